@@ -1,0 +1,52 @@
+include(CheckCCompilerFlag)
+
+pkg_check_modules(AJ_VOLK REQUIRED IMPORTED_TARGET volk)
+pkg_check_modules(AJ_FFTW REQUIRED IMPORTED_TARGET fftw3f)
+find_library(AJ_FFTW_THREADS fftw3f_threads HINTS ${AJ_FFTW_LIBRARY_DIRS} REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
+file(GLOB kernels CONFIGURE_DEPENDS */*_kernel.c)
+
+# What the library and the tests of its internals are compiled with.
+add_library(antijam_internals INTERFACE)
+target_include_directories(antijam_internals INTERFACE . ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(antijam_internals INTERFACE
+    _DEFAULT_SOURCE AJ_VERSION="${PROJECT_VERSION}")
+target_compile_options(antijam_internals INTERFACE -fvisibility=hidden -fno-math-errno)
+target_link_libraries(antijam_internals INTERFACE
+    PkgConfig::AJ_VOLK ${AJ_FFTW_THREADS} PkgConfig::AJ_FFTW Threads::Threads m)
+
+# Otherwise every complex product calls a library routine that sorts out infinities.
+check_c_compiler_flag(-fcx-limited-range AJ_HAVE_LIMITED_RANGE)
+if(AJ_HAVE_LIMITED_RANGE)
+    target_compile_options(antijam_internals INTERFACE -fcx-limited-range)
+endif()
+
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(base/gaussian_kernel.c PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+
+add_library(antijam_portable OBJECT ${sources})
+target_link_libraries(antijam_portable PRIVATE antijam_internals)
+set(objects $<TARGET_OBJECTS:antijam_portable>)
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+    target_compile_definitions(antijam_internals INTERFACE AJ_HAVE_AVX2)
+    add_library(antijam_avx2 OBJECT ${kernels})
+    target_link_libraries(antijam_avx2 PRIVATE antijam_internals)
+    target_compile_definitions(antijam_avx2 PRIVATE AJ_BUILDING_AVX2)
+    target_compile_options(antijam_avx2 PRIVATE -mavx2 -mfma)
+    list(APPEND objects $<TARGET_OBJECTS:antijam_avx2>)
+endif()
+
+add_library(antijam SHARED ${objects})
+target_link_libraries(antijam PRIVATE antijam_internals)
+target_include_directories(antijam INTERFACE
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(antijam PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+add_library(antijam_static STATIC EXCLUDE_FROM_ALL ${objects})
+target_link_libraries(antijam_static PUBLIC antijam_internals)
+
+install(TARGETS antijam LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/antijam DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

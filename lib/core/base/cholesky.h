@@ -1,0 +1,19 @@
+/* Small Hermitian systems in double precision. Matrices are n by n, row by row, and only the
+ * lower triangle is read. */
+#ifndef AJ_BASE_CHOLESKY_H
+#define AJ_BASE_CHOLESKY_H
+
+#include "base/numeric.h"
+
+/* Replaces A by L with A = L L^H. False if A is not positive definite. */
+bool aj_cholesky(double complex* matrix, size_t n);
+
+/* In place: L^-1 v, L^-H v and A^-1 v. */
+void aj_cholesky_forward(const double complex* factor, size_t n, double complex* vector);
+void aj_cholesky_backward(const double complex* factor, size_t n, double complex* vector);
+void aj_cholesky_solve(const double complex* factor, size_t n, double complex* vector);
+
+/* log det A */
+double aj_cholesky_log_determinant(const double complex* factor, size_t n);
+
+#endif

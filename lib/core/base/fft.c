@@ -1,0 +1,30 @@
+#include "base/fft.h"
+
+#include <fftw3.h>
+
+/* FFTW's own lock, unlike one of ours, also covers the plans that GNU Radio makes. */
+__attribute__((constructor)) static void lock_planner(void) {
+    fftwf_make_planner_thread_safe();
+}
+
+aj_status aj_fft_init(aj_fft* fft, aj_pool* pool, size_t size, aj_fft_direction direction) {
+    fft->size = size;
+    fft->in = AJ_TAKE(pool, aj_complex, size);
+    fft->out = AJ_TAKE(pool, aj_complex, size);
+    AJ_TRY(aj_pool_status(pool));
+    /* A measured plan could differ from run to run, and with it the rounding of seeded results. */
+    fft->plan = fftwf_plan_dft_1d((int)size, (fftwf_complex*)fft->in, (fftwf_complex*)fft->out,
+                                  direction == AJ_FFT_FORWARD ? FFTW_FORWARD : FFTW_BACKWARD,
+                                  FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
+    return fft->plan ? AJ_OK : AJ_FAIL(AJ_ERROR_MEMORY, "FFTW cannot plan %zu points", size);
+}
+
+void aj_fft_release(aj_fft* fft) {
+    if (fft->plan)
+        fftwf_destroy_plan(fft->plan);
+    fft->plan = NULL;
+}
+
+void aj_fft_run(const aj_fft* fft) {
+    fftwf_execute(fft->plan);
+}

@@ -1,0 +1,53 @@
+/* Small scalar helpers. */
+#ifndef AJ_BASE_NUMERIC_H
+#define AJ_BASE_NUMERIC_H
+
+#include <antijam/types.h>
+
+#include <complex.h>
+#include <math.h>
+
+#define AJ_TWO_PI 6.283185307179586
+
+static inline size_t aj_min(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline size_t aj_max(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+static inline size_t aj_divide_up(size_t count, size_t group) {
+    return (count + group - 1) / group;
+}
+
+static inline double aj_from_db(double db) {
+    return pow(10, db / 10);
+}
+
+static inline double aj_to_db(double ratio) {
+    return 10 * log10(ratio);
+}
+
+static inline aj_complex aj_complex_of(float real, float imaginary) {
+    const union {
+        float parts[2];
+        aj_complex value;
+    } number = {{real, imaginary}};
+    return number.value;
+}
+
+static inline double aj_power(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+/* exp(2 pi i turns) */
+static inline double complex aj_turn(double turns) {
+    const double angle = AJ_TWO_PI * (turns - floor(turns));
+    return cos(angle) + sin(angle) * I;
+}
+
+/* The value that `fraction` of the others lie below. Reorders them. */
+float aj_quantile(float* values, size_t count, double fraction);
+
+#endif

@@ -1,0 +1,45 @@
+/* Arithmetic on runs of complex samples that VOLK has no kernel for. */
+#ifndef AJ_BASE_SAMPLES_KERNEL_H
+#define AJ_BASE_SAMPLES_KERNEL_H
+
+#include "base/dispatch.h"
+
+#include <antijam/types.h>
+
+/* Sums of squares of larger parts would overflow a float. */
+#define AJ_LARGEST_SAMPLE 1e15F
+
+typedef struct {
+    /* Copies, with zero for every part that is NaN or beyond AJ_LARGEST_SAMPLE. */
+    void (*sanitize)(aj_complex* out, const aj_complex* in, size_t count);
+    /* out[n] += sum over i of taps[i] in[n - i]; reads tap_count - 1 samples before `in`. */
+    void (*filter_add)(aj_complex* out, const aj_complex* in, const aj_complex* taps,
+                       size_t tap_count, size_t count);
+    /* out[n] = sum over i of taps[i] in[n + i] */
+    void (*interpolate)(aj_complex* out, const aj_complex* in, const float* taps, size_t tap_count,
+                        size_t count);
+    /* sums[lag] = sum over n of a[n] conj(b[n - lag]) */
+    void (*correlate)(double _Complex* sums, const aj_complex* a, const aj_complex* b,
+                      size_t lag_count, size_t count);
+    /* out[n] = in[n] first step^n, to float precision however long the run. */
+    void (*rotate)(aj_complex* out, const aj_complex* in, double _Complex first,
+                   double _Complex step, size_t count);
+    /* out[n] = scale in[n], and out[n] += scale in[n] */
+    void (*scale)(aj_complex* out, const aj_complex* in, float scale, size_t count);
+    void (*scale_add)(aj_complex* out, const aj_complex* in, float scale, size_t count);
+    /* out[n] += a[n] b[n], and out[n] += conj(a[n]) b[n] */
+    void (*multiply_add)(aj_complex* out, const aj_complex* a, const aj_complex* b, size_t count);
+    void (*conjugate_multiply_add)(aj_complex* out, const aj_complex* a, const aj_complex* b,
+                                   size_t count);
+    /* out[n] += scale |in[n]|^2 */
+    void (*power_add)(float* out, const aj_complex* in, float scale, size_t count);
+    float (*energy)(const aj_complex* in, size_t count);
+} aj_samples_kernel;
+
+AJ_DECLARE_KERNEL(aj_samples_kernel);
+
+static inline const aj_samples_kernel* aj_samples(void) {
+    return AJ_KERNEL(aj_samples_kernel);
+}
+
+#endif

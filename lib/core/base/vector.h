@@ -1,0 +1,248 @@
+/* The vector layer under the kernels: eight lanes with AVX2, otherwise four (SSE2, NEON, or
+ * whatever the compiler makes of them). */
+#ifndef AJ_BASE_VECTOR_H
+#define AJ_BASE_VECTOR_H
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
+
+#ifdef AJ_BUILDING_AVX2
+#define LANES ((size_t)8)
+#define V_X86(operation) _mm256_##operation
+#define V_PAIRWISE(a, b) a, b, (a) + 2, (b) + 2, (a) + 4, (b) + 4, (a) + 6, (b) + 6
+#else
+#define LANES ((size_t)4)
+#define V_X86(operation) _mm_##operation
+#define V_PAIRWISE(a, b) a, b, (a) + 2, (b) + 2
+#endif
+
+#define V_INLINE static inline __attribute__((always_inline))
+#define V_UNROLL _Pragma("GCC unroll 16")
+
+typedef float vfloat __attribute__((vector_size(4 * LANES)));
+typedef int32_t vint __attribute__((vector_size(4 * LANES)));
+typedef uint32_t vuint __attribute__((vector_size(4 * LANES)));
+
+V_INLINE vfloat v_splat(float value) {
+    return value - (vfloat){0};
+}
+
+V_INLINE vfloat v_load(const void* from) {
+    vfloat value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+V_INLINE void v_store(void* to, vfloat value) {
+    memcpy(to, &value, sizeof value);
+}
+
+/* For the end of an array: touches at most `floats` values, and loads zeros past them. */
+V_INLINE vfloat v_load_up_to(const void* from, size_t floats) {
+    if (__builtin_expect(floats >= LANES, 1))
+        return v_load(from);
+    float part[LANES] = {0};
+    memcpy(part, from, floats * sizeof(float));
+    return v_load(part);
+}
+
+V_INLINE void v_store_up_to(void* to, vfloat value, size_t floats) {
+    if (__builtin_expect(floats >= LANES, 1)) {
+        v_store(to, value);
+        return;
+    }
+    float part[LANES];
+    v_store(part, value);
+    memcpy(to, part, floats * sizeof(float));
+}
+
+V_INLINE vfloat v_select(vint mask, vfloat when_set, vfloat otherwise) {
+    return (vfloat)((mask & (vint)when_set) | (~mask & (vint)otherwise));
+}
+
+V_INLINE vfloat v_max(vfloat a, vfloat b) {
+#if defined(__SSE2__)
+    return V_X86(max_ps)(a, b);
+#elif defined(__aarch64__)
+    return vmaxq_f32(a, b);
+#else
+    return v_select(a > b, a, b);
+#endif
+}
+
+V_INLINE vfloat v_min(vfloat a, vfloat b) {
+#if defined(__SSE2__)
+    return V_X86(min_ps)(a, b);
+#elif defined(__aarch64__)
+    return vminq_f32(a, b);
+#else
+    return v_select(a < b, a, b);
+#endif
+}
+
+V_INLINE vfloat v_sqrt(vfloat value) {
+#if defined(__SSE2__)
+    return V_X86(sqrt_ps)(value);
+#elif defined(__aarch64__)
+    return vsqrtq_f32(value);
+#else
+    for (size_t lane = 0; lane < LANES; ++lane)
+        value[lane] = sqrtf(value[lane]);
+    return value;
+#endif
+}
+
+/* Bit i is set where lane i of a comparison holds. */
+V_INLINE unsigned v_lane_mask(vint mask) {
+#if defined(__SSE2__)
+    return (unsigned)V_X86(movemask_ps)((vfloat)mask);
+#else
+    const vint bits = mask & (vint){1, 2, 4, 8};
+    return (unsigned)(bits[0] | bits[1] | bits[2] | bits[3]);
+#endif
+}
+
+V_INLINE vfloat v_clamp(vfloat value, float low, float high) {
+    return v_min(v_max(value, v_splat(low)), v_splat(high));
+}
+
+V_INLINE vfloat v_zero_nan(vfloat value) {
+    const vint magnitude = (vint)value & 0x7fffffff;
+    return (vfloat)((vint)value & (magnitude <= 0x7f800000));
+}
+
+V_INLINE float v_sum(vfloat value) {
+    float sum = 0;
+    for (size_t lane = 0; lane < LANES; ++lane)
+        sum += value[lane];
+    return sum;
+}
+
+V_INLINE void v_transpose(vfloat square[LANES]) {
+#ifdef AJ_BUILDING_AVX2
+    vfloat pairs[8];
+    vfloat quads[8];
+    V_UNROLL
+    for (size_t i = 0; i < 8; i += 2) {
+        pairs[i] = _mm256_unpacklo_ps(square[i], square[i + 1]);
+        pairs[i + 1] = _mm256_unpackhi_ps(square[i], square[i + 1]);
+    }
+    V_UNROLL
+    for (size_t i = 0; i < 8; i += 2) {
+        const size_t from = i / 4 * 4 + i / 2 % 2;
+        quads[i] = _mm256_shuffle_ps(pairs[from], pairs[from + 2], 0x44);
+        quads[i + 1] = _mm256_shuffle_ps(pairs[from], pairs[from + 2], 0xee);
+    }
+    V_UNROLL
+    for (size_t i = 0; i < 4; ++i) {
+        square[i] = _mm256_permute2f128_ps(quads[i], quads[i + 4], 0x20);
+        square[i + 4] = _mm256_permute2f128_ps(quads[i], quads[i + 4], 0x31);
+    }
+#else
+    V_UNROLL
+    for (size_t round = 0; round < 2; ++round) {
+        const vfloat rows[4] = {square[0], square[1], square[2], square[3]};
+        V_UNROLL
+        for (size_t i = 0; i < 2; ++i) {
+            square[2 * i] = __builtin_shufflevector(rows[i], rows[i + 2], 0, 4, 1, 5);
+            square[2 * i + 1] = __builtin_shufflevector(rows[i], rows[i + 2], 2, 6, 3, 7);
+        }
+    }
+#endif
+}
+
+/* For |x| up to 87. Taylor series after taking out a power of two; relative error 3e-7. */
+V_INLINE vfloat v_exp(vfloat x) {
+    const float rounder = 12582912.0F; /* 1.5 * 2^23: adding it leaves an integer in the low bits */
+    const vfloat shifted = x * 1.44269504F + rounder;
+    const vfloat octaves = shifted - rounder;
+    const vfloat r = (x - octaves * 0.693359375F) + octaves * 2.12194440e-4F;
+    vfloat series = r * (1.0F / 720) + 1.0F / 120;
+    series = series * r + 1.0F / 24;
+    series = series * r + 1.0F / 6;
+    series = series * r + 0.5F;
+    series = series * r + 1.0F;
+    series = series * r + 1.0F;
+    return (vfloat)((vuint)series + ((vuint)shifted << 23));
+}
+
+/* For positive normal x. The series of 2 atanh((m - 1) / (m + 1)) with m near 1. */
+V_INLINE vfloat v_log(vfloat x) {
+    const int32_t root_half = 0x3f3504f3;
+    const vint octaves = ((vint)x - root_half) >> 23;
+    const vfloat m = (vfloat)((vuint)x - ((vuint)octaves << 23));
+    const vfloat t = (m - 1.0F) / (m + 1.0F);
+    const vfloat square = t * t;
+    vfloat series = square * (2.0F / 7) + 2.0F / 5;
+    series = series * square + 2.0F / 3;
+    series = series * square + 2.0F;
+    return series * t + __builtin_convertvector(octaves, vfloat) * 0.693147181F;
+}
+
+/* A vector also holds LANES / 2 complex numbers, real part first. */
+#define COMPLEX_LANES (LANES / 2)
+
+V_INLINE vfloat v_swap_parts(vfloat z) {
+    return __builtin_shufflevector(z, z, V_PAIRWISE(1, 0));
+}
+
+V_INLINE vfloat v_real_parts(vfloat z) {
+    return __builtin_shufflevector(z, z, V_PAIRWISE(0, 0));
+}
+
+V_INLINE vfloat v_imaginary_parts(vfloat z) {
+    return __builtin_shufflevector(z, z, V_PAIRWISE(1, 1));
+}
+
+V_INLINE vfloat v_conjugate(vfloat z) {
+    const vuint odd_lanes = (vuint){V_PAIRWISE(0, 1)} << 31;
+    return (vfloat)((vuint)z ^ odd_lanes);
+}
+
+V_INLINE vfloat v_times_i(vfloat z) {
+    return v_swap_parts(v_conjugate(z));
+}
+
+V_INLINE vfloat v_multiply(vfloat a, vfloat b) {
+    return v_real_parts(a) * b + v_imaginary_parts(a) * v_times_i(b);
+}
+
+/* conj(a) * b */
+V_INLINE vfloat v_conjugate_multiply(vfloat a, vfloat b) {
+    return v_real_parts(a) * b - v_imaginary_parts(a) * v_times_i(b);
+}
+
+/* |z|^2 in both parts. */
+V_INLINE vfloat v_power(vfloat z) {
+    const vfloat squares = z * z;
+    return squares + v_swap_parts(squares);
+}
+
+/* Denormals cost up to a hundred cycles each on x86. Returns the mode to restore. */
+V_INLINE unsigned v_flush_denormals(void) {
+#if defined(__SSE2__)
+    const unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | 0x8040);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+V_INLINE void v_restore_denormals(unsigned mode) {
+#if defined(__SSE2__)
+    _mm_setcsr(mode);
+#else
+    (void)mode;
+#endif
+}
+
+#endif

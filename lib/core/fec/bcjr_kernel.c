@@ -1,0 +1,269 @@
+/* Each function is written once; `exact` is a constant that picks Log-MAP or max-log. */
+#include "fec/bcjr_kernel.h"
+
+#include "base/vector.h"
+#include "fec/trellis.h"
+
+/* A branch multiplies systematic, extrinsic and parity ratios: e^80 at most, which a float holds. */
+#define CHANNEL_LIMIT 25.0F
+#define EXTRINSIC_RATIO_LIMIT 1.0686e13F
+/* No state is ever quite impossible, so contradictory inputs cannot give 0/0. */
+#define STATE_FLOOR 1e-18F
+#define MAX_LOG_LIMIT 1e6F
+
+/* Evidence along one path. */
+V_INLINE vfloat along(bool exact, vfloat a, vfloat b) {
+    return exact ? a * b : a + b;
+}
+
+/* Evidence from two paths. */
+V_INLINE vfloat either(bool exact, vfloat a, vfloat b) {
+    return exact ? a + b : v_max(a, b);
+}
+
+V_INLINE vfloat neutral(bool exact) {
+    return v_splat(exact ? 1.0F : 0.0F);
+}
+
+V_INLINE vfloat limit_extrinsic(bool exact, vfloat metric) {
+    return exact ? v_clamp(metric, 1 / EXTRINSIC_RATIO_LIMIT, EXTRINSIC_RATIO_LIMIT)
+                 : v_clamp(metric, -MAX_LOG_LIMIT, MAX_LOG_LIMIT);
+}
+
+V_INLINE vfloat to_metric(bool exact, vfloat llr) {
+    const float limit = exact ? CHANNEL_LIMIT : MAX_LOG_LIMIT;
+    const vfloat limited = v_clamp(v_zero_nan(llr), -limit, limit);
+    return exact ? v_exp(limited) : limited;
+}
+
+V_INLINE void load(bool exact, float* metrics, size_t stride, const float* const* rows,
+                   size_t count) {
+    for (size_t first = 0; first < count; first += LANES) {
+        vfloat square[LANES];
+        V_UNROLL
+        for (size_t lane = 0; lane < LANES; ++lane)
+            square[lane] = rows[lane]
+                               ? to_metric(exact, v_load_up_to(rows[lane] + first, count - first))
+                               : neutral(exact);
+        v_transpose(square);
+        V_UNROLL
+        for (size_t i = 0; i < LANES; ++i)
+            if (first + i < count)
+                ((vfloat*)metrics)[(first + i) * stride] = square[i];
+    }
+}
+
+V_INLINE void to_llrs(bool exact, float* llrs, const float* metrics, size_t count) {
+    for (size_t i = 0; i < count; ++i) {
+        const vfloat metric = ((const vfloat*)metrics)[i];
+        ((vfloat*)llrs)[i] = exact ? v_log(v_clamp(metric, 1e-37F, 1e37F)) : metric;
+    }
+}
+
+V_INLINE void combine(bool exact, float* sum, const float* systematic, const float* const* terms,
+                      size_t term_count, size_t k) {
+    for (size_t i = 0; i < k; ++i) {
+        vfloat outside = term_count ? ((const vfloat*)terms[0])[i] : neutral(exact);
+        for (size_t term = 1; term < term_count; ++term)
+            outside = limit_extrinsic(exact, along(exact, outside, ((const vfloat*)terms[term])[i]));
+        ((vfloat*)sum)[i] = along(exact, ((const vfloat*)systematic)[i], outside);
+    }
+}
+
+V_INLINE unsigned decide(bool exact, float* posterior, uint8_t* decisions, const float* prior,
+                         const float* extrinsic, size_t k, float sure) {
+    const float high = exact ? expf(sure) : sure;
+    const float low = exact ? 1 / high : -high;
+    vint doubtful = {0};
+    for (size_t i = 0; i < k; ++i) {
+        const vfloat metric = along(exact, ((const vfloat*)prior)[i], ((const vfloat*)extrinsic)[i]);
+        ((vfloat*)posterior)[i] = metric;
+        decisions[i] = (uint8_t)v_lane_mask(metric > neutral(exact));
+        doubtful |= (metric > low) & (metric < high);
+    }
+    return v_lane_mask(~doubtful);
+}
+
+V_INLINE void start_in_state_zero(bool exact, size_t states, vfloat* metrics) {
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        metrics[state] = state ? v_splat(exact ? STATE_FLOOR : -1e30F) : neutral(exact);
+}
+
+V_INLINE void normalize(bool exact, size_t states, const vfloat* raw, vfloat* metrics) {
+    vfloat largest[AJ_MAX_STATES];
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        largest[state] = raw[state];
+    V_UNROLL
+    for (size_t half = states / 2; half > 0; half /= 2) {
+        V_UNROLL
+        for (size_t state = 0; state < half; ++state)
+            largest[state] = v_max(largest[state], largest[state + half]);
+    }
+    /* Any common factor will do, and negating the exponent is far quicker than dividing. */
+    const vfloat scale = (vfloat)(0x7e800000 - (vint)largest[0]);
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        metrics[state] = exact ? raw[state] * scale + STATE_FLOOR : raw[state] - largest[0];
+}
+
+/* The trellis as tables, which the compiler folds away when the code is a constant. */
+typedef struct {
+    uint8_t next[AJ_MAX_STATES][2];   /* by state and input */
+    uint8_t parity[AJ_MAX_STATES][2]; /* by state and input */
+    uint8_t label[2 * AJ_MAX_STATES]; /* 2 input + parity, by register content */
+} branches;
+
+V_INLINE void list_branches(aj_rsc code, branches* trellis) {
+    V_UNROLL
+    for (unsigned state = 0; state < 1U << code.memory; ++state) {
+        V_UNROLL
+        for (unsigned input = 0; input < 2; ++input) {
+            const unsigned parity = aj_parity_bit(code, state, input);
+            trellis->next[state][input] = (uint8_t)aj_next_state(code, state, input);
+            trellis->parity[state][input] = (uint8_t)parity;
+            trellis->label[aj_register(code, state, input)] = (uint8_t)(2 * input + parity);
+        }
+    }
+}
+
+V_INLINE vfloat over_branch(bool exact, vfloat metric, const vfloat gamma[4], unsigned label) {
+    const bool is_neutral = __builtin_constant_p(label) && label == 0;
+    return is_neutral ? metric : along(exact, metric, gamma[label]);
+}
+
+/* One step of either recursion. Register content r leads from state r % states to state r / 2. */
+V_INLINE void advance(bool exact, bool forward, size_t states, const branches* trellis,
+                      vfloat input, vfloat parity, vfloat* metrics) {
+    const vfloat gamma[4] = {neutral(exact), parity, input, along(exact, input, parity)};
+    vfloat raw[AJ_MAX_STATES];
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state) {
+        const size_t a = forward ? 2 * state : state;
+        const size_t b = forward ? a + 1 : a + states;
+        raw[state] = either(
+            exact,
+            over_branch(exact, metrics[forward ? a % states : a / 2], gamma, trellis->label[a]),
+            over_branch(exact, metrics[forward ? b % states : b / 2], gamma, trellis->label[b]));
+    }
+    normalize(exact, states, raw, metrics);
+}
+
+V_INLINE vfloat extrinsic_of(bool exact, size_t states, const branches* trellis,
+                             const vfloat* alpha, const vfloat* beta, vfloat parity, float scale) {
+    const vfloat gamma[4] = {neutral(exact), parity};
+    vfloat total[2];
+    V_UNROLL
+    for (size_t input = 0; input < 2; ++input) {
+        V_UNROLL
+        for (size_t state = 0; state < states; ++state) {
+            const vfloat path =
+                along(exact, over_branch(exact, alpha[state], gamma, trellis->parity[state][input]),
+                      beta[trellis->next[state][input]]);
+            total[input] = state ? either(exact, total[input], path) : path;
+        }
+    }
+    return limit_extrinsic(exact, exact ? total[1] / total[0] : (total[1] - total[0]) * scale);
+}
+
+V_INLINE void keep(size_t states, vfloat* to, const vfloat* metrics) {
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        to[state] = metrics[state];
+}
+
+/* Each recursion is one long chain of dependent operations, so the two run side by side: toward
+ * the middle while storing their metrics, then onward using what the other has stored. */
+V_INLINE void run_code(bool exact, aj_rsc code, const aj_bcjr_pass* pass) {
+    const size_t states = (size_t)1 << code.memory;
+    const size_t k = pass->k;
+    const uint32_t* order = pass->order;
+    const vfloat* prior = (const vfloat*)pass->prior;
+    const vfloat* parity = (const vfloat*)pass->parity;
+    const vfloat* tail = (const vfloat*)pass->tail;
+    vfloat* extrinsic = (vfloat*)pass->extrinsic;
+    vfloat* stored = (vfloat*)pass->scratch;
+    const float scale = pass->max_log_scale;
+    branches trellis;
+    list_branches(code, &trellis);
+
+    vfloat alpha[AJ_MAX_STATES];
+    vfloat beta[AJ_MAX_STATES];
+    start_in_state_zero(exact, states, alpha);
+    start_in_state_zero(exact, states, beta);
+    for (size_t step = code.memory; step-- > 0;)
+        advance(exact, false, states, &trellis, tail[2 * step], tail[2 * step + 1], beta);
+
+    for (size_t up = 0, down = k - 1; up < k / 2; ++up, --down) {
+        keep(states, stored + up * states, alpha);
+        advance(exact, true, states, &trellis, prior[order[up]], parity[up], alpha);
+        keep(states, stored + down * states, beta);
+        advance(exact, false, states, &trellis, prior[order[down]], parity[down], beta);
+    }
+    if (k % 2) {
+        keep(states, stored + k / 2 * states, alpha);
+        advance(exact, true, states, &trellis, prior[order[k / 2]], parity[k / 2], alpha);
+        extrinsic[order[k / 2]] =
+            extrinsic_of(exact, states, &trellis, stored + k / 2 * states, beta, parity[k / 2], scale);
+        advance(exact, false, states, &trellis, prior[order[k / 2]], parity[k / 2], beta);
+    }
+    for (size_t up = k - k / 2, down = k / 2 - 1; up < k; ++up, --down) {
+        extrinsic[order[up]] =
+            extrinsic_of(exact, states, &trellis, alpha, stored + up * states, parity[up], scale);
+        advance(exact, true, states, &trellis, prior[order[up]], parity[up], alpha);
+        extrinsic[order[down]] =
+            extrinsic_of(exact, states, &trellis, stored + down * states, beta, parity[down], scale);
+        advance(exact, false, states, &trellis, prior[order[down]], parity[down], beta);
+    }
+}
+
+V_INLINE void run(bool exact, const aj_bcjr_pass* pass) {
+    const unsigned forward = pass->code.forward;
+    const unsigned feedback = pass->code.feedback;
+    const unsigned mode = v_flush_denormals();
+    if (forward == 05 && feedback == 07)
+        run_code(exact, (aj_rsc){05, 07, 2}, pass);
+    else if (forward == 015 && feedback == 013)
+        run_code(exact, (aj_rsc){015, 013, 3}, pass);
+    else if (forward == 011 && feedback == 013)
+        run_code(exact, (aj_rsc){011, 013, 3}, pass);
+    else if (pass->code.memory == 1)
+        run_code(exact, (aj_rsc){forward, feedback, 1}, pass);
+    else if (pass->code.memory == 2)
+        run_code(exact, (aj_rsc){forward, feedback, 2}, pass);
+    else if (pass->code.memory == 3)
+        run_code(exact, (aj_rsc){forward, feedback, 3}, pass);
+    else
+        run_code(exact, (aj_rsc){forward, feedback, 4}, pass);
+    v_restore_denormals(mode);
+}
+
+#define DEFINE_ALGORITHM(name, exact)                                                              \
+    static void name##_load(float* metrics, size_t stride, const float* const* rows,               \
+                            size_t count) {                                                        \
+        load(exact, metrics, stride, rows, count);                                                 \
+    }                                                                                              \
+    static void name##_to_llrs(float* llrs, const float* metrics, size_t count) {                  \
+        to_llrs(exact, llrs, metrics, count);                                                      \
+    }                                                                                              \
+    static void name##_combine(float* sum, const float* systematic, const float* const* terms,     \
+                               size_t term_count, size_t k) {                                      \
+        combine(exact, sum, systematic, terms, term_count, k);                                     \
+    }                                                                                              \
+    static void name##_run(const aj_bcjr_pass* pass) {                                             \
+        run(exact, pass);                                                                          \
+    }                                                                                              \
+    static unsigned name##_decide(float* posterior, uint8_t* decisions, const float* prior,        \
+                                  const float* extrinsic, size_t k, float sure) {                  \
+        return decide(exact, posterior, decisions, prior, extrinsic, k, sure);                     \
+    }
+
+DEFINE_ALGORITHM(log_map, true)
+DEFINE_ALGORITHM(max_log, false)
+
+AJ_DEFINE_KERNEL(aj_bcjr_kernel) = {
+    LANES,
+    {[AJ_LOG_MAP] = {log_map_load, log_map_to_llrs, log_map_combine, log_map_run, log_map_decide},
+     [AJ_MAX_LOG] = {max_log_load, max_log_to_llrs, max_log_combine, max_log_run, max_log_decide}},
+};

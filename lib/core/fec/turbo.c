@@ -1,0 +1,122 @@
+#include "fec/turbo_layout.h"
+
+#include "base/numeric.h"
+#include "base/pool.h"
+
+#include <antijam/interleaver.h>
+
+#include <stdatomic.h>
+#include <string.h>
+
+struct aj_turbo {
+    atomic_size_t owners;
+    aj_pool pool;
+    size_t k;
+    size_t relays;
+    aj_rate rate;
+    aj_rsc_tables encoders[2];
+    uint32_t* permutations[AJ_MAX_PARTS];
+};
+
+aj_status aj_rate_parse(const char* text, aj_rate* rate) {
+    static const char* const names[] = {"1/3", "1/2"};
+    return aj_parse_choice("rate", text, names, AJ_COUNT(names), (int*)rate);
+}
+
+aj_turbo_config aj_turbo_defaults(void) {
+    return (aj_turbo_config){
+        .k = 512, .code = "5/7", .interleaver = "cmi", .rate = AJ_RATE_THIRD, .seed = 1, .relays = 1};
+}
+
+static aj_status setup(aj_turbo* self, const aj_turbo_config* config) {
+    atomic_init(&self->owners, 1);
+    AJ_REQUIRE(config);
+    AJ_REQUIRE(config->interleaver);
+    AJ_TRY(aj_check_range("k", config->k, AJ_MIN_K, AJ_MAX_K));
+    AJ_TRY(aj_check_range("rate", config->rate, AJ_RATE_THIRD, AJ_RATE_HALF));
+    AJ_TRY(aj_check_range("relays", config->relays, 0, AJ_MAX_RELAYS));
+    aj_rsc codes[2];
+    AJ_TRY(aj_rsc_parse_pair(config->code, codes));
+    aj_rsc_tabulate(&codes[0], &self->encoders[0]);
+    aj_rsc_tabulate(&codes[1], &self->encoders[1]);
+    self->k = (size_t)config->k;
+    self->relays = (size_t)config->relays;
+    self->rate = config->rate;
+
+    const bool is_seeded = !strchr(config->interleaver, ':');
+    for (size_t part = 0; part < aj_turbo_parts(self); ++part) {
+        self->permutations[part] = AJ_TAKE(&self->pool, uint32_t, self->k);
+        AJ_TRY(aj_pool_status(&self->pool));
+        const char* kind = part == 1 || is_seeded ? config->interleaver : "srandom";
+        AJ_TRY(aj_interleaver_make(part ? kind : "qpp:1,0", config->k, config->seed + part - 1,
+                                   codes, self->permutations[part]));
+    }
+    return AJ_OK;
+}
+
+aj_status aj_turbo_create(const aj_turbo_config* config, aj_turbo** code) {
+    AJ_CREATE(aj_turbo, code, setup(self, config));
+}
+
+aj_turbo* aj_turbo_retain(aj_turbo* code) {
+    atomic_fetch_add(&code->owners, 1);
+    return code;
+}
+
+void aj_turbo_destroy(aj_turbo* code) {
+    if (!code || atomic_fetch_sub(&code->owners, 1) > 1)
+        return;
+    aj_pool_free(&code->pool);
+    free(code);
+}
+
+size_t aj_turbo_k(const aj_turbo* code) {
+    return code->k;
+}
+
+size_t aj_turbo_relays(const aj_turbo* code) {
+    return code->relays;
+}
+
+aj_rate aj_turbo_rate(const aj_turbo* code) {
+    return code->rate;
+}
+
+size_t aj_turbo_parts(const aj_turbo* code) {
+    return 1 + aj_max(code->relays, 1);
+}
+
+const aj_rsc* aj_turbo_constituent(const aj_turbo* code, size_t part) {
+    return &code->encoders[part > 0].code;
+}
+
+const uint32_t* aj_turbo_permutation(const aj_turbo* code, size_t part) {
+    return code->permutations[part];
+}
+
+size_t aj_turbo_part_length(const aj_turbo* code, size_t part) {
+    const size_t tail = 2 * (size_t)aj_turbo_constituent(code, part)->memory;
+    return (part ? 0 : code->k) + aj_kept_parity(aj_turbo_puncturing(code, part), code->k) + tail;
+}
+
+size_t aj_turbo_length(const aj_turbo* code) {
+    size_t length = 0;
+    for (size_t part = 0; part < aj_turbo_parts(code); ++part)
+        length += aj_turbo_part_length(code, part);
+    return length;
+}
+
+void aj_turbo_encode_part(const aj_turbo* code, size_t part, const uint8_t* bits, uint8_t* coded) {
+    const size_t systematic = part ? 0 : code->k;
+    for (size_t i = 0; i < systematic; ++i)
+        coded[i] = bits[i] & 1;
+    aj_rsc_parity(&code->encoders[part > 0], bits, part ? code->permutations[part] : NULL, code->k,
+                  aj_turbo_puncturing(code, part), coded + systematic);
+}
+
+void aj_turbo_encode(const aj_turbo* code, const uint8_t* bits, uint8_t* codeword) {
+    for (size_t part = 0; part < aj_turbo_parts(code); ++part) {
+        aj_turbo_encode_part(code, part, bits, codeword);
+        codeword += aj_turbo_part_length(code, part);
+    }
+}
