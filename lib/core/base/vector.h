@@ -202,6 +202,15 @@ V_INLINE vfloat v_imaginary_parts(vfloat z) {
     return __builtin_shufflevector(z, z, V_PAIRWISE(1, 1));
 }
 
+/* The real parts of two vectors, in order. */
+V_INLINE vfloat v_even_lanes(vfloat low, vfloat high) {
+#ifdef AJ_BUILDING_AVX2
+    return __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
+#else
+    return __builtin_shufflevector(low, high, 0, 2, 4, 6);
+#endif
+}
+
 V_INLINE vfloat v_conjugate(vfloat z) {
     const vuint odd_lanes = (vuint){V_PAIRWISE(0, 1)} << 31;
     return (vfloat)((vuint)z ^ odd_lanes);

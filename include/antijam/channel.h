@@ -1,0 +1,67 @@
+/* A MIMO fading channel with the faults of a pair of radios. In order: delay and clock offset,
+ * multipath, gain, frequency offset, noise. Each path from one antenna to another has unit mean
+ * power, spread evenly over its taps. The output does not depend on how the input is chunked. */
+#ifndef ANTIJAM_CHANNEL_H
+#define ANTIJAM_CHANNEL_H
+
+#include <antijam/types.h>
+
+enum {
+    AJ_MAX_TAPS = 256,
+    AJ_MAX_DELAY = 1000000,
+    AJ_MAX_CLOCK_PPM = 1000,
+};
+
+typedef enum {
+    AJ_FADING_NONE,    /* every path is 1, whatever `taps` says */
+    AJ_FADING_STATIC,  /* one Rayleigh draw */
+    AJ_FADING_BLOCK,   /* a new draw every `block_length` samples */
+    AJ_FADING_DOPPLER, /* Clarke's model */
+} aj_fading;
+
+/* "none", "static", "block" or "doppler" */
+AJ_API aj_status aj_fading_parse(const char* text, aj_fading* fading);
+
+typedef struct {
+    int tx_antennas; /* 1 to 4 */
+    int rx_antennas; /* 1 to 4 */
+    int taps;        /* one sample apart */
+    aj_fading fading;
+    int block_length;
+    double doppler_hz; /* the largest shift; up to a hundredth of the sample rate */
+    double gain_db;
+    double noise_power; /* at each receive antenna */
+    double cfo_hz;
+    double clock_ppm; /* how much faster the transmitter's clock runs */
+    double delay;     /* samples, whole or not */
+    double sample_rate;
+    uint64_t seed;
+} aj_channel_config;
+
+AJ_API aj_channel_config aj_channel_defaults(void);
+
+typedef struct aj_channel aj_channel;
+
+AJ_API aj_status aj_channel_create(const aj_channel_config* config, aj_channel** channel);
+AJ_API void aj_channel_destroy(aj_channel* channel);
+
+/* Starts again from silence with new draws. `delay` may not exceed the one it was created with. */
+AJ_API aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay);
+
+AJ_API aj_status aj_channel_set_gain_db(aj_channel* channel, double gain_db);
+AJ_API aj_status aj_channel_set_noise_power(aj_channel* channel, double noise_power);
+AJ_API aj_status aj_channel_set_cfo_hz(aj_channel* channel, double cfo_hz);
+AJ_API aj_status aj_channel_set_doppler_hz(aj_channel* channel, double doppler_hz);
+
+/* The most that aj_channel_apply writes for `count` input samples. */
+AJ_API size_t aj_channel_max_output(size_t count);
+
+/* Takes `count` samples from each transmit antenna, or zeros if `in` is NULL. Returns how many it
+ * wrote for each receive antenna, which differs from `count` when the channel resamples. */
+AJ_API size_t aj_channel_apply(aj_channel* channel, const aj_complex* const* in, size_t count,
+                               aj_complex* const* out);
+
+/* How many zeros must follow the last input sample for all of it to come out. */
+AJ_API size_t aj_channel_tail(const aj_channel* channel);
+
+#endif

@@ -1,0 +1,70 @@
+/* The destination node. It pairs a frame's bursts by source and sequence number, decodes from
+ * whichever have come, and delivers each source's packets once and in order. */
+#ifndef ANTIJAM_DESTINATION_H
+#define ANTIJAM_DESTINATION_H
+
+#include <antijam/jisiso.h>
+#include <antijam/link.h>
+#include <antijam/ofdm_demodulator.h>
+
+/* What became of a frame. The pointers last until the handler returns. */
+typedef struct {
+    uint8_t source_id;
+    uint16_t sequence;
+    bool delivered;
+    bool direct;    /* the source's burst alone was enough */
+    unsigned heard; /* bit 0 for the source's burst, bit r for relay r's; 0 if none came */
+    unsigned used;  /* those of them that the last decoding took */
+    int iterations;
+    aj_burst_quality quality[AJ_MAX_PARTS]; /* of each burst heard */
+    const uint8_t* bits;                    /* the decoder's k decisions; NULL if none came */
+} aj_frame_report;
+
+typedef struct {
+    aj_receiver_config receiver;
+    aj_jisiso_config decoder;
+    /* Cycles that a frame waits for its other bursts beyond their planned time, 1 to 1024. */
+    int window;
+    int64_t max_packet_bytes; /* a longer packet counts as lost */
+    /* Each may be NULL. */
+    void (*on_packet)(void* context, uint8_t source_id, const uint8_t* bytes, size_t length);
+    void (*on_frame)(void* context, const aj_frame_report* report);
+    void (*on_burst)(void* context, const aj_ofdm_burst* burst);
+    void* context;
+} aj_destination_config;
+
+AJ_API aj_destination_config aj_destination_defaults(void);
+
+/* Frames missed before the first one heard from a source, or after the last, cannot be known. */
+typedef struct {
+    uint64_t frames_delivered;
+    uint64_t frames_direct;
+    uint64_t frames_lost;
+    uint64_t packets_delivered;
+    uint64_t packets_lost; /* at least; a run of unheard frames may hide several */
+    uint64_t source_bursts;
+    uint64_t relay_bursts;
+    uint64_t duplicates; /* frames that came again, or after they were given up */
+    uint64_t restarts;   /* of a source's sequence numbers */
+    aj_demodulator_counters demodulator;
+} aj_destination_counters;
+
+typedef struct aj_destination aj_destination;
+
+AJ_API aj_status aj_destination_create(const aj_link* link, const aj_destination_config* config,
+                                       aj_destination** destination);
+AJ_API void aj_destination_destroy(aj_destination* destination);
+
+/* Forgets all samples, frames and sources. The counters go on. */
+AJ_API void aj_destination_reset(aj_destination* destination);
+AJ_API void aj_destination_set_canceller(aj_destination* destination, bool on);
+
+/* The packets do not depend on how the input is chunked. */
+AJ_API void aj_destination_receive(aj_destination* destination, const aj_complex* const* in, size_t count);
+
+/* At the end of the input: delivers what it can, counts the rest as lost, and resets. */
+AJ_API void aj_destination_flush(aj_destination* destination);
+
+AJ_API aj_destination_counters aj_destination_read_counters(const aj_destination* destination);
+
+#endif

@@ -1,0 +1,56 @@
+/* The STBC-OFDM burst: its waveform, its header and its modulator. docs/burst-format.md defines
+ * every bit. */
+#ifndef ANTIJAM_OFDM_H
+#define ANTIJAM_OFDM_H
+
+#include <antijam/constellation.h>
+
+enum {
+    AJ_BURST_VERSION = 1,
+    AJ_MAX_FFT_SIZE = 2048,
+    AJ_MAX_PAYLOAD_SYMBOLS = 1 << 19,
+    AJ_MAX_SOURCE_ID = 255,
+    AJ_MAX_FRAME_BYTES = 8191,
+    /* A burst's slot says which part of the codeword it holds; relay r sends in slot r. */
+    AJ_SLOT_SOURCE = 0,
+    AJ_SLOT_DIRECT = 7,
+    AJ_SLOT_COUNT = 8,
+};
+
+typedef struct {
+    int fft_size;    /* 16 to AJ_MAX_FFT_SIZE */
+    int prefix;      /* samples, up to half the FFT size */
+    int carriers;    /* even, from 8; half on each side of the unused carrier 0 */
+    int tx_antennas; /* 1, or 2 for Alamouti's code */
+    aj_modulation modulation;
+    int pilot_interval; /* payload OFDM symbols from one pair of pilots to the next; even */
+    double sample_rate;
+} aj_waveform;
+
+AJ_API aj_waveform aj_waveform_defaults(void);
+AJ_API aj_status aj_waveform_check(const aj_waveform* waveform);
+
+/* Samples in a burst that carries so many constellation symbols, for a valid waveform. */
+AJ_API size_t aj_burst_length(const aj_waveform* waveform, size_t payload_symbols);
+
+typedef struct {
+    uint8_t source_id;
+    uint8_t slot;
+    uint16_t sequence;
+    uint16_t length; /* bytes in use in the frame */
+    bool first;      /* the frame starts a packet */
+    bool last;       /* the frame ends one */
+} aj_header;
+
+typedef struct aj_ofdm_modulator aj_ofdm_modulator;
+
+/* A burst's power, summed over the antennas, is the square of `amplitude`. */
+AJ_API aj_status aj_ofdm_modulator_create(const aj_waveform* waveform, double amplitude,
+                                          aj_ofdm_modulator** modulator);
+AJ_API void aj_ofdm_modulator_destroy(aj_ofdm_modulator* modulator);
+
+/* Writes aj_burst_length() samples for each antenna. */
+AJ_API void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,
+                             const aj_complex* symbols, size_t symbol_count, aj_complex* const* out);
+
+#endif

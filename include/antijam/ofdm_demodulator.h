@@ -1,0 +1,78 @@
+/* Finds bursts in received samples and equalises them, with nothing known of timing, frequency
+ * offset, channel, noise or jammer. docs/receiver.md describes the method. The bursts found do not
+ * depend on how the input is chunked. */
+#ifndef ANTIJAM_OFDM_DEMODULATOR_H
+#define ANTIJAM_OFDM_DEMODULATOR_H
+
+#include <antijam/ofdm.h>
+
+typedef struct {
+    int rx_antennas; /* 1 to AJ_MAX_RX_ANTENNAS */
+    /* Cancel the jammer, and weigh each carrier and symbol by its own noise. Without it the
+     * jammer counts as white noise. */
+    bool canceller;
+    /* The search covers this frequency offset, but no more than 16 times the OFDM symbol rate and
+     * no less than 0.3 times. */
+    double max_cfo_hz;
+} aj_receiver_config;
+
+AJ_API aj_receiver_config aj_receiver_defaults(void);
+
+typedef struct {
+    double snr_db; /* signal over noise without the jammer, per antenna, over the sample band */
+    double js_db;  /* -infinity when no jammer stands out from the noise */
+    double cfo_hz;
+    bool cancelled; /* the jammer canceller's filter was used */
+} aj_burst_quality;
+
+/* The arrays last until the handler returns. */
+typedef struct {
+    aj_header header;
+    int64_t start; /* index of its first sample in the stream, to within half the prefix */
+    aj_burst_quality quality;
+    const aj_complex* symbols;
+    const float* snr; /* linear, for each symbol */
+    size_t symbol_count;
+} aj_ofdm_burst;
+
+typedef struct {
+    /* Payload symbols of a burst in each slot; bursts in a slot with 0 are ignored. */
+    size_t slot_symbols[AJ_SLOT_COUNT];
+    size_t max_length; /* a header that claims more bytes is ignored */
+    void (*on_burst)(void* context, const aj_ofdm_burst* burst);
+    void* context;
+} aj_burst_listener;
+
+typedef struct {
+    uint64_t samples;
+    uint64_t detections; /* preambles found, true or false */
+    uint64_t bursts;     /* those with a good header that was wanted */
+    uint64_t foreign;    /* good headers of another format version, slot or length */
+} aj_demodulator_counters;
+
+typedef struct aj_ofdm_demodulator aj_ofdm_demodulator;
+
+AJ_API aj_status aj_ofdm_demodulator_create(const aj_waveform* waveform,
+                                            const aj_receiver_config* config,
+                                            const aj_burst_listener* listener,
+                                            aj_ofdm_demodulator** demodulator);
+AJ_API void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator);
+
+/* Forgets all samples and counts the next one as index 0. The counters go on. */
+AJ_API void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator);
+AJ_API void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on);
+
+/* Takes `count` samples of each antenna, or silence if `in` is NULL. Samples that are NaN or
+ * beyond 1e15 count as zero. */
+AJ_API void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
+                               size_t count);
+
+/* A burst is handed over no later than this many samples after its end. */
+AJ_API size_t aj_ofdm_demodulator_latency(const aj_ofdm_demodulator* demodulator);
+
+/* At the end of the input: hands over the bursts that are still inside. */
+AJ_API void aj_ofdm_demodulator_flush(aj_ofdm_demodulator* demodulator);
+
+AJ_API aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* demodulator);
+
+#endif

@@ -1,0 +1,61 @@
+/* Monte Carlo trials of the turbo code and of the cooperative STBC-OFDM link, under the conventions
+ * of docs/conventions.md. */
+#ifndef ANTIJAM_SIMULATION_H
+#define ANTIJAM_SIMULATION_H
+
+#include <antijam/error_count.h>
+#include <antijam/jammer.h>
+#include <antijam/jisiso.h>
+#include <antijam/link.h>
+
+typedef enum {
+    AJ_SIM_AWGN, /* every path is 1 */
+    AJ_SIM_FAST, /* a draw for each pair of OFDM symbols, or for each bit of the bare code */
+    AJ_SIM_SLOW, /* a draw for each burst */
+} aj_sim_fading;
+
+typedef enum { AJ_RELAY_IDEAL, AJ_RELAY_SELECTIVE, AJ_RELAY_ALWAYS } aj_sim_relay;
+
+/* "awgn", "fast" or "slow"; and "ideal", "selective" or "always" */
+AJ_API aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading);
+AJ_API aj_status aj_sim_relay_parse(const char* text, aj_sim_relay* relay);
+
+typedef struct {
+    aj_link link; /* its code's `relays` says how many relays take part */
+    aj_jisiso_config decoder;
+    double ebn0_db;
+    aj_sim_fading fading;
+    /* The rest is for the OFDM link only. */
+    int rx_antennas;
+    int taps;
+    double doppler_hz; /* moves slow fading within a burst */
+    aj_sim_relay relay;
+    double relay_gain_db;
+    double sr_ebn0_db; /* from the source to each relay */
+    aj_jammer_kind jammer;
+    double ebj0_db;
+    double rho;
+    int pulse_period;   /* samples */
+    bool jammer_fades;  /* one antenna through its own channel, not white at each antenna */
+    bool jams_relays;   /* it reaches the relays as well as the destination */
+    bool rejection;     /* the receiver cancels the jammer and weighs by it */
+    bool real_receiver; /* the nodes' own code on time samples, not one that knows everything */
+    double cfo_hz;      /* the source's; the relays' is the opposite */
+    double clock_ppm;
+} aj_sim_config;
+
+/* Everything but link.code. */
+AJ_API aj_sim_config aj_sim_defaults(void);
+
+/* One thread at a time may use a simulation. */
+typedef struct aj_sim aj_sim;
+
+/* The bare code with BPSK; and the link. */
+AJ_API aj_status aj_sim_create_turbo(const aj_sim_config* config, aj_sim** sim);
+AJ_API aj_status aj_sim_create_ofdm(const aj_sim_config* config, aj_sim** sim);
+AJ_API void aj_sim_destroy(aj_sim* sim);
+
+/* The counts depend on the configuration, `seed` and `frames` alone. */
+AJ_API aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames);
+
+#endif

@@ -1,0 +1,43 @@
+/* The source node: cuts packets into frames and sends one frame in each cycle. */
+#ifndef ANTIJAM_SOURCE_H
+#define ANTIJAM_SOURCE_H
+
+#include <antijam/link.h>
+
+typedef struct {
+    int source_id;      /* 0 to AJ_MAX_SOURCE_ID */
+    int first_sequence; /* 0 to 65535 */
+    double amplitude;
+    /* A packet that would take the queue past this is refused, unless the queue is empty. */
+    int64_t max_queue_bytes;
+} aj_source_config;
+
+AJ_API aj_source_config aj_source_defaults(void);
+
+typedef struct {
+    uint64_t packets_sent;
+    uint64_t packets_refused;
+    uint64_t frames_sent;
+    uint64_t queued_packets;
+    uint64_t queued_bytes;
+} aj_source_counters;
+
+typedef struct aj_source aj_source;
+
+AJ_API aj_status aj_source_create(const aj_link* link, const aj_source_config* config,
+                                  aj_source** source);
+AJ_API void aj_source_destroy(aj_source* source);
+
+/* Copies a packet of any length, or returns AJ_ERROR_FULL. */
+AJ_API aj_status aj_source_send(aj_source* source, const uint8_t* bytes, size_t length);
+
+/* Writes the next frame's burst for each antenna and returns its length, or 0 if none waits. */
+AJ_API size_t aj_source_next_burst(aj_source* source, aj_complex* const* out);
+
+/* The same bursts in their slots, with zeros between. Writes `count` samples; but if `ending`, it
+ * stops once the queue is empty and the relays have had their time. Returns how many it wrote. */
+AJ_API size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count, bool ending);
+
+AJ_API aj_source_counters aj_source_read_counters(const aj_source* source);
+
+#endif

@@ -1,0 +1,213 @@
+#include <antijam/channel.h>
+
+#include "base/numeric.h"
+#include "base/samples_kernel.h"
+#include "channel/fader.h"
+#include "channel/resampler.h"
+
+#include <string.h>
+
+/* The oscillator is tabulated for fixed stretches of the stream, so chunking cannot change it. */
+enum { CHUNK = 2048, ROOM = CHUNK + 16, OSCILLATOR_RUN = 512 };
+
+struct aj_channel {
+    aj_pool pool;
+    aj_channel_config config;
+    size_t taps;
+    aj_random fading_random;
+    aj_random noise_random[AJ_MAX_STREAMS];
+    aj_resampler resampler;
+    aj_complex* resampled[AJ_MAX_STREAMS]; /* each after taps - 1 earlier samples */
+    aj_fader fader;
+    size_t fading_step;
+    size_t until_fading;
+    double oscillator_turns;
+    size_t oscillator_used;
+    aj_complex ones[OSCILLATOR_RUN];
+    aj_complex oscillator[OSCILLATOR_RUN];
+    aj_complex faded[OSCILLATOR_RUN];
+};
+
+aj_status aj_fading_parse(const char* text, aj_fading* fading) {
+    static const char* const names[] = {"none", "static", "block", "doppler"};
+    return aj_parse_choice("fading", text, names, AJ_COUNT(names), (int*)fading);
+}
+
+aj_channel_config aj_channel_defaults(void) {
+    return (aj_channel_config){.tx_antennas = 2,
+                               .rx_antennas = 2,
+                               .taps = 9,
+                               .fading = AJ_FADING_DOPPLER,
+                               .block_length = 100000,
+                               .doppler_hz = 20,
+                               .sample_rate = 20e6,
+                               .seed = 1};
+}
+
+aj_status aj_channel_set_gain_db(aj_channel* channel, double gain_db) {
+    AJ_TRY(aj_check_range("gain_db", gain_db, -200, 200));
+    channel->config.gain_db = gain_db;
+    return AJ_OK;
+}
+
+aj_status aj_channel_set_noise_power(aj_channel* channel, double noise_power) {
+    AJ_TRY(aj_check_range("noise_power", noise_power, 0, 1e20));
+    channel->config.noise_power = noise_power;
+    return AJ_OK;
+}
+
+aj_status aj_channel_set_cfo_hz(aj_channel* channel, double cfo_hz) {
+    const double nyquist = channel->config.sample_rate / 2;
+    AJ_TRY(aj_check_range("cfo_hz", cfo_hz, -nyquist, nyquist));
+    channel->config.cfo_hz = cfo_hz;
+    return AJ_OK;
+}
+
+aj_status aj_channel_set_doppler_hz(aj_channel* channel, double doppler_hz) {
+    AJ_TRY(aj_check_range("doppler_hz", doppler_hz, 0, channel->config.sample_rate / 100));
+    channel->config.doppler_hz = doppler_hz;
+    if (channel->config.fading != AJ_FADING_DOPPLER)
+        return AJ_OK;
+    /* The taps move in steps of at most 0.01 radians. */
+    const double cycles = doppler_hz / channel->config.sample_rate;
+    const double samples = 0.01 / (AJ_TWO_PI * cycles + 1e-12);
+    channel->fading_step = (size_t)fmax(1, fmin(samples, OSCILLATOR_RUN));
+    channel->until_fading = aj_min(channel->until_fading, channel->fading_step);
+    aj_fader_set_speed(&channel->fader, cycles * (double)channel->fading_step);
+    return AJ_OK;
+}
+
+static void draw_taps(aj_channel* self) {
+    if (self->config.fading != AJ_FADING_NONE)
+        aj_fader_draw(&self->fader, &self->fading_random, 1.0 / (double)self->taps);
+    else
+        for (size_t path = 0; path < self->fader.count; ++path)
+            self->fader.gains[path] = 1;
+}
+
+aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
+    const aj_channel_config* config = &channel->config;
+    AJ_TRY(aj_check_range("delay", delay, 0, config->delay));
+    aj_resampler_reset(&channel->resampler, delay);
+    aj_random_seed(&channel->fading_random, aj_random_derive(seed, 0));
+    for (size_t rx = 0; rx < (size_t)config->rx_antennas; ++rx)
+        aj_random_seed(&channel->noise_random[rx], aj_random_derive(seed, 1 + rx));
+    for (size_t tx = 0; tx < (size_t)config->tx_antennas; ++tx)
+        memset(channel->resampled[tx] - channel->taps, 0, channel->taps * sizeof(aj_complex));
+    channel->oscillator_turns = 0;
+    channel->oscillator_used = OSCILLATOR_RUN;
+    channel->fading_step = config->fading == AJ_FADING_BLOCK ? (size_t)config->block_length : SIZE_MAX;
+    channel->until_fading = channel->fading_step;
+    draw_taps(channel);
+    return aj_channel_set_doppler_hz(channel, config->doppler_hz);
+}
+
+static aj_status check(const aj_channel_config* config) {
+    AJ_REQUIRE(config);
+    AJ_TRY(aj_check_range("tx_antennas", config->tx_antennas, 1, AJ_MAX_STREAMS));
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_STREAMS));
+    AJ_TRY(aj_check_range("taps", config->taps, 1, AJ_MAX_TAPS));
+    AJ_TRY(aj_check_range("fading", config->fading, AJ_FADING_NONE, AJ_FADING_DOPPLER));
+    AJ_TRY(aj_check_range("block_length", config->block_length, 1, INT32_MAX));
+    AJ_TRY(aj_check_range("clock_ppm", config->clock_ppm, -AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM));
+    AJ_TRY(aj_check_range("delay", config->delay, 0, AJ_MAX_DELAY));
+    return aj_check_sample_rate(config->sample_rate);
+}
+
+static aj_status setup(aj_channel* self, const aj_channel_config* config) {
+    AJ_TRY(check(config));
+    self->config = *config;
+    AJ_TRY(aj_channel_set_gain_db(self, config->gain_db));
+    AJ_TRY(aj_channel_set_noise_power(self, config->noise_power));
+    AJ_TRY(aj_channel_set_cfo_hz(self, config->cfo_hz));
+    const size_t inputs = (size_t)config->tx_antennas;
+    self->taps = config->fading == AJ_FADING_NONE ? 1 : (size_t)config->taps;
+    AJ_TRY(aj_fader_init(&self->fader, &self->pool, inputs * (size_t)config->rx_antennas * self->taps,
+                         config->fading == AJ_FADING_DOPPLER));
+    AJ_TRY(aj_resampler_init(&self->resampler, &self->pool, inputs, config->clock_ppm * 1e-6,
+                             config->delay, CHUNK));
+    for (size_t tx = 0; tx < inputs; ++tx) {
+        aj_complex* samples = AJ_TAKE(&self->pool, aj_complex, self->taps + ROOM);
+        AJ_TRY(aj_pool_status(&self->pool));
+        self->resampled[tx] = samples + self->taps;
+    }
+    for (size_t n = 0; n < OSCILLATOR_RUN; ++n)
+        self->ones[n] = 1;
+    return aj_channel_reset(self, config->seed, config->delay);
+}
+
+aj_status aj_channel_create(const aj_channel_config* config, aj_channel** channel) {
+    AJ_CREATE(aj_channel, channel, setup(self, config));
+}
+
+void aj_channel_destroy(aj_channel* channel) {
+    if (!channel)
+        return;
+    aj_pool_free(&channel->pool);
+    free(channel);
+}
+
+size_t aj_channel_max_output(size_t count) {
+    return count + count / 500 + 4;
+}
+
+size_t aj_channel_tail(const aj_channel* channel) {
+    return aj_resampler_tail(&channel->resampler) + channel->taps - 1;
+}
+
+static void update_state(aj_channel* self) {
+    if (self->oscillator_used == OSCILLATOR_RUN) {
+        const double cycles = self->config.cfo_hz / self->config.sample_rate;
+        const double amplitude = sqrt(aj_from_db(self->config.gain_db));
+        aj_samples()->rotate(self->oscillator, self->ones, amplitude * aj_turn(self->oscillator_turns),
+                             aj_turn(cycles), OSCILLATOR_RUN);
+        self->oscillator_turns = fmod(self->oscillator_turns + cycles * OSCILLATOR_RUN, 1);
+        self->oscillator_used = 0;
+    }
+    if (self->until_fading == 0) {
+        if (self->config.fading == AJ_FADING_DOPPLER)
+            aj_fader_step(&self->fader);
+        else
+            draw_taps(self);
+        self->until_fading = self->fading_step;
+    }
+}
+
+static void propagate(aj_channel* self, size_t first, size_t count, size_t rx, aj_complex* out) {
+    const aj_samples_kernel* samples = aj_samples();
+    const size_t inputs = (size_t)self->config.tx_antennas;
+    memset(self->faded, 0, count * sizeof *self->faded);
+    for (size_t tx = 0; tx < inputs; ++tx)
+        samples->filter_add(self->faded, self->resampled[tx] + first,
+                            self->fader.gains + (rx * inputs + tx) * self->taps, self->taps, count);
+    if (self->config.noise_power > 0)
+        aj_random_noise(&self->noise_random[rx], self->config.noise_power, out, count);
+    else
+        memset(out, 0, count * sizeof *out);
+    samples->multiply_add(out, self->faded, self->oscillator + self->oscillator_used, count);
+}
+
+size_t aj_channel_apply(aj_channel* channel, const aj_complex* const* in, size_t count,
+                        aj_complex* const* out) {
+    size_t written = 0;
+    for (size_t first = 0; first < count; first += CHUNK) {
+        const size_t ready = aj_resampler_run(&channel->resampler, in, first,
+                                              aj_min(CHUNK, count - first), channel->resampled);
+        for (size_t done = 0; done < ready;) {
+            update_state(channel);
+            const size_t run = aj_min(aj_min(ready - done, channel->until_fading),
+                                      OSCILLATOR_RUN - channel->oscillator_used);
+            for (size_t rx = 0; rx < (size_t)channel->config.rx_antennas; ++rx)
+                propagate(channel, done, run, rx, out[rx] + written + done);
+            channel->until_fading -= run;
+            channel->oscillator_used += run;
+            done += run;
+        }
+        for (size_t tx = 0; tx < (size_t)channel->config.tx_antennas; ++tx) {
+            aj_complex* earlier = channel->resampled[tx] - channel->taps;
+            memmove(earlier, earlier + ready, channel->taps * sizeof *earlier);
+        }
+        written += ready;
+    }
+    return written;
+}

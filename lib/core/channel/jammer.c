@@ -1,0 +1,187 @@
+#include <antijam/jammer.h>
+
+#include "base/fft.h"
+#include "base/history.h"
+#include "base/numeric.h"
+#include "base/samples_kernel.h"
+
+#include <antijam/random.h>
+
+#include <string.h>
+
+/* Each stream is made a block at a time at unit power, and scaled on the way out. */
+enum { BLOCK = 1024, BINS = 2 * BLOCK };
+
+typedef struct {
+    aj_random random;
+    double tone_turns;
+    aj_complex block[BLOCK];
+    aj_complex overlap[BLOCK];
+} stream;
+
+struct aj_jammer {
+    aj_pool pool;
+    aj_jammer_config config;
+    aj_fft synthesis;
+    float window[BINS];
+    stream streams[AJ_MAX_STREAMS];
+    bool overlap_ready;
+    size_t pulse_time;
+    size_t used;
+};
+
+aj_status aj_jammer_kind_parse(const char* text, aj_jammer_kind* kind) {
+    static const char* const names[] = {"none", "barrage", "partial-band", "pulsed", "tone"};
+    return aj_parse_choice("jammer", text, names, AJ_COUNT(names), (int*)kind);
+}
+
+aj_jammer_config aj_jammer_defaults(void) {
+    return (aj_jammer_config){.kind = AJ_JAMMER_BARRAGE,
+                              .rho = 0.25,
+                              .period = 1000,
+                              .outputs = 1,
+                              .sample_rate = 20e6,
+                              .seed = 1};
+}
+
+aj_status aj_jammer_set_power_db(aj_jammer* jammer, double power_db) {
+    AJ_TRY(aj_check_range("power_db", power_db, -200, 200));
+    jammer->config.power_db = power_db;
+    return AJ_OK;
+}
+
+aj_status aj_jammer_set_kind(aj_jammer* jammer, aj_jammer_kind kind) {
+    AJ_TRY(aj_check_range("kind", kind, AJ_JAMMER_NONE, AJ_JAMMER_TONE));
+    jammer->config.kind = kind;
+    return AJ_OK;
+}
+
+aj_status aj_jammer_set_rho(aj_jammer* jammer, double rho) {
+    AJ_TRY(aj_check_range("rho", rho, 0.001, 1));
+    jammer->config.rho = rho;
+    return AJ_OK;
+}
+
+aj_status aj_jammer_set_frequency_hz(aj_jammer* jammer, double frequency_hz) {
+    const double nyquist = jammer->config.sample_rate / 2;
+    AJ_TRY(aj_check_range("frequency_hz", frequency_hz, -nyquist, nyquist));
+    jammer->config.frequency_hz = frequency_hz;
+    return AJ_OK;
+}
+
+void aj_jammer_reset(aj_jammer* jammer, uint64_t seed) {
+    for (size_t i = 0; i < (size_t)jammer->config.outputs; ++i) {
+        /* Apart from the indices that a channel with the same seed uses for its noise. */
+        aj_random_seed(&jammer->streams[i].random, aj_random_derive(seed, 0x6a616d00 + i));
+        jammer->streams[i].tone_turns = aj_random_uniform(&jammer->streams[i].random);
+    }
+    jammer->pulse_time = aj_random_below(&jammer->streams[0].random, (uint32_t)jammer->config.period);
+    jammer->overlap_ready = false;
+    jammer->used = BLOCK;
+}
+
+static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
+    AJ_REQUIRE(config);
+    AJ_TRY(aj_check_range("period", config->period, 2, 1e9));
+    AJ_TRY(aj_check_range("outputs", config->outputs, 1, AJ_MAX_STREAMS));
+    AJ_TRY(aj_check_sample_rate(config->sample_rate));
+    self->config = *config;
+    AJ_TRY(aj_jammer_set_kind(self, config->kind));
+    AJ_TRY(aj_jammer_set_power_db(self, config->power_db));
+    AJ_TRY(aj_jammer_set_rho(self, config->rho));
+    AJ_TRY(aj_jammer_set_frequency_hz(self, config->frequency_hz));
+    AJ_TRY(aj_fft_init(&self->synthesis, &self->pool, BINS, AJ_FFT_INVERSE));
+    /* The squares of its two halves add to one, so overlapped blocks keep a steady power. */
+    for (size_t n = 0; n < BINS; ++n) {
+        const double sine = sin(AJ_TWO_PI / 2 * ((double)n + 0.5) / BINS);
+        self->window[n] = (float)sin(AJ_TWO_PI / 4 * sine * sine);
+    }
+    aj_jammer_reset(self, config->seed);
+    return AJ_OK;
+}
+
+aj_status aj_jammer_create(const aj_jammer_config* config, aj_jammer** jammer) {
+    AJ_CREATE(aj_jammer, jammer, setup(self, config));
+}
+
+void aj_jammer_destroy(aj_jammer* jammer) {
+    if (!jammer)
+        return;
+    aj_fft_release(&jammer->synthesis);
+    aj_pool_free(&jammer->pool);
+    free(jammer);
+}
+
+static void make_band(aj_jammer* self, stream* out) {
+    const size_t width = (size_t)lround(self->config.rho * BINS);
+    const double centre = self->config.frequency_hz / self->config.sample_rate * BINS;
+    const size_t first = (size_t)lround(centre - ((double)width - 1) / 2 + 2 * BINS) % BINS;
+    const size_t before_wrap = aj_min(width, BINS - first);
+    aj_complex* bins = self->synthesis.in;
+    memset(bins, 0, BINS * sizeof *bins);
+    aj_random_noise(&out->random, 1.0 / (double)width, bins + first, before_wrap);
+    aj_random_noise(&out->random, 1.0 / (double)width, bins, width - before_wrap);
+    aj_fft_run(&self->synthesis);
+    for (size_t n = 0; n < BLOCK; ++n) {
+        out->block[n] = out->overlap[n] + self->synthesis.out[n] * self->window[n];
+        out->overlap[n] = self->synthesis.out[BLOCK + n] * self->window[BLOCK + n];
+    }
+}
+
+static void make_pulses(const aj_jammer* self, stream* out) {
+    const size_t period = (size_t)self->config.period;
+    const size_t width = aj_max(1, (size_t)lround(self->config.rho * (double)period));
+    aj_random_noise(&out->random, (double)period / (double)width, out->block, BLOCK);
+    for (size_t n = 0, time = self->pulse_time; n < BLOCK; ++n, time = time + 1 < period ? time + 1 : 0)
+        if (time >= width)
+            out->block[n] = 0;
+}
+
+static void make_tone(const aj_jammer* self, stream* out) {
+    const double cycles = self->config.frequency_hz / self->config.sample_rate;
+    for (size_t n = 0; n < BLOCK; ++n)
+        out->block[n] = 1;
+    aj_samples()->rotate(out->block, out->block, aj_turn(out->tone_turns), aj_turn(cycles), BLOCK);
+    out->tone_turns = fmod(out->tone_turns + cycles * BLOCK, 1);
+}
+
+static void make_block(aj_jammer* self, stream* out) {
+    switch (self->config.kind) {
+    case AJ_JAMMER_NONE:
+        memset(out->block, 0, sizeof out->block);
+        break;
+    case AJ_JAMMER_BARRAGE:
+        aj_random_noise(&out->random, 1, out->block, BLOCK);
+        break;
+    case AJ_JAMMER_PARTIAL_BAND:
+        if (!self->overlap_ready)
+            make_band(self, out);
+        make_band(self, out);
+        break;
+    case AJ_JAMMER_PULSED:
+        make_pulses(self, out);
+        break;
+    case AJ_JAMMER_TONE:
+        make_tone(self, out);
+        break;
+    }
+}
+
+void aj_jammer_generate(aj_jammer* jammer, aj_complex* const* out, size_t count) {
+    const size_t outputs = (size_t)jammer->config.outputs;
+    const float amplitude = (float)sqrt(aj_from_db(jammer->config.power_db));
+    for (size_t done = 0; done < count;) {
+        if (jammer->used == BLOCK) {
+            for (size_t i = 0; i < outputs; ++i)
+                make_block(jammer, &jammer->streams[i]);
+            jammer->overlap_ready = jammer->config.kind == AJ_JAMMER_PARTIAL_BAND;
+            jammer->pulse_time = (jammer->pulse_time + BLOCK) % (size_t)jammer->config.period;
+            jammer->used = 0;
+        }
+        const size_t run = aj_min(count - done, BLOCK - jammer->used);
+        for (size_t i = 0; i < outputs; ++i)
+            aj_samples()->scale(out[i] + done, jammer->streams[i].block + jammer->used, amplitude, run);
+        jammer->used += run;
+        done += run;
+    }
+}

@@ -1,0 +1,75 @@
+#include "link/burst_coder.h"
+
+#include "fec/permutation.h"
+#include "ofdm/layout.h"
+
+/* Part of the burst format. */
+enum { CHANNEL_INTERLEAVER_SEED = 0x414a };
+
+static size_t first_part(size_t slot) {
+    return slot == AJ_SLOT_DIRECT ? 0 : slot;
+}
+
+static size_t end_part(size_t slot) {
+    return slot == AJ_SLOT_DIRECT ? 2 : slot + 1;
+}
+
+static size_t length_of_parts(const aj_turbo* code, size_t first, size_t end) {
+    size_t length = 0;
+    for (size_t part = first; part < end; ++part)
+        length += aj_turbo_part_length(code, part);
+    return length;
+}
+
+size_t aj_slot_symbols(const aj_link* link, size_t slot) {
+    return aj_divide_up(length_of_parts(link->code, first_part(slot), end_part(slot)),
+                        link->waveform.modulation);
+}
+
+aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link, size_t slot) {
+    *coder = (aj_burst_coder){
+        .code = link->code,
+        .modulation = link->waveform.modulation,
+        .first_part = first_part(slot),
+        .end_part = end_part(slot),
+        .coded_bits = length_of_parts(link->code, first_part(slot), end_part(slot)),
+        .symbol_count = aj_slot_symbols(link, slot),
+    };
+    const size_t padded = coder->symbol_count * coder->modulation;
+    coder->permutation = AJ_TAKE(pool, uint32_t, coder->coded_bits);
+    coder->scrambling = AJ_TAKE(pool, uint8_t, padded);
+    coder->coded = AJ_TAKE(pool, uint8_t, coder->coded_bits);
+    coder->sent = AJ_TAKE(pool, uint8_t, padded);
+    coder->llrs = AJ_TAKE(pool, float, padded);
+    AJ_TRY(aj_pool_status(pool));
+
+    aj_random random;
+    aj_random_seed(&random, CHANNEL_INTERLEAVER_SEED + slot);
+    aj_permute_randomly(&random, coder->coded_bits, coder->permutation);
+    aj_scrambler scrambler = aj_scrambler_start();
+    for (size_t i = 0; i < padded; ++i)
+        coder->sent[i] = coder->scrambling[i] = aj_scrambler_next(&scrambler);
+    return AJ_OK;
+}
+
+void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* symbols) {
+    /* A local copy tells the compiler that writing bytes leaves these fields alone. */
+    const aj_burst_coder self = *coder;
+    for (size_t part = self.first_part; part < self.end_part; ++part)
+        aj_turbo_encode_part(self.code, part, bits,
+                             self.coded + length_of_parts(self.code, self.first_part, part));
+    for (size_t i = 0; i < self.coded_bits; ++i)
+        self.sent[i] = self.coded[self.permutation[i]] ^ self.scrambling[i];
+    aj_map(self.modulation, self.sent, self.symbol_count, symbols);
+}
+
+void aj_burst_decode(aj_burst_coder* coder, aj_algorithm algorithm, const aj_complex* symbols,
+                     const float* snr, float* codeword, const float** parts) {
+    static const float signs[] = {1, -1};
+    aj_demap(coder->modulation, algorithm, symbols, snr, coder->symbol_count, coder->llrs);
+    float* llrs = codeword + length_of_parts(coder->code, 0, coder->first_part);
+    for (size_t i = 0; i < coder->coded_bits; ++i)
+        llrs[coder->permutation[i]] = coder->llrs[i] * signs[coder->scrambling[i]];
+    for (size_t part = coder->first_part; part < coder->end_part; ++part)
+        parts[part] = codeword + length_of_parts(coder->code, 0, part);
+}

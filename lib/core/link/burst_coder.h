@@ -1,0 +1,38 @@
+/* Between a frame's bits and one slot's constellation symbols: turbo code, channel interleaver,
+ * scrambler and mapper. */
+#ifndef AJ_LINK_BURST_CODER_H
+#define AJ_LINK_BURST_CODER_H
+
+#include "base/pool.h"
+
+#include <antijam/link.h>
+
+typedef struct {
+    const aj_turbo* code; /* the owner keeps it alive */
+    aj_modulation modulation;
+    size_t first_part;
+    size_t end_part;
+    size_t coded_bits;
+    size_t symbol_count;
+    uint32_t* permutation;
+    uint8_t* scrambling;
+    uint8_t* coded;
+    uint8_t* sent;
+    float* llrs;
+} aj_burst_coder;
+
+/* The slot that a link's source marks its bursts with. */
+static inline size_t aj_source_slot(const aj_turbo* code) {
+    return aj_turbo_relays(code) ? AJ_SLOT_SOURCE : AJ_SLOT_DIRECT;
+}
+
+size_t aj_slot_symbols(const aj_link* link, size_t slot);
+
+aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link, size_t slot);
+void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* symbols);
+
+/* Writes this slot's parts to their places in a whole codeword's LLRs, and points `parts` there. */
+void aj_burst_decode(aj_burst_coder* coder, aj_algorithm algorithm, const aj_complex* symbols,
+                     const float* snr, float* codeword, const float** parts);
+
+#endif

@@ -1,0 +1,42 @@
+#include "link/frame.h"
+
+#include <antijam/crc.h>
+
+#include <string.h>
+
+uint32_t aj_frame_crc(const aj_header* header, const uint8_t* bytes) {
+    const uint8_t fields[] = {
+        header->source_id,
+        (uint8_t)(header->sequence >> 8),
+        (uint8_t)header->sequence,
+        (uint8_t)(header->length >> 8),
+        (uint8_t)header->length,
+        (uint8_t)(header->first << 1 | header->last),
+    };
+    return aj_crc32(aj_crc32(0, fields, sizeof fields), bytes, header->length);
+}
+
+static void spread(uint32_t value, size_t count, uint8_t* bits) {
+    for (size_t i = 0; i < count; ++i)
+        bits[i] = value >> (count - 1 - i) & 1;
+}
+
+static uint32_t gather(const uint8_t* bits, size_t count) {
+    uint32_t value = 0;
+    for (size_t i = 0; i < count; ++i)
+        value = value << 1 | bits[i];
+    return value;
+}
+
+void aj_frame_pack(const aj_header* header, const uint8_t* bytes, size_t k, uint8_t* bits) {
+    memset(bits, 0, k);
+    for (size_t i = 0; i < header->length; ++i)
+        spread(bytes[i], 8, bits + 8 * i);
+    spread(aj_frame_crc(header, bytes), AJ_FRAME_CRC_BITS, bits + k - AJ_FRAME_CRC_BITS);
+}
+
+bool aj_frame_unpack(const aj_header* header, const uint8_t* bits, size_t k, uint8_t* bytes) {
+    for (size_t i = 0; i < aj_frame_capacity(k); ++i)
+        bytes[i] = (uint8_t)gather(bits + 8 * i, 8);
+    return aj_frame_crc(header, bytes) == gather(bits + k - AJ_FRAME_CRC_BITS, AJ_FRAME_CRC_BITS);
+}

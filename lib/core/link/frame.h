@@ -1,0 +1,22 @@
+/* A frame's k bits: its bytes, high bit first; zeros; and a CRC-32 that also covers the header's
+ * source, sequence number, length and flags, so that a wrong header cannot deliver right bytes. */
+#ifndef AJ_LINK_FRAME_H
+#define AJ_LINK_FRAME_H
+
+#include <antijam/ofdm.h>
+
+enum { AJ_FRAME_CRC_BITS = 32 };
+
+static inline size_t aj_frame_capacity(size_t k) {
+    return (k - AJ_FRAME_CRC_BITS) / 8;
+}
+
+/* Takes header->length bytes. */
+void aj_frame_pack(const aj_header* header, const uint8_t* bytes, size_t k, uint8_t* bits);
+
+/* Writes aj_frame_capacity(k) bytes, and says whether the frame is good. */
+bool aj_frame_unpack(const aj_header* header, const uint8_t* bits, size_t k, uint8_t* bytes);
+
+uint32_t aj_frame_crc(const aj_header* header, const uint8_t* bytes);
+
+#endif

@@ -1,0 +1,229 @@
+#include "link/frame_window.h"
+
+#include "link/frame.h"
+
+#include <string.h>
+
+/* A jump in sequence numbers up to this much beyond what the time allows still counts as loss. */
+enum { SEQUENCE_SLACK = 256, HALF_RANGE = 1 << 15 };
+
+aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, const aj_destination_config* config,
+                               aj_destination_counters* counters, size_t cycle, size_t planned_cycles,
+                               size_t k, size_t codeword_length) {
+    AJ_TRY(aj_check_range("window", config->window, 1, 1024));
+    AJ_TRY(aj_check_range("max_packet_bytes", (double)config->max_packet_bytes, 0, 1e12));
+    const size_t cycles = planned_cycles + (size_t)config->window;
+    *window = (aj_frame_window){.config = config,
+                                .counters = counters,
+                                .cycle = (int64_t)cycle,
+                                .lifetime = (int64_t)(cycles * cycle),
+                                .capacity = 2 * cycles + 4};
+    window->sources = AJ_TAKE(pool, aj_source_record, AJ_MAX_SOURCE_ID + 1);
+    window->frames = AJ_TAKE(pool, aj_pending_frame, window->capacity);
+    for (size_t i = 0; i < window->capacity && !pool->failed; ++i) {
+        window->frames[i].codeword = AJ_TAKE(pool, float, codeword_length);
+        window->frames[i].bits = AJ_TAKE(pool, uint8_t, k);
+        window->frames[i].bytes = AJ_TAKE(pool, uint8_t, aj_frame_capacity(k));
+    }
+    return aj_pool_status(pool);
+}
+
+void aj_frame_window_clear(aj_frame_window* window) {
+    window->count = 0;
+    for (size_t id = 0; window->sources && id <= AJ_MAX_SOURCE_ID; ++id) {
+        aj_source_record* source = &window->sources[id];
+        aj_assembler_release(&source->assembler);
+        if (source->is_known)
+            memset(source, 0, sizeof *source);
+    }
+}
+
+static aj_pending_frame* frame_at(const aj_frame_window* self, size_t age_rank) {
+    return &self->frames[(self->oldest + age_rank) % self->capacity];
+}
+
+static uint16_t steps_between(uint16_t from, uint16_t to) {
+    return (uint16_t)(to - from);
+}
+
+static bool same_number(const aj_header* a, const aj_header* b) {
+    return a->source_id == b->source_id && a->sequence == b->sequence;
+}
+
+/* The source's waiting frame with the lowest number. */
+static aj_pending_frame* first_waiting(const aj_frame_window* self, uint8_t source_id) {
+    aj_pending_frame* first = NULL;
+    for (size_t i = 0; i < self->count; ++i) {
+        aj_pending_frame* frame = frame_at(self, i);
+        if (frame->state == AJ_FRAME_WAITING && frame->header.source_id == source_id &&
+            (!first || steps_between(first->header.sequence, frame->header.sequence) >= HALF_RANGE))
+            first = frame;
+    }
+    return first;
+}
+
+static void report(aj_frame_window* self, const aj_frame_report* frame, uint32_t crc) {
+    aj_source_record* source = &self->sources[frame->source_id];
+    const size_t at = frame->sequence % AJ_REMEMBERED_FRAMES;
+    source->recent[at].crc = crc;
+    source->recent[at].sequence = frame->sequence;
+    source->recent[at].fate = frame->delivered ? AJ_FATE_DELIVERED : AJ_FATE_LOST;
+    source->next_sequence = (uint16_t)(frame->sequence + 1);
+    self->counters->frames_delivered += frame->delivered;
+    self->counters->frames_direct += frame->direct;
+    self->counters->frames_lost += !frame->delivered;
+    if (self->config->on_frame)
+        self->config->on_frame(self->config->context, frame);
+}
+
+/* Lets a frame go, and counts the unheard ones before it as lost. */
+static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
+    const aj_header* header = &frame->header;
+    aj_source_record* source = &self->sources[header->source_id];
+    aj_assembler* assembler = &source->assembler;
+    uint64_t* packets_lost = &self->counters->packets_lost;
+    while (source->is_known && source->next_sequence != header->sequence) {
+        aj_assembler_miss(assembler, NULL, packets_lost);
+        report(self, &(aj_frame_report){.source_id = header->source_id, .sequence = source->next_sequence}, 0);
+    }
+    source->is_known = true;
+    source->time = frame->time;
+    frame->state = AJ_FRAME_GONE;
+    bool completes_packet = false;
+    if (frame->report.delivered)
+        completes_packet = aj_assembler_add(assembler, header, frame->bytes,
+                                            (size_t)self->config->max_packet_bytes, packets_lost);
+    else
+        aj_assembler_miss(assembler, header, packets_lost);
+    self->counters->packets_delivered += completes_packet;
+    report(self, &frame->report, aj_frame_crc(header, frame->bytes));
+    if (completes_packet && self->config->on_packet)
+        self->config->on_packet(self->config->context, header->source_id, assembler->bytes, assembler->length);
+}
+
+/* A source's first frame waits for any earlier ones, unless it is number 0. */
+static void let_ready_frames_go(aj_frame_window* self, uint8_t source_id) {
+    const aj_source_record* source = &self->sources[source_id];
+    for (aj_pending_frame* frame; (frame = first_waiting(self, source_id));) {
+        const uint16_t expected = source->is_known ? source->next_sequence : 0;
+        if (!frame->report.delivered || frame->header.sequence != expected)
+            return;
+        let_go(self, frame);
+    }
+}
+
+static void drop_oldest(aj_frame_window* self) {
+    const aj_pending_frame* oldest = frame_at(self, 0);
+    const uint8_t source_id = oldest->header.source_id;
+    if (oldest->state == AJ_FRAME_WAITING) {
+        while (oldest->state == AJ_FRAME_WAITING)
+            let_go(self, first_waiting(self, source_id));
+        let_ready_frames_go(self, source_id);
+    }
+    self->oldest = (self->oldest + 1) % self->capacity;
+    --self->count;
+}
+
+void aj_frame_window_expire(aj_frame_window* window, int64_t now) {
+    while (window->count && now - frame_at(window, 0)->time > window->lifetime)
+        drop_oldest(window);
+}
+
+void aj_frame_window_flush(aj_frame_window* window) {
+    while (window->count)
+        drop_oldest(window);
+    for (size_t id = 0; id <= AJ_MAX_SOURCE_ID; ++id)
+        aj_assembler_end(&window->sources[id].assembler, &window->counters->packets_lost);
+}
+
+static bool follows_on(const aj_frame_window* self, const aj_header* header, int64_t time) {
+    const aj_source_record* source = &self->sources[header->source_id];
+    const aj_pending_frame* waiting = first_waiting(self, header->source_id);
+    const int64_t slack = SEQUENCE_SLACK + (int64_t)self->capacity;
+    if (!source->is_known)
+        return !waiting || (uint16_t)(header->sequence - waiting->header.sequence + slack) <= 2 * slack;
+    const uint16_t ahead = steps_between(source->next_sequence, header->sequence);
+    return ahead < HALF_RANGE && ahead <= (time - source->time) / self->cycle + slack;
+}
+
+static aj_pending_frame* newest_numbered_as(const aj_frame_window* self, const aj_header* header) {
+    for (size_t i = self->count; i-- > 0;)
+        if (same_number(&frame_at(self, i)->header, header))
+            return frame_at(self, i);
+    return NULL;
+}
+
+aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header, int64_t time) {
+    aj_frame_window_expire(window, time);
+    aj_pending_frame* known = newest_numbered_as(window, header);
+    if (known && known->state <= AJ_FRAME_STRAY && !known->report.delivered) {
+        known->header = *header;
+        return known;
+    }
+    /* Only a source's own burst, heard a second time, can mean a new frame under an old number. */
+    const bool from_source = aj_burst_bit(header) == 1;
+    if (known && !(from_source && (known->report.heard & 1 || known->state == AJ_FRAME_RETIRED)))
+        return NULL;
+    const bool is_repeat = known && known->state != AJ_FRAME_RETIRED;
+
+    if (window->count == window->capacity)
+        drop_oldest(window);
+    const bool is_stray = is_repeat || !follows_on(window, header, time);
+    aj_pending_frame* frame = frame_at(window, window->count++);
+    frame->header = *header;
+    frame->time = time;
+    frame->state = is_stray ? AJ_FRAME_STRAY : AJ_FRAME_WAITING;
+    frame->report = (aj_frame_report){.source_id = header->source_id, .sequence = header->sequence, .bits = frame->bits};
+    memset(frame->parts, 0, sizeof frame->parts);
+    return frame;
+}
+
+static bool is_duplicate(const aj_frame_window* self, const aj_pending_frame* frame) {
+    const aj_header* header = &frame->header;
+    const uint32_t crc = aj_frame_crc(header, frame->bytes);
+    for (size_t i = 0; i < self->count; ++i) {
+        const aj_pending_frame* other = frame_at(self, i);
+        if (other != frame && other->report.delivered && same_number(&other->header, header) &&
+            aj_frame_crc(&other->header, other->bytes) == crc)
+            return true;
+    }
+    /* A source that starts again may well send the same bytes; a relay that is very late must. */
+    if (frame->report.heard & 1)
+        return false;
+    const aj_source_record* source = &self->sources[header->source_id];
+    const size_t at = header->sequence % AJ_REMEMBERED_FRAMES;
+    return source->recent[at].sequence == header->sequence &&
+           (source->recent[at].fate == AJ_FATE_LOST ||
+            (source->recent[at].fate == AJ_FATE_DELIVERED && source->recent[at].crc == crc));
+}
+
+static void restart(aj_frame_window* self, const aj_header* header) {
+    aj_source_record* source = &self->sources[header->source_id];
+    for (aj_pending_frame* frame; (frame = first_waiting(self, header->source_id));)
+        let_go(self, frame);
+    aj_assembler_end(&source->assembler, &self->counters->packets_lost);
+    source->is_known = false;
+    memset(source->recent, 0, sizeof source->recent);
+    for (size_t i = 0; i < self->count; ++i) {
+        aj_pending_frame* frame = frame_at(self, i);
+        if (frame->header.source_id != header->source_id)
+            continue;
+        const bool is_near = (uint16_t)(frame->header.sequence - header->sequence + self->capacity) <= 2 * self->capacity;
+        const bool joins = frame->state == AJ_FRAME_STRAY && is_near;
+        frame->state = joins ? AJ_FRAME_WAITING : AJ_FRAME_RETIRED;
+    }
+    ++self->counters->restarts;
+}
+
+void aj_frame_window_decoded(aj_frame_window* window, aj_pending_frame* frame) {
+    frame->report.delivered = true;
+    if (frame->state == AJ_FRAME_STRAY) {
+        if (is_duplicate(window, frame)) {
+            frame->state = AJ_FRAME_GONE;
+            ++window->counters->duplicates;
+            return;
+        }
+        restart(window, &frame->header);
+    }
+    let_ready_frames_go(window, frame->header.source_id);
+}

@@ -1,0 +1,77 @@
+/* The frames that a destination has heard of lately. It pairs their bursts, and lets each source's
+ * frames go in order: a decoded frame as soon as those before it have gone, any other when its time
+ * is up. */
+#ifndef AJ_LINK_FRAME_WINDOW_H
+#define AJ_LINK_FRAME_WINDOW_H
+
+#include "base/pool.h"
+#include "link/assembler.h"
+
+#include <antijam/destination.h>
+
+typedef struct {
+    aj_header header;
+    aj_frame_report report;
+    int64_t time; /* of its first burst */
+    enum {
+        AJ_FRAME_WAITING,
+        /* Its number does not follow the source's others. If it decodes it is a duplicate or the
+         * source has restarted; if not, its header may have been false. */
+        AJ_FRAME_STRAY,
+        AJ_FRAME_GONE,    /* kept to absorb its later bursts */
+        AJ_FRAME_RETIRED, /* gone, and from before a restart */
+    } state;
+    float* codeword;
+    const float* parts[AJ_MAX_PARTS];
+    uint8_t* bits;
+    uint8_t* bytes;
+} aj_pending_frame;
+
+enum { AJ_REMEMBERED_FRAMES = 256 };
+
+typedef struct {
+    bool is_known;
+    uint16_t next_sequence;
+    int64_t time; /* of the last frame that went */
+    aj_assembler assembler;
+    struct {
+        uint32_t crc;
+        uint16_t sequence;
+        enum { AJ_FATE_UNKNOWN, AJ_FATE_DELIVERED, AJ_FATE_LOST } fate : 8;
+    } recent[AJ_REMEMBERED_FRAMES];
+} aj_source_record;
+
+typedef struct {
+    const aj_destination_config* config;
+    aj_destination_counters* counters;
+    int64_t cycle;
+    int64_t lifetime;
+    aj_pending_frame* frames; /* a ring, oldest first */
+    size_t capacity;
+    size_t oldest;
+    size_t count;
+    aj_source_record* sources;
+} aj_frame_window;
+
+/* Times are in samples. The config and the counters must outlive the window. */
+aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, const aj_destination_config* config,
+                               aj_destination_counters* counters, size_t cycle, size_t planned_cycles,
+                               size_t k, size_t codeword_length);
+
+/* Forgets everything, and frees what the sources' packets took. */
+void aj_frame_window_clear(aj_frame_window* window);
+
+/* The frame that a burst belongs to, new or not; NULL if that frame needs no more bursts. */
+aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header, int64_t time);
+
+/* Call when a frame's CRC holds. */
+void aj_frame_window_decoded(aj_frame_window* window, aj_pending_frame* frame);
+
+void aj_frame_window_expire(aj_frame_window* window, int64_t now);
+void aj_frame_window_flush(aj_frame_window* window);
+
+static inline unsigned aj_burst_bit(const aj_header* header) {
+    return header->slot == AJ_SLOT_DIRECT ? 1 : 1U << header->slot;
+}
+
+#endif

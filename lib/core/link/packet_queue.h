@@ -1,0 +1,25 @@
+/* Packets waiting to be sent, handed out a frame at a time. */
+#ifndef AJ_LINK_PACKET_QUEUE_H
+#define AJ_LINK_PACKET_QUEUE_H
+
+#include <antijam/source.h>
+
+typedef struct aj_packet aj_packet;
+
+typedef struct {
+    aj_packet* oldest;
+    aj_packet* newest;
+    size_t taken; /* bytes of the oldest */
+    uint64_t max_bytes;
+    aj_header next;
+    aj_source_counters counters;
+} aj_packet_queue;
+
+aj_status aj_packet_queue_init(aj_packet_queue* queue, const aj_source_config* config);
+void aj_packet_queue_release(aj_packet_queue* queue);
+aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size_t length);
+
+/* Packs the next frame's k bits. False if no packet waits. */
+bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* header, uint8_t* bits);
+
+#endif

@@ -1,0 +1,208 @@
+#include <antijam/relay.h>
+
+#include "base/numeric.h"
+#include "link/frame.h"
+#include "link/transmitter.h"
+
+#include <string.h>
+
+/* Samples reach the demodulator in steps fixed to the stream, so that chunking cannot decide
+ * whether an answer is in time. */
+enum { STEP = 128 };
+
+typedef struct {
+    int64_t start;
+    aj_header header;
+    uint8_t* bits;
+} answer;
+
+struct aj_relay {
+    aj_pool pool;
+    aj_turbo* code;
+    aj_relay_config config;
+    aj_relay_counters counters;
+    aj_ofdm_demodulator* demodulator;
+    aj_burst_coder coder;
+    aj_jisiso* decoder;
+    aj_transmitter transmitter;
+    int64_t turnaround;
+    float* llrs;
+    uint8_t* bytes;
+    aj_complex heard[AJ_MAX_RX_ANTENNAS][STEP];
+    int64_t time;
+    /* A ring, with one spare for the frame being decoded. The three counts only grow. */
+    answer* answers;
+    size_t capacity;
+    uint64_t over; /* answers whose time has passed */
+    uint64_t handed_out;
+    uint64_t planned;
+    int64_t playing_start;
+};
+
+aj_status aj_forwarding_parse(const char* text, aj_forwarding* forwarding) {
+    static const char* const names[] = {"selective", "always"};
+    return aj_parse_choice("forwarding", text, names, AJ_COUNT(names), (int*)forwarding);
+}
+
+aj_relay_config aj_relay_defaults(void) {
+    return (aj_relay_config){.index = 1, .amplitude = 1, .receiver = aj_receiver_defaults()};
+}
+
+static answer* answer_at(const aj_relay* self, uint64_t number) {
+    return &self->answers[number % self->capacity];
+}
+
+static int64_t end_of(const aj_relay* self, uint64_t number) {
+    return answer_at(self, number)->start + (int64_t)self->transmitter.length;
+}
+
+static bool can_plan(const aj_relay* self, int64_t start) {
+    const uint64_t oldest = self->over < self->handed_out ? self->over : self->handed_out;
+    return start >= self->time && self->planned - oldest + 1 < self->capacity &&
+           (self->planned == oldest || start >= end_of(self, self->planned - 1));
+}
+
+static void on_burst(void* context, const aj_ofdm_burst* burst) {
+    aj_relay* self = context;
+    answer* next = answer_at(self, self->planned);
+    next->header = burst->header;
+    next->start = burst->start + self->turnaround;
+    aj_jisiso_frame frame = {.bits = next->bits};
+    aj_burst_decode(&self->coder, self->config.algorithm, burst->symbols, burst->snr, self->llrs, frame.llrs);
+    aj_jisiso_decode(self->decoder, &frame, 1);
+
+    aj_relay_report report = {.header = burst->header, .quality = burst->quality};
+    report.crc_ok = aj_frame_unpack(&burst->header, next->bits, aj_turbo_k(self->code), self->bytes);
+    const bool is_wanted = report.crc_ok || self->config.forwarding == AJ_FORWARD_ALWAYS;
+    report.forwarded = is_wanted && can_plan(self, next->start);
+    self->planned += report.forwarded;
+    ++self->counters.frames_heard;
+    self->counters.frames_bad_crc += !report.crc_ok;
+    self->counters.frames_forwarded += report.forwarded;
+    self->counters.frames_late += is_wanted && !report.forwarded;
+    if (self->config.on_frame)
+        self->config.on_frame(self->config.context, &report);
+}
+
+static aj_status check(const aj_link* link, const aj_relay_config* config) {
+    AJ_TRY(aj_link_check(link));
+    AJ_REQUIRE(config);
+    const size_t relays = aj_turbo_relays(link->code);
+    if (!relays)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "relays must be from 1 to %d in a relay's code, not 0", AJ_MAX_RELAYS);
+    AJ_TRY(aj_check_range("index", config->index, 1, (double)relays));
+    return aj_check_range("forwarding", config->forwarding, AJ_FORWARD_SELECTIVE, AJ_FORWARD_ALWAYS);
+}
+
+static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_config* config) {
+    AJ_TRY(check(link, config));
+    self->code = aj_turbo_retain(link->code);
+    self->config = *config;
+    const size_t slot = (size_t)config->index;
+    const size_t delay = (size_t)link->slots.relay_delay;
+    self->turnaround = (int64_t)(delay * aj_link_cycle(link) + aj_link_slot_start(link, slot));
+    AJ_TRY(aj_transmitter_init(&self->transmitter, &self->pool, link, slot, config->amplitude));
+    AJ_TRY(aj_burst_coder_init(&self->coder, &self->pool, link, AJ_SLOT_SOURCE));
+    aj_jisiso_config decoder = aj_jisiso_defaults();
+    decoder.algorithm = config->algorithm;
+    /* With one constituent there is nothing to iterate, and scaling would only distort. */
+    decoder.max_log_scale = 1;
+    AJ_TRY(aj_jisiso_create(link->code, &decoder, &self->decoder));
+    const aj_burst_listener listener = {.slot_symbols = {[AJ_SLOT_SOURCE] = self->coder.symbol_count},
+                                        .max_length = aj_link_frame_bytes(link),
+                                        .on_burst = on_burst,
+                                        .context = self};
+    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener, &self->demodulator));
+
+    const size_t k = aj_turbo_k(link->code);
+    self->llrs = AJ_TAKE(&self->pool, float, self->coder.coded_bits);
+    self->bytes = AJ_TAKE(&self->pool, uint8_t, aj_frame_capacity(k));
+    self->capacity = 2 * delay + 8;
+    self->answers = AJ_TAKE(&self->pool, answer, self->capacity);
+    uint8_t* bits = AJ_TAKE(&self->pool, uint8_t, self->capacity * k);
+    AJ_TRY(aj_pool_status(&self->pool));
+    for (size_t i = 0; i < self->capacity; ++i)
+        self->answers[i].bits = bits + i * k;
+    aj_relay_reset(self);
+    return AJ_OK;
+}
+
+aj_status aj_relay_create(const aj_link* link, const aj_relay_config* config, aj_relay** relay) {
+    AJ_CREATE(aj_relay, relay, setup(self, link, config));
+}
+
+void aj_relay_destroy(aj_relay* relay) {
+    if (!relay)
+        return;
+    aj_ofdm_demodulator_destroy(relay->demodulator);
+    aj_jisiso_destroy(relay->decoder);
+    aj_transmitter_release(&relay->transmitter);
+    aj_turbo_destroy(relay->code);
+    aj_pool_free(&relay->pool);
+    free(relay);
+}
+
+void aj_relay_reset(aj_relay* relay) {
+    aj_ofdm_demodulator_reset(relay->demodulator);
+    relay->time = 0;
+    relay->over = relay->handed_out = relay->planned = 0;
+    relay->playing_start = -(int64_t)relay->transmitter.length;
+}
+
+void aj_relay_set_canceller(aj_relay* relay, bool on) {
+    aj_ofdm_demodulator_set_canceller(relay->demodulator, on);
+}
+
+/* Takes samples up to the next step or the next edge of a burst, and returns how many. */
+static size_t listen(aj_relay* self, const aj_complex* const* in, size_t offset, size_t most) {
+    const size_t at = (size_t)(self->time % STEP);
+    size_t run = aj_min(most, STEP - at);
+    bool is_sending = false;
+    if (self->over < self->planned) {
+        const int64_t start = answer_at(self, self->over)->start;
+        is_sending = self->time >= start;
+        run = aj_min(run, (size_t)((is_sending ? end_of(self, self->over) : start) - self->time));
+    }
+    const aj_complex* heard[AJ_MAX_RX_ANTENNAS];
+    for (size_t antenna = 0; antenna < (size_t)self->config.receiver.rx_antennas; ++antenna) {
+        heard[antenna] = self->heard[antenna];
+        if (is_sending || !in)
+            memset(self->heard[antenna] + at, 0, run * sizeof(aj_complex));
+        else
+            memcpy(self->heard[antenna] + at, in[antenna] + offset, run * sizeof(aj_complex));
+    }
+    self->time += (int64_t)run;
+    self->over += is_sending && self->time == end_of(self, self->over);
+    if (at + run == STEP)
+        aj_ofdm_demodulate(self->demodulator, heard, STEP);
+    return run;
+}
+
+void aj_relay_receive(aj_relay* relay, const aj_complex* const* in, size_t count) {
+    for (size_t done = 0; done < count;)
+        done += listen(relay, in, done, count - done);
+}
+
+size_t aj_relay_next_burst(aj_relay* relay, aj_complex* const* out, int64_t* start) {
+    if (relay->handed_out == relay->planned)
+        return 0;
+    const answer* next = answer_at(relay, relay->handed_out++);
+    aj_transmit(&relay->transmitter, next->header, next->bits, out);
+    *start = next->start;
+    return relay->transmitter.length;
+}
+
+void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* const* out, size_t count) {
+    for (size_t done = 0; done < count;) {
+        if (relay->handed_out == relay->over)
+            aj_relay_next_burst(relay, relay->transmitter.burst, &relay->playing_start);
+        const int64_t time = relay->time - relay->playing_start;
+        const size_t run = listen(relay, in, done, count - done);
+        aj_transmitter_play(&relay->transmitter, time, out, done, run);
+        done += run;
+    }
+}
+
+aj_relay_counters aj_relay_read_counters(const aj_relay* relay) {
+    return relay->counters;
+}

@@ -1,0 +1,41 @@
+#include "link/transmitter.h"
+
+#include <string.h>
+
+aj_status aj_transmitter_init(aj_transmitter* transmitter, aj_pool* pool, const aj_link* link,
+                              size_t slot, double amplitude) {
+    AJ_TRY(aj_ofdm_modulator_create(&link->waveform, amplitude, &transmitter->modulator));
+    AJ_TRY(aj_burst_coder_init(&transmitter->coder, pool, link, slot));
+    transmitter->slot = (uint8_t)slot;
+    transmitter->antennas = (size_t)link->waveform.tx_antennas;
+    transmitter->length = aj_burst_length(&link->waveform, transmitter->coder.symbol_count);
+    transmitter->symbols = AJ_TAKE(pool, aj_complex, transmitter->coder.symbol_count);
+    for (size_t antenna = 0; antenna < transmitter->antennas; ++antenna)
+        transmitter->burst[antenna] = AJ_TAKE(pool, aj_complex, transmitter->length);
+    return aj_pool_status(pool);
+}
+
+void aj_transmitter_release(aj_transmitter* transmitter) {
+    aj_ofdm_modulator_destroy(transmitter->modulator);
+}
+
+void aj_transmit(aj_transmitter* transmitter, aj_header header, const uint8_t* bits,
+                 aj_complex* const* out) {
+    header.slot = transmitter->slot;
+    aj_burst_encode(&transmitter->coder, bits, transmitter->symbols);
+    aj_ofdm_modulate(transmitter->modulator, &header, transmitter->symbols,
+                     transmitter->coder.symbol_count, out);
+}
+
+void aj_transmitter_play(const aj_transmitter* transmitter, int64_t time, aj_complex* const* out,
+                         size_t at, size_t count) {
+    const int64_t first = time > 0 ? time : 0;
+    const int64_t wanted_end = time + (int64_t)count;
+    const int64_t end = wanted_end < (int64_t)transmitter->length ? wanted_end : (int64_t)transmitter->length;
+    for (size_t antenna = 0; antenna < transmitter->antennas; ++antenna) {
+        memset(out[antenna] + at, 0, count * sizeof(aj_complex));
+        if (first < end)
+            memcpy(out[antenna] + at + (first - time), transmitter->burst[antenna] + first,
+                   (size_t)(end - first) * sizeof(aj_complex));
+    }
+}

@@ -1,0 +1,30 @@
+/* From a frame's bits to the samples of one slot's burst. */
+#ifndef AJ_LINK_TRANSMITTER_H
+#define AJ_LINK_TRANSMITTER_H
+
+#include "link/burst_coder.h"
+
+typedef struct {
+    aj_burst_coder coder;
+    aj_ofdm_modulator* modulator;
+    uint8_t slot;
+    size_t antennas;
+    size_t length;
+    aj_complex* symbols;
+    aj_complex* burst[AJ_MAX_TX_ANTENNAS]; /* room for one, if the owner has none */
+} aj_transmitter;
+
+aj_status aj_transmitter_init(aj_transmitter* transmitter, aj_pool* pool, const aj_link* link,
+                              size_t slot, double amplitude);
+void aj_transmitter_release(aj_transmitter* transmitter);
+
+/* Sets the header's slot itself. */
+void aj_transmit(aj_transmitter* transmitter, aj_header header, const uint8_t* bits,
+                 aj_complex* const* out);
+
+/* Writes out[antenna][at...]: the stored burst from its sample `time` on, and zeros before and
+ * after it. */
+void aj_transmitter_play(const aj_transmitter* transmitter, int64_t time, aj_complex* const* out,
+                         size_t at, size_t count);
+
+#endif

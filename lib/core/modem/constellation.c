@@ -1,0 +1,41 @@
+#include "base/error.h"
+#include "base/numeric.h"
+#include "modem/axes.h"
+#include "modem/modem_kernel.h"
+
+aj_status aj_modulation_parse(const char* text, aj_modulation* modulation) {
+    static const char* const names[] = {"bpsk", "qpsk", "8qam", "16qam", "32qam", "64qam"};
+    int index = 0;
+    AJ_TRY(aj_parse_choice("modulation", text, names, AJ_COUNT(names), &index));
+    *modulation = (aj_modulation)(index + 1);
+    return AJ_OK;
+}
+
+void aj_map(aj_modulation modulation, const uint8_t* bits, size_t symbol_count,
+            aj_complex* symbols) {
+    if (modulation == AJ_BPSK) {
+        for (size_t n = 0; n < symbol_count; ++n)
+            symbols[n] = aj_complex_of((float)(2 * (bits[n] & 1) - 1), 0);
+        return;
+    }
+    float amplitudes[2][AJ_MAX_LEVELS] = {{0}};
+    for (unsigned axis = 0; axis < 2; ++axis) {
+        const unsigned axis_bits = aj_axis_bits(modulation, axis);
+        for (unsigned level = 0; level < 1U << axis_bits; ++level)
+            amplitudes[axis][aj_level_label(level)] =
+                aj_half_spacing(modulation) * aj_level(axis_bits, level);
+    }
+    const unsigned low_bits = aj_axis_bits(modulation, 1);
+    for (size_t n = 0; n < symbol_count; ++n) {
+        unsigned label = 0;
+        for (unsigned bit = 0; bit < modulation; ++bit)
+            label = label << 1 | (*bits++ & 1);
+        symbols[n] = aj_complex_of(amplitudes[0][label >> low_bits],
+                                   amplitudes[1][label & ((1U << low_bits) - 1)]);
+    }
+}
+
+void aj_demap(aj_modulation modulation, aj_algorithm algorithm, const aj_complex* symbols,
+              const float* snr, size_t symbol_count, float* llrs) {
+    AJ_KERNEL(aj_modem_kernel)->demap(modulation, algorithm, symbols, snr, symbol_count, llrs);
+}

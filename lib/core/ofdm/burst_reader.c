@@ -1,0 +1,187 @@
+#include "ofdm/burst_reader.h"
+
+#include "base/samples_kernel.h"
+#include "ofdm/levels.h"
+
+/* In nats per sample: what the longer canceller must add to be tried at all. */
+static const double LONGER_FILTER_BENEFIT = 0.15;
+
+/* The header's SNRs must add up to this, 4 dB under what it needs, to be worth decoding. */
+static const float LEAST_HEADER_ENERGY = 35;
+
+aj_status aj_burst_reader_init(aj_burst_reader* reader, aj_pool* pool, const aj_waveform* waveform,
+                               size_t antennas, size_t max_payload_symbols, size_t search_block) {
+    const aj_layout layout = reader->layout = aj_layout_of(waveform);
+    reader->waveform = *waveform;
+    reader->antennas = antennas;
+    reader->lags[1] = aj_min(aj_max(layout.prefix / 2, aj_min(8, layout.fft_size / 4)), AJ_MAX_LAGS / 2);
+    reader->lags[2] = 2 * reader->lags[1];
+    const size_t payload_pairs = aj_payload_pairs(&layout, max_payload_symbols);
+    const size_t longest = aj_max(aj_burst_length(waveform, max_payload_symbols), search_block);
+    const size_t margin = aj_equalizer_margin(&layout, longest);
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        aj_complex* samples = AJ_TAKE(pool, aj_complex, longest + 2 * margin);
+        AJ_TRY(aj_pool_status(pool));
+        reader->filtered[antenna] = samples + margin;
+    }
+    const size_t cells = aj_max(payload_pairs, layout.header_pairs) * layout.pair_symbols;
+    for (size_t i = 0; i < 2; ++i) {
+        reader->symbols[i] = AJ_TAKE(pool, aj_complex, cells);
+        reader->snr[i] = AJ_TAKE(pool, float, cells);
+    }
+    AJ_TRY(aj_whitener_init(&reader->whitener, pool, antennas, reader->lags[2], longest));
+    return aj_equalizer_init(&reader->equalizer, pool, &layout, antennas, payload_pairs);
+}
+
+void aj_burst_reader_release(aj_burst_reader* reader) {
+    aj_equalizer_release(&reader->equalizer);
+}
+
+size_t aj_burst_reader_margin(const aj_burst_reader* reader, size_t count) {
+    return aj_equalizer_margin(&reader->layout, count) + reader->lags[2];
+}
+
+static aj_stretch stretch_of(aj_burst_reader* self, const aj_complex* const* samples, size_t count) {
+    return (aj_stretch){samples, self->filtered, count, aj_equalizer_margin(&self->layout, count)};
+}
+
+/* False if this choice has nothing to offer. `benefit` carries the shorter canceller's on to the
+ * longer one. */
+static bool filter(aj_burst_reader* self, const aj_stretch* stretch, size_t choice, double* benefit) {
+    if (choice == 0) {
+        aj_whitener_scale(&self->whitener, stretch);
+        return true;
+    }
+    if (!self->cancels || (choice == 2 && *benefit < LONGER_FILTER_BENEFIT))
+        return false;
+    const double least = choice == 1 ? 0 : *benefit + LONGER_FILTER_BENEFIT;
+    if (!aj_whitener_whiten(&self->whitener, stretch, self->lags[choice], least))
+        return false;
+    *benefit = self->whitener.filter.benefit;
+    return true;
+}
+
+aj_complex* const* aj_burst_reader_whiten(aj_burst_reader* reader, const aj_complex* const* samples,
+                                          size_t count) {
+    const aj_stretch stretch = {samples, reader->filtered, count, 0};
+    double benefit = 0;
+    if (!filter(reader, &stretch, 1, &benefit)) {
+        filter(reader, &stretch, 0, &benefit);
+        return reader->filtered;
+    }
+    /* Only a strong jammer can leave enough behind to hide a preamble. */
+    const aj_whitening shorter = reader->whitener.filter;
+    if (benefit > 1.5 && !filter(reader, &stretch, 2, &benefit))
+        aj_whitening_apply(&shorter, samples, count, reader->filtered);
+    return reader->filtered;
+}
+
+static aj_header_verdict decode_header(aj_burst_reader* self, double cfo, aj_header* header) {
+    /* The preamble leaves the frequency uncertain enough to turn the header's end. */
+    static const double deviations[] = {0, 1.5, -1.5, 3, -3};
+    const aj_layout* layout = &self->layout;
+    const size_t count = layout->header_pairs * layout->pair_symbols;
+    const double deviation = aj_equalizer_lock_preamble(&self->equalizer, self->filtered, cfo);
+    for (size_t attempt = 0; attempt < AJ_COUNT(deviations); ++attempt) {
+        if (attempt)
+            aj_equalizer_retune(&self->equalizer, deviation * (deviations[attempt] - deviations[attempt - 1]));
+        for (size_t pair = 0; pair < layout->header_pairs; ++pair)
+            aj_equalizer_run(&self->equalizer, layout->preamble_pairs + pair,
+                             self->symbols[0] + pair * layout->pair_symbols,
+                             self->snr[0] + pair * layout->pair_symbols);
+        float energy = 0;
+        for (size_t i = 0; i < count; ++i)
+            energy += self->snr[0][i];
+        if (!(energy > LEAST_HEADER_ENERGY))
+            break;
+        const aj_header_verdict verdict = aj_header_decode(self->symbols[0], self->snr[0], count, header);
+        if (verdict != AJ_HEADER_DAMAGED)
+            return verdict;
+    }
+    return AJ_HEADER_DAMAGED;
+}
+
+aj_header_verdict aj_burst_reader_header(aj_burst_reader* reader, const aj_complex* const* samples,
+                                         double cfo, aj_header* header) {
+    const aj_layout* layout = &reader->layout;
+    const aj_stretch stretch = stretch_of(reader, samples, 2 * layout->front_pairs * layout->symbol_length);
+    reader->equalizer.weighs_noise = reader->cancels;
+    double benefit = 0;
+    for (size_t choice = 0; choice < AJ_FILTER_CHOICES; ++choice) {
+        if (!filter(reader, &stretch, choice, &benefit))
+            break;
+        const aj_header_verdict verdict = decode_header(reader, cfo, header);
+        if (verdict != AJ_HEADER_DAMAGED) {
+            reader->header_choice = choice;
+            reader->header_alignment = reader->equalizer.alignment;
+            return verdict;
+        }
+    }
+    return AJ_HEADER_DAMAGED;
+}
+
+/* The share of its bits that a symbol would carry if its SNR were 6 dB lower. Near 1, there is
+ * nothing left for a canceller to gain. */
+static double merit_of(const float* snr, size_t count, aj_modulation modulation) {
+    const size_t stride = 7;
+    const double full = (double)(1U << modulation);
+    double sum = 0;
+    double product = 1;
+    for (size_t i = 0; i < count; i += stride) {
+        product *= snr[i] > 0 ? fmin(1 + snr[i] / 4.0, full) : 1;
+        if (product > 1e290) {
+            sum += log2(product);
+            product = 1;
+        }
+    }
+    return (sum + log2(product)) / (double)(aj_divide_up(count, stride) * modulation);
+}
+
+static double mean_power(const aj_burst_reader* self, const aj_stretch* stretch) {
+    double energy = 0;
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        energy += aj_samples()->energy(stretch->in[antenna], stretch->count);
+    return energy / (double)(self->antennas * stretch->count);
+}
+
+static void equalize_payload(aj_burst_reader* self, const aj_ofdm_burst* burst, size_t buffer) {
+    const aj_layout* layout = &self->layout;
+    const size_t pairs = aj_payload_pairs(layout, burst->symbol_count);
+    aj_equalizer_lock_burst(&self->equalizer, self->filtered, self->header_alignment, &burst->header, pairs);
+    for (size_t pair = 0; pair < pairs; ++pair)
+        aj_equalizer_run(&self->equalizer, aj_payload_place(layout, pair),
+                         self->symbols[buffer] + pair * layout->pair_symbols,
+                         self->snr[buffer] + pair * layout->pair_symbols);
+}
+
+void aj_burst_reader_payload(aj_burst_reader* reader, const aj_complex* const* samples,
+                             aj_ofdm_burst* burst) {
+    const aj_stretch stretch =
+        stretch_of(reader, samples, aj_burst_length(&reader->waveform, burst->symbol_count));
+    const double power = mean_power(reader, &stretch);
+    const int64_t start = burst->start;
+    double best = -1;
+    double benefit = 0;
+    size_t spare = 0;
+    /* If the header needed a canceller the payload does too, unless the jammer has stopped. */
+    const size_t first = reader->header_choice ? 1 : 0;
+    for (size_t turn = 0; turn < AJ_FILTER_CHOICES && best < 0.97; ++turn) {
+        const size_t choice = (first + turn) % AJ_FILTER_CHOICES;
+        if ((choice == 0 && benefit > 3) || !filter(reader, &stretch, choice, &benefit))
+            continue;
+        equalize_payload(reader, burst, spare);
+        /* A filter fitted to these very samples looks slightly better than it is. */
+        const double merit = merit_of(reader->snr[spare], burst->symbol_count, reader->waveform.modulation) *
+                             (choice ? 0.98 : 1);
+        if (merit <= best)
+            continue;
+        best = merit;
+        burst->symbols = reader->symbols[spare];
+        burst->snr = reader->snr[spare];
+        burst->start = start + reader->equalizer.alignment.shift + (int64_t)(reader->layout.prefix / 2);
+        burst->quality.cfo_hz = reader->equalizer.alignment.cfo * reader->waveform.sample_rate;
+        burst->quality.cancelled = choice > 0;
+        aj_measure_levels(&reader->equalizer, &reader->whitener.filter, power, &burst->quality);
+        spare = 1 - spare;
+    }
+}

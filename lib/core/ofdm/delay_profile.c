@@ -1,0 +1,161 @@
+#include "ofdm/delay_profile.h"
+
+#include "base/cholesky.h"
+#include "base/samples_kernel.h"
+
+#include <string.h>
+
+/* The filter's cost grows with the cube of its taps; past this it keeps the strongest. */
+enum { MOST_DELAYS = 320 };
+
+aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const aj_layout* layout,
+                                size_t antennas) {
+    profile->layout = *layout;
+    profile->antennas = antennas;
+    const size_t size = layout->fft_size;
+    const size_t most = aj_min(size, MOST_DELAYS);
+    profile->snr = AJ_TAKE(pool, float, size);
+    profile->antenna_power = AJ_TAKE(pool, float, size);
+    profile->overlap = AJ_TAKE(pool, double, size);
+    profile->delays = AJ_TAKE(pool, size_t, size);
+    profile->taps = AJ_TAKE(pool, double complex, most);
+    for (size_t rx = 0; rx < antennas; ++rx)
+        profile->factors[rx] = AJ_TAKE(pool, double complex, most * most);
+    AJ_TRY(aj_fft_init(&profile->to_taps, pool, size, AJ_FFT_INVERSE));
+    AJ_TRY(aj_fft_init(&profile->to_carriers, pool, size, AJ_FFT_FORWARD));
+    for (size_t gap = 0; gap < size; ++gap)
+        for (size_t bin = 1; bin <= layout->carriers / 2; ++bin)
+            profile->overlap[gap] +=
+                2 * cos(AJ_TWO_PI * (double)(bin * gap) / (double)size) / (double)layout->carriers;
+    return AJ_OK;
+}
+
+void aj_delay_profile_release(aj_delay_profile* profile) {
+    aj_fft_release(&profile->to_taps);
+    aj_fft_release(&profile->to_carriers);
+}
+
+/* The taps come out `carriers` times too large. */
+static const aj_complex* taps_of(aj_delay_profile* self, const aj_complex* gains) {
+    aj_place_carriers(&self->layout, gains, self->to_taps.in);
+    aj_fft_run(&self->to_taps);
+    return self->to_taps.out;
+}
+
+static size_t wrap(const aj_delay_profile* self, ptrdiff_t delay) {
+    const ptrdiff_t size = (ptrdiff_t)self->layout.fft_size;
+    return (size_t)((delay % size + size) % size);
+}
+
+void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* estimates,
+                              size_t count) {
+    const aj_layout* layout = &profile->layout;
+    const size_t size = layout->fft_size;
+    const size_t transmitters = layout->tx_antennas;
+    float* power = profile->antenna_power;
+    float total = 0;
+    memset(profile->snr, 0, size * sizeof *profile->snr);
+    for (size_t rx = 0; rx < profile->antennas; ++rx) {
+        memset(power, 0, size * sizeof *power);
+        for (const aj_known_pair* estimate = estimates; estimate < estimates + count; ++estimate)
+            for (size_t path = rx * transmitters; path < (rx + 1) * transmitters; ++path)
+                aj_samples()->power_add(
+                    power, taps_of(profile, estimate->gains + path * layout->carriers),
+                    estimate->precision[rx] / (float)(layout->carriers * transmitters * count), size);
+        float inside = 0;
+        for (size_t delay = 0; delay < size; ++delay) {
+            profile->snr[delay] += (power[delay] - 1) / (float)profile->antennas;
+            inside += delay <= layout->prefix || delay + 1 == size ? power[delay] - 1 : 0;
+        }
+        profile->share[rx] = fmaxf(inside, 0) + 1;
+        total += profile->share[rx];
+    }
+    for (size_t rx = 0; rx < profile->antennas; ++rx)
+        profile->share[rx] *= (float)profile->antennas / total;
+}
+
+/* The interference between symbols that the clear taps cause. Its last, small term centres them. */
+static double timing_cost(const aj_delay_profile* self, int shift, int reach) {
+    const double half_prefix = (double)self->layout.prefix / 2;
+    const float clear = 3 / sqrtf((float)(self->antennas * self->layout.tx_antennas));
+    double cost = 0;
+    for (int delay = -reach; delay <= (int)self->layout.prefix + reach; ++delay) {
+        const float snr = self->snr[wrap(self, delay)];
+        const double off_centre = fabs(delay - shift - half_prefix);
+        if (snr > clear)
+            cost += snr * (fmax(off_centre - half_prefix, 0) +
+                           0.1 * off_centre * off_centre / (half_prefix * half_prefix + 1));
+    }
+    return cost;
+}
+
+int aj_delay_profile_timing(const aj_delay_profile* profile, int reach) {
+    /* The cost is convex, so walking downhill finds its least. */
+    const double unmoved = timing_cost(profile, 0, reach);
+    const int step = timing_cost(profile, 1, reach) < unmoved ? 1 : -1;
+    double least = unmoved;
+    int shift = 0;
+    for (; abs(shift) < reach; shift += step) {
+        const double next = timing_cost(profile, shift + step, reach);
+        if (!(next < least))
+            break;
+        least = next;
+    }
+    return least < 0.8 * unmoved ? shift : 0;
+}
+
+static float smoothed_snr(const aj_delay_profile* self, size_t delay) {
+    const size_t size = self->layout.fft_size;
+    const float neighbours = self->snr[delay ? delay - 1 : size - 1] + self->snr[delay + 1 < size ? delay + 1 : 0];
+    return 0.7F * self->snr[delay] + 0.15F * neighbours;
+}
+
+static void choose_delays(aj_delay_profile* self, size_t margin) {
+    const size_t span = aj_min(self->layout.prefix + 2 * margin + 1, self->layout.fft_size);
+    float least = 0.6F / sqrtf((float)(self->antennas * self->layout.tx_antennas));
+    for (self->delay_count = SIZE_MAX; self->delay_count > MOST_DELAYS; least *= 1.5F) {
+        self->delay_count = 0;
+        for (size_t i = 0; i < span; ++i) {
+            const size_t delay = wrap(self, (ptrdiff_t)i - (ptrdiff_t)margin);
+            if (smoothed_snr(self, delay) > least)
+                self->delays[self->delay_count++] = delay;
+        }
+    }
+}
+
+void aj_delay_profile_design(aj_delay_profile* profile, size_t margin) {
+    choose_delays(profile, margin);
+    const size_t count = profile->delay_count;
+    const size_t* delays = profile->delays;
+    const double occupancy = (double)profile->layout.carriers / (double)profile->layout.fft_size;
+    for (size_t rx = 0; rx < profile->antennas; ++rx) {
+        double complex* matrix = profile->factors[rx];
+        profile->kept_dimensions[rx] = 0;
+        for (size_t row = 0; row < count; ++row) {
+            for (size_t column = 0; column < row; ++column)
+                matrix[row * count + column] =
+                    profile->overlap[aj_max(delays[row], delays[column]) - aj_min(delays[row], delays[column])];
+            const double snr = smoothed_snr(profile, delays[row]) * profile->share[rx];
+            matrix[row * (count + 1)] = 1 + 1e-9 + 1 / snr;
+            profile->kept_dimensions[rx] += occupancy * pow(snr / (1 + snr), 2);
+        }
+        if (!aj_cholesky(matrix, count))
+            profile->delay_count = 0;
+    }
+}
+
+void aj_delay_profile_denoise(aj_delay_profile* profile, const aj_complex* gains, aj_complex* clean) {
+    const aj_layout* layout = &profile->layout;
+    const size_t count = profile->delay_count;
+    memset(profile->to_carriers.in, 0, layout->fft_size * sizeof(aj_complex));
+    for (size_t path = 0; path < profile->antennas * layout->tx_antennas; ++path) {
+        const aj_complex* matched = taps_of(profile, gains + path * layout->carriers);
+        for (size_t i = 0; i < count; ++i)
+            profile->taps[i] = matched[profile->delays[i]] * (1 / (double)layout->carriers);
+        aj_cholesky_solve(profile->factors[path / layout->tx_antennas], count, profile->taps);
+        for (size_t i = 0; i < count; ++i)
+            profile->to_carriers.in[profile->delays[i]] = (aj_complex)profile->taps[i];
+        aj_fft_run(&profile->to_carriers);
+        aj_pick_carriers(layout, profile->to_carriers.out, clean + path * layout->carriers);
+    }
+}

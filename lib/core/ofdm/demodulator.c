@@ -1,0 +1,163 @@
+#include <antijam/ofdm_demodulator.h>
+
+#include "base/history.h"
+#include "ofdm/burst_reader.h"
+#include "ofdm/detector.h"
+
+enum { CHUNK = 4096 };
+
+typedef enum { SEARCHING, READING_HEADER, READING_PAYLOAD } stage;
+
+struct aj_ofdm_demodulator {
+    aj_pool pool;
+    aj_burst_listener listener;
+    aj_history input;
+    aj_detector detector;
+    aj_burst_reader reader;
+    aj_demodulator_counters counters;
+    size_t longest_burst;
+    stage stage;
+    int64_t position; /* of the search block, or of the burst being read */
+    int64_t resume;
+    double cfo;
+    aj_ofdm_burst burst;
+};
+
+aj_receiver_config aj_receiver_defaults(void) {
+    return (aj_receiver_config){.rx_antennas = 2, .canceller = true, .max_cfo_hz = 30e3};
+}
+
+static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
+                       const aj_receiver_config* config, const aj_burst_listener* listener) {
+    AJ_TRY(aj_waveform_check(waveform));
+    AJ_REQUIRE(config);
+    AJ_REQUIRE(listener);
+    AJ_REQUIRE(listener->on_burst);
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
+    AJ_TRY(aj_check_range("max_cfo_hz", config->max_cfo_hz, 0, 1e9));
+    size_t most_symbols = 0;
+    for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot)
+        most_symbols = aj_max(most_symbols, listener->slot_symbols[slot]);
+    AJ_TRY(aj_check_range("payload_symbols", (double)most_symbols, 1, AJ_MAX_PAYLOAD_SYMBOLS));
+
+    self->listener = *listener;
+    self->longest_burst = aj_burst_length(waveform, most_symbols);
+    const size_t antennas = (size_t)config->rx_antennas;
+    const aj_layout layout = aj_layout_of(waveform);
+    AJ_TRY(aj_detector_init(&self->detector, &self->pool, &layout, antennas,
+                            fmin(config->max_cfo_hz / waveform->sample_rate, 0.45)));
+    AJ_TRY(aj_burst_reader_init(&self->reader, &self->pool, waveform, antennas, most_symbols,
+                                self->detector.block));
+    self->reader.cancels = config->canceller;
+    const size_t reach = aj_max(self->longest_burst, self->detector.block);
+    return aj_history_init(&self->input, &self->pool, antennas,
+                           reach + 2 * aj_burst_reader_margin(&self->reader, reach) +
+                               2 * layout.symbol_length + CHUNK);
+}
+
+aj_status aj_ofdm_demodulator_create(const aj_waveform* waveform, const aj_receiver_config* config,
+                                     const aj_burst_listener* listener,
+                                     aj_ofdm_demodulator** demodulator) {
+    AJ_CREATE(aj_ofdm_demodulator, demodulator, setup(self, waveform, config, listener));
+    }
+
+void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
+    if (!demodulator)
+        return;
+    aj_detector_release(&demodulator->detector);
+    aj_burst_reader_release(&demodulator->reader);
+    aj_pool_free(&demodulator->pool);
+    free(demodulator);
+}
+
+void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
+    aj_history_reset(&demodulator->input);
+    demodulator->stage = SEARCHING;
+    demodulator->position = 0;
+}
+
+void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on) {
+    demodulator->reader.cancels = on;
+}
+
+aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* demodulator) {
+    return demodulator->counters;
+}
+
+static size_t burst_length(const aj_ofdm_demodulator* self) {
+    return aj_burst_length(&self->reader.waveform, self->burst.symbol_count);
+}
+
+static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
+    const aj_detection detection = aj_detector_search(
+        &self->detector, aj_burst_reader_whiten(&self->reader, samples, self->detector.block));
+    self->resume = self->position + (int64_t)detection.resume;
+    self->position += detection.position;
+    if (!detection.found)
+        return;
+    ++self->counters.detections;
+    self->cfo = detection.cfo;
+    self->burst.symbol_count = 0;
+    self->stage = READING_HEADER;
+}
+
+static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
+    aj_header* header = &self->burst.header;
+    const aj_header_verdict verdict = aj_burst_reader_header(&self->reader, samples, self->cfo, header);
+    if (verdict == AJ_HEADER_GOOD && header->length <= self->listener.max_length)
+        self->burst.symbol_count = self->listener.slot_symbols[header->slot];
+    if (self->burst.symbol_count) {
+        self->stage = READING_PAYLOAD;
+        return;
+    }
+    self->counters.foreign += verdict != AJ_HEADER_DAMAGED;
+    self->position = self->resume;
+    self->stage = SEARCHING;
+}
+
+static void read_payload(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
+    self->burst.start = self->position;
+    aj_burst_reader_payload(&self->reader, samples, &self->burst);
+    ++self->counters.bursts;
+    self->listener.on_burst(self->listener.context, &self->burst);
+    /* The next burst may follow at once, over a shorter path. */
+    self->position += (int64_t)(burst_length(self) - self->reader.layout.symbol_length / 2);
+    self->stage = SEARCHING;
+}
+
+static size_t samples_needed(const aj_ofdm_demodulator* self) {
+    if (self->stage == SEARCHING)
+        return self->detector.block;
+    return burst_length(self) + aj_burst_reader_margin(&self->reader, burst_length(self));
+}
+
+static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t count) {
+    static void (*const stages[])(aj_ofdm_demodulator*, const aj_complex* const*) = {
+        [SEARCHING] = search, [READING_HEADER] = read_header, [READING_PAYLOAD] = read_payload};
+    for (size_t done = 0; done < count; done += CHUNK) {
+        aj_history_append(&self->input, in, done, aj_min(CHUNK, count - done));
+        while (self->position + (int64_t)samples_needed(self) <= self->input.end) {
+            const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+            aj_history_view(&self->input, self->position, samples);
+            stages[self->stage](self, samples);
+        }
+    }
+}
+
+void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in, size_t count) {
+    demodulator->counters.samples += count;
+    take(demodulator, in, count);
+}
+
+size_t aj_ofdm_demodulator_latency(const aj_ofdm_demodulator* demodulator) {
+    /* The search block that finds a burst may begin just before it. */
+    const size_t shortest = aj_burst_length(&demodulator->reader.waveform, 1);
+    const size_t block = demodulator->detector.block;
+    return block - aj_min(block, shortest) + demodulator->reader.layout.symbol_length +
+           aj_burst_reader_margin(&demodulator->reader, demodulator->longest_burst);
+}
+
+void aj_ofdm_demodulator_flush(aj_ofdm_demodulator* demodulator) {
+    /* A burst that was cut short may still hold enough to decode. */
+    take(demodulator, NULL, demodulator->longest_burst + demodulator->detector.block);
+}

@@ -1,0 +1,49 @@
+/* Finds preambles in a block of samples.
+ *
+ * Each antenna is correlated with the two pilot symbols. A preamble then shows as energy within one
+ * channel's length, and as a steady turn of phase from each of its symbols to the next, whatever the
+ * channel and for a wide range of frequency offsets. The score is the sum of both in standard
+ * deviations of noise, so the false-alarm rate does not depend on any level. */
+#ifndef AJ_OFDM_DETECTOR_H
+#define AJ_OFDM_DETECTOR_H
+
+#include "base/fft.h"
+#include "ofdm/layout.h"
+
+typedef struct {
+    aj_layout layout;
+    size_t antennas;
+    size_t block;  /* samples that one search looks at */
+    size_t starts; /* places where it can find a preamble */
+    size_t window; /* channel taps that it gathers */
+    int side_hypotheses;
+    aj_fft analysis;
+    aj_fft synthesis;
+    aj_complex* templates[2]; /* conjugate spectra */
+    aj_complex* spectra;
+    aj_complex* first_match;
+    aj_complex* turns[2];
+    float* energies[2];
+    aj_complex* turn_sum;
+    float* energy_sum;
+    float* scores;
+    float* offsets;
+} aj_detector;
+
+typedef struct {
+    bool found;
+    /* If found, where the burst starts with its channel near the middle of the prefix, which may be
+     * just before the block. Otherwise how far to move on. */
+    ptrdiff_t position;
+    size_t resume; /* where to search on if it proves false */
+    double cfo;    /* cycles per sample */
+} aj_detection;
+
+aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_layout* layout,
+                           size_t antennas, double max_cfo);
+void aj_detector_release(aj_detector* detector);
+
+/* Looks at `block` samples of each antenna. */
+aj_detection aj_detector_search(aj_detector* detector, aj_complex* const* samples);
+
+#endif

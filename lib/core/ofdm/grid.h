@@ -1,0 +1,48 @@
+/* A burst's OFDM symbols on their carriers, and the pulses of interference among them. */
+#ifndef AJ_OFDM_GRID_H
+#define AJ_OFDM_GRID_H
+
+#include "base/fft.h"
+#include "ofdm/layout.h"
+
+typedef struct {
+    int shift;    /* samples by which the burst starts later than index 0 */
+    double cfo;   /* cycles per sample */
+    double drift; /* samples of further delay per sample */
+} aj_alignment;
+
+typedef struct {
+    aj_layout layout;
+    size_t antennas;
+    aj_fft analysis;
+    size_t symbols;
+    aj_complex* cells;   /* [symbol][antenna][carrier] */
+    float* powers;       /* [antenna][symbol]: mean over the carriers */
+    float* guard_powers; /* [antenna][symbol]: mean over the unused bins at the band's edges */
+    float* excess;       /* [symbol][antenna]: noise power that a pulse adds */
+    bool has_pulses;
+    size_t capacity;
+    float* sorted;
+} aj_grid;
+
+aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, size_t antennas,
+                       size_t max_symbols);
+void aj_grid_release(aj_grid* grid);
+
+/* Samples of unit power give cells of about unit power. Forgets any pulses. */
+void aj_grid_fill(aj_grid* grid, aj_complex* const* samples, aj_alignment alignment, size_t symbols);
+
+/* Takes out a further frequency offset, too small to leak between carriers. */
+void aj_grid_turn(aj_grid* grid, double cfo);
+
+void aj_grid_find_pulses(aj_grid* grid);
+
+static inline aj_complex* aj_grid_row(const aj_grid* grid, size_t symbol, size_t antenna) {
+    return grid->cells + (symbol * grid->antennas + antenna) * grid->layout.carriers;
+}
+
+static inline const float* aj_grid_excess(const aj_grid* grid, size_t symbol) {
+    return grid->excess + symbol * grid->antennas;
+}
+
+#endif

@@ -1,0 +1,45 @@
+/* One burst's way through fading, noise and jammer to a receiver that knows all three, carrier by
+ * carrier. A tone or a band falls on whole carriers and does not leak. */
+#ifndef AJ_SIM_IDEAL_HOP_H
+#define AJ_SIM_IDEAL_HOP_H
+
+#include "base/fft.h"
+#include "channel/fader.h"
+#include "ofdm/layout.h"
+#include "sim/sim.h"
+
+/* Per carrier, relative to a burst without relay gain. */
+typedef struct {
+    double signal;
+    double noise;
+    double jammer; /* mean over the sample band and over time */
+} aj_hop_levels;
+
+typedef struct {
+    aj_fader fader;
+    aj_complex* gains; /* [path][carrier] */
+} aj_multipath;
+
+typedef struct {
+    aj_sim* sim;
+    aj_layout layout;
+    size_t antennas;
+    aj_fft response;
+    aj_multipath link;
+    aj_multipath jammer;
+    float* density; /* the jammer's, on each carrier, while it is on */
+    size_t pulse_time;
+    aj_complex* received[2];
+    aj_complex* weights[2];
+    aj_complex* sent;
+    aj_complex* jamming;
+} aj_ideal_hop;
+
+aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim);
+void aj_ideal_hop_release(aj_ideal_hop* hop);
+
+/* Replaces the symbols by their estimates. Both arrays are filled up to a whole pair. */
+void aj_ideal_hop_send(aj_ideal_hop* hop, aj_hop_levels levels, aj_complex* symbols, float* snr,
+                       size_t count);
+
+#endif

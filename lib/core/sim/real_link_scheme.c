@@ -1,0 +1,156 @@
+/* The cooperative link with the nodes' own receivers, which get nothing but samples. */
+#include "base/numeric.h"
+#include "link/frame.h"
+#include "link/transmitter.h"
+#include "sim/real_hop.h"
+
+#include <antijam/destination.h>
+#include <antijam/relay.h>
+
+#include <string.h>
+
+typedef struct {
+    aj_sim sim;
+    aj_real_hop hop;
+    aj_transmitter transmitters[AJ_MAX_PARTS];
+    aj_relay* relays[AJ_MAX_PARTS];
+    aj_destination* destination;
+    aj_header header;
+    uint8_t* bytes;
+    uint8_t* sent;
+    uint8_t* decided;
+    bool was_heard;
+    bool was_delivered;
+} real_link;
+
+static void on_frame(void* context, const aj_frame_report* report) {
+    real_link* self = context;
+    if (!report->bits || report->source_id != self->header.source_id || report->sequence != self->header.sequence)
+        return;
+    memcpy(self->decided, report->bits, self->sim.k);
+    self->was_heard = true;
+    self->was_delivered = report->delivered;
+}
+
+static aj_receiver_config receiver_config(const aj_sim_config* config) {
+    aj_receiver_config receiver = aj_receiver_defaults();
+    receiver.rx_antennas = config->rx_antennas;
+    receiver.canceller = config->rejection;
+    receiver.max_cfo_hz = fmax(receiver.max_cfo_hz, fabs(config->cfo_hz));
+    return receiver;
+}
+
+static aj_status create_nodes(real_link* self) {
+    const aj_sim_config* config = &self->sim.config;
+    /* The hops' random waits take the place of the slot plan, so leave them room. */
+    aj_link link = config->link;
+    link.slots = (aj_slot_plan){.guard = 100000, .relay_delay = 1};
+    aj_destination_config destination = aj_destination_defaults();
+    destination.receiver = receiver_config(config);
+    destination.decoder = config->decoder;
+    destination.window = 1;
+    destination.on_frame = on_frame;
+    destination.context = self;
+    AJ_TRY(aj_destination_create(&link, &destination, &self->destination));
+    for (size_t node = 0; node <= aj_turbo_relays(link.code); ++node) {
+        AJ_TRY(aj_transmitter_init(&self->transmitters[node], &self->sim.pool, &link,
+                                   node ? node : aj_source_slot(link.code), 1));
+        if (node == 0 || config->relay == AJ_RELAY_IDEAL)
+            continue;
+        aj_relay_config relay = aj_relay_defaults();
+        relay.index = (int)node;
+        relay.forwarding = config->relay == AJ_RELAY_ALWAYS ? AJ_FORWARD_ALWAYS : AJ_FORWARD_SELECTIVE;
+        relay.receiver = destination.receiver;
+        relay.algorithm = config->decoder.algorithm;
+        AJ_TRY(aj_relay_create(&link, &relay, &self->relays[node]));
+    }
+    return AJ_OK;
+}
+
+static aj_status setup(aj_sim* sim) {
+    real_link* self = (real_link*)sim;
+    AJ_TRY(create_nodes(self));
+    self->bytes = AJ_TAKE(&sim->pool, uint8_t, aj_frame_capacity(sim->k));
+    self->sent = AJ_TAKE(&sim->pool, uint8_t, sim->k);
+    self->decided = AJ_TAKE(&sim->pool, uint8_t, sim->k);
+    const size_t longest = aj_max(self->transmitters[0].length, self->transmitters[1].length);
+    const size_t tail = aj_burst_length(&sim->config.link.waveform, 0) / 2 + longest / 1000;
+    return aj_real_hop_init(&self->hop, sim, longest, tail);
+}
+
+static void release(aj_sim* sim) {
+    real_link* self = (real_link*)sim;
+    aj_real_hop_release(&self->hop);
+    aj_destination_destroy(self->destination);
+    for (size_t node = 0; node < AJ_MAX_PARTS; ++node) {
+        aj_transmitter_release(&self->transmitters[node]);
+        aj_relay_destroy(self->relays[node]);
+    }
+}
+
+static float draw_receiver_gain(real_link* self) {
+    return (float)pow(10, 4 * aj_random_uniform(&self->sim.random) - 3);
+}
+
+static void send_from_source(real_link* self) {
+    aj_random* random = &self->sim.random;
+    self->header = (aj_header){.source_id = (uint8_t)aj_random_next(random),
+                               .length = (uint16_t)aj_frame_capacity(self->sim.k),
+                               .first = true,
+                               .last = true};
+    self->header.sequence = (uint16_t)aj_random_next(random);
+    for (size_t i = 0; i < self->header.length; ++i)
+        self->bytes[i] = (uint8_t)aj_random_next(random);
+    aj_frame_pack(&self->header, self->bytes, self->sim.k, self->sent);
+    aj_transmit(&self->transmitters[0], self->header, self->sent, self->transmitters[0].burst);
+}
+
+/* Leaves the relay's burst in its transmitter. False if it stays silent. */
+static bool answer(real_link* self, size_t node) {
+    const aj_sim_config* config = &self->sim.config;
+    aj_transmitter* transmitter = &self->transmitters[node];
+    aj_relay* relay = self->relays[node];
+    if (!relay) {
+        aj_transmit(transmitter, self->header, self->sent, transmitter->burst);
+        return true;
+    }
+    const aj_real_levels levels = {config->sr_ebn0_db - config->ebn0_db, config->cfo_hz, config->jams_relays,
+                                   draw_receiver_gain(self)};
+    const size_t count = aj_real_hop_send(&self->hop, levels, self->transmitters[0].burst, self->transmitters[0].length);
+    aj_relay_reset(relay);
+    aj_relay_receive(relay, (const aj_complex* const*)self->hop.received, count);
+    int64_t start = 0;
+    if (aj_relay_next_burst(relay, transmitter->burst, &start))
+        return true;
+    /* A short burst may still lie in an unfinished search block. */
+    aj_relay_receive(relay, NULL, 3 * self->hop.least_wait);
+    return aj_relay_next_burst(relay, transmitter->burst, &start) > 0;
+}
+
+static void run_frame(real_link* self, aj_error_count* errors) {
+    const aj_sim_config* config = &self->sim.config;
+    const float receiver_gain = draw_receiver_gain(self);
+    self->was_heard = self->was_delivered = false;
+    send_from_source(self);
+    for (size_t node = 0; node <= aj_turbo_relays(config->link.code); ++node) {
+        if (node && !answer(self, node))
+            continue;
+        const aj_real_levels levels = {node ? config->relay_gain_db : 0, node ? -config->cfo_hz : config->cfo_hz, true,
+                                       receiver_gain};
+        const aj_transmitter* transmitter = &self->transmitters[node];
+        const size_t count = aj_real_hop_send(&self->hop, levels, transmitter->burst, transmitter->length);
+        aj_destination_receive(self->destination, (const aj_complex* const*)self->hop.received, count);
+    }
+    aj_destination_flush(self->destination);
+    const uint64_t errors_before = errors->frame_errors;
+    aj_count_errors(errors, self->sent, self->was_heard ? self->decided : NULL, self->sim.k);
+    if (!self->was_delivered)
+        errors->frame_errors = errors_before + 1;
+}
+
+static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {
+    for (size_t frame = 0; frame < frames; ++frame)
+        run_frame((real_link*)sim, errors);
+}
+
+const aj_scheme aj_real_link_scheme = {sizeof(real_link), setup, run_group, release};

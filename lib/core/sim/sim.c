@@ -1,0 +1,115 @@
+#include "sim/sim.h"
+
+#include "base/numeric.h"
+
+#include <antijam/channel.h>
+
+aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading) {
+    static const char* const names[] = {"awgn", "fast", "slow"};
+    return aj_parse_choice("fading", text, names, AJ_COUNT(names), (int*)fading);
+}
+
+aj_status aj_sim_relay_parse(const char* text, aj_sim_relay* relay) {
+    static const char* const names[] = {"ideal", "selective", "always"};
+    return aj_parse_choice("relay", text, names, AJ_COUNT(names), (int*)relay);
+}
+
+aj_sim_config aj_sim_defaults(void) {
+    return (aj_sim_config){
+        .link = {.waveform = aj_waveform_defaults(), .slots = aj_slot_plan_defaults()},
+        .decoder = aj_jisiso_defaults(),
+        .fading = AJ_SIM_SLOW,
+        .rx_antennas = 2,
+        .taps = 9,
+        .relay_gain_db = 3,
+        .sr_ebn0_db = 15,
+        .rho = aj_jammer_defaults().rho,
+        .pulse_period = aj_jammer_defaults().period,
+    };
+}
+
+static aj_status check_level(const char* name, double db) {
+    return aj_check_range(name, db, -100, 100);
+}
+
+static aj_status check_link(const aj_sim_config* config) {
+    const aj_waveform* waveform = &config->link.waveform;
+    AJ_TRY(aj_waveform_check(waveform));
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
+    /* The ideal receiver works per carrier, which only holds while the prefix covers the channel. */
+    const bool has_taps = config->fading != AJ_SIM_AWGN || config->jammer_fades;
+    const int most_taps = has_taps && !config->real_receiver ? waveform->prefix + 1 : AJ_MAX_TAPS;
+    AJ_TRY(aj_check_range("taps", config->taps, 1, fmin(most_taps, AJ_MAX_TAPS)));
+    AJ_TRY(aj_check_range("doppler_hz", config->doppler_hz, 0, waveform->sample_rate / 100));
+    if (config->doppler_hz > 0 && config->fading != AJ_SIM_SLOW)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "doppler_hz must be 0 unless the fading is slow");
+    if (config->real_receiver && config->fading == AJ_SIM_FAST)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "fading must be awgn or slow for the real receiver: no pilots can follow a "
+                       "channel drawn anew for each pair of symbols. Give a Doppler shift instead");
+    AJ_TRY(aj_check_range("relay", config->relay, AJ_RELAY_IDEAL, AJ_RELAY_ALWAYS));
+    AJ_TRY(check_level("relay_gain_db", config->relay_gain_db));
+    AJ_TRY(check_level("sr_ebn0_db", config->sr_ebn0_db));
+    AJ_TRY(aj_check_range("jammer", config->jammer, AJ_JAMMER_NONE, AJ_JAMMER_TONE));
+    AJ_TRY(check_level("ebj0_db", config->ebj0_db));
+    AJ_TRY(aj_check_range("rho", config->rho, 0.001, 1));
+    AJ_TRY(aj_check_range("pulse_period", config->pulse_period, 2, 1e9));
+    const double most_cfo = waveform->sample_rate * fmin(0.1, 16.0 / (waveform->fft_size + waveform->prefix));
+    AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -most_cfo, most_cfo));
+    return aj_check_range("clock_ppm", config->clock_ppm, -AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM);
+}
+
+static aj_status create(const aj_scheme* scheme, const aj_sim_config* config, aj_sim** sim) {
+    AJ_REQUIRE(sim);
+    *sim = NULL;
+    AJ_REQUIRE(config->link.code);
+    AJ_TRY(check_level("ebn0_db", config->ebn0_db));
+    AJ_TRY(aj_check_range("fading", config->fading, AJ_SIM_AWGN, AJ_SIM_SLOW));
+    aj_sim* self = calloc(1, scheme->size);
+    if (!self)
+        return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory");
+    self->scheme = scheme;
+    self->config = *config;
+    self->k = aj_turbo_k(aj_turbo_retain(config->link.code));
+    const aj_status status = scheme->setup(self);
+    if (status == AJ_OK)
+        *sim = self;
+    else
+        aj_sim_destroy(self);
+    return status;
+}
+
+aj_status aj_sim_create_turbo(const aj_sim_config* config, aj_sim** sim) {
+    AJ_REQUIRE(config);
+    return create(&aj_turbo_scheme, config, sim);
+}
+
+aj_status aj_sim_create_ofdm(const aj_sim_config* config, aj_sim** sim) {
+    AJ_REQUIRE(config);
+    AJ_TRY(check_link(config));
+    return create(config->real_receiver ? &aj_real_link_scheme : &aj_ideal_link_scheme, config, sim);
+}
+
+void aj_sim_destroy(aj_sim* sim) {
+    if (!sim)
+        return;
+    sim->scheme->release(sim);
+    aj_turbo_destroy(sim->config.link.code);
+    aj_pool_free(&sim->pool);
+    free(sim);
+}
+
+aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {
+    aj_error_count count = {0};
+    aj_random_seed(&sim->random, seed);
+    for (size_t done = 0; done < frames; done += AJ_SIM_GROUP)
+        sim->scheme->run_group(sim, aj_min(AJ_SIM_GROUP, frames - done), &count);
+    return count;
+}
+
+double aj_sim_draw_jammer_centre(aj_sim* sim) {
+    const aj_sim_config* config = &sim->config;
+    const double occupied = (config->link.waveform.carriers + 1.0) / config->link.waveform.fft_size;
+    const double width = config->jammer == AJ_JAMMER_PARTIAL_BAND ? config->rho : 0;
+    return (aj_random_uniform(&sim->random) - 0.5) * fmax(occupied - width, 0);
+}

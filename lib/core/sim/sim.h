@@ -1,0 +1,33 @@
+/* What the schemes share. Each one's own struct starts with an aj_sim. */
+#ifndef AJ_SIM_SIM_H
+#define AJ_SIM_SIM_H
+
+#include "base/pool.h"
+
+#include <antijam/random.h>
+#include <antijam/simulation.h>
+
+/* Frames drawn together. It is not the decoder's batch, so that all machines draw alike. */
+enum { AJ_SIM_GROUP = 32 };
+
+typedef struct {
+    size_t size;
+    aj_status (*setup)(aj_sim* sim);
+    void (*run_group)(aj_sim* sim, size_t frames, aj_error_count* count);
+    void (*release)(aj_sim* sim);
+} aj_scheme;
+
+struct aj_sim {
+    const aj_scheme* scheme;
+    aj_pool pool;
+    aj_sim_config config;
+    size_t k;
+    aj_random random;
+};
+
+extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme;
+
+/* The centre of a tone or a jammed band in cycles per sample, drawn so that it hits the signal. */
+double aj_sim_draw_jammer_centre(aj_sim* sim);
+
+#endif
