@@ -150,6 +150,8 @@ static void score(aj_detector* self, double centre) {
     const double terms = symbols * (double)(layout->tx_antennas * self->antennas * self->window);
     const double oversampling = (double)layout->fft_size / (double)layout->carriers;
     const double deviation = sqrt(oversampling * (3 - 2 / symbols) / terms);
+    /* At the edge of pure silence, a few symbols would otherwise pass for a whole preamble. */
+    const double least_noise = 0.4 * terms * (double)layout->carriers / (double)layout->symbol_length;
     double complex turn = 0;
     double energy = 0;
     for (size_t n = 0; n + 1 < self->window; ++n) {
@@ -162,7 +164,7 @@ static void score(aj_detector* self, double centre) {
         const size_t from = aj_min(first - aj_min(first, layout->symbol_length / 4), count - layout->symbol_length);
         float around = 0;
         volk_32f_accumulator_s32f(&around, self->energy_sum + from, (unsigned)layout->symbol_length);
-        const double noise = around * (double)self->window / (double)layout->symbol_length + 1e-6;
+        const double noise = fmax(around * (double)self->window / (double)layout->symbol_length, least_noise);
         const double needed = noise * (1 + THRESHOLD * deviation);
         for (size_t n = first; n < aj_min(first + layout->symbol_length / 2, self->starts); ++n) {
             turn += self->turn_sum[n + self->window - 1];

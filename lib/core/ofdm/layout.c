@@ -74,9 +74,12 @@ void aj_pick_carriers(const aj_layout* layout, const aj_complex* bins, aj_comple
 
 void aj_pilot_symbols(const aj_layout* layout, aj_complex* symbols) {
     const size_t length = aj_golay_length(layout->carriers);
-    for (size_t sequence = 0; sequence < 2; ++sequence)
-        for (size_t carrier = 0; carrier < layout->carriers; ++carrier)
-            *symbols++ = aj_golay(length, sequence, carrier);
+    /* Reversed, the second is still complementary to the first, but no longer shares half of it.
+     * The detector would mistake one for the other. */
+    for (size_t carrier = 0; carrier < layout->carriers; ++carrier) {
+        symbols[carrier] = aj_golay(length, 0, carrier);
+        symbols[layout->carriers + carrier] = aj_golay(length, 1, length - 1 - carrier);
+    }
 }
 
 float aj_preamble_sign(size_t pair) {
