@@ -5,7 +5,7 @@
 #include <string.h>
 #include <volk/volk.h>
 
-enum { LEVELLING_RUN = 64, MOST_SIDE_HYPOTHESES = 32 };
+enum { LEVELLING_RUN = 16, MOST_SIDE_HYPOTHESES = 32 };
 
 static const float THRESHOLD = 5.0F;
 

@@ -1,6 +1,7 @@
 #include "ofdm/equalizer.h"
 
 #include "base/samples_kernel.h"
+#include "ofdm/blanker.h"
 
 #include <antijam/stbc.h>
 
@@ -43,6 +44,12 @@ size_t aj_equalizer_margin(const aj_layout* layout, size_t burst_length) {
     return 2 * timing_reach(layout) + (size_t)(AJ_MAX_DRIFT * (double)burst_length) + 2;
 }
 
+static void blank(aj_equalizer* self, aj_complex* const* samples, size_t pairs) {
+    self->grid.has_blanks = false;
+    for (size_t rx = 0; self->weighs_noise && rx < self->antennas; ++rx)
+        self->grid.has_blanks |= aj_blank_pulses(&self->layout, samples[rx], 2 * pairs * self->layout.symbol_length);
+}
+
 static void observe(aj_equalizer* self, aj_complex* const* samples, size_t pairs) {
     aj_grid_fill(&self->grid, samples, self->alignment, 2 * pairs);
     if (self->weighs_noise)
@@ -83,6 +90,7 @@ double aj_equalizer_lock_preamble(aj_equalizer* equalizer, aj_complex* const* sa
     const aj_layout* layout = &equalizer->layout;
     equalizer->alignment = (aj_alignment){.cfo = cfo};
     aj_pilots_know_preamble(&equalizer->pilots);
+    blank(equalizer, samples, layout->front_pairs);
     observe(equalizer, samples, layout->preamble_pairs);
     aj_delay_profile_measure(&equalizer->profile, equalizer->pilots.pairs, layout->preamble_pairs);
     aj_delay_profile_design(&equalizer->profile, TAP_SKIRT);
@@ -109,6 +117,7 @@ void aj_equalizer_lock_burst(aj_equalizer* equalizer, aj_complex* const* samples
     const size_t pairs = aj_total_pairs(&equalizer->layout, payload_pairs);
     equalizer->alignment = alignment;
     aj_pilots_know_burst(&equalizer->pilots, header, payload_pairs);
+    blank(equalizer, samples, pairs);
     observe(equalizer, samples, pairs);
     if (correct_timing(equalizer)) {
         observe(equalizer, samples, pairs);

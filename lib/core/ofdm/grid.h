@@ -20,6 +20,8 @@ typedef struct {
     float* powers;       /* [antenna][symbol]: mean over the carriers */
     float* guard_powers; /* [antenna][symbol]: mean over the unused bins at the band's edges */
     float* excess;       /* [symbol][antenna]: noise power that a pulse adds */
+    float* blanked;      /* [antenna][symbol]: the share of its samples that were zeroed */
+    bool has_blanks;     /* set by the owner: zeros among the samples mark blanked pulses */
     bool has_pulses;
     size_t capacity;
     float* sorted;

@@ -57,6 +57,9 @@ aj_cfo_estimate aj_preamble_cfo(const aj_pilots* pilots, aj_delay_profile* profi
             }
     }
     double curvature = 0;
+    /* The detector's estimate, which is already taken out, counts for a little. It decides when a
+     * pulse has left only pairs two apart, which cannot tell a half turn from none. */
+    products[1] += 0.05 * cabs(products[2]) + 0.5;
     const double angle = best_angle(products, count, &curvature);
     const double to_cfo = 1 / (AJ_TWO_PI * pair_length(&pilots->layout));
     return (aj_cfo_estimate){angle * to_cfo, to_cfo * sqrt((double)count / (2 * fmax(curvature, 1)))};

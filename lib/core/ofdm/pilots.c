@@ -72,24 +72,25 @@ static float pair_excess(const aj_grid* grid, const aj_known_pair* pair, size_t 
     return (aj_grid_excess(grid, 2 * pair->place)[rx] + aj_grid_excess(grid, 2 * pair->place + 1)[rx]) / 2;
 }
 
-/* From the differences between neighbouring pairs at the front, those least hit by pulses. */
+/* From the differences between nearby pairs at the front, those least hit by pulses. */
 static float measure_noise(aj_pilots* self, const aj_grid* grid, size_t rx) {
     const size_t count = self->layout.tx_antennas * self->layout.carriers;
     float least_excess = INFINITY;
     float sum = 0;
     float terms = 0;
-    for (const aj_known_pair* pair = self->pairs; pair + 1 < self->pairs + self->front; ++pair) {
-        const float excess = (pair_excess(grid, pair, rx) + pair_excess(grid, pair + 1, rx)) / 2;
-        if (excess > least_excess)
-            continue;
-        if (excess < least_excess)
-            sum = terms = 0;
-        least_excess = excess;
-        aj_samples()->scale(self->work, pair[0].gains + rx * count, -1, count);
-        aj_samples()->scale_add(self->work, pair[1].gains + rx * count, 1, count);
-        sum += aj_samples()->energy(self->work, count) / (float)count;
-        ++terms;
-    }
+    for (size_t gap = 1; gap <= 2 && least_excess > 0; ++gap)
+        for (const aj_known_pair* pair = self->pairs; pair + gap < self->pairs + self->front; ++pair) {
+            const float excess = (pair_excess(grid, pair, rx) + pair_excess(grid, pair + gap, rx)) / 2;
+            if (excess > least_excess)
+                continue;
+            if (excess < least_excess)
+                sum = terms = 0;
+            least_excess = excess;
+            aj_samples()->scale(self->work, pair[0].gains + rx * count, -1, count);
+            aj_samples()->scale_add(self->work, pair[gap].gains + rx * count, 1, count);
+            sum += aj_samples()->energy(self->work, count) / (float)count;
+            ++terms;
+        }
     const float total = terms > 0 ? sum / terms : 1;
     return fmaxf(fmaxf(total - least_excess, 0.1F * total), LEAST_NOISE);
 }
