@@ -20,6 +20,7 @@ typedef struct {
     uint64_t frames_sent;
     uint64_t queued_packets;
     uint64_t queued_bytes;
+    uint16_t next_sequence;
 } aj_source_counters;
 
 typedef struct aj_source aj_source;

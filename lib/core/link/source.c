@@ -87,5 +87,7 @@ size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
 }
 
 aj_source_counters aj_source_read_counters(const aj_source* source) {
-    return source->queue.counters;
+    aj_source_counters counters = source->queue.counters;
+    counters.next_sequence = source->queue.next.sequence;
+    return counters;
 }

@@ -2,13 +2,14 @@
 
 #include "base/error.h"
 
-/* Golay's kernels, which no shorter pair generates. */
+/* Golay's kernels, and the pair of 16 that El-Khamy, Korany and Hassan use. */
 static const struct {
     size_t length;
     const char* signs[2];
 } KERNELS[] = {
     {1, {"+", "+"}},
     {10, {"++-+-+--++", "++-+++++--"}},
+    {16, {"++---+-+++++-++-", "++---+-+----+--+"}},
     {26, {"++++-++--+-+-+--+-+++--+++", "++++-++--+-+++++-+---++---"}},
 };
 

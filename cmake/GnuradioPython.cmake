@@ -1,0 +1,32 @@
+# Finds the Python that has GNU Radio, which is often not the first one on PATH, and the folder
+# under the install prefix that it imports from.
+
+if(NOT Python3_EXECUTABLE)
+    find_program(first_python python3)
+    foreach(candidate ${first_python} ${PYTHON_EXECUTABLE} /usr/bin/python3)
+        execute_process(COMMAND ${candidate} -c "import gnuradio.gr"
+                        RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+        if(NOT failed)
+            set(Python3_EXECUTABLE ${candidate} CACHE FILEPATH "The Python that has GNU Radio")
+            break()
+        endif()
+    endforeach()
+endif()
+if(NOT Python3_EXECUTABLE)
+    message(FATAL_ERROR "No Python here can import gnuradio.gr. Name one with -DPython3_EXECUTABLE=PATH.")
+endif()
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+
+set(ANTIJAM_PYTHON_DIR "" CACHE STRING "Where the Python package goes, relative to the prefix")
+if(NOT ANTIJAM_PYTHON_DIR)
+    execute_process(
+        COMMAND ${Python3_EXECUTABLE} -c [=[
+import os, site, sys
+prefix = os.path.abspath(sys.argv[1])
+searched = [os.path.relpath(path, prefix) for path in site.getsitepackages() + [site.getusersitepackages()]]
+usual = "lib/python%d.%d/site-packages" % sys.version_info[:2]
+print(next((path for path in searched if path.startswith("lib")), usual), end="")
+]=] ${CMAKE_INSTALL_PREFIX}
+        OUTPUT_VARIABLE ANTIJAM_PYTHON_DIR)
+endif()
+get_filename_component(ANTIJAM_FULL_PYTHON_DIR ${ANTIJAM_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})

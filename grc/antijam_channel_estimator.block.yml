@@ -1,0 +1,59 @@
+id: antijam_channel_estimator
+label: Channel Estimator
+category: '[Anti-Jam]/Parts'
+flags: [python]
+
+parameters:
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: antijam.ofdm_waveform()
+- id: pilots
+  label: Pilots
+  dtype: enum
+  default: complementary
+  options: [complementary, orthogonal, pn, burst]
+  option_labels: [Complementary code, Orthogonal, PN sequence, As in bursts]
+- id: taps
+  label: Fit Taps
+  dtype: int
+  default: '0'
+- id: rx_antennas
+  label: Receive Antennas
+  dtype: int
+  default: '2'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  multiplicity: ${ rx_antennas }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+  multiplicity: ${ rx_antennas }
+
+asserts:
+- ${ type(waveform).__name__ == 'ofdm_waveform' }
+- ${ 0 <= taps <= min(waveform.prefix + 1, 256) }
+- ${ 1 <= rx_antennas <= 4 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.channel_estimator(
+        waveform=${waveform},
+        pilots='${pilots}',
+        taps=${taps},
+        rx_antennas=${rx_antennas})
+
+documentation: |-
+  Least-squares channel estimation. Each input takes aligned pairs of pilot symbols, with their prefixes; antijam.pilot_samples(waveform, pilots) gives what each antenna must send. For each pair the output has every carrier's gain from transmit antenna 0, lowest frequency first, and then those from antenna 1.
+
+  Pilots: the DFTs of a Golay pair, a Walsh code, the DFTs of PN sequences, or a Golay pair on the carriers.
+  Fit Taps: removes noise by fitting a channel of so many taps, up to the prefix plus 1. 0 treats each carrier alone.
+
+file_format: 1

@@ -1,0 +1,50 @@
+id: antijam_interleaver
+label: Interleaver
+category: '[Anti-Jam]/Parts'
+flags: [python]
+
+parameters:
+- id: type
+  label: Type
+  dtype: enum
+  default: byte
+  options: [byte, float, complex]
+  option_labels: [Byte, Float, Complex]
+  hide: part
+- id: permutation
+  label: Permutation
+  dtype: int_vector
+  default: 'antijam.permutation(''random'', 512)'
+- id: inverse
+  label: Direction
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Interleave, Deinterleave]
+
+inputs:
+- domain: stream
+  dtype: ${ type }
+
+outputs:
+- domain: stream
+  dtype: ${ type }
+
+asserts:
+- ${ 1 <= len(permutation) <= 1048576 }
+- ${ sorted(permutation) == list(range(len(permutation))) }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.interleaver(
+        item_size=${dict(byte=1, float=4, complex=8)[str(type)]},
+        permutation=${permutation},
+        inverse=${inverse})
+
+documentation: |-
+  Output i of each frame is input permutation[i]; deinterleaving undoes that.
+
+  Permutation: each index from 0 once, up to 1048576 of them. antijam.permutation(KIND, LENGTH, SEED) makes one, with KIND 'random', 'srandom', 'cmi', 'qpp:F1,F2' or 'file:PATH'. A Turbo Code's own is its permutation().
+
+file_format: 1

@@ -1,0 +1,65 @@
+id: antijam_jammer_canceller
+label: Jammer Canceller
+category: '[Anti-Jam]/Parts'
+flags: [python]
+
+parameters:
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '2'
+  hide: part
+- id: lags
+  label: Lags (samples)
+  dtype: int
+  default: '8'
+- id: window
+  label: Window (samples)
+  dtype: int
+  default: '8192'
+- id: enabled
+  label: Enabled
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  multiplicity: ${ antennas }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+  multiplicity: ${ antennas }
+
+asserts:
+- ${ 1 <= antennas <= 4 }
+- ${ 0 <= lags <= 32 }
+- ${ 1024 <= window <= 1048576 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.jammer_canceller(
+        antennas=${antennas},
+        lags=${lags},
+        window=${window},
+        enabled=${enabled})
+  callbacks:
+  - set_enabled(${enabled})
+
+documentation: |-
+  Removes a steady jammer that has fewer antennas than the receiver; with one antenna it notches tones and partial bands. It learns from the quiet stretches between bursts and holds still during them. Without a jammer the samples pass unchanged. The nodes and the demodulator have their own canceller and do not need this block.
+
+  Antennas: 1 to 4.
+  Lags: 0 to 32. One less than the taps of the jammer's path is enough; the signal's channel grows by as much.
+  Window: 1024 to 1048576, best longer than a burst and its gap. A change is followed within two windows.
+  Enabled: can be switched while running.
+
+  For a Function Probe: suppression_db.
+
+file_format: 1

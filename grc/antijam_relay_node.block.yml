@@ -1,0 +1,113 @@
+id: antijam_relay_node
+label: Relay Node
+category: '[Anti-Jam]/Nodes'
+flags: [python]
+
+parameters:
+- id: code
+  label: Turbo Code
+  dtype: raw
+  default: antijam.turbo_code()
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: antijam.ofdm_waveform()
+- id: slots
+  label: Slot Plan
+  dtype: raw
+  default: antijam.slot_plan()
+- id: rx_antennas
+  label: Receive Antennas
+  dtype: int
+  default: '2'
+  hide: part
+- id: index
+  label: Relay Number
+  dtype: int
+  default: '1'
+- id: forwarding
+  label: Forwarding
+  dtype: enum
+  default: selective
+  options: [selective, always]
+  option_labels: [Selective (CRC), Always]
+- id: canceller
+  label: Jammer Canceller
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+- id: decoder
+  label: Decoder
+  dtype: enum
+  default: log-map
+  options: [log-map, max-log]
+  option_labels: [Log-MAP, Max-Log]
+  hide: part
+- id: amplitude
+  label: Amplitude
+  dtype: real
+  default: '1.0'
+  hide: part
+- id: max_cfo_hz
+  label: Max Freq. Offset (Hz)
+  dtype: real
+  default: '30e3'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  multiplicity: ${ rx_antennas }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+  multiplicity: ${ waveform.tx_antennas }
+- domain: message
+  id: stats
+  optional: true
+
+asserts:
+- ${ type(code).__name__ == 'turbo_code' }
+- ${ type(waveform).__name__ == 'ofdm_waveform' }
+- ${ type(slots).__name__ == 'slot_plan' }
+- ${ 40 <= code.k <= 65536 }
+- ${ 1 <= rx_antennas <= 4 }
+- ${ 0 <= max_cfo_hz <= 1e9 }
+- ${ 1 <= index <= code.relays }
+- ${ 1e-6 <= amplitude <= 1e6 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.relay_node(
+        code=${code},
+        waveform=${waveform},
+        slots=${slots},
+        rx_antennas=${rx_antennas},
+        index=${index},
+        forwarding='${forwarding}',
+        canceller=${canceller},
+        decoder='${decoder}',
+        amplitude=${amplitude},
+        max_cfo_hz=${max_cfo_hz})
+  callbacks:
+  - set_canceller(${canceller})
+
+documentation: |-
+  Decodes the source's burst, interleaves the bits and sends their second parity in its own slot. It is half duplex: while it sends, it ignores its input. Output sample n goes out as input sample n comes in.
+
+  Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
+  Receive Antennas: 1 to 4.
+  Relay Number: its slot and its interleaver, from 1 to the code's Relays.
+  Forwarding: only frames with a good CRC, or all.
+  Jammer Canceller: can be switched while running.
+  Amplitude: a burst's power, summed over the antennas, is its square.
+  Max Freq. Offset: how far the search for bursts reaches.
+
+  stats: for each frame heard, source_id, sequence, snr_db, js_db, cfo_hz, cancelled, crc_ok and forwarded.
+
+file_format: 1

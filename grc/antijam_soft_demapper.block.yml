@@ -1,0 +1,56 @@
+id: antijam_soft_demapper
+label: Soft Demapper
+category: '[Anti-Jam]/Parts'
+flags: [python]
+
+parameters:
+- id: modulation
+  label: Modulation
+  dtype: enum
+  default: bpsk
+  options: [bpsk, qpsk, '8qam', '16qam', '32qam', '64qam']
+  option_labels: [BPSK, QPSK, '8QAM', '16QAM', '32QAM', '64QAM']
+- id: decoder
+  label: Method
+  dtype: enum
+  default: log-map
+  options: [log-map, max-log]
+  option_labels: [Exact, Max-Log]
+- id: snr_db
+  label: SNR (dB)
+  dtype: real
+  default: '0'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+- label: snr
+  domain: stream
+  dtype: float
+  optional: true
+
+outputs:
+- domain: stream
+  dtype: float
+
+asserts:
+- ${ -100 <= snr_db <= 100 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.soft_demapper(
+        modulation='${modulation}',
+        decoder='${decoder}',
+        snr_db=${snr_db})
+  callbacks:
+  - set_snr_db(${snr_db})
+
+documentation: |-
+  Equalised symbols become LLRs, log P(1)/P(0).
+
+  SNR: symbol energy over noise, -100 to 100; it can change while running. If the snr input is connected, that gives each symbol's linear SNR instead.
+
+file_format: 1

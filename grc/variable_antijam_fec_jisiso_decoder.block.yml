@@ -1,0 +1,60 @@
+id: variable_antijam_fec_jisiso_decoder
+label: JISISO Decoder Definition
+category: '[Anti-Jam]/FEC Definitions'
+flags: [show_id, python]
+
+parameters:
+- id: code
+  label: Turbo Code
+  dtype: raw
+  default: antijam.turbo_code()
+- id: decoder
+  label: Decoder
+  dtype: enum
+  default: log-map
+  options: [log-map, max-log]
+  option_labels: [Log-MAP, Max-Log]
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '5'
+- id: early_stop
+  label: Early Stop
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+- id: max_log_scale
+  label: Max-Log Scale
+  dtype: real
+  default: '0.75'
+  hide: ${ 'part' if decoder == 'max-log' else 'all' }
+
+value: ${ antijam.fec_jisiso_decoder(code, decoder, iterations, early_stop, max_log_scale) }
+
+asserts:
+- ${ type(code).__name__ == 'turbo_code' }
+- ${ 1 <= iterations <= 100 }
+- ${ 0.1 <= max_log_scale <= 1 }
+
+templates:
+  imports: from gnuradio import antijam
+  var_make: |-
+    self.${id} = ${id} = antijam.fec_jisiso_decoder(
+        code=${code},
+        decoder='${decoder}',
+        iterations=${iterations},
+        early_stop=${early_stop},
+        max_log_scale=${max_log_scale})
+
+documentation: |-
+  The turbo decoder for the stock FEC decoder blocks: give this block's id as their decoder object, and each of those its own definition. Log-MAP and Early Stop need true LLRs, log P(1)/P(0); Max-Log takes soft bits of any scale.
+
+  Turbo Code: the id of that variable block.
+  Decoder: Log-MAP is exact. Max-Log needs no noise level and is a little worse.
+  Iterations: 1 to 100.
+  Early Stop: a frame is done once every posterior LLR is at least 16 in size.
+  Max-Log Scale: multiplies Max-Log's extrinsic LLRs, 0.1 to 1.
+
+file_format: 1

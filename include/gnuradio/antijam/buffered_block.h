@@ -1,0 +1,97 @@
+#ifndef GR_ANTIJAM_BUFFERED_BLOCK_H
+#define GR_ANTIJAM_BUFFERED_BLOCK_H
+
+#include <gnuradio/antijam/api.h>
+#include <gnuradio/block.h>
+
+#include <mutex>
+#include <vector>
+
+namespace gr::antijam {
+
+/* A block that keeps its frames in its own buffers, so that they may be longer than the
+ * scheduler's, and that is told when its input has ended. A last frame that is only partly there is
+ * filled up with zeros. Tags do not pass. */
+class ANTIJAM_API buffered_block : public gr::block {
+public:
+    bool start() override;
+    void forecast(int noutput_items, gr_vector_int& required) override;
+    int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override;
+
+protected:
+    struct input_shape {
+        size_t item_size;
+        size_t frame_items;
+    };
+
+    /* Up to `batch` frames are gathered, but a lone frame never waits for others. */
+    buffered_block(const std::string& name, const std::vector<input_shape>& inputs,
+                   const std::vector<size_t>& output_item_sizes, size_t batch);
+
+    static std::vector<input_shape> antenna_inputs(int antennas) {
+        return std::vector<input_shape>(static_cast<size_t>(antennas), {sizeof(aj_complex), 1});
+    }
+    static constexpr size_t SAMPLE_BATCH = 8192;
+    static constexpr size_t FRAME_BATCH = 16;
+
+    /* Both are called with d_mutex held. */
+    virtual void process(size_t frames) = 0;
+    virtual void finish() {}
+
+    template <typename Item>
+    const Item* input(size_t port) const {
+        const auto& from = d_inputs[port];
+        return reinterpret_cast<const Item*>(from.bytes.data() + from.first * from.shape.item_size);
+    }
+
+    /* Room for so many more items, zeroed. It lasts until the port's next call. */
+    template <typename Item>
+    Item* extend(size_t port, size_t items) {
+        auto& bytes = d_outputs[port].bytes;
+        const size_t end = bytes.size();
+        bytes.resize(end + items * d_outputs[port].item_size);
+        return reinterpret_cast<Item*>(bytes.data() + end);
+    }
+    void retract(size_t port, size_t items);
+
+    /* The stream index of the next item that extend() gives. */
+    uint64_t next_output_index(size_t port);
+
+    std::vector<const aj_complex*> antenna_samples() const;
+    std::vector<aj_complex*> extend_antennas(size_t items);
+
+    mutable std::mutex d_mutex;
+
+private:
+    struct input_port {
+        input_shape shape;
+        std::vector<char> bytes;
+        size_t first = 0;
+        size_t end = 0;
+        uint64_t copied_until = 0;
+        size_t frames() const { return (end - first) / shape.frame_items; }
+    };
+    struct output_port {
+        size_t item_size;
+        std::vector<char> bytes;
+        size_t sent_bytes = 0;
+    };
+
+    size_t whole_frames() const;
+    bool has_output() const;
+    size_t already_copied(size_t port);
+    bool is_exhausted(size_t port);
+    void gather(size_t port, size_t available, const void* items);
+    void run_frames();
+    void end_input();
+    void drain(size_t room, gr_vector_void_star& out);
+
+    std::vector<input_port> d_inputs;
+    std::vector<output_port> d_outputs;
+    bool d_ended = false;
+};
+
+} // namespace gr::antijam
+
+#endif

@@ -1,0 +1,35 @@
+#ifndef GR_ANTIJAM_DESTINATION_NODE_H
+#define GR_ANTIJAM_DESTINATION_NODE_H
+
+#include <antijam/destination.h>
+#include <gnuradio/antijam/buffered_block.h>
+#include <gnuradio/antijam/turbo_code.h>
+
+namespace gr::antijam {
+
+/* Streams from the antennas become PDUs on port `pdus`. Port `stats` has a dictionary for each
+ * frame, delivered or lost, and port `symbols` each burst's equalised symbols. */
+class ANTIJAM_API destination_node : public buffered_block {
+public:
+    using sptr = std::shared_ptr<destination_node>;
+
+    /* The config's handlers are replaced. */
+    destination_node(const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots,
+                     const aj_destination_config& config);
+
+    void set_canceller(bool on);
+    counter_map counters() const;
+
+private:
+    void process(size_t frames) override;
+    void finish() override;
+    void publish_packet(uint8_t source_id, const uint8_t* bytes, size_t length);
+    void publish_frame(const aj_frame_report& report);
+    void publish_symbols(const aj_ofdm_burst& burst);
+
+    handle<aj_destination> d_destination;
+};
+
+} // namespace gr::antijam
+
+#endif

@@ -1,0 +1,43 @@
+#ifndef GR_ANTIJAM_FEC_DEFINITIONS_H
+#define GR_ANTIJAM_FEC_DEFINITIONS_H
+
+#include <gnuradio/antijam/turbo_code.h>
+#include <gnuradio/fec/generic_decoder.h>
+#include <gnuradio/fec/generic_encoder.h>
+
+namespace gr::antijam {
+
+/* The turbo code for the stock FEC blocks. A codeword is all parts, one after the other, and the
+ * frame size is fixed by the interleaver. */
+class ANTIJAM_API fec_turbo_encoder : public gr::fec::generic_encoder {
+public:
+    explicit fec_turbo_encoder(turbo_code code);
+
+    void generic_work(void* in, void* out) override;
+    double rate() override;
+    int get_input_size() override;
+    int get_output_size() override;
+    bool set_frame_size(unsigned frame_size) override;
+
+private:
+    turbo_code d_code;
+};
+
+class ANTIJAM_API fec_jisiso_decoder : public gr::fec::generic_decoder {
+public:
+    fec_jisiso_decoder(turbo_code code, const aj_jisiso_config& config);
+
+    void generic_work(void* in, void* out) override;
+    double rate() override;
+    int get_input_size() override;
+    int get_output_size() override;
+    bool set_frame_size(unsigned frame_size) override;
+
+private:
+    turbo_code d_code;
+    handle<aj_jisiso> d_decoder;
+};
+
+} // namespace gr::antijam
+
+#endif

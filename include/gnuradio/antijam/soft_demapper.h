@@ -1,0 +1,34 @@
+#ifndef GR_ANTIJAM_SOFT_DEMAPPER_H
+#define GR_ANTIJAM_SOFT_DEMAPPER_H
+
+#include <antijam/constellation.h>
+#include <gnuradio/antijam/api.h>
+#include <gnuradio/sync_interpolator.h>
+
+#include <atomic>
+#include <vector>
+
+namespace gr::antijam {
+
+/* Equalised symbols become LLRs. A second input, if connected, gives each symbol's linear SNR in
+ * place of `snr_db`. */
+class ANTIJAM_API soft_demapper : public gr::sync_interpolator {
+public:
+    using sptr = std::shared_ptr<soft_demapper>;
+
+    soft_demapper(aj_modulation modulation, aj_algorithm algorithm, double snr_db);
+
+    void set_snr_db(double snr_db);
+
+    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
+
+private:
+    aj_modulation d_modulation;
+    aj_algorithm d_algorithm;
+    std::atomic<float> d_snr{1};
+    std::vector<float> d_snrs;
+};
+
+} // namespace gr::antijam
+
+#endif

@@ -1,0 +1,34 @@
+#ifndef GR_ANTIJAM_TURBO_CODE_H
+#define GR_ANTIJAM_TURBO_CODE_H
+
+#include <antijam/jisiso.h>
+#include <gnuradio/antijam/api.h>
+
+#include <vector>
+
+namespace gr::antijam {
+
+/* A distributed turbo code, shared by the blocks of a flowgraph. See antijam/turbo.h. */
+class ANTIJAM_API turbo_code {
+public:
+    explicit turbo_code(int k = 512, const std::string& code = "5/7", const std::string& interleaver = "cmi",
+                        const std::string& rate = "1/3", int relays = 1, uint64_t seed = 1);
+
+    aj_turbo* get() const { return d_code.get(); }
+    size_t k() const { return aj_turbo_k(get()); }
+    size_t relays() const { return aj_turbo_relays(get()); }
+    size_t length() const { return aj_turbo_length(get()); }
+
+    /* The coded bits that each node sends for a frame: the source first, then the relays. */
+    std::vector<size_t> node_lengths() const;
+
+private:
+    std::shared_ptr<aj_turbo> d_code;
+};
+
+ANTIJAM_API aj_jisiso_config decoder_config(const std::string& decoder, int iterations, bool early_stop,
+                                            double max_log_scale);
+
+} // namespace gr::antijam
+
+#endif

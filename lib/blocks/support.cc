@@ -1,0 +1,103 @@
+#include "support.h"
+
+#include <gnuradio/block_registry.h>
+#include <spdlog/fmt/fmt.h>
+
+#include <stdexcept>
+#include <thread>
+
+namespace gr::antijam {
+
+void check(aj_status status) {
+    if (status == AJ_ERROR_ARGUMENT || status == AJ_ERROR_FILE)
+        throw std::invalid_argument(aj_last_error());
+    if (status != AJ_OK)
+        throw std::runtime_error(aj_last_error());
+}
+
+double checked_real(const char* name, double value, double low, double high) {
+    if (value >= low && value <= high)
+        return value;
+    throw std::invalid_argument(
+        fmt::format("{} must be from {:.10g} to {:.10g}, not {:.10g}", name, low, high, value));
+}
+
+int checked(const char* name, int value, int low, int high) {
+    return static_cast<int>(checked_real(name, value, low, high));
+}
+
+const pmt::pmt_t& pdus_port() {
+    static const pmt::pmt_t port = pmt::mp("pdus");
+    return port;
+}
+
+const pmt::pmt_t& stats_port() {
+    static const pmt::pmt_t port = pmt::mp("stats");
+    return port;
+}
+
+bool has_subscribers(basic_block& block, const pmt::pmt_t& port) {
+    return !pmt::is_null(block.message_subscribers(port));
+}
+
+namespace {
+
+size_t unread_messages(basic_block& block) {
+    size_t unread = 0;
+    const pmt::pmt_t ports = block.message_ports_out();
+    for (size_t i = 0; i < pmt::length(ports); ++i)
+        for (pmt::pmt_t readers = block.message_subscribers(pmt::vector_ref(ports, i)); pmt::is_pair(readers); readers = pmt::cdr(readers))
+            unread += global_block_registry.block_lookup(pmt::caar(readers))->nmsgs(pmt::cdar(readers));
+    return unread;
+}
+
+} // namespace
+
+void wait_for_readers(basic_block& block) {
+    constexpr int patience_ms = 1000;
+    size_t unread = unread_messages(block);
+    for (int idle_ms = 0; unread > 0 && idle_ms < patience_ms; ++idle_ms) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        const size_t now = unread_messages(block);
+        if (now < unread)
+            idle_ms = 0;
+        unread = now;
+    }
+}
+
+bool read_pdu(const pmt::pmt_t& message, const uint8_t*& bytes, size_t& length) {
+    const pmt::pmt_t payload = message && pmt::is_pair(message) ? pmt::cdr(message) : message;
+    if (!payload || !pmt::is_u8vector(payload))
+        return false;
+    length = pmt::length(payload);
+    bytes = length ? pmt::u8vector_elements(payload, length) : nullptr;
+    return true;
+}
+
+dictionary& dictionary::add(const std::string& key, const pmt::pmt_t& value) {
+    d_entries = pmt::dict_add(d_entries, pmt::mp(key), value);
+    return *this;
+}
+
+dictionary& dictionary::counters(const counter_map& values) {
+    for (const auto& [key, value] : values)
+        integer(key, static_cast<int64_t>(value));
+    return *this;
+}
+
+dictionary& dictionary::quality(const aj_burst_quality& quality) {
+    return real("snr_db", quality.snr_db).real("js_db", quality.js_db).real("cfo_hz", quality.cfo_hz).flag("cancelled", quality.cancelled);
+}
+
+dictionary& dictionary::header(const aj_header& header) {
+    return integer("source_id", header.source_id).integer("sequence", header.sequence);
+}
+
+counter_map demodulator_counters(const aj_demodulator_counters& counters) {
+    return {{"samples", counters.samples},
+            {"detections", counters.detections},
+            {"bursts", counters.bursts},
+            {"foreign_bursts", counters.foreign}};
+}
+
+} // namespace gr::antijam

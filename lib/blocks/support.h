@@ -1,0 +1,76 @@
+/* Ports and messages, as the blocks' sources use them. */
+#ifndef GR_ANTIJAM_SUPPORT_H
+#define GR_ANTIJAM_SUPPORT_H
+
+#include <antijam/ofdm_demodulator.h>
+#include <gnuradio/antijam/api.h>
+#include <gnuradio/basic_block.h>
+#include <gnuradio/io_signature.h>
+
+namespace gr::antijam {
+
+/* Returns `value`, so that it can guard the arguments of a base class's constructor. */
+int checked(const char* name, int value, int low, int high);
+double checked_real(const char* name, double value, double low, double high);
+
+inline int checked_antennas(const char* name, int antennas) {
+    return checked(name, antennas, 1, AJ_MAX_RX_ANTENNAS);
+}
+
+inline size_t checked_k(int k) {
+    return static_cast<size_t>(checked("k", k, AJ_MIN_K, AJ_MAX_K));
+}
+
+inline size_t checked_payload(int symbols) {
+    return static_cast<size_t>(checked("payload_symbols", symbols, 1, AJ_MAX_PAYLOAD_SYMBOLS));
+}
+
+inline int checked_bits(aj_modulation modulation) {
+    return checked("modulation", static_cast<int>(modulation), AJ_BPSK, AJ_64QAM);
+}
+
+inline io_signature::sptr complex_streams(int count) {
+    return io_signature::make(count, count, count ? sizeof(aj_complex) : 0);
+}
+
+inline const aj_complex* const* as_samples(const gr_vector_const_void_star& streams) {
+    return reinterpret_cast<const aj_complex* const*>(streams.data());
+}
+
+inline aj_complex* const* as_samples(const gr_vector_void_star& streams) {
+    return reinterpret_cast<aj_complex* const*>(streams.data());
+}
+
+const pmt::pmt_t& pdus_port();
+const pmt::pmt_t& stats_port();
+
+bool has_subscribers(basic_block& block, const pmt::pmt_t& port);
+
+/* A block can be told that its feed has ended before it has read the feed's last messages, and
+ * then drops them. So a block that ends first waits here, for as long as its readers make progress. */
+void wait_for_readers(basic_block& block);
+
+/* The bytes of a PDU, or of a bare byte vector; false for any other message. */
+bool read_pdu(const pmt::pmt_t& message, const uint8_t*& bytes, size_t& length);
+
+class dictionary {
+public:
+    dictionary& add(const std::string& key, const pmt::pmt_t& value);
+    dictionary& flag(const std::string& key, bool value) { return add(key, pmt::from_bool(value)); }
+    dictionary& integer(const std::string& key, int64_t value) { return add(key, pmt::from_long(value)); }
+    dictionary& real(const std::string& key, double value) { return add(key, pmt::from_double(value)); }
+    dictionary& counters(const counter_map& values);
+    dictionary& quality(const aj_burst_quality& quality);
+    dictionary& header(const aj_header& header);
+
+    const pmt::pmt_t& get() const { return d_entries; }
+
+private:
+    pmt::pmt_t d_entries = pmt::make_dict();
+};
+
+counter_map demodulator_counters(const aj_demodulator_counters& counters);
+
+} // namespace gr::antijam
+
+#endif

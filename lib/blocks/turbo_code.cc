@@ -1,0 +1,51 @@
+#include <gnuradio/antijam/turbo_code.h>
+
+#include "support.h"
+
+#include <mutex>
+#include <tuple>
+
+namespace gr::antijam {
+
+namespace {
+
+std::shared_ptr<aj_turbo> make_code(const aj_turbo_config& config) {
+    return create(aj_turbo_create, aj_turbo_destroy, &config);
+}
+
+/* Companion makes its variables anew after every edit, and a design can take seconds. */
+std::shared_ptr<aj_turbo> remembered_design(const aj_turbo_config& config) {
+    constexpr size_t most = 16;
+    static std::mutex mutex;
+    static std::map<std::tuple<int, std::string, aj_rate, int, uint64_t>, std::shared_ptr<aj_turbo>> designs;
+    const std::lock_guard lock(mutex);
+    if (designs.size() > most)
+        designs.clear();
+    auto& design = designs[{config.k, config.code, config.rate, config.relays, config.seed}];
+    if (!design)
+        design = make_code(config);
+    return design;
+}
+
+} // namespace
+
+turbo_code::turbo_code(int k, const std::string& code, const std::string& interleaver, const std::string& rate,
+                       int relays, uint64_t seed) {
+    const aj_turbo_config config{k, code.c_str(), interleaver.c_str(), parse(aj_rate_parse, rate), seed, relays};
+    d_code = interleaver == "cmi" ? remembered_design(config) : make_code(config);
+}
+
+std::vector<size_t> turbo_code::node_lengths() const {
+    if (relays() == 0)
+        return {length()};
+    std::vector<size_t> lengths;
+    for (size_t part = 0; part <= relays(); ++part)
+        lengths.push_back(aj_turbo_part_length(get(), part));
+    return lengths;
+}
+
+aj_jisiso_config decoder_config(const std::string& decoder, int iterations, bool early_stop, double max_log_scale) {
+    return {parse(aj_algorithm_parse, decoder), iterations, early_stop, max_log_scale};
+}
+
+} // namespace gr::antijam

@@ -1,0 +1,42 @@
+"""The `antijam` command."""
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from typing import Optional, Sequence
+
+from .. import _antijam
+from . import bench, ber, demo, design, mse, plot, reproduce
+from .arguments import Parser, attach_negative_values, in_option_terms
+
+BAD_USAGE = 2
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="antijam", description="Radio links that keep working under jamming.")
+    parser.add_argument("--version", action="version", version=f"antijam {_antijam.__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for command in (demo, ber, plot, mse, design, reproduce, bench):
+        command.add_to(commands)
+    return parser
+
+
+def main(words: Optional[Sequence[str]] = None) -> int:
+    options = _parser().parse_args(attach_negative_values(sys.argv[1:] if words is None else words))
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except ValueError as error:
+        options.parser.error(in_option_terms(str(error), options.parser))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except (OSError, RuntimeError) as error:
+        print(f"{options.parser.prog}: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print(f"{options.parser.prog}: interrupted", file=sys.stderr)
+        return 128 + signal.SIGINT
+    return BAD_USAGE

@@ -1,0 +1,114 @@
+"""What the commands share in reading their options."""
+from __future__ import annotations
+
+import argparse
+import decimal
+import re
+from pathlib import Path
+from typing import Any, Callable, NoReturn, Sequence
+
+from ..files import check_writable
+from ..lab.plots import check_plot_path
+from ..lab.scenario import MOST_POINTS
+
+Commands = Any  # what add_subparsers returns has no public type
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports bad usage in one line. Options cannot be abbreviated, since a later option could
+    make an abbreviation ambiguous."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+        # For names in the library's messages that are no option's own.
+        self.aliases: dict[str, str] = {}
+
+    def error(self, message: str) -> NoReturn:
+        line = "".join(letter if letter.isprintable() else "?" for letter in message)
+        self.exit(2, f"{self.prog}: {line.removeprefix('argument ')}\n")
+
+    def option_for(self, name: str) -> str:
+        options = {action.dest: action.option_strings[0] for action in self._actions if action.option_strings}
+        return {**options, **self.aliases}.get(name, name)
+
+
+def add_command(commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], int]) -> Parser:
+    parser: Parser = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+    parser.set_defaults(run=run, parser=parser)
+    return parser
+
+
+def in_option_terms(message: str, parser: Parser) -> str:
+    """The library's messages start with a parameter's name, and may name others."""
+    message = message.replace("overwrite this one", "give --overwrite")
+    return re.sub(r"^\w+|\b(ebj0|js)_db\b(?! [-\d])", lambda name: parser.option_for(name[0]), message)
+
+
+def attach_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse would take -2:0.5:3 for an option."""
+    joined: list[str] = []
+    for word in words:
+        if re.match(r"-(\.?\d|inf|nan)", word) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def _expand(item: str) -> list[float]:
+    numbers = [decimal.Decimal(part) for part in item.split(":")]
+    if not all(number.is_finite() for number in numbers) or len(numbers) > 3:
+        raise decimal.InvalidOperation
+    if len(numbers) == 1:
+        return [float(numbers[0])]
+    first, step, last = numbers if len(numbers) == 3 else (numbers[0], decimal.Decimal(1), numbers[1])
+    steps = (last - first) / step if step else -1
+    if not 0 <= steps < MOST_POINTS:
+        raise argparse.ArgumentTypeError(f"a range FIRST:STEP:LAST must step toward its end and hold 1 to {MOST_POINTS} values, not {item!r}")
+    return [float(first + i * step) for i in range(int(steps) + 1)]
+
+
+def levels(text: str) -> list[float]:
+    try:
+        return [value for item in text.split(",") for value in _expand(item)]
+    except decimal.DecimalException:
+        raise argparse.ArgumentTypeError(
+            f"must be a number, a list such as 0,1,2 or a range such as -2:0.5:3, not {text!r}") from None
+
+
+def whole(text: str) -> int:
+    """Takes 1e6 too."""
+    try:
+        number = decimal.Decimal(text)
+        if number.is_finite() and number.adjusted() < 30 and number == int(number):
+            return int(number)
+    except decimal.DecimalException:
+        pass
+    raise argparse.ArgumentTypeError(f"must be a whole number of up to 30 digits, not {text!r}")
+
+
+def switch(text: str) -> bool:
+    if text not in ("on", "off"):
+        raise argparse.ArgumentTypeError(f"must be on or off, not {text!r}")
+    return text == "on"
+
+
+def _checked_path(text: str, check: Callable[[Path], None]) -> Path:
+    try:
+        check(Path(text))
+    except (ValueError, OSError) as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return Path(text)
+
+
+def output_path(text: str) -> Path:
+    return _checked_path(text, check_writable)
+
+
+def plot_path(text: str) -> Path:
+    return _checked_path(text, check_plot_path)
+
+
+def add_worker_options(group: Any) -> None:
+    group.add_argument("--threads", type=whole, metavar="N", help="default: one for each core")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")

@@ -1,0 +1,62 @@
+"""A sweep's live table and progress bar."""
+from __future__ import annotations
+
+import sys
+from typing import Any, Optional, Sequence
+
+from ..lab import Result
+
+
+def rate_text(rate: float, interval: tuple[float, float]) -> str:
+    if rate == 0:
+        return f"< {interval[1]:.1e}"
+    return f"{rate:.2e} ({interval[0]:.1e} to {interval[1]:.1e})"
+
+
+class Progress:
+    """Prints a row as each point ends, unless `quiet`. On a terminal a bar follows the running one."""
+
+    def __init__(self, levels: Sequence[str], quiet: bool = False) -> None:
+        self._levels = levels
+        self._quiet = quiet
+        self._has_heading = False
+        self._bar: Optional[Any] = None
+
+    def __enter__(self) -> Progress:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._close_bar()
+
+    def _close_bar(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        self._bar = None
+
+    def _print_row(self, levels: Sequence[str], frames: str, errors: str, fer: str, ber: str) -> None:
+        cells = [value.rjust(max(len(name), 7)) for name, value in zip(self._levels, levels)]
+        print(*cells, frames.rjust(11), errors.rjust(8), fer.ljust(29), ber, sep="  ", flush=True)
+
+    def _show_bar(self, result: Result, levels: Sequence[str]) -> None:
+        import tqdm
+        if self._bar is None:
+            self._bar = tqdm.tqdm(total=1000, leave=False, smoothing=0, bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}")
+        counts, run = result.counts, result.run
+        share = max(counts.frames / run.max_frames, counts.frame_errors / run.max_frame_errors if run.max_frame_errors else 0)
+        self._bar.set_description_str(f"{', '.join(levels)}: {counts.frame_errors} of {counts.frames} frames, BER {counts.ber:.1e}", refresh=False)
+        self._bar.update(int(1000 * share) - self._bar.n)
+
+    def __call__(self, result: Result) -> None:
+        levels = [f"{getattr(result.scenario, name):g}" for name in self._levels]
+        if not self._quiet and not self._has_heading:
+            self._print_row(self._levels, "frames", "errors", "FER (95% interval)", "BER (95% interval)")
+            self._has_heading = True
+        if not result.complete:
+            if sys.stderr.isatty():
+                self._show_bar(result, levels)
+            return
+        self._close_bar()
+        counts = result.counts
+        if not self._quiet:
+            self._print_row(levels, str(counts.frames), str(counts.frame_errors),
+                            rate_text(counts.fer, counts.fer_interval), rate_text(counts.ber, counts.ber_interval))

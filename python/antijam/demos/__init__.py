@@ -1,0 +1,1 @@
+"""Headless flowgraphs that carry a file."""

@@ -1,0 +1,94 @@
+"""Feeds a file to a link's source and gathers what its destination delivers."""
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import time
+from typing import Any, BinaryIO, Callable
+
+import pmt
+from gnuradio import gr
+
+FRAMES_PER_PACKET = 16
+# Enough that the source never idles, which would make the run depend on timing.
+QUEUED_BYTES = 1 << 20
+
+
+@dataclasses.dataclass
+class Outcome:
+    size: int
+    frames: int
+    lost: list[int]  # frame numbers from 0
+    is_whole: bool
+
+
+class _Receiver(gr.basic_block):  # type: ignore[misc]
+    def __init__(self, copy: BinaryIO) -> None:
+        super().__init__("file receiver", None, None)
+        self.digest = hashlib.sha256()
+        self.delivered: set[int] = set()
+        self.failure: list[OSError] = []
+        self._copy = copy
+        self._latest = 0
+        for port, handler in (("pdus", self._take_packet), ("stats", self._take_report)):
+            self.message_port_register_in(pmt.intern(port))
+            self.set_msg_handler(pmt.intern(port), handler)
+
+    def _take_packet(self, pdu: Any) -> None:
+        packet = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+        self.digest.update(packet)
+        try:
+            self._copy.write(packet)
+        except OSError as error:
+            self.failure.append(error)
+
+    def _take_report(self, report: Any) -> None:
+        def entry(key: str) -> Any:
+            return pmt.to_python(pmt.dict_ref(report, pmt.intern(key), pmt.PMT_NIL))
+
+        if entry("delivered"):
+            # Sequence numbers have 16 bits, and frames come in order.
+            self._latest += (entry("sequence") - self._latest) % 65536
+            self.delivered.add(self._latest)
+
+
+def transfer(link: Any, original: BinaryIO, copy: BinaryIO, on_progress: Callable[[int], None]) -> Outcome:
+    """`link` is a flowgraph with a `source`, a `destination` and its `frame_bytes`."""
+    receiver = _Receiver(copy)
+    for port in ("pdus", "stats"):
+        link.msg_connect(link.destination, port, receiver, port)
+    digest = hashlib.sha256()
+    size = 0
+
+    def fill_queue() -> bool:
+        nonlocal size
+        while link.source.counters()["queued_bytes"] < QUEUED_BYTES:
+            packet = original.read(FRAMES_PER_PACKET * link.frame_bytes)
+            # An empty file still crosses, as one empty packet.
+            if packet or not size:
+                link.source.send(packet)
+            if not packet:
+                link.source.finish()
+                return False
+            digest.update(packet)
+            size += len(packet)
+        return True
+
+    has_more = fill_queue()
+    link.start()
+    try:
+        while not receiver.failure and (has_more or link.source.counters()["queued_packets"]):
+            time.sleep(0.05)
+            has_more = has_more and fill_queue()
+            on_progress(size - link.source.counters()["queued_bytes"])
+        if receiver.failure:
+            link.stop()
+        link.wait()
+    finally:
+        link.stop()
+        link.wait()
+    if receiver.failure:
+        raise receiver.failure[0]
+    frames = link.source.counters()["frames_sent"]
+    lost = [frame for frame in range(frames) if frame not in receiver.delivered]
+    return Outcome(size, frames, lost, not lost and digest.digest() == receiver.digest.digest())

@@ -1,0 +1,42 @@
+"""Output files that appear whole or not at all."""
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import BinaryIO, Iterator
+
+
+def check_writable(path: Path) -> None:
+    """Fails now, so that a long run does not end with nowhere to put its result."""
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder; a file name is needed")
+    if path.exists() and not path.is_file():
+        return
+    folder = path.resolve().parent
+    if not folder.is_dir():
+        raise ValueError(f"the folder {folder} does not exist")
+    if not os.access(folder, os.W_OK):
+        raise ValueError(f"the folder {folder} is not writable")
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` when the block ends without an exception."""
+    if path.exists() and not path.is_file():
+        # A device or a pipe must stay what it is.
+        with path.open("wb") as stream:
+            yield stream
+        return
+    target = path.resolve()
+    temporary = target.with_name(f".antijam-{secrets.token_hex(4)}.tmp")
+    try:
+        with temporary.open("xb") as stream:
+            yield stream
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)

@@ -1,0 +1,48 @@
+"""The unit of work. A batch's counts depend on (seed, point, batch) alone, so it may run anywhere."""
+from __future__ import annotations
+
+import hashlib
+import threading
+from typing import Iterator
+
+from .. import _antijam
+from .counts import Counts, Result, Run
+from .scenario import LEVELS, Scenario
+
+# In information bits; the first batches take some ten milliseconds, and later ones under a second.
+FIRST_BATCH_BITS = {"ideal": 1 << 17, "real": 1 << 14}
+BATCHES_PER_DOUBLING = 8
+MOST_DOUBLINGS = 6
+
+_of_this_thread = threading.local()
+
+
+def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
+    """The number and the frames of each batch that the point may still need."""
+    scenario = result.scenario
+    least = 8 if scenario.receiver == "ideal" else 1
+    first = max(1, FIRST_BATCH_BITS[scenario.receiver] // scenario.k // least) * least
+    batch, left = result.batches, result.run.max_frames - result.counts.frames
+    while left > 0:
+        frames = min(left, first << min(batch // BATCHES_PER_DOUBLING, MOST_DOUBLINGS))
+        yield batch, frames
+        batch, left = batch + 1, left - frames
+
+
+def batch_seed(seed: int, scenario: Scenario, batch: int) -> int:
+    """A point is named by its levels, so its counts do not depend on its place in a sweep."""
+    key = repr((seed, [getattr(scenario, level) for level in LEVELS], batch))
+    return int.from_bytes(hashlib.blake2b(key.encode(), digest_size=8).digest(), "little")
+
+
+def run_batch(scenario: Scenario, run: Run, batch: int, frames: int) -> Counts:
+    if getattr(_of_this_thread, "point", None) != (scenario, run):
+        if run.antijam_version != _antijam.__version__:
+            raise ValueError(f"a worker has gr-antijam {_antijam.__version__}, "
+                             f"but the sweep needs {run.antijam_version}")
+        if scenario.interleaver_crc() != run.interleaver_crc:
+            raise ValueError(f"interleaver {scenario.interleaver} is not the one that the sweep "
+                             "started with; every worker needs the same file")
+        _of_this_thread.simulator = scenario.simulator()
+        _of_this_thread.point = (scenario, run)
+    return Counts(**_of_this_thread.simulator.run(batch_seed(run.seed, scenario, batch), frames))

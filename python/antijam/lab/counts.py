@@ -1,0 +1,88 @@
+"""Error counts, and the rates and confidence intervals that follow from them."""
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from .. import _antijam
+from .scenario import Scenario
+
+CONFIDENCE = 0.95
+FORMAT_VERSION = 1
+
+
+def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:
+    from scipy.special import betaincinv
+    tail = (1 - CONFIDENCE) / 2
+    low = betaincinv(errors, trials - errors + 1, tail) if errors > 0 else 0.0
+    high = betaincinv(errors + 1, trials - errors, 1 - tail) if errors < trials else 1.0
+    return float(low), float(high)
+
+
+@dataclasses.dataclass(frozen=True)
+class Counts:
+    frames: int = 0
+    frame_errors: int = 0
+    bits: int = 0
+    bit_errors: int = 0
+    squared_bit_errors: int = 0
+
+    def __add__(self, other: Counts) -> Counts:
+        return Counts(*(a + b for a, b in zip(vars(self).values(), vars(other).values())))
+
+    @property
+    def fer(self) -> float:
+        return self.frame_errors / self.frames if self.frames else 0.0
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / self.bits if self.bits else 0.0
+
+    @property
+    def fer_interval(self) -> tuple[float, float]:
+        return clopper_pearson(self.frame_errors, self.frames)
+
+    @property
+    def ber_interval(self) -> tuple[float, float]:
+        """Bit errors come in clusters, so a cluster counts as one trial."""
+        if not self.bit_errors:
+            # A frame that fails has about half its bits wrong at worst.
+            return 0.0, self.fer_interval[1] / 2
+        cluster = self.squared_bit_errors / self.bit_errors
+        return clopper_pearson(self.bit_errors / cluster, self.bits / cluster)
+
+
+@dataclasses.dataclass(frozen=True)
+class Run:
+    """What, besides the scenario, decides a point's counts."""
+
+    seed: int
+    max_frames: int
+    max_frame_errors: int
+    interleaver_crc: str
+    antijam_version: str = _antijam.__version__
+
+
+@dataclasses.dataclass(frozen=True)
+class Result:
+    scenario: Scenario
+    run: Run
+    counts: Counts = Counts()
+    batches: int = 0
+
+    @property
+    def complete(self) -> bool:
+        return (self.counts.frames >= self.run.max_frames
+                or 0 < self.run.max_frame_errors <= self.counts.frame_errors)
+
+    def as_dict(self) -> dict[str, Any]:
+        """A row of the results file, and an object of the JSON output."""
+        fer_low, fer_high = self.counts.fer_interval
+        ber_low, ber_high = self.counts.ber_interval
+        return {
+            **vars(self.counts),
+            "fer": self.counts.fer, "fer_low": fer_low, "fer_high": fer_high,
+            "ber": self.counts.ber, "ber_low": ber_low, "ber_high": ber_high,
+            **vars(self.scenario), **vars(self.run),
+            "batches": self.batches, "complete": self.complete, "format_version": FORMAT_VERSION,
+        }

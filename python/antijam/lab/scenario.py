@@ -1,0 +1,157 @@
+"""One point of a sweep: every setting that its error rates depend on."""
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+import numbers
+import zlib
+from typing import Any, Iterable, Optional
+
+from .. import _antijam
+
+LEVELS = ("ebn0_db", "ebj0_db", "js_db", "sr_ebn0_db", "relay_gain_db", "rho", "doppler_hz",
+          "cfo_hz", "clock_ppm")
+CHOICES = {
+    "scheme": ("turbo", "ofdm"),
+    "relay": ("none", "ideal", "selective", "always"),
+    "jammer_path": ("white", "faded"),
+    "receiver": ("ideal", "real"),
+}
+MOST_POINTS = 10000
+# What the bare code is, in the link's terms.
+BARE_CODE = {"tx_antennas": 1, "rx_antennas": 1, "modulation": "bpsk", "taps": 1, "relay": "none",
+             "jammer": "none", "receiver": "ideal", "doppler_hz": 0.0}
+
+
+@dataclasses.dataclass(frozen=True)
+class Scenario:
+    """The defaults are those of Mirza et al. (2024); docs/conventions.md defines the terms."""
+
+    scheme: str = "ofdm"
+    k: int = 512
+    code: str = "5/7"
+    interleaver: str = "random"
+    interleaver_seed: int = 1
+    rate: str = "1/3"
+    iterations: int = 5
+    decoder: str = "log-map"
+    early_stop: bool = True
+    max_log_scale: float = 0.75
+    ebn0_db: float = 0.0
+    tx_antennas: Optional[int] = None  # 2, or 1 for the bare code
+    rx_antennas: Optional[int] = None  # likewise
+    modulation: str = "bpsk"
+    fading: Optional[str] = None  # slow, or awgn for the bare code
+    taps: Optional[int] = None  # 9, or 1 for the bare code
+    fft_size: int = 64
+    prefix: int = 16
+    carriers: int = 52
+    pilot_interval: int = 32
+    sample_rate: float = 20e6
+    relay: str = "none"
+    relays: int = 1
+    relay_gain_db: float = 3.0
+    sr_ebn0_db: float = 15.0
+    jammer: Optional[str] = None  # barrage if a jammer level is given
+    ebj0_db: Optional[float] = None
+    js_db: Optional[float] = None
+    processing_gain: Optional[float] = None
+    rho: float = 0.25
+    pulse_period: int = 1000
+    jammer_path: str = "white"
+    jam_relays: bool = False
+    receiver: str = "ideal"
+    rejection: Optional[bool] = None  # on for the real receiver, as in the nodes
+    cfo_hz: float = 0.0
+    clock_ppm: float = 0.0
+    doppler_hz: float = 0.0
+
+    def __post_init__(self) -> None:
+        is_bare = self.scheme == "turbo"
+        has_level = self.ebj0_db is not None or self.js_db is not None
+        usual = {
+            "tx_antennas": 1 if is_bare else 2,
+            "rx_antennas": 1 if is_bare else 2,
+            "fading": "awgn" if is_bare else "slow",
+            "taps": 1 if is_bare else 9,
+            "jammer": "barrage" if has_level else "none",
+            "rejection": self.receiver == "real",
+        }
+        for name, kind in FIELD_TYPES.items():
+            value = getattr(self, name)
+            value = usual.get(name) if value is None else value
+            if value is not None or name not in OPTIONAL_FIELDS:
+                object.__setattr__(self, name, _as_type(name, value, kind))
+        self._check()
+
+    def _check(self) -> None:
+        for name, choices in CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise ValueError(f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}, "
+                                 f"not {getattr(self, name)!r}")
+        for name, value in BARE_CODE.items() if self.scheme == "turbo" else ():
+            if getattr(self, name) != value:
+                raise ValueError(f"{name} must be {value} for the bare turbo code, not "
+                                 f"{getattr(self, name)}; the ofdm scheme takes other values")
+        if not 1 <= self.relays <= 4:
+            raise ValueError(f"relays must be from 1 to 4, not {self.relays}")
+        if not 0 <= self.interleaver_seed < 2**64:
+            raise ValueError("interleaver_seed must be from 0 to 2**64 - 1")
+        if self.jammer != "none" and (self.ebj0_db is None) == (self.js_db is None):
+            raise ValueError("jammer needs exactly one level from -100 to 100: ebj0_db or js_db")
+        if self.js_db is not None and not -80 <= self.js_db <= 80:
+            raise ValueError(f"js_db must be from -80 to 80, not {self.js_db:g}")
+        if self.processing_gain is not None and (
+                self.js_db is None or not 1 <= self.processing_gain <= 1e9):
+            raise ValueError("processing_gain must be from 1 to 1e9, and goes with js_db")
+
+    def turbo_code(self) -> Any:
+        relays = 0 if self.relay == "none" else self.relays
+        return _antijam.turbo_code(self.k, self.code, self.interleaver, self.rate, relays,
+                                   self.interleaver_seed)
+
+    def interleaver_crc(self) -> str:
+        """Names the permutation itself, which a file's path does not."""
+        return f"crc-{zlib.crc32(self.turbo_code().permutation().astype('<u4').tobytes()):08x}"
+
+    def simulator(self) -> Any:
+        code = self.turbo_code()
+        waveform = _antijam.ofdm_waveform(self.fft_size, self.prefix, self.carriers,
+                                          self.tx_antennas, self.modulation, self.pilot_interval,
+                                          self.sample_rate)
+        ebj0_db = self.ebj0_db or 0.0
+        if self.js_db is not None:
+            gain = self.processing_gain or 1 / _antijam.efficiency(code, waveform)
+            ebj0_db = 10 * math.log10(gain) - self.js_db
+        return _antijam._Simulator(code, waveform, self, ebj0_db)
+
+
+OPTIONAL_FIELDS = ("ebj0_db", "js_db", "processing_gain")
+FIELD_TYPES: dict[str, type] = {
+    field.name: next(kind for kind in (bool, int, float, str) if kind.__name__ in str(field.type))
+    for field in dataclasses.fields(Scenario)
+}
+
+
+def _as_type(name: str, value: Any, kind: type) -> Any:
+    """Equal settings must be equal values, whether they were given as 1, 1.0 or a NumPy scalar."""
+    if kind is str and isinstance(value, str):
+        return str(value)
+    if kind is bool and value in (True, False):
+        return bool(value)
+    if kind is float and isinstance(value, numbers.Real):
+        return float(value) + 0.0
+    if kind is int and isinstance(value, numbers.Real) and float(value).is_integer():
+        return int(value)  # type: ignore[call-overload]
+    wanted = {str: "text", bool: "True or False", float: "a number", int: "a whole number"}[kind]
+    raise ValueError(f"{name} must be {wanted}, not {value!r}")
+
+
+def grid(**settings: Any) -> list[Scenario]:
+    """Every combination of the settings that are given as lists. The last one varies fastest."""
+    choices = [list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+               for value in settings.values()]
+    if math.prod(map(len, choices)) > MOST_POINTS:
+        raise ValueError(f"a sweep may have 1 to {MOST_POINTS} points")
+    return [Scenario(**dict(zip(settings, values))) for values in itertools.product(*choices)]

@@ -1,0 +1,84 @@
+"""Runs points to their frame or error limits."""
+from __future__ import annotations
+
+import collections
+import dataclasses
+import itertools
+import math
+import os
+from pathlib import Path
+from typing import Any, Callable, Iterable, Iterator, Optional, Union
+
+from .batches import remaining_batches, run_batch
+from .counts import Result, Run
+from .results_file import ResultsFile
+from .scenario import Scenario
+from .workers import Workers, workers
+
+
+def _advance(result: Result, pool: Workers) -> Iterator[Result]:
+    """Batches are added in their own order, whichever ends first, so the stop is always the same."""
+    batches = remaining_batches(result)
+    running: collections.deque[Any] = collections.deque()
+    try:
+        while not result.complete:
+            # A deeper queue than this would mostly be thrown away at the stop.
+            wanted = pool.count() + 1 + min(pool.count(), result.batches // 4)
+            for batch in itertools.islice(batches, max(0, wanted - len(running))):
+                running.append(pool.submit(run_batch, result.scenario, result.run, *batch))
+            result = dataclasses.replace(result, counts=result.counts + running.popleft().result(),
+                                         batches=result.batches + 1)
+            yield result
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _fresh_results(scenarios: Iterable[Scenario], seed: int, frames: int, frame_errors: int) -> list[Result]:
+    for name, value, low, high in (("seed", seed, 0, 2**64 - 1), ("frames", frames, 1, 10**15),
+                                   ("frame_errors", frame_errors, 0, 10**15)):
+        if not low <= value <= high or value != int(value):
+            raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value}")
+    results = []
+    for scenario in dict.fromkeys(scenarios):
+        # A bad setting in the last point should not wait for the others to run.
+        scenario.simulator()
+        run = Run(int(seed), int(frames), int(frame_errors), scenario.interleaver_crc())
+        results.append(Result(scenario, run))
+    return results
+
+
+def sweep(scenarios: Iterable[Scenario], *, frames: int = 100_000, frame_errors: int = 100,
+          seed: int = 1, threads: Optional[int] = None, scheduler: Optional[str] = None,
+          out: Union[str, os.PathLike[str], None] = None, overwrite: bool = False,
+          min_ber: Optional[float] = None,
+          on_progress: Callable[[Result], None] = lambda result: None) -> list[Result]:
+    """Simulates each scenario for at most `frames`, stopping after the batch that reaches
+    `frame_errors` (0: never).
+
+    The counts are the same for any `threads`, and on the Dask cluster at `scheduler`. They go to
+    the CSV file `out` after every batch, and the same call resumes from it. A file with other
+    settings raises ValueError unless `overwrite` is set.
+
+    Once a point's BER is `min_ber` or less, later points that differ only by a higher Eb/N0 are
+    left out.
+    """
+    if min_ber is not None and not 0 <= min_ber <= 1:
+        raise ValueError(f"min_ber must be from 0 to 1, not {min_ber:g}")
+    curve_ends: dict[Scenario, float] = {}
+    results = _fresh_results(scenarios, seed, frames, frame_errors)
+    with workers(threads, scheduler) as pool, ResultsFile(None if out is None else Path(out)) as file:
+        if not overwrite:
+            results = file.resume(results)
+        for index, start in enumerate(results):
+            curve = dataclasses.replace(start.scenario, ebn0_db=0)
+            if start.scenario.ebn0_db > curve_ends.get(curve, math.inf):
+                continue
+            on_progress(start)
+            for result in _advance(start, pool):
+                results[index] = result
+                file.save(results)
+                on_progress(result)
+            if min_ber is not None and results[index].counts.ber <= min_ber:
+                curve_ends[curve] = start.scenario.ebn0_db
+    return [result for result in results if result.batches]

@@ -1,0 +1,7 @@
+"""The papers' figures, and our own, as descriptions that `antijam reproduce` runs."""
+from . import el_khamy, mirza, ours, umar
+from .figure import Figure
+
+FIGURES: dict[str, Figure] = {
+    figure.name: figure for module in (mirza, umar, el_khamy, ours) for figure in module.FIGURES
+}

@@ -1,0 +1,78 @@
+#ifndef GR_ANTIJAM_BINDINGS_H
+#define GR_ANTIJAM_BINDINGS_H
+
+#include <gnuradio/antijam/api.h>
+#include <gnuradio/sync_block.h>
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <climits>
+
+namespace py = pybind11;
+
+namespace gr::antijam {
+
+using namespace pybind11::literals;
+using text = const std::string&;
+
+/* An integer argument. One too large for C is passed on as the largest, so that the error which
+ * follows names the parameter and its range. */
+struct whole {
+    int64_t value = 0;
+    operator int() const { return static_cast<int>(std::clamp<int64_t>(value, INT_MIN, INT_MAX)); }
+};
+
+uint64_t as_seed(const py::object& seed);
+
+template <typename Item>
+using array = py::array_t<Item, py::array::c_style | py::array::forcecast>;
+
+/* The array's last axis must have `length` items; returns how many such rows it has. */
+size_t count_rows(const char* name, const py::array& rows, size_t length);
+
+/* An array shaped like `model`, but with a last axis of `length`. */
+template <typename Item>
+array<Item> rows_like(const py::array& model, size_t length) {
+    std::vector<py::ssize_t> shape(model.shape(), model.shape() + model.ndim());
+    shape.back() = static_cast<py::ssize_t>(length);
+    return array<Item>(shape);
+}
+
+template <typename Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+/* Block methods wait for work() to return, which may be waiting for a Python block. */
+using without_gil = py::call_guard<py::gil_scoped_release>;
+
+void bind_codes(py::module_& module);
+void bind_modem(py::module_& module);
+void bind_nodes(py::module_& module);
+void bind_code_parts(py::module_& module);
+void bind_ofdm_parts(py::module_& module);
+void bind_instruments(py::module_& module);
+void bind_simulation(py::module_& module);
+
+} // namespace gr::antijam
+
+template <>
+struct pybind11::detail::type_caster<gr::antijam::whole> {
+    PYBIND11_TYPE_CASTER(gr::antijam::whole, const_name("int"));
+
+    bool load(handle source, bool /*convert*/) {
+        const double number = PyFloat_AsDouble(source.ptr());
+        if (PyErr_Occurred()) {
+            PyErr_Clear();
+            return false;
+        }
+        if (number != std::floor(number))
+            return false;
+        value.value = static_cast<int64_t>(std::clamp(number, -1e18, 1e18));
+        return true;
+    }
+};
+
+#endif

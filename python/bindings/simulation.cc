@@ -1,0 +1,90 @@
+/* The Monte Carlo engines, which the `lab` package drives. */
+#include "bindings.h"
+
+#include <antijam/estimator.h>
+#include <antijam/simulation.h>
+#include <gnuradio/antijam/turbo_code.h>
+
+#include <mutex>
+
+namespace gr::antijam {
+namespace {
+
+struct simulator {
+    handle<aj_sim> sim{nullptr, nullptr};
+    std::mutex mutex;
+};
+
+/* `settings` has the fields of lab.Scenario as attributes. */
+std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform, const py::object& settings, double ebj0_db) {
+    const auto word = [&](const char* name) { return settings.attr(name).cast<std::string>(); };
+    const auto real = [&](const char* name) { return settings.attr(name).cast<double>(); };
+    const auto integer = [&](const char* name) -> int { return settings.attr(name).cast<whole>(); };
+    const auto flag = [&](const char* name) { return settings.attr(name).cast<bool>(); };
+    aj_sim_config config = aj_sim_defaults();
+    config.link.code = code.get();
+    config.link.waveform = waveform;
+    config.decoder = decoder_config(word("decoder"), integer("iterations"), flag("early_stop"), real("max_log_scale"));
+    config.ebn0_db = real("ebn0_db");
+    config.fading = parse(aj_sim_fading_parse, word("fading"));
+    config.rx_antennas = integer("rx_antennas");
+    config.taps = integer("taps");
+    config.doppler_hz = real("doppler_hz");
+    config.relay = code.relays() ? parse(aj_sim_relay_parse, word("relay")) : AJ_RELAY_IDEAL;
+    config.relay_gain_db = real("relay_gain_db");
+    config.sr_ebn0_db = real("sr_ebn0_db");
+    config.jammer = parse(aj_jammer_kind_parse, word("jammer"));
+    config.ebj0_db = ebj0_db;
+    config.rho = real("rho");
+    config.pulse_period = integer("pulse_period");
+    config.jammer_fades = word("jammer_path") == "faded";
+    config.jams_relays = flag("jam_relays");
+    config.rejection = flag("rejection");
+    config.real_receiver = word("receiver") == "real";
+    config.cfo_hz = real("cfo_hz");
+    config.clock_ppm = real("clock_ppm");
+    auto made = std::make_unique<simulator>();
+    made->sim = create(word("scheme") == "turbo" ? aj_sim_create_turbo : aj_sim_create_ofdm, aj_sim_destroy, &config);
+    return made;
+}
+
+py::dict run(simulator& self, uint64_t seed, size_t frames) {
+    aj_error_count count{};
+    {
+        const py::gil_scoped_release released;
+        const std::lock_guard lock(self.mutex);
+        count = aj_sim_run(self.sim.get(), seed, frames);
+    }
+    return py::dict("frames"_a = count.frames, "frame_errors"_a = count.frame_errors, "bits"_a = count.bits, "bit_errors"_a = count.bit_errors,
+                    "squared_bit_errors"_a = count.squared_bit_errors);
+}
+
+std::pair<double, double> measure_mse(whole fft_size, text pilots, whole taps, bool fit_taps, double snr_db, double js_db, whole jammed,
+                                      double doppler_scale, whole trials, const py::object& seed) {
+    const aj_mse_config config{fft_size, parse(aj_pilot_kind_parse, pilots), taps, fit_taps, snr_db, js_db, jammed, doppler_scale};
+    const uint64_t number = as_seed(seed);
+    const py::gil_scoped_release released;
+    std::pair<double, double> result;
+    check(aj_measure_mse(&config, number, trials, &result.first, &result.second));
+    return result;
+}
+
+array<aj_complex> study_pilots(whole fft_size, text pilots) {
+    const int size = fft_size;
+    const aj_estimator_config config{size, 0, size, 2, parse(aj_pilot_kind_parse, pilots), 0};
+    const auto estimator = create(aj_estimator_create, aj_estimator_destroy, &config);
+    return array<aj_complex>({2, 2, size}, aj_estimator_pilots(estimator.get()));
+}
+
+} // namespace
+
+void bind_simulation(py::module_& module) {
+    py::class_<simulator>(module, "_Simulator")
+        .def(py::init(&make_simulator), "code"_a, "waveform"_a, "settings"_a, "ebj0_db"_a)
+        .def("run", run, "seed"_a, "frames"_a);
+    module.def("_measure_mse", measure_mse, "fft_size"_a, "pilots"_a, "taps"_a, "fit_taps"_a, "snr_db"_a, "js_db"_a, "jammed"_a,
+               "doppler_scale"_a, "trials"_a, "seed"_a);
+    module.def("_study_pilots", study_pilots, "fft_size"_a, "pilots"_a);
+}
+
+} // namespace gr::antijam
