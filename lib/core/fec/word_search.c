@@ -9,7 +9,7 @@
 enum {
     MAX_ONES = AJ_SPECTRUM_MAX_INPUT,
     LONGEST_RUN = 128,
-    MAX_EVENTS = 1 << 15,
+    MAX_EVENTS = 1 << 17,
     MAX_WORDS = 1 << 17,
     TOO_HEAVY = 1000,
 };

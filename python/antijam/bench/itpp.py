@@ -38,5 +38,6 @@ def encode(code: Any, polynomials: str, bits: Any) -> Any:
 def decode(code: Any, polynomials: str, llrs: Any, decoder: str, iterations: int, max_log_scale: float) -> tuple[Any, float]:
     """The bits, and the seconds that decoding took."""
     metric = {"log-map": "LOGMAP", "max-log": "LOGMAX"}[decoder]
-    answer = _call([metric, str(iterations), str(max_log_scale)], code, polynomials, -llrs[:, _order(code)])
+    scale = max_log_scale if decoder == "max-log" else 1
+    answer = _call([metric, str(iterations), str(scale)], code, polynomials, -llrs[:, _order(code)])
     return np.frombuffer(answer[:-8], np.uint8).reshape(-1, code.k), struct.unpack("=d", answer[-8:])[0]
