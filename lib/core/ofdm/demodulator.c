@@ -50,9 +50,11 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
                                 self->detector.block));
     self->reader.cancels = config->canceller;
     const size_t reach = aj_max(self->longest_burst, self->detector.block);
-    return aj_history_init(&self->input, &self->pool, antennas,
+    AJ_TRY(aj_history_init(&self->input, &self->pool, antennas,
                            reach + 2 * aj_burst_reader_margin(&self->reader, reach) +
-                               2 * layout.symbol_length + CHUNK);
+                               2 * layout.symbol_length + CHUNK));
+    aj_ofdm_demodulator_reset(self);
+    return AJ_OK;
 }
 
 aj_status aj_ofdm_demodulator_create(const aj_waveform* waveform, const aj_receiver_config* config,
@@ -73,7 +75,8 @@ void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
 void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
     aj_history_reset(&demodulator->input);
     demodulator->stage = SEARCHING;
-    demodulator->position = 0;
+    /* A prediction filter can show a burst some samples early, even the stream's first. */
+    demodulator->position = -(int64_t)aj_max(64, demodulator->reader.layout.symbol_length / 2);
 }
 
 void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on) {

@@ -170,7 +170,8 @@ static void score(aj_detector* self, double centre) {
             turn += self->turn_sum[n + self->window - 1];
             energy += self->energy_sum[n + self->window - 1];
             if (4 * aj_power(turn) > (needed - energy) * fabs(needed - energy)) {
-                const double value = (2 * sqrt(aj_power(turn)) + energy - noise) / (noise * deviation);
+                /* A strong preamble raises the noise estimate, so peaks are ranked without it. */
+                const double value = 2 * sqrt(aj_power(turn)) + energy;
                 if (value > self->scores[n]) {
                     self->scores[n] = (float)value;
                     const double cycles = carg(turn) / AJ_TWO_PI;

@@ -2,8 +2,8 @@
  *
  * Each antenna is correlated with the two pilot symbols. A preamble then shows as energy within one
  * channel's length, and as a steady turn of phase from each of its symbols to the next, whatever the
- * channel and for a wide range of frequency offsets. The score is the sum of both in standard
- * deviations of noise, so the false-alarm rate does not depend on any level. */
+ * channel and for a wide range of frequency offsets. The sum of both must exceed the noise by some standard
+ * deviations, so the false-alarm rate does not depend on any level. */
 #ifndef AJ_OFDM_DETECTOR_H
 #define AJ_OFDM_DETECTOR_H
 
