@@ -32,7 +32,7 @@ struct aj_jammer {
 
 aj_status aj_jammer_kind_parse(const char* text, aj_jammer_kind* kind) {
     static const char* const names[] = {"none", "barrage", "partial-band", "pulsed", "tone"};
-    return aj_parse_choice("jammer", text, names, AJ_COUNT(names), (int*)kind);
+    return aj_parse_choice("kind", text, names, AJ_COUNT(names), (int*)kind);
 }
 
 aj_jammer_config aj_jammer_defaults(void) {

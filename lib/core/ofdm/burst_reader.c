@@ -6,6 +6,11 @@
 /* In nats per sample: what the longer canceller must add to be tried at all. */
 static const double LONGER_FILTER_BENEFIT = 0.15;
 
+/* And the benefit beyond which, if the header needed a canceller, going without is pointless. */
+static const double CERTAIN_BENEFIT = 3;
+
+static const double AMPLE_MERIT = 0.97;
+
 /* The header's SNRs must add up to this, 4 dB under what it needs, to be worth decoding. */
 static const float LEAST_HEADER_ENERGY = 35;
 
@@ -154,34 +159,71 @@ static void equalize_payload(aj_burst_reader* self, const aj_ofdm_burst* burst, 
                          self->snr[buffer] + pair * layout->pair_symbols);
 }
 
+/* A filter learned with a strong signal present wastes part of itself on that signal. The
+ * difference between two of the preamble's pairs holds the jammer alone. */
+static bool filter_by_preamble(aj_burst_reader* self, const aj_stretch* stretch, double cfo) {
+    const aj_layout* layout = &self->layout;
+    const size_t pair_length = 2 * layout->symbol_length;
+    const size_t lags = self->lags[1];
+    const size_t first = aj_min(layout->prefix + 4, pair_length / 2);
+    const size_t count = pair_length - first - 4;
+    aj_covariance_start(&self->whitener.covariance, lags);
+    for (size_t pair = 0; pair + 1 < layout->preamble_pairs; ++pair) {
+        const double complex turn = -aj_preamble_sign(pair) * aj_preamble_sign(pair + 1) * aj_turn(-cfo * (double)pair_length);
+        for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+            const aj_complex* early = stretch->in[antenna] + self->header_alignment.shift + pair * pair_length + first;
+            aj_samples()->rotate(self->filtered[antenna], early + pair_length, turn, 1, count);
+            aj_samples()->scale_add(self->filtered[antenna], early, 1, count);
+        }
+        aj_covariance_add(&self->whitener.covariance, (const aj_complex* const*)self->filtered, lags, count - lags);
+    }
+    return aj_whitener_apply_learned(&self->whitener, stretch);
+}
+
+typedef struct {
+    aj_ofdm_burst* burst;
+    int64_t detected_start;
+    double input_power;
+    double merit;
+    double cfo;
+    size_t spare;
+} payload_choice;
+
+static void try_filtered(aj_burst_reader* self, payload_choice* best) {
+    aj_ofdm_burst* burst = best->burst;
+    const bool cancels = self->whitener.filter.mixes;
+    equalize_payload(self, burst, best->spare);
+    /* A filter fitted to these very samples looks slightly better than it is. */
+    const double merit = merit_of(self->snr[best->spare], burst->symbol_count, self->waveform.modulation) * (cancels ? 0.98 : 1);
+    if (merit <= best->merit)
+        return;
+    best->merit = merit;
+    best->cfo = self->equalizer.alignment.cfo;
+    burst->symbols = self->symbols[best->spare];
+    burst->snr = self->snr[best->spare];
+    burst->start = best->detected_start + self->equalizer.alignment.shift + (int64_t)(self->layout.prefix / 2);
+    burst->quality.cfo_hz = best->cfo * self->waveform.sample_rate;
+    burst->quality.cancelled = cancels;
+    aj_measure_levels(&self->equalizer, &self->whitener.filter, best->input_power, &burst->quality);
+    best->spare = 1 - best->spare;
+}
+
 void aj_burst_reader_payload(aj_burst_reader* reader, const aj_complex* const* samples,
                              aj_ofdm_burst* burst) {
     const aj_stretch stretch =
         stretch_of(reader, samples, aj_burst_length(&reader->waveform, burst->symbol_count));
-    const double power = mean_power(reader, &stretch);
-    const int64_t start = burst->start;
-    double best = -1;
+    payload_choice best = {burst, burst->start, mean_power(reader, &stretch), .merit = -1};
     double benefit = 0;
-    size_t spare = 0;
     /* If the header needed a canceller the payload does too, unless the jammer has stopped. */
     const size_t first = reader->header_choice ? 1 : 0;
-    for (size_t turn = 0; turn < AJ_FILTER_CHOICES && best < 0.97; ++turn) {
+    for (size_t turn = 0; turn < AJ_FILTER_CHOICES && best.merit < AMPLE_MERIT; ++turn) {
         const size_t choice = (first + turn) % AJ_FILTER_CHOICES;
-        if ((choice == 0 && benefit > 3) || !filter(reader, &stretch, choice, &benefit))
-            continue;
-        equalize_payload(reader, burst, spare);
-        /* A filter fitted to these very samples looks slightly better than it is. */
-        const double merit = merit_of(reader->snr[spare], burst->symbol_count, reader->waveform.modulation) *
-                             (choice ? 0.98 : 1);
-        if (merit <= best)
-            continue;
-        best = merit;
-        burst->symbols = reader->symbols[spare];
-        burst->snr = reader->snr[spare];
-        burst->start = start + reader->equalizer.alignment.shift + (int64_t)(reader->layout.prefix / 2);
-        burst->quality.cfo_hz = reader->equalizer.alignment.cfo * reader->waveform.sample_rate;
-        burst->quality.cancelled = choice > 0;
-        aj_measure_levels(&reader->equalizer, &reader->whitener.filter, power, &burst->quality);
-        spare = 1 - spare;
+        if ((choice > 0 || benefit < CERTAIN_BENEFIT) && filter(reader, &stretch, choice, &benefit))
+            try_filtered(reader, &best);
     }
+    /* A jammer weaker than the signal does not show in js_db, but still limits dense constellations. */
+    const bool signal_is_strong = burst->quality.snr_db > (isfinite(burst->quality.js_db) ? 2 : 8);
+    if (best.merit < AMPLE_MERIT && benefit > 0 && signal_is_strong &&
+        filter_by_preamble(reader, &stretch, best.cfo))
+        try_filtered(reader, &best);
 }

@@ -79,7 +79,7 @@ void aj_canceller_set_enabled(aj_canceller* canceller, bool enabled) {
 
 double aj_canceller_suppression_db(const aj_canceller* canceller) {
     const aj_whitening* filter = &canceller->current;
-    return canceller->enabled && filter->mixes ? aj_to_db(filter->input_power / filter->least_error)
+    return canceller->enabled && filter->mixes ? aj_to_db(filter->input_power / filter->noise_power)
                                                : 0;
 }
 
@@ -122,7 +122,7 @@ static void gather_quiet_segments(aj_canceller* self) {
 }
 
 static void scale_to_noise(aj_whitening* filter) {
-    const float amplitude = (float)sqrt(filter->least_error);
+    const float amplitude = (float)sqrt(filter->noise_power);
     for (size_t out = 0; out < filter->antennas; ++out)
         for (size_t in = 0; in < filter->antennas; ++in)
             for (size_t lag = 0; lag <= filter->lags; ++lag)
@@ -138,13 +138,14 @@ static void learn(aj_canceller* self) {
         return;
     const double parameters = (double)(self->antennas * self->antennas * (self->lags + 1));
     const double chance = 2 * parameters / (double)self->covariance.count;
-    if (aj_whitening_mismatch(&self->covariance, &best, &self->current) < WORTH_A_CHANGE + chance)
+    const bool jammer_has_gone = self->current.mixes && best.benefit <= 0;
+    if (!jammer_has_gone && aj_whitening_mismatch(&self->covariance, &best, &self->current) < WORTH_A_CHANGE + chance)
         return;
     const bool is_jammed = best.benefit > WORTH_A_CHANGE / 2;
     scale_to_noise(&best);
     self->next = is_jammed ? best : unchanged(self->antennas);
     self->next_quiet_energy =
-        1.5 * (is_jammed ? best.least_error : best.input_power) * (double)(self->antennas * SEGMENT);
+        1.5 * (is_jammed ? best.noise_power : best.input_power) * (double)(self->antennas * SEGMENT);
 }
 
 static void finish_segment(aj_canceller* self) {

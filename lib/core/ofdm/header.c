@@ -67,15 +67,18 @@ static aj_header_verdict unpack(uint64_t word, aj_header* header) {
     return word == AJ_BURST_VERSION ? AJ_HEADER_GOOD : AJ_HEADER_OTHER_VERSION;
 }
 
-void aj_header_encode(const aj_header* header, aj_complex* symbols, size_t count) {
-    const uint64_t word = pack(header);
-    uint8_t coded[CODED_BITS];
+static void encode(uint64_t word, uint8_t* coded) {
     unsigned shifted = word & (STATES - 1);
     for (size_t step = 0; step < BITS; ++step) {
         shifted = shifted << 1 | (word >> (BITS - 1 - step) & 1);
         for (size_t output = 0; output < OUTPUTS; ++output)
             coded[OUTPUTS * step + output] = (uint8_t)__builtin_parity(shifted & POLYNOMIALS[output]);
     }
+}
+
+void aj_header_encode(const aj_header* header, aj_complex* symbols, size_t count) {
+    uint8_t coded[CODED_BITS];
+    encode(pack(header), coded);
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = 0; i < count; ++i) {
         const int bit = coded[i * SPREADING_STRIDE % CODED_BITS] ^ aj_scrambler_next(&scrambler);
@@ -130,14 +133,30 @@ static uint64_t viterbi(const float* llrs) {
     return word;
 }
 
+/* In noise, the best of 2^56 codewords matches by under 8.8 standard deviations; a header that can
+ * still be decoded matches by about 11. This stops what slips through the short CRC. */
+static bool stands_out(uint64_t word, const float* llrs, double energy) {
+    uint8_t coded[CODED_BITS];
+    encode(word, coded);
+    double match = 0;
+    for (size_t i = 0; i < CODED_BITS; ++i)
+        match += coded[i] ? llrs[i] : -llrs[i];
+    return match > 9.2 * sqrt(energy);
+}
+
 aj_header_verdict aj_header_decode(const aj_complex* symbols, const float* snr, size_t count,
                                    aj_header* header) {
     float llrs[CODED_BITS] = {0};
+    double energy = 0;
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = 0; i < count; ++i) {
         const float llr = crealf(symbols[i]) * snr[i] * (float)(1 - 2 * aj_scrambler_next(&scrambler));
-        if (isfinite(llr))
-            llrs[i * SPREADING_STRIDE % CODED_BITS] += llr;
+        if (!isfinite(llr))
+            continue;
+        llrs[i * SPREADING_STRIDE % CODED_BITS] += llr;
+        energy += (double)llr * llr;
     }
-    return unpack(viterbi(llrs), header);
+    const uint64_t word = viterbi(llrs);
+    const aj_header_verdict verdict = unpack(word, header);
+    return verdict != AJ_HEADER_DAMAGED && stands_out(word, llrs, energy) ? verdict : AJ_HEADER_DAMAGED;
 }

@@ -94,16 +94,22 @@ void aj_whitener_scale(aj_whitener* whitener, const aj_stretch* stretch) {
     apply(whitener, stretch);
 }
 
+bool aj_whitener_apply_learned(aj_whitener* whitener, const aj_stretch* stretch) {
+    aj_whitening_solve(&whitener->covariance, &whitener->filter);
+    if (!(whitener->filter.benefit > 0))
+        return false;
+    apply(whitener, stretch);
+    return true;
+}
+
 bool aj_whitener_whiten(aj_whitener* whitener, const aj_stretch* stretch, size_t lags,
                         double least_benefit) {
     const size_t most_fits = 3;
     skip_glitches_and_gaps(whitener, stretch);
     for (size_t fit = 1;; ++fit) {
         gather(whitener, stretch, lags);
-        aj_whitening_solve(&whitener->covariance, &whitener->filter);
-        if (!(whitener->filter.benefit > 0))
+        if (!aj_whitener_apply_learned(whitener, stretch))
             return false;
-        apply(whitener, stretch);
         if (fit == most_fits || !skip_misfits(whitener, stretch))
             return whitener->filter.benefit > least_benefit;
     }

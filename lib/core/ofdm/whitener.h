@@ -28,6 +28,9 @@ typedef struct {
 /* Only gives each antenna unit power. */
 void aj_whitener_scale(aj_whitener* whitener, const aj_stretch* stretch);
 
+/* Applies the filter for what is in `covariance` now. False if there is none. */
+bool aj_whitener_apply_learned(aj_whitener* whitener, const aj_stretch* stretch);
+
 /* False, with the output left undefined, unless the filter's benefit is above `least_benefit`. */
 bool aj_whitener_whiten(aj_whitener* whitener, const aj_stretch* stretch, size_t lags,
                         double least_benefit);

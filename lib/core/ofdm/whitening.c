@@ -66,12 +66,12 @@ static double power_of(const aj_covariance* covariance, size_t antenna) {
 }
 
 void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filter) {
-    *filter = (aj_whitening){.antennas = covariance->antennas, .least_error = INFINITY};
+    *filter = (aj_whitening){.antennas = covariance->antennas, .noise_power = INFINITY};
     for (size_t antenna = 0; antenna < filter->antennas; ++antenna) {
         const double power = power_of(covariance, antenna);
         filter->taps[antenna][antenna][0] = power > 1e-36 ? (float)(1 / sqrt(power)) : 0;
         filter->input_power += power / (double)filter->antennas;
-        filter->least_error = fmin(filter->least_error, power);
+        filter->noise_power = fmin(filter->noise_power, power);
     }
 }
 
@@ -98,19 +98,22 @@ void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter) {
         return;
     filter->mixes = true;
     filter->lags = covariance->lags;
-    filter->least_error = INFINITY;
+    filter->noise_power = INFINITY;
     for (size_t out = 0; out < filter->antennas; ++out) {
         const size_t at = index_of(covariance, out, 0);
         double complex row[MAX_SIZE];
         memset(row, 0, size * sizeof *row);
         row[at] = 1;
         aj_cholesky_backward(covariance->factor, size, row);
+        double gain = 0;
         for (size_t in = 0; in < filter->antennas; ++in)
-            for (size_t lag = 0; lag <= filter->lags; ++lag)
+            for (size_t lag = 0; lag <= filter->lags; ++lag) {
                 filter->taps[out][in][lag] = (aj_complex)conj(row[index_of(covariance, in, lag)]);
+                gain += aj_power(row[index_of(covariance, in, lag)]);
+            }
         const double error = aj_power(covariance->factor[at * (size + 1)]);
         if (power_of(covariance, out) > floor)
-            filter->least_error = fmin(filter->least_error, error);
+            filter->noise_power = fmin(filter->noise_power, 1 / gain);
         const double chance = (double)at / (double)covariance->count;
         filter->benefit += log((power_of(covariance, out) + floor) / error) - 1.5 * chance - 0.03;
     }

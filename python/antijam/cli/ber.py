@@ -86,7 +86,7 @@ def _antennas(text: str) -> tuple[int, int]:
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "ber", "sweep error rates", run)
-    parser.aliases = {"tx_antennas": "--antennas", "rx_antennas": "--antennas"}
+    parser.aliases = {"tx_antennas": "--antennas", "rx_antennas": "--antennas", "kind": "--jammer"}
     parser.add_argument("scheme", choices=list(USUAL_EBN0_DB), help="the bare turbo code, or the cooperative STBC-OFDM link")
     group = parser.add_argument_group("run")
     group.add_argument("--frames", type=whole, default=100_000, metavar="N", help="at most, for each point (100000)")

@@ -29,7 +29,7 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("--in", dest="original", type=Path, metavar="FILE", help=f"default: {SAMPLE_BYTES} random bytes")
     parser.add_argument("--out", dest="copy", type=output_path, metavar="COPY", help="written only if the file arrives whole")
     parser.add_argument("--link", choices=["ofdm"], default="ofdm", help="source, relay and destination over STBC-OFDM")
-    parser.add_argument("--ebn0", dest="ebn0_db", type=float, metavar="DB", help="from the source to the destination (8.5)")
+    parser.add_argument("--ebn0", dest="ebn0_db", type=float, metavar="DB", help="from the source to the destination (8)")
     parser.add_argument("--js", dest="js_db", type=float, metavar="DB", help="the barrage jammer's level (20)")
     parser.add_argument("--rejection", dest="canceller", type=switch, metavar="on|off", help="the nodes' jammer canceller (on)")
     parser.add_argument("--k", type=whole, metavar="N", help="bits in a frame (4096)")

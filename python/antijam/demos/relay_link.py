@@ -13,11 +13,11 @@ ANTENNAS = 2
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
-    """By default the source's burst alone mostly fails, and both together have about 6 dB to spare."""
+    """By default the source's burst alone mostly fails, and both together have several dB to spare."""
 
     k: int = 4096
     modulation: str = "qpsk"
-    ebn0_db: float = 8.5
+    ebn0_db: float = 8.0
     js_db: float = 20.0
     canceller: bool = True
     seed: int = 1

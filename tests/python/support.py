@@ -1,0 +1,115 @@
+"""Small flowgraphs and commands for the tests."""
+import json
+import subprocess
+import threading
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import antijam, blocks, gr
+
+ROOT = Path(__file__).resolve().parents[2]
+STREAMS = {
+    1: (np.uint8, blocks.vector_source_b, blocks.vector_sink_b),
+    4: (np.float32, blocks.vector_source_f, blocks.vector_sink_f),
+    8: (np.complex64, blocks.vector_source_c, blocks.vector_sink_c),
+}
+
+
+def finish(graph, chunk=10**8):
+    """Runs a flowgraph that must end by itself; the time limit only turns a hang into a failure."""
+    runner = threading.Thread(target=graph.run, args=(chunk,), daemon=True)
+    runner.start()
+    runner.join(300)
+    ended = not runner.is_alive()
+    graph.stop()
+    assert ended
+
+
+def connect_inputs(graph, block, inputs):
+    for port, values in enumerate(inputs):
+        kind, source, _ = STREAMS[block.input_signature().sizeof_stream_item(port)]
+        graph.connect(source(np.asarray(values, kind).tolist()), (block, port))
+
+
+def run_block(block, *inputs, chunk=10**8, limit=None, messages=None):
+    """The block's outputs. The ports named in `messages` get their messages filled in."""
+    graph = gr.top_block()
+    connect_inputs(graph, block, inputs)
+    sinks = []
+    for port in range(block.output_signature().min_streams()):
+        size = block.output_signature().sizeof_stream_item(port)
+        kind, _, sink = STREAMS[size]
+        sinks.append((sink(), kind))
+        graph.connect((block, port), *([blocks.head(size, limit)] if limit else []), sinks[-1][0])
+    stores = {port: blocks.message_debug() for port in messages or ()}
+    for port, store in stores.items():
+        graph.msg_connect(block, port, store, "store")
+    finish(graph, chunk)
+    for port, store in stores.items():
+        messages[port] = stored(store)
+    return [np.array(sink.data(), kind) for sink, kind in sinks]
+
+
+def stored(store):
+    return [store.get_message(i) for i in range(store.num_messages())]
+
+
+def pdu(payload):
+    return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(payload), list(payload)))
+
+
+def payload_of(message):
+    return bytes(pmt.u8vector_elements(pmt.cdr(message)))
+
+
+def random_packets(count, length, seed=0):
+    random = np.random.default_rng(seed)
+    return [random.bytes(length) for _ in range(count)]
+
+
+def transmit(packets, *link, **settings):
+    source = antijam.source_node(*link, **settings)
+    for packet in packets:
+        source.send(packet)
+    source.finish()
+    return np.array(run_block(source))
+
+
+def receive(samples, *link, chunk=10**8, **settings):
+    """The packets, the frame reports and the counters."""
+    destination = antijam.destination_node(*link, rx_antennas=len(samples), **settings)
+    messages = {"pdus": [], "stats": []}
+    run_block(destination, *samples, chunk=chunk, messages=messages)
+    return [payload_of(each) for each in messages["pdus"]], [pmt.to_python(each) for each in messages["stats"]], destination.counters()
+
+
+def propagate(samples, fading="static", **settings):
+    channel = antijam.mimo_channel(tx_antennas=len(samples), fading=fading, **settings)
+    return np.array(run_block(channel, *samples))
+
+
+def jam(count, **settings):
+    return np.array(run_block(antijam.jammer_source(**settings), limit=count))
+
+
+def faded_jammer(count, power_db, seed=7, rx_antennas=2, **settings):
+    return propagate(jam(count, power_db=power_db, seed=seed, **settings), rx_antennas=rx_antennas, seed=seed)[:, :count]
+
+
+def power(samples):
+    return float(np.mean(np.abs(samples)**2))
+
+
+def db(ratio):
+    return 10 * np.log10(ratio)
+
+
+def command(line, *more, status=0, **settings):
+    run = subprocess.run(["antijam", *line.split(), *map(str, more)], capture_output=True, text=True, timeout=600, **settings)
+    assert run.returncode == status, run.stderr
+    return run
+
+
+def points(line, *more):
+    return json.loads(command(line, *more, "--json").stdout)

@@ -1,0 +1,103 @@
+"""The Companion definitions and the example flowgraphs."""
+import os
+import re
+import subprocess
+
+import pytest
+import yaml
+
+from support import ROOT
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+DEFINITIONS = {path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.block.yml"))}
+RESULTS = {
+    "relay_link_headless": r"packets: 200 sent, [01] missing, 0 wrong",
+    "direct_link": r"packets: 200 sent, [01] missing, 0 wrong",
+    "link_from_parts": r"bits: 102400 compared, 0 wrong",
+    "turbo_in_stock_fec": r"bits: 102400 compared, \d wrong",
+}
+DRIVE_THE_DISPLAY = """
+import time
+from PyQt5 import Qt
+from relay_link import relay_link
+application = Qt.QApplication([])
+graph = relay_link()
+graph.start()
+def reaches(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.02)
+reaches(lambda: graph.direct_fer > graph.joint_fer + 0.1)
+graph.set_cancel(False)
+reaches(lambda: graph.joint_fer > 0.5)
+graph.set_js_db(-20)
+reaches(lambda: graph.joint_fer < 0.2)
+graph.stop()
+graph.wait()
+print("the display followed")
+"""
+
+
+def run(words, folder):
+    done = subprocess.run(words, cwd=folder, env={**os.environ, "HOME": str(folder)}, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_an_example_compiles_and_runs(example, tmp_path):
+    run(["grcc", "-o", tmp_path, example], tmp_path)
+    if example.stem == "relay_link":
+        assert "the display followed" in run(["xvfb-run", "-a", "python3", "-c", DRIVE_THE_DISPLAY], tmp_path)
+    else:
+        assert re.search(RESULTS[example.stem], run(["python3", f"{example.stem}.py"], tmp_path))
+
+
+@pytest.fixture(scope="module")
+def platform():
+    from gnuradio import gr
+    from gnuradio.grc.core.platform import Platform
+    companion = Platform(version=gr.version(), version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()), prefs=gr.prefs())
+    companion.build_library()
+    return companion
+
+
+def drop(platform, block_id, **values):
+    """The block on an empty canvas, and its errors other than open ports."""
+    graph = platform.make_flow_graph()
+    block = graph.new_block(block_id)
+    for name, value in {"id": "dropped", **values}.items():
+        block.params[name].set_value(value)
+    graph.rewrite()
+    graph.validate()
+    return block, [message for _, message in block.iter_error_messages() if "not connected" not in message]
+
+
+@pytest.mark.parametrize("block_id", DEFINITIONS)
+def test_a_definition_is_whole_and_each_choice_makes_a_block(platform, block_id):
+    from gnuradio import antijam
+    definition = DEFINITIONS[block_id]
+    assert len(definition["documentation"]) > 100 and definition["asserts"]
+    choices = [{parameter["id"]: option} for parameter in definition["parameters"] for option in parameter.get("options", [])]
+    for values in [{}] + choices:
+        block, errors = drop(platform, block_id, **values)
+        assert errors == []
+        source = block.templates.render("var_make" if block.is_variable else "make")
+        made = eval(source.split("dropped = ")[-1].strip(), {"antijam": antijam})
+        if not block.is_variable:
+            for ports, signature in ((block.active_sinks, made.input_signature()), (block.active_sources, made.output_signature())):
+                assert len([port for port in ports if port.domain == "stream"]) == signature.max_streams()
+            assert all(hasattr(made, callback.split("(")[0]) for callback in definition["templates"].get("callbacks", []))
+
+
+@pytest.mark.parametrize("block_id", DEFINITIONS)
+def test_every_number_out_of_range_turns_a_block_red(platform, block_id):
+    for parameter in DEFINITIONS[block_id]["parameters"]:
+        if parameter["dtype"] in ("int", "real"):
+            errors = drop(platform, block_id, **{parameter["id"]: "-10**9"})[1]
+            assert any(parameter["id"] in message for message in errors), parameter["id"]
+    assert drop(platform, block_id)[1] == []
+
+
+def test_a_bad_polynomial_shows_the_librarys_message(platform):
+    assert "code must be octal" in "".join(drop(platform, "variable_antijam_turbo_code", code="5/9")[1])
