@@ -40,8 +40,9 @@ void run(const std::vector<std::string>& words) {
     std::vector<int32_t> permutation(k);
     read_items(permutation);
     itpp::Turbo_Codec codec;
-    codec.set_parameters(first, second, memory + 1, itpp::ivec(permutation.data(), k), encodes ? 1 : std::stoi(words.at(7)),
-                         encodes ? "LOGMAX" : words.at(6), encodes ? 1 : std::stod(words.at(8)));
+    codec.set_parameters(first, second, memory + 1, itpp::ivec(permutation.data(), k),
+                         encodes ? 1 : std::stoi(words.at(7)), encodes ? "LOGMAX" : words.at(6),
+                         encodes ? 1 : std::stod(words.at(8)));
     codec.set_scaling_factor(1);
 
     std::chrono::duration<double> spent{0};
@@ -69,7 +70,8 @@ int main(int count, char** words) {
         run({words, words + count});
         return 0;
     } catch (const std::exception& error) {
-        std::cerr << "antijam-itpp-peer: bad arguments (" << error.what() << "); see benchmarks/itpp_peer.cc\n";
+        std::cerr << "antijam-itpp-peer: bad arguments (" << error.what()
+                  << "); see benchmarks/itpp_peer.cc\n";
         return 2;
     }
 }

@@ -60,7 +60,8 @@ AJ_API void aj_destination_reset(aj_destination* destination);
 AJ_API void aj_destination_set_canceller(aj_destination* destination, bool on);
 
 /* The packets do not depend on how the input is chunked. */
-AJ_API void aj_destination_receive(aj_destination* destination, const aj_complex* const* in, size_t count);
+AJ_API void aj_destination_receive(aj_destination* destination, const aj_complex* const* in,
+                                   size_t count);
 
 /* At the end of the input: delivers what it can, counts the rest as lost, and resets. */
 AJ_API void aj_destination_flush(aj_destination* destination);

@@ -35,10 +35,12 @@ AJ_API void aj_estimator_destroy(aj_estimator* estimator);
 AJ_API const aj_complex* aj_estimator_pilots(const aj_estimator* estimator);
 
 /* The 2 (fft_size + prefix) samples that an antenna sends; all together have unit power. */
-AJ_API void aj_estimator_pilot_samples(aj_estimator* estimator, size_t antenna, aj_complex* samples);
+AJ_API void aj_estimator_pilot_samples(aj_estimator* estimator, size_t antenna,
+                                       aj_complex* samples);
 
 /* From as many samples at one receive antenna, the gains as [tx antenna][carrier]. */
-AJ_API void aj_estimate_channel(aj_estimator* estimator, const aj_complex* samples, aj_complex* gains);
+AJ_API void aj_estimate_channel(aj_estimator* estimator, const aj_complex* samples,
+                                aj_complex* gains);
 
 /* Two transmit antennas on every bin, through Rayleigh taps of unit total power. */
 typedef struct {

@@ -51,6 +51,7 @@ AJ_API void aj_ofdm_modulator_destroy(aj_ofdm_modulator* modulator);
 
 /* Writes aj_burst_length() samples for each antenna. */
 AJ_API void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,
-                             const aj_complex* symbols, size_t symbol_count, aj_complex* const* out);
+                             const aj_complex* symbols, size_t symbol_count,
+                             aj_complex* const* out);
 
 #endif

@@ -21,7 +21,7 @@ AJ_API aj_receiver_config aj_receiver_defaults(void);
 typedef struct {
     /* Per antenna, over the sample band. What the canceller leaves of a jammer counts as noise. */
     double snr_db;
-    double js_db;  /* -infinity when no jammer stands out from the noise */
+    double js_db; /* -infinity when no jammer stands out from the noise */
     double cfo_hz;
     bool cancelled; /* the jammer canceller's filter was used */
 } aj_burst_quality;

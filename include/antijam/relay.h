@@ -42,7 +42,8 @@ typedef struct {
 
 typedef struct aj_relay aj_relay;
 
-AJ_API aj_status aj_relay_create(const aj_link* link, const aj_relay_config* config, aj_relay** relay);
+AJ_API aj_status aj_relay_create(const aj_link* link, const aj_relay_config* config,
+                                 aj_relay** relay);
 AJ_API void aj_relay_destroy(aj_relay* relay);
 
 /* Drops all samples and waiting bursts, and counts the next sample as index 0. */

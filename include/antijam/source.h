@@ -37,7 +37,8 @@ AJ_API size_t aj_source_next_burst(aj_source* source, aj_complex* const* out);
 
 /* The same bursts in their slots, with zeros between. Writes `count` samples; but if `ending`, it
  * stops once the queue is empty and the relays have had their time. Returns how many it wrote. */
-AJ_API size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count, bool ending);
+AJ_API size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
+                               bool ending);
 
 AJ_API aj_source_counters aj_source_read_counters(const aj_source* source);
 

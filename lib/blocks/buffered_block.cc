@@ -53,7 +53,8 @@ size_t buffered_block::whole_frames() const {
 }
 
 bool buffered_block::has_output() const {
-    return std::any_of(d_outputs.begin(), d_outputs.end(), [](const output_port& port) { return !port.bytes.empty(); });
+    return std::any_of(d_outputs.begin(), d_outputs.end(),
+                       [](const output_port& port) { return !port.bytes.empty(); });
 }
 
 /* The scheduler ends a block without a further call once an input is empty and done. So the last
@@ -80,7 +81,8 @@ void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required) {
         const buffer_reader_sptr reader = detail()->input(port);
         const gr::thread::scoped_lock lock(*reader->mutex());
         const bool has_new = static_cast<size_t>(reader->items_available()) > already_copied(port);
-        const bool has_room = (input.end - input.first) * input.shape.item_size < input.bytes.size();
+        const bool has_room =
+            (input.end - input.first) * input.shape.item_size < input.bytes.size();
         can_progress |= (has_new && has_room) || (reader->done() && input.frames() == 0);
         if (input.frames() == 0)
             required[port] = static_cast<int>(already_copied(port)) + 1;
@@ -95,14 +97,16 @@ void buffered_block::gather(size_t port, size_t available, const void* items) {
     const size_t capacity = input.bytes.size() / item_size;
     const size_t skipped = already_copied(port);
     if (input.first > 0 && input.end + available - skipped > capacity) {
-        std::memmove(input.bytes.data(), input.bytes.data() + input.first * item_size, (input.end - input.first) * item_size);
+        std::memmove(input.bytes.data(), input.bytes.data() + input.first * item_size,
+                     (input.end - input.first) * item_size);
         input.end -= input.first;
         input.first = 0;
     }
     const size_t count = std::min(available - skipped, capacity - input.end);
     if (count == 0)
         return;
-    std::memcpy(input.bytes.data() + input.end * item_size, static_cast<const char*>(items) + skipped * item_size, count * item_size);
+    std::memcpy(input.bytes.data() + input.end * item_size,
+                static_cast<const char*>(items) + skipped * item_size, count * item_size);
     input.end += count;
     input.copied_until += count;
     consume(static_cast<int>(port), static_cast<int>(skipped + count - 1));
@@ -121,12 +125,15 @@ void buffered_block::run_frames() {
 }
 
 void buffered_block::end_input() {
-    const auto is_partial = [](const input_port& input) { return input.frames() == 0 && input.end > input.first; };
+    const auto is_partial = [](const input_port& input) {
+        return input.frames() == 0 && input.end > input.first;
+    };
     if (std::any_of(d_inputs.begin(), d_inputs.end(), is_partial) && !d_outputs.empty()) {
         d_logger->warn("the input ended within a frame; the rest of it is taken as zeros");
         for (input_port& input : d_inputs) {
             const size_t item_size = input.shape.item_size;
-            const size_t held = std::min(input.end - input.first, input.shape.frame_items) * item_size;
+            const size_t held =
+                std::min(input.end - input.first, input.shape.frame_items) * item_size;
             std::memmove(input.bytes.data(), input.bytes.data() + input.first * item_size, held);
             std::memset(input.bytes.data() + held, 0, input.shape.frame_items * item_size - held);
             input.first = 0;
@@ -141,7 +148,8 @@ void buffered_block::end_input() {
 void buffered_block::drain(size_t room, gr_vector_void_star& out) {
     for (size_t port = 0; port < d_outputs.size(); ++port) {
         output_port& output = d_outputs[port];
-        const size_t bytes = std::min(room * output.item_size, output.bytes.size() - output.sent_bytes);
+        const size_t bytes =
+            std::min(room * output.item_size, output.bytes.size() - output.sent_bytes);
         if (bytes == 0)
             continue;
         std::memcpy(out[port], output.bytes.data() + output.sent_bytes, bytes);
@@ -154,8 +162,8 @@ void buffered_block::drain(size_t room, gr_vector_void_star& out) {
     }
 }
 
-int buffered_block::general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
-                                 gr_vector_void_star& out) {
+int buffered_block::general_work(int noutput_items, gr_vector_int& available,
+                                 gr_vector_const_void_star& in, gr_vector_void_star& out) {
     if (!has_output()) {
         if (d_ended) {
             wait_for_readers(*this);

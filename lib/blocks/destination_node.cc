@@ -22,9 +22,11 @@ pmt::pmt_t slots_in(unsigned mask) {
 
 } // namespace
 
-destination_node::destination_node(const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots,
-                                   const aj_destination_config& config)
-    : buffered_block("destination_node", antenna_inputs(checked_antennas("rx_antennas", config.receiver.rx_antennas)), {}, SAMPLE_BATCH),
+destination_node::destination_node(const turbo_code& code, const aj_waveform& waveform,
+                                   const aj_slot_plan& slots, const aj_destination_config& config)
+    : buffered_block("destination_node",
+                     antenna_inputs(checked_antennas("rx_antennas", config.receiver.rx_antennas)),
+                     {}, SAMPLE_BATCH),
       d_destination(nullptr, nullptr) {
     const aj_link link{code.get(), waveform, slots};
     aj_destination_config own = config;
@@ -32,8 +34,12 @@ destination_node::destination_node(const turbo_code& code, const aj_waveform& wa
     own.on_packet = [](void* self, uint8_t source_id, const uint8_t* bytes, size_t length) {
         static_cast<destination_node*>(self)->publish_packet(source_id, bytes, length);
     };
-    own.on_frame = [](void* self, const aj_frame_report* report) { static_cast<destination_node*>(self)->publish_frame(*report); };
-    own.on_burst = [](void* self, const aj_ofdm_burst* burst) { static_cast<destination_node*>(self)->publish_symbols(*burst); };
+    own.on_frame = [](void* self, const aj_frame_report* report) {
+        static_cast<destination_node*>(self)->publish_frame(*report);
+    };
+    own.on_burst = [](void* self, const aj_ofdm_burst* burst) {
+        static_cast<destination_node*>(self)->publish_symbols(*burst);
+    };
     d_destination = create(aj_destination_create, aj_destination_destroy, &link, &own);
     message_port_register_out(pdus_port());
     message_port_register_out(stats_port());
@@ -49,27 +55,36 @@ void destination_node::finish() {
 }
 
 void destination_node::publish_packet(uint8_t source_id, const uint8_t* bytes, size_t length) {
-    message_port_pub(pdus_port(), pmt::cons(dictionary().integer("source_id", source_id).get(), pmt::init_u8vector(length, bytes)));
+    message_port_pub(pdus_port(), pmt::cons(dictionary().integer("source_id", source_id).get(),
+                                            pmt::init_u8vector(length, bytes)));
 }
 
 void destination_node::publish_frame(const aj_frame_report& report) {
     if (!has_subscribers(*this, stats_port()))
         return;
     dictionary stats;
-    stats.integer("source_id", report.source_id).integer("sequence", report.sequence).flag("delivered", report.delivered)
-        .flag("direct", report.direct).integer("iterations", report.iterations).add("heard", slots_in(report.heard)).add("used", slots_in(report.used));
+    stats.integer("source_id", report.source_id)
+        .integer("sequence", report.sequence)
+        .flag("delivered", report.delivered)
+        .flag("direct", report.direct)
+        .integer("iterations", report.iterations)
+        .add("heard", slots_in(report.heard))
+        .add("used", slots_in(report.used));
     if (report.heard)
         stats.quality(report.quality[__builtin_ctz(report.heard)]);
     for (int relay = 1; relay < AJ_MAX_PARTS; ++relay)
         if (report.heard >> relay & 1)
-            stats.add("relay" + std::to_string(relay), dictionary().quality(report.quality[relay]).get());
+            stats.add("relay" + std::to_string(relay),
+                      dictionary().quality(report.quality[relay]).get());
     message_port_pub(stats_port(), stats.get());
 }
 
 void destination_node::publish_symbols(const aj_ofdm_burst& burst) {
     if (has_subscribers(*this, symbols_port()))
-        message_port_pub(symbols_port(), pmt::cons(dictionary().header(burst.header).integer("slot", burst.header.slot).get(),
-                                                   pmt::init_c32vector(burst.symbol_count, burst.symbols)));
+        message_port_pub(
+            symbols_port(),
+            pmt::cons(dictionary().header(burst.header).integer("slot", burst.header.slot).get(),
+                      pmt::init_c32vector(burst.symbol_count, burst.symbols)));
 }
 
 void destination_node::set_canceller(bool on) {
@@ -81,10 +96,14 @@ counter_map destination_node::counters() const {
     const std::lock_guard lock(d_mutex);
     const aj_destination_counters counters = aj_destination_read_counters(d_destination.get());
     counter_map values = demodulator_counters(counters.demodulator);
-    values.insert({{"frames_delivered", counters.frames_delivered}, {"frames_direct", counters.frames_direct},
-                   {"frames_lost", counters.frames_lost}, {"packets_delivered", counters.packets_delivered},
-                   {"packets_lost", counters.packets_lost}, {"source_bursts", counters.source_bursts},
-                   {"relay_bursts", counters.relay_bursts}, {"duplicates", counters.duplicates},
+    values.insert({{"frames_delivered", counters.frames_delivered},
+                   {"frames_direct", counters.frames_direct},
+                   {"frames_lost", counters.frames_lost},
+                   {"packets_delivered", counters.packets_delivered},
+                   {"packets_lost", counters.packets_lost},
+                   {"source_bursts", counters.source_bursts},
+                   {"relay_bursts", counters.relay_bursts},
+                   {"duplicates", counters.duplicates},
                    {"restarts", counters.restarts}});
     return values;
 }

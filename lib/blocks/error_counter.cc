@@ -16,7 +16,10 @@ size_t checked_length(int frame_length) {
 }
 
 counter_map as_map(const aj_error_count& count) {
-    return {{"frames", count.frames}, {"frame_errors", count.frame_errors}, {"bits", count.bits}, {"bit_errors", count.bit_errors}};
+    return {{"frames", count.frames},
+            {"frame_errors", count.frame_errors},
+            {"bits", count.bits},
+            {"bit_errors", count.bit_errors}};
 }
 
 double ratio(uint64_t errors, uint64_t total) {
@@ -26,7 +29,8 @@ double ratio(uint64_t errors, uint64_t total) {
 } // namespace
 
 error_counter::error_counter(int frame_length)
-    : buffered_block("error_counter", std::vector<input_shape>(2, {1, checked_length(frame_length)}), {},
+    : buffered_block("error_counter",
+                     std::vector<input_shape>(2, {1, checked_length(frame_length)}), {},
                      WAITING_BITS / checked_length(frame_length)),
       d_frame_length(checked_length(frame_length)) {
     message_port_register_out(stats_port());
@@ -36,8 +40,11 @@ void error_counter::process(size_t frames) {
     for (size_t at = 0; at < frames * d_frame_length; at += d_frame_length)
         aj_count_errors(&d_count, input<uint8_t>(0) + at, input<uint8_t>(1) + at, d_frame_length);
     if (has_subscribers(*this, stats_port()))
-        message_port_pub(stats_port(), dictionary().counters(as_map(d_count)).real("ber", ratio(d_count.bit_errors, d_count.bits))
-                                           .real("fer", ratio(d_count.frame_errors, d_count.frames)).get());
+        message_port_pub(stats_port(), dictionary()
+                                           .counters(as_map(d_count))
+                                           .real("ber", ratio(d_count.bit_errors, d_count.bits))
+                                           .real("fer", ratio(d_count.frame_errors, d_count.frames))
+                                           .get());
 }
 
 counter_map error_counter::counters() const {

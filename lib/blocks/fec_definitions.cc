@@ -6,7 +6,8 @@
 
 namespace gr::antijam {
 
-fec_turbo_encoder::fec_turbo_encoder(turbo_code code) : generic_encoder("fec_turbo_encoder"), d_code(std::move(code)) {}
+fec_turbo_encoder::fec_turbo_encoder(turbo_code code)
+    : generic_encoder("fec_turbo_encoder"), d_code(std::move(code)) {}
 
 void fec_turbo_encoder::generic_work(void* in, void* out) {
     aj_turbo_encode(d_code.get(), static_cast<const uint8_t*>(in), static_cast<uint8_t*>(out));
@@ -33,7 +34,8 @@ fec_jisiso_decoder::fec_jisiso_decoder(turbo_code code, const aj_jisiso_config& 
       d_decoder(create(aj_jisiso_create, aj_jisiso_destroy, d_code.get(), &config)) {}
 
 void fec_jisiso_decoder::generic_work(void* in, void* out) {
-    aj_jisiso_decode_codewords(d_decoder.get(), static_cast<const float*>(in), 1, static_cast<uint8_t*>(out), nullptr);
+    aj_jisiso_decode_codewords(d_decoder.get(), static_cast<const float*>(in), 1,
+                               static_cast<uint8_t*>(out), nullptr);
 }
 
 double fec_jisiso_decoder::rate() {

@@ -20,8 +20,8 @@ pmt::pmt_t entry(const pmt::pmt_t& stats, const char* key) {
 
 frame_error_counter::frame_error_counter(int window, int lag)
     : gr::block("frame_error_counter", complex_streams(0), complex_streams(0)),
-      d_window(checked("window", window, 1, SEQUENCE_NUMBERS / 4)), d_lag(checked("lag", lag, 0, SEQUENCE_NUMBERS / 4)),
-      d_fates(SEQUENCE_NUMBERS) {
+      d_window(checked("window", window, 1, SEQUENCE_NUMBERS / 4)),
+      d_lag(checked("lag", lag, 0, SEQUENCE_NUMBERS / 4)), d_fates(SEQUENCE_NUMBERS) {
     message_port_register_in(pmt::mp("sent"));
     message_port_register_in(pmt::mp("received"));
     set_msg_handler(pmt::mp("sent"), [this](const pmt::pmt_t& stats) { note_sent(stats); });
@@ -52,7 +52,8 @@ void frame_error_counter::note_received(const pmt::pmt_t& stats) {
     if (entry(stats, "delivered") != pmt::PMT_T)
         return;
     const std::lock_guard lock(d_mutex);
-    d_fates[static_cast<uint16_t>(pmt::to_long(sequence))] = entry(stats, "direct") == pmt::PMT_T ? fate::direct : fate::joint;
+    d_fates[static_cast<uint16_t>(pmt::to_long(sequence))] =
+        entry(stats, "direct") == pmt::PMT_T ? fate::direct : fate::joint;
 }
 
 double frame_error_counter::share_worse_than(fate wanted) const {

@@ -5,7 +5,8 @@
 namespace gr::antijam {
 
 jammer_canceller::jammer_canceller(const aj_canceller_config& config)
-    : gr::sync_block("jammer_canceller", complex_streams(checked_antennas("antennas", config.antennas)),
+    : gr::sync_block("jammer_canceller",
+                     complex_streams(checked_antennas("antennas", config.antennas)),
                      complex_streams(checked_antennas("antennas", config.antennas))),
       d_canceller(create(aj_canceller_create, aj_canceller_destroy, &config)) {
     set_tag_propagation_policy(TPP_ONE_TO_ONE);
@@ -23,7 +24,8 @@ double jammer_canceller::suppression_db() const {
 
 int jammer_canceller::work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) {
     const std::lock_guard lock(d_mutex);
-    aj_canceller_apply(d_canceller.get(), as_samples(in), static_cast<size_t>(count), as_samples(out));
+    aj_canceller_apply(d_canceller.get(), as_samples(in), static_cast<size_t>(count),
+                       as_samples(out));
     return count;
 }
 

@@ -27,7 +27,8 @@ void jisiso_decoder::process(size_t frames) {
     for (size_t frame = 0; frame < frames; ++frame) {
         jobs[frame].bits = bits + frame * d_code.k();
         for (size_t part = 0; part <= d_code.relays(); ++part)
-            jobs[frame].llrs[part] = input<float>(part) + frame * aj_turbo_part_length(d_code.get(), part);
+            jobs[frame].llrs[part] =
+                input<float>(part) + frame * aj_turbo_part_length(d_code.get(), part);
     }
     aj_jisiso_decode(d_decoder.get(), jobs.data(), frames);
 }

@@ -5,7 +5,8 @@
 namespace gr::antijam {
 
 mapper::mapper(aj_modulation modulation)
-    : buffered_block("mapper", {{1, static_cast<size_t>(checked_bits(modulation))}}, {sizeof(aj_complex)}, SAMPLE_BATCH),
+    : buffered_block("mapper", {{1, static_cast<size_t>(checked_bits(modulation))}},
+                     {sizeof(aj_complex)}, SAMPLE_BATCH),
       d_modulation(modulation) {}
 
 void mapper::process(size_t frames) {

@@ -17,7 +17,8 @@ packet_error_counter::packet_error_counter()
     : gr::block("packet_error_counter", complex_streams(0), complex_streams(0)) {
     for (const auto& [name, side] : {std::pair{"sent", 1}, std::pair{"received", -1}}) {
         message_port_register_in(pmt::mp(name));
-        set_msg_handler(pmt::mp(name), [this, side = side](const pmt::pmt_t& message) { count(message, side); });
+        set_msg_handler(pmt::mp(name),
+                        [this, side = side](const pmt::pmt_t& message) { count(message, side); });
     }
     message_port_register_out(stats_port());
     /* By default a block ends with the first of its feeds, long before the last packet arrives. */
@@ -54,7 +55,8 @@ void packet_error_counter::count(const pmt::pmt_t& message, int side) {
         balance += side;
         if (balance == 0)
             d_balances.erase(key);
-        while (!d_ages.empty() && (d_ages.size() > REMEMBERED || !d_balances.count(d_ages.front()))) {
+        while (!d_ages.empty() &&
+               (d_ages.size() > REMEMBERED || !d_balances.count(d_ages.front()))) {
             d_balances.erase(d_ages.front());
             d_ages.pop_front();
         }
@@ -65,7 +67,10 @@ void packet_error_counter::count(const pmt::pmt_t& message, int side) {
 
 counter_map packet_error_counter::counters() const {
     const std::lock_guard lock(d_mutex);
-    return {{"sent", d_sent}, {"received", d_received}, {"missing", d_sent - d_matched}, {"wrong", d_received - d_matched}};
+    return {{"sent", d_sent},
+            {"received", d_received},
+            {"missing", d_sent - d_matched},
+            {"wrong", d_received - d_matched}};
 }
 
 double packet_error_counter::per() const {

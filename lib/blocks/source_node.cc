@@ -4,10 +4,11 @@
 
 namespace gr::antijam {
 
-source_node::source_node(const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots,
-                         const aj_source_config& config)
-    : gr::sync_block("source_node", complex_streams(0),
-                     complex_streams(checked("tx_antennas", waveform.tx_antennas, 1, AJ_MAX_TX_ANTENNAS))),
+source_node::source_node(const turbo_code& code, const aj_waveform& waveform,
+                         const aj_slot_plan& slots, const aj_source_config& config)
+    : gr::sync_block(
+          "source_node", complex_streams(0),
+          complex_streams(checked("tx_antennas", waveform.tx_antennas, 1, AJ_MAX_TX_ANTENNAS))),
       d_source(nullptr, nullptr) {
     const aj_link link{code.get(), waveform, slots};
     d_source = create(aj_source_create, aj_source_destroy, &link, &config);
@@ -36,7 +37,8 @@ void source_node::handle_pdu(const pmt::pmt_t& message) {
     }
     const std::lock_guard lock(d_mutex);
     if (d_malformed++ == 0)
-        d_logger->error("a message on port pdus is no PDU of bytes; such messages are counted as malformed");
+        d_logger->error(
+            "a message on port pdus is no PDU of bytes; such messages are counted as malformed");
     message_port_pub(stats_port(), dictionary().counters(counters_unlocked()).get());
 }
 
@@ -47,9 +49,13 @@ void source_node::finish() {
 
 counter_map source_node::counters_unlocked() const {
     const aj_source_counters counters = aj_source_read_counters(d_source.get());
-    return {{"packets_sent", counters.packets_sent},     {"packets_refused", counters.packets_refused},
-            {"frames_sent", counters.frames_sent},       {"queued_packets", counters.queued_packets},
-            {"queued_bytes", counters.queued_bytes},     {"next_sequence", counters.next_sequence}, {"malformed", d_malformed}};
+    return {{"packets_sent", counters.packets_sent},
+            {"packets_refused", counters.packets_refused},
+            {"frames_sent", counters.frames_sent},
+            {"queued_packets", counters.queued_packets},
+            {"queued_bytes", counters.queued_bytes},
+            {"next_sequence", counters.next_sequence},
+            {"malformed", d_malformed}};
 }
 
 counter_map source_node::counters() const {
@@ -70,8 +76,10 @@ int source_node::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_vo
     const std::lock_guard lock(d_mutex);
     const uint64_t sent_before = aj_source_read_counters(d_source.get()).packets_sent;
     const bool ending = (finished() || d_finishing) && !has_mail;
-    const size_t written = aj_source_stream(d_source.get(), as_samples(out), static_cast<size_t>(count), ending);
-    if (aj_source_read_counters(d_source.get()).packets_sent != sent_before && has_subscribers(*this, stats_port()))
+    const size_t written =
+        aj_source_stream(d_source.get(), as_samples(out), static_cast<size_t>(count), ending);
+    if (aj_source_read_counters(d_source.get()).packets_sent != sent_before &&
+        has_subscribers(*this, stats_port()))
         message_port_pub(stats_port(), dictionary().counters(counters_unlocked()).get());
     return written ? static_cast<int>(written) : WORK_DONE;
 }

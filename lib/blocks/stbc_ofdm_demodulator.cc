@@ -14,16 +14,22 @@ constexpr size_t MOST_FILLED_SYMBOLS = 1 << 23;
 } // namespace
 
 stbc_ofdm_demodulator::stbc_ofdm_demodulator(const aj_waveform& waveform, int payload_symbols,
-                                             const aj_receiver_config& config, int slot, bool fill_gaps)
-    : buffered_block("stbc_ofdm_demodulator", antenna_inputs(checked_antennas("rx_antennas", config.rx_antennas)),
+                                             const aj_receiver_config& config, int slot,
+                                             bool fill_gaps)
+    : buffered_block("stbc_ofdm_demodulator",
+                     antenna_inputs(checked_antennas("rx_antennas", config.rx_antennas)),
                      {sizeof(aj_complex), sizeof(float)}, SAMPLE_BATCH),
       d_demodulator(nullptr, nullptr), d_fill_gaps(fill_gaps) {
     aj_burst_listener listener{};
-    listener.slot_symbols[checked("slot", slot, 0, AJ_SLOT_COUNT - 1)] = checked_payload(payload_symbols);
+    listener.slot_symbols[checked("slot", slot, 0, AJ_SLOT_COUNT - 1)] =
+        checked_payload(payload_symbols);
     listener.max_length = AJ_MAX_FRAME_BYTES;
     listener.context = this;
-    listener.on_burst = [](void* self, const aj_ofdm_burst* burst) { static_cast<stbc_ofdm_demodulator*>(self)->write(*burst); };
-    d_demodulator = create(aj_ofdm_demodulator_create, aj_ofdm_demodulator_destroy, &waveform, &config, &listener);
+    listener.on_burst = [](void* self, const aj_ofdm_burst* burst) {
+        static_cast<stbc_ofdm_demodulator*>(self)->write(*burst);
+    };
+    d_demodulator = create(aj_ofdm_demodulator_create, aj_ofdm_demodulator_destroy, &waveform,
+                           &config, &listener);
     d_period = aj_burst_length(&waveform, checked_payload(payload_symbols));
     message_port_register_out(stats_port());
 }
@@ -31,17 +37,25 @@ stbc_ofdm_demodulator::stbc_ofdm_demodulator(const aj_waveform& waveform, int pa
 void stbc_ofdm_demodulator::write(const aj_ofdm_burst& burst) {
     /* A jump that the time since the last burst cannot explain is a restart, or a false header. */
     const size_t missed = static_cast<uint16_t>(burst.header.sequence - d_next_sequence);
-    const size_t possible = static_cast<size_t>(std::max<int64_t>(burst.start - d_last_start, 0)) / d_period + 1;
-    const bool fills = d_fill_gaps && missed <= possible && missed * burst.symbol_count <= MOST_FILLED_SYMBOLS;
+    const size_t possible =
+        static_cast<size_t>(std::max<int64_t>(burst.start - d_last_start, 0)) / d_period + 1;
+    const bool fills =
+        d_fill_gaps && missed <= possible && missed * burst.symbol_count <= MOST_FILLED_SYMBOLS;
     const size_t erased = fills ? missed * burst.symbol_count : 0;
     d_next_sequence = static_cast<uint16_t>(burst.header.sequence + 1);
     d_last_start = burst.start;
 
-    const pmt::pmt_t stats = dictionary().header(burst.header).quality(burst.quality).integer("start", burst.start).get();
+    const pmt::pmt_t stats = dictionary()
+                                 .header(burst.header)
+                                 .quality(burst.quality)
+                                 .integer("start", burst.start)
+                                 .get();
     add_item_tag(0, next_output_index(0) + erased, pmt::mp("burst"), stats);
     message_port_pub(stats_port(), stats);
-    std::copy_n(burst.symbols, burst.symbol_count, extend<aj_complex>(0, erased + burst.symbol_count) + erased);
-    std::copy_n(burst.snr, burst.symbol_count, extend<float>(1, erased + burst.symbol_count) + erased);
+    std::copy_n(burst.symbols, burst.symbol_count,
+                extend<aj_complex>(0, erased + burst.symbol_count) + erased);
+    std::copy_n(burst.snr, burst.symbol_count,
+                extend<float>(1, erased + burst.symbol_count) + erased);
 }
 
 void stbc_ofdm_demodulator::process(size_t frames) {

@@ -46,8 +46,10 @@ size_t unread_messages(basic_block& block) {
     size_t unread = 0;
     const pmt::pmt_t ports = block.message_ports_out();
     for (size_t i = 0; i < pmt::length(ports); ++i)
-        for (pmt::pmt_t readers = block.message_subscribers(pmt::vector_ref(ports, i)); pmt::is_pair(readers); readers = pmt::cdr(readers))
-            unread += global_block_registry.block_lookup(pmt::caar(readers))->nmsgs(pmt::cdar(readers));
+        for (pmt::pmt_t readers = block.message_subscribers(pmt::vector_ref(ports, i));
+             pmt::is_pair(readers); readers = pmt::cdr(readers))
+            unread +=
+                global_block_registry.block_lookup(pmt::caar(readers))->nmsgs(pmt::cdar(readers));
     return unread;
 }
 
@@ -86,7 +88,10 @@ dictionary& dictionary::counters(const counter_map& values) {
 }
 
 dictionary& dictionary::quality(const aj_burst_quality& quality) {
-    return real("snr_db", quality.snr_db).real("js_db", quality.js_db).real("cfo_hz", quality.cfo_hz).flag("cancelled", quality.cancelled);
+    return real("snr_db", quality.snr_db)
+        .real("js_db", quality.js_db)
+        .real("cfo_hz", quality.cfo_hz)
+        .flag("cancelled", quality.cancelled);
 }
 
 dictionary& dictionary::header(const aj_header& header) {

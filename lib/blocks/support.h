@@ -47,7 +47,8 @@ const pmt::pmt_t& stats_port();
 bool has_subscribers(basic_block& block, const pmt::pmt_t& port);
 
 /* A block can be told that its feed has ended before it has read the feed's last messages, and
- * then drops them. So a block that ends first waits here, for as long as its readers make progress. */
+ * then drops them. So a block that ends first waits here, for as long as its readers make progress.
+ */
 void wait_for_readers(basic_block& block);
 
 /* The bytes of a PDU, or of a bare byte vector; false for any other message. */
@@ -57,8 +58,12 @@ class dictionary {
 public:
     dictionary& add(const std::string& key, const pmt::pmt_t& value);
     dictionary& flag(const std::string& key, bool value) { return add(key, pmt::from_bool(value)); }
-    dictionary& integer(const std::string& key, int64_t value) { return add(key, pmt::from_long(value)); }
-    dictionary& real(const std::string& key, double value) { return add(key, pmt::from_double(value)); }
+    dictionary& integer(const std::string& key, int64_t value) {
+        return add(key, pmt::from_long(value));
+    }
+    dictionary& real(const std::string& key, double value) {
+        return add(key, pmt::from_double(value));
+    }
     dictionary& counters(const counter_map& values);
     dictionary& quality(const aj_burst_quality& quality);
     dictionary& header(const aj_header& header);

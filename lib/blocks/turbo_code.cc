@@ -17,7 +17,8 @@ std::shared_ptr<aj_turbo> make_code(const aj_turbo_config& config) {
 std::shared_ptr<aj_turbo> remembered_design(const aj_turbo_config& config) {
     constexpr size_t most = 16;
     static std::mutex mutex;
-    static std::map<std::tuple<int, std::string, aj_rate, int, uint64_t>, std::shared_ptr<aj_turbo>> designs;
+    static std::map<std::tuple<int, std::string, aj_rate, int, uint64_t>, std::shared_ptr<aj_turbo>>
+        designs;
     const std::lock_guard lock(mutex);
     if (designs.size() > most)
         designs.clear();
@@ -29,9 +30,10 @@ std::shared_ptr<aj_turbo> remembered_design(const aj_turbo_config& config) {
 
 } // namespace
 
-turbo_code::turbo_code(int k, const std::string& code, const std::string& interleaver, const std::string& rate,
-                       int relays, uint64_t seed) {
-    const aj_turbo_config config{k, code.c_str(), interleaver.c_str(), parse(aj_rate_parse, rate), seed, relays};
+turbo_code::turbo_code(int k, const std::string& code, const std::string& interleaver,
+                       const std::string& rate, int relays, uint64_t seed) {
+    const aj_turbo_config config{
+        k, code.c_str(), interleaver.c_str(), parse(aj_rate_parse, rate), seed, relays};
     d_code = interleaver == "cmi" ? remembered_design(config) : make_code(config);
 }
 
@@ -44,7 +46,8 @@ std::vector<size_t> turbo_code::node_lengths() const {
     return lengths;
 }
 
-aj_jisiso_config decoder_config(const std::string& decoder, int iterations, bool early_stop, double max_log_scale) {
+aj_jisiso_config decoder_config(const std::string& decoder, int iterations, bool early_stop,
+                                double max_log_scale) {
     return {parse(aj_algorithm_parse, decoder), iterations, early_stop, max_log_scale};
 }
 

@@ -13,28 +13,43 @@ void bind_code_parts(py::module_& module) {
     const aj_turbo_config turbo = aj_turbo_defaults();
     const aj_jisiso_config usual = aj_jisiso_defaults();
     block_class<turbo_encoder>(module, "turbo_encoder", "Bits in; each node's coded bits out.")
-        .def(py::init([](const turbo_code& code) { return gnuradio::make_block_sptr<turbo_encoder>(code); }), "code"_a);
+        .def(py::init([](const turbo_code& code) {
+                 return gnuradio::make_block_sptr<turbo_encoder>(code);
+             }),
+             "code"_a);
 
     block_class<jisiso_decoder>(module, "jisiso_decoder", "Each node's LLRs in; bits out.")
-        .def(py::init([](const turbo_code& code, text decoder, whole iterations, bool early_stop, double max_log_scale) {
-                 return gnuradio::make_block_sptr<jisiso_decoder>(code, decoder_config(decoder, iterations, early_stop, max_log_scale));
+        .def(py::init([](const turbo_code& code, text decoder, whole iterations, bool early_stop,
+                         double max_log_scale) {
+                 return gnuradio::make_block_sptr<jisiso_decoder>(
+                     code, decoder_config(decoder, iterations, early_stop, max_log_scale));
              }),
-             "code"_a, "decoder"_a = "log-map", "iterations"_a = usual.iterations, "early_stop"_a = usual.early_stop, "max_log_scale"_a = usual.max_log_scale);
+             "code"_a, "decoder"_a = "log-map", "iterations"_a = usual.iterations,
+             "early_stop"_a = usual.early_stop, "max_log_scale"_a = usual.max_log_scale);
 
     block_class<rsc_encoder>(module, "rsc_encoder", "Bits in; terminated codewords out.")
-        .def(py::init([](text code, whole k) { return gnuradio::make_block_sptr<rsc_encoder>(parse(aj_rsc_parse, code), k); }),
+        .def(py::init([](text code, whole k) {
+                 return gnuradio::make_block_sptr<rsc_encoder>(parse(aj_rsc_parse, code), k);
+             }),
              "code"_a = turbo.code, "k"_a = turbo.k);
 
-    block_class<siso_decoder>(module, "siso_decoder", "An RSC codeword's LLRs in; the bits' LLRs out.")
+    block_class<siso_decoder>(module, "siso_decoder",
+                              "An RSC codeword's LLRs in; the bits' LLRs out.")
         .def(py::init([](text code, whole k, text decoder, bool has_prior, text output) {
-                 return gnuradio::make_block_sptr<siso_decoder>(parse(aj_rsc_parse, code), k, parse(aj_algorithm_parse, decoder), has_prior, output);
+                 return gnuradio::make_block_sptr<siso_decoder>(parse(aj_rsc_parse, code), k,
+                                                                parse(aj_algorithm_parse, decoder),
+                                                                has_prior, output);
              }),
-             "code"_a = turbo.code, "k"_a = turbo.k, "decoder"_a = "log-map", "has_prior"_a = false, "output"_a = "posterior");
+             "code"_a = turbo.code, "k"_a = turbo.k, "decoder"_a = "log-map", "has_prior"_a = false,
+             "output"_a = "posterior");
 
-    block_class<interleaver>(module, "interleaver", "Output i of each frame is input permutation[i], or the inverse.")
+    block_class<interleaver>(module, "interleaver",
+                             "Output i of each frame is input permutation[i], or the inverse.")
         .def(py::init([](whole item_size, const std::vector<whole>& permutation, bool inverse) {
                  /* A negative index becomes a huge one, which the block refuses. */
-                 return gnuradio::make_block_sptr<interleaver>(item_size, std::vector<uint32_t>(permutation.begin(), permutation.end()), inverse);
+                 return gnuradio::make_block_sptr<interleaver>(
+                     item_size, std::vector<uint32_t>(permutation.begin(), permutation.end()),
+                     inverse);
              }),
              "item_size"_a, "permutation"_a, "inverse"_a = false);
 
@@ -43,11 +58,15 @@ void bind_code_parts(py::module_& module) {
         .def(py::init<turbo_code>(), "code"_a);
 
     py::class_<fec_jisiso_decoder, gr::fec::generic_decoder, std::shared_ptr<fec_jisiso_decoder>>(
-        module, "fec_jisiso_decoder", "The JISISO decoder as a definition for the stock FEC blocks.")
-        .def(py::init([](const turbo_code& code, text decoder, whole iterations, bool early_stop, double max_log_scale) {
-                 return std::make_shared<fec_jisiso_decoder>(code, decoder_config(decoder, iterations, early_stop, max_log_scale));
+        module, "fec_jisiso_decoder",
+        "The JISISO decoder as a definition for the stock FEC blocks.")
+        .def(py::init([](const turbo_code& code, text decoder, whole iterations, bool early_stop,
+                         double max_log_scale) {
+                 return std::make_shared<fec_jisiso_decoder>(
+                     code, decoder_config(decoder, iterations, early_stop, max_log_scale));
              }),
-             "code"_a, "decoder"_a = "log-map", "iterations"_a = usual.iterations, "early_stop"_a = false, "max_log_scale"_a = usual.max_log_scale);
+             "code"_a, "decoder"_a = "log-map", "iterations"_a = usual.iterations,
+             "early_stop"_a = false, "max_log_scale"_a = usual.max_log_scale);
 }
 
 } // namespace gr::antijam

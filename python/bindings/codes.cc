@@ -13,12 +13,13 @@ array<uint8_t> encode(const turbo_code& code, const array<uint8_t>& bits) {
     const size_t frames = count_rows("bits", bits, code.k());
     auto codewords = rows_like<uint8_t>(bits, code.length());
     for (size_t frame = 0; frame < frames; ++frame)
-        aj_turbo_encode(code.get(), bits.data() + frame * code.k(), codewords.mutable_data() + frame * code.length());
+        aj_turbo_encode(code.get(), bits.data() + frame * code.k(),
+                        codewords.mutable_data() + frame * code.length());
     return codewords;
 }
 
-py::array decode(const turbo_code& code, const array<float>& llrs, text decoder, whole iterations, bool early_stop,
-                 double max_log_scale, bool soft) {
+py::array decode(const turbo_code& code, const array<float>& llrs, text decoder, whole iterations,
+                 bool early_stop, double max_log_scale, bool soft) {
     const size_t frames = count_rows("llrs", llrs, code.length());
     const aj_jisiso_config config = decoder_config(decoder, iterations, early_stop, max_log_scale);
     const auto jisiso = create(aj_jisiso_create, aj_jisiso_destroy, code.get(), &config);
@@ -26,7 +27,8 @@ py::array decode(const turbo_code& code, const array<float>& llrs, text decoder,
     auto posterior = rows_like<float>(llrs, soft ? code.k() : 0);
     {
         const py::gil_scoped_release released;
-        aj_jisiso_decode_codewords(jisiso.get(), llrs.data(), frames, bits.mutable_data(), soft ? posterior.mutable_data() : nullptr);
+        aj_jisiso_decode_codewords(jisiso.get(), llrs.data(), frames, bits.mutable_data(),
+                                   soft ? posterior.mutable_data() : nullptr);
     }
     return soft ? py::array(posterior) : py::array(bits);
 }
@@ -34,14 +36,18 @@ py::array decode(const turbo_code& code, const array<float>& llrs, text decoder,
 array<uint32_t> permutation_of(const turbo_code& code, whole relay) {
     const size_t relays = aj_turbo_parts(code.get()) - 1;
     if (relay < 1 || static_cast<size_t>(relay.value) > relays)
-        throw std::invalid_argument("relay must be from 1 to " + std::to_string(relays) + ", not " + std::to_string(relay.value));
-    return array<uint32_t>(static_cast<py::ssize_t>(code.k()), aj_turbo_permutation(code.get(), static_cast<size_t>(relay.value)));
+        throw std::invalid_argument("relay must be from 1 to " + std::to_string(relays) + ", not " +
+                                    std::to_string(relay.value));
+    return array<uint32_t>(static_cast<py::ssize_t>(code.k()),
+                           aj_turbo_permutation(code.get(), static_cast<size_t>(relay.value)));
 }
 
 py::tuple spectrum_of(const turbo_code& code, whole max_weight) {
-    const std::array<aj_rsc, 2> codes{*aj_turbo_constituent(code.get(), 0), *aj_turbo_constituent(code.get(), 1)};
+    const std::array<aj_rsc, 2> codes{*aj_turbo_constituent(code.get(), 0),
+                                      *aj_turbo_constituent(code.get(), 1)};
     aj_spectrum spectrum{};
-    check(aj_turbo_spectrum(codes.data(), aj_turbo_permutation(code.get(), 1), static_cast<int>(code.k()), max_weight, &spectrum));
+    check(aj_turbo_spectrum(codes.data(), aj_turbo_permutation(code.get(), 1),
+                            static_cast<int>(code.k()), max_weight, &spectrum));
     py::dict counts;
     for (int weight = 0; weight <= AJ_SPECTRUM_MAX_WEIGHT; ++weight)
         for (int ones = 1; ones <= AJ_SPECTRUM_MAX_INPUT; ++ones)
@@ -66,16 +72,20 @@ array<uint8_t> rsc_encode(const array<uint8_t>& bits, text polynomials) {
     return codewords;
 }
 
-py::tuple siso_decode(const array<float>& llrs, text polynomials, const std::optional<array<float>>& prior, text decoder) {
+py::tuple siso_decode(const array<float>& llrs, text polynomials,
+                      const std::optional<array<float>>& prior, text decoder) {
     const aj_rsc code = parse(aj_rsc_parse, polynomials);
     const int k = whole{static_cast<int64_t>(last_axis(llrs) / 2) - code.memory};
-    const auto siso = create(aj_siso_create, aj_siso_destroy, &code, k, parse(aj_algorithm_parse, decoder));
+    const auto siso =
+        create(aj_siso_create, aj_siso_destroy, &code, k, parse(aj_algorithm_parse, decoder));
     const size_t frames = count_rows("llrs", llrs, aj_rsc_codeword_length(&code, k));
     if (prior && count_rows("prior", *prior, k) != frames)
-        throw std::invalid_argument("prior must have as many frames as llrs, " + std::to_string(frames));
+        throw std::invalid_argument("prior must have as many frames as llrs, " +
+                                    std::to_string(frames));
     auto extrinsic = rows_like<float>(llrs, k);
     auto posterior = rows_like<float>(llrs, k);
-    aj_siso_decode(siso.get(), llrs.data(), prior ? prior->data() : nullptr, frames, extrinsic.mutable_data(), posterior.mutable_data());
+    aj_siso_decode(siso.get(), llrs.data(), prior ? prior->data() : nullptr, frames,
+                   extrinsic.mutable_data(), posterior.mutable_data());
     return py::make_tuple(posterior, extrinsic);
 }
 
@@ -84,40 +94,58 @@ py::tuple siso_decode(const array<float>& llrs, text polynomials, const std::opt
 void bind_codes(py::module_& module) {
     const aj_turbo_config usual = aj_turbo_defaults();
     const aj_jisiso_config decoding = aj_jisiso_defaults();
-    py::class_<turbo_code>(module, "turbo_code", "A distributed turbo code, which both ends of a link share.")
-        .def(py::init([](whole k, text code, text interleaver, text rate, whole relays, const py::object& seed) {
+    py::class_<turbo_code>(module, "turbo_code",
+                           "A distributed turbo code, which both ends of a link share.")
+        .def(py::init([](whole k, text code, text interleaver, text rate, whole relays,
+                         const py::object& seed) {
                  const uint64_t number = as_seed(seed);
                  const py::gil_scoped_release released;
                  return turbo_code(k, code, interleaver, rate, relays, number);
              }),
-             "k"_a = usual.k, "code"_a = usual.code, "interleaver"_a = usual.interleaver, "rate"_a = "1/3",
-             "relays"_a = usual.relays, "seed"_a = usual.seed)
-        .def("__str__", [](const turbo_code& code) { return py::str("K {}, N {}").format(code.k(), code.length()); })
+             "k"_a = usual.k, "code"_a = usual.code, "interleaver"_a = usual.interleaver,
+             "rate"_a = "1/3", "relays"_a = usual.relays, "seed"_a = usual.seed)
+        .def("__str__",
+             [](const turbo_code& code) {
+                 return py::str("K {}, N {}").format(code.k(), code.length());
+             })
         .def_property_readonly("k", &turbo_code::k, "Information bits in a frame.")
         .def_property_readonly("relays", &turbo_code::relays)
         .def_property_readonly("length", &turbo_code::length, "Coded bits of all nodes together.")
-        .def_property_readonly("node_lengths", &turbo_code::node_lengths, "Coded bits that each node sends, the source first.")
-        .def("permutation", permutation_of, "relay"_a = 1, "The second encoder's input i is bit permutation[i].")
+        .def_property_readonly("node_lengths", &turbo_code::node_lengths,
+                               "Coded bits that each node sends, the source first.")
+        .def("permutation", permutation_of, "relay"_a = 1,
+             "The second encoder's input i is bit permutation[i].")
         .def("spectrum", spectrum_of, "max_weight"_a = 20,
-             "({(codeword weight, input weight): count}, complete) for inputs of weight 1 to 4, at rate 1/3.")
+             "({(codeword weight, input weight): count}, complete) for inputs of weight 1 to 4, at "
+             "rate 1/3.")
         .def("encode", encode, "bits"_a, "Codewords for frames of k bits along the last axis.")
-        .def("decode", decode, "llrs"_a, "decoder"_a = "log-map", "iterations"_a = decoding.iterations,
-             "early_stop"_a = decoding.early_stop, "max_log_scale"_a = decoding.max_log_scale, "soft"_a = false,
-             "Bits, or with soft=True posterior LLRs, for codewords of log P(1)/P(0) along the last axis.");
+        .def("decode", decode, "llrs"_a, "decoder"_a = "log-map",
+             "iterations"_a = decoding.iterations, "early_stop"_a = decoding.early_stop,
+             "max_log_scale"_a = decoding.max_log_scale, "soft"_a = false,
+             "Bits, or with soft=True posterior LLRs, for codewords of log P(1)/P(0) along the "
+             "last axis.");
 
-    module.def("rsc_encode", rsc_encode, "bits"_a, "code"_a = usual.code, "The bits, their parity, and the tail's (input, parity) pairs.");
-    module.def("siso_decode", siso_decode, "llrs"_a, "code"_a = usual.code, "prior"_a = py::none(), "decoder"_a = "log-map",
+    module.def("rsc_encode", rsc_encode, "bits"_a, "code"_a = usual.code,
+               "The bits, their parity, and the tail's (input, parity) pairs.");
+    module.def("siso_decode", siso_decode, "llrs"_a, "code"_a = usual.code, "prior"_a = py::none(),
+               "decoder"_a = "log-map",
                "(posterior, extrinsic) LLRs for codewords laid out as rsc_encode's.");
     module.def(
         "permutation",
-        [](text description, whole length, const py::object& seed, text code) { return make_permutation(description, length, as_seed(seed), code); },
+        [](text description, whole length, const py::object& seed, text code) {
+            return make_permutation(description, length, as_seed(seed), code);
+        },
         "description"_a, "length"_a, "seed"_a = usual.seed, "code"_a = usual.code,
         "The indices of a 'random', 'srandom', 'cmi', 'qpp:F1,F2' or 'file:PATH' interleaver.");
     module.def(
-        "spread", [](const array<uint32_t>& permutation) { return aj_interleaver_spread(permutation.data(), permutation.size()); },
+        "spread",
+        [](const array<uint32_t>& permutation) {
+            return aj_interleaver_spread(permutation.data(), permutation.size());
+        },
         "permutation"_a, "The largest S for which the permutation is S-random.");
-    module.def("code_matched_threshold", aj_code_matched_threshold, "input_weight"_a,
-               "The heaviest codeword that a code-matched interleaver avoids for inputs of this weight.");
+    module.def(
+        "code_matched_threshold", aj_code_matched_threshold, "input_weight"_a,
+        "The heaviest codeword that a code-matched interleaver avoids for inputs of this weight.");
     module.attr("INTERLEAVER_FILE_VERSION") = static_cast<int>(AJ_INTERLEAVER_FILE_VERSION);
 }
 

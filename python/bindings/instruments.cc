@@ -10,47 +10,73 @@ namespace gr::antijam {
 
 void bind_instruments(py::module_& module) {
     const aj_jammer_config jammer = aj_jammer_defaults();
-    block_class<jammer_source>(module, "jammer_source", "Noise and tone jammers, for testing one's own receiver in baseband.")
-        .def(py::init([](text kind, double power_db, double rho, double frequency_hz, whole period, whole outputs, double sample_rate, const py::object& seed) {
+    block_class<jammer_source>(
+        module, "jammer_source",
+        "Noise and tone jammers, for testing one's own receiver in baseband.")
+        .def(py::init([](text kind, double power_db, double rho, double frequency_hz, whole period,
+                         whole outputs, double sample_rate, const py::object& seed) {
                  return gnuradio::make_block_sptr<jammer_source>(
-                     aj_jammer_config{parse(aj_jammer_kind_parse, kind), power_db, rho, frequency_hz, period, outputs, sample_rate, as_seed(seed)});
+                     aj_jammer_config{parse(aj_jammer_kind_parse, kind), power_db, rho,
+                                      frequency_hz, period, outputs, sample_rate, as_seed(seed)});
              }),
-             "kind"_a = "barrage", "power_db"_a = jammer.power_db, "rho"_a = jammer.rho, "frequency_hz"_a = jammer.frequency_hz,
-             "period"_a = jammer.period, "outputs"_a = jammer.outputs, "sample_rate"_a = jammer.sample_rate, "seed"_a = jammer.seed)
+             "kind"_a = "barrage", "power_db"_a = jammer.power_db, "rho"_a = jammer.rho,
+             "frequency_hz"_a = jammer.frequency_hz, "period"_a = jammer.period,
+             "outputs"_a = jammer.outputs, "sample_rate"_a = jammer.sample_rate,
+             "seed"_a = jammer.seed)
         .def("set_kind", &jammer_source::set_kind, "kind"_a, without_gil())
         .def("set_power_db", &jammer_source::set_power_db, "power_db"_a, without_gil())
         .def("set_rho", &jammer_source::set_rho, "rho"_a, without_gil())
         .def("set_frequency_hz", &jammer_source::set_frequency_hz, "frequency_hz"_a, without_gil());
 
     const aj_channel_config channel = aj_channel_defaults();
-    block_class<mimo_channel>(module, "mimo_channel", "Multipath fading, noise, delay, and frequency and clock offsets.")
-        .def(py::init([](whole tx_antennas, whole rx_antennas, whole taps, text fading, whole block_length, double doppler_hz, double gain_db,
-                         double noise_power, double cfo_hz, double clock_ppm, double delay, double sample_rate, const py::object& seed) {
-                 return gnuradio::make_block_sptr<mimo_channel>(aj_channel_config{tx_antennas, rx_antennas, taps, parse(aj_fading_parse, fading), block_length,
-                                                                                 doppler_hz, gain_db, noise_power, cfo_hz, clock_ppm, delay, sample_rate, as_seed(seed)});
+    block_class<mimo_channel>(module, "mimo_channel",
+                              "Multipath fading, noise, delay, and frequency and clock offsets.")
+        .def(py::init([](whole tx_antennas, whole rx_antennas, whole taps, text fading,
+                         whole block_length, double doppler_hz, double gain_db, double noise_power,
+                         double cfo_hz, double clock_ppm, double delay, double sample_rate,
+                         const py::object& seed) {
+                 return gnuradio::make_block_sptr<mimo_channel>(aj_channel_config{
+                     tx_antennas, rx_antennas, taps, parse(aj_fading_parse, fading), block_length,
+                     doppler_hz, gain_db, noise_power, cfo_hz, clock_ppm, delay, sample_rate,
+                     as_seed(seed)});
              }),
-             "tx_antennas"_a = channel.tx_antennas, "rx_antennas"_a = channel.rx_antennas, "taps"_a = channel.taps, "fading"_a = "doppler",
-             "block_length"_a = channel.block_length, "doppler_hz"_a = channel.doppler_hz, "gain_db"_a = channel.gain_db,
-             "noise_power"_a = channel.noise_power, "cfo_hz"_a = channel.cfo_hz, "clock_ppm"_a = channel.clock_ppm, "delay"_a = channel.delay,
-             "sample_rate"_a = channel.sample_rate, "seed"_a = channel.seed)
+             "tx_antennas"_a = channel.tx_antennas, "rx_antennas"_a = channel.rx_antennas,
+             "taps"_a = channel.taps, "fading"_a = "doppler",
+             "block_length"_a = channel.block_length, "doppler_hz"_a = channel.doppler_hz,
+             "gain_db"_a = channel.gain_db, "noise_power"_a = channel.noise_power,
+             "cfo_hz"_a = channel.cfo_hz, "clock_ppm"_a = channel.clock_ppm,
+             "delay"_a = channel.delay, "sample_rate"_a = channel.sample_rate,
+             "seed"_a = channel.seed)
         .def("set_gain_db", &mimo_channel::set_gain_db, "gain_db"_a, without_gil())
         .def("set_noise_power", &mimo_channel::set_noise_power, "noise_power"_a, without_gil())
         .def("set_cfo_hz", &mimo_channel::set_cfo_hz, "cfo_hz"_a, without_gil())
         .def("set_doppler_hz", &mimo_channel::set_doppler_hz, "doppler_hz"_a, without_gil());
 
-    block_class<error_counter>(module, "error_counter", "Compares the sent bits (input 0) with the received ones (input 1).")
-        .def(py::init([](whole frame_length) { return gnuradio::make_block_sptr<error_counter>(frame_length); }), "frame_length"_a = 512)
+    block_class<error_counter>(module, "error_counter",
+                               "Compares the sent bits (input 0) with the received ones (input 1).")
+        .def(py::init([](whole frame_length) {
+                 return gnuradio::make_block_sptr<error_counter>(frame_length);
+             }),
+             "frame_length"_a = 512)
         .def("counters", &error_counter::counters, without_gil())
         .def("ber", &error_counter::ber, without_gil())
         .def("fer", &error_counter::fer, without_gil())
         .def("reset", &error_counter::reset, without_gil());
 
-    block_class<frame_error_counter>(module, "frame_error_counter", "Recent frame error rates from a source's and a destination's stats.")
-        .def(py::init([](whole window, whole lag) { return gnuradio::make_block_sptr<frame_error_counter>(window, lag); }), "window"_a = 200, "lag"_a = 32)
-        .def("direct_fer", &frame_error_counter::direct_fer, without_gil(), "With the source's burst alone.")
+    block_class<frame_error_counter>(
+        module, "frame_error_counter",
+        "Recent frame error rates from a source's and a destination's stats.")
+        .def(py::init([](whole window, whole lag) {
+                 return gnuradio::make_block_sptr<frame_error_counter>(window, lag);
+             }),
+             "window"_a = 200, "lag"_a = 32)
+        .def("direct_fer", &frame_error_counter::direct_fer, without_gil(),
+             "With the source's burst alone.")
         .def("joint_fer", &frame_error_counter::joint_fer, without_gil(), "With all bursts.");
 
-    block_class<packet_error_counter>(module, "packet_error_counter", "Matches the PDUs on port 'received' with those on port 'sent'.")
+    block_class<packet_error_counter>(
+        module, "packet_error_counter",
+        "Matches the PDUs on port 'received' with those on port 'sent'.")
         .def(py::init([] { return gnuradio::make_block_sptr<packet_error_counter>(); }))
         .def("counters", &packet_error_counter::counters, without_gil())
         .def("per", &packet_error_counter::per, without_gil())

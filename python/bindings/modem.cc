@@ -11,23 +11,28 @@ array<aj_complex> map_bits(const array<uint8_t>& bits, text name) {
     const aj_modulation modulation = parse(aj_modulation_parse, name);
     const auto length = static_cast<size_t>(bits.ndim() ? bits.shape(bits.ndim() - 1) : 0);
     if (length == 0 || length % modulation)
-        throw std::invalid_argument("bits must have a multiple of " + std::to_string(modulation) + " values along its last axis, not " + std::to_string(length));
+        throw std::invalid_argument("bits must have a multiple of " + std::to_string(modulation) +
+                                    " values along its last axis, not " + std::to_string(length));
     auto symbols = rows_like<aj_complex>(bits, length / modulation);
     aj_map(modulation, bits.data(), symbols.size(), symbols.mutable_data());
     return symbols;
 }
 
-array<float> demap(const array<aj_complex>& symbols, const py::object& snr, text name, text decoder) {
+array<float> demap(const array<aj_complex>& symbols, const py::object& snr, text name,
+                   text decoder) {
     const aj_modulation modulation = parse(aj_modulation_parse, name);
     if (symbols.ndim() == 0)
         throw std::invalid_argument("symbols must have at least 1 axis");
-    const array<float> ratios = py::module_::import("numpy").attr("broadcast_to")(snr, symbols.attr("shape"));
+    const array<float> ratios =
+        py::module_::import("numpy").attr("broadcast_to")(snr, symbols.attr("shape"));
     auto llrs = rows_like<float>(symbols, symbols.shape(symbols.ndim() - 1) * modulation);
-    aj_demap(modulation, parse(aj_algorithm_parse, decoder), symbols.data(), ratios.data(), symbols.size(), llrs.mutable_data());
+    aj_demap(modulation, parse(aj_algorithm_parse, decoder), symbols.data(), ratios.data(),
+             symbols.size(), llrs.mutable_data());
     return llrs;
 }
 
-py::dict describe_link(const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots) {
+py::dict describe_link(const turbo_code& code, const aj_waveform& waveform,
+                       const aj_slot_plan& slots) {
     const aj_link link{code.get(), waveform, slots};
     check(aj_link_check(&link));
     py::list starts;
@@ -36,30 +41,47 @@ py::dict describe_link(const turbo_code& code, const aj_waveform& waveform, cons
         starts.append(aj_link_slot_start(&link, slot));
         lengths.append(aj_link_burst_length(&link, slot));
     }
-    return py::dict("frame_bytes"_a = aj_link_frame_bytes(&link), "cycle"_a = aj_link_cycle(&link), "slot_starts"_a = starts, "burst_lengths"_a = lengths);
+    return py::dict("frame_bytes"_a = aj_link_frame_bytes(&link), "cycle"_a = aj_link_cycle(&link),
+                    "slot_starts"_a = starts, "burst_lengths"_a = lengths);
 }
 
 } // namespace
 
 void bind_modem(py::module_& module) {
     const aj_waveform usual = aj_waveform_defaults();
-    py::class_<aj_waveform>(module, "ofdm_waveform", "The STBC-OFDM waveform, which both ends of a link share.")
-        .def(py::init([](whole fft_size, whole prefix, whole carriers, whole tx_antennas, text modulation, whole pilot_interval, double sample_rate) {
-                 const aj_waveform waveform{fft_size, prefix, carriers, tx_antennas, parse(aj_modulation_parse, modulation), pilot_interval, sample_rate};
+    py::class_<aj_waveform>(module, "ofdm_waveform",
+                            "The STBC-OFDM waveform, which both ends of a link share.")
+        .def(py::init([](whole fft_size, whole prefix, whole carriers, whole tx_antennas,
+                         text modulation, whole pilot_interval, double sample_rate) {
+                 const aj_waveform waveform{fft_size,
+                                            prefix,
+                                            carriers,
+                                            tx_antennas,
+                                            parse(aj_modulation_parse, modulation),
+                                            pilot_interval,
+                                            sample_rate};
                  check(aj_waveform_check(&waveform));
                  return waveform;
              }),
-             "fft_size"_a = usual.fft_size, "prefix"_a = usual.prefix, "carriers"_a = usual.carriers, "tx_antennas"_a = usual.tx_antennas,
-             "modulation"_a = "bpsk", "pilot_interval"_a = usual.pilot_interval, "sample_rate"_a = usual.sample_rate)
-        .def("__str__", [](const aj_waveform& waveform) { return py::str("{} of {} carriers").format(waveform.carriers, waveform.fft_size); })
+             "fft_size"_a = usual.fft_size, "prefix"_a = usual.prefix,
+             "carriers"_a = usual.carriers, "tx_antennas"_a = usual.tx_antennas,
+             "modulation"_a = "bpsk", "pilot_interval"_a = usual.pilot_interval,
+             "sample_rate"_a = usual.sample_rate)
+        .def("__str__",
+             [](const aj_waveform& waveform) {
+                 return py::str("{} of {} carriers").format(waveform.carriers, waveform.fft_size);
+             })
         .def_readonly("fft_size", &aj_waveform::fft_size)
         .def_readonly("prefix", &aj_waveform::prefix)
         .def_readonly("carriers", &aj_waveform::carriers)
         .def_readonly("tx_antennas", &aj_waveform::tx_antennas)
         .def_readonly("pilot_interval", &aj_waveform::pilot_interval)
         .def_readonly("sample_rate", &aj_waveform::sample_rate)
-        .def_property_readonly("bits_per_symbol", [](const aj_waveform& waveform) { return static_cast<int>(waveform.modulation); })
-        .def("burst_length", aj_burst_length, "payload_symbols"_a, "Samples in a burst of so many constellation symbols.");
+        .def_property_readonly(
+            "bits_per_symbol",
+            [](const aj_waveform& waveform) { return static_cast<int>(waveform.modulation); })
+        .def("burst_length", aj_burst_length, "payload_symbols"_a,
+             "Samples in a burst of so many constellation symbols.");
 
     const aj_slot_plan plan = aj_slot_plan_defaults();
     py::class_<aj_slot_plan>(module, "slot_plan", "When the source and the relays send.")
@@ -69,21 +91,26 @@ void bind_modem(py::module_& module) {
                  return slots;
              }),
              "guard"_a = plan.guard, "relay_delay"_a = plan.relay_delay)
-        .def("__str__", [](const aj_slot_plan& slots) { return py::str("guard {}").format(slots.guard); })
+        .def("__str__",
+             [](const aj_slot_plan& slots) { return py::str("guard {}").format(slots.guard); })
         .def_readonly("guard", &aj_slot_plan::guard)
         .def_readonly("relay_delay", &aj_slot_plan::relay_delay);
 
-    module.def("describe_link", describe_link, "code"_a, "waveform"_a = usual, "slots"_a = plan,
-               "frame_bytes; and in samples, the cycle and each node's slot_starts and burst_lengths.");
+    module.def(
+        "describe_link", describe_link, "code"_a, "waveform"_a = usual, "slots"_a = plan,
+        "frame_bytes; and in samples, the cycle and each node's slot_starts and burst_lengths.");
     module.def(
         "efficiency",
         [](const turbo_code& code, const aj_waveform& waveform) {
             const aj_link link{code.get(), waveform, aj_slot_plan_defaults()};
             return aj_link_efficiency(&link);
         },
-        "code"_a, "waveform"_a = usual, "Information bits per sample of the band: the SNR is Eb/N0 times this.");
-    module.def("map_bits", map_bits, "bits"_a, "modulation"_a = "bpsk", "Gray-coded symbols of unit mean energy.");
-    module.def("demap", demap, "symbols"_a, "snr"_a, "modulation"_a = "bpsk", "decoder"_a = "log-map",
+        "code"_a, "waveform"_a = usual,
+        "Information bits per sample of the band: the SNR is Eb/N0 times this.");
+    module.def("map_bits", map_bits, "bits"_a, "modulation"_a = "bpsk",
+               "Gray-coded symbols of unit mean energy.");
+    module.def("demap", demap, "symbols"_a, "snr"_a, "modulation"_a = "bpsk",
+               "decoder"_a = "log-map",
                "LLRs for equalised symbols with a linear SNR, one for all or one each.");
 }
 

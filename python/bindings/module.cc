@@ -9,7 +9,8 @@ uint64_t as_seed(const py::object& seed) {
             return value;
         PyErr_Clear();
     }
-    throw std::invalid_argument("seed must be a whole number from 0 to 2**64 - 1, not " + std::string(py::repr(seed)));
+    throw std::invalid_argument("seed must be a whole number from 0 to 2**64 - 1, not " +
+                                std::string(py::repr(seed)));
 }
 
 size_t count_rows(const char* name, const py::array& rows, size_t length) {
@@ -29,7 +30,8 @@ PYBIND11_MODULE(_antijam, module) {
     py::module_::import("gnuradio.fec");
 
     module.attr("__version__") = aj_version();
-    module.def("instruction_set", aj_instruction_set, "The vector code in use: 'avx2' or 'portable'.");
+    module.def("instruction_set", aj_instruction_set,
+               "The vector code in use: 'avx2' or 'portable'.");
     bind_codes(module);
     bind_modem(module);
     bind_nodes(module);

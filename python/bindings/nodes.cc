@@ -10,12 +10,16 @@ namespace {
 void bind_source(py::module_& module) {
     const aj_source_config usual = aj_source_defaults();
     block_class<source_node>(module, "source_node", "PDUs of any length in, bursts out.")
-        .def(py::init([](const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots, whole source_id,
-                         double amplitude, whole first_sequence, whole max_queue_bytes) {
-                 return gnuradio::make_block_sptr<source_node>(code, waveform, slots, aj_source_config{source_id, first_sequence, amplitude, max_queue_bytes.value});
+        .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
+                         const aj_slot_plan& slots, whole source_id, double amplitude,
+                         whole first_sequence, whole max_queue_bytes) {
+                 return gnuradio::make_block_sptr<source_node>(
+                     code, waveform, slots,
+                     aj_source_config{source_id, first_sequence, amplitude, max_queue_bytes.value});
              }),
-             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(), "source_id"_a = usual.source_id,
-             "amplitude"_a = usual.amplitude, "first_sequence"_a = usual.first_sequence, "max_queue_bytes"_a = usual.max_queue_bytes)
+             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
+             "source_id"_a = usual.source_id, "amplitude"_a = usual.amplitude,
+             "first_sequence"_a = usual.first_sequence, "max_queue_bytes"_a = usual.max_queue_bytes)
         .def(
             "send",
             [](source_node& self, const py::buffer& packet) {
@@ -24,15 +28,18 @@ void bind_source(py::module_& module) {
                 return self.send(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
             },
             "packet"_a, "Queues bytes as one packet. False if the queue is full.")
-        .def("finish", &source_node::finish, without_gil(), "Ends the streams once the queue is empty.")
+        .def("finish", &source_node::finish, without_gil(),
+             "Ends the streams once the queue is empty.")
         .def("counters", &source_node::counters, without_gil());
 }
 
 void bind_relay(py::module_& module) {
     const aj_relay_config usual = aj_relay_defaults();
-    block_class<relay_node>(module, "relay_node", "Decodes the source's bursts and sends the second parity.")
-        .def(py::init([](const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots, whole rx_antennas, whole index,
-                         text forwarding, bool canceller, text decoder, double amplitude, double max_cfo_hz) {
+    block_class<relay_node>(module, "relay_node",
+                            "Decodes the source's bursts and sends the second parity.")
+        .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
+                         const aj_slot_plan& slots, whole rx_antennas, whole index, text forwarding,
+                         bool canceller, text decoder, double amplitude, double max_cfo_hz) {
                  aj_relay_config config = aj_relay_defaults();
                  config.index = index;
                  config.forwarding = parse(aj_forwarding_parse, forwarding);
@@ -41,18 +48,23 @@ void bind_relay(py::module_& module) {
                  config.algorithm = parse(aj_algorithm_parse, decoder);
                  return gnuradio::make_block_sptr<relay_node>(code, waveform, slots, config);
              }),
-             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(), "rx_antennas"_a = usual.receiver.rx_antennas,
-             "index"_a = usual.index, "forwarding"_a = "selective", "canceller"_a = usual.receiver.canceller, "decoder"_a = "log-map",
-             "amplitude"_a = usual.amplitude, "max_cfo_hz"_a = usual.receiver.max_cfo_hz)
+             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
+             "rx_antennas"_a = usual.receiver.rx_antennas, "index"_a = usual.index,
+             "forwarding"_a = "selective", "canceller"_a = usual.receiver.canceller,
+             "decoder"_a = "log-map", "amplitude"_a = usual.amplitude,
+             "max_cfo_hz"_a = usual.receiver.max_cfo_hz)
         .def("set_canceller", &relay_node::set_canceller, "on"_a, without_gil())
         .def("counters", &relay_node::counters, without_gil());
 }
 
 void bind_destination(py::module_& module) {
     const aj_destination_config usual = aj_destination_defaults();
-    block_class<destination_node>(module, "destination_node", "Samples in, PDUs out, from joint decoding of all bursts heard.")
-        .def(py::init([](const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots, whole rx_antennas, bool canceller,
-                         text decoder, whole iterations, bool early_stop, double max_log_scale, whole window, double max_cfo_hz, whole max_packet_bytes) {
+    block_class<destination_node>(module, "destination_node",
+                                  "Samples in, PDUs out, from joint decoding of all bursts heard.")
+        .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
+                         const aj_slot_plan& slots, whole rx_antennas, bool canceller, text decoder,
+                         whole iterations, bool early_stop, double max_log_scale, whole window,
+                         double max_cfo_hz, whole max_packet_bytes) {
                  aj_destination_config config = aj_destination_defaults();
                  config.receiver = {rx_antennas, canceller, max_cfo_hz};
                  config.decoder = decoder_config(decoder, iterations, early_stop, max_log_scale);
@@ -60,10 +72,13 @@ void bind_destination(py::module_& module) {
                  config.max_packet_bytes = max_packet_bytes.value;
                  return gnuradio::make_block_sptr<destination_node>(code, waveform, slots, config);
              }),
-             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(), "rx_antennas"_a = usual.receiver.rx_antennas,
-             "canceller"_a = usual.receiver.canceller, "decoder"_a = "log-map", "iterations"_a = usual.decoder.iterations,
-             "early_stop"_a = usual.decoder.early_stop, "max_log_scale"_a = usual.decoder.max_log_scale, "window"_a = usual.window,
-             "max_cfo_hz"_a = usual.receiver.max_cfo_hz, "max_packet_bytes"_a = usual.max_packet_bytes)
+             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
+             "rx_antennas"_a = usual.receiver.rx_antennas, "canceller"_a = usual.receiver.canceller,
+             "decoder"_a = "log-map", "iterations"_a = usual.decoder.iterations,
+             "early_stop"_a = usual.decoder.early_stop,
+             "max_log_scale"_a = usual.decoder.max_log_scale, "window"_a = usual.window,
+             "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
+             "max_packet_bytes"_a = usual.max_packet_bytes)
         .def("set_canceller", &destination_node::set_canceller, "on"_a, without_gil())
         .def("counters", &destination_node::counters, without_gil());
 }

@@ -12,7 +12,12 @@ namespace gr::antijam {
 namespace {
 
 aj_estimator_config estimator_config(const aj_waveform& waveform, text pilots, int taps) {
-    return {waveform.fft_size, waveform.prefix, waveform.carriers, waveform.tx_antennas, parse(aj_pilot_kind_parse, pilots), taps};
+    return {waveform.fft_size,
+            waveform.prefix,
+            waveform.carriers,
+            waveform.tx_antennas,
+            parse(aj_pilot_kind_parse, pilots),
+            taps};
 }
 
 array<aj_complex> pilot_samples(const aj_waveform& waveform, text pilots) {
@@ -28,47 +33,69 @@ array<aj_complex> pilot_samples(const aj_waveform& waveform, text pilots) {
 
 void bind_ofdm_parts(py::module_& module) {
     block_class<mapper>(module, "mapper", "Bits in; constellation symbols out.")
-        .def(py::init([](text modulation) { return gnuradio::make_block_sptr<mapper>(parse(aj_modulation_parse, modulation)); }), "modulation"_a = "bpsk");
+        .def(py::init([](text modulation) {
+                 return gnuradio::make_block_sptr<mapper>(parse(aj_modulation_parse, modulation));
+             }),
+             "modulation"_a = "bpsk");
 
-    block_class<soft_demapper>(module, "soft_demapper", "Equalised symbols, and optionally their SNRs, in; LLRs out.")
+    block_class<soft_demapper>(module, "soft_demapper",
+                               "Equalised symbols, and optionally their SNRs, in; LLRs out.")
         .def(py::init([](text modulation, text decoder, double snr_db) {
-                 return gnuradio::make_block_sptr<soft_demapper>(parse(aj_modulation_parse, modulation), parse(aj_algorithm_parse, decoder), snr_db);
+                 return gnuradio::make_block_sptr<soft_demapper>(
+                     parse(aj_modulation_parse, modulation), parse(aj_algorithm_parse, decoder),
+                     snr_db);
              }),
              "modulation"_a = "bpsk", "decoder"_a = "log-map", "snr_db"_a = 0.0)
         .def("set_snr_db", &soft_demapper::set_snr_db, "snr_db"_a);
 
-    block_class<stbc_ofdm_modulator>(module, "stbc_ofdm_modulator", "Constellation symbols in; bursts out.")
-        .def(py::init([](const aj_waveform& waveform, whole payload_symbols, whole guard, whole slot, whole source_id, double amplitude) {
-                 return gnuradio::make_block_sptr<stbc_ofdm_modulator>(waveform, payload_symbols, guard, slot, source_id, amplitude);
+    block_class<stbc_ofdm_modulator>(module, "stbc_ofdm_modulator",
+                                     "Constellation symbols in; bursts out.")
+        .def(py::init([](const aj_waveform& waveform, whole payload_symbols, whole guard,
+                         whole slot, whole source_id, double amplitude) {
+                 return gnuradio::make_block_sptr<stbc_ofdm_modulator>(
+                     waveform, payload_symbols, guard, slot, source_id, amplitude);
              }),
-             "waveform"_a, "payload_symbols"_a, "guard"_a = aj_slot_plan_defaults().guard, "slot"_a = 0, "source_id"_a = 0, "amplitude"_a = 1.0);
+             "waveform"_a, "payload_symbols"_a, "guard"_a = aj_slot_plan_defaults().guard,
+             "slot"_a = 0, "source_id"_a = 0, "amplitude"_a = 1.0);
 
     const aj_receiver_config receiver = aj_receiver_defaults();
-    block_class<stbc_ofdm_demodulator>(module, "stbc_ofdm_demodulator", "Samples in; equalised symbols and their SNRs out.")
-        .def(py::init([](const aj_waveform& waveform, whole payload_symbols, whole rx_antennas, bool canceller, whole slot, bool fill_gaps, double max_cfo_hz) {
-                 return gnuradio::make_block_sptr<stbc_ofdm_demodulator>(waveform, payload_symbols, aj_receiver_config{rx_antennas, canceller, max_cfo_hz}, slot, fill_gaps);
+    block_class<stbc_ofdm_demodulator>(module, "stbc_ofdm_demodulator",
+                                       "Samples in; equalised symbols and their SNRs out.")
+        .def(py::init([](const aj_waveform& waveform, whole payload_symbols, whole rx_antennas,
+                         bool canceller, whole slot, bool fill_gaps, double max_cfo_hz) {
+                 return gnuradio::make_block_sptr<stbc_ofdm_demodulator>(
+                     waveform, payload_symbols,
+                     aj_receiver_config{rx_antennas, canceller, max_cfo_hz}, slot, fill_gaps);
              }),
-             "waveform"_a, "payload_symbols"_a, "rx_antennas"_a = receiver.rx_antennas, "canceller"_a = receiver.canceller, "slot"_a = 0,
-             "fill_gaps"_a = true, "max_cfo_hz"_a = receiver.max_cfo_hz)
+             "waveform"_a, "payload_symbols"_a, "rx_antennas"_a = receiver.rx_antennas,
+             "canceller"_a = receiver.canceller, "slot"_a = 0, "fill_gaps"_a = true,
+             "max_cfo_hz"_a = receiver.max_cfo_hz)
         .def("set_canceller", &stbc_ofdm_demodulator::set_canceller, "on"_a, without_gil())
         .def("counters", &stbc_ofdm_demodulator::counters, without_gil());
 
-    block_class<channel_estimator>(module, "channel_estimator", "Aligned pairs of pilot symbols in; each carrier's gains out.")
+    block_class<channel_estimator>(module, "channel_estimator",
+                                   "Aligned pairs of pilot symbols in; each carrier's gains out.")
         .def(py::init([](const aj_waveform& waveform, text pilots, whole taps, whole rx_antennas) {
-                 return gnuradio::make_block_sptr<channel_estimator>(estimator_config(waveform, pilots, taps), rx_antennas);
+                 return gnuradio::make_block_sptr<channel_estimator>(
+                     estimator_config(waveform, pilots, taps), rx_antennas);
              }),
-             "waveform"_a = aj_waveform_defaults(), "pilots"_a = "complementary", "taps"_a = 0, "rx_antennas"_a = receiver.rx_antennas);
-    module.def("pilot_samples", pilot_samples, "waveform"_a = aj_waveform_defaults(), "pilots"_a = "complementary",
+             "waveform"_a = aj_waveform_defaults(), "pilots"_a = "complementary", "taps"_a = 0,
+             "rx_antennas"_a = receiver.rx_antennas);
+    module.def("pilot_samples", pilot_samples, "waveform"_a = aj_waveform_defaults(),
+               "pilots"_a = "complementary",
                "For each transmit antenna, the two OFDM symbols that channel_estimator expects.");
 
     const aj_canceller_config canceller = aj_canceller_defaults();
-    block_class<jammer_canceller>(module, "jammer_canceller", "Removes a jammer from the antennas' streams.")
+    block_class<jammer_canceller>(module, "jammer_canceller",
+                                  "Removes a jammer from the antennas' streams.")
         .def(py::init([](whole antennas, whole lags, whole window, bool enabled) {
-                 auto block = gnuradio::make_block_sptr<jammer_canceller>(aj_canceller_config{antennas, lags, window});
+                 auto block = gnuradio::make_block_sptr<jammer_canceller>(
+                     aj_canceller_config{antennas, lags, window});
                  block->set_enabled(enabled);
                  return block;
              }),
-             "antennas"_a = canceller.antennas, "lags"_a = canceller.lags, "window"_a = canceller.window, "enabled"_a = true)
+             "antennas"_a = canceller.antennas, "lags"_a = canceller.lags,
+             "window"_a = canceller.window, "enabled"_a = true)
         .def("set_enabled", &jammer_canceller::set_enabled, "enabled"_a, without_gil())
         .def("suppression_db", &jammer_canceller::suppression_db, without_gil());
 }

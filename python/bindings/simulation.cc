@@ -16,7 +16,8 @@ struct simulator {
 };
 
 /* `settings` has the fields of lab.Scenario as attributes. */
-std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform, const py::object& settings, double ebj0_db) {
+std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform,
+                                          const py::object& settings, double ebj0_db) {
     const auto word = [&](const char* name) { return settings.attr(name).cast<std::string>(); };
     const auto real = [&](const char* name) { return settings.attr(name).cast<double>(); };
     const auto integer = [&](const char* name) -> int { return settings.attr(name).cast<whole>(); };
@@ -24,7 +25,8 @@ std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_wavef
     aj_sim_config config = aj_sim_defaults();
     config.link.code = code.get();
     config.link.waveform = waveform;
-    config.decoder = decoder_config(word("decoder"), integer("iterations"), flag("early_stop"), real("max_log_scale"));
+    config.decoder = decoder_config(word("decoder"), integer("iterations"), flag("early_stop"),
+                                    real("max_log_scale"));
     config.ebn0_db = real("ebn0_db");
     config.fading = parse(aj_sim_fading_parse, word("fading"));
     config.rx_antennas = integer("rx_antennas");
@@ -44,7 +46,8 @@ std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_wavef
     config.cfo_hz = real("cfo_hz");
     config.clock_ppm = real("clock_ppm");
     auto made = std::make_unique<simulator>();
-    made->sim = create(word("scheme") == "turbo" ? aj_sim_create_turbo : aj_sim_create_ofdm, aj_sim_destroy, &config);
+    made->sim = create(word("scheme") == "turbo" ? aj_sim_create_turbo : aj_sim_create_ofdm,
+                       aj_sim_destroy, &config);
     return made;
 }
 
@@ -55,13 +58,17 @@ py::dict run(simulator& self, uint64_t seed, size_t frames) {
         const std::lock_guard lock(self.mutex);
         count = aj_sim_run(self.sim.get(), seed, frames);
     }
-    return py::dict("frames"_a = count.frames, "frame_errors"_a = count.frame_errors, "bits"_a = count.bits, "bit_errors"_a = count.bit_errors,
+    return py::dict("frames"_a = count.frames, "frame_errors"_a = count.frame_errors,
+                    "bits"_a = count.bits, "bit_errors"_a = count.bit_errors,
                     "squared_bit_errors"_a = count.squared_bit_errors);
 }
 
-std::pair<double, double> measure_mse(whole fft_size, text pilots, whole taps, bool fit_taps, double snr_db, double js_db, whole jammed,
+std::pair<double, double> measure_mse(whole fft_size, text pilots, whole taps, bool fit_taps,
+                                      double snr_db, double js_db, whole jammed,
                                       double doppler_scale, whole trials, const py::object& seed) {
-    const aj_mse_config config{fft_size, parse(aj_pilot_kind_parse, pilots), taps, fit_taps, snr_db, js_db, jammed, doppler_scale};
+    const aj_mse_config config{
+        fft_size,     parse(aj_pilot_kind_parse, pilots), taps, fit_taps, snr_db, js_db, jammed,
+        doppler_scale};
     const uint64_t number = as_seed(seed);
     const py::gil_scoped_release released;
     std::pair<double, double> result;
@@ -82,8 +89,8 @@ void bind_simulation(py::module_& module) {
     py::class_<simulator>(module, "_Simulator")
         .def(py::init(&make_simulator), "code"_a, "waveform"_a, "settings"_a, "ebj0_db"_a)
         .def("run", run, "seed"_a, "frames"_a);
-    module.def("_measure_mse", measure_mse, "fft_size"_a, "pilots"_a, "taps"_a, "fit_taps"_a, "snr_db"_a, "js_db"_a, "jammed"_a,
-               "doppler_scale"_a, "trials"_a, "seed"_a);
+    module.def("_measure_mse", measure_mse, "fft_size"_a, "pilots"_a, "taps"_a, "fit_taps"_a,
+               "snr_db"_a, "js_db"_a, "jammed"_a, "doppler_scale"_a, "trials"_a, "seed"_a);
     module.def("_study_pilots", study_pilots, "fft_size"_a, "pilots"_a);
 }
 

@@ -62,7 +62,9 @@ TEST(sample_kernels_equal_plain_sums_at_every_length) {
             for (size_t lag = 0; lag < 6; ++lag)
                 sums[lag] -= a[n] * conjf(b[8 + n - lag]);
         }
-        assert_near(mean_power(filtered, 71) + mean_power(interpolated, 71) + aj_power(turned[count]), 0, 1e-10);
+        assert_near(mean_power(filtered, 71) + mean_power(interpolated, 71) +
+                        aj_power(turned[count]),
+                    0, 1e-10);
         for (size_t lag = 0; lag < 6; ++lag)
             assert_near(cabs(sums[lag]), 0, 1e-4);
     }
@@ -83,6 +85,8 @@ TEST(golay_pairs_are_complementary) {
     assert_int_equal(aj_golay_length(52), 52);
 }
 
-RUN_TESTS(cmocka_unit_test(crc_has_the_standard_check_value), cmocka_unit_test(gaussian_tails_match_the_error_function),
+RUN_TESTS(cmocka_unit_test(crc_has_the_standard_check_value),
+          cmocka_unit_test(gaussian_tails_match_the_error_function),
           cmocka_unit_test(gaussian_values_are_the_same_in_any_chunks_and_on_any_kernel),
-          cmocka_unit_test(sample_kernels_equal_plain_sums_at_every_length), cmocka_unit_test(golay_pairs_are_complementary))
+          cmocka_unit_test(sample_kernels_equal_plain_sums_at_every_length),
+          cmocka_unit_test(golay_pairs_are_complementary))

@@ -5,7 +5,8 @@
 
 enum { MOST_K = 17, MOST_LENGTH = 2 * (MOST_K + AJ_MAX_MEMORY) };
 
-static const char* const CODES[] = {"1/3", "2/3", "5/7", "7/5", "15/13", "11/13", "17/15", "21/37", "35/23"};
+static const char* const CODES[] = {"1/3",   "2/3",   "5/7",   "7/5",  "15/13",
+                                    "11/13", "17/15", "21/37", "35/23"};
 
 /* Written from the definition, without the library's trellis. */
 static void encode_by_hand(aj_rsc code, uint32_t word, size_t k, uint8_t* codeword) {
@@ -25,7 +26,8 @@ static void encode_by_hand(aj_rsc code, uint32_t word, size_t k, uint8_t* codewo
     }
 }
 
-static void brute_force(aj_rsc code, size_t k, aj_algorithm algorithm, const float* llrs, const float* prior, double* posterior) {
+static void brute_force(aj_rsc code, size_t k, aj_algorithm algorithm, const float* llrs,
+                        const float* prior, double* posterior) {
     double sides[MOST_K][2] = {{0}};
     for (uint32_t word = 0; word < 1U << k; ++word) {
         uint8_t codeword[MOST_LENGTH] = {0};
@@ -70,8 +72,8 @@ TEST(siso_equals_brute_force) {
 }
 
 /* One constituent's turn, by brute force. */
-static void take_turn(const aj_turbo* code, size_t part, const float* systematic, const float* coded,
-                      float extrinsics[][16]) {
+static void take_turn(const aj_turbo* code, size_t part, const float* systematic,
+                      const float* coded, float extrinsics[][16]) {
     const aj_rsc rsc = *aj_turbo_constituent(code, part);
     const uint32_t* order = aj_turbo_permutation(code, part);
     float llrs[MOST_LENGTH] = {0};
@@ -132,7 +134,8 @@ TEST(iterations_equal_brute_force_turns) {
 
 enum { K = 203, LENGTH = 3 * K + 12, FRAMES = 37 };
 
-static void send_frames(const aj_turbo* code, float size, float deviation, uint8_t* bits, float* llrs) {
+static void send_frames(const aj_turbo* code, float size, float deviation, uint8_t* bits,
+                        float* llrs) {
     aj_random random = seeded(3);
     aj_random_bits(&random, bits, (size_t)FRAMES * K);
     aj_random_gaussian(&random, deviation, llrs, (size_t)FRAMES * LENGTH);
@@ -198,20 +201,29 @@ TEST(extreme_and_contradictory_llrs_decode) {
 
 TEST(bad_settings_are_named) {
     aj_turbo* code = NULL;
-    assert_refused(aj_turbo_create(&(aj_turbo_config){15, "5/7", "random", 0, 1, 1}, &code), "k must be from 16 to 65536, not 15");
-    assert_refused(aj_turbo_create(&(aj_turbo_config){64, "5/8", "random", 0, 1, 1}, &code), "code must be octal");
-    assert_refused(aj_turbo_create(&(aj_turbo_config){64, "45/77", "random", 0, 1, 1}, &code), "memory 1 to 4");
-    assert_refused(aj_turbo_create(&(aj_turbo_config){64, "5/7", "qpp:2,4", 0, 1, 1}, &code), "no permutation of 64");
-    assert_refused(aj_turbo_create(&(aj_turbo_config){64, "5/7", "random", 0, 1, 5}, &code), "relays must be from 0 to 4");
+    assert_refused(aj_turbo_create(&(aj_turbo_config){15, "5/7", "random", 0, 1, 1}, &code),
+                   "k must be from 16 to 65536, not 15");
+    assert_refused(aj_turbo_create(&(aj_turbo_config){64, "5/8", "random", 0, 1, 1}, &code),
+                   "code must be octal");
+    assert_refused(aj_turbo_create(&(aj_turbo_config){64, "45/77", "random", 0, 1, 1}, &code),
+                   "memory 1 to 4");
+    assert_refused(aj_turbo_create(&(aj_turbo_config){64, "5/7", "qpp:2,4", 0, 1, 1}, &code),
+                   "no permutation of 64");
+    assert_refused(aj_turbo_create(&(aj_turbo_config){64, "5/7", "random", 0, 1, 5}, &code),
+                   "relays must be from 0 to 4");
     assert_refused(aj_turbo_create(NULL, &code), "config must not be NULL");
     assert_null(code);
     code = make_code(16, "5/7", AJ_RATE_THIRD, 1);
     aj_jisiso* decoder = NULL;
-    assert_refused(aj_jisiso_create(code, &(aj_jisiso_config){AJ_LOG_MAP, 0, true, 1}, &decoder), "iterations must be from 1 to 100");
-    assert_refused(aj_jisiso_create(code, &(aj_jisiso_config){AJ_MAX_LOG, 1, true, NAN}, &decoder), "max_log_scale");
+    assert_refused(aj_jisiso_create(code, &(aj_jisiso_config){AJ_LOG_MAP, 0, true, 1}, &decoder),
+                   "iterations must be from 1 to 100");
+    assert_refused(aj_jisiso_create(code, &(aj_jisiso_config){AJ_MAX_LOG, 1, true, NAN}, &decoder),
+                   "max_log_scale");
     aj_turbo_destroy(code);
 }
 
-RUN_TESTS(cmocka_unit_test(siso_equals_brute_force), cmocka_unit_test(iterations_equal_brute_force_turns),
-          cmocka_unit_test(a_frame_decodes_alike_alone_and_in_a_batch), cmocka_unit_test(extreme_and_contradictory_llrs_decode),
+RUN_TESTS(cmocka_unit_test(siso_equals_brute_force),
+          cmocka_unit_test(iterations_equal_brute_force_turns),
+          cmocka_unit_test(a_frame_decodes_alike_alone_and_in_a_batch),
+          cmocka_unit_test(extreme_and_contradictory_llrs_decode),
           cmocka_unit_test(bad_settings_are_named))

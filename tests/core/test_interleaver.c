@@ -59,20 +59,24 @@ static aj_spectrum encode_everything(const aj_turbo* code) {
 
 static aj_turbo* design(int k, const char* polynomials, const char* kind) {
     aj_turbo* code = NULL;
-    assert_ok(aj_turbo_create(&(aj_turbo_config){k, polynomials, kind, AJ_RATE_THIRD, 1, 1}, &code));
+    assert_ok(
+        aj_turbo_create(&(aj_turbo_config){k, polynomials, kind, AJ_RATE_THIRD, 1, 1}, &code));
     return code;
 }
 
 TEST(the_search_finds_what_encoding_finds) {
     static const char* const codes[] = {"5/7", "7/5", "11/13,15/13", "21/37,5/7"};
     for (size_t trial = 0; trial < 2 * AJ_COUNT(codes); ++trial) {
-        aj_turbo* code = design(trial % 2 ? 90 : 61, codes[trial / 2], trial % 2 ? "srandom" : "random");
+        aj_turbo* code =
+            design(trial % 2 ? 90 : 61, codes[trial / 2], trial % 2 ? "srandom" : "random");
         const aj_spectrum all = encode_everything(code);
         const aj_rsc pair[2] = {*aj_turbo_constituent(code, 0), *aj_turbo_constituent(code, 1)};
         aj_spectrum found;
-        assert_ok(aj_turbo_spectrum(pair, aj_turbo_permutation(code, 1), (int)aj_turbo_k(code), 24, &found));
+        assert_ok(aj_turbo_spectrum(pair, aj_turbo_permutation(code, 1), (int)aj_turbo_k(code), 24,
+                                    &found));
         assert_true(found.complete);
-        /* From twice the least weight on, a word may be two lighter ones, which the search skips. */
+        /* From twice the least weight on, a word may be two lighter ones, which the search skips.
+         */
         int least = 0;
         for (int weight = 1; weight <= 24; ++weight)
             for (int ones = 1; ones <= 4; ++ones) {
@@ -94,7 +98,8 @@ TEST(a_design_has_no_word_under_the_thresholds) {
         for (int ones = 1; ones <= 4; ++ones)
             for (int weight = 0; weight <= (ones == 3 ? 13 : 20); ++weight)
                 assert_int_equal(all.counts[ones][weight], 0);
-        assert_true(aj_interleaver_spread(aj_turbo_permutation(codes[i], 1), aj_turbo_k(codes[i])) >= 6);
+        assert_true(
+            aj_interleaver_spread(aj_turbo_permutation(codes[i], 1), aj_turbo_k(codes[i])) >= 6);
         aj_turbo_destroy(codes[i]);
     }
 }
@@ -120,18 +125,24 @@ TEST(seeded_interleavers_are_the_same_everywhere) {
         const char* code;
         int k;
         uint32_t crc;
-    } released[] = {{"random", "5/7", 512, 0xf4a997d1}, {"srandom", "5/7", 512, 0x828c692}, {"cmi", "5/7", 512, 0x4de82c07},
-                    {"cmi", "5/7", 4096, 0xbab2c68a}, {"cmi", "11/13,15/13", 1024, 0x1a44d381}};
+    } released[] = {{"random", "5/7", 512, 0xf4a997d1},
+                    {"srandom", "5/7", 512, 0x828c692},
+                    {"cmi", "5/7", 512, 0x4de82c07},
+                    {"cmi", "5/7", 4096, 0xbab2c68a},
+                    {"cmi", "11/13,15/13", 1024, 0x1a44d381}};
     for (size_t i = 0; i < AJ_COUNT(released); ++i) {
         aj_turbo* code = design(released[i].k, released[i].code, released[i].kind);
         const uint32_t* permutation = aj_turbo_permutation(code, 1);
         uint32_t crc = 0;
         for (int at = 0; at < released[i].k; ++at)
-            crc = aj_crc32(crc, (uint8_t[]){(uint8_t)permutation[at], (uint8_t)(permutation[at] >> 8)}, 2);
+            crc = aj_crc32(
+                crc, (uint8_t[]){(uint8_t)permutation[at], (uint8_t)(permutation[at] >> 8)}, 2);
         assert_int_equal(crc, released[i].crc);
         aj_turbo_destroy(code);
     }
 }
 
-RUN_TESTS(cmocka_unit_test(the_search_finds_what_encoding_finds), cmocka_unit_test(a_design_has_no_word_under_the_thresholds),
-          cmocka_unit_test(s_random_keeps_its_spread), cmocka_unit_test(seeded_interleavers_are_the_same_everywhere))
+RUN_TESTS(cmocka_unit_test(the_search_finds_what_encoding_finds),
+          cmocka_unit_test(a_design_has_no_word_under_the_thresholds),
+          cmocka_unit_test(s_random_keeps_its_spread),
+          cmocka_unit_test(seeded_interleavers_are_the_same_everywhere))

@@ -79,10 +79,14 @@ static void check_combining(size_t tx_antennas, float late_noise) {
         for (size_t tx = 0; tx < tx_antennas; ++tx) {
             aj_stbc_encode(sent, CARRIERS, tx_antennas, tx, time, row);
             for (size_t i = 0; i < AJ_COUNT(received[0]); ++i)
-                received[time][i] += gains[(i / CARRIERS * tx_antennas + tx) * CARRIERS + i % CARRIERS] * row[i % CARRIERS];
+                received[time][i] +=
+                    gains[(i / CARRIERS * tx_antennas + tx) * CARRIERS + i % CARRIERS] *
+                    row[i % CARRIERS];
         }
     }
-    const aj_stbc_pair pair = {CARRIERS, tx_antennas, RX, {received[0], received[1]}, gains, {gains, late_noise == 1 ? gains : late_weights}};
+    const aj_stbc_pair pair = {CARRIERS, tx_antennas,
+                               RX,       {received[0], received[1]},
+                               gains,    {gains, late_noise == 1 ? gains : late_weights}};
     aj_stbc_combine(&pair, estimates, snr);
     double scaled_error = 0;
     double mean_snr = 0;
@@ -112,7 +116,8 @@ TEST(the_header_survives_well_below_the_payload) {
     int damaged = 0;
     for (int trial = 0; trial < TRIALS; ++trial) {
         const uint64_t word = aj_random_next(&random);
-        const aj_header sent = {(uint8_t)word, word >> 8 & 7, (uint16_t)(word >> 16), word >> 32 & 8191, word >> 50 & 1, word >> 51 & 1};
+        const aj_header sent = {(uint8_t)word,     word >> 8 & 7,  (uint16_t)(word >> 16),
+                                word >> 32 & 8191, word >> 50 & 1, word >> 51 & 1};
         aj_header_encode(&sent, symbols, COUNT);
         aj_random_noise(&random, aj_from_db(6), noise, COUNT);
         for (size_t i = 0; i < COUNT; ++i) {
@@ -128,5 +133,7 @@ TEST(the_header_survives_well_below_the_payload) {
     assert_in_range(damaged, 0, TRIALS / 100);
 }
 
-RUN_TESTS(cmocka_unit_test(constellations_are_gray_with_unit_energy), cmocka_unit_test(demapping_equals_the_sum_over_all_points),
-          cmocka_unit_test(combining_has_the_snr_that_it_reports), cmocka_unit_test(the_header_survives_well_below_the_payload))
+RUN_TESTS(cmocka_unit_test(constellations_are_gray_with_unit_energy),
+          cmocka_unit_test(demapping_equals_the_sum_over_all_points),
+          cmocka_unit_test(combining_has_the_snr_that_it_reports),
+          cmocka_unit_test(the_header_survives_well_below_the_payload))

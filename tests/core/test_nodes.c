@@ -33,7 +33,8 @@ static aj_link random_link(aj_random* random) {
     link.code = make_code(k, polynomials, rate, pick(random, 0, 2));
     link.waveform.fft_size = 2 * pick(random, 12, 80);
     link.waveform.prefix = pick(random, 5, link.waveform.fft_size / 3);
-    link.waveform.carriers = 2 * pick(random, link.waveform.fft_size / 4, link.waveform.fft_size * 2 / 5);
+    link.waveform.carriers =
+        2 * pick(random, link.waveform.fft_size / 4, link.waveform.fft_size * 2 / 5);
     link.waveform.tx_antennas = pick(random, 1, 2);
     link.waveform.modulation = (aj_modulation)pick(random, 1, 6);
     link.waveform.pilot_interval = 2 * pick(random, 1, 20);
@@ -92,9 +93,11 @@ static void carry_packets(uint64_t seed) {
     config.context = &received;
     aj_destination* destination = NULL;
     assert_ok(aj_destination_create(&link, &config, &destination));
-    aj_channel* channels[] = {make_channel(&link, antennas, seed), make_channel(&link, antennas, ~seed)};
+    aj_channel* channels[] = {make_channel(&link, antennas, seed),
+                              make_channel(&link, antennas, ~seed)};
 
-    for (size_t count; (count = aj_source_stream(source, streams[0], (size_t)pick(&random, 1, CHUNK), true));) {
+    for (size_t count;
+         (count = aj_source_stream(source, streams[0], (size_t)pick(&random, 1, CHUNK), true));) {
         if (relay) {
             aj_channel_apply(channels[0], (const aj_complex* const*)streams[0], count, streams[1]);
             aj_relay_stream(relay, (const aj_complex* const*)streams[1], streams[2], count);
@@ -107,7 +110,8 @@ static void carry_packets(uint64_t seed) {
     aj_destination_flush(destination);
     assert_int_equal(received.packets, sent.packets);
     assert_int_equal(received.crc, sent.crc);
-    assert_int_equal(aj_destination_read_counters(destination).relay_bursts, relay ? aj_source_read_counters(source).frames_sent : 0);
+    assert_int_equal(aj_destination_read_counters(destination).relay_bursts,
+                     relay ? aj_source_read_counters(source).frames_sent : 0);
 
     aj_channel_destroy(channels[0]);
     aj_channel_destroy(channels[1]);
@@ -123,7 +127,8 @@ TEST(packets_cross_links_with_random_settings) {
 }
 
 TEST(a_full_queue_refuses_and_says_so) {
-    const aj_link link = {make_code(64, "5/7", AJ_RATE_THIRD, 1), aj_waveform_defaults(), aj_slot_plan_defaults()};
+    const aj_link link = {make_code(64, "5/7", AJ_RATE_THIRD, 1), aj_waveform_defaults(),
+                          aj_slot_plan_defaults()};
     aj_source_config config = aj_source_defaults();
     config.max_queue_bytes = 100;
     aj_source* source = NULL;
@@ -138,13 +143,15 @@ TEST(a_full_queue_refuses_and_says_so) {
 }
 
 TEST(the_overhead_of_the_usual_burst_is_sixteen_symbols) {
-    const aj_link link = {make_code(512, "5/7", AJ_RATE_THIRD, 0), aj_waveform_defaults(), aj_slot_plan_defaults()};
+    const aj_link link = {make_code(512, "5/7", AJ_RATE_THIRD, 0), aj_waveform_defaults(),
+                          aj_slot_plan_defaults()};
     assert_int_equal(aj_link_burst_length(&link, 0), (aj_divide_up(1544, 52) + 16) * 80);
     aj_turbo_destroy(link.code);
 }
 
 TEST(bad_settings_are_named) {
-    aj_link link = {make_code(32, "5/7", AJ_RATE_THIRD, 1), aj_waveform_defaults(), aj_slot_plan_defaults()};
+    aj_link link = {make_code(32, "5/7", AJ_RATE_THIRD, 1), aj_waveform_defaults(),
+                    aj_slot_plan_defaults()};
     assert_refused(aj_link_check(&link), "k must be from 40 to 65536");
     aj_turbo_destroy(link.code);
     link.code = make_code(64, "5/7", AJ_RATE_THIRD, 1);
@@ -160,5 +167,7 @@ TEST(bad_settings_are_named) {
     aj_turbo_destroy(link.code);
 }
 
-RUN_TESTS(cmocka_unit_test(packets_cross_links_with_random_settings), cmocka_unit_test(a_full_queue_refuses_and_says_so),
-          cmocka_unit_test(the_overhead_of_the_usual_burst_is_sixteen_symbols), cmocka_unit_test(bad_settings_are_named))
+RUN_TESTS(cmocka_unit_test(packets_cross_links_with_random_settings),
+          cmocka_unit_test(a_full_queue_refuses_and_says_so),
+          cmocka_unit_test(the_overhead_of_the_usual_burst_is_sixteen_symbols),
+          cmocka_unit_test(bad_settings_are_named))

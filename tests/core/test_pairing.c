@@ -22,7 +22,8 @@ typedef struct {
 static void note_packet(void* context, uint8_t source_id, const uint8_t* bytes, size_t length) {
     bench* self = context;
     const size_t used = strlen(self->packets);
-    snprintf(self->packets + used, sizeof self->packets - used, "%.0d%.*s ", source_id, (int)length, bytes);
+    snprintf(self->packets + used, sizeof self->packets - used, "%.0d%.*s ", source_id, (int)length,
+             bytes);
 }
 
 static void note_frame(void* context, const aj_frame_report* report) {
@@ -33,10 +34,12 @@ static void note_frame(void* context, const aj_frame_report* report) {
 }
 
 static void set_up(bench* self) {
-    *self = (bench){.link = {make_code(K, "5/7", AJ_RATE_THIRD, 2), aj_waveform_defaults(), aj_slot_plan_defaults()}};
+    *self = (bench){.link = {make_code(K, "5/7", AJ_RATE_THIRD, 2), aj_waveform_defaults(),
+                             aj_slot_plan_defaults()}};
     self->link.waveform.tx_antennas = 1;
     for (size_t slot = 0; slot < 3; ++slot)
-        assert_ok(aj_transmitter_init(&self->transmitters[slot], &self->pool, &self->link, slot, 1));
+        assert_ok(
+            aj_transmitter_init(&self->transmitters[slot], &self->pool, &self->link, slot, 1));
     aj_destination_config config = aj_destination_defaults();
     config.receiver.rx_antennas = 1;
     config.on_packet = note_packet;
@@ -49,8 +52,10 @@ static void set_up(bench* self) {
  * in its last; ! spoils the frame's CRC, and @ marks source 9. */
 static void send_burst(bench* self, char* word) {
     const size_t slot = strtoul(word, &word, 10);
-    aj_header header = {.sequence = (uint16_t)strtoul(word + 1, &word, 10), .source_id = strchr(word, '@') ? 9 : 0,
-                        .first = strchr(word, '<'), .last = strchr(word, '>')};
+    aj_header header = {.sequence = (uint16_t)strtoul(word + 1, &word, 10),
+                        .source_id = strchr(word, '@') ? 9 : 0,
+                        .first = strchr(word, '<'),
+                        .last = strchr(word, '>')};
     const char* text = word + strspn(word, ":<!@");
     header.length = (uint16_t)strcspn(text, ">");
     uint8_t bits[K];
@@ -58,7 +63,8 @@ static void send_burst(bench* self, char* word) {
     bits[K - 1] ^= strchr(word, '!') != NULL;
     aj_transmitter* transmitter = &self->transmitters[slot];
     aj_transmit(transmitter, header, bits, transmitter->burst);
-    aj_destination_receive(self->destination, (const aj_complex* const*)transmitter->burst, transmitter->length);
+    aj_destination_receive(self->destination, (const aj_complex* const*)transmitter->burst,
+                           transmitter->length);
     aj_destination_receive(self->destination, NULL, 100);
 }
 
@@ -87,7 +93,8 @@ static aj_destination_counters play(const char* script, const char* packets, con
 }
 
 TEST(any_one_burst_delivers_and_more_do_not_repeat) {
-    const aj_destination_counters counters = play("0:0:<a> 1:0:<a> 2:0:<a> 1:1:<b> 2:2:<c> 0:2:<c> 0:3:<>", "a b c  ", "");
+    const aj_destination_counters counters =
+        play("0:0:<a> 1:0:<a> 2:0:<a> 1:1:<b> 2:2:<c> 0:2:<c> 0:3:<>", "a b c  ", "");
     assert_int_equal(counters.frames_direct, 2);
     assert_int_equal(counters.source_bursts, 3);
     assert_int_equal(counters.relay_bursts, 4);
@@ -101,7 +108,8 @@ TEST(frames_go_out_in_order) {
 
 TEST(a_lost_frame_costs_its_packet_only) {
     assert_int_equal(play("0:0:<a 0:2:c> 0:3:<d>", "d ", "1 ").packets_lost, 1);
-    assert_int_equal(play("0:0:<a> 0:1:!<b> 0:2:!<c 0:3:d> 0:4:<e>", "a e ", "1 2 ").packets_lost, 2);
+    assert_int_equal(play("0:0:<a> 0:1:!<b> 0:2:!<c 0:3:d> 0:4:<e>", "a e ", "1 2 ").packets_lost,
+                     2);
     assert_int_equal(play("0:0:<a> wait 0:4:<e> 0:5:<f", "a e ", "1 2 3 ").frames_lost, 3);
 }
 
@@ -110,7 +118,8 @@ TEST(a_wrong_burst_does_not_spoil_a_right_one) {
 }
 
 TEST(late_and_repeated_bursts_deliver_nothing_twice) {
-    assert_int_equal(play("0:0:<a> 0:0:<a> 0:1:<b> wait 1:1:<b> 0:2:<c>", "a b c ", "").duplicates, 2);
+    assert_int_equal(play("0:0:<a> 0:0:<a> 0:1:<b> wait 1:1:<b> 0:2:<c>", "a b c ", "").duplicates,
+                     2);
     play("0:0:<a> 0:2:<c> wait 1:1:<b> 0:3:<d>", "a c d ", "1 ");
 }
 
@@ -129,7 +138,11 @@ TEST(sources_are_kept_apart) {
     play("0:0:<a 0:0:@<x 0:1:@y> 1:1:b>", "9xy ab ", "");
 }
 
-RUN_TESTS(cmocka_unit_test(any_one_burst_delivers_and_more_do_not_repeat), cmocka_unit_test(frames_go_out_in_order),
-          cmocka_unit_test(a_lost_frame_costs_its_packet_only), cmocka_unit_test(a_wrong_burst_does_not_spoil_a_right_one),
-          cmocka_unit_test(late_and_repeated_bursts_deliver_nothing_twice), cmocka_unit_test(a_restarted_source_is_followed),
-          cmocka_unit_test(a_stray_number_that_does_not_decode_changes_nothing), cmocka_unit_test(sources_are_kept_apart))
+RUN_TESTS(cmocka_unit_test(any_one_burst_delivers_and_more_do_not_repeat),
+          cmocka_unit_test(frames_go_out_in_order),
+          cmocka_unit_test(a_lost_frame_costs_its_packet_only),
+          cmocka_unit_test(a_wrong_burst_does_not_spoil_a_right_one),
+          cmocka_unit_test(late_and_repeated_bursts_deliver_nothing_twice),
+          cmocka_unit_test(a_restarted_source_is_followed),
+          cmocka_unit_test(a_stray_number_that_does_not_decode_changes_nothing),
+          cmocka_unit_test(sources_are_kept_apart))

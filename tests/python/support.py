@@ -81,7 +81,11 @@ def receive(samples, *link, chunk=10**8, **settings):
     destination = antijam.destination_node(*link, rx_antennas=len(samples), **settings)
     messages = {"pdus": [], "stats": []}
     run_block(destination, *samples, chunk=chunk, messages=messages)
-    return [payload_of(each) for each in messages["pdus"]], [pmt.to_python(each) for each in messages["stats"]], destination.counters()
+    return (
+        [payload_of(each) for each in messages["pdus"]],
+        [pmt.to_python(each) for each in messages["stats"]],
+        destination.counters(),
+    )
 
 
 def propagate(samples, fading="static", **settings):
@@ -94,11 +98,13 @@ def jam(count, **settings):
 
 
 def faded_jammer(count, power_db, seed=7, rx_antennas=2, **settings):
-    return propagate(jam(count, power_db=power_db, seed=seed, **settings), rx_antennas=rx_antennas, seed=seed)[:, :count]
+    return propagate(
+        jam(count, power_db=power_db, seed=seed, **settings), rx_antennas=rx_antennas, seed=seed
+    )[:, :count]
 
 
 def power(samples):
-    return float(np.mean(np.abs(samples)**2))
+    return float(np.mean(np.abs(samples) ** 2))
 
 
 def db(ratio):
@@ -106,7 +112,13 @@ def db(ratio):
 
 
 def command(line, *more, status=0, **settings):
-    run = subprocess.run(["antijam", *line.split(), *map(str, more)], capture_output=True, text=True, timeout=600, **settings)
+    run = subprocess.run(
+        ["antijam", *line.split(), *map(str, more)],
+        capture_output=True,
+        text=True,
+        timeout=600,
+        **settings
+    )
     assert run.returncode == status, run.stderr
     return run
 

@@ -25,8 +25,16 @@ def test_lost_frames_are_named_and_an_old_copy_is_kept(tmp_path):
     copy = tmp_path / "copy"
     copy.write_text("precious")
     run = command("demo --ebn0 1.5 --out", copy, status=1)
-    runs = [[int(end) for end in each.split("-")] for each in re.search("Lost frames.*: (.*)", run.stdout)[1].split(", ")]
-    assert 0 < sum(each[-1] - each[0] + 1 for each in runs) == 493 - frames(run, "joint decoding") < 493
+    runs = [
+        [int(end) for end in each.split("-")]
+        for each in re.search("Lost frames.*: (.*)", run.stdout)[1].split(", ")
+    ]
+    assert (
+        0
+        < sum(each[-1] - each[0] + 1 for each in runs)
+        == 493 - frames(run, "joint decoding")
+        < 493
+    )
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
 
 

@@ -9,7 +9,10 @@ import yaml
 from support import ROOT
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
-DEFINITIONS = {path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.block.yml"))}
+DEFINITIONS = {
+    path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
+    for path in sorted((ROOT / "grc").glob("*.block.yml"))
+}
 RESULTS = {
     "relay_link_headless": r"packets: 200 sent, [01] missing, 0 wrong",
     "direct_link": r"packets: 200 sent, [01] missing, 0 wrong",
@@ -39,7 +42,14 @@ print("the display followed")
 
 
 def run(words, folder):
-    done = subprocess.run(words, cwd=folder, env={**os.environ, "HOME": str(folder)}, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(
+        words,
+        cwd=folder,
+        env={**os.environ, "HOME": str(folder)},
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -48,7 +58,9 @@ def run(words, folder):
 def test_an_example_compiles_and_runs(example, tmp_path):
     run(["grcc", "-o", tmp_path, example], tmp_path)
     if example.stem == "relay_link":
-        assert "the display followed" in run(["xvfb-run", "-a", "python3", "-c", DRIVE_THE_DISPLAY], tmp_path)
+        assert "the display followed" in run(
+            ["xvfb-run", "-a", "python3", "-c", DRIVE_THE_DISPLAY], tmp_path
+        )
     else:
         assert re.search(RESULTS[example.stem], run(["python3", f"{example.stem}.py"], tmp_path))
 
@@ -57,7 +69,12 @@ def test_an_example_compiles_and_runs(example, tmp_path):
 def platform():
     from gnuradio import gr
     from gnuradio.grc.core.platform import Platform
-    companion = Platform(version=gr.version(), version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()), prefs=gr.prefs())
+
+    companion = Platform(
+        version=gr.version(),
+        version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
+        prefs=gr.prefs(),
+    )
     companion.build_library()
     return companion
 
@@ -70,24 +87,40 @@ def drop(platform, block_id, **values):
         block.params[name].set_value(value)
     graph.rewrite()
     graph.validate()
-    return block, [message for _, message in block.iter_error_messages() if "not connected" not in message]
+    return block, [
+        message for _, message in block.iter_error_messages() if "not connected" not in message
+    ]
 
 
 @pytest.mark.parametrize("block_id", DEFINITIONS)
 def test_a_definition_is_whole_and_each_choice_makes_a_block(platform, block_id):
     from gnuradio import antijam
+
     definition = DEFINITIONS[block_id]
     assert len(definition["documentation"]) > 100 and definition["asserts"]
-    choices = [{parameter["id"]: option} for parameter in definition["parameters"] for option in parameter.get("options", [])]
+    choices = [
+        {parameter["id"]: option}
+        for parameter in definition["parameters"]
+        for option in parameter.get("options", [])
+    ]
     for values in [{}] + choices:
         block, errors = drop(platform, block_id, **values)
         assert errors == []
         source = block.templates.render("var_make" if block.is_variable else "make")
         made = eval(source.split("dropped = ")[-1].strip(), {"antijam": antijam})
         if not block.is_variable:
-            for ports, signature in ((block.active_sinks, made.input_signature()), (block.active_sources, made.output_signature())):
-                assert len([port for port in ports if port.domain == "stream"]) == signature.max_streams()
-            assert all(hasattr(made, callback.split("(")[0]) for callback in definition["templates"].get("callbacks", []))
+            for ports, signature in (
+                (block.active_sinks, made.input_signature()),
+                (block.active_sources, made.output_signature()),
+            ):
+                assert (
+                    len([port for port in ports if port.domain == "stream"])
+                    == signature.max_streams()
+                )
+            assert all(
+                hasattr(made, callback.split("(")[0])
+                for callback in definition["templates"].get("callbacks", [])
+            )
 
 
 @pytest.mark.parametrize("block_id", DEFINITIONS)
@@ -100,4 +133,6 @@ def test_every_number_out_of_range_turns_a_block_red(platform, block_id):
 
 
 def test_a_bad_polynomial_shows_the_librarys_message(platform):
-    assert "code must be octal" in "".join(drop(platform, "variable_antijam_turbo_code", code="5/9")[1])
+    assert "code must be octal" in "".join(
+        drop(platform, "variable_antijam_turbo_code", code="5/9")[1]
+    )

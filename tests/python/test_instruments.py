@@ -20,11 +20,19 @@ def test_jammers_are_calibrated_and_seeded(kind):
     assert not np.allclose(first, second)
     again = antijam.jammer_source(kind, 13, frequency_hz=1e6, seed=5)
     assert np.array_equal(run_block(again, limit=5000, chunk=37)[0], first[:5000])
-    assert not np.allclose(jam(5000, kind=kind, power_db=13, frequency_hz=1e6, seed=6)[0], first[:5000])
+    assert not np.allclose(
+        jam(5000, kind=kind, power_db=13, frequency_hz=1e6, seed=6)[0], first[:5000]
+    )
 
 
 def test_each_jammer_has_its_shape():
-    frequencies, density = signal.welch(jam(COUNT, kind="partial-band", rho=0.1, frequency_hz=-4e6)[0], 20e6, nperseg=512, detrend=False, return_onesided=False)
+    frequencies, density = signal.welch(
+        jam(COUNT, kind="partial-band", rho=0.1, frequency_hz=-4e6)[0],
+        20e6,
+        nperseg=512,
+        detrend=False,
+        return_onesided=False,
+    )
     offsets = np.abs(frequencies + 4e6)
     assert density[offsets < 0.9e6] * 2e6 == pytest.approx(1, abs=0.15)
     assert density[offsets > 1.3e6].max() * 2e6 < 1e-5
@@ -51,8 +59,10 @@ def test_the_jammer_level_changes_while_running():
 
 def test_block_fading_is_rayleigh_with_even_taps():
     impulses = np.tile(np.eye(1, 8)[0], 20000)
-    taps = propagate([impulses], "block", taps=4, block_length=8, gain_db=6)[0, :160000].reshape(-1, 8)
-    powers = np.abs(taps)**2 / 10**0.6
+    taps = propagate([impulses], "block", taps=4, block_length=8, gain_db=6)[0, :160000].reshape(
+        -1, 8
+    )
+    powers = np.abs(taps) ** 2 / 10**0.6
     assert powers.mean(axis=0) == pytest.approx([0.25] * 4 + [0] * 4, abs=0.006)
     assert np.mean(powers[:, :4] < 0.025) == pytest.approx(1 - np.exp(-0.1), rel=0.04)
 
@@ -68,7 +78,9 @@ def test_doppler_fading_follows_clarke():
 def test_noise_offsets_and_delay():
     assert power(propagate([np.zeros(COUNT)], noise_power=0.3)) == pytest.approx(0.3, rel=0.01)
     times = np.arange(COUNT)
-    out = propagate([np.exp(2j * np.pi * 0.3 * times)], "none", cfo_hz=23e3, clock_ppm=50, delay=100.25)[0]
+    out = propagate(
+        [np.exp(2j * np.pi * 0.3 * times)], "none", cfo_hz=23e3, clock_ppm=50, delay=100.25
+    )[0]
     wanted = np.exp(2j * np.pi * (0.3 * (times * (1 + 50e-6) - 100.25) + 23e3 / 20e6 * times))
     assert db(power((out[:COUNT] - wanted)[200:-200])) < -50
     assert np.array_equal(propagate([[1, 2, 3]], "none", delay=2)[0], [0, 0, 1, 2, 3])
@@ -77,8 +89,16 @@ def test_noise_offsets_and_delay():
 def test_the_channel_is_the_same_in_any_chunks_and_survives_bad_samples():
     sent = jam(30000, outputs=2)
     sent[0, 100:103] = [np.nan, np.inf, 1e38]
-    outputs = [run_block(antijam.mimo_channel(doppler_hz=900, noise_power=0.1, cfo_hz=5e3, clock_ppm=-30, delay=4.5), *sent, chunk=chunk)
-               for chunk in (10**8, 53)]
+    outputs = [
+        run_block(
+            antijam.mimo_channel(
+                doppler_hz=900, noise_power=0.1, cfo_hz=5e3, clock_ppm=-30, delay=4.5
+            ),
+            *sent,
+            chunk=chunk
+        )
+        for chunk in (10**8, 53)
+    ]
     assert np.array_equal(*outputs)
     assert np.abs(outputs[0]).max() < 100
 
@@ -107,15 +127,27 @@ def post_and_run(block, messages):
 
 def test_the_packet_counter_matches_in_any_order():
     counter = antijam.packet_error_counter()
-    post_and_run(counter, {"sent": map(support.pdu, [b"a", b"b", b"b", b"", b"c"]),
-                           "received": [*map(support.pdu, [b"c", b"b", b"", b"x"]), pmt.intern("junk")]})
+    post_and_run(
+        counter,
+        {
+            "sent": map(support.pdu, [b"a", b"b", b"b", b"", b"c"]),
+            "received": [*map(support.pdu, [b"c", b"b", b"", b"x"]), pmt.intern("junk")],
+        },
+    )
     assert counter.counters() == {"sent": 5, "received": 4, "missing": 2, "wrong": 1}
     assert counter.per() == 0.4
 
 
 def test_the_frame_counter_sees_frames_that_nobody_heard():
     counter = antijam.frame_error_counter(window=10, lag=2)
-    reports = [{"sequence": number, "delivered": True, "direct": number % 2 == 0} for number in range(14)]
-    post_and_run(counter, {"sent": [pmt.to_pmt({"frames_sent": 20, "next_sequence": 20}), pmt.from_long(1)],
-                           "received": map(pmt.to_pmt, reports)})
+    reports = [
+        {"sequence": number, "delivered": True, "direct": number % 2 == 0} for number in range(14)
+    ]
+    post_and_run(
+        counter,
+        {
+            "sent": [pmt.to_pmt({"frames_sent": 20, "next_sequence": 20}), pmt.from_long(1)],
+            "received": map(pmt.to_pmt, reports),
+        },
+    )
     assert (counter.direct_fer(), counter.joint_fer()) == (0.7, 0.4)

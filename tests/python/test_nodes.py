@@ -23,13 +23,23 @@ def add(*paths):
 
 
 def noise_for(ebn0_db, code=CODE):
-    return 10**(-ebn0_db / 10) / antijam.efficiency(code)
+    return 10 ** (-ebn0_db / 10) / antijam.efficiency(code)
 
 
 def test_packets_of_any_length_cross_as_pdus():
-    packets = [np.random.default_rng(length).bytes(length) for length in (0, 1, 59, 60, 61, 120, 20000)]
-    source, destination, store = antijam.source_node(DIRECT, source_id=77), antijam.destination_node(DIRECT), blocks.message_debug()
-    for message in [*map(support.pdu, packets), pmt.intern("no PDU"), pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1]))]:
+    packets = [
+        np.random.default_rng(length).bytes(length) for length in (0, 1, 59, 60, 61, 120, 20000)
+    ]
+    source, destination, store = (
+        antijam.source_node(DIRECT, source_id=77),
+        antijam.destination_node(DIRECT),
+        blocks.message_debug(),
+    )
+    for message in [
+        *map(support.pdu, packets),
+        pmt.intern("no PDU"),
+        pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1])),
+    ]:
         source._post(pmt.intern("pdus"), message)
     source._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
     graph = gr.top_block()
@@ -53,7 +63,11 @@ def test_joint_decoding_delivers_what_neither_burst_can():
     delivered, reports, counters = receive(add(direct, via_relay, noise), CODE)
     assert delivered == packets
     assert counters["frames_direct"] == sum(list(report["used"]) == [0] for report in reports) < 15
-    assert all(list(report["used"]) == [0, 1] and report["iterations"] > 1 for report in reports if not report["direct"])
+    assert all(
+        list(report["used"]) == [0, 1] and report["iterations"] > 1
+        for report in reports
+        if not report["direct"]
+    )
 
 
 def test_either_burst_alone_is_enough_when_strong():
@@ -67,7 +81,9 @@ def test_two_relays_do_better_than_one():
     code = antijam.turbo_code(relays=2)
     packets = random_packets(40, 60)
     sent = transmit(packets, code)
-    paths = [propagate(sent, "none", noise_power=7)] + [propagate(relayed(sent, code, index=index)[0], "none") for index in (1, 2)]
+    paths = [propagate(sent, "none", noise_power=7)] + [
+        propagate(relayed(sent, code, index=index)[0], "none") for index in (1, 2)
+    ]
     assert len(receive(add(*paths[:2]), code)[0]) < 20
     delivered, reports, _ = receive(add(*paths), code)
     assert len(delivered) >= 36
@@ -87,7 +103,9 @@ def test_the_relay_answers_in_its_slot_and_is_deaf_meanwhile():
     first = transmit([b"one"], CODE)
     answer, _ = relayed(first)
     start = PLAN["cycle"] + PLAN["slot_starts"][1]
-    assert np.flatnonzero(answer[0])[[0, -1]] == pytest.approx([start, start + PLAN["burst_lengths"][1]], abs=8)
+    assert np.flatnonzero(answer[0])[[0, -1]] == pytest.approx(
+        [start, start + PLAN["burst_lengths"][1]], abs=8
+    )
     intruder = transmit([b"two"], CODE, source_id=1)
     for delay, heard in ((start + 100, 1), (start + PLAN["burst_lengths"][1] + 100, 2)):
         both = np.pad(first, ((0, 0), (0, delay))) + np.pad(intruder, ((0, 0), (delay, 0)))
@@ -100,7 +118,12 @@ def test_a_relay_without_time_drops_and_counts():
     assert counters["frames_late"] > 0
     assert counters["frames_late"] + counters["frames_forwarded"] == 5
     roomy = antijam.slot_plan(guard=300, relay_delay=0)
-    assert relayed(transmit(random_packets(5, 60), CODE, slots=roomy), slots=roomy)[1]["frames_forwarded"] == 5
+    assert (
+        relayed(transmit(random_packets(5, 60), CODE, slots=roomy), slots=roomy)[1][
+            "frames_forwarded"
+        ]
+        == 5
+    )
 
 
 def test_any_chunking_gives_the_same_result():
@@ -112,14 +135,20 @@ def test_any_chunking_gives_the_same_result():
     results = [receive(heard, CODE, chunk=chunk) for chunk in (10**8, 1000, 17)]
     assert 0 < len(results[0][0]) < 25
     for packets, reports, counters in results[1:]:
-        assert (packets, repr(reports), counters) == (results[0][0], repr(results[0][1]), results[0][2])
+        assert (packets, repr(reports), counters) == (
+            results[0][0],
+            repr(results[0][1]),
+            results[0][2],
+        )
 
 
 @pytest.mark.parametrize("k, modulation", [(40, "64qam"), (512, "bpsk"), (20000, "qpsk")])
 def test_a_stream_that_ends_with_its_last_burst_loses_nothing(k, modulation):
-    link = antijam.turbo_code(k, interleaver="random", relays=0), antijam.ofdm_waveform(modulation=modulation)
+    link = antijam.turbo_code(k, interleaver="random", relays=0), antijam.ofdm_waveform(
+        modulation=modulation
+    )
     sent = transmit([b"a", b"b", b"c"], *link)
-    assert receive(sent[:, :-antijam.slot_plan().guard], *link)[0] == [b"a", b"b", b"c"]
+    assert receive(sent[:, : -antijam.slot_plan().guard], *link)[0] == [b"a", b"b", b"c"]
 
 
 @pytest.mark.parametrize("js_db", [-200, 25])
@@ -129,16 +158,27 @@ def test_bad_samples_cost_only_the_frames_they_touch(damage, js_db):
     heard = propagate(transmit(packets, DIRECT), noise_power=0.05)
     heard += faded_jammer(heard.shape[1], js_db)
     cycle = antijam.describe_link(DIRECT)["cycle"]
-    for place in (slice(2 * cycle, 3 * cycle - 320), slice(5 * cycle + 3600, 5 * cycle + 3601), slice(8 * cycle - 200, 8 * cycle - 150)):
+    for place in (
+        slice(2 * cycle, 3 * cycle - 320),
+        slice(5 * cycle + 3600, 5 * cycle + 3601),
+        slice(8 * cycle - 200, 8 * cycle - 150),
+    ):
         heard[:, place] = np.sign(heard[:, place].real) * 100 if damage == "clip" else damage
     delivered = receive(heard, DIRECT)[0]
-    assert [packet for packet in delivered if packet not in (packets[2], packets[5])] == packets[:2] + packets[3:5] + packets[6:]
+    assert [packet for packet in delivered if packet not in (packets[2], packets[5])] == packets[
+        :2
+    ] + packets[3:5] + packets[6:]
 
 
 @pytest.mark.parametrize("gain, dc", [(1e-12, 0), (1e12, 0), (1, 3)])
 def test_any_amplitude_and_a_dc_offset_are_received(gain, dc):
     packets = random_packets(5, 60)
-    assert receive(propagate(transmit(packets, DIRECT), noise_power=0.1, cfo_hz=23e3) * gain + dc, DIRECT)[0] == packets
+    assert (
+        receive(
+            propagate(transmit(packets, DIRECT), noise_power=0.1, cfo_hz=23e3) * gain + dc, DIRECT
+        )[0]
+        == packets
+    )
 
 
 def test_a_dead_antenna_does_no_harm():
@@ -158,10 +198,16 @@ def test_the_frequency_search_reaches_as_far_as_asked():
 
 @pytest.mark.parametrize("snr_db, js_db", [(0, None), (20, None), (5, 10), (10, 30)])
 def test_the_stats_tell_the_levels(snr_db, js_db):
-    heard = propagate(transmit(random_packets(200, 60), DIRECT), "block", block_length=8000, noise_power=10**(-snr_db / 10), cfo_hz=-17e3)
+    heard = propagate(
+        transmit(random_packets(200, 60), DIRECT),
+        "block",
+        block_length=8000,
+        noise_power=10 ** (-snr_db / 10),
+        cfo_hz=-17e3,
+    )
     if js_db is not None:
         jammer = faded_jammer(heard.shape[1], 0)
-        heard += jammer * np.sqrt(10**(js_db / 10) / support.power(jammer))
+        heard += jammer * np.sqrt(10 ** (js_db / 10) / support.power(jammer))
     reports = receive(heard, DIRECT)[1]
 
     def median(key):
@@ -181,12 +227,27 @@ def test_a_file_crosses_when_a_jammer_30_db_up_comes_on_partway():
     def digitized(signal, seed):
         heard = add(signal, faded_jammer(count, 30, seed) * (np.arange(count) >= switch))
         step = 4 * np.sqrt(1000) / 2048
-        return step * (np.clip(np.round(heard.real / step), -2048, 2047) + 1j * np.clip(np.round(heard.imag / step), -2048, 2047))
+        return step * (
+            np.clip(np.round(heard.real / step), -2048, 2047)
+            + 1j * np.clip(np.round(heard.imag / step), -2048, 2047)
+        )
 
-    answers, _ = relayed(digitized(propagate(sent, gain_db=8, noise_power=noise_for(8), cfo_hz=9e3, seed=2), 5))
-    heard = digitized(add(propagate(sent, noise_power=noise_for(8), cfo_hz=23e3, seed=3), propagate(answers, gain_db=3, cfo_hz=14e3, seed=4)), 6)
+    answers, _ = relayed(
+        digitized(propagate(sent, gain_db=8, noise_power=noise_for(8), cfo_hz=9e3, seed=2), 5)
+    )
+    heard = digitized(
+        add(
+            propagate(sent, noise_power=noise_for(8), cfo_hz=23e3, seed=3),
+            propagate(answers, gain_db=3, cfo_hz=14e3, seed=4),
+        ),
+        6,
+    )
     delivered = receive(heard, CODE)[0]
-    assert {number for number, packet in enumerate(packets) if packet not in delivered} <= {59, 60, 61}
+    assert {number for number, packet in enumerate(packets) if packet not in delivered} <= {
+        59,
+        60,
+        61,
+    }
     assert len(receive(heard, CODE, canceller=False)[0]) <= 61
 
 

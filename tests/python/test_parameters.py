@@ -5,19 +5,60 @@ from gnuradio import antijam
 CODE = antijam.turbo_code()
 WAVEFORM = antijam.ofdm_waveform()
 NEEDS = {
-    "source_node": [CODE], "relay_node": [CODE], "destination_node": [CODE], "jisiso_decoder": [CODE], "fec_jisiso_decoder": [CODE],
-    "stbc_ofdm_modulator": [WAVEFORM, 100], "stbc_ofdm_demodulator": [WAVEFORM, 100],
+    "source_node": [CODE],
+    "relay_node": [CODE],
+    "destination_node": [CODE],
+    "jisiso_decoder": [CODE],
+    "fec_jisiso_decoder": [CODE],
+    "stbc_ofdm_modulator": [WAVEFORM, 100],
+    "stbc_ofdm_demodulator": [WAVEFORM, 100],
 }
 BAD = {
     "turbo_code": dict(k=10**12, code="5/9", interleaver="block", rate="2/3", relays=-1, seed=-1),
-    "ofdm_waveform": dict(fft_size=63, prefix=33, carriers=64, tx_antennas=3, modulation="8psk", pilot_interval=3, sample_rate=0),
+    "ofdm_waveform": dict(
+        fft_size=63,
+        prefix=33,
+        carriers=64,
+        tx_antennas=3,
+        modulation="8psk",
+        pilot_interval=3,
+        sample_rate=0,
+    ),
     "slot_plan": dict(guard=0, relay_delay=-1),
     "source_node": dict(source_id=256, amplitude=0, first_sequence=65536, max_queue_bytes=0),
-    "relay_node": dict(rx_antennas=0, index=2, forwarding="never", decoder="sova", amplitude=float("nan"), max_cfo_hz=-1),
-    "destination_node": dict(rx_antennas=5, decoder="", iterations=101, max_log_scale=0, window=0, max_packet_bytes=-1),
-    "jammer_source": dict(kind="sweep", power_db=float("inf"), rho=0, frequency_hz=11e6, period=1, outputs=5, seed=2**64),
-    "mimo_channel": dict(tx_antennas=-1, rx_antennas=9, taps=0, fading="rice", block_length=0, doppler_hz=1e6, gain_db=300,
-                         noise_power=-1, cfo_hz=2e7, clock_ppm=2000, delay=-1),
+    "relay_node": dict(
+        rx_antennas=0,
+        index=2,
+        forwarding="never",
+        decoder="sova",
+        amplitude=float("nan"),
+        max_cfo_hz=-1,
+    ),
+    "destination_node": dict(
+        rx_antennas=5, decoder="", iterations=101, max_log_scale=0, window=0, max_packet_bytes=-1
+    ),
+    "jammer_source": dict(
+        kind="sweep",
+        power_db=float("inf"),
+        rho=0,
+        frequency_hz=11e6,
+        period=1,
+        outputs=5,
+        seed=2**64,
+    ),
+    "mimo_channel": dict(
+        tx_antennas=-1,
+        rx_antennas=9,
+        taps=0,
+        fading="rice",
+        block_length=0,
+        doppler_hz=1e6,
+        gain_db=300,
+        noise_power=-1,
+        cfo_hz=2e7,
+        clock_ppm=2000,
+        delay=-1,
+    ),
     "error_counter": dict(frame_length=0),
     "frame_error_counter": dict(window=0, lag=-1),
     "jisiso_decoder": dict(iterations=0),
@@ -33,7 +74,9 @@ BAD = {
 }
 
 
-@pytest.mark.parametrize("maker, name", [(maker, name) for maker, names in BAD.items() for name in names])
+@pytest.mark.parametrize(
+    "maker, name", [(maker, name) for maker, names in BAD.items() for name in names]
+)
 def test_a_bad_parameter_is_named_with_its_range(maker, name):
     with pytest.raises(ValueError, match=rf"^{name} must be .*(from .* to | or )"):
         getattr(antijam, maker)(*NEEDS.get(maker, []), **{name: BAD[maker][name]})

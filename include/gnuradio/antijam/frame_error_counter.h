@@ -15,7 +15,8 @@ class ANTIJAM_API frame_error_counter : public gr::block {
 public:
     using sptr = std::shared_ptr<frame_error_counter>;
 
-    /* The rates are over `window` frames, leaving out the newest `lag`, which may be on their way. */
+    /* The rates are over `window` frames, leaving out the newest `lag`, which may be on their way.
+     */
     frame_error_counter(int window, int lag);
 
     double direct_fer() const;

@@ -21,8 +21,8 @@ private:
 };
 
 /* See aj_interleaver_make. `code` matters for "cmi" only. */
-ANTIJAM_API std::vector<uint32_t> make_permutation(const std::string& description, int length, uint64_t seed,
-                                                   const std::string& code);
+ANTIJAM_API std::vector<uint32_t> make_permutation(const std::string& description, int length,
+                                                   uint64_t seed, const std::string& code);
 
 } // namespace gr::antijam
 

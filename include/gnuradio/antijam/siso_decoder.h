@@ -12,7 +12,8 @@ public:
     using sptr = std::shared_ptr<siso_decoder>;
 
     /* `output` is "posterior" or "extrinsic". */
-    siso_decoder(const aj_rsc& code, int k, aj_algorithm algorithm, bool has_prior, const std::string& output);
+    siso_decoder(const aj_rsc& code, int k, aj_algorithm algorithm, bool has_prior,
+                 const std::string& output);
 
 private:
     static std::vector<input_shape> shapes(const aj_rsc& code, int k, bool has_prior);

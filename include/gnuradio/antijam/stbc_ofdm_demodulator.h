@@ -13,8 +13,8 @@ class ANTIJAM_API stbc_ofdm_demodulator : public buffered_block {
 public:
     using sptr = std::shared_ptr<stbc_ofdm_demodulator>;
 
-    stbc_ofdm_demodulator(const aj_waveform& waveform, int payload_symbols, const aj_receiver_config& config,
-                          int slot, bool fill_gaps);
+    stbc_ofdm_demodulator(const aj_waveform& waveform, int payload_symbols,
+                          const aj_receiver_config& config, int slot, bool fill_gaps);
 
     void set_canceller(bool on);
     counter_map counters() const;

@@ -11,8 +11,8 @@ class ANTIJAM_API stbc_ofdm_modulator : public buffered_block {
 public:
     using sptr = std::shared_ptr<stbc_ofdm_modulator>;
 
-    stbc_ofdm_modulator(const aj_waveform& waveform, int payload_symbols, int guard, int slot, int source_id,
-                        double amplitude);
+    stbc_ofdm_modulator(const aj_waveform& waveform, int payload_symbols, int guard, int slot,
+                        int source_id, double amplitude);
 
 private:
     void process(size_t frames) override;

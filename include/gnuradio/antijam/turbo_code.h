@@ -11,8 +11,9 @@ namespace gr::antijam {
 /* A distributed turbo code, shared by the blocks of a flowgraph. See antijam/turbo.h. */
 class ANTIJAM_API turbo_code {
 public:
-    explicit turbo_code(int k = 512, const std::string& code = "5/7", const std::string& interleaver = "cmi",
-                        const std::string& rate = "1/3", int relays = 1, uint64_t seed = 1);
+    explicit turbo_code(int k = 512, const std::string& code = "5/7",
+                        const std::string& interleaver = "cmi", const std::string& rate = "1/3",
+                        int relays = 1, uint64_t seed = 1);
 
     aj_turbo* get() const { return d_code.get(); }
     size_t k() const { return aj_turbo_k(get()); }
@@ -26,8 +27,8 @@ private:
     std::shared_ptr<aj_turbo> d_code;
 };
 
-ANTIJAM_API aj_jisiso_config decoder_config(const std::string& decoder, int iterations, bool early_stop,
-                                            double max_log_scale);
+ANTIJAM_API aj_jisiso_config decoder_config(const std::string& decoder, int iterations,
+                                            bool early_stop, double max_log_scale);
 
 } // namespace gr::antijam
 

@@ -22,7 +22,8 @@ V_INLINE vuint next_words(vuint state[4]) {
 /* A uniform point on the unit circle: an angle within 45 degrees of the real axis from the high
  * bits, then one of the four quadrants from the low bits. */
 V_INLINE void unit_circle(vuint word, vfloat* x, vfloat* y) {
-    const vfloat angle = __builtin_convertvector((vint)word >> 8, vfloat) * (0.785398163F / 0x1p23F);
+    const vfloat angle =
+        __builtin_convertvector((vint)word >> 8, vfloat) * (0.785398163F / 0x1p23F);
     const vfloat square = angle * angle;
     const vfloat sine =
         angle * (1.0F + square * (-1.0F / 6 + square * (1.0F / 120 - square * (1.0F / 5040))));

@@ -144,7 +144,8 @@ static void scale_add(aj_complex* out, const aj_complex* in, float factor, size_
 
 static void multiply_add(aj_complex* out, const aj_complex* a, const aj_complex* b, size_t count) {
     for (size_t n = 0; n < count; n += COMPLEX_LANES)
-        store(out, n, count, load(out, n, count) + v_multiply(load(a, n, count), load(b, n, count)));
+        store(out, n, count,
+              load(out, n, count) + v_multiply(load(a, n, count), load(b, n, count)));
 }
 
 static void conjugate_multiply_add(aj_complex* out, const aj_complex* a, const aj_complex* b,
@@ -171,6 +172,8 @@ static float energy(const aj_complex* in, size_t count) {
 }
 
 AJ_DEFINE_KERNEL(aj_samples_kernel) = {
-    sanitize,     filter_add,             interpolate, correlate, rotate, scale, scale_add,
-    multiply_add, conjugate_multiply_add, power_add,   energy,
+    sanitize,  filter_add,   interpolate,
+    correlate, rotate,       scale,
+    scale_add, multiply_add, conjugate_multiply_add,
+    power_add, energy,
 };

@@ -96,7 +96,8 @@ aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
         memset(channel->resampled[tx] - channel->taps, 0, channel->taps * sizeof(aj_complex));
     channel->oscillator_turns = 0;
     channel->oscillator_used = OSCILLATOR_RUN;
-    channel->fading_step = config->fading == AJ_FADING_BLOCK ? (size_t)config->block_length : SIZE_MAX;
+    channel->fading_step =
+        config->fading == AJ_FADING_BLOCK ? (size_t)config->block_length : SIZE_MAX;
     channel->until_fading = channel->fading_step;
     draw_taps(channel);
     return aj_channel_set_doppler_hz(channel, config->doppler_hz);
@@ -122,7 +123,8 @@ static aj_status setup(aj_channel* self, const aj_channel_config* config) {
     AJ_TRY(aj_channel_set_cfo_hz(self, config->cfo_hz));
     const size_t inputs = (size_t)config->tx_antennas;
     self->taps = config->fading == AJ_FADING_NONE ? 1 : (size_t)config->taps;
-    AJ_TRY(aj_fader_init(&self->fader, &self->pool, inputs * (size_t)config->rx_antennas * self->taps,
+    AJ_TRY(aj_fader_init(&self->fader, &self->pool,
+                         inputs * (size_t)config->rx_antennas * self->taps,
                          config->fading == AJ_FADING_DOPPLER));
     AJ_TRY(aj_resampler_init(&self->resampler, &self->pool, inputs, config->clock_ppm * 1e-6,
                              config->delay, CHUNK));
@@ -159,8 +161,9 @@ static void update_state(aj_channel* self) {
     if (self->oscillator_used == OSCILLATOR_RUN) {
         const double cycles = self->config.cfo_hz / self->config.sample_rate;
         const double amplitude = sqrt(aj_from_db(self->config.gain_db));
-        aj_samples()->rotate(self->oscillator, self->ones, amplitude * aj_turn(self->oscillator_turns),
-                             aj_turn(cycles), OSCILLATOR_RUN);
+        aj_samples()->rotate(self->oscillator, self->ones,
+                             amplitude * aj_turn(self->oscillator_turns), aj_turn(cycles),
+                             OSCILLATOR_RUN);
         self->oscillator_turns = fmod(self->oscillator_turns + cycles * OSCILLATOR_RUN, 1);
         self->oscillator_used = 0;
     }

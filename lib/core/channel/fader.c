@@ -14,8 +14,8 @@ aj_status aj_fader_init(aj_fader* fader, aj_pool* pool, size_t count, bool movin
     fader->gains = AJ_TAKE(pool, aj_complex, count);
     fader->phasors = AJ_TAKE(pool, aj_complex, fader->rays * count);
     fader->steps = AJ_TAKE(pool, aj_complex, fader->rays * count);
-    fader->cosines = AJ_TAKE(pool, float, fader->rays * count);
-    fader->magnitudes = AJ_TAKE(pool, float, fader->rays * count);
+    fader->cosines = AJ_TAKE(pool, float, fader->rays* count);
+    fader->magnitudes = AJ_TAKE(pool, float, fader->rays* count);
     return aj_pool_status(pool);
 }
 
@@ -52,6 +52,7 @@ void aj_fader_step(aj_fader* fader) {
     /* Rounding would let the rays grow or die over a long run. */
     if (++fader->steps_taken % STEPS_BETWEEN_RESCALING == 0)
         for (size_t i = 0; i < total; ++i)
-            fader->phasors[i] *= fader->magnitudes[i] / (float)sqrt(aj_power(fader->phasors[i]) + 1e-60);
+            fader->phasors[i] *=
+                fader->magnitudes[i] / (float)sqrt(aj_power(fader->phasors[i]) + 1e-60);
     sum_rays(fader);
 }

@@ -75,7 +75,8 @@ void aj_jammer_reset(aj_jammer* jammer, uint64_t seed) {
         aj_random_seed(&jammer->streams[i].random, aj_random_derive(seed, 0x6a616d00 + i));
         jammer->streams[i].tone_turns = aj_random_uniform(&jammer->streams[i].random);
     }
-    jammer->pulse_time = aj_random_below(&jammer->streams[0].random, (uint32_t)jammer->config.period);
+    jammer->pulse_time =
+        aj_random_below(&jammer->streams[0].random, (uint32_t)jammer->config.period);
     jammer->overlap_ready = false;
     jammer->used = BLOCK;
 }
@@ -132,7 +133,8 @@ static void make_pulses(const aj_jammer* self, stream* out) {
     const size_t period = (size_t)self->config.period;
     const size_t width = aj_max(1, (size_t)lround(self->config.rho * (double)period));
     aj_random_noise(&out->random, (double)period / (double)width, out->block, BLOCK);
-    for (size_t n = 0, time = self->pulse_time; n < BLOCK; ++n, time = time + 1 < period ? time + 1 : 0)
+    for (size_t n = 0, time = self->pulse_time; n < BLOCK;
+         ++n, time = time + 1 < period ? time + 1 : 0)
         if (time >= width)
             out->block[n] = 0;
 }
@@ -180,7 +182,8 @@ void aj_jammer_generate(aj_jammer* jammer, aj_complex* const* out, size_t count)
         }
         const size_t run = aj_min(count - done, BLOCK - jammer->used);
         for (size_t i = 0; i < outputs; ++i)
-            aj_samples()->scale(out[i] + done, jammer->streams[i].block + jammer->used, amplitude, run);
+            aj_samples()->scale(out[i] + done, jammer->streams[i].block + jammer->used, amplitude,
+                                run);
         jammer->used += run;
         done += run;
     }

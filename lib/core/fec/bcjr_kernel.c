@@ -4,7 +4,8 @@
 #include "base/vector.h"
 #include "fec/trellis.h"
 
-/* A branch multiplies systematic, extrinsic and parity ratios: e^80 at most, which a float holds. */
+/* A branch multiplies systematic, extrinsic and parity ratios: e^80 at most, which a float holds.
+ */
 #define CHANNEL_LIMIT 25.0F
 #define EXTRINSIC_RATIO_LIMIT 1.0686e13F
 /* No state is ever quite impossible, so contradictory inputs cannot give 0/0. */
@@ -65,7 +66,8 @@ V_INLINE void combine(bool exact, float* sum, const float* systematic, const flo
     for (size_t i = 0; i < k; ++i) {
         vfloat outside = term_count ? ((const vfloat*)terms[0])[i] : neutral(exact);
         for (size_t term = 1; term < term_count; ++term)
-            outside = limit_extrinsic(exact, along(exact, outside, ((const vfloat*)terms[term])[i]));
+            outside =
+                limit_extrinsic(exact, along(exact, outside, ((const vfloat*)terms[term])[i]));
         ((vfloat*)sum)[i] = along(exact, ((const vfloat*)systematic)[i], outside);
     }
 }
@@ -76,7 +78,8 @@ V_INLINE unsigned decide(bool exact, float* posterior, uint8_t* decisions, const
     const float low = exact ? 1 / high : -high;
     vint doubtful = {0};
     for (size_t i = 0; i < k; ++i) {
-        const vfloat metric = along(exact, ((const vfloat*)prior)[i], ((const vfloat*)extrinsic)[i]);
+        const vfloat metric =
+            along(exact, ((const vfloat*)prior)[i], ((const vfloat*)extrinsic)[i]);
         ((vfloat*)posterior)[i] = metric;
         decisions[i] = (uint8_t)v_lane_mask(metric > neutral(exact));
         doubtful |= (metric > low) & (metric < high);
@@ -204,16 +207,16 @@ V_INLINE void run_code(bool exact, aj_rsc code, const aj_bcjr_pass* pass) {
     if (k % 2) {
         keep(states, stored + k / 2 * states, alpha);
         advance(exact, true, states, &trellis, prior[order[k / 2]], parity[k / 2], alpha);
-        extrinsic[order[k / 2]] =
-            extrinsic_of(exact, states, &trellis, stored + k / 2 * states, beta, parity[k / 2], scale);
+        extrinsic[order[k / 2]] = extrinsic_of(exact, states, &trellis, stored + k / 2 * states,
+                                               beta, parity[k / 2], scale);
         advance(exact, false, states, &trellis, prior[order[k / 2]], parity[k / 2], beta);
     }
     for (size_t up = k - k / 2, down = k / 2 - 1; up < k; ++up, --down) {
         extrinsic[order[up]] =
             extrinsic_of(exact, states, &trellis, alpha, stored + up * states, parity[up], scale);
         advance(exact, true, states, &trellis, prior[order[up]], parity[up], alpha);
-        extrinsic[order[down]] =
-            extrinsic_of(exact, states, &trellis, stored + down * states, beta, parity[down], scale);
+        extrinsic[order[down]] = extrinsic_of(exact, states, &trellis, stored + down * states, beta,
+                                              parity[down], scale);
         advance(exact, false, states, &trellis, prior[order[down]], parity[down], beta);
     }
 }

@@ -39,14 +39,16 @@ static void accept(design* self, const aj_word_list* list) {
     self->target_count = aj_min(list->count, MOST_SWAPS);
     const size_t first = aj_random_below(&self->random, (uint32_t)list->count);
     for (size_t i = 0; i < self->target_count; ++i)
-        self->targets[i] = list->words[(first + i * list->count / self->target_count) % list->count];
+        self->targets[i] =
+            list->words[(first + i * list->count / self->target_count) % list->count];
 }
 
 static void break_word(design* self, const aj_word* word, uint32_t* permutation) {
     const size_t step = word->ones[aj_random_below(&self->random, word->input_weight)];
     for (size_t attempt = 0; attempt < self->k; ++attempt) {
         const size_t other = aj_random_below(&self->random, (uint32_t)self->k);
-        if (other != step && aj_swap_keeping_spread(permutation, self->k, self->spread, step, other))
+        if (other != step &&
+            aj_swap_keeping_spread(permutation, self->k, self->spread, step, other))
             return;
     }
 }

@@ -144,8 +144,9 @@ static void decode_batch(aj_jisiso* self, aj_jisiso_frame* const* frames, size_t
         const bool is_last = iteration == iterations;
         if (!is_last && !self->config.early_stop)
             continue;
-        const unsigned sure = self->lanes.bcjr->decide(self->prior, self->decisions, self->prior,
-                                                       passes[used - 1]->extrinsic, self->k, SURE_LLR);
+        const unsigned sure =
+            self->lanes.bcjr->decide(self->prior, self->decisions, self->prior,
+                                     passes[used - 1]->extrinsic, self->k, SURE_LLR);
         const unsigned finished = is_last ? running : running & sure;
         hand_over(self, frames, finished, iteration);
         running &= ~finished;

@@ -42,7 +42,8 @@ static bool keeps_spread(const uint32_t* permutation, size_t filled, size_t spre
 bool aj_swap_keeping_spread(uint32_t* permutation, size_t filled, size_t spread, size_t a,
                             size_t b) {
     swap(permutation, a, b);
-    if (keeps_spread(permutation, filled, spread, a) && keeps_spread(permutation, filled, spread, b))
+    if (keeps_spread(permutation, filled, spread, a) &&
+        keeps_spread(permutation, filled, spread, b))
         return true;
     swap(permutation, a, b);
     return false;

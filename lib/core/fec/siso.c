@@ -31,7 +31,8 @@ static aj_status setup(aj_siso* self, const aj_rsc* code, int k, aj_algorithm al
         .k = steps,
         .order = identity,
         .prior = self->known,
-        .scratch = aj_lanes_take(&self->lanes, &self->pool, aj_bcjr_scratch_steps(code->memory, steps)),
+        .scratch =
+            aj_lanes_take(&self->lanes, &self->pool, aj_bcjr_scratch_steps(code->memory, steps)),
         .max_log_scale = 1,
     };
     AJ_TRY(aj_constituent_init(&self->constituent, &self->lanes, &self->pool, pass,

@@ -24,8 +24,12 @@ aj_status aj_rate_parse(const char* text, aj_rate* rate) {
 }
 
 aj_turbo_config aj_turbo_defaults(void) {
-    return (aj_turbo_config){
-        .k = 512, .code = "5/7", .interleaver = "cmi", .rate = AJ_RATE_THIRD, .seed = 1, .relays = 1};
+    return (aj_turbo_config){.k = 512,
+                             .code = "5/7",
+                             .interleaver = "cmi",
+                             .rate = AJ_RATE_THIRD,
+                             .seed = 1,
+                             .relays = 1};
 }
 
 static aj_status setup(aj_turbo* self, const aj_turbo_config* config) {

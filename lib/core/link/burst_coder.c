@@ -26,7 +26,8 @@ size_t aj_slot_symbols(const aj_link* link, size_t slot) {
                         link->waveform.modulation);
 }
 
-aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link, size_t slot) {
+aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
+                              size_t slot) {
     *coder = (aj_burst_coder){
         .code = link->code,
         .modulation = link->waveform.modulation,

@@ -28,7 +28,8 @@ static inline size_t aj_source_slot(const aj_turbo* code) {
 
 size_t aj_slot_symbols(const aj_link* link, size_t slot);
 
-aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link, size_t slot);
+aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
+                              size_t slot);
 void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* symbols);
 
 /* Writes this slot's parts to their places in a whole codeword's LLRs, and points `parts` there. */

@@ -69,33 +69,39 @@ static void on_burst(void* context, const aj_ofdm_burst* burst) {
         return;
     frame->report.heard |= bit;
     frame->report.quality[__builtin_ctz(bit)] = burst->quality;
-    aj_burst_decode(&self->coders[burst->header.slot], self->config.decoder.algorithm, burst->symbols,
-                    burst->snr, frame->codeword, frame->parts);
+    aj_burst_decode(&self->coders[burst->header.slot], self->config.decoder.algorithm,
+                    burst->symbols, burst->snr, frame->codeword, frame->parts);
     if (decode(self, frame, bit))
         aj_frame_window_decoded(&self->window, frame);
 }
 
-static aj_status setup(aj_destination* self, const aj_link* link, const aj_destination_config* config) {
+static aj_status setup(aj_destination* self, const aj_link* link,
+                       const aj_destination_config* config) {
     AJ_TRY(aj_link_check(link));
     AJ_REQUIRE(config);
     self->code = aj_turbo_retain(link->code);
     self->config = *config;
     AJ_TRY(aj_jisiso_create(link->code, &config->decoder, &self->decoder));
-    aj_burst_listener listener = {.max_length = aj_link_frame_bytes(link), .on_burst = on_burst, .context = self};
+    aj_burst_listener listener = {
+        .max_length = aj_link_frame_bytes(link), .on_burst = on_burst, .context = self};
     for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot) {
         if (slot >= aj_turbo_parts(link->code) && slot != AJ_SLOT_DIRECT)
             continue;
         AJ_TRY(aj_burst_coder_init(&self->coders[slot], &self->pool, link, slot));
         listener.slot_symbols[slot] = self->coders[slot].symbol_count;
     }
-    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener, &self->demodulator));
-    self->unseen = (int64_t)(aj_burst_length(&link->waveform, listener.slot_symbols[AJ_SLOT_DIRECT]) +
-                             aj_ofdm_demodulator_latency(self->demodulator));
+    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener,
+                                      &self->demodulator));
+    self->unseen =
+        (int64_t)(aj_burst_length(&link->waveform, listener.slot_symbols[AJ_SLOT_DIRECT]) +
+                  aj_ofdm_demodulator_latency(self->demodulator));
     const size_t k = aj_turbo_k(link->code);
     self->spare_bits = AJ_TAKE(&self->pool, uint8_t, k);
-    const size_t planned_cycles = aj_turbo_relays(link->code) ? (size_t)link->slots.relay_delay + 1 : 0;
+    const size_t planned_cycles =
+        aj_turbo_relays(link->code) ? (size_t)link->slots.relay_delay + 1 : 0;
     return aj_frame_window_init(&self->window, &self->pool, &self->config, &self->counters,
-                                aj_link_cycle(link), planned_cycles, k, aj_turbo_length(link->code));
+                                aj_link_cycle(link), planned_cycles, k,
+                                aj_turbo_length(link->code));
 }
 
 aj_status aj_destination_create(const aj_link* link, const aj_destination_config* config,
@@ -124,7 +130,8 @@ void aj_destination_set_canceller(aj_destination* destination, bool on) {
     aj_ofdm_demodulator_set_canceller(destination->demodulator, on);
 }
 
-void aj_destination_receive(aj_destination* destination, const aj_complex* const* in, size_t count) {
+void aj_destination_receive(aj_destination* destination, const aj_complex* const* in,
+                            size_t count) {
     aj_ofdm_demodulate(destination->demodulator, in, count);
     destination->time += (int64_t)count;
     aj_frame_window_expire(&destination->window, destination->time - destination->unseen);

@@ -1,6 +1,7 @@
 #include <antijam/error_count.h>
 
-void aj_count_errors(aj_error_count* count, const uint8_t* sent, const uint8_t* received, size_t length) {
+void aj_count_errors(aj_error_count* count, const uint8_t* sent, const uint8_t* received,
+                     size_t length) {
     uint64_t errors = 0;
     if (received)
         for (size_t i = 0; i < length; ++i)

@@ -6,12 +6,9 @@
 
 uint32_t aj_frame_crc(const aj_header* header, const uint8_t* bytes) {
     const uint8_t fields[] = {
-        header->source_id,
-        (uint8_t)(header->sequence >> 8),
-        (uint8_t)header->sequence,
-        (uint8_t)(header->length >> 8),
-        (uint8_t)header->length,
-        (uint8_t)(header->first << 1 | header->last),
+        header->source_id,         (uint8_t)(header->sequence >> 8),
+        (uint8_t)header->sequence, (uint8_t)(header->length >> 8),
+        (uint8_t)header->length,   (uint8_t)(header->first << 1 | header->last),
     };
     return aj_crc32(aj_crc32(0, fields, sizeof fields), bytes, header->length);
 }

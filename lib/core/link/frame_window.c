@@ -7,9 +7,10 @@
 /* A jump in sequence numbers up to this much beyond what the time allows still counts as loss. */
 enum { SEQUENCE_SLACK = 256, HALF_RANGE = 1 << 15 };
 
-aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, const aj_destination_config* config,
-                               aj_destination_counters* counters, size_t cycle, size_t planned_cycles,
-                               size_t k, size_t codeword_length) {
+aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool,
+                               const aj_destination_config* config,
+                               aj_destination_counters* counters, size_t cycle,
+                               size_t planned_cycles, size_t k, size_t codeword_length) {
     AJ_TRY(aj_check_range("window", config->window, 1, 1024));
     AJ_TRY(aj_check_range("max_packet_bytes", (double)config->max_packet_bytes, 0, 1e12));
     const size_t cycles = planned_cycles + (size_t)config->window;
@@ -39,7 +40,8 @@ void aj_frame_window_clear(aj_frame_window* window) {
 }
 
 static aj_pending_frame* frame_at(const aj_frame_window* self, size_t age_rank) {
-    return &self->frames[(self->oldest + age_rank) % self->capacity];
+    const size_t at = self->oldest + age_rank;
+    return &self->frames[at < self->capacity ? at : at - self->capacity];
 }
 
 static uint16_t steps_between(uint16_t from, uint16_t to) {
@@ -84,7 +86,10 @@ static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
     uint64_t* packets_lost = &self->counters->packets_lost;
     while (source->is_known && source->next_sequence != header->sequence) {
         aj_assembler_miss(assembler, NULL, packets_lost);
-        report(self, &(aj_frame_report){.source_id = header->source_id, .sequence = source->next_sequence}, 0);
+        report(
+            self,
+            &(aj_frame_report){.source_id = header->source_id, .sequence = source->next_sequence},
+            0);
     }
     source->is_known = true;
     source->time = frame->time;
@@ -98,7 +103,8 @@ static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
     self->counters->packets_delivered += completes_packet;
     report(self, &frame->report, aj_frame_crc(header, frame->bytes));
     if (completes_packet && self->config->on_packet)
-        self->config->on_packet(self->config->context, header->source_id, assembler->bytes, assembler->length);
+        self->config->on_packet(self->config->context, header->source_id, assembler->bytes,
+                                assembler->length);
 }
 
 /* A source's first frame waits for any earlier ones, unless it is number 0. */
@@ -120,7 +126,7 @@ static void drop_oldest(aj_frame_window* self) {
             let_go(self, first_waiting(self, source_id));
         let_ready_frames_go(self, source_id);
     }
-    self->oldest = (self->oldest + 1) % self->capacity;
+    self->oldest = (size_t)(frame_at(self, 1) - self->frames);
     --self->count;
 }
 
@@ -141,7 +147,8 @@ static bool follows_on(const aj_frame_window* self, const aj_header* header, int
     const aj_pending_frame* waiting = first_waiting(self, header->source_id);
     const int64_t slack = SEQUENCE_SLACK + (int64_t)self->capacity;
     if (!source->is_known)
-        return !waiting || (uint16_t)(header->sequence - waiting->header.sequence + slack) <= 2 * slack;
+        return !waiting ||
+               (uint16_t)(header->sequence - waiting->header.sequence + slack) <= 2 * slack;
     const uint16_t ahead = steps_between(source->next_sequence, header->sequence);
     return ahead < HALF_RANGE && ahead <= (time - source->time) / self->cycle + slack;
 }
@@ -153,7 +160,8 @@ static aj_pending_frame* newest_numbered_as(const aj_frame_window* self, const a
     return NULL;
 }
 
-aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header, int64_t time) {
+aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header,
+                                        int64_t time) {
     aj_frame_window_expire(window, time);
     aj_pending_frame* known = newest_numbered_as(window, header);
     if (known && known->state <= AJ_FRAME_STRAY && !known->report.delivered) {
@@ -173,7 +181,8 @@ aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header
     frame->header = *header;
     frame->time = time;
     frame->state = is_stray ? AJ_FRAME_STRAY : AJ_FRAME_WAITING;
-    frame->report = (aj_frame_report){.source_id = header->source_id, .sequence = header->sequence, .bits = frame->bits};
+    frame->report = (aj_frame_report){
+        .source_id = header->source_id, .sequence = header->sequence, .bits = frame->bits};
     memset(frame->parts, 0, sizeof frame->parts);
     return frame;
 }
@@ -208,7 +217,8 @@ static void restart(aj_frame_window* self, const aj_header* header) {
         aj_pending_frame* frame = frame_at(self, i);
         if (frame->header.source_id != header->source_id)
             continue;
-        const bool is_near = (uint16_t)(frame->header.sequence - header->sequence + self->capacity) <= 2 * self->capacity;
+        const bool is_near = (uint16_t)(frame->header.sequence - header->sequence +
+                                        self->capacity) <= 2 * self->capacity;
         const bool joins = frame->state == AJ_FRAME_STRAY && is_near;
         frame->state = joins ? AJ_FRAME_WAITING : AJ_FRAME_RETIRED;
     }

@@ -54,15 +54,17 @@ typedef struct {
 } aj_frame_window;
 
 /* Times are in samples. The config and the counters must outlive the window. */
-aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, const aj_destination_config* config,
-                               aj_destination_counters* counters, size_t cycle, size_t planned_cycles,
-                               size_t k, size_t codeword_length);
+aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool,
+                               const aj_destination_config* config,
+                               aj_destination_counters* counters, size_t cycle,
+                               size_t planned_cycles, size_t k, size_t codeword_length);
 
 /* Forgets everything, and frees what the sources' packets took. */
 void aj_frame_window_clear(aj_frame_window* window);
 
 /* The frame that a burst belongs to, new or not; NULL if that frame needs no more bursts. */
-aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header, int64_t time);
+aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header,
+                                        int64_t time);
 
 /* Call when a frame's CRC holds. */
 void aj_frame_window_decoded(aj_frame_window* window, aj_pending_frame* frame);

@@ -27,7 +27,8 @@ size_t aj_link_frame_bytes(const aj_link* link) {
 }
 
 size_t aj_link_burst_length(const aj_link* link, size_t slot) {
-    return aj_burst_length(&link->waveform, aj_slot_symbols(link, slot ? slot : aj_source_slot(link->code)));
+    return aj_burst_length(&link->waveform,
+                           aj_slot_symbols(link, slot ? slot : aj_source_slot(link->code)));
 }
 
 size_t aj_link_slot_start(const aj_link* link, size_t slot) {

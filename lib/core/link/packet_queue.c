@@ -24,7 +24,8 @@ aj_status aj_packet_queue_init(aj_packet_queue* queue, const aj_source_config* c
     AJ_TRY(aj_check_range("max_queue_bytes", (double)config->max_queue_bytes, 1, 1e12));
     *queue = (aj_packet_queue){
         .max_bytes = (uint64_t)config->max_queue_bytes,
-        .next = {.source_id = (uint8_t)config->source_id, .sequence = (uint16_t)config->first_sequence},
+        .next = {.source_id = (uint8_t)config->source_id,
+                 .sequence = (uint16_t)config->first_sequence},
     };
     return AJ_OK;
 }
@@ -69,7 +70,8 @@ aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size
     return AJ_OK;
 }
 
-bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* header, uint8_t* bits) {
+bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* header,
+                                uint8_t* bits) {
     const aj_packet* packet = queue->oldest;
     if (!packet)
         return false;

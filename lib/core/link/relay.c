@@ -68,11 +68,13 @@ static void on_burst(void* context, const aj_ofdm_burst* burst) {
     next->header = burst->header;
     next->start = burst->start + self->turnaround;
     aj_jisiso_frame frame = {.bits = next->bits};
-    aj_burst_decode(&self->coder, self->config.algorithm, burst->symbols, burst->snr, self->llrs, frame.llrs);
+    aj_burst_decode(&self->coder, self->config.algorithm, burst->symbols, burst->snr, self->llrs,
+                    frame.llrs);
     aj_jisiso_decode(self->decoder, &frame, 1);
 
     aj_relay_report report = {.header = burst->header, .quality = burst->quality};
-    report.crc_ok = aj_frame_unpack(&burst->header, next->bits, aj_turbo_k(self->code), self->bytes);
+    report.crc_ok =
+        aj_frame_unpack(&burst->header, next->bits, aj_turbo_k(self->code), self->bytes);
     const bool is_wanted = report.crc_ok || self->config.forwarding == AJ_FORWARD_ALWAYS;
     report.forwarded = is_wanted && can_plan(self, next->start);
     self->planned += report.forwarded;
@@ -89,9 +91,11 @@ static aj_status check(const aj_link* link, const aj_relay_config* config) {
     AJ_REQUIRE(config);
     const size_t relays = aj_turbo_relays(link->code);
     if (!relays)
-        return AJ_FAIL(AJ_ERROR_ARGUMENT, "relays must be from 1 to %d in a relay's code, not 0", AJ_MAX_RELAYS);
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "relays must be from 1 to %d in a relay's code, not 0",
+                       AJ_MAX_RELAYS);
     AJ_TRY(aj_check_range("index", config->index, 1, (double)relays));
-    return aj_check_range("forwarding", config->forwarding, AJ_FORWARD_SELECTIVE, AJ_FORWARD_ALWAYS);
+    return aj_check_range("forwarding", config->forwarding, AJ_FORWARD_SELECTIVE,
+                          AJ_FORWARD_ALWAYS);
 }
 
 static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_config* config) {
@@ -108,11 +112,13 @@ static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_confi
     /* With one constituent there is nothing to iterate, and scaling would only distort. */
     decoder.max_log_scale = 1;
     AJ_TRY(aj_jisiso_create(link->code, &decoder, &self->decoder));
-    const aj_burst_listener listener = {.slot_symbols = {[AJ_SLOT_SOURCE] = self->coder.symbol_count},
-                                        .max_length = aj_link_frame_bytes(link),
-                                        .on_burst = on_burst,
-                                        .context = self};
-    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener, &self->demodulator));
+    const aj_burst_listener listener = {
+        .slot_symbols = {[AJ_SLOT_SOURCE] = self->coder.symbol_count},
+        .max_length = aj_link_frame_bytes(link),
+        .on_burst = on_burst,
+        .context = self};
+    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener,
+                                      &self->demodulator));
 
     const size_t k = aj_turbo_k(link->code);
     self->llrs = AJ_TAKE(&self->pool, float, self->coder.coded_bits);
@@ -192,7 +198,8 @@ size_t aj_relay_next_burst(aj_relay* relay, aj_complex* const* out, int64_t* sta
     return relay->transmitter.length;
 }
 
-void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* const* out, size_t count) {
+void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* const* out,
+                     size_t count) {
     for (size_t done = 0; done < count;) {
         if (relay->handed_out == relay->over)
             aj_relay_next_burst(relay, relay->transmitter.burst, &relay->playing_start);

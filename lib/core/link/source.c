@@ -33,7 +33,8 @@ static aj_status setup(aj_source* self, const aj_link* link, const aj_source_con
                                config->amplitude);
 }
 
-aj_status aj_source_create(const aj_link* link, const aj_source_config* config, aj_source** source) {
+aj_status aj_source_create(const aj_link* link, const aj_source_config* config,
+                           aj_source** source) {
     AJ_CREATE(aj_source, source, setup(self, link, config));
 }
 
@@ -53,7 +54,8 @@ aj_status aj_source_send(aj_source* source, const uint8_t* bytes, size_t length)
 
 size_t aj_source_next_burst(aj_source* source, aj_complex* const* out) {
     aj_header header;
-    if (!aj_packet_queue_next_frame(&source->queue, aj_turbo_k(source->code), &header, source->bits))
+    if (!aj_packet_queue_next_frame(&source->queue, aj_turbo_k(source->code), &header,
+                                    source->bits))
         return 0;
     aj_transmit(&source->transmitter, header, source->bits, out);
     return source->transmitter.length;

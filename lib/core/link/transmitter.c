@@ -31,7 +31,8 @@ void aj_transmitter_play(const aj_transmitter* transmitter, int64_t time, aj_com
                          size_t at, size_t count) {
     const int64_t first = time > 0 ? time : 0;
     const int64_t wanted_end = time + (int64_t)count;
-    const int64_t end = wanted_end < (int64_t)transmitter->length ? wanted_end : (int64_t)transmitter->length;
+    const int64_t end =
+        wanted_end < (int64_t)transmitter->length ? wanted_end : (int64_t)transmitter->length;
     for (size_t antenna = 0; antenna < transmitter->antennas; ++antenna) {
         memset(out[antenna] + at, 0, count * sizeof(aj_complex));
         if (first < end)

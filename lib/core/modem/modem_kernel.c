@@ -104,7 +104,8 @@ V_INLINE pair_sums sum_antennas(const aj_stbc_pair* pair, size_t tx_antennas, si
         const vfloat early_u1 = v_load_up_to(pair->weights[0] + last, floats);
         const vfloat late_u1 = v_load_up_to(pair->weights[1] + last, floats);
         sums.matched[0] += v_conjugate_multiply(late, late_u1);
-        sums.matched[1] += v_conjugate_multiply(early_u1, early) - v_conjugate_multiply(late, late_u0);
+        sums.matched[1] +=
+            v_conjugate_multiply(early_u1, early) - v_conjugate_multiply(late, late_u0);
         sums.gain[0] += late_u1 * h1;
         sums.gain[1] += early_u1 * h1;
         if (pair->weights[0] != pair->weights[1])

@@ -11,7 +11,7 @@ enum { NEIGHBOURHOOD_RUNS = 512, PROBES = 61 };
 static const float OVER_LOWER_QUARTILE = 8;
 
 static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run) {
-    float energies[NEIGHBOURHOOD_RUNS];
+    float energies[NEIGHBOURHOOD_RUNS] = {0};
     float least = INFINITY;
     float most = 0;
     for (size_t i = 0; i < runs; ++i) {

@@ -19,7 +19,8 @@ aj_status aj_burst_reader_init(aj_burst_reader* reader, aj_pool* pool, const aj_
     const aj_layout layout = reader->layout = aj_layout_of(waveform);
     reader->waveform = *waveform;
     reader->antennas = antennas;
-    reader->lags[1] = aj_min(aj_max(layout.prefix / 2, aj_min(8, layout.fft_size / 4)), AJ_MAX_LAGS / 2);
+    reader->lags[1] =
+        aj_min(aj_max(layout.prefix / 2, aj_min(8, layout.fft_size / 4)), AJ_MAX_LAGS / 2);
     reader->lags[2] = 2 * reader->lags[1];
     const size_t payload_pairs = aj_payload_pairs(&layout, max_payload_symbols);
     const size_t longest = aj_max(aj_burst_length(waveform, max_payload_symbols), search_block);
@@ -46,13 +47,15 @@ size_t aj_burst_reader_margin(const aj_burst_reader* reader, size_t count) {
     return aj_equalizer_margin(&reader->layout, count) + reader->lags[2];
 }
 
-static aj_stretch stretch_of(aj_burst_reader* self, const aj_complex* const* samples, size_t count) {
+static aj_stretch stretch_of(aj_burst_reader* self, const aj_complex* const* samples,
+                             size_t count) {
     return (aj_stretch){samples, self->filtered, count, aj_equalizer_margin(&self->layout, count)};
 }
 
 /* False if this choice has nothing to offer. `benefit` carries the shorter canceller's on to the
  * longer one. */
-static bool filter(aj_burst_reader* self, const aj_stretch* stretch, size_t choice, double* benefit) {
+static bool filter(aj_burst_reader* self, const aj_stretch* stretch, size_t choice,
+                   double* benefit) {
     if (choice == 0) {
         aj_whitener_scale(&self->whitener, stretch);
         return true;
@@ -89,7 +92,8 @@ static aj_header_verdict decode_header(aj_burst_reader* self, double cfo, aj_hea
     const double deviation = aj_equalizer_lock_preamble(&self->equalizer, self->filtered, cfo);
     for (size_t attempt = 0; attempt < AJ_COUNT(deviations); ++attempt) {
         if (attempt)
-            aj_equalizer_retune(&self->equalizer, deviation * (deviations[attempt] - deviations[attempt - 1]));
+            aj_equalizer_retune(&self->equalizer,
+                                deviation * (deviations[attempt] - deviations[attempt - 1]));
         for (size_t pair = 0; pair < layout->header_pairs; ++pair)
             aj_equalizer_run(&self->equalizer, layout->preamble_pairs + pair,
                              self->symbols[0] + pair * layout->pair_symbols,
@@ -99,7 +103,8 @@ static aj_header_verdict decode_header(aj_burst_reader* self, double cfo, aj_hea
             energy += self->snr[0][i];
         if (!(energy > LEAST_HEADER_ENERGY))
             break;
-        const aj_header_verdict verdict = aj_header_decode(self->symbols[0], self->snr[0], count, header);
+        const aj_header_verdict verdict =
+            aj_header_decode(self->symbols[0], self->snr[0], count, header);
         if (verdict != AJ_HEADER_DAMAGED)
             return verdict;
     }
@@ -109,7 +114,8 @@ static aj_header_verdict decode_header(aj_burst_reader* self, double cfo, aj_hea
 aj_header_verdict aj_burst_reader_header(aj_burst_reader* reader, const aj_complex* const* samples,
                                          double cfo, aj_header* header) {
     const aj_layout* layout = &reader->layout;
-    const aj_stretch stretch = stretch_of(reader, samples, 2 * layout->front_pairs * layout->symbol_length);
+    const aj_stretch stretch =
+        stretch_of(reader, samples, 2 * layout->front_pairs * layout->symbol_length);
     reader->equalizer.weighs_noise = reader->cancels;
     double benefit = 0;
     for (size_t choice = 0; choice < AJ_FILTER_CHOICES; ++choice) {
@@ -152,7 +158,8 @@ static double mean_power(const aj_burst_reader* self, const aj_stretch* stretch)
 static void equalize_payload(aj_burst_reader* self, const aj_ofdm_burst* burst, size_t buffer) {
     const aj_layout* layout = &self->layout;
     const size_t pairs = aj_payload_pairs(layout, burst->symbol_count);
-    aj_equalizer_lock_burst(&self->equalizer, self->filtered, self->header_alignment, &burst->header, pairs);
+    aj_equalizer_lock_burst(&self->equalizer, self->filtered, self->header_alignment,
+                            &burst->header, pairs);
     for (size_t pair = 0; pair < pairs; ++pair)
         aj_equalizer_run(&self->equalizer, aj_payload_place(layout, pair),
                          self->symbols[buffer] + pair * layout->pair_symbols,
@@ -169,13 +176,16 @@ static bool filter_by_preamble(aj_burst_reader* self, const aj_stretch* stretch,
     const size_t count = pair_length - first - 4;
     aj_covariance_start(&self->whitener.covariance, lags);
     for (size_t pair = 0; pair + 1 < layout->preamble_pairs; ++pair) {
-        const double complex turn = -aj_preamble_sign(pair) * aj_preamble_sign(pair + 1) * aj_turn(-cfo * (double)pair_length);
+        const double complex turn = -aj_preamble_sign(pair) * aj_preamble_sign(pair + 1) *
+                                    aj_turn(-cfo * (double)pair_length);
         for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
-            const aj_complex* early = stretch->in[antenna] + self->header_alignment.shift + pair * pair_length + first;
+            const aj_complex* early =
+                stretch->in[antenna] + self->header_alignment.shift + pair * pair_length + first;
             aj_samples()->rotate(self->filtered[antenna], early + pair_length, turn, 1, count);
             aj_samples()->scale_add(self->filtered[antenna], early, 1, count);
         }
-        aj_covariance_add(&self->whitener.covariance, (const aj_complex* const*)self->filtered, lags, count - lags);
+        aj_covariance_add(&self->whitener.covariance, (const aj_complex* const*)self->filtered,
+                          lags, count - lags);
     }
     return aj_whitener_apply_learned(&self->whitener, stretch);
 }
@@ -194,14 +204,17 @@ static void try_filtered(aj_burst_reader* self, payload_choice* best) {
     const bool cancels = self->whitener.filter.mixes;
     equalize_payload(self, burst, best->spare);
     /* A filter fitted to these very samples looks slightly better than it is. */
-    const double merit = merit_of(self->snr[best->spare], burst->symbol_count, self->waveform.modulation) * (cancels ? 0.98 : 1);
+    const double merit =
+        merit_of(self->snr[best->spare], burst->symbol_count, self->waveform.modulation) *
+        (cancels ? 0.98 : 1);
     if (merit <= best->merit)
         return;
     best->merit = merit;
     best->cfo = self->equalizer.alignment.cfo;
     burst->symbols = self->symbols[best->spare];
     burst->snr = self->snr[best->spare];
-    burst->start = best->detected_start + self->equalizer.alignment.shift + (int64_t)(self->layout.prefix / 2);
+    burst->start =
+        best->detected_start + self->equalizer.alignment.shift + (int64_t)(self->layout.prefix / 2);
     burst->quality.cfo_hz = best->cfo * self->waveform.sample_rate;
     burst->quality.cancelled = cancels;
     aj_measure_levels(&self->equalizer, &self->whitener.filter, best->input_power, &burst->quality);
@@ -221,7 +234,8 @@ void aj_burst_reader_payload(aj_burst_reader* reader, const aj_complex* const* s
         if ((choice > 0 || benefit < CERTAIN_BENEFIT) && filter(reader, &stretch, choice, &benefit))
             try_filtered(reader, &best);
     }
-    /* A jammer weaker than the signal does not show in js_db, but still limits dense constellations. */
+    /* A jammer weaker than the signal does not show in js_db, but still limits dense
+     * constellations. */
     const bool signal_is_strong = burst->quality.snr_db > (isfinite(burst->quality.js_db) ? 2 : 8);
     if (best.merit < AMPLE_MERIT && benefit > 0 && signal_is_strong &&
         filter_by_preamble(reader, &stretch, best.cfo))

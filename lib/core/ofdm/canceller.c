@@ -56,7 +56,8 @@ static aj_status setup(aj_canceller* self, const aj_canceller_config* config) {
     self->enabled = true;
     self->energies = AJ_TAKE(&self->pool, float, self->segments);
     self->sorted = AJ_TAKE(&self->pool, float, self->segments);
-    AJ_TRY(aj_history_init(&self->input, &self->pool, self->antennas, (self->segments + 1) * SEGMENT));
+    AJ_TRY(
+        aj_history_init(&self->input, &self->pool, self->antennas, (self->segments + 1) * SEGMENT));
     AJ_TRY(aj_covariance_init(&self->covariance, &self->pool, self->antennas, self->lags));
     aj_canceller_reset(self);
     return AJ_OK;
@@ -108,12 +109,13 @@ static void gather_quiet_segments(aj_canceller* self) {
             self->sorted[live++] = self->energies[i];
     if (live <= LEAST_TRAINING_SEGMENTS)
         return;
-    const float limit =
-        1.6F * aj_quantile(self->sorted, live, (LEAST_TRAINING_SEGMENTS - 0.5) / (double)(live - 1));
+    const float limit = 1.6F * aj_quantile(self->sorted, live,
+                                           (LEAST_TRAINING_SEGMENTS - 0.5) / (double)(live - 1));
     const aj_complex* in[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, self->input.end - (int64_t)(self->segments * SEGMENT), in);
     for (size_t first = 0, end = 0; first < self->segments; first = end + 1) {
-        for (end = first; end < self->segments && self->energies[end] > 0 && self->energies[end] <= limit;)
+        for (end = first;
+             end < self->segments && self->energies[end] > 0 && self->energies[end] <= limit;)
             ++end;
         if (end > first)
             aj_covariance_add(&self->covariance, in, first * SEGMENT + self->lags,
@@ -139,13 +141,14 @@ static void learn(aj_canceller* self) {
     const double parameters = (double)(self->antennas * self->antennas * (self->lags + 1));
     const double chance = 2 * parameters / (double)self->covariance.count;
     const bool jammer_has_gone = self->current.mixes && best.benefit <= 0;
-    if (!jammer_has_gone && aj_whitening_mismatch(&self->covariance, &best, &self->current) < WORTH_A_CHANGE + chance)
+    if (!jammer_has_gone &&
+        aj_whitening_mismatch(&self->covariance, &best, &self->current) < WORTH_A_CHANGE + chance)
         return;
     const bool is_jammed = best.benefit > WORTH_A_CHANGE / 2;
     scale_to_noise(&best);
     self->next = is_jammed ? best : unchanged(self->antennas);
-    self->next_quiet_energy =
-        1.5 * (is_jammed ? best.noise_power : best.input_power) * (double)(self->antennas * SEGMENT);
+    self->next_quiet_energy = 1.5 * (is_jammed ? best.noise_power : best.input_power) *
+                              (double)(self->antennas * SEGMENT);
 }
 
 static void finish_segment(aj_canceller* self) {

@@ -20,7 +20,7 @@ aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const 
     profile->delays = AJ_TAKE(pool, size_t, size);
     profile->taps = AJ_TAKE(pool, double complex, most);
     for (size_t rx = 0; rx < antennas; ++rx)
-        profile->factors[rx] = AJ_TAKE(pool, double complex, most * most);
+        profile->factors[rx] = AJ_TAKE(pool, double complex, most* most);
     AJ_TRY(aj_fft_init(&profile->to_taps, pool, size, AJ_FFT_INVERSE));
     AJ_TRY(aj_fft_init(&profile->to_carriers, pool, size, AJ_FFT_FORWARD));
     for (size_t gap = 0; gap < size; ++gap)
@@ -44,7 +44,7 @@ static const aj_complex* taps_of(aj_delay_profile* self, const aj_complex* gains
 
 static size_t wrap(const aj_delay_profile* self, ptrdiff_t delay) {
     const ptrdiff_t size = (ptrdiff_t)self->layout.fft_size;
-    return (size_t)((delay % size + size) % size);
+    return (size_t)(delay < 0 ? delay + size : delay - (delay >= size ? size : 0));
 }
 
 void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* estimates,
@@ -61,7 +61,8 @@ void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* es
             for (size_t path = rx * transmitters; path < (rx + 1) * transmitters; ++path)
                 aj_samples()->power_add(
                     power, taps_of(profile, estimate->gains + path * layout->carriers),
-                    estimate->precision[rx] / (float)(layout->carriers * transmitters * count), size);
+                    estimate->precision[rx] / (float)(layout->carriers * transmitters * count),
+                    size);
         float inside = 0;
         for (size_t delay = 0; delay < size; ++delay) {
             profile->snr[delay] += (power[delay] - 1) / (float)profile->antennas;
@@ -106,7 +107,8 @@ int aj_delay_profile_timing(const aj_delay_profile* profile, int reach) {
 
 static float smoothed_snr(const aj_delay_profile* self, size_t delay) {
     const size_t size = self->layout.fft_size;
-    const float neighbours = self->snr[delay ? delay - 1 : size - 1] + self->snr[delay + 1 < size ? delay + 1 : 0];
+    const float neighbours =
+        self->snr[delay ? delay - 1 : size - 1] + self->snr[delay + 1 < size ? delay + 1 : 0];
     return 0.7F * self->snr[delay] + 0.15F * neighbours;
 }
 
@@ -134,7 +136,8 @@ void aj_delay_profile_design(aj_delay_profile* profile, size_t margin) {
         for (size_t row = 0; row < count; ++row) {
             for (size_t column = 0; column < row; ++column)
                 matrix[row * count + column] =
-                    profile->overlap[aj_max(delays[row], delays[column]) - aj_min(delays[row], delays[column])];
+                    profile->overlap[aj_max(delays[row], delays[column]) -
+                                     aj_min(delays[row], delays[column])];
             const double snr = smoothed_snr(profile, delays[row]) * profile->share[rx];
             matrix[row * (count + 1)] = 1 + 1e-9 + 1 / snr;
             profile->kept_dimensions[rx] += occupancy * pow(snr / (1 + snr), 2);
@@ -144,7 +147,8 @@ void aj_delay_profile_design(aj_delay_profile* profile, size_t margin) {
     }
 }
 
-void aj_delay_profile_denoise(aj_delay_profile* profile, const aj_complex* gains, aj_complex* clean) {
+void aj_delay_profile_denoise(aj_delay_profile* profile, const aj_complex* gains,
+                              aj_complex* clean) {
     const aj_layout* layout = &profile->layout;
     const size_t count = profile->delay_count;
     memset(profile->to_carriers.in, 0, layout->fft_size * sizeof(aj_complex));

@@ -26,13 +26,15 @@ aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const 
 void aj_delay_profile_release(aj_delay_profile* profile);
 
 /* Takes the mean power of `count` estimates, which need not agree in phase. */
-void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* estimates, size_t count);
+void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* estimates,
+                              size_t count);
 
 /* How many samples later, at most `reach` either way, the FFT windows should lie. */
 int aj_delay_profile_timing(const aj_delay_profile* profile, int reach);
 
 /* Makes the filter for delays within the prefix and `margin` to either side. */
 void aj_delay_profile_design(aj_delay_profile* profile, size_t margin);
-void aj_delay_profile_denoise(aj_delay_profile* profile, const aj_complex* gains, aj_complex* clean);
+void aj_delay_profile_denoise(aj_delay_profile* profile, const aj_complex* gains,
+                              aj_complex* clean);
 
 #endif

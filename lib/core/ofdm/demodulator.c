@@ -61,7 +61,7 @@ aj_status aj_ofdm_demodulator_create(const aj_waveform* waveform, const aj_recei
                                      const aj_burst_listener* listener,
                                      aj_ofdm_demodulator** demodulator) {
     AJ_CREATE(aj_ofdm_demodulator, demodulator, setup(self, waveform, config, listener));
-    }
+}
 
 void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
     if (!demodulator)
@@ -106,7 +106,8 @@ static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) 
 
 static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     aj_header* header = &self->burst.header;
-    const aj_header_verdict verdict = aj_burst_reader_header(&self->reader, samples, self->cfo, header);
+    const aj_header_verdict verdict =
+        aj_burst_reader_header(&self->reader, samples, self->cfo, header);
     if (verdict == AJ_HEADER_GOOD && header->length <= self->listener.max_length)
         self->burst.symbol_count = self->listener.slot_symbols[header->slot];
     if (self->burst.symbol_count) {
@@ -147,7 +148,8 @@ static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t 
     }
 }
 
-void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in, size_t count) {
+void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
+                        size_t count) {
     demodulator->counters.samples += count;
     take(demodulator, in, count);
 }

@@ -52,7 +52,8 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_layout
     const size_t block = detector->block;
     detector->starts = block - preamble_length(detector) - detector->window;
     const double uncovered = max_cfo * (double)layout->symbol_length - HYPOTHESIS_REACH;
-    detector->side_hypotheses = (int)fmin(ceil(fmax(uncovered, 0) / HYPOTHESIS_STEP), MOST_SIDE_HYPOTHESES);
+    detector->side_hypotheses =
+        (int)fmin(ceil(fmax(uncovered, 0) / HYPOTHESIS_STEP), MOST_SIDE_HYPOTHESES);
     for (size_t i = 0; i < 2; ++i) {
         detector->templates[i] = AJ_TAKE(pool, aj_complex, block);
         detector->turns[i] = AJ_TAKE(pool, aj_complex, block);
@@ -133,8 +134,8 @@ static void add_symbols(aj_detector* self) {
     for (size_t symbol = 0; symbol < preamble_symbols(self); ++symbol) {
         const size_t at = symbol * self->layout.symbol_length;
         const size_t odd = symbol % 2;
-        volk_32f_x2_add_32f(self->energy_sum, self->energy_sum, self->energies[alamouti ? 0 : odd] + at,
-                            (unsigned)count);
+        volk_32f_x2_add_32f(self->energy_sum, self->energy_sum,
+                            self->energies[alamouti ? 0 : odd] + at, (unsigned)count);
         if (symbol + 1 == preamble_symbols(self))
             break;
         float sign = aj_preamble_sign(symbol / 2) * aj_preamble_sign((symbol + 1) / 2);
@@ -151,7 +152,8 @@ static void score(aj_detector* self, double centre) {
     const double oversampling = (double)layout->fft_size / (double)layout->carriers;
     const double deviation = sqrt(oversampling * (3 - 2 / symbols) / terms);
     /* At the edge of pure silence, a few symbols would otherwise pass for a whole preamble. */
-    const double least_noise = 0.4 * terms * (double)layout->carriers / (double)layout->symbol_length;
+    const double least_noise =
+        0.4 * terms * (double)layout->carriers / (double)layout->symbol_length;
     double complex turn = 0;
     double energy = 0;
     for (size_t n = 0; n + 1 < self->window; ++n) {
@@ -161,10 +163,13 @@ static void score(aj_detector* self, double centre) {
     /* Every delay within one symbol, not only the channel's, gives the level of the noise. */
     const size_t count = self->starts + self->window;
     for (size_t first = 0; first < self->starts; first += layout->symbol_length / 2) {
-        const size_t from = aj_min(first - aj_min(first, layout->symbol_length / 4), count - layout->symbol_length);
+        const size_t from =
+            aj_min(first - aj_min(first, layout->symbol_length / 4), count - layout->symbol_length);
         float around = 0;
-        volk_32f_accumulator_s32f(&around, self->energy_sum + from, (unsigned)layout->symbol_length);
-        const double noise = fmax(around * (double)self->window / (double)layout->symbol_length, least_noise);
+        volk_32f_accumulator_s32f(&around, self->energy_sum + from,
+                                  (unsigned)layout->symbol_length);
+        const double noise =
+            fmax(around * (double)self->window / (double)layout->symbol_length, least_noise);
         const double needed = noise * (1 + THRESHOLD * deviation);
         for (size_t n = first; n < aj_min(first + layout->symbol_length / 2, self->starts); ++n) {
             turn += self->turn_sum[n + self->window - 1];
@@ -207,7 +212,8 @@ static aj_detection pick_peak(const aj_detector* self) {
 
 aj_detection aj_detector_search(aj_detector* detector, aj_complex* const* samples) {
     for (size_t antenna = 0; antenna < detector->antennas; ++antenna)
-        transform_levelled(detector, samples[antenna], detector->spectra + antenna * detector->block);
+        transform_levelled(detector, samples[antenna],
+                           detector->spectra + antenna * detector->block);
     memset(detector->scores, 0, detector->starts * sizeof *detector->scores);
     const double bins_per_cycle = (double)detector->block / (double)detector->layout.symbol_length;
     for (int side = -detector->side_hypotheses; side <= detector->side_hypotheses; ++side) {

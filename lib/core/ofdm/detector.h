@@ -1,9 +1,9 @@
 /* Finds preambles in a block of samples.
  *
  * Each antenna is correlated with the two pilot symbols. A preamble then shows as energy within one
- * channel's length, and as a steady turn of phase from each of its symbols to the next, whatever the
- * channel and for a wide range of frequency offsets. The sum of both must exceed the noise by some standard
- * deviations, so the false-alarm rate does not depend on any level. */
+ * channel's length, and as a steady turn of phase from each of its symbols to the next, whatever
+ * the channel and for a wide range of frequency offsets. The sum of both must exceed the noise by
+ * some standard deviations, so the false-alarm rate does not depend on any level. */
 #ifndef AJ_OFDM_DETECTOR_H
 #define AJ_OFDM_DETECTOR_H
 

@@ -47,7 +47,8 @@ size_t aj_equalizer_margin(const aj_layout* layout, size_t burst_length) {
 static void blank(aj_equalizer* self, aj_complex* const* samples, size_t pairs) {
     self->grid.has_blanks = false;
     for (size_t rx = 0; self->weighs_noise && rx < self->antennas; ++rx)
-        self->grid.has_blanks |= aj_blank_pulses(&self->layout, samples[rx], 2 * pairs * self->layout.symbol_length);
+        self->grid.has_blanks |=
+            aj_blank_pulses(&self->layout, samples[rx], 2 * pairs * self->layout.symbol_length);
 }
 
 static void observe(aj_equalizer* self, aj_complex* const* samples, size_t pairs) {
@@ -82,7 +83,8 @@ static void anchor(aj_equalizer* self) {
 }
 
 static void measure_noise(aj_equalizer* self) {
-    aj_noise_map_measure(&self->noise, &self->grid, &self->pilots, &self->tracker, self->weighs_noise);
+    aj_noise_map_measure(&self->noise, &self->grid, &self->pilots, &self->tracker,
+                         self->weighs_noise);
     aj_noise_map_invert(&self->noise, NULL, self->inverse);
 }
 
@@ -113,7 +115,8 @@ void aj_equalizer_retune(aj_equalizer* equalizer, double cfo) {
 }
 
 void aj_equalizer_lock_burst(aj_equalizer* equalizer, aj_complex* const* samples,
-                             aj_alignment alignment, const aj_header* header, size_t payload_pairs) {
+                             aj_alignment alignment, const aj_header* header,
+                             size_t payload_pairs) {
     const size_t pairs = aj_total_pairs(&equalizer->layout, payload_pairs);
     equalizer->alignment = alignment;
     aj_pilots_know_burst(&equalizer->pilots, header, payload_pairs);
@@ -150,10 +153,10 @@ static void weigh(const aj_equalizer* self, const aj_complex* inverse, aj_comple
     for (size_t row = 0; row < self->antennas; ++row)
         for (size_t column = 0; column < self->antennas; ++column)
             for (size_t tx = 0; tx < transmitters; ++tx)
-                aj_samples()->multiply_add(weights + (row * transmitters + tx) * carriers,
-                                           inverse + (row * self->antennas + column) * carriers,
-                                           self->tracker.gains + (column * transmitters + tx) * carriers,
-                                           carriers);
+                aj_samples()->multiply_add(
+                    weights + (row * transmitters + tx) * carriers,
+                    inverse + (row * self->antennas + column) * carriers,
+                    self->tracker.gains + (column * transmitters + tx) * carriers, carriers);
 }
 
 static const aj_complex* weights_for(aj_equalizer* self, size_t symbol) {

@@ -90,14 +90,15 @@ static void make_pilots(aj_estimator* self, aj_pilot_kind kind) {
     const size_t total = 2 * transmitters * carriers;
     make_sequences(self, kind, self->received);
     for (size_t row = 0; row < 2 * transmitters; ++row)
-        aj_stbc_encode(self->received, carriers, transmitters, row % transmitters, row / transmitters,
-                       self->pilots + row * carriers);
+        aj_stbc_encode(self->received, carriers, transmitters, row % transmitters,
+                       row / transmitters, self->pilots + row * carriers);
     const float scale = sqrtf(2 * (float)carriers / aj_samples()->energy(self->pilots, total));
     aj_samples()->scale(self->pilots, self->pilots, scale, total);
     /* The antennas' pilots are orthogonal over the pair, so least squares is a matched filter. */
     for (size_t i = 0; i < total; ++i) {
         const size_t early = i % (transmitters * carriers);
-        const double energy = aj_power(self->pilots[early]) + aj_power(self->pilots[early + total / 2]);
+        const double energy =
+            aj_power(self->pilots[early]) + aj_power(self->pilots[early + total / 2]);
         self->matched[i] = energy > 1e-9 ? self->pilots[i] / (float)energy : 0;
     }
 }
@@ -108,7 +109,8 @@ static void factorize_gram(aj_estimator* self) {
     const aj_complex* overlap = to_time(self, self->received);
     for (size_t row = 0; row < self->taps; ++row)
         for (size_t column = 0; column <= row; ++column)
-            self->gram[row * self->taps + column] = overlap[row - column] * (row == column ? 1 + 1e-5 : 1);
+            self->gram[row * self->taps + column] =
+                overlap[row - column] * (row == column ? 1 + 1e-5 : 1);
     aj_cholesky(self->gram, self->taps);
 }
 
@@ -136,7 +138,9 @@ static aj_status setup(aj_estimator* self, const aj_estimator_config* config) {
     AJ_TRY(aj_fft_init(&self->inverse, &self->pool, layout.fft_size, AJ_FFT_INVERSE));
     for (size_t carrier = 0; carrier < layout.carriers; ++carrier)
         self->bins[carrier] =
-            uses_all ? carrier : (size_t)(aj_carrier_bin(&layout, carrier) + config->fft_size) % layout.fft_size;
+            uses_all
+                ? carrier
+                : (size_t)(aj_carrier_bin(&layout, carrier) + config->fft_size) % layout.fft_size;
     make_pilots(self, config->pilots);
     factorize_gram(self);
     return AJ_OK;
@@ -162,7 +166,8 @@ const aj_complex* aj_estimator_pilots(const aj_estimator* estimator) {
 void aj_estimator_pilot_samples(aj_estimator* estimator, size_t antenna, aj_complex* samples) {
     const aj_layout* layout = &estimator->layout;
     for (size_t time = 0; time < 2; ++time, samples += layout->symbol_length) {
-        const aj_complex* row = estimator->pilots + (time * layout->tx_antennas + antenna) * layout->carriers;
+        const aj_complex* row =
+            estimator->pilots + (time * layout->tx_antennas + antenna) * layout->carriers;
         aj_samples()->scale(samples + layout->prefix, to_time(estimator, row),
                             1 / sqrtf((float)layout->carriers), layout->fft_size);
         memcpy(samples, samples + layout->fft_size, layout->prefix * sizeof *samples);
@@ -186,7 +191,8 @@ void aj_estimate_channel(aj_estimator* estimator, const aj_complex* samples, aj_
     const size_t total = layout->tx_antennas * carriers;
     memset(gains, 0, total * sizeof *gains);
     for (size_t time = 0; time < 2; ++time) {
-        aj_samples()->sanitize(estimator->forward.in, samples + time * layout->symbol_length + layout->prefix,
+        aj_samples()->sanitize(estimator->forward.in,
+                               samples + time * layout->symbol_length + layout->prefix,
                                layout->fft_size);
         aj_fft_run(&estimator->forward);
         pick(estimator, estimator->forward.out, estimator->received);

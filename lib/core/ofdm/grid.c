@@ -12,10 +12,10 @@ aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, si
     grid->antennas = antennas;
     grid->capacity = max_symbols;
     grid->cells = AJ_TAKE(pool, aj_complex, max_symbols * antennas * layout->carriers);
-    grid->powers = AJ_TAKE(pool, float, max_symbols * antennas);
-    grid->guard_powers = AJ_TAKE(pool, float, max_symbols * antennas);
-    grid->excess = AJ_TAKE(pool, float, max_symbols * antennas);
-    grid->blanked = AJ_TAKE(pool, float, max_symbols * antennas);
+    grid->powers = AJ_TAKE(pool, float, max_symbols* antennas);
+    grid->guard_powers = AJ_TAKE(pool, float, max_symbols* antennas);
+    grid->excess = AJ_TAKE(pool, float, max_symbols* antennas);
+    grid->blanked = AJ_TAKE(pool, float, max_symbols* antennas);
     grid->sorted = AJ_TAKE(pool, float, max_symbols);
     return aj_fft_init(&grid->analysis, pool, layout->fft_size, AJ_FFT_FORWARD);
 }
@@ -88,7 +88,8 @@ void aj_grid_turn(aj_grid* grid, double cfo) {
 }
 
 /* The mean of those powers that are not far above the quietest ones. */
-static float usual_power(aj_grid* grid, const float* powers, const float* blanked, float far_above) {
+static float usual_power(aj_grid* grid, const float* powers, const float* blanked,
+                         float far_above) {
     size_t usable = 0;
     for (size_t symbol = 0; symbol < grid->symbols; ++symbol)
         if (blanked[symbol] < 0.5F)
@@ -123,7 +124,8 @@ void aj_grid_find_pulses(aj_grid* grid) {
             /* Scaling up the rest of a blanked symbol raises its noise and mixes its carriers. */
             if (blanked[symbol] > 0)
                 excess = fmaxf(powers[symbol], usual) / (1 - blanked[symbol]) - usual;
-            else if (powers[symbol] > band_limit * usual && (!can_confirm || outside > 0.2F * in_band))
+            else if (powers[symbol] > band_limit * usual &&
+                     (!can_confirm || outside > 0.2F * in_band))
                 excess = in_band;
             else if (can_confirm && guard_powers[symbol] > guard_limit * usual_guard)
                 excess = outside;

@@ -32,7 +32,8 @@ aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, si
 void aj_grid_release(aj_grid* grid);
 
 /* Samples of unit power give cells of about unit power. Forgets any pulses. */
-void aj_grid_fill(aj_grid* grid, aj_complex* const* samples, aj_alignment alignment, size_t symbols);
+void aj_grid_fill(aj_grid* grid, aj_complex* const* samples, aj_alignment alignment,
+                  size_t symbols);
 
 /* Takes out a further frequency offset, too small to leak between carriers. */
 void aj_grid_turn(aj_grid* grid, double cfo);

@@ -72,7 +72,8 @@ static void encode(uint64_t word, uint8_t* coded) {
     for (size_t step = 0; step < BITS; ++step) {
         shifted = shifted << 1 | (word >> (BITS - 1 - step) & 1);
         for (size_t output = 0; output < OUTPUTS; ++output)
-            coded[OUTPUTS * step + output] = (uint8_t)__builtin_parity(shifted & POLYNOMIALS[output]);
+            coded[OUTPUTS * step + output] =
+                (uint8_t)__builtin_parity(shifted & POLYNOMIALS[output]);
     }
 }
 
@@ -92,7 +93,8 @@ static float branch_signs[OUTPUTS][STATES / 2];
 __attribute__((constructor)) static void tabulate_branches(void) {
     for (size_t output = 0; output < OUTPUTS; ++output)
         for (unsigned state = 0; state < STATES / 2; ++state)
-            branch_signs[output][state] = __builtin_parity(2 * state & POLYNOMIALS[output]) ? 1 : -1;
+            branch_signs[output][state] =
+                __builtin_parity(2 * state & POLYNOMIALS[output]) ? 1 : -1;
 }
 
 /* Every polynomial taps both ends of the register, so a butterfly has one branch metric. Instead
@@ -150,7 +152,8 @@ aj_header_verdict aj_header_decode(const aj_complex* symbols, const float* snr, 
     double energy = 0;
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = 0; i < count; ++i) {
-        const float llr = crealf(symbols[i]) * snr[i] * (float)(1 - 2 * aj_scrambler_next(&scrambler));
+        const float llr =
+            crealf(symbols[i]) * snr[i] * (float)(1 - 2 * aj_scrambler_next(&scrambler));
         if (!isfinite(llr))
             continue;
         llrs[i * SPREADING_STRIDE % CODED_BITS] += llr;
@@ -158,5 +161,6 @@ aj_header_verdict aj_header_decode(const aj_complex* symbols, const float* snr, 
     }
     const uint64_t word = viterbi(llrs);
     const aj_header_verdict verdict = unpack(word, header);
-    return verdict != AJ_HEADER_DAMAGED && stands_out(word, llrs, energy) ? verdict : AJ_HEADER_DAMAGED;
+    return verdict != AJ_HEADER_DAMAGED && stands_out(word, llrs, energy) ? verdict
+                                                                          : AJ_HEADER_DAMAGED;
 }

@@ -8,8 +8,8 @@ static void probe(const aj_equalizer* equalizer, const aj_whitening* filter, siz
                   double* trace, double* largest) {
     const aj_layout* layout = &equalizer->layout;
     const size_t n = equalizer->antennas;
-    const double complex step =
-        aj_turn(-aj_carrier_bin(layout, carrier) / (double)layout->fft_size - equalizer->alignment.cfo);
+    const double complex step = aj_turn(
+        -aj_carrier_bin(layout, carrier) / (double)layout->fft_size - equalizer->alignment.cfo);
     double complex response[MAX_ANTENNAS][MAX_ANTENNAS] = {{0}};
     for (size_t out = 0; out < n; ++out)
         for (size_t in = 0; in < n; ++in)
@@ -21,8 +21,8 @@ static void probe(const aj_equalizer* equalizer, const aj_whitening* filter, siz
         for (size_t b = 0; b < n; ++b) {
             double complex entry = 0;
             for (size_t i = 0; i < n * n; ++i)
-                entry += conj(response[i / n][a]) * equalizer->inverse[i * layout->carriers + carrier] *
-                         response[i % n][b];
+                entry += conj(response[i / n][a]) *
+                         equalizer->inverse[i * layout->carriers + carrier] * response[i % n][b];
             squares += aj_power(entry);
             *trace += a == b ? creal(entry) : 0;
         }
@@ -36,8 +36,8 @@ static double carrier_snr(const aj_equalizer* equalizer, size_t carrier) {
     return snr;
 }
 
-void aj_measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter, double input_power,
-                       aj_burst_quality* quality) {
+void aj_measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter,
+                       double input_power, aj_burst_quality* quality) {
     const aj_layout* layout = &equalizer->layout;
     const size_t probes = aj_min(MOST_PROBES, layout->carriers);
     float quietest[MOST_PROBES];

@@ -9,7 +9,7 @@
 
 /* Fills in the SNR and J/S, after the equaliser has run. `input_power` is the mean over the burst's
  * samples and antennas. */
-void aj_measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter, double input_power,
-                       aj_burst_quality* quality);
+void aj_measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter,
+                       double input_power, aj_burst_quality* quality);
 
 #endif

@@ -90,5 +90,6 @@ void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,
                    aj_payload_place(layout, pair), out);
     }
     for (size_t pilot = 0; pilot < aj_pilot_pairs(layout, payload_pairs); ++pilot)
-        write_pair(modulator, modulator->pilots, 1, aj_pilot_place(layout, payload_pairs, pilot), out);
+        write_pair(modulator, modulator->pilots, 1, aj_pilot_place(layout, payload_pairs, pilot),
+                   out);
 }

@@ -38,17 +38,19 @@ static void add_symbol(aj_noise_map* self, const aj_grid* grid, const aj_pilots*
         aj_stbc_encode(pair->symbols, carriers, transmitters, tx, time, self->sent);
         for (size_t rx = 0; rx < self->antennas; ++rx)
             samples->multiply_add(self->residuals + rx * carriers,
-                                  gains + (rx * transmitters + tx) * carriers, self->sent, carriers);
+                                  gains + (rx * transmitters + tx) * carriers, self->sent,
+                                  carriers);
     }
     for (size_t row = 0; row < self->antennas; ++row) {
         aj_complex* residual = self->residuals + row * carriers;
         const float excess = aj_grid_excess(grid, symbol)[row];
         if (excess > 0)
-            samples->scale(residual, residual, sqrtf(pilots->noise[row] / (pilots->noise[row] + excess)),
-                           carriers);
+            samples->scale(residual, residual,
+                           sqrtf(pilots->noise[row] / (pilots->noise[row] + excess)), carriers);
         for (size_t column = 0; column <= row; ++column)
-            samples->conjugate_multiply_add(self->halves[time] + (row * self->antennas + column) * carriers,
-                                            self->residuals + column * carriers, residual, carriers);
+            samples->conjugate_multiply_add(
+                self->halves[time] + (row * self->antennas + column) * carriers,
+                self->residuals + column * carriers, residual, carriers);
     }
 }
 
@@ -77,7 +79,8 @@ static bool factorize(const aj_noise_map* self, size_t carrier, const float* exc
     const size_t n = self->antennas;
     for (size_t row = 0; row < n; ++row) {
         for (size_t column = 0; column <= row; ++column)
-            factor[row * n + column] = self->covariance[(row * n + column) * self->carriers + carrier];
+            factor[row * n + column] =
+                self->covariance[(row * n + column) * self->carriers + carrier];
         factor[row * (n + 1)] =
             creal(factor[row * (n + 1)]) * (1 + 1e-5) + LEAST_NOISE + (excess ? excess[row] : 0);
     }
@@ -118,11 +121,13 @@ static bool has_structure(aj_noise_map* self, size_t pairs) {
         for (size_t column = 0; column <= row; ++column) {
             const size_t at = (row * n + column) * carriers;
             const double scale = creal(self->covariance[row * (n + 1) * carriers]) *
-                                 creal(self->covariance[column * (n + 1) * carriers]) + 1e-30;
+                                     creal(self->covariance[column * (n + 1) * carriers]) +
+                                 1e-30;
             float sum = 0;
             for (size_t i = at; i < at + carriers; ++i)
-                sum += crealf((self->halves[0][i] - self->covariance[at]) * conjf(self->halves[1][i]));
-            agreement += (row == column ? 1 : 2) * sum / scale;
+                sum +=
+                    crealf((self->halves[0][i] - self->covariance[at]) * conjf(self->halves[1][i]));
+            agreement += (row == column ? 1.0 : 2.0) * sum / scale;
         }
     return agreement * (double)pairs > 3 * (double)n * sqrt((double)carriers);
 }
@@ -159,7 +164,8 @@ void aj_noise_map_measure(aj_noise_map* map, const aj_grid* grid, const aj_pilot
     /* The inverse of an estimated covariance is too large by terms / (terms - antennas). */
     const double symbols = 2 * (double)pilots->count;
     const double terms = symbols * (double)aj_min(2 * radius + 1, map->carriers);
-    smooth(map, map->halves[0], radius, terms / (terms - (double)map->antennas) / symbols, map->covariance);
+    smooth(map, map->halves[0], radius, terms / (terms - (double)map->antennas) / symbols,
+           map->covariance);
     for (size_t entry = 0; !detailed && entry < entries_of(map); ++entry)
         if (entry % (map->antennas + 1))
             memset(map->covariance + entry * map->carriers, 0, map->carriers * sizeof(aj_complex));

@@ -62,7 +62,8 @@ aj_cfo_estimate aj_preamble_cfo(const aj_pilots* pilots, aj_delay_profile* profi
     products[1] += 0.05 * cabs(products[2]) + 0.5;
     const double angle = best_angle(products, count, &curvature);
     const double to_cfo = 1 / (AJ_TWO_PI * pair_length(&pilots->layout));
-    return (aj_cfo_estimate){angle * to_cfo, to_cfo * sqrt((double)count / (2 * fmax(curvature, 1)))};
+    return (aj_cfo_estimate){angle * to_cfo,
+                             to_cfo * sqrt((double)count / (2 * fmax(curvature, 1)))};
 }
 
 /* Turns a product of two anchors into twice the inverse variance of its phase. */
@@ -73,7 +74,8 @@ static double step_weight(const aj_anchor* anchor, size_t rx) {
 double aj_anchor_cfo(const aj_tracker* tracker) {
     double moment = 0;
     double information = 0;
-    for (const aj_anchor* anchor = tracker->anchors + 1; anchor < tracker->anchors + tracker->count; ++anchor) {
+    for (const aj_anchor* anchor = tracker->anchors + 1; anchor < tracker->anchors + tracker->count;
+         ++anchor) {
         double complex step = 0;
         for (size_t rx = 0; rx < tracker->antennas; ++rx)
             step += step_weight(anchor, rx) * anchor->products[rx][1];
@@ -95,16 +97,18 @@ double aj_anchor_drift(const aj_tracker* tracker) {
     double angle = 0;
     double variance = 0;
     double separation = 0;
-    for (const aj_anchor* anchor = tracker->anchors + 1; anchor < tracker->anchors + tracker->count; ++anchor) {
+    for (const aj_anchor* anchor = tracker->anchors + 1; anchor < tracker->anchors + tracker->count;
+         ++anchor) {
         double complex sides[2] = {0};
         double centres[2] = {0};
         for (size_t i = 0; i < tracker->antennas * tracker->per_antenna; i += layout->carriers) {
             const double weight = step_weight(anchor, i / tracker->per_antenna);
             for (size_t carrier = 0; carrier < layout->carriers; ++carrier) {
-                const double complex product =
-                    anchor->estimate.gains[i + carrier] * conjf(anchor[-1].estimate.gains[i + carrier]);
+                const double complex product = anchor->estimate.gains[i + carrier] *
+                                               conjf(anchor[-1].estimate.gains[i + carrier]);
                 sides[carrier >= half] += weight * product;
-                centres[carrier >= half] += weight * creal(product) * aj_carrier_bin(layout, carrier);
+                centres[carrier >= half] +=
+                    weight * creal(product) * aj_carrier_bin(layout, carrier);
             }
         }
         angle += carg(sides[1] * conj(sides[0]));

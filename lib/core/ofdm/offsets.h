@@ -14,7 +14,8 @@ typedef struct {
 
 /* From the preamble's pairs alone, for any turn up to half a cycle a pair. `profile` must have its
  * filter designed; `work` holds one pair's gains. */
-aj_cfo_estimate aj_preamble_cfo(const aj_pilots* pilots, aj_delay_profile* profile, aj_complex* work);
+aj_cfo_estimate aj_preamble_cfo(const aj_pilots* pilots, aj_delay_profile* profile,
+                                aj_complex* work);
 
 /* From one anchor to the next, for offsets that are already small. */
 double aj_anchor_cfo(const aj_tracker* tracker);

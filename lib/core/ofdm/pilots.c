@@ -25,14 +25,16 @@ aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_layout* layo
     AJ_TRY(aj_pool_status(pool));
 
     aj_pilot_symbols(layout, pilots->signed_pilots[0]);
-    aj_samples()->scale(pilots->signed_pilots[1], pilots->signed_pilots[0], -1, layout->pair_symbols);
+    aj_samples()->scale(pilots->signed_pilots[1], pilots->signed_pilots[0], -1,
+                        layout->pair_symbols);
     for (size_t i = 0; i < capacity; ++i) {
         aj_known_pair* pair = &pilots->pairs[i];
         *pair = (aj_known_pair){i, pilots->signed_pilots[0], gains + i * pilots->gain_count, {0}};
         if (i < layout->preamble_pairs)
             pair->symbols = pilots->signed_pilots[aj_preamble_sign(i) < 0];
         else if (i < layout->front_pairs)
-            pair->symbols = pilots->header_symbols + (i - layout->preamble_pairs) * layout->pair_symbols;
+            pair->symbols =
+                pilots->header_symbols + (i - layout->preamble_pairs) * layout->pair_symbols;
     }
     return AJ_OK;
 }
@@ -60,16 +62,17 @@ static void separate_paths(aj_pilots* self, const aj_grid* grid, aj_known_pair* 
         for (size_t time = 0; time < 2; ++time) {
             aj_stbc_encode(pair->symbols, carriers, transmitters, tx, time, self->work);
             for (size_t rx = 0; rx < self->antennas; ++rx)
-                aj_samples()->conjugate_multiply_add(pair->gains + (rx * transmitters + tx) * carriers,
-                                                     self->work,
-                                                     aj_grid_row(grid, 2 * pair->place + time, rx),
-                                                     carriers);
+                aj_samples()->conjugate_multiply_add(
+                    pair->gains + (rx * transmitters + tx) * carriers, self->work,
+                    aj_grid_row(grid, 2 * pair->place + time, rx), carriers);
         }
     aj_samples()->scale(pair->gains, pair->gains, 0.5F, self->gain_count);
 }
 
 static float pair_excess(const aj_grid* grid, const aj_known_pair* pair, size_t rx) {
-    return (aj_grid_excess(grid, 2 * pair->place)[rx] + aj_grid_excess(grid, 2 * pair->place + 1)[rx]) / 2;
+    return (aj_grid_excess(grid, 2 * pair->place)[rx] +
+            aj_grid_excess(grid, 2 * pair->place + 1)[rx]) /
+           2;
 }
 
 /* From the differences between nearby pairs at the front, those least hit by pulses. */
@@ -79,8 +82,10 @@ static float measure_noise(aj_pilots* self, const aj_grid* grid, size_t rx) {
     float sum = 0;
     float terms = 0;
     for (size_t gap = 1; gap <= 2 && least_excess > 0; ++gap)
-        for (const aj_known_pair* pair = self->pairs; pair + gap < self->pairs + self->front; ++pair) {
-            const float excess = (pair_excess(grid, pair, rx) + pair_excess(grid, pair + gap, rx)) / 2;
+        for (const aj_known_pair* pair = self->pairs; pair + gap < self->pairs + self->front;
+             ++pair) {
+            const float excess =
+                (pair_excess(grid, pair, rx) + pair_excess(grid, pair + gap, rx)) / 2;
             if (excess > least_excess)
                 continue;
             if (excess < least_excess)
@@ -114,7 +119,8 @@ void aj_pilots_average(const aj_pilots* pilots, size_t first, size_t count, aj_k
         for (size_t i = 0; i < count; ++i)
             mean->precision[rx] += pairs[i].precision[rx];
         for (size_t i = 0; i < count; ++i)
-            aj_samples()->scale_add(mean->gains + rx * per_antenna, pairs[i].gains + rx * per_antenna,
+            aj_samples()->scale_add(mean->gains + rx * per_antenna,
+                                    pairs[i].gains + rx * per_antenna,
                                     pairs[i].precision[rx] / mean->precision[rx], per_antenna);
     }
 }

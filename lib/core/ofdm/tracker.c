@@ -36,10 +36,9 @@ static void add_anchor(aj_tracker* self, const aj_pilots* pilots, aj_delay_profi
     anchor->time = (double)pilots->pairs[first].place + ((double)count - 1) / 2;
     for (size_t rx = 0; rx < self->antennas; ++rx)
         for (size_t back = 0; back < aj_min(SPAN, self->count); ++back)
-            aj_samples()->correlate(&anchor->products[rx][back],
-                                    anchor->estimate.gains + rx * self->per_antenna,
-                                    (anchor - back)->estimate.gains + rx * self->per_antenna, 1,
-                                    self->per_antenna);
+            aj_samples()->correlate(
+                &anchor->products[rx][back], anchor->estimate.gains + rx * self->per_antenna,
+                (anchor - back)->estimate.gains + rx * self->per_antenna, 1, self->per_antenna);
 }
 
 void aj_tracker_anchor(aj_tracker* tracker, const aj_pilots* pilots, aj_delay_profile* profile) {
@@ -56,8 +55,10 @@ void aj_tracker_anchor(aj_tracker* tracker, const aj_pilots* pilots, aj_delay_pr
             fmax(profile->kept_dimensions[rx], 0.1) * (double)tracker->layout.tx_antennas;
         double energy = 0;
         double precision = 0;
-        for (const aj_anchor* anchor = tracker->anchors; anchor < tracker->anchors + tracker->count; ++anchor) {
-            energy += creal(anchor->products[rx][0]) * anchor->estimate.precision[rx] / dimensions - 1;
+        for (const aj_anchor* anchor = tracker->anchors; anchor < tracker->anchors + tracker->count;
+             ++anchor) {
+            energy +=
+                creal(anchor->products[rx][0]) * anchor->estimate.precision[rx] / dimensions - 1;
             precision += anchor->estimate.precision[rx];
         }
         tracker->dimensions[rx] = dimensions;
@@ -82,10 +83,12 @@ static bool factorize(aj_tracker* self, size_t first, double doppler) {
     for (size_t row = 0; row < span; ++row)
         for (size_t column = 0; column <= row; ++column) {
             const double similarity =
-                row == column ? 1 + 1e-7 : correlation(doppler, anchors[row].time - anchors[column].time);
+                row == column ? 1 + 1e-7
+                              : correlation(doppler, anchors[row].time - anchors[column].time);
             for (size_t rx = 0; rx < self->antennas; ++rx)
                 self->factors[rx][row * span + column] =
-                    self->signal[rx] * similarity + (row == column ? aj_anchor_noise(&anchors[row], rx) : 0);
+                    self->signal[rx] * similarity +
+                    (row == column ? aj_anchor_noise(&anchors[row], rx) : 0);
         }
     bool usable = true;
     for (size_t rx = 0; rx < self->antennas; ++rx)
@@ -137,7 +140,8 @@ bool aj_tracker_move_to(aj_tracker* tracker, size_t place) {
     const size_t span = span_of(tracker);
     /* Anchors after the first two are evenly spaced. */
     const size_t front = tracker->layout.front_pairs;
-    const size_t passed = place < front ? 0 : 2 + (place - front) / (tracker->layout.group_pairs + 1);
+    const size_t passed =
+        place < front ? 0 : 2 + (place - front) / (tracker->layout.group_pairs + 1);
     const size_t window = aj_min(passed - aj_min(passed, span / 2), tracker->count - span);
     if (window == tracker->window && tracker->doppler == 0)
         return false;
@@ -146,7 +150,7 @@ bool aj_tracker_move_to(aj_tracker* tracker, size_t place) {
     tracker->window = window;
 
     const aj_anchor* anchors = tracker->anchors + window;
-    double similarity[SPAN];
+    double similarity[SPAN] = {0};
     for (size_t i = 0; i < span; ++i)
         similarity[i] = correlation(tracker->doppler, (double)place - anchors[i].time);
     memset(tracker->gains, 0, tracker->antennas * tracker->per_antenna * sizeof *tracker->gains);

@@ -23,7 +23,8 @@ static double measure(aj_whitener* self, const aj_complex* samples, size_t count
     double total = 0;
     for (size_t i = 0; i * SEGMENT < count; ++i) {
         const size_t length = aj_min(SEGMENT, count - i * SEGMENT);
-        self->energies[i] = self->skipped[i] ? 0 : aj_samples()->energy(samples + i * SEGMENT, length);
+        self->energies[i] =
+            self->skipped[i] ? 0 : aj_samples()->energy(samples + i * SEGMENT, length);
         total += self->energies[i];
     }
     return total;

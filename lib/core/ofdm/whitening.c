@@ -20,8 +20,8 @@ aj_status aj_covariance_init(aj_covariance* covariance, aj_pool* pool, size_t an
                              size_t max_lags) {
     *covariance = (aj_covariance){.antennas = antennas, .lags = max_lags};
     const size_t size = size_of(covariance);
-    covariance->sums = AJ_TAKE(pool, double complex, size * size);
-    covariance->factor = AJ_TAKE(pool, double complex, size * size);
+    covariance->sums = AJ_TAKE(pool, double complex, size* size);
+    covariance->factor = AJ_TAKE(pool, double complex, size* size);
     return aj_pool_status(pool);
 }
 
@@ -131,8 +131,9 @@ static double log_cost(const aj_covariance* covariance, const aj_whitening* filt
                 taps[index_of(covariance, in, lag)] = filter->taps[out][in][lag];
         for (size_t row = 0; row < size; ++row)
             for (size_t column = 0; column <= row; ++column)
-                power += (column == row ? 1 : 2) *
-                         creal(taps[row] * covariance->sums[row * size + column] * conj(taps[column]));
+                power +=
+                    (column == row ? 1 : 2) *
+                    creal(taps[row] * covariance->sums[row * size + column] * conj(taps[column]));
         log_determinant += log(aj_power(filter->taps[out][out][0]) + 1e-70);
     }
     return (double)filter->antennas * log(fmax(power, 1e-70)) - log_determinant;

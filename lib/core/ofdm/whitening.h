@@ -14,8 +14,8 @@ typedef struct {
     size_t lags;
     bool mixes; /* false for a filter that only scales each antenna */
     aj_complex taps[AJ_MAX_RX_ANTENNAS][AJ_MAX_RX_ANTENNAS][AJ_MAX_LAGS + 1]; /* [out][in][lag] */
-    double input_power;  /* mean over the antennas */
-    double noise_power;  /* of white noise that would alone give the cleanest output its power */
+    double input_power; /* mean over the antennas */
+    double noise_power; /* of white noise that would alone give the cleanest output its power */
     /* How far the samples were from white and independent, in nats per sample, less what chance
      * explains. A filter is worth having when this is positive. */
     double benefit;

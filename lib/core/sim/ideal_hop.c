@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-static aj_status multipath_init(aj_multipath* multipath, aj_ideal_hop* hop, size_t paths, bool moving) {
+static aj_status multipath_init(aj_multipath* multipath, aj_ideal_hop* hop, size_t paths,
+                                bool moving) {
     aj_pool* pool = &hop->sim->pool;
     multipath->gains = AJ_TAKE(pool, aj_complex, paths * hop->layout.carriers);
     return aj_fader_init(&multipath->fader, pool, paths * (size_t)hop->sim->config.taps, moving);
@@ -39,7 +40,8 @@ static void respond(aj_ideal_hop* self, aj_multipath* multipath) {
     for (size_t path = 0; path * taps < multipath->fader.count; ++path) {
         memcpy(self->response.in, multipath->fader.gains + path * taps, taps * sizeof(aj_complex));
         aj_fft_run(&self->response);
-        aj_pick_carriers(&self->layout, self->response.out, multipath->gains + path * self->layout.carriers);
+        aj_pick_carriers(&self->layout, self->response.out,
+                         multipath->gains + path * self->layout.carriers);
     }
 }
 
@@ -60,12 +62,13 @@ static bool fade(aj_ideal_hop* self, aj_hop_levels levels, size_t pair) {
         return false;
     const double path_power = levels.signal / (double)self->layout.tx_antennas;
     if (config->fading == AJ_SIM_AWGN)
-        for (size_t i = 0; i < self->antennas * self->layout.tx_antennas * self->layout.carriers; ++i)
+        for (size_t i = 0; i < self->antennas * self->layout.tx_antennas * self->layout.carriers;
+             ++i)
             self->link.gains[i] = (float)sqrt(path_power);
     else
         draw(self, &self->link, path_power);
-    aj_fader_set_speed(&self->link.fader, config->doppler_hz / config->link.waveform.sample_rate * 2 *
-                                              (double)self->layout.symbol_length);
+    aj_fader_set_speed(&self->link.fader, config->doppler_hz / config->link.waveform.sample_rate *
+                                              2 * (double)self->layout.symbol_length);
     if (levels.jammer > 0 && config->jammer_fades)
         draw(self, &self->jammer, 1);
     return true;
@@ -84,7 +87,8 @@ static void aim_jammer(aj_ideal_hop* self, double mean_density) {
         lowest = 1;
     for (size_t carrier = 0; carrier < self->layout.carriers; ++carrier) {
         const double place = aj_carrier_bin(&self->layout, carrier) - lowest;
-        self->density[carrier] = place >= 0 && place < width ? (float)(mean_density * bins / width) : 0;
+        self->density[carrier] =
+            place >= 0 && place < width ? (float)(mean_density * bins / width) : 0;
     }
     self->pulse_time = aj_random_below(&self->sim->random, (uint32_t)config->pulse_period);
 }
@@ -102,7 +106,8 @@ static float jammer_activity(const aj_ideal_hop* self, size_t symbol) {
     const size_t period = (size_t)config->pulse_period;
     const size_t width = aj_max(1, (size_t)lround(config->rho * (double)period));
     const size_t start = self->pulse_time + symbol * self->layout.symbol_length;
-    const size_t hit = pulsed_before(start + self->layout.fft_size, period, width) - pulsed_before(start, period, width);
+    const size_t hit = pulsed_before(start + self->layout.fft_size, period, width) -
+                       pulsed_before(start, period, width);
     return (float)hit / (float)self->layout.fft_size * (float)period / (float)width;
 }
 
@@ -115,8 +120,8 @@ static void draw_jamming(aj_ideal_hop* self, float activity) {
     }
 }
 
-static void receive(aj_ideal_hop* self, aj_hop_levels levels, const aj_complex* symbols, size_t time,
-                    float activity) {
+static void receive(aj_ideal_hop* self, aj_hop_levels levels, const aj_complex* symbols,
+                    size_t time, float activity) {
     const aj_samples_kernel* samples = aj_samples();
     const size_t carriers = self->layout.carriers;
     const size_t transmitters = self->layout.tx_antennas;
@@ -125,14 +130,16 @@ static void receive(aj_ideal_hop* self, aj_hop_levels levels, const aj_complex* 
     for (size_t tx = 0; tx < transmitters; ++tx) {
         aj_stbc_encode(symbols, carriers, transmitters, tx, time, self->sent);
         for (size_t rx = 0; rx < self->antennas; ++rx)
-            samples->multiply_add(received + rx * carriers, self->link.gains + (rx * transmitters + tx) * carriers,
+            samples->multiply_add(received + rx * carriers,
+                                  self->link.gains + (rx * transmitters + tx) * carriers,
                                   self->sent, carriers);
     }
     for (size_t rx = 0; levels.jammer > 0 && rx < self->antennas; ++rx) {
         if (rx == 0 || !self->sim->config.jammer_fades)
             draw_jamming(self, activity);
         if (self->sim->config.jammer_fades)
-            samples->multiply_add(received + rx * carriers, self->jammer.gains + rx * carriers, self->jamming, carriers);
+            samples->multiply_add(received + rx * carriers, self->jammer.gains + rx * carriers,
+                                  self->jamming, carriers);
         else
             samples->scale_add(received + rx * carriers, self->jamming, 1, carriers);
     }
@@ -154,9 +161,10 @@ static void reject_on_carrier(aj_ideal_hop* self, double noise, double jammer, s
         }
         const double complex along = overlap * (jammer / (noise + jammer * power));
         for (size_t rx = 0; rx < self->antennas; ++rx)
-            weights[at + rx * stride] = (aj_complex)(self->sim->config.jammer_fades
-                                                         ? (gains[rx * stride] - along * path[rx * carriers]) * (1 / noise)
-                                                         : gains[rx * stride] * (1 / (noise + jammer)));
+            weights[at + rx * stride] =
+                (aj_complex)(self->sim->config.jammer_fades
+                                 ? (gains[rx * stride] - along * path[rx * carriers]) * (1 / noise)
+                                 : gains[rx * stride] * (1 / (noise + jammer)));
     }
 }
 
@@ -167,14 +175,16 @@ static void weigh(aj_ideal_hop* self, aj_hop_levels levels, float activity, aj_c
                             self->antennas * self->layout.tx_antennas * carriers);
     else
         for (size_t carrier = 0; carrier < carriers; ++carrier)
-            reject_on_carrier(self, levels.noise, activity * self->density[carrier], carrier, weights);
+            reject_on_carrier(self, levels.noise, activity * self->density[carrier], carrier,
+                              weights);
 }
 
 void aj_ideal_hop_send(aj_ideal_hop* hop, aj_hop_levels levels, aj_complex* symbols, float* snr,
                        size_t count) {
     const aj_sim_config* config = &hop->sim->config;
     const size_t per_pair = hop->layout.pair_symbols;
-    const bool weights_pulse = levels.jammer > 0 && config->rejection && config->jammer == AJ_JAMMER_PULSED;
+    const bool weights_pulse =
+        levels.jammer > 0 && config->rejection && config->jammer == AJ_JAMMER_PULSED;
     if (levels.jammer > 0)
         aim_jammer(hop, levels.jammer);
     for (size_t i = count; i % per_pair; ++i)

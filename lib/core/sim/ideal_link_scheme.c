@@ -26,8 +26,10 @@ typedef struct {
 
 static void set_levels(ideal_link* self) {
     const aj_sim_config* config = &self->sim.config;
-    const double bits = config->link.waveform.modulation * (double)self->sim.k / (double)self->length;
-    const double jammer = config->jammer == AJ_JAMMER_NONE ? 0 : 1 / (bits * aj_from_db(config->ebj0_db));
+    const double bits =
+        config->link.waveform.modulation * (double)self->sim.k / (double)self->length;
+    const double jammer =
+        config->jammer == AJ_JAMMER_NONE ? 0 : 1 / (bits * aj_from_db(config->ebj0_db));
     self->from_source = (aj_hop_levels){1, 1 / (bits * aj_from_db(config->ebn0_db)), jammer};
     self->from_relay = self->from_source;
     self->from_relay.signal = aj_from_db(config->relay_gain_db);
@@ -47,7 +49,8 @@ static aj_status setup(aj_sim* sim) {
     AJ_TRY(aj_jisiso_create(link->code, &unscaled, &self->relay_decoder));
     AJ_TRY(aj_ideal_hop_init(&self->hop, sim));
     for (size_t node = 0; node <= aj_turbo_relays(link->code); ++node)
-        AJ_TRY(aj_burst_coder_init(&self->coders[node], pool, link, node ? node : aj_source_slot(link->code)));
+        AJ_TRY(aj_burst_coder_init(&self->coders[node], pool, link,
+                                   node ? node : aj_source_slot(link->code)));
     self->length = aj_turbo_length(link->code);
     set_levels(self);
     self->symbols = AJ_TAKE(pool, aj_complex, self->length + self->hop.layout.pair_symbols);
@@ -67,12 +70,13 @@ static void release(aj_sim* sim) {
     aj_ideal_hop_release(&self->hop);
 }
 
-static void send(ideal_link* self, size_t node, const uint8_t* bits, aj_hop_levels levels, float* codeword,
-                 aj_jisiso_frame* frame) {
+static void send(ideal_link* self, size_t node, const uint8_t* bits, aj_hop_levels levels,
+                 float* codeword, aj_jisiso_frame* frame) {
     aj_burst_coder* coder = &self->coders[node];
     aj_burst_encode(coder, bits, self->symbols);
     aj_ideal_hop_send(&self->hop, levels, self->symbols, self->snr, coder->symbol_count);
-    aj_burst_decode(coder, self->sim.config.decoder.algorithm, self->symbols, self->snr, codeword, frame->llrs);
+    aj_burst_decode(coder, self->sim.config.decoder.algorithm, self->symbols, self->snr, codeword,
+                    frame->llrs);
 }
 
 /* What a relay makes of each frame. */
@@ -83,7 +87,8 @@ static const uint8_t* overhear(ideal_link* self, size_t count) {
     aj_jisiso_frame frames[AJ_SIM_GROUP];
     for (size_t i = 0; i < count; ++i) {
         frames[i] = (aj_jisiso_frame){.bits = self->relayed + i * k};
-        send(self, 0, self->sent + i * k, self->to_relay, self->relay_llrs + i * self->coders[0].coded_bits, &frames[i]);
+        send(self, 0, self->sent + i * k, self->to_relay,
+             self->relay_llrs + i * self->coders[0].coded_bits, &frames[i]);
     }
     aj_jisiso_decode(self->relay_decoder, frames, count);
     return self->relayed;
@@ -96,13 +101,16 @@ static void run_group(aj_sim* sim, size_t count, aj_error_count* errors) {
     aj_random_bits(&sim->random, self->sent, count * k);
     for (size_t i = 0; i < count; ++i) {
         frames[i] = (aj_jisiso_frame){.bits = self->decided + i * k};
-        send(self, 0, self->sent + i * k, self->from_source, self->llrs + i * self->length, &frames[i]);
+        send(self, 0, self->sent + i * k, self->from_source, self->llrs + i * self->length,
+             &frames[i]);
     }
     for (size_t relay = 1; relay <= aj_turbo_relays(sim->config.link.code); ++relay) {
         const uint8_t* heard = overhear(self, count);
         for (size_t i = 0; i < count; ++i)
-            if (sim->config.relay != AJ_RELAY_SELECTIVE || memcmp(heard + i * k, self->sent + i * k, k) == 0)
-                send(self, relay, heard + i * k, self->from_relay, self->llrs + i * self->length, &frames[i]);
+            if (sim->config.relay != AJ_RELAY_SELECTIVE ||
+                memcmp(heard + i * k, self->sent + i * k, k) == 0)
+                send(self, relay, heard + i * k, self->from_relay, self->llrs + i * self->length,
+                     &frames[i]);
     }
     aj_jisiso_decode(self->decoder, frames, count);
     for (size_t i = 0; i < count; ++i)

@@ -51,15 +51,19 @@ static double run_trial(study* self) {
     draw_path(self, self->jammer_gains);
     uint32_t order[MAX_SIZE];
     aj_permute_randomly(&self->random, size, order);
-    aj_random_noise(&self->random, aj_from_db(-config->snr_db), self->samples, 2 * (size + self->prefix));
+    aj_random_noise(&self->random, aj_from_db(-config->snr_db), self->samples,
+                    2 * (size + self->prefix));
     for (size_t time = 0; time < 2; ++time, pilots += 2 * size) {
         for (size_t carrier = 0; carrier < size; ++carrier)
             add_carrier(self, time, self->waves[1] + carrier * size,
-                        self->gains[carrier] * pilots[carrier] + self->gains[size + carrier] * pilots[size + carrier]);
+                        self->gains[carrier] * pilots[carrier] +
+                            self->gains[size + carrier] * pilots[size + carrier]);
         for (size_t i = 0; i < (size_t)config->jammed; ++i) {
             aj_complex jamming = 0;
-            aj_random_noise(&self->random, aj_from_db(config->js_db) * (double)size / config->jammed, &jamming, 1);
-            add_carrier(self, time, self->waves[0] + order[i] * size, jamming * self->jammer_gains[order[i]]);
+            aj_random_noise(&self->random,
+                            aj_from_db(config->js_db) * (double)size / config->jammed, &jamming, 1);
+            add_carrier(self, time, self->waves[0] + order[i] * size,
+                        jamming * self->jammer_gains[order[i]]);
         }
     }
     aj_complex errors[2 * MAX_SIZE];
@@ -78,7 +82,8 @@ static aj_status prepare(study* self, aj_pool* pool) {
     AJ_TRY(aj_check_range("js_db", config->js_db, -100, 100));
     AJ_TRY(aj_check_range("jammed", config->jammed, 0, config->fft_size));
     AJ_TRY(aj_check_range("doppler_scale", config->doppler_scale, -0.5, 0.5));
-    const aj_estimator_config estimator = {config->fft_size, (int)self->prefix, config->fft_size, 2,
+    const aj_estimator_config estimator = {config->fft_size, (int)self->prefix,
+                                           config->fft_size, 2,
                                            config->pilots,   config->fit_taps ? config->taps : 0};
     AJ_TRY(aj_estimator_create(&estimator, &self->estimator));
     for (size_t moving = 0; moving < 2; ++moving) {
@@ -87,7 +92,8 @@ static aj_status prepare(study* self, aj_pool* pool) {
         const double cycles = (1 + (double)moving * config->doppler_scale) / (double)self->size;
         for (size_t carrier = 0; carrier < self->size; ++carrier)
             for (size_t n = 0; n < self->size; ++n)
-                self->waves[moving][carrier * self->size + n] = (aj_complex)aj_turn(cycles * (double)(carrier * n));
+                self->waves[moving][carrier * self->size + n] =
+                    (aj_complex)aj_turn(cycles * (double)(carrier * n));
     }
     return AJ_OK;
 }

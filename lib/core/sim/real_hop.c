@@ -45,7 +45,8 @@ aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, 
     AJ_TRY(aj_channel_create(&link, &hop->channel));
     AJ_TRY(create_jammer(hop));
     hop->tail = tail + aj_channel_tail(hop->channel);
-    const size_t capacity = aj_channel_max_output(2 * hop->least_wait + longest_burst + hop->tail) + 16;
+    const size_t capacity =
+        aj_channel_max_output(2 * hop->least_wait + longest_burst + hop->tail) + 16;
     hop->jammer_output = AJ_TAKE(&sim->pool, aj_complex, capacity);
     for (size_t rx = 0; rx < (size_t)config->rx_antennas; ++rx) {
         hop->received[rx] = AJ_TAKE(&sim->pool, aj_complex, capacity);
@@ -71,24 +72,29 @@ static void jam(aj_real_hop* self, size_t count) {
     const aj_sim_config* config = &self->sim->config;
     aj_random* random = &self->sim->random;
     aj_jammer_reset(self->jammer, aj_random_next(random));
-    aj_jammer_set_frequency_hz(self->jammer, aj_sim_draw_jammer_centre(self->sim) * config->link.waveform.sample_rate);
-    aj_jammer_generate(self->jammer, config->jammer_fades ? &self->jammer_output : self->jamming, count);
+    aj_jammer_set_frequency_hz(self->jammer, aj_sim_draw_jammer_centre(self->sim) *
+                                                 config->link.waveform.sample_rate);
+    aj_jammer_generate(self->jammer, config->jammer_fades ? &self->jammer_output : self->jamming,
+                       count);
     if (config->jammer_fades) {
         aj_channel_reset(self->jammer_channel, aj_random_next(random), 0);
-        aj_channel_apply(self->jammer_channel, (const aj_complex* const*)&self->jammer_output, count, self->jamming);
+        aj_channel_apply(self->jammer_channel, (const aj_complex* const*)&self->jammer_output,
+                         count, self->jamming);
     }
     for (size_t rx = 0; rx < (size_t)config->rx_antennas; ++rx)
         aj_samples()->scale_add(self->received[rx], self->jamming[rx], 1, count);
 }
 
-size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* const* burst, size_t length) {
+size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* const* burst,
+                        size_t length) {
     const aj_sim_config* config = &hop->sim->config;
     aj_random* random = &hop->sim->random;
     aj_channel_set_gain_db(hop->channel, levels.gain_db);
     aj_channel_set_cfo_hz(hop->channel, levels.cfo_hz);
     const uint64_t seed = aj_random_next(random);
     aj_channel_reset(hop->channel, seed, aj_random_uniform(random));
-    size_t count = append(hop, 0, NULL, hop->least_wait + aj_random_below(random, (uint32_t)hop->least_wait));
+    size_t count =
+        append(hop, 0, NULL, hop->least_wait + aj_random_below(random, (uint32_t)hop->least_wait));
     count = append(hop, count, burst, length);
     count = append(hop, count, NULL, hop->tail);
     if (levels.is_jammed && config->jammer != AJ_JAMMER_NONE)

@@ -31,6 +31,7 @@ aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, 
 void aj_real_hop_release(aj_real_hop* hop);
 
 /* Returns how many samples are in `received`. */
-size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* const* burst, size_t length);
+size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* const* burst,
+                        size_t length);
 
 #endif

@@ -25,7 +25,8 @@ typedef struct {
 
 static void on_frame(void* context, const aj_frame_report* report) {
     real_link* self = context;
-    if (!report->bits || report->source_id != self->header.source_id || report->sequence != self->header.sequence)
+    if (!report->bits || report->source_id != self->header.source_id ||
+        report->sequence != self->header.sequence)
         return;
     memcpy(self->decided, report->bits, self->sim.k);
     self->was_heard = true;
@@ -59,7 +60,8 @@ static aj_status create_nodes(real_link* self) {
             continue;
         aj_relay_config relay = aj_relay_defaults();
         relay.index = (int)node;
-        relay.forwarding = config->relay == AJ_RELAY_ALWAYS ? AJ_FORWARD_ALWAYS : AJ_FORWARD_SELECTIVE;
+        relay.forwarding =
+            config->relay == AJ_RELAY_ALWAYS ? AJ_FORWARD_ALWAYS : AJ_FORWARD_SELECTIVE;
         relay.receiver = destination.receiver;
         relay.algorithm = config->decoder.algorithm;
         AJ_TRY(aj_relay_create(&link, &relay, &self->relays[node]));
@@ -114,9 +116,10 @@ static bool answer(real_link* self, size_t node) {
         aj_transmit(transmitter, self->header, self->sent, transmitter->burst);
         return true;
     }
-    const aj_real_levels levels = {config->sr_ebn0_db - config->ebn0_db, config->cfo_hz, config->jams_relays,
-                                   draw_receiver_gain(self)};
-    const size_t count = aj_real_hop_send(&self->hop, levels, self->transmitters[0].burst, self->transmitters[0].length);
+    const aj_real_levels levels = {config->sr_ebn0_db - config->ebn0_db, config->cfo_hz,
+                                   config->jams_relays, draw_receiver_gain(self)};
+    const size_t count = aj_real_hop_send(&self->hop, levels, self->transmitters[0].burst,
+                                          self->transmitters[0].length);
     aj_relay_reset(relay);
     aj_relay_receive(relay, (const aj_complex* const*)self->hop.received, count);
     int64_t start = 0;
@@ -135,11 +138,14 @@ static void run_frame(real_link* self, aj_error_count* errors) {
     for (size_t node = 0; node <= aj_turbo_relays(config->link.code); ++node) {
         if (node && !answer(self, node))
             continue;
-        const aj_real_levels levels = {node ? config->relay_gain_db : 0, node ? -config->cfo_hz : config->cfo_hz, true,
+        const aj_real_levels levels = {node ? config->relay_gain_db : 0,
+                                       node ? -config->cfo_hz : config->cfo_hz, true,
                                        receiver_gain};
         const aj_transmitter* transmitter = &self->transmitters[node];
-        const size_t count = aj_real_hop_send(&self->hop, levels, transmitter->burst, transmitter->length);
-        aj_destination_receive(self->destination, (const aj_complex* const*)self->hop.received, count);
+        const size_t count =
+            aj_real_hop_send(&self->hop, levels, transmitter->burst, transmitter->length);
+        aj_destination_receive(self->destination, (const aj_complex* const*)self->hop.received,
+                               count);
     }
     aj_destination_flush(self->destination);
     const uint64_t errors_before = errors->frame_errors;

@@ -36,7 +36,8 @@ static aj_status check_link(const aj_sim_config* config) {
     const aj_waveform* waveform = &config->link.waveform;
     AJ_TRY(aj_waveform_check(waveform));
     AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
-    /* The ideal receiver works per carrier, which only holds while the prefix covers the channel. */
+    /* The ideal receiver works per carrier, which only holds while the prefix covers the channel.
+     */
     const bool has_taps = config->fading != AJ_SIM_AWGN || config->jammer_fades;
     const int most_taps = has_taps && !config->real_receiver ? waveform->prefix + 1 : AJ_MAX_TAPS;
     AJ_TRY(aj_check_range("taps", config->taps, 1, fmin(most_taps, AJ_MAX_TAPS)));
@@ -54,7 +55,8 @@ static aj_status check_link(const aj_sim_config* config) {
     AJ_TRY(check_level("ebj0_db", config->ebj0_db));
     AJ_TRY(aj_check_range("rho", config->rho, 0.001, 1));
     AJ_TRY(aj_check_range("pulse_period", config->pulse_period, 2, 1e9));
-    const double most_cfo = waveform->sample_rate * fmin(0.1, 16.0 / (waveform->fft_size + waveform->prefix));
+    const double most_cfo =
+        waveform->sample_rate * fmin(0.1, 16.0 / (waveform->fft_size + waveform->prefix));
     AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -most_cfo, most_cfo));
     return aj_check_range("clock_ppm", config->clock_ppm, -AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM);
 }
@@ -87,7 +89,8 @@ aj_status aj_sim_create_turbo(const aj_sim_config* config, aj_sim** sim) {
 aj_status aj_sim_create_ofdm(const aj_sim_config* config, aj_sim** sim) {
     AJ_REQUIRE(config);
     AJ_TRY(check_link(config));
-    return create(config->real_receiver ? &aj_real_link_scheme : &aj_ideal_link_scheme, config, sim);
+    return create(config->real_receiver ? &aj_real_link_scheme : &aj_ideal_link_scheme, config,
+                  sim);
 }
 
 void aj_sim_destroy(aj_sim* sim) {

@@ -22,7 +22,10 @@ class Case:
     max_log_scale: float = 0.75
 
     def __str__(self) -> str:
-        return f"{self.decoder}, {self.code}, K {self.k}, {self.iterations} iterations, {self.ebn0_db:g} dB"
+        return (
+            f"{self.decoder}, {self.code}, K {self.k}, {self.iterations} iterations,"
+            f" {self.ebn0_db:g} dB"
+        )
 
 
 CASES = (
@@ -35,15 +38,23 @@ CASES = (
 def _frames(case: Case, code: Any, count: int) -> tuple[Any, Any]:
     random = np.random.default_rng(1)
     bits = random.integers(0, 2, (count, case.k), dtype=np.uint8)
-    esn0 = 10**(case.ebn0_db / 10) * case.k / code.length
+    esn0 = 10 ** (case.ebn0_db / 10) * case.k / code.length
     noise = random.standard_normal((count, code.length), dtype=np.float32)
-    return bits, (noise * (8 * esn0)**0.5 + 4 * esn0 * (2 * code.encode(bits).astype(np.float32) - 1)).astype(np.float32)
+    return bits, (
+        noise * (8 * esn0) ** 0.5 + 4 * esn0 * (2 * code.encode(bits).astype(np.float32) - 1)
+    ).astype(np.float32)
 
 
 def _row(case: Case, name: str, sent: Any, decided: Any, seconds: float) -> dict[str, Any]:
-    errors = int(np.any(sent[:len(decided)] != decided, axis=1).sum())
-    return {"work": str(case), "by": name, "speed": decided.size / seconds / 1e6, "unit": "Mb/s",
-            "frames": len(decided), "fer": errors / len(decided)}
+    errors = int(np.any(sent[: len(decided)] != decided, axis=1).sum())
+    return {
+        "work": str(case),
+        "by": name,
+        "speed": decided.size / seconds / 1e6,
+        "unit": "Mb/s",
+        "frames": len(decided),
+        "fer": errors / len(decided),
+    }
 
 
 def measure(case: Case, effort: float) -> Iterator[dict[str, Any]]:
@@ -58,4 +69,11 @@ def measure(case: Case, effort: float) -> Iterator[dict[str, Any]]:
     yield _row(case, "antijam", bits, decided, sorted(timings)[1])
     few = max(1, round(effort * 2e5 / case.k))
     if itpp.program():
-        yield _row(case, "IT++", bits, *itpp.decode(code, case.code, llrs[:few], case.decoder, case.iterations, case.max_log_scale))
+        yield _row(
+            case,
+            "IT++",
+            bits,
+            *itpp.decode(
+                code, case.code, llrs[:few], case.decoder, case.iterations, case.max_log_scale
+            ),
+        )

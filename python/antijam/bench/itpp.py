@@ -19,7 +19,7 @@ def _call(job: list[str], code: Any, polynomials: str, frames: Any) -> bytes:
     pair = (polynomials.split(",") * 2)[:2]
     words = [PROGRAM, str(code.k), *(part for each in pair for part in each.split("/")), *job]
     given = code.permutation().astype("=i4").tobytes() + frames.astype("=f4").tobytes()
-    return subprocess.run(words, input=given, stdout=subprocess.PIPE, check=True).stdout
+    return bytes(subprocess.run(words, input=given, stdout=subprocess.PIPE, check=True).stdout)
 
 
 def _order(code: Any) -> Any:
@@ -31,13 +31,20 @@ def _order(code: Any) -> Any:
 
 def encode(code: Any, polynomials: str, bits: Any) -> Any:
     """Rate-1/3 codewords, in our order."""
-    theirs = np.frombuffer(_call(["encode"], code, polynomials, bits), np.uint8).reshape(-1, code.length)
+    theirs = np.frombuffer(_call(["encode"], code, polynomials, bits), np.uint8).reshape(
+        -1, code.length
+    )
     return theirs[:, np.argsort(_order(code))]
 
 
-def decode(code: Any, polynomials: str, llrs: Any, decoder: str, iterations: int, max_log_scale: float) -> tuple[Any, float]:
+def decode(
+    code: Any, polynomials: str, llrs: Any, decoder: str, iterations: int, max_log_scale: float
+) -> tuple[Any, float]:
     """The bits, and the seconds that decoding took."""
     metric = {"log-map": "LOGMAP", "max-log": "LOGMAX"}[decoder]
     scale = max_log_scale if decoder == "max-log" else 1
     answer = _call([metric, str(iterations), str(scale)], code, polynomials, -llrs[:, _order(code)])
-    return np.frombuffer(answer[:-8], np.uint8).reshape(-1, code.k), struct.unpack("=d", answer[-8:])[0]
+    return (
+        np.frombuffer(answer[:-8], np.uint8).reshape(-1, code.k),
+        struct.unpack("=d", answer[-8:])[0],
+    )

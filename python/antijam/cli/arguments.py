@@ -28,12 +28,20 @@ class Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {line.removeprefix('argument ')}\n")
 
     def option_for(self, name: str) -> str:
-        options = {action.dest: action.option_strings[0] for action in self._actions if action.option_strings}
+        options = {
+            action.dest: action.option_strings[0]
+            for action in self._actions
+            if action.option_strings
+        }
         return {**options, **self.aliases}.get(name, name)
 
 
-def add_command(commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], int]) -> Parser:
-    parser: Parser = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+def add_command(
+    commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], int]
+) -> Parser:
+    parser: Parser = commands.add_parser(
+        name, help=summary, description=summary[0].upper() + summary[1:] + "."
+    )
     parser.set_defaults(run=run, parser=parser)
     return parser
 
@@ -41,7 +49,9 @@ def add_command(commands: Commands, name: str, summary: str, run: Callable[[argp
 def in_option_terms(message: str, parser: Parser) -> str:
     """The library's messages start with a parameter's name, and may name others."""
     message = message.replace("overwrite this one", "give --overwrite")
-    return re.sub(r"^\w+|\b(ebj0|js)_db\b(?! [-\d])", lambda name: parser.option_for(name[0]), message)
+    return re.sub(
+        r"^\w+|\b(ebj0|js)_db\b(?! [-\d])", lambda name: parser.option_for(name[0]), message
+    )
 
 
 def attach_negative_values(words: Sequence[str]) -> list[str]:
@@ -61,10 +71,15 @@ def _expand(item: str) -> list[float]:
         raise decimal.InvalidOperation
     if len(numbers) == 1:
         return [float(numbers[0])]
-    first, step, last = numbers if len(numbers) == 3 else (numbers[0], decimal.Decimal(1), numbers[1])
-    steps = (last - first) / step if step else -1
+    first, step, last = (
+        numbers if len(numbers) == 3 else (numbers[0], decimal.Decimal(1), numbers[1])
+    )
+    steps = (last - first) / step if step else decimal.Decimal(-1)
     if not 0 <= steps < MOST_POINTS:
-        raise argparse.ArgumentTypeError(f"a range FIRST:STEP:LAST must step toward its end and hold 1 to {MOST_POINTS} values, not {item!r}")
+        raise argparse.ArgumentTypeError(
+            f"a range FIRST:STEP:LAST must step toward its end and hold 1 to {MOST_POINTS} values,"
+            f" not {item!r}"
+        )
     return [float(first + i * step) for i in range(int(steps) + 1)]
 
 
@@ -73,7 +88,8 @@ def levels(text: str) -> list[float]:
         return [value for item in text.split(",") for value in _expand(item)]
     except decimal.DecimalException:
         raise argparse.ArgumentTypeError(
-            f"must be a number, a list such as 0,1,2 or a range such as -2:0.5:3, not {text!r}") from None
+            f"must be a number, a list such as 0,1,2 or a range such as -2:0.5:3, not {text!r}"
+        ) from None
 
 
 def whole(text: str) -> int:
@@ -111,4 +127,6 @@ def plot_path(text: str) -> Path:
 
 def add_worker_options(group: Any) -> None:
     group.add_argument("--threads", type=whole, metavar="N", help="default: one for each core")
-    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
+    )

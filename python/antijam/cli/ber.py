@@ -20,15 +20,32 @@ SETTINGS = {
     "code": [
         ("--k", "k", "N", "information bits in a frame, 16 to 65536 (512)"),
         ("--code", "code", "CODE", "octal forward/feedback, such as 5/7 or 11/13,15/13 (5/7)"),
-        ("--interleaver", "interleaver", "KIND", "random, srandom, cmi, qpp:F1,F2 or file:PATH (random)"),
-        ("--interleaver-seed", "interleaver_seed", "N", "which random, srandom or cmi interleaver (1)"),
+        (
+            "--interleaver",
+            "interleaver",
+            "KIND",
+            "random, srandom, cmi, qpp:F1,F2 or file:PATH (random)",
+        ),
+        (
+            "--interleaver-seed",
+            "interleaver_seed",
+            "N",
+            "which random, srandom or cmi interleaver (1)",
+        ),
         ("--rate", "rate", "1/3|1/2", "(1/3)"),
         ("--iterations", "iterations", "N", "1 to 100 (5)"),
         ("--decoder", "decoder", "log-map|max-log", "(log-map)"),
-        ("--max-log-scale", "max_log_scale", "X", "on max-log's extrinsic LLRs; 1 is plain max-log (0.75)"),
+        (
+            "--max-log-scale",
+            "max_log_scale",
+            "X",
+            "on max-log's extrinsic LLRs; 1 is plain max-log (0.75)",
+        ),
         ("--early-stop", "early_stop", "on|off", "(on)"),
     ],
-    "level": [("--ebn0", "ebn0_db", "DB", "a value, a list 0,1,2 or a range -2:0.5:3, as for every level")],
+    "level": [
+        ("--ebn0", "ebn0_db", "DB", "a value, a list 0,1,2 or a range -2:0.5:3, as for every level")
+    ],
     "link": [
         ("--fading", "fading", "awgn|fast|slow", "(slow; awgn for turbo)"),
         ("--modulation", "modulation", "NAME", "bpsk, qpsk, 8qam, 16qam, 32qam or 64qam (bpsk)"),
@@ -46,7 +63,12 @@ SETTINGS = {
         ("--sr-ebn0", "sr_ebn0_db", "DB", "from the source to a relay (15)"),
     ],
     "jammer": [
-        ("--jammer", "jammer", "KIND", "none, barrage, partial-band, pulsed or tone (barrage if a level is given)"),
+        (
+            "--jammer",
+            "jammer",
+            "KIND",
+            "none, barrage, partial-band, pulsed or tone (barrage if a level is given)",
+        ),
         ("--ebj0", "ebj0_db", "DB", "the jammer's level as Eb/J0"),
         ("--js", "js_db", "DB", "or as J/S"),
         ("--processing-gain", "processing_gain", "G", "read --js as Eb/J0 = G / (J/S)"),
@@ -67,49 +89,104 @@ SETTINGS = {
 # When a setting makes a difference, and the words for that.
 CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = [
     (("relays", "relay_gain_db"), lambda point: point.relay != "none", "a relay"),
-    (("sr_ebn0_db", "jam_relays"), lambda point: point.relay in ("selective", "always"), "--relay selective or always"),
-    (("ebj0_db", "js_db", "jammer_path", "jam_relays"), lambda point: point.jammer != "none", "a jammer"),
-    (("rho",), lambda point: point.jammer in ("partial-band", "pulsed"), "--jammer partial-band or pulsed"),
+    (
+        ("sr_ebn0_db", "jam_relays"),
+        lambda point: point.relay in ("selective", "always"),
+        "--relay selective or always",
+    ),
+    (
+        ("ebj0_db", "js_db", "jammer_path", "jam_relays"),
+        lambda point: point.jammer != "none",
+        "a jammer",
+    ),
+    (
+        ("rho",),
+        lambda point: point.jammer in ("partial-band", "pulsed"),
+        "--jammer partial-band or pulsed",
+    ),
     (("pulse_period",), lambda point: point.jammer == "pulsed", "--jammer pulsed"),
-    (("cfo_hz", "clock_ppm", "pilot_interval"), lambda point: point.receiver == "real", "--receiver real"),
+    (
+        ("cfo_hz", "clock_ppm", "pilot_interval"),
+        lambda point: point.receiver == "real",
+        "--receiver real",
+    ),
     (("max_log_scale",), lambda point: point.decoder == "max-log", "--decoder max-log"),
-    (("fft_size", "prefix", "carriers", "sample_rate"), lambda point: point.scheme == "ofdm", "ber ofdm"),
+    (
+        ("fft_size", "prefix", "carriers", "sample_rate"),
+        lambda point: point.scheme == "ofdm",
+        "ber ofdm",
+    ),
 ]
 
 
 def _antennas(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"([12])[xX]([1-4])", text)
     if not match:
-        raise argparse.ArgumentTypeError(f"must be TXxRX with TX 1 or 2 and RX from 1 to 4, such as 2x2, not {text!r}")
+        raise argparse.ArgumentTypeError(
+            f"must be TXxRX with TX 1 or 2 and RX from 1 to 4, such as 2x2, not {text!r}"
+        )
     return int(match[1]), int(match[2])
 
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "ber", "sweep error rates", run)
     parser.aliases = {"tx_antennas": "--antennas", "rx_antennas": "--antennas", "kind": "--jammer"}
-    parser.add_argument("scheme", choices=list(USUAL_EBN0_DB), help="the bare turbo code, or the cooperative STBC-OFDM link")
+    parser.add_argument(
+        "scheme",
+        choices=list(USUAL_EBN0_DB),
+        help="the bare turbo code, or the cooperative STBC-OFDM link",
+    )
     group = parser.add_argument_group("run")
-    group.add_argument("--frames", type=whole, default=100_000, metavar="N", help="at most, for each point (100000)")
-    group.add_argument("--frame-errors", type=whole, default=100, metavar="N", help="stop a point here; 0 = never (100)")
-    group.add_argument("--min-ber", type=float, metavar="X", help="end a curve once its BER is this or less")
+    group.add_argument(
+        "--frames",
+        type=whole,
+        default=100_000,
+        metavar="N",
+        help="at most, for each point (100000)",
+    )
+    group.add_argument(
+        "--frame-errors",
+        type=whole,
+        default=100,
+        metavar="N",
+        help="stop a point here; 0 = never (100)",
+    )
+    group.add_argument(
+        "--min-ber", type=float, metavar="X", help="end a curve once its BER is this or less"
+    )
     group.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
     add_worker_options(group)
-    group.add_argument("--out", metavar="FILE.csv", help="keep the counts here; the same command resumes")
-    group.add_argument("--overwrite", action="store_true", help="start --out afresh, whatever it holds")
+    group.add_argument(
+        "--out", metavar="FILE.csv", help="keep the counts here; the same command resumes"
+    )
+    group.add_argument(
+        "--overwrite", action="store_true", help="start --out afresh, whatever it holds"
+    )
     group.add_argument("--plot", type=plot_path, metavar="FILE", help=".png, .svg or .pdf")
-    group.add_argument("--json", action="store_true", help="print an array with an object for each point")
+    group.add_argument(
+        "--json", action="store_true", help="print an array with an object for each point"
+    )
     readers: dict[type, Callable[[str], Any]] = {bool: switch, int: whole, float: float, str: str}
     for title, settings in SETTINGS.items():
         group = parser.add_argument_group(title)
         if title == "link":
             group.add_argument("--antennas", type=_antennas, metavar="TXxRX", help="(2x2)")
         for option, field, shape, words in settings:
-            group.add_argument(option, dest=field, metavar=shape, help=words,
-                               type=levels if field in LEVELS else readers[FIELD_TYPES[field]])
+            group.add_argument(
+                option,
+                dest=field,
+                metavar=shape,
+                help=words,
+                type=levels if field in LEVELS else readers[FIELD_TYPES[field]],
+            )
 
 
 def _settings(options: argparse.Namespace) -> dict[str, Any]:
-    settings = {name: value for name, value in vars(options).items() if name in FIELD_TYPES and value is not None}
+    settings = {
+        name: value
+        for name, value in vars(options).items()
+        if name in FIELD_TYPES and value is not None
+    }
     if options.antennas:
         settings["tx_antennas"], settings["rx_antennas"] = options.antennas
     # Last, so that each curve's points stand together.
@@ -121,19 +198,38 @@ def _warn_of_idle_options(options: argparse.Namespace, point: lab.Scenario) -> N
     for names, applies, condition in CONDITIONS:
         for name in names:
             if getattr(options, name) is not None and not applies(point):
-                print(f"{options.parser.prog}: note: {options.parser.option_for(name)} has no effect without {condition}", file=sys.stderr)
+                print(
+                    (
+                        f"{options.parser.prog}: note: {options.parser.option_for(name)} has no"
+                        f" effect without {condition}"
+                    ),
+                    file=sys.stderr,
+                )
 
 
 def run(options: argparse.Namespace) -> int:
     settings = _settings(options)
     points = lab.grid(**settings)
     points[0].simulator()
-    shown = [name for name in settings if name == "ebn0_db" or (name in LEVELS and len(settings[name]) > 1)]
+    shown = [
+        name
+        for name in settings
+        if name == "ebn0_db" or (name in LEVELS and len(settings[name]) > 1)
+    ]
     _warn_of_idle_options(options, points[0])
     with Progress(shown, quiet=options.json) as progress:
-        results = lab.sweep(points, frames=options.frames, frame_errors=options.frame_errors, seed=options.seed,
-                            threads=options.threads, scheduler=options.scheduler, out=options.out,
-                            overwrite=options.overwrite, min_ber=options.min_ber, on_progress=progress)
+        results = lab.sweep(
+            points,
+            frames=options.frames,
+            frame_errors=options.frame_errors,
+            seed=options.seed,
+            threads=options.threads,
+            scheduler=options.scheduler,
+            out=options.out,
+            overwrite=options.overwrite,
+            min_ber=options.min_ber,
+            on_progress=progress,
+        )
     if options.json:
         print(json.dumps([result.as_dict() for result in results], indent=1))
     if options.plot:

@@ -14,7 +14,7 @@ def rate_text(rate: float, interval: tuple[float, float]) -> str:
 
 
 class Progress:
-    """Prints a row as each point ends, unless `quiet`. On a terminal a bar follows the running one."""
+    """Prints a row as each point ends, unless `quiet`, and on a terminal a bar until then."""
 
     def __init__(self, levels: Sequence[str], quiet: bool = False) -> None:
         self._levels = levels
@@ -33,23 +33,42 @@ class Progress:
             self._bar.close()
         self._bar = None
 
-    def _print_row(self, levels: Sequence[str], frames: str, errors: str, fer: str, ber: str) -> None:
+    def _print_row(
+        self, levels: Sequence[str], frames: str, errors: str, fer: str, ber: str
+    ) -> None:
         cells = [value.rjust(max(len(name), 7)) for name, value in zip(self._levels, levels)]
         print(*cells, frames.rjust(11), errors.rjust(8), fer.ljust(29), ber, sep="  ", flush=True)
 
     def _show_bar(self, result: Result, levels: Sequence[str]) -> None:
         import tqdm
+
         if self._bar is None:
-            self._bar = tqdm.tqdm(total=1000, leave=False, smoothing=0, bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}")
+            self._bar = tqdm.tqdm(
+                total=1000,
+                leave=False,
+                smoothing=0,
+                bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
+            )
         counts, run = result.counts, result.run
-        share = max(counts.frames / run.max_frames, counts.frame_errors / run.max_frame_errors if run.max_frame_errors else 0)
-        self._bar.set_description_str(f"{', '.join(levels)}: {counts.frame_errors} of {counts.frames} frames, BER {counts.ber:.1e}", refresh=False)
+        share = max(
+            counts.frames / run.max_frames,
+            counts.frame_errors / run.max_frame_errors if run.max_frame_errors else 0,
+        )
+        self._bar.set_description_str(
+            (
+                f"{', '.join(levels)}: {counts.frame_errors} of {counts.frames} frames, BER"
+                f" {counts.ber:.1e}"
+            ),
+            refresh=False,
+        )
         self._bar.update(int(1000 * share) - self._bar.n)
 
     def __call__(self, result: Result) -> None:
         levels = [f"{getattr(result.scenario, name):g}" for name in self._levels]
         if not self._quiet and not self._has_heading:
-            self._print_row(self._levels, "frames", "errors", "FER (95% interval)", "BER (95% interval)")
+            self._print_row(
+                self._levels, "frames", "errors", "FER (95% interval)", "BER (95% interval)"
+            )
             self._has_heading = True
         if not result.complete:
             if sys.stderr.isatty():
@@ -58,5 +77,10 @@ class Progress:
         self._close_bar()
         counts = result.counts
         if not self._quiet:
-            self._print_row(levels, str(counts.frames), str(counts.frame_errors),
-                            rate_text(counts.fer, counts.fer_interval), rate_text(counts.ber, counts.ber_interval))
+            self._print_row(
+                levels,
+                str(counts.frames),
+                str(counts.frame_errors),
+                rate_text(counts.fer, counts.fer_interval),
+                rate_text(counts.ber, counts.ber_interval),
+            )

@@ -15,24 +15,49 @@ from .progress import Progress
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "reproduce", "redraw the papers' figures and compare their claims", run)
-    parser.add_argument("names", nargs="*", metavar="NAME", help="a figure, a paper such as mirza, or all; none lists them")
-    parser.add_argument("--depth", choices=("quick", "full"), default="quick", help="seconds or minutes for each figure (quick)")
-    parser.add_argument("--out", type=Path, default=Path("figures"), metavar="FOLDER",
-                        help="for plots and counts; the same command resumes (figures)")
+    parser = add_command(
+        commands, "reproduce", "redraw the papers' figures and compare their claims", run
+    )
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help="a figure, a paper such as mirza, or all; none lists them",
+    )
+    parser.add_argument(
+        "--depth",
+        choices=("quick", "full"),
+        default="quick",
+        help="seconds or minutes for each figure (quick)",
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("figures"),
+        metavar="FOLDER",
+        help="for plots and counts; the same command resumes (figures)",
+    )
     parser.add_argument("--format", choices=FORMATS, default="png", help="of the plots (png)")
     parser.add_argument("--overwrite", action="store_true", help="start the counts afresh")
     parser.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
     add_worker_options(parser)
-    parser.add_argument("--json", action="store_true", help="print an array with an object for each claim")
+    parser.add_argument(
+        "--json", action="store_true", help="print an array with an object for each claim"
+    )
 
 
 def _chosen(names: list[str]) -> list[str]:
     chosen = []
     for name in names:
-        matches = [name] if name in FIGURES else [each for each in FIGURES if name == "all" or each.startswith(f"{name}-")]
+        matches = (
+            [name]
+            if name in FIGURES
+            else [each for each in FIGURES if name == "all" or each.startswith(f"{name}-")]
+        )
         if not matches:
-            raise ValueError(f"NAME must be all, or one of {', '.join(FIGURES)} or its first part, not {name!r}")
+            raise ValueError(
+                f"NAME must be all, or one of {', '.join(FIGURES)} or its first part, not {name!r}"
+            )
         chosen += matches
     return list(dict.fromkeys(chosen))
 
@@ -48,11 +73,21 @@ def run(options: argparse.Namespace) -> int:
     for name in names:
         figure = FIGURES[name]
         with Progress(["ebn0_db"], quiet=True) as progress:
-            job = Job(options.out, options.depth == "full", options.seed, options.threads, options.scheduler, options.overwrite, progress)
+            job = Job(
+                options.out,
+                options.depth == "full",
+                options.seed,
+                options.threads,
+                options.scheduler,
+                options.overwrite,
+                progress,
+            )
             panels, findings = figure.run(job)
         plot = job.path(name, options.format)
         draw(plot, panels, figure.title)
-        print(f"{figure.title}: {plot}", file=sys.stderr if options.json else sys.stdout, flush=True)
+        print(
+            f"{figure.title}: {plot}", file=sys.stderr if options.json else sys.stdout, flush=True
+        )
         claims += [{"figure": name, **dataclasses.asdict(finding)} for finding in findings]
         for finding in () if options.json else findings:
             print(f"  {finding.claim}: paper {finding.paper}; here {finding.ours}", flush=True)

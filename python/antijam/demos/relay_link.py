@@ -1,4 +1,4 @@
-"""Source, relay and destination over fading channels, with one jammer that reaches both receivers."""
+"""Source, relay and destination over fading channels, with a jammer at both receivers."""
 from __future__ import annotations
 
 import dataclasses
@@ -13,7 +13,7 @@ ANTENNAS = 2
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
-    """By default the source's burst alone mostly fails, and both together have several dB to spare."""
+    """By default the source's burst alone mostly fails, and both bursts have dBs to spare."""
 
     k: int = 4096
     modulation: str = "qpsk"
@@ -37,24 +37,42 @@ class RelayLink(gr.top_block):  # type: ignore[misc]
         code = _antijam.turbo_code(settings.k)
         waveform = _antijam.ofdm_waveform(modulation=settings.modulation)
         self.frame_bytes: int = _antijam.describe_link(code, waveform)["frame_bytes"]
-        noise_power = 10**(-settings.ebn0_db / 10) / _antijam.efficiency(code, waveform)
+        noise_power = 10 ** (-settings.ebn0_db / 10) / _antijam.efficiency(code, waveform)
 
         self.source = _antijam.source_node(code, waveform)
         self.relay = _antijam.relay_node(code, waveform, canceller=settings.canceller)
         self.destination = _antijam.destination_node(code, waveform, canceller=settings.canceller)
         jammer = _antijam.jammer_source(power_db=settings.js_db, seed=next(self._seeds))
-        self._add_into(self.relay, [
-            self._path(self.source, gain_db=settings.source_to_relay_gain_db, cfo_hz=9e3, clock_ppm=1.5, delay=3),
-            self._path(jammer, tx_antennas=1, doppler_hz=5, noise_power=noise_power),
-        ])
-        self._add_into(self.destination, [
-            self._path(self.source, cfo_hz=23e3, clock_ppm=4, delay=11.3),
-            self._path(self.relay, gain_db=settings.relay_gain_db, cfo_hz=14e3, clock_ppm=2.5, delay=6),
-            self._path(jammer, tx_antennas=1, doppler_hz=5, noise_power=noise_power),
-        ])
+        self._add_into(
+            self.relay,
+            [
+                self._path(
+                    self.source,
+                    gain_db=settings.source_to_relay_gain_db,
+                    cfo_hz=9e3,
+                    clock_ppm=1.5,
+                    delay=3,
+                ),
+                self._path(jammer, tx_antennas=1, doppler_hz=5, noise_power=noise_power),
+            ],
+        )
+        self._add_into(
+            self.destination,
+            [
+                self._path(self.source, cfo_hz=23e3, clock_ppm=4, delay=11.3),
+                self._path(
+                    self.relay, gain_db=settings.relay_gain_db, cfo_hz=14e3, clock_ppm=2.5, delay=6
+                ),
+                self._path(jammer, tx_antennas=1, doppler_hz=5, noise_power=noise_power),
+            ],
+        )
 
-    def _path(self, sender: Any, tx_antennas: int = ANTENNAS, doppler_hz: float = 50, **settings: float) -> Any:
-        channel = _antijam.mimo_channel(tx_antennas=tx_antennas, doppler_hz=doppler_hz, seed=next(self._seeds), **settings)
+    def _path(
+        self, sender: Any, tx_antennas: int = ANTENNAS, doppler_hz: float = 50, **settings: float
+    ) -> Any:
+        channel = _antijam.mimo_channel(
+            tx_antennas=tx_antennas, doppler_hz=doppler_hz, seed=next(self._seeds), **settings
+        )
         for antenna in range(tx_antennas):
             self.connect((sender, antenna), (channel, antenna))
         return channel

@@ -52,7 +52,9 @@ class _Receiver(gr.basic_block):  # type: ignore[misc]
             self.delivered.add(self._latest)
 
 
-def transfer(link: Any, original: BinaryIO, copy: BinaryIO, on_progress: Callable[[int], None]) -> Outcome:
+def transfer(
+    link: Any, original: BinaryIO, copy: BinaryIO, on_progress: Callable[[int], object]
+) -> Outcome:
     """`link` is a flowgraph with a `source`, a `destination` and its `frame_bytes`."""
     receiver = _Receiver(copy)
     for port in ("pdus", "stats"):

@@ -1,4 +1,4 @@
-"""The unit of work. A batch's counts depend on (seed, point, batch) alone, so it may run anywhere."""
+"""A batch's counts depend on (seed, point, batch) alone, so it may run anywhere."""
 from __future__ import annotations
 
 import hashlib
@@ -38,11 +38,15 @@ def batch_seed(seed: int, scenario: Scenario, batch: int) -> int:
 def run_batch(scenario: Scenario, run: Run, batch: int, frames: int) -> Counts:
     if getattr(_of_this_thread, "point", None) != (scenario, run):
         if run.antijam_version != _antijam.__version__:
-            raise ValueError(f"a worker has gr-antijam {_antijam.__version__}, "
-                             f"but the sweep needs {run.antijam_version}")
+            raise ValueError(
+                f"a worker has gr-antijam {_antijam.__version__}, "
+                f"but the sweep needs {run.antijam_version}"
+            )
         if scenario.interleaver_crc() != run.interleaver_crc:
-            raise ValueError(f"interleaver {scenario.interleaver} is not the one that the sweep "
-                             "started with; every worker needs the same file")
+            raise ValueError(
+                f"interleaver {scenario.interleaver} is not the one that the sweep "
+                "started with; every worker needs the same file"
+            )
         _of_this_thread.simulator = scenario.simulator()
         _of_this_thread.point = (scenario, run)
     return Counts(**_of_this_thread.simulator.run(batch_seed(run.seed, scenario, batch), frames))

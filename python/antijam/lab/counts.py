@@ -13,6 +13,7 @@ FORMAT_VERSION = 1
 
 def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:
     from scipy.special import betaincinv
+
     tail = (1 - CONFIDENCE) / 2
     low = betaincinv(errors, trials - errors + 1, tail) if errors > 0 else 0.0
     high = betaincinv(errors + 1, trials - errors, 1 - tail) if errors < trials else 1.0
@@ -72,8 +73,10 @@ class Result:
 
     @property
     def complete(self) -> bool:
-        return (self.counts.frames >= self.run.max_frames
-                or 0 < self.run.max_frame_errors <= self.counts.frame_errors)
+        return (
+            self.counts.frames >= self.run.max_frames
+            or 0 < self.run.max_frame_errors <= self.counts.frame_errors
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """A row of the results file, and an object of the JSON output."""
@@ -81,8 +84,15 @@ class Result:
         ber_low, ber_high = self.counts.ber_interval
         return {
             **vars(self.counts),
-            "fer": self.counts.fer, "fer_low": fer_low, "fer_high": fer_high,
-            "ber": self.counts.ber, "ber_low": ber_low, "ber_high": ber_high,
-            **vars(self.scenario), **vars(self.run),
-            "batches": self.batches, "complete": self.complete, "format_version": FORMAT_VERSION,
+            "fer": self.counts.fer,
+            "fer_low": fer_low,
+            "fer_high": fer_high,
+            "ber": self.counts.ber,
+            "ber_low": ber_low,
+            "ber_high": ber_high,
+            **vars(self.scenario),
+            **vars(self.run),
+            "batches": self.batches,
+            "complete": self.complete,
+            "format_version": FORMAT_VERSION,
         }

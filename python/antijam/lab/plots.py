@@ -13,10 +13,18 @@ from .scenario import FIELD_TYPES, LEVELS
 
 FORMATS = ("png", "svg", "pdf")
 AXIS_NAMES = {
-    "ebn0_db": "Eb/N0 (dB)", "ebj0_db": "Eb/J0 (dB)", "js_db": "J/S (dB)", "snr_db": "SNR (dB)",
-    "sr_ebn0_db": "Source-to-relay Eb/N0 (dB)", "relay_gain_db": "Relay gain (dB)",
-    "rho": "Jammed fraction", "doppler_hz": "Doppler shift (Hz)", "cfo_hz": "Frequency offset (Hz)",
-    "clock_ppm": "Clock offset (ppm)", "fer": "Frame error rate", "ber": "Bit error rate",
+    "ebn0_db": "Eb/N0 (dB)",
+    "ebj0_db": "Eb/J0 (dB)",
+    "js_db": "J/S (dB)",
+    "snr_db": "SNR (dB)",
+    "sr_ebn0_db": "Source-to-relay Eb/N0 (dB)",
+    "relay_gain_db": "Relay gain (dB)",
+    "rho": "Jammed fraction",
+    "doppler_hz": "Doppler shift (Hz)",
+    "cfo_hz": "Frequency offset (Hz)",
+    "clock_ppm": "Clock offset (ppm)",
+    "fer": "Frame error rate",
+    "ber": "Bit error rate",
 }
 MARKERS = "osD^P<X>*h"
 
@@ -60,28 +68,61 @@ def _draw_curve(axes: Any, curve: Curve, index: int) -> None:
         axes.plot(curve.x, curve.y, "--", color=colour, linewidth=1, label=label)
         return
     if curve.style == "printed":
-        axes.plot(curve.x, curve.y, "*", color=colour, markersize=13, markerfacecolor="none", label=label)
+        axes.plot(
+            curve.x, curve.y, "*", color=colour, markersize=13, markerfacecolor="none", label=label
+        )
         return
     seen = [i for i, y in enumerate(curve.y) if y > 0]
-    axes.plot([curve.x[i] for i in seen], [curve.y[i] for i in seen], marker=MARKERS[index % len(MARKERS)],
-              markersize=4, linewidth=1.2, color=colour, label=label)
+    axes.plot(
+        [curve.x[i] for i in seen],
+        [curve.y[i] for i in seen],
+        marker=MARKERS[index % len(MARKERS)],
+        markersize=4,
+        linewidth=1.2,
+        color=colour,
+        label=label,
+    )
     if curve.low is None or curve.high is None:
         return
-    axes.vlines([curve.x[i] for i in seen], [curve.low[i] for i in seen], [curve.high[i] for i in seen],
-                color=colour, linewidth=1)
+    axes.vlines(
+        [curve.x[i] for i in seen],
+        [curve.low[i] for i in seen],
+        [curve.high[i] for i in seen],
+        color=colour,
+        linewidth=1,
+    )
     unseen = [i for i in range(len(curve.y)) if i not in seen]
-    axes.plot([curve.x[i] for i in unseen], [curve.high[i] for i in unseen], "v", color=colour, markerfacecolor="none")
+    axes.plot(
+        [curve.x[i] for i in unseen],
+        [curve.high[i] for i in unseen],
+        "v",
+        color=colour,
+        markerfacecolor="none",
+    )
 
 
 def _draw_panel(axes: Any, panel: Panel) -> None:
     for index, curve in enumerate(panel.curves):
         _draw_curve(axes, curve, index if curve.colour is None else curve.colour)
     if any(0 in curve.y for curve in panel.curves):
-        axes.plot([], [], "v", color="grey", markerfacecolor="none", label="no error seen: upper bound")
-    axes.set(yscale="log", xlabel=_literal(AXIS_NAMES.get(panel.x_name, panel.x_name)),
-             ylabel=_literal(AXIS_NAMES.get(panel.y_name, panel.y_name)), title=_literal(panel.title))
-    axes.annotate(_literal("\n".join(panel.notes)), (0, 0), xycoords="axes fraction", xytext=(0, -38),
-                  textcoords="offset points", va="top", fontsize="small")
+        axes.plot(
+            [], [], "v", color="grey", markerfacecolor="none", label="no error seen: upper bound"
+        )
+    axes.set(
+        yscale="log",
+        xlabel=_literal(AXIS_NAMES.get(panel.x_name, panel.x_name)),
+        ylabel=_literal(AXIS_NAMES.get(panel.y_name, panel.y_name)),
+        title=_literal(panel.title),
+    )
+    axes.annotate(
+        _literal("\n".join(panel.notes)),
+        (0, 0),
+        xycoords="axes fraction",
+        xytext=(0, -38),
+        textcoords="offset points",
+        va="top",
+        fontsize="small",
+    )
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
     if axes.get_legend_handles_labels()[0]:
@@ -90,6 +131,7 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
 
 def draw(path: Path, panels: Sequence[Panel], title: str = "") -> None:
     from matplotlib.figure import Figure
+
     check_plot_path(path)
     columns = min(len(panels), 2)
     rows = math.ceil(len(panels) / columns)
@@ -105,13 +147,19 @@ def draw(path: Path, panels: Sequence[Panel], title: str = "") -> None:
 def curve_of(label: str, results: Sequence[Result], x_name: str, metric: str) -> Curve:
     ordered = sorted(results, key=lambda result: float(getattr(result.scenario, x_name)))
     intervals = [getattr(result.counts, f"{metric}_interval") for result in ordered]
-    return Curve(label, [getattr(result.scenario, x_name) for result in ordered],
-                 [getattr(result.counts, metric) for result in ordered],
-                 [low for low, _ in intervals], [high for _, high in intervals])
+    return Curve(
+        label,
+        [getattr(result.scenario, x_name) for result in ordered],
+        [getattr(result.counts, metric) for result in ordered],
+        [low for low, _ in intervals],
+        [high for _, high in intervals],
+    )
 
 
 def varying(results: Sequence[Result], names: Sequence[str]) -> list[str]:
-    return [name for name in names if len({getattr(result.scenario, name) for result in results}) > 1]
+    return [
+        name for name in names if len({getattr(result.scenario, name) for result in results}) > 1
+    ]
 
 
 def _describe(name: str, value: Any) -> str:
@@ -120,15 +168,25 @@ def _describe(name: str, value: Any) -> str:
     return f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
 
 
-def plot_results(path: Path, sets: Mapping[str, Sequence[Result]], x_name: Optional[str] = None,
-                 metrics: Sequence[str] = ("fer", "ber")) -> None:
+def plot_results(
+    path: Path,
+    sets: Mapping[str, Sequence[Result]],
+    x_name: Optional[str] = None,
+    metrics: Sequence[str] = ("fer", "ber"),
+) -> None:
     """Named sets of results, split into a curve for each combination of their other settings.
     By default x is the level with the most values."""
     everything = list(itertools.chain.from_iterable(sets.values()))
     if not everything:
         raise ValueError("there are no results to plot")
-    levels = [name for name in LEVELS if all(getattr(result.scenario, name) is not None for result in everything)]
-    x_name = x_name or max(levels, key=lambda name: len({getattr(result.scenario, name) for result in everything}))
+    levels = [
+        name
+        for name in LEVELS
+        if all(getattr(result.scenario, name) is not None for result in everything)
+    ]
+    x_name = x_name or max(
+        levels, key=lambda name: len({getattr(result.scenario, name) for result in everything})
+    )
     if x_name not in levels:
         raise ValueError(f"x must be a level that all results have: {', '.join(levels)}")
     groups: dict[str, list[Result]] = {}
@@ -137,5 +195,14 @@ def plot_results(path: Path, sets: Mapping[str, Sequence[Result]], x_name: Optio
         for result in results:
             parts = [name] + [_describe(other, getattr(result.scenario, other)) for other in others]
             groups.setdefault(", ".join(filter(None, parts)), []).append(result)
-    draw(path, [Panel(x_name, metric, [curve_of(label, group, x_name, metric) for label, group in groups.items()])
-                for metric in metrics])
+    draw(
+        path,
+        [
+            Panel(
+                x_name,
+                metric,
+                [curve_of(label, group, x_name, metric) for label, group in groups.items()],
+            )
+            for metric in metrics
+        ],
+    )

@@ -16,9 +16,17 @@ from .counts import FORMAT_VERSION, Counts, Result, Run
 from .scenario import FIELD_TYPES, OPTIONAL_FIELDS, Scenario
 
 LARGEST_FILE = 64 << 20
-RUN_TYPES = {field.name: int if field.type == "int" else str for field in dataclasses.fields(Run)}
+RUN_TYPES = {
+    field.name: int if str(field.type) == "int" else str for field in dataclasses.fields(Run)
+}
 COUNT_TYPES = {field.name: int for field in dataclasses.fields(Counts)}
-COLUMN_TYPES = {**FIELD_TYPES, **RUN_TYPES, **COUNT_TYPES, "batches": int, "format_version": int}
+COLUMN_TYPES: dict[str, type] = {
+    **FIELD_TYPES,
+    **RUN_TYPES,
+    **COUNT_TYPES,
+    "batches": int,
+    "format_version": int,
+}
 SWITCH_WORDS = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
 
@@ -71,7 +79,9 @@ def _value(name: str, cell: str) -> Any:
             raise ValueError("no count")
         return kind(number)
     except (KeyError, ValueError):
-        wanted = {bool: "on or off", int: "a whole number without separators", float: "a number"}[kind]
+        wanted = {bool: "on or off", int: "a whole number without separators", float: "a number"}[
+            kind
+        ]
         raise ValueError(f"{name} must be {wanted}, not {cell!r}") from None
 
 
@@ -82,10 +92,15 @@ def _result(cells: dict[str, str]) -> Result:
     values = {name: _value(name, cells[name]) for name in COLUMN_TYPES}
     scenario = Scenario(**{name: values[name] for name in FIELD_TYPES})
     counts = Counts(**{name: values[name] for name in COUNT_TYPES})
-    if (counts.frame_errors > counts.frames or counts.bits != counts.frames * scenario.k
-            or not counts.bit_errors <= counts.squared_bit_errors <= counts.bit_errors * scenario.k):
+    if (
+        counts.frame_errors > counts.frames
+        or counts.bits != counts.frames * scenario.k
+        or not counts.bit_errors <= counts.squared_bit_errors <= counts.bit_errors * scenario.k
+    ):
         raise ValueError("the counts contradict each other")
-    return Result(scenario, Run(**{name: values[name] for name in RUN_TYPES}), counts, values["batches"])
+    return Result(
+        scenario, Run(**{name: values[name] for name in RUN_TYPES}), counts, values["batches"]
+    )
 
 
 def read_results(path: Union[str, os.PathLike[str]]) -> list[Result]:
@@ -93,13 +108,20 @@ def read_results(path: Union[str, os.PathLike[str]]) -> list[Result]:
     with open(path, "rb") as stream:
         content = stream.read(LARGEST_FILE + 1)
     if len(content) > LARGEST_FILE:
-        raise ValueError(f"{path} is larger than {LARGEST_FILE >> 20} MiB, so it is no results file")
+        raise ValueError(
+            f"{path} is larger than {LARGEST_FILE >> 20} MiB, so it is no results file"
+        )
     text = _decode(content)
-    heading = re.search(r"^.*format_version.*$", text.replace("\r", "\n"), re.MULTILINE | re.IGNORECASE)
+    heading = re.search(
+        r"^.*format_version.*$", text.replace("\r", "\n"), re.MULTILINE | re.IGNORECASE
+    )
     if not heading:
         raise ValueError(f"{path} is no results file: it has no column format_version")
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=max(",;\t|", key=heading[0].count),
-                        skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(text, newline=""),
+        delimiter=max(",;\t|", key=heading[0].count),
+        skipinitialspace=True,
+    )
     columns: list[str] = []
     results = []
     try:
@@ -113,7 +135,9 @@ def read_results(path: Union[str, os.PathLike[str]]) -> list[Result]:
                 missing = [name for name in COLUMN_TYPES if name not in columns]
                 if columns and missing:
                     raise ValueError(f"the column {missing[0]} is missing")
-            elif any(row[len(columns):]) or any(name in COLUMN_TYPES for name in columns[len(row):]):
+            elif any(row[len(columns) :]) or any(
+                name in COLUMN_TYPES for name in columns[len(row) :]
+            ):
                 raise ValueError(f"{len(row)} fields stand under {len(columns)} headings")
             else:
                 results.append(_result(dict(zip(columns, row))))
@@ -128,13 +152,17 @@ def _first_difference(stored: Result, wanted: Sequence[Result]) -> str:
     def differences(result: Result) -> list[str]:
         theirs = {**vars(stored.scenario), **vars(stored.run)}
         ours = {**vars(result.scenario), **vars(result.run)}
-        return [f"{name} {_cell(theirs[name])}, not {_cell(ours[name])}" for name in ours if ours[name] != theirs[name]]
+        return [
+            f"{name} {_cell(theirs[name])}, not {_cell(ours[name])}"
+            for name in ours
+            if ours[name] != theirs[name]
+        ]
 
     return min(map(differences, wanted), key=len)[0]
 
 
 class ResultsFile:
-    """A sweep's output file, held against a second sweep while it is open. None stands for no file."""
+    """A sweep's output file, or none, held against a second sweep while it is open."""
 
     def __init__(self, path: Optional[Path]) -> None:
         self._path = path
@@ -179,7 +207,10 @@ class ResultsFile:
         points = {(result.scenario, result.run): result for result in wanted}
         for result in stored:
             if (result.scenario, result.run) not in points:
-                raise ValueError(f"out holds other results: {self._path} has {_first_difference(result, wanted)}; {advice}")
+                raise ValueError(
+                    f"out holds other results: {self._path} has"
+                    f" {_first_difference(result, wanted)}; {advice}"
+                )
             points[result.scenario, result.run] = result
         return list(points.values())
 

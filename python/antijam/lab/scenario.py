@@ -10,8 +10,17 @@ from typing import Any, Iterable, Optional
 
 from .. import _antijam
 
-LEVELS = ("ebn0_db", "ebj0_db", "js_db", "sr_ebn0_db", "relay_gain_db", "rho", "doppler_hz",
-          "cfo_hz", "clock_ppm")
+LEVELS = (
+    "ebn0_db",
+    "ebj0_db",
+    "js_db",
+    "sr_ebn0_db",
+    "relay_gain_db",
+    "rho",
+    "doppler_hz",
+    "cfo_hz",
+    "clock_ppm",
+)
 CHOICES = {
     "scheme": ("turbo", "ofdm"),
     "relay": ("none", "ideal", "selective", "always"),
@@ -20,8 +29,16 @@ CHOICES = {
 }
 MOST_POINTS = 10000
 # What the bare code is, in the link's terms.
-BARE_CODE = {"tx_antennas": 1, "rx_antennas": 1, "modulation": "bpsk", "taps": 1, "relay": "none",
-             "jammer": "none", "receiver": "ideal", "doppler_hz": 0.0}
+BARE_CODE = {
+    "tx_antennas": 1,
+    "rx_antennas": 1,
+    "modulation": "bpsk",
+    "taps": 1,
+    "relay": "none",
+    "jammer": "none",
+    "receiver": "ideal",
+    "doppler_hz": 0.0,
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -88,12 +105,16 @@ class Scenario:
     def _check(self) -> None:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in choices:
-                raise ValueError(f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}, "
-                                 f"not {getattr(self, name)!r}")
+                raise ValueError(
+                    f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}, "
+                    f"not {getattr(self, name)!r}"
+                )
         for name, value in BARE_CODE.items() if self.scheme == "turbo" else ():
             if getattr(self, name) != value:
-                raise ValueError(f"{name} must be {value} for the bare turbo code, not "
-                                 f"{getattr(self, name)}; the ofdm scheme takes other values")
+                raise ValueError(
+                    f"{name} must be {value} for the bare turbo code, not "
+                    f"{getattr(self, name)}; the ofdm scheme takes other values"
+                )
         if not 1 <= self.relays <= 4:
             raise ValueError(f"relays must be from 1 to 4, not {self.relays}")
         if not 0 <= self.interleaver_seed < 2**64:
@@ -103,13 +124,15 @@ class Scenario:
         if self.js_db is not None and not -80 <= self.js_db <= 80:
             raise ValueError(f"js_db must be from -80 to 80, not {self.js_db:g}")
         if self.processing_gain is not None and (
-                self.js_db is None or not 1 <= self.processing_gain <= 1e9):
+            self.js_db is None or not 1 <= self.processing_gain <= 1e9
+        ):
             raise ValueError("processing_gain must be from 1 to 1e9, and goes with js_db")
 
     def turbo_code(self) -> Any:
         relays = 0 if self.relay == "none" else self.relays
-        return _antijam.turbo_code(self.k, self.code, self.interleaver, self.rate, relays,
-                                   self.interleaver_seed)
+        return _antijam.turbo_code(
+            self.k, self.code, self.interleaver, self.rate, relays, self.interleaver_seed
+        )
 
     def interleaver_crc(self) -> str:
         """Names the permutation itself, which a file's path does not."""
@@ -117,9 +140,15 @@ class Scenario:
 
     def simulator(self) -> Any:
         code = self.turbo_code()
-        waveform = _antijam.ofdm_waveform(self.fft_size, self.prefix, self.carriers,
-                                          self.tx_antennas, self.modulation, self.pilot_interval,
-                                          self.sample_rate)
+        waveform = _antijam.ofdm_waveform(
+            self.fft_size,
+            self.prefix,
+            self.carriers,
+            self.tx_antennas,
+            self.modulation,
+            self.pilot_interval,
+            self.sample_rate,
+        )
         ebj0_db = self.ebj0_db or 0.0
         if self.js_db is not None:
             gain = self.processing_gain or 1 / _antijam.efficiency(code, waveform)
@@ -143,15 +172,17 @@ def _as_type(name: str, value: Any, kind: type) -> Any:
     if kind is float and isinstance(value, numbers.Real):
         return float(value) + 0.0
     if kind is int and isinstance(value, numbers.Real) and float(value).is_integer():
-        return int(value)  # type: ignore[call-overload]
+        return int(value)
     wanted = {str: "text", bool: "True or False", float: "a number", int: "a whole number"}[kind]
     raise ValueError(f"{name} must be {wanted}, not {value!r}")
 
 
 def grid(**settings: Any) -> list[Scenario]:
     """Every combination of the settings that are given as lists. The last one varies fastest."""
-    choices = [list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-               for value in settings.values()]
+    choices = [
+        list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        for value in settings.values()
+    ]
     if math.prod(map(len, choices)) > MOST_POINTS:
         raise ValueError(f"a sweep may have 1 to {MOST_POINTS} points")
     return [Scenario(**dict(zip(settings, values))) for values in itertools.product(*choices)]

@@ -17,7 +17,7 @@ from .workers import Workers, workers
 
 
 def _advance(result: Result, pool: Workers) -> Iterator[Result]:
-    """Batches are added in their own order, whichever ends first, so the stop is always the same."""
+    """Batches are added in order, whichever ends first, so the stop is always the same."""
     batches = remaining_batches(result)
     running: collections.deque[Any] = collections.deque()
     try:
@@ -26,17 +26,25 @@ def _advance(result: Result, pool: Workers) -> Iterator[Result]:
             wanted = pool.count() + 1 + min(pool.count(), result.batches // 4)
             for batch in itertools.islice(batches, max(0, wanted - len(running))):
                 running.append(pool.submit(run_batch, result.scenario, result.run, *batch))
-            result = dataclasses.replace(result, counts=result.counts + running.popleft().result(),
-                                         batches=result.batches + 1)
+            result = dataclasses.replace(
+                result,
+                counts=result.counts + running.popleft().result(),
+                batches=result.batches + 1,
+            )
             yield result
     finally:
         for future in running:
             future.cancel()
 
 
-def _fresh_results(scenarios: Iterable[Scenario], seed: int, frames: int, frame_errors: int) -> list[Result]:
-    for name, value, low, high in (("seed", seed, 0, 2**64 - 1), ("frames", frames, 1, 10**15),
-                                   ("frame_errors", frame_errors, 0, 10**15)):
+def _fresh_results(
+    scenarios: Iterable[Scenario], seed: int, frames: int, frame_errors: int
+) -> list[Result]:
+    for name, value, low, high in (
+        ("seed", seed, 0, 2**64 - 1),
+        ("frames", frames, 1, 10**15),
+        ("frame_errors", frame_errors, 0, 10**15),
+    ):
         if not low <= value <= high or value != int(value):
             raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value}")
     results = []
@@ -48,11 +56,19 @@ def _fresh_results(scenarios: Iterable[Scenario], seed: int, frames: int, frame_
     return results
 
 
-def sweep(scenarios: Iterable[Scenario], *, frames: int = 100_000, frame_errors: int = 100,
-          seed: int = 1, threads: Optional[int] = None, scheduler: Optional[str] = None,
-          out: Union[str, os.PathLike[str], None] = None, overwrite: bool = False,
-          min_ber: Optional[float] = None,
-          on_progress: Callable[[Result], None] = lambda result: None) -> list[Result]:
+def sweep(
+    scenarios: Iterable[Scenario],
+    *,
+    frames: int = 100_000,
+    frame_errors: int = 100,
+    seed: int = 1,
+    threads: Optional[int] = None,
+    scheduler: Optional[str] = None,
+    out: Union[str, os.PathLike[str], None] = None,
+    overwrite: bool = False,
+    min_ber: Optional[float] = None,
+    on_progress: Callable[[Result], None] = lambda result: None,
+) -> list[Result]:
     """Simulates each scenario for at most `frames`, stopping after the batch that reaches
     `frame_errors` (0: never).
 
@@ -67,7 +83,9 @@ def sweep(scenarios: Iterable[Scenario], *, frames: int = 100_000, frame_errors:
         raise ValueError(f"min_ber must be from 0 to 1, not {min_ber:g}")
     curve_ends: dict[Scenario, float] = {}
     results = _fresh_results(scenarios, seed, frames, frame_errors)
-    with workers(threads, scheduler) as pool, ResultsFile(None if out is None else Path(out)) as file:
+    with workers(threads, scheduler) as pool, ResultsFile(
+        None if out is None else Path(out)
+    ) as file:
         if not overwrite:
             results = file.resume(results)
         for index, start in enumerate(results):

@@ -5,6 +5,7 @@ import concurrent.futures
 import contextlib
 import dataclasses
 import functools
+import importlib
 import os
 from typing import Any, Callable, Iterator, Optional
 
@@ -30,20 +31,28 @@ def _threads(count: int) -> Iterator[Workers]:
 @contextlib.contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
     try:
-        import distributed
+        distributed = importlib.import_module("distributed")
     except ImportError as error:
-        raise ValueError("scheduler needs Dask distributed (Debian: python3-distributed)") from error
+        raise ValueError(
+            "scheduler needs Dask distributed (Debian: python3-distributed)"
+        ) from error
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise ValueError("scheduler must be the address of a running Dask scheduler, such as "
-                         f"tcp://HOST:8786; {address!r} gave: {error}") from error
+        raise ValueError(
+            "scheduler must be the address of a running Dask scheduler, such as "
+            f"tcp://HOST:8786; {address!r} gave: {error}"
+        ) from error
     with client:
-        yield Workers(functools.partial(client.submit, pure=False),
-                      lambda: max(1, sum(client.nthreads().values())))
+        yield Workers(
+            functools.partial(client.submit, pure=False),
+            lambda: max(1, sum(client.nthreads().values())),
+        )
 
 
-def workers(threads: Optional[int], scheduler: Optional[str]) -> contextlib.AbstractContextManager[Workers]:
+def workers(
+    threads: Optional[int], scheduler: Optional[str]
+) -> contextlib.AbstractContextManager[Workers]:
     if threads is not None and not 1 <= threads <= MOST_THREADS:
         raise ValueError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
     if scheduler is not None:

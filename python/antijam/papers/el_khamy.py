@@ -9,21 +9,42 @@ AGAINST = "complementary against orthogonal pilots"
 
 
 def _against_snr(number: int, taps: int, paper: str) -> MseFigure:
-    return MseFigure(f"el-khamy-{number}", f"El-Khamy et al., figure {number}: 4 of 16 carriers jammed, L = {taps}",
-                     {"taps": taps, "js_db": -2, "rho": 0.25}, "snr_db", steps(0, 2.5, 25),
-                     [{"pilots": pilots, "doppler_scale": scale} for scale in (0.01, 0.02) for pilots in PILOTS], AGAINST, paper)
+    return MseFigure(
+        f"el-khamy-{number}",
+        f"El-Khamy et al., figure {number}: 4 of 16 carriers jammed, L = {taps}",
+        {"taps": taps, "js_db": -2, "rho": 0.25},
+        "snr_db",
+        steps(0, 2.5, 25),
+        [{"pilots": pilots, "doppler_scale": scale} for scale in (0.01, 0.02) for pilots in PILOTS],
+        AGAINST,
+        paper,
+    )
 
 
 def _against_js(number: int, taps: int, paper: str) -> MseFigure:
-    return MseFigure(f"el-khamy-{number}", f"El-Khamy et al., figure {number}: SNR 15 dB, a = 0.02, L = {taps}",
-                     {"taps": taps, "snr_db": 15, "doppler_scale": 0.02}, "js_db", steps(-10, 2.5, 20),
-                     [{"pilots": pilots, "rho": rho} for rho in (0.25, 0.5) for pilots in PILOTS], AGAINST, paper)
+    return MseFigure(
+        f"el-khamy-{number}",
+        f"El-Khamy et al., figure {number}: SNR 15 dB, a = 0.02, L = {taps}",
+        {"taps": taps, "snr_db": 15, "doppler_scale": 0.02},
+        "js_db",
+        steps(-10, 2.5, 20),
+        [{"pilots": pilots, "rho": rho} for rho in (0.25, 0.5) for pilots in PILOTS],
+        AGAINST,
+        paper,
+    )
 
 
 def _against_rho(number: int, pilots: str, paper: str) -> MseFigure:
-    return MseFigure(f"el-khamy-{number}", f"El-Khamy et al., figure {number}: {pilots} pilots, SNR 10 dB, J/S -2 dB",
-                     {"pilots": pilots, "snr_db": 10, "js_db": -2, "doppler_scale": 0.02}, "rho", steps(0.125, 0.125, 1),
-                     [{"taps": 1}, {"taps": 2}], f"{pilots} pilots against the jammed fraction", paper)
+    return MseFigure(
+        f"el-khamy-{number}",
+        f"El-Khamy et al., figure {number}: {pilots} pilots, SNR 10 dB, J/S -2 dB",
+        {"pilots": pilots, "snr_db": 10, "js_db": -2, "doppler_scale": 0.02},
+        "rho",
+        steps(0.125, 0.125, 1),
+        [{"taps": 1}, {"taps": 2}],
+        f"{pilots} pilots against the jammed fraction",
+        paper,
+    )
 
 
 FIGURES = [

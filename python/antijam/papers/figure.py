@@ -39,12 +39,15 @@ class Finding:
 
 class Figure(Protocol):
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        ...
 
     @property
-    def title(self) -> str: ...
+    def title(self) -> str:
+        ...
 
-    def run(self, job: Job) -> tuple[Sequence[Panel], Sequence[Finding]]: ...
+    def run(self, job: Job) -> tuple[Sequence[Panel], Sequence[Finding]]:
+        ...
 
 
 def steps(first: float, step: float, last: float) -> list[float]:
@@ -71,11 +74,18 @@ class Gain:
 
     def finding(self, curves: Mapping[str, Curve]) -> Finding:
         better = crossing(curves[self.of], self.ber)
-        others = sorted(math.inf if x is None else x for x in (crossing(curves[name], self.ber) for name in self.over))
+        others = sorted(
+            math.inf if x is None else x
+            for x in (crossing(curves[name], self.ber) for name in self.over)
+        )
         worse = statistics.median(others)
         ours = "not reached" if better is None or math.isinf(worse) else f"{worse - better:.1f} dB"
         rival = self.over[0] if len(self.over) == 1 else f"the median of {len(self.over)} others"
-        return Finding(f"gain of [{self.of}] over [{rival}] at BER {self.ber:.0e}", f"{self.paper_db:g} dB", ours)
+        return Finding(
+            f"gain of [{self.of}] over [{rival}] at BER {self.ber:.0e}",
+            f"{self.paper_db:g} dB",
+            ours,
+        )
 
 
 @dataclasses.dataclass(frozen=True)
@@ -90,7 +100,11 @@ class Printed:
         curve = curves[self.curve]
         at = max(i for i, x in enumerate(curve.x) if x <= self.x)
         assert curve.high is not None
-        ours = f"{curve.y[at]:.1e}" if curve.x[at] == self.x and curve.y[at] else f"< {curve.high[at]:.0e}"
+        ours = (
+            f"{curve.y[at]:.1e}"
+            if curve.x[at] == self.x and curve.y[at]
+            else f"< {curve.high[at]:.0e}"
+        )
         return Finding(f"BER of [{self.curve}] at {self.x:g} dB", f"{self.ber:.1e}", ours)
 
 
@@ -111,15 +125,34 @@ class RateFigure:
     metric: str = "ber"
 
     def _measure(self, job: Job) -> dict[str, Curve]:
-        points = {label: lab.grid(**{self.x_name: self.x, **self.settings, **own})
-                  for curves in self.panels.values() for label, own in curves.items()}
+        points = {
+            label: lab.grid(**{self.x_name: self.x, **self.settings, **own})
+            for curves in self.panels.values()
+            for label, own in curves.items()
+        }
         scenarios = [point for curve in points.values() for point in curve]
         bits = self.full_bits if job.full else self.full_bits**0.5 * 100
-        results = lab.sweep(scenarios, frames=int(bits) // scenarios[0].k, frame_errors=100 if job.full else 30,
-                            seed=job.seed, threads=job.threads, scheduler=job.scheduler, out=job.path(self.name, "csv"),
-                            overwrite=job.overwrite, min_ber=self.min_ber, on_progress=job.on_progress)
-        return {label: curve_of(label, [result for result in results if result.scenario in curve], self.x_name, self.metric)
-                for label, curve in points.items()}
+        results = lab.sweep(
+            scenarios,
+            frames=int(bits) // scenarios[0].k,
+            frame_errors=100 if job.full else 30,
+            seed=job.seed,
+            threads=job.threads,
+            scheduler=job.scheduler,
+            out=job.path(self.name, "csv"),
+            overwrite=job.overwrite,
+            min_ber=self.min_ber,
+            on_progress=job.on_progress,
+        )
+        return {
+            label: curve_of(
+                label,
+                [result for result in results if result.scenario in curve],
+                self.x_name,
+                self.metric,
+            )
+            for label, curve in points.items()
+        }
 
     def _panel(self, title: str, curves: Sequence[Curve]) -> Panel:
         drawn = list(curves)
@@ -127,16 +160,24 @@ class RateFigure:
             for value in self.printed:
                 if value.curve == curve.label:
                     label = "stated in the paper" if len(drawn) == len(curves) else ""
-                    drawn.append(Curve(label, [value.x], [value.ber], style="printed", colour=colour))
+                    drawn.append(
+                        Curve(label, [value.x], [value.ber], style="printed", colour=colour)
+                    )
         return Panel(self.x_name, self.metric, drawn, title)
 
     def run(self, job: Job) -> tuple[Sequence[Panel], Sequence[Finding]]:
         curves = self._measure(job)
         findings = [gain.finding(curves) for gain in self.gains]
-        panels = [self._panel(title, [curves[label] for label in labels]) for title, labels in self.panels.items()]
+        panels = [
+            self._panel(title, [curves[label] for label in labels])
+            for title, labels in self.panels.items()
+        ]
         for panel, labels in zip(panels, self.panels.values()):
-            panel.notes = [f"{gain.of}, gain at {gain.ber:.0e}: paper {found.paper}, here {found.ours}"
-                           for gain, found in zip(self.gains, findings) if gain.of in labels]
+            panel.notes = [
+                f"{gain.of}, gain at {gain.ber:.0e}: paper {found.paper}, here {found.ours}"
+                for gain, found in zip(self.gains, findings)
+                if gain.of in labels
+            ]
         return panels, findings + [value.finding(curves) for value in self.printed]
 
 
@@ -154,13 +195,22 @@ class MseFigure:
     paper: str
 
     def run(self, job: Job) -> tuple[Sequence[Panel], Sequence[Finding]]:
-        rows = [measure_mse(Study(**self.settings, **own, **{self.x_name: x}), 50000 if job.full else 2000, job.seed)  # type: ignore[arg-type]
-                for own in self.curves for x in self.x]
-        by_pilots = {name: [row["mse"] for row in rows if row["pilots"] == name] for name in ("complementary", "orthogonal")}
+        settings: list[dict[str, Any]] = [
+            {**self.settings, **own, self.x_name: x} for own in self.curves for x in self.x
+        ]
+        rows = [
+            measure_mse(Study(**each), 50000 if job.full else 2000, job.seed) for each in settings
+        ]
+        by_pilots = {
+            name: [row["mse"] for row in rows if row["pilots"] == name]
+            for name in ("complementary", "orthogonal")
+        }
         if all(by_pilots.values()):
             gaps = [10 * math.log10(theirs / own) for own, theirs in zip(*by_pilots.values())]
             ours = f"better by {min(gaps):.2f} to {max(gaps):.2f} dB"
         else:
             levels = [row["mse"] for row in rows]
             ours = f"MSE from {min(levels):.2f} to {max(levels):.2f}"
-        return [Panel(self.x_name, "Mean squared error", mse_curves(rows, self.x_name))], [Finding(self.claim, self.paper, ours)]
+        return [Panel(self.x_name, "Mean squared error", mse_curves(rows, self.x_name))], [
+            Finding(self.claim, self.paper, ours)
+        ]

@@ -11,13 +11,22 @@ DEPTH: dict[str, Any] = {"full_bits": 2e8, "min_ber": 2e-6}
 
 
 def _curves(link: str, levels: Sequence[float] = (23,), **settings: Any) -> dict[str, Settings]:
-    jammers = {"": {}, **{f", J/S {js}": {"js_db": js, "processing_gain": 1000} for js in levels}}
-    return {f"{link} {name}{jammed}": {"relay": relay, **jammer, **settings}
-            for jammed, jammer in jammers.items() for name, relay in (("direct", "none"), ("relay", "ideal"))}
+    jammers: dict[str, Settings] = {
+        "": {},
+        **{f", J/S {js}": {"js_db": js, "processing_gain": 1000} for js in levels},
+    }
+    return {
+        f"{link} {name}{jammed}": {"relay": relay, **jammer, **settings}
+        for jammed, jammer in jammers.items()
+        for name, relay in (("direct", "none"), ("relay", "ideal"))
+    }
 
 
 def _both_links(levels: Sequence[float] = (23,)) -> dict[str, dict[str, Settings]]:
-    return {"2x2": _curves("2x2", levels), "1x1": _curves("1x1", levels, tx_antennas=1, rx_antennas=1)}
+    return {
+        "2x2": _curves("2x2", levels),
+        "1x1": _curves("1x1", levels, tx_antennas=1, rx_antennas=1),
+    }
 
 
 def _gain(jammed: str, ber: float, paper_db: float, link: str = "2x2") -> Gain:
@@ -26,22 +35,59 @@ def _gain(jammed: str, ber: float, paper_db: float, link: str = "2x2") -> Gain:
 
 def _printed(ebn0_db: float, single: Sequence[float], mimo: Sequence[float]) -> list[Printed]:
     names = ("direct", "direct, J/S 23", "relay", "relay, J/S 23")
-    return [Printed(f"{link} {name}", ebn0_db, ber)
-            for link, values in (("1x1", single), ("2x2", mimo)) for name, ber in zip(names, values)]
+    return [
+        Printed(f"{link} {name}", ebn0_db, ber)
+        for link, values in (("1x1", single), ("2x2", mimo))
+        for name, ber in zip(names, values)
+    ]
 
 
 FIGURES = [
-    RateFigure("mirza-5", "Mirza et al., figure 5: 2x2 over AWGN", {**SETTINGS, "fading": "awgn"}, steps(-4, 0.5, 8),
-               {name.upper(): _curves(name.upper(), modulation=name) for name in ("bpsk", "qpsk", "16qam")},
-               gains=[_gain("", 3e-6, 0.5, "BPSK"), _gain(", J/S 23", 3e-6, 0.3, "BPSK")], **DEPTH),
-    RateFigure("mirza-6", "Mirza et al., figure 6: fast fading, 1 tap", {**SETTINGS, "fading": "fast", "taps": 1},
-               steps(-4, 1, 12), _both_links(), gains=[_gain("", 1e-5, 0.5), _gain(", J/S 23", 1e-5, 0.5)],
-               printed=_printed(3, (2.5e-1, 3e-1, 2e-1, 3e-1), (1.2e-4, 2.5e-4, 4e-5, 9e-5)), **DEPTH),
-    RateFigure("mirza-7", "Mirza et al., figure 7: slow fading, 1 tap", {**SETTINGS, "fading": "slow", "taps": 1},
-               steps(-4, 2, 30), _both_links(), gains=[_gain("", 2e-4, 4), _gain(", J/S 23", 2e-4, 6)],
-               printed=_printed(10, (5e-2, 1e-1, 4e-2, 9e-1), (2e-4, 4.5e-4, 3e-5, 7e-5)), **DEPTH),
-    RateFigure("mirza-8", "Mirza et al., figure 8: slow fading, 9 taps", {**SETTINGS, "fading": "slow", "taps": 9},
-               steps(-4, 1, 12), _both_links((13, 23, 33)),
-               gains=[_gain("", 1e-5, 0.5), _gain(", J/S 13", 2e-5, 0.6), _gain(", J/S 23", 2e-5, 0.6), _gain(", J/S 33", 2e-3, 0.7)],
-               printed=_printed(3, (6e-2, 7e-2, 5.5e-2, 7e-2), (8e-5, 2e-4, 3e-5, 7e-5)), **DEPTH),
+    RateFigure(
+        "mirza-5",
+        "Mirza et al., figure 5: 2x2 over AWGN",
+        {**SETTINGS, "fading": "awgn"},
+        steps(-4, 0.5, 8),
+        {
+            name.upper(): _curves(name.upper(), modulation=name)
+            for name in ("bpsk", "qpsk", "16qam")
+        },
+        gains=[_gain("", 3e-6, 0.5, "BPSK"), _gain(", J/S 23", 3e-6, 0.3, "BPSK")],
+        **DEPTH,
+    ),
+    RateFigure(
+        "mirza-6",
+        "Mirza et al., figure 6: fast fading, 1 tap",
+        {**SETTINGS, "fading": "fast", "taps": 1},
+        steps(-4, 1, 12),
+        _both_links(),
+        gains=[_gain("", 1e-5, 0.5), _gain(", J/S 23", 1e-5, 0.5)],
+        printed=_printed(3, (2.5e-1, 3e-1, 2e-1, 3e-1), (1.2e-4, 2.5e-4, 4e-5, 9e-5)),
+        **DEPTH,
+    ),
+    RateFigure(
+        "mirza-7",
+        "Mirza et al., figure 7: slow fading, 1 tap",
+        {**SETTINGS, "fading": "slow", "taps": 1},
+        steps(-4, 2, 30),
+        _both_links(),
+        gains=[_gain("", 2e-4, 4), _gain(", J/S 23", 2e-4, 6)],
+        printed=_printed(10, (5e-2, 1e-1, 4e-2, 9e-1), (2e-4, 4.5e-4, 3e-5, 7e-5)),
+        **DEPTH,
+    ),
+    RateFigure(
+        "mirza-8",
+        "Mirza et al., figure 8: slow fading, 9 taps",
+        {**SETTINGS, "fading": "slow", "taps": 9},
+        steps(-4, 1, 12),
+        _both_links((13, 23, 33)),
+        gains=[
+            _gain("", 1e-5, 0.5),
+            _gain(", J/S 13", 2e-5, 0.6),
+            _gain(", J/S 23", 2e-5, 0.6),
+            _gain(", J/S 33", 2e-3, 0.7),
+        ],
+        printed=_printed(3, (6e-2, 7e-2, 5.5e-2, 7e-2), (8e-5, 2e-4, 3e-5, 7e-5)),
+        **DEPTH,
+    ),
 ]

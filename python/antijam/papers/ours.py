@@ -5,12 +5,37 @@ LINK = {"k": 512, "interleaver": "qpp:31,64", "fading": "slow", "taps": 9}
 REAL = {"receiver": "real", "cfo_hz": 23000, "clock_ppm": 4}
 
 FIGURES = [
-    RateFigure("receiver-loss", "The real receiver against the ideal one: 2x2, 9 taps, K 512, BPSK", LINK, steps(-3, 0.5, 1.5),
-               {"": {"ideal, direct": {}, "real, direct": REAL, "ideal, relay": {"relay": "ideal"}, "real, relay": {**REAL, "relay": "ideal"}}},
-               full_bits=1e7, min_ber=2e-5, metric="fer"),
-    RateFigure("jammer-cancelling", "A barrage jammer through its own 9 taps: 2x2, Eb/N0 5 dB",
-               {**LINK, "ebn0_db": 5, "jammer_path": "faded"}, [-5, -2.5, 0, 2.5, 5, 7.5, *steps(10, 5, 60)],
-               {"": {"the papers' receiver: ideal, the jammer taken as noise": {}, "ours: real, with the canceller": REAL,
-                     "the limit: ideal, knowing the jammer's path": {"rejection": True}}},
-               full_bits=5e6, x_name="js_db", metric="fer"),
+    RateFigure(
+        "receiver-loss",
+        "The real receiver against the ideal one: 2x2, 9 taps, K 512, BPSK",
+        LINK,
+        steps(-3, 0.5, 1.5),
+        {
+            "": {
+                "ideal, direct": {},
+                "real, direct": REAL,
+                "ideal, relay": {"relay": "ideal"},
+                "real, relay": {**REAL, "relay": "ideal"},
+            }
+        },
+        full_bits=1e7,
+        min_ber=2e-5,
+        metric="fer",
+    ),
+    RateFigure(
+        "jammer-cancelling",
+        "A barrage jammer through its own 9 taps: 2x2, Eb/N0 5 dB",
+        {**LINK, "ebn0_db": 5, "jammer_path": "faded"},
+        [-5, -2.5, 0, 2.5, 5, 7.5, *steps(10, 5, 60)],
+        {
+            "": {
+                "the papers' receiver: ideal, the jammer taken as noise": {},
+                "ours: real, with the canceller": REAL,
+                "the limit: ideal, knowing the jammer's path": {"rejection": True},
+            }
+        },
+        full_bits=5e6,
+        x_name="js_db",
+        metric="fer",
+    ),
 ]
