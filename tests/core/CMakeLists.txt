@@ -19,3 +19,8 @@ foreach(source ${tests})
     add_test(NAME ${name}_portable COMMAND ${name})
     set_tests_properties(${name}_portable PROPERTIES ENVIRONMENT ANTIJAM_PORTABLE=1)
 endforeach()
+
+add_executable(turbo_example EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/turbo.c)
+target_link_libraries(turbo_example PRIVATE antijam)
+add_dependencies(checks turbo_example)
+add_test(NAME turbo_example COMMAND turbo_example)

@@ -46,7 +46,7 @@ def _cluster(address: str) -> Iterator[Workers]:
     with client:
         yield Workers(
             functools.partial(client.submit, pure=False),
-            lambda: max(1, sum(client.nthreads().values())),
+            lambda: max(1, int(sum(client.nthreads().values()))),
         )
 
 
