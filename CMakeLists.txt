@@ -27,6 +27,7 @@ if(ANTIJAM_BLOCKS)
     # It must be the pybind11 that GNU Radio was built with, not one that pip brought.
     find_package(pybind11 CONFIG REQUIRED HINTS ${Gnuradio_DIR}/../../../..)
     add_subdirectory(lib/blocks)
+    add_subdirectory(lib/virtual_usrp)
     add_subdirectory(python)
     add_subdirectory(benchmarks)
     install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)

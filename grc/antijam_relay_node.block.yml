@@ -44,10 +44,21 @@ parameters:
   options: [log-map, max-log]
   option_labels: [Log-MAP, Max-Log]
   hide: part
+- id: output
+  label: Output
+  dtype: enum
+  default: continuous
+  options: [continuous, bursts]
+  option_labels: [Continuous, Timed bursts]
+- id: lead_s
+  label: Lead (s)
+  dtype: real
+  default: '0.002'
+  hide: ${ 'part' if output == 'bursts' else 'all' }
 - id: amplitude
   label: Amplitude
-  dtype: real
-  default: '1.0'
+  dtype: raw
+  default: 'None'
   hide: part
 - id: max_cfo_hz
   label: Max Freq. Offset (Hz)
@@ -60,6 +71,10 @@ inputs:
   domain: stream
   dtype: complex
   multiplicity: ${ rx_antennas }
+- domain: message
+  id: radio
+  optional: true
+  hide: ${ output != 'bursts' }
 
 outputs:
 - label: out
@@ -78,7 +93,8 @@ asserts:
 - ${ 1 <= rx_antennas <= 4 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 1 <= index <= code.relays }
-- ${ 1e-6 <= amplitude <= 1e6 }
+- ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
+- ${ 0 <= lead_s <= 10 }
 
 templates:
   imports: from gnuradio import antijam
@@ -92,20 +108,24 @@ templates:
         forwarding='${forwarding}',
         canceller=${canceller},
         decoder='${decoder}',
+        output='${output}',
+        lead_s=${lead_s},
         amplitude=${amplitude},
         max_cfo_hz=${max_cfo_hz})
   callbacks:
   - set_canceller(${canceller})
 
 documentation: |-
-  Decodes the source's burst, interleaves the bits and sends their second parity in its own slot. It is half duplex: while it sends, it ignores its input. Output sample n goes out as input sample n comes in.
+  Decodes the source's burst, interleaves the bits and sends their second parity in its own slot. It is half duplex: while it sends, it ignores its input. Timed bursts take their time from the rx_time tags of a USRP Source.
 
   Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
   Receive Antennas: 1 to 4.
   Relay Number: its slot and its interleaver, from 1 to the code's Relays.
   Forwarding: only frames with a good CRC, or all.
   Jammer Canceller: can be switched while running.
-  Amplitude: a burst's power, summed over the antennas, is its square.
+  Output: zeros between the bursts for a simulated channel; or the bursts alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
+  Amplitude: a burst's power, summed over the antennas, is its square. None is 1, or 0.25 for timed bursts, which take up to 0.35.
+  Lead: a timed burst nearer than this to the latest sample heard is dropped as late.
   Max Freq. Offset: how far the search for bursts reaches.
 
   stats: for each frame heard, source_id, sequence, snr_db, js_db, cfo_hz, cancelled, crc_ok and forwarded.

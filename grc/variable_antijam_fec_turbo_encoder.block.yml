@@ -21,7 +21,7 @@ templates:
         code=${code})
 
 documentation: |-
-  The turbo code for the stock FEC encoder blocks: give this block's id as their encoder object. A frame is always K bits, and its codeword has all nodes' parts one after the other.
+  The turbo code for the stock FEC encoder blocks: give this block's id as their encoder object. A frame or packet must have exactly K bits, and its codeword has all nodes' parts one after the other.
 
   Turbo Code: the id of that variable block.
 

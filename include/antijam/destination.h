@@ -63,6 +63,9 @@ AJ_API void aj_destination_set_canceller(aj_destination* destination, bool on);
 AJ_API void aj_destination_receive(aj_destination* destination, const aj_complex* const* in,
                                    size_t count);
 
+/* So many samples were lost, as in a radio's overflow. Those that follow count on from there. */
+AJ_API void aj_destination_skip(aj_destination* destination, uint64_t count);
+
 /* At the end of the input: delivers what it can, counts the rest as lost, and resets. */
 AJ_API void aj_destination_flush(aj_destination* destination);
 

@@ -40,6 +40,9 @@ typedef struct {
     uint16_t length; /* bytes in use in the frame */
     bool first;      /* the frame starts a packet */
     bool last;       /* the frame ends one */
+    /* In every frame but a packet's last, which are full: 13 bits of the whole packet's CRC. It
+     * keeps the frames of two packets from being joined. */
+    uint16_t packet_check;
 } aj_header;
 
 typedef struct aj_ofdm_modulator aj_ofdm_modulator;

@@ -39,7 +39,7 @@ typedef struct {
 typedef struct {
     /* Payload symbols of a burst in each slot; bursts in a slot with 0 are ignored. */
     size_t slot_symbols[AJ_SLOT_COUNT];
-    size_t max_length; /* a header that claims more bytes is ignored */
+    size_t max_length; /* bytes in a full frame; a header that claims more is ignored */
     void (*on_burst)(void* context, const aj_ofdm_burst* burst);
     void* context;
 } aj_burst_listener;
@@ -67,6 +67,9 @@ AJ_API void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, 
  * beyond 1e15 count as zero. */
 AJ_API void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
                                size_t count);
+
+/* So many samples were lost, as in a radio's overflow. Those that follow count on from there. */
+AJ_API void aj_ofdm_demodulator_skip(aj_ofdm_demodulator* demodulator, uint64_t count);
 
 /* A burst is handed over no later than this many samples after its end. */
 AJ_API size_t aj_ofdm_demodulator_latency(const aj_ofdm_demodulator* demodulator);

@@ -27,6 +27,7 @@ typedef struct {
     double amplitude;
     aj_receiver_config receiver;
     aj_algorithm algorithm;
+    int64_t lead; /* samples that an answer needs to reach the antennas; a nearer one is late */
     void (*on_frame)(void* context, const aj_relay_report* report); /* may be NULL */
     void* context;
 } aj_relay_config;
@@ -52,6 +53,11 @@ AJ_API void aj_relay_set_canceller(aj_relay* relay, bool on);
 
 /* Listens to `count` samples of each antenna, except while its own bursts are due. */
 AJ_API void aj_relay_receive(aj_relay* relay, const aj_complex* const* in, size_t count);
+
+/* So many samples were lost, as in a radio's overflow. Those that follow count on from there. */
+AJ_API void aj_relay_skip(aj_relay* relay, uint64_t count);
+
+AJ_API bool aj_relay_has_burst(const aj_relay* relay);
 
 /* Writes the next burst for each antenna and returns its length, or 0 if none waits. It is due when
  * the sample with index *start is received. */

@@ -40,6 +40,17 @@ AJ_API size_t aj_source_next_burst(aj_source* source, aj_complex* const* out);
 AJ_API size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
                                bool ending);
 
+typedef struct {
+    size_t antennas;
+    size_t frame_bytes;
+    size_t burst_length; /* samples */
+    size_t cycle;        /* samples */
+    size_t max_queue_bytes;
+    double sample_rate;
+    double amplitude;
+} aj_source_shape;
+
+AJ_API aj_source_shape aj_source_read_shape(const aj_source* source);
 AJ_API aj_source_counters aj_source_read_counters(const aj_source* source);
 
 #endif

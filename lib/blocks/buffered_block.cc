@@ -107,6 +107,11 @@ void buffered_block::gather(size_t port, size_t available, const void* items) {
         return;
     std::memcpy(input.bytes.data() + input.end * item_size,
                 static_cast<const char*>(items) + skipped * item_size, count * item_size);
+    if (port == 0) {
+        std::vector<gr::tag_t> tags;
+        get_tags_in_range(tags, 0, input.copied_until, input.copied_until + count);
+        note_tags(tags);
+    }
     input.end += count;
     input.copied_until += count;
     consume(static_cast<int>(port), static_cast<int>(skipped + count - 1));
@@ -140,6 +145,14 @@ void buffered_block::end_input() {
             input.end = input.shape.frame_items;
         }
         run_frames();
+    }
+    for (size_t port = 0; port < d_inputs.size(); ++port) {
+        input_port& input = d_inputs[port];
+        /* A stream of samples that outlasts another is usual; frames without a partner are not. */
+        if (input.end > input.first && input.shape.frame_items > 1)
+            d_logger->warn("input {} had at least {} items left over when the streams ended", port,
+                           input.end - input.first);
+        input.first = input.end = 0;
     }
     finish();
     d_ended = true;
@@ -188,6 +201,10 @@ int buffered_block::general_work(int noutput_items, gr_vector_int& available,
             end_input();
     }
     drain(static_cast<size_t>(noutput_items), out);
+    /* After a call that produced nothing, the scheduler waits until the next block is out of its
+     * work(). A USRP Sink stays there until a burst's time, while a relay must go on listening. */
+    if (!d_outputs.empty())
+        detail()->d_produce_or |= 1;
     return WORK_CALLED_PRODUCE;
 }
 
@@ -201,10 +218,10 @@ uint64_t buffered_block::next_output_index(size_t port) {
     return nitems_written(port) + (output.bytes.size() - output.sent_bytes) / output.item_size;
 }
 
-std::vector<const aj_complex*> buffered_block::antenna_samples() const {
+std::vector<const aj_complex*> buffered_block::antenna_samples(size_t offset) const {
     std::vector<const aj_complex*> samples(d_inputs.size());
     for (size_t port = 0; port < samples.size(); ++port)
-        samples[port] = input<aj_complex>(port);
+        samples[port] = input<aj_complex>(port) + offset;
     return samples;
 }
 

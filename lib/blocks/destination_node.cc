@@ -27,7 +27,7 @@ destination_node::destination_node(const turbo_code& code, const aj_waveform& wa
     : buffered_block("destination_node",
                      antenna_inputs(checked_antennas("rx_antennas", config.receiver.rx_antennas)),
                      {}, SAMPLE_BATCH),
-      d_destination(nullptr, nullptr) {
+      d_destination(nullptr, nullptr), d_timeline(waveform.sample_rate) {
     const aj_link link{code.get(), waveform, slots};
     aj_destination_config own = config;
     own.context = this;
@@ -46,8 +46,20 @@ destination_node::destination_node(const turbo_code& code, const aj_waveform& wa
     message_port_register_out(symbols_port());
 }
 
+void destination_node::note_tags(const std::vector<gr::tag_t>& tags) {
+    d_timeline.note(tags);
+}
+
 void destination_node::process(size_t frames) {
-    aj_destination_receive(d_destination.get(), antenna_samples().data(), frames);
+    aj_destination* destination = d_destination.get();
+    d_timeline.play(
+        input_index(), frames,
+        [&](size_t offset, size_t count) {
+            aj_destination_receive(destination, antenna_samples(offset).data(), count);
+        },
+        [&](int64_t gap) {
+            aj_destination_skip(destination, static_cast<uint64_t>(std::max<int64_t>(gap, 0)));
+        });
 }
 
 void destination_node::finish() {
@@ -105,6 +117,7 @@ counter_map destination_node::counters() const {
                    {"relay_bursts", counters.relay_bursts},
                    {"duplicates", counters.duplicates},
                    {"restarts", counters.restarts}});
+    values.merge(d_timeline.counters());
     return values;
 }
 

@@ -8,14 +8,6 @@ namespace {
 
 constexpr int SEQUENCE_NUMBERS = 1 << 16;
 
-pmt::pmt_t entry(const pmt::pmt_t& stats, const char* key) {
-    try {
-        return pmt::dict_ref(stats, pmt::mp(key), pmt::PMT_NIL);
-    } catch (const pmt::exception&) {
-        return pmt::PMT_NIL;
-    }
-}
-
 } // namespace
 
 frame_error_counter::frame_error_counter(int window, int lag)
@@ -29,8 +21,8 @@ frame_error_counter::frame_error_counter(int window, int lag)
 }
 
 void frame_error_counter::note_sent(const pmt::pmt_t& stats) {
-    const pmt::pmt_t sent = entry(stats, "frames_sent");
-    const pmt::pmt_t next = entry(stats, "next_sequence");
+    const pmt::pmt_t sent = entry_of(stats, "frames_sent");
+    const pmt::pmt_t next = entry_of(stats, "next_sequence");
     if (!pmt::is_integer(sent) || !pmt::is_integer(next)) {
         d_logger->error("port sent takes a Source Node's stats; this message was ignored");
         return;
@@ -44,16 +36,16 @@ void frame_error_counter::note_sent(const pmt::pmt_t& stats) {
 }
 
 void frame_error_counter::note_received(const pmt::pmt_t& stats) {
-    const pmt::pmt_t sequence = entry(stats, "sequence");
+    const pmt::pmt_t sequence = entry_of(stats, "sequence");
     if (!pmt::is_integer(sequence)) {
         d_logger->error("port received takes a Destination Node's stats; this message was ignored");
         return;
     }
-    if (entry(stats, "delivered") != pmt::PMT_T)
+    if (entry_of(stats, "delivered") != pmt::PMT_T)
         return;
     const std::lock_guard lock(d_mutex);
     d_fates[static_cast<uint16_t>(pmt::to_long(sequence))] =
-        entry(stats, "direct") == pmt::PMT_T ? fate::direct : fate::joint;
+        entry_of(stats, "direct") == pmt::PMT_T ? fate::direct : fate::joint;
 }
 
 double frame_error_counter::share_worse_than(fate wanted) const {

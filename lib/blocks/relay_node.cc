@@ -2,24 +2,53 @@
 
 #include "support.h"
 
+#include <gnuradio/block_detail.h>
+
+#include <cmath>
+
 namespace gr::antijam {
 
+namespace {
+
+constexpr double MOST_WAITING_SAMPLES = 1 << 26;
+
+} // namespace
+
 relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
-                       const aj_slot_plan& slots, const aj_relay_config& config)
-    : gr::sync_block(
+                       const aj_slot_plan& slots, const aj_relay_config& config,
+                       const output_mode& output)
+    : buffered_block(
           "relay_node",
-          complex_streams(checked_antennas("rx_antennas", config.receiver.rx_antennas)),
-          complex_streams(checked("tx_antennas", waveform.tx_antennas, 1, AJ_MAX_TX_ANTENNAS))),
-      d_relay(nullptr, nullptr) {
+          antenna_inputs(checked_antennas("rx_antennas", config.receiver.rx_antennas)),
+          std::vector<size_t>(checked("tx_antennas", waveform.tx_antennas, 1, AJ_MAX_TX_ANTENNAS),
+                              sizeof(aj_complex)),
+          SAMPLE_BATCH),
+      d_relay(nullptr, nullptr), d_bursts(output.bursts), d_timeline(waveform.sample_rate) {
+    check_output(output, config.amplitude);
     const aj_link link{code.get(), waveform, slots};
     aj_relay_config own = config;
+    own.lead = d_bursts ? std::llround(output.lead_s * waveform.sample_rate) : 0;
     own.context = this;
     own.on_frame = [](void* self, const aj_relay_report* report) {
         static_cast<relay_node*>(self)->publish(*report);
     };
     d_relay = create(aj_relay_create, aj_relay_destroy, &link, &own);
+    d_burst_length = aj_link_burst_length(&link, config.index);
+    if (d_bursts) {
+        /* The radio takes a burst only near its time, and the relay must go on listening. */
+        const double most_bursts =
+            std::floor(MOST_WAITING_SAMPLES / static_cast<double>(d_burst_length));
+        checked_real("relay_delay", slots.relay_delay, 0, most_bursts - 4);
+        for (int port = 0; port < waveform.tx_antennas; ++port)
+            set_min_output_buffer(port,
+                                  static_cast<long>(2 * d_burst_length * (slots.relay_delay + 4)));
+    }
     message_port_register_out(stats_port());
-    set_tag_propagation_policy(TPP_DONT);
+    message_port_register_in(transmit_events::port());
+    set_msg_handler(transmit_events::port(), [this](const pmt::pmt_t& message) {
+        const std::lock_guard lock(d_mutex);
+        d_events.note(message);
+    });
 }
 
 void relay_node::publish(const aj_relay_report& report) {
@@ -45,16 +74,49 @@ void relay_node::set_canceller(bool on) {
 counter_map relay_node::counters() const {
     const std::lock_guard lock(d_mutex);
     const aj_relay_counters counters = aj_relay_read_counters(d_relay.get());
-    return {{"frames_heard", counters.frames_heard},
-            {"frames_bad_crc", counters.frames_bad_crc},
-            {"frames_forwarded", counters.frames_forwarded},
-            {"frames_late", counters.frames_late}};
+    counter_map values = d_events.counters();
+    values.merge(d_timeline.counters());
+    values.insert({{"frames_heard", counters.frames_heard},
+                   {"frames_bad_crc", counters.frames_bad_crc},
+                   {"frames_forwarded", counters.frames_forwarded - d_untimed},
+                   {"frames_late", counters.frames_late + d_untimed}});
+    return values;
 }
 
-int relay_node::work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) {
-    const std::lock_guard lock(d_mutex);
-    aj_relay_stream(d_relay.get(), as_samples(in), as_samples(out), static_cast<size_t>(count));
-    return count;
+void relay_node::note_tags(const std::vector<gr::tag_t>& tags) {
+    if (d_bursts)
+        d_timeline.note(tags);
+}
+
+void relay_node::listen(size_t offset, size_t count) {
+    aj_relay_receive(d_relay.get(), antenna_samples(offset).data(), count);
+    for (int64_t start = 0; aj_relay_has_burst(d_relay.get());) {
+        const uint64_t index = next_output_index(0);
+        const std::vector<aj_complex*> out = extend_antennas(d_burst_length);
+        aj_relay_next_burst(d_relay.get(), out.data(), &start);
+        if (d_timeline.has_time()) {
+            tag_burst(*detail(), index, d_burst_length, d_timeline.time_of(start));
+            continue;
+        }
+        for (size_t port = 0; port < out.size(); ++port)
+            retract(port, d_burst_length);
+        if (d_untimed++ == 0)
+            d_logger->error(
+                "the input has no rx_time tag, so no burst can be timed; they are counted as late");
+    }
+}
+
+void relay_node::process(size_t frames) {
+    if (!d_bursts) {
+        aj_relay_stream(d_relay.get(), antenna_samples().data(), extend_antennas(frames).data(),
+                        frames);
+        return;
+    }
+    d_timeline.play(
+        input_index(), frames, [this](size_t offset, size_t count) { listen(offset, count); },
+        [this](int64_t gap) {
+            gap < 0 ? aj_relay_reset(d_relay.get()) : aj_relay_skip(d_relay.get(), gap);
+        });
 }
 
 } // namespace gr::antijam

@@ -76,6 +76,14 @@ bool read_pdu(const pmt::pmt_t& message, const uint8_t*& bytes, size_t& length) 
     return true;
 }
 
+pmt::pmt_t entry_of(const pmt::pmt_t& entries, const char* key) {
+    try {
+        return pmt::dict_ref(entries, pmt::mp(key), pmt::PMT_NIL);
+    } catch (const pmt::exception&) {
+        return pmt::PMT_NIL;
+    }
+}
+
 dictionary& dictionary::add(const std::string& key, const pmt::pmt_t& value) {
     d_entries = pmt::dict_add(d_entries, pmt::mp(key), value);
     return *this;

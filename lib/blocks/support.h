@@ -54,6 +54,9 @@ void wait_for_readers(basic_block& block);
 /* The bytes of a PDU, or of a bare byte vector; false for any other message. */
 bool read_pdu(const pmt::pmt_t& message, const uint8_t*& bytes, size_t& length);
 
+/* NIL if the key is missing, or `entries` is no dictionary. */
+pmt::pmt_t entry_of(const pmt::pmt_t& entries, const char* key);
+
 class dictionary {
 public:
     dictionary& add(const std::string& key, const pmt::pmt_t& value);

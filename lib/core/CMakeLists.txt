@@ -1,6 +1,6 @@
 include(CheckCCompilerFlag)
 
-pkg_check_modules(AJ_VOLK REQUIRED IMPORTED_TARGET volk)
+pkg_check_modules(AJ_VOLK REQUIRED IMPORTED_TARGET GLOBAL volk)
 pkg_check_modules(AJ_FFTW REQUIRED IMPORTED_TARGET fftw3f)
 find_library(AJ_FFTW_THREADS fftw3f_threads HINTS ${AJ_FFTW_LIBRARY_DIRS} REQUIRED)
 

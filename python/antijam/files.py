@@ -15,7 +15,10 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"{path} is a folder; a file name is needed")
     if path.exists() and not path.is_file():
         return
-    folder = path.resolve().parent
+    try:
+        folder = path.resolve().parent
+    except RuntimeError as error:
+        raise ValueError(str(error)) from None
     if not folder.is_dir():
         raise ValueError(f"the folder {folder} does not exist")
     if not os.access(folder, os.W_OK):

@@ -31,6 +31,9 @@ uint64_t as_seed(const py::object& seed);
 template <typename Item>
 using array = py::array_t<Item, py::array::c_style | py::array::forcecast>;
 
+/* Refuses values other than 0 and 1, which a cast would change in silence. */
+array<uint8_t> as_bits(const py::object& values);
+
 /* The array's last axis must have `length` items; returns how many such rows it has. */
 size_t count_rows(const char* name, const py::array& rows, size_t length);
 

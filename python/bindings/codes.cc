@@ -9,7 +9,8 @@
 namespace gr::antijam {
 namespace {
 
-array<uint8_t> encode(const turbo_code& code, const array<uint8_t>& bits) {
+array<uint8_t> encode(const turbo_code& code, const py::object& values) {
+    const array<uint8_t> bits = as_bits(values);
     const size_t frames = count_rows("bits", bits, code.k());
     auto codewords = rows_like<uint8_t>(bits, code.length());
     for (size_t frame = 0; frame < frames; ++frame)
@@ -60,7 +61,8 @@ size_t last_axis(const py::array& rows) {
     return rows.ndim() ? static_cast<size_t>(rows.shape(rows.ndim() - 1)) : 0;
 }
 
-array<uint8_t> rsc_encode(const array<uint8_t>& bits, text polynomials) {
+array<uint8_t> rsc_encode(const py::object& values, text polynomials) {
+    const array<uint8_t> bits = as_bits(values);
     const aj_rsc code = parse(aj_rsc_parse, polynomials);
     const size_t k = last_axis(bits);
     if (k == 0)

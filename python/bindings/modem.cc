@@ -7,7 +7,8 @@
 namespace gr::antijam {
 namespace {
 
-array<aj_complex> map_bits(const array<uint8_t>& bits, text name) {
+array<aj_complex> map_bits(const py::object& values, text name) {
+    const array<uint8_t> bits = as_bits(values);
     const aj_modulation modulation = parse(aj_modulation_parse, name);
     const auto length = static_cast<size_t>(bits.ndim() ? bits.shape(bits.ndim() - 1) : 0);
     if (length == 0 || length % modulation)

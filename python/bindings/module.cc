@@ -13,6 +13,14 @@ uint64_t as_seed(const py::object& seed) {
                                 std::string(py::repr(seed)));
 }
 
+array<uint8_t> as_bits(const py::object& values) {
+    const py::object given = py::module_::import("numpy").attr("asarray")(values);
+    const py::object ones = given.attr("__eq__")(1);
+    if (!py::bool_(ones.attr("__or__")(given.attr("__eq__")(0)).attr("all")()))
+        throw std::invalid_argument("bits must be 0 or 1");
+    return ones;
+}
+
 size_t count_rows(const char* name, const py::array& rows, size_t length) {
     const size_t given = rows.ndim() ? static_cast<size_t>(rows.shape(rows.ndim() - 1)) : 0;
     if (given != length)

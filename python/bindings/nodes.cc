@@ -1,4 +1,4 @@
-#include "bindings.h"
+#include "transmitters.h"
 
 #include <gnuradio/antijam/destination_node.h>
 #include <gnuradio/antijam/relay_node.h>
@@ -8,29 +8,40 @@ namespace gr::antijam {
 namespace {
 
 void bind_source(py::module_& module) {
-    const aj_source_config usual = aj_source_defaults();
-    block_class<source_node>(module, "source_node", "PDUs of any length in, bursts out.")
-        .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
-                         const aj_slot_plan& slots, whole source_id, double amplitude,
-                         whole first_sequence, whole max_queue_bytes) {
-                 return gnuradio::make_block_sptr<source_node>(
-                     code, waveform, slots,
-                     aj_source_config{source_id, first_sequence, amplitude, max_queue_bytes.value});
-             }),
-             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
-             "source_id"_a = usual.source_id, "amplitude"_a = usual.amplitude,
-             "first_sequence"_a = usual.first_sequence, "max_queue_bytes"_a = usual.max_queue_bytes)
+    block_class<packet_source>(module, "_packet_source")
         .def(
             "send",
-            [](source_node& self, const py::buffer& packet) {
+            [](packet_source& self, const py::buffer& packet) {
                 const std::string bytes = py::bytes(py::memoryview(packet).attr("tobytes")());
                 const py::gil_scoped_release released;
                 return self.send(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
             },
             "packet"_a, "Queues bytes as one packet. False if the queue is full.")
-        .def("finish", &source_node::finish, without_gil(),
+        .def("finish", &packet_source::finish, without_gil(),
              "Ends the streams once the queue is empty.")
-        .def("counters", &source_node::counters, without_gil());
+        .def("counters", &packet_source::counters, without_gil());
+
+    const aj_source_config usual = aj_source_defaults();
+    py::class_<source_node, packet_source, std::shared_ptr<source_node>>(
+        module, "source_node", "PDUs of any length, or a file, in; bursts out.")
+        .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
+                         const aj_slot_plan& slots, whole source_id,
+                         std::optional<double> amplitude, whole first_sequence,
+                         whole max_queue_bytes, text output, const py::object& clock, double lead_s,
+                         const py::object& file, whole feeders) {
+                 const output_mode mode = as_output(output, lead_s, clock);
+                 const aj_source_config config{source_id, first_sequence,
+                                               amplitude_for(mode, amplitude),
+                                               max_queue_bytes.value};
+                 return sending(
+                     gnuradio::make_block_sptr<source_node>(code, waveform, slots, config, mode),
+                     file, feeders);
+             }),
+             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
+             "source_id"_a = usual.source_id, "amplitude"_a = py::none(),
+             "first_sequence"_a = usual.first_sequence, "max_queue_bytes"_a = usual.max_queue_bytes,
+             "output"_a = "continuous", "clock"_a = py::none(), "lead_s"_a = output_mode{}.lead_s,
+             "file"_a = "", "feeders"_a = 1);
 }
 
 void bind_relay(py::module_& module) {
@@ -39,20 +50,23 @@ void bind_relay(py::module_& module) {
                             "Decodes the source's bursts and sends the second parity.")
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole rx_antennas, whole index, text forwarding,
-                         bool canceller, text decoder, double amplitude, double max_cfo_hz) {
+                         bool canceller, text decoder, std::optional<double> amplitude,
+                         double max_cfo_hz, text output, double lead_s) {
+                 const output_mode mode = as_output(output, lead_s, py::none());
                  aj_relay_config config = aj_relay_defaults();
                  config.index = index;
                  config.forwarding = parse(aj_forwarding_parse, forwarding);
-                 config.amplitude = amplitude;
+                 config.amplitude = amplitude_for(mode, amplitude);
                  config.receiver = {rx_antennas, canceller, max_cfo_hz};
                  config.algorithm = parse(aj_algorithm_parse, decoder);
-                 return gnuradio::make_block_sptr<relay_node>(code, waveform, slots, config);
+                 return gnuradio::make_block_sptr<relay_node>(code, waveform, slots, config, mode);
              }),
              "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
              "rx_antennas"_a = usual.receiver.rx_antennas, "index"_a = usual.index,
              "forwarding"_a = "selective", "canceller"_a = usual.receiver.canceller,
-             "decoder"_a = "log-map", "amplitude"_a = usual.amplitude,
-             "max_cfo_hz"_a = usual.receiver.max_cfo_hz)
+             "decoder"_a = "log-map", "amplitude"_a = py::none(),
+             "max_cfo_hz"_a = usual.receiver.max_cfo_hz, "output"_a = "continuous",
+             "lead_s"_a = 0.002)
         .def("set_canceller", &relay_node::set_canceller, "on"_a, without_gil())
         .def("counters", &relay_node::counters, without_gil());
 }

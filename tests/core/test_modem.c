@@ -116,8 +116,11 @@ TEST(the_header_survives_well_below_the_payload) {
     int damaged = 0;
     for (int trial = 0; trial < TRIALS; ++trial) {
         const uint64_t word = aj_random_next(&random);
-        const aj_header sent = {(uint8_t)word,     word >> 8 & 7,  (uint16_t)(word >> 16),
-                                word >> 32 & 8191, word >> 50 & 1, word >> 51 & 1};
+        const bool last = word >> 51 & 1;
+        const uint16_t field = word >> 32 & 8191;
+        const aj_header sent = {(uint8_t)word,    word >> 8 & 7,  (uint16_t)(word >> 16),
+                                last ? field : 0, word >> 50 & 1, last,
+                                last ? 0 : field};
         aj_header_encode(&sent, symbols, COUNT);
         aj_random_noise(&random, aj_from_db(6), noise, COUNT);
         for (size_t i = 0; i < COUNT; ++i) {

@@ -49,7 +49,8 @@ static void set_up(bench* self) {
 }
 
 /* One burst: SLOT:SEQUENCE:TEXT. The text starts with < in a packet's first frame and ends with >
- * in its last; ! spoils the frame's CRC, and @ marks source 9. */
+ * in its last. Other frames have four letters, and after = their whole packet. ! spoils the frame's
+ * CRC, and @ marks source 9. */
 static void send_burst(bench* self, char* word) {
     const size_t slot = strtoul(word, &word, 10);
     aj_header header = {.sequence = (uint16_t)strtoul(word + 1, &word, 10),
@@ -57,7 +58,9 @@ static void send_burst(bench* self, char* word) {
                         .first = strchr(word, '<'),
                         .last = strchr(word, '>')};
     const char* text = word + strspn(word, ":<!@");
-    header.length = (uint16_t)strcspn(text, ">");
+    header.length = (uint16_t)strcspn(text, ">=");
+    const char* packet = strchr(text, '=') ? strchr(text, '=') + 1 : "";
+    header.packet_check = aj_packet_check((const uint8_t*)packet, strlen(packet));
     uint8_t bits[K];
     aj_frame_pack(&header, (const uint8_t*)text, K, bits);
     bits[K - 1] ^= strchr(word, '!') != NULL;
@@ -101,16 +104,16 @@ TEST(any_one_burst_delivers_and_more_do_not_repeat) {
 }
 
 TEST(frames_go_out_in_order) {
-    play("0:0:<ab 0:2:ef> 0:3:<g> 1:1:cd", "abcdef g ", "");
+    play("0:0:<aaaa=aaaabbbbc 0:2:c> 0:3:<g> 1:1:bbbb=aaaabbbbc", "aaaabbbbc g ", "");
     play("0:8:<b> 1:7:<a>", "a b ", "");
-    play("0:65534:<a 0:0:c> 1:65535:b 0:1:<d>", "abc d ", "");
+    play("0:65534:<a> 0:0:c> 1:65535:<bbbb=bbbbc 0:1:<d>", "a bbbbc d ", "");
 }
 
 TEST(a_lost_frame_costs_its_packet_only) {
-    assert_int_equal(play("0:0:<a 0:2:c> 0:3:<d>", "d ", "1 ").packets_lost, 1);
-    assert_int_equal(play("0:0:<a> 0:1:!<b> 0:2:!<c 0:3:d> 0:4:<e>", "a e ", "1 2 ").packets_lost,
-                     2);
-    assert_int_equal(play("0:0:<a> wait 0:4:<e> 0:5:<f", "a e ", "1 2 3 ").frames_lost, 3);
+    assert_int_equal(play("0:0:<aaaa 0:2:c> 0:3:<d>", "d ", "1 ").packets_lost, 1);
+    assert_int_equal(
+        play("0:0:<a> 0:1:!<b> 0:2:!<cccc 0:3:d> 0:4:<e>", "a e ", "1 2 ").packets_lost, 2);
+    assert_int_equal(play("0:0:<a> wait 0:4:<e> 0:5:<ffff", "a e ", "1 2 3 ").frames_lost, 3);
 }
 
 TEST(a_wrong_burst_does_not_spoil_a_right_one) {
@@ -125,17 +128,19 @@ TEST(late_and_repeated_bursts_deliver_nothing_twice) {
 
 TEST(a_restarted_source_is_followed) {
     assert_int_equal(play("0:0:<a> 0:1:<b> wait 0:0:<a> 0:1:<b>", "a b a b ", "").restarts, 1);
-    play("0:0:<a> 0:1:<b 0:0:<x> 1:1:<b 0:1:<y>", "a x y ", "");
+    play("0:0:<a> 0:1:<bbbb 0:0:<x> 1:1:<bbbb 0:1:<y>", "a x y ", "");
     play("0:0:<a> 0:30000:<x> 0:30001:<y>", "a x y ", "");
+    assert_int_equal(play("0:0:<aaaa=aaaab wait 0:1:y> 0:2:<z>", "z ", "").packets_lost, 1);
+    play("0:0:<aaaa=aaaab 0:1:b> 0:0:<aaaa=aaaay 0:1:y>", "aaaab aaaay ", "");
     play("1:500:<a> wait 1:0:<x> 1:1:<y>", "a x y ", "");
 }
 
 TEST(a_stray_number_that_does_not_decode_changes_nothing) {
-    play("0:0:<a 0:20000:!x wait 0:1:b>", "ab ", "");
+    play("0:0:<aaaa=aaaab 0:20000:!x> wait 0:1:b>", "aaaab ", "");
 }
 
 TEST(sources_are_kept_apart) {
-    play("0:0:<a 0:0:@<x 0:1:@y> 1:1:b>", "9xy ab ", "");
+    play("0:0:<aaaa=aaaab 0:0:@<xxxx=xxxxy 0:1:@y> 1:1:b>", "9xxxxy aaaab ", "");
 }
 
 RUN_TESTS(cmocka_unit_test(any_one_burst_delivers_and_more_do_not_repeat),

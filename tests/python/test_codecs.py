@@ -104,6 +104,8 @@ def test_arrays_of_the_wrong_shape_are_refused():
     code = antijam.turbo_code(64, interleaver="random")
     with pytest.raises(ValueError, match="bits must have 64 values"):
         code.encode(np.zeros(65))
+    with pytest.raises(ValueError, match="bits must be 0 or 1"):
+        code.encode(np.full(64, 0.7))
     with pytest.raises(ValueError, match="llrs must have 200 values"):
         code.decode(np.zeros((2, 3)))
     assert code.decode(np.ones((3, 2, 200)), soft=True).shape == (3, 2, 64)

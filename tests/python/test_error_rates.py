@@ -149,7 +149,7 @@ def test_the_estimator_error_equals_its_closed_form(line):
         ("ber turbo --ebn0 0,500", "--ebn0 must be from -100 to 100"),
         ("ber turbo --frames 0", "--frames must be a whole number from 1"),
         ("ber turbo --threads 0", "--threads must be from 1 to 1024"),
-        ("ber turbo --antennas 2x2", "--antennas must be 1 for the bare turbo code"),
+        ("ber turbo --antennas 2x2", "--antennas must be 1x1 for the bare turbo code"),
         ("ber turbo --plot curve.doc", "--plot: must end in .png, .svg or .pdf"),
         ("ber ofdm --antennas 3x2", "--antennas: must be TXxRX"),
         ("ber ofdm --taps 40", "--taps must be from 1 to 17"),

@@ -57,7 +57,12 @@ def run(words, folder):
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_compiles_and_runs(example, tmp_path):
     run(["grcc", "-o", tmp_path, example], tmp_path)
-    if example.stem == "relay_link":
+    if example.stem.startswith("usrp_"):
+        # Without a frequency they must refuse. test_virtual_usrp.py runs them with one.
+        words = ["python3", f"{example.stem}.py", "--device", "type=antijam_virtual,air=air"]
+        refused = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+        assert refused.returncode and "freq_hz must be given" in refused.stderr
+    elif example.stem == "relay_link":
         assert "the display followed" in run(
             ["xvfb-run", "-a", "python3", "-c", DRIVE_THE_DISPLAY], tmp_path
         )
@@ -104,6 +109,8 @@ def test_a_definition_is_whole_and_each_choice_makes_a_block(platform, block_id)
         for option in parameter.get("options", [])
     ]
     for values in [{}] + choices:
+        if values == {"output": "bursts"} and "clock" in str(definition["parameters"]):
+            values = {**values, "clock": "sink"}
         block, errors = drop(platform, block_id, **values)
         assert errors == []
         source = block.templates.render("var_make" if block.is_variable else "make")

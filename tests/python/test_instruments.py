@@ -151,3 +151,11 @@ def test_the_frame_counter_sees_frames_that_nobody_heard():
         },
     )
     assert (counter.direct_fer(), counter.joint_fer()) == (0.7, 0.4)
+
+
+def test_leftover_bits_do_not_reach_the_next_run():
+    counter = antijam.error_counter(100)
+    run_block(counter, np.ones(1050), np.ones(300))
+    counter.reset()
+    run_block(counter, np.zeros(1000), np.zeros(1000))
+    assert counter.counters() == {"frames": 10, "frame_errors": 0, "bits": 1000, "bit_errors": 0}

@@ -2,7 +2,7 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import antijam, blocks, gr
+from gnuradio import antijam, blocks, gr, pdu
 
 import support
 from support import faded_jammer, propagate, random_packets, receive, run_block, transmit
@@ -267,3 +267,26 @@ def test_1e8_samples_without_a_signal_deliver_nothing(jammer_db):
     assert counters["samples"] == 10**8
     assert counters["frames_delivered"] == counters["packets_delivered"] == counters["bursts"] == 0
     assert counters["detections"] < 3000
+
+
+def test_the_source_waits_for_all_its_feeders_and_can_run_again():
+    source, destination = antijam.source_node(DIRECT, feeders=2), antijam.destination_node(DIRECT)
+    graph = gr.top_block()
+    for antenna in range(2):
+        graph.connect((source, antenna), (destination, antenna))
+    for count in (1, 300):
+        packets = pdu.tagged_stream_to_pdu(gr.types.byte_t, "length")
+        graph.connect(
+            blocks.vector_source_b([7] * 10 * count),
+            blocks.stream_to_tagged_stream(1, 1, 10, "length"),
+            packets,
+        )
+        graph.msg_connect(packets, "pdus", source, "pdus")
+    support.finish(graph)
+    assert destination.counters()["packets_delivered"] == 301
+
+    alone = antijam.source_node(DIRECT)
+    for packet in (b"first", b"second"):
+        alone.send(packet)
+        alone.finish()
+        assert receive(run_block(alone), DIRECT)[0] == [packet]

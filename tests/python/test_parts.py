@@ -201,3 +201,10 @@ def test_the_code_runs_in_the_stock_stream_and_message_fec_blocks():
     decoder._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
     support.finish(graph)
     assert support.payload_of(store.get_message(0)) == sent[:256].tobytes()
+
+
+def test_a_stock_fec_block_gets_an_error_for_a_packet_of_another_size():
+    encoder = antijam.fec_turbo_encoder(antijam.turbo_code(256, interleaver="random"))
+    assert not encoder.set_frame_size(100)
+    with pytest.raises(RuntimeError, match="exactly the code's 256 bits, not 100"):
+        encoder.generic_work(None, None)

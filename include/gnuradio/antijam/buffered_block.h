@@ -35,7 +35,8 @@ protected:
     static constexpr size_t SAMPLE_BATCH = 8192;
     static constexpr size_t FRAME_BATCH = 16;
 
-    /* Both are called with d_mutex held. */
+    /* These are called with d_mutex held. The tags are those of input 0, before their items. */
+    virtual void note_tags(const std::vector<gr::tag_t>& /*tags*/) {}
     virtual void process(size_t frames) = 0;
     virtual void finish() {}
 
@@ -55,10 +56,15 @@ protected:
     }
     void retract(size_t port, size_t items);
 
+    /* The stream index of the first item of input(0). */
+    uint64_t input_index() const {
+        return d_inputs[0].copied_until - (d_inputs[0].end - d_inputs[0].first);
+    }
+
     /* The stream index of the next item that extend() gives. */
     uint64_t next_output_index(size_t port);
 
-    std::vector<const aj_complex*> antenna_samples() const;
+    std::vector<const aj_complex*> antenna_samples(size_t offset = 0) const;
     std::vector<aj_complex*> extend_antennas(size_t items);
 
     mutable std::mutex d_mutex;

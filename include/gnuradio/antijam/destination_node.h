@@ -3,6 +3,7 @@
 
 #include <antijam/destination.h>
 #include <gnuradio/antijam/buffered_block.h>
+#include <gnuradio/antijam/radio.h>
 #include <gnuradio/antijam/turbo_code.h>
 
 namespace gr::antijam {
@@ -21,6 +22,7 @@ public:
     counter_map counters() const;
 
 private:
+    void note_tags(const std::vector<gr::tag_t>& tags) override;
     void process(size_t frames) override;
     void finish() override;
     void publish_packet(uint8_t source_id, const uint8_t* bytes, size_t length);
@@ -28,6 +30,7 @@ private:
     void publish_symbols(const aj_ofdm_burst& burst);
 
     handle<aj_destination> d_destination;
+    receive_timeline d_timeline;
 };
 
 } // namespace gr::antijam

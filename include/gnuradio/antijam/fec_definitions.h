@@ -8,7 +8,7 @@
 namespace gr::antijam {
 
 /* The turbo code for the stock FEC blocks. A codeword is all parts, one after the other, and the
- * frame size is fixed by the interleaver. */
+ * frame size is fixed by the interleaver: a packet of any other size is an error. */
 class ANTIJAM_API fec_turbo_encoder : public gr::fec::generic_encoder {
 public:
     explicit fec_turbo_encoder(turbo_code code);
@@ -21,6 +21,7 @@ public:
 
 private:
     turbo_code d_code;
+    size_t d_frame_size;
 };
 
 class ANTIJAM_API fec_jisiso_decoder : public gr::fec::generic_decoder {
@@ -35,6 +36,7 @@ public:
 
 private:
     turbo_code d_code;
+    size_t d_frame_size;
     handle<aj_jisiso> d_decoder;
 };
 

@@ -2,33 +2,38 @@
 #define GR_ANTIJAM_RELAY_NODE_H
 
 #include <antijam/relay.h>
+#include <gnuradio/antijam/buffered_block.h>
+#include <gnuradio/antijam/radio.h>
 #include <gnuradio/antijam/turbo_code.h>
-#include <gnuradio/sync_block.h>
-
-#include <mutex>
 
 namespace gr::antijam {
 
-/* Output sample n is what the relay sends while it receives input sample n. Port `stats` has a
- * dictionary for each frame heard. */
-class ANTIJAM_API relay_node : public gr::sync_block {
+/* With continuous output, sample n is what the relay sends while it receives input sample n. With
+ * bursts, their times follow from the input's `rx_time` tags. Port `stats` has a dictionary for
+ * each frame heard. */
+class ANTIJAM_API relay_node : public buffered_block {
 public:
     using sptr = std::shared_ptr<relay_node>;
 
-    /* The config's handler is replaced. */
+    /* The config's handler and lead are replaced. */
     relay_node(const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots,
-               const aj_relay_config& config);
+               const aj_relay_config& config, const output_mode& output = {});
 
     void set_canceller(bool on);
     counter_map counters() const;
 
-    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
-
 private:
+    void note_tags(const std::vector<gr::tag_t>& tags) override;
+    void process(size_t frames) override;
+    void listen(size_t offset, size_t count);
     void publish(const aj_relay_report& report);
 
-    mutable std::mutex d_mutex;
     handle<aj_relay> d_relay;
+    bool d_bursts;
+    size_t d_burst_length = 0;
+    receive_timeline d_timeline;
+    transmit_events d_events;
+    uint64_t d_untimed = 0;
     bool d_warned_late = false;
 };
 

@@ -1,6 +1,7 @@
 #include "link/assembler.h"
 
 #include "base/numeric.h"
+#include "link/frame.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -40,6 +41,7 @@ bool aj_assembler_add(aj_assembler* assembler, const aj_header* header, const ui
         aj_assembler_end(assembler, lost);
         assembler->state = AJ_ASSEMBLING;
         assembler->length = 0;
+        assembler->packet_check = header->packet_check;
     }
     const size_t length = assembler->length + header->length;
     if (assembler->state != AJ_ASSEMBLING || length > max_length || !make_room(assembler, length)) {
@@ -50,7 +52,11 @@ bool aj_assembler_add(aj_assembler* assembler, const aj_header* header, const ui
     }
     memcpy(assembler->bytes + assembler->length, bytes, header->length);
     assembler->length = length;
-    if (header->last)
-        assembler->state = AJ_BETWEEN_PACKETS;
-    return header->last;
+    if (!header->last)
+        return false;
+    assembler->state = AJ_BETWEEN_PACKETS;
+    const bool is_whole =
+        header->first || aj_packet_check(assembler->bytes, length) == assembler->packet_check;
+    *lost += !is_whole;
+    return is_whole;
 }

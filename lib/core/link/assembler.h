@@ -9,6 +9,7 @@ typedef struct {
     uint8_t* bytes;
     size_t length;
     size_t capacity;
+    uint16_t packet_check;
 } aj_assembler;
 
 void aj_assembler_release(aj_assembler* assembler);

@@ -137,6 +137,11 @@ void aj_destination_receive(aj_destination* destination, const aj_complex* const
     aj_frame_window_expire(&destination->window, destination->time - destination->unseen);
 }
 
+void aj_destination_skip(aj_destination* destination, uint64_t count) {
+    aj_ofdm_demodulator_skip(destination->demodulator, count);
+    destination->time += (int64_t)count;
+}
+
 void aj_destination_flush(aj_destination* destination) {
     aj_ofdm_demodulator_flush(destination->demodulator);
     aj_frame_window_flush(&destination->window);

@@ -5,12 +5,17 @@
 #include <string.h>
 
 uint32_t aj_frame_crc(const aj_header* header, const uint8_t* bytes) {
+    const uint16_t length_or_check = header->last ? header->length : header->packet_check;
     const uint8_t fields[] = {
         header->source_id,         (uint8_t)(header->sequence >> 8),
-        (uint8_t)header->sequence, (uint8_t)(header->length >> 8),
-        (uint8_t)header->length,   (uint8_t)(header->first << 1 | header->last),
+        (uint8_t)header->sequence, (uint8_t)(length_or_check >> 8),
+        (uint8_t)length_or_check,  (uint8_t)(header->first << 1 | header->last),
     };
     return aj_crc32(aj_crc32(0, fields, sizeof fields), bytes, header->length);
+}
+
+uint16_t aj_packet_check(const uint8_t* bytes, size_t length) {
+    return aj_crc32(0, bytes, length) & 0x1fff;
 }
 
 static void spread(uint32_t value, size_t count, uint8_t* bits) {

@@ -17,6 +17,7 @@ void aj_frame_pack(const aj_header* header, const uint8_t* bytes, size_t k, uint
 /* Writes aj_frame_capacity(k) bytes, and says whether the frame is good. */
 bool aj_frame_unpack(const aj_header* header, const uint8_t* bits, size_t k, uint8_t* bytes);
 
+uint16_t aj_packet_check(const uint8_t* bytes, size_t length);
 uint32_t aj_frame_crc(const aj_header* header, const uint8_t* bytes);
 
 #endif

@@ -14,6 +14,7 @@ enum { BYTES_PER_PACKET = 32 };
 struct aj_packet {
     aj_packet* next;
     size_t length;
+    uint16_t check;
     uint8_t bytes[];
 };
 
@@ -60,7 +61,7 @@ aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size
         ++counters->packets_refused;
         return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory for a packet of %zu bytes", length);
     }
-    *packet = (aj_packet){NULL, length};
+    *packet = (aj_packet){NULL, length, aj_packet_check(bytes, length)};
     if (length)
         memcpy(packet->bytes, bytes, length);
     *(queue->oldest ? &queue->newest->next : &queue->oldest) = packet;
@@ -79,6 +80,7 @@ bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* hea
     header->length = (uint16_t)aj_min(aj_frame_capacity(k), packet->length - queue->taken);
     header->first = queue->taken == 0;
     header->last = queue->taken + header->length == packet->length;
+    header->packet_check = header->last ? 0 : packet->check;
     aj_frame_pack(header, packet->bytes + queue->taken, k, bits);
 
     ++queue->next.sequence;

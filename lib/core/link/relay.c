@@ -58,7 +58,7 @@ static int64_t end_of(const aj_relay* self, uint64_t number) {
 
 static bool can_plan(const aj_relay* self, int64_t start) {
     const uint64_t oldest = self->over < self->handed_out ? self->over : self->handed_out;
-    return start >= self->time && self->planned - oldest + 1 < self->capacity &&
+    return start >= self->time + self->config.lead && self->planned - oldest + 1 < self->capacity &&
            (self->planned == oldest || start >= end_of(self, self->planned - 1));
 }
 
@@ -93,6 +93,7 @@ static aj_status check(const aj_link* link, const aj_relay_config* config) {
     if (!relays)
         return AJ_FAIL(AJ_ERROR_ARGUMENT, "relays must be from 1 to %d in a relay's code, not 0",
                        AJ_MAX_RELAYS);
+    AJ_TRY(aj_check_range("lead", (double)config->lead, 0, 1e12));
     AJ_TRY(aj_check_range("index", config->index, 1, (double)relays));
     return aj_check_range("forwarding", config->forwarding, AJ_FORWARD_SELECTIVE,
                           AJ_FORWARD_ALWAYS);
@@ -189,8 +190,24 @@ void aj_relay_receive(aj_relay* relay, const aj_complex* const* in, size_t count
         done += listen(relay, in, done, count - done);
 }
 
+void aj_relay_skip(aj_relay* relay, uint64_t count) {
+    const size_t to_step = aj_min(count, (STEP - (size_t)(relay->time % STEP)) % STEP);
+    const uint64_t whole_steps = (count - to_step) / STEP * STEP;
+    aj_relay_receive(relay, NULL, to_step);
+    /* The time moves first, so that an answer to a burst still inside is judged by it. */
+    relay->time += (int64_t)whole_steps;
+    while (relay->over < relay->planned && end_of(relay, relay->over) <= relay->time)
+        ++relay->over;
+    aj_ofdm_demodulator_skip(relay->demodulator, whole_steps);
+    aj_relay_receive(relay, NULL, count - to_step - whole_steps);
+}
+
+bool aj_relay_has_burst(const aj_relay* relay) {
+    return relay->handed_out < relay->planned;
+}
+
 size_t aj_relay_next_burst(aj_relay* relay, aj_complex* const* out, int64_t* start) {
-    if (relay->handed_out == relay->planned)
+    if (!aj_relay_has_burst(relay))
         return 0;
     const answer* next = answer_at(relay, relay->handed_out++);
     aj_transmit(&relay->transmitter, next->header, next->bits, out);

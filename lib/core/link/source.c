@@ -10,7 +10,7 @@ struct aj_source {
     aj_packet_queue queue;
     aj_transmitter transmitter;
     uint8_t* bits;
-    size_t cycle;
+    aj_source_shape shape;
     size_t time; /* within the cycle */
     bool is_sending;
     size_t relay_cycles;
@@ -25,7 +25,13 @@ static aj_status setup(aj_source* self, const aj_link* link, const aj_source_con
     AJ_TRY(aj_link_check(link));
     AJ_TRY(aj_packet_queue_init(&self->queue, config));
     self->code = aj_turbo_retain(link->code);
-    self->cycle = aj_link_cycle(link);
+    self->shape = (aj_source_shape){(size_t)link->waveform.tx_antennas,
+                                    aj_link_frame_bytes(link),
+                                    aj_link_burst_length(link, 0),
+                                    aj_link_cycle(link),
+                                    (size_t)config->max_queue_bytes,
+                                    link->waveform.sample_rate,
+                                    config->amplitude};
     /* One more than planned, for the delay of the paths to and from the relays. */
     self->relay_cycles = aj_turbo_relays(link->code) ? (size_t)link->slots.relay_delay + 1 : 0;
     self->bits = AJ_TAKE(&self->pool, uint8_t, aj_turbo_k(link->code));
@@ -79,13 +85,17 @@ size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
     while (done < count) {
         if (source->time == 0 && !begin_cycle(source) && ending)
             break;
-        const size_t run = aj_min(count - done, source->cycle - source->time);
+        const size_t run = aj_min(count - done, source->shape.cycle - source->time);
         const size_t time = source->is_sending ? source->time : source->transmitter.length;
         aj_transmitter_play(&source->transmitter, (int64_t)time, out, done, run);
-        source->time = (source->time + run) % source->cycle;
+        source->time = (source->time + run) % source->shape.cycle;
         done += run;
     }
     return done;
+}
+
+aj_source_shape aj_source_read_shape(const aj_source* source) {
+    return source->shape;
 }
 
 aj_source_counters aj_source_read_counters(const aj_source* source) {

@@ -19,6 +19,7 @@ struct aj_ofdm_demodulator {
     stage stage;
     int64_t position; /* of the search block, or of the burst being read */
     int64_t resume;
+    int64_t skipped; /* lost samples that `input` has no place for */
     double cfo;
     aj_ofdm_burst burst;
 };
@@ -75,6 +76,7 @@ void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
 void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
     aj_history_reset(&demodulator->input);
     demodulator->stage = SEARCHING;
+    demodulator->skipped = 0;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
     demodulator->position = -(int64_t)aj_max(64, demodulator->reader.layout.symbol_length / 2);
 }
@@ -108,6 +110,8 @@ static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samp
     aj_header* header = &self->burst.header;
     const aj_header_verdict verdict =
         aj_burst_reader_header(&self->reader, samples, self->cfo, header);
+    if (!header->last)
+        header->length = (uint16_t)self->listener.max_length;
     if (verdict == AJ_HEADER_GOOD && header->length <= self->listener.max_length)
         self->burst.symbol_count = self->listener.slot_symbols[header->slot];
     if (self->burst.symbol_count) {
@@ -120,7 +124,7 @@ static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samp
 }
 
 static void read_payload(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
-    self->burst.start = self->position;
+    self->burst.start = self->position + self->skipped;
     aj_burst_reader_payload(&self->reader, samples, &self->burst);
     ++self->counters.bursts;
     self->listener.on_burst(self->listener.context, &self->burst);
@@ -162,7 +166,17 @@ size_t aj_ofdm_demodulator_latency(const aj_ofdm_demodulator* demodulator) {
            aj_burst_reader_margin(&demodulator->reader, demodulator->longest_burst);
 }
 
+/* Enough silence to push out any burst. One that was cut short may still decode. */
+static size_t flush_length(const aj_ofdm_demodulator* self) {
+    return self->longest_burst + self->detector.block;
+}
+
+void aj_ofdm_demodulator_skip(aj_ofdm_demodulator* demodulator, uint64_t count) {
+    const size_t filled = aj_min(count, flush_length(demodulator));
+    take(demodulator, NULL, filled);
+    demodulator->skipped += (int64_t)(count - filled);
+}
+
 void aj_ofdm_demodulator_flush(aj_ofdm_demodulator* demodulator) {
-    /* A burst that was cut short may still hold enough to decode. */
-    take(demodulator, NULL, demodulator->longest_burst + demodulator->detector.block);
+    take(demodulator, NULL, flush_length(demodulator));
 }

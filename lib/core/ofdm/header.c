@@ -47,7 +47,7 @@ static uint64_t pack(const aj_header* header) {
     append(&word, 8, header->source_id);
     append(&word, 16, header->sequence);
     append(&word, 3, header->slot);
-    append(&word, 13, header->length);
+    append(&word, 13, header->last ? header->length : header->packet_check);
     append(&word, 1, header->first);
     append(&word, 1, header->last);
     append(&word, CRC_BITS, crc11(word));
@@ -60,7 +60,9 @@ static aj_header_verdict unpack(uint64_t word, aj_header* header) {
         return AJ_HEADER_DAMAGED;
     header->last = take_last(&word, 1);
     header->first = take_last(&word, 1);
-    header->length = (uint16_t)take_last(&word, 13);
+    const uint16_t length_or_check = (uint16_t)take_last(&word, 13);
+    header->length = header->last ? length_or_check : 0;
+    header->packet_check = header->last ? 0 : length_or_check;
     header->slot = (uint8_t)take_last(&word, 3);
     header->sequence = (uint16_t)take_last(&word, 16);
     header->source_id = (uint8_t)take_last(&word, 8);

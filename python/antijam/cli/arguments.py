@@ -103,6 +103,15 @@ def whole(text: str) -> int:
     raise argparse.ArgumentTypeError(f"must be a whole number of up to 30 digits, not {text!r}")
 
 
+def antennas(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([12])[xX]([1-4])", text)
+    if not match:
+        raise argparse.ArgumentTypeError(
+            f"must be TXxRX with TX 1 or 2 and RX from 1 to 4, such as 2x2, not {text!r}"
+        )
+    return int(match[1]), int(match[2])
+
+
 def switch(text: str) -> bool:
     if text not in ("on", "off"):
         raise argparse.ArgumentTypeError(f"must be on or off, not {text!r}")

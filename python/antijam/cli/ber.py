@@ -3,14 +3,23 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
+import os
 import sys
 from typing import Any, Callable
 
 from .. import lab
 from ..lab.plots import plot_results
 from ..lab.scenario import FIELD_TYPES, LEVELS
-from .arguments import Commands, add_command, add_worker_options, levels, plot_path, switch, whole
+from .arguments import (
+    Commands,
+    add_command,
+    add_worker_options,
+    antennas,
+    levels,
+    plot_path,
+    switch,
+    whole,
+)
 from .progress import Progress
 
 USUAL_EBN0_DB = {"turbo": [0, 0.5, 1, 1.5, 2], "ofdm": [-3, -2, -1, 0]}
@@ -119,15 +128,6 @@ CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = 
 ]
 
 
-def _antennas(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"([12])[xX]([1-4])", text)
-    if not match:
-        raise argparse.ArgumentTypeError(
-            f"must be TXxRX with TX 1 or 2 and RX from 1 to 4, such as 2x2, not {text!r}"
-        )
-    return int(match[1]), int(match[2])
-
-
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "ber", "sweep error rates", run)
     parser.aliases = {"tx_antennas": "--antennas", "rx_antennas": "--antennas", "kind": "--jammer"}
@@ -170,7 +170,7 @@ def add_to(commands: Commands) -> None:
     for title, settings in SETTINGS.items():
         group = parser.add_argument_group(title)
         if title == "link":
-            group.add_argument("--antennas", type=_antennas, metavar="TXxRX", help="(2x2)")
+            group.add_argument("--antennas", type=antennas, metavar="TXxRX", help="(2x2)")
         for option, field, shape, words in settings:
             group.add_argument(
                 option,
@@ -187,6 +187,8 @@ def _settings(options: argparse.Namespace) -> dict[str, Any]:
         for name, value in vars(options).items()
         if name in FIELD_TYPES and value is not None
     }
+    if options.scheme == "turbo" and options.antennas not in (None, (1, 1)):
+        raise ValueError("antennas must be 1x1 for the bare turbo code; ber ofdm takes others")
     if options.antennas:
         settings["tx_antennas"], settings["rx_antennas"] = options.antennas
     # Last, so that each curve's points stand together.
@@ -208,6 +210,12 @@ def _warn_of_idle_options(options: argparse.Namespace, point: lab.Scenario) -> N
 
 
 def run(options: argparse.Namespace) -> int:
+    if (
+        options.out
+        and options.plot
+        and os.path.realpath(options.out) == os.path.realpath(options.plot)
+    ):
+        raise ValueError("plot must be another file than --out")
     settings = _settings(options)
     points = lab.grid(**settings)
     points[0].simulator()

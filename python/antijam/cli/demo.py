@@ -3,13 +3,16 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import functools
 import io
 import itertools
 import os
 import random
+import shutil
 import sys
+import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, Sequence
+from typing import TYPE_CHECKING, BinaryIO, Callable, Optional, Sequence
 
 from ..files import replacing
 from .arguments import Commands, add_command, output_path, switch, whole
@@ -18,10 +21,6 @@ if TYPE_CHECKING:
     from ..demos.transfer import Outcome
 
 SAMPLE_BYTES = 250_000
-
-
-class _Incomplete(Exception):
-    """Leaves the output file as it was."""
 
 
 def add_to(commands: Commands) -> None:
@@ -45,6 +44,9 @@ def add_to(commands: Commands) -> None:
         choices=["ofdm"],
         default="ofdm",
         help="source, relay and destination over STBC-OFDM",
+    )
+    parser.add_argument(
+        "--radio", choices=["virtual"], help="run the USRP examples on virtual radios"
     )
     parser.add_argument(
         "--ebn0",
@@ -89,57 +91,72 @@ def _runs(numbers: Sequence[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _report(link: Any, outcome: Outcome) -> None:
+def _report(outcome: Outcome) -> None:
     def row(words: str, count: int) -> None:
         print(f"  {words:<34}{count:>8} of {outcome.frames} frames")
 
-    counters = link.destination.counters()
-    print(f"Sent {outcome.size} bytes in frames of up to {link.frame_bytes}.")
-    row("forwarded by the relay", link.relay.counters()["frames_forwarded"])
-    row("from the source's burst alone", counters["frames_direct"])
-    row("with joint decoding", counters["frames_delivered"])
+    print(f"Sent {outcome.size} bytes in frames of up to {outcome.frame_bytes}.")
+    if outcome.forwarded is None:
+        row("delivered", outcome.frames - len(outcome.lost))
+    else:
+        row("forwarded by the relay", outcome.forwarded)
+        row("from the source's burst alone", outcome.direct)
+        row("with joint decoding", outcome.frames - len(outcome.lost))
     if outcome.lost:
         print(f"Lost frames, counted from 0: {_runs(outcome.lost)}")
+
+
+def _choose(options: argparse.Namespace) -> tuple[str, Callable[..., Outcome]]:
+    """What the demo is, and the function that carries the file."""
+    from ..demos import relay_link, transfer, virtual_radios
+
+    given = {
+        name: value
+        for name, value in vars(options).items()
+        if hasattr(relay_link.Settings, name) and value is not None
+    }
+    if options.radio == "virtual":
+        if given:
+            raise ValueError(
+                f"{next(iter(given))} cannot be given with --radio virtual, whose settings are"
+                " fixed"
+            )
+        return (
+            "The three USRP examples as three processes, on virtual radios.",
+            virtual_radios.transfer,
+        )
+    link = relay_link.RelayLink(relay_link.Settings(**given))
+    return link.description, functools.partial(transfer.transfer, link)
+
+
+def _is_stdout(path: Optional[Path]) -> bool:
+    return path is not None and path.exists() and os.path.samestat(path.stat(), os.fstat(1))
 
 
 def run(options: argparse.Namespace) -> int:
     import tqdm
 
-    from ..demos.relay_link import RelayLink, Settings
-    from ..demos.transfer import transfer
-
-    settings = Settings(
-        **{
-            name: value
-            for name, value in vars(options).items()
-            if hasattr(Settings, name) and value is not None
-        }
-    )
-    link = RelayLink(settings)
-    with contextlib.suppress(_Incomplete), _open_original(options) as original, replacing(
-        options.copy or Path(os.devnull)
-    ) as copy:
-        print(
-            (
-                f"2x2 STBC-OFDM with a relay, 9-tap fading, Eb/N0 {settings.ebn0_db:g} dB, "
-                f"barrage jammer at J/S {settings.js_db:g} dB."
-            ),
-            flush=True,
-        )
+    description, carry = _choose(options)
+    report = sys.stderr if _is_stdout(options.copy) else sys.stdout
+    with _open_original(
+        options
+    ) as original, tempfile.TemporaryFile() as received, contextlib.redirect_stdout(report):
+        print(description, flush=True)
         size = options.original.stat().st_size if options.original else SAMPLE_BYTES
         with tqdm.tqdm(
             total=size or None, unit="B", unit_scale=True, leave=False, disable=None
         ) as bar:
-            outcome = transfer(link, original, copy, lambda sent: bar.update(sent - bar.n))
-        _report(link, outcome)
+            outcome = carry(original, received, lambda sent: bar.update(sent - bar.n))
+        _report(outcome)
         if not outcome.is_whole:
-            raise _Incomplete
-    if not outcome.is_whole:
-        print(
-            "The file did not arrive whole"
-            + (", so no copy was written." if options.copy else "."),
-            file=sys.stderr,
-        )
-        return 1
-    print("The file arrived whole.")
+            print(
+                "The file did not arrive whole"
+                + (", so no copy was written." if options.copy else "."),
+                file=sys.stderr,
+            )
+            return 1
+        received.seek(0)
+        with replacing(options.copy or Path(os.devnull)) as copy:
+            shutil.copyfileobj(received, copy)
+        print("The file arrived whole.")
     return 0

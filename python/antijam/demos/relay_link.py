@@ -33,6 +33,10 @@ class RelayLink(gr.top_block):  # type: ignore[misc]
                 raise ValueError(f"{name} must be from -80 to 80, not {level:g}")
         if not 0 <= settings.seed < 2**60:
             raise ValueError(f"seed must be from 0 to 2**60 - 1, not {settings.seed}")
+        self.description = (
+            f"2x2 STBC-OFDM with a relay, 9-tap fading, Eb/N0 {settings.ebn0_db:g} dB, "
+            f"barrage jammer at J/S {settings.js_db:g} dB."
+        )
         self._seeds = iter(range(16 * settings.seed, 16 * settings.seed + 16))
         code = _antijam.turbo_code(settings.k)
         waveform = _antijam.ofdm_waveform(modulation=settings.modulation)

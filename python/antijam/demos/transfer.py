@@ -4,7 +4,7 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import time
-from typing import Any, BinaryIO, Callable
+from typing import Any, BinaryIO, Callable, Optional
 
 import pmt
 from gnuradio import gr
@@ -17,7 +17,10 @@ QUEUED_BYTES = 1 << 20
 @dataclasses.dataclass
 class Outcome:
     size: int
+    frame_bytes: int
     frames: int
+    forwarded: Optional[int]  # None for a link with no relay
+    direct: int  # frames that needed no relay
     lost: list[int]  # frame numbers from 0
     is_whole: bool
 
@@ -55,7 +58,7 @@ class _Receiver(gr.basic_block):  # type: ignore[misc]
 def transfer(
     link: Any, original: BinaryIO, copy: BinaryIO, on_progress: Callable[[int], object]
 ) -> Outcome:
-    """`link` is a flowgraph with a `source`, a `destination` and its `frame_bytes`."""
+    """`link` is a flowgraph with a `source`, a `relay`, a `destination` and its `frame_bytes`."""
     receiver = _Receiver(copy)
     for port in ("pdus", "stats"):
         link.msg_connect(link.destination, port, receiver, port)
@@ -93,4 +96,13 @@ def transfer(
         raise receiver.failure[0]
     frames = link.source.counters()["frames_sent"]
     lost = [frame for frame in range(frames) if frame not in receiver.delivered]
-    return Outcome(size, frames, lost, not lost and digest.digest() == receiver.digest.digest())
+    forwarded = link.relay.counters()["frames_forwarded"] if link.relay else None
+    return Outcome(
+        size,
+        link.frame_bytes,
+        frames,
+        forwarded,
+        link.destination.counters()["frames_direct"],
+        lost,
+        not lost and digest.digest() == receiver.digest.digest(),
+    )

@@ -104,7 +104,11 @@ def mse_curves(rows: Sequence[dict[str, Any]], x_name: str) -> list[Curve]:
     curves = []
     for colour, (label, group) in enumerate(groups.items()):
         x = [row[x_name] for row in group]
-        curves.append(Curve(label, x, [row["mse"] for row in group], colour=colour))
+        y, low, high = (
+            [row["mse"] + errors * row["standard_error"] for row in group]
+            for errors in (0, -1.96, 1.96)
+        )
+        curves.append(Curve(label, x, y, low, high, colour=colour))
         curves.append(
             Curve(
                 "closed form (dashed)" if colour == len(groups) - 1 else "",

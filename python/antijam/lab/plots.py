@@ -114,6 +114,10 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
         ylabel=_literal(AXIS_NAMES.get(panel.y_name, panel.y_name)),
         title=_literal(panel.title),
     )
+    # A narrow range would blow sampling noise up into a shape.
+    low, high = axes.get_ylim()
+    widening = max(1.0, 4 * low / high) ** 0.5
+    axes.set_ylim(low / widening, high * widening)
     axes.annotate(
         _literal("\n".join(panel.notes)),
         (0, 0),

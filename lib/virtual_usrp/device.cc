@@ -1,0 +1,147 @@
+/* Registers type=antijam_virtual with UHD, with the properties that multi_usrp reads. */
+#include "receiver.h"
+#include "transmitter.h"
+
+#include <uhd/device.hpp>
+#include <uhd/exception.hpp>
+#include <uhd/types/ranges.hpp>
+#include <uhd/usrp/dboard_eeprom.hpp>
+#include <uhd/usrp/mboard_eeprom.hpp>
+#include <uhd/usrp/subdev_spec.hpp>
+#include <uhd/utils/static.hpp>
+
+namespace virtual_usrp {
+
+namespace {
+
+constexpr const char* TYPE = "antijam_virtual";
+
+class device : public uhd::device {
+public:
+    explicit device(const uhd::device_addr_t& arguments)
+        : d_radio(std::make_shared<radio>(arguments)) {
+        _type = USRP;
+        _tree = uhd::property_tree::make();
+        _tree->create<std::string>("/name").set("Virtual USRP");
+        add_mainboard();
+        for (size_t channel = 0; channel < CHANNELS; ++channel) {
+            add_channel("rx", channel, d_radio->rx, 76, {"RX2", "TX/RX"});
+            add_channel("tx", channel, d_radio->tx, 89.75, {"TX/RX"});
+        }
+    }
+
+    uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& arguments) override {
+        const auto made = std::make_shared<receiver>(d_radio, checked(arguments));
+        d_receiver = made;
+        return made;
+    }
+
+    uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& arguments) override {
+        const auto made = std::make_shared<transmitter>(d_radio, checked(arguments));
+        d_transmitter = made;
+        return made;
+    }
+
+    bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout) override {
+        const auto streamer = d_transmitter.lock();
+        return streamer && streamer->recv_async_msg(metadata, timeout);
+    }
+
+private:
+    static const uhd::stream_args_t& checked(const uhd::stream_args_t& arguments) {
+        if (arguments.cpu_format != "fc32")
+            throw uhd::value_error("the virtual USRP's cpu_format must be fc32, not " +
+                                   arguments.cpu_format);
+        return arguments;
+    }
+
+    template <typename Value>
+    uhd::property<Value>& add(const uhd::fs_path& path, const Value& value) {
+        return _tree->create<Value>(uhd::fs_path("/mboards/0") / path).set(value);
+    }
+
+    void add_choice(const uhd::fs_path& path, const std::vector<std::string>& options) {
+        add(path / "options", options);
+        add(path / "value", options.front());
+    }
+
+    void add_setting(const uhd::fs_path& path, const uhd::meta_range_t& range,
+                     std::atomic<double>& setting) {
+        add(path / "range", range);
+        _tree->create<double>(uhd::fs_path("/mboards/0") / path / "value")
+            .add_coerced_subscriber(
+                [range, &setting](double value) { setting = range.clip(value); })
+            .set_publisher([&setting] { return setting.load(); });
+    }
+
+    void add_mainboard() {
+        radio* self = d_radio.get();
+        add<std::string>("name", "Virtual USRP");
+        uhd::usrp::mboard_eeprom_t eeprom;
+        eeprom["name"] = eeprom["serial"] = self->name;
+        add("eeprom", eeprom);
+        add("tick_rate", 32e6);
+        add("sensors", 0);
+        add_choice("clock_source", {"internal", "external"});
+        add_choice("time_source", {"internal", "external"});
+        add("time/cmd", uhd::time_spec_t());
+        _tree->create<uhd::time_spec_t>("/mboards/0/time/now")
+            .set_publisher([self] { return self->read_time(); })
+            .add_coerced_subscriber(
+                [self](const uhd::time_spec_t& time) { self->set_time(time, false); });
+        _tree->create<uhd::time_spec_t>("/mboards/0/time/pps")
+            .set_publisher([self] { return self->last_pulse_time(); })
+            .add_coerced_subscriber(
+                [self](const uhd::time_spec_t& time) { self->set_time(time, true); });
+        for (const std::string side : {"rx", "tx"}) {
+            add(side + "_subdev_spec", uhd::usrp::subdev_spec_t("A:A A:B"));
+            add("dboards/A/" + side + "_eeprom", uhd::usrp::dboard_eeprom_t());
+            add<std::string>(side + "_codecs/A/name", "12 bits");
+            add(side + "_codecs/A/gains", 0);
+        }
+    }
+
+    void add_channel(const std::string& side, size_t channel, direction& settings,
+                     double most_gain_db, const std::vector<std::string>& antennas) {
+        const uhd::fs_path dsp = uhd::fs_path(side + "_dsps") / channel;
+        add_setting(dsp / "rate", {1e4, 61.44e6}, settings.rate);
+        add(dsp / "freq/range", uhd::meta_range_t(0.0, 0.0));
+        add(dsp / "freq/value", 0.0).set_publisher([] { return 0.0; });
+        if (side == "rx")
+            _tree->create<uhd::stream_cmd_t>(uhd::fs_path("/mboards/0") / dsp / "stream_cmd")
+                .add_coerced_subscriber([this](const uhd::stream_cmd_t& command) {
+                    if (const auto streamer = d_receiver.lock())
+                        streamer->issue_stream_cmd(command);
+                });
+
+        const uhd::fs_path front = "dboards/A/" + side + "_frontends/" + (channel ? "B" : "A");
+        add<std::string>(front / "name", "Virtual front end");
+        add<std::string>(front / "connection", "IQ");
+        add(front / "sensors", 0);
+        add_choice(front / "antenna", antennas);
+        add_setting(front / "freq", {70e6, 6e9}, settings.frequency);
+        add_setting(front / "gains/PGA", {0, most_gain_db, 0.25}, settings.gain_db);
+        add(front / "bandwidth/range", uhd::meta_range_t(2e5, 56e6));
+        add(front / "bandwidth/value", 56e6);
+    }
+
+    std::shared_ptr<radio> d_radio;
+    std::weak_ptr<receiver> d_receiver;
+    std::weak_ptr<transmitter> d_transmitter;
+};
+
+/* Only a search that names the type finds one, so it never stands in for a real radio. */
+uhd::device_addrs_t find(const uhd::device_addr_t& hint) {
+    return hint.get("type", "") == TYPE ? uhd::device_addrs_t{hint} : uhd::device_addrs_t{};
+}
+
+} // namespace
+
+UHD_STATIC_BLOCK(register_virtual_usrp) {
+    uhd::device::register_device(
+        find,
+        [](const uhd::device_addr_t& arguments) { return std::make_shared<device>(arguments); },
+        uhd::device::USRP);
+}
+
+} // namespace virtual_usrp

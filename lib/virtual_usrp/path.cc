@@ -1,0 +1,105 @@
+#include "path.h"
+
+#include <antijam/crc.h>
+#include <antijam/random.h>
+#include <volk/volk.h>
+
+#include <cmath>
+
+namespace virtual_usrp {
+
+namespace {
+
+/* The resampler's lookahead, and some to spare for the clocks' difference. */
+constexpr size_t EXTRA_SAMPLES = 32;
+
+uint64_t seed_of(const radio& receiver, const station& sender) {
+    const std::string names = std::string(sender.name.data()) + ">" + receiver.name;
+    return aj_random_derive(
+        static_cast<uint64_t>(receiver.argument("seed")),
+        aj_crc32(0, reinterpret_cast<const uint8_t*>(names.data()), names.size()));
+}
+
+} // namespace
+
+/* False if the two radios' sample rates are too far apart to hear each other. */
+bool path::connect(const radio& receiver, const station& sender, int64_t position) {
+    const double sent_index = static_cast<double>(position) * sender.tx_rate / d_rx_rate;
+    aj_channel_config config = aj_channel_defaults();
+    config.tx_antennas = static_cast<int>(sender.tx_channels);
+    config.rx_antennas = static_cast<int>(d_receivers);
+    config.taps = std::max(1, static_cast<int>(receiver.argument("taps")));
+    config.doppler_hz = std::min(receiver.argument("doppler"), d_rx_rate / 100);
+    config.fading = config.doppler_hz > 0 ? AJ_FADING_DOPPLER : AJ_FADING_STATIC;
+    if (receiver.argument("taps") < 1)
+        config.fading = AJ_FADING_NONE;
+    config.clock_ppm = (sender.tx_rate / d_rx_rate - 1) * 1e6;
+    config.delay = std::ceil(sent_index) - sent_index;
+    config.sample_rate = d_rx_rate;
+    config.seed = seed_of(receiver, sender);
+    aj_channel* channel = nullptr;
+    aj_channel_create(&config, &channel);
+    d_channel.reset(channel);
+    d_next_sent = static_cast<int64_t>(std::ceil(sent_index));
+    d_arrived = {};
+    return channel != nullptr;
+}
+
+void path::fetch(const radio& receiver, const station& sender, int64_t position, size_t count) {
+    const double rx_rate = receiver.rx.rate * receiver.speed();
+    if (sender.generation != d_generation || rx_rate != d_rx_rate || position != d_next_position) {
+        d_generation = sender.generation;
+        d_rx_rate = rx_rate;
+        d_receivers = receiver.rx.channels;
+        d_channel.reset();
+        if (d_generation)
+            connect(receiver, sender, position);
+    }
+    d_next_position = position + static_cast<int64_t>(count);
+    d_sent = {};
+    if (!d_channel)
+        return;
+    aj_channel_set_gain_db(
+        d_channel.get(),
+        std::max(-200.0, sender.tx_gain_db - receiver.loss_db(sender.name.data())));
+    /* A sender outside the receiver's band is not heard. */
+    d_is_heard =
+        aj_channel_set_cfo_hz(d_channel.get(), sender.tx_frequency - receiver.rx.frequency *
+                                                                         receiver.speed()) == AJ_OK;
+
+    const size_t wanted =
+        count + EXTRA_SAMPLES - std::min(count + EXTRA_SAMPLES, d_arrived[0].size());
+    for (size_t channel = 0; channel < CHANNELS; ++channel) {
+        d_sent.at(channel).resize(wanted);
+        for (size_t n = 0; n < wanted && channel < sender.tx_channels; ++n) {
+            const int64_t index = d_next_sent + static_cast<int64_t>(n);
+            if (index < sender.written_until && index >= sender.written_until - RING / 2)
+                d_sent.at(channel)[n] = sender.rings.at(channel)[index & (RING - 1)];
+        }
+    }
+    d_next_sent += static_cast<int64_t>(wanted);
+}
+
+void path::add_to(streams& sums, size_t count) {
+    if (!d_channel)
+        return;
+    const size_t held = d_arrived[0].size();
+    for (std::vector<aj_complex>& arrived : d_arrived)
+        arrived.resize(held + aj_channel_max_output(d_sent[0].size()));
+    const std::array<const aj_complex*, CHANNELS> in{d_sent[0].data(), d_sent[1].data()};
+    const std::array<aj_complex*, CHANNELS> out{d_arrived[0].data() + held,
+                                                d_arrived[1].data() + held};
+    const size_t total =
+        held + aj_channel_apply(d_channel.get(), in.data(), d_sent[0].size(), out.data());
+    const size_t used = std::min(count, total);
+    for (size_t channel = 0; channel < CHANNELS; ++channel) {
+        std::vector<aj_complex>& arrived = d_arrived.at(channel);
+        if (d_is_heard && channel < d_receivers)
+            volk_32fc_x2_add_32fc(sums.at(channel).data(), sums.at(channel).data(), arrived.data(),
+                                  used);
+        arrived.resize(total);
+        arrived.erase(arrived.begin(), arrived.begin() + static_cast<ptrdiff_t>(used));
+    }
+}
+
+} // namespace virtual_usrp

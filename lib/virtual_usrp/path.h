@@ -1,0 +1,42 @@
+#ifndef ANTIJAM_VIRTUAL_USRP_PATH_H
+#define ANTIJAM_VIRTUAL_USRP_PATH_H
+
+#include "radio.h"
+
+#include <antijam/channel.h>
+
+#include <memory>
+#include <vector>
+
+namespace virtual_usrp {
+
+using streams = std::array<std::vector<aj_complex>, CHANNELS>;
+
+/* The channel from one transmitter to one receiver. Its fading follows from their names and the
+ * receiver's seed, so it is the same after a restart. */
+class path {
+public:
+    /* Under the air's lock: copies what the sender put on the air for `count` of the receiver's
+     * samples from `position` on. */
+    void fetch(const radio& receiver, const station& sender, int64_t position, size_t count);
+
+    /* Adds those samples, as they arrive, to `sums`. */
+    void add_to(streams& sums, size_t count);
+
+private:
+    bool connect(const radio& receiver, const station& sender, int64_t position);
+
+    std::unique_ptr<aj_channel, void (*)(aj_channel*)> d_channel{nullptr, aj_channel_destroy};
+    uint64_t d_generation = 0;
+    double d_rx_rate = 0;
+    int64_t d_next_position = -1;
+    int64_t d_next_sent = 0;
+    size_t d_receivers = 0;
+    bool d_is_heard = false;
+    streams d_sent;
+    streams d_arrived;
+};
+
+} // namespace virtual_usrp
+
+#endif

@@ -1,0 +1,66 @@
+/* One virtual USRP's arguments, settings and clock. */
+#ifndef ANTIJAM_VIRTUAL_USRP_RADIO_H
+#define ANTIJAM_VIRTUAL_USRP_RADIO_H
+
+#include "air.h"
+
+#include <uhd/types/device_addr.hpp>
+#include <uhd/types/time_spec.hpp>
+
+#include <atomic>
+
+namespace virtual_usrp {
+
+constexpr int CONVERTER_BITS = 12;
+constexpr size_t PACKET_SAMPLES = 2040;
+
+/* Both channels share these, as they share a B210's oscillator. */
+struct direction {
+    std::atomic<double> rate{1e6};
+    std::atomic<double> frequency{2.4e9};
+    std::atomic<double> gain_db{0};
+    std::atomic<size_t> channels{0}; /* of the open streamer */
+};
+
+class radio {
+public:
+    /* docs/usrp.md lists the arguments. */
+    explicit radio(const uhd::device_addr_t& arguments);
+
+    double argument(const std::string& key) const;
+    double loss_db(const std::string& sender) const;
+
+    /* The radio's own seconds in one of the air's. */
+    double speed() const { return d_speed; }
+
+    /* Between the air's time and the radio's. They need the air's lock. */
+    uhd::time_spec_t time_at(double air_time) const { return d_epoch + air_time * d_speed; }
+    double air_time_of(const uhd::time_spec_t& time) const {
+        return (time - d_epoch).get_real_secs() / d_speed;
+    }
+
+    uhd::time_spec_t read_time();
+    void set_time(const uhd::time_spec_t& time, bool at_next_pulse);
+    uhd::time_spec_t last_pulse_time();
+
+    /* Throws what a B210 would. */
+    void open_streamer(direction& which, size_t channels);
+
+    const std::string name;
+    direction tx;
+    direction rx;
+
+private:
+    const uhd::device_addr_t d_arguments;
+    double d_speed;
+
+public:
+    air medium;
+
+private:
+    uhd::time_spec_t d_epoch;
+};
+
+} // namespace virtual_usrp
+
+#endif

@@ -1,0 +1,43 @@
+#ifndef ANTIJAM_VIRTUAL_USRP_RECEIVER_H
+#define ANTIJAM_VIRTUAL_USRP_RECEIVER_H
+
+#include "path.h"
+
+#include <antijam/random.h>
+#include <uhd/stream.hpp>
+
+namespace virtual_usrp {
+
+/* Hears every other radio on the air. It overflows only when its arguments tell it to. */
+class receiver : public uhd::rx_streamer {
+public:
+    receiver(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments);
+    ~receiver() override;
+
+    size_t get_num_channels() const override { return d_radio->rx.channels; }
+    size_t get_max_num_samps() const override { return PACKET_SAMPLES; }
+    size_t recv(const buffs_type& buffers, size_t count, uhd::rx_metadata_t& metadata,
+                double timeout, bool one_packet) override;
+    void issue_stream_cmd(const uhd::stream_cmd_t& command) override;
+
+private:
+    double rate() const { return d_radio->rx.rate * d_radio->speed(); }
+    void move_to(int64_t position);
+    size_t fetch(size_t most, uhd::rx_metadata_t& metadata);
+    void render(const buffs_type& buffers, size_t offset, size_t count);
+
+    std::shared_ptr<radio> d_radio;
+    std::array<path, STATIONS> d_paths;
+    aj_random d_random{};
+    streams d_sums;
+    /* Under the air's lock. */
+    double d_rate = 0;
+    int64_t d_position = 0;
+    uint64_t d_samples_left = 0;
+    uint64_t d_until_overflow = 0;
+    bool d_was_late = false;
+};
+
+} // namespace virtual_usrp
+
+#endif

@@ -1,0 +1,45 @@
+#ifndef ANTIJAM_VIRTUAL_USRP_TRANSMITTER_H
+#define ANTIJAM_VIRTUAL_USRP_TRANSMITTER_H
+
+#include "radio.h"
+
+#include <uhd/stream.hpp>
+
+#include <deque>
+
+namespace virtual_usrp {
+
+/* A late burst is dropped whole. After an underflow the rest of a burst follows at once, unless the
+ * stream's underflow_policy is next_burst. */
+class transmitter : public uhd::tx_streamer {
+public:
+    transmitter(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments);
+    ~transmitter() override;
+
+    size_t get_num_channels() const override { return d_radio->tx.channels; }
+    size_t get_max_num_samps() const override { return PACKET_SAMPLES; }
+    size_t send(const buffs_type& buffers, size_t count, const uhd::tx_metadata_t& metadata,
+                double timeout) override;
+    bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout) override;
+
+private:
+    struct event {
+        double air_time;
+        uhd::async_metadata_t::event_code_t code;
+    };
+
+    void publish_settings(double now);
+    void report(double air_time, uhd::async_metadata_t::event_code_t code);
+    void begin_burst(const uhd::tx_metadata_t& metadata, double now);
+    size_t write(const buffs_type& buffers, size_t done, size_t count, double now);
+
+    std::shared_ptr<radio> d_radio;
+    bool d_drops_after_underflow;
+    enum { IDLE, SENDING, DROPPING } d_state = IDLE;
+    int64_t d_position = 0;
+    std::deque<event> d_events; /* by time, under the air's lock */
+};
+
+} // namespace virtual_usrp
+
+#endif

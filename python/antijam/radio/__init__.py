@@ -1,0 +1,1 @@
+"""Single nodes on USRPs and on recordings."""
