@@ -56,7 +56,7 @@ asserts:
 - ${ 0.001 <= rho <= 1 }
 - ${ abs(frequency_hz) <= sample_rate / 2 }
 - ${ 2 <= period <= 1e9 }
-- ${ 1 <= outputs <= 4 }
+- ${ 1 <= outputs <= 8 }
 - ${ 1 <= sample_rate <= 1e10 }
 - ${ 0 <= seed < 2**64 }
 
@@ -84,7 +84,7 @@ documentation: |-
   Fraction Jammed: of the sample band, or of the time; 0.001 to 1.
   Frequency: of the tone, or of the band's centre.
   Period: from one pulse to the next.
-  Outputs: 1 to 4 independent streams.
+  Outputs: 1 to 8 independent streams.
 
   Power, Fraction Jammed and Frequency can change while running.
 

@@ -83,8 +83,8 @@ outputs:
   multiplicity: ${ rx_antennas }
 
 asserts:
-- ${ 1 <= tx_antennas <= 4 }
-- ${ 1 <= rx_antennas <= 4 }
+- ${ 1 <= tx_antennas <= 32 }
+- ${ 1 <= rx_antennas <= 8 }
 - ${ 1 <= taps <= 256 }
 - ${ 1 <= block_length < 2**31 }
 - ${ 0 <= doppler_hz <= sample_rate / 100 }
@@ -120,7 +120,7 @@ templates:
   - set_doppler_hz(${doppler_hz})
 
 documentation: |-
-  Rayleigh multipath from 1 to 4 antennas to 1 to 4, with the faults of a pair of radios. Each path has unit mean power. Give each channel in a flowgraph its own seed.
+  Rayleigh multipath from 1 to 32 antennas to 1 to 8, with the faults of a pair of radios. Each path has unit mean power. Give each channel in a flowgraph its own seed.
 
   Fading: Clarke's model, a new draw for each block, one draw, or every path 1.
   Taps: 1 to 256, one sample apart and of equal mean power.

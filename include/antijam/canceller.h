@@ -13,7 +13,7 @@
 enum { AJ_MAX_LAGS = 32 };
 
 typedef struct {
-    int antennas; /* 1 to AJ_MAX_RX_ANTENNAS */
+    int antennas; /* 1 to AJ_MAX_STBC_RX_ANTENNAS */
     int lags;     /* 0 to AJ_MAX_LAGS; one less than the taps of the jammer's path is enough */
     int window;   /* samples, 1024 to 1048576; best longer than a burst and its gap */
 } aj_canceller_config;

@@ -23,8 +23,8 @@ typedef enum {
 AJ_API aj_status aj_fading_parse(const char* text, aj_fading* fading);
 
 typedef struct {
-    int tx_antennas; /* 1 to 4 */
-    int rx_antennas; /* 1 to 4 */
+    int tx_antennas; /* 1 to 32 */
+    int rx_antennas; /* 1 to 8 */
     int taps;        /* one sample apart */
     aj_fading fading;
     int block_length;

@@ -23,7 +23,7 @@ typedef struct {
     double rho;          /* 0.001 to 1 */
     double frequency_hz; /* of the tone, or of the band's centre */
     int period;          /* samples from one pulse to the next */
-    int outputs;         /* independent streams, 1 to 4 */
+    int outputs;         /* independent streams, 1 to 8 */
     double sample_rate;
     uint64_t seed;
 } aj_jammer_config;

@@ -7,9 +7,9 @@
 #include <antijam/ofdm.h>
 
 typedef struct {
-    int rx_antennas; /* 1 to AJ_MAX_RX_ANTENNAS */
+    int rx_antennas; /* 1 to 4, or to 8 for a spatial waveform */
     /* Cancel the jammer, and weigh each carrier and symbol by its own noise. Without it the
-     * jammer counts as white noise. */
+     * jammer counts as white noise, as it always does for a spatial waveform. */
     bool canceller;
     /* The search covers this frequency offset, but no more than 16 times the OFDM symbol rate and
      * no less than 0.3 times. */
@@ -34,12 +34,14 @@ typedef struct {
     const aj_complex* symbols;
     const float* snr; /* linear, for each symbol */
     size_t symbol_count;
+    const float* llrs; /* of a spatial waveform, in place of symbols and SNRs; otherwise NULL */
 } aj_ofdm_burst;
 
 typedef struct {
     /* Payload symbols of a burst in each slot; bursts in a slot with 0 are ignored. */
     size_t slot_symbols[AJ_SLOT_COUNT];
-    size_t max_length; /* bytes in a full frame; a header that claims more is ignored */
+    size_t max_length;      /* bytes in a full frame; a header that claims more is ignored */
+    aj_algorithm algorithm; /* of a spatial waveform's detector */
     void (*on_burst)(void* context, const aj_ofdm_burst* burst);
     void* context;
 } aj_burst_listener;

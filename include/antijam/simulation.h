@@ -42,6 +42,9 @@ typedef struct {
     bool real_receiver; /* the nodes' own code on time samples, not one that knows everything */
     double cfo_hz;      /* the source's; the relays' is the opposite */
     double clock_ppm;
+    /* With a spatial waveform, the relay is a second source that is relay_gain_db nearer the
+     * destination. Frames come from the two in turn, and each relays the other's. */
+    bool horizontal; /* V-BLAST with a codeword for each antenna; a frame is all of them */
 } aj_sim_config;
 
 /* Everything but link.code. */
@@ -57,5 +60,8 @@ AJ_API void aj_sim_destroy(aj_sim* sim);
 
 /* The counts depend on the configuration, `seed` and `frames` alone. */
 AJ_API aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames);
+
+/* A run's own counts are the first source's. These are of as many frames from the second. */
+AJ_API aj_error_count aj_sim_second_source(const aj_sim* sim);
 
 #endif

@@ -10,6 +10,7 @@ typedef struct {
     double amplitude;
     /* A packet that would take the queue past this is refused, unless the queue is empty. */
     int64_t max_queue_bytes;
+    int start_delay; /* samples of silence before the stream's first cycle */
 } aj_source_config;
 
 AJ_API aj_source_config aj_source_defaults(void);

@@ -16,8 +16,9 @@ typedef float _Complex aj_complex;
 #endif
 
 enum {
-    AJ_MAX_TX_ANTENNAS = 2,
-    AJ_MAX_RX_ANTENNAS = 4,
+    AJ_MAX_TX_ANTENNAS = 32,
+    AJ_MAX_RX_ANTENNAS = 8,
+    AJ_MAX_STBC_RX_ANTENNAS = 4,
     AJ_MAX_RELAYS = 4,
 };
 

@@ -25,8 +25,8 @@ pmt::pmt_t slots_in(unsigned mask) {
 destination_node::destination_node(const turbo_code& code, const aj_waveform& waveform,
                                    const aj_slot_plan& slots, const aj_destination_config& config)
     : buffered_block("destination_node",
-                     antenna_inputs(checked_antennas("rx_antennas", config.receiver.rx_antennas)),
-                     {}, SAMPLE_BATCH),
+                     antenna_inputs(checked_receivers(waveform, config.receiver.rx_antennas)), {},
+                     SAMPLE_BATCH),
       d_destination(nullptr, nullptr), d_timeline(waveform.sample_rate) {
     const aj_link link{code.get(), waveform, slots};
     aj_destination_config own = config;
@@ -92,7 +92,7 @@ void destination_node::publish_frame(const aj_frame_report& report) {
 }
 
 void destination_node::publish_symbols(const aj_ofdm_burst& burst) {
-    if (has_subscribers(*this, symbols_port()))
+    if (burst.symbols && has_subscribers(*this, symbols_port()))
         message_port_pub(
             symbols_port(),
             pmt::cons(dictionary().header(burst.header).integer("slot", burst.header.slot).get(),

@@ -5,8 +5,9 @@
 namespace gr::antijam {
 
 jammer_source::jammer_source(const aj_jammer_config& config)
-    : gr::sync_block("jammer_source", complex_streams(0),
-                     complex_streams(checked_antennas("outputs", config.outputs))),
+    : gr::sync_block(
+          "jammer_source", complex_streams(0),
+          complex_streams(checked_antennas("outputs", config.outputs, AJ_MAX_RX_ANTENNAS))),
       d_jammer(create(aj_jammer_create, aj_jammer_destroy, &config)) {}
 
 void jammer_source::set_kind(const std::string& kind) {

@@ -129,7 +129,7 @@ counter_map packet_source::counters() const {
 
 bool packet_source::stop() {
     const uint64_t waiting = counters().at("queued_packets");
-    if (waiting)
+    if (waiting && !d_file.is_open())
         d_logger->info("stopped with {} packets still queued", waiting);
     return true;
 }

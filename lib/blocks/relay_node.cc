@@ -18,8 +18,7 @@ relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
                        const aj_slot_plan& slots, const aj_relay_config& config,
                        const output_mode& output)
     : buffered_block(
-          "relay_node",
-          antenna_inputs(checked_antennas("rx_antennas", config.receiver.rx_antennas)),
+          "relay_node", antenna_inputs(checked_receivers(waveform, config.receiver.rx_antennas)),
           std::vector<size_t>(checked("tx_antennas", waveform.tx_antennas, 1, AJ_MAX_TX_ANTENNAS),
                               sizeof(aj_complex)),
           SAMPLE_BATCH),

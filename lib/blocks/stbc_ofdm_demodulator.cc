@@ -28,8 +28,8 @@ stbc_ofdm_demodulator::stbc_ofdm_demodulator(const aj_waveform& waveform, int pa
     listener.on_burst = [](void* self, const aj_ofdm_burst* burst) {
         static_cast<stbc_ofdm_demodulator*>(self)->write(*burst);
     };
-    d_demodulator = create(aj_ofdm_demodulator_create, aj_ofdm_demodulator_destroy, &waveform,
-                           &config, &listener);
+    d_demodulator = create(aj_ofdm_demodulator_create, aj_ofdm_demodulator_destroy,
+                           &checked_stbc(waveform), &config, &listener);
     d_period = aj_burst_length(&waveform, checked_payload(payload_symbols));
     message_port_register_out(stats_port());
 }

@@ -11,8 +11,8 @@ stbc_ofdm_modulator::stbc_ofdm_modulator(const aj_waveform& waveform, int payloa
           std::vector<size_t>(checked("tx_antennas", waveform.tx_antennas, 1, AJ_MAX_TX_ANTENNAS),
                               sizeof(aj_complex)),
           1),
-      d_modulator(
-          create(aj_ofdm_modulator_create, aj_ofdm_modulator_destroy, &waveform, amplitude)),
+      d_modulator(create(aj_ofdm_modulator_create, aj_ofdm_modulator_destroy,
+                         &checked_stbc(waveform), amplitude)),
       d_payload_symbols(checked_payload(payload_symbols)),
       d_period(aj_burst_length(&waveform, d_payload_symbols) +
                checked("guard", guard, 0, 10000000)) {

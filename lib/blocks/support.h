@@ -13,8 +13,19 @@ namespace gr::antijam {
 int checked(const char* name, int value, int low, int high);
 double checked_real(const char* name, double value, double low, double high);
 
-inline int checked_antennas(const char* name, int antennas) {
-    return checked(name, antennas, 1, AJ_MAX_RX_ANTENNAS);
+inline int checked_antennas(const char* name, int antennas, int most = AJ_MAX_STBC_RX_ANTENNAS) {
+    return checked(name, antennas, 1, most);
+}
+
+inline int checked_receivers(const aj_waveform& waveform, int antennas) {
+    return checked_antennas("rx_antennas", antennas,
+                            waveform.spatial ? AJ_MAX_RX_ANTENNAS : AJ_MAX_STBC_RX_ANTENNAS);
+}
+
+inline const aj_waveform& checked_stbc(const aj_waveform& waveform) {
+    if (waveform.spatial)
+        throw std::invalid_argument("waveform must be an OFDM waveform here, not a spatial one");
+    return waveform;
 }
 
 inline size_t checked_k(int k) {

@@ -3,9 +3,10 @@
 This package holds the GNU Radio blocks and the codecs on NumPy arrays. `antijam.lab` has the
 error-rate sweeps.
 """
-from ._antijam import *  # noqa: F401,F403
-from ._antijam import __version__  # noqa: F401
-from .radio.frame_log import frame_log  # noqa: F401
-from .radio.usrp import announce_virtual_usrp, check_radio  # noqa: F401
+from ._antijam import *
+from ._antijam import __version__
+from .radio.frame_log import frame_log
+from .radio.usrp import announce_virtual_usrp, check_radio
+from .spatial import partner_node, partner_slots, spatial_receiver, spatial_transmitter
 
 announce_virtual_usrp()

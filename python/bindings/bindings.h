@@ -56,6 +56,7 @@ void bind_modem(py::module_& module);
 void bind_nodes(py::module_& module);
 void bind_code_parts(py::module_& module);
 void bind_ofdm_parts(py::module_& module);
+void bind_spatial(py::module_& module);
 void bind_instruments(py::module_& module);
 void bind_simulation(py::module_& module);
 

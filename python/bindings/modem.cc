@@ -60,7 +60,8 @@ void bind_modem(py::module_& module) {
                                             tx_antennas,
                                             parse(aj_modulation_parse, modulation),
                                             pilot_interval,
-                                            sample_rate};
+                                            sample_rate,
+                                            AJ_SPATIAL_NONE};
                  check(aj_waveform_check(&waveform));
                  return waveform;
              }),
@@ -72,6 +73,9 @@ void bind_modem(py::module_& module) {
              [](const aj_waveform& waveform) {
                  return py::str("{} of {} carriers").format(waveform.carriers, waveform.fft_size);
              })
+        .def_property_readonly(
+            "is_spatial",
+            [](const aj_waveform& waveform) { return waveform.spatial != AJ_SPATIAL_NONE; })
         .def_readonly("fft_size", &aj_waveform::fft_size)
         .def_readonly("prefix", &aj_waveform::prefix)
         .def_readonly("carriers", &aj_waveform::carriers)
@@ -80,7 +84,7 @@ void bind_modem(py::module_& module) {
         .def_readonly("sample_rate", &aj_waveform::sample_rate)
         .def_property_readonly(
             "bits_per_symbol",
-            [](const aj_waveform& waveform) { return static_cast<int>(waveform.modulation); })
+            [](const aj_waveform& waveform) { return aj_waveform_bits(&waveform); })
         .def("burst_length", aj_burst_length, "payload_symbols"_a,
              "Samples in a burst of so many constellation symbols.");
 

@@ -45,6 +45,7 @@ PYBIND11_MODULE(_antijam, module) {
     bind_nodes(module);
     bind_code_parts(module);
     bind_ofdm_parts(module);
+    bind_spatial(module);
     bind_instruments(module);
     bind_simulation(module);
 }

@@ -28,11 +28,11 @@ void bind_source(py::module_& module) {
                          const aj_slot_plan& slots, whole source_id,
                          std::optional<double> amplitude, whole first_sequence,
                          whole max_queue_bytes, text output, const py::object& clock, double lead_s,
-                         const py::object& file, whole feeders) {
+                         const py::object& file, whole feeders, whole start_delay) {
                  const output_mode mode = as_output(output, lead_s, clock);
                  const aj_source_config config{source_id, first_sequence,
                                                amplitude_for(mode, amplitude),
-                                               max_queue_bytes.value};
+                                               max_queue_bytes.value, start_delay};
                  return sending(
                      gnuradio::make_block_sptr<source_node>(code, waveform, slots, config, mode),
                      file, feeders);
@@ -41,7 +41,7 @@ void bind_source(py::module_& module) {
              "source_id"_a = usual.source_id, "amplitude"_a = py::none(),
              "first_sequence"_a = usual.first_sequence, "max_queue_bytes"_a = usual.max_queue_bytes,
              "output"_a = "continuous", "clock"_a = py::none(), "lead_s"_a = output_mode{}.lead_s,
-             "file"_a = "", "feeders"_a = 1);
+             "file"_a = "", "feeders"_a = 1, "start_delay"_a = 0);
 }
 
 void bind_relay(py::module_& module) {

@@ -15,9 +15,9 @@ struct simulator {
     std::mutex mutex;
 };
 
-/* `settings` has the fields of lab.Scenario as attributes. */
+/* `settings` has the fields of lab.Scenario as attributes, and `levels` its levels for each bit. */
 std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform,
-                                          const py::object& settings, double ebj0_db) {
+                                          const py::object& settings, const py::dict& levels) {
     const auto word = [&](const char* name) { return settings.attr(name).cast<std::string>(); };
     const auto real = [&](const char* name) { return settings.attr(name).cast<double>(); };
     const auto integer = [&](const char* name) -> int { return settings.attr(name).cast<whole>(); };
@@ -27,16 +27,17 @@ std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_wavef
     config.link.waveform = waveform;
     config.decoder = decoder_config(word("decoder"), integer("iterations"), flag("early_stop"),
                                     real("max_log_scale"));
-    config.ebn0_db = real("ebn0_db");
+    config.ebn0_db = levels["ebn0_db"].cast<double>();
     config.fading = parse(aj_sim_fading_parse, word("fading"));
     config.rx_antennas = integer("rx_antennas");
     config.taps = integer("taps");
     config.doppler_hz = real("doppler_hz");
     config.relay = code.relays() ? parse(aj_sim_relay_parse, word("relay")) : AJ_RELAY_IDEAL;
     config.relay_gain_db = real("relay_gain_db");
-    config.sr_ebn0_db = real("sr_ebn0_db");
+    config.sr_ebn0_db = levels["sr_ebn0_db"].cast<double>();
     config.jammer = parse(aj_jammer_kind_parse, word("jammer"));
-    config.ebj0_db = ebj0_db;
+    config.ebj0_db = levels["ebj0_db"].cast<double>();
+    config.horizontal = word("layering") == "horizontal";
     config.rho = real("rho");
     config.pulse_period = integer("pulse_period");
     config.jammer_fades = word("jammer_path") == "faded";
@@ -53,14 +54,19 @@ std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_wavef
 
 py::dict run(simulator& self, uint64_t seed, size_t frames) {
     aj_error_count count{};
+    aj_error_count second{};
     {
         const py::gil_scoped_release released;
         const std::lock_guard lock(self.mutex);
         count = aj_sim_run(self.sim.get(), seed, frames);
+        second = aj_sim_second_source(self.sim.get());
     }
-    return py::dict("frames"_a = count.frames, "frame_errors"_a = count.frame_errors,
-                    "bits"_a = count.bits, "bit_errors"_a = count.bit_errors,
-                    "squared_bit_errors"_a = count.squared_bit_errors);
+    return py::dict(
+        "frames"_a = count.frames, "frame_errors"_a = count.frame_errors, "bits"_a = count.bits,
+        "bit_errors"_a = count.bit_errors, "squared_bit_errors"_a = count.squared_bit_errors,
+        "source2_frames"_a = second.frames, "source2_frame_errors"_a = second.frame_errors,
+        "source2_bit_errors"_a = second.bit_errors,
+        "source2_squared_bit_errors"_a = second.squared_bit_errors);
 }
 
 std::pair<double, double> measure_mse(whole fft_size, text pilots, whole taps, bool fit_taps,
@@ -87,7 +93,7 @@ array<aj_complex> study_pilots(whole fft_size, text pilots) {
 
 void bind_simulation(py::module_& module) {
     py::class_<simulator>(module, "_Simulator")
-        .def(py::init(&make_simulator), "code"_a, "waveform"_a, "settings"_a, "ebj0_db"_a)
+        .def(py::init(&make_simulator), "code"_a, "waveform"_a, "settings"_a, "levels"_a)
         .def("run", run, "seed"_a, "frames"_a);
     module.def("_measure_mse", measure_mse, "fft_size"_a, "pilots"_a, "taps"_a, "fit_taps"_a,
                "snr_db"_a, "js_db"_a, "jammed"_a, "doppler_scale"_a, "trials"_a, "seed"_a);

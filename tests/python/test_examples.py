@@ -16,6 +16,8 @@ DEFINITIONS = {
 RESULTS = {
     "relay_link_headless": r"packets: 200 sent, [01] missing, 0 wrong",
     "direct_link": r"packets: 200 sent, [01] missing, 0 wrong",
+    "sm_beside_vblast": r"SM: (19\d|200) of 200 packets\nV-BLAST: (19\d|200) of",
+    "two_sources": r"frames: \d{1,3} from a source alone, (79\d|800) of 800",
     "link_from_parts": r"bits: 102400 compared, 0 wrong",
     "turbo_in_stock_fec": r"bits: 102400 compared, \d wrong",
 }

@@ -43,7 +43,7 @@ BAD = {
         rho=0,
         frequency_hz=11e6,
         period=1,
-        outputs=5,
+        outputs=9,
         seed=2**64,
     ),
     "mimo_channel": dict(

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from support import command
+from support import ROOT, command
 
 FRAME = 60
 # The source's burst alone is mostly not enough at the destination.
@@ -292,3 +292,26 @@ def test_the_demo_runs_the_three_examples(tmp_path):
     report = command("demo --radio virtual --in", original, "--out", copy).stdout
     assert copy.read_bytes() == original.read_bytes()
     assert int(report.split("burst alone")[1].split()[0]) < 60
+
+
+@pytest.mark.parametrize("link", ["sm"])
+def test_a_pair_of_examples_carries_a_file(link, tmp_path):
+    original = random.Random(0).randbytes(2000)
+    (tmp_path / "original").write_bytes(original)
+
+    def start(end, *more):
+        example = ROOT / "examples" / f"usrp_{link}_{end}.grc"
+        subprocess.run(["grcc", "-o", tmp_path, example], check=True)
+        device = f"--device=type=antijam_virtual,air=air,name={end},loss=90,ppm={len(end) - 9}"
+        words = [sys.executable, "-u", f"{example.stem}.py", "--freq=2.45e9", device, *more]
+        return subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.PIPE, text=True)
+
+    receiver = start("receiver", "--out-file=copy")
+    try:
+        assert any("running" in line for line in receiver.stdout)
+        assert start("transmitter", "--in-file=original").wait(300) == 0
+        Bench(tmp_path).let_air_pass()
+    finally:
+        receiver.send_signal(signal.SIGTERM)
+        receiver.wait(300)
+    assert (tmp_path / "copy").read_bytes() == original

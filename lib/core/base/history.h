@@ -4,7 +4,7 @@
 
 #include "base/pool.h"
 
-enum { AJ_MAX_STREAMS = 4 };
+enum { AJ_MAX_STREAMS = AJ_MAX_TX_ANTENNAS };
 
 typedef struct {
     size_t streams;

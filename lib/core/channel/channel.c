@@ -15,7 +15,7 @@ struct aj_channel {
     aj_channel_config config;
     size_t taps;
     aj_random fading_random;
-    aj_random noise_random[AJ_MAX_STREAMS];
+    aj_random noise_random[AJ_MAX_RX_ANTENNAS];
     aj_resampler resampler;
     aj_complex* resampled[AJ_MAX_STREAMS]; /* each after taps - 1 earlier samples */
     aj_fader fader;
@@ -106,7 +106,7 @@ aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
 static aj_status check(const aj_channel_config* config) {
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_range("tx_antennas", config->tx_antennas, 1, AJ_MAX_STREAMS));
-    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_STREAMS));
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
     AJ_TRY(aj_check_range("taps", config->taps, 1, AJ_MAX_TAPS));
     AJ_TRY(aj_check_range("fading", config->fading, AJ_FADING_NONE, AJ_FADING_DOPPLER));
     AJ_TRY(aj_check_range("block_length", config->block_length, 1, INT32_MAX));

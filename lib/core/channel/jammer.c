@@ -1,7 +1,6 @@
 #include <antijam/jammer.h>
 
 #include "base/fft.h"
-#include "base/history.h"
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
 
@@ -24,7 +23,7 @@ struct aj_jammer {
     aj_jammer_config config;
     aj_fft synthesis;
     float window[BINS];
-    stream streams[AJ_MAX_STREAMS];
+    stream streams[AJ_MAX_RX_ANTENNAS];
     bool overlap_ready;
     size_t pulse_time;
     size_t used;
@@ -84,7 +83,7 @@ void aj_jammer_reset(aj_jammer* jammer, uint64_t seed) {
 static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_range("period", config->period, 2, 1e9));
-    AJ_TRY(aj_check_range("outputs", config->outputs, 1, AJ_MAX_STREAMS));
+    AJ_TRY(aj_check_range("outputs", config->outputs, 1, AJ_MAX_RX_ANTENNAS));
     AJ_TRY(aj_check_sample_rate(config->sample_rate));
     self->config = *config;
     AJ_TRY(aj_jammer_set_kind(self, config->kind));

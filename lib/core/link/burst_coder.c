@@ -23,7 +23,7 @@ static size_t length_of_parts(const aj_turbo* code, size_t first, size_t end) {
 
 size_t aj_slot_symbols(const aj_link* link, size_t slot) {
     return aj_divide_up(length_of_parts(link->code, first_part(slot), end_part(slot)),
-                        link->waveform.modulation);
+                        aj_waveform_bits(&link->waveform));
 }
 
 aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
@@ -31,12 +31,13 @@ aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_lin
     *coder = (aj_burst_coder){
         .code = link->code,
         .modulation = link->waveform.modulation,
+        .bits_per_symbol = aj_waveform_bits(&link->waveform),
         .first_part = first_part(slot),
         .end_part = end_part(slot),
         .coded_bits = length_of_parts(link->code, first_part(slot), end_part(slot)),
         .symbol_count = aj_slot_symbols(link, slot),
     };
-    const size_t padded = coder->symbol_count * coder->modulation;
+    const size_t padded = coder->symbol_count * coder->bits_per_symbol;
     coder->permutation = AJ_TAKE(pool, uint32_t, coder->coded_bits);
     coder->scrambling = AJ_TAKE(pool, uint8_t, padded);
     coder->coded = AJ_TAKE(pool, uint8_t, coder->coded_bits);
@@ -53,7 +54,7 @@ aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_lin
     return AJ_OK;
 }
 
-void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* symbols) {
+const uint8_t* aj_burst_bits(aj_burst_coder* coder, const uint8_t* bits) {
     /* A local copy tells the compiler that writing bytes leaves these fields alone. */
     const aj_burst_coder self = *coder;
     for (size_t part = self.first_part; part < self.end_part; ++part)
@@ -61,16 +62,33 @@ void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* sym
                              self.coded + length_of_parts(self.code, self.first_part, part));
     for (size_t i = 0; i < self.coded_bits; ++i)
         self.sent[i] = self.coded[self.permutation[i]] ^ self.scrambling[i];
-    aj_map(self.modulation, self.sent, self.symbol_count, symbols);
+    return self.sent;
+}
+
+void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* symbols) {
+    aj_map(coder->modulation, aj_burst_bits(coder, bits), coder->symbol_count, symbols);
+}
+
+void aj_burst_restore(const aj_burst_coder* coder, const float* sent_llrs, float* codeword,
+                      const float** parts) {
+    static const float signs[] = {1, -1};
+    float* llrs = codeword + length_of_parts(coder->code, 0, coder->first_part);
+    for (size_t i = 0; i < coder->coded_bits; ++i)
+        llrs[coder->permutation[i]] = sent_llrs[i] * signs[coder->scrambling[i]];
+    for (size_t part = coder->first_part; part < coder->end_part; ++part)
+        parts[part] = codeword + length_of_parts(coder->code, 0, part);
 }
 
 void aj_burst_decode(aj_burst_coder* coder, aj_algorithm algorithm, const aj_complex* symbols,
                      const float* snr, float* codeword, const float** parts) {
-    static const float signs[] = {1, -1};
     aj_demap(coder->modulation, algorithm, symbols, snr, coder->symbol_count, coder->llrs);
-    float* llrs = codeword + length_of_parts(coder->code, 0, coder->first_part);
-    for (size_t i = 0; i < coder->coded_bits; ++i)
-        llrs[coder->permutation[i]] = coder->llrs[i] * signs[coder->scrambling[i]];
-    for (size_t part = coder->first_part; part < coder->end_part; ++part)
-        parts[part] = codeword + length_of_parts(coder->code, 0, part);
+    aj_burst_restore(coder, coder->llrs, codeword, parts);
+}
+
+void aj_burst_receive(aj_burst_coder* coder, aj_algorithm algorithm, const aj_ofdm_burst* burst,
+                      float* codeword, const float** parts) {
+    if (burst->llrs)
+        aj_burst_restore(coder, burst->llrs, codeword, parts);
+    else
+        aj_burst_decode(coder, algorithm, burst->symbols, burst->snr, codeword, parts);
 }

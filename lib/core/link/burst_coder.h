@@ -6,10 +6,12 @@
 #include "base/pool.h"
 
 #include <antijam/link.h>
+#include <antijam/ofdm_demodulator.h>
 
 typedef struct {
     const aj_turbo* code; /* the owner keeps it alive */
     aj_modulation modulation;
+    size_t bits_per_symbol;
     size_t first_part;
     size_t end_part;
     size_t coded_bits;
@@ -30,9 +32,18 @@ size_t aj_slot_symbols(const aj_link* link, size_t slot);
 
 aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
                               size_t slot);
+
+/* The bits as they are sent, filled up to whole symbols. */
+const uint8_t* aj_burst_bits(aj_burst_coder* coder, const uint8_t* bits);
 void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* symbols);
 
 /* Writes this slot's parts to their places in a whole codeword's LLRs, and points `parts` there. */
+void aj_burst_restore(const aj_burst_coder* coder, const float* sent_llrs, float* codeword,
+                      const float** parts);
+
+/* The same from equalised symbols, and from a burst of either kind. */
+void aj_burst_receive(aj_burst_coder* coder, aj_algorithm algorithm, const aj_ofdm_burst* burst,
+                      float* codeword, const float** parts);
 void aj_burst_decode(aj_burst_coder* coder, aj_algorithm algorithm, const aj_complex* symbols,
                      const float* snr, float* codeword, const float** parts);
 

@@ -69,8 +69,8 @@ static void on_burst(void* context, const aj_ofdm_burst* burst) {
         return;
     frame->report.heard |= bit;
     frame->report.quality[__builtin_ctz(bit)] = burst->quality;
-    aj_burst_decode(&self->coders[burst->header.slot], self->config.decoder.algorithm,
-                    burst->symbols, burst->snr, frame->codeword, frame->parts);
+    aj_burst_receive(&self->coders[burst->header.slot], self->config.decoder.algorithm, burst,
+                     frame->codeword, frame->parts);
     if (decode(self, frame, bit))
         aj_frame_window_decoded(&self->window, frame);
 }
@@ -82,8 +82,10 @@ static aj_status setup(aj_destination* self, const aj_link* link,
     self->code = aj_turbo_retain(link->code);
     self->config = *config;
     AJ_TRY(aj_jisiso_create(link->code, &config->decoder, &self->decoder));
-    aj_burst_listener listener = {
-        .max_length = aj_link_frame_bytes(link), .on_burst = on_burst, .context = self};
+    aj_burst_listener listener = {.max_length = aj_link_frame_bytes(link),
+                                  .algorithm = config->decoder.algorithm,
+                                  .on_burst = on_burst,
+                                  .context = self};
     for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot) {
         if (slot >= aj_turbo_parts(link->code) && slot != AJ_SLOT_DIRECT)
             continue;

@@ -44,5 +44,6 @@ size_t aj_link_cycle(const aj_link* link) {
 
 double aj_link_efficiency(const aj_link* link) {
     const double rate = (double)aj_turbo_k(link->code) / (double)aj_turbo_length(link->code);
-    return rate * link->waveform.modulation * link->waveform.carriers / link->waveform.fft_size;
+    return rate * (double)aj_waveform_bits(&link->waveform) * link->waveform.carriers /
+           link->waveform.fft_size;
 }

@@ -68,8 +68,7 @@ static void on_burst(void* context, const aj_ofdm_burst* burst) {
     next->header = burst->header;
     next->start = burst->start + self->turnaround;
     aj_jisiso_frame frame = {.bits = next->bits};
-    aj_burst_decode(&self->coder, self->config.algorithm, burst->symbols, burst->snr, self->llrs,
-                    frame.llrs);
+    aj_burst_receive(&self->coder, self->config.algorithm, burst, self->llrs, frame.llrs);
     aj_jisiso_decode(self->decoder, &frame, 1);
 
     aj_relay_report report = {.header = burst->header, .quality = burst->quality};
@@ -116,6 +115,7 @@ static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_confi
     const aj_burst_listener listener = {
         .slot_symbols = {[AJ_SLOT_SOURCE] = self->coder.symbol_count},
         .max_length = aj_link_frame_bytes(link),
+        .algorithm = config->algorithm,
         .on_burst = on_burst,
         .context = self};
     AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener,

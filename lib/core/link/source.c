@@ -13,6 +13,7 @@ struct aj_source {
     aj_source_shape shape;
     size_t time; /* within the cycle */
     bool is_sending;
+    size_t start_delay;
     size_t relay_cycles;
     size_t cycles_owed; /* empty ones that the relays still need */
 };
@@ -24,6 +25,8 @@ aj_source_config aj_source_defaults(void) {
 static aj_status setup(aj_source* self, const aj_link* link, const aj_source_config* config) {
     AJ_TRY(aj_link_check(link));
     AJ_TRY(aj_packet_queue_init(&self->queue, config));
+    AJ_TRY(aj_check_range("start_delay", config->start_delay, 0, INT32_MAX));
+    self->start_delay = (size_t)config->start_delay;
     self->code = aj_turbo_retain(link->code);
     self->shape = (aj_source_shape){(size_t)link->waveform.tx_antennas,
                                     aj_link_frame_bytes(link),
@@ -81,7 +84,9 @@ static bool begin_cycle(aj_source* self) {
 }
 
 size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count, bool ending) {
-    size_t done = 0;
+    size_t done = aj_min(count, source->start_delay);
+    aj_transmitter_play(&source->transmitter, (int64_t)source->transmitter.length, out, 0, done);
+    source->start_delay -= done;
     while (done < count) {
         if (source->time == 0 && !begin_cycle(source) && ending)
             break;

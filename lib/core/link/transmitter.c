@@ -7,6 +7,7 @@ aj_status aj_transmitter_init(aj_transmitter* transmitter, aj_pool* pool, const 
     AJ_TRY(aj_ofdm_modulator_create(&link->waveform, amplitude, &transmitter->modulator));
     AJ_TRY(aj_burst_coder_init(&transmitter->coder, pool, link, slot));
     transmitter->slot = (uint8_t)slot;
+    transmitter->is_spatial = link->waveform.spatial;
     transmitter->antennas = (size_t)link->waveform.tx_antennas;
     transmitter->length = aj_burst_length(&link->waveform, transmitter->coder.symbol_count);
     transmitter->symbols = AJ_TAKE(pool, aj_complex, transmitter->coder.symbol_count);
@@ -22,6 +23,12 @@ void aj_transmitter_release(aj_transmitter* transmitter) {
 void aj_transmit(aj_transmitter* transmitter, aj_header header, const uint8_t* bits,
                  aj_complex* const* out) {
     header.slot = transmitter->slot;
+    if (transmitter->is_spatial) {
+        aj_ofdm_modulate_spatial(transmitter->modulator, &header,
+                                 aj_burst_bits(&transmitter->coder, bits),
+                                 transmitter->coder.symbol_count, out);
+        return;
+    }
     aj_burst_encode(&transmitter->coder, bits, transmitter->symbols);
     aj_ofdm_modulate(transmitter->modulator, &header, transmitter->symbols,
                      transmitter->coder.symbol_count, out);

@@ -8,6 +8,7 @@ typedef struct {
     aj_burst_coder coder;
     aj_ofdm_modulator* modulator;
     uint8_t slot;
+    bool is_spatial;
     size_t antennas;
     size_t length;
     aj_complex* symbols;

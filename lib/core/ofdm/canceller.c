@@ -47,7 +47,7 @@ void aj_canceller_reset(aj_canceller* canceller) {
 
 static aj_status setup(aj_canceller* self, const aj_canceller_config* config) {
     AJ_REQUIRE(config);
-    AJ_TRY(aj_check_range("antennas", config->antennas, 1, AJ_MAX_RX_ANTENNAS));
+    AJ_TRY(aj_check_range("antennas", config->antennas, 1, AJ_MAX_STBC_RX_ANTENNAS));
     AJ_TRY(aj_check_range("lags", config->lags, 0, AJ_MAX_LAGS));
     AJ_TRY(aj_check_range("window", config->window, 1024, 1 << 20));
     self->antennas = (size_t)config->antennas;

@@ -5,6 +5,9 @@
 
 #include "ofdm/pilots.h"
 
+/* A delay between two samples spreads over this many more on each side. */
+enum { AJ_TAP_SKIRT = 4 };
+
 typedef struct {
     aj_layout layout;
     size_t antennas;

@@ -3,6 +3,7 @@
 #include "base/history.h"
 #include "ofdm/burst_reader.h"
 #include "ofdm/detector.h"
+#include "ofdm/spatial_reader.h"
 
 enum { CHUNK = 4096 };
 
@@ -14,6 +15,7 @@ struct aj_ofdm_demodulator {
     aj_history input;
     aj_detector detector;
     aj_burst_reader reader;
+    aj_spatial_reader spatial;
     aj_demodulator_counters counters;
     size_t longest_burst;
     stage stage;
@@ -34,7 +36,7 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     AJ_REQUIRE(config);
     AJ_REQUIRE(listener);
     AJ_REQUIRE(listener->on_burst);
-    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_most_rx_antennas(waveform)));
     AJ_TRY(aj_check_range("max_cfo_hz", config->max_cfo_hz, 0, 1e9));
     size_t most_symbols = 0;
     for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot)
@@ -49,7 +51,10 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
                             fmin(config->max_cfo_hz / waveform->sample_rate, 0.45)));
     AJ_TRY(aj_burst_reader_init(&self->reader, &self->pool, waveform, antennas, most_symbols,
                                 self->detector.block));
-    self->reader.cancels = config->canceller;
+    aj_ofdm_demodulator_set_canceller(self, config->canceller);
+    if (waveform->spatial)
+        AJ_TRY(aj_spatial_reader_init(&self->spatial, &self->pool, waveform, config->rx_antennas,
+                                      listener->algorithm, most_symbols));
     const size_t reach = aj_max(self->longest_burst, self->detector.block);
     AJ_TRY(aj_history_init(&self->input, &self->pool, antennas,
                            reach + 2 * aj_burst_reader_margin(&self->reader, reach) +
@@ -69,6 +74,7 @@ void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
         return;
     aj_detector_release(&demodulator->detector);
     aj_burst_reader_release(&demodulator->reader);
+    aj_spatial_reader_release(&demodulator->spatial);
     aj_pool_free(&demodulator->pool);
     free(demodulator);
 }
@@ -82,7 +88,8 @@ void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
 }
 
 void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on) {
-    demodulator->reader.cancels = on;
+    /* Spatial training moves the power between antennas, which would look like pulses. */
+    demodulator->reader.cancels = on && !demodulator->reader.waveform.spatial;
 }
 
 aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* demodulator) {
@@ -126,6 +133,13 @@ static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samp
 static void read_payload(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     self->burst.start = self->position + self->skipped;
     aj_burst_reader_payload(&self->reader, samples, &self->burst);
+    if (self->spatial.detector) {
+        self->burst.llrs =
+            aj_spatial_read(&self->spatial, &self->reader.equalizer, self->burst.symbol_count);
+        self->burst.symbols = NULL;
+        self->burst.snr = NULL;
+        self->burst.quality.js_db = -INFINITY;
+    }
     ++self->counters.bursts;
     self->listener.on_burst(self->listener.context, &self->burst);
     /* The next burst may follow at once, over a shorter path. */

@@ -7,9 +7,6 @@
 
 #include <string.h>
 
-/* A delay between two samples spreads over this many more on each side. */
-enum { TAP_SKIRT = 4 };
-
 aj_status aj_equalizer_init(aj_equalizer* equalizer, aj_pool* pool, const aj_layout* layout,
                             size_t antennas, size_t max_payload_pairs) {
     equalizer->layout = *layout;
@@ -37,7 +34,7 @@ void aj_equalizer_release(aj_equalizer* equalizer) {
 
 /* How far one timing correction may go. */
 static size_t timing_reach(const aj_layout* layout) {
-    return aj_min(layout->prefix / 2 + TAP_SKIRT, (layout->fft_size - layout->prefix) / 2 - 1);
+    return aj_min(layout->prefix / 2 + AJ_TAP_SKIRT, (layout->fft_size - layout->prefix) / 2 - 1);
 }
 
 size_t aj_equalizer_margin(const aj_layout* layout, size_t burst_length) {
@@ -95,7 +92,7 @@ double aj_equalizer_lock_preamble(aj_equalizer* equalizer, aj_complex* const* sa
     blank(equalizer, samples, layout->front_pairs);
     observe(equalizer, samples, layout->preamble_pairs);
     aj_delay_profile_measure(&equalizer->profile, equalizer->pilots.pairs, layout->preamble_pairs);
-    aj_delay_profile_design(&equalizer->profile, TAP_SKIRT);
+    aj_delay_profile_design(&equalizer->profile, AJ_TAP_SKIRT);
     const aj_cfo_estimate rest =
         aj_preamble_cfo(&equalizer->pilots, &equalizer->profile, equalizer->front.gains);
     turn(equalizer, isfinite(rest.cfo) ? rest.cfo : 0);
@@ -103,7 +100,7 @@ double aj_equalizer_lock_preamble(aj_equalizer* equalizer, aj_complex* const* sa
 
     observe(equalizer, samples, layout->front_pairs);
     profile_front(equalizer);
-    aj_delay_profile_design(&equalizer->profile, TAP_SKIRT);
+    aj_delay_profile_design(&equalizer->profile, AJ_TAP_SKIRT);
     anchor(equalizer);
     measure_noise(equalizer);
     return rest.deviation;
@@ -126,7 +123,7 @@ void aj_equalizer_lock_burst(aj_equalizer* equalizer, aj_complex* const* samples
         observe(equalizer, samples, pairs);
         profile_front(equalizer);
     }
-    aj_delay_profile_design(&equalizer->profile, TAP_SKIRT);
+    aj_delay_profile_design(&equalizer->profile, AJ_TAP_SKIRT);
     anchor(equalizer);
     aj_equalizer_retune(equalizer, aj_anchor_cfo(&equalizer->tracker));
 

@@ -31,7 +31,9 @@ aj_status aj_waveform_check(const aj_waveform* waveform) {
     const int half = waveform->fft_size / 2;
     AJ_TRY(aj_check_range("prefix", waveform->prefix, 0, half));
     AJ_TRY(check_even("carriers", waveform->carriers, 8, waveform->fft_size - 2));
-    AJ_TRY(aj_check_range("tx_antennas", waveform->tx_antennas, 1, AJ_MAX_TX_ANTENNAS));
+    const aj_spatial scheme = aj_spatial_of(waveform);
+    AJ_TRY(waveform->spatial ? aj_spatial_check(&scheme)
+                             : aj_check_range("tx_antennas", waveform->tx_antennas, 1, 2));
     AJ_TRY(aj_check_range("modulation", waveform->modulation, AJ_BPSK, AJ_64QAM));
     AJ_TRY(check_even("pilot_interval", waveform->pilot_interval, 2, 256));
     return aj_check_sample_rate(waveform->sample_rate);
@@ -42,7 +44,7 @@ aj_layout aj_layout_of(const aj_waveform* waveform) {
         .fft_size = (size_t)waveform->fft_size,
         .prefix = (size_t)waveform->prefix,
         .carriers = (size_t)waveform->carriers,
-        .tx_antennas = (size_t)waveform->tx_antennas,
+        .tx_antennas = waveform->spatial ? 2 : (size_t)waveform->tx_antennas,
         .group_pairs = (size_t)waveform->pilot_interval / 2,
     };
     layout.symbol_length = layout.fft_size + layout.prefix;
@@ -51,7 +53,13 @@ aj_layout aj_layout_of(const aj_waveform* waveform) {
         aj_max(LEAST_PREAMBLE_PAIRS, aj_payload_pairs(&layout, LEAST_PREAMBLE_SYMBOLS));
     layout.header_pairs = aj_payload_pairs(&layout, LEAST_HEADER_SYMBOLS);
     layout.front_pairs = layout.preamble_pairs + layout.header_pairs;
+    layout.training_pairs = waveform->spatial ? aj_divide_up((size_t)waveform->tx_antennas, 2) : 0;
     return layout;
+}
+
+size_t aj_waveform_bits(const aj_waveform* waveform) {
+    const aj_spatial scheme = aj_spatial_of(waveform);
+    return waveform->spatial ? aj_spatial_bits(&scheme) : waveform->modulation;
 }
 
 size_t aj_burst_length(const aj_waveform* waveform, size_t payload_symbols) {

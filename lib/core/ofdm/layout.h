@@ -16,14 +16,16 @@ typedef struct {
     size_t pair_symbols; /* constellation symbols in a pair */
     size_t preamble_pairs;
     size_t header_pairs;
-    size_t front_pairs; /* preamble and header */
-    size_t group_pairs; /* payload pairs in a full group */
+    size_t front_pairs;    /* preamble and header */
+    size_t training_pairs; /* with which a spatial payload begins, one for each two antennas */
+    size_t group_pairs;    /* payload pairs in a full group */
 } aj_layout;
 
 aj_layout aj_layout_of(const aj_waveform* waveform);
 
 static inline size_t aj_payload_pairs(const aj_layout* layout, size_t payload_symbols) {
-    return aj_divide_up(payload_symbols, layout->pair_symbols);
+    return (payload_symbols ? layout->training_pairs : 0) +
+           aj_divide_up(payload_symbols, layout->pair_symbols);
 }
 
 static inline size_t aj_pilot_pairs(const aj_layout* layout, size_t payload_pairs) {
@@ -36,6 +38,19 @@ static inline size_t aj_total_pairs(const aj_layout* layout, size_t payload_pair
 
 static inline size_t aj_payload_place(const aj_layout* layout, size_t payload_pair) {
     return layout->front_pairs + payload_pair + payload_pair / layout->group_pairs;
+}
+
+/* In OFDM symbols, of a spatial payload's data. */
+static inline size_t aj_spatial_symbol_place(const aj_layout* layout, size_t symbol) {
+    return 2 * aj_payload_place(layout, layout->training_pairs + symbol / 2) + symbol % 2;
+}
+
+static inline aj_spatial aj_spatial_of(const aj_waveform* waveform) {
+    return (aj_spatial){waveform->spatial, waveform->tx_antennas, waveform->modulation};
+}
+
+static inline int aj_most_rx_antennas(const aj_waveform* waveform) {
+    return waveform->spatial ? AJ_MAX_RX_ANTENNAS : AJ_MAX_STBC_RX_ANTENNAS;
 }
 
 static inline size_t aj_pilot_place(const aj_layout* layout, size_t payload_pairs, size_t pilot) {

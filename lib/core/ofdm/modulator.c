@@ -16,6 +16,8 @@ struct aj_ofdm_modulator {
     aj_complex* header;
     aj_complex* padded;
     aj_complex* carriers;
+    aj_spatial scheme;
+    aj_complex* rows[AJ_MAX_TX_ANTENNAS];
 };
 
 static aj_status setup(aj_ofdm_modulator* self, const aj_waveform* waveform, double amplitude) {
@@ -27,6 +29,9 @@ static aj_status setup(aj_ofdm_modulator* self, const aj_waveform* waveform, dou
     self->header = AJ_TAKE(&self->pool, aj_complex, layout.header_pairs * layout.pair_symbols);
     self->padded = AJ_TAKE(&self->pool, aj_complex, layout.pair_symbols);
     self->carriers = AJ_TAKE(&self->pool, aj_complex, layout.carriers);
+    self->scheme = aj_spatial_of(waveform);
+    for (size_t antenna = 0; antenna < (size_t)waveform->tx_antennas; ++antenna)
+        self->rows[antenna] = AJ_TAKE(&self->pool, aj_complex, layout.carriers);
     AJ_TRY(aj_fft_init(&self->synthesis, &self->pool, layout.fft_size, AJ_FFT_INVERSE));
     aj_pilot_symbols(&layout, self->pilots);
     return AJ_OK;
@@ -45,20 +50,30 @@ void aj_ofdm_modulator_destroy(aj_ofdm_modulator* modulator) {
     free(modulator);
 }
 
+static void write_symbol(aj_ofdm_modulator* self, const aj_complex* carriers, float gain,
+                         size_t place, aj_complex* out) {
+    const aj_layout* layout = &self->layout;
+    aj_place_carriers(layout, carriers, self->synthesis.in);
+    aj_fft_run(&self->synthesis);
+    aj_complex* to = out + place * layout->symbol_length;
+    aj_samples()->scale(to + layout->prefix, self->synthesis.out, gain * self->scale,
+                        layout->fft_size);
+    memcpy(to, to + layout->fft_size, layout->prefix * sizeof *to);
+}
+
+static void write_half(aj_ofdm_modulator* self, const aj_complex* symbols, float sign, size_t place,
+                       size_t antenna, aj_complex* out) {
+    for (size_t time = 0; time < 2; ++time) {
+        aj_stbc_encode(symbols, self->layout.carriers, self->layout.tx_antennas, antenna, time,
+                       self->carriers);
+        write_symbol(self, self->carriers, sign, 2 * place + time, out);
+    }
+}
+
 static void write_pair(aj_ofdm_modulator* self, const aj_complex* symbols, float sign, size_t place,
                        aj_complex* const* out) {
-    const aj_layout* layout = &self->layout;
-    for (size_t antenna = 0; antenna < layout->tx_antennas; ++antenna)
-        for (size_t time = 0; time < 2; ++time) {
-            aj_stbc_encode(symbols, layout->carriers, layout->tx_antennas, antenna, time,
-                           self->carriers);
-            aj_place_carriers(layout, self->carriers, self->synthesis.in);
-            aj_fft_run(&self->synthesis);
-            aj_complex* to = out[antenna] + (2 * place + time) * layout->symbol_length;
-            aj_samples()->scale(to + layout->prefix, self->synthesis.out, sign * self->scale,
-                                layout->fft_size);
-            memcpy(to, to + layout->fft_size, layout->prefix * sizeof *to);
-        }
+    for (size_t antenna = 0; antenna < self->layout.tx_antennas; ++antenna)
+        write_half(self, symbols, sign, place, antenna, out[antenna]);
 }
 
 /* Filled with noise-like symbols, the last pair has the same power as the others. */
@@ -70,26 +85,54 @@ static const aj_complex* pad(aj_ofdm_modulator* self, const aj_complex* symbols,
     return self->padded;
 }
 
+static void write_known_pairs(aj_ofdm_modulator* self, const aj_header* header,
+                              size_t payload_pairs, aj_complex* const* out) {
+    const aj_layout* layout = &self->layout;
+    for (size_t pair = 0; pair < layout->preamble_pairs; ++pair)
+        write_pair(self, self->pilots, aj_preamble_sign(pair), pair, out);
+    aj_header_encode(header, self->header, layout->header_pairs * layout->pair_symbols);
+    for (size_t pair = 0; pair < layout->header_pairs; ++pair)
+        write_pair(self, self->header + pair * layout->pair_symbols, 1,
+                   layout->preamble_pairs + pair, out);
+    for (size_t pilot = 0; pilot < aj_pilot_pairs(layout, payload_pairs); ++pilot)
+        write_pair(self, self->pilots, 1, aj_pilot_place(layout, payload_pairs, pilot), out);
+}
+
 void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,
                       const aj_complex* symbols, size_t symbol_count, aj_complex* const* out) {
     const aj_layout* layout = &modulator->layout;
     const size_t per_pair = layout->pair_symbols;
-    for (size_t pair = 0; pair < layout->preamble_pairs; ++pair)
-        write_pair(modulator, modulator->pilots, aj_preamble_sign(pair), pair, out);
-
-    aj_header_encode(header, modulator->header, layout->header_pairs * per_pair);
-    for (size_t pair = 0; pair < layout->header_pairs; ++pair)
-        write_pair(modulator, modulator->header + pair * per_pair, 1, layout->preamble_pairs + pair,
-                   out);
-
-    const size_t payload_pairs = aj_payload_pairs(layout, symbol_count);
-    for (size_t pair = 0; pair < payload_pairs; ++pair) {
+    write_known_pairs(modulator, header, aj_payload_pairs(layout, symbol_count), out);
+    for (size_t pair = 0; pair * per_pair < symbol_count; ++pair) {
         const aj_complex* from = symbols + pair * per_pair;
         const size_t left = symbol_count - pair * per_pair;
         write_pair(modulator, left < per_pair ? pad(modulator, from, left) : from, 1,
                    aj_payload_place(layout, pair), out);
     }
-    for (size_t pilot = 0; pilot < aj_pilot_pairs(layout, payload_pairs); ++pilot)
-        write_pair(modulator, modulator->pilots, 1, aj_pilot_place(layout, payload_pairs, pilot),
-                   out);
+}
+
+void aj_ofdm_modulate_spatial(aj_ofdm_modulator* modulator, const aj_header* header,
+                              const uint8_t* bits, size_t uses, aj_complex* const* out) {
+    const aj_layout* layout = &modulator->layout;
+    const size_t antennas = (size_t)modulator->scheme.tx_antennas;
+    const size_t pairs = aj_payload_pairs(layout, uses);
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        memset(out[antenna], 0,
+               2 * aj_total_pairs(layout, pairs) * layout->symbol_length * sizeof(aj_complex));
+        write_half(modulator, modulator->pilots, 1, aj_payload_place(layout, antenna / 2),
+                   antenna % 2, out[antenna]);
+    }
+    write_known_pairs(modulator, header, pairs, out);
+    for (size_t first = 0; first < uses; first += layout->carriers) {
+        const size_t count = aj_min(layout->carriers, uses - first);
+        aj_spatial_map(&modulator->scheme, bits + first * aj_spatial_bits(&modulator->scheme),
+                       count, modulator->rows);
+        for (size_t antenna = 0; antenna < antennas; ++antenna) {
+            memset(modulator->rows[antenna] + count, 0,
+                   (layout->carriers - count) * sizeof(aj_complex));
+            /* The scale is for two antennas that send at once. */
+            write_symbol(modulator, modulator->rows[antenna], sqrtf(2),
+                         aj_spatial_symbol_place(layout, first / layout->carriers), out[antenna]);
+        }
+    }
 }

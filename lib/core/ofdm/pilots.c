@@ -110,6 +110,13 @@ void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid) {
     }
 }
 
+void aj_pilots_measure_pair(aj_pilots* pilots, const aj_grid* grid, aj_known_pair* pair) {
+    pair->symbols = pilots->signed_pilots[0];
+    separate_paths(pilots, grid, pair);
+    for (size_t rx = 0; rx < pilots->antennas; ++rx)
+        pair->precision[rx] = 2 / (pilots->noise[rx] + pair_excess(grid, pair, rx));
+}
+
 void aj_pilots_average(const aj_pilots* pilots, size_t first, size_t count, aj_known_pair* mean) {
     const size_t per_antenna = pilots->gain_count / pilots->antennas;
     const aj_known_pair* pairs = pilots->pairs + first;

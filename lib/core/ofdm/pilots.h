@@ -33,6 +33,9 @@ void aj_pilots_know_burst(aj_pilots* pilots, const aj_header* header, size_t pay
 
 void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid);
 
+/* After that, the same for one more pair of pilots, at pair->place. */
+void aj_pilots_measure_pair(aj_pilots* pilots, const aj_grid* grid, aj_known_pair* pair);
+
 /* The weighted mean of some pairs' gains. Its place is left to the caller. */
 void aj_pilots_average(const aj_pilots* pilots, size_t first, size_t count, aj_known_pair* mean);
 

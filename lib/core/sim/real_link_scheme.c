@@ -130,7 +130,14 @@ static bool answer(real_link* self, size_t node) {
     return aj_relay_next_burst(relay, transmitter->burst, &start) > 0;
 }
 
-static void run_frame(real_link* self, aj_error_count* errors) {
+static void count_frame(const real_link* self, aj_error_count* errors) {
+    const uint64_t errors_before = errors->frame_errors;
+    aj_count_errors(errors, self->sent, self->was_heard ? self->decided : NULL, self->sim.k);
+    if (!self->was_delivered)
+        errors->frame_errors = errors_before + 1;
+}
+
+static void run_frame(real_link* self, size_t frame, aj_error_count* errors) {
     const aj_sim_config* config = &self->sim.config;
     const float receiver_gain = draw_receiver_gain(self);
     self->was_heard = self->was_delivered = false;
@@ -138,7 +145,7 @@ static void run_frame(real_link* self, aj_error_count* errors) {
     for (size_t node = 0; node <= aj_turbo_relays(config->link.code); ++node) {
         if (node && !answer(self, node))
             continue;
-        const aj_real_levels levels = {node ? config->relay_gain_db : 0,
+        const aj_real_levels levels = {aj_sim_gain_db(&self->sim, node, frame),
                                        node ? -config->cfo_hz : config->cfo_hz, true,
                                        receiver_gain};
         const aj_transmitter* transmitter = &self->transmitters[node];
@@ -148,15 +155,13 @@ static void run_frame(real_link* self, aj_error_count* errors) {
                                count);
     }
     aj_destination_flush(self->destination);
-    const uint64_t errors_before = errors->frame_errors;
-    aj_count_errors(errors, self->sent, self->was_heard ? self->decided : NULL, self->sim.k);
-    if (!self->was_delivered)
-        errors->frame_errors = errors_before + 1;
+    count_frame(self,
+                aj_sim_is_second_source(&self->sim, frame) ? &self->sim.second_source : errors);
 }
 
 static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {
     for (size_t frame = 0; frame < frames; ++frame)
-        run_frame((real_link*)sim, errors);
+        run_frame((real_link*)sim, frame, errors);
 }
 
 const aj_scheme aj_real_link_scheme = {sizeof(real_link), setup, run_group, release};

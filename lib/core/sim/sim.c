@@ -1,6 +1,6 @@
 #include "sim/sim.h"
 
-#include "base/numeric.h"
+#include "ofdm/layout.h"
 
 #include <antijam/channel.h>
 
@@ -32,10 +32,30 @@ static aj_status check_level(const char* name, double db) {
     return aj_check_range(name, db, -100, 100);
 }
 
+static aj_status check_spatial(const aj_sim_config* config) {
+    const aj_spatial_kind kind = config->link.waveform.spatial;
+    if (config->horizontal && (kind != AJ_SPATIAL_VBLAST || config->real_receiver))
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "layering must be vertical, except for V-BLAST with the ideal receiver");
+    if (!kind)
+        return AJ_OK;
+    if (config->fading == AJ_SIM_AWGN)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "fading must be slow or fast: equal paths cannot tell the antennas apart");
+    if (config->real_receiver && config->rejection)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "rejection must be off: the real spatial receiver has no canceller");
+    if (config->real_receiver)
+        return AJ_OK;
+    AJ_TRY(aj_check_range("taps", config->taps, 1, 1));
+    return aj_check_range("doppler_hz", config->doppler_hz, 0, 0);
+}
+
 static aj_status check_link(const aj_sim_config* config) {
     const aj_waveform* waveform = &config->link.waveform;
     AJ_TRY(aj_waveform_check(waveform));
-    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_most_rx_antennas(waveform)));
+    AJ_TRY(check_spatial(config));
     /* The ideal receiver works per carrier, which only holds while the prefix covers the channel.
      */
     const bool has_taps = config->fading != AJ_SIM_AWGN || config->jammer_fades;
@@ -104,10 +124,16 @@ void aj_sim_destroy(aj_sim* sim) {
 
 aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {
     aj_error_count count = {0};
+    sim->second_source = count;
     aj_random_seed(&sim->random, seed);
+    frames *= aj_sim_sources(sim);
     for (size_t done = 0; done < frames; done += AJ_SIM_GROUP)
         sim->scheme->run_group(sim, aj_min(AJ_SIM_GROUP, frames - done), &count);
     return count;
+}
+
+aj_error_count aj_sim_second_source(const aj_sim* sim) {
+    return sim->second_source;
 }
 
 double aj_sim_draw_jammer_centre(aj_sim* sim) {

@@ -23,7 +23,21 @@ struct aj_sim {
     aj_sim_config config;
     size_t k;
     aj_random random;
+    aj_error_count second_source;
 };
+
+static inline size_t aj_sim_sources(const aj_sim* sim) {
+    return sim->config.link.waveform.spatial && aj_turbo_relays(sim->config.link.code) ? 2 : 1;
+}
+
+static inline bool aj_sim_is_second_source(const aj_sim* sim, size_t frame) {
+    return frame % aj_sim_sources(sim);
+}
+
+/* Of a frame's burst from its source (node 0) or a relay, at the destination. */
+static inline double aj_sim_gain_db(const aj_sim* sim, size_t node, size_t frame) {
+    return (node > 0) != aj_sim_is_second_source(sim, frame) ? sim->config.relay_gain_db : 0;
+}
 
 extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme;
 

@@ -50,7 +50,9 @@ def in_option_terms(message: str, parser: Parser) -> str:
     """The library's messages start with a parameter's name, and may name others."""
     message = message.replace("overwrite this one", "give --overwrite")
     return re.sub(
-        r"^\w+|\b(ebj0|js)_db\b(?! [-\d])", lambda name: parser.option_for(name[0]), message
+        r"^\w+|\b(ebj0|js|ebn0|sr_ebn0)_db\b(?! [-\d])",
+        lambda name: parser.option_for(name[0]),
+        message,
     )
 
 
@@ -104,10 +106,10 @@ def whole(text: str) -> int:
 
 
 def antennas(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"([12])[xX]([1-4])", text)
+    match = re.fullmatch(r"([1-9]\d{0,5})[xX]([1-9]\d{0,5})", text)
     if not match:
         raise argparse.ArgumentTypeError(
-            f"must be TXxRX with TX 1 or 2 and RX from 1 to 4, such as 2x2, not {text!r}"
+            f"must be TXxRX with TX from 1 to 32 and RX from 1 to 8, such as 2x2, not {text!r}"
         )
     return int(match[1]), int(match[2])
 

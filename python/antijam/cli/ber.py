@@ -10,6 +10,7 @@ from typing import Any, Callable
 from .. import lab
 from ..lab.plots import plot_results
 from ..lab.scenario import FIELD_TYPES, LEVELS
+from ..lab.simulators import simulator
 from .arguments import (
     Commands,
     add_command,
@@ -22,7 +23,12 @@ from .arguments import (
 )
 from .progress import Progress
 
-USUAL_EBN0_DB = {"turbo": [0, 0.5, 1, 1.5, 2], "ofdm": [-3, -2, -1, 0]}
+USUAL_LEVELS = {
+    "turbo": ("ebn0_db", [0, 0.5, 1, 1.5, 2]),
+    "ofdm": ("ebn0_db", [-3, -2, -1, 0]),
+    "sm": ("snr_db", [-7, -6, -5, -4]),
+    "vblast": ("snr_db", [-10, -8, -6, -4]),
+}
 
 # By group: the option, the Scenario field, the value's shape, and the help.
 SETTINGS = {
@@ -53,12 +59,24 @@ SETTINGS = {
         ("--early-stop", "early_stop", "on|off", "(on)"),
     ],
     "level": [
-        ("--ebn0", "ebn0_db", "DB", "a value, a list 0,1,2 or a range -2:0.5:3, as for every level")
+        (
+            "--ebn0",
+            "ebn0_db",
+            "DB",
+            "a value, a list 0,1,2 or a range -2:0.5:3, as for every level",
+        ),
+        ("--snr", "snr_db", "DB", "for sm and vblast: energy in a channel use over N0"),
     ],
     "link": [
         ("--fading", "fading", "awgn|fast|slow", "(slow; awgn for turbo)"),
         ("--modulation", "modulation", "NAME", "bpsk, qpsk, 8qam, 16qam, 32qam or 64qam (bpsk)"),
-        ("--taps", "taps", "N", "of the channel and of a faded jammer's path (9)"),
+        ("--taps", "taps", "N", "of the channel and of a faded jammer's path (9 for ofdm, else 1)"),
+        (
+            "--layering",
+            "layering",
+            "vertical|horizontal",
+            "for vblast: one codeword, or one for each antenna (vertical)",
+        ),
         ("--fft-size", "fft_size", "N", "(64)"),
         ("--prefix", "prefix", "N", "cyclic prefix in samples (16)"),
         ("--carriers", "carriers", "N", "(52)"),
@@ -68,8 +86,17 @@ SETTINGS = {
     "relay": [
         ("--relay", "relay", "none|ideal|selective|always", "(none)"),
         ("--relays", "relays", "N", "1 to 4 (1)"),
-        ("--relay-gain", "relay_gain_db", "DB", "of a relay's burst over the source's (3)"),
+        (
+            "--relay-gain",
+            "relay_gain_db",
+            "DB",
+            (
+                "of a relay's burst over the source's (3); for sm and vblast, of source 2 over"
+                " source 1 (1)"
+            ),
+        ),
         ("--sr-ebn0", "sr_ebn0_db", "DB", "from the source to a relay (15)"),
+        ("--sr-snr", "sr_snr_db", "DB", "for sm and vblast: between the two sources (5)"),
     ],
     "jammer": [
         (
@@ -85,7 +112,12 @@ SETTINGS = {
         ("--pulse-period", "pulse_period", "N", "samples (1000)"),
         ("--jammer-path", "jammer_path", "white|faded", "(white)"),
         ("--jam-relays", "jam_relays", "on|off", "the jammer reaches the relays too (off)"),
-        ("--rejection", "rejection", "on|off", "cancel the jammer (off; on for the real receiver)"),
+        (
+            "--rejection",
+            "rejection",
+            "on|off",
+            "cancel the jammer (off; on for the real ofdm receiver)",
+        ),
     ],
     "receiver": [
         ("--receiver", "receiver", "ideal|real", "(ideal)"),
@@ -99,7 +131,7 @@ SETTINGS = {
 CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = [
     (("relays", "relay_gain_db"), lambda point: point.relay != "none", "a relay"),
     (
-        ("sr_ebn0_db", "jam_relays"),
+        ("sr_ebn0_db", "sr_snr_db", "jam_relays"),
         lambda point: point.relay in ("selective", "always"),
         "--relay selective or always",
     ),
@@ -122,8 +154,8 @@ CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = 
     (("max_log_scale",), lambda point: point.decoder == "max-log", "--decoder max-log"),
     (
         ("fft_size", "prefix", "carriers", "sample_rate"),
-        lambda point: point.scheme == "ofdm",
-        "ber ofdm",
+        lambda point: point.scheme == "ofdm" or point.is_spatial and point.receiver == "real",
+        "OFDM: ber ofdm, or a real sm or vblast receiver",
     ),
 ]
 
@@ -133,8 +165,8 @@ def add_to(commands: Commands) -> None:
     parser.aliases = {"tx_antennas": "--antennas", "rx_antennas": "--antennas", "kind": "--jammer"}
     parser.add_argument(
         "scheme",
-        choices=list(USUAL_EBN0_DB),
-        help="the bare turbo code, or the cooperative STBC-OFDM link",
+        choices=list(USUAL_LEVELS),
+        help="the bare turbo code, the cooperative STBC-OFDM link, spatial modulation or V-BLAST",
     )
     group = parser.add_argument_group("run")
     group.add_argument(
@@ -170,7 +202,12 @@ def add_to(commands: Commands) -> None:
     for title, settings in SETTINGS.items():
         group = parser.add_argument_group(title)
         if title == "link":
-            group.add_argument("--antennas", type=antennas, metavar="TXxRX", help="(2x2)")
+            group.add_argument(
+                "--antennas",
+                type=antennas,
+                metavar="TXxRX",
+                help="(2x2; 8x8 for sm, 2x8 for vblast)",
+            )
         for option, field, shape, words in settings:
             group.add_argument(
                 option,
@@ -192,7 +229,8 @@ def _settings(options: argparse.Namespace) -> dict[str, Any]:
     if options.antennas:
         settings["tx_antennas"], settings["rx_antennas"] = options.antennas
     # Last, so that each curve's points stand together.
-    settings["ebn0_db"] = settings.pop("ebn0_db", USUAL_EBN0_DB[options.scheme])
+    given = [(name, settings.pop(name)) for name in ("ebn0_db", "snr_db") if name in settings]
+    settings.update(given or [USUAL_LEVELS[options.scheme]])
     return settings
 
 
@@ -218,11 +256,11 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError("plot must be another file than --out")
     settings = _settings(options)
     points = lab.grid(**settings)
-    points[0].simulator()
+    simulator(points[0])
     shown = [
         name
         for name in settings
-        if name == "ebn0_db" or (name in LEVELS and len(settings[name]) > 1)
+        if name == points[0].signal_level or (name in LEVELS and len(settings[name]) > 1)
     ]
     _warn_of_idle_options(options, points[0])
     with Progress(shown, quiet=options.json) as progress:

@@ -4,6 +4,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import functools
+import importlib
 import io
 import itertools
 import os
@@ -21,10 +22,12 @@ if TYPE_CHECKING:
     from ..demos.transfer import Outcome
 
 SAMPLE_BYTES = 250_000
+LINKS = {"ofdm": "relay_link", "sm": "spatial_link"}
+SETTINGS = ("ebn0_db", "js_db", "canceller", "k", "modulation", "seed")
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "demo", "carry a file across a jammed relay link", run)
+    parser = add_command(commands, "demo", "carry a file across a jammed link", run)
     parser.add_argument(
         "--in",
         dest="original",
@@ -41,9 +44,9 @@ def add_to(commands: Commands) -> None:
     )
     parser.add_argument(
         "--link",
-        choices=["ofdm"],
+        choices=list(LINKS),
         default="ofdm",
-        help="source, relay and destination over STBC-OFDM",
+        help="a relay over STBC-OFDM, or two sources with spatial modulation (ofdm)",
     )
     parser.add_argument(
         "--radio", choices=["virtual"], help="run the USRP examples on virtual radios"
@@ -53,10 +56,10 @@ def add_to(commands: Commands) -> None:
         dest="ebn0_db",
         type=float,
         metavar="DB",
-        help="from the source to the destination (8)",
+        help="from the source to the destination (8 for ofdm)",
     )
     parser.add_argument(
-        "--js", dest="js_db", type=float, metavar="DB", help="the barrage jammer's level (20)"
+        "--js", dest="js_db", type=float, metavar="DB", help="the jammer's level (20 for ofdm)"
     )
     parser.add_argument(
         "--rejection",
@@ -108,13 +111,17 @@ def _report(outcome: Outcome) -> None:
 
 def _choose(options: argparse.Namespace) -> tuple[str, Callable[..., Outcome]]:
     """What the demo is, and the function that carries the file."""
-    from ..demos import relay_link, transfer, virtual_radios
+    from ..demos import transfer, virtual_radios
 
+    demo = importlib.import_module(f"..demos.{LINKS[options.link]}", __package__)
     given = {
-        name: value
-        for name, value in vars(options).items()
-        if hasattr(relay_link.Settings, name) and value is not None
+        name: getattr(options, name) for name in SETTINGS if getattr(options, name) is not None
     }
+    for name in given:
+        if not hasattr(demo.Settings, name):
+            raise ValueError(f"{name} cannot be given with --link {options.link}")
+    if options.radio and options.link != "ofdm":
+        raise ValueError("radio goes with --link ofdm only")
     if options.radio == "virtual":
         if given:
             raise ValueError(
@@ -125,7 +132,7 @@ def _choose(options: argparse.Namespace) -> tuple[str, Callable[..., Outcome]]:
             "The three USRP examples as three processes, on virtual radios.",
             virtual_radios.transfer,
         )
-    link = relay_link.RelayLink(relay_link.Settings(**given))
+    link = demo.Link(demo.Settings(**given))
     return link.description, functools.partial(transfer.transfer, link)
 
 

@@ -179,6 +179,8 @@ def prepare(options: argparse.Namespace, sends: bool, receives: bool) -> Setup:
     if any(files.values()) if options.device else not all(files.values()):
         raise ValueError(f"either --device or {' and '.join(files)} must be given")
     tx_antennas, rx_antennas = options.antennas or (None, None)
+    if (rx_antennas or 0) > 4:
+        raise ValueError(f"rx_antennas must be from 1 to 4, not {rx_antennas}")
     paths = files.get("--in") or []
     recordings = [
         read_recording(path, options, (rx_antennas or 1) if len(paths) == 1 else 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 import sys
 from typing import Any, Optional, Sequence
 
-from ..lab import Result
+from ..lab import Counts, Result
 
 
 def rate_text(rate: float, interval: tuple[float, float]) -> str:
@@ -16,7 +16,7 @@ def rate_text(rate: float, interval: tuple[float, float]) -> str:
 class Progress:
     """Prints a row as each point ends, unless `quiet`, and on a terminal a bar until then."""
 
-    def __init__(self, levels: Sequence[str], quiet: bool = False) -> None:
+    def __init__(self, levels: Sequence[str] = (), quiet: bool = False) -> None:
         self._levels = levels
         self._quiet = quiet
         self._has_heading = False
@@ -36,8 +36,17 @@ class Progress:
     def _print_row(
         self, levels: Sequence[str], frames: str, errors: str, fer: str, ber: str
     ) -> None:
-        cells = [value.rjust(max(len(name), 7)) for name, value in zip(self._levels, levels)]
+        cells = [value.rjust(max(len(name), 8)) for name, value in zip(self._levels, levels)]
         print(*cells, frames.rjust(11), errors.rjust(8), fer.ljust(29), ber, sep="  ", flush=True)
+
+    def _print_counts(self, levels: Sequence[str], counts: Counts) -> None:
+        self._print_row(
+            levels,
+            str(counts.frames),
+            str(counts.frame_errors),
+            rate_text(counts.fer, counts.fer_interval),
+            rate_text(counts.ber, counts.ber_interval),
+        )
 
     def _show_bar(self, result: Result, levels: Sequence[str]) -> None:
         import tqdm
@@ -64,7 +73,8 @@ class Progress:
         self._bar.update(int(1000 * share) - self._bar.n)
 
     def __call__(self, result: Result) -> None:
-        levels = [f"{getattr(result.scenario, name):g}" for name in self._levels]
+        names = self._levels or [result.scenario.signal_level]
+        levels = [f"{getattr(result.scenario, name):g}" for name in names]
         if not self._quiet and not self._has_heading:
             self._print_row(
                 self._levels, "frames", "errors", "FER (95% interval)", "BER (95% interval)"
@@ -77,10 +87,7 @@ class Progress:
         self._close_bar()
         counts = result.counts
         if not self._quiet:
-            self._print_row(
-                levels,
-                str(counts.frames),
-                str(counts.frame_errors),
-                rate_text(counts.fer, counts.fer_interval),
-                rate_text(counts.ber, counts.ber_interval),
-            )
+            self._print_counts(levels, counts)
+            for name, part in (("source 2", counts.source2), ("both", counts.both)):
+                if counts.source2_frames:
+                    self._print_counts([""] * (len(levels) - 1) + [name], part)

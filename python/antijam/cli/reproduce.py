@@ -72,7 +72,7 @@ def run(options: argparse.Namespace) -> int:
     claims = []
     for name in names:
         figure = FIGURES[name]
-        with Progress(["ebn0_db"], quiet=True) as progress:
+        with Progress(quiet=True) as progress:
             job = Job(
                 options.out,
                 options.depth == "full",

@@ -25,19 +25,27 @@ class Outcome:
     is_whole: bool
 
 
+def _entry(entries: Any, key: str) -> Any:
+    return pmt.to_python(pmt.dict_ref(entries, pmt.intern(key), pmt.PMT_NIL))
+
+
 class _Receiver(gr.basic_block):  # type: ignore[misc]
-    def __init__(self, copy: BinaryIO) -> None:
+    def __init__(self, copy: BinaryIO, source_id: int) -> None:
         super().__init__("file receiver", None, None)
         self.digest = hashlib.sha256()
         self.delivered: set[int] = set()
         self.failure: list[OSError] = []
+        self.direct = 0
         self._copy = copy
+        self._source_id = source_id
         self._latest = 0
         for port, handler in (("pdus", self._take_packet), ("stats", self._take_report)):
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), handler)
 
     def _take_packet(self, pdu: Any) -> None:
+        if _entry(pmt.car(pdu), "source_id") != self._source_id:
+            return
         packet = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
         self.digest.update(packet)
         try:
@@ -46,20 +54,18 @@ class _Receiver(gr.basic_block):  # type: ignore[misc]
             self.failure.append(error)
 
     def _take_report(self, report: Any) -> None:
-        def entry(key: str) -> Any:
-            return pmt.to_python(pmt.dict_ref(report, pmt.intern(key), pmt.PMT_NIL))
-
-        if entry("delivered"):
+        if _entry(report, "delivered") and _entry(report, "source_id") == self._source_id:
             # Sequence numbers have 16 bits, and frames come in order.
-            self._latest += (entry("sequence") - self._latest) % 65536
+            self._latest += (_entry(report, "sequence") - self._latest) % 65536
             self.delivered.add(self._latest)
+            self.direct += bool(_entry(report, "direct"))
 
 
 def transfer(
     link: Any, original: BinaryIO, copy: BinaryIO, on_progress: Callable[[int], object]
 ) -> Outcome:
     """`link` is a flowgraph with a `source`, a `relay`, a `destination` and its `frame_bytes`."""
-    receiver = _Receiver(copy)
+    receiver = _Receiver(copy, link.source_id)
     for port in ("pdus", "stats"):
         link.msg_connect(link.destination, port, receiver, port)
     digest = hashlib.sha256()
@@ -102,7 +108,7 @@ def transfer(
         link.frame_bytes,
         frames,
         forwarded,
-        link.destination.counters()["frames_direct"],
+        receiver.direct,
         lost,
         not lost and digest.digest() == receiver.digest.digest(),
     )

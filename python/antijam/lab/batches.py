@@ -8,6 +8,7 @@ from typing import Iterator
 from .. import _antijam
 from .counts import Counts, Result, Run
 from .scenario import LEVELS, Scenario
+from .simulators import simulator
 
 # In information bits; the first batches take some ten milliseconds, and later ones under a second.
 FIRST_BATCH_BITS = {"ideal": 1 << 17, "real": 1 << 14}
@@ -31,7 +32,9 @@ def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
 
 def batch_seed(seed: int, scenario: Scenario, batch: int) -> int:
     """A point is named by its levels, so its counts do not depend on its place in a sweep."""
-    key = repr((seed, [getattr(scenario, level) for level in LEVELS], batch))
+    levels = {name: getattr(scenario, name) for name in LEVELS}
+    # Levels that are not in use stay out, so that adding one to LEVELS changes no counts.
+    key = repr((seed, sorted(item for item in levels.items() if item[1] is not None), batch))
     return int.from_bytes(hashlib.blake2b(key.encode(), digest_size=8).digest(), "little")
 
 
@@ -47,6 +50,6 @@ def run_batch(scenario: Scenario, run: Run, batch: int, frames: int) -> Counts:
                 f"interleaver {scenario.interleaver} is not the one that the sweep "
                 "started with; every worker needs the same file"
             )
-        _of_this_thread.simulator = scenario.simulator()
+        _of_this_thread.simulator = simulator(scenario)
         _of_this_thread.point = (scenario, run)
     return Counts(**_of_this_thread.simulator.run(batch_seed(run.seed, scenario, batch), frames))

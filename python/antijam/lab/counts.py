@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any
+from typing import Any, Optional
 
 from .. import _antijam
 from .scenario import Scenario
@@ -27,6 +27,11 @@ class Counts:
     bits: int = 0
     bit_errors: int = 0
     squared_bit_errors: int = 0
+    # Where two sources cooperate, the counts above are the first one's.
+    source2_frames: int = 0
+    source2_frame_errors: int = 0
+    source2_bit_errors: int = 0
+    source2_squared_bit_errors: int = 0
 
     def __add__(self, other: Counts) -> Counts:
         return Counts(*(a + b for a, b in zip(vars(self).values(), vars(other).values())))
@@ -38,6 +43,37 @@ class Counts:
     @property
     def ber(self) -> float:
         return self.bit_errors / self.bits if self.bits else 0.0
+
+    @property
+    def source2(self) -> Counts:
+        return Counts(
+            self.source2_frames,
+            self.source2_frame_errors,
+            self.bits if self.source2_frames else 0,
+            self.source2_bit_errors,
+            self.source2_squared_bit_errors,
+        )
+
+    @property
+    def both(self) -> Counts:
+        """Of all sources, be they one or two."""
+        first = (
+            self.frames,
+            self.frame_errors,
+            self.bits,
+            self.bit_errors,
+            self.squared_bit_errors,
+        )
+        return Counts(*first) + self.source2
+
+    def rates_by_source(self) -> dict[str, Optional[float]]:
+        """source1_fer to both_ber; None unless two sources have sent."""
+        parts = {"source1": self, "source2": self.source2, "both": self.both}
+        return {
+            f"{name}_{metric}": getattr(part, metric) if self.source2_frames else None
+            for name, part in parts.items()
+            for metric in ("fer", "ber")
+        }
 
     @property
     def fer_interval(self) -> tuple[float, float]:
@@ -90,6 +126,7 @@ class Result:
             "ber": self.counts.ber,
             "ber_low": ber_low,
             "ber_high": ber_high,
+            **self.counts.rates_by_source(),
             **vars(self.scenario),
             **vars(self.run),
             "batches": self.batches,

@@ -18,6 +18,7 @@ AXIS_NAMES = {
     "js_db": "J/S (dB)",
     "snr_db": "SNR (dB)",
     "sr_ebn0_db": "Source-to-relay Eb/N0 (dB)",
+    "sr_snr_db": "SNR between the sources (dB)",
     "relay_gain_db": "Relay gain (dB)",
     "rho": "Jammed fraction",
     "doppler_hz": "Doppler shift (Hz)",
@@ -149,12 +150,13 @@ def draw(path: Path, panels: Sequence[Panel], title: str = "") -> None:
 
 
 def curve_of(label: str, results: Sequence[Result], x_name: str, metric: str) -> Curve:
+    """Two sources count together."""
     ordered = sorted(results, key=lambda result: float(getattr(result.scenario, x_name)))
-    intervals = [getattr(result.counts, f"{metric}_interval") for result in ordered]
+    intervals = [getattr(result.counts.both, f"{metric}_interval") for result in ordered]
     return Curve(
         label,
         [getattr(result.scenario, x_name) for result in ordered],
-        [getattr(result.counts, metric) for result in ordered],
+        [getattr(result.counts.both, metric) for result in ordered],
         [low for low, _ in intervals],
         [high for _, high in intervals],
     )

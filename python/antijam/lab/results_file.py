@@ -94,6 +94,7 @@ def _result(cells: dict[str, str]) -> Result:
     counts = Counts(**{name: values[name] for name in COUNT_TYPES})
     if (
         counts.frame_errors > counts.frames
+        or not counts.source2_frame_errors <= counts.source2_frames <= counts.frames
         or counts.bits != counts.frames * scenario.k
         or not counts.bit_errors <= counts.squared_bit_errors <= counts.bit_errors * scenario.k
     ):

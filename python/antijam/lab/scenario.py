@@ -20,30 +20,45 @@ LEVELS = (
     "doppler_hz",
     "cfo_hz",
     "clock_ppm",
+    "snr_db",
+    "sr_snr_db",
 )
 CHOICES = {
-    "scheme": ("turbo", "ofdm"),
+    "scheme": ("turbo", "ofdm", "sm", "vblast"),
+    "layering": ("vertical", "horizontal"),
     "relay": ("none", "ideal", "selective", "always"),
     "jammer_path": ("white", "faded"),
     "receiver": ("ideal", "real"),
 }
 MOST_POINTS = 10000
-# What the bare code is, in the link's terms.
-BARE_CODE = {
-    "tx_antennas": 1,
-    "rx_antennas": 1,
-    "modulation": "bpsk",
-    "taps": 1,
-    "relay": "none",
-    "jammer": "none",
-    "receiver": "ideal",
-    "doppler_hz": 0.0,
+SPATIAL_SCHEMES = ("sm", "vblast")
+# Settings that a scheme has no use for, with the value that they must keep.
+FIXED: dict[str, dict[str, Any]] = {
+    "turbo": {
+        "tx_antennas": 1,
+        "rx_antennas": 1,
+        "modulation": "bpsk",
+        "taps": 1,
+        "relay": "none",
+        "jammer": "none",
+        "receiver": "ideal",
+        "doppler_hz": 0.0,
+    }
+}
+# A scheme's own defaults, for the settings whose default is None.
+USUAL_FOR_ALL = {"fading": "slow", "taps": 1, "relay_gain_db": 3.0}
+USUAL: dict[str, dict[str, Any]] = {
+    "turbo": {"tx_antennas": 1, "rx_antennas": 1, "fading": "awgn"},
+    "ofdm": {"tx_antennas": 2, "rx_antennas": 2, "taps": 9},
+    "sm": {"tx_antennas": 8, "rx_antennas": 8, "relay_gain_db": 1.0},
+    "vblast": {"tx_antennas": 2, "rx_antennas": 8, "relay_gain_db": 1.0},
 }
 
 
 @dataclasses.dataclass(frozen=True)
 class Scenario:
-    """The defaults are those of Mirza et al. (2024); docs/conventions.md defines the terms."""
+    """docs/conventions.md defines the terms. The defaults are those of Mirza et al. (2024); where
+    one is None, USUAL has it for each scheme."""
 
     scheme: str = "ofdm"
     k: int = 512
@@ -55,12 +70,14 @@ class Scenario:
     decoder: str = "log-map"
     early_stop: bool = True
     max_log_scale: float = 0.75
-    ebn0_db: float = 0.0
-    tx_antennas: Optional[int] = None  # 2, or 1 for the bare code
-    rx_antennas: Optional[int] = None  # likewise
+    ebn0_db: Optional[float] = None  # 0 unless snr_db is given
+    snr_db: Optional[float] = None  # for sm and vblast
+    tx_antennas: Optional[int] = None
+    rx_antennas: Optional[int] = None
+    layering: str = "vertical"
     modulation: str = "bpsk"
-    fading: Optional[str] = None  # slow, or awgn for the bare code
-    taps: Optional[int] = None  # 9, or 1 for the bare code
+    fading: Optional[str] = None
+    taps: Optional[int] = None
     fft_size: int = 64
     prefix: int = 16
     carriers: int = 52
@@ -68,8 +85,9 @@ class Scenario:
     sample_rate: float = 20e6
     relay: str = "none"
     relays: int = 1
-    relay_gain_db: float = 3.0
-    sr_ebn0_db: float = 15.0
+    relay_gain_db: Optional[float] = None
+    sr_ebn0_db: Optional[float] = None  # 15 for ofdm
+    sr_snr_db: Optional[float] = None  # 5 for sm and vblast
     jammer: Optional[str] = None  # barrage if a jammer level is given
     ebj0_db: Optional[float] = None
     js_db: Optional[float] = None
@@ -79,22 +97,23 @@ class Scenario:
     jammer_path: str = "white"
     jam_relays: bool = False
     receiver: str = "ideal"
-    rejection: Optional[bool] = None  # on for the real receiver, as in the nodes
+    rejection: Optional[bool] = None  # on for the real ofdm receiver, as in the nodes
     cfo_hz: float = 0.0
     clock_ppm: float = 0.0
     doppler_hz: float = 0.0
 
     def __post_init__(self) -> None:
-        is_bare = self.scheme == "turbo"
         has_level = self.ebj0_db is not None or self.js_db is not None
         usual = {
-            "tx_antennas": 1 if is_bare else 2,
-            "rx_antennas": 1 if is_bare else 2,
-            "fading": "awgn" if is_bare else "slow",
-            "taps": 1 if is_bare else 9,
+            **USUAL_FOR_ALL,
+            **USUAL.get(self.scheme, USUAL["ofdm"]),
             "jammer": "barrage" if has_level else "none",
-            "rejection": self.receiver == "real",
+            "rejection": self.receiver == "real" and self.scheme == "ofdm",
         }
+        if self.snr_db is None:
+            usual["ebn0_db"] = 0.0
+        if self.sr_ebn0_db is None and self.sr_snr_db is None:
+            usual.update({"sr_snr_db": 5.0} if self.is_spatial else {"sr_ebn0_db": 15.0})
         for name, kind in FIELD_TYPES.items():
             value = getattr(self, name)
             value = usual.get(name) if value is None else value
@@ -109,12 +128,13 @@ class Scenario:
                     f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}, "
                     f"not {getattr(self, name)!r}"
                 )
-        for name, value in BARE_CODE.items() if self.scheme == "turbo" else ():
+        for name, value in FIXED.get(self.scheme, {}).items():
             if getattr(self, name) != value:
                 raise ValueError(
-                    f"{name} must be {value} for the bare turbo code, not "
+                    f"{name} must be {value} for the {self.scheme} scheme, not "
                     f"{getattr(self, name)}; the ofdm scheme takes other values"
                 )
+        self._check_spatial()
         if not 1 <= self.relays <= 4:
             raise ValueError(f"relays must be from 1 to 4, not {self.relays}")
         if not 0 <= self.interleaver_seed < 2**64:
@@ -128,35 +148,55 @@ class Scenario:
         ):
             raise ValueError("processing_gain must be from 1 to 1e9, and goes with js_db")
 
+    def _check_spatial(self) -> None:
+        for per_use, per_bit in (("snr_db", "ebn0_db"), ("sr_snr_db", "sr_ebn0_db")):
+            level = getattr(self, per_use)
+            if level is None:
+                continue
+            if not self.is_spatial or getattr(self, per_bit) is not None:
+                raise ValueError(f"{per_use} is for sm and vblast, in place of {per_bit}")
+            if not -80 <= level <= 80:
+                raise ValueError(f"{per_use} must be from -80 to 80, not {level:g}")
+        if self.is_spatial and self.relays != 1:
+            raise ValueError(f"relays must be 1 for two sources, not {self.relays}")
+        if self.layering == "horizontal" and self.scheme != "vblast":
+            raise ValueError("layering must be vertical, except for vblast")
+
+    @property
+    def is_spatial(self) -> bool:
+        return self.scheme in SPATIAL_SCHEMES
+
+    @property
+    def signal_level(self) -> str:
+        """The name of the level that says how strong the signal is."""
+        return "ebn0_db" if self.snr_db is None else "snr_db"
+
     def turbo_code(self) -> Any:
+        layers = (self.tx_antennas or 1) if self.layering == "horizontal" else 1
+        if layers > 1 and (self.k % layers or self.k < 16 * layers):
+            raise ValueError(
+                f"k must be a multiple of {layers} from {16 * layers} for horizontal layering, "
+                f"not {self.k}"
+            )
         relays = 0 if self.relay == "none" else self.relays
         return _antijam.turbo_code(
-            self.k, self.code, self.interleaver, self.rate, relays, self.interleaver_seed
+            self.k // layers, self.code, self.interleaver, self.rate, relays, self.interleaver_seed
         )
 
     def interleaver_crc(self) -> str:
         """Names the permutation itself, which a file's path does not."""
         return f"crc-{zlib.crc32(self.turbo_code().permutation().astype('<u4').tobytes()):08x}"
 
-    def simulator(self) -> Any:
-        code = self.turbo_code()
-        waveform = _antijam.ofdm_waveform(
-            self.fft_size,
-            self.prefix,
-            self.carriers,
-            self.tx_antennas,
-            self.modulation,
-            self.pilot_interval,
-            self.sample_rate,
-        )
-        ebj0_db = self.ebj0_db or 0.0
-        if self.js_db is not None:
-            gain = self.processing_gain or 1 / _antijam.efficiency(code, waveform)
-            ebj0_db = 10 * math.log10(gain) - self.js_db
-        return _antijam._Simulator(code, waveform, self, ebj0_db)
 
-
-OPTIONAL_FIELDS = ("ebj0_db", "js_db", "processing_gain")
+OPTIONAL_FIELDS = (
+    "ebn0_db",
+    "snr_db",
+    "sr_ebn0_db",
+    "sr_snr_db",
+    "ebj0_db",
+    "js_db",
+    "processing_gain",
+)
 FIELD_TYPES: dict[str, type] = {
     field.name: next(kind for kind in (bool, int, float, str) if kind.__name__ in str(field.type))
     for field in dataclasses.fields(Scenario)

@@ -13,6 +13,7 @@ from .batches import remaining_batches, run_batch
 from .counts import Result, Run
 from .results_file import ResultsFile
 from .scenario import Scenario
+from .simulators import simulator
 from .workers import Workers, workers
 
 
@@ -50,7 +51,7 @@ def _fresh_results(
     results = []
     for scenario in dict.fromkeys(scenarios):
         # A bad setting in the last point should not wait for the others to run.
-        scenario.simulator()
+        simulator(scenario)
         run = Run(int(seed), int(frames), int(frame_errors), scenario.interleaver_crc())
         results.append(Result(scenario, run))
     return results
@@ -76,8 +77,8 @@ def sweep(
     the CSV file `out` after every batch, and the same call resumes from it. A file with other
     settings raises ValueError unless `overwrite` is set.
 
-    Once a point's BER is `min_ber` or less, later points that differ only by a higher Eb/N0 are
-    left out.
+    Once a point's BER is `min_ber` or less, later points that differ only by a higher Eb/N0 or
+    SNR are left out.
     """
     if min_ber is not None and not 0 <= min_ber <= 1:
         raise ValueError(f"min_ber must be from 0 to 1, not {min_ber:g}")
@@ -89,8 +90,9 @@ def sweep(
         if not overwrite:
             results = file.resume(results)
         for index, start in enumerate(results):
-            curve = dataclasses.replace(start.scenario, ebn0_db=0)
-            if start.scenario.ebn0_db > curve_ends.get(curve, math.inf):
+            level = getattr(start.scenario, start.scenario.signal_level)
+            curve = dataclasses.replace(start.scenario, **{start.scenario.signal_level: 0})
+            if level > curve_ends.get(curve, math.inf):
                 continue
             on_progress(start)
             for result in _advance(start, pool):
@@ -98,5 +100,5 @@ def sweep(
                 file.save(results)
                 on_progress(result)
             if min_ber is not None and results[index].counts.ber <= min_ber:
-                curve_ends[curve] = start.scenario.ebn0_db
+                curve_ends[curve] = level
     return [result for result in results if result.batches]

@@ -1,7 +1,9 @@
 """The papers' figures, and our own, as descriptions that `antijam reproduce` runs."""
-from . import el_khamy, mirza, ours, umar
+from . import el_khamy, mirza, ours, umar, zhao
 from .figure import Figure
 
 FIGURES: dict[str, Figure] = {
-    figure.name: figure for module in (mirza, umar, el_khamy, ours) for figure in module.FIGURES
+    figure.name: figure
+    for module in (mirza, umar, el_khamy, zhao, ours)
+    for figure in module.FIGURES
 }

@@ -5,7 +5,7 @@ import dataclasses
 import math
 import statistics
 from pathlib import Path
-from typing import Any, Callable, Mapping, Optional, Protocol, Sequence
+from typing import Any, Callable, Mapping, Optional, Protocol, Sequence, Union
 
 from .. import lab
 from ..lab.estimation import Study, measure_mse, mse_curves
@@ -87,6 +87,41 @@ class Gain:
             ours,
         )
 
+    @property
+    def caption(self) -> str:
+        return f"{self.of}, gain at {self.ber:.0e}"
+
+
+@dataclasses.dataclass(frozen=True)
+class Overtakes:
+    """The paper says that curve `of` is the better one above `paper_db`."""
+
+    of: str
+    over: str
+    paper_db: float
+
+    def finding(self, curves: Mapping[str, Curve]) -> Finding:
+        rival = dict(zip(curves[self.over].x, curves[self.over].y))
+        leads = [
+            (x, math.log(rival[x] / y))
+            for x, y in zip(curves[self.of].x, curves[self.of].y)
+            if y and rival.get(x)
+        ]
+        turns = [
+            x0 + (x1 - x0) * lead0 / (lead0 - lead1)
+            for (x0, lead0), (x1, lead1) in zip(leads, leads[1:])
+            if lead0 <= 0 < lead1
+        ]
+        if not leads or leads[-1][1] <= 0:
+            ours = "not reached"
+        else:
+            ours = f"{turns[-1]:.1f} dB" if turns else f"below {leads[0][0]:g} dB"
+        return Finding(f"[{self.of}] overtakes [{self.over}] at", f"{self.paper_db:g} dB", ours)
+
+    @property
+    def caption(self) -> str:
+        return f"{self.of} overtakes {self.over}"
+
 
 @dataclasses.dataclass(frozen=True)
 class Printed:
@@ -119,7 +154,7 @@ class RateFigure:
     panels: Mapping[str, Mapping[str, Settings]]
     full_bits: float  # for each point, at most
     min_ber: Optional[float] = None
-    gains: Sequence[Gain] = ()
+    gains: Sequence[Union[Gain, Overtakes]] = ()
     printed: Sequence[Printed] = ()
     x_name: str = "ebn0_db"
     metric: str = "ber"
@@ -134,7 +169,7 @@ class RateFigure:
         bits = self.full_bits if job.full else self.full_bits**0.5 * 100
         results = lab.sweep(
             scenarios,
-            frames=int(bits) // scenarios[0].k,
+            frames=int(bits) // max(point.k for point in scenarios),
             frame_errors=100 if job.full else 30,
             seed=job.seed,
             threads=job.threads,
@@ -174,7 +209,7 @@ class RateFigure:
         ]
         for panel, labels in zip(panels, self.panels.values()):
             panel.notes = [
-                f"{gain.of}, gain at {gain.ber:.0e}: paper {found.paper}, here {found.ours}"
+                f"{gain.caption}: paper {found.paper}, here {found.ours}"
                 for gain, found in zip(self.gains, findings)
                 if gain.of in labels
             ]

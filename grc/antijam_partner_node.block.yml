@@ -1,0 +1,116 @@
+id: antijam_partner_node
+label: Partner Node
+category: '[Anti-Jam]/Nodes'
+flags: [python]
+
+parameters:
+- id: code
+  label: Turbo Code
+  dtype: raw
+  default: antijam.turbo_code()
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: antijam.spatial_waveform()
+- id: slots
+  label: Slot Plan
+  dtype: raw
+  default: 'None'
+- id: partner
+  label: Partner
+  dtype: int
+  default: '1'
+- id: rx_antennas
+  label: Receive Antennas
+  dtype: int
+  default: '4'
+  hide: part
+- id: forwarding
+  label: Forwarding
+  dtype: enum
+  default: selective
+  options: [selective, always]
+  option_labels: [Selective (CRC), Always]
+- id: decoder
+  label: Decoder
+  dtype: enum
+  default: log-map
+  options: [log-map, max-log]
+  option_labels: [Log-MAP, Max-Log]
+  hide: part
+- id: amplitude
+  label: Amplitude
+  dtype: raw
+  default: 'None'
+  hide: part
+- id: max_cfo_hz
+  label: Max Freq. Offset (Hz)
+  dtype: real
+  default: '30e3'
+  hide: part
+- id: file
+  label: File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if file else 'part' }
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  multiplicity: ${ rx_antennas }
+- domain: message
+  id: pdus
+  optional: true
+
+outputs:
+- label: own
+  domain: stream
+  dtype: complex
+  multiplicity: ${ waveform.tx_antennas }
+- label: forwarded
+  domain: stream
+  dtype: complex
+  multiplicity: ${ waveform.tx_antennas }
+- domain: message
+  id: stats
+  optional: true
+
+asserts:
+- ${ type(code).__name__ == 'turbo_code' }
+- ${ type(waveform).__name__ == 'ofdm_waveform' }
+- ${ waveform.is_spatial }
+- ${ code.relays == 1 }
+- ${ partner in (1, 2) }
+- ${ amplitude is None or 1e-6 <= amplitude <= 1e6 }
+- ${ 1 <= rx_antennas <= 8 }
+- ${ 0 <= max_cfo_hz <= 1e9 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.partner_node(
+        code=${code},
+        waveform=${waveform},
+        slots=${slots},
+        partner=${partner},
+        rx_antennas=${rx_antennas},
+        forwarding='${forwarding}',
+        decoder='${decoder}',
+        amplitude=${amplitude},
+        max_cfo_hz=${max_cfo_hz},
+        file=${file})
+
+documentation: |-
+  One of two sources that cooperate. It sends its own PDUs on the own outputs, decodes its partner's bursts from its inputs, and sends their second parity on the forwarded outputs. Both sets are the same antennas; they stay apart because a flowgraph may have no loop. Give the partner the own outputs only.
+
+  Turbo Code: with 1 relay.
+  Slot Plan: antijam.partner_slots(code, waveform), which is what None stands for. The Spatial Receiver needs the same.
+  Partner: 1 or 2. It picks the slots, and is the Source ID.
+  Receive Antennas: 1 to 8.
+  Forwarding: only frames with a good CRC, or all.
+  Amplitude: a burst's power, summed over the antennas, is its square. None is 1.
+  File: if given, it is sent as packets of one frame each.
+  stats: for each of the partner's frames, as from a Relay Node.
+
+file_format: 1

@@ -1,0 +1,116 @@
+id: antijam_spatial_receiver
+label: Spatial Receiver
+category: '[Anti-Jam]/Nodes'
+flags: [python]
+
+parameters:
+- id: code
+  label: Turbo Code
+  dtype: raw
+  default: antijam.turbo_code()
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: antijam.spatial_waveform()
+- id: slots
+  label: Slot Plan
+  dtype: raw
+  default: antijam.slot_plan()
+- id: rx_antennas
+  label: Receive Antennas
+  dtype: int
+  default: '4'
+  hide: part
+- id: decoder
+  label: Decoder
+  dtype: enum
+  default: log-map
+  options: [log-map, max-log]
+  option_labels: [Log-MAP, Max-Log]
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '5'
+- id: early_stop
+  label: Early Stop
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
+- id: max_log_scale
+  label: Max-Log Scale
+  dtype: real
+  default: '0.75'
+  hide: ${ 'part' if decoder == 'max-log' else 'all' }
+- id: window
+  label: Window (cycles)
+  dtype: int
+  default: '4'
+  hide: part
+- id: max_cfo_hz
+  label: Max Freq. Offset (Hz)
+  dtype: real
+  default: '30e3'
+  hide: part
+- id: max_packet_bytes
+  label: Packet Limit (bytes)
+  dtype: int
+  default: '1 << 30'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  multiplicity: ${ rx_antennas }
+
+outputs:
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: stats
+  optional: true
+
+asserts:
+- ${ type(code).__name__ == 'turbo_code' }
+- ${ type(waveform).__name__ == 'ofdm_waveform' }
+- ${ type(slots).__name__ == 'slot_plan' }
+- ${ 40 <= code.k <= 65536 }
+- ${ waveform.is_spatial }
+- ${ 1 <= rx_antennas <= 8 }
+- ${ 0 <= max_cfo_hz <= 1e9 }
+- ${ 1 <= iterations <= 100 }
+- ${ 0.1 <= max_log_scale <= 1 }
+- ${ 1 <= window <= 1024 }
+- ${ 0 <= max_packet_bytes <= 1e12 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.spatial_receiver(
+        code=${code},
+        waveform=${waveform},
+        slots=${slots},
+        rx_antennas=${rx_antennas},
+        decoder='${decoder}',
+        iterations=${iterations},
+        early_stop=${early_stop},
+        max_log_scale=${max_log_scale},
+        window=${window},
+        max_cfo_hz=${max_cfo_hz},
+        max_packet_bytes=${max_packet_bytes})
+
+documentation: |-
+  The Destination Node for spatial modulation and V-BLAST. It finds timing, frequency offset and the channel matrix itself, and decodes each source's frames jointly with what its partner forwarded. It has no jammer canceller.
+
+  Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
+  Receive Antennas: 1 to 8.
+  Decoder: Log-MAP is exact. Max-Log needs no noise level and is a little worse.
+  Iterations: 1 to 100.
+  Early Stop: a frame is done once every posterior LLR is at least 16 in size.
+  Max-Log Scale: multiplies Max-Log's extrinsic LLRs, 0.1 to 1.
+  Window, Max Freq. Offset, Packet Limit and stats: as at the Destination Node.
+
+file_format: 1

@@ -1,0 +1,118 @@
+#include "sim/spatial_hop.h"
+
+#include "base/samples_kernel.h"
+
+#include <string.h>
+
+aj_status aj_spatial_hop_init(aj_spatial_hop* hop, aj_sim* sim, size_t max_uses) {
+    hop->sim = sim;
+    hop->scheme = aj_spatial_of(&sim->config.link.waveform);
+    hop->antennas = (size_t)sim->config.rx_antennas;
+    AJ_TRY(aj_spatial_detector_create(&hop->scheme, sim->config.rx_antennas,
+                                      sim->config.decoder.algorithm, &hop->detector));
+    for (size_t tx = 0; tx < (size_t)hop->scheme.tx_antennas; ++tx)
+        hop->sent[tx] = AJ_TAKE(&sim->pool, aj_complex, max_uses);
+    for (size_t rx = 0; rx < hop->antennas; ++rx)
+        hop->received[rx] = AJ_TAKE(&sim->pool, aj_complex, max_uses);
+    hop->jamming = AJ_TAKE(&sim->pool, aj_complex, max_uses);
+    hop->is_jammed = AJ_TAKE(&sim->pool, bool, max_uses);
+    hop->jammed_llrs = AJ_TAKE(&sim->pool, float, max_uses* aj_spatial_bits(&hop->scheme));
+    return aj_pool_status(&sim->pool);
+}
+
+void aj_spatial_hop_release(aj_spatial_hop* hop) {
+    aj_spatial_detector_destroy(hop->detector);
+}
+
+static double duty(const aj_sim_config* config) {
+    return config->jammer == AJ_JAMMER_PARTIAL_BAND || config->jammer == AJ_JAMMER_PULSED
+               ? config->rho
+               : 1;
+}
+
+static void jam(aj_spatial_hop* self, double power, size_t uses) {
+    const aj_sim_config* config = &self->sim->config;
+    aj_random* random = &self->sim->random;
+    for (size_t use = 0; use < uses; ++use)
+        self->is_jammed[use] = aj_random_uniform(random) < duty(config);
+    aj_random_noise(random, 1, self->jammer_path, self->antennas);
+    for (size_t rx = 0; rx < self->antennas; ++rx) {
+        if (rx == 0 || !config->jammer_fades) {
+            aj_random_noise(random, power, self->jamming, uses);
+            for (size_t use = 0; use < uses; ++use) {
+                const double drawn = config->jammer == AJ_JAMMER_TONE
+                                         ? aj_power(self->jamming[use]) / power + 1e-30
+                                         : 1;
+                self->jamming[use] *= self->is_jammed[use] ? (float)(1 / sqrt(drawn)) : 0;
+            }
+        }
+        const aj_complex gain = config->jammer_fades ? self->jammer_path[rx] : 1;
+        aj_samples()->filter_add(self->received[rx], self->jamming, &gain, 1, uses);
+    }
+}
+
+/* Shrinks the part of a vector along the jammer's path until the noise there is as elsewhere. */
+static void whiten(const aj_spatial_hop* self, double ratio, aj_complex* const* vector, size_t at) {
+    double complex along = 0;
+    double power = 0;
+    for (size_t rx = 0; rx < self->antennas; ++rx) {
+        along += conj(self->jammer_path[rx]) * vector[rx][at];
+        power += aj_power(self->jammer_path[rx]);
+    }
+    along *= (1 - 1 / sqrt(1 + ratio * power)) / power;
+    for (size_t rx = 0; rx < self->antennas; ++rx)
+        vector[rx][at] -= (aj_complex)(along * self->jammer_path[rx]);
+}
+
+static void detect(aj_spatial_hop* self, double noise, size_t uses, float* llrs) {
+    aj_spatial_set_channel(self->detector, self->gains, noise);
+    aj_spatial_detect(self->detector, (const aj_complex* const*)self->received, uses, llrs);
+}
+
+static void detect_knowing_jammer(aj_spatial_hop* self, double noise, double jammer, size_t uses,
+                                  float* llrs) {
+    const size_t bits = aj_spatial_bits(&self->scheme);
+    if (duty(&self->sim->config) < 1)
+        detect(self, noise, uses, llrs);
+    if (self->sim->config.jammer_fades) {
+        aj_complex* rows[AJ_MAX_RX_ANTENNAS];
+        for (size_t rx = 0; rx < self->antennas; ++rx)
+            rows[rx] = self->gains + rx * (size_t)self->scheme.tx_antennas;
+        for (size_t tx = 0; tx < (size_t)self->scheme.tx_antennas; ++tx)
+            whiten(self, jammer / noise, rows, tx);
+        for (size_t use = 0; use < uses; ++use)
+            whiten(self, jammer / noise, self->received, use);
+    }
+    detect(self, noise + (self->sim->config.jammer_fades ? 0 : jammer), uses, self->jammed_llrs);
+    for (size_t use = 0; use < uses; ++use)
+        if (self->is_jammed[use])
+            memcpy(llrs + use * bits, self->jammed_llrs + use * bits, bits * sizeof *llrs);
+}
+
+static void send_through_one_draw(aj_spatial_hop* self, aj_hop_levels levels, size_t first,
+                                  size_t uses, float* llrs) {
+    const aj_sim_config* config = &self->sim->config;
+    const size_t senders = (size_t)self->scheme.tx_antennas;
+    aj_random_noise(&self->sim->random, levels.signal, self->gains, self->antennas * senders);
+    for (size_t rx = 0; rx < self->antennas; ++rx) {
+        aj_random_noise(&self->sim->random, levels.noise, self->received[rx], uses);
+        for (size_t tx = 0; tx < senders; ++tx)
+            aj_samples()->filter_add(self->received[rx], self->sent[tx] + first,
+                                     &self->gains[rx * senders + tx], 1, uses);
+    }
+    if (levels.jammer > 0)
+        jam(self, levels.jammer / duty(config), uses);
+    if (levels.jammer > 0 && config->rejection)
+        detect_knowing_jammer(self, levels.noise, levels.jammer / duty(config), uses, llrs);
+    else
+        detect(self, levels.noise + levels.jammer, uses, llrs);
+}
+
+void aj_spatial_hop_send(aj_spatial_hop* hop, aj_hop_levels levels, const uint8_t* bits,
+                         size_t uses, float* llrs) {
+    aj_spatial_map(&hop->scheme, bits, uses, hop->sent);
+    const size_t per_draw = hop->sim->config.fading == AJ_SIM_FAST ? 1 : uses;
+    for (size_t first = 0; first < uses; first += per_draw)
+        send_through_one_draw(hop, levels, first, per_draw,
+                              llrs + first * aj_spatial_bits(&hop->scheme));
+}

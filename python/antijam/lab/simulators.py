@@ -1,0 +1,50 @@
+"""The C simulation that a scenario describes."""
+from __future__ import annotations
+
+import math
+from typing import Any, Optional
+
+from .. import _antijam
+from .scenario import Scenario
+
+SHARED_BY_WAVEFORMS = (
+    "fft_size",
+    "prefix",
+    "carriers",
+    "tx_antennas",
+    "modulation",
+    "pilot_interval",
+    "sample_rate",
+)
+
+
+def _db(ratio: float) -> float:
+    return 10 * math.log10(ratio)
+
+
+def simulator(scenario: Scenario) -> Any:
+    """Raises ValueError for settings that cannot be simulated."""
+    shape = {name: getattr(scenario, name) for name in SHARED_BY_WAVEFORMS}
+    if scenario.is_spatial:
+        waveform = _antijam.spatial_waveform(scenario.scheme, **shape)
+    else:
+        waveform = _antijam.ofdm_waveform(**shape)
+    code = scenario.turbo_code()
+    # Information bits in a channel use, or in a sample of the band.
+    efficiency = (
+        waveform.bits_per_symbol * code.k / code.length
+        if scenario.is_spatial
+        else _antijam.efficiency(code, waveform)
+    )
+
+    def per_bit(level: Optional[float], snr_db: Optional[float]) -> Optional[float]:
+        return level if snr_db is None else snr_db - _db(efficiency)
+
+    levels = {
+        "ebn0_db": per_bit(scenario.ebn0_db, scenario.snr_db),
+        "sr_ebn0_db": per_bit(scenario.sr_ebn0_db, scenario.sr_snr_db),
+        "ebj0_db": scenario.ebj0_db or 0.0,
+    }
+    if scenario.js_db is not None:
+        levels["ebj0_db"] = _db(scenario.processing_gain or 1 / efficiency) - scenario.js_db
+    return _antijam._Simulator(code, waveform, scenario, levels)

@@ -1,0 +1,105 @@
+"""The nodes of a spatial link. They are the relay link's, on a spatial waveform."""
+from __future__ import annotations
+
+from typing import Any, Optional
+
+from gnuradio import gr
+
+from . import _antijam
+
+
+def _checked(waveform: Any) -> Any:
+    if not getattr(waveform, "is_spatial", False):
+        raise ValueError("waveform must come from spatial_waveform")
+    return waveform
+
+
+def spatial_transmitter(code: Any, waveform: Any, *more: Any, **settings: Any) -> Any:
+    """PDUs in; SM or V-BLAST bursts out. The arguments are source_node's."""
+    return _antijam.source_node(code, _checked(waveform), *more, **settings)
+
+
+def spatial_receiver(
+    code: Any, waveform: Any, slots: Any = _antijam.slot_plan(), rx_antennas: int = 4, **more: Any
+) -> Any:
+    """Samples in; PDUs out, of any number of sources. The arguments are destination_node's."""
+    return _antijam.destination_node(code, _checked(waveform), slots, rx_antennas, False, **more)
+
+
+def partner_slots(code: Any, waveform: Any, guard: int = 320, relay_delay: int = 1) -> Any:
+    """The slot plan of two partners: each one's bursts fall into the other's pauses."""
+    plan = _antijam.slot_plan(guard, relay_delay)
+    longest = max(_antijam.describe_link(code, waveform, plan)["burst_lengths"])
+    return _antijam.slot_plan(longest + 2 * guard, relay_delay)
+
+
+class partner_node(gr.hier_block2):  # type: ignore[misc]
+    """One of two sources that relay each other's frames.
+
+    It takes PDUs and what its antennas hear of the partner. Its first outputs, one for each
+    transmit antenna, are its own bursts, and the others those that it forwards. They stay apart
+    since a flowgraph may have no loop.
+    """
+
+    def __init__(
+        self,
+        code: Any,
+        waveform: Any,
+        slots: Optional[Any] = None,
+        partner: int = 1,
+        rx_antennas: int = 4,
+        forwarding: str = "selective",
+        decoder: str = "log-map",
+        amplitude: Optional[float] = None,
+        max_cfo_hz: float = 30e3,
+        file: str = "",
+    ) -> None:
+        if partner not in (1, 2):
+            raise ValueError(f"partner must be from 1 to 2, not {partner}")
+        if code.relays != 1:
+            raise ValueError(f"relays must be 1 in two partners' code, not {code.relays}")
+        slots = slots or partner_slots(code, _checked(waveform))
+        own_length = _antijam.describe_link(code, waveform, slots)["burst_lengths"][0]
+        if slots.guard < own_length + 64:
+            raise ValueError(
+                f"slots must have a guard from {own_length + 64}, for the partner's bursts, not "
+                f"{slots.guard}; partner_slots gives such a plan"
+            )
+        source = spatial_transmitter(
+            code,
+            waveform,
+            slots,
+            source_id=partner,
+            amplitude=amplitude,
+            file=file,
+            start_delay=(partner - 1) * (own_length + slots.guard) // 2,
+        )
+        relay = _antijam.relay_node(
+            code, waveform, slots, rx_antennas, 1, forwarding, False, decoder, amplitude, max_cfo_hz
+        )
+        senders = waveform.tx_antennas
+        super().__init__(
+            "partner_node",
+            gr.io_signature(rx_antennas, rx_antennas, gr.sizeof_gr_complex),
+            gr.io_signature(2 * senders, 2 * senders, gr.sizeof_gr_complex),
+        )
+        self.source, self.relay = source, relay
+        for antenna in range(rx_antennas):
+            self.connect((self, antenna), (relay, antenna))
+        for antenna in range(senders):
+            self.connect((source, antenna), (self, antenna))
+            self.connect((relay, antenna), (self, senders + antenna))
+        self.message_port_register_hier_in("pdus")
+        self.message_port_register_hier_out("stats")
+        self.msg_connect(self, "pdus", source, "pdus")
+        self.msg_connect(relay, "stats", self, "stats")
+
+    def send(self, packet: bytes) -> bool:
+        return bool(self.source.send(packet))
+
+    def finish(self) -> None:
+        self.source.finish()
+
+    def counters(self) -> dict[str, int]:
+        """The source's and the relay's."""
+        return {**self.relay.counters(), **self.source.counters()}
