@@ -24,11 +24,18 @@ pmt::pmt_t slots_in(unsigned mask) {
 
 destination_node::destination_node(const turbo_code& code, const aj_waveform& waveform,
                                    const aj_slot_plan& slots, const aj_destination_config& config)
-    : buffered_block("destination_node",
-                     antenna_inputs(checked_receivers(waveform, config.receiver.rx_antennas)), {},
-                     SAMPLE_BATCH),
-      d_destination(nullptr, nullptr), d_timeline(waveform.sample_rate) {
-    const aj_link link{code.get(), waveform, slots};
+    : destination_node("destination_node", checked_receivers(waveform, config.receiver.rx_antennas),
+                       waveform.sample_rate, config, [&](const aj_destination_config& own) {
+                           const aj_link link{code.get(), waveform, slots};
+                           return create(aj_destination_create, aj_destination_destroy, &link,
+                                         &own);
+                       }) {}
+
+destination_node::destination_node(
+    const std::string& name, int antennas, double sample_rate, const aj_destination_config& config,
+    const std::function<handle<aj_destination>(const aj_destination_config&)>& make)
+    : buffered_block(name, antenna_inputs(antennas), {}, SAMPLE_BATCH),
+      d_destination(nullptr, nullptr), d_timeline(sample_rate) {
     aj_destination_config own = config;
     own.context = this;
     own.on_packet = [](void* self, uint8_t source_id, const uint8_t* bytes, size_t length) {
@@ -40,7 +47,7 @@ destination_node::destination_node(const turbo_code& code, const aj_waveform& wa
     own.on_burst = [](void* self, const aj_ofdm_burst* burst) {
         static_cast<destination_node*>(self)->publish_symbols(*burst);
     };
-    d_destination = create(aj_destination_create, aj_destination_destroy, &link, &own);
+    d_destination = make(own);
     message_port_register_out(pdus_port());
     message_port_register_out(stats_port());
     message_port_register_out(symbols_port());

@@ -26,6 +26,15 @@ int checked(const char* name, int value, int low, int high) {
     return static_cast<int>(checked_real(name, value, low, high));
 }
 
+aj_ffh_format ffh_format_of(const aj_ffh_waveform& waveform, int frame_bits) {
+    check(aj_ffh_waveform_check(&waveform));
+    const int tone_bits = __builtin_ctz(waveform.m);
+    const auto most_tones =
+        static_cast<int>(AJ_MAX_FFH_BURST / aj_ffh_hop_length(&waveform)) / waveform.hops;
+    const int bits = checked("frame_bits", frame_bits, 1, most_tones * tone_bits);
+    return {waveform, static_cast<size_t>((bits + tone_bits - 1) / tone_bits), 0};
+}
+
 const pmt::pmt_t& pdus_port() {
     static const pmt::pmt_t port = pmt::mp("pdus");
     return port;

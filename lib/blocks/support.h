@@ -2,7 +2,7 @@
 #ifndef GR_ANTIJAM_SUPPORT_H
 #define GR_ANTIJAM_SUPPORT_H
 
-#include <antijam/ofdm_demodulator.h>
+#include <antijam/ffh_link.h>
 #include <gnuradio/antijam/api.h>
 #include <gnuradio/basic_block.h>
 #include <gnuradio/io_signature.h>
@@ -35,6 +35,13 @@ inline size_t checked_k(int k) {
 inline size_t checked_payload(int symbols) {
     return static_cast<size_t>(checked("payload_symbols", symbols, 1, AJ_MAX_PAYLOAD_SYMBOLS));
 }
+
+inline size_t checked_frame_bits(int bits, int least = 1) {
+    return static_cast<size_t>(checked("frame_bits", bits, least, 1 << 22));
+}
+
+/* Of bursts that carry so many bits and no side values. */
+aj_ffh_format ffh_format_of(const aj_ffh_waveform& waveform, int frame_bits);
 
 inline int checked_bits(aj_modulation modulation) {
     return checked("modulation", static_cast<int>(modulation), AJ_BPSK, AJ_64QAM);

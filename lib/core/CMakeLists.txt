@@ -4,12 +4,14 @@ pkg_check_modules(AJ_VOLK REQUIRED IMPORTED_TARGET GLOBAL volk)
 pkg_check_modules(AJ_FFTW REQUIRED IMPORTED_TARGET fftw3f)
 find_library(AJ_FFTW_THREADS fftw3f_threads HINTS ${AJ_FFTW_LIBRARY_DIRS} REQUIRED)
 
+include(${PROJECT_SOURCE_DIR}/cmake/ShippedDesigns.cmake)
+
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 file(GLOB kernels CONFIGURE_DEPENDS */*_kernel.c)
 
 # What the library and the tests of its internals are compiled with.
 add_library(antijam_internals INTERFACE)
-target_include_directories(antijam_internals INTERFACE . ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(antijam_internals INTERFACE . ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_compile_definitions(antijam_internals INTERFACE
     _DEFAULT_SOURCE AJ_VERSION="${PROJECT_VERSION}")
 target_compile_options(antijam_internals INTERFACE -fvisibility=hidden -fno-math-errno)

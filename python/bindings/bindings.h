@@ -28,6 +28,10 @@ struct whole {
 
 uint64_t as_seed(const py::object& seed);
 
+inline std::string as_path(const py::object& path) {
+    return py::bytes(py::module_::import("os").attr("fsencode")(path));
+}
+
 template <typename Item>
 using array = py::array_t<Item, py::array::c_style | py::array::forcecast>;
 
@@ -57,6 +61,9 @@ void bind_nodes(py::module_& module);
 void bind_code_parts(py::module_& module);
 void bind_ofdm_parts(py::module_& module);
 void bind_spatial(py::module_& module);
+void bind_vlc(py::module_& module);
+void bind_ffh(py::module_& module);
+void bind_ffh_simulation(py::module_& module);
 void bind_instruments(py::module_& module);
 void bind_simulation(py::module_& module);
 

@@ -46,6 +46,9 @@ PYBIND11_MODULE(_antijam, module) {
     bind_code_parts(module);
     bind_ofdm_parts(module);
     bind_spatial(module);
+    bind_vlc(module);
+    bind_ffh(module);
     bind_instruments(module);
     bind_simulation(module);
+    bind_ffh_simulation(module);
 }

@@ -1,19 +1,12 @@
 /* The Monte Carlo engines, which the `lab` package drives. */
-#include "bindings.h"
+#include "simulator.h"
 
 #include <antijam/estimator.h>
 #include <antijam/simulation.h>
 #include <gnuradio/antijam/turbo_code.h>
 
-#include <mutex>
-
 namespace gr::antijam {
 namespace {
-
-struct simulator {
-    handle<aj_sim> sim{nullptr, nullptr};
-    std::mutex mutex;
-};
 
 /* `settings` has the fields of lab.Scenario as attributes, and `levels` its levels for each bit. */
 std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform,

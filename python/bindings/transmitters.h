@@ -41,7 +41,7 @@ template <typename Source>
 std::shared_ptr<Source> sending(std::shared_ptr<Source> source, const py::object& file,
                                 int feeders) {
     source->set_feeders(feeders);
-    const std::string path = py::bytes(py::module_::import("os").attr("fsencode")(file));
+    const std::string path = as_path(file);
     if (!path.empty())
         source->send_file(path);
     return source;

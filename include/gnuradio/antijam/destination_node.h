@@ -21,6 +21,13 @@ public:
     void set_canceller(bool on);
     counter_map counters() const;
 
+protected:
+    /* `make` gets the config with this block's handlers. */
+    destination_node(
+        const std::string& name, int antennas, double sample_rate,
+        const aj_destination_config& config,
+        const std::function<handle<aj_destination>(const aj_destination_config&)>& make);
+
 private:
     void note_tags(const std::vector<gr::tag_t>& tags) override;
     void process(size_t frames) override;

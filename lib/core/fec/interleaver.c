@@ -101,14 +101,30 @@ aj_status aj_interleaver_make(const char* description, int length, uint64_t seed
     return status;
 }
 
+static inline void move_items(bool inverse, const uint32_t* permutation, size_t length,
+                              size_t item_size, const char* in, char* out) {
+    for (size_t i = 0; i < length; ++i)
+        memcpy(out + (inverse ? permutation[i] : i) * item_size,
+               in + (inverse ? i : permutation[i]) * item_size, item_size);
+}
+
+/* With a constant size, each memcpy becomes one move. */
+static inline void move(bool inverse, const uint32_t* permutation, size_t length, size_t item_size,
+                        const void* in, void* out) {
+    if (item_size == 1)
+        move_items(inverse, permutation, length, 1, in, out);
+    else if (item_size == sizeof(float))
+        move_items(inverse, permutation, length, sizeof(float), in, out);
+    else
+        move_items(inverse, permutation, length, item_size, in, out);
+}
+
 void aj_interleave(const uint32_t* permutation, size_t length, size_t item_size, const void* in,
                    void* out) {
-    for (size_t i = 0; i < length; ++i)
-        memcpy((char*)out + i * item_size, (const char*)in + permutation[i] * item_size, item_size);
+    move(false, permutation, length, item_size, in, out);
 }
 
 void aj_deinterleave(const uint32_t* permutation, size_t length, size_t item_size, const void* in,
                      void* out) {
-    for (size_t i = 0; i < length; ++i)
-        memcpy((char*)out + permutation[i] * item_size, (const char*)in + i * item_size, item_size);
+    move(true, permutation, length, item_size, in, out);
 }

@@ -222,7 +222,9 @@ void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* c
             aj_relay_next_burst(relay, relay->transmitter.burst, &relay->playing_start);
         const int64_t time = relay->time - relay->playing_start;
         const size_t run = listen(relay, in, done, count - done);
-        aj_transmitter_play(&relay->transmitter, time, out, done, run);
+        for (size_t antenna = 0; antenna < relay->transmitter.antennas; ++antenna)
+            aj_play_burst(relay->transmitter.burst[antenna], relay->transmitter.length, time,
+                          out[antenna] + done, run);
         done += run;
     }
 }

@@ -34,16 +34,13 @@ void aj_transmit(aj_transmitter* transmitter, aj_header header, const uint8_t* b
                      transmitter->coder.symbol_count, out);
 }
 
-void aj_transmitter_play(const aj_transmitter* transmitter, int64_t time, aj_complex* const* out,
-                         size_t at, size_t count) {
+void aj_play_burst(const aj_complex* burst, size_t length, int64_t time, aj_complex* out,
+                   size_t count) {
     const int64_t first = time > 0 ? time : 0;
     const int64_t wanted_end = time + (int64_t)count;
-    const int64_t end =
-        wanted_end < (int64_t)transmitter->length ? wanted_end : (int64_t)transmitter->length;
-    for (size_t antenna = 0; antenna < transmitter->antennas; ++antenna) {
-        memset(out[antenna] + at, 0, count * sizeof(aj_complex));
-        if (first < end)
-            memcpy(out[antenna] + at + (first - time), transmitter->burst[antenna] + first,
-                   (size_t)(end - first) * sizeof(aj_complex));
-    }
+    const int64_t end = wanted_end < (int64_t)length ? wanted_end : (int64_t)length;
+    if (first > time || end < wanted_end)
+        memset(out, 0, count * sizeof(aj_complex));
+    if (first < end)
+        memcpy(out + (first - time), burst + first, (size_t)(end - first) * sizeof(aj_complex));
 }

@@ -23,9 +23,8 @@ void aj_transmitter_release(aj_transmitter* transmitter);
 void aj_transmit(aj_transmitter* transmitter, aj_header header, const uint8_t* bits,
                  aj_complex* const* out);
 
-/* Writes out[antenna][at...]: the stored burst from its sample `time` on, and zeros before and
- * after it. */
-void aj_transmitter_play(const aj_transmitter* transmitter, int64_t time, aj_complex* const* out,
-                         size_t at, size_t count);
+/* Writes a burst from its sample `time` on, with zeros before and after it. */
+void aj_play_burst(const aj_complex* burst, size_t length, int64_t time, aj_complex* out,
+                   size_t count);
 
 #endif

@@ -81,24 +81,31 @@ static aj_status check_link(const aj_sim_config* config) {
     return aj_check_range("clock_ppm", config->clock_ppm, -AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM);
 }
 
-static aj_status create(const aj_scheme* scheme, const aj_sim_config* config, aj_sim** sim) {
+aj_status aj_sim_allocate(const aj_scheme* scheme, aj_sim** sim) {
     AJ_REQUIRE(sim);
-    *sim = NULL;
+    *sim = calloc(1, scheme->size);
+    if (!*sim)
+        return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory");
+    (*sim)->scheme = scheme;
+    return AJ_OK;
+}
+
+aj_status aj_sim_keep_if(aj_status status, aj_sim** sim) {
+    if (status != AJ_OK) {
+        aj_sim_destroy(*sim);
+        *sim = NULL;
+    }
+    return status;
+}
+
+static aj_status create(const aj_scheme* scheme, const aj_sim_config* config, aj_sim** sim) {
     AJ_REQUIRE(config->link.code);
     AJ_TRY(check_level("ebn0_db", config->ebn0_db));
     AJ_TRY(aj_check_range("fading", config->fading, AJ_SIM_AWGN, AJ_SIM_SLOW));
-    aj_sim* self = calloc(1, scheme->size);
-    if (!self)
-        return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory");
-    self->scheme = scheme;
-    self->config = *config;
-    self->k = aj_turbo_k(aj_turbo_retain(config->link.code));
-    const aj_status status = scheme->setup(self);
-    if (status == AJ_OK)
-        *sim = self;
-    else
-        aj_sim_destroy(self);
-    return status;
+    AJ_TRY(aj_sim_allocate(scheme, sim));
+    (*sim)->config = *config;
+    (*sim)->k = aj_turbo_k(aj_turbo_retain(config->link.code));
+    return aj_sim_keep_if(scheme->setup(*sim), sim);
 }
 
 aj_status aj_sim_create_turbo(const aj_sim_config* config, aj_sim** sim) {

@@ -39,6 +39,11 @@ static inline double aj_sim_gain_db(const aj_sim* sim, size_t node, size_t frame
     return (node > 0) != aj_sim_is_second_source(sim, frame) ? sim->config.relay_gain_db : 0;
 }
 
+aj_status aj_sim_allocate(const aj_scheme* scheme, aj_sim** sim);
+
+/* Destroys the simulation unless its setup succeeded, and returns that status. */
+aj_status aj_sim_keep_if(aj_status status, aj_sim** sim);
+
 extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme;
 
 /* The centre of a tone or a jammed band in cycles per sample, drawn so that it hits the signal. */

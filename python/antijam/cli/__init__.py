@@ -7,7 +7,7 @@ import sys
 from typing import Optional, Sequence
 
 from .. import _antijam
-from . import bench, ber, demo, design, mse, nodes, plot, reproduce
+from . import bench, ber, demo, design, exit_chart, mse, nodes, plot, reproduce
 from .arguments import Parser, attach_negative_values, in_option_terms
 
 BAD_USAGE = 2
@@ -17,7 +17,7 @@ def _parser() -> Parser:
     parser = Parser(prog="antijam", description="Radio links that keep working under jamming.")
     parser.add_argument("--version", action="version", version=f"antijam {_antijam.__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in (demo, ber, plot, mse, design, reproduce, nodes, bench):
+    for command in (demo, ber, plot, mse, exit_chart, design, reproduce, nodes, bench):
         command.add_to(commands)
     return parser
 

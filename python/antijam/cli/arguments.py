@@ -50,7 +50,7 @@ def in_option_terms(message: str, parser: Parser) -> str:
     """The library's messages start with a parameter's name, and may name others."""
     message = message.replace("overwrite this one", "give --overwrite")
     return re.sub(
-        r"^\w+|\b(ebj0|js|ebn0|sr_ebn0)_db\b(?! [-\d])",
+        r"^\w+|\b(ebj0|js|ebn0|sr_ebn0|ebnj)_db\b(?! [-\d])",
         lambda name: parser.option_for(name[0]),
         message,
     )

@@ -7,6 +7,7 @@ import sys
 
 from ..lab.design import SEARCHED_WEIGHT, Design, design_interleaver, write_interleaver
 from ..lab.plots import Curve, Panel, draw
+from . import design_codebooks
 from .arguments import Commands, add_command, output_path, plot_path, whole
 
 SHOWN_WEIGHTS = 6
@@ -14,7 +15,7 @@ FLOOR_EBN0_DB = [step / 2 for step in range(2, 11)]
 
 
 def add_to(commands: Commands) -> None:
-    kinds = commands.add_parser("design", help="design an interleaver").add_subparsers(
+    kinds = commands.add_parser("design", help="design an interleaver or codebooks").add_subparsers(
         metavar="WHAT", required=True
     )
     parser = add_command(kinds, "interleaver", "design or judge a turbo interleaver", run)
@@ -33,6 +34,7 @@ def add_to(commands: Commands) -> None:
         help="the predicted error floor, as .png, .svg or .pdf",
     )
     parser.add_argument("--json", action="store_true", help="print the report as one object")
+    design_codebooks.add_to(kinds)
 
 
 def _print_report(design: Design) -> None:

@@ -21,11 +21,14 @@ _of_this_thread = threading.local()
 def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
     """The number and the frames of each batch that the point may still need."""
     scenario = result.scenario
-    least = 8 if scenario.receiver == "ideal" else 1
-    first = max(1, FIRST_BATCH_BITS[scenario.receiver] // scenario.k // least) * least
+    least = 8 if scenario.receiver == "ideal" and scenario.scheme != "ffh" else 1
+    first = (
+        max(1, FIRST_BATCH_BITS[scenario.receiver] // max(scenario.frame_bits, 1) // least) * least
+    )
+    doublings = 0 if scenario.scheme == "ffh" else MOST_DOUBLINGS
     batch, left = result.batches, result.run.max_frames - result.counts.frames
     while left > 0:
-        frames = min(left, first << min(batch // BATCHES_PER_DOUBLING, MOST_DOUBLINGS))
+        frames = min(left, first << min(batch // BATCHES_PER_DOUBLING, doublings))
         yield batch, frames
         batch, left = batch + 1, left - frames
 
@@ -47,7 +50,7 @@ def run_batch(scenario: Scenario, run: Run, batch: int, frames: int) -> Counts:
             )
         if scenario.interleaver_crc() != run.interleaver_crc:
             raise ValueError(
-                f"interleaver {scenario.interleaver} is not the one that the sweep "
+                "the interleaver or codebook is not the one that the sweep "
                 "started with; every worker needs the same file"
             )
         _of_this_thread.simulator = simulator(scenario)

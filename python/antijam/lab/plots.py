@@ -1,4 +1,4 @@
-"""Curves on logarithmic axes, as PNG, SVG or PDF."""
+"""Curves as PNG, SVG or PDF."""
 from __future__ import annotations
 
 import dataclasses
@@ -15,6 +15,7 @@ FORMATS = ("png", "svg", "pdf")
 AXIS_NAMES = {
     "ebn0_db": "Eb/N0 (dB)",
     "ebj0_db": "Eb/J0 (dB)",
+    "ebnj_db": "Eb/NJ (dB)",
     "js_db": "J/S (dB)",
     "snr_db": "SNR (dB)",
     "sr_ebn0_db": "Source-to-relay Eb/N0 (dB)",
@@ -27,6 +28,7 @@ AXIS_NAMES = {
     "fer": "Frame error rate",
     "ber": "Bit error rate",
 }
+LINES = {"theory": ("--", 1), "line": ("-", 0.7), "faint": (":", 0.7)}
 MARKERS = "osD^P<X>*h"
 
 
@@ -37,7 +39,7 @@ class Curve:
     y: Sequence[float]  # 0 where no error was seen; `high` is then drawn as a bound
     low: Optional[Sequence[float]] = None
     high: Optional[Sequence[float]] = None
-    style: str = "measured"  # or "theory", a dashed line; or "printed", a paper's own values
+    style: str = "measured"  # or a key of LINES; or "printed", a paper's own values
     colour: Optional[int] = None  # curves that belong together share a number
 
 
@@ -48,6 +50,7 @@ class Panel:
     curves: Sequence[Curve]
     title: str = ""
     notes: Sequence[str] = ()  # lines under the axes
+    logarithmic: bool = True  # otherwise both axes run from 0 to 1
 
 
 def check_plot_path(path: Path) -> None:
@@ -65,8 +68,10 @@ def _literal(text: str) -> str:
 def _draw_curve(axes: Any, curve: Curve, index: int) -> None:
     colour = f"C{index % 10}"
     label = _literal(curve.label) or None
-    if curve.style == "theory":
-        axes.plot(curve.x, curve.y, "--", color=colour, linewidth=1, label=label)
+    if curve.style in LINES:
+        dashes, width = LINES[curve.style]
+        colour = "grey" if curve.style == "faint" else colour
+        axes.plot(curve.x, curve.y, dashes, color=colour, linewidth=width, label=label)
         return
     if curve.style == "printed":
         axes.plot(
@@ -105,20 +110,23 @@ def _draw_curve(axes: Any, curve: Curve, index: int) -> None:
 def _draw_panel(axes: Any, panel: Panel) -> None:
     for index, curve in enumerate(panel.curves):
         _draw_curve(axes, curve, index if curve.colour is None else curve.colour)
-    if any(0 in curve.y for curve in panel.curves):
+    if panel.logarithmic and any(0 in curve.y for curve in panel.curves):
         axes.plot(
             [], [], "v", color="grey", markerfacecolor="none", label="no error seen: upper bound"
         )
     axes.set(
-        yscale="log",
+        yscale="log" if panel.logarithmic else "linear",
         xlabel=_literal(AXIS_NAMES.get(panel.x_name, panel.x_name)),
         ylabel=_literal(AXIS_NAMES.get(panel.y_name, panel.y_name)),
         title=_literal(panel.title),
     )
-    # A narrow range would blow sampling noise up into a shape.
-    low, high = axes.get_ylim()
-    widening = max(1.0, 4 * low / high) ** 0.5
-    axes.set_ylim(low / widening, high * widening)
+    if panel.logarithmic:
+        # A narrow range would blow sampling noise up into a shape.
+        low, high = axes.get_ylim()
+        widening = max(1.0, 4 * low / high) ** 0.5
+        axes.set_ylim(low / widening, high * widening)
+    else:
+        axes.set(xlim=(0, 1), ylim=(0, 1))
     axes.annotate(
         _literal("\n".join(panel.notes)),
         (0, 0),

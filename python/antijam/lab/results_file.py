@@ -92,11 +92,12 @@ def _result(cells: dict[str, str]) -> Result:
     values = {name: _value(name, cells[name]) for name in COLUMN_TYPES}
     scenario = Scenario(**{name: values[name] for name in FIELD_TYPES})
     counts = Counts(**{name: values[name] for name in COUNT_TYPES})
+    longest = counts.bits if scenario.scheme == "ffh" else scenario.k
     if (
         counts.frame_errors > counts.frames
         or not counts.source2_frame_errors <= counts.source2_frames <= counts.frames
-        or counts.bits != counts.frames * scenario.k
-        or not counts.bit_errors <= counts.squared_bit_errors <= counts.bit_errors * scenario.k
+        or (counts.bits != counts.frames * scenario.k and scenario.scheme != "ffh")
+        or not counts.bit_errors <= counts.squared_bit_errors <= counts.bit_errors * longest
     ):
         raise ValueError("the counts contradict each other")
     return Result(

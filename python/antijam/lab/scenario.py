@@ -22,9 +22,10 @@ LEVELS = (
     "clock_ppm",
     "snr_db",
     "sr_snr_db",
+    "ebnj_db",
 )
 CHOICES = {
-    "scheme": ("turbo", "ofdm", "sm", "vblast"),
+    "scheme": ("turbo", "ofdm", "sm", "vblast", "ffh"),
     "layering": ("vertical", "horizontal"),
     "relay": ("none", "ideal", "selective", "always"),
     "jammer_path": ("white", "faded"),
@@ -43,15 +44,26 @@ FIXED: dict[str, dict[str, Any]] = {
         "jammer": "none",
         "receiver": "ideal",
         "doppler_hz": 0.0,
-    }
+    },
+    "ffh": {
+        "tx_antennas": 1,
+        "rx_antennas": 1,
+        "taps": 1,
+        "relay": "none",
+        "decoder": "log-map",
+        "ebj0_db": None,
+        "js_db": None,
+        "doppler_hz": 0.0,
+    },
 }
 # A scheme's own defaults, for the settings whose default is None.
-USUAL_FOR_ALL = {"fading": "slow", "taps": 1, "relay_gain_db": 3.0}
+USUAL_FOR_ALL = {"fading": "slow", "taps": 1, "relay_gain_db": 3.0, "iterations": 5, "rho": 0.25}
 USUAL: dict[str, dict[str, Any]] = {
     "turbo": {"tx_antennas": 1, "rx_antennas": 1, "fading": "awgn"},
     "ofdm": {"tx_antennas": 2, "rx_antennas": 2, "taps": 9},
     "sm": {"tx_antennas": 8, "rx_antennas": 8, "relay_gain_db": 1.0},
     "vblast": {"tx_antennas": 2, "rx_antennas": 8, "relay_gain_db": 1.0},
+    "ffh": {"tx_antennas": 1, "rx_antennas": 1, "fading": "fast", "iterations": 80, "rho": 0.1},
 }
 
 
@@ -66,7 +78,7 @@ class Scenario:
     interleaver: str = "random"
     interleaver_seed: int = 1
     rate: str = "1/3"
-    iterations: int = 5
+    iterations: Optional[int] = None
     decoder: str = "log-map"
     early_stop: bool = True
     max_log_scale: float = 0.75
@@ -92,15 +104,27 @@ class Scenario:
     ebj0_db: Optional[float] = None
     js_db: Optional[float] = None
     processing_gain: Optional[float] = None
-    rho: float = 0.25
+    rho: Optional[float] = None
     pulse_period: int = 1000
     jammer_path: str = "white"
     jam_relays: bool = False
     receiver: str = "ideal"
-    rejection: Optional[bool] = None  # on for the real ofdm receiver, as in the nodes
+    rejection: Optional[bool] = None  # on for the real ofdm and ffh receivers, as in the nodes
     cfo_hz: float = 0.0
     clock_ppm: float = 0.0
     doppler_hz: float = 0.0
+    # For ffh, with the defaults of Ahmed et al. (2009) but for the metric.
+    m: int = 16
+    hops: int = 3
+    bands: int = 10
+    hop_rate_hz: float = 0.0
+    outer: str = "irvlc"
+    codebook: str = ""  # the shipped one for `outer` and `stages`
+    symbols: int = 70000
+    stages: int = 3
+    precoder_memory: int = 0  # 3 for two stages, 1 for three
+    metric: str = "mixture"
+    ebnj_db: Optional[float] = None
 
     def __post_init__(self) -> None:
         has_level = self.ebj0_db is not None or self.js_db is not None
@@ -108,8 +132,10 @@ class Scenario:
             **USUAL_FOR_ALL,
             **USUAL.get(self.scheme, USUAL["ofdm"]),
             "jammer": "barrage" if has_level else "none",
-            "rejection": self.receiver == "real" and self.scheme == "ofdm",
+            "rejection": self.receiver == "real" and not self.is_spatial,
         }
+        if self.ebnj_db is not None:
+            usual["jammer"] = "partial-band"
         if self.snr_db is None:
             usual["ebn0_db"] = 0.0
         if self.sr_ebn0_db is None and self.sr_snr_db is None:
@@ -131,15 +157,18 @@ class Scenario:
         for name, value in FIXED.get(self.scheme, {}).items():
             if getattr(self, name) != value:
                 raise ValueError(
-                    f"{name} must be {value} for the {self.scheme} scheme, not "
-                    f"{getattr(self, name)}; the ofdm scheme takes other values"
+                    f"{name} must be {'left out' if value is None else value} for the"
+                    f" {self.scheme} scheme, not {getattr(self, name)}; the ofdm scheme takes other"
+                    " values"
                 )
         self._check_spatial()
         if not 1 <= self.relays <= 4:
             raise ValueError(f"relays must be from 1 to 4, not {self.relays}")
         if not 0 <= self.interleaver_seed < 2**64:
             raise ValueError("interleaver_seed must be from 0 to 2**64 - 1")
-        if self.jammer != "none" and (self.ebj0_db is None) == (self.js_db is None):
+        if self.scheme == "ffh" or self.ebnj_db is not None:
+            self._check_ffh()
+        elif self.jammer != "none" and (self.ebj0_db is None) == (self.js_db is None):
             raise ValueError("jammer needs exactly one level from -100 to 100: ebj0_db or js_db")
         if self.js_db is not None and not -80 <= self.js_db <= 80:
             raise ValueError(f"js_db must be from -80 to 80, not {self.js_db:g}")
@@ -147,6 +176,16 @@ class Scenario:
             self.js_db is None or not 1 <= self.processing_gain <= 1e9
         ):
             raise ValueError("processing_gain must be from 1 to 1e9, and goes with js_db")
+
+    def _check_ffh(self) -> None:
+        if self.scheme != "ffh":
+            raise ValueError("ebnj_db is for the ffh scheme; the others take ebj0_db or js_db")
+        if self.jammer != "none" and (self.jammer != "partial-band" or self.ebnj_db is None):
+            raise ValueError("jammer must be none for ffh, or partial-band with ebnj_db")
+        if self.fading not in ("fast", "awgn"):
+            raise ValueError(f"fading must be fast or awgn for ffh, not {self.fading!r}")
+        if not 0.002 <= (self.rho or 0) <= 1:
+            raise ValueError(f"rho must be from 0.002 to 1, not {self.rho:g}")
 
     def _check_spatial(self) -> None:
         for per_use, per_bit in (("snr_db", "ebn0_db"), ("sr_snr_db", "sr_ebn0_db")):
@@ -183,9 +222,23 @@ class Scenario:
             self.k // layers, self.code, self.interleaver, self.rate, relays, self.interleaver_seed
         )
 
+    def vlc_code(self) -> Any:
+        kind = "vlc" if self.outer == "vlc" else "irvlc"
+        return _antijam.vlc_code(self.codebook or f"{kind}-{3 if self.stages == 3 else 2}")
+
+    @property
+    def frame_bits(self) -> int:
+        """For ffh, whose frames vary, only roughly."""
+        return 7 * self.symbols if self.scheme == "ffh" else self.k
+
     def interleaver_crc(self) -> str:
-        """Names the permutation itself, which a file's path does not."""
-        return f"crc-{zlib.crc32(self.turbo_code().permutation().astype('<u4').tobytes()):08x}"
+        """Names the permutation or the codebooks themselves, which a file's path does not."""
+        if self.scheme == "ffh":
+            code = self.vlc_code()
+            content = repr((code.probabilities, code.weights, code.codebooks)).encode()
+        else:
+            content = self.turbo_code().permutation().astype("<u4").tobytes()
+        return f"crc-{zlib.crc32(content):08x}"
 
 
 OPTIONAL_FIELDS = (
@@ -196,6 +249,7 @@ OPTIONAL_FIELDS = (
     "ebj0_db",
     "js_db",
     "processing_gain",
+    "ebnj_db",
 )
 FIELD_TYPES: dict[str, type] = {
     field.name: next(kind for kind in (bool, int, float, str) if kind.__name__ in str(field.type))

@@ -24,6 +24,8 @@ def _db(ratio: float) -> float:
 
 def simulator(scenario: Scenario) -> Any:
     """Raises ValueError for settings that cannot be simulated."""
+    if scenario.scheme == "ffh":
+        return _antijam._ffh_simulator(scenario, scenario.vlc_code())
     shape = {name: getattr(scenario, name) for name in SHARED_BY_WAVEFORMS}
     if scenario.is_spatial:
         waveform = _antijam.spatial_waveform(scenario.scheme, **shape)

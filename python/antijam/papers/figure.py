@@ -169,7 +169,7 @@ class RateFigure:
         bits = self.full_bits if job.full else self.full_bits**0.5 * 100
         results = lab.sweep(
             scenarios,
-            frames=int(bits) // max(point.k for point in scenarios),
+            frames=max(1, int(bits) // max(point.frame_bits for point in scenarios)),
             frame_errors=100 if job.full else 30,
             seed=job.seed,
             threads=job.threads,

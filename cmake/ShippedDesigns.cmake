@@ -1,0 +1,16 @@
+# Turns the shipped codebook files into the C tables of shipped_designs.inc.
+file(GLOB designs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/core/vlc/designs/*.txt)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${designs})
+set(tables "")
+set(entries "")
+foreach(path ${designs})
+    get_filename_component(name ${path} NAME_WE)
+    string(MAKE_C_IDENTIFIER design_${name} table)
+    file(READ ${path} rows)
+    string(REGEX REPLACE "#[^\n]*" "" rows "${rows}")
+    string(REGEX REPLACE "([0-9])[ \n]+" "\\1, " rows "${rows}")
+    string(APPEND tables "static const double ${table}[] = {${rows}};\n")
+    string(APPEND entries "{\"${name}\", ${table}, AJ_COUNT(${table})},\n")
+endforeach()
+file(CONFIGURE OUTPUT generated/shipped_designs.inc
+     CONTENT "${tables}static const shipped_design SHIPPED[] = {\n${entries}};\n")

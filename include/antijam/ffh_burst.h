@@ -1,0 +1,93 @@
+/* The FFH-MFSK burst on samples: preamble, header and payload, all hopped in baseband.
+ * docs/burst-format.md defines it. The hop pattern is seeded, and is no cipher. */
+#ifndef ANTIJAM_FFH_BURST_H
+#define ANTIJAM_FFH_BURST_H
+
+#include <antijam/mfsk.h>
+#include <antijam/ofdm_demodulator.h>
+
+enum { AJ_FFH_VERSION = 1, AJ_MAX_HOP_LENGTH = 8192, AJ_MAX_SIDE_VALUES = 17 };
+
+typedef struct {
+    int m;
+    int hops;  /* for each symbol */
+    int bands; /* of m tones each, side by side; 1 to 256 */
+    /* Also the tones' spacing. It must divide the sample rate; 0 fills 80% of the sample band. */
+    double hop_rate_hz;
+    double sample_rate;
+    uint64_t seed;
+} aj_ffh_waveform;
+
+AJ_API aj_ffh_waveform aj_ffh_waveform_defaults(void);
+AJ_API aj_status aj_ffh_waveform_check(const aj_ffh_waveform* waveform);
+
+/* In samples, for a valid waveform. */
+AJ_API size_t aj_ffh_hop_length(const aj_ffh_waveform* waveform);
+
+/* What both ends agree on. Side values are the code's own fields in the header. */
+typedef struct {
+    aj_ffh_waveform waveform;
+    size_t most_tones; /* in a payload */
+    size_t side_count;
+} aj_ffh_format;
+
+typedef struct {
+    aj_header frame; /* its slot is not sent */
+    size_t tones;
+    uint32_t side[AJ_MAX_SIDE_VALUES]; /* each up to the most bits of a payload, or 255 if that is
+                                          more */
+} aj_ffh_header;
+
+typedef struct aj_ffh_modulator aj_ffh_modulator;
+
+AJ_API aj_status aj_ffh_modulator_create(const aj_ffh_format* format, double amplitude,
+                                         aj_ffh_modulator** modulator);
+AJ_API void aj_ffh_modulator_destroy(aj_ffh_modulator* modulator);
+
+/* Hops in a burst with so many tones of payload. */
+AJ_API size_t aj_ffh_burst_hops(const aj_ffh_modulator* modulator, size_t tones);
+
+/* Copies the burst's content; then any of its hops can be written, so that a long one need not be
+ * held as samples. Every hop starts and ends at phase zero. */
+AJ_API void aj_ffh_modulator_load(aj_ffh_modulator* modulator, const aj_ffh_header* header,
+                                  const uint8_t* tones);
+AJ_API void aj_ffh_modulate(const aj_ffh_modulator* modulator, size_t first_hop, size_t hops,
+                            aj_complex* out);
+
+/* The metrics last until the handler returns. */
+typedef struct {
+    aj_ffh_header header;
+    int64_t start; /* index of its first sample in the stream */
+    aj_burst_quality quality;
+    aj_mfsk_levels levels;
+    const float* metrics;
+} aj_ffh_burst;
+
+typedef struct {
+    aj_mfsk_metric metric;
+    bool excision;     /* limits strong, steady jamming, which would leak into the clear bands */
+    double max_cfo_hz; /* the search reaches no further than 32 tones */
+    void (*on_burst)(void* context, const aj_ffh_burst* burst);
+    void* context;
+} aj_ffh_listener;
+
+/* Its functions work as the OFDM demodulator's do, on one antenna. */
+typedef struct aj_ffh_demodulator aj_ffh_demodulator;
+
+AJ_API aj_status aj_ffh_demodulator_create(const aj_ffh_format* format,
+                                           const aj_ffh_listener* listener,
+                                           aj_ffh_demodulator** demodulator);
+AJ_API void aj_ffh_demodulator_destroy(aj_ffh_demodulator* demodulator);
+AJ_API void aj_ffh_demodulator_reset(aj_ffh_demodulator* demodulator);
+AJ_API void aj_ffh_demodulator_set_excision(aj_ffh_demodulator* demodulator, bool on);
+AJ_API void aj_ffh_demodulate(aj_ffh_demodulator* demodulator, const aj_complex* in, size_t count);
+AJ_API void aj_ffh_demodulator_skip(aj_ffh_demodulator* demodulator, uint64_t count);
+
+/* A burst is handed over no later than this many samples after its start. */
+AJ_API size_t aj_ffh_demodulator_reach(const aj_ffh_demodulator* demodulator);
+
+/* A burst that was cut short is handed over with its missing hops erased. */
+AJ_API void aj_ffh_demodulator_flush(aj_ffh_demodulator* demodulator);
+AJ_API aj_demodulator_counters aj_ffh_demodulator_counters(const aj_ffh_demodulator* demodulator);
+
+#endif

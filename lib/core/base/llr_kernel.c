@@ -1,0 +1,33 @@
+#include "base/llr_kernel.h"
+
+#include "base/vector.h"
+
+V_INLINE vfloat limited(vfloat llr) {
+    return v_clamp(v_zero_nan(llr), -AJ_SERIAL_LLR_LIMIT, AJ_SERIAL_LLR_LIMIT);
+}
+
+static void to_ratios(float* out, const float* in, size_t count) {
+    for (size_t i = 0; i < count; i += LANES)
+        v_store_up_to(out + i, v_exp(limited(v_load_up_to(in + i, count - i))), count - i);
+}
+
+static void to_llrs(float* out, const float* in, size_t count) {
+    for (size_t i = 0; i < count; i += LANES) {
+        const vfloat ratio = v_load_up_to(in + i, count - i);
+        const vfloat known = v_select(ratio >= 0, ratio, v_splat(1));
+        v_store_up_to(out + i, limited(v_log(v_clamp(known, 1e-30F, 1e30F))), count - i);
+    }
+}
+
+static double information(const float* llrs, const uint8_t* bits, size_t count) {
+    double doubt = 0;
+    for (size_t first = 0; first < count; first += LANES) {
+        vfloat against;
+        for (size_t lane = 0, i = first; lane < LANES; ++lane, ++i)
+            against[lane] = i < count ? llrs[i] * (float)(1 - 2 * bits[i]) : -INFINITY;
+        doubt += v_sum(v_log(1 + v_exp(limited(against))));
+    }
+    return count ? 1 - doubt / log(2) / (double)count : 0;
+}
+
+AJ_DEFINE_KERNEL(aj_llr_kernel) = {to_ratios, to_llrs, information};

@@ -1,0 +1,241 @@
+#include "ffh/codec.h"
+
+#include "base/llr_kernel.h"
+#include "base/numeric.h"
+#include "fec/permutation.h"
+#include "ffh/mfsk.h"
+#include "ffh/serial_stage.h"
+#include "vlc/length_fields.h"
+
+#include <antijam/interleaver.h>
+
+#include <string.h>
+
+/* The seed is part of the burst format. */
+enum { INTERLEAVER_SEED = 0x4646, SYMBOL_BITS = 4, MOST_BITS = 1 << 23 };
+
+static const aj_rsc OUTER_RSC = {05, 07, 2};
+static const float SURE_LLR = 14;
+
+aj_status aj_outer_parse(const char* text, aj_outer* outer) {
+    static const char* const names[] = {"irvlc", "vlc", "rsc", "none"};
+    AJ_REQUIRE(outer);
+    int index = 0;
+    AJ_TRY(aj_parse_choice("outer", text, names, AJ_COUNT(names), &index));
+    *outer = index ? (aj_outer)(index - 1) : AJ_OUTER_VLC;
+    return AJ_OK;
+}
+
+static size_t most_bits_of(const aj_ffh_code* code) {
+    if (code->outer != AJ_OUTER_VLC)
+        return (size_t)code->symbols * SYMBOL_BITS * (code->outer == AJ_OUTER_RSC ? 2 : 1);
+    return code->fixed_bits ? code->fixed_bits : aj_vlc_bits(code->vlc, (size_t)code->symbols, 10);
+}
+
+aj_status aj_ffh_code_check(const aj_ffh_code* code) {
+    AJ_REQUIRE(code);
+    AJ_TRY(aj_check_range("outer", code->outer, AJ_OUTER_VLC, AJ_OUTER_NONE));
+    if (code->outer == AJ_OUTER_VLC)
+        AJ_TRY(aj_vlc_check(code->vlc));
+    AJ_TRY(aj_check_range("symbols", code->symbols, 16, AJ_MAX_VLC_SYMBOLS));
+    AJ_TRY(aj_check_range("stages", code->stages, 1, 3));
+    AJ_TRY(aj_check_range("precoder_memory", code->precoder_memory, 0, 3));
+    if (most_bits_of(code) > MOST_BITS)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "symbols must give a frame of up to %d coded bits, not %zu", MOST_BITS,
+                       most_bits_of(code));
+    return AJ_OK;
+}
+
+double aj_ffh_code_rate(const aj_ffh_code* code) {
+    if (code->outer == AJ_OUTER_VLC)
+        return aj_vlc_rate(code->vlc);
+    return code->outer == AJ_OUTER_RSC ? 0.5 : 1;
+}
+
+static aj_status setup(aj_ffh_codec* self, const aj_ffh_code* code, int m) {
+    AJ_TRY(aj_ffh_code_check(code));
+    AJ_TRY(aj_mfsk_check(m, 1));
+    self->code = *code;
+    self->m = m;
+    self->most_bits = most_bits_of(code);
+    const size_t room = aj_ffh_codec_most_tones(self) * aj_tone_bits(m);
+    if (code->outer == AJ_OUTER_VLC) {
+        self->vlc = *code->vlc;
+        self->code.vlc = &self->vlc;
+        AJ_TRY(aj_vlc_decoder_create(code->vlc, room, &self->vlc_decoder));
+    }
+    if (code->outer == AJ_OUTER_RSC)
+        self->rsc_scratch = AJ_TAKE(&self->pool, float, room << OUTER_RSC.memory);
+    if (!code->precoder_memory)
+        self->code.precoder_memory = code->stages == 2 ? 3 : 1;
+    if (code->stages > 1)
+        AJ_TRY(aj_precoder_decoder_create(self->code.precoder_memory, room, &self->precoder));
+    for (size_t i = 0; i < 2; ++i)
+        self->orders[i] = AJ_TAKE(&self->pool, uint32_t, room);
+    self->bits = AJ_TAKE(&self->pool, uint8_t, room);
+    self->inner_bits = AJ_TAKE(&self->pool, uint8_t, room);
+    self->tone_bits = AJ_TAKE(&self->pool, uint8_t, room);
+    float** const llrs[] = {&self->from_inner, &self->from_outer, &self->inputs, &self->outputs,
+                            &self->tone_llrs};
+    for (size_t i = 0; i < AJ_COUNT(llrs); ++i)
+        *llrs[i] = AJ_TAKE(&self->pool, float, room);
+    return aj_pool_status(&self->pool);
+}
+
+aj_status aj_ffh_codec_create(const aj_ffh_code* code, int m, aj_ffh_codec** codec) {
+    AJ_CREATE(aj_ffh_codec, codec, setup(self, code, m));
+}
+
+void aj_ffh_codec_destroy(aj_ffh_codec* codec) {
+    if (!codec)
+        return;
+    aj_vlc_decoder_destroy(codec->vlc_decoder);
+    aj_precoder_decoder_destroy(codec->precoder);
+    aj_pool_free(&codec->pool);
+    free(codec);
+}
+
+size_t aj_ffh_codec_most_tones(const aj_ffh_codec* codec) {
+    return aj_divide_up(codec->most_bits, aj_tone_bits(codec->m));
+}
+
+size_t aj_ffh_codec_tones(const aj_ffh_codec* codec, const aj_vlc_lengths* lengths) {
+    const size_t total = aj_vlc_total(lengths);
+    if (!total || total > codec->most_bits ||
+        (codec->code.outer != AJ_OUTER_VLC && total != codec->most_bits))
+        return 0;
+    return aj_divide_up(codec->code.fixed_bits ? codec->most_bits : total, aj_tone_bits(codec->m));
+}
+
+bool aj_ffh_read_lengths(const aj_ffh_codec* codec, const uint32_t* fields, size_t tones,
+                         aj_vlc_lengths* lengths) {
+    *lengths = codec->vlc_decoder ? aj_lengths_from_fields(&codec->vlc, fields)
+                                  : (aj_vlc_lengths){{(uint32_t)codec->most_bits}};
+    return aj_ffh_codec_tones(codec, lengths) == tones;
+}
+
+size_t aj_ffh_counted_bits(const aj_ffh_codec* codec) {
+    return codec->outer_bits / (codec->code.outer == AJ_OUTER_RSC ? 2 : 1);
+}
+
+static void set_lengths(aj_ffh_codec* self, const aj_vlc_lengths* lengths) {
+    const size_t padded = aj_ffh_codec_tones(self, lengths) * aj_tone_bits(self->m);
+    for (size_t i = 0; i < 2 && padded != self->padded_bits; ++i) {
+        aj_random random;
+        aj_random_seed(&random, INTERLEAVER_SEED + i);
+        aj_permute_randomly(&random, padded, self->orders[i]);
+    }
+    self->lengths = *lengths;
+    self->outer_bits = aj_vlc_total(lengths);
+    self->padded_bits = padded;
+}
+
+static void encode_outer(aj_ffh_codec* self, const uint8_t* symbols) {
+    const size_t count = (size_t)self->code.symbols;
+    memset(self->bits, 0, self->padded_bits);
+    if (self->code.outer == AJ_OUTER_VLC) {
+        aj_vlc_encode(&self->vlc, symbols, count, self->bits);
+        return;
+    }
+    for (size_t i = 0; i < count * SYMBOL_BITS; ++i)
+        self->bits[i] = symbols[i / SYMBOL_BITS] >> (SYMBOL_BITS - 1 - i % SYMBOL_BITS) & 1;
+    if (self->code.outer == AJ_OUTER_RSC)
+        aj_stage_encode(OUTER_RSC, self->bits, count * SYMBOL_BITS,
+                        self->bits + count * SYMBOL_BITS);
+}
+
+size_t aj_ffh_encode(aj_ffh_codec* codec, const uint8_t* symbols, aj_vlc_lengths* lengths,
+                     uint8_t* tones) {
+    *lengths = codec->code.outer == AJ_OUTER_VLC
+                   ? aj_vlc_encode(&codec->vlc, symbols, (size_t)codec->code.symbols, NULL)
+                   : (aj_vlc_lengths){{(uint32_t)codec->most_bits}};
+    const size_t count = aj_ffh_codec_tones(codec, lengths);
+    if (!count)
+        return 0;
+    set_lengths(codec, lengths);
+    encode_outer(codec, symbols);
+    aj_interleave(codec->orders[0], codec->padded_bits, 1, codec->bits, codec->inner_bits);
+    if (codec->precoder)
+        aj_precode(codec->code.precoder_memory, codec->inner_bits, codec->padded_bits,
+                   codec->inner_bits);
+    aj_interleave(codec->orders[1], codec->padded_bits, 1, codec->inner_bits, codec->tone_bits);
+    aj_mfsk_map(codec->m, codec->tone_bits, count, tones);
+    return count;
+}
+
+void aj_ffh_begin(aj_ffh_codec* codec, const aj_vlc_lengths* lengths) {
+    set_lengths(codec, lengths);
+    for (size_t i = 0; i < codec->padded_bits; ++i) {
+        codec->from_outer[i] = i < codec->outer_bits ? 0 : -AJ_SERIAL_LLR_LIMIT;
+        codec->outputs[i] = 0;
+    }
+}
+
+/* Replaces LLRs in the precoder's order by the demapper's answer to them. */
+static void demap(aj_ffh_codec* self, const float* metrics, float* llrs) {
+    aj_interleave(self->orders[1], self->padded_bits, sizeof(float), llrs, self->tone_llrs);
+    aj_mfsk_demap(self->m, metrics, self->tone_llrs, self->padded_bits / aj_tone_bits(self->m),
+                  self->tone_llrs);
+    aj_deinterleave(self->orders[1], self->padded_bits, sizeof(float), self->tone_llrs, llrs);
+}
+
+void aj_ffh_inner_step(aj_ffh_codec* codec, const float* metrics, bool is_first) {
+    const size_t count = codec->padded_bits;
+    aj_interleave(codec->orders[0], count, sizeof(float), codec->from_outer, codec->inputs);
+    if (!codec->precoder) {
+        demap(codec, metrics, codec->inputs);
+    } else {
+        if (is_first || codec->code.stages == 3)
+            demap(codec, metrics, codec->outputs);
+        else
+            aj_deinterleave(codec->orders[1], count, sizeof(float), codec->tone_llrs,
+                            codec->outputs);
+        aj_precoder_decode(codec->precoder, codec->inputs, codec->outputs, count);
+    }
+    aj_deinterleave(codec->orders[0], count, sizeof(float), codec->inputs, codec->from_inner);
+}
+
+void aj_ffh_outer_step(aj_ffh_codec* codec) {
+    if (codec->code.outer == AJ_OUTER_VLC)
+        aj_vlc_decode(codec->vlc_decoder, &codec->lengths, codec->from_inner, codec->from_outer);
+    if (codec->code.outer != AJ_OUTER_RSC)
+        return;
+    const size_t half = codec->outer_bits / 2;
+    memcpy(codec->from_outer, codec->from_inner, codec->outer_bits * sizeof(float));
+    aj_stage_decode(OUTER_RSC, codec->from_outer, codec->from_outer + half, half,
+                    codec->rsc_scratch);
+}
+
+static bool is_sure(const aj_ffh_codec* self) {
+    for (size_t i = 0; i < self->outer_bits; ++i)
+        if (fabsf(self->from_inner[i] + self->from_outer[i]) < SURE_LLR)
+            return false;
+    return true;
+}
+
+static void decide(aj_ffh_codec* self, uint8_t* symbols) {
+    const size_t count = (size_t)self->code.symbols;
+    if (self->code.outer == AJ_OUTER_VLC) {
+        aj_vlc_estimate(self->vlc_decoder, &self->lengths, self->from_inner, self->bits, symbols,
+                        count);
+        return;
+    }
+    for (size_t i = 0; i < count * SYMBOL_BITS; ++i)
+        self->bits[i] = self->from_inner[i] + self->from_outer[i] > 0;
+    aj_mfsk_map(1 << SYMBOL_BITS, self->bits, count, symbols);
+}
+
+int aj_ffh_decode(aj_ffh_codec* codec, const aj_vlc_lengths* lengths, const float* metrics,
+                  int iterations, bool early_stop, uint8_t* symbols) {
+    aj_ffh_begin(codec, lengths);
+    if (codec->code.outer == AJ_OUTER_NONE && codec->code.stages < 3)
+        iterations = 1;
+    int done = 0;
+    do {
+        aj_ffh_inner_step(codec, metrics, done == 0);
+        aj_ffh_outer_step(codec);
+    } while (++done < iterations && !(early_stop && is_sure(codec)));
+    decide(codec, symbols);
+    return done;
+}

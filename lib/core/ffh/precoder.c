@@ -1,0 +1,63 @@
+#include <antijam/precoder.h>
+
+#include "base/llr_kernel.h"
+#include "base/pool.h"
+#include "fec/serial_kernel.h"
+#include "fec/trellis.h"
+#include "ffh/serial_stage.h"
+
+static const aj_rsc CODES[] = {{02, 03, 1}, {04, 07, 2}, {010, 015, 3}};
+
+struct aj_precoder_decoder {
+    aj_pool pool;
+    aj_rsc code;
+    float* scratch;
+};
+
+void aj_stage_encode(aj_rsc code, const uint8_t* in, size_t count, uint8_t* parities) {
+    unsigned state = 0;
+    for (size_t i = 0; i < count; ++i) {
+        const unsigned input = in[i] & 1;
+        parities[i] = (uint8_t)aj_parity_bit(code, state, input);
+        state = aj_next_state(code, state, input);
+    }
+}
+
+void aj_stage_decode(aj_rsc code, float* inputs, float* parities, size_t count, float* scratch) {
+    aj_llrs()->to_ratios(inputs, inputs, count);
+    aj_llrs()->to_ratios(parities, parities, count);
+    AJ_KERNEL(aj_serial_kernel)->run(code, inputs, parities, count, scratch);
+    aj_llrs()->to_llrs(inputs, inputs, count);
+    aj_llrs()->to_llrs(parities, parities, count);
+}
+
+aj_status aj_precoder_check(int memory) {
+    return aj_check_range("precoder_memory", memory, 1, 3);
+}
+
+void aj_precode(int memory, const uint8_t* in, size_t count, uint8_t* out) {
+    aj_stage_encode(CODES[memory - 1], in, count, out);
+}
+
+static aj_status setup(aj_precoder_decoder* self, int memory, size_t max_bits) {
+    AJ_TRY(aj_precoder_check(memory));
+    AJ_TRY(aj_check_range("max_bits", (double)max_bits, 1, 1 << 26));
+    self->code = CODES[memory - 1];
+    self->scratch = AJ_TAKE(&self->pool, float, max_bits << memory);
+    return aj_pool_status(&self->pool);
+}
+
+aj_status aj_precoder_decoder_create(int memory, size_t max_bits, aj_precoder_decoder** decoder) {
+    AJ_CREATE(aj_precoder_decoder, decoder, setup(self, memory, max_bits));
+}
+
+void aj_precoder_decoder_destroy(aj_precoder_decoder* decoder) {
+    if (!decoder)
+        return;
+    aj_pool_free(&decoder->pool);
+    free(decoder);
+}
+
+void aj_precoder_decode(aj_precoder_decoder* decoder, float* inputs, float* outputs, size_t count) {
+    aj_stage_decode(decoder->code, inputs, outputs, count, decoder->scratch);
+}

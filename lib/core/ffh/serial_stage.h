@@ -1,0 +1,12 @@
+/* An unterminated RSC code: the precoder, or the outer baseline. */
+#ifndef AJ_FFH_SERIAL_STAGE_H
+#define AJ_FFH_SERIAL_STAGE_H
+
+#include <antijam/rsc.h>
+
+void aj_stage_encode(aj_rsc code, const uint8_t* in, size_t count, uint8_t* parities);
+
+/* Replaces LLRs by extrinsic ones. `scratch` has count << memory values. */
+void aj_stage_decode(aj_rsc code, float* inputs, float* parities, size_t count, float* scratch);
+
+#endif

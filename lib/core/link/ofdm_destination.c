@@ -1,0 +1,143 @@
+#include "base/numeric.h"
+#include "link/burst_coder.h"
+#include "link/destination_kind.h"
+#include "link/frame.h"
+
+typedef struct {
+    aj_destination shared;
+    aj_turbo* code;
+    aj_ofdm_demodulator* demodulator;
+    aj_burst_coder coders[AJ_SLOT_COUNT];
+    aj_jisiso* decoder;
+    uint8_t* spare_bits;
+} ofdm_destination;
+
+/* Decodes from the bursts in `bursts`, and says whether the CRC holds. */
+static bool attempt(ofdm_destination* self, aj_pending_frame* frame, unsigned bursts,
+                    uint8_t* bits) {
+    aj_jisiso_frame job = {.bits = bits};
+    const bool is_direct = frame->header.slot == AJ_SLOT_DIRECT;
+    for (size_t part = 0; part < AJ_MAX_PARTS; ++part)
+        job.llrs[part] = is_direct || bursts >> part & 1 ? frame->parts[part] : NULL;
+    aj_jisiso_decode(self->decoder, &job, 1);
+    const size_t k = aj_turbo_k(self->code);
+    const bool is_good = aj_frame_unpack(&frame->header, bits, k, frame->bytes);
+    if (is_good || bits == frame->bits) {
+        frame->report.used = bursts;
+        frame->report.iterations = job.iterations;
+    }
+    if (is_good)
+        aj_frame_pack(&frame->header, frame->bytes, k, frame->bits);
+    return is_good;
+}
+
+static bool decode(ofdm_destination* self, aj_pending_frame* frame, unsigned newest) {
+    aj_frame_report* report = &frame->report;
+    if (newest == 1 && attempt(self, frame, 1, frame->bits))
+        return report->direct = true;
+    if (report->heard != 1 && attempt(self, frame, report->heard, frame->bits))
+        return true;
+    /* One confident but wrong burst, from a collision or a relay's mistake, can spoil the rest. */
+    const unsigned with_source = newest | (report->heard & 1);
+    if (newest != 1 && with_source != report->heard && with_source != newest &&
+        attempt(self, frame, with_source, self->spare_bits))
+        return true;
+    return newest != 1 && newest != report->heard && attempt(self, frame, newest, self->spare_bits);
+}
+
+static void on_burst(void* context, const aj_ofdm_burst* burst) {
+    ofdm_destination* self = context;
+    if (self->shared.config.on_burst)
+        self->shared.config.on_burst(self->shared.config.context, burst);
+    const unsigned bit = aj_burst_bit(&burst->header);
+    ++*(bit == 1 ? &self->shared.counters.source_bursts : &self->shared.counters.relay_bursts);
+    aj_pending_frame* frame =
+        aj_frame_window_admit(&self->shared.window, &burst->header, burst->start);
+    if (!frame)
+        return;
+    frame->report.heard |= bit;
+    frame->report.quality[__builtin_ctz(bit)] = burst->quality;
+    aj_burst_receive(&self->coders[burst->header.slot], self->shared.config.decoder.algorithm,
+                     burst, frame->codeword, frame->parts);
+    if (decode(self, frame, bit))
+        aj_frame_window_decoded(&self->shared.window, frame);
+}
+
+static aj_status setup(aj_destination* shared, const void* settings) {
+    ofdm_destination* self = (ofdm_destination*)shared;
+    const aj_link* link = settings;
+    const aj_destination_config* config = &shared->config;
+    AJ_TRY(aj_link_check(link));
+    self->code = aj_turbo_retain(link->code);
+    AJ_TRY(aj_jisiso_create(link->code, &config->decoder, &self->decoder));
+    aj_burst_listener listener = {.max_length = aj_link_frame_bytes(link),
+                                  .algorithm = config->decoder.algorithm,
+                                  .on_burst = on_burst,
+                                  .context = self};
+    for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot) {
+        if (slot >= aj_turbo_parts(link->code) && slot != AJ_SLOT_DIRECT)
+            continue;
+        AJ_TRY(aj_burst_coder_init(&self->coders[slot], &self->shared.pool, link, slot));
+        listener.slot_symbols[slot] = self->coders[slot].symbol_count;
+    }
+    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener,
+                                      &self->demodulator));
+    self->shared.unseen =
+        (int64_t)(aj_burst_length(&link->waveform, listener.slot_symbols[AJ_SLOT_DIRECT]) +
+                  aj_ofdm_demodulator_latency(self->demodulator));
+    const size_t k = aj_turbo_k(link->code);
+    self->spare_bits = AJ_TAKE(&self->shared.pool, uint8_t, k);
+    const size_t planned_cycles =
+        aj_turbo_relays(link->code) ? (size_t)link->slots.relay_delay + 1 : 0;
+    return aj_frame_window_init(&self->shared.window, &self->shared.pool, &self->shared.config,
+                                &self->shared.counters, aj_link_cycle(link), planned_cycles, k,
+                                aj_turbo_length(link->code));
+}
+
+static aj_ofdm_demodulator* demodulator_of(const aj_destination* shared) {
+    return ((const ofdm_destination*)shared)->demodulator;
+}
+
+static void release(aj_destination* shared) {
+    aj_ofdm_demodulator_destroy(demodulator_of(shared));
+    aj_jisiso_destroy(((ofdm_destination*)shared)->decoder);
+    aj_turbo_destroy(((ofdm_destination*)shared)->code);
+}
+
+static void reset(aj_destination* shared) {
+    aj_ofdm_demodulator_reset(demodulator_of(shared));
+}
+
+static void set_canceller(aj_destination* shared, bool on) {
+    aj_ofdm_demodulator_set_canceller(demodulator_of(shared), on);
+}
+
+static void receive(aj_destination* shared, const aj_complex* const* in, size_t count) {
+    aj_ofdm_demodulate(demodulator_of(shared), in, count);
+}
+
+static void skip(aj_destination* shared, uint64_t count) {
+    aj_ofdm_demodulator_skip(demodulator_of(shared), count);
+}
+
+static void flush(aj_destination* shared) {
+    aj_ofdm_demodulator_flush(demodulator_of(shared));
+}
+
+static aj_demodulator_counters counters(const aj_destination* shared) {
+    return aj_ofdm_demodulator_counters(demodulator_of(shared));
+}
+
+aj_status aj_destination_create(const aj_link* link, const aj_destination_config* config,
+                                aj_destination** destination) {
+    static const aj_destination_kind kind = {sizeof(ofdm_destination),
+                                             setup,
+                                             release,
+                                             reset,
+                                             set_canceller,
+                                             receive,
+                                             skip,
+                                             flush,
+                                             counters};
+    return aj_destination_of_kind(&kind, link, config, destination);
+}

@@ -1,0 +1,31 @@
+/* An FFH-MFSK burst's way to a receiver that gets nothing but samples. */
+#ifndef AJ_SIM_FFH_AIR_H
+#define AJ_SIM_FFH_AIR_H
+
+#include "base/pool.h"
+
+#include <antijam/channel.h>
+#include <antijam/ffh_simulation.h>
+#include <antijam/random.h>
+
+typedef struct {
+    const aj_ffh_sim_config* config;
+    size_t hop_length;
+    aj_ffh_modulator* modulator;
+    aj_channel* channel;
+    aj_jammer* jammer;
+    aj_ffh_demodulator* demodulator;
+    aj_complex* sent;
+    aj_complex* heard;
+    aj_complex* jamming;
+} aj_ffh_air;
+
+aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_config* config,
+                          const aj_mfsk_levels* levels, const aj_ffh_format* format,
+                          const aj_ffh_listener* listener);
+void aj_ffh_air_release(aj_ffh_air* air);
+
+void aj_ffh_air_send(aj_ffh_air* air, aj_random* random, const aj_ffh_header* header,
+                     const uint8_t* tones);
+
+#endif

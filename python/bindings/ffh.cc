@@ -1,0 +1,173 @@
+/* The FFH-MFSK link's settings, nodes and parts. */
+#include "transmitters.h"
+
+#include <gnuradio/antijam/ffh_demodulator.h>
+#include <gnuradio/antijam/ffh_modulator.h>
+#include <gnuradio/antijam/ffh_receiver.h>
+#include <gnuradio/antijam/ffh_transmitter.h>
+#include <gnuradio/antijam/precoder.h>
+#include <gnuradio/antijam/precoder_decoder.h>
+
+namespace gr::antijam {
+namespace {
+
+struct packet_code {
+    aj_ffh_code code;
+    aj_vlc vlc;
+    int frame_bytes;
+
+    aj_ffh_link link(const aj_ffh_waveform& waveform) const {
+        aj_ffh_link made{waveform, code, frame_bytes};
+        made.code.vlc = &vlc;
+        return made;
+    }
+};
+
+aj_source_shape shape_of(const packet_code& code, const aj_ffh_waveform& waveform) {
+    const aj_ffh_link link = code.link(waveform);
+    const aj_source_config config = aj_source_defaults();
+    return aj_source_read_shape(
+        create(aj_ffh_source_create, aj_source_destroy, &link, &config).get());
+}
+
+packet_code make_code(text outer, whole stages, whole frame_bytes, text codebook,
+                      whole precoder_memory) {
+    const packet_code made{{parse(aj_outer_parse, outer), nullptr, 0, stages, precoder_memory, 0},
+                           parse(aj_vlc_load, codebook),
+                           frame_bytes};
+    /* Checked on the waveform with the shortest bursts. */
+    shape_of(made, {2, 1, 1, 0, 1, 0});
+    return made;
+}
+
+void bind_settings(py::module_& module) {
+    const aj_ffh_waveform usual = aj_ffh_waveform_defaults();
+    py::class_<aj_ffh_waveform>(module, "ffh_waveform",
+                                "The FFH-MFSK hop plan, which both ends of a link share.")
+        .def(py::init([](whole m, whole hops, whole bands, double hop_rate_hz, double sample_rate,
+                         const py::object& seed) {
+                 const aj_ffh_waveform waveform{m,           hops,        bands,
+                                                hop_rate_hz, sample_rate, as_seed(seed)};
+                 check(aj_ffh_waveform_check(&waveform));
+                 return waveform;
+             }),
+             "m"_a = usual.m, "hops"_a = usual.hops, "bands"_a = usual.bands,
+             "hop_rate_hz"_a = usual.hop_rate_hz, "sample_rate"_a = usual.sample_rate,
+             "seed"_a = usual.seed)
+        .def("__str__",
+             [](const aj_ffh_waveform& waveform) {
+                 return py::str("{} bands of {} tones").format(waveform.bands, waveform.m);
+             })
+        .def_readonly("m", &aj_ffh_waveform::m)
+        .def_readonly("hops", &aj_ffh_waveform::hops)
+        .def_readonly("bands", &aj_ffh_waveform::bands)
+        .def_readonly("sample_rate", &aj_ffh_waveform::sample_rate)
+        .def_property_readonly("hop_length", aj_ffh_hop_length, "Samples in a hop.");
+    py::class_<packet_code>(module, "ffh_code",
+                            "The coding of packets on the FFH-MFSK link, which both ends share.")
+        .def(py::init(&make_code), "outer"_a = "irvlc", "stages"_a = 3, "frame_bytes"_a = 512,
+             "codebook"_a = "bytes", "precoder_memory"_a = 0)
+        .def("__str__",
+             [](const packet_code& code) {
+                 return py::str("{} bytes, {} stages").format(code.frame_bytes, code.code.stages);
+             })
+        .def_readonly("frame_bytes", &packet_code::frame_bytes);
+    module.def(
+        "describe_link",
+        [](const packet_code& code, const aj_ffh_waveform& waveform) {
+            const aj_source_shape shape = shape_of(code, waveform);
+            return py::dict("frame_bytes"_a = shape.frame_bytes, "cycle"_a = shape.cycle,
+                            "slot_starts"_a = std::vector{0},
+                            "burst_lengths"_a = std::vector{shape.burst_length});
+        },
+        "code"_a, "waveform"_a = usual);
+    module.def(
+        "efficiency",
+        [](const packet_code& code, const aj_ffh_waveform& waveform) {
+            const aj_ffh_link link = code.link(waveform);
+            return aj_ffh_link_efficiency(&link);
+        },
+        "code"_a, "waveform"_a = usual);
+}
+
+void bind_ends(py::module_& module) {
+    const aj_source_config sender = aj_source_defaults();
+    py::class_<ffh_transmitter, packet_source, std::shared_ptr<ffh_transmitter>>(
+        module, "ffh_transmitter", "PDUs of any length, or a file, in; FFH-MFSK bursts out.")
+        .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, whole source_id,
+                         std::optional<double> amplitude, whole first_sequence,
+                         whole max_queue_bytes, text output, const py::object& clock, double lead_s,
+                         const py::object& file, whole feeders) {
+                 const output_mode mode = as_output(output, lead_s, clock);
+                 const aj_source_config config{source_id, first_sequence,
+                                               amplitude_for(mode, amplitude),
+                                               max_queue_bytes.value, 0};
+                 return sending(
+                     gnuradio::make_block_sptr<ffh_transmitter>(code.link(waveform), config, mode),
+                     file, feeders);
+             }),
+             "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), "source_id"_a = sender.source_id,
+             "amplitude"_a = py::none(), "first_sequence"_a = sender.first_sequence,
+             "max_queue_bytes"_a = sender.max_queue_bytes, "output"_a = "continuous",
+             "clock"_a = py::none(), "lead_s"_a = output_mode{}.lead_s, "file"_a = "",
+             "feeders"_a = 1);
+    const aj_destination_config usual = aj_destination_defaults();
+    py::class_<ffh_receiver, destination_node, std::shared_ptr<ffh_receiver>>(
+        module, "ffh_receiver", "Samples in; PDUs out.")
+        .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,
+                         whole iterations, bool canceller, double max_cfo_hz,
+                         whole max_packet_bytes) {
+                 aj_destination_config config = aj_destination_defaults();
+                 config.receiver = {1, canceller, max_cfo_hz};
+                 config.decoder.iterations = iterations;
+                 config.window = 1;
+                 config.max_packet_bytes = max_packet_bytes.value;
+                 return gnuradio::make_block_sptr<ffh_receiver>(
+                     code.link(waveform), parse(aj_mfsk_metric_parse, metric), config);
+             }),
+             "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), "metric"_a = "mixture",
+             "iterations"_a = 40, "canceller"_a = true, "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
+             "max_packet_bytes"_a = usual.max_packet_bytes);
+}
+
+void bind_parts(py::module_& module) {
+    constexpr int usual_bits = 16384;
+    block_class<ffh_modulator>(module, "ffh_modulator", "Frames of bits in; bursts out.")
+        .def(py::init([](const aj_ffh_waveform& waveform, whole frame_bits, double amplitude) {
+                 return gnuradio::make_block_sptr<ffh_modulator>(waveform, frame_bits, amplitude);
+             }),
+             "waveform"_a = aj_ffh_waveform_defaults(), "frame_bits"_a = usual_bits,
+             "amplitude"_a = 1.0);
+    block_class<ffh_demodulator>(module, "ffh_demodulator", "Samples in; LLRs out.")
+        .def(py::init([](const aj_ffh_waveform& waveform, whole frame_bits, text metric,
+                         bool canceller, double max_cfo_hz) {
+                 return gnuradio::make_block_sptr<ffh_demodulator>(
+                     waveform, frame_bits, parse(aj_mfsk_metric_parse, metric), canceller,
+                     max_cfo_hz);
+             }),
+             "waveform"_a = aj_ffh_waveform_defaults(), "frame_bits"_a = usual_bits,
+             "metric"_a = "mixture", "canceller"_a = true,
+             "max_cfo_hz"_a = aj_receiver_defaults().max_cfo_hz)
+        .def("counters", &ffh_demodulator::counters, without_gil());
+    block_class<precoder>(module, "precoder", "Frames of bits in; precoded ones out.")
+        .def(py::init([](whole memory, whole frame_bits) {
+                 return gnuradio::make_block_sptr<precoder>(memory, frame_bits);
+             }),
+             "memory"_a = 1, "frame_bits"_a = usual_bits);
+    block_class<precoder_decoder>(module, "precoder_decoder",
+                                  "LLRs of precoded bits in; extrinsic LLRs of the bits out.")
+        .def(py::init([](whole memory, whole frame_bits, bool has_prior) {
+                 return gnuradio::make_block_sptr<precoder_decoder>(memory, frame_bits, has_prior);
+             }),
+             "memory"_a = 1, "frame_bits"_a = usual_bits, "has_prior"_a = false);
+}
+
+} // namespace
+
+void bind_ffh(py::module_& module) {
+    bind_settings(module);
+    bind_ends(module);
+    bind_parts(module);
+}
+
+} // namespace gr::antijam
