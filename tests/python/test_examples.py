@@ -18,29 +18,40 @@ RESULTS = {
     "direct_link": r"packets: 200 sent, [01] missing, 0 wrong",
     "sm_beside_vblast": r"SM: (19\d|200) of 200 packets\nV-BLAST: (19\d|200) of",
     "two_sources": r"frames: \d{1,3} from a source alone, (79\d|800) of 800",
+    "quantised_signal": r"10000 of 10000 samples, 1[78]\.\d dB above",
     "link_from_parts": r"bits: 102400 compared, 0 wrong",
     "turbo_in_stock_fec": r"bits: 102400 compared, \d wrong",
 }
-DRIVE_THE_DISPLAY = """
+DRIVE_A_DISPLAY = """
 import time
 from PyQt5 import Qt
-from relay_link import relay_link
+from {name} import {name}
 application = Qt.QApplication([])
-graph = relay_link()
+graph = {name}()
 graph.start()
 def reaches(condition):
     while not condition():
         application.processEvents()
         time.sleep(0.02)
+{moves}
+graph.stop()
+graph.wait()
+print("the display followed")
+"""
+MOVES = {
+    "relay_link": """
 reaches(lambda: graph.direct_fer > graph.joint_fer + 0.1)
 graph.set_cancel(False)
 reaches(lambda: graph.joint_fer > 0.5)
 graph.set_js_db(-20)
 reaches(lambda: graph.joint_fer < 0.2)
-graph.stop()
-graph.wait()
-print("the display followed")
-"""
+""",
+    "ffh_link": """
+reaches(lambda: graph.receiver.counters()["frames_delivered"] > 2)
+graph.set_ebn0_db(0)
+reaches(lambda: graph.fer > 0.2)
+""",
+}
 
 
 def run(words, folder):
@@ -64,10 +75,9 @@ def test_an_example_compiles_and_runs(example, tmp_path):
         words = ["python3", f"{example.stem}.py", "--device", "type=antijam_virtual,air=air"]
         refused = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=300)
         assert refused.returncode and "freq_hz must be given" in refused.stderr
-    elif example.stem == "relay_link":
-        assert "the display followed" in run(
-            ["xvfb-run", "-a", "python3", "-c", DRIVE_THE_DISPLAY], tmp_path
-        )
+    elif example.stem in MOVES:
+        script = DRIVE_A_DISPLAY.format(name=example.stem, moves=MOVES[example.stem])
+        assert "the display followed" in run(["xvfb-run", "-a", "python3", "-c", script], tmp_path)
     else:
         assert re.search(RESULTS[example.stem], run(["python3", f"{example.stem}.py"], tmp_path))
 

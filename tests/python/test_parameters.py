@@ -10,6 +10,9 @@ NEEDS = {
     "destination_node": [CODE],
     "jisiso_decoder": [CODE],
     "fec_jisiso_decoder": [CODE],
+    "ffh_transmitter": [antijam.ffh_code()],
+    "ffh_receiver": [antijam.ffh_code()],
+    "vlc_encoder": [antijam.vlc_code()],
     "stbc_ofdm_modulator": [WAVEFORM, 100],
     "stbc_ofdm_demodulator": [WAVEFORM, 100],
 }
@@ -70,6 +73,13 @@ BAD = {
     "stbc_ofdm_modulator": dict(guard=-1, slot=8, source_id=-1),
     "stbc_ofdm_demodulator": dict(rx_antennas=0, slot=-1),
     "channel_estimator": dict(pilots="zadoff", taps=18, rx_antennas=0),
+    "ffh_waveform": dict(m=12, hops=9, bands=0, hop_rate_hz=-1),
+    "ffh_code": dict(outer="ldpc", stages=4, frame_bytes=3, codebook="huffman", precoder_memory=4),
+    "ffh_transmitter": dict(source_id=-1, amplitude=0),
+    "ffh_receiver": dict(metric="hard", iterations=0, max_cfo_hz=-1),
+    "ffh_modulator": dict(frame_bits=0),
+    "vlc_encoder": dict(frame_bits=100),
+    "quantizer": dict(levels=1, deviation=0),
     "jammer_canceller": dict(antennas=0, lags=33, window=10),
 }
 

@@ -294,7 +294,7 @@ def test_the_demo_runs_the_three_examples(tmp_path):
     assert int(report.split("burst alone")[1].split()[0]) < 60
 
 
-@pytest.mark.parametrize("link", ["sm"])
+@pytest.mark.parametrize("link", ["sm", "ffh"])
 def test_a_pair_of_examples_carries_a_file(link, tmp_path):
     original = random.Random(0).randbytes(2000)
     (tmp_path / "original").write_bytes(original)
@@ -309,9 +309,11 @@ def test_a_pair_of_examples_carries_a_file(link, tmp_path):
     receiver = start("receiver", "--out-file=copy")
     try:
         assert any("running" in line for line in receiver.stdout)
-        assert start("transmitter", "--in-file=original").wait(300) == 0
+        transmitter = start("transmitter", "--in-file=original")
+        assert transmitter.wait(300) == 0
         Bench(tmp_path).let_air_pass()
     finally:
         receiver.send_signal(signal.SIGTERM)
         receiver.wait(300)
-    assert (tmp_path / "copy").read_bytes() == original
+    counters = transmitter.stdout.read() + receiver.stdout.read()
+    assert (tmp_path / "copy").read_bytes() == original, counters

@@ -78,13 +78,13 @@ static void blank_comments(char* text) {
     }
 }
 
-/* Commas are decimal marks where semicolons or tabs part the fields, and in a single column whose
- * every comma is followed by zeros alone. */
+/* Commas are decimal marks where semicolons or tabs part the fields, and where each one either is
+ * followed by zeros alone or follows a lone 0, as in a column of indices or of probabilities. */
 static bool has_decimal_commas(const char* text) {
     if (strchr(text, '.'))
         return false;
     size_t commas = 0;
-    bool only_zeros_follow = true;
+    bool are_marks = true;
     for (const char* comma = text; (comma = strchr(comma, ',')); ++comma) {
         if (comma == text || !strchr("0123456789", comma[-1]))
             continue;
@@ -95,9 +95,11 @@ static bool has_decimal_commas(const char* text) {
         const bool exponent = comma[1 + digits] == 'e' || comma[1 + digits] == 'E';
         if (comma[1 + digits] == ',')
             return false;
-        only_zeros_follow = only_zeros_follow && (exponent || strspn(comma + 1, "0") == digits);
+        const bool follows_zero =
+            comma[-1] == '0' && (comma - 1 == text || !strchr("0123456789", comma[-2]));
+        are_marks = are_marks && (exponent || follows_zero || strspn(comma + 1, "0") == digits);
     }
-    return commas > 0 && (only_zeros_follow || strpbrk(text, ";\t"));
+    return commas > 0 && (are_marks || strpbrk(text, ";\t"));
 }
 
 /* Returns the first field that is no number, or NULL. */

@@ -4,8 +4,9 @@
 #include "base/samples_kernel.h"
 
 #include <string.h>
+#include <volk/volk.h>
 
-enum { NEIGHBOURS = 32, MOST_REACH = 64, PEAK_ROWS = 3 };
+enum { NEIGHBOURS = 32, MOST_REACH = 64, PEAK_ROWS = 3, STEADY_ROWS = 128 };
 
 static const float BIN_LIMIT = 6;
 
@@ -26,6 +27,7 @@ aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_ho
     AJ_TRY(aj_fft_init(&search->fft, pool, size, AJ_FFT_FORWARD));
     search->bins = AJ_TAKE(pool, size_t, plan->preamble_hops);
     search->row = AJ_TAKE(pool, float, size + 2 * search->reach);
+    search->steady = AJ_TAKE(pool, float, size);
     search->scores = AJ_TAKE(pool, float, 2 * plan->preamble_hops * width_of(search));
     AJ_TRY(aj_pool_status(pool));
     for (size_t hop = 0; hop < plan->preamble_hops; ++hop)
@@ -37,10 +39,34 @@ void aj_acquisition_release(aj_acquisition* search) {
     aj_fft_release(&search->fft);
 }
 
+void aj_acquisition_forget(aj_acquisition* search) {
+    search->remembered = 3;
+    for (size_t bin = 0; bin < search->fft.size; ++bin)
+        search->steady[bin] = 1;
+}
+
 void aj_acquisition_restart(aj_acquisition* search) {
     search->rows = 0;
     search->best = (aj_sighting){0};
     memset(search->scores, 0, 2 * search->plan->preamble_hops * width_of(search) * sizeof(float));
+}
+
+/* Levels are shares of their row's, so that a change of gain does not disturb them. */
+static void divide_by_steady_levels(aj_acquisition* self, float* restrict row) {
+    const size_t size = self->fft.size;
+    const float mean = aj_samples()->energy(self->fft.out, size) / (float)size;
+    memset(row, 0, size * sizeof(float));
+    if (!(mean > 1e-35F))
+        return;
+    aj_samples()->power_add(row, self->fft.out, 1 / mean, size);
+    self->remembered = aj_min(self->remembered + 1, STEADY_ROWS);
+    const float rate = 1 / (float)self->remembered;
+    float* restrict steady = self->steady;
+    for (size_t bin = 0; bin < size; ++bin) {
+        row[bin] /= steady[bin];
+        const float change = (row[bin] < BIN_LIMIT ? row[bin] : BIN_LIMIT) - 1;
+        steady[bin] = steady[bin] * (1 + rate * change) + 1e-12F;
+    }
 }
 
 static void measure_row(aj_acquisition* self, const aj_complex* window) {
@@ -48,14 +74,15 @@ static void measure_row(aj_acquisition* self, const aj_complex* window) {
     float* row = self->row + self->reach;
     aj_samples()->scale(self->fft.in, window, 1 / (float)size, size / 2);
     aj_fft_run(&self->fft);
-    memset(row, 0, size * sizeof(float));
+    divide_by_steady_levels(self, row);
     for (size_t first = 0, count; first < size; first += count) {
         count = size - first < 2 * NEIGHBOURS ? size - first : NEIGHBOURS;
-        const float level = aj_samples()->energy(self->fft.out + first, count) / (float)count;
-        aj_samples()->power_add(row + first, self->fft.out + first, 1 / (level + 1e-37F), count);
+        float sum = 0;
+        volk_32f_accumulator_s32f(&sum, row + first, (unsigned)count);
+        const float scale = (float)count / (sum + 1e-30F);
+        for (size_t bin = first; bin < first + count; ++bin)
+            row[bin] = row[bin] * scale < BIN_LIMIT ? row[bin] * scale : BIN_LIMIT;
     }
-    for (size_t bin = 0; bin < size; ++bin)
-        row[bin] = row[bin] < BIN_LIMIT ? row[bin] : BIN_LIMIT;
     memcpy(self->row, row + size - self->reach, self->reach * sizeof(float));
     memcpy(row + size, row, self->reach * sizeof(float));
 }

@@ -1,6 +1,7 @@
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
 #include "ffh/acquisition.h"
+#include "ffh/band_edges.h"
 #include "ffh/dehopper.h"
 #include "ffh/excisor.h"
 
@@ -18,6 +19,7 @@ struct aj_ffh_demodulator {
     aj_history history;
     aj_acquisition search;
     aj_dehopper dehopper;
+    aj_band_edges edges;
     aj_complex* excised;
     size_t filled;  /* of the excisor's next step */
     int64_t origin; /* the stream index of the history's sample 0 */
@@ -51,6 +53,7 @@ static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
     AJ_TRY(aj_history_init(&self->history, &self->pool, 1, span));
     AJ_TRY(aj_acquisition_init(&self->search, &self->pool, plan, listener->max_cfo_hz));
     AJ_TRY(aj_dehopper_init(&self->dehopper, &self->pool, plan, &self->history));
+    aj_band_edges_init(&self->edges, &self->pool, plan);
     self->excised = AJ_TAKE(&self->pool, aj_complex, self->excisor.step);
     self->energies = AJ_TAKE(&self->pool, float, symbols * plan->hops * plan->m);
     self->metrics = AJ_TAKE(&self->pool, float, symbols * plan->m);
@@ -84,6 +87,7 @@ static void search_from(aj_ffh_demodulator* self, int64_t index) {
 void aj_ffh_demodulator_reset(aj_ffh_demodulator* demodulator) {
     aj_excisor_reset(&demodulator->excisor);
     aj_history_reset(&demodulator->history);
+    aj_acquisition_forget(&demodulator->search);
     demodulator->filled = 0;
     demodulator->origin = -(int64_t)demodulator->excisor.step;
     demodulator->taken = 0;
@@ -119,9 +123,12 @@ static bool search(aj_ffh_demodulator* self) {
     return true;
 }
 
+static size_t first_hop(const aj_ffh_demodulator* self) {
+    return self->state == IN_HEADER ? self->plan.preamble_hops : self->plan.front_hops;
+}
+
 static size_t next_hop(const aj_ffh_demodulator* self) {
-    return (self->state == IN_HEADER ? self->plan.preamble_hops : self->plan.front_hops) +
-           self->symbols_read * self->plan.hops;
+    return first_hop(self) + self->symbols_read * self->plan.hops;
 }
 
 static void search_on(aj_ffh_demodulator* self) {
@@ -131,8 +138,12 @@ static void search_on(aj_ffh_demodulator* self) {
 static void weigh(aj_ffh_demodulator* self, aj_mfsk_metric metric) {
     const aj_ffh_waveform* waveform = &self->plan.format.waveform;
     aj_mfsk_detector detector = {.m = waveform->m, .hops = waveform->hops, .metric = metric};
+    const size_t hops = self->symbols_due * self->plan.hops;
+    aj_band_edges_level(&self->edges, self->energies, first_hop(self), hops);
     self->burst.levels = detector.levels =
         aj_mfsk_estimate(waveform->m, waveform->hops, self->energies, self->symbols_due);
+    aj_band_edges_discount(&self->edges, self->energies, first_hop(self), hops,
+                           detector.levels.signal[0]);
     if (metric == AJ_METRIC_CLIPPED)
         detector.clip = aj_mfsk_best_clip(&detector, CLIP_TRIALS);
     aj_mfsk_weigh(&detector, self->energies, self->symbols_due, self->metrics);

@@ -34,10 +34,15 @@ typedef struct {
 
 aj_hop_place aj_hop_place_of(const aj_hop_plan* plan, size_t hop);
 
+/* Of a symbol's tone among all. */
+static inline size_t aj_hop_index(const aj_hop_plan* plan, aj_hop_place place, size_t tone) {
+    return place.first + ((tone + place.rotation) & (plan->m - 1));
+}
+
 /* The FFT bin of a symbol's tone. The bands lie around bin 0 and leave it out. */
 static inline size_t aj_hop_bin(const aj_hop_plan* plan, aj_hop_place place, size_t tone) {
     const size_t half = (size_t)plan->format.waveform.bands * plan->m / 2;
-    const size_t index = place.first + ((tone + place.rotation) & (plan->m - 1));
+    const size_t index = aj_hop_index(plan, place, tone);
     return index < half ? plan->hop_length + index - half : index - half + 1;
 }
 

@@ -13,7 +13,7 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, Callable, Optional, Sequence
+from typing import TYPE_CHECKING, Any, BinaryIO, Callable, Optional, Sequence
 
 from ..files import replacing
 from .arguments import Commands, add_command, output_path, switch, whole
@@ -21,8 +21,7 @@ from .arguments import Commands, add_command, output_path, switch, whole
 if TYPE_CHECKING:
     from ..demos.transfer import Outcome
 
-SAMPLE_BYTES = 250_000
-LINKS = {"ofdm": "relay_link", "sm": "spatial_link"}
+LINKS = {"ofdm": "relay_link", "ffh": "ffh_link", "sm": "spatial_link"}
 SETTINGS = ("ebn0_db", "js_db", "canceller", "k", "modulation", "seed")
 
 
@@ -33,7 +32,7 @@ def add_to(commands: Commands) -> None:
         dest="original",
         type=Path,
         metavar="FILE",
-        help=f"default: {SAMPLE_BYTES} random bytes",
+        help="default: random bytes",
     )
     parser.add_argument(
         "--out",
@@ -46,7 +45,7 @@ def add_to(commands: Commands) -> None:
         "--link",
         choices=list(LINKS),
         default="ofdm",
-        help="a relay over STBC-OFDM, or two sources with spatial modulation (ofdm)",
+        help="a relay over STBC-OFDM, fast hopping, or two sources with spatial modulation (ofdm)",
     )
     parser.add_argument(
         "--radio", choices=["virtual"], help="run the USRP examples on virtual radios"
@@ -75,9 +74,9 @@ def add_to(commands: Commands) -> None:
     )
 
 
-def _open_original(options: argparse.Namespace) -> BinaryIO:
+def _open_original(options: argparse.Namespace, sample_bytes: int) -> BinaryIO:
     if options.original is None:
-        return io.BytesIO(random.Random(0).randbytes(SAMPLE_BYTES))
+        return io.BytesIO(random.Random(0).randbytes(sample_bytes))
     try:
         return open(options.original, "rb")
     except OSError as error:
@@ -109,11 +108,10 @@ def _report(outcome: Outcome) -> None:
         print(f"Lost frames, counted from 0: {_runs(outcome.lost)}")
 
 
-def _choose(options: argparse.Namespace) -> tuple[str, Callable[..., Outcome]]:
+def _choose(options: argparse.Namespace, demo: Any) -> tuple[str, Callable[..., Outcome]]:
     """What the demo is, and the function that carries the file."""
     from ..demos import transfer, virtual_radios
 
-    demo = importlib.import_module(f"..demos.{LINKS[options.link]}", __package__)
     given = {
         name: getattr(options, name) for name in SETTINGS if getattr(options, name) is not None
     }
@@ -143,13 +141,15 @@ def _is_stdout(path: Optional[Path]) -> bool:
 def run(options: argparse.Namespace) -> int:
     import tqdm
 
-    description, carry = _choose(options)
+    demo = importlib.import_module(f"..demos.{LINKS[options.link]}", __package__)
+    description, carry = _choose(options, demo)
+    sample_bytes = demo.Link.sample_bytes
     report = sys.stderr if _is_stdout(options.copy) else sys.stdout
     with _open_original(
-        options
+        options, sample_bytes
     ) as original, tempfile.TemporaryFile() as received, contextlib.redirect_stdout(report):
         print(description, flush=True)
-        size = options.original.stat().st_size if options.original else SAMPLE_BYTES
+        size = options.original.stat().st_size if options.original else sample_bytes
         with tqdm.tqdm(
             total=size or None, unit="B", unit_scale=True, leave=False, disable=None
         ) as bar:

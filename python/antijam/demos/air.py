@@ -10,6 +10,7 @@ from .. import _antijam
 
 class Air(gr.top_block):  # type: ignore[misc]
     source_id = 0  # of the source that sends the file
+    sample_bytes = 250_000  # sent when no file is given
 
     def __init__(self, rx_antennas: int, seed: int, **levels_db: float) -> None:
         super().__init__("antijam demo")

@@ -29,6 +29,7 @@ AXIS_NAMES = {
     "ber": "Bit error rate",
 }
 LINES = {"theory": ("--", 1), "line": ("-", 0.7), "faint": (":", 0.7)}
+CLIFF_BOUND = 0.05
 MARKERS = "osD^P<X>*h"
 
 
@@ -98,6 +99,17 @@ def _draw_curve(axes: Any, curve: Curve, index: int) -> None:
         linewidth=1,
     )
     unseen = [i for i in range(len(curve.y)) if i not in seen]
+    for i in unseen:
+        # After a cliff, a few long frames bound the rate too loosely to show the fall.
+        if i - 1 in seen and curve.high[i] > CLIFF_BOUND:
+            axes.annotate(
+                "",
+                (curve.x[i], 0),
+                (curve.x[i - 1], curve.y[i - 1]),
+                xycoords=("data", "axes fraction"),
+                textcoords="data",
+                arrowprops={"arrowstyle": "->", "color": colour, "linestyle": ":"},
+            )
     axes.plot(
         [curve.x[i] for i in unseen],
         [curve.high[i] for i in unseen],

@@ -57,6 +57,16 @@ def _fresh_results(
     return results
 
 
+def _places_on_curves(scenario: Scenario) -> dict[tuple[str, Scenario], float]:
+    """The point's level on each curve along which errors only get rarer."""
+    zero: Any = 0
+    return {
+        (name, dataclasses.replace(scenario, **{name: zero})): getattr(scenario, name)
+        for name in (scenario.signal_level, "ebnj_db")
+        if getattr(scenario, name) is not None
+    }
+
+
 def sweep(
     scenarios: Iterable[Scenario],
     *,
@@ -77,12 +87,12 @@ def sweep(
     the CSV file `out` after every batch, and the same call resumes from it. A file with other
     settings raises ValueError unless `overwrite` is set.
 
-    Once a point's BER is `min_ber` or less, later points that differ only by a higher Eb/N0 or
-    SNR are left out.
+    Once a point's BER is `min_ber` or less, later points that differ only by a higher Eb/N0,
+    SNR or Eb/NJ are left out.
     """
     if min_ber is not None and not 0 <= min_ber <= 1:
         raise ValueError(f"min_ber must be from 0 to 1, not {min_ber:g}")
-    curve_ends: dict[Scenario, float] = {}
+    curve_ends: dict[tuple[str, Scenario], float] = {}
     results = _fresh_results(scenarios, seed, frames, frame_errors)
     with workers(threads, scheduler) as pool, ResultsFile(
         None if out is None else Path(out)
@@ -90,9 +100,8 @@ def sweep(
         if not overwrite:
             results = file.resume(results)
         for index, start in enumerate(results):
-            level = getattr(start.scenario, start.scenario.signal_level)
-            curve = dataclasses.replace(start.scenario, **{start.scenario.signal_level: 0})
-            if level > curve_ends.get(curve, math.inf):
+            places = _places_on_curves(start.scenario)
+            if any(level > curve_ends.get(curve, math.inf) for curve, level in places.items()):
                 continue
             on_progress(start)
             for result in _advance(start, pool):
@@ -100,5 +109,5 @@ def sweep(
                 file.save(results)
                 on_progress(result)
             if min_ber is not None and results[index].counts.ber <= min_ber:
-                curve_ends[curve] = level
+                curve_ends.update(places)
     return [result for result in results if result.batches]

@@ -12,6 +12,7 @@ from ..lab.estimation import Study, measure_mse, mse_curves
 from ..lab.plots import Curve, Panel, curve_of
 
 Settings = Mapping[str, Any]
+CLIFF_BER = 1e-3
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,10 +56,13 @@ def steps(first: float, step: float, last: float) -> list[float]:
 
 
 def crossing(curve: Curve, rate: float) -> Optional[float]:
-    """Where a falling curve passes `rate`, by interpolating its logarithm."""
+    """Where a falling curve passes `rate`, by interpolating its logarithm. A cliff that falls
+    from a high rate to no errors at all counts as passing it halfway."""
     for x0, x1, y0, y1 in zip(curve.x, curve.x[1:], curve.y, curve.y[1:]):
         if y0 >= rate > y1 > 0:
             return x0 + (x1 - x0) * math.log(y0 / rate) / math.log(y0 / y1)
+        if y0 >= rate >= CLIFF_BER and y1 == 0:
+            return (x0 + x1) / 2
     return None
 
 
@@ -158,10 +162,13 @@ class RateFigure:
     printed: Sequence[Printed] = ()
     x_name: str = "ebn0_db"
     metric: str = "ber"
+    frame_errors: tuple[int, int] = (30, 100)  # that end a point: quick, full
+    quick: Settings = dataclasses.field(default_factory=dict)  # what the quick depth changes
 
     def _measure(self, job: Job) -> dict[str, Curve]:
+        depth = {} if job.full else self.quick
         points = {
-            label: lab.grid(**{self.x_name: self.x, **self.settings, **own})
+            label: lab.grid(**{self.x_name: self.x, **self.settings, **depth, **own})
             for curves in self.panels.values()
             for label, own in curves.items()
         }
@@ -170,7 +177,7 @@ class RateFigure:
         results = lab.sweep(
             scenarios,
             frames=max(1, int(bits) // max(point.frame_bits for point in scenarios)),
-            frame_errors=100 if job.full else 30,
+            frame_errors=self.frame_errors[job.full],
             seed=job.seed,
             threads=job.threads,
             scheduler=job.scheduler,

@@ -1,0 +1,40 @@
+id: antijam_dequantizer
+label: Lloyd-Max Dequantiser
+category: '[Anti-Jam]/Parts'
+flags: [python]
+
+parameters:
+- id: levels
+  label: Levels
+  dtype: int
+  default: '16'
+- id: deviation
+  label: Deviation
+  dtype: real
+  default: '1'
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: float
+
+asserts:
+- ${ 2 <= levels <= 256 }
+- ${ 1e-20 <= deviation <= 1e20 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.dequantizer(
+        levels=${levels},
+        deviation=${deviation})
+
+documentation: |-
+  The symbols of the Lloyd-Max Quantiser become their levels. One past the highest counts as the highest.
+
+  Levels, Deviation: as at the quantiser.
+
+file_format: 1

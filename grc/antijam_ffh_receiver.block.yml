@@ -1,0 +1,87 @@
+id: antijam_ffh_receiver
+label: FFH-MFSK Receiver
+category: '[Anti-Jam]/Nodes'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: antijam.ffh_code()
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: antijam.ffh_waveform()
+- id: metric
+  label: Metric
+  dtype: enum
+  default: mixture
+  options: [mixture, clipped]
+  option_labels: [Mixture, Clipped]
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '40'
+- id: canceller
+  label: Excision
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+- id: max_cfo_hz
+  label: Max Freq. Offset (Hz)
+  dtype: real
+  default: '30e3'
+  hide: part
+- id: max_packet_bytes
+  label: Packet Limit (bytes)
+  dtype: int
+  default: '1 << 30'
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: stats
+  optional: true
+
+asserts:
+- ${ type(code).__name__ == 'ffh_code' }
+- ${ type(waveform).__name__ == 'ffh_waveform' }
+- ${ 1 <= iterations <= 1000 }
+- ${ 0 <= max_cfo_hz <= 1e9 }
+- ${ 0 <= max_packet_bytes <= 1e12 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.ffh_receiver(
+        code=${code},
+        waveform=${waveform},
+        metric='${metric}',
+        iterations=${iterations},
+        canceller=${canceller},
+        max_cfo_hz=${max_cfo_hz},
+        max_packet_bytes=${max_packet_bytes})
+  callbacks:
+  - set_canceller(${canceller})
+
+documentation: |-
+  Finds FFH-MFSK bursts in samples, decodes them iteratively and delivers each packet whose CRCs hold.
+
+  Code, Waveform: the ids of those variable blocks.
+  Iterations: at most, 1 to 1000. Decoding ends once every bit is sure.
+  Metric: Mixture is each hop's exact likelihood over the states clear and jammed; Clipped is that of Ahmed et al. Both use levels estimated from the burst.
+  Excision: limits strong, steady jamming, which would leak into the clear bands.
+  Max Freq. Offset: how far the search goes, and no further than 32 tones.
+  Packet Limit and stats: as at the Destination Node.
+
+  Excision can change while running.
+
+file_format: 1

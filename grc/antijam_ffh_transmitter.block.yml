@@ -1,0 +1,119 @@
+id: antijam_ffh_transmitter
+label: FFH-MFSK Transmitter
+category: '[Anti-Jam]/Nodes'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: antijam.ffh_code()
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: antijam.ffh_waveform()
+- id: source_id
+  label: Source ID
+  dtype: int
+  default: '0'
+- id: output
+  label: Output
+  dtype: enum
+  default: continuous
+  options: [continuous, bursts]
+  option_labels: [Continuous, Timed bursts]
+- id: clock
+  label: USRP Sink ID
+  dtype: string
+  default: ''
+  hide: ${ 'none' if output == 'bursts' else 'all' }
+- id: lead_s
+  label: Lead (s)
+  dtype: real
+  default: '0.05'
+  hide: ${ 'part' if output == 'bursts' else 'all' }
+- id: file
+  label: File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if file else 'part' }
+- id: feeders
+  label: Feeding Blocks
+  dtype: int
+  default: '1'
+  hide: part
+- id: amplitude
+  label: Amplitude
+  dtype: raw
+  default: 'None'
+  hide: part
+- id: first_sequence
+  label: First Sequence Number
+  dtype: int
+  default: '0'
+  hide: part
+- id: max_queue_bytes
+  label: Queue Limit (bytes)
+  dtype: int
+  default: '256 << 20'
+  hide: part
+
+inputs:
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: radio
+  optional: true
+  hide: ${ output != 'bursts' }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+- domain: message
+  id: stats
+  optional: true
+
+asserts:
+- ${ type(code).__name__ == 'ffh_code' }
+- ${ type(waveform).__name__ == 'ffh_waveform' }
+- ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
+- ${ 1 <= feeders <= 1000 }
+- ${ 0 <= lead_s <= 10 }
+- ${ output != 'bursts' or clock.isidentifier() }
+- ${ 0 <= source_id <= 255 }
+- ${ 0 <= first_sequence <= 65535 }
+- ${ 1 <= max_queue_bytes <= 1e12 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.ffh_transmitter(
+        code=${code},
+        waveform=${waveform},
+        source_id=${source_id},
+        output='${output}',
+        clock=${ 'lambda: getattr(self, %s).get_time_now()' % clock if str(output) == 'bursts' else None },
+        lead_s=${lead_s},
+        file=${file},
+        feeders=${feeders},
+        amplitude=${amplitude},
+        first_sequence=${first_sequence},
+        max_queue_bytes=${max_queue_bytes})
+
+documentation: |-
+  PDUs of any length become FFH-MFSK bursts, each frame with a CRC.
+
+  Code, Waveform: the ids of those variable blocks. Both ends need the same.
+  Source ID: 0 to 255.
+  Output: zeros between the bursts for a simulated channel; or the bursts alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
+  Amplitude: a burst's power is its square. None is 1, or 0.25 for timed bursts, which take up to 0.35.
+  USRP Sink ID: the sink whose clock times the bursts.
+  Lead: how long before its slot a burst goes to the radio.
+  File: if given, it is sent as packets of one frame each, and then the streams end.
+  Feeding Blocks: how many are connected to pdus. The streams end when that many have ended.
+  First Sequence Number: 0 to 65535.
+  Queue Limit: a PDU that would take the queue past this is refused, logged and counted.
+
+file_format: 1

@@ -1,0 +1,63 @@
+id: variable_antijam_ffh_waveform
+label: FFH-MFSK Waveform
+category: '[Anti-Jam]/Settings'
+flags: [show_id, python]
+
+parameters:
+- id: m
+  label: Tones (M)
+  dtype: int
+  default: '16'
+- id: hops
+  label: Hops per Symbol
+  dtype: int
+  default: '3'
+- id: bands
+  label: Bands
+  dtype: int
+  default: '10'
+- id: hop_rate_hz
+  label: Hop Rate (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: sample_rate
+  label: Sample Rate (Hz)
+  dtype: real
+  default: '20e6'
+- id: seed
+  label: Seed
+  dtype: int
+  default: '1'
+
+value: ${ antijam.ffh_waveform(m, hops, bands, hop_rate_hz, sample_rate, seed) }
+
+asserts:
+- ${ m in (2, 4, 8, 16, 32, 64) }
+- ${ 1 <= hops <= 8 }
+- ${ 1 <= bands <= 256 }
+- ${ 0 <= hop_rate_hz <= sample_rate / (bands * m + 2) }
+- ${ 1 <= sample_rate <= 1e10 }
+- ${ 0 <= seed < 2**64 }
+
+templates:
+  imports: from gnuradio import antijam
+  var_make: |-
+    self.${id} = ${id} = antijam.ffh_waveform(
+        m=${m},
+        hops=${hops},
+        bands=${bands},
+        hop_rate_hz=${hop_rate_hz},
+        sample_rate=${sample_rate},
+        seed=${seed})
+
+documentation: |-
+  The hop plan of the FFH-MFSK link. Give this block's id as the Waveform at both ends.
+
+  Tones: a power of two from 2 to 64.
+  Hops per Symbol: 1 to 8.
+  Bands: of M tones each, side by side; 1 to 256.
+  Hop Rate: also the spacing of the tones. It must divide the sample rate into 16 to 8192 samples. With 0 the bands fill 80% of the sample band.
+  Seed: of the hop pattern, which is no cipher.
+
+file_format: 1
