@@ -103,6 +103,15 @@ def test_packets_cross_a_jammed_band_with_nothing_known(m, hops, outer, stages, 
         assert hear(heard, code, waveform, chunk, metric=metric)[0] == packets
 
 
+@pytest.mark.parametrize("seed", [0, 3, 7, 9])
+def test_strong_tones_raise_no_alarm_that_hides_a_burst(seed):
+    code, waveform = antijam.ffh_code(frame_bytes=8), antijam.ffh_waveform(bands=4)
+    packets = random_packets(12, 8)
+    faults = dict(taps=3, noise_power=1e-3, cfo_hz=140e3, delay=1000 + 13.3 * seed, seed=seed)
+    (heard,) = propagate(send(packets, code, waveform), rx_antennas=1, **faults)
+    assert hear(heard, code, waveform, max_cfo_hz=6e5)[0] == packets
+
+
 def test_a_damaged_header_loses_that_frame_only():
     code, waveform = antijam.ffh_code(frame_bytes=40), antijam.ffh_waveform(bands=2)
     packets = random_packets(3, 40)

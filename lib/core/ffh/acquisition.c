@@ -10,7 +10,8 @@ enum { NEIGHBOURS = 32, MOST_REACH = 64, PEAK_ROWS = 3, STEADY_ROWS = 128 };
 
 static const float BIN_LIMIT = 6;
 
-/* In noise a score has a mean and a variance of just under 1 for each hop. */
+/* In noise a score has a mean and a variance of just under 1 for each hop. Strong tones raise the
+ * variance. */
 static const float THRESHOLD_DEVIATIONS = 6.2F;
 
 static size_t width_of(const aj_acquisition* self) {
@@ -40,6 +41,7 @@ void aj_acquisition_release(aj_acquisition* search) {
 }
 
 void aj_acquisition_forget(aj_acquisition* search) {
+    search->variance = 1;
     search->remembered = 3;
     for (size_t bin = 0; bin < search->fft.size; ++bin)
         search->steady[bin] = 1;
@@ -83,6 +85,8 @@ static void measure_row(aj_acquisition* self, const aj_complex* window) {
         for (size_t bin = first; bin < first + count; ++bin)
             row[bin] = row[bin] * scale < BIN_LIMIT ? row[bin] * scale : BIN_LIMIT;
     }
+    const float spread = aj_samples()->energy((const aj_complex*)row, size / 2) / (float)size - 1;
+    self->variance += (spread - self->variance) / STEADY_ROWS;
     memcpy(self->row, row + size - self->reach, self->reach * sizeof(float));
     memcpy(row + size, row, self->reach * sizeof(float));
 }
@@ -102,11 +106,12 @@ bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* window) {
             scores[i] += heard[i];
     }
     const size_t start = search->rows++ - (ring - 2);
-    const float threshold = (float)hops + THRESHOLD_DEVIATIONS * sqrtf((float)hops);
+    const float threshold =
+        (float)hops + THRESHOLD_DEVIATIONS * sqrtf((float)hops * fmaxf(search->variance, 1));
     for (size_t i = 0; scores && i < width; ++i) {
         if (scores[i] > threshold && scores[i] > search->best.score && search->rows > ring - 2)
             search->best = (aj_sighting){start, ((double)i - (double)search->reach) / 2, scores[i]};
         scores[i] = 0;
     }
-    return search->best.score > 0 && start >= search->best.row + PEAK_ROWS;
+    return search->best.score > 0 && start == search->best.row + PEAK_ROWS;
 }

@@ -22,6 +22,7 @@ typedef struct {
     float* scores;     /* [start row modulo the ring][offset] */
     float* steady;     /* by bin */
     size_t remembered; /* rows that `steady` averages */
+    float variance;    /* of a bin */
     size_t rows;
     aj_sighting best;
 } aj_acquisition;
@@ -34,7 +35,8 @@ void aj_acquisition_release(aj_acquisition* search);
 void aj_acquisition_forget(aj_acquisition* search);
 void aj_acquisition_restart(aj_acquisition* search);
 
-/* Takes the hop-long window of the next row. True once `best` is a preamble and the peak. */
+/* Takes the hop-long window of the next row. True, once, when `best` proves to be a peak. After
+ * that only a higher one counts, until `best` is cleared. */
 bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* window);
 
 #endif

@@ -27,6 +27,7 @@ struct aj_ffh_demodulator {
 
     enum { SEARCHING, IN_HEADER, IN_PAYLOAD } state;
     int64_t search_start;
+    size_t locked_row;
     size_t symbols_read;
     size_t symbols_due;
     aj_ffh_burst burst;
@@ -115,6 +116,7 @@ static bool search(aj_ffh_demodulator* self) {
         return false;
     if (aj_acquisition_add_row(&self->search, aj_history_at(&self->history, 0, at))) {
         ++self->counters.detections;
+        self->locked_row = self->search.best.row;
         aj_dehopper_lock(&self->dehopper, row_start(self, self->search.best.row),
                          self->search.best.offset);
         self->burst.start = self->origin + aj_dehopper_hop_start(&self->dehopper, 0);
@@ -129,10 +131,6 @@ static size_t first_hop(const aj_ffh_demodulator* self) {
 
 static size_t next_hop(const aj_ffh_demodulator* self) {
     return first_hop(self) + self->symbols_read * self->plan.hops;
-}
-
-static void search_on(aj_ffh_demodulator* self) {
-    search_from(self, aj_dehopper_hop_start(&self->dehopper, next_hop(self) - 1));
 }
 
 static void weigh(aj_ffh_demodulator* self, aj_mfsk_metric metric) {
@@ -157,10 +155,13 @@ static void end_header(aj_ffh_demodulator* self) {
     const aj_ffh_verdict verdict =
         aj_ffh_header_decode(&self->plan, self->metrics, &self->burst.header);
     self->counters.foreign += verdict == AJ_FFH_FOREIGN;
-    if (verdict == AJ_FFH_GOOD)
+    if (verdict == AJ_FFH_GOOD) {
         expect(self, IN_PAYLOAD, self->burst.header.tones);
-    else
-        search_on(self);
+        return;
+    }
+    self->state = SEARCHING;
+    if (self->search.best.row == self->locked_row)
+        self->search.best.score = 0;
 }
 
 static aj_burst_quality quality_of(const aj_ffh_demodulator* self) {
@@ -183,7 +184,7 @@ static void end_payload(aj_ffh_demodulator* self) {
     self->burst.metrics = self->metrics;
     ++self->counters.bursts;
     self->listener.on_burst(self->listener.context, &self->burst);
-    search_on(self);
+    search_from(self, aj_dehopper_hop_start(&self->dehopper, next_hop(self) - 1));
 }
 
 static float* next_energies(const aj_ffh_demodulator* self) {
@@ -215,8 +216,10 @@ static void take(aj_ffh_demodulator* self, const aj_complex* in, size_t count) {
             continue;
         aj_excise(&self->excisor, self->excised);
         aj_history_append(&self->history, (const aj_complex* const*)&self->excised, 0, step);
+        /* The search goes on during a header, so that a false alarm cannot hide a real burst. */
         for (bool can_go_on = true; can_go_on;)
-            can_go_on = self->state == SEARCHING ? search(self) : read_symbol(self);
+            can_go_on = (self->state != SEARCHING && read_symbol(self)) ||
+                        (self->state != IN_PAYLOAD && search(self));
     }
 }
 
