@@ -59,7 +59,8 @@ AJ_API void aj_destination_destroy(aj_destination* destination);
 AJ_API void aj_destination_reset(aj_destination* destination);
 AJ_API void aj_destination_set_canceller(aj_destination* destination, bool on);
 
-/* The packets do not depend on how the input is chunked. */
+/* The packets do not depend on how the input is chunked, but the frames of one call are decoded
+ * side by side, so long calls are faster. None waits for a later call to fill its batch. */
 AJ_API void aj_destination_receive(aj_destination* destination, const aj_complex* const* in,
                                    size_t count);
 

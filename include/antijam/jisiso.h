@@ -1,12 +1,15 @@
 /* Joint iterative soft-in soft-out (JISISO) decoding of a distributed turbo code (Mirza, Khawaja,
- * Mughal and Butt 2024). Decisions take the systematic LLR plus every extrinsic one. */
+ * Mughal and Butt 2024). Decisions take the systematic LLR plus every extrinsic one.
+ *
+ * Max-log works in 16-bit integers, usually in steps of 1/16; docs/conventions.md has its limits.
+ */
 #ifndef ANTIJAM_JISISO_H
 #define ANTIJAM_JISISO_H
 
 #include <antijam/siso.h>
 #include <antijam/turbo.h>
 
-enum { AJ_MAX_ITERATIONS = 100 };
+enum { AJ_MAX_ITERATIONS = 100, AJ_MAX_BATCH = 32 };
 
 typedef struct {
     aj_algorithm algorithm;
@@ -30,7 +33,7 @@ AJ_API aj_status aj_jisiso_create(aj_turbo* code, const aj_jisiso_config* config
                                   aj_jisiso** decoder);
 AJ_API void aj_jisiso_destroy(aj_jisiso* decoder);
 
-/* Frames are decoded side by side, this many in the time of one. */
+/* Frames are decoded side by side, this many in the time of one; AJ_MAX_BATCH at most. */
 AJ_API size_t aj_jisiso_batch(const aj_jisiso* decoder);
 
 /* Any number of frames. A frame's result does not depend on the others. */

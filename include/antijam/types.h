@@ -36,7 +36,8 @@ AJ_API const char* aj_last_error(void);
 
 AJ_API const char* aj_version(void);
 
-/* "avx2" or "portable". ANTIJAM_PORTABLE=1 in the environment forces the second. */
+/* "avx512", "avx2" or "portable". In the environment, ANTIJAM_NO_AVX512=1 rules out the first and
+ * ANTIJAM_PORTABLE=1 forces the last. */
 AJ_API const char* aj_instruction_set(void);
 
 #endif

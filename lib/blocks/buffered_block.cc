@@ -13,6 +13,8 @@ namespace gr::antijam {
 
 namespace {
 
+constexpr size_t MOST_BUFFERED_ITEMS = 1 << 21;
+
 template <typename Ports, typename SizeOf>
 io_signature::sptr signature(const Ports& ports, SizeOf size_of) {
     std::vector<int> sizes;
@@ -34,9 +36,25 @@ buffered_block::buffered_block(const std::string& name, const std::vector<input_
     for (const size_t item_size : output_item_sizes)
         d_outputs.push_back({item_size, {}});
     set_tag_propagation_policy(TPP_DONT);
+    ask_for_long_buffers();
+}
+
+/* A batch can only fill if the buffer before the block holds one. The scheduler sizes that buffer
+ * by the block's relative rate, which nothing here needs otherwise. */
+void buffered_block::ask_for_long_buffers() {
+    size_t items = 1;
+    for (const input_port& input : d_inputs)
+        items = std::max(items, input.bytes.size() / input.shape.item_size);
+    set_relative_rate(1, std::min(items, MOST_BUFFERED_ITEMS));
+}
+
+bool buffered_block::stop() {
+    ask_for_long_buffers();
+    return true;
 }
 
 bool buffered_block::start() {
+    set_relative_rate(1, 1);
     /* After a stop the scheduler may have made new buffers, which count from zero. */
     for (size_t port = 0; port < d_inputs.size(); ++port)
         if (already_copied(port) > 1)

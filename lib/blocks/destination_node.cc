@@ -6,6 +6,9 @@ namespace gr::antijam {
 
 namespace {
 
+/* Samples: some dozens of bursts of the usual sizes. */
+constexpr size_t DECODED_TOGETHER = 1 << 17;
+
 const pmt::pmt_t& symbols_port() {
     static const pmt::pmt_t port = pmt::mp("symbols");
     return port;
@@ -34,7 +37,7 @@ destination_node::destination_node(const turbo_code& code, const aj_waveform& wa
 destination_node::destination_node(
     const std::string& name, int antennas, double sample_rate, const aj_destination_config& config,
     const std::function<handle<aj_destination>(const aj_destination_config&)>& make)
-    : buffered_block(name, antenna_inputs(antennas), {}, SAMPLE_BATCH),
+    : buffered_block(name, antenna_inputs(antennas), {}, DECODED_TOGETHER),
       d_destination(nullptr, nullptr), d_timeline(sample_rate) {
     aj_destination_config own = config;
     own.context = this;

@@ -15,6 +15,7 @@ namespace gr::antijam {
 class ANTIJAM_API buffered_block : public gr::block {
 public:
     bool start() override;
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override;
@@ -33,7 +34,7 @@ protected:
         return std::vector<input_shape>(static_cast<size_t>(antennas), {sizeof(aj_complex), 1});
     }
     static constexpr size_t SAMPLE_BATCH = 8192;
-    static constexpr size_t FRAME_BATCH = 16;
+    static constexpr size_t FRAME_BATCH = 32;
 
     /* These are called with d_mutex held. The tags are those of input 0, before their items. */
     virtual void note_tags(const std::vector<gr::tag_t>& /*tags*/) {}
@@ -84,6 +85,7 @@ private:
         size_t sent_bytes = 0;
     };
 
+    void ask_for_long_buffers();
     size_t whole_frames() const;
     bool has_output() const;
     size_t already_copied(size_t port);

@@ -1,20 +1,30 @@
-/* Each *_kernel.c is compiled once per instruction set and defines one table of functions. */
+/* Each *_kernel.c is compiled once per instruction set and defines one table of functions. Only the
+ * turbo decoders' are also compiled for AVX-512; the others' runs are too short to gain by it. */
 #ifndef AJ_BASE_DISPATCH_H
 #define AJ_BASE_DISPATCH_H
 
 #include <stdbool.h>
 
-bool aj_use_avx2(void);
+typedef enum { AJ_ISA_PORTABLE, AJ_ISA_AVX2, AJ_ISA_AVX512 } aj_isa;
 
-#define AJ_DECLARE_KERNEL(type) extern const type type##_portable, type##_avx2
+aj_isa aj_chosen_isa(void);
+
+/* For the tests that hold the kernels equal: one that the machine has, while no object is alive. */
+void aj_choose_isa(aj_isa isa);
+
+#define AJ_DECLARE_KERNEL(type) extern const type type##_portable, type##_avx2, type##_avx512
 
 #ifdef AJ_HAVE_AVX2
-#define AJ_KERNEL(type) (aj_use_avx2() ? &type##_avx2 : &type##_portable)
+#define AJ_KERNEL(type) (aj_chosen_isa() >= AJ_ISA_AVX2 ? &type##_avx2 : &type##_portable)
+#define AJ_WIDEST_KERNEL(type) (aj_chosen_isa() == AJ_ISA_AVX512 ? &type##_avx512 : AJ_KERNEL(type))
 #else
 #define AJ_KERNEL(type) (&type##_portable)
+#define AJ_WIDEST_KERNEL(type) AJ_KERNEL(type)
 #endif
 
-#ifdef AJ_BUILDING_AVX2
+#if defined(AJ_BUILDING_AVX512)
+#define AJ_DEFINE_KERNEL(type) const type type##_avx512
+#elif defined(AJ_BUILDING_AVX2)
 #define AJ_DEFINE_KERNEL(type) const type type##_avx2
 #else
 #define AJ_DEFINE_KERNEL(type) const type type##_portable

@@ -1,5 +1,5 @@
-/* The vector layer under the kernels: eight lanes with AVX2, otherwise four (SSE2, NEON, or
- * whatever the compiler makes of them). */
+/* The vector layer under the kernels: 16 lanes with AVX-512, eight with AVX2, otherwise four (SSE2,
+ * NEON, or whatever the compiler makes of them). */
 #ifndef AJ_BASE_VECTOR_H
 #define AJ_BASE_VECTOR_H
 
@@ -14,15 +14,34 @@
 #include <arm_neon.h>
 #endif
 
-#ifdef AJ_BUILDING_AVX2
+/* V_SERIES(f, x) is f(0, x), f(1, x) and so on, once for each lane. */
+#define V_FOUR(f, x, i) f(i, x), f((i) + 1, x), f((i) + 2, x), f((i) + 3, x)
+#define V_EIGHT(f, x, i) V_FOUR(f, x, i), V_FOUR(f, x, (i) + 4)
+#define V_SERIES(f, x) V_SERIES_FROM(f, x, 0)
+#define V_DOUBLE_SERIES(f, x) V_SERIES_FROM(f, x, 0), V_SERIES_FROM(f, x, LANES)
+
+#if defined(AJ_BUILDING_AVX512)
+#define LANES ((size_t)16)
+#define V_X86(operation) _mm512_##operation
+#define V_X86_INTEGERS __m512i
+#define V_SERIES_FROM(f, x, i) V_EIGHT(f, x, i), V_EIGHT(f, x, (i) + 8)
+#elif defined(AJ_BUILDING_AVX2)
 #define LANES ((size_t)8)
 #define V_X86(operation) _mm256_##operation
-#define V_PAIRWISE(a, b) a, b, (a) + 2, (b) + 2, (a) + 4, (b) + 4, (a) + 6, (b) + 6
+#define V_X86_INTEGERS __m256i
+#define V_SERIES_FROM V_EIGHT
 #else
 #define LANES ((size_t)4)
 #define V_X86(operation) _mm_##operation
-#define V_PAIRWISE(a, b) a, b, (a) + 2, (b) + 2
+#define V_X86_INTEGERS __m128i
+#define V_SERIES_FROM V_FOUR
 #endif
+
+/* Patterns for shuffles. */
+#define V_EVERY_SECOND(i, first) (2 * (i) + (first))
+#define V_PART(i, part) ((i) / 2 * 2 + (part))
+#define V_OTHER_PART(i, unused) ((i) ^ 1)
+#define V_ZIP(i, first) ((first) + (i) / 2 + (i) % 2 * LANES)
 
 #define V_INLINE static inline __attribute__((always_inline))
 #define V_UNROLL _Pragma("GCC unroll 16")
@@ -102,7 +121,9 @@ V_INLINE vfloat v_sqrt(vfloat value) {
 
 /* Bit i is set where lane i of a comparison holds. */
 V_INLINE unsigned v_lane_mask(vint mask) {
-#if defined(__SSE2__)
+#if defined(AJ_BUILDING_AVX512)
+    return _mm512_movepi32_mask((__m512i)mask);
+#elif defined(__SSE2__)
     return (unsigned)V_X86(movemask_ps)((vfloat)mask);
 #else
     const vint bits = mask & (vint){1, 2, 4, 8};
@@ -148,12 +169,15 @@ V_INLINE void v_transpose(vfloat square[LANES]) {
     }
 #else
     V_UNROLL
-    for (size_t round = 0; round < 2; ++round) {
-        const vfloat rows[4] = {square[0], square[1], square[2], square[3]};
+    for (size_t size = 1; size < LANES; size *= 2) {
+        vfloat rows[LANES];
+        memcpy(rows, square, sizeof rows);
         V_UNROLL
-        for (size_t i = 0; i < 2; ++i) {
-            square[2 * i] = __builtin_shufflevector(rows[i], rows[i + 2], 0, 4, 1, 5);
-            square[2 * i + 1] = __builtin_shufflevector(rows[i], rows[i + 2], 2, 6, 3, 7);
+        for (size_t i = 0; i < LANES / 2; ++i) {
+            square[2 * i] =
+                __builtin_shufflevector(rows[i], rows[i + LANES / 2], V_SERIES(V_ZIP, 0));
+            square[2 * i + 1] =
+                __builtin_shufflevector(rows[i], rows[i + LANES / 2], V_SERIES(V_ZIP, LANES / 2));
         }
     }
 #endif
@@ -191,28 +215,24 @@ V_INLINE vfloat v_log(vfloat x) {
 #define COMPLEX_LANES (LANES / 2)
 
 V_INLINE vfloat v_swap_parts(vfloat z) {
-    return __builtin_shufflevector(z, z, V_PAIRWISE(1, 0));
+    return __builtin_shufflevector(z, z, V_SERIES(V_OTHER_PART, 0));
 }
 
 V_INLINE vfloat v_real_parts(vfloat z) {
-    return __builtin_shufflevector(z, z, V_PAIRWISE(0, 0));
+    return __builtin_shufflevector(z, z, V_SERIES(V_PART, 0));
 }
 
 V_INLINE vfloat v_imaginary_parts(vfloat z) {
-    return __builtin_shufflevector(z, z, V_PAIRWISE(1, 1));
+    return __builtin_shufflevector(z, z, V_SERIES(V_PART, 1));
 }
 
 /* The real parts of two vectors, in order. */
 V_INLINE vfloat v_even_lanes(vfloat low, vfloat high) {
-#ifdef AJ_BUILDING_AVX2
-    return __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
-#else
-    return __builtin_shufflevector(low, high, 0, 2, 4, 6);
-#endif
+    return __builtin_shufflevector(low, high, V_SERIES(V_EVERY_SECOND, 0));
 }
 
 V_INLINE vfloat v_conjugate(vfloat z) {
-    const vuint odd_lanes = (vuint){V_PAIRWISE(0, 1)} << 31;
+    const vuint odd_lanes = (vuint){V_SERIES(V_OTHER_PART, 0)} << 31 ^ 1U << 31;
     return (vfloat)((vuint)z ^ odd_lanes);
 }
 

@@ -1,8 +1,7 @@
 /* Each function is written once; `exact` is a constant that picks Log-MAP or max-log. */
 #include "fec/bcjr_kernel.h"
 
-#include "base/vector.h"
-#include "fec/trellis.h"
+#include "fec/branches.h"
 
 /* A branch multiplies systematic, extrinsic and parity ratios: e^80 at most, which a float holds.
  */
@@ -72,7 +71,7 @@ V_INLINE void combine(bool exact, float* sum, const float* systematic, const flo
     }
 }
 
-V_INLINE unsigned decide(bool exact, float* posterior, uint8_t* decisions, const float* prior,
+V_INLINE unsigned decide(bool exact, float* posterior, uint16_t* decisions, const float* prior,
                          const float* extrinsic, size_t k, float sure) {
     const float high = exact ? expf(sure) : sure;
     const float low = exact ? 1 / high : -high;
@@ -81,7 +80,7 @@ V_INLINE unsigned decide(bool exact, float* posterior, uint8_t* decisions, const
         const vfloat metric =
             along(exact, ((const vfloat*)prior)[i], ((const vfloat*)extrinsic)[i]);
         ((vfloat*)posterior)[i] = metric;
-        decisions[i] = (uint8_t)v_lane_mask(metric > neutral(exact));
+        decisions[i] = (uint16_t)v_lane_mask(metric > neutral(exact));
         doubtful |= (metric > low) & (metric < high);
     }
     return v_lane_mask(~doubtful);
@@ -111,33 +110,13 @@ V_INLINE void normalize(bool exact, size_t states, const vfloat* raw, vfloat* me
         metrics[state] = exact ? raw[state] * scale + STATE_FLOOR : raw[state] - largest[0];
 }
 
-/* The trellis as tables, which the compiler folds away when the code is a constant. */
-typedef struct {
-    uint8_t next[AJ_MAX_STATES][2];   /* by state and input */
-    uint8_t parity[AJ_MAX_STATES][2]; /* by state and input */
-    uint8_t label[2 * AJ_MAX_STATES]; /* 2 input + parity, by register content */
-} branches;
-
-V_INLINE void list_branches(aj_rsc code, branches* trellis) {
-    V_UNROLL
-    for (unsigned state = 0; state < 1U << code.memory; ++state) {
-        V_UNROLL
-        for (unsigned input = 0; input < 2; ++input) {
-            const unsigned parity = aj_parity_bit(code, state, input);
-            trellis->next[state][input] = (uint8_t)aj_next_state(code, state, input);
-            trellis->parity[state][input] = (uint8_t)parity;
-            trellis->label[aj_register(code, state, input)] = (uint8_t)(2 * input + parity);
-        }
-    }
-}
-
 V_INLINE vfloat over_branch(bool exact, vfloat metric, const vfloat gamma[4], unsigned label) {
     const bool is_neutral = __builtin_constant_p(label) && label == 0;
     return is_neutral ? metric : along(exact, metric, gamma[label]);
 }
 
-/* One step of either recursion. Register content r leads from state r % states to state r / 2. */
-V_INLINE void advance(bool exact, bool forward, size_t states, const branches* trellis,
+/* One step of either recursion. */
+V_INLINE void advance(bool exact, bool forward, size_t states, const aj_branches* trellis,
                       vfloat input, vfloat parity, vfloat* metrics) {
     const vfloat gamma[4] = {neutral(exact), parity, input, along(exact, input, parity)};
     vfloat raw[AJ_MAX_STATES];
@@ -153,8 +132,8 @@ V_INLINE void advance(bool exact, bool forward, size_t states, const branches* t
     normalize(exact, states, raw, metrics);
 }
 
-V_INLINE vfloat extrinsic_of(bool exact, size_t states, const branches* trellis,
-                             const vfloat* alpha, const vfloat* beta, vfloat parity, float scale) {
+V_INLINE vfloat extrinsic_of(bool exact, size_t states, const aj_branches* trellis,
+                             const vfloat* alpha, const vfloat* beta, vfloat parity) {
     const vfloat gamma[4] = {neutral(exact), parity};
     vfloat total[2];
     V_UNROLL
@@ -167,7 +146,7 @@ V_INLINE vfloat extrinsic_of(bool exact, size_t states, const branches* trellis,
             total[input] = state ? either(exact, total[input], path) : path;
         }
     }
-    return limit_extrinsic(exact, exact ? total[1] / total[0] : (total[1] - total[0]) * scale);
+    return limit_extrinsic(exact, exact ? total[1] / total[0] : total[1] - total[0]);
 }
 
 V_INLINE void keep(size_t states, vfloat* to, const vfloat* metrics) {
@@ -178,7 +157,7 @@ V_INLINE void keep(size_t states, vfloat* to, const vfloat* metrics) {
 
 /* Each recursion is one long chain of dependent operations, so the two run side by side: toward
  * the middle while storing their metrics, then onward using what the other has stored. */
-V_INLINE void run_code(bool exact, aj_rsc code, const aj_bcjr_pass* pass) {
+V_INLINE void run_code(aj_rsc code, bool exact, const aj_bcjr_pass* pass) {
     const size_t states = (size_t)1 << code.memory;
     const size_t k = pass->k;
     const uint32_t* order = pass->order;
@@ -187,9 +166,8 @@ V_INLINE void run_code(bool exact, aj_rsc code, const aj_bcjr_pass* pass) {
     const vfloat* tail = (const vfloat*)pass->tail;
     vfloat* extrinsic = (vfloat*)pass->extrinsic;
     vfloat* stored = (vfloat*)pass->scratch;
-    const float scale = pass->max_log_scale;
-    branches trellis;
-    list_branches(code, &trellis);
+    aj_branches trellis;
+    aj_list_branches(code, &trellis);
 
     vfloat alpha[AJ_MAX_STATES];
     vfloat beta[AJ_MAX_STATES];
@@ -207,38 +185,23 @@ V_INLINE void run_code(bool exact, aj_rsc code, const aj_bcjr_pass* pass) {
     if (k % 2) {
         keep(states, stored + k / 2 * states, alpha);
         advance(exact, true, states, &trellis, prior[order[k / 2]], parity[k / 2], alpha);
-        extrinsic[order[k / 2]] = extrinsic_of(exact, states, &trellis, stored + k / 2 * states,
-                                               beta, parity[k / 2], scale);
+        extrinsic[order[k / 2]] =
+            extrinsic_of(exact, states, &trellis, stored + k / 2 * states, beta, parity[k / 2]);
         advance(exact, false, states, &trellis, prior[order[k / 2]], parity[k / 2], beta);
     }
     for (size_t up = k - k / 2, down = k / 2 - 1; up < k; ++up, --down) {
         extrinsic[order[up]] =
-            extrinsic_of(exact, states, &trellis, alpha, stored + up * states, parity[up], scale);
+            extrinsic_of(exact, states, &trellis, alpha, stored + up * states, parity[up]);
         advance(exact, true, states, &trellis, prior[order[up]], parity[up], alpha);
-        extrinsic[order[down]] = extrinsic_of(exact, states, &trellis, stored + down * states, beta,
-                                              parity[down], scale);
+        extrinsic[order[down]] =
+            extrinsic_of(exact, states, &trellis, stored + down * states, beta, parity[down]);
         advance(exact, false, states, &trellis, prior[order[down]], parity[down], beta);
     }
 }
 
 V_INLINE void run(bool exact, const aj_bcjr_pass* pass) {
-    const unsigned forward = pass->code.forward;
-    const unsigned feedback = pass->code.feedback;
     const unsigned mode = v_flush_denormals();
-    if (forward == 05 && feedback == 07)
-        run_code(exact, (aj_rsc){05, 07, 2}, pass);
-    else if (forward == 015 && feedback == 013)
-        run_code(exact, (aj_rsc){015, 013, 3}, pass);
-    else if (forward == 011 && feedback == 013)
-        run_code(exact, (aj_rsc){011, 013, 3}, pass);
-    else if (pass->code.memory == 1)
-        run_code(exact, (aj_rsc){forward, feedback, 1}, pass);
-    else if (pass->code.memory == 2)
-        run_code(exact, (aj_rsc){forward, feedback, 2}, pass);
-    else if (pass->code.memory == 3)
-        run_code(exact, (aj_rsc){forward, feedback, 3}, pass);
-    else
-        run_code(exact, (aj_rsc){forward, feedback, 4}, pass);
+    AJ_WITH_CONSTANT_CODE(pass->code, run_code, exact, pass);
     v_restore_denormals(mode);
 }
 
@@ -257,7 +220,7 @@ V_INLINE void run(bool exact, const aj_bcjr_pass* pass) {
     static void name##_run(const aj_bcjr_pass* pass) {                                             \
         run(exact, pass);                                                                          \
     }                                                                                              \
-    static unsigned name##_decide(float* posterior, uint8_t* decisions, const float* prior,        \
+    static unsigned name##_decide(float* posterior, uint16_t* decisions, const float* prior,       \
                                   const float* extrinsic, size_t k, float sure) {                  \
         return decide(exact, posterior, decisions, prior, extrinsic, k, sure);                     \
     }

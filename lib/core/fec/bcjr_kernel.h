@@ -9,7 +9,7 @@
 
 #include <antijam/siso.h>
 
-enum { AJ_MAX_LANES = 8 };
+enum { AJ_MAX_LANES = 16 };
 
 typedef struct {
     aj_rsc code;
@@ -20,7 +20,6 @@ typedef struct {
     const float* tail;     /* input and parity for each of the last `memory` steps */
     float* extrinsic;      /* by bit */
     float* scratch;        /* aj_bcjr_scratch_steps() steps */
-    float max_log_scale;
 } aj_bcjr_pass;
 
 static inline size_t aj_bcjr_scratch_steps(unsigned memory, size_t k) {
@@ -38,7 +37,7 @@ typedef struct {
     void (*run)(const aj_bcjr_pass* pass);
     /* Bit `lane` of decisions[i] is bit i of that lane's frame. Returns the lanes whose posterior
      * LLRs are all at least `sure` in size. `posterior` may be `prior`. */
-    unsigned (*decide)(float* posterior, uint8_t* decisions, const float* prior,
+    unsigned (*decide)(float* posterior, uint16_t* decisions, const float* prior,
                        const float* extrinsic, size_t k, float sure);
 } aj_bcjr_functions;
 

@@ -9,7 +9,7 @@ struct aj_siso {
     aj_constituent constituent;
     float* known;
     float* work;
-    uint8_t* decisions;
+    uint16_t* decisions;
 };
 
 aj_status aj_algorithm_parse(const char* text, aj_algorithm* algorithm) {
@@ -20,12 +20,12 @@ aj_status aj_algorithm_parse(const char* text, aj_algorithm* algorithm) {
 static aj_status setup(aj_siso* self, const aj_rsc* code, int k, aj_algorithm algorithm) {
     AJ_TRY(aj_rsc_check(code));
     AJ_TRY(aj_check_range("k", k, AJ_MIN_K, AJ_MAX_K));
-    AJ_TRY(aj_lanes_init(&self->lanes, algorithm));
+    AJ_TRY(aj_lanes_init(&self->lanes, algorithm, code->memory, (size_t)k));
     const size_t steps = (size_t)k;
     uint32_t* identity = AJ_TAKE(&self->pool, uint32_t, steps);
     self->known = aj_lanes_take(&self->lanes, &self->pool, steps);
     self->work = aj_lanes_take(&self->lanes, &self->pool, steps);
-    self->decisions = AJ_TAKE(&self->pool, uint8_t, steps);
+    self->decisions = AJ_TAKE(&self->pool, uint16_t, steps);
     const aj_bcjr_pass pass = {
         .code = *code,
         .k = steps,
@@ -33,7 +33,6 @@ static aj_status setup(aj_siso* self, const aj_rsc* code, int k, aj_algorithm al
         .prior = self->known,
         .scratch =
             aj_lanes_take(&self->lanes, &self->pool, aj_bcjr_scratch_steps(code->memory, steps)),
-        .max_log_scale = 1,
     };
     AJ_TRY(aj_constituent_init(&self->constituent, &self->lanes, &self->pool, pass,
                                (aj_puncturing){0, 1}));

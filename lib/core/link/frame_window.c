@@ -48,10 +48,6 @@ static uint16_t steps_between(uint16_t from, uint16_t to) {
     return (uint16_t)(to - from);
 }
 
-static bool same_number(const aj_header* a, const aj_header* b) {
-    return a->source_id == b->source_id && a->sequence == b->sequence;
-}
-
 /* The source's waiting frame with the lowest number. */
 static aj_pending_frame* first_waiting(const aj_frame_window* self, uint8_t source_id) {
     aj_pending_frame* first = NULL;
@@ -153,18 +149,18 @@ static bool follows_on(const aj_frame_window* self, const aj_header* header, int
     return ahead < HALF_RANGE && ahead <= (time - source->time) / self->cycle + slack;
 }
 
-static aj_pending_frame* newest_numbered_as(const aj_frame_window* self, const aj_header* header) {
-    for (size_t i = self->count; i-- > 0;)
-        if (same_number(&frame_at(self, i)->header, header))
-            return frame_at(self, i);
+aj_pending_frame* aj_frame_window_find(const aj_frame_window* window, const aj_header* header) {
+    for (size_t i = window->count; i-- > 0;)
+        if (aj_same_number(&frame_at(window, i)->header, header))
+            return frame_at(window, i);
     return NULL;
 }
 
 aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header,
                                         int64_t time) {
     aj_frame_window_expire(window, time);
-    aj_pending_frame* known = newest_numbered_as(window, header);
-    if (known && known->state <= AJ_FRAME_STRAY && !known->report.delivered) {
+    aj_pending_frame* known = aj_frame_window_find(window, header);
+    if (known && aj_frame_wants_bursts(known)) {
         known->header = *header;
         return known;
     }
@@ -192,7 +188,7 @@ static bool is_duplicate(const aj_frame_window* self, const aj_pending_frame* fr
     const uint32_t crc = aj_frame_crc(header, frame->bytes);
     for (size_t i = 0; i < self->count; ++i) {
         const aj_pending_frame* other = frame_at(self, i);
-        if (other != frame && other->report.delivered && same_number(&other->header, header) &&
+        if (other != frame && other->report.delivered && aj_same_number(&other->header, header) &&
             aj_frame_crc(&other->header, other->bytes) == crc)
             return true;
     }

@@ -23,6 +23,7 @@ typedef struct {
     } state;
     float* codeword;
     const float* parts[AJ_MAX_PARTS];
+    uint64_t serials[AJ_MAX_PARTS]; /* of the bursts that the parts came in */
     uint8_t* bits;
     uint8_t* bytes;
 } aj_pending_frame;
@@ -62,6 +63,9 @@ aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool,
 /* Forgets everything, and frees what the sources' packets took. */
 void aj_frame_window_clear(aj_frame_window* window);
 
+/* The newest frame with this number, or NULL. */
+aj_pending_frame* aj_frame_window_find(const aj_frame_window* window, const aj_header* header);
+
 /* The frame that a burst belongs to, new or not; NULL if that frame needs no more bursts. */
 aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header,
                                         int64_t time);
@@ -71,6 +75,14 @@ void aj_frame_window_decoded(aj_frame_window* window, aj_pending_frame* frame);
 
 void aj_frame_window_expire(aj_frame_window* window, int64_t now);
 void aj_frame_window_flush(aj_frame_window* window);
+
+static inline bool aj_frame_wants_bursts(const aj_pending_frame* frame) {
+    return frame->state <= AJ_FRAME_STRAY && !frame->report.delivered;
+}
+
+static inline bool aj_same_number(const aj_header* a, const aj_header* b) {
+    return a->source_id == b->source_id && a->sequence == b->sequence;
+}
 
 static inline unsigned aj_burst_bit(const aj_header* header) {
     return header->slot == AJ_SLOT_DIRECT ? 1 : 1U << header->slot;

@@ -1,7 +1,10 @@
 #include "base/numeric.h"
+#include "link/burst_batch.h"
 #include "link/burst_coder.h"
 #include "link/destination_kind.h"
 #include "link/frame.h"
+
+#include <string.h>
 
 typedef struct {
     aj_destination shared;
@@ -9,6 +12,8 @@ typedef struct {
     aj_ofdm_demodulator* demodulator;
     aj_burst_coder coders[AJ_SLOT_COUNT];
     aj_jisiso* decoder;
+    aj_burst_batch batch;
+    const aj_heard_burst* current; /* the one being taken */
     uint8_t* spare_bits;
 } ofdm_destination;
 
@@ -17,10 +22,19 @@ static bool attempt(ofdm_destination* self, aj_pending_frame* frame, unsigned bu
                     uint8_t* bits) {
     aj_jisiso_frame job = {.bits = bits};
     const bool is_direct = frame->header.slot == AJ_SLOT_DIRECT;
-    for (size_t part = 0; part < AJ_MAX_PARTS; ++part)
+    bool was_foreseen = true;
+    for (size_t part = 0; part < AJ_MAX_PARTS; ++part) {
         job.llrs[part] = is_direct || bursts >> part & 1 ? frame->parts[part] : NULL;
-    aj_jisiso_decode(self->decoder, &job, 1);
+        was_foreseen &=
+            self->current->decoded_from[part] == (job.llrs[part] ? frame->serials[part] : 0);
+    }
     const size_t k = aj_turbo_k(self->code);
+    if (was_foreseen) {
+        memcpy(bits, self->current->decoded.bits, k);
+        job.iterations = self->current->decoded.iterations;
+    } else {
+        aj_jisiso_decode(self->decoder, &job, 1);
+    }
     const bool is_good = aj_frame_unpack(&frame->header, bits, k, frame->bytes);
     if (is_good || bits == frame->bits) {
         frame->report.used = bursts;
@@ -45,10 +59,7 @@ static bool decode(ofdm_destination* self, aj_pending_frame* frame, unsigned new
     return newest != 1 && newest != report->heard && attempt(self, frame, newest, self->spare_bits);
 }
 
-static void on_burst(void* context, const aj_ofdm_burst* burst) {
-    ofdm_destination* self = context;
-    if (self->shared.config.on_burst)
-        self->shared.config.on_burst(self->shared.config.context, burst);
+static void take_burst(ofdm_destination* self, const aj_heard_burst* burst) {
     const unsigned bit = aj_burst_bit(&burst->header);
     ++*(bit == 1 ? &self->shared.counters.source_bursts : &self->shared.counters.relay_bursts);
     aj_pending_frame* frame =
@@ -57,10 +68,35 @@ static void on_burst(void* context, const aj_ofdm_burst* burst) {
         return;
     frame->report.heard |= bit;
     frame->report.quality[__builtin_ctz(bit)] = burst->quality;
-    aj_burst_receive(&self->coders[burst->header.slot], self->shared.config.decoder.algorithm,
-                     burst, frame->codeword, frame->parts);
+    for (size_t part = 0; part < AJ_MAX_PARTS; ++part) {
+        if (!burst->parts[part])
+            continue;
+        frame->parts[part] =
+            memcpy(frame->codeword + (burst->parts[part] - burst->codeword), burst->parts[part],
+                   aj_turbo_part_length(self->code, part) * sizeof(float));
+        frame->serials[part] = burst->serial;
+    }
+    self->current = burst;
     if (decode(self, frame, bit))
         aj_frame_window_decoded(&self->shared.window, frame);
+}
+
+static void take_batch(ofdm_destination* self) {
+    aj_burst_batch_decode(&self->batch, self->decoder, &self->shared.window);
+    for (size_t i = 0; i < self->batch.count; ++i)
+        take_burst(self, &self->batch.bursts[i]);
+    self->batch.count = 0;
+}
+
+static void on_burst(void* context, const aj_ofdm_burst* burst) {
+    ofdm_destination* self = context;
+    if (self->shared.config.on_burst)
+        self->shared.config.on_burst(self->shared.config.context, burst);
+    aj_heard_burst* heard = aj_burst_batch_add(&self->batch, burst);
+    aj_burst_receive(&self->coders[burst->header.slot], self->shared.config.decoder.algorithm,
+                     burst, heard->codeword, heard->parts);
+    if (self->batch.count == self->batch.capacity)
+        take_batch(self);
 }
 
 static aj_status setup(aj_destination* shared, const void* settings) {
@@ -86,6 +122,7 @@ static aj_status setup(aj_destination* shared, const void* settings) {
         (int64_t)(aj_burst_length(&link->waveform, listener.slot_symbols[AJ_SLOT_DIRECT]) +
                   aj_ofdm_demodulator_latency(self->demodulator));
     const size_t k = aj_turbo_k(link->code);
+    AJ_TRY(aj_burst_batch_init(&self->batch, &self->shared.pool, link->code));
     self->spare_bits = AJ_TAKE(&self->shared.pool, uint8_t, k);
     const size_t planned_cycles =
         aj_turbo_relays(link->code) ? (size_t)link->slots.relay_delay + 1 : 0;
@@ -114,14 +151,17 @@ static void set_canceller(aj_destination* shared, bool on) {
 
 static void receive(aj_destination* shared, const aj_complex* const* in, size_t count) {
     aj_ofdm_demodulate(demodulator_of(shared), in, count);
+    take_batch((ofdm_destination*)shared);
 }
 
 static void skip(aj_destination* shared, uint64_t count) {
     aj_ofdm_demodulator_skip(demodulator_of(shared), count);
+    take_batch((ofdm_destination*)shared);
 }
 
 static void flush(aj_destination* shared) {
     aj_ofdm_demodulator_flush(demodulator_of(shared));
+    take_batch((ofdm_destination*)shared);
 }
 
 static aj_demodulator_counters counters(const aj_destination* shared) {

@@ -109,8 +109,6 @@ static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_confi
     AJ_TRY(aj_burst_coder_init(&self->coder, &self->pool, link, AJ_SLOT_SOURCE));
     aj_jisiso_config decoder = aj_jisiso_defaults();
     decoder.algorithm = config->algorithm;
-    /* With one constituent there is nothing to iterate, and scaling would only distort. */
-    decoder.max_log_scale = 1;
     AJ_TRY(aj_jisiso_create(link->code, &decoder, &self->decoder));
     const aj_burst_listener listener = {
         .slot_symbols = {[AJ_SLOT_SOURCE] = self->coder.symbol_count},

@@ -14,7 +14,6 @@ typedef struct {
     aj_spatial_hop spatial_hop;
     aj_burst_coder coders[AJ_MAX_PARTS];
     aj_jisiso* decoder;
-    aj_jisiso* relay_decoder;
     size_t layers;
     size_t length;
     aj_hop_levels usual;
@@ -55,9 +54,6 @@ static aj_status setup(aj_sim* sim) {
     if (config->horizontal)
         layer.waveform.spatial = AJ_SPATIAL_NONE;
     AJ_TRY(aj_jisiso_create(layer.code, &config->decoder, &self->decoder));
-    aj_jisiso_config unscaled = config->decoder;
-    unscaled.max_log_scale = 1;
-    AJ_TRY(aj_jisiso_create(layer.code, &unscaled, &self->relay_decoder));
     for (size_t node = 0; node <= aj_turbo_relays(layer.code); ++node)
         AJ_TRY(aj_burst_coder_init(&self->coders[node], pool, &layer,
                                    node ? node : aj_source_slot(layer.code)));
@@ -80,7 +76,6 @@ static aj_status setup(aj_sim* sim) {
 static void release(aj_sim* sim) {
     ideal_link* self = (ideal_link*)sim;
     aj_jisiso_destroy(self->decoder);
-    aj_jisiso_destroy(self->relay_decoder);
     aj_ideal_hop_release(&self->hop);
     aj_spatial_hop_release(&self->spatial_hop);
 }
@@ -143,7 +138,7 @@ static const uint8_t* overhear(ideal_link* self, size_t count) {
     expect(self, count, self->relayed, self->relay_frames);
     for (size_t i = 0; i < count; ++i)
         send(self, 0, i, self->sent, levels, self->relay_llrs, self->relay_frames);
-    aj_jisiso_decode(self->relay_decoder, self->relay_frames, count * self->layers);
+    aj_jisiso_decode(self->decoder, self->relay_frames, count * self->layers);
     return self->relayed;
 }
 

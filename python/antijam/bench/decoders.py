@@ -1,79 +1,61 @@
 """Turbo decoders on one core, with early stopping off."""
 from __future__ import annotations
 
-import dataclasses
-import time
-from typing import Any, Iterator
+from pathlib import Path
+from typing import Any, Iterator, Optional
 
 import numpy as np
 
 from .. import _antijam
-from . import itpp
+from . import aff3ct, gr_trellis, itpp
+from .cases import CASES, Case
+from .rows import OURS, Row, least_seconds
 
-
-@dataclasses.dataclass(frozen=True)
-class Case:
-    code: str
-    k: int
-    interleaver: str
-    decoder: str
-    iterations: int
-    ebn0_db: float
-    max_log_scale: float = 0.75
-
-    def __str__(self) -> str:
-        return (
-            f"{self.decoder}, {self.code}, K {self.k}, {self.iterations} iterations,"
-            f" {self.ebn0_db:g} dB"
-        )
-
-
-CASES = (
-    Case("5/7", 512, "qpp:31,64", "log-map", 5, 1.0),
-    Case("15/13", 1024, "qpp:31,64", "log-map", 6, 0.5),
-    Case("15/13", 1024, "qpp:31,64", "max-log", 6, 1.0),
-)
+OUR_BITS = {"log-map": 8e6, "max-log": 3e7}
+PEER_BITS = 2e5
 
 
 def _frames(case: Case, code: Any, count: int) -> tuple[Any, Any]:
     random = np.random.default_rng(1)
     bits = random.integers(0, 2, (count, case.k), dtype=np.uint8)
     esn0 = 10 ** (case.ebn0_db / 10) * case.k / code.length
-    noise = random.standard_normal((count, code.length), dtype=np.float32)
-    return bits, (
-        noise * (8 * esn0) ** 0.5 + 4 * esn0 * (2 * code.encode(bits).astype(np.float32) - 1)
-    ).astype(np.float32)
+    llrs = random.standard_normal((count, code.length), dtype=np.float32)
+    llrs *= (8 * esn0) ** 0.5
+    for frame, sent in zip(llrs, bits):
+        frame += 4 * esn0 * (2.0 * code.encode(sent) - 1)
+    return bits, llrs
 
 
-def _row(case: Case, name: str, sent: Any, decided: Any, seconds: float) -> dict[str, Any]:
-    errors = int(np.any(sent[: len(decided)] != decided, axis=1).sum())
-    return {
-        "work": str(case),
-        "by": name,
-        "speed": decided.size / seconds / 1e6,
-        "unit": "Mb/s",
-        "frames": len(decided),
-        "fer": errors / len(decided),
-    }
+def _row(case: Case, name: str, sent: Any, decided: Any, seconds: float) -> Row:
+    fer = float(np.any(sent[: len(decided)] != decided, axis=1).mean())
+    return Row(f"decoder: {case}", name, decided.size / seconds / 1e6, "Mb/s", len(decided), fer)
 
 
-def measure(case: Case, effort: float) -> Iterator[dict[str, Any]]:
-    """Ours first. The peers get the first of the same frames."""
+def _measure_case(case: Case, effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
+    """IT++ and gr-trellis get the first of our frames. AFF3CT draws its own."""
     code = _antijam.turbo_code(case.k, case.code, case.interleaver)
-    bits, llrs = _frames(case, code, 16 * max(1, round(effort * 5e5 / case.k)))
-    timings = []
-    for _ in range(3):
-        start = time.perf_counter()
-        decided = code.decode(llrs, case.decoder, case.iterations, False, case.max_log_scale)
-        timings.append(time.perf_counter() - start)
-    yield _row(case, "antijam", bits, decided, sorted(timings)[1])
-    few = max(1, round(effort * 2e5 / case.k))
+    batches = max(1, round(effort * OUR_BITS[case.decoder] / case.k / 32))
+    bits, llrs = _frames(case, code, 32 * batches)
+
+    def decode() -> Any:
+        return code.decode(llrs, case.decoder, case.iterations, False, case.max_log_scale)
+
+    ours = _row(case, OURS, bits, decode(), least_seconds(decode))
+    yield ours
+    if not case.has_peers:
+        return
+    few = llrs[: max(1, round(effort * PEER_BITS / case.k))]
     if itpp.program():
-        yield _row(
-            case,
-            "IT++",
-            bits,
-            *itpp.decode(
-                code, case.code, llrs[:few], case.decoder, case.iterations, case.max_log_scale
-            ),
+        answer = itpp.decode(
+            code, case.code, few, case.decoder, case.iterations, case.max_log_scale
         )
+        yield _row(case, "IT++", bits, *answer)
+    yield _row(case, "gr-trellis", bits, *gr_trellis.decode(code, case, few))
+    if aff3ct_path:
+        run = aff3ct.simulate(aff3ct_path, case, effort)
+        yield Row(ours.work, run.name, run.decoder_speed, "Mb/s", run.frames, run.fer)
+
+
+def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
+    for case in CASES:
+        yield from _measure_case(case, effort, aff3ct_path)

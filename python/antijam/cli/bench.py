@@ -2,54 +2,81 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
+import importlib
 import json
+import os
 import sys
+from pathlib import Path
 
 from .. import _antijam
+from ..bench.rows import OURS, Row
 from .arguments import Commands, add_command
+
+GROUPS = ("decoders", "chains", "flowgraphs", "latency")
 
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "bench", "measure speed beside the peers", run)
+    parser.add_argument("--only", choices=GROUPS, action="append", help="default: all of them")
+    parser.add_argument("--aff3ct", type=Path, metavar="PATH", help="AFF3CT 3.0.2's program")
     parser.add_argument(
-        "--effort", type=float, default=1, metavar="X", help="scales the work, 0.01 to 100 (1)"
+        "--effort", type=float, default=1, metavar="X", help="scales the work, 0.01 to 10 (1)"
     )
     parser.add_argument(
         "--json", action="store_true", help="print an array with an object for each row"
     )
 
 
-def run(options: argparse.Namespace) -> int:
-    from ..bench import decoders, itpp
+def _print_row(row: Row, ours: Row) -> None:
+    if row is ours:
+        print(row.work)
+    line = f"  {row.by:<16}{row.speed:>9.4g} {row.unit:<5}"
+    if row.fer is not None:
+        line += f"  FER {row.fer:.1e} in {row.frames} frames"
+    if row is not ours:
+        ratio = ours.speed / row.speed
+        line += (
+            f"; {OURS} is {ratio:.3g} times as fast"
+            if ratio >= 1
+            else f"; {1 / ratio:.3g} times as fast"
+        )
+    print(line.rstrip(), flush=True)
 
-    if not 0.01 <= options.effort <= 100:
-        raise ValueError(f"effort must be from 0.01 to 100, not {options.effort:g}")
+
+def run(options: argparse.Namespace) -> int:
+    from ..bench import itpp
+
+    if not 0.01 <= options.effort <= 10:
+        raise ValueError(f"effort must be from 0.01 to 10, not {options.effort:g}")
+    if options.aff3ct and not (options.aff3ct.is_file() and os.access(options.aff3ct, os.X_OK)):
+        raise ValueError(f"aff3ct must be the path of a program, not {options.aff3ct}")
     if not itpp.program():
         print(
             f"note: IT++ is left out, since {itpp.PROGRAM} is not on PATH; ./run bench builds it",
             file=sys.stderr,
         )
-    rows = []
-    for case in decoders.CASES:
-        group = list(decoders.measure(case, options.effort))
-        for row in group:
-            row.update(
-                times_faster=group[0]["speed"] / row["speed"],
-                instruction_set=_antijam.instruction_set(),
+    instruction_set = _antijam.instruction_set()
+    if not options.json:
+        print(f"Instruction set: {instruction_set}")
+    firsts: dict[str, Row] = {}
+    entries = []
+    for group in dict.fromkeys(options.only or GROUPS):
+        measure = importlib.import_module(f"..bench.{group}", __package__).measure
+        for row in measure(options.effort, options.aff3ct):
+            ours = firsts.setdefault(row.work, row)
+            entry = {
+                key: value for key, value in dataclasses.asdict(row).items() if value is not None
+            }
+            entries.append(
+                {
+                    **entry,
+                    "times_faster": ours.speed / row.speed,
+                    "instruction_set": instruction_set,
+                }
             )
-        rows += group
-        if options.json:
-            continue
-        print(f"{case} ({_antijam.instruction_set()})")
-        for row in group:
-            ratio = "" if row is group[0] else f"; ours is {row['times_faster']:.0f} times as fast"
-            print(
-                (
-                    f"  {row['by']:<12}{row['speed']:>9.3g} {row['unit']}   FER {row['fer']:.1e} in"
-                    f" {row['frames']} frames{ratio}"
-                ),
-                flush=True,
-            )
+            if not options.json:
+                _print_row(row, ours)
     if options.json:
-        print(json.dumps(rows, indent=1))
+        print(json.dumps(entries, indent=1))
     return 0

@@ -14,6 +14,7 @@ from .simulators import simulator
 FIRST_BATCH_BITS = {"ideal": 1 << 17, "real": 1 << 14}
 BATCHES_PER_DOUBLING = 8
 MOST_DOUBLINGS = 6
+DECODER_BATCH = 32  # the widest, so that all machines draw alike
 
 _of_this_thread = threading.local()
 
@@ -21,7 +22,7 @@ _of_this_thread = threading.local()
 def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
     """The number and the frames of each batch that the point may still need."""
     scenario = result.scenario
-    least = 8 if scenario.receiver == "ideal" and scenario.scheme != "ffh" else 1
+    least = DECODER_BATCH if scenario.receiver == "ideal" and scenario.scheme != "ffh" else 1
     first = (
         max(1, FIRST_BATCH_BITS[scenario.receiver] // max(scenario.frame_bits, 1) // least) * least
     )

@@ -1,0 +1,132 @@
+#include "base/numeric.h"
+#include "fec/max_log_kernel.h"
+#include "fec/turbo_engine.h"
+
+#include <string.h>
+
+enum { PROBES = 24, WINDOW = 32, CACHED_BYTES = 256 << 10 };
+
+static const float USUAL_GAIN = 16;
+
+typedef struct {
+    aj_turbo_engine shared;
+    const aj_max_log_kernel* kernel;
+    aj_max_log_pass passes[AJ_MAX_PARTS];
+    int16_t* posterior;
+    float gains[AJ_MAX_BATCH];
+    int16_t sure[AJ_MAX_BATCH];
+} max_log_engine;
+
+static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_config* config) {
+    max_log_engine* self = (max_log_engine*)shared;
+    self->kernel = AJ_WIDEST_KERNEL(aj_max_log_kernel);
+    const size_t lanes = shared->lanes = self->kernel->lanes;
+    const size_t k = shared->k;
+    const size_t per_step = lanes << aj_turbo_most_memory(shared->code);
+    const size_t window = k * per_step * sizeof(int16_t) <= CACHED_BYTES ? k : WINDOW;
+    int16_t* scratch = AJ_TAKE(pool, int16_t, (window + aj_divide_up(k, window)) * per_step);
+    self->posterior = AJ_TAKE(pool, int16_t, k * lanes);
+    for (size_t part = 0; part < aj_turbo_parts(shared->code); ++part)
+        self->passes[part] = (aj_max_log_pass){
+            .code = *aj_turbo_constituent(shared->code, part),
+            .k = k,
+            .order = aj_turbo_permutation(shared->code, part),
+            .posterior = self->posterior,
+            .parity = AJ_TAKE(pool, int16_t, k * lanes),
+            .tail = AJ_TAKE(pool, int16_t, lanes * 2 * AJ_MAX_MEMORY),
+            .extrinsic = AJ_TAKE(pool, int16_t, k * lanes),
+            .scratch = scratch,
+            .window = window,
+            .scale = (int16_t)fmin(config->max_log_scale * 32768, INT16_MAX),
+        };
+    return aj_pool_status(pool);
+}
+
+/* True LLRs suit the usual gain. But max-log must not depend on the noise level, so a frame whose
+ * LLRs are all small, or mostly large, gets the power of two that brings them into range. */
+static float gain_for(const aj_turbo_engine* shared, const aj_jisiso_frame* frame) {
+    float sizes[PROBES * AJ_MAX_PARTS];
+    size_t count = 0;
+    size_t modest = 0;
+    float largest = 0;
+    for (const size_t* part = shared->parts; part < shared->parts + shared->part_count; ++part) {
+        const size_t length = aj_turbo_part_length(shared->code, *part);
+        for (size_t i = 0; frame->llrs[*part] && i < PROBES; ++i) {
+            /* In runs, to touch few cache lines. */
+            const float size = fabsf(frame->llrs[*part][i / 8 * (length - 8) / 2 + i % 8]);
+            sizes[count] = size;
+            count += size > 0;
+            modest += size > 0 && size < 4;
+            largest = size > largest ? size : largest;
+        }
+    }
+    if (count && largest < 4)
+        return ldexpf(64, -ilogbf(fmaxf(largest, 1e-30F)));
+    if (4 * modest >= count)
+        return USUAL_GAIN;
+    return fminf(ldexpf(32, -ilogbf(fminf(aj_quantile(sizes, count, 0.25), 1e30F))), USUAL_GAIN);
+}
+
+static void load_rows(const max_log_engine* self, size_t part, size_t offset, size_t count,
+                      size_t stride, int16_t* steps) {
+    const float* rows[AJ_MAX_BATCH] = {NULL};
+    for (size_t lane = 0; lane < self->shared.frame_count; ++lane)
+        if (self->shared.frames[lane]->llrs[part])
+            rows[lane] = self->shared.frames[lane]->llrs[part] + offset;
+    self->kernel->load(steps, stride, rows, self->gains, count);
+}
+
+static void load(aj_turbo_engine* shared) {
+    max_log_engine* self = (max_log_engine*)shared;
+    const size_t k = shared->k;
+    for (size_t lane = 0; lane < shared->frame_count; ++lane) {
+        self->gains[lane] = gain_for(shared, shared->frames[lane]);
+        self->sure[lane] = (int16_t)fminf(ceilf(AJ_SURE_LLR * self->gains[lane]), INT16_MAX);
+    }
+    load_rows(self, 0, 0, k, 1, self->posterior);
+    for (const size_t* part = shared->parts; part < shared->parts + shared->part_count; ++part) {
+        aj_max_log_pass* pass = &self->passes[*part];
+        const aj_puncturing kept = aj_turbo_puncturing(shared->code, *part);
+        const size_t first = *part ? 0 : k;
+        const size_t count = aj_kept_parity(kept, k);
+        load_rows(self, *part, first, count, kept.stride,
+                  pass->parity + kept.first * shared->lanes);
+        load_rows(self, *part, first + count, 2 * (size_t)pass->code.memory, 1, pass->tail);
+        memset(pass->extrinsic, 0, k * shared->lanes * sizeof(int16_t));
+        pass->limit = (int16_t)(AJ_FIXED_OUTSIDE_LIMIT / aj_max(shared->part_count - 1, 1));
+    }
+}
+
+static void iterate(aj_turbo_engine* shared, bool is_first, bool is_last) {
+    (void)is_first;
+    const max_log_engine* self = (max_log_engine*)shared;
+    for (size_t turn = 0; turn < shared->part_count; ++turn) {
+        aj_max_log_pass pass = self->passes[shared->parts[turn]];
+        /* The scale guards the next decoder against overconfidence, and the last has none. */
+        if (is_last && turn + 1 == shared->part_count)
+            pass.scale = INT16_MAX;
+        self->kernel->run(&pass);
+    }
+}
+
+static uint32_t judge(aj_turbo_engine* shared) {
+    const max_log_engine* self = (max_log_engine*)shared;
+    return self->kernel->sure_lanes(self->posterior, shared->k, self->sure);
+}
+
+static void hand_over(aj_turbo_engine* shared, uint32_t lanes) {
+    const max_log_engine* self = (max_log_engine*)shared;
+    uint8_t* rows[AJ_MAX_BATCH] = {NULL};
+    for (; lanes; lanes &= lanes - 1) {
+        const size_t lane = (size_t)__builtin_ctz(lanes);
+        const aj_jisiso_frame* frame = shared->frames[lane];
+        rows[lane] = frame->bits;
+        const float unit = 1 / self->gains[lane];
+        for (size_t i = 0; frame->posterior && i < shared->k; ++i)
+            frame->posterior[i] = (float)self->posterior[i * shared->lanes + lane] * unit;
+    }
+    self->kernel->decide(self->posterior, shared->k, rows);
+}
+
+const aj_turbo_engine_kind aj_max_log_engine = {
+    sizeof(max_log_engine), setup, load, iterate, judge, hand_over};

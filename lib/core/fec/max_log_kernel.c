@@ -1,0 +1,220 @@
+#include "fec/max_log_kernel.h"
+
+#include "base/numeric.h"
+#include "base/short_vector.h"
+#include "fec/branches.h"
+
+enum {
+    UNLIKELY_STATE = -2 * (2 * AJ_FIXED_CHANNEL_LIMIT + AJ_FIXED_OUTSIDE_LIMIT),
+    PREFETCHED_STEPS = 24,
+    CACHE_LINE_FLOATS = 16,
+};
+
+V_INLINE vfloat limited(const float* row, size_t count, float gain) {
+    return v_clamp(v_zero_nan(v_load_up_to(row, count)) * gain, -AJ_FIXED_CHANNEL_LIMIT,
+                   AJ_FIXED_CHANNEL_LIMIT);
+}
+
+static void load(int16_t* steps, size_t stride, const float* const* rows, const float* gains,
+                 size_t count) {
+    for (size_t first = 0; first < count; first += SHORT_LANES) {
+        const size_t run = aj_min(SHORT_LANES, count - first);
+        const size_t low = aj_min(LANES, run);
+        vshort square[SHORT_LANES];
+        for (size_t lane = 0; lane < SHORT_LANES; ++lane) {
+            square[lane] = s_splat(0);
+            if (!rows[lane])
+                continue;
+            const float* row = rows[lane] + first;
+            /* The hardware does not follow so many streams at once. */
+            for (size_t line = 0; line < SHORT_LANES; line += CACHE_LINE_FLOATS)
+                __builtin_prefetch(row + aj_min(4 * CACHE_LINE_FLOATS + line, count - first));
+            square[lane] =
+                s_round(limited(row, low, gains[lane]), limited(row + low, run - low, gains[lane]));
+        }
+        s_transpose(square);
+        for (size_t i = 0; i < run; ++i)
+            ((vshort*)steps)[(first + i) * stride] = square[i];
+    }
+}
+
+static void decide(const int16_t* posterior, size_t k, uint8_t* const* rows) {
+    for (size_t first = 0; first < k; first += SHORT_LANES) {
+        const size_t run = aj_min(SHORT_LANES, k - first);
+        vshort square[SHORT_LANES];
+        for (size_t i = 0; i < SHORT_LANES; ++i)
+            square[i] = ((const vshort*)posterior)[first + aj_min(i, run - 1)];
+        s_transpose(square);
+        for (size_t lane = 0; lane < SHORT_LANES; ++lane) {
+            const vshort_bytes bits = __builtin_convertvector((square[lane] > 0) & 1, vshort_bytes);
+            if (rows[lane] && run == SHORT_LANES)
+                memcpy(rows[lane] + first, &bits, sizeof bits);
+            else if (rows[lane])
+                memcpy(rows[lane] + first, &bits, run);
+        }
+    }
+}
+
+static uint32_t sure_lanes(const int16_t* posterior, size_t k, const int16_t* sure) {
+    vshort least = s_splat(INT16_MAX);
+    for (const vshort* llr = (const vshort*)posterior; llr < (const vshort*)posterior + k; ++llr)
+        least = s_min(least, s_max(*llr, -*llr));
+    uint32_t lanes = 0;
+    for (size_t lane = 0; lane < SHORT_LANES; ++lane)
+        lanes |= (uint32_t)(least[lane] >= sure[lane]) << lane;
+    return lanes;
+}
+
+V_INLINE void copy(size_t states, vshort* to, const vshort* from) {
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        to[state] = from[state];
+}
+
+V_INLINE void start_in_state_zero(size_t states, vshort* metrics) {
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        metrics[state] = s_splat(state ? UNLIKELY_STATE : 0);
+}
+
+V_INLINE void renew(size_t states, const vshort* raw, bool normalizes, vshort* metrics) {
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        metrics[state] = normalizes ? raw[state] - raw[0] : raw[state];
+}
+
+V_INLINE void advance_beta(size_t states, const aj_branches* trellis, vshort input, vshort parity,
+                           bool normalizes, vshort* beta) {
+    const vshort gamma[4] = {s_splat(0), parity, input, input + parity};
+    vshort raw[AJ_MAX_STATES];
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        raw[state] = s_max(beta[state / 2] + gamma[trellis->label[state]],
+                           beta[(state + states) / 2] + gamma[trellis->label[state + states]]);
+    renew(states, raw, normalizes, beta);
+}
+
+/* Returns the step's posterior LLR, which shares its sums. */
+V_INLINE vshort advance_alpha(size_t states, const aj_branches* trellis, vshort input,
+                              vshort parity, bool normalizes, const vshort* beta, vshort* alpha) {
+    const vshort gamma[4] = {s_splat(0), parity, input, input + parity};
+    vshort raw[AJ_MAX_STATES];
+    vshort best[2] = {s_splat(INT16_MIN), s_splat(INT16_MIN)};
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state) {
+        vshort arriving[2];
+        V_UNROLL
+        for (size_t branch = 0; branch < 2; ++branch) {
+            const size_t label = trellis->label[2 * state + branch];
+            arriving[branch] = alpha[(2 * state + branch) % states] + gamma[label];
+            best[label / 2] = s_max(best[label / 2], arriving[branch] + beta[state]);
+        }
+        raw[state] = s_max(arriving[0], arriving[1]);
+    }
+    renew(states, raw, normalizes, alpha);
+    return best[1] - best[0];
+}
+
+/* The pass's arrays, where the compiler can see that stores do not move them. */
+typedef struct {
+    size_t states;
+    size_t k;
+    const uint32_t* order;
+    vshort* posterior;
+    const vshort* parity;
+    vshort* own; /* the extrinsic LLRs, but from the backward step to the forward one the inputs */
+    vshort scale;
+    vshort limit;
+} arrays;
+
+V_INLINE void step_back(const arrays* at, const aj_branches* trellis, size_t i, bool gathers,
+                        bool normalizes, vshort* stored, vshort* beta) {
+    if (gathers) {
+        __builtin_prefetch(at->posterior + at->order[i - aj_min(i, PREFETCHED_STEPS)]);
+        at->own[i] = at->posterior[at->order[i]] - at->own[i];
+    }
+    if (stored)
+        copy(at->states, stored, beta);
+    advance_beta(at->states, trellis, at->own[i], at->parity[i], normalizes, beta);
+}
+
+/* Keeps the metrics after each step, if there is a place for them. */
+V_INLINE void go_back(const arrays* at, const aj_branches* trellis, size_t first, size_t end,
+                      bool gathers, bool stores, vshort* stored, vshort* beta) {
+    size_t i = end;
+    if ((end - first) % 2) {
+        --i;
+        step_back(at, trellis, i, gathers, true, stores ? stored + (i - first) * at->states : NULL,
+                  beta);
+    }
+    for (; i > first; i -= 2) {
+        vshort* pair = stored + (i - 2 - first) * at->states;
+        step_back(at, trellis, i - 1, gathers, false, stores ? pair + at->states : NULL, beta);
+        step_back(at, trellis, i - 2, gathers, true, stores ? pair : NULL, beta);
+    }
+}
+
+V_INLINE void step_forward(const arrays* at, const aj_branches* trellis, size_t i, bool normalizes,
+                           const vshort* beta, vshort* alpha) {
+    const vshort input = at->own[i];
+    const vshort raw =
+        advance_alpha(at->states, trellis, input, at->parity[i], normalizes, beta, alpha) - input;
+    const vshort extrinsic = s_scale(s_min(s_max(raw, -at->limit), at->limit), at->scale);
+    at->own[i] = extrinsic;
+    at->posterior[at->order[i]] = input + extrinsic;
+}
+
+/* The backward metrics of a long frame would not fit the cache. So only those between windows are
+ * kept, and each window's are worked out again when the forward recursion gets there. */
+V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
+    const size_t states = (size_t)1 << code.memory;
+    const size_t k = pass->k;
+    const size_t window = pass->window;
+    const arrays at = {states,
+                       k,
+                       pass->order,
+                       (vshort*)pass->posterior,
+                       (const vshort*)pass->parity,
+                       (vshort*)pass->extrinsic,
+                       s_splat(pass->scale),
+                       s_splat(pass->limit)};
+    const vshort* tail = (const vshort*)pass->tail;
+    vshort* stored = (vshort*)pass->scratch;
+    vshort* between = stored + window * states;
+    aj_branches trellis;
+    aj_list_branches(code, &trellis);
+
+    vshort beta[AJ_MAX_STATES];
+    start_in_state_zero(states, beta);
+    for (size_t step = code.memory; step-- > 0;)
+        advance_beta(states, &trellis, tail[2 * step], tail[2 * step + 1], true, beta);
+    for (size_t number = (k - 1) / window; number > 0; --number) {
+        copy(states, between + number * states, beta);
+        go_back(&at, &trellis, number * window, aj_min((number + 1) * window, k), true, false,
+                stored, beta);
+    }
+    go_back(&at, &trellis, 0, window, true, true, stored, beta);
+
+    vshort alpha[AJ_MAX_STATES];
+    start_in_state_zero(states, alpha);
+    for (size_t first = 0; first < k; first += window) {
+        const size_t end = aj_min(first + window, k);
+        if (first) {
+            copy(states, beta, between + first / window * states);
+            go_back(&at, &trellis, first, end, false, true, stored, beta);
+        }
+        size_t i = first;
+        for (; i + 1 < end; i += 2) {
+            step_forward(&at, &trellis, i, false, stored + (i - first) * states, alpha);
+            step_forward(&at, &trellis, i + 1, true, stored + (i + 1 - first) * states, alpha);
+        }
+        if (i < end)
+            step_forward(&at, &trellis, i, true, stored + (i - first) * states, alpha);
+    }
+}
+
+static void run(const aj_max_log_pass* pass) {
+    AJ_WITH_CONSTANT_CODE(pass->code, run_code, pass);
+}
+
+AJ_DEFINE_KERNEL(aj_max_log_kernel) = {SHORT_LANES, load, run, sure_lanes, decide};

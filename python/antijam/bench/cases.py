@@ -1,0 +1,38 @@
+"""The turbo codes that are timed."""
+from __future__ import annotations
+
+import dataclasses
+
+LTE = "15/13"
+
+
+@dataclasses.dataclass(frozen=True)
+class Case:
+    code: str
+    k: int
+    interleaver: str
+    decoder: str
+    iterations: int
+    ebn0_db: float
+    max_log_scale: float = 0.75
+    has_peers: bool = True
+
+    def __str__(self) -> str:
+        return (
+            f"{self.decoder}, {self.code}, K {self.k}, {self.iterations} iterations,"
+            f" {self.ebn0_db:g} dB"
+        )
+
+
+PAPERS = Case("5/7", 512, "qpp:31,64", "log-map", 5, 1.0)
+LTE_MAX_LOG = Case(LTE, 1024, "qpp:31,64", "max-log", 6, 1.0)
+CASES = (
+    PAPERS,
+    Case(LTE, 1024, "qpp:31,64", "log-map", 6, 0.5),
+    LTE_MAX_LOG,
+    Case(LTE, 6144, "qpp:263,480", "max-log", 6, 0.7),
+    Case(LTE, 65536, "random", "max-log", 6, 0.7, has_peers=False),
+    Case(LTE, 6144, "qpp:263,480", "log-map", 6, 0.5, has_peers=False),
+    Case(LTE, 65536, "random", "log-map", 6, 0.5, has_peers=False),
+    Case("35/23", 1024, "qpp:31,64", "log-map", 6, 0.5, has_peers=False),
+)

@@ -1,0 +1,122 @@
+"""The sample rates that blocks reach in a flowgraph. Receivers read their samples from files."""
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import Any, Callable, Iterator, Optional, Sequence
+
+import numpy as np
+from gnuradio import blocks, channels, digital, gr
+
+from .. import _antijam
+from . import signals
+from .rows import OURS, REPEATS, Row
+
+SAMPLES = 1e7
+SAMPLE_BYTES = gr.sizeof_gr_complex
+STOCK_PACKET_BYTES = 96
+STOCK_SNR_DB = 25
+
+
+def _least_seconds(build: Callable[[Any], Any]) -> tuple[float, Any]:
+    """`build` fills a flowgraph, which is not timed; what it returns is passed on."""
+    timings = []
+    for _ in range(REPEATS):
+        graph = gr.top_block()
+        watched = build(graph)
+        start = time.perf_counter()
+        graph.run()
+        timings.append(time.perf_counter() - start)
+    return min(timings), watched
+
+
+def _feed(graph: Any, files: Sequence[Path], receiver: Any) -> None:
+    for antenna, path in enumerate(files):
+        graph.connect(blocks.file_source(SAMPLE_BYTES, str(path)), (receiver, antenna))
+
+
+def _rate(file: Path, seconds: float) -> float:
+    return float(file.stat().st_size / SAMPLE_BYTES / seconds / 1e6)
+
+
+def _receiver(work: str, link: signals.Link, samples: float) -> Row:
+    frames = link.frames_in(samples)
+    with signals.sample_files(link.rx_antennas) as files:
+        signals.record(link, frames, files)
+
+        def build(graph: Any) -> Any:
+            receiver = link.make_receiver(link.code, link.waveform)
+            _feed(graph, files, receiver)
+            return receiver
+
+        seconds, receiver = _least_seconds(build)
+        fer = 1 - receiver.counters()["frames_delivered"] / frames
+        return Row(work, OURS, _rate(files[0], seconds), "MS/s", frames, fer)
+
+
+def _stock_receiver(work: str, samples: float) -> Row:
+    """One antenna and uncoded QPSK, without fading."""
+    frames = max(4, round(samples / 560))
+    data = np.random.default_rng(1).integers(0, 256, frames * STOCK_PACKET_BYTES)
+    with signals.sample_files(1) as files:
+        graph = gr.top_block()
+        sink = blocks.file_sink(SAMPLE_BYTES, str(files[0]))
+        graph.connect(
+            blocks.vector_source_b(data.tolist()),
+            blocks.stream_to_tagged_stream(1, 1, STOCK_PACKET_BYTES, "packet_length"),
+            digital.ofdm_tx(bps_payload=2),
+            channels.channel_model(noise_voltage=(52 * 10 ** (-STOCK_SNR_DB / 10)) ** 0.5),
+            sink,
+        )
+        graph.run()
+        sink.close()
+        sink.do_update()
+
+        def build(graph: Any) -> Any:
+            receiver, delivered = digital.ofdm_rx(bps_payload=2), blocks.vector_sink_b()
+            _feed(graph, files, receiver)
+            graph.connect(receiver, delivered)
+            return delivered
+
+        seconds, delivered = _least_seconds(build)
+        fer = 1 - len(delivered.data()) / len(data)
+        return Row(work, "ofdm_rx", _rate(files[0], seconds), "MS/s", frames, fer)
+
+
+def _transmitter(work: str, link: signals.Link, samples: float) -> Row:
+    frames = link.frames_in(samples)
+
+    def build(graph: Any) -> None:
+        source = link.transmitter(frames)
+        for antenna in range(link.tx_antennas):
+            graph.connect((source, antenna), blocks.null_sink(SAMPLE_BYTES))
+
+    sent = frames * _antijam.describe_link(link.code, link.waveform)["cycle"]
+    return Row(work, OURS, sent / _least_seconds(build)[0] / 1e6, "MS/s")
+
+
+def _jammer(kind: str, samples: float) -> Row:
+    def build(graph: Any) -> None:
+        head = blocks.head(SAMPLE_BYTES, int(samples))
+        graph.connect(_antijam.jammer_source(kind), head, blocks.null_sink(SAMPLE_BYTES))
+
+    return Row(f"Jammer Source: {kind}", OURS, samples / _least_seconds(build)[0] / 1e6, "MS/s")
+
+
+def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
+    samples = effort * SAMPLES
+    ofdm, ffh, spatial = signals.relay_link(), signals.ffh_link(), signals.spatial_link()
+    work = f"Destination Node: {ofdm.name}, every slot full, canceller on"
+    yield _receiver(work, ofdm, samples)
+    yield _stock_receiver(work, samples / 5)
+    yield _receiver(f"{work}, J/S 20 dB", signals.relay_link(js_db=20), samples / 2)
+    yield _receiver(f"FFH-MFSK Receiver: {ffh.name}", ffh, samples)
+    yield _receiver(f"Spatial Receiver: {spatial.name}", spatial, samples / 4)
+    for block, link in (
+        ("Source Node", ofdm),
+        ("FFH-MFSK Transmitter", ffh),
+        ("Spatial Transmitter", spatial),
+    ):
+        yield _transmitter(f"{block}: {link.name}", link, samples)
+    for kind in ("barrage", "partial-band", "pulsed", "tone"):
+        yield _jammer(kind, samples)
