@@ -1,5 +1,5 @@
-/* Each *_kernel.c is compiled once per instruction set and defines one table of functions. Only the
- * turbo decoders' are also compiled for AVX-512; the others' runs are too short to gain by it. */
+/* Each *_kernel.c is compiled once per instruction set and defines one table of functions. Those
+ * that gain by AVX-512 are compiled for it too, and are chosen with AJ_WIDEST_KERNEL. */
 #ifndef AJ_BASE_DISPATCH_H
 #define AJ_BASE_DISPATCH_H
 

@@ -14,6 +14,26 @@ V_INLINE void store(aj_complex* out, size_t n, size_t count, vfloat value) {
     v_store_up_to(out + n, value, 2 * (count - n));
 }
 
+V_INLINE vfloat repeated(aj_complex value) {
+    const vfloat parts = {crealf(value), cimagf(value)};
+    return __builtin_shufflevector(parts, parts, V_SERIES(V_REMAINDER, 2));
+}
+
+/* Does `step` for whole vectors, which then need no test of their length, and once for the rest.
+ * Within it, GET and PUT reach the current vector of an array. */
+#define FOR_VECTORS(count, step)                                                                   \
+    do {                                                                                           \
+        size_t at = 0;                                                                             \
+        size_t floats = LANES;                                                                     \
+        for (; at + COMPLEX_LANES <= (count); at += COMPLEX_LANES)                                 \
+            (step);                                                                                \
+        floats = 2 * ((count)-at);                                                                 \
+        if (floats)                                                                                \
+            (step);                                                                                \
+    } while (0)
+#define GET(array) v_load_up_to((array) + at, floats)
+#define PUT(array, value) v_store_up_to((array) + at, value, floats)
+
 static void sanitize(aj_complex* out, const aj_complex* in, size_t count) {
     for (size_t n = 0; n < count; n += COMPLEX_LANES) {
         const vfloat value = load(in, n, count);
@@ -73,27 +93,25 @@ static void interpolate(aj_complex* out, const aj_complex* in, const float* taps
         interpolate_vectors(out + n, in + n, taps, tap_count, 1, 2 * (count - n));
 }
 
+V_INLINE void add_products(vfloat* real, vfloat* imaginary, vfloat value, const aj_complex* b,
+                           size_t lags, size_t floats) {
+    const vfloat turned = v_times_i(value);
+    V_UNROLL
+    for (size_t lag = 0; lag < lags; ++lag) {
+        const vfloat earlier = v_load_up_to(b - lag, floats);
+        real[lag] += value * earlier;
+        imaginary[lag] -= turned * earlier;
+    }
+}
+
 V_INLINE void correlate_lags(double complex* sums, const aj_complex* a, const aj_complex* b,
                              size_t lags, size_t count) {
     vfloat real[GROUP] = {{0}};
     vfloat imaginary[GROUP] = {{0}};
-    size_t n = 0;
-    for (; n + COMPLEX_LANES <= count; n += COMPLEX_LANES) {
-        const vfloat value = v_load(a + n);
-        const vfloat turned = v_times_i(value);
-        V_UNROLL
-        for (size_t lag = 0; lag < lags; ++lag) {
-            const vfloat earlier = v_load(b + n - lag);
-            real[lag] += value * earlier;
-            imaginary[lag] -= turned * earlier;
-        }
-    }
+    FOR_VECTORS(count, add_products(real, imaginary, GET(a), b + at, lags, floats));
     V_UNROLL
-    for (size_t lag = 0; lag < lags; ++lag) {
+    for (size_t lag = 0; lag < lags; ++lag)
         sums[lag] += aj_complex_of(v_sum(real[lag]), v_sum(imaginary[lag]));
-        for (size_t rest = n; rest < count; ++rest)
-            sums[lag] += a[rest] * conjf(*(b + rest - lag));
-    }
 }
 
 static void correlate(double complex* sums, const aj_complex* a, const aj_complex* b,
@@ -115,44 +133,47 @@ static void correlate(double complex* sums, const aj_complex* a, const aj_comple
 static void rotate(aj_complex* out, const aj_complex* in, double complex first, double complex step,
                    size_t count) {
     enum { RUN = 16 };
-    aj_complex ramp[RUN];
-    double complex stride = 1;
-    for (size_t i = 0; i < RUN; ++i) {
-        ramp[i] = (aj_complex)stride;
-        stride *= step;
+    /* Lane i is step^i: the product of the powers that the bits of i stand for. */
+    const vint index = (vint){V_SERIES(V_PART, 0)} >> 1;
+    vfloat ramp[RUN / COMPLEX_LANES] = {repeated(1)};
+    V_UNROLL
+    for (size_t bit = 1; bit < RUN; bit *= 2, step *= step) {
+        const vfloat power = repeated((aj_complex)step);
+        if (bit < COMPLEX_LANES)
+            ramp[0] = v_select((index & (int32_t)bit) != 0, v_multiply(power, ramp[0]), ramp[0]);
+        for (size_t i = 0; i < bit / COMPLEX_LANES; ++i)
+            ramp[bit / COMPLEX_LANES + i] = v_multiply(power, ramp[i]);
     }
-    for (size_t start = 0; start < count; start += RUN) {
-        const float real = (float)creal(first);
-        const float imaginary = (float)cimag(first);
-        for (size_t n = start; n < aj_min(start + RUN, count); n += COMPLEX_LANES) {
-            const vfloat turned = v_multiply(v_load(ramp + n - start), load(in, n, count));
-            store(out, n, count, turned * real + v_times_i(turned) * imaginary);
+    for (size_t start = 0; start < count; start += RUN, first *= step) {
+        const vfloat turn = repeated((aj_complex)first);
+        V_UNROLL
+        for (size_t i = 0; i < RUN / COMPLEX_LANES; ++i) {
+            const size_t n = start + i * COMPLEX_LANES;
+            if (n < count)
+                store(out, n, count, v_multiply(v_multiply(turn, ramp[i]), load(in, n, count)));
         }
-        first *= stride;
     }
 }
 
 static void scale(aj_complex* out, const aj_complex* in, float factor, size_t count) {
-    for (size_t n = 0; n < count; n += COMPLEX_LANES)
-        store(out, n, count, load(in, n, count) * factor);
+    FOR_VECTORS(count, PUT(out, GET(in) * factor));
+}
+
+static void conjugate(aj_complex* out, const aj_complex* in, float factor, size_t count) {
+    FOR_VECTORS(count, PUT(out, v_conjugate(GET(in)) * factor));
 }
 
 static void scale_add(aj_complex* out, const aj_complex* in, float factor, size_t count) {
-    for (size_t n = 0; n < count; n += COMPLEX_LANES)
-        store(out, n, count, load(out, n, count) + load(in, n, count) * factor);
+    FOR_VECTORS(count, PUT(out, GET(out) + GET(in) * factor));
 }
 
 static void multiply_add(aj_complex* out, const aj_complex* a, const aj_complex* b, size_t count) {
-    for (size_t n = 0; n < count; n += COMPLEX_LANES)
-        store(out, n, count,
-              load(out, n, count) + v_multiply(load(a, n, count), load(b, n, count)));
+    FOR_VECTORS(count, PUT(out, GET(out) + v_multiply(GET(a), GET(b))));
 }
 
 static void conjugate_multiply_add(aj_complex* out, const aj_complex* a, const aj_complex* b,
                                    size_t count) {
-    for (size_t n = 0; n < count; n += COMPLEX_LANES)
-        store(out, n, count,
-              load(out, n, count) + v_conjugate_multiply(load(a, n, count), load(b, n, count)));
+    FOR_VECTORS(count, PUT(out, GET(out) + v_conjugate_multiply(GET(a), GET(b))));
 }
 
 static void power_add(float* restrict out, const aj_complex* restrict in, float factor,
@@ -162,18 +183,21 @@ static void power_add(float* restrict out, const aj_complex* restrict in, float 
         out[n] += factor * (parts[2 * n] * parts[2 * n] + parts[2 * n + 1] * parts[2 * n + 1]);
 }
 
-static float energy(const aj_complex* in, size_t count) {
+V_INLINE float energy(const aj_complex* in, size_t count) {
     vfloat sum = {0};
-    for (size_t n = 0; n < count; n += COMPLEX_LANES) {
-        const vfloat value = load(in, n, count);
-        sum += value * value;
-    }
+    FOR_VECTORS(count, sum += GET(in) * GET(in));
     return v_sum(sum);
+}
+
+static void energies(float* out, const aj_complex* in, size_t run, size_t runs) {
+    for (size_t i = 0; i < runs; ++i)
+        out[i] = energy(in + i * run, run);
 }
 
 AJ_DEFINE_KERNEL(aj_samples_kernel) = {
     sanitize,  filter_add,   interpolate,
     correlate, rotate,       scale,
     scale_add, multiply_add, conjugate_multiply_add,
-    power_add, energy,
+    power_add, energy,       energies,
+    conjugate,
 };

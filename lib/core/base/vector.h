@@ -38,13 +38,16 @@
 #endif
 
 /* Patterns for shuffles. */
+#define V_FROM(i, first) ((i) + (first))
+#define V_ACROSS(i, distance) ((i) ^ (distance) % LANES)
+#define V_REMAINDER(i, period) ((i) % (period))
 #define V_EVERY_SECOND(i, first) (2 * (i) + (first))
 #define V_PART(i, part) ((i) / 2 * 2 + (part))
-#define V_OTHER_PART(i, unused) ((i) ^ 1)
 #define V_ZIP(i, first) ((first) + (i) / 2 + (i) % 2 * LANES)
 
 #define V_INLINE static inline __attribute__((always_inline))
 #define V_UNROLL _Pragma("GCC unroll 16")
+#define V_UNROLL_BY_FOUR _Pragma("GCC unroll 4")
 
 typedef float vfloat __attribute__((vector_size(4 * LANES)));
 typedef int32_t vint __attribute__((vector_size(4 * LANES)));
@@ -68,9 +71,15 @@ V_INLINE void v_store(void* to, vfloat value) {
 V_INLINE vfloat v_load_up_to(const void* from, size_t floats) {
     if (__builtin_expect(floats >= LANES, 1))
         return v_load(from);
+#if defined(AJ_BUILDING_AVX512)
+    return _mm512_maskz_loadu_ps((__mmask16)((1U << floats) - 1), from);
+#elif defined(AJ_BUILDING_AVX2)
+    return _mm256_maskload_ps(from, (__m256i)((vint){V_SERIES(V_FROM, 0)} < (int32_t)floats));
+#else
     float part[LANES] = {0};
     memcpy(part, from, floats * sizeof(float));
     return v_load(part);
+#endif
 }
 
 V_INLINE void v_store_up_to(void* to, vfloat value, size_t floats) {
@@ -78,9 +87,13 @@ V_INLINE void v_store_up_to(void* to, vfloat value, size_t floats) {
         v_store(to, value);
         return;
     }
+#if defined(AJ_BUILDING_AVX512)
+    _mm512_mask_storeu_ps(to, (__mmask16)((1U << floats) - 1), value);
+#else
     float part[LANES];
     v_store(part, value);
     memcpy(to, part, floats * sizeof(float));
+#endif
 }
 
 V_INLINE vfloat v_select(vint mask, vfloat when_set, vfloat otherwise) {
@@ -141,10 +154,12 @@ V_INLINE vfloat v_zero_nan(vfloat value) {
 }
 
 V_INLINE float v_sum(vfloat value) {
-    float sum = 0;
-    for (size_t lane = 0; lane < LANES; ++lane)
-        sum += value[lane];
-    return sum;
+    if (LANES > 8)
+        value += __builtin_shufflevector(value, value, V_SERIES(V_ACROSS, 8));
+    if (LANES > 4)
+        value += __builtin_shufflevector(value, value, V_SERIES(V_ACROSS, 4));
+    value += __builtin_shufflevector(value, value, V_SERIES(V_ACROSS, 2));
+    return value[0] + value[1];
 }
 
 V_INLINE void v_transpose(vfloat square[LANES]) {
@@ -215,7 +230,7 @@ V_INLINE vfloat v_log(vfloat x) {
 #define COMPLEX_LANES (LANES / 2)
 
 V_INLINE vfloat v_swap_parts(vfloat z) {
-    return __builtin_shufflevector(z, z, V_SERIES(V_OTHER_PART, 0));
+    return __builtin_shufflevector(z, z, V_SERIES(V_ACROSS, 1));
 }
 
 V_INLINE vfloat v_real_parts(vfloat z) {
@@ -232,7 +247,7 @@ V_INLINE vfloat v_even_lanes(vfloat low, vfloat high) {
 }
 
 V_INLINE vfloat v_conjugate(vfloat z) {
-    const vuint odd_lanes = (vuint){V_SERIES(V_OTHER_PART, 0)} << 31 ^ 1U << 31;
+    const vuint odd_lanes = (vuint){V_SERIES(V_FROM, 0)} << 31;
     return (vfloat)((vuint)z ^ odd_lanes);
 }
 

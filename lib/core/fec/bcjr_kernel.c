@@ -1,6 +1,7 @@
 /* Each function is written once; `exact` is a constant that picks Log-MAP or max-log. */
 #include "fec/bcjr_kernel.h"
 
+#include "base/numeric.h"
 #include "fec/branches.h"
 
 /* A branch multiplies systematic, extrinsic and parity ratios: e^80 at most, which a float holds.
@@ -155,17 +156,73 @@ V_INLINE void keep(size_t states, vfloat* to, const vfloat* metrics) {
         to[state] = metrics[state];
 }
 
-/* Each recursion is one long chain of dependent operations, so the two run side by side: toward
- * the middle while storing their metrics, then onward using what the other has stored. */
+/* The pass's arrays, where the compiler can see that stores do not move them. */
+typedef struct {
+    size_t states;
+    size_t k;
+    const uint32_t* order;
+    const vfloat* prior;
+    const vfloat* parity;
+    vfloat* extrinsic;
+    vfloat* stored; /* alpha and beta for each step of one window */
+} arrays;
+
+V_INLINE void step(bool exact, bool forward, const arrays* at, const aj_branches* trellis, size_t i,
+                   vfloat* metrics) {
+    advance(exact, forward, at->states, trellis, at->prior[at->order[i]], at->parity[i], metrics);
+}
+
+/* Steps `first` to `end` from both ends of the frame, toward the middle. */
+V_INLINE void approach(bool exact, const arrays* at, const aj_branches* trellis, size_t first,
+                       size_t end, vfloat* alpha, vfloat* beta) {
+    vfloat* stored = at->stored;
+    for (size_t i = first; i < end; ++i, stored += 2 * at->states) {
+        keep(at->states, stored, alpha);
+        step(exact, true, at, trellis, i, alpha);
+        keep(at->states, stored + at->states, beta);
+        step(exact, false, at, trellis, at->k - 1 - i, beta);
+    }
+}
+
+/* The same steps outward, each recursion with what the other has stored. */
+V_INLINE void depart(bool exact, const arrays* at, const aj_branches* trellis, size_t first,
+                     size_t end, vfloat* alpha, vfloat* beta) {
+    const size_t states = at->states;
+    for (size_t down = end; down-- > first;) {
+        const vfloat* stored = at->stored + (down - first) * 2 * states;
+        const size_t up = at->k - 1 - down;
+        at->extrinsic[at->order[up]] =
+            extrinsic_of(exact, states, trellis, alpha, stored + states, at->parity[up]);
+        step(exact, true, at, trellis, up, alpha);
+        at->extrinsic[at->order[down]] =
+            extrinsic_of(exact, states, trellis, stored, beta, at->parity[down]);
+        step(exact, false, at, trellis, down, beta);
+    }
+}
+
+/* A long frame's bits lie all over memory. */
+V_INLINE void prefetch(const arrays* at, const vfloat* by_bit, size_t first, size_t end) {
+    for (size_t i = first; i < end; ++i) {
+        __builtin_prefetch(by_bit + at->order[i]);
+        __builtin_prefetch(by_bit + at->order[at->k - 1 - i]);
+    }
+}
+
+/* Each recursion is one long chain of dependent operations, so the two run side by side. Of a long
+ * frame only the metrics between windows are kept, and a window's are worked out again. */
 V_INLINE void run_code(aj_rsc code, bool exact, const aj_bcjr_pass* pass) {
     const size_t states = (size_t)1 << code.memory;
-    const size_t k = pass->k;
-    const uint32_t* order = pass->order;
-    const vfloat* prior = (const vfloat*)pass->prior;
-    const vfloat* parity = (const vfloat*)pass->parity;
+    const size_t half = pass->k / 2;
+    const size_t window = aj_bcjr_window(code.memory, pass->k);
+    const arrays at = {states,
+                       pass->k,
+                       pass->order,
+                       (const vfloat*)pass->prior,
+                       (const vfloat*)pass->parity,
+                       (vfloat*)pass->extrinsic,
+                       (vfloat*)pass->scratch};
     const vfloat* tail = (const vfloat*)pass->tail;
-    vfloat* extrinsic = (vfloat*)pass->extrinsic;
-    vfloat* stored = (vfloat*)pass->scratch;
+    vfloat* between = at.stored + 2 * states * window;
     aj_branches trellis;
     aj_list_branches(code, &trellis);
 
@@ -173,29 +230,34 @@ V_INLINE void run_code(aj_rsc code, bool exact, const aj_bcjr_pass* pass) {
     vfloat beta[AJ_MAX_STATES];
     start_in_state_zero(exact, states, alpha);
     start_in_state_zero(exact, states, beta);
-    for (size_t step = code.memory; step-- > 0;)
-        advance(exact, false, states, &trellis, tail[2 * step], tail[2 * step + 1], beta);
+    for (size_t i = code.memory; i-- > 0;)
+        advance(exact, false, states, &trellis, tail[2 * i], tail[2 * i + 1], beta);
 
-    for (size_t up = 0, down = k - 1; up < k / 2; ++up, --down) {
-        keep(states, stored + up * states, alpha);
-        advance(exact, true, states, &trellis, prior[order[up]], parity[up], alpha);
-        keep(states, stored + down * states, beta);
-        advance(exact, false, states, &trellis, prior[order[down]], parity[down], beta);
+    size_t first = 0;
+    for (; first < half; first += window, between += 2 * states) {
+        keep(states, between, alpha);
+        keep(states, between + states, beta);
+        prefetch(&at, at.prior, first + window, aj_min(first + 2 * window, half));
+        approach(exact, &at, &trellis, first, aj_min(first + window, half), alpha, beta);
     }
-    if (k % 2) {
-        keep(states, stored + k / 2 * states, alpha);
-        advance(exact, true, states, &trellis, prior[order[k / 2]], parity[k / 2], alpha);
-        extrinsic[order[k / 2]] =
-            extrinsic_of(exact, states, &trellis, stored + k / 2 * states, beta, parity[k / 2]);
-        advance(exact, false, states, &trellis, prior[order[k / 2]], parity[k / 2], beta);
+    if (pass->k % 2) {
+        at.extrinsic[at.order[half]] =
+            extrinsic_of(exact, states, &trellis, alpha, beta, at.parity[half]);
+        step(exact, true, &at, &trellis, half, alpha);
+        step(exact, false, &at, &trellis, half, beta);
     }
-    for (size_t up = k - k / 2, down = k / 2 - 1; up < k; ++up, --down) {
-        extrinsic[order[up]] =
-            extrinsic_of(exact, states, &trellis, alpha, stored + up * states, parity[up]);
-        advance(exact, true, states, &trellis, prior[order[up]], parity[up], alpha);
-        extrinsic[order[down]] =
-            extrinsic_of(exact, states, &trellis, stored + down * states, beta, parity[down]);
-        advance(exact, false, states, &trellis, prior[order[down]], parity[down], beta);
+    for (size_t end = half; end > 0; end = first) {
+        first -= window;
+        between -= 2 * states;
+        if (end < half) {
+            vfloat earlier[2][AJ_MAX_STATES];
+            keep(states, earlier[0], between);
+            keep(states, earlier[1], between + states);
+            prefetch(&at, at.extrinsic, first, end);
+            approach(exact, &at, &trellis, first, end, earlier[0], earlier[1]);
+        }
+        prefetch(&at, at.prior, first - aj_min(first, window), first);
+        depart(exact, &at, &trellis, first, end, alpha, beta);
     }
 }
 

@@ -1,13 +1,8 @@
 #include "fec/lanes.h"
 
-/* Beyond this, the widest vectors only push the metrics out of the cache. */
-enum { MOST_WIDE_STEPS = 1 << 17 };
-
-aj_status aj_lanes_init(aj_lanes* lanes, aj_algorithm algorithm, unsigned memory, size_t k) {
+aj_status aj_lanes_init(aj_lanes* lanes, aj_algorithm algorithm) {
     AJ_TRY(aj_check_range("algorithm", algorithm, AJ_LOG_MAP, AJ_MAX_LOG));
-    const aj_bcjr_kernel* kernel = aj_bcjr_scratch_steps(memory, k) <= MOST_WIDE_STEPS
-                                       ? AJ_WIDEST_KERNEL(aj_bcjr_kernel)
-                                       : AJ_KERNEL(aj_bcjr_kernel);
+    const aj_bcjr_kernel* kernel = AJ_WIDEST_KERNEL(aj_bcjr_kernel);
     *lanes = (aj_lanes){kernel->lanes, &kernel->algorithms[algorithm]};
     return AJ_OK;
 }

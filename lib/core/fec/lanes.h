@@ -24,7 +24,7 @@ typedef struct {
     float* tail;
 } aj_constituent;
 
-aj_status aj_lanes_init(aj_lanes* lanes, aj_algorithm algorithm, unsigned memory, size_t k);
+aj_status aj_lanes_init(aj_lanes* lanes, aj_algorithm algorithm);
 float* aj_lanes_take(const aj_lanes* lanes, aj_pool* pool, size_t steps);
 
 /* Loads `count` LLRs and moves the rows on past them. */

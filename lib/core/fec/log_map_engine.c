@@ -14,7 +14,7 @@ static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_c
     log_map_engine* self = (log_map_engine*)shared;
     const aj_turbo* code = shared->code;
     const size_t k = shared->k;
-    AJ_TRY(aj_lanes_init(&self->lanes, config->algorithm, aj_turbo_most_memory(code), k));
+    AJ_TRY(aj_lanes_init(&self->lanes, config->algorithm));
     shared->lanes = self->lanes.count;
     self->systematic = aj_lanes_take(&self->lanes, pool, k);
     self->prior = aj_lanes_take(&self->lanes, pool, k);

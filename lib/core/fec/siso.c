@@ -20,7 +20,7 @@ aj_status aj_algorithm_parse(const char* text, aj_algorithm* algorithm) {
 static aj_status setup(aj_siso* self, const aj_rsc* code, int k, aj_algorithm algorithm) {
     AJ_TRY(aj_rsc_check(code));
     AJ_TRY(aj_check_range("k", k, AJ_MIN_K, AJ_MAX_K));
-    AJ_TRY(aj_lanes_init(&self->lanes, algorithm, code->memory, (size_t)k));
+    AJ_TRY(aj_lanes_init(&self->lanes, algorithm));
     const size_t steps = (size_t)k;
     uint32_t* identity = AJ_TAKE(&self->pool, uint32_t, steps);
     self->known = aj_lanes_take(&self->lanes, &self->pool, steps);

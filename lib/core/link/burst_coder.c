@@ -1,5 +1,6 @@
 #include "link/burst_coder.h"
 
+#include "base/vector.h"
 #include "fec/permutation.h"
 #include "ofdm/layout.h"
 
@@ -39,6 +40,8 @@ aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_lin
     };
     const size_t padded = coder->symbol_count * coder->bits_per_symbol;
     coder->permutation = AJ_TAKE(pool, uint32_t, coder->coded_bits);
+    coder->places = AJ_TAKE(pool, uint32_t, coder->coded_bits);
+    coder->signs = AJ_TAKE(pool, float, coder->coded_bits);
     coder->scrambling = AJ_TAKE(pool, uint8_t, padded);
     coder->coded = AJ_TAKE(pool, uint8_t, coder->coded_bits);
     coder->sent = AJ_TAKE(pool, uint8_t, padded);
@@ -51,6 +54,10 @@ aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_lin
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = 0; i < padded; ++i)
         coder->sent[i] = coder->scrambling[i] = aj_scrambler_next(&scrambler);
+    for (size_t i = 0; i < coder->coded_bits; ++i) {
+        coder->places[coder->permutation[i]] = (uint32_t)i;
+        coder->signs[coder->permutation[i]] = coder->scrambling[i] ? -1 : 1;
+    }
     return AJ_OK;
 }
 
@@ -60,8 +67,11 @@ const uint8_t* aj_burst_bits(aj_burst_coder* coder, const uint8_t* bits) {
     for (size_t part = self.first_part; part < self.end_part; ++part)
         aj_turbo_encode_part(self.code, part, bits,
                              self.coded + length_of_parts(self.code, self.first_part, part));
+    V_UNROLL_BY_FOUR
     for (size_t i = 0; i < self.coded_bits; ++i)
-        self.sent[i] = self.coded[self.permutation[i]] ^ self.scrambling[i];
+        self.sent[i] = self.coded[self.permutation[i]];
+    for (size_t i = 0; i < self.coded_bits; ++i)
+        self.sent[i] ^= self.scrambling[i];
     return self.sent;
 }
 
@@ -69,12 +79,20 @@ void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* sym
     aj_map(coder->modulation, aj_burst_bits(coder, bits), coder->symbol_count, symbols);
 }
 
+#define SENT_LLR(lane, place) sent_llrs[(place)[lane]]
+
 void aj_burst_restore(const aj_burst_coder* coder, const float* sent_llrs, float* codeword,
                       const float** parts) {
-    static const float signs[] = {1, -1};
     float* llrs = codeword + length_of_parts(coder->code, 0, coder->first_part);
-    for (size_t i = 0; i < coder->coded_bits; ++i)
-        llrs[coder->permutation[i]] = sent_llrs[i] * signs[coder->scrambling[i]];
+    const aj_burst_coder self = *coder;
+    size_t i = 0;
+    for (; i + LANES <= self.coded_bits; i += LANES) {
+        const uint32_t* place = self.places + i;
+        const vfloat sent = {V_SERIES(SENT_LLR, place)};
+        v_store(llrs + i, sent * v_load(self.signs + i));
+    }
+    for (; i < self.coded_bits; ++i)
+        llrs[i] = sent_llrs[self.places[i]] * self.signs[i];
     for (size_t part = coder->first_part; part < coder->end_part; ++part)
         parts[part] = codeword + length_of_parts(coder->code, 0, part);
 }

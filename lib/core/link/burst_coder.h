@@ -18,6 +18,8 @@ typedef struct {
     size_t symbol_count;
     uint32_t* permutation;
     uint8_t* scrambling;
+    uint32_t* places; /* by coded bit: where it is sent, */
+    float* signs;     /* and what the scrambler does to its LLR */
     uint8_t* coded;
     uint8_t* sent;
     float* llrs;

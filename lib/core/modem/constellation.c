@@ -1,5 +1,6 @@
 #include "base/error.h"
 #include "base/numeric.h"
+#include "base/vector.h"
 #include "modem/axes.h"
 #include "modem/modem_kernel.h"
 
@@ -11,13 +12,19 @@ aj_status aj_modulation_parse(const char* text, aj_modulation* modulation) {
     return AJ_OK;
 }
 
+V_INLINE void look_up(const aj_complex* points, unsigned width, const uint8_t* bits, size_t count,
+                      aj_complex* symbols) {
+    V_UNROLL_BY_FOUR
+    for (size_t n = 0; n < count; ++n) {
+        unsigned label = 0;
+        for (unsigned bit = 0; bit < width; ++bit)
+            label = label << 1 | (bits[n * width + bit] & 1);
+        memcpy(symbols + n, points + label, sizeof *symbols);
+    }
+}
+
 void aj_map(aj_modulation modulation, const uint8_t* bits, size_t symbol_count,
             aj_complex* symbols) {
-    if (modulation == AJ_BPSK) {
-        for (size_t n = 0; n < symbol_count; ++n)
-            symbols[n] = aj_complex_of((float)(2 * (bits[n] & 1) - 1), 0);
-        return;
-    }
     float amplitudes[2][AJ_MAX_LEVELS] = {{0}};
     for (unsigned axis = 0; axis < 2; ++axis) {
         const unsigned axis_bits = aj_axis_bits(modulation, axis);
@@ -26,13 +33,14 @@ void aj_map(aj_modulation modulation, const uint8_t* bits, size_t symbol_count,
                 aj_half_spacing(modulation) * aj_level(axis_bits, level);
     }
     const unsigned low_bits = aj_axis_bits(modulation, 1);
-    for (size_t n = 0; n < symbol_count; ++n) {
-        unsigned label = 0;
-        for (unsigned bit = 0; bit < modulation; ++bit)
-            label = label << 1 | (*bits++ & 1);
-        symbols[n] = aj_complex_of(amplitudes[0][label >> low_bits],
-                                   amplitudes[1][label & ((1U << low_bits) - 1)]);
-    }
+    aj_complex points[1 << AJ_64QAM];
+    for (unsigned label = 0; label < 1U << modulation; ++label)
+        points[label] = aj_complex_of(amplitudes[0][label >> low_bits],
+                                      amplitudes[1][label & ((1U << low_bits) - 1)]);
+    V_UNROLL
+    for (aj_modulation constant = AJ_BPSK; constant <= AJ_64QAM; ++constant)
+        if (modulation == constant)
+            look_up(points, constant, bits, symbol_count, symbols);
 }
 
 void aj_demap(aj_modulation modulation, aj_algorithm algorithm, const aj_complex* symbols,

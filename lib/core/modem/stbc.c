@@ -1,4 +1,4 @@
-#include "base/numeric.h"
+#include "base/samples_kernel.h"
 #include "modem/modem_kernel.h"
 
 #include <string.h>
@@ -10,9 +10,7 @@ void aj_stbc_encode(const aj_complex* symbols, size_t carriers, size_t tx_antenn
         memcpy(sent, from, carriers * sizeof *sent);
         return;
     }
-    const float sign = antenna ? 1 : -1;
-    for (size_t n = 0; n < carriers; ++n)
-        sent[n] = aj_complex_of(sign * crealf(from[n]), -sign * cimagf(from[n]));
+    aj_samples()->conjugate(sent, from, antenna ? 1 : -1, carriers);
 }
 
 void aj_stbc_combine(const aj_stbc_pair* pair, aj_complex* symbols, float* snr) {

@@ -11,11 +11,11 @@ enum { NEIGHBOURHOOD_RUNS = 512, PROBES = 61 };
 static const float OVER_LOWER_QUARTILE = 8;
 
 static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run) {
-    float energies[NEIGHBOURHOOD_RUNS] = {0};
+    float energies[NEIGHBOURHOOD_RUNS];
+    aj_samples()->energies(energies, samples, run, runs);
     float least = INFINITY;
     float most = 0;
     for (size_t i = 0; i < runs; ++i) {
-        energies[i] = aj_samples()->energy(samples + i * run, run);
         least = energies[i] < least ? energies[i] : least;
         most = energies[i] <= most ? most : energies[i];
     }

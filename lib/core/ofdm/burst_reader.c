@@ -69,19 +69,19 @@ static bool filter(aj_burst_reader* self, const aj_stretch* stretch, size_t choi
     return true;
 }
 
-aj_complex* const* aj_burst_reader_whiten(aj_burst_reader* reader, const aj_complex* const* samples,
-                                          size_t count) {
+const aj_complex* const* aj_burst_reader_whiten(aj_burst_reader* reader,
+                                                const aj_complex* const* samples, size_t count) {
     const aj_stretch stretch = {samples, reader->filtered, count, 0};
     double benefit = 0;
     if (!filter(reader, &stretch, 1, &benefit)) {
         filter(reader, &stretch, 0, &benefit);
-        return reader->filtered;
+    } else if (benefit > 1.5) {
+        /* Only a strong jammer can leave enough behind to hide a preamble. */
+        const aj_whitening shorter = reader->whitener.filter;
+        if (!filter(reader, &stretch, 2, &benefit))
+            aj_whitening_apply(&shorter, samples, count, reader->filtered);
     }
-    /* Only a strong jammer can leave enough behind to hide a preamble. */
-    const aj_whitening shorter = reader->whitener.filter;
-    if (benefit > 1.5 && !filter(reader, &stretch, 2, &benefit))
-        aj_whitening_apply(&shorter, samples, count, reader->filtered);
-    return reader->filtered;
+    return (const aj_complex* const*)reader->filtered;
 }
 
 static aj_header_verdict decode_header(aj_burst_reader* self, double cfo, aj_header* header) {
@@ -221,6 +221,11 @@ static void try_filtered(aj_burst_reader* self, payload_choice* best) {
     best->spare = 1 - best->spare;
 }
 
+/* With nothing but white noise beside the signal, a canceller has nothing to take out. */
+static bool is_clear(const aj_equalizer* equalizer) {
+    return equalizer->noise.is_white && !equalizer->grid.has_pulses;
+}
+
 void aj_burst_reader_payload(aj_burst_reader* reader, const aj_complex* const* samples,
                              aj_ofdm_burst* burst) {
     const aj_stretch stretch =
@@ -233,6 +238,9 @@ void aj_burst_reader_payload(aj_burst_reader* reader, const aj_complex* const* s
         const size_t choice = (first + turn) % AJ_FILTER_CHOICES;
         if ((choice > 0 || benefit < CERTAIN_BENEFIT) && filter(reader, &stretch, choice, &benefit))
             try_filtered(reader, &best);
+        reader->was_clear = first + turn == 0 && is_clear(&reader->equalizer);
+        if (reader->was_clear)
+            return;
     }
     /* A jammer weaker than the signal does not show in js_db, but still limits dense
      * constellations. */

@@ -23,6 +23,7 @@ typedef struct {
     aj_whitener whitener;
     aj_complex* filtered[AJ_MAX_RX_ANTENNAS];
     aj_equalizer equalizer;
+    bool was_clear; /* of jamming, in the last payload */
     size_t header_choice;
     aj_alignment header_alignment;
     aj_complex* symbols[2]; /* the best so far, and the one being tried */
@@ -37,8 +38,8 @@ void aj_burst_reader_release(aj_burst_reader* reader);
 size_t aj_burst_reader_margin(const aj_burst_reader* reader, size_t count);
 
 /* The samples for the detector: as white as the cancellers can make them. */
-aj_complex* const* aj_burst_reader_whiten(aj_burst_reader* reader, const aj_complex* const* samples,
-                                          size_t count);
+const aj_complex* const* aj_burst_reader_whiten(aj_burst_reader* reader,
+                                                const aj_complex* const* samples, size_t count);
 
 aj_header_verdict aj_burst_reader_header(aj_burst_reader* reader, const aj_complex* const* samples,
                                          double cfo, aj_header* header);

@@ -1,6 +1,5 @@
 #include "ofdm/delay_profile.h"
 
-#include "base/cholesky.h"
 #include "base/samples_kernel.h"
 
 #include <string.h>
@@ -18,9 +17,9 @@ aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const 
     profile->antenna_power = AJ_TAKE(pool, float, size);
     profile->overlap = AJ_TAKE(pool, double, size);
     profile->delays = AJ_TAKE(pool, size_t, size);
-    profile->taps = AJ_TAKE(pool, double complex, most);
+    profile->taps = AJ_TAKE(pool, aj_quad, most);
     for (size_t rx = 0; rx < antennas; ++rx)
-        profile->factors[rx] = AJ_TAKE(pool, double complex, most* most);
+        profile->factors[rx] = AJ_TAKE(pool, double, most* aj_symmetric_stride(most));
     AJ_TRY(aj_fft_init(&profile->to_taps, pool, size, AJ_FFT_INVERSE));
     AJ_TRY(aj_fft_init(&profile->to_carriers, pool, size, AJ_FFT_FORWARD));
     for (size_t gap = 0; gap < size; ++gap)
@@ -128,21 +127,22 @@ static void choose_delays(aj_delay_profile* self, size_t margin) {
 void aj_delay_profile_design(aj_delay_profile* profile, size_t margin) {
     choose_delays(profile, margin);
     const size_t count = profile->delay_count;
+    const size_t stride = aj_symmetric_stride(count);
     const size_t* delays = profile->delays;
     const double occupancy = (double)profile->layout.carriers / (double)profile->layout.fft_size;
     for (size_t rx = 0; rx < profile->antennas; ++rx) {
-        double complex* matrix = profile->factors[rx];
+        double* matrix = memset(profile->factors[rx], 0, count * stride * sizeof(double));
         profile->kept_dimensions[rx] = 0;
         for (size_t row = 0; row < count; ++row) {
-            for (size_t column = 0; column < row; ++column)
-                matrix[row * count + column] =
+            for (size_t column = row + 1; column < count; ++column)
+                matrix[row * stride + column] =
                     profile->overlap[aj_max(delays[row], delays[column]) -
                                      aj_min(delays[row], delays[column])];
             const double snr = smoothed_snr(profile, delays[row]) * profile->share[rx];
-            matrix[row * (count + 1)] = 1 + 1e-9 + 1 / snr;
+            matrix[row * (stride + 1)] = 1 + 1e-9 + 1 / snr;
             profile->kept_dimensions[rx] += occupancy * pow(snr / (1 + snr), 2);
         }
-        if (!aj_cholesky(matrix, count))
+        if (!AJ_KERNEL(aj_symmetric_kernel)->factorize(matrix, count))
             profile->delay_count = 0;
     }
 }
@@ -151,15 +151,22 @@ void aj_delay_profile_denoise(aj_delay_profile* profile, const aj_complex* gains
                               aj_complex* clean) {
     const aj_layout* layout = &profile->layout;
     const size_t count = profile->delay_count;
+    double complex* taps = (double complex*)profile->taps;
     memset(profile->to_carriers.in, 0, layout->fft_size * sizeof(aj_complex));
-    for (size_t path = 0; path < profile->antennas * layout->tx_antennas; ++path) {
-        const aj_complex* matched = taps_of(profile, gains + path * layout->carriers);
-        for (size_t i = 0; i < count; ++i)
-            profile->taps[i] = matched[profile->delays[i]] * (1 / (double)layout->carriers);
-        aj_cholesky_solve(profile->factors[path / layout->tx_antennas], count, profile->taps);
-        for (size_t i = 0; i < count; ++i)
-            profile->to_carriers.in[profile->delays[i]] = (aj_complex)profile->taps[i];
-        aj_fft_run(&profile->to_carriers);
-        aj_pick_carriers(layout, profile->to_carriers.out, clean + path * layout->carriers);
+    for (size_t rx = 0; rx < profile->antennas; ++rx) {
+        const size_t first = rx * layout->tx_antennas * layout->carriers;
+        for (size_t tx = 0; tx < layout->tx_antennas; ++tx) {
+            const aj_complex* matched = taps_of(profile, gains + first + tx * layout->carriers);
+            for (size_t i = 0; i < count; ++i)
+                taps[2 * i + tx] = matched[profile->delays[i]] * (1 / (double)layout->carriers);
+        }
+        AJ_KERNEL(aj_symmetric_kernel)->solve(profile->factors[rx], count, profile->taps);
+        for (size_t tx = 0; tx < layout->tx_antennas; ++tx) {
+            for (size_t i = 0; i < count; ++i)
+                profile->to_carriers.in[profile->delays[i]] = (aj_complex)taps[2 * i + tx];
+            aj_fft_run(&profile->to_carriers);
+            aj_pick_carriers(layout, profile->to_carriers.out,
+                             clean + first + tx * layout->carriers);
+        }
     }
 }

@@ -3,6 +3,7 @@
 #ifndef AJ_OFDM_DELAY_PROFILE_H
 #define AJ_OFDM_DELAY_PROFILE_H
 
+#include "base/symmetric_kernel.h"
 #include "ofdm/pilots.h"
 
 /* A delay between two samples spreads over this many more on each side. */
@@ -19,8 +20,8 @@ typedef struct {
     double* overlap;                 /* between taps so many samples apart, on the used carriers */
     size_t* delays;                  /* those that the filter keeps */
     size_t delay_count;
-    double complex* factors[AJ_MAX_RX_ANTENNAS];
-    double complex* taps;
+    double* factors[AJ_MAX_RX_ANTENNAS];
+    aj_quad* taps;                              /* both parts of both transmit antennas' */
     double kept_dimensions[AJ_MAX_RX_ANTENNAS]; /* of noise that pass the filter, for each path */
 } aj_delay_profile;
 

@@ -83,6 +83,7 @@ void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
     aj_history_reset(&demodulator->input);
     demodulator->stage = SEARCHING;
     demodulator->skipped = 0;
+    demodulator->reader.was_clear = false;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
     demodulator->position = -(int64_t)aj_max(64, demodulator->reader.layout.symbol_length / 2);
 }
@@ -101,8 +102,14 @@ static size_t burst_length(const aj_ofdm_demodulator* self) {
 }
 
 static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
-    const aj_detection detection = aj_detector_search(
-        &self->detector, aj_burst_reader_whiten(&self->reader, samples, self->detector.block));
+    /* Right after a burst that no jammer touched, the next one is likely to show as it is. */
+    aj_detection detection = {0};
+    if (self->reader.was_clear)
+        detection = aj_detector_search(&self->detector, samples);
+    self->reader.was_clear = false;
+    if (!detection.found)
+        detection = aj_detector_search(
+            &self->detector, aj_burst_reader_whiten(&self->reader, samples, self->detector.block));
     self->resume = self->position + (int64_t)detection.resume;
     self->position += detection.position;
     if (!detection.found)

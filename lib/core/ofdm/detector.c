@@ -78,11 +78,13 @@ void aj_detector_release(aj_detector* detector) {
 
 /* With every short run at the same power, a pulse weighs no more than the samples it hides. */
 static void transform_levelled(aj_detector* self, const aj_complex* samples, aj_complex* spectrum) {
+    const aj_samples_kernel* kernel = aj_samples();
+    kernel->energies(self->energy_sum, samples, LEVELLING_RUN, self->block / LEVELLING_RUN);
     for (size_t n = 0; n < self->block; n += LEVELLING_RUN) {
-        const float energy = aj_samples()->energy(samples + n, LEVELLING_RUN);
+        const float energy = self->energy_sum[n / LEVELLING_RUN];
         if (energy > 1e-30F && energy < INFINITY)
-            aj_samples()->scale(self->analysis.in + n, samples + n, sqrtf(LEVELLING_RUN / energy),
-                                LEVELLING_RUN);
+            kernel->scale(self->analysis.in + n, samples + n, sqrtf(LEVELLING_RUN / energy),
+                          LEVELLING_RUN);
         else
             memset(self->analysis.in + n, 0, LEVELLING_RUN * sizeof *samples);
     }
@@ -210,7 +212,7 @@ static aj_detection pick_peak(const aj_detector* self) {
     };
 }
 
-aj_detection aj_detector_search(aj_detector* detector, aj_complex* const* samples) {
+aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples) {
     for (size_t antenna = 0; antenna < detector->antennas; ++antenna)
         transform_levelled(detector, samples[antenna],
                            detector->spectra + antenna * detector->block);

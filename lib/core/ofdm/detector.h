@@ -44,6 +44,6 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_layout
 void aj_detector_release(aj_detector* detector);
 
 /* Looks at `block` samples of each antenna. */
-aj_detection aj_detector_search(aj_detector* detector, aj_complex* const* samples);
+aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples);
 
 #endif

@@ -135,8 +135,6 @@ static bool has_structure(aj_noise_map* self, size_t pairs) {
 static size_t choose_radius(aj_noise_map* self, size_t pairs) {
     static const size_t radii[] = {8, 3, 1, 0};
     size_t best = self->carriers;
-    if (!has_structure(self, pairs))
-        return best;
     double least = validation_loss(self, best, pairs);
     for (size_t i = 0; i < AJ_COUNT(radii) && (radii[i] + 1) * pairs >= 2 * self->antennas; ++i) {
         const double loss = validation_loss(self, radii[i], pairs);
@@ -146,6 +144,19 @@ static size_t choose_radius(aj_noise_map* self, size_t pairs) {
         }
     }
     return best;
+}
+
+/* Of a flat covariance. A jammer that passes is 6 dB or more below the noise. */
+static bool antennas_are_independent(const aj_noise_map* self) {
+    const size_t n = self->antennas;
+    const aj_complex* covariance = self->covariance;
+    for (size_t row = 0; row < n; ++row)
+        for (size_t column = 0; column < row; ++column)
+            if (!(aj_power(covariance[(row * n + column) * self->carriers]) <
+                  0.04 * crealf(covariance[row * (n + 1) * self->carriers]) *
+                      crealf(covariance[column * (n + 1) * self->carriers])))
+                return false;
+    return true;
 }
 
 void aj_noise_map_measure(aj_noise_map* map, const aj_grid* grid, const aj_pilots* pilots,
@@ -158,7 +169,8 @@ void aj_noise_map_measure(aj_noise_map* map, const aj_grid* grid, const aj_pilot
         for (size_t time = 0; time < 2; ++time)
             add_symbol(map, grid, pilots, pair, time, tracker->gains);
     }
-    const size_t radius = detailed ? choose_radius(map, pilots->count) : map->carriers;
+    const bool is_uneven = detailed && has_structure(map, pilots->count);
+    const size_t radius = is_uneven ? choose_radius(map, pilots->count) : map->carriers;
     map->is_flat = radius == map->carriers;
     aj_samples()->scale_add(map->halves[0], map->halves[1], 1, total);
     /* The inverse of an estimated covariance is too large by terms / (terms - antennas). */
@@ -166,6 +178,7 @@ void aj_noise_map_measure(aj_noise_map* map, const aj_grid* grid, const aj_pilot
     const double terms = symbols * (double)aj_min(2 * radius + 1, map->carriers);
     smooth(map, map->halves[0], radius, terms / (terms - (double)map->antennas) / symbols,
            map->covariance);
+    map->is_white = !is_uneven && antennas_are_independent(map);
     for (size_t entry = 0; !detailed && entry < entries_of(map); ++entry)
         if (entry % (map->antennas + 1))
             memset(map->covariance + entry * map->carriers, 0, map->carriers * sizeof(aj_complex));

@@ -10,6 +10,7 @@ typedef struct {
     size_t antennas;
     size_t carriers;
     bool is_flat;
+    bool is_white;         /* flat, and independent between the antennas */
     aj_complex* halves[2]; /* sums over the first and second symbols of the pairs */
     aj_complex* covariance;
     aj_complex* residuals;

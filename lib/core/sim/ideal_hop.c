@@ -13,7 +13,7 @@ static aj_status multipath_init(aj_multipath* multipath, aj_ideal_hop* hop, size
     return aj_fader_init(&multipath->fader, pool, paths * (size_t)hop->sim->config.taps, moving);
 }
 
-aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim) {
+aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim, size_t longest) {
     hop->sim = sim;
     hop->layout = aj_layout_of(&sim->config.link.waveform);
     hop->antennas = (size_t)sim->config.rx_antennas;
@@ -22,6 +22,9 @@ aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim) {
     hop->density = AJ_TAKE(&sim->pool, float, carriers);
     hop->sent = AJ_TAKE(&sim->pool, aj_complex, carriers);
     hop->jamming = AJ_TAKE(&sim->pool, aj_complex, carriers);
+    hop->combined_snr = AJ_TAKE(&sim->pool, float, hop->layout.pair_symbols);
+    hop->deviations = AJ_TAKE(&sim->pool, float, hop->layout.pair_symbols);
+    hop->draws = AJ_TAKE(&sim->pool, float, 2 * (longest + hop->layout.pair_symbols));
     for (size_t time = 0; time < 2; ++time) {
         hop->received[time] = AJ_TAKE(&sim->pool, aj_complex, hop->antennas * carriers);
         hop->weights[time] = AJ_TAKE(&sim->pool, aj_complex, paths * carriers);
@@ -134,7 +137,7 @@ static void receive(aj_ideal_hop* self, aj_hop_levels levels, const aj_complex* 
                                   self->link.gains + (rx * transmitters + tx) * carriers,
                                   self->sent, carriers);
     }
-    for (size_t rx = 0; levels.jammer > 0 && rx < self->antennas; ++rx) {
+    for (size_t rx = 0; rx < self->antennas; ++rx) {
         if (rx == 0 || !self->sim->config.jammer_fades)
             draw_jamming(self, activity);
         if (self->sim->config.jammer_fades)
@@ -170,7 +173,7 @@ static void reject_on_carrier(aj_ideal_hop* self, double noise, double jammer, s
 
 static void weigh(aj_ideal_hop* self, aj_hop_levels levels, float activity, aj_complex* weights) {
     const size_t carriers = self->layout.carriers;
-    if (!self->sim->config.rejection || levels.jammer == 0)
+    if (!self->sim->config.rejection)
         aj_samples()->scale(weights, self->link.gains, (float)(1 / (levels.noise + levels.jammer)),
                             self->antennas * self->layout.tx_antennas * carriers);
     else
@@ -179,16 +182,55 @@ static void weigh(aj_ideal_hop* self, aj_hop_levels levels, float activity, aj_c
                               weights);
 }
 
+static void combine_paths(aj_ideal_hop* self, double noise) {
+    const size_t carriers = self->layout.carriers;
+    float* restrict snr = memset(self->combined_snr, 0, carriers * sizeof(float));
+    float* restrict deviations = self->deviations;
+    for (size_t path = 0; path < self->antennas * self->layout.tx_antennas; ++path)
+        aj_samples()->power_add(snr, self->link.gains + path * carriers, (float)(1 / noise),
+                                carriers);
+    for (size_t carrier = 0; carrier < carriers; ++carrier) {
+        snr[carriers + carrier] = snr[carrier];
+        deviations[carriers + carrier] = deviations[carrier] =
+            sqrtf(0.5F / (snr[carrier] + 1e-30F));
+    }
+}
+
+/* In white noise, what the combiner gives is exactly the symbol plus Gaussian noise at the sum of
+ * the paths' SNRs, independent from symbol to symbol. Drawing that takes far fewer numbers. */
+static void send_in_white_noise(aj_ideal_hop* self, aj_hop_levels levels, aj_complex* symbols,
+                                float* snr, size_t pairs) {
+    const size_t per_pair = self->layout.pair_symbols;
+    /* BPSK's demapper never looks at the second axis. */
+    const size_t axes = self->sim->config.link.waveform.modulation == AJ_BPSK ? 1 : 2;
+    aj_random_gaussian(&self->sim->random, 1, self->draws, axes * pairs * per_pair);
+    for (size_t pair = 0; pair < pairs; ++pair) {
+        if (fade(self, levels, pair))
+            combine_paths(self, levels.noise + levels.jammer);
+        const float* restrict deviations = self->deviations;
+        const float* restrict draws = self->draws + axes * pair * per_pair;
+        float* restrict parts = (float*)(symbols + pair * per_pair);
+        for (size_t i = 0; i < per_pair; ++i) {
+            parts[2 * i] += draws[i] * deviations[i];
+            parts[2 * i + 1] += draws[(axes - 1) * per_pair + i] * deviations[i];
+        }
+        memcpy(snr + pair * per_pair, self->combined_snr, per_pair * sizeof(float));
+    }
+}
+
 void aj_ideal_hop_send(aj_ideal_hop* hop, aj_hop_levels levels, aj_complex* symbols, float* snr,
                        size_t count) {
     const aj_sim_config* config = &hop->sim->config;
     const size_t per_pair = hop->layout.pair_symbols;
-    const bool weights_pulse =
-        levels.jammer > 0 && config->rejection && config->jammer == AJ_JAMMER_PULSED;
-    if (levels.jammer > 0)
-        aim_jammer(hop, levels.jammer);
-    for (size_t i = count; i % per_pair; ++i)
+    const bool weights_pulse = config->rejection && config->jammer == AJ_JAMMER_PULSED;
+    const size_t pairs = aj_divide_up(count, per_pair);
+    for (size_t i = count; i < pairs * per_pair; ++i)
         symbols[i] = 1;
+    if (levels.jammer == 0 || (config->jammer == AJ_JAMMER_BARRAGE && !config->jammer_fades)) {
+        send_in_white_noise(hop, levels, symbols, snr, pairs);
+        return;
+    }
+    aim_jammer(hop, levels.jammer);
     const aj_stbc_pair combining = {
         .carriers = hop->layout.carriers,
         .tx_antennas = hop->layout.tx_antennas,
@@ -197,7 +239,7 @@ void aj_ideal_hop_send(aj_ideal_hop* hop, aj_hop_levels levels, aj_complex* symb
         .gains = hop->link.gains,
         .weights = {hop->weights[0], hop->weights[weights_pulse]},
     };
-    for (size_t pair = 0; pair * per_pair < count; ++pair) {
+    for (size_t pair = 0; pair < pairs; ++pair) {
         const bool has_changed = fade(hop, levels, pair);
         for (size_t time = 0; time < 2; ++time) {
             const float activity = jammer_activity(hop, 2 * pair + time);

@@ -33,9 +33,13 @@ typedef struct {
     aj_complex* weights[2];
     aj_complex* sent;
     aj_complex* jamming;
+    float* combined_snr; /* on each carrier, in white noise */
+    float* deviations;
+    float* draws;
 } aj_ideal_hop;
 
-aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim);
+/* `longest` is the most symbols in a burst. */
+aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim, size_t longest);
 void aj_ideal_hop_release(aj_ideal_hop* hop);
 
 /* Replaces the symbols by their estimates. Both arrays are filled up to a whole pair. */

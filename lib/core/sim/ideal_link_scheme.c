@@ -39,7 +39,7 @@ static aj_status setup_hop(ideal_link* self) {
         self->use_llrs = AJ_TAKE(&sim->pool, float, bits);
         return aj_spatial_hop_init(&self->spatial_hop, sim, longest);
     }
-    AJ_TRY(aj_ideal_hop_init(&self->hop, sim));
+    AJ_TRY(aj_ideal_hop_init(&self->hop, sim, longest));
     self->symbols = AJ_TAKE(&sim->pool, aj_complex, longest + self->hop.layout.pair_symbols);
     self->snr = AJ_TAKE(&sim->pool, float, longest + self->hop.layout.pair_symbols);
     return AJ_OK;

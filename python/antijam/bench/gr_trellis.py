@@ -10,7 +10,7 @@ from gnuradio import blocks, gr, trellis
 from .cases import Case
 
 
-def _machine(polynomials: str, is_systematic: bool) -> Any:
+def _machine(polynomials: str) -> Any:
     forward, feedback = (int(part, 8) for part in polynomials.split("/"))
     memory = feedback.bit_length() - 1
     moves = [
@@ -21,12 +21,9 @@ def _machine(polynomials: str, is_systematic: bool) -> Any:
     return trellis.fsm(
         2,
         1 << memory,
-        4 if is_systematic else 2,
+        4,
         [register >> 1 for _, register in moves],
-        [
-            2 * bit * is_systematic + bin(register & forward).count("1") % 2
-            for bit, register in moves
-        ],
+        [2 * bit + bin(register & forward).count("1") % 2 for bit, register in moves],
     )
 
 
@@ -34,11 +31,12 @@ def decode(code: Any, case: Case, llrs: Any) -> tuple[Any, float]:
     """The bits, and the seconds that the flowgraph took."""
     k = case.k
     triples = llrs[:, np.arange(k)[:, None] + [0, k, code.node_lengths[0]]]
-    labels = np.arange(8) >> np.array([[2], [1], [0]]) & 1
+    # It decodes only if both codes have as many outputs, so the second gets a systematic LLR of 0.
+    labels = np.arange(16) >> np.array([[3], [2], [0]]) & 1
     source = blocks.vector_source_f((-triples @ labels).ravel().tolist())
     decoder = trellis.pccc_decoder_b(
-        *(_machine(case.code, True), 0, -1),
-        *(_machine(case.code, False), 0, -1),
+        *(_machine(case.code), 0, -1),
+        *(_machine(case.code), 0, -1),
         trellis.interleaver(k, code.permutation().tolist()),
         k,
         case.iterations,

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
-import pmt
 from gnuradio import blocks, gr
 
 from .. import _antijam
@@ -28,13 +27,7 @@ def _median_microseconds(
     graph = gr.top_block()
     split = blocks.vector_to_streams(gr.sizeof_gr_complex, antennas)
     graph.connect(blocks.file_descriptor_source(gr.sizeof_gr_complex * antennas, reading), split)
-    # A timed relay needs one time stamp, as a radio gives.
-    stamp = pmt.make_tuple(pmt.from_uint64(0), pmt.from_double(0))
-    stamper = blocks.tags_strobe(gr.sizeof_gr_complex, stamp, 2**62, pmt.intern("rx_time"))
-    stamped = blocks.tag_share(gr.sizeof_gr_complex, gr.sizeof_gr_complex)
-    graph.connect((split, 0), stamped, (node, 0))
-    graph.connect(stamper, (stamped, 1))
-    for antenna in range(1, antennas):
+    for antenna in range(antennas):
         graph.connect((split, antenna), (node, antenna))
     for antenna, sink in enumerate(outputs):
         graph.connect((node, antenna), sink)
@@ -76,8 +69,7 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
         destination, [], cycles, lambda done: destination.counters()["frames_delivered"] > done
     )
     yield Row(f"latency of a lone frame: {link.name}", OURS, delay, "us")
-    slots = _antijam.slot_plan(relay_delay=2)
-    relay = _antijam.relay_node(link.code, link.waveform, slots, output="bursts", lead_s=0)
+    relay = _antijam.relay_node(link.code, link.waveform, _antijam.slot_plan(relay_delay=2))
     sinks = [blocks.null_sink(gr.sizeof_gr_complex) for _ in range(link.tx_antennas)]
     delay = _median_microseconds(
         relay, sinks, cycles, lambda done: relay.counters()["frames_forwarded"] > done

@@ -36,11 +36,9 @@ def _print_row(row: Row, ours: Row) -> None:
         line += f"  FER {row.fer:.1e} in {row.frames} frames"
     if row is not ours:
         ratio = ours.speed / row.speed
-        line += (
-            f"; {OURS} is {ratio:.3g} times as fast"
-            if ratio >= 1
-            else f"; {1 / ratio:.3g} times as fast"
-        )
+        times = max(ratio, 1 / ratio)
+        who = f"{OURS} is " if ratio >= 1 else ""
+        line += f"; {who}{times:.{0 if times >= 100 else 2}f} times as fast"
     print(line.rstrip(), flush=True)
 
 
