@@ -4,6 +4,7 @@ project(gr-antijam VERSION 0.1.0 LANGUAGES C
 
 option(ANTIJAM_BLOCKS "Build the GNU Radio blocks and the Python package" ON)
 option(ANTIJAM_TESTS "Build the C tests" OFF)
+option(ANTIJAM_SANITIZE "With clang: ASan, UBSan and libFuzzer's counters" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -14,6 +15,11 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
+if(ANTIJAM_SANITIZE)
+    add_compile_options(-O1 -gline-tables-only -fsanitize=address,undefined,fuzzer-no-link
+                        -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp)
+    add_link_options(-fsanitize=address,undefined)
+endif()
 
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
@@ -37,4 +43,6 @@ endif()
 if(ANTIJAM_TESTS)
     enable_testing()
     add_subdirectory(tests/core)
+    add_subdirectory(tests/fuzz)
 endif()
+include(cmake/Packaging.cmake)

@@ -4,21 +4,23 @@ from __future__ import annotations
 import concurrent.futures
 import json
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
 
-# GCC's own flags, and its precompiled headers, which clang cannot read.
-FOREIGN = re.compile(r" -fcx-limited-range| -Winvalid-pch| -include \S*cmake_pch\S*")
+GCC_ONLY = " -fcx-limited-range"
 # The path-sensitive analyser spends minutes in pybind11's and GNU Radio's templates.
-CXX_CHECKS = "--checks=-clang-analyzer-*"
+# And a unity build includes sources.
+CXX_CHECKS = "--checks=-clang-analyzer-*,-bugprone-suspicious-include"
+CONFIG = f"--config-file={Path(__file__).resolve().parents[1] / '.clang-tidy'}"
 
 
 def tidy(folder: Path, source: str) -> bool:
-    extra = [CXX_CHECKS] if source.endswith(".cc") else []
+    extra = [CXX_CHECKS] if not source.endswith(".c") else []
     run = subprocess.run(
-        ["clang-tidy", "--quiet", "-p", str(folder), *extra, source], capture_output=True, text=True
+        ["clang-tidy", "--quiet", CONFIG, "-p", str(folder), *extra, source],
+        capture_output=True,
+        text=True,
     )
     if run.returncode:
         print(run.stdout or run.stderr, flush=True)
@@ -27,13 +29,14 @@ def tidy(folder: Path, source: str) -> bool:
 
 def main(build: Path) -> int:
     entries = json.loads((build / "compile_commands.json").read_text())
-    entries = [entry for entry in entries if "cmake_pch" not in entry["file"]]
     for entry in entries:
-        entry["command"] = FOREIGN.sub("", entry["command"])
+        entry["command"] = entry["command"].replace(GCC_ONLY, "")
     folder = build / "tidy"
     folder.mkdir(exist_ok=True)
     (folder / "compile_commands.json").write_text(json.dumps(entries))
-    sources = sorted({entry["file"] for entry in entries})
+    sources = sorted(
+        {entry["file"] for entry in entries}, key=lambda name: (name.endswith(".c"), name)
+    )
     with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         passed = list(pool.map(lambda source: tidy(folder, source), sources))
     print(f"{sum(passed)} of {len(sources)} sources are clean")

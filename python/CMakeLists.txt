@@ -3,7 +3,7 @@ set(package ${PROJECT_BINARY_DIR}/python/gnuradio/antijam)
 
 Python3_add_library(_antijam MODULE WITH_SOABI ${binding_sources})
 target_link_libraries(_antijam PRIVATE gnuradio-antijam pybind11::headers)
-target_precompile_headers(_antijam PRIVATE bindings/bindings.h)
+set_target_properties(_antijam PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
 # The bindings do no work of their own, and compile in half the time this way.
 target_compile_options(_antijam PRIVATE -O1)
 file(RELATIVE_PATH to_libraries ${ANTIJAM_FULL_PYTHON_DIR}/gnuradio/antijam ${CMAKE_INSTALL_FULL_LIBDIR})

@@ -54,5 +54,5 @@ set_target_properties(antijam PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 add_library(antijam_static STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(antijam_static PUBLIC antijam_internals)
 
-install(TARGETS antijam LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(TARGETS antijam EXPORT antijamTargets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/antijam DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

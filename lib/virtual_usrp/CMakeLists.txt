@@ -12,6 +12,6 @@ target_link_libraries(antijam-virtual-usrp PRIVATE antijam PkgConfig::AJ_UHD Pkg
 # the Python package, importing that can name it.
 set(folder gnuradio/antijam/uhd_modules)
 file(RELATIVE_PATH to_libraries ${ANTIJAM_FULL_PYTHON_DIR}/${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(antijam-virtual-usrp PROPERTIES CXX_VISIBILITY_PRESET hidden
+set_target_properties(antijam-virtual-usrp PROPERTIES CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/${folder} INSTALL_RPATH "$ORIGIN/${to_libraries}")
 install(TARGETS antijam-virtual-usrp LIBRARY DESTINATION ${ANTIJAM_PYTHON_DIR}/${folder})

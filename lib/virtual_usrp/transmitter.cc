@@ -11,7 +11,7 @@ namespace virtual_usrp {
 namespace {
 
 /* How far ahead of the air samples are taken; the rest of the ring is for the receivers. */
-constexpr int64_t BUFFERED_SAMPLES = RING / 4;
+constexpr int64_t QUEUED_SAMPLES = RING / 4;
 constexpr size_t MOST_EVENTS = 1000;
 using events = uhd::async_metadata_t;
 
@@ -74,7 +74,7 @@ size_t transmitter::write(const buffs_type& buffers, size_t done, size_t count, 
     if (d_state == DROPPING)
         return count - done;
 
-    const int64_t room = std::min(on_air + BUFFERED_SAMPLES - d_position, RING - d_position % RING);
+    const int64_t room = std::min(on_air + QUEUED_SAMPLES - d_position, RING - d_position % RING);
     const auto run =
         static_cast<size_t>(std::clamp(room, int64_t{0}, static_cast<int64_t>(count - done)));
     for (size_t channel = 0; run && channel < own.tx_channels; ++channel) {

@@ -14,6 +14,7 @@
 #include <antijam/random.h>
 #include <antijam/turbo.h>
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -53,6 +54,10 @@ static inline aj_random seeded(uint64_t seed) {
     aj_random random;
     aj_random_seed(&random, seed);
     return random;
+}
+
+static inline int pick(aj_random* random, int low, int high) {
+    return low + (int)aj_random_below(random, (uint32_t)(high - low + 1));
 }
 
 static inline aj_turbo* make_code(int k, const char* polynomials, aj_rate rate, int relays) {

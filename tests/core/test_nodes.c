@@ -20,10 +20,6 @@ static void add_packet(void* context, uint8_t source_id, const uint8_t* bytes, s
     ++self->packets;
 }
 
-static int pick(aj_random* random, int low, int high) {
-    return low + (int)aj_random_below(random, (uint32_t)(high - low + 1));
-}
-
 static aj_link random_link(aj_random* random) {
     static const char* const codes[] = {"5/7", "2/3", "11/13,15/13", "21/37"};
     aj_link link = {.waveform = aj_waveform_defaults()};

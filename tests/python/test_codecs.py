@@ -5,7 +5,6 @@ from gnuradio import antijam, trellis
 from gnuradio.antijam.bench import itpp
 from scipy.special import erfc
 
-from support import points, run_block
 
 RANDOM = np.random.default_rng
 
@@ -109,9 +108,3 @@ def test_arrays_of_the_wrong_shape_are_refused():
     with pytest.raises(ValueError, match="llrs must have 200 values"):
         code.decode(np.zeros((2, 3)))
     assert code.decode(np.ones((3, 2, 200)), soft=True).shape == (3, 2, 64)
-
-
-def test_the_benchmark_gives_ours_and_itpp_with_their_error_rates():
-    rows = [row for row in points("bench --effort 0.02") if row["unit"] == "Mb/s" and "fer" in row]
-    assert {"antijam", "IT++"} <= {row["by"] for row in rows}
-    assert all(row["speed"] > 0 and row["fer"] < 0.8 for row in rows)

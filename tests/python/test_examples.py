@@ -4,15 +4,11 @@ import re
 import subprocess
 
 import pytest
-import yaml
 
+from companion import DEFINITIONS, drop, make
 from support import ROOT
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
-DEFINITIONS = {
-    path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
-    for path in sorted((ROOT / "grc").glob("*.block.yml"))
-}
 RESULTS = {
     "relay_link_headless": r"packets: 200 sent, [01] missing, 0 wrong",
     "direct_link": r"packets: 200 sent, [01] missing, 0 wrong",
@@ -82,37 +78,8 @@ def test_an_example_compiles_and_runs(example, tmp_path):
         assert re.search(RESULTS[example.stem], run(["python3", f"{example.stem}.py"], tmp_path))
 
 
-@pytest.fixture(scope="module")
-def platform():
-    from gnuradio import gr
-    from gnuradio.grc.core.platform import Platform
-
-    companion = Platform(
-        version=gr.version(),
-        version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
-        prefs=gr.prefs(),
-    )
-    companion.build_library()
-    return companion
-
-
-def drop(platform, block_id, **values):
-    """The block on an empty canvas, and its errors other than open ports."""
-    graph = platform.make_flow_graph()
-    block = graph.new_block(block_id)
-    for name, value in {"id": "dropped", **values}.items():
-        block.params[name].set_value(value)
-    graph.rewrite()
-    graph.validate()
-    return block, [
-        message for _, message in block.iter_error_messages() if "not connected" not in message
-    ]
-
-
 @pytest.mark.parametrize("block_id", DEFINITIONS)
 def test_a_definition_is_whole_and_each_choice_makes_a_block(platform, block_id):
-    from gnuradio import antijam
-
     definition = DEFINITIONS[block_id]
     assert len(definition["documentation"]) > 100 and definition["asserts"]
     choices = [
@@ -125,8 +92,7 @@ def test_a_definition_is_whole_and_each_choice_makes_a_block(platform, block_id)
             values = {**values, "clock": "sink"}
         block, errors = drop(platform, block_id, **values)
         assert errors == []
-        source = block.templates.render("var_make" if block.is_variable else "make")
-        made = eval(source.split("dropped = ")[-1].strip(), {"antijam": antijam})
+        made = make(block)
         if not block.is_variable:
             for ports, signature in (
                 (block.active_sinks, made.input_signature()),

@@ -5,18 +5,24 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { LARGEST_FILE = 16 << 20 };
 
 static const char* const FIELD_EDGES = " \t,;\"'[]";
 
 static aj_status read_file(const char* path, aj_pool* pool, char** text, size_t* size) {
-    *text = AJ_TAKE(pool, char, LARGEST_FILE + 2);
+    /* A pipe does not tell its size. */
+    struct stat facts;
+    const bool is_sized = stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
+    const size_t room =
+        is_sized && facts.st_size < LARGEST_FILE ? (size_t)facts.st_size : LARGEST_FILE + 1;
+    *text = AJ_TAKE(pool, char, room + 1);
     AJ_TRY(aj_pool_status(pool));
     FILE* file = fopen(path, "rb");
     if (!file)
         return AJ_FAIL(AJ_ERROR_FILE, "cannot open %s: %s", path, strerror(errno));
-    *size = fread(*text, 1, LARGEST_FILE + 1, file);
+    *size = fread(*text, 1, room, file);
     const int failure = ferror(file) ? errno : 0;
     fclose(file);
     if (failure)

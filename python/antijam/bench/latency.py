@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
+import pmt
 from gnuradio import blocks, gr
 
 from .. import _antijam
@@ -26,7 +27,14 @@ def _median_microseconds(
     antennas = cycles.shape[-1]
     graph = gr.top_block()
     split = blocks.vector_to_streams(gr.sizeof_gr_complex, antennas)
-    graph.connect(blocks.file_descriptor_source(gr.sizeof_gr_complex * antennas, reading), split)
+    # A timed relay needs a time stamp on the first sample, as a radio gives.
+    time_zero = pmt.make_tuple(pmt.from_uint64(0), pmt.from_double(0))
+    stamp = gr.python_to_tag((0, pmt.intern("rx_time"), time_zero, pmt.PMT_F))
+    stamped = blocks.stream_mux(gr.sizeof_gr_complex * antennas, [1, 2**31 - 1])
+    graph.connect(blocks.vector_source_c([0] * antennas, True, antennas, [stamp]), stamped, split)
+    graph.connect(
+        blocks.file_descriptor_source(gr.sizeof_gr_complex * antennas, reading), (stamped, 1)
+    )
     for antenna in range(antennas):
         graph.connect((split, antenna), (node, antenna))
     for antenna, sink in enumerate(outputs):
@@ -69,7 +77,8 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
         destination, [], cycles, lambda done: destination.counters()["frames_delivered"] > done
     )
     yield Row(f"latency of a lone frame: {link.name}", OURS, delay, "us")
-    relay = _antijam.relay_node(link.code, link.waveform, _antijam.slot_plan(relay_delay=2))
+    slots = _antijam.slot_plan(relay_delay=2)
+    relay = _antijam.relay_node(link.code, link.waveform, slots, output="bursts", lead_s=0)
     sinks = [blocks.null_sink(gr.sizeof_gr_complex) for _ in range(link.tx_antennas)]
     delay = _median_microseconds(
         relay, sinks, cycles, lambda done: relay.counters()["frames_forwarded"] > done

@@ -18,7 +18,9 @@ GROUPS = ("decoders", "chains", "flowgraphs", "latency")
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "bench", "measure speed beside the peers", run)
-    parser.add_argument("--only", choices=GROUPS, action="append", help="default: all of them")
+    parser.add_argument(
+        "--only", choices=(*GROUPS, "endurance"), action="append", help="default: all but endurance"
+    )
     parser.add_argument("--aff3ct", type=Path, metavar="PATH", help="AFF3CT 3.0.2's program")
     parser.add_argument(
         "--effort", type=float, default=1, metavar="X", help="scales the work, 0.01 to 10 (1)"

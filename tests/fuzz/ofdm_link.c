@@ -1,0 +1,52 @@
+#include "air.h"
+
+#include "link/transmitter.h"
+
+static aj_transmitter transmitters[2];
+
+static fuzz_burst send_frame(fuzz_input* input, const aj_header* header, const uint8_t* bits) {
+    const int choice = choose(input, 0, 31);
+    aj_transmitter transmitter = transmitters[choice % 2];
+    if (choice >= 24)
+        transmitter.slot = (uint8_t)(choice - 24);
+    aj_transmit(&transmitter, *header, bits, transmitter.burst);
+    return (fuzz_burst){transmitters[choice % 2].burst, transmitter.antennas, transmitter.length};
+}
+
+void fuzz_ofdm_link(fuzz_input* input, aj_waveform waveform, int rx_antennas) {
+    if (choose(input, 0, 1)) {
+        waveform.fft_size = 2 * choose(input, 8, 64);
+        waveform.prefix = choose(input, 0, waveform.fft_size / 2);
+        waveform.carriers = 2 * choose(input, 4, waveform.fft_size / 2 - 1);
+    }
+    waveform.modulation = (aj_modulation)choose(input, 1, 6);
+    waveform.pilot_interval = 2 * choose(input, 1, 16);
+    aj_turbo_config code = aj_turbo_defaults();
+    code.k = choose(input, AJ_MIN_LINK_K, 295);
+    code.interleaver = "random";
+    code.rate = (aj_rate)choose(input, 0, 1);
+    code.relays = choose(input, 0, 2);
+    aj_link link = {NULL, waveform, {32, choose(input, 0, 2)}};
+    MUST(aj_turbo_create(&code, &link.code) == AJ_OK);
+
+    fuzz_link nodes = {.rx_antennas = (size_t)rx_antennas, .k = (size_t)code.k, .send = send_frame};
+    const aj_destination_config config = fuzz_destination_config(input, rx_antennas);
+    MUST(aj_destination_create(&link, &config, &nodes.destination) == AJ_OK);
+    aj_relay_config relay = aj_relay_defaults();
+    relay.receiver = config.receiver;
+    relay.forwarding = (aj_forwarding)choose(input, 0, 1);
+    MUST(code.relays != 1 || aj_relay_create(&link, &relay, &nodes.relay) == AJ_OK);
+    aj_pool pool = {0};
+    for (size_t i = 0; i < 2; ++i)
+        MUST(aj_transmitter_init(&transmitters[i], &pool, &link,
+                                 i && code.relays ? (size_t)code.relays : aj_source_slot(link.code),
+                                 1) == AJ_OK);
+    fuzz_play(input, &nodes);
+
+    for (size_t i = 0; i < 2; ++i)
+        aj_transmitter_release(&transmitters[i]);
+    aj_pool_free(&pool);
+    aj_relay_destroy(nodes.relay);
+    aj_destination_destroy(nodes.destination);
+    aj_turbo_destroy(link.code);
+}

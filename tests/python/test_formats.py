@@ -1,0 +1,113 @@
+"""What a release stored, in tests/formats. A sample is never made again: a new version of a format
+gets a new sample beside the old one."""
+import csv
+import ctypes
+import functools
+import json
+import shutil
+
+import numpy as np
+import pytest
+from gnuradio import antijam
+from gnuradio.antijam.lab.results_file import read_results
+from gnuradio.antijam.radio.file_blocks import Player
+from gnuradio.antijam.radio.recordings import open_recording
+
+from companion import errors_of, make
+from support import ROOT, command, payload_of, run_block
+
+SAMPLES = ROOT / "tests/formats"
+MESSAGE = b"This packet was sent by gr-antijam 0.1.0, in more than one frame of each link."
+
+
+def played(name):
+    return run_block(Player(open_recording(SAMPLES / f"{name}.sigmf-meta")))
+
+
+def packets_from(receiver, name):
+    messages = {"pdus": []}
+    run_block(receiver, *played(name), messages=messages)
+    return [payload_of(each) for each in messages["pdus"]]
+
+
+@pytest.mark.parametrize("name", ["ofdm-1", "relay-1"])
+def test_a_sources_and_a_relays_recording_decode(name, tmp_path):
+    command("rx --in", SAMPLES / name, "--out", tmp_path / "copy", "--log", tmp_path / "log.csv")
+    assert (tmp_path / "copy").read_bytes() == MESSAGE
+    stored, written = (
+        next(csv.reader(path.open()))
+        for path in (SAMPLES / "frame-log-1.csv", tmp_path / "log.csv")
+    )
+    assert set(stored) <= set(written)
+
+
+@pytest.mark.parametrize("scheme, tx_antennas", [("sm", 4), ("vblast", 2)])
+def test_a_spatial_recording_decodes(scheme, tx_antennas):
+    code = antijam.turbo_code(512, "11/13,15/13", relays=0)
+    waveform = antijam.spatial_waveform(scheme, tx_antennas, "16qam")
+    receiver = antijam.spatial_receiver(code, waveform, rx_antennas=tx_antennas)
+    assert packets_from(receiver, f"{scheme}-1") == [MESSAGE]
+
+
+def test_an_ffh_recording_decodes():
+    link = antijam.ffh_code(frame_bytes=40), antijam.ffh_waveform(m=8, hops=1, bands=2)
+    assert packets_from(antijam.ffh_receiver(*link), "ffh-1") == [MESSAGE]
+
+
+def test_an_interleaver_file_reads_as_its_design():
+    stored = antijam.turbo_code(40, interleaver=f"file:{SAMPLES / 'interleaver-1.txt'}")
+    assert list(stored.permutation()) == list(antijam.turbo_code(40).permutation())
+
+
+def test_a_codebook_and_its_probabilities_read():
+    code = antijam.vlc_code(f"file:{SAMPLES / 'codebook-1.txt'}")
+    lines = (SAMPLES / "codebook-1.txt").read_text().splitlines()
+    assert code.codebooks == [[line.split()[-1] for line in lines if not line.startswith("#")]]
+    assert code.probabilities == antijam.read_probabilities(SAMPLES / "probabilities-1.txt")
+
+
+def test_a_vlc_frame_decodes():
+    bits = np.unpackbits(np.fromfile(SAMPLES / "vlc-frame-1.bin", np.uint8))
+    (symbols,) = run_block(antijam.vlc_decoder(antijam.vlc_code("irvlc-3"), 4096), 20.0 * bits - 10)
+    assert list(symbols) == [byte % 16 for byte in MESSAGE]
+
+
+def test_results_read_and_plot(tmp_path):
+    rows = list(csv.DictReader((SAMPLES / "results-1.csv").open()))
+    results = [result.as_dict() for result in read_results(SAMPLES / "results-1.csv")]
+    assert [result["scheme"] for result in results] == ["turbo", "ofdm", "sm", "ffh"]
+    for row, result in zip(rows, results):
+        assert set(row) <= set(result)
+        assert [result[key] for key in ("frames", "bit_errors", "k")] == [
+            int(row[key]) for key in ("frames", "bit_errors", "k")
+        ]
+    command(
+        "plot", shutil.copy(SAMPLES / "results-1.csv", tmp_path), "--out", tmp_path / "plot.svg"
+    )
+
+
+def test_a_flowgraph_of_every_block_opens_whole(platform):
+    stored = platform.parse_flow_graph(SAMPLES / "every-block-1.grc")
+    graph = platform.make_flow_graph()
+    graph.import_data(stored)
+    graph.rewrite()
+    graph.validate()
+    assert len(stored["blocks"]) >= 42
+    for entry in stored["blocks"]:
+        block = graph.get_block(entry["name"])
+        assert not block.is_dummy_block and errors_of(block) == []
+        assert {name: block.params[name].get_value() for name in entry["parameters"]} == entry[
+            "parameters"
+        ]
+        assert make(block) is not None
+
+
+def test_released_names_are_still_there():
+    names = json.loads((SAMPLES / "names-1.json").read_text())
+    library = ctypes.CDLL("libantijam.so")
+    assert [name for name in names["c"] if not hasattr(library, name)] == []
+    for name in names["python"]:
+        functools.reduce(getattr, name.split("."), antijam)
+    for words, flags in names["flags"].items():
+        usage = command(f"{words} --help").stdout
+        assert [flag for flag in flags if flag not in usage] == []
