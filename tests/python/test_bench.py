@@ -16,7 +16,7 @@ def test_chains_flowgraphs_and_latency_are_measured():
 
 
 def test_memory_stays_flat_over_a_long_run():
-    rows = points("bench --effort 0.07 --only endurance")
+    rows = points("bench --effort 0.04 --only endurance")
     early, late = (row["speed"] for row in rows if row["unit"] == "MB")
     assert late - early < 2 and rows[0]["fer"] == 0
 

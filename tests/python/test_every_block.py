@@ -60,7 +60,7 @@ def feed(graph, block, repeats=False):
 
 
 def message_inputs(dropped):
-    return [port.key for port in dropped.sinks if port.domain == "message"]
+    return [port.key for port in dropped.active_sinks if port.domain == "message"]
 
 
 def output_sizes(block):
@@ -118,7 +118,7 @@ def test_a_block_goes_on_through_odd_messages_setters_and_a_restart(platform, bl
     for port, sink in enumerate(sinks):
         graph.connect((block, port), sink)
     senders = {
-        port: blocks.message_strobe(pdu(b"a packet"), 10**6) for port in message_inputs(dropped)
+        port: blocks.message_strobe(pdu(b"a packet"), 50) for port in message_inputs(dropped)
     }
     for port, sender in senders.items():
         graph.msg_connect(sender, "strobe", block, port)

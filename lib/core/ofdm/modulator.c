@@ -76,9 +76,10 @@ static void write_pair(aj_ofdm_modulator* self, const aj_complex* symbols, float
         write_half(self, symbols, sign, place, antenna, out[antenna]);
 }
 
-/* Filled with noise-like symbols, the last pair has the same power as the others. */
+/* One NaN would spread over its whole OFDM symbol. Filled with noise-like symbols, the last pair
+ * has the same power as the others. */
 static const aj_complex* pad(aj_ofdm_modulator* self, const aj_complex* symbols, size_t count) {
-    memcpy(self->padded, symbols, count * sizeof *symbols);
+    aj_samples()->sanitize(self->padded, symbols, count);
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = count; i < self->layout.pair_symbols; ++i)
         self->padded[i] = (float)(2 * aj_scrambler_next(&scrambler) - 1);
@@ -106,7 +107,7 @@ void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,
     for (size_t pair = 0; pair * per_pair < symbol_count; ++pair) {
         const aj_complex* from = symbols + pair * per_pair;
         const size_t left = symbol_count - pair * per_pair;
-        write_pair(modulator, left < per_pair ? pad(modulator, from, left) : from, 1,
+        write_pair(modulator, pad(modulator, from, aj_min(left, per_pair)), 1,
                    aj_payload_place(layout, pair), out);
     }
 }

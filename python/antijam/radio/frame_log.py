@@ -35,11 +35,21 @@ def _cell(value: Any) -> str:
     return str(int(value)) if isinstance(value, int) else ""
 
 
+def _as_report(message: Any) -> Optional[dict[str, Any]]:
+    try:
+        report = pmt.to_python(message)
+    except (ValueError, TypeError, RuntimeError):
+        return None
+    is_report = isinstance(report, dict) and all(isinstance(key, str) for key in report)
+    return report if is_report else None
+
+
 class frame_log(gr.basic_block):  # type: ignore[misc]
     """Takes a Destination Node's `stats`, keeps the latest, and writes a row for each to `file`."""
 
     def __init__(self, file: Union[str, os.PathLike[str]] = "") -> None:
         super().__init__("frame_log", None, None)
+        self._log = gr.logger(self.alias())
         self.latest: dict[str, Any] = {}
         self._stream: Optional[TextIO] = None
         if file:
@@ -52,10 +62,11 @@ class frame_log(gr.basic_block):  # type: ignore[misc]
         self.set_msg_handler(pmt.intern("stats"), self._take)
 
     def _take(self, message: Any) -> None:
-        report = pmt.to_python(message) if pmt.is_dict(message) else None
-        if not isinstance(report, dict):
+        report = _as_report(message)
+        if report is None:
+            self._log.error("port stats takes a Destination Node's stats; a message was ignored")
             return
-        if "snr_db" in report:
+        if isinstance(report.get("snr_db"), float):
             self.latest = report
         relays = [
             value
