@@ -18,6 +18,7 @@ add_compile_options(-Wall -Wextra)
 if(ANTIJAM_SANITIZE)
     add_compile_options(-O1 -gline-tables-only -fsanitize=address,undefined,fuzzer-no-link
                         -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp)
+    add_compile_definitions(AJ_SANITIZED)
     add_link_options(-fsanitize=address,undefined)
 endif()
 

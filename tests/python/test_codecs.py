@@ -5,6 +5,7 @@ from gnuradio import antijam, trellis
 from gnuradio.antijam.bench import itpp
 from scipy.special import erfc
 
+from support import run_block
 
 RANDOM = np.random.default_rng
 

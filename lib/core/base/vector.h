@@ -45,8 +45,18 @@
 #define V_PART(i, part) ((i) / 2 * 2 + (part))
 #define V_ZIP(i, first) ((first) + (i) / 2 + (i) % 2 * LANES)
 
+/* Each specialised copy would get the sanitizers' checks, and take minutes to compile. */
+#ifdef AJ_SANITIZED
+#define V_INLINE static inline
+#else
 #define V_INLINE static inline __attribute__((always_inline))
+#endif
+/* Clang unrolls short fixed loops by itself, and would take minutes over the others. */
+#ifdef __clang__
+#define V_UNROLL
+#else
 #define V_UNROLL _Pragma("GCC unroll 16")
+#endif
 #define V_UNROLL_BY_FOUR _Pragma("GCC unroll 4")
 
 typedef float vfloat __attribute__((vector_size(4 * LANES)));
