@@ -64,6 +64,11 @@ parameters:
   dtype: int
   default: '1 << 30'
   hide: part
+- id: threads
+  label: Threads
+  dtype: int
+  default: '2'
+  hide: part
 
 inputs:
 - label: in
@@ -89,6 +94,7 @@ asserts:
 - ${ 40 <= code.k <= 65536 }
 - ${ 1 <= rx_antennas <= 4 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
+- ${ 1 <= threads <= 2 }
 - ${ 1 <= iterations <= 100 }
 - ${ 0.1 <= max_log_scale <= 1 }
 - ${ 1 <= window <= 1024 }
@@ -109,7 +115,8 @@ templates:
         max_log_scale=${max_log_scale},
         window=${window},
         max_cfo_hz=${max_cfo_hz},
-        max_packet_bytes=${max_packet_bytes})
+        max_packet_bytes=${max_packet_bytes},
+        threads=${threads})
   callbacks:
   - set_canceller(${canceller})
 
@@ -129,5 +136,8 @@ documentation: |-
 
   stats: for each frame, source_id, sequence, delivered, direct, iterations, the slots heard and used, snr_db, js_db, cfo_hz and cancelled.
   symbols: each burst's equalised symbols, for a constellation sink.
+
+  Threads: with 2, a second one reads payloads while the first searches on. The packets are the
+  same.
 
 file_format: 1

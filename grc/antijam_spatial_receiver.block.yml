@@ -58,6 +58,11 @@ parameters:
   dtype: int
   default: '1 << 30'
   hide: part
+- id: threads
+  label: Threads
+  dtype: int
+  default: '2'
+  hide: part
 
 inputs:
 - label: in
@@ -81,6 +86,7 @@ asserts:
 - ${ waveform.is_spatial }
 - ${ 1 <= rx_antennas <= 8 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
+- ${ 1 <= threads <= 2 }
 - ${ 1 <= iterations <= 100 }
 - ${ 0.1 <= max_log_scale <= 1 }
 - ${ 1 <= window <= 1024 }
@@ -100,7 +106,8 @@ templates:
         max_log_scale=${max_log_scale},
         window=${window},
         max_cfo_hz=${max_cfo_hz},
-        max_packet_bytes=${max_packet_bytes})
+        max_packet_bytes=${max_packet_bytes},
+        threads=${threads})
 
 documentation: |-
   The Destination Node for spatial modulation and V-BLAST. It finds timing, frequency offset and the channel matrix itself, and decodes each source's frames jointly with what its partner forwarded. It has no jammer canceller.
@@ -112,5 +119,8 @@ documentation: |-
   Early Stop: a frame is done once every posterior LLR is at least 16 in size.
   Max-Log Scale: multiplies Max-Log's extrinsic LLRs, 0.1 to 1.
   Window, Max Freq. Offset, Packet Limit and stats: as at the Destination Node.
+
+  Threads: with 2, a second one reads payloads while the first searches on. The packets are the
+  same.
 
 file_format: 1

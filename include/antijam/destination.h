@@ -31,6 +31,7 @@ typedef struct {
     void (*on_frame)(void* context, const aj_frame_report* report);
     void (*on_burst)(void* context, const aj_ofdm_burst* burst);
     void* context;
+    int threads; /* see aj_ofdm_demodulator_set_threads */
 } aj_destination_config;
 
 AJ_API aj_destination_config aj_destination_defaults(void);

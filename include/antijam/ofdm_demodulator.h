@@ -65,6 +65,10 @@ AJ_API void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator);
 AJ_API void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator);
 AJ_API void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on);
 
+/* 1, as at first, or 2: another thread then reads payloads during calls that hold several bursts.
+ * The bursts are the same, and still reach the listener on the caller's thread, within the call. */
+AJ_API aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int threads);
+
 /* Takes `count` samples of each antenna, or silence if `in` is NULL. Samples that are NaN or
  * beyond 1e15 count as zero. */
 AJ_API void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,

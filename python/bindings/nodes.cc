@@ -78,11 +78,12 @@ void bind_destination(py::module_& module) {
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole rx_antennas, bool canceller, text decoder,
                          whole iterations, bool early_stop, double max_log_scale, whole window,
-                         double max_cfo_hz, whole max_packet_bytes) {
+                         double max_cfo_hz, whole max_packet_bytes, whole threads) {
                  aj_destination_config config = aj_destination_defaults();
                  config.receiver = {rx_antennas, canceller, max_cfo_hz};
                  config.decoder = decoder_config(decoder, iterations, early_stop, max_log_scale);
                  config.window = window;
+                 config.threads = threads;
                  config.max_packet_bytes = max_packet_bytes.value;
                  return gnuradio::make_block_sptr<destination_node>(code, waveform, slots, config);
              }),
@@ -92,7 +93,7 @@ void bind_destination(py::module_& module) {
              "early_stop"_a = usual.decoder.early_stop,
              "max_log_scale"_a = usual.decoder.max_log_scale, "window"_a = usual.window,
              "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
-             "max_packet_bytes"_a = usual.max_packet_bytes)
+             "max_packet_bytes"_a = usual.max_packet_bytes, "threads"_a = 2)
         .def("set_canceller", &destination_node::set_canceller, "on"_a, without_gil())
         .def("counters", &destination_node::counters, without_gil());
 }

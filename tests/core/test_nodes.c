@@ -7,7 +7,7 @@
 #include <antijam/relay.h>
 #include <antijam/source.h>
 
-enum { CHUNK = 3000, ROOM = CHUNK + 64 };
+enum { CHUNK = 40000, ROOM = CHUNK + 64 };
 
 typedef struct {
     uint32_t crc;
@@ -87,6 +87,7 @@ static void carry_packets(uint64_t seed) {
     config.receiver.rx_antennas = antennas;
     config.on_packet = add_packet;
     config.context = &received;
+    config.threads = 1 + (int)(seed % 2);
     aj_destination* destination = NULL;
     assert_ok(aj_destination_create(&link, &config, &destination));
     aj_channel* channels[] = {make_channel(&link, antennas, seed),

@@ -17,13 +17,14 @@ static aj_destination_config listening(uint32_t* crc, int antennas) {
     config.receiver.rx_antennas = antennas;
     config.on_packet = add_packet;
     config.context = crc;
+    config.threads = 2;
     return config;
 }
 
 /* Returns the packets' CRC, and destroys both ends. */
 static uint32_t carry(aj_random* random, aj_source* source, aj_channel_config air,
                       aj_destination* destination) {
-    enum { CHUNK = 3000 };
+    enum { CHUNK = 20000 };
     static aj_complex buffers[AJ_MAX_TX_ANTENNAS + AJ_MAX_RX_ANTENNAS][CHUNK + 64];
     aj_complex* sent[AJ_COUNT(buffers)];
     for (size_t i = 0; i < AJ_COUNT(buffers); ++i)

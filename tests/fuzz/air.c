@@ -42,6 +42,7 @@ aj_destination_config fuzz_destination_config(fuzz_input* input, int rx_antennas
     config.decoder.iterations = 2;
     config.window = choose(input, 1, 3);
     config.max_packet_bytes = 255 - choose(input, 0, 255);
+    config.threads = choose(input, 1, 2);
     config.on_packet = check_packet;
     config.on_frame = check_frame;
     return config;

@@ -126,13 +126,14 @@ def test_a_relay_without_time_drops_and_counts():
     )
 
 
-def test_any_chunking_gives_the_same_result():
+def test_any_chunking_and_either_number_of_threads_gives_the_same_result():
     sent = transmit(random_packets(25, 60), CODE)
     at_relay = propagate(sent, noise_power=noise_for(6), seed=2)
     answers = [relayed(at_relay, chunk=chunk)[0] for chunk in (10**8, 97)]
     assert np.array_equal(*answers)
     heard = add(propagate(sent, noise_power=noise_for(-1.5), seed=3), propagate(answers[0], seed=4))
     results = [receive(heard, CODE, chunk=chunk) for chunk in (10**8, 1000, 17)]
+    results.append(receive(heard, CODE, threads=1))
     assert 0 < len(results[0][0]) < 25
     for packets, reports, counters in results[1:]:
         assert (packets, repr(reports), counters) == (

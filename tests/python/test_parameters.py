@@ -38,7 +38,13 @@ BAD = {
         max_cfo_hz=-1,
     ),
     "destination_node": dict(
-        rx_antennas=5, decoder="", iterations=101, max_log_scale=0, window=0, max_packet_bytes=-1
+        rx_antennas=5,
+        decoder="",
+        iterations=101,
+        max_log_scale=0,
+        window=0,
+        max_packet_bytes=-1,
+        threads=3,
     ),
     "jammer_source": dict(
         kind="sweep",

@@ -118,6 +118,7 @@ static aj_status setup(aj_destination* shared, const void* settings) {
     }
     AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener,
                                       &self->demodulator));
+    AJ_TRY(aj_ofdm_demodulator_set_threads(self->demodulator, config->threads));
     self->shared.unseen =
         (int64_t)(aj_burst_length(&link->waveform, listener.slot_symbols[AJ_SLOT_DIRECT]) +
                   aj_ofdm_demodulator_latency(self->demodulator));

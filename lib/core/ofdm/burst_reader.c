@@ -60,7 +60,7 @@ static bool filter(aj_burst_reader* self, const aj_stretch* stretch, size_t choi
         aj_whitener_scale(&self->whitener, stretch);
         return true;
     }
-    if (!self->cancels || (choice == 2 && *benefit < LONGER_FILTER_BENEFIT))
+    if (choice == 2 && *benefit < LONGER_FILTER_BENEFIT)
         return false;
     const double least = choice == 1 ? 0 : *benefit + LONGER_FILTER_BENEFIT;
     if (!aj_whitener_whiten(&self->whitener, stretch, self->lags[choice], least))
@@ -73,7 +73,7 @@ const aj_complex* const* aj_burst_reader_whiten(aj_burst_reader* reader,
                                                 const aj_complex* const* samples, size_t count) {
     const aj_stretch stretch = {samples, reader->filtered, count, 0};
     double benefit = 0;
-    if (!filter(reader, &stretch, 1, &benefit)) {
+    if (!reader->cancels || !filter(reader, &stretch, 1, &benefit)) {
         filter(reader, &stretch, 0, &benefit);
     } else if (benefit > 1.5) {
         /* Only a strong jammer can leave enough behind to hide a preamble. */
@@ -111,20 +111,25 @@ static aj_header_verdict decode_header(aj_burst_reader* self, double cfo, aj_hea
     return AJ_HEADER_DAMAGED;
 }
 
+/* With nothing but white noise beside the signal, a canceller has nothing to take out. */
+static bool is_clear(const aj_equalizer* equalizer) {
+    return equalizer->noise.is_white && !equalizer->grid.has_pulses;
+}
+
 aj_header_verdict aj_burst_reader_header(aj_burst_reader* reader, const aj_complex* const* samples,
-                                         double cfo, aj_header* header) {
+                                         double cfo, aj_header* header, aj_header_lock* lock) {
     const aj_layout* layout = &reader->layout;
     const aj_stretch stretch =
         stretch_of(reader, samples, 2 * layout->front_pairs * layout->symbol_length);
     reader->equalizer.weighs_noise = reader->cancels;
     double benefit = 0;
-    for (size_t choice = 0; choice < AJ_FILTER_CHOICES; ++choice) {
+    for (size_t choice = 0; choice < (reader->cancels ? AJ_FILTER_CHOICES : 1); ++choice) {
         if (!filter(reader, &stretch, choice, &benefit))
             break;
         const aj_header_verdict verdict = decode_header(reader, cfo, header);
         if (verdict != AJ_HEADER_DAMAGED) {
-            reader->header_choice = choice;
-            reader->header_alignment = reader->equalizer.alignment;
+            *lock = (aj_header_lock){reader->equalizer.alignment, reader->cancels, choice > 0,
+                                     choice == 0 && is_clear(&reader->equalizer)};
             return verdict;
         }
     }
@@ -155,11 +160,11 @@ static double mean_power(const aj_burst_reader* self, const aj_stretch* stretch)
     return energy / (double)(self->antennas * stretch->count);
 }
 
-static void equalize_payload(aj_burst_reader* self, const aj_ofdm_burst* burst, size_t buffer) {
+static void equalize_payload(aj_burst_reader* self, aj_alignment alignment,
+                             const aj_ofdm_burst* burst, size_t buffer) {
     const aj_layout* layout = &self->layout;
     const size_t pairs = aj_payload_pairs(layout, burst->symbol_count);
-    aj_equalizer_lock_burst(&self->equalizer, self->filtered, self->header_alignment,
-                            &burst->header, pairs);
+    aj_equalizer_lock_burst(&self->equalizer, self->filtered, alignment, &burst->header, pairs);
     for (size_t pair = 0; pair < pairs; ++pair)
         aj_equalizer_run(&self->equalizer, aj_payload_place(layout, pair),
                          self->symbols[buffer] + pair * layout->pair_symbols,
@@ -168,7 +173,8 @@ static void equalize_payload(aj_burst_reader* self, const aj_ofdm_burst* burst, 
 
 /* A filter learned with a strong signal present wastes part of itself on that signal. The
  * difference between two of the preamble's pairs holds the jammer alone. */
-static bool filter_by_preamble(aj_burst_reader* self, const aj_stretch* stretch, double cfo) {
+static bool filter_by_preamble(aj_burst_reader* self, const aj_stretch* stretch, int shift,
+                               double cfo) {
     const aj_layout* layout = &self->layout;
     const size_t pair_length = 2 * layout->symbol_length;
     const size_t lags = self->lags[1];
@@ -179,8 +185,7 @@ static bool filter_by_preamble(aj_burst_reader* self, const aj_stretch* stretch,
         const double complex turn = -aj_preamble_sign(pair) * aj_preamble_sign(pair + 1) *
                                     aj_turn(-cfo * (double)pair_length);
         for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
-            const aj_complex* early =
-                stretch->in[antenna] + self->header_alignment.shift + pair * pair_length + first;
+            const aj_complex* early = stretch->in[antenna] + shift + pair * pair_length + first;
             aj_samples()->rotate(self->filtered[antenna], early + pair_length, turn, 1, count);
             aj_samples()->scale_add(self->filtered[antenna], early, 1, count);
         }
@@ -192,6 +197,7 @@ static bool filter_by_preamble(aj_burst_reader* self, const aj_stretch* stretch,
 
 typedef struct {
     aj_ofdm_burst* burst;
+    aj_alignment alignment;
     int64_t detected_start;
     double input_power;
     double merit;
@@ -202,7 +208,7 @@ typedef struct {
 static void try_filtered(aj_burst_reader* self, payload_choice* best) {
     aj_ofdm_burst* burst = best->burst;
     const bool cancels = self->whitener.filter.mixes;
-    equalize_payload(self, burst, best->spare);
+    equalize_payload(self, best->alignment, burst, best->spare);
     /* A filter fitted to these very samples looks slightly better than it is. */
     const double merit =
         merit_of(self->snr[best->spare], burst->symbol_count, self->waveform.modulation) *
@@ -221,31 +227,28 @@ static void try_filtered(aj_burst_reader* self, payload_choice* best) {
     best->spare = 1 - best->spare;
 }
 
-/* With nothing but white noise beside the signal, a canceller has nothing to take out. */
-static bool is_clear(const aj_equalizer* equalizer) {
-    return equalizer->noise.is_white && !equalizer->grid.has_pulses;
-}
-
 void aj_burst_reader_payload(aj_burst_reader* reader, const aj_complex* const* samples,
-                             aj_ofdm_burst* burst) {
+                             const aj_header_lock* lock, aj_ofdm_burst* burst) {
+    reader->equalizer.weighs_noise = lock->cancels;
     const aj_stretch stretch =
         stretch_of(reader, samples, aj_burst_length(&reader->waveform, burst->symbol_count));
-    payload_choice best = {burst, burst->start, mean_power(reader, &stretch), .merit = -1};
+    payload_choice best = {burst, lock->alignment, burst->start, mean_power(reader, &stretch),
+                           .merit = -1};
     double benefit = 0;
     /* If the header needed a canceller the payload does too, unless the jammer has stopped. */
-    const size_t first = reader->header_choice ? 1 : 0;
-    for (size_t turn = 0; turn < AJ_FILTER_CHOICES && best.merit < AMPLE_MERIT; ++turn) {
+    const size_t first = lock->needed_canceller ? 1 : 0;
+    const size_t choices = lock->cancels ? AJ_FILTER_CHOICES : 1;
+    for (size_t turn = 0; turn < choices && best.merit < AMPLE_MERIT; ++turn) {
         const size_t choice = (first + turn) % AJ_FILTER_CHOICES;
         if ((choice > 0 || benefit < CERTAIN_BENEFIT) && filter(reader, &stretch, choice, &benefit))
             try_filtered(reader, &best);
-        reader->was_clear = first + turn == 0 && is_clear(&reader->equalizer);
-        if (reader->was_clear)
+        if (first + turn == 0 && is_clear(&reader->equalizer))
             return;
     }
     /* A jammer weaker than the signal does not show in js_db, but still limits dense
      * constellations. */
     const bool signal_is_strong = burst->quality.snr_db > (isfinite(burst->quality.js_db) ? 2 : 8);
     if (best.merit < AMPLE_MERIT && benefit > 0 && signal_is_strong &&
-        filter_by_preamble(reader, &stretch, best.cfo))
+        filter_by_preamble(reader, &stretch, lock->alignment.shift, best.cfo))
         try_filtered(reader, &best);
 }

@@ -12,6 +12,14 @@
 
 enum { AJ_FILTER_CHOICES = 3 };
 
+/* What the header's reading leaves for the payload's. */
+typedef struct {
+    aj_alignment alignment;
+    bool cancels;
+    bool needed_canceller;
+    bool was_clear; /* of jamming */
+} aj_header_lock;
+
 typedef struct {
     aj_layout layout;
     aj_waveform waveform;
@@ -23,9 +31,6 @@ typedef struct {
     aj_whitener whitener;
     aj_complex* filtered[AJ_MAX_RX_ANTENNAS];
     aj_equalizer equalizer;
-    bool was_clear; /* of jamming, in the last payload */
-    size_t header_choice;
-    aj_alignment header_alignment;
     aj_complex* symbols[2]; /* the best so far, and the one being tried */
     float* snr[2];
 } aj_burst_reader;
@@ -42,10 +47,10 @@ const aj_complex* const* aj_burst_reader_whiten(aj_burst_reader* reader,
                                                 const aj_complex* const* samples, size_t count);
 
 aj_header_verdict aj_burst_reader_header(aj_burst_reader* reader, const aj_complex* const* samples,
-                                         double cfo, aj_header* header);
+                                         double cfo, aj_header* header, aj_header_lock* lock);
 
 /* After a good header. `burst` has its header and symbol count, and its start is corrected. */
 void aj_burst_reader_payload(aj_burst_reader* reader, const aj_complex* const* samples,
-                             aj_ofdm_burst* burst);
+                             const aj_header_lock* lock, aj_ofdm_burst* burst);
 
 #endif

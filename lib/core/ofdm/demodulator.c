@@ -1,9 +1,8 @@
 #include <antijam/ofdm_demodulator.h>
 
 #include "base/history.h"
-#include "ofdm/burst_reader.h"
 #include "ofdm/detector.h"
-#include "ofdm/spatial_reader.h"
+#include "ofdm/payload_queue.h"
 
 enum { CHUNK = 4096 };
 
@@ -14,8 +13,9 @@ struct aj_ofdm_demodulator {
     aj_burst_listener listener;
     aj_history input;
     aj_detector detector;
-    aj_burst_reader reader;
-    aj_spatial_reader spatial;
+    aj_payload_reader payload;
+    aj_burst_reader* reader; /* the payload's, which also serves the search and the header */
+    aj_payload_queue* queue; /* NULL with one thread */
     aj_demodulator_counters counters;
     size_t longest_burst;
     stage stage;
@@ -23,6 +23,7 @@ struct aj_ofdm_demodulator {
     int64_t resume;
     int64_t skipped; /* lost samples that `input` has no place for */
     double cfo;
+    aj_header_lock lock;
     aj_ofdm_burst burst;
 };
 
@@ -49,15 +50,13 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     const aj_layout layout = aj_layout_of(waveform);
     AJ_TRY(aj_detector_init(&self->detector, &self->pool, &layout, antennas,
                             fmin(config->max_cfo_hz / waveform->sample_rate, 0.45)));
-    AJ_TRY(aj_burst_reader_init(&self->reader, &self->pool, waveform, antennas, most_symbols,
-                                self->detector.block));
+    self->reader = &self->payload.reader;
+    AJ_TRY(aj_payload_reader_init(&self->payload, &self->pool, waveform, antennas, most_symbols,
+                                  listener->algorithm, self->detector.block));
     aj_ofdm_demodulator_set_canceller(self, config->canceller);
-    if (waveform->spatial)
-        AJ_TRY(aj_spatial_reader_init(&self->spatial, &self->pool, waveform, config->rx_antennas,
-                                      listener->algorithm, most_symbols));
     const size_t reach = aj_max(self->longest_burst, self->detector.block);
     AJ_TRY(aj_history_init(&self->input, &self->pool, antennas,
-                           reach + 2 * aj_burst_reader_margin(&self->reader, reach) +
+                           reach + 2 * aj_burst_reader_margin(self->reader, reach) +
                                2 * layout.symbol_length + CHUNK));
     aj_ofdm_demodulator_reset(self);
     return AJ_OK;
@@ -73,8 +72,8 @@ void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
     if (!demodulator)
         return;
     aj_detector_release(&demodulator->detector);
-    aj_burst_reader_release(&demodulator->reader);
-    aj_spatial_reader_release(&demodulator->spatial);
+    aj_payload_queue_destroy(demodulator->queue);
+    aj_payload_reader_release(&demodulator->payload);
     aj_pool_free(&demodulator->pool);
     free(demodulator);
 }
@@ -83,14 +82,24 @@ void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
     aj_history_reset(&demodulator->input);
     demodulator->stage = SEARCHING;
     demodulator->skipped = 0;
-    demodulator->reader.was_clear = false;
+    demodulator->lock.was_clear = false;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
-    demodulator->position = -(int64_t)aj_max(64, demodulator->reader.layout.symbol_length / 2);
+    demodulator->position = -(int64_t)aj_max(64, demodulator->reader->layout.symbol_length / 2);
 }
 
 void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on) {
     /* Spatial training moves the power between antennas, which would look like pulses. */
-    demodulator->reader.cancels = on && !demodulator->reader.waveform.spatial;
+    demodulator->reader->cancels = on && !demodulator->reader->waveform.spatial;
+}
+
+aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int threads) {
+    AJ_TRY(aj_check_range("threads", threads, 1, 2));
+    aj_payload_queue_destroy(demodulator->queue);
+    demodulator->queue = NULL;
+    if (threads == 1)
+        return AJ_OK;
+    return aj_payload_queue_create(&demodulator->payload, &demodulator->listener,
+                                   &demodulator->queue);
 }
 
 aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* demodulator) {
@@ -98,18 +107,19 @@ aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* 
 }
 
 static size_t burst_length(const aj_ofdm_demodulator* self) {
-    return aj_burst_length(&self->reader.waveform, self->burst.symbol_count);
+    return aj_burst_length(&self->reader->waveform, self->burst.symbol_count);
 }
 
 static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
-    /* Right after a burst that no jammer touched, the next one is likely to show as it is. */
+    /* Right after a burst whose front no jammer touched, the next one is likely to show as it is.
+     */
     aj_detection detection = {0};
-    if (self->reader.was_clear)
+    if (self->lock.was_clear)
         detection = aj_detector_search(&self->detector, samples);
-    self->reader.was_clear = false;
+    self->lock.was_clear = false;
     if (!detection.found)
         detection = aj_detector_search(
-            &self->detector, aj_burst_reader_whiten(&self->reader, samples, self->detector.block));
+            &self->detector, aj_burst_reader_whiten(self->reader, samples, self->detector.block));
     self->resume = self->position + (int64_t)detection.resume;
     self->position += detection.position;
     if (!detection.found)
@@ -123,7 +133,7 @@ static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) 
 static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     aj_header* header = &self->burst.header;
     const aj_header_verdict verdict =
-        aj_burst_reader_header(&self->reader, samples, self->cfo, header);
+        aj_burst_reader_header(self->reader, samples, self->cfo, header, &self->lock);
     if (!header->last)
         header->length = (uint16_t)self->listener.max_length;
     if (verdict == AJ_HEADER_GOOD && header->length <= self->listener.max_length)
@@ -139,25 +149,22 @@ static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samp
 
 static void read_payload(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     self->burst.start = self->position + self->skipped;
-    aj_burst_reader_payload(&self->reader, samples, &self->burst);
-    if (self->spatial.detector) {
-        self->burst.llrs =
-            aj_spatial_read(&self->spatial, &self->reader.equalizer, self->burst.symbol_count);
-        self->burst.symbols = NULL;
-        self->burst.snr = NULL;
-        self->burst.quality.js_db = -INFINITY;
-    }
     ++self->counters.bursts;
-    self->listener.on_burst(self->listener.context, &self->burst);
+    if (self->queue) {
+        aj_payload_queue_add(self->queue, samples, &self->lock, &self->burst);
+    } else {
+        aj_payload_read(&self->payload, samples, &self->lock, &self->burst);
+        self->listener.on_burst(self->listener.context, &self->burst);
+    }
     /* The next burst may follow at once, over a shorter path. */
-    self->position += (int64_t)(burst_length(self) - self->reader.layout.symbol_length / 2);
+    self->position += (int64_t)(burst_length(self) - self->reader->layout.symbol_length / 2);
     self->stage = SEARCHING;
 }
 
 static size_t samples_needed(const aj_ofdm_demodulator* self) {
     if (self->stage == SEARCHING)
         return self->detector.block;
-    return burst_length(self) + aj_burst_reader_margin(&self->reader, burst_length(self));
+    return burst_length(self) + aj_burst_reader_margin(self->reader, burst_length(self));
 }
 
 static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t count) {
@@ -171,6 +178,8 @@ static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t 
             stages[self->stage](self, samples);
         }
     }
+    if (self->queue)
+        aj_payload_queue_drain(self->queue);
 }
 
 void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
@@ -181,10 +190,10 @@ void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* cons
 
 size_t aj_ofdm_demodulator_latency(const aj_ofdm_demodulator* demodulator) {
     /* The search block that finds a burst may begin just before it. */
-    const size_t shortest = aj_burst_length(&demodulator->reader.waveform, 1);
+    const size_t shortest = aj_burst_length(&demodulator->reader->waveform, 1);
     const size_t block = demodulator->detector.block;
-    return block - aj_min(block, shortest) + demodulator->reader.layout.symbol_length +
-           aj_burst_reader_margin(&demodulator->reader, demodulator->longest_burst);
+    return block - aj_min(block, shortest) + demodulator->reader->layout.symbol_length +
+           aj_burst_reader_margin(demodulator->reader, demodulator->longest_burst);
 }
 
 /* Enough silence to push out any burst. One that was cut short may still decode. */
