@@ -12,6 +12,9 @@ SETTINGS = {
     "modulation": "16qam",
 }
 VBLAST: Settings = {"scheme": "vblast", "tx_antennas": 2, "modulation": "8qam"}
+# A partner that forwards its mistakes leaves a floor, above the rates at which the paper reads off
+# its gains.
+IDEAL_PARTNER: Settings = {"relay": "ideal"}
 RIVALS: dict[str, Settings] = {
     "V-BLAST": {**VBLAST, "layering": "horizontal"},
     "vertical V-BLAST": VBLAST,
@@ -40,6 +43,7 @@ def _by_receive_antennas(number: int, modulation: str, sr_snr_db: float, **more:
         for antennas in (5, 6, 7, 8)
         for name, own in variants.items()
     }
+    curves["8x6 ideal partner"] = {"rx_antennas": 6, **IDEAL_PARTNER}
     title = f"{modulation.upper()}, {sr_snr_db:g} dB between the sources"
     settings = {"modulation": modulation}
     return _figure(number, title, settings, panels={"": curves}, x=steps(-4, 1, 14), **more)
@@ -69,7 +73,14 @@ def _against_vblast(number: int, sm: Settings, paper_db: dict[str, float]) -> Ra
 
 FIGURES = [
     _by_receive_antennas(
-        9, "16qam", 5, gains=[Gain("8x6 two sources", ["8x6 alone"], 1e-6, 0.5)], full_bits=5e8
+        9,
+        "16qam",
+        5,
+        gains=[
+            Gain(f"8x6 {name}", ["8x6 alone"], ber, 0.5)
+            for name, ber in (("two sources", 1e-6), ("ideal partner", 1e-5))
+        ],
+        full_bits=5e8,
     ),
     _by_receive_antennas(10, "32qam", 6),
     _by_receive_antennas(11, "64qam", 8),
@@ -81,8 +92,8 @@ FIGURES = [
     ),
     _figure(
         13,
-        "the code-matched interleaver, two sources, 8x8",
-        _cooperating(5),
+        "the code-matched interleaver, an ideal partner, 8x8",
+        IDEAL_PARTNER,
         panels={
             "": {
                 f"K {k} {name}": {"k": k, "interleaver": name.lower()}
@@ -99,8 +110,8 @@ FIGURES = [
     ),
     _figure(
         14,
-        "frame lengths, two sources, 8x8",
-        _cooperating(5),
+        "frame lengths, an ideal partner, 8x8",
+        IDEAL_PARTNER,
         panels={"": {f"K {k}": {"k": k} for k in (512, 1024, 2048, 4096)}},
     ),
     _against_vblast(
