@@ -80,9 +80,9 @@ void bind_ffh_simulation(py::module_& module) {
         made->sim = create(aj_sim_create_ffh, aj_sim_destroy, &config);
         return made;
     });
-    for (const auto& [name, measure] : {std::pair{"_exit_of_ffh_inner", aj_exit_of_ffh_inner},
-                                        {"_exit_of_ffh_outer", aj_exit_of_ffh_outer},
-                                        {"_exit_ffh_trajectory", aj_exit_ffh_trajectory}})
+    for (const auto& [name, measure] : {std::pair{"_exit_of_ffh_inner", &aj_exit_of_ffh_inner},
+                                        {"_exit_of_ffh_outer", &aj_exit_of_ffh_outer},
+                                        {"_exit_ffh_trajectory", &aj_exit_ffh_trajectory}})
         module.def(name,
                    [measure = measure](const py::object& settings, const aj_vlc& vlc, double rate,
                                        const py::object& seed, const numbers& priors) {

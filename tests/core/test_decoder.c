@@ -159,6 +159,7 @@ TEST(a_frame_decodes_alike_alone_and_in_a_batch) {
         const aj_jisiso_config config = {algorithm, 8, true, 0.75};
         aj_jisiso* decoder = NULL;
         assert_ok(aj_jisiso_create(code, &config, &decoder));
+        assert_in_range(aj_jisiso_batch(decoder), 2, FRAMES - 1);
         aj_jisiso_decode_codewords(decoder, received, FRAMES, decided, together);
         unsigned iteration_counts = 0;
         for (size_t i = 0; i < FRAMES; ++i) {

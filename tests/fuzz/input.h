@@ -27,7 +27,7 @@ static inline int choose(fuzz_input* input, int low, int high) {
     uint32_t value = 0;
     for (uint32_t rest = range; rest && input->left; rest >>= 8, --input->left)
         value = value << 8 | *input->bytes++;
-    return low + (int)(value % (range + 1));
+    return low + (int)(value % ((uint64_t)range + 1));
 }
 
 static inline float any_float(fuzz_input* input) {

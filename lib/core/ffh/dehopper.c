@@ -114,6 +114,7 @@ static void steer(aj_dehopper* self, size_t first_hop, size_t tone) {
 void aj_dehop_symbol(aj_dehopper* dehopper, size_t first_hop, float* energies) {
     const aj_hop_plan* plan = dehopper->plan;
     const size_t length = plan->hop_length;
+    const bool steers = first_hop / plan->hops % SYMBOLS_PER_STEERING == 0;
     const double complex step = aj_turn(-dehopper->offset / (double)length);
     for (size_t i = 0; i < plan->hops; ++i) {
         const aj_complex* from =
@@ -125,7 +126,7 @@ void aj_dehop_symbol(aj_dehopper* dehopper, size_t first_hop, float* energies) {
             energies[i * plan->m + tone] =
                 (float)aj_power(dehopper->fft.out[aj_hop_bin(plan, place, tone)]);
     }
-    if (first_hop / plan->hops % SYMBOLS_PER_STEERING == 0)
+    if (steers)
         steer(dehopper, first_hop, strongest_tone(plan, energies));
     dehopper->lateness += dehopper->drift * (double)plan->hops;
 }

@@ -26,7 +26,12 @@ print(time.perf_counter() - start, peak, result.counts.fer)
 
 
 def _sweep(work: str, by: str, case: Case, effort: float, threads: int = 1, **more: Any) -> Row:
-    settings = {**dataclasses.asdict(case), "scheme": "turbo", "early_stop": False, **more}
+    settings: dict[str, Any] = {
+        **dataclasses.asdict(case),
+        "scheme": "turbo",
+        "early_stop": False,
+        **more,
+    }
     del settings["has_peers"]
     frames = max(32, round(effort * BITS / case.k))
     results = []
@@ -57,6 +62,7 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
             run = aff3ct.simulate(aff3ct_path, case, effort)
             yield Row(work, run.name, run.chain_speed, "Mb/s", run.frames, run.fer)
         yield _sweep(work, "two threads", case, 2 * effort, threads=2)
-        link = {"scheme": "ofdm", "relay": "ideal", "ebn0_db": -2}
-        yield _sweep(work, "ber ofdm, relay", case, effort / 2, **link)
+        yield _sweep(
+            work, "ber ofdm, relay", case, effort / 2, scheme="ofdm", relay="ideal", ebn0_db=-2
+        )
     yield from _ffh_frame(effort)

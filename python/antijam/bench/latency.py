@@ -1,6 +1,7 @@
 """The time that a running node takes over a lone frame, from its samples to its result."""
 from __future__ import annotations
 
+import dataclasses
 import os
 import statistics
 import time
@@ -20,7 +21,7 @@ PATIENCE_S = 5
 
 
 def _median_microseconds(
-    node: Any, outputs: list[Any], cycles: Any, has_result: Callable[[int], bool]
+    node: Any, outputs: list[Any], cycles: Any, has_result: Callable[[int], Any]
 ) -> float:
     """Hands over one cycle's samples at a time, through a pipe, and waits for each result."""
     reading, writing = os.pipe()
@@ -63,8 +64,7 @@ def _cycles(link: signals.Link, frames: int) -> Any:
     """The source's bursts alone, as [cycle, sample, antenna]."""
     length = _antijam.describe_link(link.code, link.waveform)["cycle"]
     with signals.sample_files(link.rx_antennas) as files:
-        clear = {**vars(link), "has_relay": False, "ebn0_db": 20}
-        signals.record(signals.Link(**clear), frames, files)
+        signals.record(dataclasses.replace(link, has_relay=False, ebn0_db=20), frames, files)
         heard = np.stack([np.fromfile(path, np.complex64, frames * length) for path in files], -1)
     return heard.reshape(frames, length, -1)
 

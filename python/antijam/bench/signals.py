@@ -28,7 +28,8 @@ class Link:
     js_db: Optional[float] = None
 
     def frames_in(self, samples: float) -> int:
-        return max(2, round(samples / _antijam.describe_link(self.code, self.waveform)["cycle"]))
+        cycle: int = _antijam.describe_link(self.code, self.waveform)["cycle"]
+        return max(2, round(samples / cycle))
 
     def transmitter(self, frames: int) -> Any:
         """With a packet for each frame in its queue."""

@@ -151,7 +151,11 @@ def run(options: argparse.Namespace) -> int:
         print(description, flush=True)
         size = options.original.stat().st_size if options.original else sample_bytes
         with tqdm.tqdm(
-            total=size or None, unit="B", unit_scale=True, leave=False, disable=None
+            total=size or None,
+            unit="B",
+            unit_scale=True,
+            leave=False,
+            disable=not sys.stderr.isatty(),
         ) as bar:
             outcome = carry(original, received, lambda sent: bar.update(sent - bar.n))
         _report(outcome)
