@@ -29,6 +29,12 @@ def tidy(folder: Path, source: str) -> bool:
 
 def main(build: Path) -> int:
     entries = json.loads((build / "compile_commands.json").read_text())
+    # A kernel is compiled for each instruction set. One of them shows each set's own code.
+    entries = [
+        entry
+        for entry in entries
+        if "AJ_BUILDING_AVX" not in entry["command"] or entry["file"].endswith("max_log_kernel.c")
+    ]
     for entry in entries:
         entry["command"] = entry["command"].replace(GCC_ONLY, "")
     folder = build / "tidy"

@@ -152,7 +152,7 @@ def test_the_estimator_error_equals_its_closed_form(line):
         ("ber turbo --antennas 2x2", "--antennas must be 1x1 for the bare turbo code"),
         ("ber turbo --plot curve.doc", "--plot: must end in .png, .svg or .pdf"),
         ("ber ofdm --antennas 2by2", "--antennas: must be TXxRX"),
-        ("ber ofdm --antennas 3x2", "--antennas must be from 1 to 2"),
+        ("ber ofdm --antennas 3x2", "--antennas: TX must be from 1 to 2"),
         ("ber ofdm --taps 40", "--taps must be from 1 to 17"),
         (
             "ber ofdm --jammer tone",

@@ -113,9 +113,9 @@ def test_the_real_receiver_is_near_the_ideal_one():
 @pytest.mark.parametrize(
     "line, words",
     [
-        ("sm --antennas 64x8", "--antennas must be"),
-        ("sm --antennas 8x9", "--antennas must be from 1 to 8"),
-        ("vblast --antennas 16x8", "--antennas must be from 2 to 8"),
+        ("sm --antennas 64x8", "--antennas: TX must be"),
+        ("sm --antennas 8x9", "--antennas: RX must be from 1 to 8"),
+        ("vblast --antennas 16x8", "--antennas: TX must be from 2 to 8"),
         ("sm --layering horizontal", "--layering must be vertical"),
         ("vblast --antennas 3x4 --layering horizontal", "--k must be a multiple of 3"),
         ("ofdm --snr 3", "--snr is for sm and vblast"),
@@ -131,3 +131,8 @@ def test_the_demo_needs_the_partner(tmp_path):
     report = command("demo --link sm --in", original, "--out", copy).stdout
     assert copy.read_bytes() == original.read_bytes()
     assert int(re.search(r"alone +(\d+) of 60", report)[1]) < 20
+
+
+def test_mmse_with_too_few_antennas_gets_no_worse_at_high_snr():
+    rows = points("ber vblast --antennas 4x3 --modulation 16qam --snr 50,80 --frames 200")
+    assert all(row["fer"] < 0.03 for row in rows)

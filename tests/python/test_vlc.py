@@ -93,3 +93,23 @@ def test_a_bad_codebook_file_names_its_fault(tmp_path, rows, words):
     (tmp_path / "code").write_text(rows)
     with pytest.raises(ValueError, match=words):
         antijam.vlc_code(f"file:{tmp_path}/code")
+
+
+@pytest.mark.parametrize(
+    "content, words",
+    [
+        ("NaN\n0.5\n0.5\n", "line 1: 'NaN' is not a number"),
+        ("0\n0.5\n0.5\n", "line 1: a first 0 may be a column's name"),
+        ("symbol,p\n0,.5\n1,.3\n2,.2\n", "line 4: .* give one column"),
+        ("1/2\n1/2\n", "line 2: '1/2' is not a number"),
+    ],
+)
+def test_doubtful_probabilities_are_refused_with_their_line(tmp_path, content, words):
+    (tmp_path / "file").write_text(content)
+    with pytest.raises(ValueError, match=words):
+        antijam.read_probabilities(tmp_path / "file")
+
+
+def test_a_codebook_with_quoted_decimal_commas_reads(tmp_path):
+    (tmp_path / "file").write_text('1,1,0,"0,75",2,0\n"1","1","1","0,25","2","3"\n')
+    assert antijam.vlc_code(f"file:{tmp_path / 'file'}").probabilities == [0.75, 0.25]

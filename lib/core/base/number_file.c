@@ -108,6 +108,23 @@ static bool has_decimal_commas(const char* text) {
     return commas > 0 && (are_marks || strpbrk(text, ";\t"));
 }
 
+/* Where commas part the fields, a spreadsheet quotes a number with a decimal comma. */
+static void unquote_decimal_commas(char* text) {
+    for (char* quote = text; (quote = strchr(quote, '"')); ++quote) {
+        char* comma = quote + 1 + strspn(quote + 1, "0123456789");
+        if (comma == quote + 1 || *comma != ',')
+            continue;
+        const size_t rest = strspn(comma + 1, "0123456789eE+-");
+        if (rest && comma[1 + rest] == '"')
+            *comma = '.';
+    }
+}
+
+static bool is_heading(const char* word) {
+    char* end = NULL;
+    return isfinite(strtod(word, &end)) || *end;
+}
+
 /* Returns the first field that is no number, or NULL. */
 static const char* parse_line(char* line, uint32_t line_number, aj_numbers* numbers) {
     char* position = NULL;
@@ -127,8 +144,10 @@ static aj_status parse_lines(const char* path, char* text, aj_numbers* numbers) 
     uint32_t line_number = 0;
     for (char* line = strsep(&text, "\n"); line; line = strsep(&text, "\n")) {
         const char* word = parse_line(line, ++line_number, numbers);
-        const bool is_heading = word && numbers->count == 0;
-        if (word && !is_heading)
+        if (!word)
+            continue;
+        const bool is_last = !text || !text[strspn(text, " \t\n")];
+        if (numbers->count || is_last || !is_heading(word))
             return AJ_FAIL(AJ_ERROR_FILE, "%s line %u: '%.40s' is not a number", path, line_number,
                            word);
     }
@@ -145,6 +164,7 @@ aj_status aj_read_numbers(const char* path, const char* kind, int newest_version
         return AJ_FAIL(AJ_ERROR_FILE, "%s is not a text file", path);
     AJ_TRY(check_version(path, text, kind, newest_version));
     blank_comments(text);
+    unquote_decimal_commas(text);
     if (has_decimal_commas(text))
         for (char* comma = text; (comma = strchr(comma, ','));)
             *comma = '.';

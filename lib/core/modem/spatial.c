@@ -137,15 +137,19 @@ static void tabulate_candidates(aj_spatial_plan* plan, const aj_complex* gains) 
     }
 }
 
-static void design_mmse(aj_spatial_detector* self, const aj_complex* gains) {
+/* From the gains themselves: with fewer receive antennas than layers the system is nearly singular
+ * at high SNR, and rounding them to floats again would spoil it. */
+static void design_mmse(aj_spatial_detector* self, const aj_complex* gains, double noise_power) {
     aj_spatial_plan* plan = &self->plan;
     const size_t n = (size_t)plan->scheme.tx_antennas;
     double complex factor[LAYERS * LAYERS];
     for (size_t row = 0; row < n; ++row)
-        for (size_t column = 0; column <= row; ++column)
-            factor[row * n + column] =
-                gram(plan, gains, row, column) / (double)n * (row == column ? 1 + 1e-6 : 1) +
-                (row == column);
+        for (size_t column = 0; column <= row; ++column) {
+            double complex sum = 0;
+            for (size_t rx = 0; rx < plan->rx_antennas; ++rx)
+                sum += conj(gains[rx * n + row]) * (double complex)gains[rx * n + column];
+            factor[row * n + column] = sum / ((double)n * noise_power) + (row == column);
+        }
     const bool usable = aj_cholesky(factor, n);
     aj_complex filter[LAYERS][AJ_MAX_RX_ANTENNAS] = {{0}};
     for (size_t tx = 0; tx < n; ++tx) {
@@ -155,10 +159,13 @@ static void design_mmse(aj_spatial_detector* self, const aj_complex* gains) {
             aj_cholesky_solve(factor, n, column);
         const double error = creal(column[tx]);
         self->mmse_snr[tx] = (float)(1 / error - 1);
-        for (size_t rx = 0; rx < plan->rx_antennas && error < 1; ++rx)
+        for (size_t rx = 0; rx < plan->rx_antennas && error < 1; ++rx) {
+            double complex sum = 0;
             for (size_t other = 0; other < n; ++other)
-                filter[tx][rx] += (aj_complex)(conj(column[other]) * plan->matched[other][rx] /
-                                               (sqrt((double)n) * (1 - error)));
+                sum += column[other] * gains[rx * n + other];
+            filter[tx][rx] =
+                (aj_complex)(conj(sum) / (noise_power * sqrt((double)n) * (1 - error)));
+        }
     }
     memcpy(plan->matched, filter, sizeof filter);
 }
@@ -174,7 +181,7 @@ void aj_spatial_set_channel(aj_spatial_detector* detector, const aj_complex* gai
         plan->energies[tx] = (float)creal(gram(plan, gains, tx, tx));
     }
     if (detector->uses_mmse)
-        design_mmse(detector, gains);
+        design_mmse(detector, gains, noise_power);
     else if (plan->scheme.kind == AJ_SPATIAL_VBLAST)
         tabulate_candidates(plan, gains);
 }

@@ -47,8 +47,11 @@ static aj_status check_spatial(const aj_sim_config* config) {
                        "rejection must be off: the real spatial receiver has no canceller");
     if (config->real_receiver)
         return AJ_OK;
-    AJ_TRY(aj_check_range("taps", config->taps, 1, 1));
-    return aj_check_range("doppler_hz", config->doppler_hz, 0, 0);
+    if (config->taps != 1 || config->doppler_hz != 0)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "%s for the ideal spatial receiver; the real one takes others",
+                       config->taps != 1 ? "taps must be 1" : "doppler_hz must be 0");
+    return AJ_OK;
 }
 
 static aj_status check_link(const aj_sim_config* config) {

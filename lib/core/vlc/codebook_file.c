@@ -97,11 +97,20 @@ static aj_status read_probabilities(const char* path, aj_pool* pool, double* pro
     if (numbers.count < 2 || numbers.count > AJ_MAX_ALPHABET)
         return AJ_FAIL(AJ_ERROR_FILE, "%s must hold 2 to %d probabilities, not %zu", path,
                        AJ_MAX_ALPHABET, numbers.count);
+    const bool is_one_row = numbers.lines[0] == numbers.lines[numbers.count - 1];
+    if (numbers.values[0] == 0 && numbers.lines[0] != numbers.lines[1])
+        return AJ_FAIL(
+            AJ_ERROR_FILE,
+            "%s line %u: a first 0 may be a column's name; remove it, or give a small probability",
+            path, numbers.lines[0]);
     for (size_t i = 0; i < numbers.count; ++i) {
         probabilities[i] = numbers.values[i];
         if (probabilities[i] < 0 || probabilities[i] > 1)
-            return AJ_FAIL(AJ_ERROR_FILE, "%s line %u: a probability must be from 0 to 1, not %g",
-                           path, numbers.lines[i], probabilities[i]);
+            return AJ_FAIL(AJ_ERROR_FILE, "%s line %u: a probability must be from 0 to 1, not %g%s",
+                           path, numbers.lines[i], probabilities[i],
+                           i && !is_one_row && numbers.lines[0] == numbers.lines[1]
+                               ? "; give one column, without the symbols"
+                               : "");
     }
     *alphabet = (int)numbers.count;
     return aj_check_shares("probabilities", probabilities, *alphabet);

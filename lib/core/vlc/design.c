@@ -91,10 +91,20 @@ static aj_status check_reach(const design* self) {
     if (shortest <= self->wanted_length * slack && longest > self->wanted_length / slack)
         return AJ_OK;
     const double entropy = aj_vlc_entropy(self->code);
+    if (!self->count)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "rate must be lower for these probabilities: no codebook of free distance "
+                       "%d was found near %g",
+                       self->goal->min_distance, self->goal->rate);
+    if (entropy / shortest < 0.1)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "probabilities must have more entropy than %.3g bit: their best codebook "
+                       "has the rate %.3f, and the least is 0.1",
+                       entropy, entropy / shortest);
     return AJ_FAIL(AJ_ERROR_ARGUMENT,
                    "rate must be within reach of these probabilities at free distance %d: the "
                    "codebooks found near %g have rates from %.3f to %.3f",
-                   self->goal->min_distance, self->goal->rate, longest ? entropy / longest : 0,
+                   self->goal->min_distance, self->goal->rate, entropy / longest,
                    entropy / shortest);
 }
 

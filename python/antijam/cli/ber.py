@@ -4,16 +4,16 @@ from __future__ import annotations
 import argparse
 import json
 import os
-import sys
-from typing import Any, Callable
+from typing import Any
 
 from .. import lab
 from ..lab.plots import plot_results
 from ..lab.scenario import LEVELS
 from ..lab.simulators import simulator
 from .arguments import Commands, add_command, add_worker_options, antennas, plot_path, whole
+from .idle_options import warn_of_idle_options
 from .progress import Progress
-from .scenario_options import FFH, add_settings, given_settings
+from .scenario_options import add_settings, given_settings
 
 USUAL_LEVELS = {
     "turbo": ("ebn0_db", [0, 0.5, 1, 1.5, 2]),
@@ -23,49 +23,14 @@ USUAL_LEVELS = {
     "ffh": ("ebn0_db", [4, 4.5, 5]),
 }
 
-# When a setting makes a difference, and the words for that.
-CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = [
-    (("relays", "relay_gain_db"), lambda point: point.relay != "none", "a relay"),
-    (
-        ("sr_ebn0_db", "sr_snr_db", "jam_relays"),
-        lambda point: point.relay in ("selective", "always"),
-        "--relay selective or always",
-    ),
-    (
-        ("ebj0_db", "js_db", "jammer_path", "jam_relays"),
-        lambda point: point.jammer != "none",
-        "a jammer",
-    ),
-    (
-        ("rho",),
-        lambda point: point.jammer in ("partial-band", "pulsed"),
-        "--jammer partial-band or pulsed",
-    ),
-    (("pulse_period",), lambda point: point.jammer == "pulsed", "--jammer pulsed"),
-    (
-        ("cfo_hz", "clock_ppm", "pilot_interval"),
-        lambda point: point.receiver == "real",
-        "--receiver real",
-    ),
-    (FFH, lambda point: point.scheme == "ffh", "ber ffh"),
-    (("bands", "hop_rate_hz"), lambda point: point.receiver == "real", "--receiver real"),
-    (
-        ("k", "code", "interleaver", "rate", "modulation"),
-        lambda point: point.scheme != "ffh",
-        "a turbo code",
-    ),
-    (("max_log_scale",), lambda point: point.decoder == "max-log", "--decoder max-log"),
-    (
-        ("fft_size", "prefix", "carriers"),
-        lambda point: point.scheme == "ofdm" or point.is_spatial and point.receiver == "real",
-        "OFDM: ber ofdm, or a real sm or vblast receiver",
-    ),
-]
-
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "ber", "sweep error rates", run)
-    parser.aliases = {"tx_antennas": "--antennas", "rx_antennas": "--antennas", "kind": "--jammer"}
+    parser.aliases = {
+        "tx_antennas": "--antennas: TX",
+        "rx_antennas": "--antennas: RX",
+        "kind": "--jammer",
+    }
     parser.add_argument(
         "scheme",
         choices=list(USUAL_LEVELS),
@@ -124,19 +89,6 @@ def _usual_frames(point: lab.Scenario) -> int:
     return -(-(10**6) // point.symbols) if point.scheme == "ffh" else 100_000
 
 
-def _warn_of_idle_options(options: argparse.Namespace, point: lab.Scenario) -> None:
-    for names, applies, condition in CONDITIONS:
-        for name in names:
-            if getattr(options, name) is not None and not applies(point):
-                print(
-                    (
-                        f"{options.parser.prog}: note: {options.parser.option_for(name)} has no"
-                        f" effect without {condition}"
-                    ),
-                    file=sys.stderr,
-                )
-
-
 def run(options: argparse.Namespace) -> int:
     if (
         options.out
@@ -152,7 +104,7 @@ def run(options: argparse.Namespace) -> int:
         for name in settings
         if name == points[0].signal_level or (name in LEVELS and len(settings[name]) > 1)
     ]
-    _warn_of_idle_options(options, points[0])
+    warn_of_idle_options(options, points[0])
     with Progress(shown, quiet=options.json) as progress:
         results = lab.sweep(
             points,

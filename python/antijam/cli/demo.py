@@ -118,6 +118,8 @@ def _choose(options: argparse.Namespace, demo: Any) -> tuple[str, Callable[..., 
     for name in given:
         if not hasattr(demo.Settings, name):
             raise ValueError(f"{name} cannot be given with --link {options.link}")
+    if options.k is not None and not 40 <= options.k <= 65536:
+        raise ValueError(f"k must be from 40 to 65536, not {options.k}")
     if options.radio and options.link != "ofdm":
         raise ValueError("radio goes with --link ofdm only")
     if options.radio == "virtual":

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,7 @@ def add_to(kinds: Commands) -> None:
             metavar="LIST|FILE",
             help="of 2 to 256 symbols; default: the Laplacian source of 16 levels",
         )
-        parser.add_argument("--rate", type=float, default=0.5, help="0.1 to 0.9 (0.5)")
+        parser.add_argument("--rate", type=_rate, default=0.5, help="0.1 to 0.9 (0.5)")
         parser.add_argument(
             "--min-distance", type=whole, default=2, metavar="N", help="free distance, 2 to 6 (2)"
         )
@@ -45,7 +46,21 @@ def _probabilities(text: str) -> Any:
     try:
         return [float(item) for item in text.split(",")]
     except ValueError:
+        if not os.path.exists(text):
+            raise ValueError(
+                f"probabilities must be a list such as 0.5,0.3,0.2 or a file, not {text!r}"
+            ) from None
         return _antijam.read_probabilities(Path(text))
+
+
+def _rate(text: str) -> float:
+    above, _, below = text.partition("/")
+    try:
+        return float(above) / float(below or 1)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(
+            f"must be from 0.1 to 0.9, such as 0.5 or 1/2, not {text!r}"
+        ) from None
 
 
 def _command(options: argparse.Namespace) -> str:
@@ -58,7 +73,11 @@ def _command(options: argparse.Namespace) -> str:
 
 
 def _print_report(code: Any, opening: float) -> None:
-    print(f"entropy {code.entropy:.3f} bits, rate {code.rate:.3f}, tunnel {opening:+.3f} wide")
+    tunnel = f"open by {opening:.3f}" if opening > 0 else "closed"
+    print(
+        f"{len(code.probabilities)} symbols, entropy {code.entropy:.3f} bits, "
+        f"rate {code.rate:.3f}, tunnel {tunnel}"
+    )
     print("codebook   rate  free distance  weight")
     rows = zip(code.mean_lengths, code.distances, code.weights)
     for book, (length, distance, weight) in enumerate(rows, 1):

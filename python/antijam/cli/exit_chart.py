@@ -10,6 +10,7 @@ from .. import lab
 from ..lab import exit_charts
 from ..lab.plots import draw
 from .arguments import Commands, add_command, plot_path, whole
+from .idle_options import warn_of_idle_options
 from .scenario_options import FFH, add_settings, given_settings
 
 USUAL: dict[str, dict[str, Any]] = {
@@ -38,13 +39,16 @@ def _print_chart(title: str, transfers: list[exit_charts.Transfer]) -> None:
     for row in list(zip(first.prior, first.extrinsic, second.extrinsic))[::2]:
         print("  {:.3f}  {:.3f} | {:.3f}".format(*row))
     steps = next((i for i, level in enumerate(path.prior, 1) if level > 0.99), len(path.prior))
-    print(f"  decoding reaches {path.prior[steps - 1]:.3f} in {steps} iterations", flush=True)
+    print(
+        f"  decoding reaches {max(0, path.prior[steps - 1]):.3f} in {steps} iterations", flush=True
+    )
 
 
 def run(options: argparse.Namespace) -> int:
     points = lab.grid(**{**USUAL[options.scheme], **given_settings(options)})
     if len(points) > MOST_CHARTS:
         raise ValueError(f"the levels must give 1 to {MOST_CHARTS} charts, not {len(points)}")
+    warn_of_idle_options(options, points[0])
     panels, rows = [], []
     for point in points:
         levels = {"ebn0_db": point.ebn0_db}

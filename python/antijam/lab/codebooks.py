@@ -22,6 +22,13 @@ def design_codebooks(
     which is negative if it is closed. The default source is Laplacian, with 16 levels."""
     if probabilities is None:
         probabilities = _antijam.lloyd_max()["probabilities"]
+    # The design would refuse these too, but only after the curve has been measured.
+    if not 2 <= len(probabilities) <= 256:
+        raise ValueError(f"probabilities must be 2 to 256 numbers, not {len(probabilities)}")
+    if not abs(sum(probabilities) - 1) <= 0.001:
+        raise ValueError(
+            f"probabilities must sum to 1, within 0.001, not to {sum(probabilities):.6g}"
+        )
     if not 0.1 <= rate <= 0.9:
         raise ValueError(f"rate must be from 0.1 to 0.9, not {rate:g}")
     # The inner curve does not depend on the outer code, save for its rate.

@@ -51,8 +51,6 @@ FIXED: dict[str, dict[str, Any]] = {
         "taps": 1,
         "relay": "none",
         "decoder": "log-map",
-        "ebj0_db": None,
-        "js_db": None,
         "doppler_hz": 0.0,
     },
 }
@@ -154,10 +152,12 @@ class Scenario:
                     f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}, "
                     f"not {getattr(self, name)!r}"
                 )
+        if self.scheme == "ffh" or self.ebnj_db is not None:
+            self._check_ffh()
         for name, value in FIXED.get(self.scheme, {}).items():
             if getattr(self, name) != value:
                 raise ValueError(
-                    f"{name} must be {'left out' if value is None else value} for the"
+                    f"{name} must be {value} for the"
                     f" {self.scheme} scheme, not {getattr(self, name)}; the ofdm scheme takes other"
                     " values"
                 )
@@ -166,9 +166,8 @@ class Scenario:
             raise ValueError(f"relays must be from 1 to 4, not {self.relays}")
         if not 0 <= self.interleaver_seed < 2**64:
             raise ValueError("interleaver_seed must be from 0 to 2**64 - 1")
-        if self.scheme == "ffh" or self.ebnj_db is not None:
-            self._check_ffh()
-        elif self.jammer != "none" and (self.ebj0_db is None) == (self.js_db is None):
+        needs_level = self.jammer != "none" and self.scheme != "ffh"
+        if needs_level and (self.ebj0_db is None) == (self.js_db is None):
             raise ValueError("jammer needs exactly one level from -100 to 100: ebj0_db or js_db")
         if self.js_db is not None and not -80 <= self.js_db <= 80:
             raise ValueError(f"js_db must be from -80 to 80, not {self.js_db:g}")
@@ -180,6 +179,8 @@ class Scenario:
     def _check_ffh(self) -> None:
         if self.scheme != "ffh":
             raise ValueError("ebnj_db is for the ffh scheme; the others take ebj0_db or js_db")
+        if self.ebj0_db is not None or self.js_db is not None:
+            raise ValueError("ebnj_db is the jammer's level for ffh, in place of ebj0_db or js_db")
         if self.jammer != "none" and (self.jammer != "partial-band" or self.ebnj_db is None):
             raise ValueError("jammer must be none for ffh, or partial-band with ebnj_db")
         if self.fading not in ("fast", "awgn"):

@@ -1,0 +1,61 @@
+"""Notes on options that were given but make no difference."""
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import Callable
+
+from .. import lab
+from .scenario_options import FFH
+
+# When a setting makes a difference, and the words for that.
+CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = [
+    (("relays", "relay_gain_db"), lambda point: point.relay != "none", "a relay"),
+    (
+        ("sr_ebn0_db", "sr_snr_db", "jam_relays"),
+        lambda point: point.relay in ("selective", "always"),
+        "--relay selective or always",
+    ),
+    (
+        ("ebj0_db", "js_db", "jammer_path", "jam_relays"),
+        lambda point: point.jammer != "none",
+        "a jammer",
+    ),
+    (
+        ("rho",),
+        lambda point: point.jammer in ("partial-band", "pulsed") or point.scheme == "ffh",
+        "--jammer partial-band or pulsed",
+    ),
+    (("rho",), lambda point: point.scheme != "ffh" or point.ebnj_db is not None, "--ebnj"),
+    (("precoder_memory",), lambda point: point.stages > 1, "--stages 2 or 3"),
+    (("pulse_period",), lambda point: point.jammer == "pulsed", "--jammer pulsed"),
+    (
+        ("cfo_hz", "clock_ppm", "pilot_interval"),
+        lambda point: point.receiver == "real",
+        "--receiver real",
+    ),
+    (FFH, lambda point: point.scheme == "ffh", "the ffh scheme"),
+    (("bands", "hop_rate_hz"), lambda point: point.receiver == "real", "--receiver real"),
+    (
+        ("k", "code", "interleaver", "rate", "modulation"),
+        lambda point: point.scheme != "ffh",
+        "a turbo code",
+    ),
+    (("max_log_scale",), lambda point: point.decoder == "max-log", "--decoder max-log"),
+    (
+        ("fft_size", "prefix", "carriers"),
+        lambda point: point.scheme == "ofdm" or point.is_spatial and point.receiver == "real",
+        "OFDM: ber ofdm, or a real sm or vblast receiver",
+    ),
+]
+
+
+def warn_of_idle_options(options: argparse.Namespace, point: lab.Scenario) -> None:
+    for names, applies, condition in CONDITIONS:
+        for name in names:
+            if getattr(options, name, None) is not None and not applies(point):
+                option = options.parser.option_for(name)
+                print(
+                    f"{options.parser.prog}: note: {option} has no effect without {condition}",
+                    file=sys.stderr,
+                )
