@@ -111,3 +111,11 @@ def test_released_names_are_still_there():
     for words, flags in names["flags"].items():
         usage = command(f"{words} --help").stdout
         assert [flag for flag in flags if flag not in usage] == []
+
+
+@pytest.mark.parametrize("column", ["frames", "k", "source2_bit_errors"])
+def test_a_count_too_large_for_a_float_is_refused(tmp_path, column):
+    row = {**next(csv.DictReader((SAMPLES / "results-1.csv").open())), column: "9" * 400}
+    (tmp_path / "huge.csv").write_text(",".join(row) + "\n" + ",".join(row.values()))
+    with pytest.raises(ValueError, match=f"line 2: {column} must be from 0 to"):
+        read_results(tmp_path / "huge.csv")

@@ -90,6 +90,10 @@ def _result(cells: dict[str, str]) -> Result:
     if version > FORMAT_VERSION:
         raise ValueError(f"format version {version} is newer than this release's, {FORMAT_VERSION}")
     values = {name: _value(name, cells[name]) for name in COLUMN_TYPES}
+    for name, kind in COLUMN_TYPES.items():
+        most = 10**18 if name in COUNT_TYPES else 2**64
+        if kind is int and values[name] > most:
+            raise ValueError(f"{name} must be from 0 to {most:.3g}")
     scenario = Scenario(**{name: values[name] for name in FIELD_TYPES})
     counts = Counts(**{name: values[name] for name in COUNT_TYPES})
     longest = counts.bits if scenario.scheme == "ffh" else scenario.k
