@@ -2,6 +2,7 @@
 import json
 import subprocess
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,14 @@ def finish(graph, chunk=10**8):
     ended = not runner.is_alive()
     graph.stop()
     assert ended
+
+
+def wait_until(condition):
+    """The time limit only turns a hang into a failure."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def connect_inputs(graph, block, inputs):

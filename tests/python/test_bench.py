@@ -5,7 +5,11 @@ from support import command, points
 def test_the_peers_decode_what_we_decode():
     rows = points("bench --effort 0.02 --only decoders")
     assert {row["by"] for row in rows} == {"antijam", "IT++", "gr-trellis"}
-    assert all(row["fer"] < 0.8 for row in rows if "5/7" in row["work"])
+    assert all(row["speed"] > 0 for row in rows)
+    # gr-trellis gets too few frames of the longer codes for a bound on its error rate.
+    assert all(
+        row["fer"] < 0.8 for row in rows if row["by"] != "gr-trellis" or "5/7" in row["work"]
+    )
 
 
 def test_chains_flowgraphs_and_latency_are_measured():

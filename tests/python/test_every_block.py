@@ -1,13 +1,11 @@
 """What every block must take, with the defaults that Companion gives it."""
-import time
-
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr
 
 from companion import DEFINITIONS, drop, make
-from support import STREAMS, finish, pdu
+from support import STREAMS, finish, pdu, wait_until
 
 BLOCKS = [name for name in DEFINITIONS if not name.startswith("variable_")]
 MESSAGE_COUNTERS = ["antijam_error_counter:pdus", "antijam_error_counter:frames"]
@@ -72,14 +70,6 @@ def counters_of(block):
     return block.counters() if hasattr(block, "counters") else {}
 
 
-def wait_for(condition):
-    """The time limit only turns a hang into a failure."""
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-
-
 def assert_no_thread_died(capfd):
     printed = "".join(capfd.readouterr())
     assert "Traceback" not in printed and "thread_body_wrapper" not in printed
@@ -124,10 +114,10 @@ def test_a_block_goes_on_through_odd_messages_setters_and_a_restart(platform, bl
         graph.msg_connect(sender, "strobe", block, port)
 
     def goes_on():
-        # More items than the buffers before and within a block can hold.
+        # More items than the stream buffers beside a block can hold.
         for count in [s.nitems_written for s in sources] or [s.nitems_read for s in sinks]:
             wanted = count(0) + (1 << 19)
-            wait_for(lambda: count(0) > wanted)
+            wait_until(lambda: count(0) > wanted)
 
     for _ in range(2):
         graph.start()
@@ -141,7 +131,7 @@ def test_a_block_goes_on_through_odd_messages_setters_and_a_restart(platform, bl
                 eval(f"block.{callback}")
             goes_on()
             for port in senders:
-                wait_for(lambda: getattr(block, "source", block).empty_p(pmt.intern(port)))
+                wait_until(lambda: getattr(block, "source", block).empty_p(pmt.intern(port)))
         finally:
             graph.stop()
             graph.wait()

@@ -1,13 +1,12 @@
 """Sweeps give the same counts however they are run, and keep them safe."""
 import signal
 import subprocess
-import time
 
 import pytest
 from gnuradio.antijam import lab
 from gnuradio.antijam.lab.results_file import write_results
 
-from support import command, points
+from support import command, points, wait_until
 
 SWEEP = "ber turbo --k 128 --ebn0 1,3.5 --frame-errors 0 --frames 600000"
 
@@ -24,13 +23,6 @@ def start(line, *more):
         stderr=subprocess.DEVNULL,
         text=True,
     )
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def batches_in(path):

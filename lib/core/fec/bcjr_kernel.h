@@ -22,16 +22,18 @@ typedef struct {
     float* scratch;        /* aj_bcjr_scratch_steps() steps */
 } aj_bcjr_pass;
 
+enum { AJ_BCJR_CACHED_METRICS = 1 << 16, AJ_BCJR_SHORT_WINDOW = 16 };
+
 /* The steps from each end of a frame whose metrics are held at once: all, if the cache has room. */
 static inline size_t aj_bcjr_window(unsigned memory, size_t k) {
-    return k << memory <= 1 << 16 ? (k + 1) / 2 : 16;
+    return k << memory <= AJ_BCJR_CACHED_METRICS ? (k + 1) / 2 : AJ_BCJR_SHORT_WINDOW;
 }
 
 /* Enough for this memory and any less. */
 static inline size_t aj_bcjr_scratch_steps(unsigned memory, size_t k) {
     const size_t all = (k + 3) << memory;
-    const size_t windowed = (k / 16 + 36) << memory;
-    return k << memory <= 1 << 16 ? all : windowed + (1 << 16) + 64;
+    const size_t windowed = (k / AJ_BCJR_SHORT_WINDOW + 36) << memory;
+    return k << memory <= AJ_BCJR_CACHED_METRICS ? all : windowed + AJ_BCJR_CACHED_METRICS + 64;
 }
 
 typedef struct {

@@ -118,7 +118,6 @@ V_INLINE vshort advance_alpha(size_t states, const aj_branches* trellis, vshort 
 /* The pass's arrays, where the compiler can see that stores do not move them. */
 typedef struct {
     size_t states;
-    size_t k;
     const uint32_t* order;
     vshort* posterior;
     const vshort* parity;
@@ -171,7 +170,6 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
     const size_t k = pass->k;
     const size_t window = pass->window;
     const arrays at = {states,
-                       k,
                        pass->order,
                        (vshort*)pass->posterior,
                        (const vshort*)pass->parity,

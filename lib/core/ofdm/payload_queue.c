@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <string.h>
 
-/* Waking the helper costs a tenth of a short burst's reading, so it is done for several. */
+/* Waking the helper takes a system call, so it is done for several bursts at once. */
 enum { JOBS = 12, WORTH_WAKING = 3 };
 
 typedef struct {

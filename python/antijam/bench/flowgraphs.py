@@ -68,9 +68,7 @@ def _stock_receiver(work: str, samples: float) -> Row:
             channels.channel_model(noise_voltage=(52 * 10 ** (-STOCK_SNR_DB / 10)) ** 0.5),
             sink,
         )
-        graph.run()
-        sink.close()
-        sink.do_update()
+        signals.run_into_files(graph, [sink])
 
         def build(graph: Any) -> Any:
             receiver, delivered = digital.ofdm_rx(bps_payload=2), blocks.vector_sink_b()
@@ -91,7 +89,7 @@ def _transmitter(work: str, link: signals.Link, samples: float) -> Row:
         for antenna in range(link.tx_antennas):
             graph.connect((source, antenna), blocks.null_sink(SAMPLE_BYTES))
 
-    sent = frames * _antijam.describe_link(link.code, link.waveform)["cycle"]
+    sent = frames * link.cycle
     return Row(work, OURS, sent / _least_seconds(build)[0] / 1e6, "MS/s")
 
 

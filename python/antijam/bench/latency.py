@@ -62,7 +62,7 @@ def _median_microseconds(
 
 def _cycles(link: signals.Link, frames: int) -> Any:
     """The source's bursts alone, as [cycle, sample, antenna]."""
-    length = _antijam.describe_link(link.code, link.waveform)["cycle"]
+    length = link.cycle
     with signals.sample_files(link.rx_antennas) as files:
         signals.record(dataclasses.replace(link, has_relay=False, ebn0_db=20), frames, files)
         heard = np.stack([np.fromfile(path, np.complex64, frames * length) for path in files], -1)

@@ -27,9 +27,12 @@ class Link:
     has_relay: bool = False
     js_db: Optional[float] = None
 
+    @property
+    def cycle(self) -> int:
+        return int(_antijam.describe_link(self.code, self.waveform)["cycle"])
+
     def frames_in(self, samples: float) -> int:
-        cycle: int = _antijam.describe_link(self.code, self.waveform)["cycle"]
-        return max(2, round(samples / cycle))
+        return max(2, round(samples / self.cycle))
 
     def transmitter(self, frames: int) -> Any:
         """With a packet for each frame in its queue."""
@@ -70,6 +73,14 @@ def sample_files(count: int) -> Iterator[list[Path]]:
         yield [Path(folder, f"antenna{number}.cf32") for number in range(count)]
 
 
+def run_into_files(graph: Any, sinks: Sequence[Any]) -> None:
+    """Closes the file sinks too, so that their files are whole."""
+    graph.run()
+    for sink in sinks:
+        sink.close()
+        sink.do_update()
+
+
 def record(link: Link, frames: int, files: Sequence[Path]) -> None:
     """What each receive antenna hears through 9-tap fading, with every slot full."""
     graph = Air(link.rx_antennas, 1)
@@ -85,11 +96,5 @@ def record(link: Link, frames: int, files: Sequence[Path]) -> None:
         paths.append(graph.path(_antijam.jammer_source(power_db=link.js_db), [0], doppler_hz=5))
     sinks = [blocks.file_sink(gr.sizeof_gr_complex, str(path)) for path in files]
     for antenna, sink in enumerate(sinks):
-        adder = blocks.add_cc()
-        for port, path in enumerate(paths):
-            graph.connect((path, antenna), (adder, port))
-        graph.connect(adder, sink)
-    graph.run()
-    for sink in sinks:
-        sink.close()
-        sink.do_update()
+        graph.connect(graph.heard_at(antenna, paths), sink)
+    run_into_files(graph, sinks)

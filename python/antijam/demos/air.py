@@ -30,9 +30,12 @@ class Air(gr.top_block):  # type: ignore[misc]
             self.connect((sender, port), (channel, antenna))
         return channel
 
+    def heard_at(self, antenna: int, paths: Sequence[Any]) -> Any:
+        adder = blocks.add_cc()
+        for port, path in enumerate(paths):
+            self.connect((path, antenna), (adder, port))
+        return adder
+
     def add_into(self, receiver: Any, paths: Sequence[Any]) -> None:
         for antenna in range(self._rx_antennas):
-            adder = blocks.add_cc()
-            for port, path in enumerate(paths):
-                self.connect((path, antenna), (adder, port))
-            self.connect(adder, (receiver, antenna))
+            self.connect(self.heard_at(antenna, paths), (receiver, antenna))
