@@ -2,8 +2,9 @@
 # under the install prefix that it imports from.
 
 if(NOT Python3_EXECUTABLE)
-    find_program(first_python python3)
-    foreach(candidate ${first_python} ${PYTHON_EXECUTABLE} /usr/bin/python3)
+    string(REPLACE ":" ";" on_path "$ENV{PATH}")
+    list(TRANSFORM on_path APPEND /python3)
+    foreach(candidate ${on_path} ${PYTHON_EXECUTABLE} /usr/bin/python3)
         execute_process(COMMAND ${candidate} -c "import gnuradio.gr"
                         RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
         if(NOT failed)

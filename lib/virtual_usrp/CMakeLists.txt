@@ -1,11 +1,42 @@
-pkg_check_modules(AJ_UHD IMPORTED_TARGET uhd)
+include(CheckCXXSourceCompiles)
+
+pkg_check_modules(AJ_UHD QUIET IMPORTED_TARGET uhd)
 if(NOT AJ_UHD_FOUND)
-    message(WARNING "UHD's headers were not found, so the virtual USRP is left out.")
+    message(WARNING "The virtual USRP is left out: UHD's headers are missing (Debian: libuhd-dev).")
+    return()
+endif()
+
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+set(CMAKE_REQUIRED_INCLUDES ${AJ_UHD_INCLUDE_DIRS})
+# Asked anew each time, since UHD may have been upgraded.
+if(NOT AJ_UHD_VERSION STREQUAL AJ_UHD_PROBED OR NOT AJ_UHD_FITS)
+    unset(AJ_UHD_HAS_ACTIONS CACHE)
+    unset(AJ_UHD_FITS CACHE)
+    check_cxx_source_compiles("#include <uhd/stream.hpp>
+        auto member = &uhd::rx_streamer::post_input_action;" AJ_UHD_HAS_ACTIONS)
+endif()
+set(features $<$<BOOL:${AJ_UHD_HAS_ACTIONS}>:AJ_UHD_HAS_ACTIONS>)
+
+# A device derives from classes that UHD does not promise to keep. device.cc uses them all.
+if(NOT DEFINED AJ_UHD_FITS)
+    if(AJ_UHD_HAS_ACTIONS)
+        set(probe_flags -DAJ_UHD_HAS_ACTIONS)
+    endif()
+    try_compile(AJ_UHD_FITS ${CMAKE_CURRENT_BINARY_DIR}/probe ${CMAKE_CURRENT_SOURCE_DIR}/device.cc
+        COMPILE_DEFINITIONS ${probe_flags} ${AJ_UHD_CFLAGS} OUTPUT_VARIABLE complaints
+        CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${PROJECT_SOURCE_DIR}/include;${PROJECT_SOURCE_DIR}/lib")
+    set(AJ_UHD_PROBED ${AJ_UHD_VERSION} CACHE INTERNAL "")
+endif()
+if(NOT AJ_UHD_FITS)
+    string(REGEX MATCH "error[^\n]*" first_complaint "${complaints}")
+    message(WARNING "The virtual USRP is left out: it does not compile with UHD ${AJ_UHD_VERSION} "
+                    "(${first_complaint}). Real radios and all else are not affected.")
     return()
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(antijam-virtual-usrp MODULE ${sources})
+target_compile_definitions(antijam-virtual-usrp PRIVATE ${features})
 target_link_libraries(antijam-virtual-usrp PRIVATE antijam PkgConfig::AJ_UHD PkgConfig::AJ_VOLK Threads::Threads)
 
 # UHD loads every file in the folders of UHD_MODULE_PATH, so the plug-in has one to itself. Inside

@@ -4,6 +4,7 @@
 #include "path.h"
 
 #include <antijam/random.h>
+#include <uhd/exception.hpp>
 #include <uhd/stream.hpp>
 
 namespace virtual_usrp {
@@ -19,9 +20,17 @@ public:
     size_t recv(const buffs_type& buffers, size_t count, uhd::rx_metadata_t& metadata,
                 double timeout, bool one_packet) override;
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override;
+#ifdef AJ_UHD_HAS_ACTIONS
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
+                           size_t /*port*/) override {
+        throw uhd::not_implemented_error("the virtual USRP has no RFNoC blocks");
+    }
+#endif
 
 private:
-    double rate() const { return d_radio->rx.rate * d_radio->speed(); }
+    double rate() const {
+        return d_radio->rx.rate * d_radio->speed();
+    }
     void move_to(int64_t position);
     size_t fetch(size_t most, uhd::rx_metadata_t& metadata);
     void render(const buffs_type& buffers, size_t offset, size_t count);

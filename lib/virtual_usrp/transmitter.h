@@ -3,6 +3,7 @@
 
 #include "radio.h"
 
+#include <uhd/exception.hpp>
 #include <uhd/stream.hpp>
 
 #include <deque>
@@ -21,6 +22,12 @@ public:
     size_t send(const buffs_type& buffers, size_t count, const uhd::tx_metadata_t& metadata,
                 double timeout) override;
     bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout) override;
+#ifdef AJ_UHD_HAS_ACTIONS
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
+                            size_t /*port*/) override {
+        throw uhd::not_implemented_error("the virtual USRP has no RFNoC blocks");
+    }
+#endif
 
 private:
     struct event {

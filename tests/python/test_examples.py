@@ -19,12 +19,15 @@ RESULTS = {
     "turbo_in_stock_fec": r"bits: 102400 compared, \d wrong",
 }
 DRIVE_A_DISPLAY = """
+import threading
 import time
 from PyQt5 import Qt
 from {name} import {name}
 application = Qt.QApplication([])
 graph = {name}()
 graph.start()
+# Newer Companions hold their probes back until main() sets this.
+getattr(graph, "flowgraph_started", threading.Event()).set()
 def reaches(condition):
     while not condition():
         application.processEvents()
