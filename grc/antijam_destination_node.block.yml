@@ -118,7 +118,7 @@ templates:
         max_packet_bytes=${max_packet_bytes},
         threads=${threads})
   callbacks:
-  - set_canceller(${canceller})
+  - try_set('canceller', ${canceller})
 
 documentation: |-
   Finds the source's and the relays' bursts, decodes each frame from those that came, and delivers every packet once, in order, and only with good CRCs.

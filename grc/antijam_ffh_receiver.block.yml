@@ -70,7 +70,7 @@ templates:
         max_cfo_hz=${max_cfo_hz},
         max_packet_bytes=${max_packet_bytes})
   callbacks:
-  - set_canceller(${canceller})
+  - try_set('canceller', ${canceller})
 
 documentation: |-
   Finds FFH-MFSK bursts in samples, decodes them iteratively and delivers each packet whose CRCs hold.

@@ -50,7 +50,7 @@ templates:
         window=${window},
         enabled=${enabled})
   callbacks:
-  - set_enabled(${enabled})
+  - try_set('enabled', ${enabled})
 
 documentation: |-
   Removes a steady jammer that has fewer antennas than the receiver; with one antenna it notches tones and partial bands. It learns from the quiet stretches between bursts and holds still during them. Without a jammer the samples pass unchanged. The nodes and the demodulator have their own canceller and do not need this block.

@@ -73,9 +73,9 @@ templates:
         sample_rate=${sample_rate},
         seed=${seed})
   callbacks:
-  - set_power_db(${power_db})
-  - set_rho(${rho})
-  - set_frequency_hz(${frequency_hz})
+  - try_set('power_db', ${power_db})
+  - try_set('rho', ${rho})
+  - try_set('frequency_hz', ${frequency_hz})
 
 documentation: |-
   A test instrument for your own receiver: add its output in baseband. Send one output through a MIMO Fading Channel for a jammer with one antenna, or use one output for each receive antenna for a white one.

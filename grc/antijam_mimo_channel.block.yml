@@ -114,10 +114,10 @@ templates:
         sample_rate=${sample_rate},
         seed=${seed})
   callbacks:
-  - set_gain_db(${gain_db})
-  - set_noise_power(${noise_power})
-  - set_cfo_hz(${cfo_hz})
-  - set_doppler_hz(${doppler_hz})
+  - try_set('gain_db', ${gain_db})
+  - try_set('noise_power', ${noise_power})
+  - try_set('cfo_hz', ${cfo_hz})
+  - try_set('doppler_hz', ${doppler_hz})
 
 documentation: |-
   Rayleigh multipath from 1 to 32 antennas to 1 to 8, with the faults of a pair of radios. Each path has unit mean power. Give each channel in a flowgraph its own seed.

@@ -113,7 +113,7 @@ templates:
         amplitude=${amplitude},
         max_cfo_hz=${max_cfo_hz})
   callbacks:
-  - set_canceller(${canceller})
+  - try_set('canceller', ${canceller})
 
 documentation: |-
   Decodes the source's burst, interleaves the bits and sends their second parity in its own slot. It is half duplex: while it sends, it ignores its input. Timed bursts take their time from the rx_time tags of a USRP Source.

@@ -46,7 +46,7 @@ templates:
         decoder='${decoder}',
         snr_db=${snr_db})
   callbacks:
-  - set_snr_db(${snr_db})
+  - try_set('snr_db', ${snr_db})
 
 documentation: |-
   Equalised symbols become LLRs, log P(1)/P(0).

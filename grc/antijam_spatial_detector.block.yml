@@ -55,7 +55,7 @@ templates:
         noise_power=${noise_power},
         decoder='${decoder}')
   callbacks:
-  - set_channel(${gains}, ${noise_power})
+  - try_set('channel', ${gains}, ${noise_power})
 
 documentation: |-
   Soft maximum-likelihood detection through a known flat channel: a sample from each antenna becomes a channel use's LLRs, log P(1)/P(0). V-BLAST with more than 4096 candidates is detected by soft MMSE.

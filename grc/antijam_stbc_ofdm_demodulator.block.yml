@@ -77,7 +77,7 @@ templates:
         fill_gaps=${fill_gaps},
         max_cfo_hz=${max_cfo_hz})
   callbacks:
-  - set_canceller(${canceller})
+  - try_set('canceller', ${canceller})
 
 documentation: |-
   Finds the modulator's bursts and gives their equalised symbols, with each one's linear SNR for the Soft Demapper.

@@ -34,6 +34,10 @@ AJ_API aj_turbo_config aj_turbo_defaults(void);
 typedef struct aj_turbo aj_turbo;
 
 AJ_API aj_status aj_turbo_create(const aj_turbo_config* config, aj_turbo** code);
+
+/* With relay 1's k indices in place of the config's interleaver, as if they came from a file. */
+AJ_API aj_status aj_turbo_create_from_permutation(const aj_turbo_config* config,
+                                                  const uint32_t* permutation, aj_turbo** code);
 AJ_API aj_turbo* aj_turbo_retain(aj_turbo* code);
 AJ_API void aj_turbo_destroy(aj_turbo* code);
 

@@ -55,10 +55,24 @@ bool buffered_block::stop() {
 
 bool buffered_block::start() {
     set_relative_rate(1, 1);
-    /* After a stop the scheduler may have made new buffers, which count from zero. */
-    for (size_t port = 0; port < d_inputs.size(); ++port)
-        if (already_copied(port) > 1)
-            d_inputs[port].copied_until = nitems_read(port);
+    /* Each run has new buffers, which count from zero. Locking a flowgraph keeps the old ones. */
+    const std::lock_guard lock(d_mutex);
+    bool are_all_new = true;
+    for (size_t port = 0; port < d_inputs.size(); ++port) {
+        input_port& input = d_inputs[port];
+        const bool is_new = input.reader.lock() != detail()->input(port);
+        if (is_new)
+            input.copied_until = nitems_read(port);
+        input.reader = detail()->input(port);
+        are_all_new &= is_new;
+    }
+    if (std::exchange(d_has_run, true) && are_all_new) {
+        for (input_port& input : d_inputs)
+            input.first = input.end = 0;
+        for (output_port& output : d_outputs)
+            output = {output.item_size, {}};
+        restart();
+    }
     d_ended = false;
     return true;
 }

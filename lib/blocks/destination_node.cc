@@ -60,6 +60,11 @@ void destination_node::note_tags(const std::vector<gr::tag_t>& tags) {
     d_timeline.note(tags);
 }
 
+void destination_node::restart() {
+    aj_destination_flush(d_destination.get());
+    d_timeline.restart();
+}
+
 void destination_node::process(size_t frames) {
     aj_destination* destination = d_destination.get();
     d_timeline.play(

@@ -21,7 +21,7 @@ void check_frame_size(size_t given, size_t k, size_t tolerance) {
 fec_turbo_encoder::fec_turbo_encoder(turbo_code code)
     : generic_encoder("fec_turbo_encoder"), d_code(std::move(code)), d_frame_size(d_code.k()) {}
 
-void fec_turbo_encoder::generic_work(void* in, void* out) {
+void fec_turbo_encoder::generic_work(fec_input in, void* out) {
     check_frame_size(d_frame_size, d_code.k(), 0);
     aj_turbo_encode(d_code.get(), static_cast<const uint8_t*>(in), static_cast<uint8_t*>(out));
 }
@@ -45,9 +45,10 @@ bool fec_turbo_encoder::set_frame_size(unsigned frame_size) {
 
 fec_jisiso_decoder::fec_jisiso_decoder(turbo_code code, const aj_jisiso_config& config)
     : generic_decoder("fec_jisiso_decoder"), d_code(std::move(code)), d_frame_size(d_code.k()),
+      d_config(config),
       d_decoder(create(aj_jisiso_create, aj_jisiso_destroy, d_code.get(), &config)) {}
 
-void fec_jisiso_decoder::generic_work(void* in, void* out) {
+void fec_jisiso_decoder::generic_work(fec_input in, void* out) {
     check_frame_size(d_frame_size, d_code.k(), 1);
     aj_jisiso_decode_codewords(d_decoder.get(), static_cast<const float*>(in), 1,
                                static_cast<uint8_t*>(out), nullptr);

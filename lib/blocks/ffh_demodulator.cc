@@ -43,6 +43,12 @@ void ffh_demodulator::take_burst(const aj_ffh_burst& burst) {
                                        .get());
 }
 
+void ffh_demodulator::restart() {
+    aj_ffh_demodulator_reset(d_demodulator.get());
+    d_next_sequence = 0;
+    d_last_start = 0;
+}
+
 void ffh_demodulator::process(size_t frames) {
     aj_ffh_demodulate(d_demodulator.get(), input<aj_complex>(0), frames);
 }

@@ -14,6 +14,10 @@ ffh_modulator::ffh_modulator(const aj_ffh_waveform& waveform, int frame_bits, do
     d_header.tones = d_tones.size();
 }
 
+void ffh_modulator::restart() {
+    d_header.frame.sequence = 0;
+}
+
 void ffh_modulator::process(size_t /*frames*/) {
     std::copy_n(input<uint8_t>(0), d_frame_bits, d_bits.begin());
     aj_mfsk_map(d_format.waveform.m, d_bits.data(), d_tones.size(), d_tones.data());

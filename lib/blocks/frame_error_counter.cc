@@ -18,6 +18,20 @@ frame_error_counter::frame_error_counter(int window, int lag)
     message_port_register_in(pmt::mp("received"));
     set_msg_handler(pmt::mp("sent"), [this](const pmt::pmt_t& stats) { note_sent(stats); });
     set_msg_handler(pmt::mp("received"), [this](const pmt::pmt_t& stats) { note_received(stats); });
+    /* By default a block ends with the first of its feeds, long before the last frame arrives. */
+    set_msg_handler(pmt::mp("system"), [this](const pmt::pmt_t& message) {
+        if (++d_ended_feeds < 2)
+            return;
+        handle_waiting_messages(*this, pmt::mp("sent"), [this](auto stats) { note_sent(stats); });
+        handle_waiting_messages(*this, pmt::mp("received"),
+                                [this](auto stats) { note_received(stats); });
+        system_handler(message);
+    });
+}
+
+bool frame_error_counter::start() {
+    d_ended_feeds = 0;
+    return true;
 }
 
 void frame_error_counter::note_sent(const pmt::pmt_t& stats) {

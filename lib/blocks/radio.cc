@@ -127,6 +127,12 @@ void receive_timeline::play(uint64_t first, size_t count,
     }
 }
 
+void receive_timeline::restart() {
+    d_stamps.clear();
+    d_time.reset();
+    d_time_index = d_index = 0;
+}
+
 aj_radio_time receive_timeline::time_of(int64_t index) const {
     return aj_radio_time_after(d_time.value_or(aj_radio_time{}), index - d_time_index,
                                d_sample_rate);

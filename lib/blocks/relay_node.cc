@@ -105,6 +105,11 @@ void relay_node::listen(size_t offset, size_t count) {
     }
 }
 
+void relay_node::restart() {
+    aj_relay_reset(d_relay.get());
+    d_timeline.restart();
+}
+
 void relay_node::process(size_t frames) {
     if (!d_bursts) {
         aj_relay_stream(d_relay.get(), antenna_samples().data(), extend_antennas(frames).data(),

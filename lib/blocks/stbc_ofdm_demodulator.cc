@@ -51,6 +51,12 @@ void stbc_ofdm_demodulator::write(const aj_ofdm_burst& burst) {
                 extend<float>(1, erased + burst.symbol_count) + erased);
 }
 
+void stbc_ofdm_demodulator::restart() {
+    aj_ofdm_demodulator_reset(d_demodulator.get());
+    d_next_sequence = 0;
+    d_last_start = 0;
+}
+
 void stbc_ofdm_demodulator::process(size_t frames) {
     aj_ofdm_demodulate(d_demodulator.get(), antenna_samples().data(), frames);
 }

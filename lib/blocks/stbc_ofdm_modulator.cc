@@ -20,6 +20,10 @@ stbc_ofdm_modulator::stbc_ofdm_modulator(const aj_waveform& waveform, int payloa
     d_header.source_id = static_cast<uint8_t>(checked("source_id", source_id, 0, AJ_MAX_SOURCE_ID));
 }
 
+void stbc_ofdm_modulator::restart() {
+    d_header.sequence = 0;
+}
+
 void stbc_ofdm_modulator::process(size_t frames) {
     for (size_t frame = 0; frame < frames; ++frame, ++d_header.sequence)
         aj_ofdm_modulate(d_modulator.get(), &d_header,

@@ -76,6 +76,10 @@ void wait_for_readers(basic_block& block) {
     }
 }
 
+void forget_ended_feeds(basic_block& block) {
+    handle_waiting_messages(block, pmt::mp("system"), [](const pmt::pmt_t&) {});
+}
+
 bool read_pdu(const pmt::pmt_t& message, const uint8_t*& bytes, size_t& length) {
     const pmt::pmt_t payload = message && pmt::is_pair(message) ? pmt::cdr(message) : message;
     if (!payload || !pmt::is_u8vector(payload))
@@ -86,6 +90,8 @@ bool read_pdu(const pmt::pmt_t& message, const uint8_t*& bytes, size_t& length) 
 }
 
 pmt::pmt_t entry_of(const pmt::pmt_t& entries, const char* key) {
+    if (!entries || !pmt::is_pair(entries))
+        return pmt::PMT_NIL;
     try {
         return pmt::dict_ref(entries, pmt::mp(key), pmt::PMT_NIL);
     } catch (const pmt::exception&) {

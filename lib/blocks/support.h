@@ -72,6 +72,16 @@ bool has_subscribers(basic_block& block, const pmt::pmt_t& port);
  */
 void wait_for_readers(basic_block& block);
 
+template <typename Handler>
+void handle_waiting_messages(basic_block& block, const pmt::pmt_t& port, Handler handle) {
+    while (const pmt::pmt_t waiting = block.delete_head_nowait(port))
+        handle(waiting);
+}
+
+/* A block with several feeds ends with the first. The others' word of their end is still waiting
+ * when the flowgraph runs again, and would end that run at once. */
+void forget_ended_feeds(basic_block& block);
+
 /* The bytes of a PDU, or of a bare byte vector; false for any other message. */
 bool read_pdu(const pmt::pmt_t& message, const uint8_t*& bytes, size_t& length);
 

@@ -31,10 +31,23 @@ std::shared_ptr<aj_turbo> remembered_design(const aj_turbo_config& config) {
 } // namespace
 
 turbo_code::turbo_code(int k, const std::string& code, const std::string& interleaver,
-                       const std::string& rate, int relays, uint64_t seed) {
+                       const std::string& rate, int relays, uint64_t seed)
+    : d_polynomials(code), d_interleaver(interleaver), d_seed(seed) {
     const aj_turbo_config config{
         k, code.c_str(), interleaver.c_str(), parse(aj_rate_parse, rate), seed, relays};
     d_code = interleaver == "cmi" ? remembered_design(config) : make_code(config);
+}
+
+turbo_code::turbo_code(int k, const std::string& code, const std::vector<uint32_t>& permutation,
+                       const std::string& rate, int relays, uint64_t seed)
+    : d_polynomials(code), d_seed(seed) {
+    if (permutation.size() != checked_k(k))
+        throw std::invalid_argument("interleaver must have k indices, " + std::to_string(k) +
+                                    ", not " + std::to_string(permutation.size()));
+    const aj_turbo_config config{k,    code.c_str(), nullptr, parse(aj_rate_parse, rate),
+                                 seed, relays};
+    d_code =
+        create(aj_turbo_create_from_permutation, aj_turbo_destroy, &config, permutation.data());
 }
 
 std::vector<size_t> turbo_code::node_lengths() const {

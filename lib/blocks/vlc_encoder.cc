@@ -17,6 +17,10 @@ void vlc_encoder::pack_while(size_t least) {
     }
 }
 
+void vlc_encoder::restart() {
+    d_waiting.clear();
+}
+
 void vlc_encoder::process(size_t frames) {
     const uint8_t* symbols = input<uint8_t>(0);
     if (!d_warned && *std::max_element(symbols, symbols + frames) >= d_alphabet) {

@@ -5,7 +5,6 @@ error-rate sweeps.
 """
 from ._antijam import *
 from ._antijam import __version__
-from .radio.frame_log import frame_log
 from .radio.usrp import announce_virtual_usrp, check_radio
 from .spatial import partner_node, partner_slots, spatial_receiver, spatial_transmitter
 

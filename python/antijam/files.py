@@ -6,7 +6,13 @@ import os
 import secrets
 import shutil
 from pathlib import Path
-from typing import BinaryIO, Iterator
+from typing import BinaryIO, Iterator, Union
+
+FileName = Union[str, bytes, os.PathLike[str]]
+
+
+def as_path(name: FileName) -> Path:
+    return Path(os.fsdecode(name))
 
 
 def check_writable(path: Path) -> None:
@@ -26,8 +32,9 @@ def check_writable(path: Path) -> None:
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` when the block ends without an exception."""
+def replacing(name: FileName) -> Iterator[BinaryIO]:
+    """A file that takes the place of `name` when the block ends without an exception."""
+    path = as_path(name)
     if path.exists() and not path.is_file():
         # A device or a pipe must stay what it is.
         with path.open("wb") as stream:

@@ -6,6 +6,7 @@ from typing import Any, Optional
 from gnuradio import gr
 
 from . import _antijam
+from .whole_numbers import as_whole
 
 
 def _checked(waveform: Any) -> Any:
@@ -30,7 +31,7 @@ def partner_slots(code: Any, waveform: Any, guard: int = 320, relay_delay: int =
     """The slot plan of two partners: each one's bursts fall into the other's pauses."""
     plan = _antijam.slot_plan(guard, relay_delay)
     longest = max(_antijam.describe_link(code, waveform, plan)["burst_lengths"])
-    return _antijam.slot_plan(longest + 2 * guard, relay_delay)
+    return _antijam.slot_plan(longest + 2 * plan.guard, relay_delay)
 
 
 class partner_node(gr.hier_block2):  # type: ignore[misc]
@@ -54,6 +55,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
         max_cfo_hz: float = 30e3,
         file: str = "",
     ) -> None:
+        partner, rx_antennas = as_whole("partner", partner), as_whole("rx_antennas", rx_antennas)
         if partner not in (1, 2):
             raise ValueError(f"partner must be from 1 to 2, not {partner}")
         if code.relays != 1:

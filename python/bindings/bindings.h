@@ -17,7 +17,10 @@ namespace py = pybind11;
 namespace gr::antijam {
 
 using namespace pybind11::literals;
-using text = const std::string&;
+
+/* A text argument in the file system's encoding, since it may hold a file's name. */
+struct encoded_text : std::string {};
+using text = const encoded_text&;
 
 /* An integer argument. One too large for C is passed on as the largest, so that the error which
  * follows names the parameter and its range. */
@@ -26,11 +29,21 @@ struct whole {
     operator int() const { return static_cast<int>(std::clamp<int64_t>(value, INT_MIN, INT_MAX)); }
 };
 
+/* A negative index becomes a huge one, which is refused wherever it goes. */
+inline std::vector<uint32_t> as_indices(const std::vector<whole>& values) {
+    return {values.begin(), values.end()};
+}
+
 uint64_t as_seed(const py::object& seed);
 
-inline std::string as_path(const py::object& path) {
-    return py::bytes(py::module_::import("os").attr("fsencode")(path));
-}
+/* None is the empty path. */
+std::string as_path(const py::object& path);
+
+/* The way back from encoded_text. */
+py::str decoded(const std::string& encoded);
+
+/* See `try_set` in docs/blocks.md. */
+bool try_set(const py::object& block, text name, const py::args& values);
 
 template <typename Item>
 using array = py::array_t<Item, py::array::c_style | py::array::forcecast>;
@@ -51,6 +64,15 @@ array<Item> rows_like(const py::array& model, size_t length) {
 
 template <typename Block>
 using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+/* A block with setters. */
+template <typename Block>
+block_class<Block> adjustable_block(py::module_& module, const char* name, const char* summary) {
+    return block_class<Block>(module, name, summary)
+        .def("try_set", try_set, "name"_a,
+             "Calls set_NAME. A value that this refuses is logged, the last good one stays, and "
+             "the result is False.");
+}
 
 /* Block methods wait for work() to return, which may be waiting for a Python block. */
 using without_gil = py::call_guard<py::gil_scoped_release>;
@@ -77,11 +99,24 @@ struct pybind11::detail::type_caster<gr::antijam::whole> {
         const double number = PyFloat_AsDouble(source.ptr());
         if (PyErr_Occurred()) {
             PyErr_Clear();
-            return false;
+            value.value = INT64_MAX;
+            return PyLong_Check(source.ptr());
         }
         if (number != std::floor(number))
             return false;
         value.value = static_cast<int64_t>(std::clamp(number, -1e18, 1e18));
+        return true;
+    }
+};
+
+template <>
+struct pybind11::detail::type_caster<gr::antijam::encoded_text> {
+    PYBIND11_TYPE_CASTER(gr::antijam::encoded_text, const_name("str"));
+
+    bool load(handle source, bool /*convert*/) {
+        if (!PyUnicode_Check(source.ptr()) && !PyBytes_Check(source.ptr()))
+            return false;
+        value.assign(gr::antijam::as_path(reinterpret_borrow<object>(source)));
         return true;
     }
 };

@@ -1,4 +1,4 @@
-#include "bindings.h"
+#include "pickling.h"
 
 #include <gnuradio/antijam/fec_definitions.h>
 #include <gnuradio/antijam/interleaver.h>
@@ -8,6 +8,22 @@
 #include <gnuradio/antijam/turbo_encoder.h>
 
 namespace gr::antijam {
+namespace {
+
+recipe encoder_recipe(const fec_turbo_encoder& encoder) {
+    return {"fec_turbo_encoder", py::dict("code"_a = encoder.code())};
+}
+
+recipe decoder_recipe(const fec_jisiso_decoder& decoder) {
+    const aj_jisiso_config& config = decoder.config();
+    return {"fec_jisiso_decoder",
+            py::dict("code"_a = decoder.code(),
+                     "decoder"_a = config.algorithm == AJ_MAX_LOG ? "max-log" : "log-map",
+                     "iterations"_a = config.iterations, "early_stop"_a = config.early_stop,
+                     "max_log_scale"_a = config.max_log_scale)};
+}
+
+} // namespace
 
 void bind_code_parts(py::module_& module) {
     const aj_turbo_config turbo = aj_turbo_defaults();
@@ -46,20 +62,23 @@ void bind_code_parts(py::module_& module) {
     block_class<interleaver>(module, "interleaver",
                              "Output i of each frame is input permutation[i], or the inverse.")
         .def(py::init([](whole item_size, const std::vector<whole>& permutation, bool inverse) {
-                 /* A negative index becomes a huge one, which the block refuses. */
-                 return gnuradio::make_block_sptr<interleaver>(
-                     item_size, std::vector<uint32_t>(permutation.begin(), permutation.end()),
-                     inverse);
+                 return gnuradio::make_block_sptr<interleaver>(item_size, as_indices(permutation),
+                                                               inverse);
              }),
              "item_size"_a, "permutation"_a, "inverse"_a = false);
 
-    py::class_<fec_turbo_encoder, gr::fec::generic_encoder, std::shared_ptr<fec_turbo_encoder>>(
-        module, "fec_turbo_encoder", "The turbo encoder as a definition for the stock FEC blocks.")
+    as_value(
+        py::class_<fec_turbo_encoder, gr::fec::generic_encoder, std::shared_ptr<fec_turbo_encoder>>(
+            module, "fec_turbo_encoder",
+            "The turbo encoder as a definition for the stock FEC blocks."),
+        encoder_recipe)
         .def(py::init<turbo_code>(), "code"_a);
 
-    py::class_<fec_jisiso_decoder, gr::fec::generic_decoder, std::shared_ptr<fec_jisiso_decoder>>(
-        module, "fec_jisiso_decoder",
-        "The JISISO decoder as a definition for the stock FEC blocks.")
+    as_value(py::class_<fec_jisiso_decoder, gr::fec::generic_decoder,
+                        std::shared_ptr<fec_jisiso_decoder>>(
+                 module, "fec_jisiso_decoder",
+                 "The JISISO decoder as a definition for the stock FEC blocks."),
+             decoder_recipe)
         .def(py::init([](const turbo_code& code, text decoder, whole iterations, bool early_stop,
                          double max_log_scale) {
                  return std::make_shared<fec_jisiso_decoder>(

@@ -1,5 +1,5 @@
 /* The codes and their codecs on NumPy arrays. */
-#include "bindings.h"
+#include "pickling.h"
 
 #include <antijam/code_matched.h>
 #include <antijam/interleaver.h>
@@ -91,18 +91,34 @@ py::tuple siso_decode(const array<float>& llrs, text polynomials,
     return py::make_tuple(posterior, extrinsic);
 }
 
+recipe turbo_recipe(const turbo_code& code) {
+    /* Another process may not have the same file. */
+    const bool is_listed = code.interleaver().empty() || code.interleaver().rfind("file:", 0) == 0;
+    const py::object interleaver =
+        is_listed ? permutation_of(code, {1}).attr("tolist")() : py::cast(code.interleaver());
+    return {"turbo_code",
+            py::dict("k"_a = code.k(), "code"_a = code.polynomials(), "interleaver"_a = interleaver,
+                     "rate"_a = aj_turbo_rate(code.get()) == AJ_RATE_HALF ? "1/2" : "1/3",
+                     "relays"_a = code.relays(), "seed"_a = code.seed())};
+}
+
 } // namespace
 
 void bind_codes(py::module_& module) {
     const aj_turbo_config usual = aj_turbo_defaults();
     const aj_jisiso_config decoding = aj_jisiso_defaults();
-    py::class_<turbo_code>(module, "turbo_code",
-                           "A distributed turbo code, which both ends of a link share.")
-        .def(py::init([](whole k, text code, text interleaver, text rate, whole relays,
-                         const py::object& seed) {
+    using interleaver_given = std::variant<encoded_text, std::vector<whole>>;
+    as_value(py::class_<turbo_code>(module, "turbo_code",
+                                    "A distributed turbo code, which both ends of a link share."),
+             turbo_recipe)
+        .def(py::init([](whole k, text code, const interleaver_given& interleaver, text rate,
+                         whole relays, const py::object& seed) {
                  const uint64_t number = as_seed(seed);
                  const py::gil_scoped_release released;
-                 return turbo_code(k, code, interleaver, rate, relays, number);
+                 if (const auto* description = std::get_if<encoded_text>(&interleaver))
+                     return turbo_code(k, code, *description, rate, relays, number);
+                 return turbo_code(k, code, as_indices(std::get<1>(interleaver)), rate, relays,
+                                   number);
              }),
              "k"_a = usual.k, "code"_a = usual.code, "interleaver"_a = usual.interleaver,
              "rate"_a = "1/3", "relays"_a = usual.relays, "seed"_a = usual.seed)
@@ -146,7 +162,8 @@ void bind_codes(py::module_& module) {
         },
         "permutation"_a, "The largest S for which the permutation is S-random.");
     module.def(
-        "code_matched_threshold", aj_code_matched_threshold, "input_weight"_a,
+        "code_matched_threshold", [](whole weight) { return aj_code_matched_threshold(weight); },
+        "input_weight"_a,
         "The heaviest codeword that a code-matched interleaver avoids for inputs of this weight.");
     module.attr("INTERLEAVER_FILE_VERSION") = static_cast<int>(AJ_INTERLEAVER_FILE_VERSION);
 }

@@ -1,4 +1,5 @@
 /* The FFH-MFSK link's settings, nodes and parts. */
+#include "pickling.h"
 #include "transmitters.h"
 
 #include <gnuradio/antijam/ffh_demodulator.h>
@@ -30,20 +31,38 @@ aj_source_shape shape_of(const packet_code& code, const aj_ffh_waveform& wavefor
         create(aj_ffh_source_create, aj_source_destroy, &link, &config).get());
 }
 
-packet_code make_code(text outer, whole stages, whole frame_bytes, text codebook,
+packet_code make_code(text outer, whole stages, whole frame_bytes, const py::object& codebook,
                       whole precoder_memory) {
+    const bool is_made = py::isinstance<aj_vlc>(codebook);
     const packet_code made{{parse(aj_outer_parse, outer), nullptr, 0, stages, precoder_memory, 0},
-                           parse(aj_vlc_load, codebook),
+                           is_made ? codebook.cast<aj_vlc>()
+                                   : parse(aj_vlc_load, as_path(codebook)),
                            frame_bytes};
     /* Checked on the waveform with the shortest bursts. */
     shape_of(made, {2, 1, 1, 0, 1, 0});
     return made;
 }
 
+recipe hop_plan_recipe(const aj_ffh_waveform& waveform) {
+    return {"ffh_waveform",
+            py::dict("m"_a = waveform.m, "hops"_a = waveform.hops, "bands"_a = waveform.bands,
+                     "hop_rate_hz"_a = waveform.hop_rate_hz, "sample_rate"_a = waveform.sample_rate,
+                     "seed"_a = waveform.seed)};
+}
+
+recipe packet_code_recipe(const packet_code& made) {
+    const std::array outer_codes{"irvlc", "rsc", "none"};
+    return {"ffh_code",
+            py::dict("outer"_a = outer_codes.at(made.code.outer), "stages"_a = made.code.stages,
+                     "frame_bytes"_a = made.frame_bytes, "codebook"_a = made.vlc,
+                     "precoder_memory"_a = made.code.precoder_memory)};
+}
+
 void bind_settings(py::module_& module) {
     const aj_ffh_waveform usual = aj_ffh_waveform_defaults();
-    py::class_<aj_ffh_waveform>(module, "ffh_waveform",
-                                "The FFH-MFSK hop plan, which both ends of a link share.")
+    as_value(py::class_<aj_ffh_waveform>(module, "ffh_waveform",
+                                         "The FFH-MFSK hop plan, which both ends of a link share."),
+             hop_plan_recipe)
         .def(py::init([](whole m, whole hops, whole bands, double hop_rate_hz, double sample_rate,
                          const py::object& seed) {
                  const aj_ffh_waveform waveform{m,           hops,        bands,
@@ -63,8 +82,10 @@ void bind_settings(py::module_& module) {
         .def_readonly("bands", &aj_ffh_waveform::bands)
         .def_readonly("sample_rate", &aj_ffh_waveform::sample_rate)
         .def_property_readonly("hop_length", aj_ffh_hop_length, "Samples in a hop.");
-    py::class_<packet_code>(module, "ffh_code",
-                            "The coding of packets on the FFH-MFSK link, which both ends share.")
+    as_value(py::class_<packet_code>(
+                 module, "ffh_code",
+                 "The coding of packets on the FFH-MFSK link, which both ends share."),
+             packet_code_recipe)
         .def(py::init(&make_code), "outer"_a = "irvlc", "stages"_a = 3, "frame_bytes"_a = 512,
              "codebook"_a = "bytes", "precoder_memory"_a = 0)
         .def("__str__",

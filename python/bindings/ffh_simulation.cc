@@ -12,7 +12,7 @@ using numbers = std::vector<double>;
 
 /* `settings` has the fields of lab.Scenario as attributes. The config points at `vlc`. */
 aj_ffh_sim_config config_of(const py::object& settings, const aj_vlc& vlc, double rate) {
-    const auto word = [&](const char* name) { return settings.attr(name).cast<std::string>(); };
+    const auto word = [&](const char* name) { return settings.attr(name).cast<encoded_text>(); };
     const auto real = [&](const char* name) { return settings.attr(name).cast<double>(); };
     const auto integer = [&](const char* name) -> int { return settings.attr(name).cast<whole>(); };
     const auto flag = [&](const char* name) { return settings.attr(name).cast<bool>(); };
@@ -89,16 +89,17 @@ void bind_ffh_simulation(py::module_& module) {
                        const aj_ffh_sim_config config = config_of(settings, vlc, rate);
                        return measured(priors, measure, &config, as_seed(seed));
                    });
-    module.def("_exit_of_codebook", [](const aj_vlc& vlc, int codebook, int bits,
+    module.def("_exit_of_codebook", [](const aj_vlc& vlc, whole codebook, whole bits,
                                        const py::object& seed, const numbers& priors) {
         return measured(priors, aj_exit_of_codebook, &vlc, codebook, bits, as_seed(seed));
     });
-    module.def("_exit_of_constituent", [](const turbo_code& code, int constituent, double ebn0_db,
-                                          int bits, const py::object& seed, const numbers& priors) {
-        return measured(priors, aj_exit_of_constituent, code.get(), constituent, ebn0_db, bits,
-                        as_seed(seed));
-    });
-    module.def("_exit_turbo_trajectory", [](const turbo_code& code, double ebn0_db, int bits,
+    module.def("_exit_of_constituent",
+               [](const turbo_code& code, whole constituent, double ebn0_db, whole bits,
+                  const py::object& seed, const numbers& priors) {
+                   return measured(priors, aj_exit_of_constituent, code.get(), constituent, ebn0_db,
+                                   bits, as_seed(seed));
+               });
+    module.def("_exit_turbo_trajectory", [](const turbo_code& code, double ebn0_db, whole bits,
                                             const py::object& seed, const numbers& priors) {
         return measured(priors, aj_exit_turbo_trajectory, code.get(), ebn0_db, bits, as_seed(seed));
     });

@@ -2,6 +2,7 @@
 
 #include <gnuradio/antijam/error_counter.h>
 #include <gnuradio/antijam/frame_error_counter.h>
+#include <gnuradio/antijam/frame_log.h>
 #include <gnuradio/antijam/jammer_source.h>
 #include <gnuradio/antijam/mimo_channel.h>
 #include <gnuradio/antijam/packet_error_counter.h>
@@ -10,7 +11,7 @@ namespace gr::antijam {
 
 void bind_instruments(py::module_& module) {
     const aj_jammer_config jammer = aj_jammer_defaults();
-    block_class<jammer_source>(
+    adjustable_block<jammer_source>(
         module, "jammer_source",
         "Noise and tone jammers, for testing one's own receiver in baseband.")
         .def(py::init([](text kind, double power_db, double rho, double frequency_hz, whole period,
@@ -23,14 +24,16 @@ void bind_instruments(py::module_& module) {
              "frequency_hz"_a = jammer.frequency_hz, "period"_a = jammer.period,
              "outputs"_a = jammer.outputs, "sample_rate"_a = jammer.sample_rate,
              "seed"_a = jammer.seed)
-        .def("set_kind", &jammer_source::set_kind, "kind"_a, without_gil())
+        .def(
+            "set_kind", [](jammer_source& self, text kind) { self.set_kind(kind); }, "kind"_a,
+            without_gil())
         .def("set_power_db", &jammer_source::set_power_db, "power_db"_a, without_gil())
         .def("set_rho", &jammer_source::set_rho, "rho"_a, without_gil())
         .def("set_frequency_hz", &jammer_source::set_frequency_hz, "frequency_hz"_a, without_gil());
 
     const aj_channel_config channel = aj_channel_defaults();
-    block_class<mimo_channel>(module, "mimo_channel",
-                              "Multipath fading, noise, delay, and frequency and clock offsets.")
+    adjustable_block<mimo_channel>(
+        module, "mimo_channel", "Multipath fading, noise, delay, and frequency and clock offsets.")
         .def(py::init([](whole tx_antennas, whole rx_antennas, whole taps, text fading,
                          whole block_length, double doppler_hz, double gain_db, double noise_power,
                          double cfo_hz, double clock_ppm, double delay, double sample_rate,
@@ -81,6 +84,25 @@ void bind_instruments(py::module_& module) {
         .def("counters", &packet_error_counter::counters, without_gil())
         .def("per", &packet_error_counter::per, without_gil())
         .def("reset", &packet_error_counter::reset, without_gil());
+
+    auto log = block_class<frame_log>(module, "frame_log",
+                                      "Writes a row of CSV for each of a destination's stats.");
+    log.def(py::init([](const py::object& file) {
+                return gnuradio::make_block_sptr<frame_log>(as_path(file));
+            }),
+            "file"_a = "")
+        .def_property_readonly(
+            "latest",
+            [](const frame_log& self) {
+                const py::object report =
+                    py::module_::import("pmt").attr("to_python")(self.latest());
+                return report.is_none() ? py::object(py::dict()) : report;
+            },
+            "The stats of the last frame that was heard.")
+        .def_property_readonly("failure", &frame_log::failure,
+                               "Why the file ends early, or an empty text.");
+    log.attr("FORMAT_VERSION") = frame_log::FORMAT_VERSION;
+    log.attr("COLUMNS") = py::tuple(py::cast(frame_log::columns()));
 }
 
 } // namespace gr::antijam

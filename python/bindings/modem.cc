@@ -1,5 +1,5 @@
 /* The shared link settings, and the constellations on NumPy arrays. */
-#include "bindings.h"
+#include "pickling.h"
 
 #include <antijam/link.h>
 #include <gnuradio/antijam/turbo_code.h>
@@ -46,12 +46,36 @@ py::dict describe_link(const turbo_code& code, const aj_waveform& waveform,
                     "slot_starts"_a = starts, "burst_lengths"_a = lengths);
 }
 
+recipe waveform_recipe(const aj_waveform& waveform) {
+    const std::array modulations{"bpsk", "qpsk", "8qam", "16qam", "32qam", "64qam"};
+    py::dict arguments("fft_size"_a = waveform.fft_size, "prefix"_a = waveform.prefix,
+                       "carriers"_a = waveform.carriers, "tx_antennas"_a = waveform.tx_antennas,
+                       "modulation"_a = modulations.at(waveform.modulation - AJ_BPSK),
+                       "pilot_interval"_a = waveform.pilot_interval,
+                       "sample_rate"_a = waveform.sample_rate);
+    if (waveform.spatial == AJ_SPATIAL_NONE)
+        return {"ofdm_waveform", arguments};
+    arguments["scheme"] = waveform.spatial == AJ_SPATIAL_SM ? "sm" : "vblast";
+    return {"spatial_waveform", arguments};
+}
+
+recipe slots_recipe(const aj_slot_plan& slots) {
+    return {"slot_plan", py::dict("guard"_a = slots.guard, "relay_delay"_a = slots.relay_delay)};
+}
+
+size_t burst_length(const aj_waveform& waveform, whole payload_symbols) {
+    if (payload_symbols < 0)
+        throw std::invalid_argument("payload_symbols must be 0 or more");
+    return aj_burst_length(&waveform, payload_symbols);
+}
+
 } // namespace
 
 void bind_modem(py::module_& module) {
     const aj_waveform usual = aj_waveform_defaults();
-    py::class_<aj_waveform>(module, "ofdm_waveform",
-                            "The STBC-OFDM waveform, which both ends of a link share.")
+    as_value(py::class_<aj_waveform>(module, "ofdm_waveform",
+                                     "The STBC-OFDM waveform, which both ends of a link share."),
+             waveform_recipe)
         .def(py::init([](whole fft_size, whole prefix, whole carriers, whole tx_antennas,
                          text modulation, whole pilot_interval, double sample_rate) {
                  const aj_waveform waveform{fft_size,
@@ -85,11 +109,12 @@ void bind_modem(py::module_& module) {
         .def_property_readonly(
             "bits_per_symbol",
             [](const aj_waveform& waveform) { return aj_waveform_bits(&waveform); })
-        .def("burst_length", aj_burst_length, "payload_symbols"_a,
+        .def("burst_length", burst_length, "payload_symbols"_a,
              "Samples in a burst of so many constellation symbols.");
 
     const aj_slot_plan plan = aj_slot_plan_defaults();
-    py::class_<aj_slot_plan>(module, "slot_plan", "When the source and the relays send.")
+    as_value(py::class_<aj_slot_plan>(module, "slot_plan", "When the source and the relays send."),
+             slots_recipe)
         .def(py::init([](whole guard, whole relay_delay) {
                  const aj_slot_plan slots{guard, relay_delay};
                  check(aj_slot_plan_check(&slots));

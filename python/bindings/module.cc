@@ -3,14 +3,49 @@
 namespace gr::antijam {
 
 uint64_t as_seed(const py::object& seed) {
-    if (PyIndex_Check(seed.ptr())) {
-        const uint64_t value = PyLong_AsUnsignedLongLong(py::int_(seed).ptr());
+    const auto number = py::reinterpret_steal<py::object>(PyNumber_Long(seed.ptr()));
+    if (number && (PyIndex_Check(seed.ptr()) || number.equal(seed))) {
+        const uint64_t value = PyLong_AsUnsignedLongLong(number.ptr());
         if (!PyErr_Occurred())
             return value;
-        PyErr_Clear();
     }
+    PyErr_Clear();
     throw std::invalid_argument("seed must be a whole number from 0 to 2**64 - 1, not " +
                                 std::string(py::repr(seed)));
+}
+
+std::string as_path(const py::object& path) {
+    if (path.is_none())
+        return "";
+    std::string encoded = py::bytes(py::module_::import("os").attr("fsencode")(path));
+    if (encoded.find('\0') != std::string::npos)
+        throw std::invalid_argument("a name must not hold a zero byte");
+    return encoded;
+}
+
+py::str decoded(const std::string& encoded) {
+    return py::module_::import("os").attr("fsdecode")(py::bytes(encoded));
+}
+
+bool try_set(const py::object& block, text name, const py::args& values) {
+    const py::object setter = block.attr(("set_" + name).c_str());
+    try {
+        setter(*values);
+        return true;
+    } catch (const py::error_already_set& error) {
+        if (!error.matches(PyExc_ValueError) && !error.matches(PyExc_TypeError))
+            throw;
+        const std::string cause =
+            error.matches(PyExc_ValueError)
+                ? as_path(py::str(error.value()))
+                : name + " cannot be " +
+                      as_path(py::str(", ").attr("join")(
+                          py::module_::import("builtins")
+                              .attr("map")(py::module_::import("reprlib").attr("repr"), values)));
+        gr::logger(block.cast<const gr::block&>().alias())
+            .error("{}; the last good value stays", cause);
+        return false;
+    }
 }
 
 array<uint8_t> as_bits(const py::object& values) {
@@ -36,6 +71,15 @@ PYBIND11_MODULE(_antijam, module) {
     /* They register our classes' base types. */
     py::module_::import("gnuradio.gr");
     py::module_::import("gnuradio.fec");
+
+    /* A message may quote a file's name, which need not be UTF-8. */
+    py::register_local_exception_translator([](std::exception_ptr thrown) {
+        try {
+            std::rethrow_exception(std::move(thrown));
+        } catch (const std::invalid_argument& error) {
+            PyErr_SetObject(PyExc_ValueError, decoded(error.what()).ptr());
+        }
+    });
 
     module.attr("__version__") = aj_version();
     module.def("instruction_set", aj_instruction_set,

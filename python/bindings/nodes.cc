@@ -46,8 +46,8 @@ void bind_source(py::module_& module) {
 
 void bind_relay(py::module_& module) {
     const aj_relay_config usual = aj_relay_defaults();
-    block_class<relay_node>(module, "relay_node",
-                            "Decodes the source's bursts and sends the second parity.")
+    adjustable_block<relay_node>(module, "relay_node",
+                                 "Decodes the source's bursts and sends the second parity.")
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole rx_antennas, whole index, text forwarding,
                          bool canceller, text decoder, std::optional<double> amplitude,
@@ -73,8 +73,9 @@ void bind_relay(py::module_& module) {
 
 void bind_destination(py::module_& module) {
     const aj_destination_config usual = aj_destination_defaults();
-    block_class<destination_node>(module, "destination_node",
-                                  "Samples in, PDUs out, from joint decoding of all bursts heard.")
+    adjustable_block<destination_node>(
+        module, "destination_node",
+        "Samples in, PDUs out, from joint decoding of all bursts heard.")
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole rx_antennas, bool canceller, text decoder,
                          whole iterations, bool early_stop, double max_log_scale, whole window,

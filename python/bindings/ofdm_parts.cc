@@ -38,8 +38,8 @@ void bind_ofdm_parts(py::module_& module) {
              }),
              "modulation"_a = "bpsk");
 
-    block_class<soft_demapper>(module, "soft_demapper",
-                               "Equalised symbols, and optionally their SNRs, in; LLRs out.")
+    adjustable_block<soft_demapper>(module, "soft_demapper",
+                                    "Equalised symbols, and optionally their SNRs, in; LLRs out.")
         .def(py::init([](text modulation, text decoder, double snr_db) {
                  return gnuradio::make_block_sptr<soft_demapper>(
                      parse(aj_modulation_parse, modulation), parse(aj_algorithm_parse, decoder),
@@ -59,8 +59,8 @@ void bind_ofdm_parts(py::module_& module) {
              "slot"_a = 0, "source_id"_a = 0, "amplitude"_a = 1.0);
 
     const aj_receiver_config receiver = aj_receiver_defaults();
-    block_class<stbc_ofdm_demodulator>(module, "stbc_ofdm_demodulator",
-                                       "Samples in; equalised symbols and their SNRs out.")
+    adjustable_block<stbc_ofdm_demodulator>(module, "stbc_ofdm_demodulator",
+                                            "Samples in; equalised symbols and their SNRs out.")
         .def(py::init([](const aj_waveform& waveform, whole payload_symbols, whole rx_antennas,
                          bool canceller, whole slot, bool fill_gaps, double max_cfo_hz) {
                  return gnuradio::make_block_sptr<stbc_ofdm_demodulator>(
@@ -86,8 +86,8 @@ void bind_ofdm_parts(py::module_& module) {
                "For each transmit antenna, the two OFDM symbols that channel_estimator expects.");
 
     const aj_canceller_config canceller = aj_canceller_defaults();
-    block_class<jammer_canceller>(module, "jammer_canceller",
-                                  "Removes a jammer from the antennas' streams.")
+    adjustable_block<jammer_canceller>(module, "jammer_canceller",
+                                       "Removes a jammer from the antennas' streams.")
         .def(py::init([](whole antennas, whole lags, whole window, bool enabled) {
                  auto block = gnuradio::make_block_sptr<jammer_canceller>(
                      aj_canceller_config{antennas, lags, window});

@@ -11,7 +11,7 @@ namespace {
 /* `settings` has the fields of lab.Scenario as attributes, and `levels` its levels for each bit. */
 std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform,
                                           const py::object& settings, const py::dict& levels) {
-    const auto word = [&](const char* name) { return settings.attr(name).cast<std::string>(); };
+    const auto word = [&](const char* name) { return settings.attr(name).cast<encoded_text>(); };
     const auto real = [&](const char* name) { return settings.attr(name).cast<double>(); };
     const auto integer = [&](const char* name) -> int { return settings.attr(name).cast<whole>(); };
     const auto flag = [&](const char* name) { return settings.attr(name).cast<bool>(); };

@@ -39,8 +39,8 @@ void bind_spatial(py::module_& module) {
              }),
              "scheme"_a = "sm", "tx_antennas"_a = 4, "modulation"_a = "qpsk");
 
-    block_class<spatial_detector>(module, "spatial_detector",
-                                  "Each antenna's samples in; LLRs out.")
+    adjustable_block<spatial_detector>(module, "spatial_detector",
+                                       "Each antenna's samples in; LLRs out.")
         .def(py::init([](text scheme, text modulation, const spatial_detector::matrix& gains,
                          double noise_power, text decoder) {
                  const auto tx_antennas = static_cast<int>(gains.empty() ? 0 : gains[0].size());

@@ -1,5 +1,5 @@
 /* The quantiser and the variable-length codes, as blocks and on NumPy arrays. */
-#include "bindings.h"
+#include "pickling.h"
 
 #include <gnuradio/antijam/dequantizer.h>
 #include <gnuradio/antijam/quantizer.h>
@@ -60,6 +60,14 @@ py::list of_each_codebook(const aj_vlc& code) {
     return values;
 }
 
+recipe vlc_recipe(const aj_vlc& code) {
+    return {"vlc_code",
+            py::dict("probabilities"_a =
+                         std::vector(code.probabilities, code.probabilities + code.alphabet),
+                     "codebooks"_a = of_each_codebook<words_of>(code),
+                     "weights"_a = std::vector(code.weights, code.weights + code.codebook_count))};
+}
+
 py::tuple encode(const aj_vlc& code, const array<double>& values) {
     require(values.size() <= AJ_MAX_VLC_SYMBOLS, "symbols must be up to 1000000 in number");
     std::vector<uint8_t> symbols;
@@ -74,11 +82,12 @@ py::tuple encode(const aj_vlc& code, const array<double>& values) {
     return py::make_tuple(bits, std::vector(lengths.bits, lengths.bits + code.codebook_count));
 }
 
-aj_vlc_lengths lengths_of(const aj_vlc& code, const std::vector<uint32_t>& given,
+aj_vlc_lengths lengths_of(const aj_vlc& code, const std::vector<whole>& given,
                           const array<float>& llrs) {
     aj_vlc_lengths lengths{};
     require(given.size() == static_cast<size_t>(code.codebook_count),
             "lengths must be one number for each codebook");
+    require(*std::min_element(given.begin(), given.end()) >= 0, "lengths must be 0 or more");
     std::copy(given.begin(), given.end(), lengths.bits);
     require(aj_vlc_total(&lengths) == static_cast<size_t>(llrs.size()),
             "lengths must add up to the number of LLRs");
@@ -90,15 +99,14 @@ handle<aj_vlc_decoder> decoder_for(const aj_vlc& code, const array<float>& llrs)
                   static_cast<size_t>(llrs.size()));
 }
 
-array<float> decode(const aj_vlc& code, const array<float>& llrs,
-                    const std::vector<uint32_t>& given) {
+array<float> decode(const aj_vlc& code, const array<float>& llrs, const std::vector<whole>& given) {
     const aj_vlc_lengths lengths = lengths_of(code, given, llrs);
     array<float> extrinsic(llrs.size());
     aj_vlc_decode(decoder_for(code, llrs).get(), &lengths, llrs.data(), extrinsic.mutable_data());
     return extrinsic;
 }
 
-py::tuple estimate(const aj_vlc& code, const array<float>& llrs, const std::vector<uint32_t>& given,
+py::tuple estimate(const aj_vlc& code, const array<float>& llrs, const std::vector<whole>& given,
                    whole count) {
     const aj_vlc_lengths lengths = lengths_of(code, given, llrs);
     require(count >= 0 && count <= AJ_MAX_VLC_SYMBOLS, "count must be from 0 to 1000000");
@@ -138,7 +146,8 @@ void bind_levels(py::module_& module, const char* name, const char* summary) {
 } // namespace
 
 void bind_vlc(py::module_& module) {
-    py::class_<aj_vlc>(module, "vlc_code", "A variable-length code of 1 to 16 codebooks.")
+    as_value(py::class_<aj_vlc>(module, "vlc_code", "A variable-length code of 1 to 16 codebooks."),
+             vlc_recipe)
         .def(py::init([](text codebook) { return parse(aj_vlc_load, codebook); }),
              "codebook"_a = "irvlc-3")
         .def(py::init(&from_words), "probabilities"_a, "codebooks"_a,

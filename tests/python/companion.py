@@ -28,6 +28,6 @@ def drop(platform, block_id, **values):
     return block, errors_of(block)
 
 
-def make(block):
+def make(block, **names):
     source = block.templates.render("var_make" if block.is_variable else "make")
-    return eval(source.split(f"{block.name} = ")[-1].strip(), {"antijam": antijam})
+    return eval(source.split(f"{block.name} = ")[-1].strip(), {"antijam": antijam, **names})

@@ -165,7 +165,9 @@ def test_a_restarted_source_is_followed(bench):
     destination, relay = bench.listen(), bench.start("relay")
     for _ in range(2):
         counters(bench.send(100, "--first-sequence 0"), None)
-    bench.let_air_pass()
+        # A relay is deaf while it sends, and on a busy machine the air may still be at its last
+        # answers when the next source has started.
+        bench.let_air_pass()
     assert counters(relay)["frames_forwarded"] == 200
     destination = counters(destination)
     assert (destination["restarts"], destination["frames_lost"]) == (1, 0)

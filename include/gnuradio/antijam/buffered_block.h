@@ -3,6 +3,7 @@
 
 #include <gnuradio/antijam/api.h>
 #include <gnuradio/block.h>
+#include <gnuradio/buffer_reader.h>
 
 #include <mutex>
 #include <vector>
@@ -40,6 +41,8 @@ protected:
     virtual void note_tags(const std::vector<gr::tag_t>& /*tags*/) {}
     virtual void process(size_t frames) = 0;
     virtual void finish() {}
+    /* The flowgraph runs again, with streams that do not follow on from the last ones. */
+    virtual void restart() {}
 
     template <typename Item>
     const Item* input(size_t port) const {
@@ -77,6 +80,7 @@ private:
         size_t first = 0;
         size_t end = 0;
         uint64_t copied_until = 0;
+        std::weak_ptr<gr::buffer_reader> reader{};
         size_t frames() const { return (end - first) / shape.frame_items; }
     };
     struct output_port {
@@ -98,6 +102,7 @@ private:
     std::vector<input_port> d_inputs;
     std::vector<output_port> d_outputs;
     bool d_ended = false;
+    bool d_has_run = false;
 };
 
 } // namespace gr::antijam

@@ -31,6 +31,7 @@ protected:
 private:
     void note_tags(const std::vector<gr::tag_t>& tags) override;
     void process(size_t frames) override;
+    void restart() override;
     void finish() override;
     void publish_packet(uint8_t source_id, const uint8_t* bytes, size_t length);
     void publish_frame(const aj_frame_report& report);

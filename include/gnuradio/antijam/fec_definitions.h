@@ -7,13 +7,20 @@
 
 namespace gr::antijam {
 
+/* `void*` or `const void*`, whichever this GNU Radio's base classes take. */
+template <typename Input>
+Input input_of(void (gr::fec::generic_encoder::*work)(Input, void*));
+using fec_input = decltype(input_of(&gr::fec::generic_encoder::generic_work));
+
 /* The turbo code for the stock FEC blocks. A codeword is all parts, one after the other, and the
  * frame size is fixed by the interleaver: a packet of any other size is an error. */
 class ANTIJAM_API fec_turbo_encoder : public gr::fec::generic_encoder {
 public:
     explicit fec_turbo_encoder(turbo_code code);
 
-    void generic_work(void* in, void* out) override;
+    const turbo_code& code() const { return d_code; }
+
+    void generic_work(fec_input in, void* out) override;
     double rate() override;
     int get_input_size() override;
     int get_output_size() override;
@@ -28,7 +35,10 @@ class ANTIJAM_API fec_jisiso_decoder : public gr::fec::generic_decoder {
 public:
     fec_jisiso_decoder(turbo_code code, const aj_jisiso_config& config);
 
-    void generic_work(void* in, void* out) override;
+    const turbo_code& code() const { return d_code; }
+    const aj_jisiso_config& config() const { return d_config; }
+
+    void generic_work(fec_input in, void* out) override;
     double rate() override;
     int get_input_size() override;
     int get_output_size() override;
@@ -37,6 +47,7 @@ public:
 private:
     turbo_code d_code;
     size_t d_frame_size;
+    aj_jisiso_config d_config;
     handle<aj_jisiso> d_decoder;
 };
 

@@ -19,6 +19,7 @@ public:
 
 private:
     void process(size_t frames) override;
+    void restart() override;
     void finish() override;
     void take_burst(const aj_ffh_burst& burst);
 

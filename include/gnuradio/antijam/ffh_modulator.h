@@ -15,6 +15,7 @@ public:
 
 private:
     void process(size_t frames) override;
+    void restart() override;
 
     aj_ffh_format d_format;
     handle<aj_ffh_modulator> d_modulator;

@@ -10,7 +10,8 @@
 namespace gr::antijam {
 
 /* A live frame error rate, from a source node's `stats` on port `sent` and a destination node's on
- * port `received`. Unlike the destination alone, it also sees frames that nobody heard. */
+ * port `received`. Unlike the destination alone, it also sees frames that nobody heard. It
+ * ends when the blocks that feed both ports have. */
 class ANTIJAM_API frame_error_counter : public gr::block {
 public:
     using sptr = std::shared_ptr<frame_error_counter>;
@@ -21,6 +22,8 @@ public:
 
     double direct_fer() const;
     double joint_fer() const;
+
+    bool start() override;
 
 private:
     enum class fate : uint8_t { lost, joint, direct };
@@ -35,6 +38,7 @@ private:
     std::vector<fate> d_fates; /* by sequence number */
     int64_t d_frames_sent = 0;
     uint16_t d_next_sequence = 0;
+    int d_ended_feeds = 0;
 };
 
 } // namespace gr::antijam

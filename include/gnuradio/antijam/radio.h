@@ -61,6 +61,9 @@ public:
     void play(uint64_t first, size_t count, const std::function<void(size_t, size_t)>& take,
               const std::function<void(int64_t)>& skip);
 
+    /* The next samples have nothing to do with the last. The counters go on. */
+    void restart();
+
     bool has_time() const { return d_time.has_value(); }
     double sample_rate() const { return d_sample_rate; }
     int64_t index() const { return d_index; }

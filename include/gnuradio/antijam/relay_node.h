@@ -25,6 +25,7 @@ public:
 private:
     void note_tags(const std::vector<gr::tag_t>& tags) override;
     void process(size_t frames) override;
+    void restart() override;
     void listen(size_t offset, size_t count);
     void publish(const aj_relay_report& report);
 

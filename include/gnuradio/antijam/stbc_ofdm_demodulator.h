@@ -21,6 +21,7 @@ public:
 
 private:
     void process(size_t frames) override;
+    void restart() override;
     void finish() override;
     void write(const aj_ofdm_burst& burst);
 

@@ -16,6 +16,7 @@ public:
 
 private:
     void process(size_t frames) override;
+    void restart() override;
 
     handle<aj_ofdm_modulator> d_modulator;
     size_t d_payload_symbols;

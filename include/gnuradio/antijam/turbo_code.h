@@ -15,6 +15,15 @@ public:
                         const std::string& interleaver = "cmi", const std::string& rate = "1/3",
                         int relays = 1, uint64_t seed = 1);
 
+    /* With relay 1's interleaver given as its indices. */
+    turbo_code(int k, const std::string& code, const std::vector<uint32_t>& permutation,
+               const std::string& rate = "1/3", int relays = 1, uint64_t seed = 1);
+
+    /* As given. The interleaver is empty if it came as indices. */
+    const std::string& polynomials() const { return d_polynomials; }
+    const std::string& interleaver() const { return d_interleaver; }
+    uint64_t seed() const { return d_seed; }
+
     aj_turbo* get() const { return d_code.get(); }
     size_t k() const { return aj_turbo_k(get()); }
     size_t relays() const { return aj_turbo_relays(get()); }
@@ -25,6 +34,9 @@ public:
 
 private:
     std::shared_ptr<aj_turbo> d_code;
+    std::string d_polynomials;
+    std::string d_interleaver;
+    uint64_t d_seed;
 };
 
 ANTIJAM_API aj_jisiso_config decoder_config(const std::string& decoder, int iterations,

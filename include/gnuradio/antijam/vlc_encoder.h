@@ -15,6 +15,7 @@ public:
 
 private:
     void process(size_t frames) override;
+    void restart() override;
     void finish() override;
     void pack_while(size_t least);
 

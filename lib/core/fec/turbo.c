@@ -32,10 +32,24 @@ aj_turbo_config aj_turbo_defaults(void) {
                              .relays = 1};
 }
 
-static aj_status setup(aj_turbo* self, const aj_turbo_config* config) {
+static aj_status adopt(aj_turbo* self, const uint32_t* given) {
+    bool* is_seen = AJ_TAKE(&self->pool, bool, self->k);
+    AJ_TRY(aj_pool_status(&self->pool));
+    for (size_t i = 0; i < self->k; ++i) {
+        if (given[i] >= self->k || is_seen[given[i]])
+            return AJ_FAIL(AJ_ERROR_ARGUMENT, "interleaver must hold each index from 0 to %zu once",
+                           self->k - 1);
+        is_seen[given[i]] = true;
+        self->permutations[1][i] = given[i];
+    }
+    return AJ_OK;
+}
+
+static aj_status setup(aj_turbo* self, const aj_turbo_config* config, const uint32_t* given) {
     atomic_init(&self->owners, 1);
     AJ_REQUIRE(config);
-    AJ_REQUIRE(config->interleaver);
+    if (!given)
+        AJ_REQUIRE(config->interleaver);
     AJ_TRY(aj_check_range("k", config->k, AJ_MIN_K, AJ_MAX_K));
     AJ_TRY(aj_check_range("rate", config->rate, AJ_RATE_THIRD, AJ_RATE_HALF));
     AJ_TRY(aj_check_range("relays", config->relays, 0, AJ_MAX_RELAYS));
@@ -47,10 +61,14 @@ static aj_status setup(aj_turbo* self, const aj_turbo_config* config) {
     self->relays = (size_t)config->relays;
     self->rate = config->rate;
 
-    const bool is_seeded = !strchr(config->interleaver, ':');
+    const bool is_seeded = !given && !strchr(config->interleaver, ':');
     for (size_t part = 0; part < aj_turbo_parts(self); ++part) {
         self->permutations[part] = AJ_TAKE(&self->pool, uint32_t, self->k);
         AJ_TRY(aj_pool_status(&self->pool));
+        if (part == 1 && given) {
+            AJ_TRY(adopt(self, given));
+            continue;
+        }
         const char* kind = part == 1 || is_seeded ? config->interleaver : "srandom";
         AJ_TRY(aj_interleaver_make(part ? kind : "qpp:1,0", config->k, config->seed + part - 1,
                                    codes, self->permutations[part]));
@@ -59,7 +77,13 @@ static aj_status setup(aj_turbo* self, const aj_turbo_config* config) {
 }
 
 aj_status aj_turbo_create(const aj_turbo_config* config, aj_turbo** code) {
-    AJ_CREATE(aj_turbo, code, setup(self, config));
+    AJ_CREATE(aj_turbo, code, setup(self, config, NULL));
+}
+
+aj_status aj_turbo_create_from_permutation(const aj_turbo_config* config,
+                                           const uint32_t* permutation, aj_turbo** code) {
+    AJ_REQUIRE(permutation);
+    AJ_CREATE(aj_turbo, code, setup(self, config, permutation));
 }
 
 aj_turbo* aj_turbo_retain(aj_turbo* code) {

@@ -1,6 +1,7 @@
 """The `antijam` command."""
 from __future__ import annotations
 
+import io
 import os
 import signal
 import sys
@@ -23,6 +24,9 @@ def _parser() -> Parser:
 
 
 def main(words: Optional[Sequence[str]] = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A file's name need not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(attach_negative_values(sys.argv[1:] if words is None else words))
     try:
         status: int = options.run(options)

@@ -2,11 +2,10 @@
 from __future__ import annotations
 
 import dataclasses
-from pathlib import Path
 from typing import Any, Optional, Sequence
 
 from .. import _antijam
-from ..files import replacing
+from ..files import FileName, replacing
 from .scenario import Scenario
 
 
@@ -48,7 +47,7 @@ def codebook_rows(code: Any) -> list[str]:
     ]
 
 
-def write_codebooks(path: Path, code: Any, description: str) -> None:
+def write_codebooks(path: FileName, code: Any, description: str) -> None:
     lines = [
         f"# antijam codebook version {_antijam.CODEBOOK_FILE_VERSION}",
         f"# {description.encode('unicode_escape').decode()}",

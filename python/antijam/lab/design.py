@@ -3,11 +3,10 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from pathlib import Path
 from typing import Any
 
 from .. import _antijam
-from ..files import replacing
+from ..files import FileName, replacing
 
 SEARCHED_WEIGHT = 26
 
@@ -47,14 +46,14 @@ def design_interleaver(k: int, code: str = "5/7", kind: str = "cmi", seed: int =
     counts, complete = turbo.spectrum(SEARCHED_WEIGHT)
     return Design(
         turbo.permutation().tolist(),
-        k / turbo.length,
+        turbo.k / turbo.length,
         _antijam.spread(turbo.permutation()),
         counts,
         complete,
     )
 
 
-def write_interleaver(path: Path, design: Design, description: str) -> None:
+def write_interleaver(path: FileName, design: Design, description: str) -> None:
     lines = [
         f"# antijam interleaver version {_antijam.INTERLEAVER_FILE_VERSION}",
         f"# {description.encode('unicode_escape').decode()}",

@@ -7,6 +7,7 @@ from typing import Any, Sequence
 import numpy as np
 
 from .. import _antijam
+from ..whole_numbers import as_whole
 from .plots import Curve
 
 PILOTS = ("complementary", "orthogonal", "pn", "burst")
@@ -24,6 +25,10 @@ class Study:
     js_db: float = -2.0
     rho: float = 0.25
     doppler_scale: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("fft_size", "taps"):
+            object.__setattr__(self, name, as_whole(name, getattr(self, name)))
 
     @property
     def jammed(self) -> int:
@@ -85,8 +90,8 @@ def measure_mse(study: Study, trials: int = 20000, seed: int = 1) -> dict[str, A
         "closed_form": closed_form_mse(study),
         **vars(study),
         "jammed": study.jammed,
-        "trials": trials,
-        "seed": seed,
+        "trials": int(trials),
+        "seed": int(seed),
     }
 
 

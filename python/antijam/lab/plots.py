@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 from typing import Any, Mapping, Optional, Sequence
 
-from ..files import check_writable, replacing
+from ..files import FileName, as_path, check_writable, replacing
 from .counts import Result
 from .scenario import FIELD_TYPES, LEVELS
 
@@ -154,9 +154,10 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
         axes.legend(fontsize="small", framealpha=0.85)
 
 
-def draw(path: Path, panels: Sequence[Panel], title: str = "") -> None:
+def draw(path: FileName, panels: Sequence[Panel], title: str = "") -> None:
     from matplotlib.figure import Figure
 
+    path = as_path(path)
     check_plot_path(path)
     columns = min(len(panels), 2)
     rows = math.ceil(len(panels) / columns)
@@ -195,7 +196,7 @@ def _describe(name: str, value: Any) -> str:
 
 
 def plot_results(
-    path: Path,
+    path: FileName,
     sets: Mapping[str, Sequence[Result]],
     x_name: Optional[str] = None,
     metrics: Sequence[str] = ("fer", "ber"),

@@ -64,7 +64,8 @@ def _decode(content: bytes) -> str:
 def _value(name: str, cell: str) -> Any:
     kind = COLUMN_TYPES[name]
     if kind is str:
-        return cell
+        # How the bytes of a file's name that are no UTF-8 were written.
+        return re.sub(r"\\u(dc[89a-f][0-9a-f])", lambda found: chr(int(found[1], 16)), cell)
     if not cell and name in OPTIONAL_FIELDS:
         return None
     try:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import dataclasses
+import decimal
 import itertools
 import math
 import numbers
@@ -9,6 +10,7 @@ import zlib
 from typing import Any, Iterable, Optional
 
 from .. import _antijam
+from ..whole_numbers import as_whole
 
 LEVELS = (
     "ebn0_db",
@@ -264,11 +266,11 @@ def _as_type(name: str, value: Any, kind: type) -> Any:
         return str(value)
     if kind is bool and value in (True, False):
         return bool(value)
-    if kind is float and isinstance(value, numbers.Real):
+    if kind is float and isinstance(value, (numbers.Real, decimal.Decimal)):
         return float(value) + 0.0
-    if kind is int and isinstance(value, numbers.Real) and float(value).is_integer():
-        return int(value)
-    wanted = {str: "text", bool: "True or False", float: "a number", int: "a whole number"}[kind]
+    if kind is int:
+        return as_whole(name, value)
+    wanted = {str: "text", bool: "True or False", float: "a number"}[kind]
     raise ValueError(f"{name} must be {wanted}, not {value!r}")
 
 

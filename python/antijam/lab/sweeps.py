@@ -5,10 +5,9 @@ import collections
 import dataclasses
 import itertools
 import math
-import os
-from pathlib import Path
-from typing import Any, Callable, Iterable, Iterator, Optional, Union
+from typing import Any, Callable, Iterable, Iterator, Optional
 
+from ..files import FileName, as_path
 from .batches import remaining_batches, run_batch
 from .counts import Result, Run
 from .results_file import ResultsFile
@@ -75,7 +74,7 @@ def sweep(
     seed: int = 1,
     threads: Optional[int] = None,
     scheduler: Optional[str] = None,
-    out: Union[str, os.PathLike[str], None] = None,
+    out: Optional[FileName] = None,
     overwrite: bool = False,
     min_ber: Optional[float] = None,
     on_progress: Callable[[Result], None] = lambda result: None,
@@ -95,7 +94,7 @@ def sweep(
     curve_ends: dict[tuple[str, Scenario], float] = {}
     results = _fresh_results(scenarios, seed, frames, frame_errors)
     with workers(threads, scheduler) as pool, ResultsFile(
-        None if out is None else Path(out)
+        None if out is None else as_path(out)
     ) as file:
         if not overwrite:
             results = file.resume(results)

@@ -9,6 +9,8 @@ import importlib
 import os
 from typing import Any, Callable, Iterator, Optional
 
+from ..whole_numbers import as_whole
+
 MOST_THREADS = 1024
 CONNECT_SECONDS = 10
 
@@ -53,6 +55,7 @@ def _cluster(address: str) -> Iterator[Workers]:
 def workers(
     threads: Optional[int], scheduler: Optional[str]
 ) -> contextlib.AbstractContextManager[Workers]:
+    threads = None if threads is None else as_whole("threads", threads)
     if threads is not None and not 1 <= threads <= MOST_THREADS:
         raise ValueError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
     if scheduler is not None:

@@ -1,0 +1,46 @@
+#ifndef GR_ANTIJAM_FRAME_LOG_H
+#define GR_ANTIJAM_FRAME_LOG_H
+
+#include <gnuradio/antijam/api.h>
+#include <gnuradio/antijam/open_file.h>
+#include <gnuradio/block.h>
+
+#include <mutex>
+#include <vector>
+
+namespace gr::antijam {
+
+/* Takes a destination node's `stats`, keeps the latest, and writes a row of CSV for each. */
+class ANTIJAM_API frame_log : public gr::block {
+public:
+    using sptr = std::shared_ptr<frame_log>;
+    static constexpr int FORMAT_VERSION = 1;
+
+    /* With an empty path nothing is written. */
+    explicit frame_log(const std::string& path);
+
+    static const std::vector<std::string>& columns();
+
+    /* Of the last frame that was heard; an empty dictionary before that. */
+    pmt::pmt_t latest() const;
+
+    /* Why the file ends early, with a whole row; empty if it does not. */
+    std::string failure() const;
+
+    bool start() override;
+
+private:
+    void take(const pmt::pmt_t& report);
+    void write_row(const std::vector<std::string>& cells);
+
+    mutable std::mutex d_mutex;
+    open_file d_file;
+    off_t d_size = 0;
+    std::string d_failure;
+    pmt::pmt_t d_latest = pmt::make_dict();
+    bool d_has_run = false;
+};
+
+} // namespace gr::antijam
+
+#endif
