@@ -38,17 +38,32 @@ parameters:
   dtype: int
   default: '1 << 30'
   hide: part
+- id: output
+  label: Output
+  dtype: enum
+  default: pdus
+  options: [pdus, stream]
+  option_labels: [PDUs, PDUs and byte stream]
+  hide: part
 
 inputs:
 - domain: stream
   dtype: complex
 
 outputs:
+- label: bytes
+  domain: stream
+  dtype: byte
+  optional: ${ output != 'stream' }
+  hide: ${ output != 'stream' }
 - domain: message
   id: pdus
   optional: true
 - domain: message
   id: stats
+  optional: true
+- domain: message
+  id: file
   optional: true
 
 asserts:
@@ -67,6 +82,7 @@ templates:
         metric='${metric}',
         iterations=${iterations},
         canceller=${canceller},
+        output='${output}',
         max_cfo_hz=${max_cfo_hz},
         max_packet_bytes=${max_packet_bytes})
   callbacks:
@@ -83,5 +99,7 @@ documentation: |-
   Packet Limit and stats: as at the Destination Node.
 
   Excision can change while running.
+  Output: the byte stream has the packets' bytes, one after the other; a lost packet leaves no gap.
+  file: for a File Receiver.
 
 file_format: 1

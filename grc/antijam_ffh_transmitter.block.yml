@@ -16,6 +16,12 @@ parameters:
   label: Source ID
   dtype: int
   default: '0'
+- id: input
+  label: Input
+  dtype: enum
+  default: pdus
+  options: [pdus, stream]
+  option_labels: [PDUs, Byte stream]
 - id: output
   label: Output
   dtype: enum
@@ -59,6 +65,11 @@ parameters:
   hide: part
 
 inputs:
+- label: bytes
+  domain: stream
+  dtype: byte
+  optional: ${ input != 'stream' }
+  hide: ${ input != 'stream' }
 - domain: message
   id: pdus
   optional: true
@@ -79,6 +90,7 @@ asserts:
 - ${ type(code).__name__ == 'ffh_code' }
 - ${ type(waveform).__name__ == 'ffh_waveform' }
 - ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
+- ${ input != 'stream' or not file }
 - ${ 1 <= feeders <= 1000 }
 - ${ 0 <= lead_s <= 10 }
 - ${ output != 'bursts' or clock.isidentifier() }
@@ -93,6 +105,7 @@ templates:
         code=${code},
         waveform=${waveform},
         source_id=${source_id},
+        input='${input}',
         output='${output}',
         clock=${ 'lambda: getattr(self, %s).get_time_now()' % clock if str(output) == 'bursts' else None },
         lead_s=${lead_s},
@@ -107,6 +120,7 @@ documentation: |-
 
   Code, Waveform: the ids of those variable blocks. Both ends need the same.
   Source ID: 0 to 255.
+  Input: Byte stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
   Output: zeros between the bursts for a simulated channel; or the bursts alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
   Amplitude: a burst's power is its square. None is 1, or 0.25 for timed bursts, which take up to 0.35.
   USRP Sink ID: the sink whose clock times the bursts.

@@ -48,6 +48,12 @@ parameters:
   dtype: real
   default: '30e3'
   hide: part
+- id: input
+  label: Input
+  dtype: enum
+  default: pdus
+  options: [pdus, stream]
+  option_labels: [PDUs, Byte stream]
 - id: file
   label: File
   dtype: file_open
@@ -59,6 +65,11 @@ inputs:
   domain: stream
   dtype: complex
   multiplicity: ${ rx_antennas }
+- label: bytes
+  domain: stream
+  dtype: byte
+  optional: ${ input != 'stream' }
+  hide: ${ input != 'stream' }
 - domain: message
   id: pdus
   optional: true
@@ -99,6 +110,7 @@ templates:
         decoder='${decoder}',
         amplitude=${amplitude},
         max_cfo_hz=${max_cfo_hz},
+        input='${input}',
         file=${file})
 
 documentation: |-
@@ -112,5 +124,6 @@ documentation: |-
   Amplitude: a burst's power, summed over the antennas, is its square. None is 1.
   File: if given, it is sent as packets of one frame each.
   stats: for each of the partner's frames, as from a Relay Node.
+  Input: Byte stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
 
 file_format: 1

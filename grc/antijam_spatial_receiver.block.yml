@@ -63,6 +63,13 @@ parameters:
   dtype: int
   default: '2'
   hide: part
+- id: output
+  label: Output
+  dtype: enum
+  default: pdus
+  options: [pdus, stream]
+  option_labels: [PDUs, PDUs and byte stream]
+  hide: part
 
 inputs:
 - label: in
@@ -71,11 +78,19 @@ inputs:
   multiplicity: ${ rx_antennas }
 
 outputs:
+- label: bytes
+  domain: stream
+  dtype: byte
+  optional: ${ output != 'stream' }
+  hide: ${ output != 'stream' }
 - domain: message
   id: pdus
   optional: true
 - domain: message
   id: stats
+  optional: true
+- domain: message
+  id: file
   optional: true
 
 asserts:
@@ -105,6 +120,7 @@ templates:
         early_stop=${early_stop},
         max_log_scale=${max_log_scale},
         window=${window},
+        output='${output}',
         max_cfo_hz=${max_cfo_hz},
         max_packet_bytes=${max_packet_bytes},
         threads=${threads})
@@ -122,5 +138,7 @@ documentation: |-
 
   Threads: with 2, a second one reads payloads while the first searches on. The packets are the
   same.
+  Output: the byte stream has the packets' bytes, one after the other; a lost packet leaves no gap.
+  file: for a File Receiver.
 
 file_format: 1

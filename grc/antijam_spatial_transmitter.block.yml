@@ -20,6 +20,12 @@ parameters:
   label: Source ID
   dtype: int
   default: '0'
+- id: input
+  label: Input
+  dtype: enum
+  default: pdus
+  options: [pdus, stream]
+  option_labels: [PDUs, Byte stream]
 - id: output
   label: Output
   dtype: enum
@@ -63,6 +69,11 @@ parameters:
   hide: part
 
 inputs:
+- label: bytes
+  domain: stream
+  dtype: byte
+  optional: ${ input != 'stream' }
+  hide: ${ input != 'stream' }
 - domain: message
   id: pdus
   optional: true
@@ -87,6 +98,7 @@ asserts:
 - ${ 40 <= code.k <= 65536 }
 - ${ waveform.is_spatial }
 - ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
+- ${ input != 'stream' or not file }
 - ${ 1 <= feeders <= 1000 }
 - ${ 0 <= lead_s <= 10 }
 - ${ output != 'bursts' or clock.isidentifier() }
@@ -102,6 +114,7 @@ templates:
         waveform=${waveform},
         slots=${slots},
         source_id=${source_id},
+        input='${input}',
         output='${output}',
         clock=${ 'lambda: getattr(self, %s).get_time_now()' % clock if str(output) == 'bursts' else None },
         lead_s=${lead_s},
@@ -116,6 +129,7 @@ documentation: |-
 
   Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
   Source ID: 0 to 255.
+  Input: Byte stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
   Output: zeros between the bursts for a simulated channel; or the bursts alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
   Amplitude: a burst's power, summed over the antennas, is its square. None is 1, or 0.25 for timed bursts, which take up to 0.35.
   USRP Sink ID: the sink whose clock times the bursts.

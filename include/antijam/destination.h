@@ -6,6 +6,7 @@
 #include <antijam/jisiso.h>
 #include <antijam/link.h>
 #include <antijam/ofdm_demodulator.h>
+#include <antijam/transfer_frame.h>
 
 /* What became of a frame. The pointers last until the handler returns. */
 typedef struct {
@@ -55,6 +56,11 @@ typedef struct aj_destination aj_destination;
 AJ_API aj_status aj_destination_create(const aj_link* link, const aj_destination_config* config,
                                        aj_destination** destination);
 AJ_API void aj_destination_destroy(aj_destination* destination);
+
+/* For an aj_transfer_receiver: each frame of a transfer, and each plain packet, with the config's
+ * context. `on_packet` gets a transfer's data frames too, but nothing else of it. */
+typedef void (*aj_transfer_handler)(void* context, const aj_transfer_frame* frame);
+AJ_API void aj_destination_on_transfer(aj_destination* destination, aj_transfer_handler handler);
 
 /* Forgets all samples, frames and sources. The counters go on. */
 AJ_API void aj_destination_reset(aj_destination* destination);

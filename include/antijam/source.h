@@ -3,6 +3,7 @@
 #define ANTIJAM_SOURCE_H
 
 #include <antijam/link.h>
+#include <antijam/transfer_frame.h>
 
 typedef struct {
     int source_id;      /* 0 to AJ_MAX_SOURCE_ID */
@@ -33,6 +34,10 @@ AJ_API void aj_source_destroy(aj_source* source);
 /* Copies a packet of any length, or returns AJ_ERROR_FULL. */
 AJ_API aj_status aj_source_send(aj_source* source, const uint8_t* bytes, size_t length);
 
+/* Copies a frame of a transfer. It goes out under its own sequence number, and packets count on
+ * from there. Only data frames count as packets sent. */
+AJ_API aj_status aj_source_send_frame(aj_source* source, const aj_transfer_frame* frame);
+
 /* Writes the next frame's burst for each antenna and returns its length, or 0 if none waits. */
 AJ_API size_t aj_source_next_burst(aj_source* source, aj_complex* const* out);
 
@@ -40,6 +45,9 @@ AJ_API size_t aj_source_next_burst(aj_source* source, aj_complex* const* out);
  * stops once the queue is empty and the relays have had their time. Returns how many it wrote. */
 AJ_API size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
                                bool ending);
+
+/* aj_source_stream can write at least so many samples before a cycle would stay empty. */
+AJ_API size_t aj_source_samples_ready(const aj_source* source);
 
 typedef struct {
     size_t antennas;

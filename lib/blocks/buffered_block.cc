@@ -7,6 +7,7 @@
 #include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 namespace gr::antijam {
@@ -37,6 +38,12 @@ buffered_block::buffered_block(const std::string& name, const std::vector<input_
         d_outputs.push_back({item_size, {}});
     set_tag_propagation_policy(TPP_DONT);
     ask_for_long_buffers();
+}
+
+void buffered_block::add_output(size_t item_size) {
+    d_outputs.push_back({item_size, {}});
+    set_output_signature(
+        signature(d_outputs, [](const output_port& output) { return output.item_size; }));
 }
 
 /* A batch can only fill if the buffer before the block holds one. The scheduler sizes that buffer
@@ -97,9 +104,7 @@ size_t buffered_block::already_copied(size_t port) {
 }
 
 bool buffered_block::is_exhausted(size_t port) {
-    const buffer_reader_sptr reader = detail()->input(port);
-    const gr::thread::scoped_lock lock(*reader->mutex());
-    return reader->done() && static_cast<size_t>(reader->items_available()) == already_copied(port);
+    return items_before_end(*this, port) == already_copied(port);
 }
 
 void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required) {
@@ -123,6 +128,20 @@ void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required) {
         std::fill(required.begin(), required.end(), 0);
 }
 
+void buffered_block::check_sample_rate(const std::vector<gr::tag_t>& tags) {
+    /* Radios' clocks differ by far less, and their dividers seldom by so little. */
+    constexpr double tolerance = 1e-4;
+    for (const gr::tag_t& tag : tags) {
+        const double rate = tagged_rate(tag);
+        if (d_expected_rate > 0 && std::abs(rate / d_expected_rate - 1) > tolerance &&
+            rate != std::exchange(d_reported_rate, rate))
+            d_logger->warn(
+                "the radio runs at a rate of {:.9g} samples a second, but the waveform's "
+                "sample_rate is {:.9g}",
+                rate, d_expected_rate);
+    }
+}
+
 void buffered_block::gather(size_t port, size_t available, const void* items) {
     input_port& input = d_inputs[port];
     const size_t item_size = input.shape.item_size;
@@ -142,6 +161,7 @@ void buffered_block::gather(size_t port, size_t available, const void* items) {
     if (port == 0) {
         std::vector<gr::tag_t> tags;
         get_tags_in_range(tags, 0, input.copied_until, input.copied_until + count);
+        check_sample_rate(tags);
         note_tags(tags);
     }
     input.end += count;

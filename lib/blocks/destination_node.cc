@@ -1,6 +1,9 @@
 #include <gnuradio/antijam/destination_node.h>
 
 #include "support.h"
+#include "transfer_marks.h"
+
+#include <boost/thread/thread.hpp>
 
 namespace gr::antijam {
 
@@ -8,6 +11,9 @@ namespace {
 
 /* Samples: some dozens of bursts of the usual sizes. */
 constexpr size_t DECODED_TOGETHER = 1 << 17;
+
+/* Messages have no back-pressure, and a File Receiver may be waiting for a pipe. */
+constexpr size_t MOST_UNREAD_FRAMES = 1 << 14;
 
 const pmt::pmt_t& symbols_port() {
     static const pmt::pmt_t port = pmt::mp("symbols");
@@ -51,9 +57,33 @@ destination_node::destination_node(
         static_cast<destination_node*>(self)->publish_symbols(*burst);
     };
     d_destination = make(own);
+    aj_destination_on_transfer(d_destination.get(), [](void* self, const aj_transfer_frame* frame) {
+        static_cast<destination_node*>(self)->publish_transfer_frame(*frame);
+    });
+    expect_sample_rate(sample_rate);
+    message_port_register_out(file_port());
     message_port_register_out(pdus_port());
     message_port_register_out(stats_port());
     message_port_register_out(symbols_port());
+}
+
+void destination_node::give_stream() {
+    if (!std::exchange(d_gives_stream, true))
+        add_output(1);
+}
+
+bool destination_node::start() {
+    buffered_block::start();
+    const std::lock_guard lock(d_mutex);
+    d_timeline.find_radio(*this, false);
+    return true;
+}
+
+int destination_node::general_work(int count, gr_vector_int& available,
+                                   gr_vector_const_void_star& in, gr_vector_void_star& out) {
+    while (unread_messages(*this, file_port()) > MOST_UNREAD_FRAMES)
+        boost::this_thread::sleep(boost::posix_time::milliseconds(1));
+    return buffered_block::general_work(count, available, in, out);
 }
 
 void destination_node::note_tags(const std::vector<gr::tag_t>& tags) {
@@ -84,6 +114,15 @@ void destination_node::finish() {
 void destination_node::publish_packet(uint8_t source_id, const uint8_t* bytes, size_t length) {
     message_port_pub(pdus_port(), pmt::cons(dictionary().integer("source_id", source_id).get(),
                                             pmt::init_u8vector(length, bytes)));
+    if (d_gives_stream)
+        std::copy_n(bytes, length, extend<uint8_t>(0, length));
+}
+
+void destination_node::publish_transfer_frame(const aj_transfer_frame& frame) {
+    if (has_subscribers(*this, file_port()))
+        message_port_pub(file_port(), pmt::cons(pmt::dict_add(pmt::make_dict(), transfer_key(),
+                                                              pmt::from_uint64(marks_of(frame))),
+                                                pmt::init_u8vector(frame.length, frame.bytes)));
 }
 
 void destination_node::publish_frame(const aj_frame_report& report) {

@@ -16,6 +16,7 @@ ffh_demodulator::ffh_demodulator(const aj_ffh_waveform& waveform, int frame_bits
                                    this};
     d_demodulator =
         create(aj_ffh_demodulator_create, aj_ffh_demodulator_destroy, &d_format, &listener);
+    expect_sample_rate(waveform.sample_rate);
     message_port_register_out(stats_port());
 }
 

@@ -4,10 +4,22 @@
 
 #include <gnuradio/block_detail.h>
 
-#include <cstring>
 #include <filesystem>
 
 namespace gr::antijam {
+
+namespace {
+
+using namespace std::chrono_literals;
+
+/* When the input pauses, so many empty cycles carry the last frame through a receiver's window. */
+constexpr size_t LINGERING_CYCLES = 8;
+constexpr int MOST_CLOCK_ERRORS = 3;
+
+/* gr-uhd may sleep for 0.1 s between two looks at the radio's reports. */
+constexpr auto ANSWER_PATIENCE = 1s;
+
+} // namespace
 
 packet_source::packet_source(const std::string& name, handle<aj_source> source,
                              const output_mode& output)
@@ -20,10 +32,12 @@ packet_source::packet_source(const std::string& name, const aj_source_shape& sha
     check_output(output, shape.amplitude);
     if (output.bursts) {
         d_grid.emplace(output, shape.cycle, shape.sample_rate);
+        d_padded_length = shape.burst_length + burst_padding(shape.cycle - shape.burst_length);
         /* A burst that reached the radio in pieces could underflow. */
-        set_output_multiple(static_cast<int>(shape.burst_length));
+        set_output_multiple(static_cast<int>(d_padded_length));
         for (int port = 0; port < static_cast<int>(shape.antennas); ++port)
-            set_min_output_buffer(port, static_cast<long>(4 * shape.burst_length));
+            set_min_output_buffer(
+                port, static_cast<long>(d_grid->bursts_ahead(d_padded_length) * d_padded_length));
     }
     message_port_register_in(pdus_port());
     message_port_register_in(transmit_events::port());
@@ -34,78 +48,64 @@ packet_source::packet_source(const std::string& name, const aj_source_shape& sha
         if (++d_ended_feeders >= d_feeders)
             system_handler(message);
     });
-    set_msg_handler(transmit_events::port(), [this](const pmt::pmt_t& message) {
-        const std::lock_guard lock(d_mutex);
-        d_events.note(message);
-    });
+    set_msg_handler(transmit_events::port(),
+                    [this](const pmt::pmt_t& message) { handle_event(message); });
+}
+
+bool packet_source::enqueue(const uint8_t* bytes, size_t length) {
+    const bool is_queued = aj_source_send(d_source.get(), bytes, length) == AJ_OK;
+    if (!is_queued && !std::exchange(d_refusing, true))
+        d_logger->error("{}; further ones are only counted, as packets_refused", aj_last_error());
+    d_has_news.notify_one();
+    return is_queued;
 }
 
 bool packet_source::send(const uint8_t* bytes, size_t length) {
-    const std::lock_guard lock(d_mutex);
-    const bool was_refusing = d_refusing;
-    d_refusing = aj_source_send(d_source.get(), bytes, length) != AJ_OK;
-    if (d_refusing && !was_refusing)
-        d_logger->error("{}", aj_last_error());
-    if (d_refusing)
-        message_port_pub(stats_port(), dictionary().counters(counters_unlocked()).get());
-    return !d_refusing;
+    std::unique_lock lock(d_mutex);
+    const bool is_queued = enqueue(bytes, length);
+    lock.unlock();
+    if (!is_queued)
+        publish_counters();
+    return is_queued;
 }
 
-void packet_source::send_file(const std::string& path) {
-    const std::lock_guard lock(d_mutex);
-    std::error_code ignored;
-    const bool is_folder = std::filesystem::is_directory(path, ignored);
-    d_file = is_folder ? std::ifstream() : std::ifstream(path, std::ios::binary);
-    if (!d_file.is_open())
-        throw std::invalid_argument("file must be a readable file; " + path + ": " +
-                                    std::strerror(is_folder ? EISDIR : errno));
-}
-
-void packet_source::read_file(size_t frames) {
-    std::vector<char> packet(d_shape.frame_bytes);
-    while (d_file.is_open() && aj_source_read_counters(d_source.get()).queued_packets < frames) {
-        const aj_source_counters before = aj_source_read_counters(d_source.get());
-        if (before.queued_packets &&
-            before.queued_bytes + 64 * before.queued_packets + packet.size() >
-                d_shape.max_queue_bytes)
-            return;
-        d_file.read(packet.data(), static_cast<std::streamsize>(packet.size()));
-        /* An empty file still crosses, as one empty packet. */
-        if (d_file.gcount() || before.frames_sent + before.queued_packets == 0)
-            aj_source_send(d_source.get(), reinterpret_cast<const uint8_t*>(packet.data()),
-                           d_file.gcount());
-        if (d_file.bad()) {
-            ++d_file_errors;
-            d_logger->error("the file could not be read to its end");
-        }
-        if (!d_file) {
-            d_file.close();
-            d_finishing = true;
-        }
-    }
+/* The scheduler calls work() only when a block's messages have run out, which a fast feeder never
+ * lets happen. So PDUs are queued here, on the feeder's own thread. */
+void packet_source::post(pmt::pmt_t port, pmt::pmt_t message) {
+    if (port == pdus_port())
+        handle_pdu(message);
+    else
+        gr::sync_block::post(port, message);
 }
 
 void packet_source::handle_pdu(const pmt::pmt_t& message) {
     const uint8_t* bytes = nullptr;
     size_t length = 0;
-    if (read_pdu(message, bytes, length)) {
-        send(bytes, length);
-        return;
-    }
     const std::lock_guard lock(d_mutex);
-    if (d_malformed++ == 0)
+    if (read_pdu(message, bytes, length))
+        enqueue(bytes, length);
+    else if (d_malformed++ == 0)
         d_logger->error(
             "a message on port pdus is no PDU of bytes; such messages are counted as malformed");
-    message_port_pub(stats_port(), dictionary().counters(counters_unlocked()).get());
+}
+
+void packet_source::handle_event(const pmt::pmt_t& message) {
+    const std::lock_guard lock(d_mutex);
+    d_events.note(message);
 }
 
 void packet_source::set_feeders(int feeders) {
     d_feeders = checked("feeders", feeders, 1, 1000);
 }
 
+void packet_source::set_tail(int samples) {
+    d_tail = static_cast<size_t>(checked("tail", samples, 0, 1000000000));
+}
+
 void packet_source::finish() {
     const std::lock_guard lock(d_mutex);
     d_finishing = true;
+    d_has_news.notify_one();
 }
 
 counter_map packet_source::counters_unlocked() const {
@@ -118,7 +118,10 @@ counter_map packet_source::counters_unlocked() const {
                    {"queued_bytes", counters.queued_bytes},
                    {"next_sequence", counters.next_sequence},
                    {"malformed", d_malformed},
-                   {"file_errors", d_file_errors}});
+                   {"file_errors", d_file_errors},
+                   {"slots_missed", d_slots_missed},
+                   {"clock_changes", d_clock_changes},
+                   {"clock_errors", d_clock_errors}});
     return values;
 }
 
@@ -127,49 +130,154 @@ counter_map packet_source::counters() const {
     return counters_unlocked();
 }
 
+void packet_source::publish_counters() {
+    if (has_subscribers(*this, stats_port()))
+        message_port_pub(stats_port(), dictionary().counters(counters()).get());
+}
+
+bool packet_source::start() {
+    /* A second run sends the file again. A pipe has nothing more. */
+    if (std::exchange(d_has_ended, false) && !d_path.empty()) {
+        std::error_code ignored;
+        try {
+            if (std::filesystem::is_regular_file(d_path, ignored))
+                send_file(std::string(d_path));
+        } catch (const std::invalid_argument& error) {
+            d_logger->error("{}", error.what());
+        }
+        if (!d_file)
+            finish();
+    }
+    const std::lock_guard lock(d_mutex);
+    d_stream_is_open = detail()->ninputs() > 0;
+    d_last_input = wall_clock::now();
+    d_clock_errors_running = 0;
+    d_events.attach(*this, d_logger);
+    return true;
+}
+
 bool packet_source::stop() {
-    const uint64_t waiting = counters().at("queued_packets");
-    if (waiting && !d_file.is_open())
+    const std::lock_guard lock(d_mutex);
+    d_events.detach(*this);
+    const uint64_t waiting = aj_source_read_counters(d_source.get()).queued_packets;
+    if (waiting && !d_file && !d_stream_is_open)
         d_logger->info("stopped with {} packets still queued", waiting);
     return true;
 }
 
-/* The clock may be Python's, so it is read without the lock that Python's calls wait for. */
-size_t packet_source::write_burst(gr_vector_void_star& out) {
-    if (!d_grid || counters().at("queued_packets") == 0)
+/* An input that is read on demand sets the pace: while it pauses, so does the output. */
+size_t packet_source::write_continuous(gr_vector_void_star& out, size_t count, bool is_ending) {
+    aj_source* source = d_source.get();
+    if (!is_ending && !d_file && !d_stream_is_open)
+        return aj_source_stream(source, as_samples(out), count, false);
+    if (const size_t ready = aj_source_samples_ready(source))
+        return aj_source_stream(source, as_samples(out), std::min(count, ready), false);
+    if (!is_ending && !has_paused())
         return 0;
-    tag_burst(*detail(), nitems_written(0), d_shape.burst_length, d_grid->take_slot());
-    const std::lock_guard lock(d_mutex);
-    return aj_source_next_burst(d_source.get(), as_samples(out));
+    if (const size_t for_relays = aj_source_stream(source, as_samples(out), count, true))
+        return for_relays;
+    const size_t wanted = std::max(d_tail, is_ending ? 0 : LINGERING_CYCLES * d_shape.cycle);
+    const size_t zeros = std::min(count, wanted - std::min(wanted, d_zeros_given));
+    for (void* antenna : out)
+        std::fill_n(static_cast<aj_complex*>(antenna), zeros, 0);
+    d_zeros_given += zeros;
+    return zeros;
+}
+
+/* The clock may be Python's, so it is read without the lock that Python's calls wait for. */
+bool packet_source::ask_clock(std::unique_lock<std::mutex>& lock,
+                              const std::function<void()>& question) {
+    lock.unlock();
+    try {
+        question();
+    } catch (const std::exception& error) {
+        lock.lock();
+        ++d_clock_errors;
+        if (d_clock_errors_running++ == 0)
+            d_logger->error("the radio's clock cannot be read: {}", error.what());
+        return false;
+    }
+    lock.lock();
+    d_clock_errors_running = 0;
+    if (d_grid->clock_changes() != std::exchange(d_clock_changes, d_grid->clock_changes()))
+        d_logger->warn(
+            "the radio's clock was set; bursts already handed over keep their old times");
+    return true;
+}
+
+size_t packet_source::write_burst(std::unique_lock<std::mutex>& lock, gr_vector_void_star& out) {
+    aj_radio_time slot{};
+    if (aj_source_read_counters(d_source.get()).queued_packets == 0 ||
+        !ask_clock(lock, [&] { slot = d_grid->take_slot(); }))
+        return 0;
+    tag_burst(*detail(), nitems_written(0), d_padded_length, slot);
+    d_events.note_burst(slot, d_padded_length, d_shape.sample_rate);
+    const size_t length = aj_source_next_burst(d_source.get(), as_samples(out));
+    for (void* antenna : out)
+        std::fill_n(static_cast<aj_complex*>(antenna) + length, d_padded_length - length, 0);
+    d_slots_missed += d_is_backlogged ? d_grid->slots_skipped() : 0;
+    d_is_backlogged = aj_source_read_counters(d_source.get()).queued_packets > 0;
+    d_sent_at.reset();
+    return d_padded_length;
+}
+
+bool packet_source::has_radio_finished(std::unique_lock<std::mutex>& lock) {
+    bool is_sent = d_sent_at.has_value();
+    if (!is_sent && ask_clock(lock, [&] { is_sent = d_grid->is_sent(); }) && is_sent)
+        d_sent_at = wall_clock::now();
+    return is_sent &&
+           (!d_events.awaits_answers() || wall_clock::now() - *d_sent_at > ANSWER_PATIENCE);
+}
+
+void packet_source::forecast(int /*count*/, gr_vector_int& required) {
+    std::fill(required.begin(), required.end(), 0);
+}
+
+int packet_source::general_work(int count, gr_vector_int& available, gr_vector_const_void_star& in,
+                                gr_vector_void_star& out) {
+    if (d_stream_is_open) {
+        const std::lock_guard lock(d_mutex);
+        consume(0, static_cast<int>(read_stream(static_cast<const uint8_t*>(in[0]),
+                                                static_cast<size_t>(available[0]),
+                                                static_cast<size_t>(count))));
+    }
+    return work(count, in, out);
 }
 
 int packet_source::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) {
     /* The feeder's last PDUs can still be waiting when its end is already known. */
-    while (const pmt::pmt_t waiting = delete_head_nowait(pdus_port()))
-        handle_pdu(waiting);
+    handle_waiting_messages(*this, pdus_port(), [this](auto message) { handle_pdu(message); });
     std::unique_lock lock(d_mutex);
-    read_file(static_cast<size_t>(count) / d_shape.cycle + 2);
-    const uint64_t sent_before = aj_source_read_counters(d_source.get()).packets_sent;
-    const bool ending = (finished() || d_finishing) && !d_file.is_open();
-    size_t written = 0;
-    if (d_grid) {
-        lock.unlock();
-        written = write_burst(out);
-        if (!written && ending)
-            d_grid->wait_until_sent();
-        lock.lock();
-    } else {
-        written =
-            aj_source_stream(d_source.get(), as_samples(out), static_cast<size_t>(count), ending);
+    read_file(static_cast<size_t>(count));
+    const uint64_t frames_before = aj_source_read_counters(d_source.get()).frames_sent;
+    const bool is_pulling = d_file || d_stream_is_open;
+    const bool is_ending = (finished() || d_finishing) && !is_pulling;
+    const size_t written = d_grid ? write_burst(lock, out)
+                                  : write_continuous(out, static_cast<size_t>(count), is_ending);
+    const aj_source_counters now = aj_source_read_counters(d_source.get());
+    if (now.frames_sent != frames_before)
+        d_zeros_given = 0;
+    d_refusing &= now.queued_packets > 0;
+
+    const bool is_drained = !written && is_ending && now.queued_packets == 0;
+    const bool is_over = (is_drained && (!d_grid || has_radio_finished(lock))) ||
+                         d_clock_errors_running >= MOST_CLOCK_ERRORS;
+    if (is_over) {
+        d_events.detach(*this);
+        d_finishing = false;
+        d_ended_feeders = 0;
+        d_has_ended = true;
+    } else if (!written) {
+        /* The scheduler would end the block or sleep for a quarter of a second instead. */
+        d_has_news.wait_for(lock, is_pulling && !has_paused() ? 200us : 5ms);
+        detail()->d_produce_or |= 1;
     }
-    if (aj_source_read_counters(d_source.get()).packets_sent != sent_before &&
-        has_subscribers(*this, stats_port()))
-        message_port_pub(stats_port(), dictionary().counters(counters_unlocked()).get());
-    if (written || !ending)
-        return static_cast<int>(written);
-    d_finishing = false;
-    d_ended_feeders = 0;
-    return WORK_DONE;
+    const uint64_t news = (d_stream_is_open ? now.frames_sent : 0) + now.packets_sent +
+                          now.packets_refused + d_malformed;
+    lock.unlock();
+    if (std::exchange(d_published, news) != news)
+        publish_counters();
+    return is_over ? WORK_DONE : static_cast<int>(written);
 }
 
 } // namespace gr::antijam

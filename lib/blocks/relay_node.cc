@@ -32,7 +32,8 @@ relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
         static_cast<relay_node*>(self)->publish(*report);
     };
     d_relay = create(aj_relay_create, aj_relay_destroy, &link, &own);
-    d_burst_length = aj_link_burst_length(&link, config.index);
+    d_burst_length =
+        aj_link_burst_length(&link, config.index) + burst_padding(static_cast<size_t>(slots.guard));
     if (d_bursts) {
         /* The radio takes a burst only near its time, and the relay must go on listening. */
         const double most_bursts =
@@ -42,12 +43,28 @@ relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
             set_min_output_buffer(port,
                                   static_cast<long>(2 * d_burst_length * (slots.relay_delay + 4)));
     }
+    expect_sample_rate(waveform.sample_rate);
     message_port_register_out(stats_port());
     message_port_register_in(transmit_events::port());
     set_msg_handler(transmit_events::port(), [this](const pmt::pmt_t& message) {
         const std::lock_guard lock(d_mutex);
         d_events.note(message);
     });
+}
+
+bool relay_node::start() {
+    buffered_block::start();
+    const std::lock_guard lock(d_mutex);
+    d_timeline.find_radio(*this, d_bursts);
+    d_events.attach(*this, d_logger);
+    return true;
+}
+
+bool relay_node::stop() {
+    std::unique_lock lock(d_mutex);
+    d_events.detach(*this);
+    lock.unlock();
+    return buffered_block::stop();
 }
 
 void relay_node::publish(const aj_relay_report& report) {
@@ -83,8 +100,7 @@ counter_map relay_node::counters() const {
 }
 
 void relay_node::note_tags(const std::vector<gr::tag_t>& tags) {
-    if (d_bursts)
-        d_timeline.note(tags);
+    d_timeline.note(tags);
 }
 
 void relay_node::listen(size_t offset, size_t count) {
@@ -95,6 +111,8 @@ void relay_node::listen(size_t offset, size_t count) {
         aj_relay_next_burst(d_relay.get(), out.data(), &start);
         if (d_timeline.has_time()) {
             tag_burst(*detail(), index, d_burst_length, d_timeline.time_of(start));
+            d_events.note_burst(d_timeline.time_of(start), d_burst_length,
+                                d_timeline.sample_rate());
             continue;
         }
         for (size_t port = 0; port < out.size(); ++port)
@@ -114,6 +132,9 @@ void relay_node::process(size_t frames) {
     if (!d_bursts) {
         aj_relay_stream(d_relay.get(), antenna_samples().data(), extend_antennas(frames).data(),
                         frames);
+        /* The output keeps step with the input, so its gaps are only counted. */
+        d_timeline.play(
+            input_index(), frames, [](size_t, size_t) {}, [](int64_t) {});
         return;
     }
     d_timeline.play(

@@ -24,6 +24,7 @@ stbc_ofdm_demodulator::stbc_ofdm_demodulator(const aj_waveform& waveform, int pa
     d_demodulator = create(aj_ofdm_demodulator_create, aj_ofdm_demodulator_destroy,
                            &checked_stbc(waveform), &config, &listener);
     d_period = aj_burst_length(&waveform, checked_payload(payload_symbols));
+    expect_sample_rate(waveform.sample_rate);
     message_port_register_out(stats_port());
 }
 

@@ -1,8 +1,13 @@
 #include "support.h"
 
+#include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <spdlog/fmt/fmt.h>
 
+#include <algorithm>
+#include <cmath>
 #include <stdexcept>
 #include <thread>
 
@@ -49,20 +54,64 @@ bool has_subscribers(basic_block& block, const pmt::pmt_t& port) {
     return !pmt::is_null(block.message_subscribers(port));
 }
 
+size_t unread_messages(basic_block& block, const pmt::pmt_t& port) {
+    size_t unread = 0;
+    for (pmt::pmt_t readers = block.message_subscribers(port); pmt::is_pair(readers);
+         readers = pmt::cdr(readers))
+        unread += global_block_registry.block_lookup(pmt::caar(readers))->nmsgs(pmt::cdar(readers));
+    return unread;
+}
+
 namespace {
 
 size_t unread_messages(basic_block& block) {
     size_t unread = 0;
     const pmt::pmt_t ports = block.message_ports_out();
     for (size_t i = 0; i < pmt::length(ports); ++i)
-        for (pmt::pmt_t readers = block.message_subscribers(pmt::vector_ref(ports, i));
-             pmt::is_pair(readers); readers = pmt::cdr(readers))
-            unread +=
-                global_block_registry.block_lookup(pmt::caar(readers))->nmsgs(pmt::cdar(readers));
+        unread += antijam::unread_messages(block, pmt::vector_ref(ports, i));
     return unread;
 }
 
+void add_connected(gr::block& block, bool is_downstream, std::vector<block_sptr>& found) {
+    const block_detail_sptr ports = block.detail();
+    std::vector<block_sptr> neighbours;
+    for (int port = 0; !is_downstream && port < ports->ninputs(); ++port)
+        neighbours.push_back(ports->input(port)->buffer()->link());
+    for (int port = 0; is_downstream && port < ports->noutputs(); ++port)
+        for (size_t reader = 0; reader < ports->output(port)->nreaders(); ++reader)
+            neighbours.push_back(ports->output(port)->reader(reader)->link());
+    for (const block_sptr& neighbour : neighbours) {
+        if (std::find(found.begin(), found.end(), neighbour) != found.end())
+            continue;
+        found.push_back(neighbour);
+        add_connected(*neighbour, is_downstream, found);
+    }
+}
+
 } // namespace
+
+std::vector<block_sptr> blocks_downstream(gr::block& block) {
+    std::vector<block_sptr> found;
+    add_connected(block, true, found);
+    return found;
+}
+
+std::vector<block_sptr> blocks_upstream(gr::block& block) {
+    std::vector<block_sptr> found;
+    add_connected(block, false, found);
+    return found;
+}
+
+size_t items_before_end(gr::block& block, size_t port) {
+    const buffer_reader_sptr reader = block.detail()->input(port);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done() ? static_cast<size_t>(reader->items_available()) : SIZE_MAX;
+}
+
+double tagged_rate(const gr::tag_t& tag) {
+    static const pmt::pmt_t key = pmt::mp("rx_rate");
+    return tag.key == key && tag.value && pmt::is_real(tag.value) ? pmt::to_double(tag.value) : NAN;
+}
 
 void wait_for_readers(basic_block& block) {
     constexpr int patience_ms = 1000;

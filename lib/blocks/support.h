@@ -4,7 +4,7 @@
 
 #include <antijam/ffh_link.h>
 #include <gnuradio/antijam/api.h>
-#include <gnuradio/basic_block.h>
+#include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
 
 namespace gr::antijam {
@@ -81,6 +81,19 @@ void handle_waiting_messages(basic_block& block, const pmt::pmt_t& port, Handler
 /* A block with several feeds ends with the first. The others' word of their end is still waiting
  * when the flowgraph runs again, and would end that run at once. */
 void forget_ended_feeds(basic_block& block);
+
+/* Messages on this output port that the blocks connected to it have yet to handle. */
+size_t unread_messages(basic_block& block, const pmt::pmt_t& port);
+
+/* In a running flowgraph: the blocks that streams lead to from here, or lead here from. */
+std::vector<block_sptr> blocks_downstream(gr::block& block);
+std::vector<block_sptr> blocks_upstream(gr::block& block);
+
+/* What is left on an input whose writer has ended; SIZE_MAX while more may come. */
+size_t items_before_end(gr::block& block, size_t port);
+
+/* The value of an `rx_rate` tag; NaN for any other. */
+double tagged_rate(const gr::tag_t& tag);
 
 /* The bytes of a PDU, or of a bare byte vector; false for any other message. */
 bool read_pdu(const pmt::pmt_t& message, const uint8_t*& bytes, size_t& length);

@@ -2,6 +2,8 @@ include(CheckCCompilerFlag)
 
 pkg_check_modules(AJ_VOLK REQUIRED IMPORTED_TARGET GLOBAL volk)
 pkg_check_modules(AJ_FFTW REQUIRED IMPORTED_TARGET fftw3f)
+pkg_check_modules(AJ_ISAL REQUIRED IMPORTED_TARGET libisal)
+pkg_check_modules(AJ_SODIUM REQUIRED IMPORTED_TARGET libsodium)
 find_library(AJ_FFTW_THREADS fftw3f_threads HINTS ${AJ_FFTW_LIBRARY_DIRS} REQUIRED)
 
 include(${PROJECT_SOURCE_DIR}/cmake/ShippedDesigns.cmake)
@@ -13,10 +15,11 @@ file(GLOB kernels CONFIGURE_DEPENDS */*_kernel.c)
 add_library(antijam_internals INTERFACE)
 target_include_directories(antijam_internals INTERFACE . ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_compile_definitions(antijam_internals INTERFACE
-    _DEFAULT_SOURCE AJ_VERSION="${PROJECT_VERSION}")
+    _DEFAULT_SOURCE _FILE_OFFSET_BITS=64 AJ_VERSION="${PROJECT_VERSION}")
 target_compile_options(antijam_internals INTERFACE -fvisibility=hidden -fno-math-errno)
 target_link_libraries(antijam_internals INTERFACE
-    PkgConfig::AJ_VOLK ${AJ_FFTW_THREADS} PkgConfig::AJ_FFTW Threads::Threads m)
+    PkgConfig::AJ_VOLK ${AJ_FFTW_THREADS} PkgConfig::AJ_FFTW PkgConfig::AJ_ISAL
+    PkgConfig::AJ_SODIUM Threads::Threads m)
 
 # Otherwise every complex product calls a library routine that sorts out infinities.
 check_c_compiler_flag(-fcx-limited-range AJ_HAVE_LIMITED_RANGE)

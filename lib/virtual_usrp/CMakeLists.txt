@@ -1,6 +1,6 @@
 include(CheckCXXSourceCompiles)
 
-pkg_check_modules(AJ_UHD QUIET IMPORTED_TARGET uhd)
+pkg_check_modules(AJ_UHD QUIET IMPORTED_TARGET GLOBAL uhd)
 if(NOT AJ_UHD_FOUND)
     message(WARNING "The virtual USRP is left out: UHD's headers are missing (Debian: libuhd-dev).")
     return()
@@ -24,7 +24,7 @@ if(NOT DEFINED AJ_UHD_FITS)
     endif()
     try_compile(AJ_UHD_FITS ${CMAKE_CURRENT_BINARY_DIR}/probe ${CMAKE_CURRENT_SOURCE_DIR}/device.cc
         COMPILE_DEFINITIONS ${probe_flags} ${AJ_UHD_CFLAGS} OUTPUT_VARIABLE complaints
-        CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${PROJECT_SOURCE_DIR}/include;${PROJECT_SOURCE_DIR}/lib")
+        CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${PROJECT_SOURCE_DIR}/include")
     set(AJ_UHD_PROBED ${AJ_UHD_VERSION} CACHE INTERNAL "")
 endif()
 if(NOT AJ_UHD_FITS)
@@ -34,15 +34,25 @@ if(NOT AJ_UHD_FITS)
     return()
 endif()
 
+# All but the door to UHD, which the Soapy radio shares.
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
-add_library(antijam-virtual-usrp MODULE ${sources})
-target_compile_definitions(antijam-virtual-usrp PRIVATE ${features})
-target_link_libraries(antijam-virtual-usrp PRIVATE antijam PkgConfig::AJ_UHD PkgConfig::AJ_VOLK Threads::Threads)
+list(FILTER sources EXCLUDE REGEX "/device.cc$")
+add_library(virtual_radio STATIC ${sources})
+target_compile_definitions(virtual_radio PUBLIC ${features})
+target_include_directories(virtual_radio PUBLIC .)
+target_link_libraries(virtual_radio PUBLIC antijam PkgConfig::AJ_UHD PkgConfig::AJ_VOLK Threads::Threads)
+set_target_properties(virtual_radio PROPERTIES CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON)
 
-# UHD loads every file in the folders of UHD_MODULE_PATH, so the plug-in has one to itself. Inside
-# the Python package, importing that can name it.
-set(folder gnuradio/antijam/uhd_modules)
-file(RELATIVE_PATH to_libraries ${ANTIJAM_FULL_PYTHON_DIR}/${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(antijam-virtual-usrp PROPERTIES CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON
-    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/${folder} INSTALL_RPATH "$ORIGIN/${to_libraries}")
-install(TARGETS antijam-virtual-usrp LIBRARY DESTINATION ${ANTIJAM_PYTHON_DIR}/${folder})
+# A driver library loads every file in its plug-in folders, so each plug-in has one to itself.
+# Inside the Python package, importing that can name it.
+function(add_radio_plugin name folder source)
+    set(folder gnuradio/antijam/${folder})
+    add_library(${name} MODULE ${source})
+    target_link_libraries(${name} PRIVATE virtual_radio)
+    file(RELATIVE_PATH to_libraries ${ANTIJAM_FULL_PYTHON_DIR}/${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
+    set_target_properties(${name} PROPERTIES CXX_VISIBILITY_PRESET hidden
+        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/${folder} INSTALL_RPATH "$ORIGIN/${to_libraries}")
+    install(TARGETS ${name} LIBRARY DESTINATION ${ANTIJAM_PYTHON_DIR}/${folder})
+endfunction()
+
+add_radio_plugin(antijam-virtual-usrp uhd_modules device.cc)

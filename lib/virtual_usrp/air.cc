@@ -16,7 +16,8 @@ namespace virtual_usrp {
 
 namespace {
 
-constexpr uint64_t MAGIC = 0x31524941204a41; /* "AJ AIR1" */
+constexpr uint64_t MAGIC = 0x32524941204a41; /* "AJ AIR2" */
+constexpr uint64_t FIRST_MAGIC = 0x31524941204a41;
 constexpr double PATIENCE_SECONDS = 0.5;
 
 /* Byte 0 of the file guards its content, and byte 1 + i says that station i is alive. The kernel
@@ -85,12 +86,18 @@ air::~air() {
 void air::map(const std::string& path) {
     struct stat status {};
     fstat(d_file, &status);
-    const bool is_new = status.st_size == 0;
     uint64_t magic = 0;
-    if (!is_new && (status.st_size != sizeof(layout) ||
-                    pread(d_file, &magic, sizeof magic, 0) != sizeof magic || magic != MAGIC))
+    if (pread(d_file, &magic, sizeof magic, 0) < 0)
+        throw failure(path, std::strerror(errno));
+    bool is_in_use = false;
+    for (size_t index = 0; index < STATIONS; ++index)
+        is_in_use |= is_taken(index);
+    if (magic == FIRST_MAGIC && is_in_use)
+        throw failure(path, "radios of an earlier release are on it");
+    const bool is_new = status.st_size == 0 || magic == FIRST_MAGIC;
+    if (!is_new && (status.st_size != sizeof(layout) || magic != MAGIC))
         throw failure(path, "it is some other file");
-    if (is_new && ftruncate(d_file, sizeof(layout)) != 0)
+    if (is_new && (ftruncate(d_file, 0) != 0 || ftruncate(d_file, sizeof(layout)) != 0))
         throw failure(path, std::strerror(errno));
     void* memory = mmap(nullptr, sizeof(layout), PROT_READ | PROT_WRITE, MAP_SHARED, d_file, 0);
     if (memory == MAP_FAILED)

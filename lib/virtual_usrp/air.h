@@ -14,7 +14,7 @@
 
 namespace virtual_usrp {
 
-constexpr size_t CHANNELS = 2;
+constexpr size_t CHANNELS = 4;
 constexpr size_t STATIONS = 8;
 constexpr int64_t RING = 1 << 20;
 
@@ -23,9 +23,9 @@ struct station {
     std::array<char, 32> name;
     uint64_t generation; /* changes whenever the settings below do; 0 while it cannot send */
     uint64_t tx_channels;
-    double tx_rate;      /* by the air's clock, so with the radio's own error */
-    double tx_frequency; /* likewise */
-    double tx_gain_db;
+    double tx_rate;        /* by the air's clock, so with the radio's own error */
+    double tx_frequency;   /* likewise */
+    double tx_gain_db;     /* on the scale of a B210 */
     int64_t written_until; /* later samples are silence */
 
     bool is_reading;

@@ -16,6 +16,10 @@ namespace {
 
 constexpr const char* TYPE = "antijam_virtual";
 
+std::string front_end_name(size_t channel) {
+    return {static_cast<char>('A' + channel)};
+}
+
 class device : public uhd::device {
 public:
     explicit device(const uhd::device_addr_t& arguments)
@@ -24,9 +28,10 @@ public:
         _tree = uhd::property_tree::make();
         _tree->create<std::string>("/name").set("Virtual USRP");
         add_mainboard();
-        for (size_t channel = 0; channel < CHANNELS; ++channel) {
-            add_channel("rx", channel, d_radio->rx, 76, {"RX2", "TX/RX"});
-            add_channel("tx", channel, d_radio->tx, 89.75, {"TX/RX"});
+        const model& kind = d_radio->kind;
+        for (size_t channel = 0; channel < kind.rx_channels; ++channel) {
+            add_channel("rx", channel, d_radio->rx, kind.rx_gains, {"RX2", "TX/RX"});
+            add_channel("tx", channel, d_radio->tx, kind.tx_gains, {"TX/RX"});
         }
     }
 
@@ -65,22 +70,29 @@ private:
         add(path / "value", options.front());
     }
 
-    void add_setting(const uhd::fs_path& path, const uhd::meta_range_t& range,
-                     std::atomic<double>& setting) {
+    /* Like UHD's own, a setting takes the nearest value that it can, and says nothing. */
+    void add_setting(const uhd::fs_path& path, const uhd::range_t& limits,
+                     std::atomic<double>& setting,
+                     const std::function<double(double)>& coerce = {}) {
+        const uhd::meta_range_t range(limits.start(), limits.stop(), limits.step());
         add(path / "range", range);
         _tree->create<double>(uhd::fs_path("/mboards/0") / path / "value")
-            .add_coerced_subscriber(
-                [range, &setting](double value) { setting = range.clip(value); })
+            .add_coerced_subscriber([range, coerce, &setting](double value) {
+                setting = coerce ? coerce(value) : range.clip(value, true);
+            })
             .set_publisher([&setting] { return setting.load(); });
     }
 
     void add_mainboard() {
         radio* self = d_radio.get();
-        add<std::string>("name", "Virtual USRP");
+        add("name", "Virtual " + self->kind.name);
         uhd::usrp::mboard_eeprom_t eeprom;
         eeprom["name"] = eeprom["serial"] = self->name;
         add("eeprom", eeprom);
-        add("tick_rate", 32e6);
+        add("tick_rate", 0.0).set_publisher([self] { return self->master_clock(); });
+        std::string front_ends;
+        for (size_t channel = 0; channel < self->kind.rx_channels; ++channel)
+            front_ends += " A:" + front_end_name(channel);
         add("sensors", 0);
         add_choice("clock_source", {"internal", "external"});
         add_choice("time_source", {"internal", "external"});
@@ -94,17 +106,20 @@ private:
             .add_coerced_subscriber(
                 [self](const uhd::time_spec_t& time) { self->set_time(time, true); });
         for (const std::string side : {"rx", "tx"}) {
-            add(side + "_subdev_spec", uhd::usrp::subdev_spec_t("A:A A:B"));
+            add(side + "_subdev_spec", uhd::usrp::subdev_spec_t(front_ends));
             add("dboards/A/" + side + "_eeprom", uhd::usrp::dboard_eeprom_t());
-            add<std::string>(side + "_codecs/A/name", "12 bits");
+            add<std::string>(side + "_codecs/A/name", "Virtual converter");
             add(side + "_codecs/A/gains", 0);
         }
     }
 
     void add_channel(const std::string& side, size_t channel, direction& settings,
-                     double most_gain_db, const std::vector<std::string>& antennas) {
+                     const uhd::range_t& gains, const std::vector<std::string>& antennas) {
         const uhd::fs_path dsp = uhd::fs_path(side + "_dsps") / channel;
-        add_setting(dsp / "rate", {1e4, 61.44e6}, settings.rate);
+        add_setting(dsp / "rate", d_radio->kind.rates, settings.rate,
+                    [self = d_radio.get()](double rate) {
+                        return self->kind.rate_for(rate, self->master_clock());
+                    });
         add(dsp / "freq/range", uhd::meta_range_t(0.0, 0.0));
         add(dsp / "freq/value", 0.0).set_publisher([] { return 0.0; });
         if (side == "rx")
@@ -114,13 +129,13 @@ private:
                         streamer->issue_stream_cmd(command);
                 });
 
-        const uhd::fs_path front = "dboards/A/" + side + "_frontends/" + (channel ? "B" : "A");
+        const uhd::fs_path front = "dboards/A/" + side + "_frontends/" + front_end_name(channel);
         add<std::string>(front / "name", "Virtual front end");
         add<std::string>(front / "connection", "IQ");
         add(front / "sensors", 0);
         add_choice(front / "antenna", antennas);
-        add_setting(front / "freq", {70e6, 6e9}, settings.frequency);
-        add_setting(front / "gains/PGA", {0, most_gain_db, 0.25}, settings.gain_db);
+        add_setting(front / "freq", d_radio->kind.frequencies, settings.frequency);
+        add_setting(front / "gains/PGA", gains, settings.gain_db);
         add(front / "bandwidth/range", uhd::meta_range_t(2e5, 56e6));
         add(front / "bandwidth/value", 56e6);
     }

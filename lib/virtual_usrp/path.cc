@@ -31,7 +31,7 @@ bool path::connect(const radio& receiver, const station& sender, int64_t positio
     config.taps = std::max(1, static_cast<int>(receiver.argument("taps")));
     config.doppler_hz = std::min(receiver.argument("doppler"), d_rx_rate / 100);
     config.fading = config.doppler_hz > 0 ? AJ_FADING_DOPPLER : AJ_FADING_STATIC;
-    if (receiver.argument("taps") < 1)
+    if (receiver.argument("taps") < 1 || receiver.name == sender.name.data())
         config.fading = AJ_FADING_NONE;
     config.clock_ppm = (sender.tx_rate / d_rx_rate - 1) * 1e6;
     config.delay = std::ceil(sent_index) - sent_index;
@@ -69,9 +69,9 @@ void path::fetch(const radio& receiver, const station& sender, int64_t position,
 
     const size_t wanted =
         count + EXTRA_SAMPLES - std::min(count + EXTRA_SAMPLES, d_arrived[0].size());
-    for (size_t channel = 0; channel < CHANNELS; ++channel) {
+    for (size_t channel = 0; channel < sender.tx_channels; ++channel) {
         d_sent.at(channel).resize(wanted);
-        for (size_t n = 0; n < wanted && channel < sender.tx_channels; ++n) {
+        for (size_t n = 0; n < wanted; ++n) {
             const int64_t index = d_next_sent + static_cast<int64_t>(n);
             if (index < sender.written_until && index >= sender.written_until - RING / 2)
                 d_sent.at(channel)[n] = sender.rings.at(channel)[index & (RING - 1)];
@@ -84,17 +84,20 @@ void path::add_to(streams& sums, size_t count) {
     if (!d_channel)
         return;
     const size_t held = d_arrived[0].size();
-    for (std::vector<aj_complex>& arrived : d_arrived)
-        arrived.resize(held + aj_channel_max_output(d_sent[0].size()));
-    const std::array<const aj_complex*, CHANNELS> in{d_sent[0].data(), d_sent[1].data()};
-    const std::array<aj_complex*, CHANNELS> out{d_arrived[0].data() + held,
-                                                d_arrived[1].data() + held};
+    std::array<const aj_complex*, CHANNELS> in{};
+    std::array<aj_complex*, CHANNELS> out{};
+    for (size_t channel = 0; channel < CHANNELS; ++channel)
+        in.at(channel) = d_sent.at(channel).data();
+    for (size_t channel = 0; channel < d_receivers; ++channel) {
+        d_arrived.at(channel).resize(held + aj_channel_max_output(d_sent[0].size()));
+        out.at(channel) = d_arrived.at(channel).data() + held;
+    }
     const size_t total =
         held + aj_channel_apply(d_channel.get(), in.data(), d_sent[0].size(), out.data());
     const size_t used = std::min(count, total);
-    for (size_t channel = 0; channel < CHANNELS; ++channel) {
+    for (size_t channel = 0; channel < d_receivers; ++channel) {
         std::vector<aj_complex>& arrived = d_arrived.at(channel);
-        if (d_is_heard && channel < d_receivers)
+        if (d_is_heard)
             volk_32fc_x2_add_32fc(sums.at(channel).data(), sums.at(channel).data(), arrived.data(),
                                   used);
         arrived.resize(total);

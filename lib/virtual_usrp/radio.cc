@@ -4,6 +4,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <sstream>
@@ -20,11 +21,21 @@ struct range {
 
 const std::map<std::string, range>& numeric_arguments() {
     static const std::map<std::string, range> ranges{
-        {"ppm", {0, -100, 100}},          {"time", {0, 0, 1e12}},
-        {"loss", {100, 0, 300}},          {"noise", {-80, -200, 0}},
-        {"dc", {0.002, -0.5, 0.5}},       {"taps", {3, 0, 64}},
-        {"doppler", {0, 0, 1000}},        {"seed", {1, 0, 1e15}},
-        {"overflow_every", {0, 0, 1e15}}, {"overflow_lose", {20000, 1, 1e9}},
+        {"ppm", {0, -100, 100}},
+        {"time", {0, 0, 1e12}},
+        {"loss", {100, 0, 300}},
+        {"noise", {-80, -200, 0}},
+        {"dc", {0.002, -0.5, 0.5}},
+        {"taps", {3, 0, 64}},
+        {"doppler", {0, 0, 1000}},
+        {"seed", {1, 0, 1e15}},
+        {"overflow_every", {0, 0, 1e15}},
+        {"overflow_lose", {20000, 1, 1e9}},
+        {"link_rate", {1e10, 1, 1e10}},
+        {"drop_every", {0, 0, 1e15}},
+        {"dead_after", {1e12, 0, 1e12}},
+        {"loopback", {0, 0, 300}},
+        {"master_clock_rate", {0, 1e5, 1e9}},
     };
     return ranges;
 }
@@ -62,11 +73,44 @@ std::string air_path(const uhd::device_addr_t& arguments) {
 
 } // namespace
 
-radio::radio(const uhd::device_addr_t& arguments)
+radio::radio(const uhd::device_addr_t& arguments, bool is_soapy)
     : name(arguments.get("name", "radio" + std::to_string(getpid()))),
-      d_arguments(checked(arguments)), d_speed(1 + argument("ppm") * 1e-6),
-      medium(air_path(arguments), name) {
+      kind(model_named(arguments.get("model", ""), is_soapy)), d_arguments(checked(arguments)),
+      d_speed(1 + argument("ppm") * 1e-6), medium(air_path(arguments), name) {
+    if (!kind.clocks.empty() && !std::count(kind.clocks.begin(), kind.clocks.end(), master_clock()))
+        throw uhd::value_error("master_clock_rate is none that a " + kind.name + " has");
+    tx.rate = rx.rate = kind.rate_for(1e6, master_clock());
     set_time(argument("time"), false);
+    const std::lock_guard guard(medium);
+    d_dies_at = medium.now() + argument("dead_after");
+}
+
+double radio::master_clock() const {
+    if (!kind.clocks.empty())
+        return argument("master_clock_rate") > 0 ? argument("master_clock_rate") : kind.clocks[0];
+    /* A B2xx takes a power of two times the rate. */
+    const double rate = std::max(tx.rate.load(), rx.rate.load());
+    return rate * std::exp2(std::floor(std::log2(kind.rates.stop() / rate)));
+}
+
+double radio::tx_level_db() const {
+    return tx.gain_db + 89.75 - kind.tx_gains.stop();
+}
+
+double radio::rx_level_db() const {
+    return rx.gain_db + (76 - kind.rx_gains.stop()) / 2;
+}
+
+bool radio::is_dead() {
+    if (medium.now() < d_dies_at)
+        return false;
+    medium.own().is_reading = false;
+    return true;
+}
+
+void radio::require_alive() {
+    if (is_dead())
+        throw uhd::io_error("the radio did not answer");
 }
 
 double radio::argument(const std::string& key) const {
@@ -74,6 +118,8 @@ double radio::argument(const std::string& key) const {
 }
 
 double radio::loss_db(const std::string& sender) const {
+    if (sender == name)
+        return argument("loopback");
     range valid = numeric_arguments().at("loss");
     valid.usual = argument("loss");
     return number(d_arguments, "loss_" + sender, valid);
@@ -81,6 +127,7 @@ double radio::loss_db(const std::string& sender) const {
 
 uhd::time_spec_t radio::read_time() {
     const std::lock_guard guard(medium);
+    require_alive();
     const double now = medium.now();
     /* Whoever asks is about to plan something by the answer. */
     medium.hold(now + 0.01);
@@ -100,14 +147,16 @@ uhd::time_spec_t radio::last_pulse_time() {
 
 void radio::open_streamer(direction& which, size_t channels) {
     const direction& other = &which == &tx ? rx : tx;
-    if (channels > CHANNELS)
-        throw uhd::value_error("a streamer takes 1 or 2 channels");
+    const size_t most = &which == &tx ? kind.tx_channels : kind.rx_channels;
+    const bool is_b2xx = kind.kind <= family::b2xx;
+    if (channels > most)
+        throw uhd::value_error("this radio has " + std::to_string(most) + " channels that way");
     if (which.channels)
         throw uhd::runtime_error("the virtual USRP has one streamer in each direction");
-    if (other.channels && other.channels != channels)
+    if (is_b2xx && other.channels && other.channels != channels)
         throw uhd::runtime_error(
             "like a B210, the virtual USRP cannot run 2 RX with 1 TX or 1 RX with 2 TX");
-    if (channels == 2 && which.rate > 30.72e6)
+    if (is_b2xx && channels == 2 && which.rate > 30.72e6)
         throw uhd::value_error(
             "like a B210, the virtual USRP runs two channels at up to 30.72 MS/s");
     which.channels = channels;

@@ -3,18 +3,19 @@
 #define ANTIJAM_VIRTUAL_USRP_RADIO_H
 
 #include "air.h"
+#include "model.h"
 
 #include <uhd/types/device_addr.hpp>
 #include <uhd/types/time_spec.hpp>
 
 #include <atomic>
+#include <cmath>
 
 namespace virtual_usrp {
 
-constexpr int CONVERTER_BITS = 12;
 constexpr size_t PACKET_SAMPLES = 2040;
 
-/* Both channels share these, as they share a B210's oscillator. */
+/* All channels share these, as they share a B210's oscillator. */
 struct direction {
     std::atomic<double> rate{1e6};
     std::atomic<double> frequency{2.4e9};
@@ -25,10 +26,21 @@ struct direction {
 class radio {
 public:
     /* docs/usrp.md lists the arguments. */
-    explicit radio(const uhd::device_addr_t& arguments);
+    explicit radio(const uhd::device_addr_t& arguments, bool is_soapy = false);
 
     double argument(const std::string& key) const;
     double loss_db(const std::string& sender) const;
+    bool hears_itself() const { return d_arguments.has_key("loopback"); }
+
+    /* On the scale of a B210: all models have the same most power, and the same middle gain. */
+    double tx_level_db() const;
+    double rx_level_db() const;
+
+    double master_clock() const;
+
+    /* Both need the air's lock. The second throws as UHD does when a radio is gone. */
+    bool is_dead();
+    void require_alive();
 
     /* The radio's own seconds in one of the air's. */
     double speed() const { return d_speed; }
@@ -43,10 +55,11 @@ public:
     void set_time(const uhd::time_spec_t& time, bool at_next_pulse);
     uhd::time_spec_t last_pulse_time();
 
-    /* Throws what a B210 would. */
+    /* Throws what the real radio would. */
     void open_streamer(direction& which, size_t channels);
 
     const std::string name;
+    const model& kind;
     direction tx;
     direction rx;
 
@@ -59,6 +72,7 @@ public:
 
 private:
     uhd::time_spec_t d_epoch;
+    double d_dies_at = INFINITY;
 };
 
 } // namespace virtual_usrp

@@ -16,6 +16,9 @@ namespace {
 constexpr int64_t BUFFERED_SAMPLES = 4 * PACKET_SAMPLES;
 constexpr int64_t PIPELINE_SAMPLES = 128;
 
+/* Between overflows, while the samples come faster than `link_rate`. */
+constexpr uint64_t CONGESTED_SAMPLES = 100000;
+
 } // namespace
 
 receiver::receiver(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments)
@@ -35,6 +38,13 @@ receiver::~receiver() {
     d_radio->rx.channels = 0;
 }
 
+uint64_t receiver::samples_between_overflows() const {
+    if (d_radio->rx.rate * static_cast<double>(get_num_channels()) > d_radio->argument("link_rate"))
+        return CONGESTED_SAMPLES;
+    const auto given = static_cast<uint64_t>(d_radio->argument("overflow_every"));
+    return given ? given : UINT64_MAX;
+}
+
 void receiver::move_to(int64_t position) {
     d_position = position;
     station& own = d_radio->medium.own();
@@ -47,6 +57,7 @@ void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command) {
     if (!stops && command.stream_now && get_num_channels() > 1)
         throw uhd::runtime_error("two channels need a timed start, to be aligned");
     const std::lock_guard guard(d_radio->medium);
+    d_radio->require_alive();
     const double now = d_radio->medium.now();
     const double start = command.stream_now ? now : d_radio->air_time_of(command.time_spec);
     d_was_late = !stops && start < now;
@@ -55,8 +66,7 @@ void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command) {
                          : command.num_samps;
     if (stops || d_was_late)
         d_samples_left = 0;
-    d_until_overflow = static_cast<uint64_t>(d_radio->argument("overflow_every"));
-    d_until_overflow = d_until_overflow ? d_until_overflow : UINT64_MAX;
+    d_until_overflow = samples_between_overflows();
     d_rate = rate();
     move_to(std::llround(start * d_rate));
     d_radio->medium.own().hold_expires = 0;
@@ -68,7 +78,7 @@ size_t receiver::fetch(size_t most, uhd::rx_metadata_t& metadata) {
     const std::lock_guard guard(medium);
     if (std::exchange(d_was_late, false))
         metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND;
-    if (d_samples_left == 0)
+    if (d_samples_left == 0 || d_radio->is_dead())
         return 0;
     if (rate() != d_rate) {
         const double air_time = static_cast<double>(d_position) / d_rate;
@@ -80,7 +90,7 @@ size_t receiver::fetch(size_t most, uhd::rx_metadata_t& metadata) {
     if (d_until_overflow == 0) {
         UHD_LOG_FASTPATH("O")
         metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
-        d_until_overflow = static_cast<uint64_t>(d_radio->argument("overflow_every"));
+        d_until_overflow = samples_between_overflows();
         move_to(d_position + static_cast<int64_t>(d_radio->argument("overflow_lose")));
         return 0;
     }
@@ -89,7 +99,7 @@ size_t receiver::fetch(size_t most, uhd::rx_metadata_t& metadata) {
         std::llround(medium.now() * d_rate))
         return 0;
     for (size_t index = 0; index < STATIONS; ++index)
-        if (index != medium.own_index())
+        if (index != medium.own_index() || d_radio->hears_itself())
             d_paths.at(index).fetch(*d_radio, medium.at(index), d_position, count);
     d_samples_left -= count;
     d_until_overflow -= count;
@@ -106,8 +116,8 @@ void receiver::render(const buffs_type& buffers, size_t offset, size_t count) {
         each.add_to(d_sums, count);
     for (size_t channel = 0; channel < get_num_channels(); ++channel)
         aj_digitize(d_sums.at(channel).data(), count,
-                    static_cast<float>(std::pow(10, d_radio->rx.gain_db / 20)),
-                    static_cast<float>(d_radio->argument("dc")), CONVERTER_BITS,
+                    static_cast<float>(std::pow(10, d_radio->rx_level_db() / 20)),
+                    static_cast<float>(d_radio->argument("dc")), d_radio->kind.converter_bits,
                     static_cast<aj_complex*>(buffers[channel]) + offset);
 }
 

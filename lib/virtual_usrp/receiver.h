@@ -9,7 +9,8 @@
 
 namespace virtual_usrp {
 
-/* Hears every other radio on the air. It overflows only when its arguments tell it to. */
+/* Hears every other radio on the air, and through `loopback` its own. It overflows only when its
+ * arguments tell it to. */
 class receiver : public uhd::rx_streamer {
 public:
     receiver(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments);
@@ -31,6 +32,7 @@ private:
     double rate() const {
         return d_radio->rx.rate * d_radio->speed();
     }
+    uint64_t samples_between_overflows() const;
     void move_to(int64_t position);
     size_t fetch(size_t most, uhd::rx_metadata_t& metadata);
     void render(const buffs_type& buffers, size_t offset, size_t count);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace virtual_usrp {
 
@@ -19,7 +20,8 @@ using events = uhd::async_metadata_t;
 
 transmitter::transmitter(std::shared_ptr<radio> owner, const uhd::stream_args_t& arguments)
     : d_radio(std::move(owner)),
-      d_drops_after_underflow(arguments.args.get("underflow_policy", "") == "next_burst") {
+      d_drops_after_underflow(arguments.args.get("underflow_policy", "") == "next_burst"),
+      d_until_drop(static_cast<uint64_t>(d_radio->argument("drop_every"))) {
     d_radio->open_streamer(d_radio->tx, std::max<size_t>(arguments.channels.size(), 1));
 }
 
@@ -31,9 +33,10 @@ void transmitter::publish_settings(double now) {
     station& own = d_radio->medium.own();
     const double rate = d_radio->tx.rate * d_radio->speed();
     own.tx_frequency = d_radio->tx.frequency * d_radio->speed();
-    own.tx_gain_db = d_radio->tx.gain_db;
+    own.tx_gain_db = d_radio->tx_level_db();
     if (own.generation && own.tx_rate == rate && own.tx_channels == get_num_channels())
         return;
+    d_queue.clear();
     own.tx_rate = rate;
     own.tx_channels = get_num_channels();
     /* Everything before now is silence, which the first write fills in. */
@@ -42,11 +45,17 @@ void transmitter::publish_settings(double now) {
 }
 
 void transmitter::report(double air_time, events::event_code_t code) {
-    if (d_events.size() == MOST_EVENTS)
-        d_events.pop_front();
-    const auto later = std::find_if(d_events.begin(), d_events.end(),
-                                    [&](const event& other) { return other.air_time > air_time; });
-    d_events.insert(later, {air_time, code});
+    const bool is_once =
+        d_radio->kind.kind == family::generic ||
+        code & (events::EVENT_CODE_SEQ_ERROR | events::EVENT_CODE_SEQ_ERROR_IN_BURST);
+    for (size_t channel = 0; channel < (is_once ? 1 : get_num_channels()); ++channel) {
+        if (d_events.size() == MOST_EVENTS)
+            d_events.pop_front();
+        const auto later =
+            std::upper_bound(d_events.begin(), d_events.end(), air_time,
+                             [](double time, const event& other) { return time < other.air_time; });
+        d_events.insert(later, {air_time, code, channel});
+    }
 }
 
 void transmitter::begin_burst(const uhd::tx_metadata_t& metadata, double now) {
@@ -55,61 +64,114 @@ void transmitter::begin_burst(const uhd::tx_metadata_t& metadata, double now) {
     d_position = metadata.has_time_spec
                      ? std::llround(d_radio->air_time_of(metadata.time_spec) * own.tx_rate)
                      : earliest;
-    d_state = d_position < earliest ? DROPPING : SENDING;
+    d_burst_start = d_position;
+    d_times_each_packet = metadata.has_time_spec && d_radio->kind.kind == family::rfnoc;
+    d_state = d_position >= earliest ? SENDING : d_times_each_packet ? LATE : DROPPING;
     if (d_state == DROPPING) {
         UHD_LOG_FASTPATH("L")
-        report(now, events::EVENT_CODE_TIME_ERROR);
+        report(static_cast<double>(earliest) / own.tx_rate, events::EVENT_CODE_TIME_ERROR);
     }
 }
 
-size_t transmitter::write(const buffs_type& buffers, size_t done, size_t count, double now) {
+void transmitter::end_burst() {
     station& own = d_radio->medium.own();
-    const int64_t on_air = std::llround(now * own.tx_rate);
-    if (d_state == SENDING && d_position < on_air) {
-        UHD_LOG_FASTPATH("U")
-        report(now, events::EVENT_CODE_UNDERFLOW);
-        d_position = on_air;
-        d_state = d_drops_after_underflow ? DROPPING : SENDING;
-    }
-    if (d_state == DROPPING)
-        return count - done;
+    if (std::exchange(d_state, IDLE) != SENDING)
+        return;
+    const int64_t cut =
+        std::max(d_burst_start, d_position - static_cast<int64_t>(d_radio->kind.cut_off));
+    for (size_t channel = 0; channel < own.tx_channels; ++channel)
+        for (int64_t index = cut; index < d_position; ++index)
+            own.rings.at(channel)[index & (RING - 1)] = 0;
+    report(static_cast<double>(d_position) / own.tx_rate, events::EVENT_CODE_BURST_ACK);
+}
 
-    const int64_t room = std::min(on_air + QUEUED_SAMPLES - d_position, RING - d_position % RING);
-    const auto run =
-        static_cast<size_t>(std::clamp(room, int64_t{0}, static_cast<int64_t>(count - done)));
-    for (size_t channel = 0; run && channel < own.tx_channels; ++channel) {
+void transmitter::put_on_air(const buffs_type& buffers, size_t done, size_t count) {
+    station& own = d_radio->medium.own();
+    const bool is_lost = d_until_drop && --d_until_drop == 0;
+    if (is_lost) {
+        UHD_LOG_FASTPATH("S")
+        const bool is_within = d_radio->kind.kind == family::b2xx && d_position > d_burst_start;
+        report(static_cast<double>(d_position) / own.tx_rate,
+               is_within ? events::EVENT_CODE_SEQ_ERROR_IN_BURST : events::EVENT_CODE_SEQ_ERROR);
+        d_until_drop = static_cast<uint64_t>(d_radio->argument("drop_every"));
+    }
+    for (size_t channel = 0; channel < own.tx_channels; ++channel) {
         auto& ring = own.rings.at(channel);
         for (int64_t index = std::max(own.written_until, d_position - RING); index < d_position;
              ++index)
             ring[index & (RING - 1)] = 0;
-        aj_digitize(static_cast<const aj_complex*>(buffers[channel]) + done, run, 1, 0,
-                    CONVERTER_BITS, &ring[d_position % RING]);
+        const auto* samples = static_cast<const aj_complex*>(buffers[channel]) + done;
+        const int64_t at = d_position & (RING - 1);
+        const size_t before_wrap = std::min(count, static_cast<size_t>(RING - at));
+        const float gain = is_lost ? 0 : 1;
+        const int bits = d_radio->kind.converter_bits;
+        aj_digitize(samples, before_wrap, gain, 0, bits, &ring[at]);
+        aj_digitize(samples + before_wrap, count - before_wrap, gain, 0, bits, ring.data());
     }
-    d_position += static_cast<int64_t>(run);
-    if (run)
-        own.written_until = d_position;
+    own.written_until = d_position += static_cast<int64_t>(count);
+    d_queue.push_back(d_position);
+}
+
+/* Takes one packet, or nothing while the queue is full. */
+size_t transmitter::write(const buffs_type& buffers, size_t done, size_t count, double now) {
+    const station& own = d_radio->medium.own();
+    const int64_t on_air = std::llround(now * own.tx_rate);
+    if (d_state == SENDING && d_position < on_air) {
+        UHD_LOG_FASTPATH("U")
+        report(now, events::EVENT_CODE_UNDERFLOW);
+        d_state = d_times_each_packet ? LATE : d_drops_after_underflow ? DROPPING : SENDING;
+        d_position = d_state == SENDING ? on_air : d_position;
+    }
+    if (d_state == DROPPING)
+        return count - done;
+
+    size_t packet = std::min(count - done, PACKET_SAMPLES);
+    const int64_t earliest = std::max(own.written_until, on_air);
+    if (d_position < earliest) {
+        UHD_LOG_FASTPATH("L")
+        report(static_cast<double>(earliest) / own.tx_rate, events::EVENT_CODE_TIME_ERROR);
+        d_position += static_cast<int64_t>(packet);
+        return packet;
+    }
+    d_state = SENDING;
+    while (!d_queue.empty() && d_queue.front() <= on_air)
+        d_queue.pop_front();
+    if (d_queue.size() < d_radio->kind.queued_packets &&
+        d_position + static_cast<int64_t>(packet) <= on_air + QUEUED_SAMPLES)
+        put_on_air(buffers, done, packet);
+    else
+        packet = 0;
     d_radio->medium.hold(static_cast<double>(d_position) / own.tx_rate);
-    return run;
+    return packet;
+}
+
+void transmitter::discard_queue() {
+    const std::lock_guard guard(d_radio->medium);
+    station& own = d_radio->medium.own();
+    own.written_until =
+        std::min<int64_t>(own.written_until, std::llround(d_radio->medium.now() * own.tx_rate));
 }
 
 size_t transmitter::send(const buffs_type& buffers, size_t count,
                          const uhd::tx_metadata_t& metadata, double timeout) {
     const double deadline = wall_seconds() + timeout;
+    bool has_begun = false;
     for (size_t done = 0;; pause_briefly()) {
         const std::lock_guard guard(d_radio->medium);
         const double now = d_radio->medium.now();
+        if (d_radio->is_dead()) {
+            if (wall_seconds() > deadline)
+                return done;
+            continue;
+        }
         publish_settings(now);
         const bool begins = d_state == IDLE || metadata.start_of_burst;
-        if (done == 0 && begins && (count || metadata.start_of_burst))
+        if (!std::exchange(has_begun, true) && begins && (count || metadata.start_of_burst))
             begin_burst(metadata, now);
         for (size_t run = 1; run && done < count; done += run)
             run = write(buffers, done, count, now);
-        if (done == count && metadata.end_of_burst) {
-            if (d_state == SENDING)
-                report(static_cast<double>(d_position) / d_radio->medium.own().tx_rate,
-                       events::EVENT_CODE_BURST_ACK);
-            d_state = IDLE;
-        }
+        if (done == count && metadata.end_of_burst)
+            end_burst();
         if (done == count || wall_seconds() > deadline)
             return done;
     }
@@ -118,8 +180,10 @@ size_t transmitter::send(const buffs_type& buffers, size_t count,
 bool transmitter::recv_async_msg(uhd::async_metadata_t& metadata, double timeout) {
     for (const double deadline = wall_seconds() + timeout;; pause_briefly()) {
         const std::lock_guard guard(d_radio->medium);
-        if (!d_events.empty() && d_events.front().air_time <= d_radio->medium.now()) {
+        if (!d_events.empty() && d_events.front().air_time <= d_radio->medium.now() &&
+            !d_radio->is_dead()) {
             metadata = {};
+            metadata.channel = d_events.front().channel;
             metadata.has_time_spec = true;
             metadata.time_spec = d_radio->time_at(d_events.front().air_time);
             metadata.event_code = d_events.front().code;

@@ -5,7 +5,7 @@ error-rate sweeps.
 """
 from ._antijam import *
 from ._antijam import __version__
-from .radio.usrp import announce_virtual_usrp, check_radio
+from .radio.usrp import announce_virtual_usrp, check_radio, set_up_usrp
 from .spatial import partner_node, partner_slots, spatial_receiver, spatial_transmitter
 
 announce_virtual_usrp()

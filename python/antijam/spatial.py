@@ -39,7 +39,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
 
     It takes PDUs and what its antennas hear of the partner. Its first outputs, one for each
     transmit antenna, are its own bursts, and the others those that it forwards. They stay apart
-    since a flowgraph may have no loop.
+    since a flowgraph may have no loop. With input="stream", its last input takes bytes.
     """
 
     def __init__(
@@ -54,6 +54,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
         amplitude: Optional[float] = None,
         max_cfo_hz: float = 30e3,
         file: str = "",
+        input: str = "pdus",
     ) -> None:
         partner, rx_antennas = as_whole("partner", partner), as_whole("rx_antennas", rx_antennas)
         if partner not in (1, 2):
@@ -74,20 +75,24 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
             source_id=partner,
             amplitude=amplitude,
             file=file,
+            input=input,
             start_delay=(partner - 1) * (own_length + slots.guard) // 2,
         )
         relay = _antijam.relay_node(
             code, waveform, slots, rx_antennas, 1, forwarding, False, decoder, amplitude, max_cfo_hz
         )
         senders = waveform.tx_antennas
+        sizes = [gr.sizeof_gr_complex] * rx_antennas + [gr.sizeof_char] * (input == "stream")
         super().__init__(
             "partner_node",
-            gr.io_signature(rx_antennas, rx_antennas, gr.sizeof_gr_complex),
+            gr.io_signature.makev(len(sizes), len(sizes), sizes),
             gr.io_signature(2 * senders, 2 * senders, gr.sizeof_gr_complex),
         )
         self.source, self.relay = source, relay
         for antenna in range(rx_antennas):
             self.connect((self, antenna), (relay, antenna))
+        if input == "stream":
+            self.connect((self, rx_antennas), source)
         for antenna in range(senders):
             self.connect((source, antenna), (self, antenna))
             self.connect((relay, antenna), (self, senders + antenna))

@@ -114,41 +114,43 @@ void bind_settings(py::module_& module) {
 void bind_ends(py::module_& module) {
     const aj_source_config sender = aj_source_defaults();
     py::class_<ffh_transmitter, packet_source, std::shared_ptr<ffh_transmitter>>(
-        module, "ffh_transmitter", "PDUs of any length, or a file, in; FFH-MFSK bursts out.")
+        module, "ffh_transmitter", "PDUs of any length, bytes or a file in; FFH-MFSK bursts out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, whole source_id,
                          std::optional<double> amplitude, whole first_sequence,
                          whole max_queue_bytes, text output, const py::object& clock, double lead_s,
-                         const py::object& file, whole feeders) {
+                         const py::object& file, whole feeders, text input, whole tail) {
                  const output_mode mode = as_output(output, lead_s, clock);
                  const aj_source_config config{source_id, first_sequence,
                                                amplitude_for(mode, amplitude),
                                                max_queue_bytes.value, 0};
                  return sending(
                      gnuradio::make_block_sptr<ffh_transmitter>(code.link(waveform), config, mode),
-                     file, feeders);
+                     file, feeders, input, tail);
              }),
              "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), "source_id"_a = sender.source_id,
              "amplitude"_a = py::none(), "first_sequence"_a = sender.first_sequence,
              "max_queue_bytes"_a = sender.max_queue_bytes, "output"_a = "continuous",
              "clock"_a = py::none(), "lead_s"_a = output_mode{}.lead_s, "file"_a = "",
-             "feeders"_a = 1);
+             "feeders"_a = 1, "input"_a = "pdus", "tail"_a = 0);
     const aj_destination_config usual = aj_destination_defaults();
     py::class_<ffh_receiver, destination_node, std::shared_ptr<ffh_receiver>>(
         module, "ffh_receiver", "Samples in; PDUs out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,
                          whole iterations, bool canceller, double max_cfo_hz,
-                         whole max_packet_bytes) {
+                         whole max_packet_bytes, text output) {
                  aj_destination_config config = aj_destination_defaults();
                  config.receiver = {1, canceller, max_cfo_hz};
                  config.decoder.iterations = iterations;
                  config.window = 1;
                  config.max_packet_bytes = max_packet_bytes.value;
-                 return gnuradio::make_block_sptr<ffh_receiver>(
-                     code.link(waveform), parse(aj_mfsk_metric_parse, metric), config);
+                 return delivering(
+                     gnuradio::make_block_sptr<ffh_receiver>(
+                         code.link(waveform), parse(aj_mfsk_metric_parse, metric), config),
+                     output);
              }),
              "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), "metric"_a = "mixture",
              "iterations"_a = 40, "canceller"_a = true, "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
-             "max_packet_bytes"_a = usual.max_packet_bytes);
+             "max_packet_bytes"_a = usual.max_packet_bytes, "output"_a = "pdus");
 }
 
 void bind_parts(py::module_& module) {

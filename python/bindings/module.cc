@@ -92,6 +92,8 @@ PYBIND11_MODULE(_antijam, module) {
     bind_spatial(module);
     bind_vlc(module);
     bind_ffh(module);
+    bind_files(module);
+    bind_clock_shutdown();
     bind_instruments(module);
     bind_simulation(module);
     bind_ffh_simulation(module);

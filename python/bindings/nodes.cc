@@ -23,25 +23,26 @@ void bind_source(py::module_& module) {
 
     const aj_source_config usual = aj_source_defaults();
     py::class_<source_node, packet_source, std::shared_ptr<source_node>>(
-        module, "source_node", "PDUs of any length, or a file, in; bursts out.")
-        .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
-                         const aj_slot_plan& slots, whole source_id,
-                         std::optional<double> amplitude, whole first_sequence,
-                         whole max_queue_bytes, text output, const py::object& clock, double lead_s,
-                         const py::object& file, whole feeders, whole start_delay) {
-                 const output_mode mode = as_output(output, lead_s, clock);
-                 const aj_source_config config{source_id, first_sequence,
-                                               amplitude_for(mode, amplitude),
-                                               max_queue_bytes.value, start_delay};
-                 return sending(
-                     gnuradio::make_block_sptr<source_node>(code, waveform, slots, config, mode),
-                     file, feeders);
-             }),
-             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
-             "source_id"_a = usual.source_id, "amplitude"_a = py::none(),
-             "first_sequence"_a = usual.first_sequence, "max_queue_bytes"_a = usual.max_queue_bytes,
-             "output"_a = "continuous", "clock"_a = py::none(), "lead_s"_a = output_mode{}.lead_s,
-             "file"_a = "", "feeders"_a = 1, "start_delay"_a = 0);
+        module, "source_node", "PDUs of any length, bytes or a file in; bursts out.")
+        .def(
+            py::init([](const turbo_code& code, const aj_waveform& waveform,
+                        const aj_slot_plan& slots, whole source_id, std::optional<double> amplitude,
+                        whole first_sequence, whole max_queue_bytes, text output,
+                        const py::object& clock, double lead_s, const py::object& file,
+                        whole feeders, whole start_delay, text input, whole tail) {
+                const output_mode mode = as_output(output, lead_s, clock);
+                const aj_source_config config{source_id, first_sequence,
+                                              amplitude_for(mode, amplitude), max_queue_bytes.value,
+                                              start_delay};
+                return sending(
+                    gnuradio::make_block_sptr<source_node>(code, waveform, slots, config, mode),
+                    file, feeders, input, tail);
+            }),
+            "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
+            "source_id"_a = usual.source_id, "amplitude"_a = py::none(),
+            "first_sequence"_a = usual.first_sequence, "max_queue_bytes"_a = usual.max_queue_bytes,
+            "output"_a = "continuous", "clock"_a = py::none(), "lead_s"_a = output_mode{}.lead_s,
+            "file"_a = "", "feeders"_a = 1, "start_delay"_a = 0, "input"_a = "pdus", "tail"_a = 0);
 }
 
 void bind_relay(py::module_& module) {
@@ -79,14 +80,16 @@ void bind_destination(py::module_& module) {
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole rx_antennas, bool canceller, text decoder,
                          whole iterations, bool early_stop, double max_log_scale, whole window,
-                         double max_cfo_hz, whole max_packet_bytes, whole threads) {
+                         double max_cfo_hz, whole max_packet_bytes, whole threads, text output) {
                  aj_destination_config config = aj_destination_defaults();
                  config.receiver = {rx_antennas, canceller, max_cfo_hz};
                  config.decoder = decoder_config(decoder, iterations, early_stop, max_log_scale);
                  config.window = window;
                  config.threads = threads;
                  config.max_packet_bytes = max_packet_bytes.value;
-                 return gnuradio::make_block_sptr<destination_node>(code, waveform, slots, config);
+                 return delivering(
+                     gnuradio::make_block_sptr<destination_node>(code, waveform, slots, config),
+                     output);
              }),
              "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
              "rx_antennas"_a = usual.receiver.rx_antennas, "canceller"_a = usual.receiver.canceller,
@@ -94,7 +97,7 @@ void bind_destination(py::module_& module) {
              "early_stop"_a = usual.decoder.early_stop,
              "max_log_scale"_a = usual.decoder.max_log_scale, "window"_a = usual.window,
              "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
-             "max_packet_bytes"_a = usual.max_packet_bytes, "threads"_a = 2)
+             "max_packet_bytes"_a = usual.max_packet_bytes, "threads"_a = 2, "output"_a = "pdus")
         .def("set_canceller", &destination_node::set_canceller, "on"_a, without_gil())
         .def("counters", &destination_node::counters, without_gil());
 }

@@ -37,6 +37,12 @@ protected:
     static constexpr size_t SAMPLE_BATCH = 8192;
     static constexpr size_t FRAME_BATCH = 32;
 
+    /* An `rx_rate` tag that says otherwise is logged. */
+    void expect_sample_rate(double rate) { d_expected_rate = rate; }
+
+    /* Before connecting: one more stream output. */
+    void add_output(size_t item_size);
+
     /* These are called with d_mutex held. The tags are those of input 0, before their items. */
     virtual void note_tags(const std::vector<gr::tag_t>& /*tags*/) {}
     virtual void process(size_t frames) = 0;
@@ -94,6 +100,7 @@ private:
     bool has_output() const;
     size_t already_copied(size_t port);
     bool is_exhausted(size_t port);
+    void check_sample_rate(const std::vector<gr::tag_t>& tags);
     void gather(size_t port, size_t available, const void* items);
     void run_frames();
     void end_input();
@@ -101,6 +108,8 @@ private:
 
     std::vector<input_port> d_inputs;
     std::vector<output_port> d_outputs;
+    double d_expected_rate = 0;
+    double d_reported_rate = 0;
     bool d_ended = false;
     bool d_has_run = false;
 };

@@ -9,7 +9,8 @@
 namespace gr::antijam {
 
 /* Streams from the antennas become PDUs on port `pdus`. Port `stats` has a dictionary for each
- * frame, delivered or lost, and port `symbols` each burst's equalised symbols. */
+ * frame, delivered or lost, and port `symbols` each burst's equalised symbols. Port `file` is for a
+ * File Receiver. */
 class ANTIJAM_API destination_node : public buffered_block {
 public:
     using sptr = std::shared_ptr<destination_node>;
@@ -18,8 +19,15 @@ public:
     destination_node(const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots,
                      const aj_destination_config& config);
 
+    /* Before connecting: adds an output with the packets' bytes, one after the other. */
+    void give_stream();
+
     void set_canceller(bool on);
     counter_map counters() const;
+
+    bool start() override;
+    int general_work(int count, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override;
 
 protected:
     /* `make` gets the config with this block's handlers. */
@@ -34,11 +42,13 @@ private:
     void restart() override;
     void finish() override;
     void publish_packet(uint8_t source_id, const uint8_t* bytes, size_t length);
+    void publish_transfer_frame(const aj_transfer_frame& frame);
     void publish_frame(const aj_frame_report& report);
     void publish_symbols(const aj_ofdm_burst& burst);
 
     handle<aj_destination> d_destination;
     receive_timeline d_timeline;
+    bool d_gives_stream = false;
 };
 
 } // namespace gr::antijam

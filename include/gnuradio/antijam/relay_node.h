@@ -22,6 +22,9 @@ public:
     void set_canceller(bool on);
     counter_map counters() const;
 
+    bool start() override;
+    bool stop() override;
+
 private:
     void note_tags(const std::vector<gr::tag_t>& tags) override;
     void process(size_t frames) override;
@@ -31,7 +34,7 @@ private:
 
     handle<aj_relay> d_relay;
     bool d_bursts;
-    size_t d_burst_length = 0;
+    size_t d_burst_length = 0; /* with its padding */
     receive_timeline d_timeline;
     transmit_events d_events;
     uint64_t d_untimed = 0;

@@ -12,10 +12,18 @@ aj_status aj_fft_init(aj_fft* fft, aj_pool* pool, size_t size, aj_fft_direction 
     fft->in = AJ_TAKE(pool, aj_complex, size);
     fft->out = AJ_TAKE(pool, aj_complex, size);
     AJ_TRY(aj_pool_status(pool));
-    /* A measured plan could differ from run to run, and with it the rounding of seeded results. */
+    /* A measured plan could differ from run to run, and with it the rounding of seeded results.
+     * GNU Radio loads such plans as wisdom, and sets a thread count, for the whole process. Wisdom
+     * serves only plans with no stricter flags than its own, and GNU Radio never conserves memory.
+     */
+    const int threads = fftwf_planner_nthreads();
+    if (threads > 1)
+        fftwf_plan_with_nthreads(1);
     fft->plan = fftwf_plan_dft_1d((int)size, (fftwf_complex*)fft->in, (fftwf_complex*)fft->out,
                                   direction == AJ_FFT_FORWARD ? FFTW_FORWARD : FFTW_BACKWARD,
-                                  FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
+                                  FFTW_ESTIMATE | FFTW_PRESERVE_INPUT | FFTW_CONSERVE_MEMORY);
+    if (threads > 1)
+        fftwf_plan_with_nthreads(threads);
     return fft->plan ? AJ_OK : AJ_FAIL(AJ_ERROR_MEMORY, "FFTW cannot plan %zu points", size);
 }
 

@@ -31,6 +31,10 @@ void aj_destination_destroy(aj_destination* destination) {
     free(destination);
 }
 
+void aj_destination_on_transfer(aj_destination* destination, aj_transfer_handler handler) {
+    destination->window.on_transfer = handler;
+}
+
 void aj_destination_reset(aj_destination* destination) {
     destination->kind->reset(destination);
     aj_frame_window_clear(&destination->window);

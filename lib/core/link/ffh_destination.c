@@ -35,8 +35,10 @@ static void on_burst(void* context, const aj_ffh_burst* burst) {
     report->iterations =
         aj_ffh_framing_decode(&self->framing, burst, &shared->config.decoder, frame->bits);
     report->direct = report->iterations && aj_frame_unpack(&header, frame->bits, k, frame->bytes);
-    if (report->direct)
-        aj_frame_window_decoded(&shared->window, frame);
+    if (!report->direct)
+        return;
+    frame->kind = aj_frame_kind_of(&header, frame->bits, k, frame->bytes);
+    aj_frame_window_decoded(&shared->window, frame);
 }
 
 static aj_status setup(aj_destination* shared, const void* given) {

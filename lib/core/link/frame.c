@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* Each differs from the other, and from none, in half its bits or more. */
+enum { DATA_MASK = 0x5a3c96e1, OVERHEAD_MASK = 0x33c9a55e };
+
 uint32_t aj_frame_crc(const aj_header* header, const uint8_t* bytes) {
     const uint16_t length_or_check = header->last ? header->length : header->packet_check;
     const uint8_t fields[] = {
@@ -37,8 +40,31 @@ void aj_frame_pack(const aj_header* header, const uint8_t* bytes, size_t k, uint
     spread(aj_frame_crc(header, bytes), AJ_FRAME_CRC_BITS, bits + k - AJ_FRAME_CRC_BITS);
 }
 
+void aj_frame_mark(aj_frame_kind kind, size_t k, uint8_t* bits) {
+    uint8_t* crc = bits + k - AJ_FRAME_CRC_BITS;
+    const uint32_t mask = kind <= AJ_KIND_SHORT_DATA ? DATA_MASK : OVERHEAD_MASK;
+    if (kind != AJ_KIND_PACKET)
+        spread(gather(crc, AJ_FRAME_CRC_BITS) ^ mask, AJ_FRAME_CRC_BITS, crc);
+}
+
+static uint32_t mask_of(const aj_header* header, const uint8_t* bits, size_t k,
+                        const uint8_t* bytes) {
+    return aj_frame_crc(header, bytes) ^ gather(bits + k - AJ_FRAME_CRC_BITS, AJ_FRAME_CRC_BITS);
+}
+
 bool aj_frame_unpack(const aj_header* header, const uint8_t* bits, size_t k, uint8_t* bytes) {
     for (size_t i = 0; i < aj_frame_capacity(k); ++i)
         bytes[i] = (uint8_t)gather(bits + 8 * i, 8);
-    return aj_frame_crc(header, bytes) == gather(bits + k - AJ_FRAME_CRC_BITS, AJ_FRAME_CRC_BITS);
+    const uint32_t mask = mask_of(header, bits, k, bytes);
+    return !mask || (!header->last && (mask == DATA_MASK || mask == OVERHEAD_MASK));
+}
+
+aj_frame_kind aj_frame_kind_of(const aj_header* header, const uint8_t* bits, size_t k,
+                               const uint8_t* bytes) {
+    const uint32_t mask = mask_of(header, bits, k, bytes);
+    if (mask == DATA_MASK)
+        return header->first ? AJ_KIND_DATA : AJ_KIND_SHORT_DATA;
+    if (mask == OVERHEAD_MASK)
+        return header->first ? AJ_KIND_DESCRIPTION : AJ_KIND_REPAIR;
+    return AJ_KIND_PACKET;
 }

@@ -74,6 +74,38 @@ static void report(aj_frame_window* self, const aj_frame_report* frame, uint32_t
         self->config->on_frame(self->config->context, frame);
 }
 
+/* False for the frames of a transfer that hold no data. */
+static bool packet_in(const aj_transfer_frame* content, size_t* length) {
+    *length = content->length;
+    if (content->kind == AJ_KIND_SHORT_DATA)
+        while (*length && !content->bytes[--*length]) {
+        }
+    return content->kind <= AJ_KIND_SHORT_DATA;
+}
+
+/* True if the frame completes a packet or belongs to a transfer, which is then in `content`. */
+static bool assemble(aj_frame_window* self, const aj_pending_frame* frame,
+                     aj_transfer_frame* content) {
+    const aj_header* header = &frame->header;
+    aj_assembler* assembler = &self->sources[header->source_id].assembler;
+    uint64_t* packets_lost = &self->counters->packets_lost;
+    *content = (aj_transfer_frame){frame->kind,          header->source_id, header->sequence,
+                                   header->packet_check, frame->bytes,      header->length};
+    if (!frame->report.delivered) {
+        aj_assembler_miss(assembler, header, packets_lost);
+        return false;
+    }
+    if (frame->kind != AJ_KIND_PACKET) {
+        aj_assembler_end(assembler, packets_lost);
+        return true;
+    }
+    const bool is_whole = aj_assembler_add(assembler, header, frame->bytes,
+                                           (size_t)self->config->max_packet_bytes, packets_lost);
+    content->bytes = assembler->bytes;
+    content->length = assembler->length;
+    return is_whole;
+}
+
 /* Lets a frame go, and counts the unheard ones before it as lost. */
 static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
     const aj_header* header = &frame->header;
@@ -90,17 +122,16 @@ static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
     source->is_known = true;
     source->time = frame->time;
     frame->state = AJ_FRAME_GONE;
-    bool completes_packet = false;
-    if (frame->report.delivered)
-        completes_packet = aj_assembler_add(assembler, header, frame->bytes,
-                                            (size_t)self->config->max_packet_bytes, packets_lost);
-    else
-        aj_assembler_miss(assembler, header, packets_lost);
-    self->counters->packets_delivered += completes_packet;
+    aj_transfer_frame content;
+    size_t length = 0;
+    const bool has_content = assemble(self, frame, &content);
+    const bool has_packet = has_content && packet_in(&content, &length);
+    self->counters->packets_delivered += has_packet;
     report(self, &frame->report, aj_frame_crc(header, frame->bytes));
-    if (completes_packet && self->config->on_packet)
-        self->config->on_packet(self->config->context, header->source_id, assembler->bytes,
-                                assembler->length);
+    if (has_packet && self->config->on_packet)
+        self->config->on_packet(self->config->context, header->source_id, content.bytes, length);
+    if (has_content && self->on_transfer)
+        self->on_transfer(self->config->context, &content);
 }
 
 /* A source's first frame waits for any earlier ones, unless it is number 0. */

@@ -12,7 +12,8 @@
 typedef struct {
     aj_header header;
     aj_frame_report report;
-    int64_t time; /* of its first burst */
+    aj_frame_kind kind; /* once it is decoded */
+    int64_t time;       /* of its first burst */
     enum {
         AJ_FRAME_WAITING,
         /* Its number does not follow the source's others. If it decodes it is a duplicate or the
@@ -44,6 +45,7 @@ typedef struct {
 
 typedef struct {
     const aj_destination_config* config;
+    aj_transfer_handler on_transfer;
     aj_destination_counters* counters;
     int64_t cycle;
     int64_t lifetime;

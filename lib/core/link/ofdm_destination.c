@@ -40,8 +40,11 @@ static bool attempt(ofdm_destination* self, aj_pending_frame* frame, unsigned bu
         frame->report.used = bursts;
         frame->report.iterations = job.iterations;
     }
-    if (is_good)
+    if (is_good) {
+        frame->kind = aj_frame_kind_of(&frame->header, bits, k, frame->bytes);
         aj_frame_pack(&frame->header, frame->bytes, k, frame->bits);
+        aj_frame_mark(frame->kind, k, frame->bits);
+    }
     return is_good;
 }
 

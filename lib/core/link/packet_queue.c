@@ -14,7 +14,9 @@ enum { BYTES_PER_PACKET = 32 };
 struct aj_packet {
     aj_packet* next;
     size_t length;
-    uint16_t check;
+    uint16_t check; /* or a transfer frame's tag */
+    uint16_t sequence;
+    aj_frame_kind kind;
     uint8_t bytes[];
 };
 
@@ -61,7 +63,7 @@ aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size
         ++counters->packets_refused;
         return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory for a packet of %zu bytes", length);
     }
-    *packet = (aj_packet){NULL, length, aj_packet_check(bytes, length)};
+    *packet = (aj_packet){.length = length, .check = aj_packet_check(bytes, length)};
     if (length)
         memcpy(packet->bytes, bytes, length);
     *(queue->oldest ? &queue->newest->next : &queue->oldest) = packet;
@@ -71,24 +73,37 @@ aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size
     return AJ_OK;
 }
 
+aj_status aj_packet_queue_add_frame(aj_packet_queue* queue, const aj_transfer_frame* frame) {
+    AJ_TRY(aj_packet_queue_add(queue, frame->bytes, frame->length));
+    queue->newest->check = frame->tag;
+    queue->newest->sequence = frame->sequence;
+    queue->newest->kind = frame->kind;
+    return AJ_OK;
+}
+
 bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* header,
                                 uint8_t* bits) {
     const aj_packet* packet = queue->oldest;
     if (!packet)
         return false;
+    const bool is_packet = packet->kind == AJ_KIND_PACKET;
+    if (!is_packet)
+        queue->next.sequence = packet->sequence;
     *header = queue->next;
     header->length = (uint16_t)aj_min(aj_frame_capacity(k), packet->length - queue->taken);
-    header->first = queue->taken == 0;
-    header->last = queue->taken + header->length == packet->length;
+    const bool is_through = queue->taken + header->length == packet->length;
+    header->first = is_packet ? queue->taken == 0 : aj_first_flag_of(packet->kind);
+    header->last = is_packet && is_through;
     header->packet_check = header->last ? 0 : packet->check;
     aj_frame_pack(header, packet->bytes + queue->taken, k, bits);
+    aj_frame_mark(packet->kind, k, bits);
 
     ++queue->next.sequence;
     ++queue->counters.frames_sent;
     queue->counters.queued_bytes -= header->length;
     queue->taken += header->length;
-    if (header->last) {
-        ++queue->counters.packets_sent;
+    if (is_through) {
+        queue->counters.packets_sent += packet->kind <= AJ_KIND_SHORT_DATA;
         drop_oldest(queue);
     }
     return true;

@@ -18,6 +18,7 @@ typedef struct {
 aj_status aj_packet_queue_init(aj_packet_queue* queue, const aj_source_config* config);
 void aj_packet_queue_release(aj_packet_queue* queue);
 aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size_t length);
+aj_status aj_packet_queue_add_frame(aj_packet_queue* queue, const aj_transfer_frame* frame);
 
 /* Packs the next frame's k bits. False if no packet waits. */
 bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* header, uint8_t* bits);

@@ -37,6 +37,17 @@ aj_status aj_source_send(aj_source* source, const uint8_t* bytes, size_t length)
     return aj_packet_queue_add(&source->queue, bytes, length);
 }
 
+aj_status aj_source_send_frame(aj_source* source, const aj_transfer_frame* frame) {
+    AJ_REQUIRE(frame);
+    AJ_TRY(aj_check_range("kind", frame->kind, AJ_KIND_DATA, AJ_KIND_REPAIR));
+    AJ_TRY(aj_check_range("tag", frame->tag, 0, (1 << AJ_TRANSFER_TAG_BITS) - 1));
+    if (frame->length != source->shape.frame_bytes)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "frame_bytes must be the link's, %zu, not %zu: the sender has another code",
+                       source->shape.frame_bytes, frame->length);
+    return aj_packet_queue_add_frame(&source->queue, frame);
+}
+
 size_t aj_source_next_burst(aj_source* source, aj_complex* const* out) {
     aj_header header;
     if (!aj_packet_queue_next_frame(&source->queue, source->k, &header, source->bits))
@@ -79,6 +90,12 @@ size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
         done += run;
     }
     return done;
+}
+
+size_t aj_source_samples_ready(const aj_source* source) {
+    const size_t cycle = source->shape.cycle;
+    return source->start_delay + (cycle - source->time) % cycle +
+           (size_t)source->queue.counters.queued_packets * cycle;
 }
 
 aj_source_shape aj_source_read_shape(const aj_source* source) {

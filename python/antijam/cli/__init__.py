@@ -8,7 +8,7 @@ import sys
 from typing import Optional, Sequence
 
 from .. import _antijam
-from . import bench, ber, demo, design, exit_chart, mse, nodes, plot, reproduce
+from . import bench, ber, check, demo, design, exit_chart, mse, plot, relay, reproduce, rx, tx
 from .arguments import Parser, attach_negative_values, in_option_terms
 
 BAD_USAGE = 2
@@ -18,7 +18,8 @@ def _parser() -> Parser:
     parser = Parser(prog="antijam", description="Radio links that keep working under jamming.")
     parser.add_argument("--version", action="version", version=f"antijam {_antijam.__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in (demo, ber, plot, mse, exit_chart, design, reproduce, nodes, bench):
+    studies = ber, plot, mse, exit_chart, design, reproduce
+    for command in (demo, *studies, tx, relay, rx, check, bench):
         command.add_to(commands)
     return parser
 

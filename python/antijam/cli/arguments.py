@@ -14,6 +14,11 @@ from ..lab.scenario import MOST_POINTS
 Commands = Any  # what add_subparsers returns has no public type
 
 
+def printable(message: str) -> str:
+    """One line, which cannot drive a terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in message)
+
+
 class Parser(argparse.ArgumentParser):
     """Reports bad usage in one line. Options cannot be abbreviated, since a later option could
     make an abbreviation ambiguous."""
@@ -24,8 +29,7 @@ class Parser(argparse.ArgumentParser):
         self.aliases: dict[str, str] = {}
 
     def error(self, message: str) -> NoReturn:
-        line = "".join(letter if letter.isprintable() else "?" for letter in message)
-        self.exit(2, f"{self.prog}: {line.removeprefix('argument ')}\n")
+        self.exit(2, f"{self.prog}: {printable(message).removeprefix('argument ')}\n")
 
     def option_for(self, name: str) -> str:
         options = {
@@ -130,6 +134,10 @@ def _checked_path(text: str, check: Callable[[Path], None]) -> Path:
 
 def output_path(text: str) -> Path:
     return _checked_path(text, check_writable)
+
+
+def output_or_stdout(text: str) -> Path:
+    return Path(text) if text == "-" else output_path(text)
 
 
 def plot_path(text: str) -> Path:

@@ -5,7 +5,6 @@ import argparse
 import contextlib
 import functools
 import importlib
-import io
 import itertools
 import os
 import random
@@ -13,10 +12,11 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, Callable, Optional, Sequence
+from typing import TYPE_CHECKING, Any, Callable, Sequence
 
 from ..files import replacing
-from .arguments import Commands, add_command, output_path, switch, whole
+from .arguments import Commands, add_command, output_or_stdout, switch, whole
+from .node_output import is_stdout
 
 if TYPE_CHECKING:
     from ..demos.transfer import Outcome
@@ -37,7 +37,7 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--out",
         dest="copy",
-        type=output_path,
+        type=output_or_stdout,
         metavar="COPY",
         help="written only if the file arrives whole",
     )
@@ -50,6 +50,7 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--radio", choices=["virtual"], help="run the USRP examples on virtual radios"
     )
+    parser.add_argument("--model", choices=("b210", "x310", "n310"), help="of those radios (b210)")
     parser.add_argument(
         "--ebn0",
         dest="ebn0_db",
@@ -74,11 +75,19 @@ def add_to(commands: Commands) -> None:
     )
 
 
-def _open_original(options: argparse.Namespace, sample_bytes: int) -> BinaryIO:
+def _ordinary_file(options: argparse.Namespace, spare: Path, sample_bytes: int) -> Path:
+    """A pipe is read to its end first, so that the report can count its frames."""
     if options.original is None:
-        return io.BytesIO(random.Random(0).randbytes(sample_bytes))
+        spare.write_bytes(random.Random(0).randbytes(sample_bytes))
+        return spare
+    is_stdin = str(options.original) == "-"
     try:
-        return open(options.original, "rb")
+        with open(0 if is_stdin else options.original, "rb") as stream:
+            if not is_stdin and options.original.is_file() and options.original.stat().st_size:
+                return Path(options.original.resolve())
+            with spare.open("wb") as whole_file:
+                shutil.copyfileobj(stream, whole_file)
+            return spare
     except OSError as error:
         raise ValueError(
             f"original must be a readable file; {options.original}: {error.strerror}"
@@ -97,15 +106,20 @@ def _report(outcome: Outcome) -> None:
     def row(words: str, count: int) -> None:
         print(f"  {words:<34}{count:>8} of {outcome.frames} frames")
 
-    print(f"Sent {outcome.size} bytes in frames of up to {outcome.frame_bytes}.")
+    print(
+        f"Sent {outcome.size} bytes in {outcome.frames} frames of up to {outcome.frame_bytes}, and"
+        f" {outcome.frames_sent - outcome.frames} frames that describe and repair them."
+    )
+    delivered = outcome.frames - len(outcome.lost)
     if outcome.forwarded is None:
-        row("delivered", outcome.frames - len(outcome.lost))
+        row("delivered", delivered)
     else:
-        row("forwarded by the relay", outcome.forwarded)
+        print(f"  {'forwarded by the relay':<34}{outcome.forwarded:>8} of all {outcome.frames_sent}")
         row("from the source's burst alone", outcome.direct)
-        row("with joint decoding", outcome.frames - len(outcome.lost))
+        row("with joint decoding", delivered)
+    row("after repair", delivered + outcome.repaired)
     if outcome.lost:
-        print(f"Lost frames, counted from 0: {_runs(outcome.lost)}")
+        print(f"Lost frames, counted from 0, before repair: {_runs(outcome.lost)}")
 
 
 def _choose(options: argparse.Namespace, demo: Any) -> tuple[str, Callable[..., Outcome]]:
@@ -122,22 +136,21 @@ def _choose(options: argparse.Namespace, demo: Any) -> tuple[str, Callable[..., 
         raise ValueError(f"k must be from 40 to 65536, not {options.k}")
     if options.radio and options.link != "ofdm":
         raise ValueError("radio goes with --link ofdm only")
+    if options.model and not options.radio:
+        raise ValueError("model goes with --radio virtual only")
     if options.radio == "virtual":
         if given:
             raise ValueError(
                 f"{next(iter(given))} cannot be given with --radio virtual, whose settings are"
                 " fixed"
             )
+        model = options.model or "b210"
         return (
-            "The three USRP examples as three processes, on virtual radios.",
-            virtual_radios.transfer,
+            f"The three USRP examples as three processes, on virtual {model.upper()} radios.",
+            functools.partial(virtual_radios.transfer, model),
         )
     link = demo.Link(demo.Settings(**given))
     return link.description, functools.partial(transfer.transfer, link)
-
-
-def _is_stdout(path: Optional[Path]) -> bool:
-    return path is not None and path.exists() and os.path.samestat(path.stat(), os.fstat(1))
 
 
 def run(options: argparse.Namespace) -> int:
@@ -145,21 +158,20 @@ def run(options: argparse.Namespace) -> int:
 
     demo = importlib.import_module(f"..demos.{LINKS[options.link]}", __package__)
     description, carry = _choose(options, demo)
-    sample_bytes = demo.Link.sample_bytes
-    report = sys.stderr if _is_stdout(options.copy) else sys.stdout
-    with _open_original(
-        options, sample_bytes
-    ) as original, tempfile.TemporaryFile() as received, contextlib.redirect_stdout(report):
+    is_piped = is_stdout(options.copy)
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(
+        sys.stderr if is_piped else sys.stdout
+    ):
+        original = _ordinary_file(options, Path(folder, "original"), demo.Link.sample_bytes)
+        received = Path(folder, "copy")
         print(description, flush=True)
-        size = options.original.stat().st_size if options.original else sample_bytes
         with tqdm.tqdm(
-            total=size or None,
-            unit="B",
-            unit_scale=True,
+            total=100,
+            bar_format="{percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
             leave=False,
             disable=not sys.stderr.isatty(),
         ) as bar:
-            outcome = carry(original, received, lambda sent: bar.update(sent - bar.n))
+            outcome = carry(original, received, lambda share: bar.update(int(100 * share) - bar.n))
         _report(outcome)
         if not outcome.is_whole:
             print(
@@ -168,8 +180,8 @@ def run(options: argparse.Namespace) -> int:
                 file=sys.stderr,
             )
             return 1
-        received.seek(0)
-        with replacing(options.copy or Path(os.devnull)) as copy:
-            shutil.copyfileobj(received, copy)
-        print("The file arrived whole.")
+        target = open(os.dup(1), "wb") if is_piped else replacing(options.copy or os.devnull)
+        with target as copy, received.open("rb") as stream:
+            shutil.copyfileobj(stream, copy)
+        print("The file arrived whole. Its SHA-256 was verified.")
     return 0

@@ -1,20 +1,12 @@
-"""The options that tx, relay and rx share, and the radio or recordings that they name."""
+"""The options that tx, relay, rx and check share."""
 from __future__ import annotations
 
-import argparse
-import dataclasses
-import json
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Mapping, Optional, Sequence
+from typing import Any
 
-from ..radio.link_settings import LinkSettings
-from ..radio.recordings import Recording, open_recording, sigmf_paths
-from ..radio.usrp import Usrp, check_radio
-from .arguments import Parser, antennas, output_path, switch, whole
-
-if TYPE_CHECKING:
-    from ..radio.station import Station, Stream
+from ..radio.link_settings import LINKS, OF_FFH, LinkSettings
+from ..radio.recordings import DATATYPES, MOST_UNPACKED
+from .arguments import Parser, antennas, output_or_stdout, switch, whole
 
 LINK_HELP = {
     "k": "bits in a frame",
@@ -26,12 +18,101 @@ LINK_HELP = {
     "fft_size": "",
     "prefix": "samples",
     "carriers": "",
-    "modulation": "",
+    "modulation": "qpsk for sm and vblast",
     "pilot_interval": "payload symbols between pilots",
     "sample_rate": "Hz",
     "guard": "samples after each slot",
     "relay_delay": "cycles until a relay answers",
+    "m": "tones",
+    "hops": "for each symbol",
+    "bands": "",
+    "hop_rate_hz": "0 fills 80%% of the sample band",
+    "hop_seed": "",
+    "outer": "irvlc, vlc, rsc or none",
+    "stages": "1 to 3",
+    "frame_bytes": "",
+    "codebook": "a shipped one, or file:PATH",
 }
+FORMATS = [name.removesuffix("_le") for name in DATATYPES if not name.endswith("_be")]
+
+
+def add_device_options(group: Any) -> None:
+    group.add_argument(
+        "--device",
+        metavar="ARGS",
+        help="UHD's, such as type=b200,serial=... or type=antijam_virtual; or SoapySDR's, such as"
+        " driver=hackrf",
+    )
+    group.add_argument(
+        "--freq", dest="freq_hz", type=float, metavar="HZ", help="needed with --device"
+    )
+
+
+def add_link_setting(group: Any, name: str) -> None:
+    usual = getattr(LinkSettings, name)
+    group.add_argument(
+        "--" + name.removesuffix("_hz").replace("_", "-"),
+        dest=name,
+        type=whole if isinstance(usual, int) else type(usual),
+        help=f"{LINK_HELP[name]} ({usual})".strip(),
+    )
+
+
+def _add_sending_options(group: Any) -> None:
+    group.add_argument(
+        "--tx-gain",
+        dest="tx_gain_db",
+        type=float,
+        metavar="DB",
+        help="(40 dB below the radio's most: 50 on a B210)",
+    )
+    group.add_argument(
+        "--amplitude", type=float, default=0.25, metavar="X", help="RMS, of full scale (0.25)"
+    )
+    group.add_argument(
+        "--out",
+        type=output_or_stdout,
+        metavar="RECORDING",
+        help="write SigMF in place of a radio; - is raw samples on stdout",
+    )
+
+
+def _add_receiving_options(group: Any) -> None:
+    group.add_argument(
+        "--rx-gain",
+        dest="rx_gain_db",
+        type=float,
+        metavar="DB",
+        help="(mid-range: 40 on a B210)",
+    )
+    group.add_argument(
+        "--in",
+        dest="recordings",
+        type=Path,
+        nargs="+",
+        metavar="RECORDING",
+        help="SigMF, WAV, File Meta or raw files in place of a radio; several are antennas side by"
+        " side; - is raw samples on stdin",
+    )
+    group.add_argument(
+        "--max-unpacked",
+        type=whole,
+        default=MOST_UNPACKED,
+        metavar="BYTES",
+        help="of a compressed recording (16 GiB)",
+    )
+    group.add_argument(
+        "--duration", type=float, metavar="SECONDS", help="of samples; default: until Ctrl-C or the end"
+    )
+    group.add_argument(
+        "--rejection",
+        type=switch,
+        metavar="on|off",
+        help="the jammer canceller (on; sm and vblast have none)",
+    )
+    group.add_argument(
+        "--max-cfo", dest="max_cfo_hz", type=float, default=30e3, metavar="HZ", help="(30e3)"
+    )
 
 
 def add_options(parser: Parser, sends: bool, receives: bool) -> None:
@@ -42,195 +123,24 @@ def add_options(parser: Parser, sends: bool, receives: bool) -> None:
         "kind": "--jammer",
     }
     group = parser.add_argument_group("radio")
-    group.add_argument(
-        "--device",
-        metavar="ARGS",
-        help="UHD's, with a type: type=b200,serial=... or type=antijam_virtual",
-    )
-    group.add_argument(
-        "--freq", dest="freq_hz", type=float, metavar="HZ", help="needed with --device"
-    )
+    add_device_options(group)
     if sends:
-        group.add_argument(
-            "--tx-gain", dest="tx_gain_db", type=float, default=50, metavar="DB", help="(50)"
-        )
-        group.add_argument(
-            "--amplitude", type=float, default=0.25, metavar="X", help="RMS, of full scale (0.25)"
-        )
-        group.add_argument(
-            "--out", type=output_path, metavar="RECORDING", help="write SigMF in place of a radio"
-        )
+        _add_sending_options(group)
     if receives:
-        group.add_argument(
-            "--rx-gain", dest="rx_gain_db", type=float, default=40, metavar="DB", help="(40)"
-        )
-        group.add_argument(
-            "--in",
-            dest="recordings",
-            type=Path,
-            nargs="+",
-            metavar="RECORDING",
-            help="SigMF or raw files in place of a radio; several are antennas side by side",
-        )
-        group.add_argument(
-            "--duration",
-            type=float,
-            metavar="SECONDS",
-            help="of samples; default: until Ctrl-C or the end",
-        )
-        group.add_argument(
-            "--rejection",
-            type=switch,
-            default=True,
-            metavar="on|off",
-            help="the jammer canceller (on)",
-        )
-        group.add_argument(
-            "--max-cfo", dest="max_cfo_hz", type=float, default=30e3, metavar="HZ", help="(30e3)"
-        )
+        _add_receiving_options(group)
     group.add_argument(
         "--format",
-        choices=("cf32", "ci16"),
-        default="cf32",
-        help="of recordings written, and of raw files read (cf32)",
+        choices=FORMATS,
+        help="of recordings written, and of raw files read (cf32, or as a raw file's ending says)",
     )
     group.add_argument("--json", action="store_true", help="print the final counters as one object")
     group = parser.add_argument_group(
         "link", "The same for all nodes. A SigMF recording of ours brings its own."
     )
-    group.add_argument("--antennas", type=antennas, metavar="TXxRX", help="(2x2)")
-    for name, words in LINK_HELP.items():
-        usual = getattr(LinkSettings, name)
-        group.add_argument(
-            f"--{name.replace('_', '-')}",
-            type=whole if isinstance(usual, int) else type(usual),
-            help=f"{words} ({usual})".strip(),
-        )
-
-
-def read_recording(path: Path, options: argparse.Namespace, raw_channels: int) -> Recording:
-    try:
-        recording = open_recording(path, f"{options.format}_le", raw_channels)
-    except ValueError as error:
-        raise ValueError(f"recordings {error}") from None
-    if recording.warning:
-        print(
-            f"{options.parser.prog}: warning: {recording.data} is truncated: {recording.warning}",
-            file=sys.stderr,
-        )
-    return recording
-
-
-@dataclasses.dataclass
-class Setup:
-    options: argparse.Namespace
-    link: LinkSettings
-    rx_antennas: int
-    recordings: Sequence[Recording]
-    usrp: Optional[Usrp]
-
-    def listen(self, station: Station) -> list[Stream]:
-        from ..radio.station import outputs
-
-        duration = self.options.duration
-        if duration is not None and not 0 < duration <= 1e9:
-            raise ValueError(f"duration must be from above 0 to 1e9, not {duration:g}")
-        if self.usrp:
-            streams = outputs(
-                self.usrp.source(self.rx_antennas, self.options.rx_gain_db), self.rx_antennas
-            )
-        else:
-            streams = station.play(self.recordings)
-        return station.gate(
-            streams, None if duration is None else round(duration * self.link.sample_rate)
-        )
-
-    def recorder(self, path: Path, channels: int) -> Any:
-        from ..radio.file_blocks import Recorder
-
-        return Recorder(
-            path,
-            f"{self.options.format}_le",
-            channels,
-            self.link.sample_rate,
-            vars(self.link),
-            self.options.freq_hz,
-        )
-
-    def sink(self) -> Any:
-        if self.usrp:
-            return self.usrp.sink(self.link.tx_antennas, self.options.tx_gain_db)
-        return self.recorder(self.options.out, self.link.tx_antennas)
-
-
-def refuse_to_overwrite(read: Sequence[Path], written: Sequence[Optional[Path]]) -> None:
-    for path in filter(None, written):
-        for target in (path, *sigmf_paths(path)):
-            if target.is_file() and any(target.samefile(each) for each in read if each.exists()):
-                raise ValueError(f"{target} is an input, and cannot be an output too")
-
-
-def prepare(options: argparse.Namespace, sends: bool, receives: bool) -> Setup:
-    files = {
-        option: getattr(options, name)
-        for option, name, applies in (("--in", "recordings", receives), ("--out", "out", sends))
-        if applies
-    }
-    if any(files.values()) if options.device else not all(files.values()):
-        raise ValueError(f"either --device or {' and '.join(files)} must be given")
-    tx_antennas, rx_antennas = options.antennas or (None, None)
-    if (rx_antennas or 0) > 4:
-        raise ValueError(f"rx_antennas must be from 1 to 4, not {rx_antennas}")
-    paths = files.get("--in") or []
-    recordings = [
-        read_recording(path, options, (rx_antennas or 1) if len(paths) == 1 else 1)
-        for path in paths
-    ]
-    recorded: dict[str, Any] = {}
-    if recordings:
-        channels = sum(recording.channels for recording in recordings)
-        if channels > 4 or rx_antennas not in (None, channels):
-            raise ValueError(
-                "rx_antennas must be from 1 to 4 and match the recordings, which have"
-                f" {channels} channels"
-            )
-        rx_antennas = channels
-        recorded = {
-            **recordings[0].link,
-            **({"sample_rate": recordings[0].sample_rate} if recordings[0].sample_rate else {}),
-        }
-    link = LinkSettings.merged(recorded, {**vars(options), "tx_antennas": tx_antennas})
-    if not options.device:
-        return Setup(options, link, rx_antennas or 2, recordings, None)
-    check_radio(
-        options.device,
-        link.tx_antennas * sends,
-        (rx_antennas or 2) * receives,
-        link.sample_rate,
-        options.freq_hz,
+    group.add_argument("--link", choices=LINKS, help="(ofdm)")
+    group.add_argument(
+        "--antennas", type=antennas, metavar="TXxRX", help="(2x2; 1x1 on a radio with one channel)"
     )
-    return Setup(
-        options,
-        link,
-        rx_antennas or 2,
-        recordings,
-        Usrp(options.device, options.freq_hz, link.sample_rate),
-    )
-
-
-def show_live(line: str) -> None:
-    print(
-        *(("\r\033[K" + line,) if sys.stderr.isatty() else (line,)),
-        end="" if sys.stderr.isatty() else "\n",
-        file=sys.stderr,
-        flush=True,
-    )
-
-
-def print_counters(options: argparse.Namespace, counters: Mapping[str, int]) -> None:
-    if sys.stderr.isatty():
-        print(file=sys.stderr)
-    if options.json:
-        print(json.dumps(counters, indent=1))
-    else:
-        print("\n".join(f"{name:<20}{value:>12}" for name, value in counters.items()))
+    hopping = parser.add_argument_group("ffh link", "In place of the code, OFDM and slot settings.")
+    for name in LINK_HELP:
+        add_link_setting(hopping if name in OF_FFH else group, name)

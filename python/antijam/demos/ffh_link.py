@@ -31,7 +31,7 @@ class Link(Air):
         code = _antijam.ffh_code()
         waveform = _antijam.ffh_waveform(bands=6)
         self.frame_bytes: int = code.frame_bytes
-        self.source = _antijam.ffh_transmitter(code, waveform)
+        self.source = self.entry = _antijam.ffh_transmitter(code, waveform, input="stream")
         self.destination = _antijam.ffh_receiver(code, waveform, canceller=settings.canceller)
         noise_power = 10 ** (-settings.ebn0_db / 10) / _antijam.efficiency(code, waveform)
         path = self.path(self.source, [0], cfo_hz=23e3, delay=11.3, noise_power=noise_power)

@@ -35,7 +35,7 @@ class Link(Air):
         self.frame_bytes: int = _antijam.describe_link(code, waveform)["frame_bytes"]
         noise_power = 10 ** (-settings.ebn0_db / 10) / _antijam.efficiency(code, waveform)
 
-        self.source = _antijam.source_node(code, waveform)
+        self.source = self.entry = _antijam.source_node(code, waveform, input="stream")
         self.relay = _antijam.relay_node(code, waveform, canceller=settings.canceller)
         self.destination = _antijam.destination_node(code, waveform, canceller=settings.canceller)
         jammer = _antijam.jammer_source(power_db=settings.js_db, seed=next(self.seeds))

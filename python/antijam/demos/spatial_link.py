@@ -37,10 +37,11 @@ class Link(Air):
         slots = spatial.partner_slots(code, waveform)
         self.frame_bytes: int = _antijam.describe_link(code, waveform)["frame_bytes"]
         noise_power = 10 ** (-settings.ebn0_db / 10) / _antijam.efficiency(code, waveform)
-        first = spatial.partner_node(code, waveform, slots, 1, ANTENNAS)
+        first = spatial.partner_node(code, waveform, slots, 1, ANTENNAS, input="stream")
         second = spatial.partner_node(code, waveform, slots, 2, ANTENNAS, file="/dev/zero")
         self.source, self.relay = first.source, second.relay
         self.destination = spatial.spatial_receiver(code, waveform, slots, ANTENNAS)
+        self.entry = first, ANTENNAS
         self._partners = first, second
 
         near = {"gain_db": settings.between_sources_gain_db, "noise_power": noise_power}

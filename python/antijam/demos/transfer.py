@@ -1,114 +1,88 @@
-"""Feeds a file to a link's source and gathers what its destination delivers."""
+"""Carries a file over a link, and tells what became of its frames."""
 from __future__ import annotations
 
+import csv
 import dataclasses
-import hashlib
-import time
-from typing import Any, BinaryIO, Callable, Optional
+import threading
+from pathlib import Path
+from typing import Any, Callable, Mapping, Optional
 
-import pmt
-from gnuradio import gr
+from .. import _antijam
 
-FRAMES_PER_PACKET = 16
-# Enough that the source never idles, which would make the run depend on timing.
-QUEUED_BYTES = 1 << 20
+Progress = Callable[[float], object]  # of the share that is done
 
 
 @dataclasses.dataclass
 class Outcome:
     size: int
     frame_bytes: int
-    frames: int
-    forwarded: Optional[int]  # None for a link with no relay
-    direct: int  # frames that needed no relay
-    lost: list[int]  # frame numbers from 0
+    frames_sent: int  # with the repair and description frames
+    forwarded: Optional[int]  # of those; None for a link with no relay
+    frames: int  # that hold the file
+    direct: int  # of those, the ones that needed no relay
+    lost: list[int]  # and the numbers, from 0, of the ones that the link lost
+    repaired: int
     is_whole: bool
 
 
-def _entry(entries: Any, key: str) -> Any:
-    return pmt.to_python(pmt.dict_ref(entries, pmt.intern(key), pmt.PMT_NIL))
+def _fates(log: Path, source_id: int) -> dict[int, bool]:
+    """For each frame delivered, by its place in the transfer: whether it needed no relay."""
+    fates, place = {}, 0
+    with log.open(newline="") as rows:
+        for row in csv.DictReader(rows):
+            if row["delivered"] == "1" and int(row["source_id"]) == source_id:
+                # Sequence numbers have 16 bits, and frames come in order.
+                place += (int(row["sequence"]) - place) % 65536
+                fates[place] = row["direct"] == "1"
+    return fates
 
 
-class _Receiver(gr.basic_block):  # type: ignore[misc]
-    def __init__(self, copy: BinaryIO, source_id: int) -> None:
-        super().__init__("file receiver", None, None)
-        self.digest = hashlib.sha256()
-        self.delivered: set[int] = set()
-        self.failure: list[OSError] = []
-        self.direct = 0
-        self._copy = copy
-        self._source_id = source_id
-        self._latest = 0
-        for port, handler in (("pdus", self._take_packet), ("stats", self._take_report)):
-            self.message_port_register_in(pmt.intern(port))
-            self.set_msg_handler(pmt.intern(port), handler)
-
-    def _take_packet(self, pdu: Any) -> None:
-        if _entry(pmt.car(pdu), "source_id") != self._source_id:
-            return
-        packet = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
-        self.digest.update(packet)
-        try:
-            self._copy.write(packet)
-        except OSError as error:
-            self.failure.append(error)
-
-    def _take_report(self, report: Any) -> None:
-        if _entry(report, "delivered") and _entry(report, "source_id") == self._source_id:
-            # Sequence numbers have 16 bits, and frames come in order.
-            self._latest += (_entry(report, "sequence") - self._latest) % 65536
-            self.delivered.add(self._latest)
-            self.direct += bool(_entry(report, "direct"))
-
-
-def transfer(
-    link: Any, original: BinaryIO, copy: BinaryIO, on_progress: Callable[[int], object]
+def outcome_of(
+    original: Path,
+    frame_bytes: int,
+    log: Path,
+    source_id: int,
+    frames_sent: int,
+    forwarded: Optional[int],
+    status: Mapping[str, Any],
 ) -> Outcome:
-    """`link` is a flowgraph with a `source`, a `relay`, a `destination` and its `frame_bytes`."""
-    receiver = _Receiver(copy, link.source_id)
-    for port in ("pdus", "stats"):
-        link.msg_connect(link.destination, port, receiver, port)
-    digest = hashlib.sha256()
-    size = 0
-
-    def fill_queue() -> bool:
-        nonlocal size
-        while link.source.counters()["queued_bytes"] < QUEUED_BYTES:
-            packet = original.read(FRAMES_PER_PACKET * link.frame_bytes)
-            # An empty file still crosses, as one empty packet.
-            if packet or not size:
-                link.source.send(packet)
-            if not packet:
-                link.source.finish()
-                return False
-            digest.update(packet)
-            size += len(packet)
-        return True
-
-    has_more = fill_queue()
-    link.start()
-    try:
-        while not receiver.failure and (has_more or link.source.counters()["queued_packets"]):
-            time.sleep(0.05)
-            has_more = has_more and fill_queue()
-            on_progress(size - link.source.counters()["queued_bytes"])
-        if receiver.failure:
-            link.stop()
-        link.wait()
-    finally:
-        link.stop()
-        link.wait()
-    if receiver.failure:
-        raise receiver.failure[0]
-    frames = link.source.counters()["frames_sent"]
-    lost = [frame for frame in range(frames) if frame not in receiver.delivered]
-    forwarded = link.relay.counters()["frames_forwarded"] if link.relay else None
+    size, fates = original.stat().st_size, _fates(log, source_id)
+    places = _antijam._data_places(size, frame_bytes, _antijam.DEFAULT_REPAIR)
     return Outcome(
         size,
-        link.frame_bytes,
-        frames,
+        frame_bytes,
+        frames_sent,
         forwarded,
-        receiver.direct,
-        lost,
-        not lost and digest.digest() == receiver.digest.digest(),
+        len(places),
+        sum(fates.get(place, False) for place in places),
+        [number for number, place in enumerate(places) if place not in fates],
+        status["frames_repaired"],
+        status["verified"],
     )
+
+
+def transfer(link: Any, original: Path, copy: Path, on_progress: Progress) -> Outcome:
+    """`link` is a flowgraph with a `source`, a `relay`, a `destination` and its `frame_bytes`.
+    Its `entry` is the port that takes the bytes. The copy's folder takes the log too."""
+    log = copy.with_name("log.csv")
+    sender, receiver = _antijam.file_sender(link.frame_bytes, original), _antijam.file_receiver(copy)
+    writer = _antijam.frame_log(log)
+    link.connect(sender, link.entry)
+    link.msg_connect(link.destination, "file", receiver, "file")
+    link.msg_connect(link.destination, "stats", writer, "stats")
+    link.start()
+    waiter = threading.Thread(target=link.wait)
+    waiter.start()
+    try:
+        while waiter.is_alive():
+            waiter.join(0.1)
+            on_progress(link.source.counters()["frames_sent"] / sender.counters()["round_frames"])
+    finally:
+        link.stop()
+        waiter.join()
+    status = receiver.status()
+    for failure in filter(None, (sender.failure(), status["failure"], writer.failure)):
+        raise RuntimeError(failure)
+    frames_sent = link.source.counters()["frames_sent"]
+    forwarded = link.relay.counters()["frames_forwarded"] if link.relay else None
+    return outcome_of(original, link.frame_bytes, log, link.source_id, frames_sent, forwarded, status)

@@ -2,32 +2,30 @@
 from __future__ import annotations
 
 import contextlib
-import csv
-import filecmp
 import json
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
-from typing import Any, BinaryIO, Callable, Iterator
+from typing import Any, Iterator
 
 from .. import _antijam
-from ..radio.usrp import VIRTUAL_TYPE
-from .transfer import Outcome
+from ..radio.virtual import VIRTUAL_TYPE, require_plugin
+from .transfer import Outcome, Progress, outcome_of
 
 K = 4096
 FREQ_HZ = 2.45e9
-SAMPLE_RATE = 2e6
+# For each model: a rate that it can make, and how much louder than a B210's its modest gain is.
+MODELS = {"b210": (2e6, 0.0), "x310": (2e6, 8.25), "n310": (2.5e6, 0.0)}
 RELAY_DELAY = 24
 # The destination hears the source too weakly, and the relay well. The clocks differ by 3 ppm.
 RADIOS = {
     "source": "ppm=1.5",
-    "relay": "ppm=-0.5,time=1000,taps=9,loss=97",
-    "destination": "ppm=-1.5,time=1e9,taps=9,doppler=3,loss_source=117,loss_relay=110",
+    "relay": "ppm=-0.5,time=1000,taps=9",
+    "destination": "ppm=-1.5,time=1e9,taps=9,doppler=3",
 }
+LOSSES_DB = {"source": {}, "relay": {"source": 97}, "destination": {"source": 117, "relay": 110}}
 
 
 def examples_folder() -> Path:
@@ -47,13 +45,15 @@ def _compile(folder: Path) -> None:
 
 
 class _Node:
-    def __init__(self, folder: Path, role: str, *more: str) -> None:
+    def __init__(self, folder: Path, model: str, role: str, *more: str) -> None:
         self._role, self._output = role, folder / f"{role}.txt"
+        sample_rate, louder_db = MODELS[model]
+        losses = "".join(f",loss_{name}={db + louder_db}" for name, db in LOSSES_DB[role].items())
         # Relative names, since UHD's arguments cannot hold every character of a folder's.
         words = [
-            f"--device=type={VIRTUAL_TYPE},air=air,name={role},{RADIOS[role]}",
+            f"--device=type={VIRTUAL_TYPE},model={model},air=air,name={role},{RADIOS[role]}{losses}",
             f"--freq={FREQ_HZ}",
-            f"--samp-rate={SAMPLE_RATE}",
+            f"--samp-rate={sample_rate}",
             f"--k={K}",
             "--constellation=qpsk",
             f"--relay-delay={RELAY_DELAY}",
@@ -79,7 +79,7 @@ class _Node:
         while not self._line("running"):
             time.sleep(0.05)
 
-    def counters(self) -> dict[str, int]:
+    def counters(self) -> dict[str, Any]:
         """Ends it, if it has not ended."""
         self.process.send_signal(signal.SIGTERM)
         self.process.wait()
@@ -87,8 +87,8 @@ class _Node:
 
 
 @contextlib.contextmanager
-def _node(folder: Path, role: str, *more: str) -> Iterator[_Node]:
-    node = _Node(folder, role, *more)
+def _node(folder: Path, model: str, role: str, *more: str) -> Iterator[_Node]:
+    node = _Node(folder, model, role, *more)
     try:
         node.wait_until_running()
         yield node
@@ -107,44 +107,23 @@ def _wait_for_air(folder: Path, seconds: float) -> None:
         time.sleep(0.005)
 
 
-def _delivered(log: Path) -> set[int]:
-    numbers, latest = set(), 0
-    with log.open(newline="") as rows:
-        for row in csv.DictReader(rows):
-            if row["delivered"] == "1":
-                latest += (int(row["sequence"]) - latest) % 65536
-                numbers.add(latest)
-    return numbers
-
-
-def transfer(original: BinaryIO, copy: BinaryIO, on_progress: Callable[[int], object]) -> Outcome:
+def transfer(model: str, original: Path, copy: Path, on_progress: Progress) -> Outcome:
+    """It works in the copy's folder."""
+    require_plugin(f"type={VIRTUAL_TYPE}")
     plan: Any = _antijam.describe_link(
         _antijam.turbo_code(K), _antijam.ofdm_waveform(modulation="qpsk")
     )
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        with (folder / "original").open("wb") as stream:
-            shutil.copyfileobj(original, stream)
-        _compile(folder)
-        with _node(
-            folder, "destination", "--out-file=copy", "--log-file=log.csv"
-        ) as destination, _node(folder, "relay") as relay:
-            with _node(folder, "source", "--in-file=original") as source:
-                while source.process.poll() is None:
-                    time.sleep(0.1)
-                    on_progress((folder / "copy").stat().st_size)
-                frames = source.counters()["frames_sent"]
-            _wait_for_air(folder, (RELAY_DELAY + 12) * plan["cycle"] / SAMPLE_RATE)
-            forwarded, received = relay.counters()["frames_forwarded"], destination.counters()
-        with (folder / "copy").open("rb") as stream:
-            shutil.copyfileobj(stream, copy)
-        lost = sorted(set(range(frames)) - _delivered(folder / "log.csv"))
-        return Outcome(
-            (folder / "original").stat().st_size,
-            plan["frame_bytes"],
-            frames,
-            forwarded,
-            received["frames_direct"],
-            lost,
-            not lost and filecmp.cmp(folder / "original", folder / "copy", shallow=False),
-        )
+    folder, size = copy.parent, original.stat().st_size
+    _compile(folder)
+    with _node(
+        folder, model, "destination", f"--out-file={copy.name}", "--log-file=log.csv"
+    ) as destination, _node(folder, model, "relay") as relay:
+        with _node(folder, model, "source", f"--in-file={original.absolute()}") as source:
+            while source.process.poll() is None:
+                time.sleep(0.1)
+                on_progress(copy.stat().st_size / max(size, 1))
+            frames_sent = source.counters()["frames_sent"]
+        _wait_for_air(folder, (RELAY_DELAY + 12) * plan["cycle"] / MODELS[model][0])
+        forwarded, status = relay.counters()["frames_forwarded"], destination.counters()["file"]
+    log = folder / "log.csv"
+    return outcome_of(original, plan["frame_bytes"], log, 0, frames_sent, forwarded, status)

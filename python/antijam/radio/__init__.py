@@ -1,1 +1,1 @@
-"""Single nodes on USRPs and on recordings."""
+"""Single nodes on radios and on recordings."""

@@ -1,10 +1,20 @@
-"""What the three nodes of a link must agree on, as one value that a recording can carry."""
+"""What the nodes of a link must agree on, as one value that a recording can carry."""
 from __future__ import annotations
 
 import dataclasses
 from typing import Any, Mapping
 
 from .. import _antijam
+
+LINKS = ("ofdm", "ffh", "sm", "vblast")
+OF_EVERY_LINK = ("link", "tx_antennas", "sample_rate")
+OF_FFH = ("m", "hops", "bands", "hop_rate_hz", "hop_seed", "outer", "stages", "frame_bytes", "codebook")
+OWN_DEFAULTS: dict[str, dict[str, Any]] = {
+    "ofdm": {},
+    "ffh": {"tx_antennas": 1},
+    "sm": {"modulation": "qpsk"},
+    "vblast": {"modulation": "qpsk"},
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -24,12 +34,24 @@ class LinkSettings:
     sample_rate: float = 1e6
     guard: int = 320
     relay_delay: int = 30
+    link: str = "ofdm"
+    m: int = 16
+    hops: int = 3
+    bands: int = 10
+    hop_rate_hz: float = 0.0
+    hop_seed: int = 1
+    outer: str = "irvlc"
+    stages: int = 3
+    frame_bytes: int = 512
+    codebook: str = "bytes"
 
     @classmethod
     def merged(cls, recorded: Mapping[str, Any], given: Mapping[str, Any]) -> LinkSettings:
         """What the user gives wins over what a recording says."""
         given = {
-            name: value for name, value in given.items() if hasattr(cls, name) and value is not None
+            name: value
+            for name, value in given.items()
+            if name in cls.__annotations__ and value is not None
         }
         taken = {
             name: value
@@ -44,27 +66,65 @@ class LinkSettings:
                 raise ValueError(
                     f"the recording's {name} must be like {usual!r}, not {str(value)[:40]!r}"
                 )
-        # A recording from someone else must not choose which of our files is read.
-        if str(taken.get("interleaver")).startswith("file:"):
-            raise ValueError(
-                "interleaver must be given, since the recording was made with one from a file"
-            )
-        return cls(**taken, **given)
+            # A recording from someone else must not choose which of our files is read.
+            if str(value).startswith("file:"):
+                raise ValueError(
+                    f"{name} must be given, since the recording was made with one from a file"
+                )
+        link = {**taken, **given}.get("link", cls.link)
+        if link not in LINKS:
+            raise ValueError(f"link must be ofdm, ffh, sm or vblast, not {link[:40]!r}")
+        settings = cls(**{**OWN_DEFAULTS[link], **taken, **given})
+        for name in given.keys() - settings.in_use().keys():
+            raise ValueError(f"{name} cannot be given for the {link} link")
+        if link == "ffh" and settings.tx_antennas != 1:
+            raise ValueError("tx_antennas must be 1x1 for the ffh link")
+        return settings
 
-    def objects(self) -> tuple[Any, Any, Any]:
-        """The code, the waveform and the slot plan."""
+    def in_use(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if name in OF_EVERY_LINK or (name in OF_FFH) == (self.link == "ffh")
+        }
+
+    @property
+    def is_spatial(self) -> bool:
+        return self.link in ("sm", "vblast")
+
+    @property
+    def most_rx_antennas(self) -> int:
+        return 1 if self.link == "ffh" else 8 if self.is_spatial else 4
+
+    def objects(self) -> tuple[Any, ...]:
+        """The code, the waveform and, but for ffh, the slot plan."""
+        if self.link == "ffh":
+            return (
+                _antijam.ffh_code(self.outer, self.stages, self.frame_bytes, self.codebook),
+                _antijam.ffh_waveform(
+                    self.m, self.hops, self.bands, self.hop_rate_hz, self.sample_rate, self.hop_seed
+                ),
+            )
+        shape = ("fft_size", "prefix", "carriers", "tx_antennas", "modulation", "pilot_interval")
+        arguments = {name: getattr(self, name) for name in (*shape, "sample_rate")}
         return (
             _antijam.turbo_code(
                 self.k, self.code, self.interleaver, self.rate, self.relays, self.interleaver_seed
             ),
-            _antijam.ofdm_waveform(
-                self.fft_size,
-                self.prefix,
-                self.carriers,
-                self.tx_antennas,
-                self.modulation,
-                self.pilot_interval,
-                self.sample_rate,
-            ),
+            _antijam.spatial_waveform(self.link, **arguments)
+            if self.is_spatial
+            else _antijam.ofdm_waveform(**arguments),
             _antijam.slot_plan(self.guard, self.relay_delay),
         )
+
+    def cycle_seconds(self) -> float:
+        return float(_antijam.describe_link(*self.objects())["cycle"] / self.sample_rate)
+
+    def transmitter(self, **settings: Any) -> Any:
+        make = _antijam.ffh_transmitter if self.link == "ffh" else _antijam.source_node
+        return make(*self.objects(), **settings)
+
+    def receiver(self, rx_antennas: int, **settings: Any) -> Any:
+        if self.link == "ffh":
+            return _antijam.ffh_receiver(*self.objects(), **settings)
+        return _antijam.destination_node(*self.objects(), rx_antennas, **settings)

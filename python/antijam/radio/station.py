@@ -1,30 +1,60 @@
-"""A flowgraph around one node, with a radio or recordings on its air side."""
+"""A flowgraph around one node, with a radio or recordings on its air side, and how it ends."""
 from __future__ import annotations
 
+import dataclasses
 import signal
 import threading
 from typing import Any, Callable, Optional, Sequence
 
 from gnuradio import blocks, gr
 
-from .file_blocks import Player, Recorder
+from .file_blocks import Player, SampleWriter
 from .recordings import Recording
 
 Stream = tuple[Any, int]  # a block and its output port
 FOREVER = 1 << 62
+# Time is counted in ticks, so that a machine which stalls as a whole blames nobody.
+TICK_S = 0.1
+TICKS_PER_SECOND = 10
+RADIO_PATIENCE_S = 5.0
+ENDING_PATIENCE_S = 3.0
+SILENT_RADIO = "the radio has stopped answering"
+
+
+@dataclasses.dataclass
+class _Watch:
+    """`progress` is a count that grows, or None while nothing is expected of the radio."""
+
+    progress: Callable[[], Optional[int]]
+    patience_s: float
+    last: Optional[int] = None
+    still_ticks: int = 0
+
+    def has_stalled(self) -> bool:
+        now = self.progress()
+        self.still_ticks = self.still_ticks + 1 if now is not None and now == self.last else 0
+        self.last = now
+        return self.still_ticks * TICK_S > self.patience_s
 
 
 class Station:
     def __init__(self) -> None:
         self.graph = gr.top_block("antijam station")
+        self.was_interrupted = False
+        self.failure: Optional[Exception] = None
+        # Its threads could not be ended, so the process must leave without waiting for them.
+        self.is_stuck = False
         self._gates: list[Any] = []
-        self._recorders: list[Recorder] = []
-        # The scheduler does not keep Python's blocks alive.
         self._players: list[Player] = []
+        self._writers: list[SampleWriter] = []
+        self._watches: list[_Watch] = []
+        self._signals = 0
 
-    def play(self, recordings: Sequence[Recording]) -> list[Stream]:
-        """Their channels, side by side."""
-        players = [Player(recording) for recording in recordings]
+    def play(
+        self, recordings: Sequence[Recording], sample_rate: Optional[float] = None
+    ) -> list[Stream]:
+        """Their channels, side by side. Given the sample rate, their gaps are marked."""
+        players = [Player(recording, sample_rate) for recording in recordings]
         self._players += players
         return [
             (player, port)
@@ -53,38 +83,84 @@ class Station:
     def feed(self, streams: Sequence[Stream], block: Any) -> None:
         for port, stream in enumerate(streams):
             self.graph.connect(stream, (block, port))
-        if isinstance(block, Recorder):
-            self._recorders.append(block)
+        if isinstance(block, SampleWriter):
+            self._writers.append(block)
+
+    def watch_source(self, radio: Any) -> None:
+        """After gate(). A radio that is held up by the blocks after it is not at fault."""
+        gate = self._gates[0]
+
+        def progress() -> Optional[int]:
+            given = radio.nitems_written(0)
+            return int(given) if given == gate.nitems_read(0) else None
+
+        self._watches.append(_Watch(progress, RADIO_PATIENCE_S))
+
+    def watch_sink(self, node: Any, radio: Any, waiting_s: float) -> None:
+        """A radio may rightly take `waiting_s` before it has room for more."""
+
+        def progress() -> Optional[int]:
+            taken = radio.nitems_read(0)
+            return int(taken) if taken < node.nitems_written(0) else None
+
+        self._watches.append(_Watch(progress, RADIO_PATIENCE_S + waiting_s))
 
     def _end(self) -> None:
-        """The first call ends the input. A second, or one without any input, stops at once."""
-        gates, self._gates = self._gates, []
-        for head in gates:
+        """With an input it ends that, so that all which was heard is still decoded."""
+        for player in self._players:
+            player.is_ending = True
+        for head in self._gates:
             head.set_length(0)
-        if not gates:
+        if not self._gates:
             self.graph.stop()
 
-    def run(self, each_second: Callable[[], None]) -> None:
-        handlers = {
-            number: signal.signal(number, lambda *_: self._end())
-            for number in (signal.SIGINT, signal.SIGTERM)
-        }
+    def _note_signal(self, *_: object) -> None:
+        self._signals += 1
+        self.was_interrupted = True
+
+    def _block_failure(self) -> Optional[Exception]:
+        blocks: list[Any] = [*self._players, *self._writers]
+        return next((block.failure for block in blocks if block.failure), None)
+
+    def _supervise(
+        self, waiter: threading.Thread, each_second: Callable[[], None], until: Callable[[], object]
+    ) -> None:
+        ending_since = None
+        for tick in range(1, FOREVER):
+            waiter.join(TICK_S)
+            if not waiter.is_alive():
+                return
+            if tick % TICKS_PER_SECOND == 0:
+                each_second()
+            # Stopping a radio that is gone makes gr-uhd abort the program, so that is not tried.
+            if any([watch.has_stalled() for watch in self._watches]):
+                self.failure = RuntimeError(SILENT_RADIO)
+                return
+            if ending_since is None and (self._signals or self._block_failure() or until()):
+                ending_since = tick
+                self._end()
+            if self._signals > 1 or (tick - (ending_since or tick)) * TICK_S > ENDING_PATIENCE_S:
+                return
+
+    def run(
+        self, each_second: Callable[[], None], until: Callable[[], object] = lambda: False
+    ) -> None:
+        """Returns when the flowgraph has ended, or within seconds of a reason to end it. From
+        then on a signal no longer ends the process, which has its results to report."""
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._note_signal)
         self.graph.start()
-        waiter = threading.Thread(target=self.graph.wait)
+        waiter = threading.Thread(target=self.graph.wait, daemon=True)
         waiter.start()
         try:
-            while waiter.is_alive():
-                waiter.join(1)
-                if any(recorder.failure for recorder in self._recorders):
-                    self._end()
-                each_second()
+            self._supervise(waiter, each_second, until)
         finally:
-            self.graph.stop()
-            waiter.join()
-            for number, handler in handlers.items():
-                signal.signal(number, handler)
-            for recorder in self._recorders:
-                recorder.close()
+            self.is_stuck = waiter.is_alive()
+            for writer in self._writers:
+                writer.close()
+        self.failure = self.failure or self._block_failure()
+        each_second()
 
 
 def outputs(block: Any, count: int) -> list[Stream]:

@@ -1,4 +1,4 @@
-"""SigMF recordings and raw GNU Radio files: where their samples are, and what they say of them."""
+"""SigMF recordings and archives. docs/antijam.sigmf-ext.md describes our extension."""
 from __future__ import annotations
 
 import dataclasses
@@ -7,37 +7,13 @@ import tarfile
 from pathlib import Path
 from typing import Any, Mapping, Optional
 
-from .. import _antijam
-from ..files import replacing
+from ... import _antijam
+from ...files import replacing
+from .recording import DATATYPES, Recording, check_channels, sample_bytes
 
 FORMAT_VERSION = 1
+EXTENSION_VERSION = "1.1.0"
 LARGEST_METADATA = 64 << 20
-# The NumPy type of each part of a sample, and its full scale.
-DATATYPES = {
-    "cf32_le": ("<f4", 1),
-    "cf32_be": (">f4", 1),
-    "cf64_le": ("<f8", 1),
-    "ci16_le": ("<i2", 1 << 15),
-    "ci16_be": (">i2", 1 << 15),
-    "ci8": ("i1", 1 << 7),
-}
-
-
-def sample_bytes(datatype: str) -> int:
-    return 2 * int(DATATYPES[datatype][0][-1])
-
-
-@dataclasses.dataclass(frozen=True)
-class Recording:
-    """Samples of all channels, interleaved."""
-
-    data: Path
-    datatype: str
-    channels: int
-    spans: tuple[tuple[int, int], ...]  # of the file: first byte, and samples
-    sample_rate: Optional[float] = None
-    link: Mapping[str, Any] = dataclasses.field(default_factory=dict)
-    warning: str = ""
 
 
 def sigmf_paths(path: Path) -> tuple[Path, Path]:
@@ -76,7 +52,26 @@ def _spans(
     return [*spans, (first_byte, count)], left
 
 
-def _described(
+def _gaps(captures: list[Any]) -> tuple[tuple[int, int], ...]:
+    """Where core:global_index, the radio's own count, runs ahead of the file's."""
+    gaps = []
+    first = last = _field(captures[0], "core:sample_start", int, 0) if captures else 0
+    lead = None
+    for capture in captures:
+        start = _field(capture, "core:sample_start", int, 0)
+        index = _field(capture, "core:global_index", int, start + (lead or 0))
+        if lead is not None and index - start > lead and start > last:
+            gaps.append((start - first, index - start - lead))
+        lead, last = index - start, max(start, last)
+    return tuple(gaps)
+
+
+def metadata_of(path: Path) -> bytes:
+    with sigmf_paths(path)[0].open("rb") as stream:
+        return stream.read(LARGEST_METADATA)
+
+
+def described(
     metadata: bytes, data: Path, first_byte: int = 0, size: Optional[int] = None
 ) -> Recording:
     try:
@@ -89,9 +84,7 @@ def _described(
         raise ValueError(
             f"core:datatype must be one of {', '.join(DATATYPES)}, not {datatype[:40]!r}"
         )
-    channels = _field(whole, "core:num_channels", int, 1)
-    if not 1 <= channels <= 4:
-        raise ValueError(f"core:num_channels must be from 1 to 4, not {channels}")
+    channels = check_channels("core:num_channels", _field(whole, "core:num_channels", int, 1))
     version = _field(whole, "antijam:format_version", int, FORMAT_VERSION)
     if version > FORMAT_VERSION:
         raise ValueError(
@@ -102,9 +95,8 @@ def _described(
         data = data.with_name(Path(_field(whole, "core:dataset", str, data.name)).name)
         size = data.stat().st_size
     end = first_byte + size - _field(whole, "core:trailing_bytes", int, 0)
-    spans, left = _spans(
-        _field(top, "captures", list, []), first_byte, end, channels * sample_bytes(datatype)
-    )
+    captures = _field(top, "captures", list, [])
+    spans, left = _spans(captures, first_byte, end, channels * sample_bytes(datatype))
     samples = sum(count for _, count in spans)
     promised = _field(whole, "antijam:sample_count", int, samples)
     warning = (
@@ -120,51 +112,42 @@ def _described(
         _field(whole, "core:sample_rate", float, None),
         _field(whole, "antijam:link", dict, {}),
         warning,
+        _gaps(captures),
     )
 
 
-def _from_archive(path: Path) -> Recording:
+def _members(path: Path) -> list[tarfile.TarInfo]:
+    members = []
     with tarfile.open(path, "r:") as archive:
-        members = [
-            [member for member in archive if member.isfile() and member.name.endswith(suffix)]
-            for suffix in (".sigmf-meta", ".sigmf-data")
-        ]
-        if [len(found) for found in members] != [1, 1]:
-            raise ValueError("an archive must hold exactly one recording")
-        (metadata,), (samples,) = members
+        try:
+            for member in archive:
+                members.append(member)
+        except tarfile.ReadError:
+            # It was cut off, and what came before may still be a recording.
+            pass
+    return [
+        member
+        for member in members
+        if member.isfile() and not member.issparse() and not Path(member.name).name.startswith("._")
+    ]
+
+
+def read_archive(path: Path) -> Recording:
+    members = _members(path)
+    found = [
+        [member for member in members if member.name.endswith(suffix)]
+        for suffix in (".sigmf-meta", ".sigmf-data")
+    ]
+    if [len(each) for each in found] != [1, 1]:
+        raise ValueError("an archive must hold exactly one recording")
+    (metadata,), (samples,) = found
+    size = max(0, min(samples.size, path.stat().st_size - samples.offset_data))
     with path.open("rb") as stream:
         stream.seek(metadata.offset_data)
-        return _described(
-            stream.read(min(metadata.size, LARGEST_METADATA)),
-            path,
-            samples.offset_data,
-            samples.size,
-        )
-
-
-def open_recording(path: Path, raw_datatype: str = "cf32_le", raw_channels: int = 1) -> Recording:
-    """A file with no SigMF metadata beside it is taken as raw samples."""
-    metadata, data = sigmf_paths(path)
-    try:
-        if path.suffix == ".sigmf" and path.is_file():
-            return _from_archive(path)
-        if ".sigmf-" in path.suffix or (metadata.exists() and not path.is_file()):
-            with metadata.open("rb") as stream:
-                return _described(stream.read(LARGEST_METADATA), data)
-        if path.exists() and not path.is_file():
-            raise ValueError("it is no ordinary file")
-        count, left = divmod(path.stat().st_size, raw_channels * sample_bytes(raw_datatype))
-        return Recording(
-            path,
-            raw_datatype,
-            raw_channels,
-            ((0, count),),
-            warning="it ends within a sample" * bool(left),
-        )
-    except OSError as error:
-        raise ValueError(f"cannot read {error.filename}: {error.strerror}") from None
-    except (ValueError, tarfile.TarError) as error:
-        raise ValueError(f"cannot read {path}: {error}") from None
+        content = stream.read(min(metadata.size, LARGEST_METADATA))
+    recording = described(content, path, samples.offset_data, size)
+    warning = recording.warning or "the archive is cut off" * (size < samples.size)
+    return dataclasses.replace(recording, warning=warning)
 
 
 def write_metadata(
@@ -183,7 +166,7 @@ def write_metadata(
         "core:sample_rate": sample_rate,
         "core:recorder": f"gr-antijam {_antijam.__version__}",
         "core:extensions": [
-            {"name": "antijam", "version": f"{FORMAT_VERSION}.0.0", "optional": True}
+            {"name": "antijam", "version": EXTENSION_VERSION, "optional": True}
         ],
         "antijam:format_version": FORMAT_VERSION,
         "antijam:link": dict(link),

@@ -1,0 +1,46 @@
+id: antijam_file_receiver
+label: File Receiver
+category: '[Anti-Jam]/Nodes'
+flags: [python]
+
+parameters:
+- id: file
+  label: File
+  dtype: file_save
+  default: ''
+- id: max_bytes
+  label: Size Limit (bytes)
+  dtype: int
+  default: '1 << 36'
+  hide: part
+
+inputs:
+- domain: message
+  id: file
+
+outputs:
+- domain: message
+  id: stats
+  optional: true
+
+asserts:
+- ${ not file.endswith('/') }
+- ${ 0 <= max_bytes <= 1e14 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.file_receiver(
+        file=${file},
+        max_bytes=${max_bytes})
+
+documentation: |-
+  Gathers what a File Sender or antijam tx sent, repairs it, and verifies its length and SHA-256. Connect it to the file port of a receiver of any link.
+
+  File: replaced when the flowgraph is made. Each byte goes to its true offset. Empty only verifies.
+  Size Limit: a transfer that claims more is refused.
+
+  If the file is not verified when the flowgraph ends, it logs what is missing. status() and summary() tell at any time.
+  stats: state, length and bytes_received, at each change of state and every 256 frames.
+
+file_format: 1

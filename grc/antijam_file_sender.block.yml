@@ -1,0 +1,59 @@
+id: antijam_file_sender
+label: File Sender
+category: '[Anti-Jam]/Nodes'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: antijam.turbo_code()
+- id: file
+  label: File
+  dtype: file_open
+  default: /dev/null
+- id: repair
+  label: Repair
+  dtype: real
+  default: '0.25'
+- id: repeat
+  label: Rounds
+  dtype: int
+  default: '1'
+- id: first_sequence
+  label: First Sequence Number
+  dtype: int
+  default: '0'
+  hide: part
+
+outputs:
+- label: frames
+  domain: stream
+  dtype: byte
+
+asserts:
+- ${ type(code).__name__ in ('turbo_code', 'ffh_code') }
+- ${ 0 <= repair <= 10 }
+- ${ 0 <= repeat <= 1e6 }
+- ${ 0 <= first_sequence <= 65535 }
+
+templates:
+  imports: from gnuradio import antijam
+  make: |-
+    antijam.file_sender(
+        code=${code},
+        file=${file},
+        repair=${repair},
+        repeat=${repeat},
+        first_sequence=${first_sequence})
+
+documentation: |-
+  Sends a file so that a File Receiver can repair and verify it. Connect it straight to a transmitter of any link whose Input is Byte stream.
+
+  Code: the transmitter's Turbo Code or FFH-MFSK Code, which sets the size of a frame.
+  File: a pipe or a device is sent as a stream, segment by segment. - is standard input.
+  Repair: repair frames for each frame of the file, 0 to 10. With 0.25, about one frame in seven may be lost.
+  Rounds: how often the file is sent; 0 is for ever.
+  First Sequence Number: 0 to 65535. It takes the place of the transmitter's.
+
+file_format: 1

@@ -1,0 +1,117 @@
+/* The transmitters' inputs that wait until the link wants more: a file, and a stream of bytes. */
+#include <gnuradio/antijam/packet_source.h>
+
+#include "support.h"
+#include "transfer_marks.h"
+
+#include <cstring>
+
+namespace gr::antijam {
+
+namespace {
+
+/* After so long without input, a begun frame goes out as it is. */
+constexpr std::chrono::milliseconds INPUT_PATIENCE{50};
+
+} // namespace
+
+void packet_source::send_file(const std::string& path) {
+    const std::lock_guard lock(d_mutex);
+    d_file = open_file::for_reading(path);
+    d_path = path;
+    d_file_packet.clear();
+    d_file_has_packets = false;
+}
+
+void packet_source::take_stream() {
+    set_input_signature(io_signature::make(1, 1, 1));
+    set_fixed_rate(false);
+    set_relative_rate(d_shape.cycle, d_shape.frame_bytes);
+    set_tag_propagation_policy(TPP_DONT);
+}
+
+/* Enough for so many samples of output, and one frame to show that more follow. */
+bool packet_source::wants_frame(size_t samples) const {
+    const aj_source_counters now = aj_source_read_counters(d_source.get());
+    return now.queued_packets == 0 ||
+           (now.queued_packets < samples / d_shape.cycle + 2 &&
+            now.queued_bytes + 64 * now.queued_packets + d_shape.frame_bytes <=
+                d_shape.max_queue_bytes);
+}
+
+bool packet_source::has_paused() const {
+    return wall_clock::now() - d_last_input > INPUT_PATIENCE;
+}
+
+void packet_source::read_file(size_t samples) {
+    while (d_file && wants_frame(samples)) {
+        const size_t held = d_file_packet.size();
+        d_file_packet.resize(d_shape.frame_bytes);
+        const ssize_t count = d_file.read_now(&d_file_packet[held], d_shape.frame_bytes - held);
+        const int cause = errno;
+        d_file_packet.resize(held + std::max<ssize_t>(count, 0));
+        if (count < 0 && (cause == EAGAIN || cause == EINTR))
+            return;
+        if (count < 0) {
+            ++d_file_errors;
+            d_logger->error("the file could not be read to its end: {}", std::strerror(cause));
+        }
+        d_last_input = wall_clock::now();
+        const bool is_over = count <= 0;
+        /* An empty file still crosses, as one empty packet. */
+        if (d_file_packet.size() == d_shape.frame_bytes ||
+            (is_over && (held || !d_file_has_packets))) {
+            enqueue(d_file_packet.data(), d_file_packet.size());
+            d_file_packet.clear();
+            d_file_has_packets = true;
+        }
+        if (is_over) {
+            d_file = {};
+            d_finishing = true;
+        }
+    }
+}
+
+void packet_source::queue_transfer_frame(uint64_t marks, const uint8_t* bytes, size_t length) {
+    aj_transfer_frame frame{};
+    const bool is_marked = unmark(marks, bytes, length, frame);
+    if ((!is_marked || aj_source_send_frame(d_source.get(), &frame) != AJ_OK) && d_malformed++ == 0)
+        d_logger->error("{}; such frames are counted as malformed",
+                        is_marked ? aj_last_error() : "a transfer_frame tag makes no sense");
+}
+
+size_t packet_source::read_stream(const uint8_t* bytes, size_t count, size_t samples) {
+    const bool is_whole = count == items_before_end(*this, 0);
+    const uint64_t first = nitems_read(0);
+    std::vector<gr::tag_t> tags;
+    size_t done = 0;
+    while (done < count && wants_frame(samples)) {
+        size_t length = std::min(count - done, d_shape.frame_bytes);
+        get_tags_in_range(tags, 0, first + done, first + done + length, transfer_key());
+        const bool is_tagged = !tags.empty() && tags[0].offset == first + done;
+        const uint64_t marks =
+            is_tagged && pmt::is_uint64(tags[0].value) ? pmt::to_uint64(tags[0].value) : 0;
+        const size_t marked = marked_length(marks);
+        if (marked && marked <= AJ_MAX_FRAME_BYTES) {
+            if (marked > count - done && !is_whole)
+                break;
+            length = std::min(marked, count - done);
+            queue_transfer_frame(marks, bytes + done, length);
+        } else {
+            const bool meets_frame = !tags.empty() && !is_tagged;
+            if (length < d_shape.frame_bytes && !meets_frame && !is_whole && !has_paused())
+                break;
+            length = meets_frame ? tags[0].offset - first - done : length;
+            enqueue(bytes + done, length);
+        }
+        done += length;
+        d_last_input = wall_clock::now();
+    }
+    if (is_whole && done == count) {
+        d_stream_is_open = false;
+        d_finishing = true;
+    }
+    return done;
+}
+
+} // namespace gr::antijam

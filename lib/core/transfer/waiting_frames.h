@@ -1,0 +1,28 @@
+/* Frames whose description has not come yet. When it is full, the oldest give way. */
+#ifndef AJ_TRANSFER_WAITING_FRAMES_H
+#define AJ_TRANSFER_WAITING_FRAMES_H
+
+#include "base/pool.h"
+
+#include <antijam/transfer_frame.h>
+
+typedef struct {
+    aj_transfer_frame frame;
+    int tries_left; /* 0 for an empty place */
+} aj_waiting_frame;
+
+typedef struct {
+    aj_waiting_frame* places; /* a ring */
+    uint8_t* bytes;
+    size_t capacity;
+    size_t used; /* the places from here on are empty */
+    size_t next;
+} aj_waiting_frames;
+
+aj_status aj_waiting_frames_init(aj_waiting_frames* waiting, aj_pool* pool, size_t frame_bytes);
+void aj_waiting_frames_add(aj_waiting_frames* waiting, const aj_transfer_frame* frame);
+
+/* Forgets the empty places if there is nothing else, so that a search stays short. */
+void aj_waiting_frames_tidy(aj_waiting_frames* waiting);
+
+#endif

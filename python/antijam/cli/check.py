@@ -1,0 +1,93 @@
+"""antijam check: one radio against itself, and the options that suit it."""
+from __future__ import annotations
+
+import argparse
+import json
+import os
+from typing import Any
+
+from ..radio.link_settings import LinkSettings
+from ..radio.usrp import Usrp
+from .arguments import Commands, add_command
+from .node_options import add_device_options, add_link_setting
+from .node_output import Console
+from .node_setup import open_radio
+
+MOST_RELAY_DELAY = 4096
+
+
+def add_to(commands: Commands) -> None:
+    parser = add_command(
+        commands, "check", "try one USRP against itself over a cable, and recommend settings", run
+    )
+    parser.epilog = (
+        "First join the first channel's TX/RX to its RX2 through 30 to 60 dB of attenuation."
+    )
+    add_device_options(parser)
+    for name in ("sample_rate", "k", "modulation"):
+        add_link_setting(parser, name)
+    parser.add_argument("--json", action="store_true", help="print the findings as one object")
+
+
+def _findings(radio: Usrp, link: LinkSettings, console: Console) -> dict[str, Any]:
+    from ..radio.self_check import TURNAROUND_MARGIN, SelfCheck
+
+    check = SelfCheck(radio, link, console.say)
+    levels = check.find_gains()
+    least_delay = check.least_relay_delay()
+    found: dict[str, Any] = {
+        **vars(levels),
+        "sample_rate": link.sample_rate,
+        "turnaround_s": least_delay and least_delay * link.cycle_seconds(),
+        "relay_delay": least_delay and min(TURNAROUND_MARGIN * least_delay, MOST_RELAY_DELAY),
+        "highest_rate": check.highest_rate(),
+    }
+    found["options"] = (
+        f"--freq {radio.freq_hz:.10g} --sample-rate {link.sample_rate:.10g}"
+        f" --tx-gain {levels.tx_gain_db:g} --rx-gain {levels.rx_gain_db:g}"
+    ) + f" --relay-delay {found['relay_delay']}" * bool(least_delay)
+    return found
+
+
+def _print(found: dict[str, Any]) -> None:
+    print(f"Over this cable: SNR {found['snr_db']:.0f} dB, peaks at {found['peak']:.2f} of full scale.")
+    if found["turnaround_s"]:
+        print(f"A relay on this host answered within {1000 * found['turnaround_s']:.0f} ms.")
+    if found["highest_rate"]:
+        print(
+            f"One channel was received and decoded at {found['highest_rate'] / 1e6:g} MS/s; two"
+            " need about twice the work."
+        )
+    print("Options (tx takes no --rx-gain, and rx no --tx-gain):")
+    print(f"  {found['options']}")
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..radio.self_check import RadioSilent
+
+    if not options.device:
+        raise ValueError("device must be given, such as type=b200")
+    console = Console(options)
+    link = LinkSettings.merged({}, {**vars(options), "tx_antennas": 1})
+    link.objects()
+    radio = open_radio(options, console, link.sample_rate)
+    if not isinstance(radio, Usrp):
+        raise ValueError(
+            "device must be a USRP, named by its type: the check needs timed bursts, which gr-soapy"
+            " cannot send"
+        )
+    try:
+        found = _findings(radio, link, console)
+    except RadioSilent as error:
+        console.say(str(error))
+        os._exit(1)
+    if options.json:
+        print(json.dumps(found, indent=1))
+    else:
+        _print(found)
+    faults = ["a relay on this host was late with every delay tried"] * (not found["relay_delay"])
+    if (found["highest_rate"] or 0) < link.sample_rate:
+        faults.append(f"the host did not keep up with --sample-rate {link.sample_rate:.10g}")
+    for fault in faults:
+        console.say(fault)
+    return int(bool(faults))

@@ -1,0 +1,218 @@
+"""One USRP against itself over a cable: its gains, the host's turnaround and its highest rate."""
+from __future__ import annotations
+
+import dataclasses
+import math
+import statistics
+import threading
+import time
+from typing import Any, Callable, Optional
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from .. import _antijam
+from .link_settings import LinkSettings
+from .station import RADIO_PATIENCE_S, SILENT_RADIO, TICK_S
+from .tuning import modest_gain
+from .usrp import Usrp, better_rate, gain_knob
+
+# Enough for 64QAM, and for a jammer to stand well above the noise.
+WANTED_SNR_DB = 25.0
+LEAST_SNR_DB = 10.0
+# Of full scale, in I or Q. It leaves 6 dB for a path that changes.
+HIGHEST_PEAK = 0.5
+# The transmit gain stays this far below the radio's most, in case there is no cable after all.
+TX_RESERVE_DB = 15.0
+GAIN_STEP_DB = 10.0
+MOST_GAIN_STEPS = 30
+TRIAL_FRAMES = 16
+TRIAL_S = 1.0
+LONGEST_TURNAROUND_S = 2.0
+TURNAROUND_MARGIN = 2
+RATES = (1e6, 2e6, 5e6, 10e6, 20e6, 30e6, 50e6)
+# A radio that gives less than this share of its samples in time is held up by the host.
+LEAST_PACE = 0.7
+
+
+class RadioSilent(RuntimeError):
+    """The flowgraph could not be ended, so the process must leave without waiting for it."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Levels:
+    tx_gain_db: float
+    rx_gain_db: float
+    snr_db: Optional[float]  # None unless most frames came
+    peak: float
+
+
+class SelfCheck:
+    def __init__(self, radio: Usrp, link: LinkSettings, say: Callable[[str], None]) -> None:
+        self._link, self._say = link, say
+        self._sink, self._source = radio.sink(1, radio.lowest_tx_gain()), radio.source(1, None)
+        self._tx, self._rx = gain_knob(self._sink), gain_knob(self._source)
+
+    def _run(self, graph: Any, is_done: Callable[[], object]) -> None:
+        graph.start()
+        heard, still_s = 0, 0.0
+        try:
+            while not is_done():
+                time.sleep(TICK_S / 5)
+                still_s = still_s + TICK_S / 5 if heard == self._source.nitems_written(0) else 0
+                heard = self._source.nitems_written(0)
+                if still_s > RADIO_PATIENCE_S:
+                    raise RadioSilent(SILENT_RADIO)
+        finally:
+            if still_s <= RADIO_PATIENCE_S:
+                graph.stop()
+                graph.wait()
+                graph.disconnect_all()
+            else:
+                threading.Thread(target=graph.wait, daemon=True).start()
+
+    def _send_to_itself(self) -> Levels:
+        link = dataclasses.replace(self._link, relays=0, relay_delay=0)
+        transmitter = link.transmitter(output="bursts", clock=self._sink.get_time_now)
+        receiver, reports, heard = link.receiver(1), blocks.message_debug(), blocks.vector_sink_c()
+        graph = gr.top_block()
+        graph.connect(transmitter, self._sink)
+        graph.connect(self._source, receiver)
+        graph.connect(self._source, heard)
+        graph.msg_connect(receiver, "stats", reports, "store")
+        frame = bytes(_antijam.describe_link(*link.objects())["frame_bytes"])
+        # The receiver starts a while after it is told to, and the bursts a lead after they are sent.
+        samples = (0.2 + (TRIAL_FRAMES + 8) * link.cycle_seconds()) * link.sample_rate
+        sent_at: list[int] = []
+
+        def is_done() -> bool:
+            given = self._source.nitems_written(0)
+            if given and not sent_at:
+                transmitter.send(frame * TRIAL_FRAMES)
+            if given and (not sent_at or transmitter.counters()["queued_packets"]):
+                sent_at[:] = [given]
+            return bool(sent_at) and receiver.counters()["samples"] > sent_at[0] + samples
+
+        self._run(graph, is_done)
+        stats = [pmt.to_python(reports.get_message(i)) for i in range(reports.num_messages())]
+        snrs = [each["snr_db"] for each in stats if each["delivered"]]
+        # The first samples hold the radio's settling.
+        parts = np.array(heard.data()[sent_at[0] // 2 :], np.complex64).view(np.float32)
+        snr_db = statistics.median(snrs) if len(snrs) > TRIAL_FRAMES / 2 else None
+        return Levels(self._tx.get(), self._rx.get(), snr_db, float(np.abs(parts).max()))
+
+    def _step(self, now: Levels) -> bool:
+        """Sets the next gains to try; False if these are the best."""
+        most_tx = max(self._tx.high - TX_RESERVE_DB, modest_gain(self._tx.low, self._tx.high, True))
+        if now.peak > HIGHEST_PEAK:
+            self._rx.set(max(self._rx.low, now.rx_gain_db - GAIN_STEP_DB))
+            return now.rx_gain_db > self._rx.low
+        lacking_db = GAIN_STEP_DB if now.snr_db is None else WANTED_SNR_DB - now.snr_db
+        if lacking_db <= 0:
+            return False
+        if now.tx_gain_db < most_tx - 1:
+            self._tx.set(min(most_tx, now.tx_gain_db + min(GAIN_STEP_DB, math.ceil(lacking_db) + 1)))
+            return True
+        has_room = now.peak * 10 ** (GAIN_STEP_DB / 20) < HIGHEST_PEAK / 2
+        if has_room:
+            self._rx.set(min(self._rx.high, now.rx_gain_db + GAIN_STEP_DB))
+        return has_room and now.rx_gain_db < self._rx.high
+
+    def find_gains(self) -> Levels:
+        """From the lowest transmit gain upward. Raises RuntimeError if no gains will do."""
+        for _ in range(MOST_GAIN_STEPS):
+            now = self._send_to_itself()
+            heard = "nothing heard" if now.snr_db is None else f"SNR {now.snr_db:.0f} dB"
+            self._say(
+                f"gains {now.tx_gain_db:g} and {now.rx_gain_db:g} dB: {heard}, peak {now.peak:.2f}"
+            )
+            if not self._step(now):
+                break
+        if now.peak > HIGHEST_PEAK:
+            raise RuntimeError("the receiver clips even at its lowest gain: add attenuation")
+        if now.snr_db is None or now.snr_db < LEAST_SNR_DB:
+            raise RuntimeError(
+                f"the radio does not hear itself well enough, up to {now.tx_gain_db:g} dB of"
+                " transmit gain: join TX/RX to RX2 through 30 to 60 dB of attenuation"
+            )
+        return now
+
+    def _paced_bursts(self, graph: Any, link: LinkSettings) -> Any:
+        """A source's bursts, at the pace and with the times of the radio's samples."""
+        transmitter, made, recording = link.transmitter(), blocks.vector_sink_c(), gr.top_block()
+        plan = _antijam.describe_link(*link.objects())
+        transmitter.send(bytes(plan["frame_bytes"] * 64))
+        recording.connect(transmitter, blocks.head(gr.sizeof_gr_complex, 64 * plan["cycle"]), made)
+        recording.run()
+        bursts, mixer = blocks.vector_source_c(made.data(), True), blocks.add_cc()
+        # The radio also hears the relay's answers. They are turned far down, and stay as noise.
+        graph.connect(self._source, blocks.multiply_const_cc(0.01), (mixer, 0))
+        graph.connect(bursts, (mixer, 1))
+        return mixer
+
+    def _relays_in_time(self, relay_delay: int) -> bool:
+        link, graph = dataclasses.replace(self._link, relay_delay=relay_delay), gr.top_block()
+        relay = _antijam.relay_node(*link.objects(), rx_antennas=1, output="bursts")
+        graph.connect(self._paced_bursts(graph, link), relay, self._sink)
+        graph.msg_connect(self._sink, "async_msgs", relay, "radio")
+        frames = max(TRIAL_S / link.cycle_seconds(), TRIAL_FRAMES) + 2 * relay_delay
+
+        def late() -> int:
+            return int(relay.counters()["frames_late"] + relay.counters()["radio_late"])
+
+        samples = frames * link.cycle_seconds() * link.sample_rate
+        self._run(graph, lambda: late() or self._source.nitems_written(0) > samples)
+        is_in_time = not late() and relay.counters()["frames_forwarded"] > 0
+        self._say(f"relay delay {relay_delay}: {'in time' if is_in_time else 'late'}")
+        self._let_bursts_pass((relay_delay + 2) * link.cycle_seconds())
+        return bool(is_in_time)
+
+    def _let_bursts_pass(self, seconds: float) -> None:
+        """The next trial must not inherit the radio's queue, or its reports."""
+        graph = gr.top_block()
+        graph.connect(self._source, blocks.null_sink(gr.sizeof_gr_complex))
+        samples = (seconds + 0.25) * self._link.sample_rate
+        self._run(graph, lambda: self._source.nitems_written(0) > samples)
+
+    def least_relay_delay(self) -> Optional[int]:
+        """In cycles, to within a factor of two: with it, no answer of a relay was late."""
+        relay_delay = 1
+        while relay_delay == 1 or relay_delay * self._link.cycle_seconds() < LONGEST_TURNAROUND_S:
+            if self._relays_in_time(relay_delay):
+                return relay_delay
+            relay_delay *= 2
+        return None
+
+    def _keeps_up(self, rate: float) -> bool:
+        link, graph = dataclasses.replace(self._link, sample_rate=rate), gr.top_block()
+        receiver = link.receiver(1)
+        graph.connect(self._paced_bursts(graph, link), receiver)
+        begun: list[float] = []
+
+        def is_done() -> bool:
+            if not begun and self._source.nitems_written(0):
+                begun.append(time.monotonic())
+            return bool(begun) and time.monotonic() > begun[0] + TRIAL_S
+
+        self._run(graph, is_done)
+        counters = receiver.counters()
+        is_whole = not counters["overflows"] and counters["samples"] >= LEAST_PACE * rate * TRIAL_S
+        self._say(f"{rate / 1e6:g} MS/s: {'kept up' if is_whole else 'samples were lost or late'}")
+        return bool(is_whole)
+
+    def highest_rate(self) -> Optional[float]:
+        """At which one channel is received and decoded, of some that the radio can make."""
+        highest = None
+        for wanted in sorted({*RATES, self._link.sample_rate}):
+            if wanted > self._source.get_samp_rates().stop():
+                break
+            self._source.set_samp_rate(wanted)
+            self._source.set_samp_rate(better_rate(self._source) or self._source.get_samp_rate())
+            rate = float(self._source.get_samp_rate())
+            if rate == highest:
+                continue
+            if not self._keeps_up(rate):
+                break
+            highest = rate
+        return highest

@@ -1,0 +1,83 @@
+/* The two ends of a file transfer. */
+#include "bindings.h"
+
+#include <gnuradio/antijam/file_receiver.h>
+#include <gnuradio/antijam/file_sender.h>
+
+namespace gr::antijam {
+namespace {
+
+/* From a link's code, or from the number itself. */
+int frame_bytes_of(const py::object& code) {
+    const py::object link = py::module_::import("gnuradio.antijam._antijam").attr("describe_link");
+    py::detail::make_caster<whole> number;
+    if (number.load(code, true))
+        return py::detail::cast_op<whole>(number);
+    return link(code)["frame_bytes"].cast<int>();
+}
+
+py::dict status_of(const file_receiver& receiver) {
+    const file_receiver::report report = receiver.read_report();
+    const aj_transfer_receiver_status& status = report.status;
+    const bool has_digest = status.state >= AJ_TRANSFER_INCOMPLETE && !status.is_stream;
+    const py::bytes digest(reinterpret_cast<const char*>(status.digest), sizeof status.digest);
+    return py::dict(
+        "state"_a = state_name(status.state),
+        "verified"_a = status.state == AJ_TRANSFER_VERIFIED && report.failure.empty(),
+        "length"_a = status.is_length_known ? py::cast(status.length) : py::none(),
+        "sha256"_a = has_digest ? digest.attr("hex")() : py::none(),
+        "bytes_received"_a = status.bytes_received, "bytes_missing"_a = status.bytes_missing,
+        "missing"_a = report.missing, "missing_ranges"_a = report.missing_ranges,
+        "frames_needed"_a = status.frames_needed,
+        "frames_still_needed"_a = status.frames_still_needed,
+        "frames_repaired"_a = status.frames_repaired,
+        "checksum_failures"_a = status.checksum_failures,
+        "other_descriptions"_a = status.other_descriptions,
+        "other_packets"_a = status.other_packets,
+        "refused_descriptions"_a = status.refused_descriptions, "failure"_a = report.failure);
+}
+
+std::vector<uint64_t> data_places(uint64_t length, whole frame_bytes, double repair) {
+    aj_transfer_sender_config config = aj_transfer_sender_defaults();
+    config.frame_bytes = frame_bytes;
+    config.repair = repair;
+    std::vector<uint64_t> places;
+    for (uint64_t index = 0; index == 0 || index * config.frame_bytes < length; ++index)
+        check(aj_transfer_place_of(&config, length, index, &places.emplace_back()));
+    return places;
+}
+
+} // namespace
+
+void bind_files(py::module_& module) {
+    const aj_transfer_sender_config usual = aj_transfer_sender_defaults();
+    block_class<file_sender>(
+        module, "file_sender",
+        "A file or a pipe in; its frames out, for a transmitter's stream input.")
+        .def(py::init([](const py::object& code, const py::object& file, double repair,
+                         whole repeat, whole first_sequence) {
+                 return gnuradio::make_block_sptr<file_sender>(
+                     as_path(file), aj_transfer_sender_config{-1, frame_bytes_of(code), repair,
+                                                              repeat, first_sequence});
+             }),
+             "code"_a, "file"_a, "repair"_a = usual.repair, "repeat"_a = usual.repeat,
+             "first_sequence"_a = usual.first_sequence)
+        .def("counters", &file_sender::counters, without_gil())
+        .def("failure", &file_sender::failure, without_gil(),
+             "Why it ended early, or an empty text.");
+
+    block_class<file_receiver>(module, "file_receiver",
+                               "A receiver's port 'file' in; a repaired and verified file out.")
+        .def(py::init([](const py::object& file, whole max_bytes) {
+                 return gnuradio::make_block_sptr<file_receiver>(as_path(file), max_bytes.value);
+             }),
+             "file"_a = "", "max_bytes"_a = aj_transfer_receiver_defaults().max_bytes)
+        .def("status", status_of, "What has come, and what is missing.")
+        .def("summary", &file_receiver::summary, "The same in a sentence.")
+        .def("finish", &file_receiver::finish, without_gil(),
+             "Gives up waiting, as when the receiver before it ends.");
+    module.attr("DEFAULT_REPAIR") = usual.repair;
+    module.def("_data_places", data_places);
+}
+
+} // namespace gr::antijam
