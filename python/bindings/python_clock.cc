@@ -38,6 +38,23 @@ private:
     std::atomic<bool> d_is_closed{false};
 };
 
+/* A clock holds its USRP Sink, often in a cycle that Python cannot see. A sink that is never
+ * destroyed leaves its thread running into the program's exit. Under the GIL. */
+std::vector<std::weak_ptr<py::object>>& clocks_in_use() {
+    static auto* const clocks = new std::vector<std::weak_ptr<py::object>>;
+    return *clocks;
+}
+
+void shut_down() {
+    {
+        const py::gil_scoped_release released;
+        interpreter_door::get().close();
+    }
+    for (const auto& known : std::exchange(clocks_in_use(), {}))
+        if (const auto clock = known.lock())
+            *clock = py::none();
+}
+
 aj_radio_time as_time(const py::object& now) {
     if (py::hasattr(now, "get_full_secs"))
         return {now.attr("get_full_secs")().cast<int64_t>(),
@@ -68,8 +85,7 @@ aj_radio_time call_clock(const py::object& clock) {
 } // namespace
 
 void bind_clock_shutdown() {
-    py::module_::import("atexit").attr("register")(
-        py::cpp_function([] { interpreter_door::get().close(); }, without_gil()));
+    py::module_::import("atexit").attr("register")(py::cpp_function(shut_down));
 }
 
 std::function<aj_radio_time()> as_clock(const py::object& clock) {
@@ -78,6 +94,11 @@ std::function<aj_radio_time()> as_clock(const py::object& clock) {
     const std::shared_ptr<py::object> held(new py::object(clock), [](py::object* object) {
         interpreter_door::get().enter([object] { delete object; });
     });
+    auto& clocks = clocks_in_use();
+    clocks.erase(std::remove_if(clocks.begin(), clocks.end(),
+                                [](const auto& known) { return known.expired(); }),
+                 clocks.end());
+    clocks.push_back(held);
     /* The block's thread must not wait for the GIL itself: a flowgraph that is destroyed while it
      * runs holds the GIL until that thread has ended. */
     return [held] {

@@ -10,7 +10,7 @@ Path("air.sigmf-data").write_bytes(bytes(1001))
 
 
 def read_recording(path):
-    recording = open_recording(path)
+    recording = open_recording(path, most_unpacked=1 << 20)
     step = recording.channels * sample_bytes(recording.datatype)
     size = recording.data.stat().st_size
     assert all(count == 0 or 0 <= first <= size - count * step for first, count in recording.spans)
@@ -25,6 +25,7 @@ def read(content):
         ("results.csv", read_and_print_results),
         ("air.sigmf-meta", read_recording),
         ("packed.sigmf", read_recording),
+        ("samples.bin", read_recording),
     ):
         Path(name).write_bytes(content)
         with contextlib.suppress(ValueError):

@@ -46,7 +46,7 @@ def test_a_recording_brings_its_settings_and_decodes(here, settings):
 
 @pytest.mark.parametrize("extra_bytes", [0, 5])
 def test_a_truncated_recording_gives_its_whole_frames_and_a_warning(here, extra_bytes):
-    command("tx --in original --out air")
+    command("tx --in original --out air --plain")
     data = here / "air.sigmf-data"
     data.write_bytes(data.read_bytes()[: 16 * (7 * 5600 + 1300) + extra_bytes])
     copy, messages = received(here, "--in air")
@@ -54,7 +54,7 @@ def test_a_truncated_recording_gives_its_whole_frames_and_a_warning(here, extra_
 
 
 def test_a_relays_recording_decodes_alone_and_helps_under_a_jammer(here):
-    command("tx --in original --out air --relay-delay 1")
+    command("tx --in original --out air --relay-delay 1 --plain")
     assert points("relay --in air --out answer")["frames_forwarded"] == 21
     assert received(here, "--in answer")[0] == CONTENT
     jammed = "--in air --jammer barrage --jammer-path white --jammer-power -10.5"

@@ -55,7 +55,7 @@ class Bench:
         new = [generator.randbytes(FRAME) for _ in range(frames)]
         self.sent += new
         (self.folder / "original").write_bytes(b"".join(new))
-        return self.start("tx", f"--in original {more}", device)
+        return self.start("tx", f"--in original --plain {more}", device)
 
     def listen(self, more="", device=""):
         return self.start("rx", f"--out copy --log log.csv {more}", device)

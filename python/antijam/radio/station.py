@@ -146,16 +146,19 @@ class Station:
         self, each_second: Callable[[], None], until: Callable[[], object] = lambda: False
     ) -> None:
         """Returns when the flowgraph has ended, or within seconds of a reason to end it. From
-        then on a signal no longer ends the process, which has its results to report."""
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-                signal.signal(number, self._note_signal)
+        then on signals are ignored, since the process has only its results left to report."""
+        is_under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+        endings = [signal.SIGINT, signal.SIGTERM] + [signal.SIGHUP] * (not is_under_nohup)
+        for number in endings:
+            signal.signal(number, self._note_signal)
         self.graph.start()
         waiter = threading.Thread(target=self.graph.wait, daemon=True)
         waiter.start()
         try:
             self._supervise(waiter, each_second, until)
         finally:
+            for number in endings:
+                signal.signal(number, signal.SIG_IGN)
             self.is_stuck = waiter.is_alive()
             for writer in self._writers:
                 writer.close()
