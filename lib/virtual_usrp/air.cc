@@ -172,6 +172,10 @@ double air::now() {
     return d_shared->now;
 }
 
+void air::skip_wall_time() {
+    d_shared->wall_at_now = wall_seconds();
+}
+
 void air::hold(double time) {
     own().hold_until = std::max(own().hold_until, time);
     own().hold_expires = wall_seconds() + PATIENCE_SECONDS;

@@ -54,6 +54,9 @@ public:
     /* Asks the air not to pass `time` until this radio has had a chance to act. */
     void hold(double time);
 
+    /* The wall time since the last now() does not count. */
+    void skip_wall_time();
+
     station& own() { return at(d_index); }
     station& at(size_t index);
     size_t own_index() const { return d_index; }

@@ -13,6 +13,10 @@ namespace virtual_usrp {
 
 namespace {
 
+/* Losses count from a transmit gain of 0 to full scale. With this added, an attenuator leaves
+ * about the SNR that it would on a real bench. */
+constexpr double CABLE_LOSS_DB = 60;
+
 struct range {
     double usual;
     double low;
@@ -119,7 +123,7 @@ double radio::argument(const std::string& key) const {
 
 double radio::loss_db(const std::string& sender) const {
     if (sender == name)
-        return argument("loopback");
+        return argument("loopback") + CABLE_LOSS_DB;
     range valid = numeric_arguments().at("loss");
     valid.usual = argument("loss");
     return number(d_arguments, "loss_" + sender, valid);
@@ -129,8 +133,10 @@ uhd::time_spec_t radio::read_time() {
     const std::lock_guard guard(medium);
     require_alive();
     const double now = medium.now();
-    /* Whoever asks is about to plan something by the answer. */
-    medium.hold(now + 0.01);
+    /* Whoever asks is about to plan something by the answer. While bursts are being handed over,
+     * the air waits at their end instead: further on, the next would be late. */
+    if (wall_seconds() > last_sent_at + 0.25)
+        medium.hold(now + 0.01);
     return time_at(now);
 }
 

@@ -25,7 +25,7 @@ struct direction {
 
 class radio {
 public:
-    /* docs/usrp.md lists the arguments. */
+    /* docs/virtual-radios.md lists the arguments. */
     explicit radio(const uhd::device_addr_t& arguments, bool is_soapy = false);
 
     double argument(const std::string& key) const;
@@ -62,6 +62,7 @@ public:
     const model& kind;
     direction tx;
     direction rx;
+    double last_sent_at = -1; /* by the wall clock */
 
 private:
     const uhd::device_addr_t d_arguments;

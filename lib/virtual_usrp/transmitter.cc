@@ -108,6 +108,9 @@ void transmitter::put_on_air(const buffs_type& buffers, size_t done, size_t coun
         aj_digitize(samples, before_wrap, gain, 0, bits, &ring[at]);
         aj_digitize(samples + before_wrap, count - before_wrap, gain, 0, bits, ring.data());
     }
+    /* Clearing fresh pages of the file takes many milliseconds, which no radio needs. */
+    if (d_position - own.written_until >= RING / 2)
+        d_radio->medium.skip_wall_time();
     own.written_until = d_position += static_cast<int64_t>(count);
     d_queue.push_back(d_position);
 }
@@ -142,6 +145,7 @@ size_t transmitter::write(const buffs_type& buffers, size_t done, size_t count, 
     else
         packet = 0;
     d_radio->medium.hold(static_cast<double>(d_position) / own.tx_rate);
+    d_radio->last_sent_at = wall_seconds();
     return packet;
 }
 

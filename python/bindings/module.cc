@@ -93,6 +93,7 @@ PYBIND11_MODULE(_antijam, module) {
     bind_vlc(module);
     bind_ffh(module);
     bind_files(module);
+    bind_transfer_timing(module);
     bind_clock_shutdown();
     bind_instruments(module);
     bind_simulation(module);

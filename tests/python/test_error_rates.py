@@ -95,7 +95,10 @@ def test_without_a_jammer_the_canceller_costs_less_than_three_tenths_of_a_db():
             "ofdm --relay ideal --relays 3 --taps 1 --ebn0 -1",
         ),
         ("ofdm --taps 1", "ofdm --taps 1 --doppler 20000"),
-        ("ofdm --jammer pulsed --js 10", "ofdm --jammer pulsed --js 10 --rejection on --ebn0 3"),
+        (
+            "ofdm --jammer pulsed --js 10 --ebn0 3",
+            "ofdm --jammer pulsed --js 10 --ebn0 3 --rejection on",
+        ),
         (
             "ofdm --jammer partial-band --js 10 --rho 0.5 --rejection on",
             "ofdm --jammer partial-band --js 10 --rho 0.1 --rejection on",

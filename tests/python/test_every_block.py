@@ -9,7 +9,9 @@ from support import STREAMS, finish, pdu, wait_until
 
 BLOCKS = [name for name in DEFINITIONS if not name.startswith("variable_")]
 MESSAGE_COUNTERS = ["antijam_error_counter:pdus", "antijam_error_counter:frames"]
-ENDLESS = {"antijam_jammer_source"}
+ENDLESS = {"antijam_jammer_source", "antijam_file_sender"}
+# Its default file is empty.
+VALUES = {"antijam_file_sender": {"file": __file__, "repeat": "0"}}
 STRETCH = 5003
 ODD_MESSAGES = [
     pmt.PMT_NIL,
@@ -77,7 +79,7 @@ def assert_no_thread_died(capfd):
 
 @pytest.mark.parametrize("block_id", [name for name in BLOCKS if name != "antijam_frame_log"])
 def test_two_instances_take_hostile_streams_and_agree(platform, block_id, capfd):
-    dropped = drop(platform, block_id)[0]
+    dropped = drop(platform, block_id, **VALUES.get(block_id, {}))[0]
     graph, twins, sinks = gr.top_block(), [make(dropped), make(dropped)], []
     for block in twins:
         feed(graph, block)
@@ -101,7 +103,7 @@ def test_two_instances_take_hostile_streams_and_agree(platform, block_id, capfd)
 @pytest.mark.parametrize("block_id", BLOCKS + MESSAGE_COUNTERS)
 def test_a_block_goes_on_through_odd_messages_setters_and_a_restart(platform, block_id, capfd):
     block_id, _, mode = block_id.partition(":")
-    dropped = drop(platform, block_id, **({"mode": mode} if mode else {}))[0]
+    dropped = drop(platform, block_id, **({"mode": mode} if mode else VALUES.get(block_id, {})))[0]
     graph, block = gr.top_block(), make(dropped)
     sources = feed(graph, block, repeats=True)
     sinks = [blocks.null_sink(size) for size in output_sizes(block)]

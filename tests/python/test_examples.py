@@ -7,6 +7,7 @@ import pytest
 
 from companion import DEFINITIONS, drop, make
 from support import ROOT
+from virtual_radios import has_plugin
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
 RESULTS = {
@@ -16,6 +17,7 @@ RESULTS = {
     "two_sources": r"frames: \d{1,3} from a source alone, (79\d|800) of 800",
     "quantised_signal": r"10000 of 10000 samples, 1[78]\.\d dB above",
     "link_from_parts": r"bits: 102400 compared, 0 wrong",
+    "file_transfer": r"verified by SHA-256[^$]*\n[1-9]\d* frames were repaired",
     "turbo_in_stock_fec": r"bits: 102400 compared, \d wrong",
 }
 DRIVE_A_DISPLAY = """
@@ -70,6 +72,8 @@ def run(words, folder):
 def test_an_example_compiles_and_runs(example, tmp_path):
     run(["grcc", "-o", tmp_path, example], tmp_path)
     if example.stem.startswith("usrp_"):
+        if not has_plugin("type"):
+            pytest.skip("the virtual USRP was not built")
         # Without a frequency they must refuse. test_virtual_usrp.py runs them with one.
         words = ["python3", f"{example.stem}.py", "--device", "type=antijam_virtual,air=air"]
         refused = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=300)
@@ -77,6 +81,9 @@ def test_an_example_compiles_and_runs(example, tmp_path):
     elif example.stem in MOVES:
         script = DRIVE_A_DISPLAY.format(name=example.stem, moves=MOVES[example.stem])
         assert "the display followed" in run(["xvfb-run", "-a", "python3", "-c", script], tmp_path)
+    elif example.stem == "ip_link":
+        # It makes network interfaces, so test_ip_link.py runs it in a namespace.
+        assert (tmp_path / "ip_link.py").read_text().count("network.tuntap_pdu(") == 2
     else:
         assert re.search(RESULTS[example.stem], run(["python3", f"{example.stem}.py"], tmp_path))
 

@@ -4,6 +4,7 @@ import csv
 import ctypes
 import functools
 import json
+import pickle
 import shutil
 
 import numpy as np
@@ -14,7 +15,7 @@ from gnuradio.antijam.radio.file_blocks import Player
 from gnuradio.antijam.radio.recordings import open_recording
 
 from companion import errors_of, make
-from support import ROOT, command, payload_of, run_block
+from support import ROOT, command, payload_of, points, run_block
 
 SAMPLES = ROOT / "tests/formats"
 MESSAGE = b"This packet was sent by gr-antijam 0.1.0, in more than one frame of each link."
@@ -54,6 +55,27 @@ def test_an_ffh_recording_decodes():
     assert packets_from(antijam.ffh_receiver(*link), "ffh-1") == [MESSAGE]
 
 
+@pytest.mark.parametrize("name", ["transfer-1", "stream-1"])
+def test_a_transfer_is_repaired_and_verified(name, tmp_path):
+    """Each recording lacks the burst of one data frame."""
+    file = points("rx --in", SAMPLES / name, "--out", tmp_path / "copy")["file"]
+    assert (tmp_path / "copy").read_bytes() == MESSAGE
+    assert file["verified"] and file["frames_repaired"] == 1
+
+
+def test_pickled_settings_load():
+    stored = pickle.loads((SAMPLES / "settings-1.pickle").read_bytes())
+    assert stored == [
+        antijam.turbo_code(40, relays=2),
+        antijam.ofdm_waveform(modulation="qpsk"),
+        antijam.slot_plan(relay_delay=7),
+        antijam.spatial_waveform("vblast"),
+        antijam.ffh_waveform(m=8),
+        antijam.ffh_code(frame_bytes=40),
+        antijam.vlc_code("irvlc-3"),
+    ]
+
+
 def test_an_interleaver_file_reads_as_its_design():
     stored = antijam.turbo_code(40, interleaver=f"file:{SAMPLES / 'interleaver-1.txt'}")
     assert list(stored.permutation()) == list(antijam.turbo_code(40).permutation())
@@ -86,13 +108,14 @@ def test_results_read_and_plot(tmp_path):
     )
 
 
-def test_a_flowgraph_of_every_block_opens_whole(platform):
-    stored = platform.parse_flow_graph(SAMPLES / "every-block-1.grc")
+@pytest.mark.parametrize("sample, count", [("every-block-1.grc", 42), ("file-blocks-1.grc", 4)])
+def test_a_flowgraph_of_every_block_opens_whole(platform, sample, count):
+    stored = platform.parse_flow_graph(SAMPLES / sample)
     graph = platform.make_flow_graph()
     graph.import_data(stored)
     graph.rewrite()
     graph.validate()
-    assert len(stored["blocks"]) >= 42
+    assert len(stored["blocks"]) >= count
     for entry in stored["blocks"]:
         block = graph.get_block(entry["name"])
         assert not block.is_dummy_block and errors_of(block) == []
@@ -102,8 +125,9 @@ def test_a_flowgraph_of_every_block_opens_whole(platform):
         assert make(block) is not None
 
 
-def test_released_names_are_still_there():
-    names = json.loads((SAMPLES / "names-1.json").read_text())
+@pytest.mark.parametrize("sample", ["names-1.json", "names-2.json"])
+def test_released_names_are_still_there(sample):
+    names = json.loads((SAMPLES / sample).read_text())
     library = ctypes.CDLL("libantijam.so")
     assert [name for name in names["c"] if not hasattr(library, name)] == []
     for name in names["python"]:

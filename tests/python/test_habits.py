@@ -118,8 +118,8 @@ def test_a_second_run_gives_what_the_first_gave(platform, values, block_id, item
         fed_with_messages(rig.graph, block, dropped)
     first, second = rig.run(), rig.run()
     assert [len(each) for each in first] == [len(each) for each in second]
-    # A transmitter's frames go on counting.
-    if block_id not in NEVER_REPEAT and not hasattr(block, "send"):
+    # The frames of a transmitter or a file sender go on counting.
+    if block_id not in NEVER_REPEAT | {"antijam_file_sender"} and not hasattr(block, "send"):
         assert all(map(np.array_equal, first, second))
     for name in ("samples", "bits", "frames_sent"):
         if name in getattr(block, "counters", dict)():
@@ -373,3 +373,33 @@ def test_the_frame_log_keeps_the_latest_report_and_says_when_the_disk_is_full():
     graph.stop()
     graph.wait()
     assert log.latest["snr_db"] == report["snr_db"]
+
+
+OTHER_FFTS = """
+import hashlib, sys
+from gnuradio import antijam, blocks, fft, gr
+if sys.argv[1] == "measured":
+    # Each leaves FFTW with wisdom, and with its thread count.
+    kept = [fft.fft_vcc(size, is_forward, [], False, 2)
+            for size in (256, 1024, 2048) for is_forward in (True, False)]
+digest = hashlib.sha256()
+for size in (256, 1024, 2048):
+    waveform = antijam.ofdm_waveform(size, size // 4, size // 2, tx_antennas=1)
+    source, sink = antijam.source_node(antijam.turbo_code(), waveform), blocks.vector_sink_c()
+    graph = gr.top_block()
+    graph.connect(source, sink)
+    source.send(b"the same"), source.finish()
+    graph.run()
+    digest.update(repr(sink.data()).encode())
+print(digest.hexdigest())
+"""
+
+
+def test_other_blocks_ffts_do_not_change_our_samples(tmp_path):
+    alone, beside = (
+        subprocess.check_output(
+            [sys.executable, "-c", OTHER_FFTS, way], env={**os.environ, "HOME": str(tmp_path)}
+        )
+        for way in ("alone", "measured")
+    )
+    assert alone == beside

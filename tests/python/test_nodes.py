@@ -267,7 +267,7 @@ def test_1e8_samples_without_a_signal_deliver_nothing(jammer_db):
     print(counters)
     assert counters["samples"] == 10**8
     assert counters["frames_delivered"] == counters["packets_delivered"] == counters["bursts"] == 0
-    assert counters["detections"] < 3000
+    assert counters["detections"] < 130
 
 
 def test_the_source_waits_for_all_its_feeders_and_can_run_again():

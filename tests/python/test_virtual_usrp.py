@@ -9,6 +9,9 @@ import sys
 import pytest
 
 from support import ROOT, command
+from virtual_radios import needs
+
+pytestmark = needs("type")
 
 FRAME = 60
 # The source's burst alone is mostly not enough at the destination.

@@ -39,7 +39,7 @@ def _rate(file: Path, seconds: float) -> float:
     return float(file.stat().st_size / SAMPLE_BYTES / seconds / 1e6)
 
 
-def _receiver(work: str, link: signals.Link, samples: float) -> Row:
+def receiver_row(work: str, link: signals.Link, samples: float) -> Row:
     frames = link.frames_in(samples)
     with signals.sample_files(link.rx_antennas) as files:
         signals.record(link, frames, files)
@@ -105,11 +105,11 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     samples = effort * SAMPLES
     ofdm, ffh, spatial = signals.relay_link(), signals.ffh_link(), signals.spatial_link()
     work = f"Destination Node: {ofdm.name}, every slot full, canceller on"
-    yield _receiver(work, ofdm, samples)
+    yield receiver_row(work, ofdm, samples)
     yield _stock_receiver(work, samples / 5)
-    yield _receiver(f"{work}, J/S 20 dB", signals.relay_link(js_db=20), samples / 2)
-    yield _receiver(f"FFH-MFSK Receiver: {ffh.name}", ffh, samples)
-    yield _receiver(f"Spatial Receiver: {spatial.name}", spatial, samples / 4)
+    yield receiver_row(f"{work}, J/S 20 dB", signals.relay_link(js_db=20), samples / 2)
+    yield receiver_row(f"FFH-MFSK Receiver: {ffh.name}", ffh, samples)
+    yield receiver_row(f"Spatial Receiver: {spatial.name}", spatial, samples / 4)
     for block, link in (
         ("Source Node", ofdm),
         ("FFH-MFSK Transmitter", ffh),

@@ -14,12 +14,16 @@ from ..bench.rows import OURS, Row
 from .arguments import Commands, add_command
 
 GROUPS = ("decoders", "chains", "flowgraphs", "latency")
+LONG_GROUPS = ("endurance", "transfers")
 
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "bench", "measure speed beside the peers", run)
     parser.add_argument(
-        "--only", choices=(*GROUPS, "endurance"), action="append", help="default: all but endurance"
+        "--only",
+        choices=(*GROUPS, *LONG_GROUPS),
+        action="append",
+        help="default: all but endurance and transfers",
     )
     parser.add_argument("--aff3ct", type=Path, metavar="PATH", help="AFF3CT 3.0.2's program")
     parser.add_argument(

@@ -45,12 +45,16 @@ def _findings(radio: Usrp, link: LinkSettings, console: Console) -> dict[str, An
     found["options"] = (
         f"--freq {radio.freq_hz:.10g} --sample-rate {link.sample_rate:.10g}"
         f" --tx-gain {levels.tx_gain_db:g} --rx-gain {levels.rx_gain_db:g}"
-    ) + f" --relay-delay {found['relay_delay']}" * bool(least_delay)
+        + f" --relay-delay {found['relay_delay']}" * bool(least_delay)
+    )
     return found
 
 
 def _print(found: dict[str, Any]) -> None:
-    print(f"Over this cable: SNR {found['snr_db']:.0f} dB, peaks at {found['peak']:.2f} of full scale.")
+    print(
+        f"Over this cable: SNR {found['snr_db']:.0f} dB, peaks at {found['peak']:.2f} of full"
+        " scale."
+    )
     if found["turnaround_s"]:
         print(f"A relay on this host answered within {1000 * found['turnaround_s']:.0f} ms.")
     if found["highest_rate"]:

@@ -71,7 +71,10 @@ def add_to(commands: Commands) -> None:
     parser.add_argument("--k", type=whole, metavar="N", help="bits in a frame (4096)")
     parser.add_argument("--modulation", metavar="NAME", help="(qpsk)")
     parser.add_argument(
-        "--seed", type=whole, metavar="N", help="of the channels and the jammer (1)"
+        "--seed",
+        type=whole,
+        metavar="N",
+        help="of the channels and the jammer (2 for ofdm, else 1)",
     )
 
 
@@ -114,7 +117,9 @@ def _report(outcome: Outcome) -> None:
     if outcome.forwarded is None:
         row("delivered", delivered)
     else:
-        print(f"  {'forwarded by the relay':<34}{outcome.forwarded:>8} of all {outcome.frames_sent}")
+        print(
+            f"  {'forwarded by the relay':<34}{outcome.forwarded:>8} of all {outcome.frames_sent}"
+        )
         row("from the source's burst alone", outcome.direct)
         row("with joint decoding", delivered)
     row("after repair", delivered + outcome.repaired)
@@ -180,7 +185,7 @@ def run(options: argparse.Namespace) -> int:
                 file=sys.stderr,
             )
             return 1
-        target = open(os.dup(1), "wb") if is_piped else replacing(options.copy or os.devnull)
+        target: Any = open(os.dup(1), "wb") if is_piped else replacing(options.copy or os.devnull)
         with target as copy, received.open("rb") as stream:
             shutil.copyfileobj(stream, copy)
         print("The file arrived whole. Its SHA-256 was verified.")

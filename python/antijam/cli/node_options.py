@@ -40,8 +40,10 @@ def add_device_options(group: Any) -> None:
     group.add_argument(
         "--device",
         metavar="ARGS",
-        help="UHD's, such as type=b200,serial=... or type=antijam_virtual; or SoapySDR's, such as"
-        " driver=hackrf",
+        help=(
+            "UHD's, such as type=b200,serial=... or type=antijam_virtual; or SoapySDR's, such as"
+            " driver=hackrf"
+        ),
     )
     group.add_argument(
         "--freq", dest="freq_hz", type=float, metavar="HZ", help="needed with --device"
@@ -91,8 +93,10 @@ def _add_receiving_options(group: Any) -> None:
         type=Path,
         nargs="+",
         metavar="RECORDING",
-        help="SigMF, WAV, File Meta or raw files in place of a radio; several are antennas side by"
-        " side; - is raw samples on stdin",
+        help=(
+            "SigMF, WAV, File Meta or raw files in place of a radio; several are antennas side by"
+            " side; - is raw samples on stdin"
+        ),
     )
     group.add_argument(
         "--max-unpacked",
@@ -102,7 +106,10 @@ def _add_receiving_options(group: Any) -> None:
         help="of a compressed recording (16 GiB)",
     )
     group.add_argument(
-        "--duration", type=float, metavar="SECONDS", help="of samples; default: until Ctrl-C or the end"
+        "--duration",
+        type=float,
+        metavar="SECONDS",
+        help="of samples; default: until Ctrl-C or the end",
     )
     group.add_argument(
         "--rejection",

@@ -136,7 +136,9 @@ def _on_radio(options: argparse.Namespace, console: Console, sends: bool, receiv
     link = settings({**vars(options), "tx_antennas": tx_antennas})
     rx_antennas = rx_antennas or min(USUAL_ANTENNAS, link.most_rx_antennas)
     if rx_antennas > link.most_rx_antennas:
-        raise ValueError(f"rx_antennas must be from 1 to {link.most_rx_antennas}, not {rx_antennas}")
+        raise ValueError(
+            f"rx_antennas must be from 1 to {link.most_rx_antennas}, not {rx_antennas}"
+        )
     link.objects()
     radio = open_radio(options, console, link.sample_rate)
     if sends and receives and not radio.is_timed:
@@ -144,7 +146,11 @@ def _on_radio(options: argparse.Namespace, console: Console, sends: bool, receiv
             "device must be a USRP, named by its type: a relay needs timed bursts, which gr-soapy"
             " cannot send"
         )
-    has = {side: radio.channels(side) for side, is_used in ((True, sends), (False, receives)) if is_used}
+    has = {
+        side: radio.channels(side)
+        for side, is_used in ((True, sends), (False, receives))
+        if is_used
+    }
     if 0 in has.values():
         raise ValueError(f"device cannot {'send' if has.get(True) == 0 else 'receive'}")
     if not options.antennas and 1 in has.values() and link.link != "ffh":

@@ -38,9 +38,14 @@ def add_to(commands: Commands) -> None:
         metavar="BYTES",
         help="a transfer that claims more is refused (64 GiB)",
     )
-    parser.add_argument("--log", type=output_or_stdout, metavar="FILE.csv", help="a row for each frame")
     parser.add_argument(
-        "--record", type=output_or_stdout, metavar="RECORDING", help="what the antennas hear, as SigMF"
+        "--log", type=output_or_stdout, metavar="FILE.csv", help="a row for each frame"
+    )
+    parser.add_argument(
+        "--record",
+        type=output_or_stdout,
+        metavar="RECORDING",
+        help="what the antennas hear, as SigMF",
     )
     parser.add_argument(
         "--add",
@@ -111,7 +116,9 @@ def _status(counters: Mapping[str, int], latest: Mapping[str, Any]) -> str:
     )
     if latest:
         jammer = f"{latest['js_db']:.0f} dB" if math.isfinite(latest["js_db"]) else "none"
-        line += f"; SNR {latest['snr_db']:.1f} dB, J/S {jammer}, offset {latest['cfo_hz']:.0f} Hz"
+        line += (
+            f"; SNR {latest['snr_db']:.1f} dB, J/S {jammer}, offset {round(latest['cfo_hz'])} Hz"
+        )
     return line
 
 
@@ -149,7 +156,9 @@ def _file_receiver(options: argparse.Namespace, console: Console) -> Iterator[An
 def _faults(setup: Setup, counters: Mapping[str, int], receiver: Any) -> list[str]:
     file = receiver.status()
     if file["state"] == "nothing":
-        return [f"no file came: 0 packets were delivered, and {counters['frames_lost']} frames lost"]
+        return [
+            f"no file came: 0 packets were delivered, and {counters['frames_lost']} frames lost"
+        ]
     if file["failure"] or file["state"] not in ("verified", "unverified"):
         return [receiver.summary()]
     setup.console.say(receiver.summary())

@@ -18,7 +18,7 @@ class Settings:
     ebn0_db: float = 8.0
     js_db: float = 20.0
     canceller: bool = True
-    seed: int = 1
+    seed: int = 2
     relay_gain_db: float = 3.0
     source_to_relay_gain_db: float = 14.0
 

@@ -65,7 +65,9 @@ def transfer(link: Any, original: Path, copy: Path, on_progress: Progress) -> Ou
     """`link` is a flowgraph with a `source`, a `relay`, a `destination` and its `frame_bytes`.
     Its `entry` is the port that takes the bytes. The copy's folder takes the log too."""
     log = copy.with_name("log.csv")
-    sender, receiver = _antijam.file_sender(link.frame_bytes, original), _antijam.file_receiver(copy)
+    sender, receiver = _antijam.file_sender(link.frame_bytes, original), _antijam.file_receiver(
+        copy
+    )
     writer = _antijam.frame_log(log)
     link.connect(sender, link.entry)
     link.msg_connect(link.destination, "file", receiver, "file")
@@ -81,8 +83,10 @@ def transfer(link: Any, original: Path, copy: Path, on_progress: Progress) -> Ou
         link.stop()
         waiter.join()
     status = receiver.status()
-    for failure in filter(None, (sender.failure(), status["failure"], writer.failure)):
+    if failure := sender.failure() or status["failure"] or writer.failure:
         raise RuntimeError(failure)
     frames_sent = link.source.counters()["frames_sent"]
     forwarded = link.relay.counters()["frames_forwarded"] if link.relay else None
-    return outcome_of(original, link.frame_bytes, log, link.source_id, frames_sent, forwarded, status)
+    return outcome_of(
+        original, link.frame_bytes, log, link.source_id, frames_sent, forwarded, status
+    )

@@ -25,7 +25,11 @@ RADIOS = {
     "relay": "ppm=-0.5,time=1000,taps=9",
     "destination": "ppm=-1.5,time=1e9,taps=9,doppler=3",
 }
-LOSSES_DB = {"source": {}, "relay": {"source": 97}, "destination": {"source": 117, "relay": 110}}
+LOSSES_DB: dict[str, dict[str, int]] = {
+    "source": {},
+    "relay": {"source": 97},
+    "destination": {"source": 117, "relay": 110},
+}
 
 
 def examples_folder() -> Path:
@@ -49,9 +53,10 @@ class _Node:
         self._role, self._output = role, folder / f"{role}.txt"
         sample_rate, louder_db = MODELS[model]
         losses = "".join(f",loss_{name}={db + louder_db}" for name, db in LOSSES_DB[role].items())
+        place = f"name={role},{RADIOS[role]}{losses}"
         # Relative names, since UHD's arguments cannot hold every character of a folder's.
         words = [
-            f"--device=type={VIRTUAL_TYPE},model={model},air=air,name={role},{RADIOS[role]}{losses}",
+            f"--device=type={VIRTUAL_TYPE},model={model},air=air,{place}",
             f"--freq={FREQ_HZ}",
             f"--samp-rate={sample_rate}",
             f"--k={K}",

@@ -8,7 +8,17 @@ from .. import _antijam
 
 LINKS = ("ofdm", "ffh", "sm", "vblast")
 OF_EVERY_LINK = ("link", "tx_antennas", "sample_rate")
-OF_FFH = ("m", "hops", "bands", "hop_rate_hz", "hop_seed", "outer", "stages", "frame_bytes", "codebook")
+OF_FFH = (
+    "m",
+    "hops",
+    "bands",
+    "hop_rate_hz",
+    "hop_seed",
+    "outer",
+    "stages",
+    "frame_bytes",
+    "codebook",
+)
 OWN_DEFAULTS: dict[str, dict[str, Any]] = {
     "ofdm": {},
     "ffh": {"tx_antennas": 1},
@@ -111,9 +121,11 @@ class LinkSettings:
             _antijam.turbo_code(
                 self.k, self.code, self.interleaver, self.rate, self.relays, self.interleaver_seed
             ),
-            _antijam.spatial_waveform(self.link, **arguments)
-            if self.is_spatial
-            else _antijam.ofdm_waveform(**arguments),
+            (
+                _antijam.spatial_waveform(self.link, **arguments)
+                if self.is_spatial
+                else _antijam.ofdm_waveform(**arguments)
+            ),
             _antijam.slot_plan(self.guard, self.relay_delay),
         )
 

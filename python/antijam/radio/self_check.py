@@ -82,7 +82,7 @@ class SelfCheck:
         graph.connect(self._source, heard)
         graph.msg_connect(receiver, "stats", reports, "store")
         frame = bytes(_antijam.describe_link(*link.objects())["frame_bytes"])
-        # The receiver starts a while after it is told to, and the bursts a lead after they are sent.
+        # The receiver starts a while after it is told to, and the bursts come a lead later.
         samples = (0.2 + (TRIAL_FRAMES + 8) * link.cycle_seconds()) * link.sample_rate
         sent_at: list[int] = []
 
@@ -112,7 +112,9 @@ class SelfCheck:
         if lacking_db <= 0:
             return False
         if now.tx_gain_db < most_tx - 1:
-            self._tx.set(min(most_tx, now.tx_gain_db + min(GAIN_STEP_DB, math.ceil(lacking_db) + 1)))
+            self._tx.set(
+                min(most_tx, now.tx_gain_db + min(GAIN_STEP_DB, math.ceil(lacking_db) + 1))
+            )
             return True
         has_room = now.peak * 10 ** (GAIN_STEP_DB / 20) < HIGHEST_PEAK / 2
         if has_room:

@@ -70,7 +70,7 @@ def gain_knob(block: Any, channel: int = 0) -> Knob:
         gains.start(),
         gains.stop(),
         lambda gain_db: block.set_gain(gain_db, channel),
-        lambda: block.get_gain(channel),
+        lambda: float(block.get_gain(channel)),
     )
 
 
@@ -80,7 +80,7 @@ def _frequency_knob(block: Any, channel: int) -> Knob:
         band.start(),
         band.stop(),
         lambda freq_hz: block.set_center_freq(freq_hz, channel),
-        lambda: block.get_center_freq(channel),
+        lambda: float(block.get_center_freq(channel)),
     )
 
 

@@ -86,6 +86,8 @@ def open_recording(
     try:
         return _open(path, raw_datatype, raw_channels, most_unpacked)
     except OSError as error:
-        raise ValueError(f"cannot read {error.filename or path}: {error.strerror or error}") from None
+        raise ValueError(
+            f"cannot read {error.filename or path}: {error.strerror or error}"
+        ) from None
     except (ValueError, tarfile.TarError) as error:
         raise ValueError(f"cannot read {path}: {error}") from None

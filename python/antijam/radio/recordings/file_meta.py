@@ -33,7 +33,11 @@ def _field(header: bytes, key: str, layout: str) -> Any:
 
 def _sample_type(header: bytes) -> tuple[str, int]:
     (kind,), (size,) = _field(header, "type", ">xi"), _field(header, "size", ">xi")
-    if kind not in TYPES or size % sample_bytes(TYPES[kind]) or _field(header, "cplx", ">B") != (0,):
+    if (
+        kind not in TYPES
+        or size % sample_bytes(TYPES[kind])
+        or _field(header, "cplx", ">B") != (0,)
+    ):
         raise ValueError("its File Meta header must describe complex samples")
     return TYPES[kind], check_channels("its vector length", size // sample_bytes(TYPES[kind]))
 
@@ -41,7 +45,7 @@ def _sample_type(header: bytes) -> tuple[str, int]:
 def read(headers: Path, data: Path) -> Recording:
     is_inline, size = headers == data, data.stat().st_size
     spans: list[tuple[int, int]] = []
-    gaps = []
+    gaps: list[tuple[int, int]] = []
     position = first_byte = samples = 0
     last_time, warning = None, ""
     with headers.open("rb") as stream:

@@ -42,13 +42,18 @@ MOST_ABSURD_SHARE = 0.25
 
 
 def datatype_for(name: Path, given: Optional[str]) -> str:
-    return given or ENDINGS.get(name.suffix.lower(), "cf32_le")
+    usual = ENDINGS.get(name.suffix.lower(), "cf32_le")
+    return given or usual
 
 
 def _is_text(start: bytes) -> bool:
     if start[:2] in (b"\xff\xfe", b"\xfe\xff"):
         start = start[2:].replace(b"\0", b"")
-    text = start[: len(start) - 3].decode(errors="replace") if len(start) > 64 else start.decode("latin-1")
+    text = (
+        start[: len(start) - 3].decode(errors="replace")
+        if len(start) > 64
+        else start.decode("latin-1")
+    )
     is_printable = "\ufffd" not in text and re.sub(r"[\t\r\n\ufeff]", "", text).isprintable()
     return is_printable and len(set(text)) > 4 and bool(re.search(r"[ \n,]", text))
 

@@ -54,7 +54,7 @@ def _spans(
 
 def _gaps(captures: list[Any]) -> tuple[tuple[int, int], ...]:
     """Where core:global_index, the radio's own count, runs ahead of the file's."""
-    gaps = []
+    gaps: list[tuple[int, int]] = []
     first = last = _field(captures[0], "core:sample_start", int, 0) if captures else 0
     lead = None
     for capture in captures:
@@ -165,9 +165,7 @@ def write_metadata(
         "core:num_channels": channels,
         "core:sample_rate": sample_rate,
         "core:recorder": f"gr-antijam {_antijam.__version__}",
-        "core:extensions": [
-            {"name": "antijam", "version": EXTENSION_VERSION, "optional": True}
-        ],
+        "core:extensions": [{"name": "antijam", "version": EXTENSION_VERSION, "optional": True}],
         "antijam:format_version": FORMAT_VERSION,
         "antijam:link": dict(link),
         **({} if sample_count is None else {"antijam:sample_count": sample_count}),

@@ -52,7 +52,9 @@ def _copied(stream: Any, name: str, most: int) -> Unpacked:
         while piece := stream.read1(PIECE):
             size += len(piece)
             if size > most:
-                raise ValueError(f"it unpacks to more than {most} bytes; --max-unpacked allows more")
+                raise ValueError(
+                    f"it unpacks to more than {most} bytes; --max-unpacked allows more"
+                )
             if size > room:
                 raise ValueError(
                     f"it unpacks to more than the {room} bytes that {tempfile.gettempdir()} has"
@@ -72,7 +74,9 @@ def _copied(stream: Any, name: str, most: int) -> Unpacked:
 def _from_zip(path: Path, most: int) -> Unpacked:
     with zipfile.ZipFile(path) as archive:
         names = [
-            name for name in archive.namelist() if not name.endswith("/") and "__MACOSX/" not in name
+            name
+            for name in archive.namelist()
+            if not name.endswith("/") and "__MACOSX/" not in name
         ]
         described = [name for name in names if name.endswith(".sigmf-meta")]
         samples = [name for name in names if name.endswith(".sigmf-data")] if described else names

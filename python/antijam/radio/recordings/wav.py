@@ -50,7 +50,9 @@ def read(path: Path) -> Recording:
     if (coding, bits) not in TYPES:
         raise ValueError("a WAV file must hold 8 to 32-bit PCM or floats")
     if parts % 2:
-        raise ValueError(f"a WAV file must have two channels, I and Q, for each antenna, not {parts}")
+        raise ValueError(
+            f"a WAV file must have two channels, I and Q, for each antenna, not {parts}"
+        )
     if b"ds64" in chunks:
         (stated,) = struct.unpack_from("<Q", chunks[b"ds64"], 8)
     datatype, channels = TYPES[coding, bits], check_channels("its antennas", parts // 2)
@@ -59,4 +61,6 @@ def read(path: Path) -> Recording:
     step = channels * sample_bytes(datatype)
     count = min(stated, there) // step
     warning = f"it has {count} of its {stated // step} samples" * (there < stated)
-    return Recording(path, datatype, channels, ((first_byte, count),), rate or None, warning=warning)
+    return Recording(
+        path, datatype, channels, ((first_byte, count),), rate or None, warning=warning
+    )

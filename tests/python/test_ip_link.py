@@ -1,0 +1,51 @@
+"""The IP example, between network namespaces that the test makes for itself."""
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from support import ROOT
+
+# The flowgraph opens both interfaces in a namespace with no other network, and the far one then
+# moves to a second. Everything ends with the PID namespace.
+PING = """
+set -e
+python3 -u ip_link.py --canceller "$1" >said 2>&1 &
+unshare --net sleep 1000 &
+far=$!
+until grep -q running said; do kill -0 %1; sleep 0.1; done
+ip link set antijam1 netns $far
+ip address add 192.0.2.1/30 dev antijam0
+ip link set antijam0 up
+nsenter -t $far -n sh -c 'ip address add 192.0.2.2/30 dev antijam1 && ip link set antijam1 up'
+ping -s 1000 -i 0.3 $2 192.0.2.2
+"""
+ISOLATED = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
+if os.geteuid():
+    ISOLATED.append("--map-root-user")
+SEARCH_PATH = {**os.environ, "PATH": os.environ["PATH"] + ":/usr/sbin:/sbin"}
+
+
+def obstacle():
+    for program in ("unshare", "nsenter", "ip", "ping"):
+        if not shutil.which(program, path=SEARCH_PATH["PATH"]):
+            return f"there is no {program}"
+    words = [*ISOLATED, "ip", "tuntap", "add", "mode", "tun"]
+    trial = subprocess.run(words, capture_output=True, text=True, env=SEARCH_PATH)
+    return trial.returncode and f"no TUN interface can be made in a namespace: {trial.stderr}"
+
+
+@pytest.mark.parametrize("canceller, limits", [(1, "-c 5 -w 200"), (0, "-c 5 -W 2")])
+def test_ping_crosses_the_jammer_only_with_the_canceller(tmp_path, canceller, limits):
+    if reason := obstacle():
+        pytest.skip(reason)
+    subprocess.run(["grcc", "-o", tmp_path, ROOT / "examples/ip_link.grc"], check=True)
+    words = [*ISOLATED, "bash", "-c", PING, "ping", str(canceller), limits]
+    run = subprocess.run(
+        words, cwd=tmp_path, capture_output=True, text=True, timeout=400, env=SEARCH_PATH
+    )
+    answered = re.search(r"(\d+) received", run.stdout)
+    assert answered, run.stderr + (tmp_path / "said").read_text()
+    assert int(answered[1]) >= 5 if canceller else int(answered[1]) == 0
