@@ -46,7 +46,13 @@ public:
     double getFrequency(int side, size_t /*channel*/) const override { return of(side).frequency; }
 
     SoapySDR::RangeList getSampleRateRange(int /*side*/, size_t /*channel*/) const override {
-        return {as_range(kind().rates)};
+        const uhd::range_t& rates = kind().rates;
+        if (rates.step() == 0)
+            return {as_range(rates)};
+        SoapySDR::RangeList points;
+        for (int i = 0; rates.start() + i * rates.step() <= rates.stop(); ++i)
+            points.emplace_back(rates.start() + i * rates.step(), rates.start() + i * rates.step());
+        return points;
     }
     void setSampleRate(int side, size_t /*channel*/, double rate) override { of(side).rate = rate; }
     double getSampleRate(int side, size_t /*channel*/) const override { return of(side).rate; }

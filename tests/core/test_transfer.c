@@ -261,8 +261,8 @@ static void assert_description_refused(const uint8_t* bytes, const char* words) 
         heard.receiver,
         &(aj_transfer_frame){.kind = AJ_KIND_DESCRIPTION, .bytes = bytes, .length = 60}));
     const aj_transfer_receiver_status status = finish_reception(&heard);
-    struct stat output;
-    struct stat scratch;
+    struct stat output = {0};
+    struct stat scratch = {0};
     assert_true(fstat(heard.output, &output) == 0 && fstat(heard.scratch, &scratch) == 0);
     assert_true(status.state == AJ_TRANSFER_UNDESCRIBED && !output.st_size && !scratch.st_size);
     assert_non_null(strstr(status.refusal, words));

@@ -1,8 +1,10 @@
 """The nodes on virtual radios that are as awkward as real ones."""
 import json
 import signal
+from unittest import mock
 
 import pytest
+from gnuradio import antijam
 
 from support import command
 from virtual_radios import make_file, needs, on_air, script
@@ -101,6 +103,20 @@ for model in ("b210", "b205mini", "x310", "n310"):
     found[model].append(antijam.set_up_usrp(sink, 1e9, 2.5e6, 20).get_gain())
 print(json.dumps(found))
 """
+
+
+@pytest.mark.parametrize("ports, chosen", [(["TX/RX", "RX2"], ["RX2"] * 2), (["RX1", "RX2"], [])])
+def test_a_twinrx_keeps_an_antenna_for_each_channel(ports, chosen):
+    block = mock.Mock()
+    block.input_signature().max_streams.return_value = 0
+    block.output_signature().max_streams.return_value = 2
+    for getter in (block.get_gain_range, block.get_freq_range):
+        getter.return_value = mock.Mock(start=lambda: 0, stop=lambda: 6e9)
+    block.get_samp_rate.return_value = block.get_clock_rate.return_value = 1e6
+    block.get_center_freq.return_value, block.get_gain.return_value = 1e9, 30
+    block.get_antennas.return_value = ports
+    antijam.set_up_usrp(block, 1e9, 1e6, 30)
+    assert [call.args[0] for call in block.set_antenna.call_args_list] == chosen
 
 
 def test_default_gains_are_modest_on_every_model_and_given_ones_hold(tmp_path):
@@ -206,6 +222,7 @@ def test_a_soapy_radio_is_either_end_of_a_link(tmp_path, start, sender, listener
         ("tx --in /dev/null", "rtlsdr", "--device cannot send"),
         ("rx --freq 2.45e9", "rtlsdr", "--freq must be from 2.4e+07 to 1.766e+09"),
         ("rx --sample-rate 5e6", "rtlsdr", "--sample-rate must be one that the radio can make"),
+        ("rx --sample-rate 2.4e6", "hackrf", "can make, such as 2000000, not 2400000"),
         ("tx --in /dev/null --tx-gain 70", "hackrf", "--tx-gain must be from 0 to 61"),
     ],
 )
@@ -281,7 +298,7 @@ wait_until(lambda: source.counters()["frames_sent"] > 30)
     script(tmp_path, start + SCRIPT_ENDINGS[ending] + "\ntime.sleep(0.3)")
 
 
-@pytest.mark.parametrize("model, loss_db", [("b210", 30), ("x310", 40)])
+@pytest.mark.parametrize("model, loss_db", [("b210", 40), ("x310", 50)])
 def test_check_finds_settings_with_which_a_file_then_crosses(tmp_path, start, model, loss_db):
     device = on_air("a", f"model={model},loopback={loss_db},link_rate=1.5e6")
     node = start(f"check --json {device}")

@@ -28,8 +28,9 @@ bool aj_plan_make(aj_plan* plan, uint64_t length, size_t frame_bytes, uint64_t r
     const uint32_t column_repair = has_columns ? (uint32_t)repair_frames / COLUMNS_SHARE : 0;
     const uint32_t row_repair = (uint32_t)repair_frames - column_repair;
     const uint32_t pieces = (uint32_t)aj_description_pieces(frame_bytes);
-    const uint32_t interval =
-        (uint32_t)aj_min(SYMBOLS_PER_PIECE * pieces, aj_max(1, symbols / LEAST_INTERVALS));
+    const uint32_t spacing =
+        (uint32_t)aj_min(SYMBOLS_PER_PIECE * pieces, symbols / LEAST_INTERVALS);
+    const uint32_t interval = spacing ? spacing : 1;
     const uint64_t places =
         symbols + (uint64_t)pieces * (divided_up(symbols, interval) + CLOSING_DESCRIPTIONS);
     *plan = (aj_plan){

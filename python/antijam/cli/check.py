@@ -21,7 +21,7 @@ def add_to(commands: Commands) -> None:
         commands, "check", "try one USRP against itself over a cable, and recommend settings", run
     )
     parser.epilog = (
-        "First join the first channel's TX/RX to its RX2 through 30 to 60 dB of attenuation."
+        "First join the first channel's TX/RX to its RX2 through 40 to 60 dB of attenuation."
     )
     add_device_options(parser)
     for name in ("sample_rate", "k", "modulation"):

@@ -55,6 +55,10 @@ class SelfCheck:
         self._tx, self._rx = gain_knob(self._sink), gain_knob(self._source)
 
     def _run(self, graph: Any, is_done: Callable[[], object]) -> None:
+        from gnuradio import uhd
+
+        # A new streamer. The old one may still hold packets, whose times would mislead the relay.
+        self._source.set_stream_args(uhd.stream_args("fc32", channels=[0]))
         graph.start()
         heard, still_s = 0, 0.0
         try:
@@ -136,7 +140,7 @@ class SelfCheck:
         if now.snr_db is None or now.snr_db < LEAST_SNR_DB:
             raise RuntimeError(
                 f"the radio does not hear itself well enough, up to {now.tx_gain_db:g} dB of"
-                " transmit gain: join TX/RX to RX2 through 30 to 60 dB of attenuation"
+                " transmit gain: join TX/RX to RX2 through 40 to 60 dB of attenuation"
             )
         return now
 
@@ -207,12 +211,14 @@ class SelfCheck:
         """At which one channel is received and decoded, of some that the radio can make."""
         highest = None
         for wanted in sorted({*RATES, self._link.sample_rate}):
-            if wanted > self._source.get_samp_rates().stop():
+            # A B2xx's range of rates follows its clock, which follows the rate: it must be tried.
+            try:
+                self._source.set_samp_rate(wanted)
+            except (RuntimeError, ValueError):
                 break
-            self._source.set_samp_rate(wanted)
             self._source.set_samp_rate(better_rate(self._source) or self._source.get_samp_rate())
             rate = float(self._source.get_samp_rate())
-            if rate == highest:
+            if highest and rate <= highest:
                 continue
             if not self._keeps_up(rate):
                 break

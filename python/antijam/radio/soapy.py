@@ -12,9 +12,25 @@ from .virtual import require_plugin
 MOST_CHANNELS = 32
 
 
-def _knob(block: Any, name: str, channel: int) -> Knob:
+def _ranges(block: Any, name: str, channel: int) -> list[Any]:
     ranges = getattr(block, f"get_{name}_range")(channel)
-    ranges = ranges if isinstance(ranges, list) else [ranges]
+    return ranges if isinstance(ranges, list) else [ranges]
+
+
+def _check_rate(block: Any, channel: int, rate: float) -> None:
+    """Some radios have single rates, or ranges with gaps between."""
+    ranges = _ranges(block, "sample_rate", channel)
+    choices = [min(max(rate, each.minimum()), each.maximum()) for each in ranges]
+    nearest = min(choices, key=lambda choice: abs(choice - rate), default=rate)
+    if nearest != rate:
+        raise ValueError(
+            f"sample_rate must be one that the radio can make, such as {nearest:.0f}, not"
+            f" {rate:.0f}"
+        )
+
+
+def _knob(block: Any, name: str, channel: int) -> Knob:
+    ranges = _ranges(block, name, channel)
     return Knob(
         min((each.minimum() for each in ranges), default=0),
         max((each.maximum() for each in ranges), default=float("inf")),
@@ -32,8 +48,8 @@ class Soapy:
 
     is_timed = False
     # Closing a stream drops what the driver still holds. A HackRF's has the most: 15 buffers of
-    # 131,072 samples.
-    tail = 1 << 21
+    # 131,072 samples, and 4 more in libhackrf.
+    tail = 3 << 20
 
     def _block(self, channels: int, sends: bool) -> Any:
         require_plugin(self.device)
@@ -56,6 +72,7 @@ class Soapy:
     def _tuned(self, channels: int, gain_db: Optional[float], sends: bool) -> Any:
         block = self._block(channels, sends)
         for channel in range(channels):
+            _check_rate(block, channel, self.sample_rate)
             set_rate(_knob(block, "sample_rate", channel), self.sample_rate)
             set_frequency(_knob(block, "frequency", channel), self.freq_hz)
             if not sends:

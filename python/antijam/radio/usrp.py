@@ -113,8 +113,9 @@ def set_up_usrp(
     for channel in range(inputs or outputs):
         set_frequency(_frequency_knob(block, channel), freq_hz)
         set_gain(gain_knob(block, channel), gain_db, bool(inputs), warn)
-        port = "TX/RX" if inputs else "RX2"
-        if port in block.get_antennas(channel):
+        port, ports = "TX/RX" if inputs else "RX2", block.get_antennas(channel)
+        # A TwinRX offers RX1 and RX2 to both channels, and already gives each its own.
+        if port in ports and "RX1" not in ports:
             block.set_antenna(port, channel)
     return block
 
