@@ -6,6 +6,7 @@
 #include <antijam/crc.h>
 
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 
 static reception heard;
 
@@ -286,6 +287,28 @@ TEST(an_absurd_description_is_refused_at_once) {
     assert_description_refused(bytes, "format version 2 is newer");
 }
 
+TEST(a_transfer_that_the_disk_has_no_room_for_is_refused) {
+    aj_transfer_receiver_config config = aj_transfer_receiver_defaults();
+    config.file = config.scratch = temporary_file();
+    config.max_bytes = INT64_C(1) << 40;
+    struct statvfs disk = {0};
+    assert_int_equal(fstatvfs(config.file, &disk), 0);
+    if (disk.f_bavail * disk.f_frsize >= (uint64_t)config.max_bytes / 2)
+        skip();
+    uint8_t bytes[1024];
+    aj_description_write(&(aj_description){.is_last = true, .length = config.max_bytes - 1}, 0,
+                         sizeof bytes, bytes);
+    aj_transfer_receiver* receiver = NULL;
+    assert_ok(aj_transfer_receiver_create(&config, &receiver));
+    assert_ok(aj_transfer_receiver_take(
+        receiver,
+        &(aj_transfer_frame){.kind = AJ_KIND_DESCRIPTION, .bytes = bytes, .length = sizeof bytes}));
+    const aj_transfer_receiver_status status = aj_transfer_receiver_read_status(receiver);
+    assert_non_null(strstr(status.refusal, "the disk has room for"));
+    aj_transfer_receiver_destroy(receiver);
+    close(config.file);
+}
+
 TEST(a_file_that_changes_while_it_is_sent_is_reported) {
     aj_transfer_sender_config config = sending(60, 0, 1);
     config.file = temporary_file();
@@ -315,4 +338,5 @@ RUN_TESTS(cmocka_unit_test(every_plan_has_room_for_its_groups_and_a_place_for_ea
           cmocka_unit_test(another_senders_frames_cost_only_their_places),
           cmocka_unit_test(however_two_transfers_are_mixed_verified_means_the_same_bytes),
           cmocka_unit_test(an_absurd_description_is_refused_at_once),
+          cmocka_unit_test(a_transfer_that_the_disk_has_no_room_for_is_refused),
           cmocka_unit_test(a_file_that_changes_while_it_is_sent_is_reported))

@@ -66,6 +66,11 @@ def test_the_real_receiver_is_within_a_decibel_of_the_ideal_one():
     assert points(f"{line} --ebn0 6 --receiver real --cfo 23e3 --clock-ppm 4")[0]["ber"] < 1e-3
 
 
+def test_the_real_receiver_follows_a_drifting_clock_through_a_long_frame():
+    line = "ber ffh --receiver real --ebn0 5.8 --clock-ppm 100 --symbols 20000 --frames 2"
+    assert points(line)[0]["ber"] < 1e-4
+
+
 def send(packets, code, waveform):
     transmitter = antijam.ffh_transmitter(code, waveform)
     for packet in packets:

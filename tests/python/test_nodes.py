@@ -270,6 +270,19 @@ def test_1e8_samples_without_a_signal_deliver_nothing(jammer_db):
     assert counters["detections"] < 130
 
 
+def test_a_packet_over_the_limit_is_lost_and_counted():
+    packets = [bytes(150), bytes(151), b"after"]
+    delivered, _, counters = receive(transmit(packets, DIRECT), DIRECT, max_packet_bytes=150)
+    assert delivered == [packets[0], packets[2]] and counters["packets_lost"] == 1
+
+
+def test_empty_packets_cannot_fill_the_queue_without_end():
+    source = antijam.source_node(CODE, max_queue_bytes=1000)
+    for _ in range(100):
+        source.send(b"")
+    assert source.counters()["packets_refused"] > 50
+
+
 def test_the_source_waits_for_all_its_feeders_and_can_run_again():
     source, destination = antijam.source_node(DIRECT, feeders=2), antijam.destination_node(DIRECT)
     graph = gr.top_block()
