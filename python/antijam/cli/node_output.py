@@ -109,7 +109,7 @@ class Console:
             status = 128 + signal.SIGPIPE
         except OSError as error:
             faults, status = [*faults, f"the counters cannot be printed: {error.strerror}"], 1
-        for fault in faults:
+        for fault in dict.fromkeys(faults):
             self.say(fault)
         if station.is_stuck:
             os._exit(status)

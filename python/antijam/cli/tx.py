@@ -37,7 +37,7 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--plain",
         action="store_true",
-        help="bare packets, which nothing verifies or repairs, for a receiver of release 0.1",
+        help="bare packets, which nothing verifies or repairs, for older receivers",
     )
     parser.add_argument("--source-id", type=whole, default=0, metavar="N", help="(0)")
     parser.add_argument(
