@@ -37,6 +37,8 @@ def reaches(condition):
 {moves}
 graph.stop()
 graph.wait()
+# Companion's probes never end, and Python aborts if one prints its error during the exit.
+threading.excepthook = lambda _: None
 print("the display followed")
 """
 MOVES = {
