@@ -138,6 +138,12 @@ def test_bad_transfer_options_are_refused(line, words):
     assert words in command(f"tx --in /dev/null --out air {line}", status=2).stderr
 
 
+@pytest.mark.parametrize("outputs", ["--out a --log ./a", "--record a --out a.sigmf-data"])
+def test_two_outputs_never_share_a_file(outputs):
+    run = command(f"rx {outputs} --in", ROOT / "tests/formats/transfer-1", status=2)
+    assert "cannot be two of" in run.stderr and not os.listdir()
+
+
 @pytest.mark.parametrize("seed", [1, 2])
 def test_in_a_thousand_mixes_of_two_transfers_exit_0_means_the_same_bytes(seed):
     program = ROOT / "tests/python/mix_transfers.py"

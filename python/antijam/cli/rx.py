@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Iterator, Mapping
 
 from .. import _antijam
 from ..files import replacing
+from ..radio.recordings import sigmf_paths
 from .arguments import Commands, add_command, output_or_stdout, whole
 from .node_options import add_options
 from .node_output import Console, Pace
@@ -160,7 +161,7 @@ def _faults(setup: Setup, counters: Mapping[str, int], receiver: Any) -> list[st
             f"no file came: 0 packets were delivered, and {counters['frames_lost']} frames lost"
         ]
     if file["failure"] or file["state"] not in ("verified", "unverified"):
-        return [receiver.summary()]
+        return [receiver.summary().replace("max_bytes", "--max-size")]
     setup.console.say(receiver.summary())
     # The burst at which a recording was cut off is no fault of the link's.
     excused = any(recording.warning for recording in setup.recordings)
@@ -169,11 +170,26 @@ def _faults(setup: Setup, counters: Mapping[str, int], receiver: Any) -> list[st
     return ["{frames_delivered} frames were delivered and {frames_lost} lost".format(**counters)]
 
 
+def _refuse_shared_outputs(options: argparse.Namespace) -> None:
+    paths = [options.copy, options.log]
+    if options.record and str(options.record) != "-":
+        paths += sigmf_paths(options.record)
+    files = [
+        path.resolve()
+        for path in filter(None, paths)
+        if str(path) != "-" and (path.is_file() or not path.exists())
+    ]
+    for path in files:
+        if files.count(path) > 1:
+            raise ValueError(f"{path} cannot be two of --out, --log and --record at once")
+
+
 def run(options: argparse.Namespace) -> int:
     from ..radio.station import Station
 
     console = Console(options, ["copy", "log", "record"])
     outputs = options.copy, options.log, options.record
+    _refuse_shared_outputs(options)
     setup = prepare(options, console, sends=False, receives=True)
     added = [read_recording(path, options, console, setup.rx_antennas) for path in options.add]
     if any(recording.channels != setup.rx_antennas for recording in added):
