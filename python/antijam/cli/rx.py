@@ -171,12 +171,12 @@ def _faults(setup: Setup, counters: Mapping[str, int], receiver: Any) -> list[st
 
 
 def _refuse_shared_outputs(options: argparse.Namespace) -> None:
-    paths = [options.copy, options.log]
+    paths: list[Path] = [path for path in (options.copy, options.log) if path]
     if options.record and str(options.record) != "-":
         paths += sigmf_paths(options.record)
     files = [
         path.resolve()
-        for path in filter(None, paths)
+        for path in paths
         if str(path) != "-" and (path.is_file() or not path.exists())
     ]
     for path in files:

@@ -20,7 +20,7 @@ def _ranges(block: Any, name: str, channel: int) -> list[Any]:
 def _check_rate(block: Any, channel: int, rate: float) -> None:
     """Some radios have single rates, or ranges with gaps between."""
     ranges = _ranges(block, "sample_rate", channel)
-    choices = [min(max(rate, each.minimum()), each.maximum()) for each in ranges]
+    choices: list[float] = [min(max(rate, each.minimum()), each.maximum()) for each in ranges]
     nearest = min(choices, key=lambda choice: abs(choice - rate), default=rate)
     if nearest != rate:
         raise ValueError(
