@@ -3,8 +3,9 @@
 #ifndef ANTIJAM_FFH_BURST_H
 #define ANTIJAM_FFH_BURST_H
 
+#include <antijam/frame_header.h>
 #include <antijam/mfsk.h>
-#include <antijam/ofdm_demodulator.h>
+#include <antijam/reception.h>
 
 enum { AJ_FFH_VERSION = 1, AJ_MAX_HOP_LENGTH = 8192, AJ_MAX_SIDE_VALUES = 17 };
 

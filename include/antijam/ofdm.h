@@ -3,14 +3,13 @@
 #ifndef ANTIJAM_OFDM_H
 #define ANTIJAM_OFDM_H
 
+#include <antijam/frame_header.h>
 #include <antijam/spatial.h>
 
 enum {
     AJ_BURST_VERSION = 1,
     AJ_MAX_FFT_SIZE = 2048,
     AJ_MAX_PAYLOAD_SYMBOLS = 1 << 19,
-    AJ_MAX_SOURCE_ID = 255,
-    AJ_MAX_FRAME_BYTES = 8191,
     /* A burst's slot says which part of the codeword it holds; relay r sends in slot r. */
     AJ_SLOT_SOURCE = 0,
     AJ_SLOT_DIRECT = 7,
@@ -38,18 +37,6 @@ AJ_API size_t aj_waveform_bits(const aj_waveform* waveform);
 
 /* Samples in a burst that carries so many constellation symbols, for a valid waveform. */
 AJ_API size_t aj_burst_length(const aj_waveform* waveform, size_t payload_symbols);
-
-typedef struct {
-    uint8_t source_id;
-    uint8_t slot;
-    uint16_t sequence;
-    uint16_t length; /* bytes in use in the frame */
-    bool first;      /* the frame starts a packet */
-    bool last;       /* the frame ends one */
-    /* In every frame but a packet's last, which are full: 13 bits of the whole packet's CRC. It
-     * keeps the frames of two packets from being joined. */
-    uint16_t packet_check;
-} aj_header;
 
 typedef struct aj_ofdm_modulator aj_ofdm_modulator;
 

@@ -8,8 +8,8 @@ find_library(AJ_FFTW_THREADS fftw3f_threads HINTS ${AJ_FFTW_LIBRARY_DIRS} REQUIR
 
 include(${PROJECT_SOURCE_DIR}/cmake/ShippedDesigns.cmake)
 
-file(GLOB sources CONFIGURE_DEPENDS */*.c)
-file(GLOB kernels CONFIGURE_DEPENDS */*_kernel.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS *_kernel.c)
 
 # What the library and the tests of its internals are compiled with.
 add_library(antijam_internals INTERFACE)

@@ -2,7 +2,7 @@
 
 #include "base/gaussian_kernel.h"
 #include "base/samples_kernel.h"
-#include "ofdm/golay.h"
+#include "ofdm/burst/golay.h"
 
 #include <antijam/crc.h>
 
@@ -51,10 +51,10 @@ TEST(sample_kernels_equal_plain_sums_at_every_length) {
         double complex sums[6];
         aj_samples()->filter_add(filtered, a + 8, b, 5, count);
         aj_samples()->interpolate(interpolated, a, real_taps, 5, count);
-        aj_samples()->rotate(turned, a, 2 * I, aj_turn(0.03), count);
+        aj_samples()->rotate(turned, a, 2 * I, aj_phasor(0.03), count);
         aj_samples()->correlate(sums, a, b + 8, 6, count);
         for (size_t n = 0; n < count; ++n) {
-            assert_near(cabs(turned[n] - a[n] * 2 * I * aj_turn(0.03 * (double)n)), 0, 1e-5);
+            assert_near(cabs(turned[n] - a[n] * 2 * I * aj_phasor(0.03 * (double)n)), 0, 1e-5);
             for (size_t i = 0; i < 5; ++i) {
                 filtered[n] -= b[i] * a[8 + n - i];
                 interpolated[n] -= real_taps[i] * a[n + i];

@@ -204,7 +204,7 @@ static size_t work_on_samples(int variant, float* out) {
     aj_complex* work = memset(out, 0, sizeof(float) * 300);
     kernel->sanitize(work, SAMPLES, count);
     kernel->conjugate(work, work, 2, count);
-    kernel->rotate(work, work, I, aj_turn(0.1), count);
+    kernel->rotate(work, work, I, aj_phasor(0.1), count);
     kernel->scale(work, work, 0.3F, count);
     kernel->scale_add(work, SAMPLES + 100, 3, count);
     kernel->multiply_add(work, SAMPLES + 1, SAMPLES + 200, count);

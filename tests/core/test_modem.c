@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "ofdm/header.h"
+#include "ofdm/burst/header.h"
 
 #include <antijam/stbc.h>
 

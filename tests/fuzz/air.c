@@ -96,7 +96,7 @@ static void send_burst(air* self, fuzz_input* input) {
         for (size_t rx = 0; rx < self->link->rx_antennas; ++rx)
             for (size_t tx = 0; tx < burst.antennas; ++tx) {
                 aj_samples()->rotate(self->spare[0], burst.samples[tx] + first,
-                                     paths[rx][tx] * aj_turn(cfo * (double)first), aj_turn(cfo),
+                                     paths[rx][tx] * aj_phasor(cfo * (double)first), aj_phasor(cfo),
                                      count);
                 aj_samples()->scale_add(self->heard[rx], self->spare[0], 1, count);
             }

@@ -1,8 +1,8 @@
 /* The three headers, with any fields behind a good CRC and any floats among their soft values. */
 #include "input.h"
 
-#include "ffh/hop_plan.h"
-#include "ofdm/header.h"
+#include "ffh/burst/hop_plan.h"
+#include "ofdm/burst/header.h"
 #include "vlc/length_fields.h"
 
 #include <antijam/vlc_framer.h>

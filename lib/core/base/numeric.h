@@ -41,9 +41,9 @@ static inline double aj_power(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
-/* exp(2 pi i turns) */
-static inline double complex aj_turn(double turns) {
-    const double angle = AJ_TWO_PI * (turns - floor(turns));
+/* exp(2 pi i cycles) */
+static inline double complex aj_phasor(double cycles) {
+    const double angle = AJ_TWO_PI * (cycles - floor(cycles));
     return cos(angle) + sin(angle) * I;
 }
 

@@ -162,7 +162,7 @@ static void update_state(aj_channel* self) {
         const double cycles = self->config.cfo_hz / self->config.sample_rate;
         const double amplitude = sqrt(aj_from_db(self->config.gain_db));
         aj_samples()->rotate(self->oscillator, self->ones,
-                             amplitude * aj_turn(self->oscillator_turns), aj_turn(cycles),
+                             amplitude * aj_phasor(self->oscillator_turns), aj_phasor(cycles),
                              OSCILLATOR_RUN);
         self->oscillator_turns = fmod(self->oscillator_turns + cycles * OSCILLATOR_RUN, 1);
         self->oscillator_used = 0;

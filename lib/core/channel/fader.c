@@ -43,7 +43,7 @@ void aj_fader_draw(aj_fader* fader, aj_random* random, double mean_power) {
 
 void aj_fader_set_speed(aj_fader* fader, double cycles_per_step) {
     for (size_t i = 0; i < fader->rays * fader->count; ++i)
-        fader->steps[i] = (aj_complex)aj_turn(cycles_per_step * fader->cosines[i]);
+        fader->steps[i] = (aj_complex)aj_phasor(cycles_per_step * fader->cosines[i]);
 }
 
 void aj_fader_step(aj_fader* fader) {

@@ -142,7 +142,8 @@ static void make_tone(const aj_jammer* self, stream* out) {
     const double cycles = self->config.frequency_hz / self->config.sample_rate;
     for (size_t n = 0; n < BLOCK; ++n)
         out->block[n] = 1;
-    aj_samples()->rotate(out->block, out->block, aj_turn(out->tone_turns), aj_turn(cycles), BLOCK);
+    aj_samples()->rotate(out->block, out->block, aj_phasor(out->tone_turns), aj_phasor(cycles),
+                         BLOCK);
     out->tone_turns = fmod(out->tone_turns + cycles * BLOCK, 1);
 }
 

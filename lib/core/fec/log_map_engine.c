@@ -30,7 +30,7 @@ static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_c
             .scratch = scratch,
         };
         AJ_TRY(aj_constituent_init(&self->constituents[part], &self->lanes, pool, pass,
-                                   aj_turbo_puncturing(code, part)));
+                                   aj_part_puncturing(aj_turbo_rate(code) == AJ_RATE_HALF, part)));
     }
     return AJ_OK;
 }

@@ -86,7 +86,8 @@ static void load(aj_turbo_engine* shared) {
     load_rows(self, 0, 0, k, 1, self->posterior);
     for (const size_t* part = shared->parts; part < shared->parts + shared->part_count; ++part) {
         aj_max_log_pass* pass = &self->passes[*part];
-        const aj_puncturing kept = aj_turbo_puncturing(shared->code, *part);
+        const aj_puncturing kept =
+            aj_part_puncturing(aj_turbo_rate(shared->code) == AJ_RATE_HALF, *part);
         const size_t first = *part ? 0 : k;
         const size_t count = aj_kept_parity(kept, k);
         load_rows(self, *part, first, count, kept.stride,

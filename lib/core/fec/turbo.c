@@ -1,7 +1,8 @@
-#include "fec/turbo_layout.h"
+#include <antijam/turbo.h>
 
 #include "base/numeric.h"
 #include "base/pool.h"
+#include "fec/puncturing.h"
 
 #include <antijam/interleaver.h>
 
@@ -124,7 +125,8 @@ const uint32_t* aj_turbo_permutation(const aj_turbo* code, size_t part) {
 
 size_t aj_turbo_part_length(const aj_turbo* code, size_t part) {
     const size_t tail = 2 * (size_t)aj_turbo_constituent(code, part)->memory;
-    return (part ? 0 : code->k) + aj_kept_parity(aj_turbo_puncturing(code, part), code->k) + tail;
+    return (part ? 0 : code->k) +
+           aj_kept_parity(aj_part_puncturing(code->rate == AJ_RATE_HALF, part), code->k) + tail;
 }
 
 size_t aj_turbo_length(const aj_turbo* code) {
@@ -139,7 +141,7 @@ void aj_turbo_encode_part(const aj_turbo* code, size_t part, const uint8_t* bits
     for (size_t i = 0; i < systematic; ++i)
         coded[i] = bits[i] & 1;
     aj_rsc_parity(&code->encoders[part > 0], bits, part ? code->permutations[part] : NULL, code->k,
-                  aj_turbo_puncturing(code, part), coded + systematic);
+                  aj_part_puncturing(code->rate == AJ_RATE_HALF, part), coded + systematic);
 }
 
 void aj_turbo_encode(const aj_turbo* code, const uint8_t* bits, uint8_t* codeword) {

@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 #include "fec/permutation.h"
-#include "ofdm/layout.h"
+#include "ofdm/burst/layout.h"
 
 /* Part of the burst format. */
 enum { CHANNEL_INTERLEAVER_SEED = 0x414a };

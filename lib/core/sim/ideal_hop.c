@@ -9,7 +9,7 @@
 static aj_status multipath_init(aj_multipath* multipath, aj_ideal_hop* hop, size_t paths,
                                 bool moving) {
     aj_pool* pool = &hop->sim->pool;
-    multipath->gains = AJ_TAKE(pool, aj_complex, paths * hop->layout.carriers);
+    multipath->gains = AJ_TAKE(pool, aj_complex, paths * hop->layout.subcarriers);
     return aj_fader_init(&multipath->fader, pool, paths * (size_t)hop->sim->config.taps, moving);
 }
 
@@ -17,17 +17,17 @@ aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim, size_t longest) {
     hop->sim = sim;
     hop->layout = aj_layout_of(&sim->config.link.waveform);
     hop->antennas = (size_t)sim->config.rx_antennas;
-    const size_t carriers = hop->layout.carriers;
+    const size_t subcarriers = hop->layout.subcarriers;
     const size_t paths = hop->antennas * hop->layout.tx_antennas;
-    hop->density = AJ_TAKE(&sim->pool, float, carriers);
-    hop->sent = AJ_TAKE(&sim->pool, aj_complex, carriers);
-    hop->jamming = AJ_TAKE(&sim->pool, aj_complex, carriers);
+    hop->density = AJ_TAKE(&sim->pool, float, subcarriers);
+    hop->sent = AJ_TAKE(&sim->pool, aj_complex, subcarriers);
+    hop->jamming = AJ_TAKE(&sim->pool, aj_complex, subcarriers);
     hop->combined_snr = AJ_TAKE(&sim->pool, float, hop->layout.pair_symbols);
     hop->deviations = AJ_TAKE(&sim->pool, float, hop->layout.pair_symbols);
     hop->draws = AJ_TAKE(&sim->pool, float, 2 * (longest + hop->layout.pair_symbols));
     for (size_t time = 0; time < 2; ++time) {
-        hop->received[time] = AJ_TAKE(&sim->pool, aj_complex, hop->antennas * carriers);
-        hop->weights[time] = AJ_TAKE(&sim->pool, aj_complex, paths * carriers);
+        hop->received[time] = AJ_TAKE(&sim->pool, aj_complex, hop->antennas * subcarriers);
+        hop->weights[time] = AJ_TAKE(&sim->pool, aj_complex, paths * subcarriers);
     }
     AJ_TRY(multipath_init(&hop->link, hop, paths, sim->config.doppler_hz > 0));
     AJ_TRY(multipath_init(&hop->jammer, hop, hop->antennas, false));
@@ -43,8 +43,8 @@ static void respond(aj_ideal_hop* self, aj_multipath* multipath) {
     for (size_t path = 0; path * taps < multipath->fader.count; ++path) {
         memcpy(self->response.in, multipath->fader.gains + path * taps, taps * sizeof(aj_complex));
         aj_fft_run(&self->response);
-        aj_pick_carriers(&self->layout, self->response.out,
-                         multipath->gains + path * self->layout.carriers);
+        aj_pick_subcarriers(&self->layout, self->response.out,
+                            multipath->gains + path * self->layout.subcarriers);
     }
 }
 
@@ -65,7 +65,7 @@ static bool fade(aj_ideal_hop* self, aj_hop_levels levels, size_t pair) {
         return false;
     const double path_power = levels.signal / (double)self->layout.tx_antennas;
     if (config->fading == AJ_SIM_AWGN)
-        for (size_t i = 0; i < self->antennas * self->layout.tx_antennas * self->layout.carriers;
+        for (size_t i = 0; i < self->antennas * self->layout.tx_antennas * self->layout.subcarriers;
              ++i)
             self->link.gains[i] = (float)sqrt(path_power);
     else
@@ -88,9 +88,9 @@ static void aim_jammer(aj_ideal_hop* self, double mean_density) {
         lowest = round(aj_sim_draw_jammer_centre(self->sim) * bins - (width - 1) / 2);
     if (is_tone && lowest == 0)
         lowest = 1;
-    for (size_t carrier = 0; carrier < self->layout.carriers; ++carrier) {
-        const double place = aj_carrier_bin(&self->layout, carrier) - lowest;
-        self->density[carrier] =
+    for (size_t subcarrier = 0; subcarrier < self->layout.subcarriers; ++subcarrier) {
+        const double place = aj_subcarrier_bin(&self->layout, subcarrier) - lowest;
+        self->density[subcarrier] =
             place >= 0 && place < width ? (float)(mean_density * bins / width) : 0;
     }
     self->pulse_time = aj_random_below(&self->sim->random, (uint32_t)config->pulse_period);
@@ -116,83 +116,85 @@ static float jammer_activity(const aj_ideal_hop* self, size_t symbol) {
 
 static void draw_jamming(aj_ideal_hop* self, float activity) {
     const bool is_tone = self->sim->config.jammer == AJ_JAMMER_TONE;
-    aj_random_noise(&self->sim->random, activity, self->jamming, self->layout.carriers);
-    for (size_t carrier = 0; carrier < self->layout.carriers; ++carrier) {
-        const float drawn = is_tone ? (float)aj_power(self->jamming[carrier]) + 1e-30F : 1;
-        self->jamming[carrier] *= sqrtf(self->density[carrier] / drawn);
+    aj_random_noise(&self->sim->random, activity, self->jamming, self->layout.subcarriers);
+    for (size_t subcarrier = 0; subcarrier < self->layout.subcarriers; ++subcarrier) {
+        const float drawn = is_tone ? (float)aj_power(self->jamming[subcarrier]) + 1e-30F : 1;
+        self->jamming[subcarrier] *= sqrtf(self->density[subcarrier] / drawn);
     }
 }
 
 static void receive(aj_ideal_hop* self, aj_hop_levels levels, const aj_complex* symbols,
                     size_t time, float activity) {
     const aj_samples_kernel* samples = aj_samples();
-    const size_t carriers = self->layout.carriers;
+    const size_t subcarriers = self->layout.subcarriers;
     const size_t transmitters = self->layout.tx_antennas;
     aj_complex* received = self->received[time];
-    aj_random_noise(&self->sim->random, levels.noise, received, self->antennas * carriers);
+    aj_random_noise(&self->sim->random, levels.noise, received, self->antennas * subcarriers);
     for (size_t tx = 0; tx < transmitters; ++tx) {
-        aj_stbc_encode(symbols, carriers, transmitters, tx, time, self->sent);
+        aj_stbc_encode(symbols, subcarriers, transmitters, tx, time, self->sent);
         for (size_t rx = 0; rx < self->antennas; ++rx)
-            samples->multiply_add(received + rx * carriers,
-                                  self->link.gains + (rx * transmitters + tx) * carriers,
-                                  self->sent, carriers);
+            samples->multiply_add(received + rx * subcarriers,
+                                  self->link.gains + (rx * transmitters + tx) * subcarriers,
+                                  self->sent, subcarriers);
     }
     for (size_t rx = 0; rx < self->antennas; ++rx) {
         if (rx == 0 || !self->sim->config.jammer_fades)
             draw_jamming(self, activity);
         if (self->sim->config.jammer_fades)
-            samples->multiply_add(received + rx * carriers, self->jammer.gains + rx * carriers,
-                                  self->jamming, carriers);
+            samples->multiply_add(received + rx * subcarriers,
+                                  self->jammer.gains + rx * subcarriers, self->jamming,
+                                  subcarriers);
         else
-            samples->scale_add(received + rx * carriers, self->jamming, 1, carriers);
+            samples->scale_add(received + rx * subcarriers, self->jamming, 1, subcarriers);
     }
 }
 
 /* For a faded jammer, the inverse of n I + j g g^H by the Sherman-Morrison formula. */
-static void reject_on_carrier(aj_ideal_hop* self, double noise, double jammer, size_t carrier,
-                              aj_complex* weights) {
-    const size_t carriers = self->layout.carriers;
-    const size_t stride = self->layout.tx_antennas * carriers;
-    const aj_complex* path = self->jammer.gains + carrier;
-    for (size_t at = carrier; at < stride; at += carriers) {
+static void reject_on_subcarrier(aj_ideal_hop* self, double noise, double jammer, size_t subcarrier,
+                                 aj_complex* weights) {
+    const size_t subcarriers = self->layout.subcarriers;
+    const size_t stride = self->layout.tx_antennas * subcarriers;
+    const aj_complex* path = self->jammer.gains + subcarrier;
+    for (size_t at = subcarrier; at < stride; at += subcarriers) {
         const aj_complex* gains = self->link.gains + at;
         double complex overlap = 0;
         double power = 0;
         for (size_t rx = 0; rx < self->antennas; ++rx) {
-            overlap += conj(path[rx * carriers]) * gains[rx * stride];
-            power += aj_power(path[rx * carriers]);
+            overlap += conj(path[rx * subcarriers]) * gains[rx * stride];
+            power += aj_power(path[rx * subcarriers]);
         }
         const double complex along = overlap * (jammer / (noise + jammer * power));
         for (size_t rx = 0; rx < self->antennas; ++rx)
             weights[at + rx * stride] =
                 (aj_complex)(self->sim->config.jammer_fades
-                                 ? (gains[rx * stride] - along * path[rx * carriers]) * (1 / noise)
+                                 ? (gains[rx * stride] - along * path[rx * subcarriers]) *
+                                       (1 / noise)
                                  : gains[rx * stride] * (1 / (noise + jammer)));
     }
 }
 
 static void weigh(aj_ideal_hop* self, aj_hop_levels levels, float activity, aj_complex* weights) {
-    const size_t carriers = self->layout.carriers;
+    const size_t subcarriers = self->layout.subcarriers;
     if (!self->sim->config.rejection)
         aj_samples()->scale(weights, self->link.gains, (float)(1 / (levels.noise + levels.jammer)),
-                            self->antennas * self->layout.tx_antennas * carriers);
+                            self->antennas * self->layout.tx_antennas * subcarriers);
     else
-        for (size_t carrier = 0; carrier < carriers; ++carrier)
-            reject_on_carrier(self, levels.noise, activity * self->density[carrier], carrier,
-                              weights);
+        for (size_t subcarrier = 0; subcarrier < subcarriers; ++subcarrier)
+            reject_on_subcarrier(self, levels.noise, activity * self->density[subcarrier],
+                                 subcarrier, weights);
 }
 
 static void combine_paths(aj_ideal_hop* self, double noise) {
-    const size_t carriers = self->layout.carriers;
-    float* restrict snr = memset(self->combined_snr, 0, carriers * sizeof(float));
+    const size_t subcarriers = self->layout.subcarriers;
+    float* restrict snr = memset(self->combined_snr, 0, subcarriers * sizeof(float));
     float* restrict deviations = self->deviations;
     for (size_t path = 0; path < self->antennas * self->layout.tx_antennas; ++path)
-        aj_samples()->power_add(snr, self->link.gains + path * carriers, (float)(1 / noise),
-                                carriers);
-    for (size_t carrier = 0; carrier < carriers; ++carrier) {
-        snr[carriers + carrier] = snr[carrier];
-        deviations[carriers + carrier] = deviations[carrier] =
-            sqrtf(0.5F / (snr[carrier] + 1e-30F));
+        aj_samples()->power_add(snr, self->link.gains + path * subcarriers, (float)(1 / noise),
+                                subcarriers);
+    for (size_t subcarrier = 0; subcarrier < subcarriers; ++subcarrier) {
+        snr[subcarriers + subcarrier] = snr[subcarrier];
+        deviations[subcarriers + subcarrier] = deviations[subcarrier] =
+            sqrtf(0.5F / (snr[subcarrier] + 1e-30F));
     }
 }
 
@@ -232,7 +234,7 @@ void aj_ideal_hop_send(aj_ideal_hop* hop, aj_hop_levels levels, aj_complex* symb
     }
     aim_jammer(hop, levels.jammer);
     const aj_stbc_pair combining = {
-        .carriers = hop->layout.carriers,
+        .carriers = hop->layout.subcarriers,
         .tx_antennas = hop->layout.tx_antennas,
         .rx_antennas = hop->antennas,
         .received = {hop->received[0], hop->received[1]},

@@ -1,14 +1,14 @@
-/* One burst's way through fading, noise and jammer to a receiver that knows all three, carrier by
- * carrier. A tone or a band falls on whole carriers and does not leak. */
+/* One burst's way through fading, noise and jammer to a receiver that knows all three, subcarrier
+ * by subcarrier. A tone or a band falls on whole subcarriers and does not leak. */
 #ifndef AJ_SIM_IDEAL_HOP_H
 #define AJ_SIM_IDEAL_HOP_H
 
 #include "base/fft.h"
 #include "channel/fader.h"
-#include "ofdm/layout.h"
+#include "ofdm/burst/layout.h"
 #include "sim/sim.h"
 
-/* Per carrier, relative to a burst without relay gain. */
+/* Per subcarrier, relative to a burst without relay gain. */
 typedef struct {
     double signal;
     double noise;
@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     aj_fader fader;
-    aj_complex* gains; /* [path][carrier] */
+    aj_complex* gains; /* [path][subcarrier] */
 } aj_multipath;
 
 typedef struct {
@@ -27,13 +27,13 @@ typedef struct {
     aj_fft response;
     aj_multipath link;
     aj_multipath jammer;
-    float* density; /* the jammer's, on each carrier, while it is on */
+    float* density; /* the jammer's, on each subcarrier, while it is on */
     size_t pulse_time;
     aj_complex* received[2];
     aj_complex* weights[2];
     aj_complex* sent;
     aj_complex* jamming;
-    float* combined_snr; /* on each carrier, in white noise */
+    float* combined_snr; /* on each subcarrier, in white noise */
     float* deviations;
     float* draws;
 } aj_ideal_hop;

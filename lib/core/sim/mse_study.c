@@ -16,7 +16,7 @@ typedef struct {
     size_t prefix;
     aj_estimator* estimator;
     aj_random random;
-    aj_complex* waves[2]; /* [carrier][sample]: at rest, and with the Doppler scaling */
+    aj_complex* waves[2]; /* [subcarrier][sample]: at rest, and with the Doppler scaling */
     aj_complex gains[2 * MAX_SIZE];
     aj_complex jammer_gains[MAX_SIZE];
     aj_complex samples[MAX_SAMPLES];
@@ -32,11 +32,11 @@ static void draw_path(study* self, aj_complex* gains) {
     aj_random_noise(&self->random, 1 / (double)count, taps, count);
     memset(gains, 0, self->size * sizeof *gains);
     for (size_t tap = 0; tap < count; ++tap)
-        for (size_t carrier = 0; carrier < self->size; ++carrier)
-            gains[carrier] += taps[tap] * conjf(self->waves[0][tap * self->size + carrier]);
+        for (size_t subcarrier = 0; subcarrier < self->size; ++subcarrier)
+            gains[subcarrier] += taps[tap] * conjf(self->waves[0][tap * self->size + subcarrier]);
 }
 
-static void add_carrier(study* self, size_t time, const aj_complex* wave, aj_complex value) {
+static void add_subcarrier(study* self, size_t time, const aj_complex* wave, aj_complex value) {
     aj_complex* samples = self->samples + time * (self->size + self->prefix) + self->prefix;
     for (size_t n = 0; n < self->size; ++n)
         samples[n] += wave[n] * value / sqrtf((float)self->size);
@@ -54,16 +54,16 @@ static double run_trial(study* self) {
     aj_random_noise(&self->random, aj_from_db(-config->snr_db), self->samples,
                     2 * (size + self->prefix));
     for (size_t time = 0; time < 2; ++time, pilots += 2 * size) {
-        for (size_t carrier = 0; carrier < size; ++carrier)
-            add_carrier(self, time, self->waves[1] + carrier * size,
-                        self->gains[carrier] * pilots[carrier] +
-                            self->gains[size + carrier] * pilots[size + carrier]);
+        for (size_t subcarrier = 0; subcarrier < size; ++subcarrier)
+            add_subcarrier(self, time, self->waves[1] + subcarrier * size,
+                           self->gains[subcarrier] * pilots[subcarrier] +
+                               self->gains[size + subcarrier] * pilots[size + subcarrier]);
         for (size_t i = 0; i < (size_t)config->jammed; ++i) {
             aj_complex jamming = 0;
             aj_random_noise(&self->random,
                             aj_from_db(config->js_db) * (double)size / config->jammed, &jamming, 1);
-            add_carrier(self, time, self->waves[0] + order[i] * size,
-                        jamming * self->jammer_gains[order[i]]);
+            add_subcarrier(self, time, self->waves[0] + order[i] * size,
+                           jamming * self->jammer_gains[order[i]]);
         }
     }
     aj_complex errors[2 * MAX_SIZE];
@@ -90,10 +90,10 @@ static aj_status prepare(study* self, aj_pool* pool) {
         self->waves[moving] = AJ_TAKE(pool, aj_complex, self->size * self->size);
         AJ_TRY(aj_pool_status(pool));
         const double cycles = (1 + (double)moving * config->doppler_scale) / (double)self->size;
-        for (size_t carrier = 0; carrier < self->size; ++carrier)
+        for (size_t subcarrier = 0; subcarrier < self->size; ++subcarrier)
             for (size_t n = 0; n < self->size; ++n)
-                self->waves[moving][carrier * self->size + n] =
-                    (aj_complex)aj_turn(cycles * (double)(carrier * n));
+                self->waves[moving][subcarrier * self->size + n] =
+                    (aj_complex)aj_phasor(cycles * (double)(subcarrier * n));
     }
     return AJ_OK;
 }

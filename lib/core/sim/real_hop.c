@@ -1,7 +1,7 @@
 #include "sim/real_hop.h"
 
 #include "base/samples_kernel.h"
-#include "ofdm/layout.h"
+#include "ofdm/burst/layout.h"
 
 static aj_channel_config channel_config(const aj_sim_config* config) {
     aj_channel_config channel = aj_channel_defaults();
@@ -100,7 +100,7 @@ size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* con
     if (levels.is_jammed && config->jammer != AJ_JAMMER_NONE)
         jam(hop, count);
     /* The oscillators' phases are unknown too, which matters where no fading hides them. */
-    const double complex gain = levels.receiver_gain * aj_turn(aj_random_uniform(random));
+    const double complex gain = levels.receiver_gain * aj_phasor(aj_random_uniform(random));
     for (size_t rx = 0; rx < (size_t)config->rx_antennas; ++rx)
         aj_samples()->rotate(hop->received[rx], hop->received[rx], gain, 1, count);
     return count;

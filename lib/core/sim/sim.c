@@ -1,6 +1,6 @@
 #include "sim/sim.h"
 
-#include "ofdm/layout.h"
+#include "ofdm/burst/layout.h"
 
 #include <antijam/channel.h>
 
@@ -59,7 +59,8 @@ static aj_status check_link(const aj_sim_config* config) {
     AJ_TRY(aj_waveform_check(waveform));
     AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_most_rx_antennas(waveform)));
     AJ_TRY(check_spatial(config));
-    /* The ideal receiver works per carrier, which only holds while the prefix covers the channel.
+    /* The ideal receiver works per subcarrier, which only holds while the prefix covers the
+     * channel.
      */
     const bool has_taps = config->fading != AJ_SIM_AWGN || config->jammer_fades;
     const int most_taps = has_taps && !config->real_receiver ? waveform->prefix + 1 : AJ_MAX_TAPS;

@@ -2,7 +2,7 @@
 #include "base/llr_kernel.h"
 #include "base/numeric.h"
 #include "base/pool.h"
-#include "fec/turbo_layout.h"
+#include "fec/puncturing.h"
 #include "vlc/exit.h"
 
 #include <antijam/interleaver.h>
@@ -37,7 +37,7 @@ static void send(study* self, size_t part, size_t frame, float snr, aj_random* r
     aj_random_gaussian(random, sqrtf(8 * snr), llrs, length);
     for (size_t i = 0; i < length; ++i)
         llrs[i] += snr * (float)(8 * codeword[i] - 4);
-    const aj_puncturing kept = aj_turbo_puncturing(self->code, part);
+    const aj_puncturing kept = aj_part_puncturing(aj_turbo_rate(self->code) == AJ_RATE_HALF, part);
     for (size_t i = 0; i < k; ++i)
         llrs[k + i] = i % kept.stride == kept.first ? llrs[k + i] : 0;
     if (part)

@@ -1,0 +1,21 @@
+/* What a burst of any link says about the frame that it carries. */
+#ifndef ANTIJAM_FRAME_HEADER_H
+#define ANTIJAM_FRAME_HEADER_H
+
+#include <antijam/types.h>
+
+enum { AJ_MAX_SOURCE_ID = 255, AJ_MAX_FRAME_BYTES = 8191 };
+
+typedef struct {
+    uint8_t source_id;
+    uint8_t slot;
+    uint16_t sequence;
+    uint16_t length; /* bytes in use in the frame */
+    bool first;      /* the frame starts a packet */
+    bool last;       /* the frame ends one */
+    /* In every frame but a packet's last, which are full: 13 bits of the whole packet's CRC. It
+     * keeps the frames of two packets from being joined. */
+    uint16_t packet_check;
+} aj_header;
+
+#endif

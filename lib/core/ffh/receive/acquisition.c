@@ -1,0 +1,117 @@
+#include "ffh/receive/acquisition.h"
+
+#include "base/numeric.h"
+#include "base/samples_kernel.h"
+
+#include <string.h>
+#include <volk/volk.h>
+
+enum { NEIGHBOURS = 32, MOST_REACH = 64, PEAK_ROWS = 3, STEADY_ROWS = 128 };
+
+static const float BIN_LIMIT = 6;
+
+/* In noise a score has a mean and a variance of just under 1 for each hop. Strong tones raise the
+ * variance. */
+static const float THRESHOLD_DEVIATIONS = 6.2F;
+
+static size_t width_of(const aj_acquisition* self) {
+    return 2 * self->reach + 1;
+}
+
+aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_hop_plan* plan,
+                              double max_cfo_hz) {
+    AJ_TRY(aj_check_range("max_cfo_hz", max_cfo_hz, 0, 1e9));
+    const size_t size = 2 * plan->hop_length;
+    const double half_tones = max_cfo_hz / plan->format.waveform.sample_rate * (double)size;
+    search->plan = plan;
+    search->reach = aj_min((size_t)fmin(half_tones + 0.75, MOST_REACH), size / 4);
+    AJ_TRY(aj_fft_init(&search->fft, pool, size, AJ_FFT_FORWARD));
+    search->bins = AJ_TAKE(pool, size_t, plan->preamble_hops);
+    search->row = AJ_TAKE(pool, float, size + 2 * search->reach);
+    search->steady = AJ_TAKE(pool, float, size);
+    search->scores = AJ_TAKE(pool, float, 2 * plan->preamble_hops * width_of(search));
+    AJ_TRY(aj_pool_status(pool));
+    for (size_t hop = 0; hop < plan->preamble_hops; ++hop)
+        search->bins[hop] = 2 * aj_hop_bin(plan, aj_hop_place_of(plan, hop), 0);
+    return AJ_OK;
+}
+
+void aj_acquisition_release(aj_acquisition* search) {
+    aj_fft_release(&search->fft);
+}
+
+void aj_acquisition_forget(aj_acquisition* search) {
+    search->variance = 1;
+    search->remembered = 3;
+    for (size_t bin = 0; bin < search->fft.size; ++bin)
+        search->steady[bin] = 1;
+}
+
+void aj_acquisition_restart(aj_acquisition* search) {
+    search->rows = 0;
+    search->best = (aj_sighting){0};
+    memset(search->scores, 0, 2 * search->plan->preamble_hops * width_of(search) * sizeof(float));
+}
+
+/* Levels are shares of their row's, so that a change of gain does not disturb them. */
+static void divide_by_steady_levels(aj_acquisition* self, float* restrict row) {
+    const size_t size = self->fft.size;
+    const float mean = aj_samples()->energy(self->fft.out, size) / (float)size;
+    memset(row, 0, size * sizeof(float));
+    if (!(mean > 1e-35F))
+        return;
+    aj_samples()->power_add(row, self->fft.out, 1 / mean, size);
+    self->remembered = aj_min(self->remembered + 1, STEADY_ROWS);
+    const float rate = 1 / (float)self->remembered;
+    float* restrict steady = self->steady;
+    for (size_t bin = 0; bin < size; ++bin) {
+        row[bin] /= steady[bin];
+        const float change = (row[bin] < BIN_LIMIT ? row[bin] : BIN_LIMIT) - 1;
+        steady[bin] = steady[bin] * (1 + rate * change) + 1e-12F;
+    }
+}
+
+static void measure_row(aj_acquisition* self, const aj_complex* window) {
+    const size_t size = self->fft.size;
+    float* row = self->row + self->reach;
+    aj_samples()->scale(self->fft.in, window, 1 / (float)size, size / 2);
+    aj_fft_run(&self->fft);
+    divide_by_steady_levels(self, row);
+    for (size_t first = 0, count; first < size; first += count) {
+        count = size - first < 2 * NEIGHBOURS ? size - first : NEIGHBOURS;
+        float sum = 0;
+        volk_32f_accumulator_s32f(&sum, row + first, (unsigned)count);
+        const float scale = (float)count / (sum + 1e-30F);
+        for (size_t bin = first; bin < first + count; ++bin)
+            row[bin] = row[bin] * scale < BIN_LIMIT ? row[bin] * scale : BIN_LIMIT;
+    }
+    const float spread = aj_samples()->energy((const aj_complex*)row, size / 2) / (float)size - 1;
+    self->variance += (spread - self->variance) / STEADY_ROWS;
+    memcpy(self->row, row + size - self->reach, self->reach * sizeof(float));
+    memcpy(row + size, row, self->reach * sizeof(float));
+}
+
+bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* window) {
+    const size_t hops = search->plan->preamble_hops;
+    const size_t ring = 2 * hops;
+    const size_t width = width_of(search);
+    measure_row(search, window);
+    /* This row is hop h of the preamble that would have started 2 h rows ago. */
+    float* scores = NULL;
+    for (size_t hop = 0, start = search->rows % ring; hop < hops;
+         ++hop, start += start < 2 ? ring - 2 : -(size_t)2) {
+        scores = search->scores + start * width;
+        const float* heard = search->row + search->bins[hop];
+        for (size_t i = 0; i < width; ++i)
+            scores[i] += heard[i];
+    }
+    const size_t start = search->rows++ - (ring - 2);
+    const float threshold =
+        (float)hops + THRESHOLD_DEVIATIONS * sqrtf((float)hops * fmaxf(search->variance, 1));
+    for (size_t i = 0; scores && i < width; ++i) {
+        if (scores[i] > threshold && scores[i] > search->best.score && search->rows > ring - 2)
+            search->best = (aj_sighting){start, ((double)i - (double)search->reach) / 2, scores[i]};
+        scores[i] = 0;
+    }
+    return search->best.score > 0 && start == search->best.row + PEAK_ROWS;
+}

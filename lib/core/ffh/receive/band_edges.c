@@ -1,0 +1,97 @@
+#include "ffh/receive/band_edges.h"
+
+#include "base/numeric.h"
+
+#include <string.h>
+
+enum { LEAST_VISITS = 12, MOST_VISITS = 256 };
+
+/* The share of a tone's noise-only energies below the quantile that measures it. It is low, so that
+ * the signal's own visits hardly count. */
+static const double SHARE = 0.4;
+
+void aj_band_edges_init(aj_band_edges* edges, aj_pool* pool, const aj_hop_plan* plan) {
+    const size_t bands = (size_t)plan->format.waveform.bands;
+    *edges = (aj_band_edges){plan, AJ_TAKE(pool, float, bands * plan->m * MOST_VISITS),
+                             AJ_TAKE(pool, size_t, bands), AJ_TAKE(pool, float, bands * plan->m),
+                             AJ_TAKE(pool, float, bands)};
+}
+
+static void gather(aj_band_edges* self, const float* energies, size_t first_hop, size_t hops) {
+    const aj_hop_plan* plan = self->plan;
+    const size_t bands = (size_t)plan->format.waveform.bands;
+    memset(self->visits, 0, bands * sizeof(size_t));
+    for (size_t hop = 0; hop < hops; hop += aj_max(1, hops / bands / MOST_VISITS)) {
+        const aj_hop_place place = aj_hop_place_of(plan, first_hop + hop);
+        size_t* visits = &self->visits[place.first / plan->m];
+        const float* heard = energies + hop * plan->m;
+        if (*visits == MOST_VISITS || heard[0] == 0)
+            continue;
+        for (size_t tone = 0; tone < plan->m; ++tone)
+            self->samples[aj_hop_index(plan, place, tone) * MOST_VISITS + *visits] = heard[tone];
+        ++*visits;
+    }
+}
+
+/* Leaves a noise of 0 for the ordinary tones, and returns their mean if there are others. */
+static float judge_band(aj_band_edges* self, size_t band) {
+    const size_t m = self->plan->m;
+    const size_t visits = self->visits[band];
+    if (visits < LEAST_VISITS)
+        return 0;
+    float* noise = self->noise + band * m;
+    float least = INFINITY;
+    for (size_t i = 0; i < m; ++i) {
+        noise[i] = aj_quantile(self->samples + (band * m + i) * MOST_VISITS, visits,
+                               SHARE * (1 - 1 / (double)m)) /
+                   (float)-log(1 - SHARE);
+        least = fminf(least, noise[i]);
+    }
+    /* Chance alone seldom parts two tones by more. */
+    const float most = least * expf(0.3F + 9 / sqrtf((float)visits));
+    float sum = 0;
+    size_t ordinary = 0;
+    for (size_t i = 0; i < m; ++i)
+        if (noise[i] <= most) {
+            sum += noise[i];
+            noise[i] = 0;
+            ++ordinary;
+        }
+    return ordinary && ordinary < m ? sum / (float)ordinary : 0;
+}
+
+/* With a signal of 0 it levels, and otherwise it discounts what was levelled. */
+static void rewrite(const aj_band_edges* self, float* energies, size_t first_hop, size_t hops,
+                    double signal) {
+    const aj_hop_plan* plan = self->plan;
+    for (size_t hop = 0; hop < hops; ++hop, energies += plan->m) {
+        const aj_hop_place place = aj_hop_place_of(plan, first_hop + hop);
+        const double quiet = self->quiet[place.first / plan->m];
+        for (size_t tone = 0; quiet > 0 && tone < plan->m; ++tone) {
+            const double noise = self->noise[aj_hop_index(plan, place, tone)];
+            if (noise == 0 || energies[tone] == 0)
+                continue;
+            if (signal == 0) {
+                energies[tone] *= (float)(quiet / noise);
+                continue;
+            }
+            const double evidence =
+                energies[tone] / quiet * signal / (noise + signal) - log1p(signal / noise);
+            energies[tone] =
+                (float)((evidence + log1p(signal / quiet)) * quiet * (quiet + signal) / signal);
+        }
+    }
+}
+
+void aj_band_edges_level(aj_band_edges* edges, float* energies, size_t first_hop, size_t hops) {
+    gather(edges, energies, first_hop, hops);
+    for (size_t band = 0; band < (size_t)edges->plan->format.waveform.bands; ++band)
+        edges->quiet[band] = judge_band(edges, band);
+    rewrite(edges, energies, first_hop, hops, 0);
+}
+
+void aj_band_edges_discount(const aj_band_edges* edges, float* energies, size_t first_hop,
+                            size_t hops, double signal) {
+    if (signal > 0)
+        rewrite(edges, energies, first_hop, hops, signal);
+}

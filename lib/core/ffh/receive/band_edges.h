@@ -1,0 +1,25 @@
+/* The metrics take a hop as jammed on all its tones or on none, but a jammer's edge, or a tone, can
+ * lie within a band. This finds the tones that are steadily noisier than the rest of their band. */
+#ifndef AJ_FFH_RECEIVE_BAND_EDGES_H
+#define AJ_FFH_RECEIVE_BAND_EDGES_H
+
+#include "ffh/burst/hop_plan.h"
+
+typedef struct {
+    const aj_hop_plan* plan;
+    float* samples; /* by tone of the whole plan */
+    size_t* visits; /* by band */
+    float* noise;   /* by tone */
+    float* quiet;   /* by band: the noise of its ordinary tones; 0 if all are */
+} aj_band_edges;
+
+void aj_band_edges_init(aj_band_edges* edges, aj_pool* pool, const aj_hop_plan* plan);
+
+/* Scales the noisy tones' energies down to their band's level, so that levels can be estimated. */
+void aj_band_edges_level(aj_band_edges* edges, float* energies, size_t first_hop, size_t hops);
+
+/* Then replaces them by the energies that an ordinary tone has at the same likelihood. */
+void aj_band_edges_discount(const aj_band_edges* edges, float* energies, size_t first_hop,
+                            size_t hops, double signal);
+
+#endif

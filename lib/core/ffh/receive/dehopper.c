@@ -1,0 +1,132 @@
+#include "ffh/receive/dehopper.h"
+
+#include "base/numeric.h"
+#include "base/samples_kernel.h"
+
+#include <volk/volk.h>
+
+enum { LOCKING_ROUNDS = 5, SYMBOLS_PER_STEERING = 2 };
+
+/* For each hop steered by. The drift's gain damps the timing loop about critically. */
+static const double TIMING_GAIN = 0.003;
+static const double DRIFT_GAIN = 1e-6;
+static const double OFFSET_GAIN = 0.001;
+
+/* Each lies between -1 and 1, so that a jammed hop cannot throw the loops. Near lock they are about
+ * the errors in hops and in tones. */
+typedef struct {
+    double timing;
+    double offset;
+} errors;
+
+aj_status aj_dehopper_init(aj_dehopper* dehopper, aj_pool* pool, const aj_hop_plan* plan,
+                           const aj_history* history) {
+    dehopper->plan = plan;
+    dehopper->history = history;
+    dehopper->turned = AJ_TAKE(pool, aj_complex, 2 * plan->hop_length);
+    return aj_fft_init(&dehopper->fft, pool, plan->hop_length, AJ_FFT_FORWARD);
+}
+
+void aj_dehopper_release(aj_dehopper* dehopper) {
+    aj_fft_release(&dehopper->fft);
+}
+
+int64_t aj_dehopper_hop_start(const aj_dehopper* dehopper, size_t hop) {
+    return dehopper->start + (int64_t)(hop * dehopper->plan->hop_length) +
+           llround(dehopper->lateness);
+}
+
+static double complex sum_of(const aj_complex* values, size_t count) {
+    aj_complex sum = 0;
+    volk_32fc_accumulator_s32fc(&sum, values, (unsigned)count);
+    return sum;
+}
+
+static errors measure_errors(aj_dehopper* self, size_t hop, size_t tone) {
+    const size_t length = self->plan->hop_length;
+    const size_t edge = length / 8;
+    const double bin = (double)aj_hop_bin(self->plan, aj_hop_place_of(self->plan, hop), tone);
+    const aj_complex* from =
+        aj_history_at(self->history, 0, aj_dehopper_hop_start(self, hop) - (int64_t)edge);
+    aj_samples()->rotate(self->turned, from, 1, aj_phasor(-(bin + self->offset) / (double)length),
+                         length + 2 * edge);
+    const size_t cuts[] = {0,      edge,          2 * edge,         edge + length / 2,
+                           length, length + edge, length + 2 * edge};
+    double complex parts[AJ_COUNT(cuts) - 1];
+    for (size_t i = 0; i < AJ_COUNT(parts); ++i)
+        parts[i] = sum_of(self->turned + cuts[i], cuts[i + 1] - cuts[i]);
+    const double early = aj_power(parts[0] + parts[1] + parts[2] + parts[3]);
+    const double late = aj_power(parts[2] + parts[3] + parts[4] + parts[5]);
+    const double complex halves[2] = {parts[1] + parts[2], parts[3] + parts[4]};
+    return (errors){(late - early) / (late + early + 1e-300),
+                    cimag(halves[1] * conj(halves[0])) /
+                        (aj_power(halves[0]) + aj_power(halves[1]) + 1e-300)};
+}
+
+void aj_dehopper_lock(aj_dehopper* dehopper, int64_t start, double offset) {
+    const size_t hops = dehopper->plan->preamble_hops;
+    const double length = (double)dehopper->plan->hop_length;
+    dehopper->start = start;
+    dehopper->lateness = dehopper->drift = 0;
+    dehopper->offset = offset;
+    for (int round = 0; round < LOCKING_ROUNDS; ++round) {
+        errors mean = {0, 0};
+        for (size_t hop = 0; hop < hops; ++hop) {
+            const errors one = measure_errors(dehopper, hop, 0);
+            mean.timing += one.timing / (double)hops;
+            mean.offset += one.offset / (double)hops;
+        }
+        dehopper->lateness = fmax(
+            -0.7 * length, fmin(dehopper->lateness + 0.6 * mean.timing * length, 0.7 * length));
+        dehopper->offset += 0.8 * mean.offset;
+    }
+}
+
+/* By the product of its shares of each hop, which needs no levels. */
+static size_t strongest_tone(const aj_hop_plan* plan, const float* energies) {
+    double scores[AJ_MAX_TONES];
+    for (size_t tone = 0; tone < plan->m; ++tone)
+        scores[tone] = 1;
+    for (size_t hop = 0; hop < plan->hops; ++hop, energies += plan->m) {
+        double mean = 1e-300;
+        for (size_t tone = 0; tone < plan->m; ++tone)
+            mean += energies[tone] / (double)plan->m;
+        for (size_t tone = 0; tone < plan->m; ++tone)
+            scores[tone] *= 1 + energies[tone] / mean;
+    }
+    size_t best = 0;
+    for (size_t tone = 1; tone < plan->m; ++tone)
+        best = scores[tone] > scores[best] ? tone : best;
+    return best;
+}
+
+static void steer(aj_dehopper* self, size_t first_hop, size_t tone) {
+    const double length = (double)self->plan->hop_length;
+    for (size_t hop = first_hop; hop < first_hop + self->plan->hops; ++hop) {
+        const errors one = measure_errors(self, hop, tone);
+        self->lateness += TIMING_GAIN * one.timing * length;
+        self->drift = fmax(-0.002 * length,
+                           fmin(self->drift + DRIFT_GAIN * one.timing * length, 0.002 * length));
+        self->offset += OFFSET_GAIN * one.offset;
+    }
+}
+
+void aj_dehop_symbol(aj_dehopper* dehopper, size_t first_hop, float* energies) {
+    const aj_hop_plan* plan = dehopper->plan;
+    const size_t length = plan->hop_length;
+    const bool steers = first_hop / plan->hops % SYMBOLS_PER_STEERING == 0;
+    const double complex step = aj_phasor(-dehopper->offset / (double)length);
+    for (size_t i = 0; i < plan->hops; ++i) {
+        const aj_complex* from =
+            aj_history_at(dehopper->history, 0, aj_dehopper_hop_start(dehopper, first_hop + i));
+        aj_samples()->rotate(dehopper->fft.in, from, 1 / (double)length, step, length);
+        aj_fft_run(&dehopper->fft);
+        const aj_hop_place place = aj_hop_place_of(plan, first_hop + i);
+        for (size_t tone = 0; tone < plan->m; ++tone)
+            energies[i * plan->m + tone] =
+                (float)aj_power(dehopper->fft.out[aj_hop_bin(plan, place, tone)]);
+    }
+    if (steers)
+        steer(dehopper, first_hop, strongest_tone(plan, energies));
+    dehopper->lateness += dehopper->drift * (double)plan->hops;
+}

@@ -1,0 +1,33 @@
+/* Follows a burst's hop timing and frequency offset, and measures the tones of each hop. */
+#ifndef AJ_FFH_RECEIVE_DEHOPPER_H
+#define AJ_FFH_RECEIVE_DEHOPPER_H
+
+#include "base/fft.h"
+#include "base/history.h"
+#include "ffh/burst/hop_plan.h"
+
+typedef struct {
+    const aj_hop_plan* plan;
+    const aj_history* history;
+    aj_fft fft;
+    aj_complex* turned;
+    int64_t start;
+    double lateness; /* samples, beyond the start and the hops so far */
+    double drift;    /* samples for each hop */
+    double offset;   /* tones */
+} aj_dehopper;
+
+aj_status aj_dehopper_init(aj_dehopper* dehopper, aj_pool* pool, const aj_hop_plan* plan,
+                           const aj_history* history);
+void aj_dehopper_release(aj_dehopper* dehopper);
+
+/* Refines a coarse sighting on the preamble, which must be in the history with a hop to spare. */
+void aj_dehopper_lock(aj_dehopper* dehopper, int64_t start, double offset);
+
+/* The stream index of a hop's first sample. */
+int64_t aj_dehopper_hop_start(const aj_dehopper* dehopper, size_t hop);
+
+/* Writes the energies of the symbol that starts at this hop, and steers by its strongest tone. */
+void aj_dehop_symbol(aj_dehopper* dehopper, size_t first_hop, float* energies);
+
+#endif

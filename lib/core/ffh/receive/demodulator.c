@@ -1,0 +1,269 @@
+#include "base/numeric.h"
+#include "base/samples_kernel.h"
+#include "ffh/receive/acquisition.h"
+#include "ffh/receive/band_edges.h"
+#include "ffh/receive/dehopper.h"
+#include "interference/band_excisor.h"
+
+#include <string.h>
+
+/* Hops kept on either side of those that are read. */
+enum { SPARE_HOPS = 4, CLIP_TRIALS = 512 };
+
+struct aj_ffh_demodulator {
+    aj_pool pool;
+    aj_ffh_listener listener;
+    aj_demodulator_counters counters;
+    aj_hop_plan plan;
+    aj_band_excisor excisor;
+    aj_history history;
+    aj_acquisition search;
+    aj_dehopper dehopper;
+    aj_band_edges edges;
+    aj_complex* excised;
+    size_t filled;  /* of the excisor's next step */
+    int64_t origin; /* the stream index of the history's sample 0 */
+    int64_t taken;  /* samples since then */
+
+    enum { SEARCHING, IN_HEADER, IN_PAYLOAD } state;
+    int64_t search_start;
+    size_t locked_row;
+    size_t symbols_read;
+    size_t symbols_due;
+    aj_ffh_burst burst;
+    float* energies;
+    float* metrics;
+};
+
+static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
+                       const aj_ffh_listener* listener) {
+    AJ_REQUIRE(listener);
+    AJ_REQUIRE(listener->on_burst);
+    AJ_TRY(aj_check_range("metric", listener->metric, AJ_METRIC_MIXTURE, AJ_METRIC_CLIPPED));
+    self->listener = *listener;
+    const aj_hop_plan* plan = &self->plan;
+    AJ_TRY(aj_hop_plan_init(&self->plan, &self->pool, format));
+    const size_t symbols = aj_max(format->most_tones, plan->header_tones * AJ_HEADER_REPEATS);
+    if (symbols * plan->hops * plan->m > 1 << 28)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "symbols must give a frame of up to 2^28 tones over all its hops");
+    AJ_TRY(aj_band_excisor_init(&self->excisor, &self->pool, plan->hop_length,
+                                (size_t)format->waveform.bands * plan->m));
+    self->excisor.is_on = listener->excision;
+    const size_t span =
+        (plan->preamble_hops + 3 * SPARE_HOPS) * plan->hop_length + self->excisor.step;
+    AJ_TRY(aj_history_init(&self->history, &self->pool, 1, span));
+    AJ_TRY(aj_acquisition_init(&self->search, &self->pool, plan, listener->max_cfo_hz));
+    AJ_TRY(aj_dehopper_init(&self->dehopper, &self->pool, plan, &self->history));
+    aj_band_edges_init(&self->edges, &self->pool, plan);
+    self->excised = AJ_TAKE(&self->pool, aj_complex, self->excisor.step);
+    self->energies = AJ_TAKE(&self->pool, float, symbols * plan->hops * plan->m);
+    self->metrics = AJ_TAKE(&self->pool, float, symbols * plan->m);
+    AJ_TRY(aj_pool_status(&self->pool));
+    aj_ffh_demodulator_reset(self);
+    return AJ_OK;
+}
+
+aj_status aj_ffh_demodulator_create(const aj_ffh_format* format, const aj_ffh_listener* listener,
+                                    aj_ffh_demodulator** demodulator) {
+    AJ_CREATE(aj_ffh_demodulator, demodulator, setup(self, format, listener));
+}
+
+void aj_ffh_demodulator_destroy(aj_ffh_demodulator* demodulator) {
+    if (!demodulator)
+        return;
+    aj_dehopper_release(&demodulator->dehopper);
+    aj_acquisition_release(&demodulator->search);
+    aj_band_excisor_release(&demodulator->excisor);
+    aj_hop_plan_release(&demodulator->plan);
+    aj_pool_free(&demodulator->pool);
+    free(demodulator);
+}
+
+static void search_from(aj_ffh_demodulator* self, int64_t index) {
+    self->state = SEARCHING;
+    self->search_start = index;
+    aj_acquisition_restart(&self->search);
+}
+
+void aj_ffh_demodulator_reset(aj_ffh_demodulator* demodulator) {
+    aj_band_excisor_reset(&demodulator->excisor);
+    aj_history_reset(&demodulator->history);
+    aj_acquisition_forget(&demodulator->search);
+    demodulator->filled = 0;
+    demodulator->origin = -(int64_t)demodulator->excisor.step;
+    demodulator->taken = 0;
+    search_from(demodulator, 0);
+}
+
+void aj_ffh_demodulator_set_excision(aj_ffh_demodulator* demodulator, bool on) {
+    demodulator->excisor.is_on = on;
+}
+
+static void expect(aj_ffh_demodulator* self, int state, size_t symbols) {
+    self->state = state;
+    self->symbols_read = 0;
+    self->symbols_due = symbols;
+}
+
+static int64_t row_start(const aj_ffh_demodulator* self, size_t row) {
+    return self->search_start + (int64_t)(row * self->plan.hop_length / 2);
+}
+
+/* Each state's function returns false when it needs more samples. */
+static bool search(aj_ffh_demodulator* self) {
+    const int64_t at = row_start(self, self->search.rows);
+    if (at + (int64_t)self->plan.hop_length > self->history.end)
+        return false;
+    if (aj_acquisition_add_row(&self->search, aj_history_at(&self->history, 0, at))) {
+        ++self->counters.detections;
+        self->locked_row = self->search.best.row;
+        aj_dehopper_lock(&self->dehopper, row_start(self, self->search.best.row),
+                         self->search.best.offset);
+        self->burst.start = self->origin + aj_dehopper_hop_start(&self->dehopper, 0);
+        expect(self, IN_HEADER, self->plan.header_tones * AJ_HEADER_REPEATS);
+    }
+    return true;
+}
+
+static size_t first_hop(const aj_ffh_demodulator* self) {
+    return self->state == IN_HEADER ? self->plan.preamble_hops : self->plan.front_hops;
+}
+
+static size_t next_hop(const aj_ffh_demodulator* self) {
+    return first_hop(self) + self->symbols_read * self->plan.hops;
+}
+
+static void weigh(aj_ffh_demodulator* self, aj_mfsk_metric metric) {
+    const aj_ffh_waveform* waveform = &self->plan.format.waveform;
+    aj_mfsk_detector detector = {.m = waveform->m, .hops = waveform->hops, .metric = metric};
+    const size_t hops = self->symbols_due * self->plan.hops;
+    aj_band_edges_level(&self->edges, self->energies, first_hop(self), hops);
+    self->burst.levels = detector.levels =
+        aj_mfsk_estimate(waveform->m, waveform->hops, self->energies, self->symbols_due);
+    aj_band_edges_discount(&self->edges, self->energies, first_hop(self), hops,
+                           detector.levels.signal[0]);
+    if (metric == AJ_METRIC_CLIPPED)
+        detector.clip = aj_mfsk_best_clip(&detector, CLIP_TRIALS);
+    aj_mfsk_weigh(&detector, self->energies, self->symbols_due, self->metrics);
+}
+
+static void end_header(aj_ffh_demodulator* self) {
+    const size_t once = self->plan.header_tones * self->plan.m;
+    weigh(self, AJ_METRIC_MIXTURE);
+    for (size_t i = once; i < once * AJ_HEADER_REPEATS; ++i)
+        self->metrics[i % once] += self->metrics[i];
+    const aj_ffh_verdict verdict =
+        aj_ffh_header_decode(&self->plan, self->metrics, &self->burst.header);
+    self->counters.foreign += verdict == AJ_FFH_FOREIGN;
+    if (verdict == AJ_FFH_GOOD) {
+        expect(self, IN_PAYLOAD, self->burst.header.tones);
+        return;
+    }
+    self->state = SEARCHING;
+    if (self->search.best.row == self->locked_row)
+        self->search.best.score = 0;
+}
+
+static aj_burst_quality quality_of(const aj_ffh_demodulator* self) {
+    const aj_mfsk_levels* levels = &self->burst.levels;
+    const aj_ffh_waveform* waveform = &self->plan.format.waveform;
+    const double length = (double)self->plan.hop_length;
+    const double jamming =
+        (levels->noise[1] - levels->noise[0]) * levels->rho * waveform->bands * waveform->m;
+    return (aj_burst_quality){.snr_db = aj_to_db(levels->signal[0] / levels->noise[0] / length),
+                              .js_db = levels->noise[1] > 2 * levels->noise[0]
+                                           ? aj_to_db(jamming / levels->signal[0])
+                                           : -INFINITY,
+                              .cfo_hz = self->dehopper.offset * waveform->sample_rate / length,
+                              .cancelled = self->excisor.was_active};
+}
+
+static void end_payload(aj_ffh_demodulator* self) {
+    weigh(self, self->listener.metric);
+    self->burst.quality = quality_of(self);
+    self->burst.metrics = self->metrics;
+    ++self->counters.bursts;
+    self->listener.on_burst(self->listener.context, &self->burst);
+    search_from(self, aj_dehopper_hop_start(&self->dehopper, next_hop(self) - 1));
+}
+
+static float* next_energies(const aj_ffh_demodulator* self) {
+    return self->energies + self->symbols_read * self->plan.hops * self->plan.m;
+}
+
+static bool read_symbol(aj_ffh_demodulator* self) {
+    if (aj_dehopper_hop_start(&self->dehopper, next_hop(self) + self->plan.hops + 1) >
+        self->history.end)
+        return false;
+    aj_dehop_symbol(&self->dehopper, next_hop(self), next_energies(self));
+    if (++self->symbols_read == self->symbols_due)
+        (self->state == IN_HEADER ? end_header : end_payload)(self);
+    return true;
+}
+
+static void take(aj_ffh_demodulator* self, const aj_complex* in, size_t count) {
+    const size_t step = self->excisor.step;
+    for (size_t done = 0; done < count;) {
+        const size_t run = aj_min(count - done, step - self->filled);
+        aj_complex* to = aj_band_excisor_input(&self->excisor) + self->filled;
+        if (in)
+            aj_samples()->sanitize(to, in + done, run);
+        else
+            memset(to, 0, run * sizeof *to);
+        done += run;
+        self->filled = (self->filled + run) % step;
+        if (self->filled)
+            continue;
+        aj_excise_bands(&self->excisor, self->excised);
+        aj_history_append(&self->history, (const aj_complex* const*)&self->excised, 0, step);
+        /* The search goes on during a header, so that a false alarm cannot hide a real burst. */
+        for (bool can_go_on = true; can_go_on;)
+            can_go_on = (self->state != SEARCHING && read_symbol(self)) ||
+                        (self->state != IN_PAYLOAD && search(self));
+    }
+}
+
+void aj_ffh_demodulate(aj_ffh_demodulator* demodulator, const aj_complex* in, size_t count) {
+    demodulator->counters.samples += count;
+    demodulator->taken += (int64_t)count;
+    take(demodulator, in, count);
+}
+
+static size_t latency_of(const aj_ffh_demodulator* self) {
+    return 2 * self->excisor.step + (self->plan.hops + SPARE_HOPS) * self->plan.hop_length;
+}
+
+size_t aj_ffh_demodulator_reach(const aj_ffh_demodulator* demodulator) {
+    const aj_hop_plan* plan = &demodulator->plan;
+    const size_t longest =
+        (plan->front_hops + plan->format.most_tones * plan->hops) * plan->hop_length;
+    return longest + longest / 500 + latency_of(demodulator);
+}
+
+void aj_ffh_demodulator_flush(aj_ffh_demodulator* demodulator) {
+    take(demodulator, NULL, latency_of(demodulator));
+    if (demodulator->state != IN_PAYLOAD)
+        return;
+    const size_t missing = demodulator->symbols_due - demodulator->symbols_read;
+    memset(next_energies(demodulator), 0,
+           missing * demodulator->plan.hops * demodulator->plan.m * sizeof(float));
+    end_payload(demodulator);
+}
+
+void aj_ffh_demodulator_skip(aj_ffh_demodulator* demodulator, uint64_t count) {
+    /* A burst outlasts a short gap, whose hops are simply erased. */
+    if (count < aj_ffh_demodulator_reach(demodulator)) {
+        demodulator->taken += (int64_t)count;
+        take(demodulator, NULL, count);
+        return;
+    }
+    const int64_t origin = demodulator->origin + demodulator->taken + (int64_t)count;
+    aj_ffh_demodulator_flush(demodulator);
+    aj_ffh_demodulator_reset(demodulator);
+    demodulator->origin = origin;
+}
+
+aj_demodulator_counters aj_ffh_demodulator_counters(const aj_ffh_demodulator* demodulator) {
+    return demodulator->counters;
+}

@@ -1,0 +1,63 @@
+#include "ffh/burst/hop_plan.h"
+
+#include <string.h>
+
+struct aj_ffh_modulator {
+    aj_pool pool;
+    aj_hop_plan plan;
+    float amplitude;
+    uint8_t* tones; /* the header's, then the payload's */
+};
+
+static aj_status setup(aj_ffh_modulator* self, const aj_ffh_format* format, double amplitude) {
+    AJ_TRY(aj_check_range("amplitude", amplitude, 1e-6, 1e6));
+    AJ_TRY(aj_hop_plan_init(&self->plan, &self->pool, format));
+    self->amplitude = (float)amplitude;
+    self->tones = AJ_TAKE(&self->pool, uint8_t, self->plan.header_tones + format->most_tones);
+    return aj_pool_status(&self->pool);
+}
+
+aj_status aj_ffh_modulator_create(const aj_ffh_format* format, double amplitude,
+                                  aj_ffh_modulator** modulator) {
+    AJ_CREATE(aj_ffh_modulator, modulator, setup(self, format, amplitude));
+}
+
+void aj_ffh_modulator_destroy(aj_ffh_modulator* modulator) {
+    if (!modulator)
+        return;
+    aj_hop_plan_release(&modulator->plan);
+    aj_pool_free(&modulator->pool);
+    free(modulator);
+}
+
+size_t aj_ffh_burst_hops(const aj_ffh_modulator* modulator, size_t tones) {
+    return modulator->plan.front_hops + tones * modulator->plan.hops;
+}
+
+void aj_ffh_modulator_load(aj_ffh_modulator* modulator, const aj_ffh_header* header,
+                           const uint8_t* tones) {
+    aj_ffh_header_encode(&modulator->plan, header, modulator->tones);
+    memcpy(modulator->tones + modulator->plan.header_tones, tones, header->tones);
+}
+
+static size_t tone_at(const aj_ffh_modulator* self, size_t hop) {
+    const aj_hop_plan* plan = &self->plan;
+    if (hop < plan->preamble_hops)
+        return 0;
+    if (hop < plan->front_hops)
+        return self->tones[(hop - plan->preamble_hops) / plan->hops % plan->header_tones];
+    return self->tones[plan->header_tones + (hop - plan->front_hops) / plan->hops];
+}
+
+void aj_ffh_modulate(const aj_ffh_modulator* modulator, size_t first_hop, size_t hops,
+                     aj_complex* out) {
+    const aj_hop_plan* plan = &modulator->plan;
+    const size_t length = plan->hop_length;
+    for (size_t hop = first_hop; hop < first_hop + hops; ++hop) {
+        const size_t bin = aj_hop_bin(plan, aj_hop_place_of(plan, hop), tone_at(modulator, hop));
+        for (size_t n = 0, turn = 0; n < length; ++n) {
+            *out++ = modulator->amplitude * plan->turns[turn];
+            turn += turn + bin < length ? bin : bin - length;
+        }
+    }
+}

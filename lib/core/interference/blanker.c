@@ -1,0 +1,46 @@
+#include "interference/blanker.h"
+
+#include "base/numeric.h"
+#include "base/samples_kernel.h"
+
+#include <string.h>
+
+/* Power is judged against the neighbourhood, since a fading signal changes over a long burst. */
+enum { NEIGHBOURHOOD_RUNS = 512, PROBES = 61 };
+
+/* About six times the mean power of a run. */
+static const float OVER_LOWER_QUARTILE = 8;
+
+static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run) {
+    float energies[NEIGHBOURHOOD_RUNS];
+    aj_samples()->energies(energies, samples, run, runs);
+    float least = INFINITY;
+    float most = 0;
+    for (size_t i = 0; i < runs; ++i) {
+        least = energies[i] < least ? energies[i] : least;
+        most = energies[i] <= most ? most : energies[i];
+    }
+    if (most <= OVER_LOWER_QUARTILE * least)
+        return false;
+    float probes[PROBES];
+    for (size_t i = 0; i < PROBES; ++i)
+        probes[i] = energies[i * runs / PROBES];
+    const float limit = OVER_LOWER_QUARTILE * aj_quantile(probes, PROBES, 0.25);
+    if (most <= limit || !(limit > 0))
+        return false;
+    for (size_t i = 0; i < runs; ++i)
+        if (!(energies[i] <= limit))
+            memset(samples + i * run, 0, run * sizeof *samples);
+    return true;
+}
+
+bool aj_blank_pulses(aj_complex* samples, size_t count, size_t run) {
+    const size_t runs = count / run;
+    const size_t parts = aj_divide_up(runs, NEIGHBOURHOOD_RUNS);
+    bool found = false;
+    for (size_t part = 0; part < parts; ++part) {
+        const size_t first = part * runs / parts;
+        found |= blank_neighbourhood(samples + first * run, (part + 1) * runs / parts - first, run);
+    }
+    return found;
+}

@@ -1,0 +1,12 @@
+/* Pulse blanking: zeroes the samples under a strong pulse, so that the rest of their symbol can be
+ * used. A run of samples is blanked if its energy is far above that of the quieter runs near it. */
+#ifndef AJ_INTERFERENCE_BLANKER_H
+#define AJ_INTERFERENCE_BLANKER_H
+
+#include <antijam/types.h>
+
+/* The samples must lie within one burst, and a run should hold six independent samples of the
+ * signal. True if any were zeroed. */
+bool aj_blank_pulses(aj_complex* samples, size_t count, size_t run);
+
+#endif

@@ -1,0 +1,37 @@
+/* Space-time whitening: removes a jammer that is correlated across antennas or in time.
+ *
+ *   e[n] = x[n] - sum_{l=1..L} A_l x[n-l],   y[n] = R_e^(-1/2) e[n]
+ *
+ * A_l is the multichannel linear predictor (Whittle 1963) and R_e the covariance of its error. The
+ * root is triangular, so a jammer with one antenna remains in the first output alone. The filter
+ * lengthens the channel by L samples, so L plus the delay spread should fit the cyclic prefix. */
+#ifndef AJ_INTERFERENCE_WHITENING_H
+#define AJ_INTERFERENCE_WHITENING_H
+
+#include "interference/covariance.h"
+
+typedef struct {
+    size_t antennas;
+    size_t lags;
+    bool mixes; /* false for a filter that only scales each antenna */
+    aj_complex taps[AJ_MAX_RX_ANTENNAS][AJ_MAX_RX_ANTENNAS][AJ_MAX_LAGS + 1]; /* [out][in][lag] */
+    double input_power; /* mean over the antennas */
+    double noise_power; /* of white noise that would alone give the cleanest output its power */
+    /* How far the samples were from white and independent, in nats per sample, less what chance
+     * explains. A filter is worth having when this is positive. */
+    double benefit;
+} aj_whitening;
+
+/* Both give each output unit power. */
+void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter);
+void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filter);
+
+/* How much worse than the best filter `filter` does on these samples, in nats per sample, whatever
+ * its overall gain. `best` is their solution. */
+double aj_whitening_mismatch(const aj_covariance* covariance, const aj_whitening* best,
+                             const aj_whitening* filter);
+
+void aj_whitening_apply(const aj_whitening* filter, const aj_complex* const* in, size_t count,
+                        aj_complex* const* out);
+
+#endif

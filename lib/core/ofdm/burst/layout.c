@@ -1,0 +1,98 @@
+#include "ofdm/burst/layout.h"
+
+#include "base/error.h"
+#include "ofdm/burst/golay.h"
+
+#include <string.h>
+
+/* Narrow waveforms get more pairs, so that detection and header keep their energy. */
+enum { LEAST_PREAMBLE_PAIRS = 3, LEAST_PREAMBLE_SYMBOLS = 312, LEAST_HEADER_SYMBOLS = 416 };
+
+aj_waveform aj_waveform_defaults(void) {
+    return (aj_waveform){.fft_size = 64,
+                         .prefix = 16,
+                         .carriers = 52,
+                         .tx_antennas = 2,
+                         .modulation = AJ_BPSK,
+                         .pilot_interval = 32,
+                         .sample_rate = 20e6};
+}
+
+static aj_status check_even(const char* name, int value, int low, int high) {
+    if (value >= low && value <= high && value % 2 == 0)
+        return AJ_OK;
+    return AJ_FAIL(AJ_ERROR_ARGUMENT, "%s must be even and from %d to %d, not %d", name, low, high,
+                   value);
+}
+
+aj_status aj_waveform_check(const aj_waveform* waveform) {
+    AJ_REQUIRE(waveform);
+    AJ_TRY(check_even("fft_size", waveform->fft_size, 16, AJ_MAX_FFT_SIZE));
+    const int half = waveform->fft_size / 2;
+    AJ_TRY(aj_check_range("prefix", waveform->prefix, 0, half));
+    AJ_TRY(check_even("carriers", waveform->carriers, 8, waveform->fft_size - 2));
+    const aj_spatial scheme = aj_spatial_of(waveform);
+    AJ_TRY(waveform->spatial ? aj_spatial_check(&scheme)
+                             : aj_check_range("tx_antennas", waveform->tx_antennas, 1, 2));
+    AJ_TRY(aj_check_range("modulation", waveform->modulation, AJ_BPSK, AJ_64QAM));
+    AJ_TRY(check_even("pilot_interval", waveform->pilot_interval, 2, 256));
+    return aj_check_sample_rate(waveform->sample_rate);
+}
+
+aj_layout aj_layout_of(const aj_waveform* waveform) {
+    aj_layout layout = {
+        .fft_size = (size_t)waveform->fft_size,
+        .prefix = (size_t)waveform->prefix,
+        .subcarriers = (size_t)waveform->carriers,
+        .tx_antennas = waveform->spatial ? 2 : (size_t)waveform->tx_antennas,
+        .group_pairs = (size_t)waveform->pilot_interval / 2,
+    };
+    layout.symbol_length = layout.fft_size + layout.prefix;
+    layout.pair_symbols = 2 * layout.subcarriers;
+    layout.preamble_pairs =
+        aj_max(LEAST_PREAMBLE_PAIRS, aj_payload_pairs(&layout, LEAST_PREAMBLE_SYMBOLS));
+    layout.header_pairs = aj_payload_pairs(&layout, LEAST_HEADER_SYMBOLS);
+    layout.front_pairs = layout.preamble_pairs + layout.header_pairs;
+    layout.training_pairs = waveform->spatial ? aj_divide_up((size_t)waveform->tx_antennas, 2) : 0;
+    return layout;
+}
+
+size_t aj_waveform_bits(const aj_waveform* waveform) {
+    const aj_spatial scheme = aj_spatial_of(waveform);
+    return waveform->spatial ? aj_spatial_bits(&scheme) : waveform->modulation;
+}
+
+size_t aj_burst_length(const aj_waveform* waveform, size_t payload_symbols) {
+    const aj_layout layout = aj_layout_of(waveform);
+    return 2 * layout.symbol_length *
+           aj_total_pairs(&layout, aj_payload_pairs(&layout, payload_symbols));
+}
+
+void aj_place_subcarriers(const aj_layout* layout, const aj_complex* subcarriers,
+                          aj_complex* bins) {
+    const size_t half = layout->subcarriers / 2;
+    memcpy(bins + layout->fft_size - half, subcarriers, half * sizeof *bins);
+    memcpy(bins + 1, subcarriers + half, half * sizeof *bins);
+}
+
+void aj_pick_subcarriers(const aj_layout* layout, const aj_complex* bins, aj_complex* subcarriers) {
+    const size_t half = layout->subcarriers / 2;
+    memcpy(subcarriers, bins + layout->fft_size - half, half * sizeof *bins);
+    memcpy(subcarriers + half, bins + 1, half * sizeof *bins);
+}
+
+void aj_pilot_symbols(const aj_layout* layout, aj_complex* symbols) {
+    const size_t length = aj_golay_length(layout->subcarriers);
+    /* Reversed, the second is still complementary to the first, but no longer shares half of it.
+     * The detector would mistake one for the other. */
+    for (size_t subcarrier = 0; subcarrier < layout->subcarriers; ++subcarrier) {
+        symbols[subcarrier] = aj_golay(length, 0, subcarrier);
+        symbols[layout->subcarriers + subcarrier] = aj_golay(length, 1, length - 1 - subcarrier);
+    }
+}
+
+float aj_preamble_sign(size_t pair) {
+    /* With three pairs, the products of neighbouring symbols follow the Barker code +++-+. */
+    static const char signs[] = "+--+++-+----++-++-+-";
+    return signs[pair] == '+' ? 1 : -1;
+}

@@ -1,0 +1,124 @@
+#include "ofdm/receive/measurements/offsets.h"
+
+#include "base/samples_kernel.h"
+
+enum { MOST_PREAMBLE_PAIRS = 20 };
+
+static double pair_length(const aj_layout* layout) {
+    return 2 * (double)layout->symbol_length;
+}
+
+/* Maximises the real part of the sum over gaps g of products[g] exp(-i g angle). */
+static double best_angle(const double complex* products, size_t count, double* curvature) {
+    const size_t trials = 4 * count;
+    double angle = 0;
+    double best = -INFINITY;
+    for (size_t trial = 0; trial < trials; ++trial) {
+        const double rotations = (double)trial / (double)trials - 0.5;
+        const double complex step = aj_phasor(-rotations);
+        double complex sum = 0;
+        for (size_t gap = count; gap-- > 1;)
+            sum = (sum + products[gap]) * step;
+        if (creal(sum) > best) {
+            best = creal(sum);
+            angle = AJ_TWO_PI * rotations;
+        }
+    }
+    for (size_t newton_step = 0; newton_step < 3; ++newton_step) {
+        const double complex step = aj_phasor(-angle / AJ_TWO_PI);
+        double complex rotation = step;
+        double slope = 0;
+        *curvature = 0;
+        for (size_t gap = 1; gap < count; ++gap, rotation *= step) {
+            slope += (double)gap * cimag(products[gap] * rotation);
+            *curvature += (double)(gap * gap) * creal(products[gap] * rotation);
+        }
+        if (*curvature > fabs(slope))
+            angle += slope / *curvature;
+    }
+    return angle;
+}
+
+aj_cfo_estimate aj_preamble_cfo(const aj_pilots* pilots, aj_delay_profile* profile,
+                                aj_complex* work) {
+    const size_t count = pilots->layout.preamble_pairs;
+    const size_t per_antenna = pilots->gain_count / pilots->antennas;
+    double complex products[MOST_PREAMBLE_PAIRS] = {0};
+    for (size_t early = 0; early + 1 < count; ++early) {
+        aj_delay_profile_denoise(profile, pilots->pairs[early].gains, work);
+        for (size_t late = early + 1; late < count; ++late)
+            for (size_t rx = 0; rx < pilots->antennas; ++rx) {
+                double complex product = 0;
+                aj_samples()->correlate(&product, pilots->pairs[late].gains + rx * per_antenna,
+                                        work + rx * per_antenna, 1, per_antenna);
+                const double weight = pilots->pairs[early].precision[rx] *
+                                      pilots->pairs[late].precision[rx] * pilots->noise[rx] / 2;
+                products[late - early] += weight * product;
+            }
+    }
+    double curvature = 0;
+    /* The detector's estimate, which is already taken out, counts for a little. It decides when a
+     * pulse has left only pairs two apart, which cannot tell a half cycle from none. */
+    products[1] += 0.05 * cabs(products[2]) + 0.5;
+    const double angle = best_angle(products, count, &curvature);
+    const double to_cfo = 1 / (AJ_TWO_PI * pair_length(&pilots->layout));
+    return (aj_cfo_estimate){angle * to_cfo,
+                             to_cfo * sqrt((double)count / (2 * fmax(curvature, 1)))};
+}
+
+/* Turns a product of two snapshots into twice the inverse variance of its phase. */
+static double step_weight(const aj_snapshot* snapshot, size_t rx) {
+    return 1 / (aj_snapshot_noise(snapshot, rx) + aj_snapshot_noise(snapshot - 1, rx));
+}
+
+double aj_snapshot_cfo(const aj_snapshots* taken) {
+    double moment = 0;
+    double information = 0;
+    for (const aj_snapshot* snapshot = taken->list + 1; snapshot < taken->list + taken->count;
+         ++snapshot) {
+        double complex step = 0;
+        for (size_t rx = 0; rx < taken->antennas; ++rx)
+            step += step_weight(snapshot, rx) * snapshot->products[rx][1];
+        /* The estimate so far says which way round a large step went. */
+        const double pairs = snapshot->time - snapshot[-1].time;
+        const double expected = information > 0 ? moment / information * pairs : 0;
+        const double angle = expected + carg(step * aj_phasor(-expected / AJ_TWO_PI));
+        moment += cabs(step) * pairs * angle;
+        information += cabs(step) * pairs * pairs;
+    }
+    const double cfo = moment / information / (AJ_TWO_PI * pair_length(&taken->layout));
+    return isfinite(cfo) ? cfo : 0;
+}
+
+/* A growing delay rotates the upper subcarriers against the lower ones. */
+double aj_snapshot_drift(const aj_snapshots* taken) {
+    const aj_layout* layout = &taken->layout;
+    const size_t half = layout->subcarriers / 2;
+    double angle = 0;
+    double variance = 0;
+    double separation = 0;
+    for (const aj_snapshot* snapshot = taken->list + 1; snapshot < taken->list + taken->count;
+         ++snapshot) {
+        double complex sides[2] = {0};
+        double centres[2] = {0};
+        for (size_t i = 0; i < taken->antennas * taken->per_antenna; i += layout->subcarriers) {
+            const double weight = step_weight(snapshot, i / taken->per_antenna);
+            for (size_t subcarrier = 0; subcarrier < layout->subcarriers; ++subcarrier) {
+                const double complex product = snapshot->estimate.gains[i + subcarrier] *
+                                               conjf(snapshot[-1].estimate.gains[i + subcarrier]);
+                sides[subcarrier >= half] += weight * product;
+                centres[subcarrier >= half] +=
+                    weight * creal(product) * aj_subcarrier_bin(layout, subcarrier);
+            }
+        }
+        angle += carg(sides[1] * conj(sides[0]));
+        separation += (centres[1] / creal(sides[1]) - centres[0] / creal(sides[0])) *
+                      (snapshot->time - snapshot[-1].time);
+        /* The errors of the snapshots in between cancel, leaving about one step's. */
+        variance += (0.5 / cabs(sides[0]) + 0.5 / cabs(sides[1])) / (double)(taken->count - 1);
+    }
+    const double drift =
+        -angle * (double)layout->fft_size / (AJ_TWO_PI * separation * pair_length(layout));
+    const bool is_clear = fabs(angle) > fmax(3 * sqrt(variance), 0.05) && isfinite(drift);
+    return is_clear ? fmax(-AJ_MAX_DRIFT, fmin(drift, AJ_MAX_DRIFT)) : 0;
+}

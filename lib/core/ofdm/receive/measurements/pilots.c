@@ -1,0 +1,133 @@
+#include "ofdm/receive/measurements/pilots.h"
+
+#include "base/samples_kernel.h"
+#include "ofdm/burst/header.h"
+
+#include <antijam/stbc.h>
+
+#include <string.h>
+
+/* Cells have about unit power, and float rounding lies below this. */
+static const float LEAST_NOISE = 1e-6F;
+
+aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_layout* layout, size_t antennas,
+                         size_t max_payload_pairs) {
+    pilots->layout = *layout;
+    pilots->antennas = antennas;
+    pilots->gain_count = antennas * layout->tx_antennas * layout->subcarriers;
+    const size_t capacity = layout->front_pairs + aj_pilot_pairs(layout, max_payload_pairs);
+    pilots->pairs = AJ_TAKE(pool, aj_known_pair, capacity);
+    aj_complex* gains = AJ_TAKE(pool, aj_complex, capacity * pilots->gain_count);
+    for (size_t i = 0; i < 2; ++i)
+        pilots->signed_pilots[i] = AJ_TAKE(pool, aj_complex, layout->pair_symbols);
+    pilots->header_symbols = AJ_TAKE(pool, aj_complex, layout->header_pairs * layout->pair_symbols);
+    pilots->work = AJ_TAKE(pool, aj_complex, layout->pair_symbols);
+    AJ_TRY(aj_pool_status(pool));
+
+    aj_pilot_symbols(layout, pilots->signed_pilots[0]);
+    aj_samples()->scale(pilots->signed_pilots[1], pilots->signed_pilots[0], -1,
+                        layout->pair_symbols);
+    for (size_t i = 0; i < capacity; ++i) {
+        aj_known_pair* pair = &pilots->pairs[i];
+        *pair = (aj_known_pair){i, pilots->signed_pilots[0], gains + i * pilots->gain_count, {0}};
+        if (i < layout->preamble_pairs)
+            pair->symbols = pilots->signed_pilots[aj_preamble_sign(i) < 0];
+        else if (i < layout->front_pairs)
+            pair->symbols =
+                pilots->header_symbols + (i - layout->preamble_pairs) * layout->pair_symbols;
+    }
+    return AJ_OK;
+}
+
+void aj_pilots_know_preamble(aj_pilots* pilots) {
+    pilots->count = pilots->front = pilots->layout.preamble_pairs;
+}
+
+void aj_pilots_know_burst(aj_pilots* pilots, const aj_header* header, size_t payload_pairs) {
+    const aj_layout* layout = &pilots->layout;
+    aj_header_encode(header, pilots->header_symbols, layout->header_pairs * layout->pair_symbols);
+    pilots->front = layout->front_pairs;
+    pilots->count = pilots->front + aj_pilot_pairs(layout, payload_pairs);
+    for (size_t i = pilots->front; i < pilots->count; ++i)
+        pilots->pairs[i].place = aj_pilot_place(layout, payload_pairs, i - pilots->front);
+}
+
+/* The antennas' symbols are orthogonal over a pair and of unit size, so correlating is least
+ * squares. */
+static void separate_paths(aj_pilots* self, const aj_grid* grid, aj_known_pair* pair) {
+    const size_t subcarriers = self->layout.subcarriers;
+    const size_t transmitters = self->layout.tx_antennas;
+    memset(pair->gains, 0, self->gain_count * sizeof *pair->gains);
+    for (size_t tx = 0; tx < transmitters; ++tx)
+        for (size_t time = 0; time < 2; ++time) {
+            aj_stbc_encode(pair->symbols, subcarriers, transmitters, tx, time, self->work);
+            for (size_t rx = 0; rx < self->antennas; ++rx)
+                aj_samples()->conjugate_multiply_add(
+                    pair->gains + (rx * transmitters + tx) * subcarriers, self->work,
+                    aj_grid_row(grid, 2 * pair->place + time, rx), subcarriers);
+        }
+    aj_samples()->scale(pair->gains, pair->gains, 0.5F, self->gain_count);
+}
+
+static float pair_excess(const aj_grid* grid, const aj_known_pair* pair, size_t rx) {
+    return (aj_grid_excess(grid, 2 * pair->place)[rx] +
+            aj_grid_excess(grid, 2 * pair->place + 1)[rx]) /
+           2;
+}
+
+/* From the differences between nearby pairs at the front, those least hit by pulses. */
+static float measure_noise(aj_pilots* self, const aj_grid* grid, size_t rx) {
+    const size_t count = self->layout.tx_antennas * self->layout.subcarriers;
+    float least_excess = INFINITY;
+    float sum = 0;
+    float terms = 0;
+    for (size_t gap = 1; gap <= 2 && least_excess > 0; ++gap)
+        for (const aj_known_pair* pair = self->pairs; pair + gap < self->pairs + self->front;
+             ++pair) {
+            const float excess =
+                (pair_excess(grid, pair, rx) + pair_excess(grid, pair + gap, rx)) / 2;
+            if (excess > least_excess)
+                continue;
+            if (excess < least_excess)
+                sum = terms = 0;
+            least_excess = excess;
+            aj_samples()->scale(self->work, pair[0].gains + rx * count, -1, count);
+            aj_samples()->scale_add(self->work, pair[gap].gains + rx * count, 1, count);
+            sum += aj_samples()->energy(self->work, count) / (float)count;
+            ++terms;
+        }
+    const float total = terms > 0 ? sum / terms : 1;
+    return fmaxf(fmaxf(total - least_excess, 0.1F * total), LEAST_NOISE);
+}
+
+void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid) {
+    for (size_t i = 0; i < pilots->count; ++i)
+        separate_paths(pilots, grid, &pilots->pairs[i]);
+    for (size_t rx = 0; rx < pilots->antennas; ++rx) {
+        pilots->noise[rx] = measure_noise(pilots, grid, rx);
+        for (aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair)
+            pair->precision[rx] = 2 / (pilots->noise[rx] + pair_excess(grid, pair, rx));
+    }
+}
+
+void aj_pilots_measure_pair(aj_pilots* pilots, const aj_grid* grid, aj_known_pair* pair) {
+    pair->symbols = pilots->signed_pilots[0];
+    separate_paths(pilots, grid, pair);
+    for (size_t rx = 0; rx < pilots->antennas; ++rx)
+        pair->precision[rx] = 2 / (pilots->noise[rx] + pair_excess(grid, pair, rx));
+}
+
+void aj_pilots_average(const aj_pilots* pilots, size_t first, size_t count, aj_known_pair* mean) {
+    const size_t per_antenna = pilots->gain_count / pilots->antennas;
+    const aj_known_pair* pairs = pilots->pairs + first;
+    memset(mean->gains, 0, pilots->gain_count * sizeof *mean->gains);
+    for (size_t rx = 0; rx < pilots->antennas; ++rx) {
+        mean->precision[rx] = 1e-30F;
+        for (size_t i = 0; i < count; ++i)
+            mean->precision[rx] += pairs[i].precision[rx];
+        for (size_t i = 0; i < count; ++i)
+            aj_samples()->scale_add(mean->gains + rx * per_antenna,
+                                    pairs[i].gains + rx * per_antenna,
+                                    pairs[i].precision[rx] / mean->precision[rx], per_antenna);
+    }
+}

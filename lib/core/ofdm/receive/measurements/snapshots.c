@@ -1,0 +1,42 @@
+#include "ofdm/receive/measurements/snapshots.h"
+
+#include "base/samples_kernel.h"
+
+aj_status aj_snapshots_init(aj_snapshots* snapshots, aj_pool* pool, const aj_layout* layout,
+                            size_t antennas, size_t max_payload_pairs) {
+    snapshots->layout = *layout;
+    snapshots->antennas = antennas;
+    snapshots->per_antenna = layout->tx_antennas * layout->subcarriers;
+    const size_t capacity = 2 + aj_pilot_pairs(layout, max_payload_pairs);
+    const size_t gain_count = antennas * snapshots->per_antenna;
+    snapshots->list = AJ_TAKE(pool, aj_snapshot, capacity);
+    aj_complex* gains = AJ_TAKE(pool, aj_complex, capacity * gain_count);
+    AJ_TRY(aj_pool_status(pool));
+    for (size_t i = 0; i < capacity; ++i)
+        snapshots->list[i].estimate.gains = gains + i * gain_count;
+    return AJ_OK;
+}
+
+static void add_snapshot(aj_snapshots* self, const aj_pilots* pilots, aj_delay_profile* profile,
+                         size_t first, size_t count) {
+    aj_snapshot* snapshot = &self->list[self->count++];
+    aj_pilots_average(pilots, first, count, &snapshot->estimate);
+    aj_delay_profile_denoise(profile, snapshot->estimate.gains, snapshot->estimate.gains);
+    snapshot->time = (double)pilots->pairs[first].place + ((double)count - 1) / 2;
+    for (size_t rx = 0; rx < self->antennas; ++rx)
+        for (size_t back = 0; back < aj_min(AJ_SNAPSHOT_SPAN, self->count); ++back)
+            aj_samples()->correlate(
+                &snapshot->products[rx][back], snapshot->estimate.gains + rx * self->per_antenna,
+                (snapshot - back)->estimate.gains + rx * self->per_antenna, 1, self->per_antenna);
+}
+
+void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots,
+                       aj_delay_profile* profile) {
+    const size_t preamble = snapshots->layout.preamble_pairs;
+    snapshots->count = 0;
+    add_snapshot(snapshots, pilots, profile, 0, preamble);
+    if (pilots->front > preamble)
+        add_snapshot(snapshots, pilots, profile, preamble, pilots->front - preamble);
+    for (size_t i = pilots->front; i < pilots->count; ++i)
+        add_snapshot(snapshots, pilots, profile, i, 1);
+}

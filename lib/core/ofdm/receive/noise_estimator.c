@@ -1,0 +1,214 @@
+#include "ofdm/receive/noise_estimator.h"
+
+#include "base/cholesky.h"
+#include "base/samples_kernel.h"
+
+#include <antijam/stbc.h>
+
+#include <string.h>
+
+enum { MAX_ENTRIES = AJ_MAX_RX_ANTENNAS * AJ_MAX_RX_ANTENNAS };
+
+/* Cells have about unit power, and float rounding lies below this. */
+static const double LEAST_NOISE = 1e-6;
+
+aj_status aj_noise_estimator_init(aj_noise_estimator* noise, aj_pool* pool, size_t antennas,
+                                  size_t subcarriers) {
+    noise->antennas = antennas;
+    noise->subcarriers = subcarriers;
+    for (size_t time = 0; time < 2; ++time)
+        noise->halves[time] = AJ_TAKE(pool, aj_complex, antennas * antennas * subcarriers);
+    noise->covariance = AJ_TAKE(pool, aj_complex, antennas * antennas * subcarriers);
+    noise->inverse = AJ_TAKE(pool, aj_complex, antennas * antennas * subcarriers);
+    noise->residuals = AJ_TAKE(pool, aj_complex, antennas * subcarriers);
+    noise->sent = AJ_TAKE(pool, aj_complex, subcarriers);
+    return aj_pool_status(pool);
+}
+
+static size_t entries_of(const aj_noise_estimator* self) {
+    return self->antennas * self->antennas;
+}
+
+/* Residuals of symbols under a pulse are scaled back to the level of the others. */
+static void add_symbol(aj_noise_estimator* self, const aj_grid* grid, const aj_pilots* pilots,
+                       const aj_known_pair* pair, size_t time, const aj_complex* gains) {
+    const aj_samples_kernel* samples = aj_samples();
+    const size_t subcarriers = self->subcarriers;
+    const size_t transmitters = pilots->layout.tx_antennas;
+    const size_t symbol = 2 * pair->place + time;
+    samples->scale(self->residuals, aj_grid_row(grid, symbol, 0), -1, self->antennas * subcarriers);
+    for (size_t tx = 0; tx < transmitters; ++tx) {
+        aj_stbc_encode(pair->symbols, subcarriers, transmitters, tx, time, self->sent);
+        for (size_t rx = 0; rx < self->antennas; ++rx)
+            samples->multiply_add(self->residuals + rx * subcarriers,
+                                  gains + (rx * transmitters + tx) * subcarriers, self->sent,
+                                  subcarriers);
+    }
+    for (size_t row = 0; row < self->antennas; ++row) {
+        aj_complex* residual = self->residuals + row * subcarriers;
+        const float excess = aj_grid_excess(grid, symbol)[row];
+        if (excess > 0)
+            samples->scale(residual, residual,
+                           sqrtf(pilots->noise[row] / (pilots->noise[row] + excess)), subcarriers);
+        for (size_t column = 0; column <= row; ++column)
+            samples->conjugate_multiply_add(
+                self->halves[time] + (row * self->antennas + column) * subcarriers,
+                self->residuals + column * subcarriers, residual, subcarriers);
+    }
+}
+
+/* Means over the subcarriers within `radius`, times `scale`. `out` must not be `sums`. */
+static void smooth(const aj_noise_estimator* self, const aj_complex* sums, size_t radius,
+                   double scale, aj_complex* out) {
+    const size_t subcarriers = self->subcarriers;
+    for (size_t row = 0; row < self->antennas; ++row)
+        for (size_t column = 0; column <= row; ++column) {
+            const size_t at = (row * self->antennas + column) * subcarriers;
+            double complex sum = 0;
+            size_t first = 0;
+            size_t end = 0;
+            for (size_t subcarrier = 0; subcarrier < subcarriers; ++subcarrier) {
+                for (; end < aj_min(subcarrier + radius + 1, subcarriers); ++end)
+                    sum += sums[at + end];
+                for (; first + radius < subcarrier; ++first)
+                    sum -= sums[at + first];
+                out[at + subcarrier] = (aj_complex)(sum * (scale / (double)(end - first)));
+            }
+        }
+}
+
+static bool factorize(const aj_noise_estimator* self, size_t subcarrier, const float* excess,
+                      double complex* factor) {
+    const size_t n = self->antennas;
+    for (size_t row = 0; row < n; ++row) {
+        for (size_t column = 0; column <= row; ++column)
+            factor[row * n + column] =
+                self->covariance[(row * n + column) * self->subcarriers + subcarrier];
+        factor[row * (n + 1)] =
+            creal(factor[row * (n + 1)]) * (1 + 1e-5) + LEAST_NOISE + (excess ? excess[row] : 0);
+    }
+    return aj_cholesky(factor, n);
+}
+
+/* How badly the first symbols' smoothed covariance predicts the second symbols'. */
+static double validation_loss(aj_noise_estimator* self, size_t radius, size_t pairs) {
+    const size_t n = self->antennas;
+    smooth(self, self->halves[0], radius, 1 / (double)pairs, self->covariance);
+    double loss = 0;
+    for (size_t subcarrier = 0; subcarrier < self->subcarriers; ++subcarrier) {
+        double complex factor[MAX_ENTRIES];
+        if (!factorize(self, subcarrier, NULL, factor))
+            return INFINITY;
+        loss += aj_cholesky_log_determinant(factor, n);
+        for (size_t column = 0; column < n; ++column) {
+            double complex held_out[AJ_MAX_RX_ANTENNAS];
+            for (size_t row = 0; row < n; ++row) {
+                const size_t entry = aj_max(row, column) * n + aj_min(row, column);
+                const aj_complex value = self->halves[1][entry * self->subcarriers + subcarrier];
+                held_out[row] = row >= column ? value : conjf(value);
+            }
+            aj_cholesky_solve(factor, n, held_out);
+            loss += creal(held_out[column]) / (double)pairs;
+        }
+    }
+    return loss;
+}
+
+/* Whether the two halves depart from their means in the same way, by more than chance. */
+static bool has_structure(aj_noise_estimator* self, size_t pairs) {
+    const size_t n = self->antennas;
+    const size_t subcarriers = self->subcarriers;
+    smooth(self, self->halves[0], subcarriers, 1, self->covariance);
+    double agreement = 0;
+    for (size_t row = 0; row < n; ++row)
+        for (size_t column = 0; column <= row; ++column) {
+            const size_t at = (row * n + column) * subcarriers;
+            const double scale = creal(self->covariance[row * (n + 1) * subcarriers]) *
+                                     creal(self->covariance[column * (n + 1) * subcarriers]) +
+                                 1e-30;
+            float sum = 0;
+            for (size_t i = at; i < at + subcarriers; ++i)
+                sum +=
+                    crealf((self->halves[0][i] - self->covariance[at]) * conjf(self->halves[1][i]));
+            agreement += (row == column ? 1.0 : 2.0) * sum / scale;
+        }
+    return agreement * (double)pairs > 3 * (double)n * sqrt((double)subcarriers);
+}
+
+static size_t choose_radius(aj_noise_estimator* self, size_t pairs) {
+    static const size_t radii[] = {8, 3, 1, 0};
+    size_t best = self->subcarriers;
+    double least = validation_loss(self, best, pairs);
+    for (size_t i = 0; i < AJ_COUNT(radii) && (radii[i] + 1) * pairs >= 2 * self->antennas; ++i) {
+        const double loss = validation_loss(self, radii[i], pairs);
+        if (loss < least) {
+            least = loss;
+            best = radii[i];
+        }
+    }
+    return best;
+}
+
+/* Of a flat covariance. A jammer that passes is 6 dB or more below the noise. */
+static bool antennas_are_independent(const aj_noise_estimator* self) {
+    const size_t n = self->antennas;
+    const aj_complex* covariance = self->covariance;
+    for (size_t row = 0; row < n; ++row)
+        for (size_t column = 0; column < row; ++column)
+            if (!(aj_power(covariance[(row * n + column) * self->subcarriers]) <
+                  0.04 * crealf(covariance[row * (n + 1) * self->subcarriers]) *
+                      crealf(covariance[column * (n + 1) * self->subcarriers])))
+                return false;
+    return true;
+}
+
+void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
+                       aj_channel_estimator* channel, bool detailed) {
+    const aj_pilots* pilots = &burst->pilots;
+    const size_t total = entries_of(noise) * noise->subcarriers;
+    for (size_t time = 0; time < 2; ++time)
+        memset(noise->halves[time], 0, total * sizeof(aj_complex));
+    for (const aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair) {
+        const aj_complex* gains = aj_channel_at(channel, pair->place).gains;
+        for (size_t time = 0; time < 2; ++time)
+            add_symbol(noise, &burst->grid, pilots, pair, time, gains);
+    }
+    const bool is_uneven = detailed && has_structure(noise, pilots->count);
+    const size_t radius = is_uneven ? choose_radius(noise, pilots->count) : noise->subcarriers;
+    noise->is_flat = radius == noise->subcarriers;
+    aj_samples()->scale_add(noise->halves[0], noise->halves[1], 1, total);
+    /* The inverse of an estimated covariance is too large by terms / (terms - antennas). */
+    const double symbols = 2 * (double)pilots->count;
+    const double terms = symbols * (double)aj_min(2 * radius + 1, noise->subcarriers);
+    smooth(noise, noise->halves[0], radius, terms / (terms - (double)noise->antennas) / symbols,
+           noise->covariance);
+    noise->is_white = !is_uneven && antennas_are_independent(noise);
+    for (size_t entry = 0; !detailed && entry < entries_of(noise); ++entry)
+        if (entry % (noise->antennas + 1))
+            memset(noise->covariance + entry * noise->subcarriers, 0,
+                   noise->subcarriers * sizeof(aj_complex));
+    aj_noise_estimator_invert(noise, NULL, noise->inverse);
+}
+
+void aj_noise_estimator_invert(const aj_noise_estimator* noise, const float* excess,
+                               aj_complex* inverse) {
+    const size_t n = noise->antennas;
+    const size_t distinct = noise->is_flat ? 1 : noise->subcarriers;
+    for (size_t subcarrier = 0; subcarrier < distinct; ++subcarrier) {
+        double complex factor[MAX_ENTRIES];
+        const bool usable = factorize(noise, subcarrier, excess, factor);
+        for (size_t column = 0; column < n; ++column) {
+            double complex unit[AJ_MAX_RX_ANTENNAS] = {0};
+            if (usable) {
+                unit[column] = 1;
+                aj_cholesky_solve(factor, n, unit);
+            }
+            for (size_t row = 0; row < n; ++row)
+                inverse[(row * n + column) * noise->subcarriers + subcarrier] =
+                    (aj_complex)unit[row];
+        }
+    }
+    for (size_t entry = 0; entry < entries_of(noise); ++entry)
+        for (size_t subcarrier = distinct; subcarrier < noise->subcarriers; ++subcarrier)
+            inverse[entry * noise->subcarriers + subcarrier] = inverse[entry * noise->subcarriers];
+}

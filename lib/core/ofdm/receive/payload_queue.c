@@ -1,0 +1,161 @@
+#include "ofdm/receive/payload_queue.h"
+
+#include <pthread.h>
+#include <string.h>
+
+/* Waking the helper takes a system call, so it is done for several bursts at once. */
+enum { JOBS = 12, WORTH_WAKING = 3 };
+
+typedef struct {
+    aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+    aj_header_lock lock;
+    aj_ofdm_burst burst;
+    aj_complex* symbols;
+    float* values; /* SNRs, or a spatial burst's LLRs */
+    bool is_read;
+} job;
+
+struct aj_payload_queue {
+    aj_pool pool;
+    aj_stages* own;
+    aj_stages helpers;
+    const aj_burst_listener* listener;
+    size_t values_per_symbol;
+    job jobs[JOBS];
+    pthread_t helper;
+    bool has_helper;
+
+    pthread_mutex_t mutex;
+    pthread_cond_t has_work;
+    pthread_cond_t has_result;
+    uint64_t added;
+    uint64_t claimed;
+    uint64_t handed_over;
+    bool is_closing;
+};
+
+/* Called, and returns, with the mutex held. */
+static void read_next(aj_payload_queue* self, aj_stages* stages) {
+    job* next = &self->jobs[self->claimed++ % JOBS];
+    pthread_mutex_unlock(&self->mutex);
+    aj_ofdm_burst* burst = &next->burst;
+    aj_receive_payload(stages, (const aj_complex* const*)next->samples, &next->lock, burst);
+    const float** values = burst->llrs ? &burst->llrs : &burst->snr;
+    *values = memcpy(next->values, *values,
+                     burst->symbol_count * self->values_per_symbol * sizeof(float));
+    if (burst->symbols)
+        burst->symbols =
+            memcpy(next->symbols, burst->symbols, burst->symbol_count * sizeof(aj_complex));
+    pthread_mutex_lock(&self->mutex);
+    next->is_read = true;
+}
+
+static void* help(void* queue) {
+    aj_payload_queue* self = queue;
+    pthread_mutex_lock(&self->mutex);
+    while (!self->is_closing) {
+        if (self->claimed == self->added) {
+            pthread_cond_wait(&self->has_work, &self->mutex);
+            continue;
+        }
+        read_next(self, &self->helpers);
+        pthread_cond_signal(&self->has_result);
+    }
+    pthread_mutex_unlock(&self->mutex);
+    return NULL;
+}
+
+static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_listener* listener) {
+    pthread_mutex_init(&self->mutex, NULL);
+    pthread_cond_init(&self->has_work, NULL);
+    pthread_cond_init(&self->has_result, NULL);
+    self->own = own;
+    self->listener = listener;
+    aj_stage_settings settings = own->settings;
+    settings.search_block = 0;
+    const size_t symbols = settings.most_symbols;
+    AJ_TRY(aj_stages_init(&self->helpers, &self->pool, &settings));
+    self->values_per_symbol =
+        own->settings.waveform.spatial ? aj_waveform_bits(&own->settings.waveform) : 1;
+    const size_t length = aj_burst_length(&own->settings.waveform, symbols);
+    const size_t margin = aj_stages_margin(own, length);
+    for (job* each = self->jobs; each < self->jobs + JOBS; ++each) {
+        each->symbols = AJ_TAKE(&self->pool, aj_complex, symbols);
+        each->values = AJ_TAKE(&self->pool, float, symbols * self->values_per_symbol);
+        for (size_t antenna = 0; antenna < own->settings.antennas; ++antenna) {
+            aj_complex* samples = AJ_TAKE(&self->pool, aj_complex, length + 2 * margin);
+            AJ_TRY(aj_pool_status(&self->pool));
+            each->samples[antenna] = samples + margin;
+        }
+    }
+    /* Without a helper the first thread simply reads them all. */
+    self->has_helper = pthread_create(&self->helper, NULL, help, self) == 0;
+    return AJ_OK;
+}
+
+aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* listener,
+                                  aj_payload_queue** queue) {
+    AJ_CREATE(aj_payload_queue, queue, setup(self, own, listener));
+}
+
+void aj_payload_queue_destroy(aj_payload_queue* queue) {
+    if (!queue)
+        return;
+    pthread_mutex_lock(&queue->mutex);
+    queue->is_closing = true;
+    pthread_cond_signal(&queue->has_work);
+    pthread_mutex_unlock(&queue->mutex);
+    if (queue->has_helper)
+        pthread_join(queue->helper, NULL);
+    pthread_cond_destroy(&queue->has_result);
+    pthread_cond_destroy(&queue->has_work);
+    pthread_mutex_destroy(&queue->mutex);
+    aj_stages_release(&queue->helpers);
+    aj_pool_free(&queue->pool);
+    free(queue);
+}
+
+/* Hands over what is ready, and works or waits until no more than `most` jobs are left. */
+static void hand_over(aj_payload_queue* self, size_t most) {
+    pthread_mutex_lock(&self->mutex);
+    while (self->handed_over < self->added) {
+        job* oldest = &self->jobs[self->handed_over % JOBS];
+        if (oldest->is_read) {
+            pthread_mutex_unlock(&self->mutex);
+            self->listener->on_burst(self->listener->context, &oldest->burst);
+            pthread_mutex_lock(&self->mutex);
+            ++self->handed_over;
+        } else if (self->added - self->handed_over <= most) {
+            break;
+        } else if (self->claimed < self->added) {
+            read_next(self, self->own);
+        } else {
+            pthread_cond_wait(&self->has_result, &self->mutex);
+        }
+    }
+    pthread_mutex_unlock(&self->mutex);
+}
+
+void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samples,
+                          const aj_header_lock* lock, const aj_ofdm_burst* burst) {
+    const aj_stages* own = queue->own;
+    const size_t length = aj_burst_length(&own->settings.waveform, burst->symbol_count);
+    const size_t margin = aj_stages_margin(own, length);
+    job* next = &queue->jobs[queue->added % JOBS];
+    for (size_t antenna = 0; antenna < own->settings.antennas; ++antenna)
+        memcpy(next->samples[antenna] - margin, samples[antenna] - margin,
+               (length + 2 * margin) * sizeof(aj_complex));
+    next->lock = *lock;
+    next->burst = *burst;
+    next->is_read = false;
+    pthread_mutex_lock(&queue->mutex);
+    const bool wakes = ++queue->added - queue->claimed >= WORTH_WAKING;
+    pthread_mutex_unlock(&queue->mutex);
+    if (wakes)
+        pthread_cond_signal(&queue->has_work);
+    hand_over(queue, JOBS - 1);
+}
+
+void aj_payload_queue_drain(aj_payload_queue* queue) {
+    hand_over(queue, 0);
+}

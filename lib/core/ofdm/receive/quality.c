@@ -1,0 +1,80 @@
+#include "ofdm/receive/quality.h"
+
+enum { MOST_PROBES = 16, MAX_ANTENNAS = AJ_MAX_RX_ANTENNAS };
+
+/* The inverse noise covariance at the antennas on one subcarrier is W^H R^-1 W, where W is the
+ * filter's response. Its trace, and about its largest eigenvalue. */
+static void probe(const aj_equalizer* equalizer, const aj_whitening* filter, double cfo,
+                  size_t subcarrier, double* trace, double* largest) {
+    const aj_layout* layout = &equalizer->layout;
+    const size_t n = equalizer->antennas;
+    const double complex step =
+        aj_phasor(-aj_subcarrier_bin(layout, subcarrier) / (double)layout->fft_size - cfo);
+    double complex response[MAX_ANTENNAS][MAX_ANTENNAS] = {{0}};
+    for (size_t out = 0; out < n; ++out)
+        for (size_t in = 0; in < n; ++in)
+            for (size_t lag = filter->lags + 1; lag-- > 0;)
+                response[out][in] = response[out][in] * step + filter->taps[out][in][lag];
+    double squares = 0;
+    *trace = 0;
+    for (size_t a = 0; a < n; ++a)
+        for (size_t b = 0; b < n; ++b) {
+            double complex entry = 0;
+            for (size_t i = 0; i < n * n; ++i)
+                entry += conj(response[i / n][a]) *
+                         equalizer->burst.noise->inverse[i * layout->subcarriers + subcarrier] *
+                         response[i % n][b];
+            squares += aj_power(entry);
+            *trace += a == b ? creal(entry) : 0;
+        }
+    *largest = squares / (*trace + 1e-300);
+}
+
+static double subcarrier_snr(const aj_equalizer* equalizer, size_t subcarrier) {
+    double snr = 0;
+    for (size_t i = subcarrier;
+         i < equalizer->antennas * equalizer->layout.tx_antennas * equalizer->layout.subcarriers;
+         i += equalizer->layout.subcarriers)
+        snr += crealf(conjf(equalizer->weights[i]) * equalizer->gains[i]);
+    return snr;
+}
+
+void aj_measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter, double cfo,
+                       double input_power, aj_burst_quality* quality) {
+    const aj_layout* layout = &equalizer->layout;
+    const size_t probes = aj_min(MOST_PROBES, layout->subcarriers);
+    float quietest[MOST_PROBES];
+    double snr_sum = 0;
+    double trace_sum = 1e-300;
+    for (size_t i = 0; i < probes; ++i) {
+        const size_t subcarrier = (2 * i + 1) * layout->subcarriers / (2 * probes);
+        double trace = 0;
+        double largest = 0;
+        probe(equalizer, filter, cfo, subcarrier, &trace, &largest);
+        quietest[i] = (float)(largest * input_power);
+        trace_sum += trace;
+        snr_sum += subcarrier_snr(equalizer, subcarrier);
+    }
+    /* The noise is what remains in the quietest direction of the quieter subcarriers. */
+    const double noise = input_power / aj_quantile(quietest, probes, 0.6);
+    const double signal =
+        snr_sum / trace_sum * (double)layout->subcarriers / (double)layout->fft_size;
+    const double jammer = input_power - signal - noise;
+    quality->snr_db = aj_to_db(signal / noise);
+    quality->js_db = jammer > 0.5 * noise + 0.3 * signal ? aj_to_db(jammer / signal) : -INFINITY;
+}
+
+double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbol) {
+    const size_t stride = 7;
+    const double full = ldexp(1, (int)bits_per_symbol);
+    double sum = 0;
+    double product = 1;
+    for (size_t i = 0; i < count; i += stride) {
+        product *= sinr[i] > 0 ? fmin(1 + sinr[i] / 4.0, full) : 1;
+        if (product > 1e270) {
+            sum += log2(product);
+            product = 1;
+        }
+    }
+    return (sum + log2(product)) / (double)(aj_divide_up(count, stride) * bits_per_symbol);
+}

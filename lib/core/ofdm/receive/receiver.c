@@ -1,0 +1,148 @@
+#include "ofdm/receive/receiver.h"
+
+#include "base/samples_kernel.h"
+#include "ofdm/receive/jammer_canceller.h"
+#include "ofdm/receive/quality.h"
+
+/* The usable capacity from which no remedy can gain anything. */
+static const double AMPLE_CAPACITY = 0.97;
+
+/* A filter fitted to these very samples looks slightly better than it is. */
+static const double FITTED_FILTER_HANDICAP = 0.98;
+
+/* In nats per sample: the filter's benefit beyond which going without one is pointless. */
+static const double CERTAIN_BENEFIT = 3;
+
+static void open_burst(aj_stages* self, const aj_complex* const* samples, size_t count) {
+    aj_suppressor_open(&self->suppressor, samples, count,
+                       aj_synchronizer_margin(&self->layout, count));
+}
+
+static void estimate_channel_and_noise(aj_stages* self, bool cancels) {
+    aj_channel_estimator_fit(self->channel, &self->synchronizer);
+    aj_estimate_noise(&self->noise, &self->synchronizer, self->channel, cancels);
+}
+
+/* With nothing but white noise beside the signal, a canceller has nothing to take out. */
+static bool is_clear(const aj_stages* self) {
+    return self->noise.is_white && !self->synchronizer.grid.has_pulses;
+}
+
+aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
+                                 const aj_complex* const* samples, bool cancels,
+                                 bool likely_clear) {
+    const aj_detection as_it_is =
+        likely_clear ? aj_detector_search(detector, samples) : (aj_detection){0};
+    if (as_it_is.found)
+        return as_it_is;
+    aj_suppressor_open(&stages->suppressor, samples, detector->block, 0);
+    (cancels ? aj_suppress : aj_suppressor_scale)(&stages->suppressor);
+    return aj_detector_search(detector, (const aj_complex* const*)stages->suppressor.output);
+}
+
+static aj_header_verdict try_header(aj_stages* self, double cfo, bool cancels, aj_header* header) {
+    const aj_clean_burst clean = aj_clean_output(&self->suppressor, &self->layout, cancels);
+    const double deviation = aj_synchronize_preamble(&self->synchronizer, clean, cfo);
+    estimate_channel_and_noise(self, cancels);
+    return aj_read_header(self, deviation, header);
+}
+
+aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples, double cfo,
+                                    bool cancels, aj_header* header, aj_header_lock* lock) {
+    open_burst(stages, samples, 2 * stages->layout.front_pairs * stages->layout.symbol_length);
+    aj_suppressor_scale(&stages->suppressor);
+    aj_header_verdict verdict = try_header(stages, cfo, cancels, header);
+    const bool needs_canceller = verdict == AJ_HEADER_DAMAGED;
+    while (verdict == AJ_HEADER_DAMAGED && cancels && aj_suppressor_escalate(&stages->suppressor))
+        verdict = try_header(stages, cfo, cancels, header);
+    *lock = (aj_header_lock){stages->synchronizer.alignment, cancels, needs_canceller,
+                             !needs_canceller && is_clear(stages)};
+    return verdict;
+}
+
+typedef struct {
+    const aj_header_lock* lock;
+    aj_ofdm_burst* burst; /* the best so far */
+    int64_t detected_start;
+    double input_power;
+    double capacity;
+    double cfo;
+} payload_trials;
+
+static void keep_trial(aj_stages* self, payload_trials* best) {
+    const aj_equalized spare = self->best;
+    self->best = self->trial;
+    self->trial = spare;
+    aj_ofdm_burst* burst = best->burst;
+    const aj_alignment alignment = self->synchronizer.alignment;
+    best->cfo = alignment.cfo;
+    burst->symbols = self->best.symbols;
+    burst->snr = self->best.sinr;
+    burst->start = best->detected_start + alignment.shift + (int64_t)(self->layout.prefix / 2);
+    burst->quality.cfo_hz = best->cfo * self->settings.waveform.sample_rate;
+    burst->quality.cancelled = self->suppressor.filter.mixes;
+    aj_measure_levels(&self->equalizer, &self->suppressor.filter, best->cfo, best->input_power,
+                      &burst->quality);
+    if (!self->settings.waveform.spatial)
+        return;
+    burst->llrs =
+        aj_equalize_spatial(&self->spatial, &self->synchronizer, &self->noise, burst->symbol_count);
+    burst->symbols = NULL;
+    burst->snr = NULL;
+    burst->quality.js_db = -INFINITY;
+}
+
+static void try_payload(aj_stages* self, payload_trials* best) {
+    const aj_layout* layout = &self->layout;
+    const aj_header_lock* lock = best->lock;
+    const size_t count = best->burst->symbol_count;
+    const size_t pairs = aj_payload_pairs(layout, count);
+    const aj_clean_burst clean = aj_clean_output(&self->suppressor, layout, lock->cancels);
+    aj_synchronize_burst(&self->synchronizer, clean, lock->alignment, &best->burst->header, pairs);
+    estimate_channel_and_noise(self, lock->cancels);
+    aj_equalizer_start(&self->equalizer, aj_estimate_of(self));
+    for (size_t pair = 0; pair < pairs; ++pair)
+        aj_equalize(&self->equalizer, aj_payload_place(layout, pair),
+                    self->trial.symbols + pair * layout->pair_symbols,
+                    self->trial.sinr + pair * layout->pair_symbols);
+    const double capacity =
+        aj_usable_capacity(self->trial.sinr, count, self->settings.waveform.modulation) *
+        (self->suppressor.filter.mixes ? FITTED_FILTER_HANDICAP : 1);
+    if (capacity <= best->capacity)
+        return;
+    best->capacity = capacity;
+    keep_trial(self, best);
+}
+
+void aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
+                        const aj_header_lock* lock, aj_ofdm_burst* burst) {
+    aj_suppressor* suppressor = &stages->suppressor;
+    const size_t length = aj_burst_length(&stages->settings.waveform, burst->symbol_count);
+    open_burst(stages, samples, length);
+    double energy = 0;
+    for (size_t antenna = 0; antenna < suppressor->antennas; ++antenna)
+        energy += aj_samples()->energy(samples[antenna], length);
+    payload_trials best = {lock, burst, burst->start,
+                           energy / (double)(suppressor->antennas * length), .capacity = -1};
+    if (!lock->needed_canceller) {
+        aj_suppressor_scale(suppressor);
+        try_payload(stages, &best);
+        if (!lock->cancels || is_clear(stages))
+            return;
+    }
+    while (best.capacity < AMPLE_CAPACITY && aj_suppressor_escalate(suppressor))
+        try_payload(stages, &best);
+    /* The jammer may have stopped since the header. */
+    if (best.capacity < AMPLE_CAPACITY && lock->needed_canceller &&
+        suppressor->benefit < CERTAIN_BENEFIT) {
+        aj_suppressor_scale(suppressor);
+        try_payload(stages, &best);
+    }
+    /* A jammer weaker than the signal does not show in js_db, but still limits dense
+     * constellations. */
+    const bool signal_is_strong = burst->quality.snr_db > (isfinite(burst->quality.js_db) ? 2 : 8);
+    if (best.capacity < AMPLE_CAPACITY && suppressor->benefit > 0 && signal_is_strong &&
+        aj_cancel_by_preamble(suppressor, &stages->layout,
+                              (aj_alignment){lock->alignment.shift, best.cfo, 0}))
+        try_payload(stages, &best);
+}

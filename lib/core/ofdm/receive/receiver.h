@@ -1,0 +1,36 @@
+/* Calls the stages in order, for each of the three things that a stream needs done:
+ *
+ *   search:   cancel > detect
+ *   header:   cancel > synchronise > estimate channel and noise > read the header
+ *   payload:  cancel > synchronise > estimate channel and noise > equalise
+ *
+ * Where the result is not good enough it tries again with a stronger remedy against the jammer. */
+#ifndef AJ_OFDM_RECEIVE_RECEIVER_H
+#define AJ_OFDM_RECEIVE_RECEIVER_H
+
+#include "ofdm/receive/detector.h"
+#include "ofdm/receive/header_reader.h"
+
+#include <antijam/ofdm_demodulator.h>
+
+/* What the header's reading leaves for the payload's. */
+typedef struct {
+    aj_alignment alignment;
+    bool cancels;
+    bool needed_canceller;
+    bool was_clear; /* of jamming */
+} aj_header_lock;
+
+/* `likely_clear` saves time when it is right. */
+aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
+                                 const aj_complex* const* samples, bool cancels, bool likely_clear);
+
+aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples, double cfo,
+                                    bool cancels, aj_header* header, aj_header_lock* lock);
+
+/* After a good header. `burst` has its header and symbol count, and its start is corrected. Its
+ * arrays last until the stages' next use. */
+void aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
+                        const aj_header_lock* lock, aj_ofdm_burst* burst);
+
+#endif

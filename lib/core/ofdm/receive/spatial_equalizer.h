@@ -1,0 +1,25 @@
+/* The payload of a spatial burst: the channel matrix on each subcarrier from the training pairs,
+ * and LLRs from the detector. The matrix is taken to hold for the whole burst. */
+#ifndef AJ_OFDM_RECEIVE_SPATIAL_EQUALIZER_H
+#define AJ_OFDM_RECEIVE_SPATIAL_EQUALIZER_H
+
+#include "ofdm/receive/noise_estimator.h"
+
+typedef struct {
+    aj_spatial scheme;
+    aj_spatial_detector* detector;
+    aj_known_pair training[AJ_MAX_TX_ANTENNAS / 2];
+    aj_complex* column[AJ_MAX_RX_ANTENNAS]; /* one subcarrier's cells */
+    float* column_llrs;
+    float* llrs;
+} aj_spatial_equalizer;
+
+aj_status aj_spatial_equalizer_init(aj_spatial_equalizer* equalizer, aj_pool* pool,
+                                    const aj_waveform* waveform, int rx_antennas,
+                                    aj_algorithm algorithm, size_t max_uses);
+void aj_spatial_equalizer_release(aj_spatial_equalizer* equalizer);
+
+const float* aj_equalize_spatial(aj_spatial_equalizer* equalizer, aj_synchronizer* burst,
+                                 const aj_noise_estimator* noise, size_t uses);
+
+#endif

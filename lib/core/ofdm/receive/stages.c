@@ -1,0 +1,40 @@
+#include "ofdm/receive/stages.h"
+
+#include "ofdm/receive/jammer_canceller.h"
+
+static aj_equalized take_room(aj_pool* pool, size_t symbols) {
+    return (aj_equalized){AJ_TAKE(pool, aj_complex, symbols), AJ_TAKE(pool, float, symbols)};
+}
+
+aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settings* settings) {
+    const aj_waveform* waveform = &settings->waveform;
+    const size_t antennas = settings->antennas;
+    stages->settings = *settings;
+    stages->layout = aj_layout_of(waveform);
+    const aj_layout* layout = &stages->layout;
+    const size_t pairs = aj_payload_pairs(layout, settings->most_symbols);
+    const size_t longest =
+        aj_max(aj_burst_length(waveform, settings->most_symbols), settings->search_block);
+    stages->best = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
+    stages->trial = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
+    stages->channel = aj_channel_estimator_make(pool, layout, antennas);
+    AJ_TRY(aj_suppressor_init(&stages->suppressor, pool, antennas, aj_short_filter_lags(layout),
+                              longest, aj_synchronizer_margin(layout, longest)));
+    AJ_TRY(aj_synchronizer_init(&stages->synchronizer, pool, layout, antennas, pairs));
+    AJ_TRY(aj_noise_estimator_init(&stages->noise, pool, antennas, layout->subcarriers));
+    AJ_TRY(aj_equalizer_init(&stages->equalizer, pool, layout, antennas));
+    if (!waveform->spatial)
+        return AJ_OK;
+    return aj_spatial_equalizer_init(&stages->spatial, pool, waveform, (int)antennas,
+                                     settings->algorithm, settings->most_symbols);
+}
+
+void aj_stages_release(aj_stages* stages) {
+    aj_synchronizer_release(&stages->synchronizer);
+    aj_spatial_equalizer_release(&stages->spatial);
+}
+
+size_t aj_stages_margin(const aj_stages* stages, size_t count) {
+    return aj_synchronizer_margin(&stages->layout, count) +
+           aj_suppressor_reach(&stages->suppressor);
+}

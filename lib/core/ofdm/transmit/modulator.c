@@ -1,0 +1,140 @@
+#include "base/fft.h"
+#include "base/samples_kernel.h"
+#include "ofdm/burst/header.h"
+#include "ofdm/burst/layout.h"
+
+#include <antijam/stbc.h>
+
+#include <string.h>
+
+struct aj_ofdm_modulator {
+    aj_pool pool;
+    aj_layout layout;
+    float scale;
+    aj_fft synthesis;
+    aj_complex* pilots;
+    aj_complex* header;
+    aj_complex* padded;
+    aj_complex* subcarriers;
+    aj_spatial scheme;
+    aj_complex* rows[AJ_MAX_TX_ANTENNAS];
+};
+
+static aj_status setup(aj_ofdm_modulator* self, const aj_waveform* waveform, double amplitude) {
+    AJ_TRY(aj_waveform_check(waveform));
+    AJ_TRY(aj_check_range("amplitude", amplitude, 1e-6, 1e6));
+    const aj_layout layout = self->layout = aj_layout_of(waveform);
+    self->scale = (float)(amplitude / sqrt((double)(layout.subcarriers * layout.tx_antennas)));
+    self->pilots = AJ_TAKE(&self->pool, aj_complex, layout.pair_symbols);
+    self->header = AJ_TAKE(&self->pool, aj_complex, layout.header_pairs * layout.pair_symbols);
+    self->padded = AJ_TAKE(&self->pool, aj_complex, layout.pair_symbols);
+    self->subcarriers = AJ_TAKE(&self->pool, aj_complex, layout.subcarriers);
+    self->scheme = aj_spatial_of(waveform);
+    for (size_t antenna = 0; antenna < (size_t)waveform->tx_antennas; ++antenna)
+        self->rows[antenna] = AJ_TAKE(&self->pool, aj_complex, layout.subcarriers);
+    AJ_TRY(aj_fft_init(&self->synthesis, &self->pool, layout.fft_size, AJ_FFT_INVERSE));
+    aj_pilot_symbols(&layout, self->pilots);
+    return AJ_OK;
+}
+
+aj_status aj_ofdm_modulator_create(const aj_waveform* waveform, double amplitude,
+                                   aj_ofdm_modulator** modulator) {
+    AJ_CREATE(aj_ofdm_modulator, modulator, setup(self, waveform, amplitude));
+}
+
+void aj_ofdm_modulator_destroy(aj_ofdm_modulator* modulator) {
+    if (!modulator)
+        return;
+    aj_fft_release(&modulator->synthesis);
+    aj_pool_free(&modulator->pool);
+    free(modulator);
+}
+
+static void write_symbol(aj_ofdm_modulator* self, const aj_complex* subcarriers, float gain,
+                         size_t place, aj_complex* out) {
+    const aj_layout* layout = &self->layout;
+    aj_place_subcarriers(layout, subcarriers, self->synthesis.in);
+    aj_fft_run(&self->synthesis);
+    aj_complex* to = out + place * layout->symbol_length;
+    aj_samples()->scale(to + layout->prefix, self->synthesis.out, gain * self->scale,
+                        layout->fft_size);
+    memcpy(to, to + layout->fft_size, layout->prefix * sizeof *to);
+}
+
+static void write_half(aj_ofdm_modulator* self, const aj_complex* symbols, float sign, size_t place,
+                       size_t antenna, aj_complex* out) {
+    for (size_t time = 0; time < 2; ++time) {
+        aj_stbc_encode(symbols, self->layout.subcarriers, self->layout.tx_antennas, antenna, time,
+                       self->subcarriers);
+        write_symbol(self, self->subcarriers, sign, 2 * place + time, out);
+    }
+}
+
+static void write_pair(aj_ofdm_modulator* self, const aj_complex* symbols, float sign, size_t place,
+                       aj_complex* const* out) {
+    for (size_t antenna = 0; antenna < self->layout.tx_antennas; ++antenna)
+        write_half(self, symbols, sign, place, antenna, out[antenna]);
+}
+
+/* One NaN would spread over its whole OFDM symbol. Filled with noise-like symbols, the last pair
+ * has the same power as the others. */
+static const aj_complex* pad(aj_ofdm_modulator* self, const aj_complex* symbols, size_t count) {
+    aj_samples()->sanitize(self->padded, symbols, count);
+    aj_scrambler scrambler = aj_scrambler_start();
+    for (size_t i = count; i < self->layout.pair_symbols; ++i)
+        self->padded[i] = (float)(2 * aj_scrambler_next(&scrambler) - 1);
+    return self->padded;
+}
+
+static void write_known_pairs(aj_ofdm_modulator* self, const aj_header* header,
+                              size_t payload_pairs, aj_complex* const* out) {
+    const aj_layout* layout = &self->layout;
+    for (size_t pair = 0; pair < layout->preamble_pairs; ++pair)
+        write_pair(self, self->pilots, aj_preamble_sign(pair), pair, out);
+    aj_header_encode(header, self->header, layout->header_pairs * layout->pair_symbols);
+    for (size_t pair = 0; pair < layout->header_pairs; ++pair)
+        write_pair(self, self->header + pair * layout->pair_symbols, 1,
+                   layout->preamble_pairs + pair, out);
+    for (size_t pilot = 0; pilot < aj_pilot_pairs(layout, payload_pairs); ++pilot)
+        write_pair(self, self->pilots, 1, aj_pilot_place(layout, payload_pairs, pilot), out);
+}
+
+void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,
+                      const aj_complex* symbols, size_t symbol_count, aj_complex* const* out) {
+    const aj_layout* layout = &modulator->layout;
+    const size_t per_pair = layout->pair_symbols;
+    write_known_pairs(modulator, header, aj_payload_pairs(layout, symbol_count), out);
+    for (size_t pair = 0; pair * per_pair < symbol_count; ++pair) {
+        const aj_complex* from = symbols + pair * per_pair;
+        const size_t left = symbol_count - pair * per_pair;
+        write_pair(modulator, pad(modulator, from, aj_min(left, per_pair)), 1,
+                   aj_payload_place(layout, pair), out);
+    }
+}
+
+void aj_ofdm_modulate_spatial(aj_ofdm_modulator* modulator, const aj_header* header,
+                              const uint8_t* bits, size_t uses, aj_complex* const* out) {
+    const aj_layout* layout = &modulator->layout;
+    const size_t antennas = (size_t)modulator->scheme.tx_antennas;
+    const size_t pairs = aj_payload_pairs(layout, uses);
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        memset(out[antenna], 0,
+               2 * aj_total_pairs(layout, pairs) * layout->symbol_length * sizeof(aj_complex));
+        write_half(modulator, modulator->pilots, 1, aj_payload_place(layout, antenna / 2),
+                   antenna % 2, out[antenna]);
+    }
+    write_known_pairs(modulator, header, pairs, out);
+    for (size_t first = 0; first < uses; first += layout->subcarriers) {
+        const size_t count = aj_min(layout->subcarriers, uses - first);
+        aj_spatial_map(&modulator->scheme, bits + first * aj_spatial_bits(&modulator->scheme),
+                       count, modulator->rows);
+        for (size_t antenna = 0; antenna < antennas; ++antenna) {
+            memset(modulator->rows[antenna] + count, 0,
+                   (layout->subcarriers - count) * sizeof(aj_complex));
+            /* The scale is for two antennas that send at once. */
+            write_symbol(modulator, modulator->rows[antenna], sqrtf(2),
+                         aj_spatial_symbol_place(layout, first / layout->subcarriers),
+                         out[antenna]);
+        }
+    }
+}
