@@ -1,10 +1,10 @@
 /* Removes a jammer from a stream of samples with a multichannel prediction-error filter.
  *
- * It learns from the quietest stretches of each window, which are those between bursts, and
- * changes its filter only when that clearly helps, at a quiet moment. Until it finds a jammer the
- * samples pass unchanged. Afterwards each output has about the power of the noise alone, and the
- * wanted signal's channel is longer by `lags` samples. It follows a change within two windows.
- * The output does not depend on how the input is chunked. */
+ * It learns from each window, and changes its filter only when that clearly helps, at a quiet
+ * moment. Until it finds a jammer the samples pass unchanged. Afterwards any IQ image is gone, each
+ * output has about the power of the noise alone, and the wanted signal's channel is longer by
+ * `lags` samples. It follows a change within two windows. The output does not depend on how the
+ * input is chunked. */
 #ifndef ANTIJAM_CANCELLER_H
 #define ANTIJAM_CANCELLER_H
 
@@ -12,10 +12,24 @@
 
 enum { AJ_MAX_LAGS = 32 };
 
+/* Which samples of a window a filter is learned from. */
+typedef enum {
+    /* The quietest. This finds a steady jammer, and never takes the wanted signal for one. */
+    AJ_TRAIN_BETWEEN_BURSTS,
+    /* The loudest too, as in our receivers. This also finds a pulsed or reactive jammer. It may
+     * filter the wanted signal when there is none, which loses nothing if the channel is estimated
+     * afterwards. */
+    AJ_TRAIN_ON_ALL,
+} aj_training_scope;
+
+/* "between-bursts" or "all" */
+AJ_API aj_status aj_training_scope_parse(const char* text, aj_training_scope* scope);
+
 typedef struct {
     int antennas; /* 1 to AJ_MAX_STBC_RX_ANTENNAS */
     int lags;     /* 0 to AJ_MAX_LAGS; one less than the taps of the jammer's path is enough */
     int window;   /* samples, 1024 to 1048576; best longer than a burst and its gap */
+    aj_training_scope training;
 } aj_canceller_config;
 
 AJ_API aj_canceller_config aj_canceller_defaults(void);

@@ -1,6 +1,6 @@
 /* A MIMO fading channel with the faults of a pair of radios. In order: delay and clock offset,
  * multipath, gain, frequency offset, noise. Each path from one antenna to another has unit mean
- * power, spread evenly over its taps. The output does not depend on how the input is chunked. */
+ * power, spread over its delay profile. The output does not depend on how the input is chunked. */
 #ifndef ANTIJAM_CHANNEL_H
 #define ANTIJAM_CHANNEL_H
 
@@ -22,10 +22,24 @@ typedef enum {
 /* "none", "static", "block" or "doppler" */
 AJ_API aj_status aj_fading_parse(const char* text, aj_fading* fading);
 
+/* The last three are those of 3GPP TS 36.101, annex B. Their paths fall between the samples, so
+ * they add a delay of AJ_PROFILE_DELAY samples. */
+typedef enum {
+    AJ_PROFILE_UNIFORM, /* `taps` paths of equal power, one sample apart */
+    AJ_PROFILE_EPA,     /* pedestrian: 7 paths within 410 ns */
+    AJ_PROFILE_EVA,     /* vehicular: 9 within 2510 ns */
+    AJ_PROFILE_ETU,     /* urban: 9 within 5000 ns */
+} aj_profile;
+
+enum { AJ_PROFILE_DELAY = 11 };
+
+/* "uniform", "epa", "eva" or "etu" */
+AJ_API aj_status aj_profile_parse(const char* text, aj_profile* profile);
+
 typedef struct {
     int tx_antennas; /* 1 to 32 */
     int rx_antennas; /* 1 to 8 */
-    int taps;        /* one sample apart */
+    int taps;        /* of the uniform profile */
     aj_fading fading;
     int block_length;
     double doppler_hz; /* the largest shift; up to a hundredth of the sample rate */
@@ -36,6 +50,7 @@ typedef struct {
     double delay;     /* samples, whole or not */
     double sample_rate;
     uint64_t seed;
+    aj_profile profile;
 } aj_channel_config;
 
 AJ_API aj_channel_config aj_channel_defaults(void);

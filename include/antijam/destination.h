@@ -74,7 +74,8 @@ AJ_API void aj_destination_receive(aj_destination* destination, const aj_complex
 /* So many samples were lost, as in a radio's overflow. Those that follow count on from there. */
 AJ_API void aj_destination_skip(aj_destination* destination, uint64_t count);
 
-/* At the end of the input: delivers what it can, counts the rest as lost, and resets. */
+/* At the end of the input: delivers what it can, counts the rest as lost, and resets all but its
+ * estimate of the radio's IQ imbalance. */
 AJ_API void aj_destination_flush(aj_destination* destination);
 
 AJ_API aj_destination_counters aj_destination_read_counters(const aj_destination* destination);

@@ -1,4 +1,4 @@
-/* Least-squares channel estimation from one pair of pilot symbols, with the pilot designs compared
+/* Channel estimation from one pair of pilot symbols, with the pilot designs compared
  * by El-Khamy, Korany and Hassan (2021), and their study of its error. */
 #ifndef ANTIJAM_ESTIMATOR_H
 #define ANTIJAM_ESTIMATOR_H
@@ -15,6 +15,16 @@ typedef enum {
 /* "complementary", "orthogonal", "pn" or "burst" */
 AJ_API aj_status aj_pilot_kind_parse(const char* text, aj_pilot_kind* kind);
 
+typedef enum {
+    AJ_ESTIMATE_LEAST_SQUARES, /* as in that paper */
+    /* Least squares, and then our receiver's own estimator, which needs to know neither the taps
+     * nor the noise. Not for a waveform that uses every bin. */
+    AJ_ESTIMATE_AS_RECEIVER,
+} aj_estimator_method;
+
+/* "least-squares" or "receiver" */
+AJ_API aj_status aj_estimator_method_parse(const char* text, aj_estimator_method* method);
+
 typedef struct {
     int fft_size;
     int prefix;
@@ -22,6 +32,7 @@ typedef struct {
     int tx_antennas;
     aj_pilot_kind pilots;
     int taps; /* fit a channel of so many taps, up to prefix + 1; 0 treats each carrier alone */
+    aj_estimator_method method;
 } aj_estimator_config;
 
 AJ_API aj_estimator_config aj_estimator_defaults(void);

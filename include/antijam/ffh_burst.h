@@ -7,7 +7,12 @@
 #include <antijam/mfsk.h>
 #include <antijam/reception.h>
 
-enum { AJ_FFH_VERSION = 1, AJ_MAX_HOP_LENGTH = 8192, AJ_MAX_SIDE_VALUES = 17 };
+enum {
+    AJ_FFH_VERSION = 1,
+    AJ_MAX_HOP_LENGTH = 8192,
+    AJ_MAX_SIDE_VALUES = 17,
+    AJ_MAX_FFH_ANTENNAS = 4
+};
 
 typedef struct {
     int m;
@@ -66,13 +71,14 @@ typedef struct {
 
 typedef struct {
     aj_mfsk_metric metric;
-    bool excision;     /* limits strong, steady jamming, which would leak into the clear bands */
+    bool excision;     /* with every other remedy, as `canceller` in aj_receiver_config */
     double max_cfo_hz; /* the search reaches no further than 32 tones */
     void (*on_burst)(void* context, const aj_ffh_burst* burst);
     void* context;
+    int antennas; /* up to AJ_MAX_FFH_ANTENNAS; 0 is 1 */
 } aj_ffh_listener;
 
-/* Its functions work as the OFDM demodulator's do, on one antenna. */
+/* Its functions work as the OFDM demodulator's do. */
 typedef struct aj_ffh_demodulator aj_ffh_demodulator;
 
 AJ_API aj_status aj_ffh_demodulator_create(const aj_ffh_format* format,
@@ -80,7 +86,12 @@ AJ_API aj_status aj_ffh_demodulator_create(const aj_ffh_format* format,
                                            aj_ffh_demodulator** demodulator);
 AJ_API void aj_ffh_demodulator_destroy(aj_ffh_demodulator* demodulator);
 AJ_API void aj_ffh_demodulator_reset(aj_ffh_demodulator* demodulator);
+AJ_API void aj_ffh_demodulator_restart(aj_ffh_demodulator* demodulator);
 AJ_API void aj_ffh_demodulator_set_excision(aj_ffh_demodulator* demodulator, bool on);
+AJ_API void aj_ffh_demodulate_array(aj_ffh_demodulator* demodulator, const aj_complex* const* in,
+                                    size_t count);
+
+/* For a demodulator with one antenna. */
 AJ_API void aj_ffh_demodulate(aj_ffh_demodulator* demodulator, const aj_complex* in, size_t count);
 AJ_API void aj_ffh_demodulator_skip(aj_ffh_demodulator* demodulator, uint64_t count);
 

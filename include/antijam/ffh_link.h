@@ -26,8 +26,12 @@ AJ_API double aj_ffh_link_efficiency(const aj_ffh_link* link);
 AJ_API aj_status aj_ffh_source_create(const aj_ffh_link* link, const aj_source_config* config,
                                       aj_source** source);
 
-/* Of the config's receiver, `canceller` is the excision, and there is one antenna. Of its decoder,
- * `iterations` and `early_stop` count. `on_burst` is not called. */
+/* Of the config's decoder, `iterations` and `early_stop` count. `on_burst` is not called. */
+AJ_API aj_status aj_ffh_array_destination_create(const aj_ffh_link* link, aj_mfsk_metric metric,
+                                                 const aj_destination_config* config,
+                                                 aj_destination** destination);
+
+/* The same with one antenna, whatever the config says. */
 AJ_API aj_status aj_ffh_destination_create(const aj_ffh_link* link, aj_mfsk_metric metric,
                                            const aj_destination_config* config,
                                            aj_destination** destination);

@@ -24,6 +24,16 @@ typedef struct {
     bool excision;
     double cfo_hz;
     double clock_ppm;
+    /* The rest is for the real receiver too. All zero is one antenna, and the paper's jammer. */
+    int rx_antennas;
+    /* Another kind than partial-band has the same mean power, and `rho` is then a pulsed one's. */
+    aj_jammer_kind jammer;
+    int pulse_period;
+    bool jammer_fades; /* one antenna through its own channel, not white at each antenna */
+    bool slow_fading;  /* multipath drawn for each burst, in place of `fades` */
+    int taps;
+    double doppler_hz;
+    aj_field_conditions field;
 } aj_ffh_sim_config;
 
 AJ_API aj_status aj_sim_create_ffh(const aj_ffh_sim_config* config, aj_sim** sim);

@@ -37,6 +37,9 @@ AJ_API void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator);
 
 /* Forgets all samples and counts the next one as index 0. The counters go on. */
 AJ_API void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator);
+
+/* The same, for more samples from the same radio: it keeps its estimate of the IQ imbalance. */
+AJ_API void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator);
 AJ_API void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on);
 
 /* 1, as at first, or 2: another thread then reads payloads during calls that hold several bursts.

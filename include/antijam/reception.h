@@ -6,8 +6,8 @@
 
 typedef struct {
     int rx_antennas; /* 1 to 4, or to 8 for a spatial waveform */
-    /* Cancel the jammer, and weigh each carrier and symbol by its own noise. Without it the
-     * jammer counts as white noise, as it always does for a spatial waveform. */
+    /* Use every remedy of aj_remedy, and weigh each subcarrier and symbol by its own noise. Without
+     * it the jammer counts as white noise. */
     bool canceller;
     /* The search covers this frequency offset, but no more than 16 times the OFDM symbol rate and
      * no less than 0.3 times. */
@@ -16,12 +16,39 @@ typedef struct {
 
 AJ_API aj_receiver_config aj_receiver_defaults(void);
 
+/* What a receiver found beside a burst, as bits. */
+typedef enum {
+    AJ_FOUND_JAMMER = 1, /* of any kind; the next four say more about it */
+    AJ_FOUND_PULSES = 2,
+    AJ_FOUND_BAND = 4, /* a tone, or noise in part of the band; only the FFH receiver tells */
+    AJ_FOUND_SWEEP = 8,
+    AJ_FOUND_MOTION = 16,   /* of its path, within the burst */
+    AJ_FOUND_IQ_IMAGE = 32, /* of the receiving radio */
+} aj_finding;
+
+/* What it did about that, as bits. */
+typedef enum {
+    AJ_REMEDY_IQ_BALANCE = 1,
+    AJ_REMEDY_EXCISION = 2, /* of a band, or of a sweep's track in time and frequency */
+    AJ_REMEDY_WHITENING = 4,
+    AJ_REMEDY_MOVING_NULL = 8, /* the whitening filter changes within the burst */
+    AJ_REMEDY_BLANKING = 16,
+} aj_remedy;
+
+/* The word for one bit, such as "sweep" or "moving-null"; NULL if the bit has no meaning. */
+AJ_API const char* aj_finding_name(unsigned finding);
+AJ_API const char* aj_remedy_name(unsigned remedy);
+
 typedef struct {
     /* Per antenna, over the sample band. What the canceller leaves of a jammer counts as noise. */
     double snr_db;
     double js_db; /* -infinity when no jammer stands out from the noise */
     double cfo_hz;
-    bool cancelled; /* the jammer canceller's filter was used */
+    bool cancelled;       /* whitening or excision was used */
+    uint8_t found;        /* bits of aj_finding */
+    uint8_t remedies;     /* bits of aj_remedy */
+    uint8_t lags;         /* of the whitening filter */
+    float suppression_db; /* the power at the antennas over that in the cleanest output */
 } aj_burst_quality;
 
 typedef struct {

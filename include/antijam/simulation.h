@@ -3,7 +3,9 @@
 #ifndef ANTIJAM_SIMULATION_H
 #define ANTIJAM_SIMULATION_H
 
+#include <antijam/channel.h>
 #include <antijam/error_count.h>
+#include <antijam/front_end.h>
 #include <antijam/jammer.h>
 #include <antijam/jisiso.h>
 #include <antijam/link.h>
@@ -19,6 +21,16 @@ typedef enum { AJ_RELAY_IDEAL, AJ_RELAY_SELECTIVE, AJ_RELAY_ALWAYS } aj_sim_rela
 /* "awgn", "fast" or "slow"; and "ideal", "selective" or "always" */
 AJ_API aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading);
 AJ_API aj_status aj_sim_relay_parse(const char* text, aj_sim_relay* relay);
+
+/* What real air and a real radio add. All zero adds nothing. */
+typedef struct {
+    aj_profile profile; /* of the signal's paths and a faded jammer's */
+    double jammer_doppler_hz;
+    /* The rest is for a real receiver. */
+    int sweep_period; /* samples */
+    int jammer_delay; /* samples, of one that listens */
+    aj_front_end_faults front_end;
+} aj_field_conditions;
 
 typedef struct {
     aj_link link; /* its code's `relays` says how many relays take part */
@@ -45,6 +57,7 @@ typedef struct {
     /* With a spatial waveform, the relay is a second source that is relay_gain_db nearer the
      * destination. Frames come from the two in turn, and each relays the other's. */
     bool horizontal; /* V-BLAST with a codeword for each antenna; a frame is all of them */
+    aj_field_conditions field;
 } aj_sim_config;
 
 /* Everything but link.code. */

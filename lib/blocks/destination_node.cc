@@ -92,6 +92,7 @@ void destination_node::note_tags(const std::vector<gr::tag_t>& tags) {
 
 void destination_node::restart() {
     aj_destination_flush(d_destination.get());
+    aj_destination_reset(d_destination.get());
     d_timeline.restart();
 }
 

@@ -5,15 +5,22 @@
 namespace gr::antijam {
 
 ffh_demodulator::ffh_demodulator(const aj_ffh_waveform& waveform, int frame_bits,
-                                 aj_mfsk_metric metric, bool excision, double max_cfo_hz)
-    : buffered_block("ffh_demodulator", antenna_inputs(1), {sizeof(float)}, SAMPLE_BATCH),
+                                 aj_mfsk_metric metric, bool excision, double max_cfo_hz,
+                                 int rx_antennas)
+    : buffered_block(
+          "ffh_demodulator",
+          antenna_inputs(checked_antennas("rx_antennas", rx_antennas, AJ_MAX_FFH_ANTENNAS)),
+          {sizeof(float)}, SAMPLE_BATCH),
       d_format(ffh_format_of(waveform, frame_bits)), d_demodulator(nullptr, nullptr),
       d_frame_bits(checked_frame_bits(frame_bits)) {
-    const aj_ffh_listener listener{metric, excision, max_cfo_hz,
+    const aj_ffh_listener listener{metric,
+                                   excision,
+                                   max_cfo_hz,
                                    [](void* self, const aj_ffh_burst* burst) {
                                        static_cast<ffh_demodulator*>(self)->take_burst(*burst);
                                    },
-                                   this};
+                                   this,
+                                   rx_antennas};
     d_demodulator =
         create(aj_ffh_demodulator_create, aj_ffh_demodulator_destroy, &d_format, &listener);
     expect_sample_rate(waveform.sample_rate);
@@ -51,7 +58,7 @@ void ffh_demodulator::restart() {
 }
 
 void ffh_demodulator::process(size_t frames) {
-    aj_ffh_demodulate(d_demodulator.get(), input<aj_complex>(0), frames);
+    aj_ffh_demodulate_array(d_demodulator.get(), antenna_samples().data(), frames);
 }
 
 void ffh_demodulator::finish() {

@@ -6,13 +6,22 @@ namespace gr::antijam {
 
 jammer_source::jammer_source(const aj_jammer_config& config)
     : gr::sync_block(
-          "jammer_source", complex_streams(0),
+          "jammer_source",
+          complex_streams(aj_jammer_kind_listens(config.kind)
+                              ? checked_antennas("inputs", config.inputs, AJ_MAX_TX_ANTENNAS)
+                              : 0),
           complex_streams(checked_antennas("outputs", config.outputs, AJ_MAX_RX_ANTENNAS))),
-      d_jammer(create(aj_jammer_create, aj_jammer_destroy, &config)) {}
+      d_jammer(create(aj_jammer_create, aj_jammer_destroy, &config)) {
+    set_tag_propagation_policy(TPP_DONT);
+}
 
 void jammer_source::set_kind(const std::string& kind) {
+    const aj_jammer_kind wanted = parse(aj_jammer_kind_parse, kind);
+    if (aj_jammer_kind_listens(wanted) && input_signature()->max_streams() == 0)
+        throw std::invalid_argument(
+            "kind must not be reactive or repeating for a jammer that was made without inputs");
     const std::lock_guard lock(d_mutex);
-    check(aj_jammer_set_kind(d_jammer.get(), parse(aj_jammer_kind_parse, kind)));
+    check(aj_jammer_set_kind(d_jammer.get(), wanted));
 }
 
 void jammer_source::set_power_db(double power_db) {
@@ -30,9 +39,10 @@ void jammer_source::set_frequency_hz(double frequency_hz) {
     check(aj_jammer_set_frequency_hz(d_jammer.get(), frequency_hz));
 }
 
-int jammer_source::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) {
+int jammer_source::work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) {
     const std::lock_guard lock(d_mutex);
-    aj_jammer_generate(d_jammer.get(), as_samples(out), static_cast<size_t>(count));
+    aj_jammer_answer(d_jammer.get(), in.empty() ? nullptr : as_samples(in), as_samples(out),
+                     static_cast<size_t>(count));
     return count;
 }
 

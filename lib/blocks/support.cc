@@ -72,6 +72,14 @@ size_t unread_messages(basic_block& block) {
     return unread;
 }
 
+pmt::pmt_t words_of(unsigned bits, const char* (*name_of)(unsigned)) {
+    std::string words;
+    for (unsigned bit = 1; name_of(bit); bit *= 2)
+        if (bits & bit)
+            words.append(words.empty() ? "" : " ").append(name_of(bit));
+    return pmt::mp(words);
+}
+
 void add_connected(gr::block& block, bool is_downstream, std::vector<block_sptr>& found) {
     const block_detail_sptr ports = block.detail();
     std::vector<block_sptr> neighbours;
@@ -163,7 +171,11 @@ dictionary& dictionary::quality(const aj_burst_quality& quality) {
     return real("snr_db", quality.snr_db)
         .real("js_db", quality.js_db)
         .real("cfo_hz", quality.cfo_hz)
-        .flag("cancelled", quality.cancelled);
+        .flag("cancelled", quality.cancelled)
+        .add("found", words_of(quality.found, aj_finding_name))
+        .add("remedies", words_of(quality.remedies, aj_remedy_name))
+        .integer("lags", quality.lags)
+        .real("suppression_db", quality.suppression_db);
 }
 
 dictionary& dictionary::header(const aj_header& header) {

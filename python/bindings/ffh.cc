@@ -137,20 +137,21 @@ void bind_ends(py::module_& module) {
         module, "ffh_receiver", "Samples in; PDUs out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,
                          whole iterations, bool canceller, double max_cfo_hz,
-                         whole max_packet_bytes, text output) {
+                         whole max_packet_bytes, text output, whole rx_antennas) {
                  aj_destination_config config = aj_destination_defaults();
                  config.receiver = {1, canceller, max_cfo_hz};
                  config.decoder.iterations = iterations;
                  config.window = 1;
                  config.max_packet_bytes = max_packet_bytes.value;
-                 return delivering(
-                     gnuradio::make_block_sptr<ffh_receiver>(
-                         code.link(waveform), parse(aj_mfsk_metric_parse, metric), config),
-                     output);
+                 return delivering(gnuradio::make_block_sptr<ffh_receiver>(
+                                       code.link(waveform), parse(aj_mfsk_metric_parse, metric),
+                                       config, rx_antennas),
+                                   output);
              }),
              "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), "metric"_a = "mixture",
              "iterations"_a = 40, "canceller"_a = true, "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
-             "max_packet_bytes"_a = usual.max_packet_bytes, "output"_a = "pdus");
+             "max_packet_bytes"_a = usual.max_packet_bytes, "output"_a = "pdus",
+             "rx_antennas"_a = 1);
 }
 
 void bind_parts(py::module_& module) {
@@ -163,14 +164,14 @@ void bind_parts(py::module_& module) {
              "amplitude"_a = 1.0);
     block_class<ffh_demodulator>(module, "ffh_demodulator", "Samples in; LLRs out.")
         .def(py::init([](const aj_ffh_waveform& waveform, whole frame_bits, text metric,
-                         bool canceller, double max_cfo_hz) {
+                         bool canceller, double max_cfo_hz, whole rx_antennas) {
                  return gnuradio::make_block_sptr<ffh_demodulator>(
                      waveform, frame_bits, parse(aj_mfsk_metric_parse, metric), canceller,
-                     max_cfo_hz);
+                     max_cfo_hz, rx_antennas);
              }),
              "waveform"_a = aj_ffh_waveform_defaults(), "frame_bits"_a = usual_bits,
              "metric"_a = "mixture", "canceller"_a = true,
-             "max_cfo_hz"_a = aj_receiver_defaults().max_cfo_hz)
+             "max_cfo_hz"_a = aj_receiver_defaults().max_cfo_hz, "rx_antennas"_a = 1)
         .def("counters", &ffh_demodulator::counters, without_gil());
     block_class<precoder>(module, "precoder", "Frames of bits in; precoded ones out.")
         .def(py::init([](whole memory, whole frame_bits) {

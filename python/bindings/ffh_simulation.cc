@@ -12,29 +12,34 @@ using numbers = std::vector<double>;
 
 /* `settings` has the fields of lab.Scenario as attributes. The config points at `vlc`. */
 aj_ffh_sim_config config_of(const py::object& settings, const aj_vlc& vlc, double rate) {
-    const auto word = [&](const char* name) { return settings.attr(name).cast<encoded_text>(); };
-    const auto real = [&](const char* name) { return settings.attr(name).cast<double>(); };
-    const auto integer = [&](const char* name) -> int { return settings.attr(name).cast<whole>(); };
-    const auto flag = [&](const char* name) { return settings.attr(name).cast<bool>(); };
-    const bool is_jammed = word("jammer") != "none";
+    const scenario given{settings};
+    const bool is_jammed = given.word("jammer") != "none";
     aj_ffh_sim_config config{};
     config.code = {
-        parse(aj_outer_parse, word("outer")), &vlc, integer("symbols"), integer("stages"),
-        integer("precoder_memory"),           0};
-    config.waveform = {integer("m"),        integer("hops"),     integer("bands"),
-                       real("hop_rate_hz"), real("sample_rate"), aj_ffh_waveform_defaults().seed};
-    config.metric = parse(aj_mfsk_metric_parse, word("metric"));
-    config.iterations = integer("iterations");
-    config.early_stop = flag("early_stop");
+        parse(aj_outer_parse, given.word("outer")), &vlc, given.integer("symbols"), given.integer("stages"),
+        given.integer("precoder_memory"),           0};
+    config.waveform = {given.integer("m"),        given.integer("hops"),     given.integer("bands"),
+                       given.real("hop_rate_hz"), given.real("sample_rate"), aj_ffh_waveform_defaults().seed};
+    config.metric = parse(aj_mfsk_metric_parse, given.word("metric"));
+    config.iterations = given.integer("iterations");
+    config.early_stop = given.flag("early_stop");
     config.rate = rate;
-    config.ebn0_db = real("ebn0_db");
-    config.ebnj_db = is_jammed ? real("ebnj_db") : 0;
-    config.rho = is_jammed ? real("rho") : 0;
-    config.fades = word("fading") == "fast";
-    config.real_receiver = word("receiver") == "real";
-    config.excision = flag("rejection");
-    config.cfo_hz = real("cfo_hz");
-    config.clock_ppm = real("clock_ppm");
+    config.ebn0_db = given.real("ebn0_db");
+    config.ebnj_db = is_jammed ? given.real("ebnj_db") : 0;
+    config.rho = is_jammed ? given.real("rho") : 0;
+    config.fades = given.word("fading") == "fast";
+    config.real_receiver = given.word("receiver") == "real";
+    config.excision = given.flag("rejection");
+    config.cfo_hz = given.real("cfo_hz");
+    config.clock_ppm = given.real("clock_ppm");
+    config.rx_antennas = given.integer("rx_antennas");
+    config.jammer = parse(aj_jammer_kind_parse, given.word("jammer"));
+    config.pulse_period = given.integer("pulse_period");
+    config.jammer_fades = is_jammed && given.word("jammer_path") == "faded";
+    config.slow_fading = given.word("fading") == "slow";
+    config.taps = given.integer("taps");
+    config.doppler_hz = given.real("doppler_hz");
+    config.field = given.field();
     return config;
 }
 

@@ -3,6 +3,7 @@
 #include <gnuradio/antijam/error_counter.h>
 #include <gnuradio/antijam/frame_error_counter.h>
 #include <gnuradio/antijam/frame_log.h>
+#include <gnuradio/antijam/front_end.h>
 #include <gnuradio/antijam/jammer_source.h>
 #include <gnuradio/antijam/mimo_channel.h>
 #include <gnuradio/antijam/packet_error_counter.h>
@@ -12,18 +13,19 @@ namespace gr::antijam {
 void bind_instruments(py::module_& module) {
     const aj_jammer_config jammer = aj_jammer_defaults();
     adjustable_block<jammer_source>(
-        module, "jammer_source",
-        "Noise and tone jammers, for testing one's own receiver in baseband.")
+        module, "jammer_source", "Models of jammers, for testing one's own receiver in baseband.")
         .def(py::init([](text kind, double power_db, double rho, double frequency_hz, whole period,
-                         whole outputs, double sample_rate, const py::object& seed) {
-                 return gnuradio::make_block_sptr<jammer_source>(
-                     aj_jammer_config{parse(aj_jammer_kind_parse, kind), power_db, rho,
-                                      frequency_hz, period, outputs, sample_rate, as_seed(seed)});
+                         whole outputs, double sample_rate, const py::object& seed, double sweep_hz,
+                         whole delay, whole inputs) {
+                 return gnuradio::make_block_sptr<jammer_source>(aj_jammer_config{
+                     parse(aj_jammer_kind_parse, kind), power_db, rho, frequency_hz, period,
+                     outputs, sample_rate, as_seed(seed), sweep_hz, delay, inputs});
              }),
              "kind"_a = "barrage", "power_db"_a = jammer.power_db, "rho"_a = jammer.rho,
              "frequency_hz"_a = jammer.frequency_hz, "period"_a = jammer.period,
              "outputs"_a = jammer.outputs, "sample_rate"_a = jammer.sample_rate,
-             "seed"_a = jammer.seed)
+             "seed"_a = jammer.seed, "sweep_hz"_a = jammer.sweep_hz, "delay"_a = jammer.delay,
+             "inputs"_a = jammer.inputs)
         .def(
             "set_kind", [](jammer_source& self, text kind) { self.set_kind(kind); }, "kind"_a,
             without_gil())
@@ -37,11 +39,11 @@ void bind_instruments(py::module_& module) {
         .def(py::init([](whole tx_antennas, whole rx_antennas, whole taps, text fading,
                          whole block_length, double doppler_hz, double gain_db, double noise_power,
                          double cfo_hz, double clock_ppm, double delay, double sample_rate,
-                         const py::object& seed) {
+                         const py::object& seed, text profile) {
                  return gnuradio::make_block_sptr<mimo_channel>(aj_channel_config{
                      tx_antennas, rx_antennas, taps, parse(aj_fading_parse, fading), block_length,
                      doppler_hz, gain_db, noise_power, cfo_hz, clock_ppm, delay, sample_rate,
-                     as_seed(seed)});
+                     as_seed(seed), parse(aj_profile_parse, profile)});
              }),
              "tx_antennas"_a = channel.tx_antennas, "rx_antennas"_a = channel.rx_antennas,
              "taps"_a = channel.taps, "fading"_a = "doppler",
@@ -49,11 +51,32 @@ void bind_instruments(py::module_& module) {
              "gain_db"_a = channel.gain_db, "noise_power"_a = channel.noise_power,
              "cfo_hz"_a = channel.cfo_hz, "clock_ppm"_a = channel.clock_ppm,
              "delay"_a = channel.delay, "sample_rate"_a = channel.sample_rate,
-             "seed"_a = channel.seed)
+             "seed"_a = channel.seed, "profile"_a = "uniform")
         .def("set_gain_db", &mimo_channel::set_gain_db, "gain_db"_a, without_gil())
         .def("set_noise_power", &mimo_channel::set_noise_power, "noise_power"_a, without_gil())
         .def("set_cfo_hz", &mimo_channel::set_cfo_hz, "cfo_hz"_a, without_gil())
         .def("set_doppler_hz", &mimo_channel::set_doppler_hz, "doppler_hz"_a, without_gil());
+
+    const aj_front_end_config radio = aj_front_end_defaults();
+    adjustable_block<front_end>(module, "front_end",
+                                "A radio's compression, phase noise, IQ imbalance and converters.")
+        .def(py::init([](whole antennas, double power_db, double iq_image_db, double compression_db,
+                         double phase_noise_deg, whole adc_bits, double sample_rate,
+                         const py::object& seed) {
+                 return gnuradio::make_block_sptr<front_end>(
+                     aj_front_end_config{antennas,
+                                         {iq_image_db, compression_db, phase_noise_deg, adc_bits},
+                                         power_db,
+                                         sample_rate,
+                                         as_seed(seed)});
+             }),
+             "antennas"_a = radio.antennas, "power_db"_a = radio.power_db,
+             "iq_image_db"_a = radio.faults.iq_image_db,
+             "compression_db"_a = radio.faults.compression_db,
+             "phase_noise_deg"_a = radio.faults.phase_noise_deg,
+             "adc_bits"_a = radio.faults.adc_bits, "sample_rate"_a = radio.sample_rate,
+             "seed"_a = radio.seed)
+        .def("set_power_db", &front_end::set_power_db, "power_db"_a, without_gil());
 
     block_class<error_counter>(module, "error_counter",
                                "Compares the sent bits (input 0) with the received ones (input 1).")

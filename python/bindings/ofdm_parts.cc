@@ -11,17 +11,20 @@
 namespace gr::antijam {
 namespace {
 
-aj_estimator_config estimator_config(const aj_waveform& waveform, text pilots, int taps) {
+aj_estimator_config estimator_config(const aj_waveform& waveform, text pilots, int taps,
+                                     aj_estimator_method method) {
     return {waveform.fft_size,
             waveform.prefix,
             waveform.carriers,
             waveform.tx_antennas,
             parse(aj_pilot_kind_parse, pilots),
-            taps};
+            taps,
+            method};
 }
 
 array<aj_complex> pilot_samples(const aj_waveform& waveform, text pilots) {
-    const aj_estimator_config config = estimator_config(waveform, pilots, 0);
+    const aj_estimator_config config =
+        estimator_config(waveform, pilots, 0, AJ_ESTIMATE_LEAST_SQUARES);
     const auto estimator = create(aj_estimator_create, aj_estimator_destroy, &config);
     array<aj_complex> samples({waveform.tx_antennas, 2 * (waveform.fft_size + waveform.prefix)});
     for (int antenna = 0; antenna < waveform.tx_antennas; ++antenna)
@@ -75,12 +78,15 @@ void bind_ofdm_parts(py::module_& module) {
 
     block_class<channel_estimator>(module, "channel_estimator",
                                    "Aligned pairs of pilot symbols in; each carrier's gains out.")
-        .def(py::init([](const aj_waveform& waveform, text pilots, whole taps, whole rx_antennas) {
+        .def(py::init([](const aj_waveform& waveform, text pilots, whole taps, whole rx_antennas,
+                         text method) {
                  return gnuradio::make_block_sptr<channel_estimator>(
-                     estimator_config(waveform, pilots, taps), rx_antennas);
+                     estimator_config(waveform, pilots, taps,
+                                      parse(aj_estimator_method_parse, method)),
+                     rx_antennas);
              }),
              "waveform"_a = aj_waveform_defaults(), "pilots"_a = "complementary", "taps"_a = 0,
-             "rx_antennas"_a = receiver.rx_antennas);
+             "rx_antennas"_a = receiver.rx_antennas, "method"_a = "least-squares");
     module.def("pilot_samples", pilot_samples, "waveform"_a = aj_waveform_defaults(),
                "pilots"_a = "complementary",
                "For each transmit antenna, the two OFDM symbols that channel_estimator expects.");
@@ -88,14 +94,14 @@ void bind_ofdm_parts(py::module_& module) {
     const aj_canceller_config canceller = aj_canceller_defaults();
     adjustable_block<jammer_canceller>(module, "jammer_canceller",
                                        "Removes a jammer from the antennas' streams.")
-        .def(py::init([](whole antennas, whole lags, whole window, bool enabled) {
-                 auto block = gnuradio::make_block_sptr<jammer_canceller>(
-                     aj_canceller_config{antennas, lags, window});
+        .def(py::init([](whole antennas, whole lags, whole window, bool enabled, text training) {
+                 auto block = gnuradio::make_block_sptr<jammer_canceller>(aj_canceller_config{
+                     antennas, lags, window, parse(aj_training_scope_parse, training)});
                  block->set_enabled(enabled);
                  return block;
              }),
              "antennas"_a = canceller.antennas, "lags"_a = canceller.lags,
-             "window"_a = canceller.window, "enabled"_a = true)
+             "window"_a = canceller.window, "enabled"_a = true, "training"_a = "between-bursts")
         .def("set_enabled", &jammer_canceller::set_enabled, "enabled"_a, without_gil())
         .def("suppression_db", &jammer_canceller::suppression_db, without_gil());
 }

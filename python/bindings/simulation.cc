@@ -11,36 +11,34 @@ namespace {
 /* `settings` has the fields of lab.Scenario as attributes, and `levels` its levels for each bit. */
 std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform,
                                           const py::object& settings, const py::dict& levels) {
-    const auto word = [&](const char* name) { return settings.attr(name).cast<encoded_text>(); };
-    const auto real = [&](const char* name) { return settings.attr(name).cast<double>(); };
-    const auto integer = [&](const char* name) -> int { return settings.attr(name).cast<whole>(); };
-    const auto flag = [&](const char* name) { return settings.attr(name).cast<bool>(); };
+    const scenario given{settings};
     aj_sim_config config = aj_sim_defaults();
     config.link.code = code.get();
     config.link.waveform = waveform;
-    config.decoder = decoder_config(word("decoder"), integer("iterations"), flag("early_stop"),
-                                    real("max_log_scale"));
+    config.decoder = decoder_config(given.word("decoder"), given.integer("iterations"), given.flag("early_stop"),
+                                    given.real("max_log_scale"));
     config.ebn0_db = levels["ebn0_db"].cast<double>();
-    config.fading = parse(aj_sim_fading_parse, word("fading"));
-    config.rx_antennas = integer("rx_antennas");
-    config.taps = integer("taps");
-    config.doppler_hz = real("doppler_hz");
-    config.relay = code.relays() ? parse(aj_sim_relay_parse, word("relay")) : AJ_RELAY_IDEAL;
-    config.relay_gain_db = real("relay_gain_db");
+    config.fading = parse(aj_sim_fading_parse, given.word("fading"));
+    config.rx_antennas = given.integer("rx_antennas");
+    config.taps = given.integer("taps");
+    config.doppler_hz = given.real("doppler_hz");
+    config.relay = code.relays() ? parse(aj_sim_relay_parse, given.word("relay")) : AJ_RELAY_IDEAL;
+    config.relay_gain_db = given.real("relay_gain_db");
     config.sr_ebn0_db = levels["sr_ebn0_db"].cast<double>();
-    config.jammer = parse(aj_jammer_kind_parse, word("jammer"));
+    config.jammer = parse(aj_jammer_kind_parse, given.word("jammer"));
     config.ebj0_db = levels["ebj0_db"].cast<double>();
-    config.horizontal = word("layering") == "horizontal";
-    config.rho = real("rho");
-    config.pulse_period = integer("pulse_period");
-    config.jammer_fades = word("jammer_path") == "faded";
-    config.jams_relays = flag("jam_relays");
-    config.rejection = flag("rejection");
-    config.real_receiver = word("receiver") == "real";
-    config.cfo_hz = real("cfo_hz");
-    config.clock_ppm = real("clock_ppm");
+    config.horizontal = given.word("layering") == "horizontal";
+    config.rho = given.real("rho");
+    config.pulse_period = given.integer("pulse_period");
+    config.jammer_fades = given.word("jammer_path") == "faded";
+    config.jams_relays = given.flag("jam_relays");
+    config.rejection = given.flag("rejection");
+    config.real_receiver = given.word("receiver") == "real";
+    config.cfo_hz = given.real("cfo_hz");
+    config.clock_ppm = given.real("clock_ppm");
+    config.field = given.field();
     auto made = std::make_unique<simulator>();
-    made->sim = create(word("scheme") == "turbo" ? aj_sim_create_turbo : aj_sim_create_ofdm,
+    made->sim = create(given.word("scheme") == "turbo" ? aj_sim_create_turbo : aj_sim_create_ofdm,
                        aj_sim_destroy, &config);
     return made;
 }
@@ -77,14 +75,32 @@ std::pair<double, double> measure_mse(whole fft_size, text pilots, whole taps, b
 
 array<aj_complex> study_pilots(whole fft_size, text pilots) {
     const int size = fft_size;
-    const aj_estimator_config config{size, 0, size, 2, parse(aj_pilot_kind_parse, pilots), 0};
+    const aj_estimator_config config{size, 0, size, 2, parse(aj_pilot_kind_parse, pilots), 0, AJ_ESTIMATE_LEAST_SQUARES};
     const auto estimator = create(aj_estimator_create, aj_estimator_destroy, &config);
     return array<aj_complex>({2, 2, size}, aj_estimator_pilots(estimator.get()));
+}
+
+/* The C library's defaults, under the names of lab.Scenario. */
+py::dict defaults() {
+    const aj_sim_config sim = aj_sim_defaults();
+    const aj_waveform& ofdm = sim.link.waveform;
+    const aj_ffh_waveform ffh = aj_ffh_waveform_defaults();
+    return py::dict(
+        "iterations"_a = sim.decoder.iterations, "early_stop"_a = sim.decoder.early_stop,
+        "max_log_scale"_a = sim.decoder.max_log_scale, "tx_antennas"_a = ofdm.tx_antennas,
+        "fft_size"_a = ofdm.fft_size, "prefix"_a = ofdm.prefix, "carriers"_a = ofdm.carriers,
+        "pilot_interval"_a = ofdm.pilot_interval, "sample_rate"_a = ofdm.sample_rate,
+        "guard"_a = sim.link.slots.guard, "rx_antennas"_a = sim.rx_antennas, "taps"_a = sim.taps,
+        "relay_gain_db"_a = sim.relay_gain_db, "sr_ebn0_db"_a = sim.sr_ebn0_db, "rho"_a = sim.rho,
+        "pulse_period"_a = sim.pulse_period, "sweep_period"_a = sim.field.sweep_period,
+        "jammer_delay"_a = sim.field.jammer_delay, "m"_a = ffh.m, "hops"_a = ffh.hops,
+        "bands"_a = ffh.bands, "hop_rate_hz"_a = ffh.hop_rate_hz, "hop_seed"_a = ffh.seed);
 }
 
 } // namespace
 
 void bind_simulation(py::module_& module) {
+    module.attr("_DEFAULTS") = defaults();
     py::class_<simulator>(module, "_Simulator")
         .def(py::init(&make_simulator), "code"_a, "waveform"_a, "settings"_a, "levels"_a)
         .def("run", run, "seed"_a, "frames"_a);

@@ -14,6 +14,23 @@ struct simulator {
     std::mutex mutex;
 };
 
+/* Reads the attributes of a lab.Scenario. */
+struct scenario {
+    const py::object& settings;
+
+    encoded_text word(const char* name) const { return settings.attr(name).cast<encoded_text>(); }
+    double real(const char* name) const { return settings.attr(name).cast<double>(); }
+    int integer(const char* name) const { return settings.attr(name).cast<whole>(); }
+    bool flag(const char* name) const { return settings.attr(name).cast<bool>(); }
+
+    aj_field_conditions field() const {
+        return {parse(aj_profile_parse, word("profile")), real("jammer_doppler_hz"),
+                integer("sweep_period"), integer("jammer_delay"),
+                {real("iq_image_db"), real("compression_db"), real("phase_noise_deg"),
+                 integer("adc_bits")}};
+    }
+};
+
 } // namespace gr::antijam
 
 #endif

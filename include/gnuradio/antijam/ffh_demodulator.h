@@ -13,7 +13,7 @@ public:
     using sptr = std::shared_ptr<ffh_demodulator>;
 
     ffh_demodulator(const aj_ffh_waveform& waveform, int frame_bits, aj_mfsk_metric metric,
-                    bool excision, double max_cfo_hz);
+                    bool excision, double max_cfo_hz, int rx_antennas = 1);
 
     counter_map counters() const;
 

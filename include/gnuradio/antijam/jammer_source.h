@@ -9,7 +9,8 @@
 
 namespace gr::antijam {
 
-/* A test instrument for one's own receiver. See antijam/jammer.h. */
+/* A test instrument for one's own receiver. See antijam/jammer.h. It has inputs only if it is
+ * made as a kind that listens. */
 class ANTIJAM_API jammer_source : public gr::sync_block {
 public:
     using sptr = std::shared_ptr<jammer_source>;

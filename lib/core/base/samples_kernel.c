@@ -194,10 +194,36 @@ static void energies(float* out, const aj_complex* in, size_t run, size_t runs) 
         out[i] = energy(in + i * run, run);
 }
 
+static void scale_by_ramp(aj_complex* out, const aj_complex* in, float first, float step,
+                          size_t count) {
+    const vfloat index = __builtin_convertvector((vint){V_SERIES(V_PART, 0)} >> 1, vfloat);
+    FOR_VECTORS(count, PUT(out, GET(in) * ((index + (float)(int32_t)at) * step + first)));
+}
+
+static void add_image(aj_complex* samples, aj_complex weight, size_t count) {
+    const vfloat weights = repeated(weight);
+    FOR_VECTORS(count, PUT(samples, GET(samples) + v_conjugate_multiply(GET(samples), weights)));
+}
+
+V_INLINE void add_moments(vfloat* sums, vfloat value) {
+    sums[0] += value;
+    sums[1] += value * value;
+    sums[2] += value * v_swap_parts(value);
+}
+
+static aj_moments moments(const aj_complex* in, size_t count) {
+    vfloat sums[3] = {{0}};
+    FOR_VECTORS(count, add_moments(sums, GET(in)));
+    return (aj_moments){
+        aj_complex_of(v_sum(v_real_parts(sums[0])) / 2, v_sum(v_imaginary_parts(sums[0])) / 2),
+        aj_complex_of(v_sum(v_conjugate(sums[1])), v_sum(sums[2])), v_sum(sums[1])};
+}
+
 AJ_DEFINE_KERNEL(aj_samples_kernel) = {
-    sanitize,  filter_add,   interpolate,
-    correlate, rotate,       scale,
-    scale_add, multiply_add, conjugate_multiply_add,
-    power_add, energy,       energies,
-    conjugate,
+    sanitize,  filter_add,    interpolate,
+    correlate, rotate,        scale,
+    scale_add, multiply_add,  conjugate_multiply_add,
+    power_add, energy,        energies,
+    conjugate, scale_by_ramp, add_image,
+    moments,
 };

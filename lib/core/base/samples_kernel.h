@@ -9,6 +9,13 @@
 /* Sums of squares of larger parts would overflow a float. */
 #define AJ_LARGEST_SAMPLE 1e15F
 
+/* The sums of in[n], in[n]^2 and |in[n]|^2. */
+typedef struct {
+    aj_complex sum;
+    aj_complex squares;
+    float energy;
+} aj_moments;
+
 typedef struct {
     /* Copies, with zero for every part that is NaN or beyond AJ_LARGEST_SAMPLE. */
     void (*sanitize)(aj_complex* out, const aj_complex* in, size_t count);
@@ -38,6 +45,11 @@ typedef struct {
     void (*energies)(float* out, const aj_complex* in, size_t run, size_t runs);
     /* out[n] = scale conj(in[n]) */
     void (*conjugate)(aj_complex* out, const aj_complex* in, float scale, size_t count);
+    /* out[n] = in[n] (first + n step) */
+    void (*ramp)(aj_complex* out, const aj_complex* in, float first, float step, size_t count);
+    /* samples[n] += weight conj(samples[n]) */
+    void (*add_image)(aj_complex* samples, aj_complex weight, size_t count);
+    aj_moments (*moments)(const aj_complex* in, size_t count);
 } aj_samples_kernel;
 
 AJ_DECLARE_KERNEL(aj_samples_kernel);

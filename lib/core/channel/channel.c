@@ -2,12 +2,12 @@
 
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
-#include "channel/fader.h"
+#include "channel/multipath.h"
 #include "channel/resampler.h"
 
 #include <string.h>
 
-/* The oscillator is tabulated for fixed stretches of the stream, so chunking cannot change it. */
+/* The oscillator is tabulated for fixed runs of the stream, so chunking cannot change it. */
 enum { CHUNK = 2048, ROOM = CHUNK + 16, OSCILLATOR_RUN = 512 };
 
 struct aj_channel {
@@ -18,10 +18,10 @@ struct aj_channel {
     aj_random noise_random[AJ_MAX_RX_ANTENNAS];
     aj_resampler resampler;
     aj_complex* resampled[AJ_MAX_STREAMS]; /* each after taps - 1 earlier samples */
-    aj_fader fader;
+    aj_multipath multipath;
     size_t fading_step;
     size_t until_fading;
-    double oscillator_turns;
+    double oscillator_cycles;
     size_t oscillator_used;
     aj_complex ones[OSCILLATOR_RUN];
     aj_complex oscillator[OSCILLATOR_RUN];
@@ -73,16 +73,16 @@ aj_status aj_channel_set_doppler_hz(aj_channel* channel, double doppler_hz) {
     const double samples = 0.01 / (AJ_TWO_PI * cycles + 1e-12);
     channel->fading_step = (size_t)fmax(1, fmin(samples, OSCILLATOR_RUN));
     channel->until_fading = aj_min(channel->until_fading, channel->fading_step);
-    aj_fader_set_speed(&channel->fader, cycles * (double)channel->fading_step);
+    aj_fader_set_speed(&channel->multipath.fader, cycles * (double)channel->fading_step);
     return AJ_OK;
 }
 
 static void draw_taps(aj_channel* self) {
     if (self->config.fading != AJ_FADING_NONE)
-        aj_fader_draw(&self->fader, &self->fading_random, 1.0 / (double)self->taps);
+        aj_multipath_draw(&self->multipath, &self->fading_random, 1);
     else
-        for (size_t path = 0; path < self->fader.count; ++path)
-            self->fader.gains[path] = 1;
+        for (size_t link = 0; link < self->multipath.links; ++link)
+            self->multipath.gains[link] = 1;
 }
 
 aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
@@ -94,7 +94,7 @@ aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
         aj_random_seed(&channel->noise_random[rx], aj_random_derive(seed, 1 + rx));
     for (size_t tx = 0; tx < (size_t)config->tx_antennas; ++tx)
         memset(channel->resampled[tx] - channel->taps, 0, channel->taps * sizeof(aj_complex));
-    channel->oscillator_turns = 0;
+    channel->oscillator_cycles = 0;
     channel->oscillator_used = OSCILLATOR_RUN;
     channel->fading_step =
         config->fading == AJ_FADING_BLOCK ? (size_t)config->block_length : SIZE_MAX;
@@ -103,16 +103,19 @@ aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
     return aj_channel_set_doppler_hz(channel, config->doppler_hz);
 }
 
+static aj_delay_spread spread_of(const aj_channel_config* config) {
+    return (aj_delay_spread){config->profile, config->taps, config->sample_rate};
+}
+
 static aj_status check(const aj_channel_config* config) {
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_range("tx_antennas", config->tx_antennas, 1, AJ_MAX_STREAMS));
     AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
-    AJ_TRY(aj_check_range("taps", config->taps, 1, AJ_MAX_TAPS));
+    AJ_TRY(aj_delay_spread_check(spread_of(config)));
     AJ_TRY(aj_check_range("fading", config->fading, AJ_FADING_NONE, AJ_FADING_DOPPLER));
     AJ_TRY(aj_check_range("block_length", config->block_length, 1, INT32_MAX));
     AJ_TRY(aj_check_range("clock_ppm", config->clock_ppm, -AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM));
-    AJ_TRY(aj_check_range("delay", config->delay, 0, AJ_MAX_DELAY));
-    return aj_check_sample_rate(config->sample_rate);
+    return aj_check_range("delay", config->delay, 0, AJ_MAX_DELAY);
 }
 
 static aj_status setup(aj_channel* self, const aj_channel_config* config) {
@@ -122,10 +125,11 @@ static aj_status setup(aj_channel* self, const aj_channel_config* config) {
     AJ_TRY(aj_channel_set_noise_power(self, config->noise_power));
     AJ_TRY(aj_channel_set_cfo_hz(self, config->cfo_hz));
     const size_t inputs = (size_t)config->tx_antennas;
-    self->taps = config->fading == AJ_FADING_NONE ? 1 : (size_t)config->taps;
-    AJ_TRY(aj_fader_init(&self->fader, &self->pool,
-                         inputs * (size_t)config->rx_antennas * self->taps,
-                         config->fading == AJ_FADING_DOPPLER));
+    const aj_delay_spread flat = {.taps = 1};
+    AJ_TRY(aj_multipath_init(
+        &self->multipath, &self->pool, config->fading == AJ_FADING_NONE ? flat : spread_of(config),
+        inputs * (size_t)config->rx_antennas, config->fading == AJ_FADING_DOPPLER));
+    self->taps = self->multipath.taps;
     AJ_TRY(aj_resampler_init(&self->resampler, &self->pool, inputs, config->clock_ppm * 1e-6,
                              config->delay, CHUNK));
     for (size_t tx = 0; tx < inputs; ++tx) {
@@ -162,14 +166,14 @@ static void update_state(aj_channel* self) {
         const double cycles = self->config.cfo_hz / self->config.sample_rate;
         const double amplitude = sqrt(aj_from_db(self->config.gain_db));
         aj_samples()->rotate(self->oscillator, self->ones,
-                             amplitude * aj_phasor(self->oscillator_turns), aj_phasor(cycles),
+                             amplitude * aj_phasor(self->oscillator_cycles), aj_phasor(cycles),
                              OSCILLATOR_RUN);
-        self->oscillator_turns = fmod(self->oscillator_turns + cycles * OSCILLATOR_RUN, 1);
+        self->oscillator_cycles = fmod(self->oscillator_cycles + cycles * OSCILLATOR_RUN, 1);
         self->oscillator_used = 0;
     }
     if (self->until_fading == 0) {
         if (self->config.fading == AJ_FADING_DOPPLER)
-            aj_fader_step(&self->fader);
+            aj_multipath_step(&self->multipath);
         else
             draw_taps(self);
         self->until_fading = self->fading_step;
@@ -182,7 +186,8 @@ static void propagate(aj_channel* self, size_t first, size_t count, size_t rx, a
     memset(self->faded, 0, count * sizeof *self->faded);
     for (size_t tx = 0; tx < inputs; ++tx)
         samples->filter_add(self->faded, self->resampled[tx] + first,
-                            self->fader.gains + (rx * inputs + tx) * self->taps, self->taps, count);
+                            self->multipath.gains + (rx * inputs + tx) * self->taps, self->taps,
+                            count);
     if (self->config.noise_power > 0)
         aj_random_noise(&self->noise_random[rx], self->config.noise_power, out, count);
     else

@@ -1,19 +1,22 @@
 #include <antijam/jammer.h>
 
 #include "base/fft.h"
+#include "base/history.h"
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
-
-#include <antijam/random.h>
+#include "channel/jammer_shape.h"
 
 #include <string.h>
 
 /* Each stream is made a block at a time at unit power, and scaled on the way out. */
 enum { BLOCK = 1024, BINS = 2 * BLOCK };
 
+/* A reactive jammer stays on for so many silent samples, since a burst may hold a few zeros. */
+enum { HOLD = 16, MOST_DELAY = 1000000 };
+
 typedef struct {
     aj_random random;
-    double tone_turns;
+    double tone_cycles;
     aj_complex block[BLOCK];
     aj_complex overlap[BLOCK];
 } stream;
@@ -27,11 +30,20 @@ struct aj_jammer {
     bool overlap_ready;
     size_t pulse_time;
     size_t used;
+    aj_history heard;
+    size_t silent_for;
+    aj_complex sum[BLOCK];
+    aj_complex term[BLOCK];
 };
 
 aj_status aj_jammer_kind_parse(const char* text, aj_jammer_kind* kind) {
-    static const char* const names[] = {"none", "barrage", "partial-band", "pulsed", "tone"};
+    static const char* const names[] = {"none", "barrage", "partial-band", "pulsed",
+                                        "tone", "swept",   "reactive",     "repeating"};
     return aj_parse_choice("kind", text, names, AJ_COUNT(names), (int*)kind);
+}
+
+bool aj_jammer_kind_listens(aj_jammer_kind kind) {
+    return kind == AJ_JAMMER_REACTIVE || kind == AJ_JAMMER_REPEATING;
 }
 
 aj_jammer_config aj_jammer_defaults(void) {
@@ -40,7 +52,9 @@ aj_jammer_config aj_jammer_defaults(void) {
                               .period = 1000,
                               .outputs = 1,
                               .sample_rate = 20e6,
-                              .seed = 1};
+                              .seed = 1,
+                              .delay = 200,
+                              .inputs = 1};
 }
 
 aj_status aj_jammer_set_power_db(aj_jammer* jammer, double power_db) {
@@ -50,7 +64,9 @@ aj_status aj_jammer_set_power_db(aj_jammer* jammer, double power_db) {
 }
 
 aj_status aj_jammer_set_kind(aj_jammer* jammer, aj_jammer_kind kind) {
-    AJ_TRY(aj_check_range("kind", kind, AJ_JAMMER_NONE, AJ_JAMMER_TONE));
+    AJ_TRY(aj_check_range("kind", kind, AJ_JAMMER_NONE, AJ_JAMMER_REPEATING));
+    if (aj_jammer_kind_listens(kind))
+        AJ_TRY(aj_check_range("inputs", jammer->config.inputs, 1, AJ_MAX_TX_ANTENNAS));
     jammer->config.kind = kind;
     return AJ_OK;
 }
@@ -72,12 +88,14 @@ void aj_jammer_reset(aj_jammer* jammer, uint64_t seed) {
     for (size_t i = 0; i < (size_t)jammer->config.outputs; ++i) {
         /* Apart from the indices that a channel with the same seed uses for its noise. */
         aj_random_seed(&jammer->streams[i].random, aj_random_derive(seed, 0x6a616d00 + i));
-        jammer->streams[i].tone_turns = aj_random_uniform(&jammer->streams[i].random);
+        jammer->streams[i].tone_cycles = aj_random_uniform(&jammer->streams[i].random);
     }
     jammer->pulse_time =
         aj_random_below(&jammer->streams[0].random, (uint32_t)jammer->config.period);
     jammer->overlap_ready = false;
     jammer->used = BLOCK;
+    jammer->silent_for = HOLD;
+    aj_history_reset(&jammer->heard);
 }
 
 static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
@@ -85,7 +103,10 @@ static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
     AJ_TRY(aj_check_range("period", config->period, 2, 1e9));
     AJ_TRY(aj_check_range("outputs", config->outputs, 1, AJ_MAX_RX_ANTENNAS));
     AJ_TRY(aj_check_sample_rate(config->sample_rate));
+    AJ_TRY(aj_check_range("sweep_hz", config->sweep_hz, 0, config->sample_rate));
+    AJ_TRY(aj_check_range("delay", config->delay, 0, MOST_DELAY));
     self->config = *config;
+    AJ_TRY(aj_history_init(&self->heard, &self->pool, 1, (size_t)config->delay + BLOCK));
     AJ_TRY(aj_jammer_set_kind(self, config->kind));
     AJ_TRY(aj_jammer_set_power_db(self, config->power_db));
     AJ_TRY(aj_jammer_set_rho(self, config->rho));
@@ -112,8 +133,12 @@ void aj_jammer_destroy(aj_jammer* jammer) {
     free(jammer);
 }
 
+static aj_jammer_shape shape_of(const aj_jammer* self) {
+    return aj_jammer_shape_of(self->config.kind, self->config.rho, self->config.period);
+}
+
 static void make_band(aj_jammer* self, stream* out) {
-    const size_t width = (size_t)lround(self->config.rho * BINS);
+    const size_t width = (size_t)lround(shape_of(self).band * BINS);
     const double centre = self->config.frequency_hz / self->config.sample_rate * BINS;
     const size_t first = (size_t)lround(centre - ((double)width - 1) / 2 + 2 * BINS) % BINS;
     const size_t before_wrap = aj_min(width, BINS - first);
@@ -129,12 +154,12 @@ static void make_band(aj_jammer* self, stream* out) {
 }
 
 static void make_pulses(const aj_jammer* self, stream* out) {
-    const size_t period = (size_t)self->config.period;
-    const size_t width = aj_max(1, (size_t)lround(self->config.rho * (double)period));
-    aj_random_noise(&out->random, (double)period / (double)width, out->block, BLOCK);
+    const aj_jammer_shape shape = shape_of(self);
+    aj_draw_jamming(&shape, &out->random, (double)shape.period / (double)shape.pulse, out->block,
+                    BLOCK);
     for (size_t n = 0, time = self->pulse_time; n < BLOCK;
-         ++n, time = time + 1 < period ? time + 1 : 0)
-        if (time >= width)
+         ++n, time = time + 1 < shape.period ? time + 1 : 0)
+        if (time >= shape.pulse)
             out->block[n] = 0;
 }
 
@@ -142,17 +167,38 @@ static void make_tone(const aj_jammer* self, stream* out) {
     const double cycles = self->config.frequency_hz / self->config.sample_rate;
     for (size_t n = 0; n < BLOCK; ++n)
         out->block[n] = 1;
-    aj_samples()->rotate(out->block, out->block, aj_phasor(out->tone_turns), aj_phasor(cycles),
+    aj_samples()->rotate(out->block, out->block, aj_phasor(out->tone_cycles), aj_phasor(cycles),
                          BLOCK);
-    out->tone_turns = fmod(out->tone_turns + cycles * BLOCK, 1);
+    out->tone_cycles = fmod(out->tone_cycles + cycles * BLOCK, 1);
+}
+
+static void make_sweep(const aj_jammer* self, stream* out) {
+    const aj_jammer_config* config = &self->config;
+    const size_t period = (size_t)config->period;
+    const double width = config->sweep_hz > 0 ? config->sweep_hz / config->sample_rate : 1;
+    const double lowest = config->frequency_hz / config->sample_rate - width / 2;
+    const double rate = width / (double)period;
+    const double complex acceleration = aj_phasor(rate);
+    for (size_t n = 0, time = self->pulse_time; n < BLOCK; time = 0) {
+        const size_t run = aj_min(BLOCK - n, period - time);
+        const double cycles = lowest + rate * (double)time;
+        double complex value = aj_phasor(out->tone_cycles);
+        double complex step = aj_phasor(cycles);
+        for (const size_t end = n + run; n < end; ++n, value *= step, step *= acceleration)
+            out->block[n] = (aj_complex)value;
+        out->tone_cycles =
+            fmod(out->tone_cycles + (double)run * (cycles + rate * (double)(run - 1) / 2), 1);
+    }
 }
 
 static void make_block(aj_jammer* self, stream* out) {
     switch (self->config.kind) {
     case AJ_JAMMER_NONE:
+    case AJ_JAMMER_REPEATING:
         memset(out->block, 0, sizeof out->block);
         break;
     case AJ_JAMMER_BARRAGE:
+    case AJ_JAMMER_REACTIVE:
         aj_random_noise(&out->random, 1, out->block, BLOCK);
         break;
     case AJ_JAMMER_PARTIAL_BAND:
@@ -166,10 +212,41 @@ static void make_block(aj_jammer* self, stream* out) {
     case AJ_JAMMER_TONE:
         make_tone(self, out);
         break;
+    case AJ_JAMMER_SWEPT:
+        make_sweep(self, out);
+        break;
+    }
+}
+
+/* Takes heard[input][first...], and returns what it heard `delay` samples before those. */
+static const aj_complex* hear(aj_jammer* self, const aj_complex* const* heard, size_t first,
+                              size_t count) {
+    const aj_complex* sum = memset(self->sum, 0, count * sizeof *self->sum);
+    for (size_t input = 0; heard && input < (size_t)self->config.inputs; ++input) {
+        aj_samples()->sanitize(self->term, heard[input] + first, count);
+        aj_samples()->scale_add(self->sum, self->term, 1, count);
+    }
+    aj_history_append(&self->heard, &sum, 0, count);
+    return aj_history_at(&self->heard, 0, self->heard.end - (int64_t)count - self->config.delay);
+}
+
+/* Fits the blocks' next `count` samples to what was heard. */
+static void respond(aj_jammer* self, const aj_complex* heard, size_t count) {
+    const bool repeats = self->config.kind == AJ_JAMMER_REPEATING;
+    for (size_t n = 0; n < count; ++n) {
+        self->silent_for = heard[n] == 0 ? aj_min(self->silent_for + 1, HOLD) : 0;
+        for (size_t i = 0;
+             (repeats || self->silent_for == HOLD) && i < (size_t)self->config.outputs; ++i)
+            self->streams[i].block[self->used + n] = heard[n];
     }
 }
 
 void aj_jammer_generate(aj_jammer* jammer, aj_complex* const* out, size_t count) {
+    aj_jammer_answer(jammer, NULL, out, count);
+}
+
+void aj_jammer_answer(aj_jammer* jammer, const aj_complex* const* heard, aj_complex* const* out,
+                      size_t count) {
     const size_t outputs = (size_t)jammer->config.outputs;
     const float amplitude = (float)sqrt(aj_from_db(jammer->config.power_db));
     for (size_t done = 0; done < count;) {
@@ -181,6 +258,8 @@ void aj_jammer_generate(aj_jammer* jammer, aj_complex* const* out, size_t count)
             jammer->used = 0;
         }
         const size_t run = aj_min(count - done, BLOCK - jammer->used);
+        if (aj_jammer_kind_listens(jammer->config.kind))
+            respond(jammer, hear(jammer, heard, done, run), run);
         for (size_t i = 0; i < outputs; ++i)
             aj_samples()->scale(out[i] + done, jammer->streams[i].block + jammer->used, amplitude,
                                 run);

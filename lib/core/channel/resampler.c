@@ -17,16 +17,21 @@ static double bessel_i0(double x) {
     return sum;
 }
 
-static void design_filters(float* filters) {
+double aj_windowed_sinc(double time) {
     const double shape = 6.5;
+    const double angle = time * AJ_TWO_PI / 2;
+    const double edge = time / LOOKAHEAD;
+    if (fabs(edge) > 1)
+        return 0;
+    const double window = bessel_i0(shape * sqrt(1 - edge * edge)) / bessel_i0(shape);
+    return window * (angle == 0 ? 1 : sin(angle) / angle);
+}
+
+static void design_filters(float* filters) {
     for (size_t phase = 0; phase < PHASES; ++phase)
-        for (size_t tap = 0; tap < TAPS; ++tap) {
-            const double time = (double)tap - (LOOKAHEAD - 1) - (double)phase / PHASES;
-            const double angle = time * AJ_TWO_PI / 2;
-            const double edge = time / LOOKAHEAD;
-            const double window = bessel_i0(shape * sqrt(1 - edge * edge)) / bessel_i0(shape);
-            filters[phase * TAPS + tap] = (float)(window * (angle == 0 ? 1 : sin(angle) / angle));
-        }
+        for (size_t tap = 0; tap < TAPS; ++tap)
+            filters[phase * TAPS + tap] =
+                (float)aj_windowed_sinc((double)tap - (LOOKAHEAD - 1) - (double)phase / PHASES);
 }
 
 aj_status aj_resampler_init(aj_resampler* resampler, aj_pool* pool, size_t streams, double offset,

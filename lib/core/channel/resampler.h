@@ -7,6 +7,9 @@
 
 enum { AJ_RESAMPLER_TAPS = 24 };
 
+/* That filter, at a time in samples. It is 0 beyond half its taps. */
+double aj_windowed_sinc(double time);
+
 typedef struct {
     aj_history input;
     double offset;

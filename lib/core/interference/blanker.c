@@ -11,7 +11,7 @@ enum { NEIGHBOURHOOD_RUNS = 512, PROBES = 61 };
 /* About six times the mean power of a run. */
 static const float OVER_LOWER_QUARTILE = 8;
 
-static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run) {
+static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run, float over_quiet) {
     float energies[NEIGHBOURHOOD_RUNS];
     aj_samples()->energies(energies, samples, run, runs);
     float least = INFINITY;
@@ -20,12 +20,12 @@ static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run) {
         least = energies[i] < least ? energies[i] : least;
         most = energies[i] <= most ? most : energies[i];
     }
-    if (most <= OVER_LOWER_QUARTILE * least)
+    if (most <= over_quiet * least)
         return false;
     float probes[PROBES];
     for (size_t i = 0; i < PROBES; ++i)
         probes[i] = energies[i * runs / PROBES];
-    const float limit = OVER_LOWER_QUARTILE * aj_quantile(probes, PROBES, 0.25);
+    const float limit = over_quiet * aj_quantile(probes, PROBES, 0.25);
     if (most <= limit || !(limit > 0))
         return false;
     for (size_t i = 0; i < runs; ++i)
@@ -34,13 +34,14 @@ static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run) {
     return true;
 }
 
-bool aj_blank_pulses(aj_complex* samples, size_t count, size_t run) {
+bool aj_blank_pulses(aj_complex* samples, size_t count, size_t run, float headroom) {
     const size_t runs = count / run;
     const size_t parts = aj_divide_up(runs, NEIGHBOURHOOD_RUNS);
     bool found = false;
     for (size_t part = 0; part < parts; ++part) {
         const size_t first = part * runs / parts;
-        found |= blank_neighbourhood(samples + first * run, (part + 1) * runs / parts - first, run);
+        found |= blank_neighbourhood(samples + first * run, (part + 1) * runs / parts - first, run,
+                                     headroom * OVER_LOWER_QUARTILE);
     }
     return found;
 }

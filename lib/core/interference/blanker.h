@@ -6,7 +6,7 @@
 #include <antijam/types.h>
 
 /* The samples must lie within one burst, and a run should hold six independent samples of the
- * signal. True if any were zeroed. */
-bool aj_blank_pulses(aj_complex* samples, size_t count, size_t run);
+ * signal. The signal's own power may vary by the factor `headroom`. True if any were zeroed. */
+bool aj_blank_pulses(aj_complex* samples, size_t count, size_t run, float headroom);
 
 #endif

@@ -1,31 +1,35 @@
 #include <antijam/canceller.h>
 
-#include "base/history.h"
 #include "base/samples_kernel.h"
-#include "interference/whitening.h"
+#include "interference/iq_balance.h"
+#include "interference/training.h"
 
 #include <string.h>
 
-enum { SEGMENT = 64, LEAST_TRAINING_SEGMENTS = 4 };
+enum { SEGMENT = AJ_TRAINING_SEGMENT };
 
 /* In nats per sample: about 0.6 dB on each of two antennas. */
 static const double WORTH_A_CHANGE = 0.3;
+
+/* A moment is quiet if its power is within this of what the filter was learned on. */
+static const double QUIET = 1.5;
 
 struct aj_canceller {
     aj_pool pool;
     size_t antennas;
     size_t lags;
-    size_t segments;
+    size_t window;
+    aj_training_scope scope;
     bool enabled;
     aj_history input;
+    aj_iq_balancer balancer;
+    aj_training training;
     aj_covariance covariance;
     aj_whitening current;
     aj_whitening next;
-    double next_quiet_energy; /* 0 unless `next` is waiting for a quiet moment */
-    aj_complex output[AJ_MAX_RX_ANTENNAS][SEGMENT];
+    double next_quiet_energy;               /* 0 unless `next` is waiting for a quiet moment */
+    aj_complex* output[AJ_MAX_RX_ANTENNAS]; /* of this window */
     aj_complex trial[AJ_MAX_RX_ANTENNAS][SEGMENT];
-    float* energies; /* of the output, for each segment of this window */
-    float* sorted;
 };
 
 aj_canceller_config aj_canceller_defaults(void) {
@@ -33,7 +37,7 @@ aj_canceller_config aj_canceller_defaults(void) {
 }
 
 static aj_whitening unchanged(size_t antennas) {
-    aj_whitening filter = {.antennas = antennas};
+    aj_whitening filter = {.antennas = antennas, .terms = 1};
     for (size_t antenna = 0; antenna < antennas; ++antenna)
         filter.taps[antenna][antenna][0] = 1;
     return filter;
@@ -41,6 +45,7 @@ static aj_whitening unchanged(size_t antennas) {
 
 void aj_canceller_reset(aj_canceller* canceller) {
     aj_history_reset(&canceller->input);
+    canceller->balancer = (aj_iq_balancer){0};
     canceller->current = unchanged(canceller->antennas);
     canceller->next_quiet_energy = 0;
 }
@@ -50,15 +55,18 @@ static aj_status setup(aj_canceller* self, const aj_canceller_config* config) {
     AJ_TRY(aj_check_range("antennas", config->antennas, 1, AJ_MAX_STBC_RX_ANTENNAS));
     AJ_TRY(aj_check_range("lags", config->lags, 0, AJ_MAX_LAGS));
     AJ_TRY(aj_check_range("window", config->window, 1024, 1 << 20));
+    AJ_TRY(aj_check_range("training", config->training, AJ_TRAIN_BETWEEN_BURSTS, AJ_TRAIN_ON_ALL));
     self->antennas = (size_t)config->antennas;
     self->lags = (size_t)config->lags;
-    self->segments = aj_divide_up((size_t)config->window, SEGMENT);
+    self->window = aj_divide_up((size_t)config->window, SEGMENT) * SEGMENT;
+    self->scope = config->training;
     self->enabled = true;
-    self->energies = AJ_TAKE(&self->pool, float, self->segments);
-    self->sorted = AJ_TAKE(&self->pool, float, self->segments);
-    AJ_TRY(
-        aj_history_init(&self->input, &self->pool, self->antennas, (self->segments + 1) * SEGMENT));
-    AJ_TRY(aj_covariance_init(&self->covariance, &self->pool, self->antennas, self->lags));
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        self->output[antenna] = AJ_TAKE(&self->pool, aj_complex, self->window);
+    AJ_TRY(aj_history_init(&self->input, &self->pool, self->antennas, self->window + SEGMENT));
+    AJ_TRY(aj_training_init(&self->training, &self->pool, self->antennas, self->window));
+    AJ_TRY(aj_covariance_init(&self->covariance, &self->pool, self->antennas,
+                              self->antennas * (self->lags + 1)));
     aj_canceller_reset(self);
     return AJ_OK;
 }
@@ -84,104 +92,89 @@ double aj_canceller_suppression_db(const aj_canceller* canceller) {
                                                : 0;
 }
 
-/* Filters the last `count` samples into rows[antenna][at...]. */
 static void filter_latest(aj_canceller* self, const aj_whitening* filter, size_t count,
-                          aj_complex rows[][SEGMENT], size_t at) {
+                          aj_complex* const* out) {
     const aj_complex* in[AJ_MAX_RX_ANTENNAS];
-    aj_complex* out[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, self->input.end - (int64_t)count, in);
-    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
-        out[antenna] = rows[antenna] + at;
     aj_whitening_apply(filter, in, count, out);
 }
 
-static float energy_of(const aj_canceller* self, aj_complex rows[][SEGMENT]) {
-    return aj_samples()->energy(rows[0], self->antennas * SEGMENT);
-}
-
-/* Learns from the segments that are hardly louder than the quietest few. Pure silence, such as a
- * radio's before it starts, says nothing about the jammer. */
-static void gather_quiet_segments(aj_canceller* self) {
-    aj_covariance_start(&self->covariance, self->lags);
-    size_t live = 0;
-    for (size_t i = 0; i < self->segments; ++i)
-        if (self->energies[i] > 0)
-            self->sorted[live++] = self->energies[i];
-    if (live <= LEAST_TRAINING_SEGMENTS)
-        return;
-    const float limit = 1.6F * aj_quantile(self->sorted, live,
-                                           (LEAST_TRAINING_SEGMENTS - 0.5) / (double)(live - 1));
+static void train(aj_canceller* self, aj_whitening* best) {
     const aj_complex* in[AJ_MAX_RX_ANTENNAS];
-    aj_history_view(&self->input, self->input.end - (int64_t)(self->segments * SEGMENT), in);
-    for (size_t first = 0, end = 0; first < self->segments; first = end + 1) {
-        for (end = first;
-             end < self->segments && self->energies[end] > 0 && self->energies[end] <= limit;)
-            ++end;
-        if (end > first)
-            aj_covariance_add(&self->covariance, in, first * SEGMENT + self->lags,
-                              (end - first) * SEGMENT - self->lags);
+    aj_history_view(&self->input, self->input.end - (int64_t)self->window, in);
+    const aj_training_window window = {in, self->output, self->window, 0};
+    if (self->scope == AJ_TRAIN_ON_ALL) {
+        aj_train_and_whiten(&self->training, &window, self->lags, &self->covariance, best);
+        return;
     }
-}
-
-static void scale_to_noise(aj_whitening* filter) {
-    const float amplitude = (float)sqrt(filter->noise_power);
-    for (size_t out = 0; out < filter->antennas; ++out)
-        for (size_t in = 0; in < filter->antennas; ++in)
-            for (size_t lag = 0; lag <= filter->lags; ++lag)
-                filter->taps[out][in][lag] *= amplitude;
+    /* The filter in use stands in for the first fit. */
+    aj_training_screen(&self->training, &window);
+    aj_training_drop_misfits(&self->training, &window, self->scope);
+    aj_covariance_start(&self->covariance, 1, self->lags);
+    aj_training_gather(&self->training, in, 0, self->window, &self->covariance);
+    aj_whitening_solve(&self->covariance, 0, best);
 }
 
 static void learn(aj_canceller* self) {
     self->next_quiet_energy = 0;
-    gather_quiet_segments(self);
-    aj_whitening best;
-    aj_whitening_solve(&self->covariance, &best);
-    if (!best.mixes)
+    aj_whitening* best = &self->next;
+    train(self, best);
+    if (!best->mixes)
         return;
     const double parameters = (double)(self->antennas * self->antennas * (self->lags + 1));
     const double chance = 2 * parameters / (double)self->covariance.count;
-    const bool jammer_has_gone = self->current.mixes && best.benefit <= 0;
+    const bool jammer_has_gone = self->current.mixes && best->benefit <= 0;
     if (!jammer_has_gone &&
-        aj_whitening_mismatch(&self->covariance, &best, &self->current) < WORTH_A_CHANGE + chance)
+        aj_whitening_mismatch(&self->covariance, best, &self->current) < WORTH_A_CHANGE + chance)
         return;
-    const bool is_jammed = best.benefit > WORTH_A_CHANGE / 2;
-    scale_to_noise(&best);
-    self->next = is_jammed ? best : unchanged(self->antennas);
-    self->next_quiet_energy = 1.5 * (is_jammed ? best.noise_power : best.input_power) *
+    const bool is_jammed = best->benefit > WORTH_A_CHANGE / 2;
+    self->next_quiet_energy = QUIET * (is_jammed ? best->noise_power : best->input_power) *
                               (double)(self->antennas * SEGMENT);
+    if (is_jammed)
+        aj_whitening_scale_to_noise(best);
+    else
+        *best = unchanged(self->antennas);
 }
 
-static void finish_segment(aj_canceller* self) {
-    const size_t segment = (size_t)(self->input.end / SEGMENT - 1) % self->segments;
-    self->energies[segment] = energy_of(self, self->output);
-    if (segment + 1 == self->segments)
-        learn(self);
-    if (self->next_quiet_energy == 0)
-        return;
-    filter_latest(self, &self->next, SEGMENT, self->trial, 0);
-    if (energy_of(self, self->trial) > self->next_quiet_energy)
+static void change_filter_if_quiet(aj_canceller* self) {
+    aj_complex* trial[AJ_MAX_RX_ANTENNAS];
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        trial[antenna] = self->trial[antenna];
+    filter_latest(self, &self->next, SEGMENT, trial);
+    if (aj_samples()->energy(trial[0], self->antennas * SEGMENT) > self->next_quiet_energy)
         return;
     self->current = self->next;
     self->next_quiet_energy = 0;
-    /* Energies under the old filter cannot be compared with those to come. */
-    memset(self->energies, 0, self->segments * sizeof *self->energies);
+    /* The old filter's output cannot be compared with that to come. */
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        memset(self->output[antenna], 0, self->window * sizeof(aj_complex));
+}
+
+/* `count` samples from `first` on, all within one segment. */
+static void take(aj_canceller* self, const aj_complex* const* in, size_t first, size_t count,
+                 aj_complex* const* out) {
+    aj_complex* filtered[AJ_MAX_RX_ANTENNAS];
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        filtered[antenna] = self->output[antenna] + self->input.end % (int64_t)self->window;
+    aj_history_append(&self->input, in, first, count);
+    aj_balance_iq(&self->balancer, &self->input, count);
+    filter_latest(self, &self->current, count, filtered);
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        if (self->enabled && self->current.mixes)
+            memcpy(out[antenna] + first, filtered[antenna], count * sizeof(aj_complex));
+        else
+            aj_samples()->sanitize(out[antenna] + first, in[antenna] + first, count);
 }
 
 void aj_canceller_apply(aj_canceller* canceller, const aj_complex* const* in, size_t count,
                         aj_complex* const* out) {
-    aj_history* input = &canceller->input;
-    for (size_t done = 0; done < count;) {
-        const size_t at = (size_t)(input->end % SEGMENT);
-        const size_t run = aj_min(count - done, SEGMENT - at);
-        aj_history_append(input, in, done, run);
-        filter_latest(canceller, &canceller->current, run, canceller->output, at);
-        for (size_t antenna = 0; antenna < canceller->antennas; ++antenna)
-            memcpy(out[antenna] + done,
-                   canceller->enabled ? canceller->output[antenna] + at
-                                      : aj_history_at(input, antenna, input->end - (int64_t)run),
-                   run * sizeof(aj_complex));
-        done += run;
-        if (at + run == SEGMENT)
-            finish_segment(canceller);
+    const aj_history* input = &canceller->input;
+    for (size_t done = 0, run = 0; done < count; done += run) {
+        run = aj_min(count - done, SEGMENT - (size_t)(input->end % SEGMENT));
+        take(canceller, in, done, run, out);
+        if (input->end % (int64_t)canceller->window == 0)
+            learn(canceller);
+        if (input->end % SEGMENT == 0 && canceller->next_quiet_energy > 0)
+            change_filter_if_quiet(canceller);
     }
 }

@@ -5,15 +5,15 @@
 #include <string.h>
 
 aj_status aj_covariance_init(aj_covariance* covariance, aj_pool* pool, size_t antennas,
-                             size_t max_lags) {
-    *covariance = (aj_covariance){.antennas = antennas, .lags = max_lags};
-    const size_t size = aj_covariance_size(covariance);
-    covariance->sums = AJ_TAKE(pool, double complex, size* size);
-    covariance->factor = AJ_TAKE(pool, double complex, size* size);
+                             size_t capacity) {
+    *covariance = (aj_covariance){.antennas = antennas, .terms = 1, .capacity = capacity};
+    covariance->sums = AJ_TAKE(pool, double complex, capacity* capacity);
+    covariance->factor = AJ_TAKE(pool, double complex, capacity* capacity);
     return aj_pool_status(pool);
 }
 
-void aj_covariance_start(aj_covariance* covariance, size_t lags) {
+void aj_covariance_start(aj_covariance* covariance, size_t terms, size_t lags) {
+    covariance->terms = terms;
     covariance->lags = lags;
     covariance->count = 0;
     memset(covariance->sums, 0,
@@ -25,8 +25,8 @@ void aj_covariance_add(aj_covariance* covariance, const aj_complex* const* in, s
                        size_t count) {
     const size_t size = aj_covariance_size(covariance);
     const size_t lags = covariance->lags;
-    for (size_t a = 0; a < covariance->antennas; ++a)
-        for (size_t b = 0; b < covariance->antennas; ++b) {
+    for (size_t a = 0; a < aj_covariance_inputs(covariance); ++a)
+        for (size_t b = 0; b < aj_covariance_inputs(covariance); ++b) {
             const aj_complex* x = in[a] + first;
             const aj_complex* y = in[b] + first;
             double complex products[AJ_MAX_LAGS + 1];
@@ -50,7 +50,7 @@ void aj_covariance_add(aj_covariance* covariance, const aj_complex* const* in, s
 }
 
 double aj_covariance_power(const aj_covariance* covariance, size_t antenna) {
-    const size_t at = aj_covariance_index(covariance, antenna, 0);
+    const size_t at = aj_covariance_index(covariance, antenna * covariance->terms, 0);
     return creal(covariance->sums[at * aj_covariance_size(covariance) + at]) /
            (double)aj_max(covariance->count, 1);
 }

@@ -12,32 +12,40 @@
 
 #include <antijam/canceller.h>
 
+enum { AJ_MAX_MOTION_TERMS = 3, AJ_MAX_INPUTS = AJ_MAX_RX_ANTENNAS * AJ_MAX_MOTION_TERMS };
+
 typedef struct {
     size_t antennas;
+    size_t terms; /* inputs for each antenna: 1, or more for interference/moving_null.h */
     size_t lags;
     size_t count;
+    size_t capacity; /* the greatest size */
     double complex* sums;
     double complex* factor;
 } aj_covariance;
 
 aj_status aj_covariance_init(aj_covariance* covariance, aj_pool* pool, size_t antennas,
-                             size_t max_lags);
-void aj_covariance_start(aj_covariance* covariance, size_t lags);
+                             size_t capacity);
+void aj_covariance_start(aj_covariance* covariance, size_t terms, size_t lags);
 
-/* Adds in[antenna][first...]; reads `lags` samples before that. */
+/* Adds in[antenna * terms + term][first...]; reads `lags` samples before that. */
 void aj_covariance_add(aj_covariance* covariance, const aj_complex* const* in, size_t first,
                        size_t count);
 
 double aj_covariance_power(const aj_covariance* covariance, size_t antenna);
 
+static inline size_t aj_covariance_inputs(const aj_covariance* covariance) {
+    return covariance->antennas * covariance->terms;
+}
+
 static inline size_t aj_covariance_size(const aj_covariance* covariance) {
-    return covariance->antennas * (covariance->lags + 1);
+    return aj_covariance_inputs(covariance) * (covariance->lags + 1);
 }
 
 /* Oldest first, so that the last rows of the Cholesky factor's inverse are the filter. */
-static inline size_t aj_covariance_index(const aj_covariance* covariance, size_t antenna,
+static inline size_t aj_covariance_index(const aj_covariance* covariance, size_t input,
                                          size_t lag) {
-    return (covariance->lags - lag) * covariance->antennas + antenna;
+    return (covariance->lags - lag) * aj_covariance_inputs(covariance) + input;
 }
 
 #endif

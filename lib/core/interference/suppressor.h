@@ -1,24 +1,59 @@
 /* Cleans one window of samples. It starts from the cheapest remedy and offers a stronger one each
- * time it is asked, for as long as that takes out clearly more. The receiver that asks judges the
- * results, since only it knows what a longer filter does to its own signal. */
+ * time it is asked, for as long as that takes out clearly more:
+ *
+ *   a short whitening filter > excision of a sweep > a moving null > a longer filter
+ *
+ * A remedy that helped stays in use under the later ones. The receiver that asks judges the
+ * results, since only it knows what a remedy does to its own signal. */
 #ifndef AJ_INTERFERENCE_SUPPRESSOR_H
 #define AJ_INTERFERENCE_SUPPRESSOR_H
 
-#include "interference/training.h"
+#include "interference/moving_null.h"
+#include "interference/sweep_excisor.h"
+
+#include <antijam/reception.h>
 
 typedef struct {
     size_t antennas;
-    size_t short_lags;
+    size_t short_lags; /* up to AJ_MAX_LAGS / 2 */
+    size_t most_samples;
+    size_t most_margin;
+    bool excises; /* false where the wanted signal is itself a tone */
+} aj_suppressor_config;
+
+typedef struct {
+    bool excises;
+    size_t motion; /* 0 for a still filter; each step follows faster motion */
+    size_t lags;
+    /* How far the samples were from white and independent, in nats per sample. */
+    double benefit;
+} aj_treatment;
+
+typedef struct {
+    aj_suppressor_config config;
     aj_training training;
-    aj_training_window window;
-    size_t remedies_offered;
-    aj_whitening filter; /* that made the output */
-    double benefit;      /* the greatest so far in this window, in nats per sample */
+    aj_covariance covariance;
+    aj_moving_null moving_null;
+    aj_sweep_excisor excisor;
+    aj_complex* excised[AJ_MAX_RX_ANTENNAS];
+    aj_complex* trial[AJ_MAX_RX_ANTENNAS];
+    aj_whitening trial_filter;
+    int next_step;
+
+    /* For the caller to read. */
+    const aj_complex* const* input;
+    size_t count;
+    size_t margin;
     aj_complex* output[AJ_MAX_RX_ANTENNAS];
+    aj_treatment treatment; /* that made the output */
+    aj_whitening filter;
+    double excised_db;   /* the power that excision took out */
+    double most_benefit; /* so far in this window */
 } aj_suppressor;
 
-aj_status aj_suppressor_init(aj_suppressor* suppressor, aj_pool* pool, size_t antennas,
-                             size_t short_lags, size_t most_samples, size_t most_margin);
+aj_status aj_suppressor_init(aj_suppressor* suppressor, aj_pool* pool,
+                             const aj_suppressor_config* config);
+void aj_suppressor_release(aj_suppressor* suppressor);
 
 /* How many samples it reads before a window's margin. */
 size_t aj_suppressor_reach(const aj_suppressor* suppressor);
@@ -31,14 +66,17 @@ void aj_suppressor_open(aj_suppressor* suppressor, const aj_complex* const* samp
 /* No remedy: only gives each antenna unit power. */
 void aj_suppressor_scale(aj_suppressor* suppressor);
 
-/* Applies the next remedy. False, with the output undefined, if none has more to offer. */
+/* Applies the next remedy. False, with the output as it was, if none has more to offer. */
 bool aj_suppressor_escalate(aj_suppressor* suppressor);
 
 /* Applies the strongest remedy that is worth its time, or none. */
 void aj_suppress(aj_suppressor* suppressor);
 
-/* Applies the filter for what the caller has put into training.covariance. False if there is none.
+/* Applies the still filter for what the caller has put into `covariance`. False if there is none.
  */
 bool aj_suppressor_apply_trained(aj_suppressor* suppressor);
+
+/* Adds what the output's treatment found and did. */
+void aj_suppressor_report(const aj_suppressor* suppressor, aj_burst_quality* quality);
 
 #endif

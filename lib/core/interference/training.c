@@ -4,114 +4,161 @@
 
 #include <string.h>
 
-enum { SEGMENT = 64 };
+enum { SEGMENT = AJ_TRAINING_SEGMENT, MOST_FITS = 3, QUIETEST_SEGMENTS = 4 };
 
-aj_status aj_training_init(aj_training* training, aj_pool* pool, size_t antennas, size_t max_lags,
-                           size_t capacity) {
+/* The share of a window's energy that makes one segment a glitch, if there are enough of them. */
+static const double GLITCH_SHARE = 0.45;
+enum { SEGMENTS_TO_TELL_A_GLITCH = 9 };
+
+/* A segment of noise has its mean energy to within 12%. These limits are far enough over the
+ * median, and over the quietest few, for chance not to reach them. */
+static const float OVER_MEDIAN = 3;
+static const float OVER_QUIETEST = 1.6F;
+
+/* How much more than usual the filter must suppress a segment for it to stay: 10 dB. */
+static const float JAMMER_OF_ITS_OWN = 10;
+
+aj_status aj_training_scope_parse(const char* text, aj_training_scope* scope) {
+    static const char* const names[] = {"between-bursts", "all"};
+    return aj_parse_choice("training", text, names, AJ_COUNT(names), (int*)scope);
+}
+
+aj_status aj_training_init(aj_training* training, aj_pool* pool, size_t antennas, size_t capacity) {
     const size_t segments = aj_divide_up(capacity, SEGMENT);
-    training->skipped = AJ_TAKE(pool, bool, segments);
+    training->antennas = antennas;
+    training->left_out = AJ_TAKE(pool, bool, segments);
+    training->inputs = AJ_TAKE(pool, float, segments);
     training->energies = AJ_TAKE(pool, float, segments);
     training->sorted = AJ_TAKE(pool, float, segments);
-    return aj_covariance_init(&training->covariance, pool, antennas, max_lags);
+    return aj_pool_status(pool);
 }
 
 static size_t segments_of(const aj_training_window* window) {
     return aj_divide_up(window->count, SEGMENT);
 }
 
-static double measure(aj_training* self, const aj_complex* samples, size_t count) {
+/* Adds each chosen segment's energy to `energies`, and returns their sum. */
+static double measure(const aj_training* self, const aj_complex* samples, size_t count,
+                      float* energies) {
     double total = 0;
     for (size_t i = 0; i * SEGMENT < count; ++i) {
-        const size_t length = aj_min(SEGMENT, count - i * SEGMENT);
-        self->energies[i] =
-            self->skipped[i] ? 0 : aj_samples()->energy(samples + i * SEGMENT, length);
-        total += self->energies[i];
+        if (self->left_out[i])
+            continue;
+        const float energy =
+            aj_samples()->energy(samples + i * SEGMENT, aj_min(SEGMENT, count - i * SEGMENT));
+        energies[i] += energy;
+        total += energy;
     }
     return total;
 }
 
-/* Skips segments that outweigh all the rest of their antenna, and those of pure silence together
- * with their neighbours. */
-static void skip_glitches_and_gaps(aj_training* self, const aj_training_window* window) {
+void aj_training_screen(aj_training* training, const aj_training_window* window) {
     const size_t segments = segments_of(window);
-    memset(self->skipped, 0, segments * sizeof(bool));
-    memset(self->sorted, 0, segments * sizeof(float));
-    for (size_t antenna = 0; antenna < self->covariance.antennas; ++antenna) {
-        const double total = measure(self, window->in[antenna], window->count);
+    float* inputs = memset(training->inputs, 0, segments * sizeof(float));
+    memset(training->left_out, 0, segments * sizeof(bool));
+    for (size_t antenna = 0; antenna < training->antennas; ++antenna) {
+        float* energies = memset(training->energies, 0, segments * sizeof(float));
+        const double total = measure(training, window->in[antenna], window->count, energies);
         for (size_t i = 0; i < segments; ++i) {
-            self->sorted[i] += self->energies[i];
-            if (segments > 8 && self->energies[i] > 0.45 * total)
-                self->skipped[i] = true;
+            inputs[i] += energies[i];
+            if (segments >= SEGMENTS_TO_TELL_A_GLITCH && energies[i] > GLITCH_SHARE * total)
+                training->left_out[i] = true;
         }
     }
     for (size_t i = 0; i < segments; ++i)
-        if (self->sorted[i] == 0 || (i > 0 && self->sorted[i - 1] == 0) ||
-            (i + 1 < segments && self->sorted[i + 1] == 0))
-            self->skipped[i] = true;
+        if (inputs[i] == 0 || (i > 0 && inputs[i - 1] == 0) ||
+            (i + 1 < segments && inputs[i + 1] == 0))
+            training->left_out[i] = true;
 }
 
-/* The last output is the one most free of the jammer, so whatever breaks the model shows there. */
-static bool skip_misfits(aj_training* self, const aj_training_window* window) {
-    measure(self, window->out[self->covariance.antennas - 1], window->count);
-    size_t live = 0;
-    for (size_t i = 0; i < segments_of(window); ++i)
-        if (!self->skipped[i])
-            self->sorted[live++] = self->energies[i];
-    const float limit = live ? 3 * aj_quantile(self->sorted, live, 0.5) : 0;
+/* Copies the values of the chosen segments to `sorted`, and returns how many there are. */
+static size_t list_chosen(aj_training* self, const float* values, size_t segments) {
+    size_t chosen = 0;
+    for (size_t i = 0; i < segments; ++i)
+        if (!self->left_out[i])
+            self->sorted[chosen++] = values[i];
+    return chosen;
+}
+
+static bool keep_quietest(aj_training* self, const aj_training_window* window) {
+    const size_t segments = segments_of(window);
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        measure(self, window->out[antenna], window->count, self->energies);
+    for (size_t i = 0; i < segments; ++i)
+        self->left_out[i] |= self->energies[i] == 0;
+    const size_t chosen = list_chosen(self, self->energies, segments);
+    const float limit =
+        chosen > QUIETEST_SEGMENTS
+            ? OVER_QUIETEST * aj_quantile(self->sorted, chosen,
+                                          (QUIETEST_SEGMENTS - 0.5) / (double)(chosen - 1))
+            : 0;
     bool found = false;
-    for (size_t i = 0; i < segments_of(window); ++i)
+    for (size_t i = 0; i < segments; ++i)
         if (self->energies[i] > limit)
-            found = self->skipped[i] = true;
+            found = self->left_out[i] = true;
     return found;
 }
 
-static void gather(aj_training* self, const aj_training_window* window, size_t lags) {
-    aj_covariance_start(&self->covariance, lags);
-    for (size_t first = 0, end = 0; first < segments_of(window); first = end + 1) {
-        for (end = first; end < segments_of(window) && !self->skipped[end];)
+/* The last output is the one most free of the jammer, so whatever breaks the model shows there. */
+static bool keep_explained(aj_training* self, const aj_training_window* window) {
+    const size_t segments = segments_of(window);
+    const float* energies = self->energies;
+    measure(self, window->out[self->antennas - 1], window->count, self->energies);
+    const size_t chosen = list_chosen(self, energies, segments);
+    if (!chosen)
+        return false;
+    const float usual = aj_quantile(self->sorted, chosen, 0.5);
+    list_chosen(self, self->inputs, segments);
+    const double usual_suppression = aj_quantile(self->sorted, chosen, 0.5) / (usual + 1e-300);
+    bool found = false;
+    for (size_t i = 0; i < segments; ++i)
+        if (energies[i] > OVER_MEDIAN * usual &&
+            self->inputs[i] < JAMMER_OF_ITS_OWN * usual_suppression * energies[i])
+            found = self->left_out[i] = true;
+    return found;
+}
+
+bool aj_training_drop_misfits(aj_training* training, const aj_training_window* window,
+                              aj_training_scope scope) {
+    memset(training->energies, 0, segments_of(window) * sizeof(float));
+    return (scope == AJ_TRAIN_ON_ALL ? keep_explained : keep_quietest)(training, window);
+}
+
+void aj_training_gather(const aj_training* training, const aj_complex* const* in, size_t first,
+                        size_t count, aj_covariance* covariance) {
+    const size_t last = aj_divide_up(first + count, SEGMENT);
+    for (size_t start = first / SEGMENT, end = 0; start < last; start = end + 1) {
+        for (end = start; end < last && !training->left_out[end];)
             ++end;
-        /* The first samples of a run are predicted from skipped ones, or from before the stream. */
-        const size_t from = first * SEGMENT + lags;
-        const size_t to = aj_min(end * SEGMENT, window->count);
+        /* The first samples of a run would be predicted from some that were left out. */
+        const size_t from = aj_max(start * SEGMENT, first) + covariance->lags;
+        const size_t to = aj_min(end * SEGMENT, first + count);
         if (to > from)
-            aj_covariance_add(&self->covariance, window->in, from, to - from);
+            aj_covariance_add(covariance, in, from - first, to - from);
     }
 }
 
-static void apply(const aj_training* self, const aj_training_window* window) {
+void aj_training_apply(const aj_training_window* window, const aj_whitening* filter) {
     const aj_complex* in[AJ_MAX_RX_ANTENNAS];
     aj_complex* out[AJ_MAX_RX_ANTENNAS];
-    for (size_t antenna = 0; antenna < self->covariance.antennas; ++antenna) {
+    for (size_t antenna = 0; antenna < filter->antennas; ++antenna) {
         in[antenna] = window->in[antenna] - window->margin;
         out[antenna] = window->out[antenna] - window->margin;
     }
-    aj_whitening_apply(&self->filter, in, window->count + 2 * window->margin, out);
+    aj_whitening_apply(filter, in, window->count + 2 * window->margin, out);
 }
 
-void aj_training_scale(aj_training* training, const aj_training_window* window) {
-    skip_glitches_and_gaps(training, window);
-    gather(training, window, 0);
-    aj_whitening_scale_only(&training->covariance, &training->filter);
-    apply(training, window);
-}
-
-bool aj_training_apply_learned(aj_training* training, const aj_training_window* window) {
-    aj_whitening_solve(&training->covariance, &training->filter);
-    if (!(training->filter.benefit > 0))
-        return false;
-    apply(training, window);
-    return true;
-}
-
-bool aj_training_whiten(aj_training* training, const aj_training_window* window, size_t lags,
-                        double least_benefit) {
-    const size_t most_fits = 3;
-    skip_glitches_and_gaps(training, window);
+bool aj_train_and_whiten(aj_training* training, const aj_training_window* window, size_t lags,
+                         aj_covariance* covariance, aj_whitening* filter) {
+    aj_training_screen(training, window);
     for (size_t fit = 1;; ++fit) {
-        gather(training, window, lags);
-        if (!aj_training_apply_learned(training, window))
+        aj_covariance_start(covariance, 1, lags);
+        aj_training_gather(training, window->in, 0, window->count, covariance);
+        aj_whitening_solve(covariance, 0, filter);
+        if (!(filter->benefit > 0))
             return false;
-        if (fit == most_fits || !skip_misfits(training, window))
-            return training->filter.benefit > least_benefit;
+        aj_training_apply(window, filter);
+        if (fit == MOST_FITS || !aj_training_drop_misfits(training, window, AJ_TRAIN_ON_ALL))
+            return true;
     }
 }

@@ -1,21 +1,31 @@
-/* Learns a whitening filter from a window of samples and applies it to the same window. Glitches,
- * gaps and the edge of a jammer would spoil the fit, so they are found and left out. */
+/* Chooses the samples that a whitening filter is learned from. This is the one policy, for the
+ * receivers and for the Jammer Canceller block. A window is judged in short segments:
+ *
+ *   1. Glitches and gaps are left out.
+ *   2. A filter is fitted to the rest, and applied.
+ *   3. Segments where much comes through are left out, since they hold the wanted signal or the
+ *      edge of a pulse. But a segment stays if the filter took far more out of it than out of the
+ *      others: it holds a jammer that the others lack. Then back to 2.
+ *
+ * A caller that must leave the wanted signal alone asks for AJ_TRAIN_BETWEEN_BURSTS, and step 3
+ * then keeps only the quietest segments. */
 #ifndef AJ_INTERFERENCE_TRAINING_H
 #define AJ_INTERFERENCE_TRAINING_H
 
 #include "interference/whitening.h"
 
+enum { AJ_TRAINING_SEGMENT = 64 };
+
 typedef struct {
-    aj_covariance covariance;
-    aj_whitening filter;
-    bool* skipped;
+    size_t antennas;
+    bool* left_out;
+    float* inputs; /* each segment's energy, over all antennas */
     float* energies;
     float* sorted;
 } aj_training;
 
 /* `capacity` is the longest window. */
-aj_status aj_training_init(aj_training* training, aj_pool* pool, size_t antennas, size_t max_lags,
-                           size_t capacity);
+aj_status aj_training_init(aj_training* training, aj_pool* pool, size_t antennas, size_t capacity);
 
 typedef struct {
     const aj_complex* const* in;
@@ -25,14 +35,22 @@ typedef struct {
     size_t margin;
 } aj_training_window;
 
-/* Only gives each antenna unit power. */
-void aj_training_scale(aj_training* training, const aj_training_window* window);
+/* Step 1. */
+void aj_training_screen(aj_training* training, const aj_training_window* window);
 
-/* Applies the filter for what is in `covariance` now. False if there is none. */
-bool aj_training_apply_learned(aj_training* training, const aj_training_window* window);
+/* Step 3, by what is in the window's output. True if it left anything out. */
+bool aj_training_drop_misfits(aj_training* training, const aj_training_window* window,
+                              aj_training_scope scope);
 
-/* False, with the output left undefined, unless the filter's benefit is above `least_benefit`. */
-bool aj_training_whiten(aj_training* training, const aj_training_window* window, size_t lags,
-                        double least_benefit);
+/* Adds the chosen ones among `count` samples from the window's `first`. `in` points at that one. */
+void aj_training_gather(const aj_training* training, const aj_complex* const* in, size_t first,
+                        size_t count, aj_covariance* covariance);
+
+/* Writes the window's output and its margins. */
+void aj_training_apply(const aj_training_window* window, const aj_whitening* filter);
+
+/* All three steps. False, with the output undefined, if the filter has no benefit. */
+bool aj_train_and_whiten(aj_training* training, const aj_training_window* window, size_t lags,
+                         aj_covariance* covariance, aj_whitening* filter);
 
 #endif

@@ -5,62 +5,108 @@
 
 #include <string.h>
 
-enum { MAX_SIZE = AJ_MAX_RX_ANTENNAS * (AJ_MAX_LAGS + 1) };
+enum { MAX_SIZE = AJ_MAX_INPUTS * (AJ_MAX_LAGS + 1), SAMPLES_PER_TAP = 4 };
+
+/* Relative loadings of the diagonal. They cover the rounding of the float sums. */
+static const double LOADING = 3e-7;
+static const double SAFE_LOADING = 1e-5;
+
+/* A fit of p taps to n samples of noise gains p / n nats by chance. With this margin and this much
+ * more for each output, noise alone shows no benefit. */
+static const double CHANCE_MARGIN = 1.5;
+static const double LEAST_GAIN = 0.03;
+
+/* The taps are many, and only those in use are written. */
+static void start_filter(const aj_covariance* covariance, size_t terms, aj_whitening* filter) {
+    filter->antennas = covariance->antennas;
+    filter->terms = terms;
+    filter->lags = 0;
+    filter->mixes = false;
+    filter->benefit = filter->input_power = 0;
+    filter->noise_power = INFINITY;
+    for (size_t antenna = 0; antenna < filter->antennas; ++antenna)
+        filter->input_power += aj_covariance_power(covariance, antenna) / (double)filter->antennas;
+}
 
 void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filter) {
-    *filter = (aj_whitening){.antennas = covariance->antennas, .noise_power = INFINITY};
-    for (size_t antenna = 0; antenna < filter->antennas; ++antenna) {
-        const double power = aj_covariance_power(covariance, antenna);
-        filter->taps[antenna][antenna][0] = power > 1e-36 ? (float)(1 / sqrt(power)) : 0;
-        filter->input_power += power / (double)filter->antennas;
+    start_filter(covariance, 1, filter);
+    for (size_t out = 0; out < filter->antennas; ++out) {
+        const double power = aj_covariance_power(covariance, out);
+        for (size_t in = 0; in < filter->antennas; ++in)
+            filter->taps[out][in][0] = in == out && power > 1e-36 ? (float)(1 / sqrt(power)) : 0;
         filter->noise_power = fmin(filter->noise_power, power);
     }
 }
 
-/* The loading covers the rounding of the float sums, and a dead antenna. */
-static bool factorize(aj_covariance* covariance, double loading, double floor) {
+/* `floor` covers a dead antenna. */
+static bool factorize(aj_covariance* covariance, double loading, double floor,
+                      double motion_floor) {
     const size_t size = aj_covariance_size(covariance);
+    const double scale = 1 / (double)covariance->count;
     for (size_t row = 0; row < size; ++row) {
         for (size_t column = 0; column <= row; ++column)
-            covariance->factor[row * size + column] =
-                covariance->sums[row * size + column] / (double)covariance->count;
+            covariance->factor[row * size + column] = covariance->sums[row * size + column] * scale;
         covariance->factor[row * (size + 1)] =
-            creal(covariance->factor[row * (size + 1)]) * (1 + loading) + floor;
+            creal(covariance->factor[row * (size + 1)]) * (1 + loading) + floor +
+            (row % covariance->terms ? motion_floor : 0);
     }
     return aj_cholesky(covariance->factor, size);
 }
 
-void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter) {
+/* Returns the filter's gain for white noise. */
+static double read_taps(const aj_covariance* covariance, size_t out, aj_whitening* filter) {
+    const size_t size = aj_covariance_size(covariance);
+    double complex row[MAX_SIZE];
+    memset(row, 0, size * sizeof *row);
+    row[aj_covariance_index(covariance, out * filter->terms, 0)] = 1;
+    aj_cholesky_backward(covariance->factor, size, row);
+    double gain = 0;
+    for (size_t in = 0; in < aj_covariance_inputs(covariance); ++in)
+        for (size_t lag = 0; lag <= filter->lags; ++lag) {
+            const double complex tap = conj(row[aj_covariance_index(covariance, in, lag)]);
+            filter->taps[out][in][lag] = (aj_complex)tap;
+            gain += in % filter->terms ? 0 : aj_power(tap);
+        }
+    return gain;
+}
+
+void aj_whitening_solve(aj_covariance* covariance, double motion_floor, aj_whitening* filter) {
     aj_whitening_scale_only(covariance, filter);
     const size_t size = aj_covariance_size(covariance);
     const double floor = 1e-12 * filter->input_power;
-    if (covariance->count < 4 * size || !(filter->input_power > 1e-36))
+    if (covariance->count < SAMPLES_PER_TAP * size || !(filter->input_power > 1e-36))
         return;
-    if (!factorize(covariance, 3e-7, floor) && !factorize(covariance, 1e-5, floor))
+    if (!factorize(covariance, LOADING, floor, motion_floor) &&
+        !factorize(covariance, SAFE_LOADING, floor, motion_floor))
         return;
+    start_filter(covariance, covariance->terms, filter);
     filter->mixes = true;
     filter->lags = covariance->lags;
-    filter->noise_power = INFINITY;
     for (size_t out = 0; out < filter->antennas; ++out) {
-        const size_t at = aj_covariance_index(covariance, out, 0);
-        double complex row[MAX_SIZE];
-        memset(row, 0, size * sizeof *row);
-        row[at] = 1;
-        aj_cholesky_backward(covariance->factor, size, row);
-        double gain = 0;
-        for (size_t in = 0; in < filter->antennas; ++in)
-            for (size_t lag = 0; lag <= filter->lags; ++lag) {
-                filter->taps[out][in][lag] =
-                    (aj_complex)conj(row[aj_covariance_index(covariance, in, lag)]);
-                gain += aj_power(row[aj_covariance_index(covariance, in, lag)]);
-            }
-        const double error = aj_power(covariance->factor[at * (size + 1)]);
-        if (aj_covariance_power(covariance, out) > floor)
+        const size_t at = aj_covariance_index(covariance, out * filter->terms, 0);
+        const double gain = read_taps(covariance, out, filter);
+        const double power = aj_covariance_power(covariance, out);
+        if (power > floor)
             filter->noise_power = fmin(filter->noise_power, 1 / gain);
-        const double chance = (double)at / (double)covariance->count;
-        filter->benefit +=
-            log((aj_covariance_power(covariance, out) + floor) / error) - 1.5 * chance - 0.03;
+        filter->benefit += log((power + floor) / aj_power(covariance->factor[at * (size + 1)])) -
+                           CHANCE_MARGIN * (double)at / (double)covariance->count - LEAST_GAIN;
     }
+}
+
+void aj_whitening_scale_to_noise(aj_whitening* filter) {
+    const float amplitude = (float)sqrt(filter->noise_power);
+    for (size_t out = 0; out < filter->antennas; ++out)
+        for (size_t in = 0; in < filter->antennas * filter->terms; ++in)
+            aj_samples()->scale(filter->taps[out][in], filter->taps[out][in], amplitude,
+                                filter->lags + 1);
+}
+
+double complex aj_whitening_response(const aj_whitening* filter, size_t out, size_t antenna,
+                                     double complex step) {
+    double complex response = 0;
+    for (size_t lag = filter->lags + 1; lag-- > 0;)
+        response = response * conj(step) + filter->taps[out][antenna * filter->terms][lag];
+    return response;
 }
 
 /* The mean output power, and the logarithm of the filter's determinant. */
@@ -97,7 +143,7 @@ void aj_whitening_apply(const aj_whitening* filter, const aj_complex* const* in,
             continue;
         }
         memset(out[to], 0, count * sizeof(aj_complex));
-        for (size_t from = 0; from < filter->antennas; ++from)
+        for (size_t from = 0; from < filter->antennas * filter->terms; ++from)
             samples->filter_add(out[to], in[from], filter->taps[to][from], filter->lags + 1, count);
     }
 }

@@ -12,9 +12,10 @@
 
 typedef struct {
     size_t antennas;
+    size_t terms; /* as in the covariance */
     size_t lags;
     bool mixes; /* false for a filter that only scales each antenna */
-    aj_complex taps[AJ_MAX_RX_ANTENNAS][AJ_MAX_RX_ANTENNAS][AJ_MAX_LAGS + 1]; /* [out][in][lag] */
+    aj_complex taps[AJ_MAX_RX_ANTENNAS][AJ_MAX_INPUTS][AJ_MAX_LAGS + 1]; /* [out][in][lag] */
     double input_power; /* mean over the antennas */
     double noise_power; /* of white noise that would alone give the cleanest output its power */
     /* How far the samples were from white and independent, in nats per sample, less what chance
@@ -22,14 +23,23 @@ typedef struct {
     double benefit;
 } aj_whitening;
 
-/* Both give each output unit power. */
-void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter);
+/* Both give each output unit power. Terms of motion are used only against what is well above
+ * `motion_floor` in power. */
+void aj_whitening_solve(aj_covariance* covariance, double motion_floor, aj_whitening* filter);
 void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filter);
 
 /* How much worse than the best filter `filter` does on these samples, in nats per sample, whatever
  * its overall gain. `best` is their solution. */
 double aj_whitening_mismatch(const aj_covariance* covariance, const aj_whitening* best,
                              const aj_whitening* filter);
+
+/* Gives the outputs the power of the noise in place of 1. */
+void aj_whitening_scale_to_noise(aj_whitening* filter);
+
+/* The gain from an antenna to an output for a tone that advances by the phasor `step` in each
+ * sample. Terms of motion are left out. */
+double complex aj_whitening_response(const aj_whitening* filter, size_t out, size_t antenna,
+                                     double complex step);
 
 void aj_whitening_apply(const aj_whitening* filter, const aj_complex* const* in, size_t count,
                         aj_complex* const* out);

@@ -35,10 +35,14 @@ void aj_destination_on_transfer(aj_destination* destination, aj_transfer_handler
     destination->window.on_transfer = handler;
 }
 
+static void forget(aj_destination* self, bool is_same_radio) {
+    self->kind->reset(self, is_same_radio);
+    aj_frame_window_clear(&self->window);
+    self->time = 0;
+}
+
 void aj_destination_reset(aj_destination* destination) {
-    destination->kind->reset(destination);
-    aj_frame_window_clear(&destination->window);
-    destination->time = 0;
+    forget(destination, false);
 }
 
 void aj_destination_set_canceller(aj_destination* destination, bool on) {
@@ -60,7 +64,7 @@ void aj_destination_skip(aj_destination* destination, uint64_t count) {
 void aj_destination_flush(aj_destination* destination) {
     destination->kind->flush(destination);
     aj_frame_window_flush(&destination->window);
-    aj_destination_reset(destination);
+    forget(destination, true);
 }
 
 aj_destination_counters aj_destination_read_counters(const aj_destination* destination) {

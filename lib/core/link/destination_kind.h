@@ -10,7 +10,7 @@ typedef struct {
     /* Also makes the window and sets `unseen`. */
     aj_status (*setup)(aj_destination* destination, const void* link);
     void (*release)(aj_destination* destination);
-    void (*reset)(aj_destination* destination);
+    void (*reset)(aj_destination* destination, bool is_same_radio);
     void (*set_canceller)(aj_destination* destination, bool on);
     void (*receive)(aj_destination* destination, const aj_complex* const* in, size_t count);
     void (*skip)(aj_destination* destination, uint64_t count);

@@ -46,9 +46,11 @@ static aj_status setup(aj_destination* shared, const void* given) {
     const settings* chosen = given;
     const aj_destination_config* config = &shared->config;
     AJ_TRY(aj_check_range("iterations", config->decoder.iterations, 1, 1000));
+    AJ_TRY(aj_check_range("rx_antennas", config->receiver.rx_antennas, 1, AJ_MAX_FFH_ANTENNAS));
     AJ_TRY(aj_ffh_framing_init(&self->framing, &shared->pool, chosen->link, 1));
-    const aj_ffh_listener listener = {chosen->metric, config->receiver.canceller,
-                                      config->receiver.max_cfo_hz, on_burst, self};
+    const aj_ffh_listener listener = {
+        chosen->metric, config->receiver.canceller,  config->receiver.max_cfo_hz, on_burst,
+        self,           config->receiver.rx_antennas};
     AJ_TRY(aj_ffh_demodulator_create(&self->framing.format, &listener, &self->demodulator));
     shared->unseen = (int64_t)aj_ffh_demodulator_reach(self->demodulator);
     return aj_frame_window_init(&shared->window, &shared->pool, config, &shared->counters,
@@ -64,8 +66,8 @@ static void release(aj_destination* shared) {
     aj_ffh_framing_release(&((ffh_destination*)shared)->framing);
 }
 
-static void reset(aj_destination* shared) {
-    aj_ffh_demodulator_reset(demodulator_of(shared));
+static void reset(aj_destination* shared, bool is_same_radio) {
+    (is_same_radio ? aj_ffh_demodulator_restart : aj_ffh_demodulator_reset)(demodulator_of(shared));
 }
 
 static void set_canceller(aj_destination* shared, bool on) {
@@ -73,7 +75,7 @@ static void set_canceller(aj_destination* shared, bool on) {
 }
 
 static void receive(aj_destination* shared, const aj_complex* const* in, size_t count) {
-    aj_ffh_demodulate(demodulator_of(shared), in ? in[0] : NULL, count);
+    aj_ffh_demodulate_array(demodulator_of(shared), in, count);
 }
 
 static void skip(aj_destination* shared, uint64_t count) {
@@ -90,9 +92,9 @@ static aj_demodulator_counters counters(const aj_destination* shared) {
     return counted;
 }
 
-aj_status aj_ffh_destination_create(const aj_ffh_link* link, aj_mfsk_metric metric,
-                                    const aj_destination_config* config,
-                                    aj_destination** destination) {
+aj_status aj_ffh_array_destination_create(const aj_ffh_link* link, aj_mfsk_metric metric,
+                                          const aj_destination_config* config,
+                                          aj_destination** destination) {
     static const aj_destination_kind kind = {sizeof(ffh_destination),
                                              setup,
                                              release,
@@ -103,4 +105,13 @@ aj_status aj_ffh_destination_create(const aj_ffh_link* link, aj_mfsk_metric metr
                                              flush,
                                              counters};
     return aj_destination_of_kind(&kind, &(settings){link, metric}, config, destination);
+}
+
+aj_status aj_ffh_destination_create(const aj_ffh_link* link, aj_mfsk_metric metric,
+                                    const aj_destination_config* config,
+                                    aj_destination** destination) {
+    AJ_REQUIRE(config);
+    aj_destination_config one_antenna = *config;
+    one_antenna.receiver.rx_antennas = 1;
+    return aj_ffh_array_destination_create(link, metric, &one_antenna, destination);
 }

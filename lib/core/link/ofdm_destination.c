@@ -145,8 +145,9 @@ static void release(aj_destination* shared) {
     aj_turbo_destroy(((ofdm_destination*)shared)->code);
 }
 
-static void reset(aj_destination* shared) {
-    aj_ofdm_demodulator_reset(demodulator_of(shared));
+static void reset(aj_destination* shared, bool is_same_radio) {
+    (is_same_radio ? aj_ofdm_demodulator_restart
+                   : aj_ofdm_demodulator_reset)(demodulator_of(shared));
 }
 
 static void set_canceller(aj_destination* shared, bool on) {

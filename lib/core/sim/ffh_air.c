@@ -2,97 +2,161 @@
 
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
+#include "sim/sim.h"
+
+#include <string.h>
 
 enum { HOPS_AT_A_TIME = 16, LEAST_WAIT = 4 * HOPS_AT_A_TIME };
 
-static aj_status create_jammer(aj_ffh_air* self, const aj_mfsk_levels* levels, double noise_power) {
-    const aj_ffh_waveform* waveform = &self->config->waveform;
-    const double tones = waveform->bands * waveform->m;
-    const double width = levels->rho * tones;
+/* The paper's jammer covers the lowest bands, as the receiver's oscillator places them. */
+static aj_jammer_config jammer_of(const aj_ffh_air* self, const aj_mfsk_levels* levels) {
+    const aj_ffh_sim_config* config = self->config;
+    const double tones = config->waveform.bands * config->waveform.m;
+    const double length = (double)self->hop_length;
     aj_jammer_config jammer = aj_jammer_defaults();
-    jammer.kind = AJ_JAMMER_PARTIAL_BAND;
-    jammer.sample_rate = waveform->sample_rate;
-    /* Past the middle it covers the unused tone too. */
-    jammer.rho = (width + (width > tones / 2)) / (double)self->hop_length;
-    jammer.frequency_hz =
-        (jammer.rho / 2 - (tones + 1) / 2 / (double)self->hop_length) * waveform->sample_rate +
-        self->config->cfo_hz;
-    jammer.power_db = aj_to_db(noise_power * (levels->noise[1] - 1) * jammer.rho);
-    return aj_jammer_create(&jammer, &self->jammer);
+    jammer.sample_rate = config->waveform.sample_rate;
+    jammer.kind = AJ_JAMMER_NONE;
+    if (!(levels->noise[1] > 1))
+        return jammer;
+    const double width = levels->rho * tones;
+    const double density = self->noise_power * (levels->noise[1] - 1);
+    jammer.kind = config->jammer ? config->jammer : AJ_JAMMER_PARTIAL_BAND;
+    if (jammer.kind == AJ_JAMMER_PARTIAL_BAND) {
+        /* Past the middle it covers the unused tone too. */
+        jammer.rho = (width + (width > tones / 2)) / length;
+        jammer.frequency_hz = (jammer.rho / 2 - (tones + 1) / 2 / length) * jammer.sample_rate;
+        jammer.power_db = aj_to_db(density * jammer.rho);
+        return jammer;
+    }
+    jammer.rho = levels->rho;
+    jammer.power_db = aj_to_db(density * width / length);
+    if (jammer.kind == AJ_JAMMER_PULSED)
+        jammer.period = config->pulse_period;
+    if (jammer.kind == AJ_JAMMER_TONE)
+        jammer.frequency_hz = -tones / 4 / length * jammer.sample_rate;
+    return jammer;
+}
+
+static aj_status create_channels(aj_ffh_air* self) {
+    const aj_ffh_sim_config* config = self->config;
+    const double most_cfo =
+        config->waveform.sample_rate * fmin(0.1, 32.0 / (double)self->hop_length);
+    AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -most_cfo, most_cfo));
+    aj_channel_config channel = aj_channel_defaults();
+    channel.tx_antennas = channel.rx_antennas = 1;
+    channel.fading = AJ_FADING_NONE;
+    channel.doppler_hz = config->doppler_hz;
+    if (config->slow_fading) {
+        channel.fading = config->doppler_hz > 0 ? AJ_FADING_DOPPLER : AJ_FADING_STATIC;
+        channel.taps = config->taps;
+        channel.profile = config->field.profile;
+    }
+    channel.noise_power = self->noise_power;
+    channel.cfo_hz = config->cfo_hz;
+    channel.clock_ppm = config->clock_ppm;
+    channel.delay = 1;
+    channel.sample_rate = config->waveform.sample_rate;
+    for (size_t rx = 0; rx < self->antennas; ++rx)
+        AJ_TRY(aj_channel_create(&channel, &self->channels[rx]));
+    return AJ_OK;
 }
 
 aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_config* config,
                           const aj_mfsk_levels* levels, const aj_ffh_format* format,
                           const aj_ffh_listener* listener) {
-    air->config = config;
-    air->hop_length = aj_ffh_hop_length(&config->waveform);
-    const double most_cfo =
-        config->waveform.sample_rate * fmin(0.1, 32.0 / (double)air->hop_length);
-    AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -most_cfo, most_cfo));
-    aj_channel_config channel = aj_channel_defaults();
-    channel.tx_antennas = channel.rx_antennas = 1;
-    channel.fading = AJ_FADING_NONE;
-    channel.doppler_hz = 0;
-    channel.noise_power = (double)air->hop_length / levels->signal[0];
-    channel.cfo_hz = config->cfo_hz;
-    channel.clock_ppm = config->clock_ppm;
-    channel.delay = 1;
-    channel.sample_rate = config->waveform.sample_rate;
-    AJ_TRY(aj_channel_create(&channel, &air->channel));
-    if (levels->noise[1] > 1)
-        AJ_TRY(create_jammer(air, levels, channel.noise_power));
-    AJ_TRY(aj_ffh_modulator_create(format, 1, &air->modulator));
     AJ_TRY(aj_ffh_demodulator_create(format, listener, &air->demodulator));
+    AJ_TRY(aj_ffh_modulator_create(format, 1, &air->modulator));
+    air->config = config;
+    air->antennas = aj_max((size_t)config->rx_antennas, 1);
+    air->hop_length = aj_ffh_hop_length(&config->waveform);
+    air->noise_power = (double)air->hop_length / levels->signal[0];
+    AJ_TRY(create_channels(air));
     const size_t room = aj_channel_max_output(HOPS_AT_A_TIME * air->hop_length);
     air->sent = AJ_TAKE(pool, aj_complex, room);
-    air->heard = AJ_TAKE(pool, aj_complex, room);
-    air->jamming = AJ_TAKE(pool, aj_complex, room);
-    return aj_pool_status(pool);
+    air->faded = AJ_TAKE(pool, aj_complex, room);
+    for (size_t rx = 0; rx < air->antennas; ++rx)
+        air->heard[rx] = AJ_TAKE(pool, aj_complex, room);
+    const aj_disturbance_config disturbance = {air->antennas,        jammer_of(air, levels),
+                                               config->jammer_fades, config->taps,
+                                               config->field,        room};
+    return aj_disturbance_init(&air->disturbance, pool, &disturbance);
 }
 
 void aj_ffh_air_release(aj_ffh_air* air) {
     aj_ffh_modulator_destroy(air->modulator);
-    aj_channel_destroy(air->channel);
-    aj_jammer_destroy(air->jammer);
+    for (size_t rx = 0; rx < air->antennas; ++rx)
+        aj_channel_destroy(air->channels[rx]);
+    aj_disturbance_release(&air->disturbance);
     aj_ffh_demodulator_destroy(air->demodulator);
 }
 
-static void pass_on(aj_ffh_air* self, const aj_complex* sent, size_t count, float gain) {
-    count = aj_channel_apply(self->channel, sent ? &sent : NULL, count, &self->heard);
-    if (self->jammer) {
-        aj_jammer_generate(self->jammer, &self->jamming, count);
-        aj_samples()->scale_add(self->heard, self->jamming, 1, count);
+static const aj_complex* fade_each_hop(aj_ffh_air* self, aj_random* random, size_t count) {
+    for (size_t first = 0; first < count; first += self->hop_length) {
+        aj_complex fade;
+        aj_random_noise(random, 1, &fade, 1);
+        aj_samples()->rotate(self->faded + first, self->sent + first, fade, 1, self->hop_length);
     }
-    aj_samples()->scale(self->heard, self->heard, gain, count);
-    aj_ffh_demodulate(self->demodulator, self->heard, count);
+    return self->faded;
+}
+
+/* Sends whole hops from `sent`, or silence. */
+static void pass_on(aj_ffh_air* self, aj_random* random, bool is_sending, size_t count) {
+    const bool fades = is_sending && self->config->fades && !self->config->slow_fading;
+    size_t heard = 0;
+    for (size_t rx = 0; rx < self->antennas; ++rx) {
+        const aj_complex* sent = fades ? fade_each_hop(self, random, count) : self->sent;
+        heard = aj_channel_apply(self->channels[rx], is_sending ? &sent : NULL, count,
+                                 &self->heard[rx]);
+    }
+    /* A slower clock gives a sample more than was sent. */
+    if (heard > count)
+        memset(self->sent + count, 0, (heard - count) * sizeof *self->sent);
+    aj_disturb(&self->disturbance, is_sending ? (const aj_complex* const*)&self->sent : NULL,
+               self->heard, heard);
+    for (size_t rx = 0; rx < self->antennas; ++rx)
+        aj_samples()->scale(self->heard[rx], self->heard[rx], self->gain, heard);
+    aj_ffh_demodulate_array(self->demodulator, (const aj_complex* const*)self->heard, heard);
+}
+
+static void draw_paths(aj_ffh_air* self, aj_random* random) {
+    const double gain = pow(10, 4 * aj_random_uniform(random) - 3);
+    self->gain = self->disturbance.front_end ? 1 : (float)gain;
+    const uint64_t seed = aj_random_next(random);
+    const double delay = aj_random_uniform(random);
+    for (size_t rx = 0; rx < self->antennas; ++rx)
+        aj_channel_reset(self->channels[rx], seed + rx, delay);
+    aj_disturbance_start(&self->disturbance, random, true, 1 + self->noise_power);
+}
+
+static void idle(aj_ffh_air* self, aj_random* random, size_t count) {
+    const size_t chunk = HOPS_AT_A_TIME * self->hop_length;
+    for (size_t done = 0; done < count; done += chunk)
+        pass_on(self, random, false, aj_min(chunk, count - done));
+}
+
+void aj_ffh_air_start(aj_ffh_air* air, aj_random* random) {
+    aj_ffh_demodulator_reset(air->demodulator);
+    if (air->config->field.front_end.iq_image_db == 0)
+        return;
+    draw_paths(air, random);
+    idle(air, random, AJ_SIM_SETTLING);
 }
 
 void aj_ffh_air_send(aj_ffh_air* air, aj_random* random, const aj_ffh_header* header,
                      const uint8_t* tones) {
     const size_t chunk = HOPS_AT_A_TIME * air->hop_length;
-    const float gain = (float)pow(10, 4 * aj_random_uniform(random) - 3);
-    const uint64_t seed = aj_random_next(random);
-    aj_channel_reset(air->channel, seed, aj_random_uniform(random));
-    if (air->jammer)
-        aj_jammer_reset(air->jammer, ~seed);
-    aj_ffh_demodulator_reset(air->demodulator);
-    pass_on(air, NULL, aj_random_below(random, (uint32_t)chunk), gain);
-    for (size_t hop = 0; hop < LEAST_WAIT; hop += HOPS_AT_A_TIME)
-        pass_on(air, NULL, chunk, gain);
+    draw_paths(air, random);
+    aj_ffh_demodulator_restart(air->demodulator);
+    idle(air, random, LEAST_WAIT * air->hop_length + aj_random_below(random, (uint32_t)chunk));
 
     aj_ffh_modulator_load(air->modulator, header, tones);
     const size_t hops = aj_ffh_burst_hops(air->modulator, header->tones);
     for (size_t first = 0; first < hops; first += HOPS_AT_A_TIME) {
         const size_t count = aj_min(HOPS_AT_A_TIME, hops - first);
         aj_ffh_modulate(air->modulator, first, count, air->sent);
-        for (size_t hop = 0; air->config->fades && hop < count; ++hop) {
-            aj_complex fade;
-            aj_random_noise(random, 1, &fade, 1);
-            aj_complex* samples = air->sent + hop * air->hop_length;
-            aj_samples()->rotate(samples, samples, fade, 1, air->hop_length);
-        }
-        pass_on(air, air->sent, count * air->hop_length, gain);
+        pass_on(air, random, true, count * air->hop_length);
     }
-    pass_on(air, NULL, chunk, gain);
+    const bool is_repeated = air->config->jammer == AJ_JAMMER_REPEATING;
+    idle(air, random, chunk + (is_repeated ? (size_t)air->config->field.jammer_delay : 0));
     aj_ffh_demodulator_flush(air->demodulator);
 }

@@ -2,22 +2,23 @@
 #ifndef AJ_SIM_FFH_AIR_H
 #define AJ_SIM_FFH_AIR_H
 
-#include "base/pool.h"
+#include "sim/disturbance.h"
 
-#include <antijam/channel.h>
 #include <antijam/ffh_simulation.h>
-#include <antijam/random.h>
 
 typedef struct {
     const aj_ffh_sim_config* config;
     size_t hop_length;
     aj_ffh_modulator* modulator;
-    aj_channel* channel;
-    aj_jammer* jammer;
+    size_t antennas;
+    double noise_power;
+    aj_channel* channels[AJ_MAX_FFH_ANTENNAS];
+    aj_disturbance disturbance;
     aj_ffh_demodulator* demodulator;
     aj_complex* sent;
-    aj_complex* heard;
-    aj_complex* jamming;
+    aj_complex* faded;
+    aj_complex* heard[AJ_MAX_FFH_ANTENNAS];
+    float gain;
 } aj_ffh_air;
 
 aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_config* config,
@@ -25,6 +26,8 @@ aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_confi
                           const aj_ffh_listener* listener);
 void aj_ffh_air_release(aj_ffh_air* air);
 
+/* Before a run: the receiver forgets earlier ones. */
+void aj_ffh_air_start(aj_ffh_air* air, aj_random* random);
 void aj_ffh_air_send(aj_ffh_air* air, aj_random* random, const aj_ffh_header* header,
                      const uint8_t* tones);
 

@@ -9,10 +9,28 @@
 
 enum { CLIP_TRIALS = 8192 };
 
+static aj_status check_air(const aj_ffh_sim_config* config) {
+    AJ_TRY(aj_field_conditions_check(&config->field, config->jammer, config->jammer_fades,
+                                     config->real_receiver, config->waveform.sample_rate));
+    if (config->doppler_hz != 0 && !config->slow_fading)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "doppler_hz must be 0 unless the fading is slow");
+    const bool is_the_papers = config->rx_antennas <= 1 && !config->jammer_fades &&
+                               !config->slow_fading &&
+                               (!config->jammer || config->jammer == AJ_JAMMER_PARTIAL_BAND);
+    if (!config->real_receiver && !is_the_papers)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "receiver must be real for ffh with several antennas, slow fading, a faded "
+                       "jammer, or a jammer other than partial-band");
+    return config->jammer == AJ_JAMMER_PULSED
+               ? aj_check_range("pulse_period", config->pulse_period, 2, 1e9)
+               : AJ_OK;
+}
+
 static aj_status check(const aj_ffh_sim_config* config) {
     AJ_TRY(aj_ffh_code_check(&config->code));
     AJ_TRY(config->real_receiver ? aj_ffh_waveform_check(&config->waveform)
                                  : aj_mfsk_check(config->waveform.m, config->waveform.hops));
+    AJ_TRY(check_air(config));
     AJ_TRY(aj_check_range("metric", config->metric, AJ_METRIC_MIXTURE, AJ_METRIC_CLIPPED));
     AJ_TRY(aj_check_range("iterations", config->iterations, 1, 1000));
     AJ_TRY(aj_check_range("rate", config->rate, 0, 1));
@@ -60,8 +78,12 @@ static aj_status setup(aj_ffh_sim* self, const aj_ffh_sim_config* config) {
         const aj_ffh_format format = {config->waveform, most,
                                       aj_length_field_count(&self->codec->vlc)};
         const aj_ffh_listener listener = {
-            config->metric, config->excision,
-            fmax(fabs(config->cfo_hz), aj_receiver_defaults().max_cfo_hz), on_burst, self};
+            config->metric,
+            config->excision,
+            fmax(fabs(config->cfo_hz), aj_receiver_defaults().max_cfo_hz),
+            on_burst,
+            self,
+            config->rx_antennas};
         return aj_ffh_air_init(&self->air, pool, &self->config, &self->detector.levels, &format,
                                &listener);
     }
@@ -120,7 +142,13 @@ static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {
     }
 }
 
-static const aj_scheme SCHEME = {sizeof(aj_ffh_sim), NULL, run_group, release};
+static void start(aj_sim* sim) {
+    aj_ffh_sim* self = (aj_ffh_sim*)sim;
+    if (self->config.real_receiver)
+        aj_ffh_air_start(&self->air, &sim->random);
+}
+
+static const aj_scheme SCHEME = {sizeof(aj_ffh_sim), NULL, run_group, release, start};
 
 aj_status aj_sim_create_ffh(const aj_ffh_sim_config* config, aj_sim** sim) {
     AJ_REQUIRE(config);

@@ -6,16 +6,18 @@
 
 #include <string.h>
 
-static aj_status multipath_init(aj_multipath* multipath, aj_ideal_hop* hop, size_t paths,
-                                bool moving) {
+static aj_status channel_init(aj_subcarrier_channel* channel, aj_ideal_hop* hop, size_t links,
+                              bool moving) {
     aj_pool* pool = &hop->sim->pool;
-    multipath->gains = AJ_TAKE(pool, aj_complex, paths * hop->layout.subcarriers);
-    return aj_fader_init(&multipath->fader, pool, paths * (size_t)hop->sim->config.taps, moving);
+    channel->gains = AJ_TAKE(pool, aj_complex, links * hop->layout.subcarriers);
+    return aj_multipath_init(&channel->multipath, pool, aj_sim_delay_spread(&hop->sim->config),
+                             links, moving);
 }
 
 aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim, size_t longest) {
     hop->sim = sim;
     hop->layout = aj_layout_of(&sim->config.link.waveform);
+    hop->shape = aj_sim_jammer_shape(&sim->config);
     hop->antennas = (size_t)sim->config.rx_antennas;
     const size_t subcarriers = hop->layout.subcarriers;
     const size_t paths = hop->antennas * hop->layout.tx_antennas;
@@ -29,8 +31,8 @@ aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim, size_t longest) {
         hop->received[time] = AJ_TAKE(&sim->pool, aj_complex, hop->antennas * subcarriers);
         hop->weights[time] = AJ_TAKE(&sim->pool, aj_complex, paths * subcarriers);
     }
-    AJ_TRY(multipath_init(&hop->link, hop, paths, sim->config.doppler_hz > 0));
-    AJ_TRY(multipath_init(&hop->jammer, hop, hop->antennas, false));
+    AJ_TRY(channel_init(&hop->link, hop, paths, sim->config.doppler_hz > 0));
+    AJ_TRY(channel_init(&hop->jammer, hop, hop->antennas, sim->config.field.jammer_doppler_hz > 0));
     return aj_fft_init(&hop->response, &sim->pool, hop->layout.fft_size, AJ_FFT_FORWARD);
 }
 
@@ -38,89 +40,76 @@ void aj_ideal_hop_release(aj_ideal_hop* hop) {
     aj_fft_release(&hop->response);
 }
 
-static void respond(aj_ideal_hop* self, aj_multipath* multipath) {
-    const size_t taps = (size_t)self->sim->config.taps;
-    for (size_t path = 0; path * taps < multipath->fader.count; ++path) {
-        memcpy(self->response.in, multipath->fader.gains + path * taps, taps * sizeof(aj_complex));
+/* Taps beyond the FFT's size wrap round, which leaves the response on the subcarriers exact. */
+static void respond(aj_ideal_hop* self, aj_subcarrier_channel* channel) {
+    const aj_multipath* multipath = &channel->multipath;
+    const size_t size = self->layout.fft_size;
+    for (size_t link = 0; link < multipath->links; ++link) {
+        memset(self->response.in, 0, size * sizeof(aj_complex));
+        for (size_t first = 0; first < multipath->taps; first += size)
+            aj_samples()->scale_add(self->response.in,
+                                    multipath->gains + link * multipath->taps + first, 1,
+                                    aj_min(size, multipath->taps - first));
         aj_fft_run(&self->response);
         aj_pick_subcarriers(&self->layout, self->response.out,
-                            multipath->gains + path * self->layout.subcarriers);
+                            channel->gains + link * self->layout.subcarriers);
     }
 }
 
-static void draw(aj_ideal_hop* self, aj_multipath* multipath, double path_power) {
-    aj_fader_draw(&multipath->fader, &self->sim->random, path_power / self->sim->config.taps);
-    respond(self, multipath);
-}
-
-/* False if the channels are as they were for the pair before. */
-static bool fade(aj_ideal_hop* self, aj_hop_levels levels, size_t pair) {
+/* False if the channel is as it was for the pair before. */
+static bool fade_channel(aj_ideal_hop* self, aj_subcarrier_channel* channel, double power,
+                         double doppler_hz, size_t pair) {
     const aj_sim_config* config = &self->sim->config;
-    if (pair > 0 && config->doppler_hz > 0) {
-        aj_fader_step(&self->link.fader);
-        respond(self, &self->link);
-        return true;
-    }
-    if (pair > 0 && config->fading != AJ_SIM_FAST)
+    if (pair > 0 && doppler_hz > 0) {
+        aj_multipath_step(&channel->multipath);
+    } else if (pair == 0 || config->fading == AJ_SIM_FAST) {
+        aj_multipath_draw(&channel->multipath, &self->sim->random, power);
+        aj_fader_set_speed(&channel->multipath.fader, doppler_hz /
+                                                          config->link.waveform.sample_rate * 2 *
+                                                          (double)self->layout.symbol_length);
+    } else {
         return false;
-    const double path_power = levels.signal / (double)self->layout.tx_antennas;
-    if (config->fading == AJ_SIM_AWGN)
-        for (size_t i = 0; i < self->antennas * self->layout.tx_antennas * self->layout.subcarriers;
-             ++i)
-            self->link.gains[i] = (float)sqrt(path_power);
-    else
-        draw(self, &self->link, path_power);
-    aj_fader_set_speed(&self->link.fader, config->doppler_hz / config->link.waveform.sample_rate *
-                                              2 * (double)self->layout.symbol_length);
-    if (levels.jammer > 0 && config->jammer_fades)
-        draw(self, &self->jammer, 1);
+    }
+    respond(self, channel);
     return true;
 }
 
-static void aim_jammer(aj_ideal_hop* self, double mean_density) {
+/* The same, for the link's and the jammer's. */
+static bool fade(aj_ideal_hop* self, aj_hop_levels levels, size_t pair) {
     const aj_sim_config* config = &self->sim->config;
+    const double path_power = levels.signal / (double)self->layout.tx_antennas;
+    bool has_changed = pair == 0;
+    if (config->fading != AJ_SIM_AWGN)
+        has_changed = fade_channel(self, &self->link, path_power, config->doppler_hz, pair);
+    else if (pair == 0)
+        for (size_t i = 0; i < self->link.multipath.links * self->layout.subcarriers; ++i)
+            self->link.gains[i] = (float)sqrt(path_power);
+    if (levels.jammer > 0 && config->jammer_fades)
+        has_changed |= fade_channel(self, &self->jammer, 1, config->field.jammer_doppler_hz, pair);
+    return has_changed;
+}
+
+static void aim_jammer(aj_ideal_hop* self, double mean_density) {
     const double bins = (double)self->layout.fft_size;
-    const bool is_tone = config->jammer == AJ_JAMMER_TONE;
-    const bool is_narrow = is_tone || config->jammer == AJ_JAMMER_PARTIAL_BAND;
-    const double width = is_narrow ? fmax(1, is_tone ? 1 : round(config->rho * bins)) : bins;
+    const double width = fmax(1, round(self->shape.band * bins));
     double lowest = -bins / 2;
-    if (is_narrow)
+    if (self->shape.band < 1)
         lowest = round(aj_sim_draw_jammer_centre(self->sim) * bins - (width - 1) / 2);
-    if (is_tone && lowest == 0)
+    if (self->shape.band == 0 && lowest == 0)
         lowest = 1;
     for (size_t subcarrier = 0; subcarrier < self->layout.subcarriers; ++subcarrier) {
         const double place = aj_subcarrier_bin(&self->layout, subcarrier) - lowest;
         self->density[subcarrier] =
             place >= 0 && place < width ? (float)(mean_density * bins / width) : 0;
     }
-    self->pulse_time = aj_random_below(&self->sim->random, (uint32_t)config->pulse_period);
-}
-
-/* Samples before `time` in which a pulsed jammer was on. */
-static size_t pulsed_before(size_t time, size_t period, size_t width) {
-    return time / period * width + aj_min(time % period, width);
-}
-
-/* The jammer's power in one symbol's FFT window, over its mean. */
-static float jammer_activity(const aj_ideal_hop* self, size_t symbol) {
-    const aj_sim_config* config = &self->sim->config;
-    if (config->jammer != AJ_JAMMER_PULSED)
-        return 1;
-    const size_t period = (size_t)config->pulse_period;
-    const size_t width = aj_max(1, (size_t)lround(config->rho * (double)period));
-    const size_t start = self->pulse_time + symbol * self->layout.symbol_length;
-    const size_t hit = pulsed_before(start + self->layout.fft_size, period, width) -
-                       pulsed_before(start, period, width);
-    return (float)hit / (float)self->layout.fft_size * (float)period / (float)width;
+    self->pulse_time = aj_random_below(&self->sim->random, (uint32_t)self->shape.period);
 }
 
 static void draw_jamming(aj_ideal_hop* self, float activity) {
-    const bool is_tone = self->sim->config.jammer == AJ_JAMMER_TONE;
-    aj_random_noise(&self->sim->random, activity, self->jamming, self->layout.subcarriers);
-    for (size_t subcarrier = 0; subcarrier < self->layout.subcarriers; ++subcarrier) {
-        const float drawn = is_tone ? (float)aj_power(self->jamming[subcarrier]) + 1e-30F : 1;
-        self->jamming[subcarrier] *= sqrtf(self->density[subcarrier] / drawn);
-    }
+    aj_draw_jamming(&self->shape, &self->sim->random, activity, self->jamming,
+                    self->layout.subcarriers);
+    for (size_t subcarrier = 0; subcarrier < self->layout.subcarriers; ++subcarrier)
+        self->jamming[subcarrier] *= sqrtf(self->density[subcarrier]);
 }
 
 static void receive(aj_ideal_hop* self, aj_hop_levels levels, const aj_complex* symbols,
@@ -244,7 +233,9 @@ void aj_ideal_hop_send(aj_ideal_hop* hop, aj_hop_levels levels, aj_complex* symb
     for (size_t pair = 0; pair < pairs; ++pair) {
         const bool has_changed = fade(hop, levels, pair);
         for (size_t time = 0; time < 2; ++time) {
-            const float activity = jammer_activity(hop, 2 * pair + time);
+            const float activity = aj_jammer_activity(
+                &hop->shape, hop->pulse_time + (2 * pair + time) * hop->layout.symbol_length,
+                hop->layout.fft_size);
             receive(hop, levels, symbols + pair * per_pair, time, activity);
             if (weights_pulse || (has_changed && time == 0))
                 weigh(hop, levels, activity, hop->weights[time]);

@@ -4,7 +4,6 @@
 #define AJ_SIM_IDEAL_HOP_H
 
 #include "base/fft.h"
-#include "channel/fader.h"
 #include "ofdm/burst/layout.h"
 #include "sim/sim.h"
 
@@ -16,17 +15,18 @@ typedef struct {
 } aj_hop_levels;
 
 typedef struct {
-    aj_fader fader;
-    aj_complex* gains; /* [path][subcarrier] */
-} aj_multipath;
+    aj_multipath multipath;
+    aj_complex* gains; /* [link][subcarrier] */
+} aj_subcarrier_channel;
 
 typedef struct {
     aj_sim* sim;
     aj_layout layout;
     size_t antennas;
     aj_fft response;
-    aj_multipath link;
-    aj_multipath jammer;
+    aj_subcarrier_channel link;
+    aj_subcarrier_channel jammer;
+    aj_jammer_shape shape;
     float* density; /* the jammer's, on each subcarrier, while it is on */
     size_t pulse_time;
     aj_complex* received[2];

@@ -162,4 +162,4 @@ static void run_group(aj_sim* sim, size_t count, aj_error_count* errors) {
                         self->sent + i * k, self->decided + i * k, k);
 }
 
-const aj_scheme aj_ideal_link_scheme = {sizeof(ideal_link), setup, run_group, release};
+const aj_scheme aj_ideal_link_scheme = {sizeof(ideal_link), setup, run_group, release, NULL};

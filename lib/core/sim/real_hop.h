@@ -3,34 +3,31 @@
 #ifndef AJ_SIM_REAL_HOP_H
 #define AJ_SIM_REAL_HOP_H
 
+#include "sim/disturbance.h"
 #include "sim/sim.h"
-
-#include <antijam/channel.h>
 
 typedef struct {
     aj_sim* sim;
     aj_channel* channel;
-    aj_jammer* jammer;
-    aj_channel* jammer_channel;
+    aj_disturbance disturbance;
+    double noise_power;
     size_t least_wait;
     size_t tail;
     aj_complex* received[AJ_MAX_RX_ANTENNAS];
-    aj_complex* jamming[AJ_MAX_RX_ANTENNAS];
-    aj_complex* jammer_output;
 } aj_real_hop;
 
 typedef struct {
     double gain_db;
     double cfo_hz;
     bool is_jammed;
-    float receiver_gain; /* on everything received */
+    float receiver_gain; /* on everything received, unless a front end sets its own */
 } aj_real_levels;
 
 /* `tail` samples follow each burst. */
 aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, size_t tail);
 void aj_real_hop_release(aj_real_hop* hop);
 
-/* Returns how many samples are in `received`. */
+/* Returns how many samples are in `received`. `burst` is NULL for as much silence. */
 size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* const* burst,
                         size_t length);
 

@@ -164,4 +164,18 @@ static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {
         run_frame((real_link*)sim, frame, errors);
 }
 
-const aj_scheme aj_real_link_scheme = {sizeof(real_link), setup, run_group, release};
+static void start(aj_sim* sim) {
+    real_link* self = (real_link*)sim;
+    const aj_real_levels levels = {.is_jammed = true, .receiver_gain = 1};
+    aj_destination_reset(self->destination);
+    for (size_t heard = 0;
+         sim->config.field.front_end.iq_image_db != 0 && heard < AJ_SIM_SETTLING;) {
+        const size_t count =
+            aj_real_hop_send(&self->hop, levels, NULL, self->transmitters[0].length);
+        aj_destination_receive(self->destination, (const aj_complex* const*)self->hop.received,
+                               count);
+        heard += count;
+    }
+}
+
+const aj_scheme aj_real_link_scheme = {sizeof(real_link), setup, run_group, release, start};

@@ -1,8 +1,7 @@
 #include "sim/sim.h"
 
 #include "ofdm/burst/layout.h"
-
-#include <antijam/channel.h>
+#include "sim/disturbance.h"
 
 aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading) {
     static const char* const names[] = {"awgn", "fast", "slow"};
@@ -25,6 +24,8 @@ aj_sim_config aj_sim_defaults(void) {
         .sr_ebn0_db = 15,
         .rho = aj_jammer_defaults().rho,
         .pulse_period = aj_jammer_defaults().period,
+        .field = {.sweep_period = aj_jammer_defaults().period,
+                  .jammer_delay = aj_jammer_defaults().delay},
     };
 }
 
@@ -42,15 +43,33 @@ static aj_status check_spatial(const aj_sim_config* config) {
     if (config->fading == AJ_SIM_AWGN)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "fading must be slow or fast: equal paths cannot tell the antennas apart");
-    if (config->real_receiver && config->rejection)
-        return AJ_FAIL(AJ_ERROR_ARGUMENT,
-                       "rejection must be off: the real spatial receiver has no canceller");
     if (config->real_receiver)
         return AJ_OK;
-    if (config->taps != 1 || config->doppler_hz != 0)
-        return AJ_FAIL(AJ_ERROR_ARGUMENT,
-                       "%s for the ideal spatial receiver; the real one takes others",
-                       config->taps != 1 ? "taps must be 1" : "doppler_hz must be 0");
+    const char* needed = config->taps != 1                      ? "taps must be 1"
+                         : config->doppler_hz != 0              ? "doppler_hz must be 0"
+                         : config->field.profile                ? "profile must be uniform"
+                         : config->field.jammer_doppler_hz != 0 ? "jammer_doppler_hz must be 0"
+                                                                : NULL;
+    return needed ? AJ_FAIL(AJ_ERROR_ARGUMENT,
+                            "%s for the ideal spatial receiver; the real one takes others", needed)
+                  : AJ_OK;
+}
+
+/* The ideal receiver works per subcarrier, which only holds while the prefix covers the channel. */
+static aj_status check_multipath(const aj_sim_config* config) {
+    const int prefix = config->link.waveform.prefix;
+    const bool must_fit =
+        !config->real_receiver && (config->fading != AJ_SIM_AWGN || config->jammer_fades);
+    if (must_fit && !config->field.profile)
+        AJ_TRY(aj_check_range("taps", config->taps, 1, fmin(prefix + 1, AJ_MAX_TAPS)));
+    AJ_TRY(aj_delay_spread_check(aj_sim_delay_spread(config)));
+    const double delay = aj_longest_delay(aj_sim_delay_spread(config));
+    if (must_fit && delay > prefix)
+        return AJ_FAIL(
+            AJ_ERROR_ARGUMENT,
+            "profile must fit the prefix of %d samples for the ideal receiver, but spans "
+            "%.1f at this sample rate; the real one takes any",
+            prefix, delay);
     return AJ_OK;
 }
 
@@ -59,12 +78,7 @@ static aj_status check_link(const aj_sim_config* config) {
     AJ_TRY(aj_waveform_check(waveform));
     AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_most_rx_antennas(waveform)));
     AJ_TRY(check_spatial(config));
-    /* The ideal receiver works per subcarrier, which only holds while the prefix covers the
-     * channel.
-     */
-    const bool has_taps = config->fading != AJ_SIM_AWGN || config->jammer_fades;
-    const int most_taps = has_taps && !config->real_receiver ? waveform->prefix + 1 : AJ_MAX_TAPS;
-    AJ_TRY(aj_check_range("taps", config->taps, 1, fmin(most_taps, AJ_MAX_TAPS)));
+    AJ_TRY(check_multipath(config));
     AJ_TRY(aj_check_range("doppler_hz", config->doppler_hz, 0, waveform->sample_rate / 100));
     if (config->doppler_hz > 0 && config->fading != AJ_SIM_SLOW)
         return AJ_FAIL(AJ_ERROR_ARGUMENT, "doppler_hz must be 0 unless the fading is slow");
@@ -75,7 +89,10 @@ static aj_status check_link(const aj_sim_config* config) {
     AJ_TRY(aj_check_range("relay", config->relay, AJ_RELAY_IDEAL, AJ_RELAY_ALWAYS));
     AJ_TRY(check_level("relay_gain_db", config->relay_gain_db));
     AJ_TRY(check_level("sr_ebn0_db", config->sr_ebn0_db));
-    AJ_TRY(aj_check_range("jammer", config->jammer, AJ_JAMMER_NONE, AJ_JAMMER_TONE));
+    AJ_TRY(aj_field_conditions_check(&config->field, config->jammer, config->jammer_fades,
+                                     config->real_receiver, waveform->sample_rate));
+    if (config->field.jammer_doppler_hz > 0 && config->fading == AJ_SIM_FAST)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "jammer_doppler_hz must be 0 when the fading is fast");
     AJ_TRY(check_level("ebj0_db", config->ebj0_db));
     AJ_TRY(aj_check_range("rho", config->rho, 0.001, 1));
     AJ_TRY(aj_check_range("pulse_period", config->pulse_period, 2, 1e9));
@@ -137,6 +154,8 @@ aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {
     aj_error_count count = {0};
     sim->second_source = count;
     aj_random_seed(&sim->random, seed);
+    if (sim->scheme->start)
+        sim->scheme->start(sim);
     frames *= aj_sim_sources(sim);
     for (size_t done = 0; done < frames; done += AJ_SIM_GROUP)
         sim->scheme->run_group(sim, aj_min(AJ_SIM_GROUP, frames - done), &count);
@@ -150,6 +169,6 @@ aj_error_count aj_sim_second_source(const aj_sim* sim) {
 double aj_sim_draw_jammer_centre(aj_sim* sim) {
     const aj_sim_config* config = &sim->config;
     const double occupied = (config->link.waveform.carriers + 1.0) / config->link.waveform.fft_size;
-    const double width = config->jammer == AJ_JAMMER_PARTIAL_BAND ? config->rho : 0;
+    const double width = aj_sim_jammer_shape(config).band;
     return (aj_random_uniform(&sim->random) - 0.5) * fmax(occupied - width, 0);
 }

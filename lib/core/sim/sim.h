@@ -2,9 +2,9 @@
 #ifndef AJ_SIM_SIM_H
 #define AJ_SIM_SIM_H
 
-#include "base/pool.h"
+#include "channel/jammer_shape.h"
+#include "channel/multipath.h"
 
-#include <antijam/random.h>
 #include <antijam/simulation.h>
 
 /* Frames drawn together. It is not the decoder's batch, so that all machines draw alike. */
@@ -15,6 +15,7 @@ typedef struct {
     aj_status (*setup)(aj_sim* sim);
     void (*run_group)(aj_sim* sim, size_t frames, aj_error_count* count);
     void (*release)(aj_sim* sim);
+    void (*start)(aj_sim* sim); /* forgets what earlier runs have taught; may be NULL */
 } aj_scheme;
 
 struct aj_sim {
@@ -38,6 +39,19 @@ static inline bool aj_sim_is_second_source(const aj_sim* sim, size_t frame) {
 static inline double aj_sim_gain_db(const aj_sim* sim, size_t node, size_t frame) {
     return (node > 0) != aj_sim_is_second_source(sim, frame) ? sim->config.relay_gain_db : 0;
 }
+
+static inline aj_delay_spread aj_sim_delay_spread(const aj_sim_config* config) {
+    return (aj_delay_spread){config->field.profile, config->taps,
+                             config->link.waveform.sample_rate};
+}
+
+static inline aj_jammer_shape aj_sim_jammer_shape(const aj_sim_config* config) {
+    return aj_jammer_shape_of(config->jammer, config->rho, config->pulse_period);
+}
+
+/* A radio has been listening before a run's first burst, so it gets this many samples of the air to
+ * find its IQ imbalance in. */
+enum { AJ_SIM_SETTLING = 1 << 16 };
 
 aj_status aj_sim_allocate(const aj_scheme* scheme, aj_sim** sim);
 

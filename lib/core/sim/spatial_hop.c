@@ -24,27 +24,24 @@ void aj_spatial_hop_release(aj_spatial_hop* hop) {
     aj_spatial_detector_destroy(hop->detector);
 }
 
+/* The share of the channel uses that are jammed. They have no subcarriers, so a tone hits all. */
 static double duty(const aj_sim_config* config) {
-    return config->jammer == AJ_JAMMER_PARTIAL_BAND || config->jammer == AJ_JAMMER_PULSED
-               ? config->rho
-               : 1;
+    const aj_jammer_shape shape = aj_sim_jammer_shape(config);
+    return shape.duty * (shape.band > 0 ? shape.band : 1);
 }
 
 static void jam(aj_spatial_hop* self, double power, size_t uses) {
     const aj_sim_config* config = &self->sim->config;
+    const aj_jammer_shape shape = aj_sim_jammer_shape(config);
     aj_random* random = &self->sim->random;
     for (size_t use = 0; use < uses; ++use)
         self->is_jammed[use] = aj_random_uniform(random) < duty(config);
     aj_random_noise(random, 1, self->jammer_path, self->antennas);
     for (size_t rx = 0; rx < self->antennas; ++rx) {
         if (rx == 0 || !config->jammer_fades) {
-            aj_random_noise(random, power, self->jamming, uses);
-            for (size_t use = 0; use < uses; ++use) {
-                const double drawn = config->jammer == AJ_JAMMER_TONE
-                                         ? aj_power(self->jamming[use]) / power + 1e-30
-                                         : 1;
-                self->jamming[use] *= self->is_jammed[use] ? (float)(1 / sqrt(drawn)) : 0;
-            }
+            aj_draw_jamming(&shape, random, power, self->jamming, uses);
+            for (size_t use = 0; use < uses; ++use)
+                self->jamming[use] *= self->is_jammed[use];
         }
         const aj_complex gain = config->jammer_fades ? self->jammer_path[rx] : 1;
         aj_samples()->filter_add(self->received[rx], self->jamming, &gain, 1, uses);

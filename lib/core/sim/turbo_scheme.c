@@ -70,4 +70,4 @@ static void run_group(aj_sim* sim, size_t frames, aj_error_count* count) {
         aj_count_errors(count, self->sent + frame * k, self->decided + frame * k, k);
 }
 
-const aj_scheme aj_turbo_scheme = {sizeof(turbo_scheme), setup, run_group, release};
+const aj_scheme aj_turbo_scheme = {sizeof(turbo_scheme), setup, run_group, release, NULL};

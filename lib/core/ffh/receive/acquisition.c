@@ -19,16 +19,18 @@ static size_t width_of(const aj_acquisition* self) {
 }
 
 aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_hop_plan* plan,
-                              double max_cfo_hz) {
+                              size_t antennas, double max_cfo_hz) {
     AJ_TRY(aj_check_range("max_cfo_hz", max_cfo_hz, 0, 1e9));
     const size_t size = 2 * plan->hop_length;
     const double half_tones = max_cfo_hz / plan->format.waveform.sample_rate * (double)size;
     search->plan = plan;
+    search->antennas = antennas;
     search->reach = aj_min((size_t)fmin(half_tones + 0.75, MOST_REACH), size / 4);
     AJ_TRY(aj_fft_init(&search->fft, pool, size, AJ_FFT_FORWARD));
     search->bins = AJ_TAKE(pool, size_t, plan->preamble_hops);
     search->row = AJ_TAKE(pool, float, size + 2 * search->reach);
-    search->steady = AJ_TAKE(pool, float, size);
+    search->heard = AJ_TAKE(pool, float, size);
+    search->steady = AJ_TAKE(pool, float, antennas* size);
     search->scores = AJ_TAKE(pool, float, 2 * plan->preamble_hops * width_of(search));
     AJ_TRY(aj_pool_status(pool));
     for (size_t hop = 0; hop < plan->preamble_hops; ++hop)
@@ -41,9 +43,10 @@ void aj_acquisition_release(aj_acquisition* search) {
 }
 
 void aj_acquisition_forget(aj_acquisition* search) {
-    search->variance = 1;
-    search->remembered = 3;
-    for (size_t bin = 0; bin < search->fft.size; ++bin)
+    search->variance = 1 / (float)search->antennas;
+    for (size_t antenna = 0; antenna < search->antennas; ++antenna)
+        search->remembered[antenna] = 3;
+    for (size_t bin = 0; bin < search->antennas * search->fft.size; ++bin)
         search->steady[bin] = 1;
 }
 
@@ -54,16 +57,16 @@ void aj_acquisition_restart(aj_acquisition* search) {
 }
 
 /* Levels are shares of their row's, so that a change of gain does not disturb them. */
-static void divide_by_steady_levels(aj_acquisition* self, float* restrict row) {
+static void divide_by_steady_levels(aj_acquisition* self, size_t antenna, float* restrict row) {
     const size_t size = self->fft.size;
     const float mean = aj_samples()->energy(self->fft.out, size) / (float)size;
     memset(row, 0, size * sizeof(float));
     if (!(mean > 1e-35F))
         return;
     aj_samples()->power_add(row, self->fft.out, 1 / mean, size);
-    self->remembered = aj_min(self->remembered + 1, STEADY_ROWS);
-    const float rate = 1 / (float)self->remembered;
-    float* restrict steady = self->steady;
+    self->remembered[antenna] = aj_min(self->remembered[antenna] + 1, STEADY_ROWS);
+    const float rate = 1 / (float)self->remembered[antenna];
+    float* restrict steady = self->steady + antenna * size;
     for (size_t bin = 0; bin < size; ++bin) {
         row[bin] /= steady[bin];
         const float change = (row[bin] < BIN_LIMIT ? row[bin] : BIN_LIMIT) - 1;
@@ -71,12 +74,12 @@ static void divide_by_steady_levels(aj_acquisition* self, float* restrict row) {
     }
 }
 
-static void measure_row(aj_acquisition* self, const aj_complex* window) {
+static void measure_antenna(aj_acquisition* self, size_t antenna, const aj_complex* window,
+                            float* row) {
     const size_t size = self->fft.size;
-    float* row = self->row + self->reach;
     aj_samples()->scale(self->fft.in, window, 1 / (float)size, size / 2);
     aj_fft_run(&self->fft);
-    divide_by_steady_levels(self, row);
+    divide_by_steady_levels(self, antenna, row);
     for (size_t first = 0, count; first < size; first += count) {
         count = size - first < 2 * NEIGHBOURS ? size - first : NEIGHBOURS;
         float sum = 0;
@@ -85,17 +88,28 @@ static void measure_row(aj_acquisition* self, const aj_complex* window) {
         for (size_t bin = first; bin < first + count; ++bin)
             row[bin] = row[bin] * scale < BIN_LIMIT ? row[bin] * scale : BIN_LIMIT;
     }
+}
+
+static void measure_row(aj_acquisition* self, const aj_complex* const* windows) {
+    const size_t size = self->fft.size;
+    float* row = self->row + self->reach;
+    measure_antenna(self, 0, windows[0], row);
+    for (size_t antenna = 1; antenna < self->antennas; ++antenna) {
+        measure_antenna(self, antenna, windows[antenna], self->heard);
+        for (size_t bin = 0; bin < size; ++bin)
+            row[bin] += (self->heard[bin] - row[bin]) / (float)(antenna + 1);
+    }
     const float spread = aj_samples()->energy((const aj_complex*)row, size / 2) / (float)size - 1;
     self->variance += (spread - self->variance) / STEADY_ROWS;
     memcpy(self->row, row + size - self->reach, self->reach * sizeof(float));
     memcpy(row + size, row, self->reach * sizeof(float));
 }
 
-bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* window) {
+bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* const* windows) {
     const size_t hops = search->plan->preamble_hops;
     const size_t ring = 2 * hops;
     const size_t width = width_of(search);
-    measure_row(search, window);
+    measure_row(search, windows);
     /* This row is hop h of the preamble that would have started 2 h rows ago. */
     float* scores = NULL;
     for (size_t hop = 0, start = search->rows % ring; hop < hops;
@@ -107,7 +121,8 @@ bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* window) {
     }
     const size_t start = search->rows++ - (ring - 2);
     const float threshold =
-        (float)hops + THRESHOLD_DEVIATIONS * sqrtf((float)hops * fmaxf(search->variance, 1));
+        (float)hops + THRESHOLD_DEVIATIONS *
+                          sqrtf((float)hops * fmaxf(search->variance, 1 / (float)search->antennas));
     for (size_t i = 0; scores && i < width; ++i) {
         if (scores[i] > threshold && scores[i] > search->best.score && search->rows > ring - 2)
             search->best = (aj_sighting){start, ((double)i - (double)search->reach) / 2, scores[i]};

@@ -1,6 +1,6 @@
 /* Looks for the preamble's known tones in a spectrogram with steps of half a hop and half a tone.
  * Each bin is divided by its own steady level and by its neighbours', and limited, so that no
- * jammed hop counts for much. */
+ * jammed hop counts for much. The antennas' spectrograms are averaged. */
 #ifndef AJ_FFH_RECEIVE_ACQUISITION_H
 #define AJ_FFH_RECEIVE_ACQUISITION_H
 
@@ -15,28 +15,30 @@ typedef struct {
 
 typedef struct {
     const aj_hop_plan* plan;
+    size_t antennas;
     aj_fft fft;
-    size_t reach;      /* half tones to either side */
-    size_t* bins;      /* of the preamble's hops, in half tones */
-    float* row;        /* with `reach` bins of wrap-around at both ends */
-    float* scores;     /* [start row modulo the ring][offset] */
-    float* steady;     /* by bin */
-    size_t remembered; /* rows that `steady` averages */
-    float variance;    /* of a bin */
+    size_t reach;                           /* half tones to either side */
+    size_t* bins;                           /* of the preamble's hops, in half tones */
+    float* row;                             /* with `reach` bins of wrap-around at both ends */
+    float* heard;                           /* one antenna's share of the row */
+    float* scores;                          /* [start row modulo the ring][offset] */
+    float* steady;                          /* [antenna][bin] */
+    size_t remembered[AJ_MAX_FFH_ANTENNAS]; /* rows that `steady` averages */
+    float variance;                         /* of a bin */
     size_t rows;
     aj_sighting best;
 } aj_acquisition;
 
 aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_hop_plan* plan,
-                              double max_cfo_hz);
+                              size_t antennas, double max_cfo_hz);
 void aj_acquisition_release(aj_acquisition* search);
 
 /* The first drops the steady levels, and the second begins a new search. */
 void aj_acquisition_forget(aj_acquisition* search);
 void aj_acquisition_restart(aj_acquisition* search);
 
-/* Takes the hop-long window of the next row. True, once, when `best` proves to be a peak. After
- * that only a higher one counts, until `best` is cleared. */
-bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* window);
+/* Takes each antenna's hop-long window of the next row. True, once, when `best` proves to be a
+ * peak. After that only a higher one counts, until `best` is cleared. */
+bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* const* windows);
 
 #endif

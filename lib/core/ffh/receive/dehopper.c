@@ -23,7 +23,7 @@ aj_status aj_dehopper_init(aj_dehopper* dehopper, aj_pool* pool, const aj_hop_pl
                            const aj_history* history) {
     dehopper->plan = plan;
     dehopper->history = history;
-    dehopper->turned = AJ_TAKE(pool, aj_complex, 2 * plan->hop_length);
+    dehopper->baseband = AJ_TAKE(pool, aj_complex, 2 * plan->hop_length);
     return aj_fft_init(&dehopper->fft, pool, plan->hop_length, AJ_FFT_FORWARD);
 }
 
@@ -42,25 +42,39 @@ static double complex sum_of(const aj_complex* values, size_t count) {
     return sum;
 }
 
-static errors measure_errors(aj_dehopper* self, size_t hop, size_t tone) {
+/* One tone's energy in windows an eighth of a hop early and late, and its two halves. */
+typedef struct {
+    double early;
+    double late;
+    double complex rotation; /* from the first half to the second */
+    double halves;
+} gates;
+
+static void add_gates(aj_dehopper* self, const aj_complex* hop, double complex step, gates* sums) {
     const size_t length = self->plan->hop_length;
     const size_t edge = length / 8;
-    const double bin = (double)aj_hop_bin(self->plan, aj_hop_place_of(self->plan, hop), tone);
-    const aj_complex* from =
-        aj_history_at(self->history, 0, aj_dehopper_hop_start(self, hop) - (int64_t)edge);
-    aj_samples()->rotate(self->turned, from, 1, aj_phasor(-(bin + self->offset) / (double)length),
-                         length + 2 * edge);
+    aj_samples()->rotate(self->baseband, hop - edge, 1, step, length + 2 * edge);
     const size_t cuts[] = {0,      edge,          2 * edge,         edge + length / 2,
                            length, length + edge, length + 2 * edge};
     double complex parts[AJ_COUNT(cuts) - 1];
     for (size_t i = 0; i < AJ_COUNT(parts); ++i)
-        parts[i] = sum_of(self->turned + cuts[i], cuts[i + 1] - cuts[i]);
-    const double early = aj_power(parts[0] + parts[1] + parts[2] + parts[3]);
-    const double late = aj_power(parts[2] + parts[3] + parts[4] + parts[5]);
+        parts[i] = sum_of(self->baseband + cuts[i], cuts[i + 1] - cuts[i]);
     const double complex halves[2] = {parts[1] + parts[2], parts[3] + parts[4]};
-    return (errors){(late - early) / (late + early + 1e-300),
-                    cimag(halves[1] * conj(halves[0])) /
-                        (aj_power(halves[0]) + aj_power(halves[1]) + 1e-300)};
+    sums->early += aj_power(parts[0] + parts[1] + parts[2] + parts[3]);
+    sums->late += aj_power(parts[2] + parts[3] + parts[4] + parts[5]);
+    sums->rotation += halves[1] * conj(halves[0]);
+    sums->halves += aj_power(halves[0]) + aj_power(halves[1]);
+}
+
+static errors measure_errors(aj_dehopper* self, size_t hop, size_t tone) {
+    const double bin = (double)aj_hop_bin(self->plan, aj_hop_place_of(self->plan, hop), tone);
+    const double complex step = aj_phasor(-(bin + self->offset) / (double)self->plan->hop_length);
+    gates sums = {0};
+    for (size_t antenna = 0; antenna < self->history->streams; ++antenna)
+        add_gates(self, aj_history_at(self->history, antenna, aj_dehopper_hop_start(self, hop)),
+                  step, &sums);
+    return (errors){(sums.late - sums.early) / (sums.late + sums.early + 1e-300),
+                    cimag(sums.rotation) / (sums.halves + 1e-300)};
 }
 
 void aj_dehopper_lock(aj_dehopper* dehopper, int64_t start, double offset) {
@@ -82,11 +96,8 @@ void aj_dehopper_lock(aj_dehopper* dehopper, int64_t start, double offset) {
     }
 }
 
-/* By the product of its shares of each hop, which needs no levels. */
-static size_t strongest_tone(const aj_hop_plan* plan, const float* energies) {
-    double scores[AJ_MAX_TONES];
-    for (size_t tone = 0; tone < plan->m; ++tone)
-        scores[tone] = 1;
+/* Multiplies each tone's score by its shares of each hop, which needs no levels. */
+static void score_tones(const aj_hop_plan* plan, const float* energies, double* scores) {
     for (size_t hop = 0; hop < plan->hops; ++hop, energies += plan->m) {
         double mean = 1e-300;
         for (size_t tone = 0; tone < plan->m; ++tone)
@@ -94,8 +105,16 @@ static size_t strongest_tone(const aj_hop_plan* plan, const float* energies) {
         for (size_t tone = 0; tone < plan->m; ++tone)
             scores[tone] *= 1 + energies[tone] / mean;
     }
+}
+
+static size_t strongest_tone(const aj_dehopper* self, float* const* energies) {
+    double scores[AJ_MAX_TONES];
+    for (size_t tone = 0; tone < self->plan->m; ++tone)
+        scores[tone] = 1;
+    for (size_t antenna = 0; antenna < self->history->streams; ++antenna)
+        score_tones(self->plan, energies[antenna], scores);
     size_t best = 0;
-    for (size_t tone = 1; tone < plan->m; ++tone)
+    for (size_t tone = 1; tone < self->plan->m; ++tone)
         best = scores[tone] > scores[best] ? tone : best;
     return best;
 }
@@ -111,22 +130,24 @@ static void steer(aj_dehopper* self, size_t first_hop, size_t tone) {
     }
 }
 
-void aj_dehop_symbol(aj_dehopper* dehopper, size_t first_hop, float* energies) {
+void aj_dehop_symbol(aj_dehopper* dehopper, size_t first_hop, float* const* energies) {
     const aj_hop_plan* plan = dehopper->plan;
     const size_t length = plan->hop_length;
     const bool steers = first_hop / plan->hops % SYMBOLS_PER_STEERING == 0;
     const double complex step = aj_phasor(-dehopper->offset / (double)length);
     for (size_t i = 0; i < plan->hops; ++i) {
-        const aj_complex* from =
-            aj_history_at(dehopper->history, 0, aj_dehopper_hop_start(dehopper, first_hop + i));
-        aj_samples()->rotate(dehopper->fft.in, from, 1 / (double)length, step, length);
-        aj_fft_run(&dehopper->fft);
+        const int64_t start = aj_dehopper_hop_start(dehopper, first_hop + i);
         const aj_hop_place place = aj_hop_place_of(plan, first_hop + i);
-        for (size_t tone = 0; tone < plan->m; ++tone)
-            energies[i * plan->m + tone] =
-                (float)aj_power(dehopper->fft.out[aj_hop_bin(plan, place, tone)]);
+        for (size_t antenna = 0; antenna < dehopper->history->streams; ++antenna) {
+            aj_samples()->rotate(dehopper->fft.in, aj_history_at(dehopper->history, antenna, start),
+                                 1 / (double)length, step, length);
+            aj_fft_run(&dehopper->fft);
+            for (size_t tone = 0; tone < plan->m; ++tone)
+                energies[antenna][i * plan->m + tone] =
+                    (float)aj_power(dehopper->fft.out[aj_hop_bin(plan, place, tone)]);
+        }
     }
     if (steers)
-        steer(dehopper, first_hop, strongest_tone(plan, energies));
+        steer(dehopper, first_hop, strongest_tone(dehopper, energies));
     dehopper->lateness += dehopper->drift * (double)plan->hops;
 }

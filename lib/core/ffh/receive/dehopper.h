@@ -10,7 +10,7 @@ typedef struct {
     const aj_hop_plan* plan;
     const aj_history* history;
     aj_fft fft;
-    aj_complex* turned;
+    aj_complex* baseband;
     int64_t start;
     double lateness; /* samples, beyond the start and the hops so far */
     double drift;    /* samples for each hop */
@@ -27,7 +27,8 @@ void aj_dehopper_lock(aj_dehopper* dehopper, int64_t start, double offset);
 /* The stream index of a hop's first sample. */
 int64_t aj_dehopper_hop_start(const aj_dehopper* dehopper, size_t hop);
 
-/* Writes the energies of the symbol that starts at this hop, and steers by its strongest tone. */
-void aj_dehop_symbol(aj_dehopper* dehopper, size_t first_hop, float* energies);
+/* Writes each antenna's energies of the symbol that starts at this hop, and steers by its strongest
+ * tone. */
+void aj_dehop_symbol(aj_dehopper* dehopper, size_t first_hop, float* const* energies);
 
 #endif

@@ -1,9 +1,13 @@
-#include "base/numeric.h"
-#include "base/samples_kernel.h"
+/* Calls the stages in order:
+ *
+ *   clean > find the preamble > dehop > estimate levels > weigh the tones
+ *
+ * Each antenna is weighed by its own levels, and their log-likelihoods are added. */
 #include "ffh/receive/acquisition.h"
 #include "ffh/receive/band_edges.h"
+#include "ffh/receive/cleaner.h"
 #include "ffh/receive/dehopper.h"
-#include "interference/band_excisor.h"
+#include "ffh/receive/quality.h"
 
 #include <string.h>
 
@@ -15,13 +19,11 @@ struct aj_ffh_demodulator {
     aj_ffh_listener listener;
     aj_demodulator_counters counters;
     aj_hop_plan plan;
-    aj_band_excisor excisor;
+    aj_ffh_cleaner cleaner;
     aj_history history;
     aj_acquisition search;
     aj_dehopper dehopper;
     aj_band_edges edges;
-    aj_complex* excised;
-    size_t filled;  /* of the excisor's next step */
     int64_t origin; /* the stream index of the history's sample 0 */
     int64_t taken;  /* samples since then */
 
@@ -31,8 +33,9 @@ struct aj_ffh_demodulator {
     size_t symbols_read;
     size_t symbols_due;
     aj_ffh_burst burst;
-    float* energies;
+    float* energies[AJ_MAX_FFH_ANTENNAS];
     float* metrics;
+    float* further_metrics; /* of an antenna after the first */
 };
 
 static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
@@ -40,6 +43,9 @@ static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
     AJ_REQUIRE(listener);
     AJ_REQUIRE(listener->on_burst);
     AJ_TRY(aj_check_range("metric", listener->metric, AJ_METRIC_MIXTURE, AJ_METRIC_CLIPPED));
+    AJ_TRY(aj_check_range("rx_antennas", listener->antennas ? listener->antennas : 1, 1,
+                          AJ_MAX_FFH_ANTENNAS));
+    const size_t antennas = aj_max((size_t)listener->antennas, 1);
     self->listener = *listener;
     const aj_hop_plan* plan = &self->plan;
     AJ_TRY(aj_hop_plan_init(&self->plan, &self->pool, format));
@@ -47,18 +53,18 @@ static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
     if (symbols * plan->hops * plan->m > 1 << 28)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "symbols must give a frame of up to 2^28 tones over all its hops");
-    AJ_TRY(aj_band_excisor_init(&self->excisor, &self->pool, plan->hop_length,
-                                (size_t)format->waveform.bands * plan->m));
-    self->excisor.is_on = listener->excision;
+    AJ_TRY(aj_ffh_cleaner_init(&self->cleaner, &self->pool, plan, antennas));
+    self->cleaner.is_on = listener->excision;
     const size_t span =
-        (plan->preamble_hops + 3 * SPARE_HOPS) * plan->hop_length + self->excisor.step;
-    AJ_TRY(aj_history_init(&self->history, &self->pool, 1, span));
-    AJ_TRY(aj_acquisition_init(&self->search, &self->pool, plan, listener->max_cfo_hz));
+        (plan->preamble_hops + 3 * SPARE_HOPS) * plan->hop_length + self->cleaner.step;
+    AJ_TRY(aj_history_init(&self->history, &self->pool, antennas, span));
+    AJ_TRY(aj_acquisition_init(&self->search, &self->pool, plan, antennas, listener->max_cfo_hz));
     AJ_TRY(aj_dehopper_init(&self->dehopper, &self->pool, plan, &self->history));
     aj_band_edges_init(&self->edges, &self->pool, plan);
-    self->excised = AJ_TAKE(&self->pool, aj_complex, self->excisor.step);
-    self->energies = AJ_TAKE(&self->pool, float, symbols * plan->hops * plan->m);
+    for (size_t antenna = 0; antenna < antennas; ++antenna)
+        self->energies[antenna] = AJ_TAKE(&self->pool, float, symbols * plan->hops * plan->m);
     self->metrics = AJ_TAKE(&self->pool, float, symbols * plan->m);
+    self->further_metrics = AJ_TAKE(&self->pool, float, antennas > 1 ? symbols * plan->m : 0);
     AJ_TRY(aj_pool_status(&self->pool));
     aj_ffh_demodulator_reset(self);
     return AJ_OK;
@@ -74,7 +80,7 @@ void aj_ffh_demodulator_destroy(aj_ffh_demodulator* demodulator) {
         return;
     aj_dehopper_release(&demodulator->dehopper);
     aj_acquisition_release(&demodulator->search);
-    aj_band_excisor_release(&demodulator->excisor);
+    aj_ffh_cleaner_release(&demodulator->cleaner);
     aj_hop_plan_release(&demodulator->plan);
     aj_pool_free(&demodulator->pool);
     free(demodulator);
@@ -87,17 +93,21 @@ static void search_from(aj_ffh_demodulator* self, int64_t index) {
 }
 
 void aj_ffh_demodulator_reset(aj_ffh_demodulator* demodulator) {
-    aj_band_excisor_reset(&demodulator->excisor);
+    demodulator->cleaner.balancer = (aj_iq_balancer){0};
+    aj_ffh_demodulator_restart(demodulator);
+}
+
+void aj_ffh_demodulator_restart(aj_ffh_demodulator* demodulator) {
+    aj_ffh_cleaner_restart(&demodulator->cleaner);
     aj_history_reset(&demodulator->history);
     aj_acquisition_forget(&demodulator->search);
-    demodulator->filled = 0;
-    demodulator->origin = -(int64_t)demodulator->excisor.step;
+    demodulator->origin = -(int64_t)demodulator->cleaner.delay;
     demodulator->taken = 0;
     search_from(demodulator, 0);
 }
 
 void aj_ffh_demodulator_set_excision(aj_ffh_demodulator* demodulator, bool on) {
-    demodulator->excisor.is_on = on;
+    demodulator->cleaner.is_on = on;
 }
 
 static void expect(aj_ffh_demodulator* self, int state, size_t symbols) {
@@ -115,7 +125,10 @@ static bool search(aj_ffh_demodulator* self) {
     const int64_t at = row_start(self, self->search.rows);
     if (at + (int64_t)self->plan.hop_length > self->history.end)
         return false;
-    if (aj_acquisition_add_row(&self->search, aj_history_at(&self->history, 0, at))) {
+    const aj_complex* windows[AJ_MAX_FFH_ANTENNAS];
+    aj_history_view(&self->history, at, windows);
+    if (aj_acquisition_add_row(&self->search, windows)) {
+        self->cleaner.record = (aj_cleaning_record){0};
         ++self->counters.detections;
         self->locked_row = self->search.best.row;
         aj_dehopper_lock(&self->dehopper, row_start(self, self->search.best.row),
@@ -134,18 +147,33 @@ static size_t next_hop(const aj_ffh_demodulator* self) {
     return first_hop(self) + self->symbols_read * self->plan.hops;
 }
 
-static void weigh(aj_ffh_demodulator* self, aj_mfsk_metric metric) {
+static aj_mfsk_levels weigh_antenna(aj_ffh_demodulator* self, aj_mfsk_metric metric,
+                                    float* energies, float* metrics) {
     const aj_ffh_waveform* waveform = &self->plan.format.waveform;
     aj_mfsk_detector detector = {.m = waveform->m, .hops = waveform->hops, .metric = metric};
     const size_t hops = self->symbols_due * self->plan.hops;
-    aj_band_edges_level(&self->edges, self->energies, first_hop(self), hops);
-    self->burst.levels = detector.levels =
-        aj_mfsk_estimate(waveform->m, waveform->hops, self->energies, self->symbols_due);
-    aj_band_edges_discount(&self->edges, self->energies, first_hop(self), hops,
+    aj_band_edges_level(&self->edges, energies, first_hop(self), hops);
+    detector.levels = aj_mfsk_estimate(waveform->m, waveform->hops, energies, self->symbols_due);
+    aj_band_edges_discount(&self->edges, energies, first_hop(self), hops,
                            detector.levels.signal[0]);
     if (metric == AJ_METRIC_CLIPPED)
         detector.clip = aj_mfsk_best_clip(&detector, CLIP_TRIALS);
-    aj_mfsk_weigh(&detector, self->energies, self->symbols_due, self->metrics);
+    aj_mfsk_weigh(&detector, energies, self->symbols_due, metrics);
+    return detector.levels;
+}
+
+/* The burst gets the levels of the antenna with the best SNR. */
+static void weigh(aj_ffh_demodulator* self, aj_mfsk_metric metric) {
+    aj_mfsk_levels* best = &self->burst.levels;
+    *best = weigh_antenna(self, metric, self->energies[0], self->metrics);
+    for (size_t antenna = 1; antenna < self->history.streams; ++antenna) {
+        const aj_mfsk_levels levels =
+            weigh_antenna(self, metric, self->energies[antenna], self->further_metrics);
+        for (size_t i = 0; i < self->symbols_due * self->plan.m; ++i)
+            self->metrics[i] += self->further_metrics[i];
+        if (levels.signal[0] / levels.noise[0] > best->signal[0] / best->noise[0])
+            *best = levels;
+    }
 }
 
 static void end_header(aj_ffh_demodulator* self) {
@@ -165,73 +193,60 @@ static void end_header(aj_ffh_demodulator* self) {
         self->search.best.score = 0;
 }
 
-static aj_burst_quality quality_of(const aj_ffh_demodulator* self) {
-    const aj_mfsk_levels* levels = &self->burst.levels;
-    const aj_ffh_waveform* waveform = &self->plan.format.waveform;
-    const double length = (double)self->plan.hop_length;
-    const double jamming =
-        (levels->noise[1] - levels->noise[0]) * levels->rho * waveform->bands * waveform->m;
-    return (aj_burst_quality){.snr_db = aj_to_db(levels->signal[0] / levels->noise[0] / length),
-                              .js_db = levels->noise[1] > 2 * levels->noise[0]
-                                           ? aj_to_db(jamming / levels->signal[0])
-                                           : -INFINITY,
-                              .cfo_hz = self->dehopper.offset * waveform->sample_rate / length,
-                              .cancelled = self->excisor.was_active};
-}
-
 static void end_payload(aj_ffh_demodulator* self) {
     weigh(self, self->listener.metric);
-    self->burst.quality = quality_of(self);
+    self->burst.quality = aj_ffh_quality(&self->plan, &self->burst.levels, &self->cleaner.record,
+                                         self->dehopper.offset);
     self->burst.metrics = self->metrics;
     ++self->counters.bursts;
     self->listener.on_burst(self->listener.context, &self->burst);
     search_from(self, aj_dehopper_hop_start(&self->dehopper, next_hop(self) - 1));
 }
 
-static float* next_energies(const aj_ffh_demodulator* self) {
-    return self->energies + self->symbols_read * self->plan.hops * self->plan.m;
+static float* next_energies(const aj_ffh_demodulator* self, size_t antenna) {
+    return self->energies[antenna] + self->symbols_read * self->plan.hops * self->plan.m;
 }
 
 static bool read_symbol(aj_ffh_demodulator* self) {
     if (aj_dehopper_hop_start(&self->dehopper, next_hop(self) + self->plan.hops + 1) >
         self->history.end)
         return false;
-    aj_dehop_symbol(&self->dehopper, next_hop(self), next_energies(self));
+    float* energies[AJ_MAX_FFH_ANTENNAS];
+    for (size_t antenna = 0; antenna < self->history.streams; ++antenna)
+        energies[antenna] = next_energies(self, antenna);
+    aj_dehop_symbol(&self->dehopper, next_hop(self), energies);
     if (++self->symbols_read == self->symbols_due)
         (self->state == IN_HEADER ? end_header : end_payload)(self);
     return true;
 }
 
-static void take(aj_ffh_demodulator* self, const aj_complex* in, size_t count) {
-    const size_t step = self->excisor.step;
+static void take(aj_ffh_demodulator* self, const aj_complex* const* in, size_t count) {
     for (size_t done = 0; done < count;) {
-        const size_t run = aj_min(count - done, step - self->filled);
-        aj_complex* to = aj_band_excisor_input(&self->excisor) + self->filled;
-        if (in)
-            aj_samples()->sanitize(to, in + done, run);
-        else
-            memset(to, 0, run * sizeof *to);
-        done += run;
-        self->filled = (self->filled + run) % step;
-        if (self->filled)
-            continue;
-        aj_excise_bands(&self->excisor, self->excised);
-        aj_history_append(&self->history, (const aj_complex* const*)&self->excised, 0, step);
-        /* The search goes on during a header, so that a false alarm cannot hide a real burst. */
-        for (bool can_go_on = true; can_go_on;)
-            can_go_on = (self->state != SEARCHING && read_symbol(self)) ||
-                        (self->state != IN_PAYLOAD && search(self));
+        done += aj_ffh_cleaner_take(&self->cleaner, in, done, count - done);
+        while (aj_ffh_cleaner_fetch(&self->cleaner, &self->history))
+            /* The search goes on during a header, so that a false alarm cannot hide a real burst.
+             */
+            for (bool can_go_on = true; can_go_on;)
+                can_go_on = (self->state != SEARCHING && read_symbol(self)) ||
+                            (self->state != IN_PAYLOAD && search(self));
     }
 }
 
-void aj_ffh_demodulate(aj_ffh_demodulator* demodulator, const aj_complex* in, size_t count) {
+void aj_ffh_demodulate_array(aj_ffh_demodulator* demodulator, const aj_complex* const* in,
+                             size_t count) {
     demodulator->counters.samples += count;
     demodulator->taken += (int64_t)count;
     take(demodulator, in, count);
 }
 
+void aj_ffh_demodulate(aj_ffh_demodulator* demodulator, const aj_complex* in, size_t count) {
+    const aj_complex* const antennas[AJ_MAX_FFH_ANTENNAS] = {in, in, in, in};
+    aj_ffh_demodulate_array(demodulator, in ? antennas : NULL, count);
+}
+
 static size_t latency_of(const aj_ffh_demodulator* self) {
-    return 2 * self->excisor.step + (self->plan.hops + SPARE_HOPS) * self->plan.hop_length;
+    return self->cleaner.window + self->cleaner.delay +
+           (self->plan.hops + SPARE_HOPS) * self->plan.hop_length;
 }
 
 size_t aj_ffh_demodulator_reach(const aj_ffh_demodulator* demodulator) {
@@ -246,8 +261,9 @@ void aj_ffh_demodulator_flush(aj_ffh_demodulator* demodulator) {
     if (demodulator->state != IN_PAYLOAD)
         return;
     const size_t missing = demodulator->symbols_due - demodulator->symbols_read;
-    memset(next_energies(demodulator), 0,
-           missing * demodulator->plan.hops * demodulator->plan.m * sizeof(float));
+    for (size_t antenna = 0; antenna < demodulator->history.streams; ++antenna)
+        memset(next_energies(demodulator, antenna), 0,
+               missing * demodulator->plan.hops * demodulator->plan.m * sizeof(float));
     end_payload(demodulator);
 }
 
@@ -260,7 +276,7 @@ void aj_ffh_demodulator_skip(aj_ffh_demodulator* demodulator, uint64_t count) {
     }
     const int64_t origin = demodulator->origin + demodulator->taken + (int64_t)count;
     aj_ffh_demodulator_flush(demodulator);
-    aj_ffh_demodulator_reset(demodulator);
+    aj_ffh_demodulator_restart(demodulator);
     demodulator->origin = origin;
 }
 

@@ -1,6 +1,6 @@
 #include <antijam/ofdm_demodulator.h>
 
-#include "base/history.h"
+#include "interference/iq_balance.h"
 #include "ofdm/receive/payload_queue.h"
 
 enum { CHUNK = 4096 };
@@ -11,6 +11,7 @@ struct aj_ofdm_demodulator {
     aj_pool pool;
     aj_burst_listener listener;
     aj_history input;
+    aj_iq_balancer balancer;
     aj_detector detector;
     aj_stages stages;
     bool cancels;
@@ -74,7 +75,13 @@ void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
 }
 
 void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
+    demodulator->balancer = (aj_iq_balancer){0};
+    aj_ofdm_demodulator_restart(demodulator);
+}
+
+void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     aj_history_reset(&demodulator->input);
+    aj_iq_balancer_restart(&demodulator->balancer);
     demodulator->state = SEARCHING;
     demodulator->skipped = 0;
     demodulator->lock.was_clear = false;
@@ -83,8 +90,7 @@ void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
 }
 
 void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on) {
-    /* Spatial training moves the power between antennas, which would look like pulses. */
-    demodulator->cancels = on && !demodulator->stages.settings.waveform.spatial;
+    demodulator->cancels = on;
 }
 
 aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int threads) {
@@ -140,6 +146,7 @@ static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samp
 
 static void read_payload(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     self->burst.start = self->position + self->skipped;
+    self->lock.is_iq_balanced = aj_iq_was_balanced(&self->balancer, self->position);
     ++self->counters.bursts;
     if (self->queue) {
         aj_payload_queue_add(self->queue, samples, &self->lock, &self->burst);
@@ -163,6 +170,8 @@ static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t 
         [SEARCHING] = search, [READING_HEADER] = read_header, [READING_PAYLOAD] = read_payload};
     for (size_t done = 0; done < count; done += CHUNK) {
         aj_history_append(&self->input, in, done, aj_min(CHUNK, count - done));
+        if (self->cancels)
+            aj_balance_iq(&self->balancer, &self->input, aj_min(CHUNK, count - done));
         while (self->position + (int64_t)samples_needed(self) <= self->input.end) {
             const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
             aj_history_view(&self->input, self->position, samples);

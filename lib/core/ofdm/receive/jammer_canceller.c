@@ -3,6 +3,9 @@
 #include "base/samples_kernel.h"
 #include "interference/blanker.h"
 
+/* A spatial burst's training moves the power between antennas, and must not pass for a pulse. */
+static const float SPATIAL_HEADROOM = 4;
+
 size_t aj_short_filter_lags(const aj_layout* layout) {
     return aj_min(aj_max(layout->prefix / 2, aj_min(8, layout->fft_size / 4)), AJ_MAX_LAGS / 2);
 }
@@ -10,27 +13,28 @@ size_t aj_short_filter_lags(const aj_layout* layout) {
 aj_clean_burst aj_clean_output(aj_suppressor* suppressor, const aj_layout* layout, bool cancels) {
     aj_clean_burst burst = {(const aj_complex* const*)suppressor->output, cancels, false};
     const size_t run = 4 * aj_divide_up(3 * layout->fft_size, 2 * layout->subcarriers);
-    for (size_t rx = 0; cancels && rx < suppressor->antennas; ++rx)
-        burst.has_blanks |= aj_blank_pulses(suppressor->output[rx], suppressor->window.count, run);
+    for (size_t rx = 0; cancels && rx < suppressor->config.antennas; ++rx)
+        burst.has_blanks |= aj_blank_pulses(suppressor->output[rx], suppressor->count, run,
+                                            layout->training_pairs ? SPATIAL_HEADROOM : 1);
     return burst;
 }
 
 bool aj_cancel_by_preamble(aj_suppressor* suppressor, const aj_layout* layout,
                            aj_alignment alignment) {
     const size_t pair_length = 2 * layout->symbol_length;
-    const size_t lags = suppressor->short_lags;
+    const size_t lags = suppressor->config.short_lags;
     /* Near a pair's edges, the channel brings in its neighbours. */
     const size_t first = aj_min(layout->prefix + AJ_TAP_SKIRT, pair_length / 2);
     const size_t count = pair_length - first - AJ_TAP_SKIRT;
     aj_complex* const* differences = suppressor->output;
-    aj_covariance* covariance = &suppressor->training.covariance;
-    aj_covariance_start(covariance, lags);
+    aj_covariance* covariance = &suppressor->covariance;
+    aj_covariance_start(covariance, 1, lags);
     for (size_t pair = 0; pair + 1 < layout->preamble_pairs; ++pair) {
         const double complex rotation = -aj_preamble_sign(pair) * aj_preamble_sign(pair + 1) *
                                         aj_phasor(-alignment.cfo * (double)pair_length);
-        for (size_t antenna = 0; antenna < suppressor->antennas; ++antenna) {
+        for (size_t antenna = 0; antenna < suppressor->config.antennas; ++antenna) {
             const aj_complex* early =
-                suppressor->window.in[antenna] + alignment.shift + pair * pair_length + first;
+                suppressor->input[antenna] + alignment.shift + pair * pair_length + first;
             aj_samples()->rotate(differences[antenna], early + pair_length, rotation, 1, count);
             aj_samples()->scale_add(differences[antenna], early, 1, count);
         }

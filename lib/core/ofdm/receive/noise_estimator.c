@@ -77,13 +77,13 @@ static void smooth(const aj_noise_estimator* self, const aj_complex* sums, size_
         }
 }
 
-static bool factorize(const aj_noise_estimator* self, size_t subcarrier, const float* excess,
-                      double complex* factor) {
-    const size_t n = self->antennas;
+bool aj_noise_factorize(const aj_noise_estimator* noise, size_t subcarrier, const float* excess,
+                        double complex* factor) {
+    const size_t n = noise->antennas;
     for (size_t row = 0; row < n; ++row) {
         for (size_t column = 0; column <= row; ++column)
             factor[row * n + column] =
-                self->covariance[(row * n + column) * self->subcarriers + subcarrier];
+                noise->covariance[(row * n + column) * noise->subcarriers + subcarrier];
         factor[row * (n + 1)] =
             creal(factor[row * (n + 1)]) * (1 + 1e-5) + LEAST_NOISE + (excess ? excess[row] : 0);
     }
@@ -97,7 +97,7 @@ static double validation_loss(aj_noise_estimator* self, size_t radius, size_t pa
     double loss = 0;
     for (size_t subcarrier = 0; subcarrier < self->subcarriers; ++subcarrier) {
         double complex factor[MAX_ENTRIES];
-        if (!factorize(self, subcarrier, NULL, factor))
+        if (!aj_noise_factorize(self, subcarrier, NULL, factor))
             return INFINITY;
         loss += aj_cholesky_log_determinant(factor, n);
         for (size_t column = 0; column < n; ++column) {
@@ -196,7 +196,7 @@ void aj_noise_estimator_invert(const aj_noise_estimator* noise, const float* exc
     const size_t distinct = noise->is_flat ? 1 : noise->subcarriers;
     for (size_t subcarrier = 0; subcarrier < distinct; ++subcarrier) {
         double complex factor[MAX_ENTRIES];
-        const bool usable = factorize(noise, subcarrier, excess, factor);
+        const bool usable = aj_noise_factorize(noise, subcarrier, excess, factor);
         for (size_t column = 0; column < n; ++column) {
             double complex unit[AJ_MAX_RX_ANTENNAS] = {0};
             if (usable) {

@@ -29,7 +29,12 @@ aj_status aj_noise_estimator_init(aj_noise_estimator* noise, aj_pool* pool, size
 void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
                        aj_channel_estimator* channel, bool detailed);
 
-/* The inverse covariance after adding `excess` to each antenna's power. */
+/* The Cholesky factor on one subcarrier, after adding `excess` to each antenna's power. False if
+ * there is none. */
+bool aj_noise_factorize(const aj_noise_estimator* noise, size_t subcarrier, const float* excess,
+                        double complex* factor);
+
+/* Likewise the inverse, on every subcarrier. */
 void aj_noise_estimator_invert(const aj_noise_estimator* noise, const float* excess,
                                aj_complex* inverse);
 

@@ -4,7 +4,7 @@
 #include "base/fft.h"
 #include "base/samples_kernel.h"
 #include "ofdm/burst/golay.h"
-#include "ofdm/burst/layout.h"
+#include "ofdm/receive/channel_estimator.h"
 
 #include <antijam/stbc.h>
 
@@ -24,11 +24,18 @@ struct aj_estimator {
     aj_complex* received;
     double complex* gram;
     double complex* fitted;
+    aj_estimator_method method;
+    aj_delay_profile profile;
 };
 
 aj_status aj_pilot_kind_parse(const char* text, aj_pilot_kind* kind) {
     static const char* const names[] = {"complementary", "orthogonal", "pn", "burst"};
     return aj_parse_choice("pilots", text, names, AJ_COUNT(names), (int*)kind);
+}
+
+aj_status aj_estimator_method_parse(const char* text, aj_estimator_method* method) {
+    static const char* const names[] = {"least-squares", "receiver"};
+    return aj_parse_choice("method", text, names, AJ_COUNT(names), (int*)method);
 }
 
 aj_estimator_config aj_estimator_defaults(void) {
@@ -125,6 +132,12 @@ static aj_status setup(aj_estimator* self, const aj_estimator_config* config) {
     AJ_TRY(aj_waveform_check(&waveform));
     AJ_TRY(aj_check_range("pilots", config->pilots, AJ_PILOTS_COMPLEMENTARY, AJ_PILOTS_BURST));
     AJ_TRY(aj_check_range("taps", config->taps, 0, fmin(config->prefix + 1, MOST_TAPS)));
+    AJ_TRY(aj_check_range("method", config->method, AJ_ESTIMATE_LEAST_SQUARES,
+                          uses_all ? AJ_ESTIMATE_LEAST_SQUARES : AJ_ESTIMATE_AS_RECEIVER));
+    if (config->method == AJ_ESTIMATE_AS_RECEIVER && config->taps)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "taps must be 0 for the receiver's method, which finds them");
+    self->method = config->method;
     waveform.carriers = config->carriers;
     const aj_layout layout = self->layout = aj_layout_of(&waveform);
     self->taps = (size_t)config->taps;
@@ -141,6 +154,8 @@ static aj_status setup(aj_estimator* self, const aj_estimator_config* config) {
             uses_all ? subcarrier
                      : (size_t)(aj_subcarrier_bin(&layout, subcarrier) + config->fft_size) %
                            layout.fft_size;
+    if (self->method == AJ_ESTIMATE_AS_RECEIVER)
+        AJ_TRY(aj_delay_profile_init(&self->profile, &self->pool, &layout, 1));
     make_pilots(self, config->pilots);
     factorize_gram(self);
     return AJ_OK;
@@ -153,6 +168,7 @@ aj_status aj_estimator_create(const aj_estimator_config* config, aj_estimator** 
 void aj_estimator_destroy(aj_estimator* estimator) {
     if (!estimator)
         return;
+    aj_delay_profile_release(&estimator->profile);
     aj_fft_release(&estimator->forward);
     aj_fft_release(&estimator->inverse);
     aj_pool_free(&estimator->pool);
@@ -185,6 +201,30 @@ static void fit_taps(aj_estimator* self, aj_complex* gains) {
     pick(self, self->forward.out, gains);
 }
 
+/* Of a least-squares gain. It is what lies at the delays that are furthest from the prefix. Hann's
+ * window keeps the channel from leaking there. */
+static float noise_of(aj_estimator* self, const aj_complex* gains) {
+    const aj_layout* layout = &self->layout;
+    const size_t count = (layout->fft_size - layout->prefix) / 2;
+    const float window_power = 0.375F;
+    float energy = 0;
+    for (size_t tx = 0; tx < layout->tx_antennas; ++tx) {
+        for (size_t i = 0; i < layout->subcarriers; ++i)
+            self->received[i] =
+                gains[tx * layout->subcarriers + i] * aj_hann(i, layout->subcarriers);
+        energy +=
+            aj_samples()->energy(to_time(self, self->received) + layout->prefix + count / 2, count);
+    }
+    return energy / window_power / (float)(layout->tx_antennas * count * layout->subcarriers);
+}
+
+static void refine_as_receiver(aj_estimator* self, aj_complex* gains) {
+    const float noise = noise_of(self, gains);
+    aj_known_pair pair = {.gains = gains, .precision = {1 / noise}};
+    if (noise > 1e-30F && isfinite(noise))
+        aj_channel_refine(&self->profile, &pair, 1);
+}
+
 void aj_estimate_channel(aj_estimator* estimator, const aj_complex* samples, aj_complex* gains) {
     const aj_layout* layout = &estimator->layout;
     const size_t subcarriers = layout->subcarriers;
@@ -203,4 +243,6 @@ void aj_estimate_channel(aj_estimator* estimator, const aj_complex* samples, aj_
     aj_samples()->scale(gains, gains, sqrtf((float)subcarriers) / (float)layout->fft_size, total);
     for (size_t at = 0; estimator->taps && at < total; at += subcarriers)
         fit_taps(estimator, gains + at);
+    if (estimator->method == AJ_ESTIMATE_AS_RECEIVER)
+        refine_as_receiver(estimator, gains);
 }

@@ -1,5 +1,7 @@
 #include "ofdm/receive/quality.h"
 
+#include "base/samples_kernel.h"
+
 enum { MOST_PROBES = 16, MAX_ANTENNAS = AJ_MAX_RX_ANTENNAS };
 
 /* The inverse noise covariance at the antennas on one subcarrier is W^H R^-1 W, where W is the
@@ -9,12 +11,11 @@ static void probe(const aj_equalizer* equalizer, const aj_whitening* filter, dou
     const aj_layout* layout = &equalizer->layout;
     const size_t n = equalizer->antennas;
     const double complex step =
-        aj_phasor(-aj_subcarrier_bin(layout, subcarrier) / (double)layout->fft_size - cfo);
+        aj_phasor(aj_subcarrier_bin(layout, subcarrier) / (double)layout->fft_size + cfo);
     double complex response[MAX_ANTENNAS][MAX_ANTENNAS] = {{0}};
     for (size_t out = 0; out < n; ++out)
         for (size_t in = 0; in < n; ++in)
-            for (size_t lag = filter->lags + 1; lag-- > 0;)
-                response[out][in] = response[out][in] * step + filter->taps[out][in][lag];
+            response[out][in] = aj_whitening_response(filter, out, in, step);
     double squares = 0;
     *trace = 0;
     for (size_t a = 0; a < n; ++a)
@@ -39,8 +40,8 @@ static double subcarrier_snr(const aj_equalizer* equalizer, size_t subcarrier) {
     return snr;
 }
 
-void aj_measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter, double cfo,
-                       double input_power, aj_burst_quality* quality) {
+static void measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter, double cfo,
+                           double input_power, aj_burst_quality* quality) {
     const aj_layout* layout = &equalizer->layout;
     const size_t probes = aj_min(MOST_PROBES, layout->subcarriers);
     float quietest[MOST_PROBES];
@@ -62,6 +63,34 @@ void aj_measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter
     const double jammer = input_power - signal - noise;
     quality->snr_db = aj_to_db(signal / noise);
     quality->js_db = jammer > 0.5 * noise + 0.3 * signal ? aj_to_db(jammer / signal) : -INFINITY;
+}
+
+/* A spatial burst's signal is measured on its front, which only two antennas send. Unless there
+ * is a jammer to outweigh the difference, the input must be measured there too. */
+static double input_power_of(const aj_stages* stages) {
+    const aj_suppressor* suppressor = &stages->suppressor;
+    const aj_layout* layout = &stages->layout;
+    const size_t count = layout->training_pairs && !suppressor->treatment.lags
+                             ? 2 * layout->front_pairs * layout->symbol_length
+                             : suppressor->count;
+    double energy = 0;
+    for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
+        energy += aj_samples()->energy(suppressor->input[antenna], count);
+    return energy / (double)(stages->settings.antennas * count);
+}
+
+aj_burst_quality aj_measure_quality(const aj_stages* stages) {
+    const aj_grid* grid = &stages->synchronizer.grid;
+    const double cfo = stages->synchronizer.alignment.cfo;
+    aj_burst_quality quality = {.cfo_hz = cfo * stages->settings.waveform.sample_rate};
+    measure_levels(&stages->equalizer, &stages->suppressor.filter, cfo, input_power_of(stages),
+                   &quality);
+    aj_suppressor_report(&stages->suppressor, &quality);
+    if (isfinite(quality.js_db))
+        quality.found |= AJ_FOUND_JAMMER | (grid->has_pulses ? AJ_FOUND_PULSES : 0);
+    if (grid->has_blanks)
+        quality.remedies |= AJ_REMEDY_BLANKING;
+    return quality;
 }
 
 double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbol) {

@@ -1,6 +1,6 @@
 #include "ofdm/receive/receiver.h"
 
-#include "base/samples_kernel.h"
+#include "interference/iq_balance.h"
 #include "ofdm/receive/jammer_canceller.h"
 #include "ofdm/receive/quality.h"
 
@@ -12,6 +12,11 @@ static const double FITTED_FILTER_HANDICAP = 0.98;
 
 /* In nats per sample: the filter's benefit beyond which going without one is pointless. */
 static const double CERTAIN_BENEFIT = 3;
+
+/* SNRs from which the signal disturbs a filter's training: beside a jammer, and beside at most a
+ * weak one. */
+static const double STRONG_SIGNAL_DB = 2;
+static const double DOMINANT_SIGNAL_DB = 8;
 
 static void open_burst(aj_stages* self, const aj_complex* const* samples, size_t count) {
     aj_suppressor_open(&self->suppressor, samples, count,
@@ -56,7 +61,7 @@ aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* 
     while (verdict == AJ_HEADER_DAMAGED && cancels && aj_suppressor_escalate(&stages->suppressor))
         verdict = try_header(stages, cfo, cancels, header);
     *lock = (aj_header_lock){stages->synchronizer.alignment, cancels, needs_canceller,
-                             !needs_canceller && is_clear(stages)};
+                             .was_clear = !needs_canceller && is_clear(stages)};
     return verdict;
 }
 
@@ -64,7 +69,6 @@ typedef struct {
     const aj_header_lock* lock;
     aj_ofdm_burst* burst; /* the best so far */
     int64_t detected_start;
-    double input_power;
     double capacity;
     double cfo;
 } payload_trials;
@@ -79,17 +83,15 @@ static void keep_trial(aj_stages* self, payload_trials* best) {
     burst->symbols = self->best.symbols;
     burst->snr = self->best.sinr;
     burst->start = best->detected_start + alignment.shift + (int64_t)(self->layout.prefix / 2);
-    burst->quality.cfo_hz = best->cfo * self->settings.waveform.sample_rate;
-    burst->quality.cancelled = self->suppressor.filter.mixes;
-    aj_measure_levels(&self->equalizer, &self->suppressor.filter, best->cfo, best->input_power,
-                      &burst->quality);
+    burst->quality = aj_measure_quality(self);
+    if (best->lock->is_iq_balanced)
+        aj_report_iq_balance(&burst->quality);
     if (!self->settings.waveform.spatial)
         return;
     burst->llrs =
         aj_equalize_spatial(&self->spatial, &self->synchronizer, &self->noise, burst->symbol_count);
     burst->symbols = NULL;
     burst->snr = NULL;
-    burst->quality.js_db = -INFINITY;
 }
 
 static void try_payload(aj_stages* self, payload_trials* best) {
@@ -106,8 +108,8 @@ static void try_payload(aj_stages* self, payload_trials* best) {
                     self->trial.symbols + pair * layout->pair_symbols,
                     self->trial.sinr + pair * layout->pair_symbols);
     const double capacity =
-        aj_usable_capacity(self->trial.sinr, count, self->settings.waveform.modulation) *
-        (self->suppressor.filter.mixes ? FITTED_FILTER_HANDICAP : 1);
+        aj_usable_capacity(self->trial.sinr, count, aj_waveform_bits(&self->settings.waveform)) *
+        (self->suppressor.treatment.lags ? FITTED_FILTER_HANDICAP : 1);
     if (capacity <= best->capacity)
         return;
     best->capacity = capacity;
@@ -119,11 +121,7 @@ void aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
     aj_suppressor* suppressor = &stages->suppressor;
     const size_t length = aj_burst_length(&stages->settings.waveform, burst->symbol_count);
     open_burst(stages, samples, length);
-    double energy = 0;
-    for (size_t antenna = 0; antenna < suppressor->antennas; ++antenna)
-        energy += aj_samples()->energy(samples[antenna], length);
-    payload_trials best = {lock, burst, burst->start,
-                           energy / (double)(suppressor->antennas * length), .capacity = -1};
+    payload_trials best = {lock, burst, burst->start, .capacity = -1};
     if (!lock->needed_canceller) {
         aj_suppressor_scale(suppressor);
         try_payload(stages, &best);
@@ -134,14 +132,16 @@ void aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
         try_payload(stages, &best);
     /* The jammer may have stopped since the header. */
     if (best.capacity < AMPLE_CAPACITY && lock->needed_canceller &&
-        suppressor->benefit < CERTAIN_BENEFIT) {
+        suppressor->most_benefit < CERTAIN_BENEFIT) {
         aj_suppressor_scale(suppressor);
         try_payload(stages, &best);
     }
     /* A jammer weaker than the signal does not show in js_db, but still limits dense
      * constellations. */
-    const bool signal_is_strong = burst->quality.snr_db > (isfinite(burst->quality.js_db) ? 2 : 8);
-    if (best.capacity < AMPLE_CAPACITY && suppressor->benefit > 0 && signal_is_strong &&
+    const bool signal_is_strong =
+        burst->quality.snr_db >
+        (isfinite(burst->quality.js_db) ? STRONG_SIGNAL_DB : DOMINANT_SIGNAL_DB);
+    if (best.capacity < AMPLE_CAPACITY && suppressor->most_benefit > 0 && signal_is_strong &&
         aj_cancel_by_preamble(suppressor, &stages->layout,
                               (aj_alignment){lock->alignment.shift, best.cfo, 0}))
         try_payload(stages, &best);

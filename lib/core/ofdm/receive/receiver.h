@@ -19,6 +19,7 @@ typedef struct {
     bool cancels;
     bool needed_canceller;
     bool was_clear; /* of jamming */
+    bool is_iq_balanced;
 } aj_header_lock;
 
 /* `likely_clear` saves time when it is right. */

@@ -1,5 +1,7 @@
 #include "ofdm/receive/spatial_equalizer.h"
 
+#include "base/samples_kernel.h"
+
 #include <string.h>
 
 aj_status aj_spatial_equalizer_init(aj_spatial_equalizer* equalizer, aj_pool* pool,
@@ -17,7 +19,9 @@ aj_status aj_spatial_equalizer_init(aj_spatial_equalizer* equalizer, aj_pool* po
     for (size_t rx = 0; rx < (size_t)rx_antennas; ++rx)
         equalizer->column[rx] = AJ_TAKE(pool, aj_complex, symbols);
     equalizer->column_llrs = AJ_TAKE(pool, float, symbols* aj_spatial_bits(&equalizer->scheme));
-    equalizer->llrs = AJ_TAKE(pool, float, max_uses* aj_spatial_bits(&equalizer->scheme));
+    equalizer->members = AJ_TAKE(pool, size_t, symbols);
+    equalizer->llrs =
+        AJ_TAKE(pool, float, symbols* layout.subcarriers* aj_spatial_bits(&equalizer->scheme));
     return aj_pool_status(pool);
 }
 
@@ -32,38 +36,84 @@ static void train(aj_spatial_equalizer* self, aj_synchronizer* burst) {
     aj_channel_refine(&burst->profile, self->training, pairs);
 }
 
+/* Some of a payload's OFDM symbols, which share one noise covariance. */
+typedef struct {
+    size_t* symbols;
+    size_t count;
+    float excess[AJ_MAX_RX_ANTENNAS];
+} symbol_class;
+
+static symbol_class classify(aj_spatial_equalizer* self, const aj_grid* grid, size_t symbols,
+                             bool pulsed) {
+    symbol_class class = {.symbols = self->members};
+    for (size_t symbol = 0; symbol < symbols; ++symbol)
+        if (aj_grid_is_pulsed(grid, aj_spatial_symbol_place(&grid->layout, symbol)) == pulsed)
+            class.symbols[class.count++] = symbol;
+    for (size_t i = 0; pulsed && i < class.count; ++i)
+        for (size_t rx = 0; rx < grid->antennas; ++rx)
+            class.excess[rx] +=
+                aj_grid_excess(grid, aj_spatial_symbol_place(&grid->layout, class.symbols[i]))[rx] /
+                (float)class.count;
+    return class;
+}
+
+/* rows = L^-1 rows */
+static void whiten(const double complex* factor, size_t antennas, bool mixes,
+                   aj_complex* const* rows, size_t count) {
+    for (size_t row = 0; row < antennas; ++row) {
+        for (size_t column = 0; mixes && column < row; ++column) {
+            const aj_complex tap = (aj_complex)-factor[row * antennas + column];
+            aj_samples()->filter_add(rows[row], rows[column], &tap, 1, count);
+        }
+        aj_samples()->scale(rows[row], rows[row],
+                            1 / crealf((aj_complex)factor[row * (antennas + 1)]), count);
+    }
+}
+
+static void detect(aj_spatial_equalizer* self, const aj_grid* grid, const aj_noise_estimator* noise,
+                   size_t subcarrier, const symbol_class* class, const double complex* factor) {
+    const size_t subcarriers = grid->layout.subcarriers;
+    const size_t senders = (size_t)self->scheme.tx_antennas;
+    const size_t bits = aj_spatial_bits(&self->scheme);
+    aj_complex gains[AJ_MAX_RX_ANTENNAS * AJ_MAX_TX_ANTENNAS];
+    aj_complex* rows[AJ_MAX_RX_ANTENNAS];
+    for (size_t rx = 0; rx < noise->antennas; ++rx) {
+        rows[rx] = gains + rx * senders;
+        /* Training shares its power between two senders. */
+        for (size_t tx = 0; tx < senders; ++tx)
+            rows[rx][tx] =
+                self->training[tx / 2].gains[(2 * rx + tx % 2) * subcarriers + subcarrier] *
+                sqrtf(2);
+        for (size_t i = 0; i < class->count; ++i)
+            self->column[rx][i] = aj_grid_row(
+                grid, aj_spatial_symbol_place(&grid->layout, class->symbols[i]), rx)[subcarrier];
+    }
+    whiten(factor, noise->antennas, !noise->is_white, rows, senders);
+    whiten(factor, noise->antennas, !noise->is_white, self->column, class->count);
+    aj_spatial_set_channel(self->detector, gains, 1);
+    aj_spatial_detect(self->detector, (const aj_complex* const*)self->column, class->count,
+                      self->column_llrs);
+    for (size_t i = 0; i < class->count; ++i)
+        memcpy(self->llrs + (class->symbols[i] * subcarriers + subcarrier) * bits,
+               self->column_llrs + i * bits, bits * sizeof(float));
+}
+
 const float* aj_equalize_spatial(aj_spatial_equalizer* equalizer, aj_synchronizer* burst,
                                  const aj_noise_estimator* noise, size_t uses) {
-    const aj_layout* layout = &burst->layout;
-    const size_t subcarriers = layout->subcarriers;
-    const size_t antennas = (size_t)equalizer->scheme.tx_antennas;
-    const size_t bits = aj_spatial_bits(&equalizer->scheme);
+    const size_t subcarriers = burst->layout.subcarriers;
     train(equalizer, burst);
-    for (size_t subcarrier = 0; subcarrier < aj_min(subcarriers, uses); ++subcarrier) {
-        const size_t symbols = aj_divide_up(uses - subcarrier, subcarriers);
-        aj_complex gains[AJ_MAX_RX_ANTENNAS * AJ_MAX_TX_ANTENNAS];
-        for (size_t rx = 0; rx < noise->antennas; ++rx) {
-            /* Each antenna is scaled to unit noise. Training shares its power between two senders.
-             */
-            const float scale = sqrtf(
-                crealf(noise->inverse[rx * (noise->antennas + 1) * subcarriers + subcarrier]));
-            for (size_t tx = 0; tx < antennas; ++tx)
-                gains[rx * antennas + tx] =
-                    equalizer->training[tx / 2]
-                        .gains[(2 * rx + tx % 2) * subcarriers + subcarrier] *
-                    scale * sqrtf(2);
-            for (size_t symbol = 0; symbol < symbols; ++symbol)
-                equalizer->column[rx][symbol] =
-                    aj_grid_row(&burst->grid, aj_spatial_symbol_place(layout, symbol),
-                                rx)[subcarrier] *
-                    scale;
+    memset(equalizer->llrs, 0, uses * aj_spatial_bits(&equalizer->scheme) * sizeof(float));
+    for (int pulsed = 0; pulsed < 2; ++pulsed) {
+        const symbol_class class =
+            classify(equalizer, &burst->grid, aj_divide_up(uses, subcarriers), pulsed);
+        double complex factor[AJ_MAX_RX_ANTENNAS * AJ_MAX_RX_ANTENNAS];
+        bool is_usable = false;
+        for (size_t subcarrier = 0; class.count && subcarrier < subcarriers; ++subcarrier) {
+            if (subcarrier == 0 || !noise->is_flat)
+                is_usable = aj_noise_factorize(noise, subcarrier, class.excess, factor);
+            if (is_usable)
+                detect(equalizer, &burst->grid, noise, subcarrier, &class, factor);
         }
-        aj_spatial_set_channel(equalizer->detector, gains, 1);
-        aj_spatial_detect(equalizer->detector, (const aj_complex* const*)equalizer->column, symbols,
-                          equalizer->column_llrs);
-        for (size_t symbol = 0; symbol < symbols; ++symbol)
-            memcpy(equalizer->llrs + (symbol * subcarriers + subcarrier) * bits,
-                   equalizer->column_llrs + symbol * bits, bits * sizeof(float));
     }
     return equalizer->llrs;
 }

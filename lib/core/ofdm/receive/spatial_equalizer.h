@@ -1,5 +1,9 @@
-/* The payload of a spatial burst: the channel matrix on each subcarrier from the training pairs,
- * and LLRs from the detector. The matrix is taken to hold for the whole burst. */
+/* Stage 7 for a spatial burst. On each subcarrier, with the noise covariance R = L L^H,
+ *
+ *   LLRs = detector(L^-1 Y, L^-1 H)
+ *
+ * where H is the channel matrix from the training pairs, taken to hold for the whole burst. The
+ * symbols under a pulse are detected apart, with the pulses' mean power added to R. */
 #ifndef AJ_OFDM_RECEIVE_SPATIAL_EQUALIZER_H
 #define AJ_OFDM_RECEIVE_SPATIAL_EQUALIZER_H
 
@@ -10,6 +14,7 @@ typedef struct {
     aj_spatial_detector* detector;
     aj_known_pair training[AJ_MAX_TX_ANTENNAS / 2];
     aj_complex* column[AJ_MAX_RX_ANTENNAS]; /* one subcarrier's cells */
+    size_t* members;                        /* of a class of symbols */
     float* column_llrs;
     float* llrs;
 } aj_spatial_equalizer;

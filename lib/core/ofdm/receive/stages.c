@@ -18,8 +18,9 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
     stages->best = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->trial = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->channel = aj_channel_estimator_make(pool, layout, antennas);
-    AJ_TRY(aj_suppressor_init(&stages->suppressor, pool, antennas, aj_short_filter_lags(layout),
-                              longest, aj_synchronizer_margin(layout, longest)));
+    const aj_suppressor_config suppression = {antennas, aj_short_filter_lags(layout), longest,
+                                              aj_synchronizer_margin(layout, longest), true};
+    AJ_TRY(aj_suppressor_init(&stages->suppressor, pool, &suppression));
     AJ_TRY(aj_synchronizer_init(&stages->synchronizer, pool, layout, antennas, pairs));
     AJ_TRY(aj_noise_estimator_init(&stages->noise, pool, antennas, layout->subcarriers));
     AJ_TRY(aj_equalizer_init(&stages->equalizer, pool, layout, antennas));
@@ -30,6 +31,7 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
 }
 
 void aj_stages_release(aj_stages* stages) {
+    aj_suppressor_release(&stages->suppressor);
     aj_synchronizer_release(&stages->synchronizer);
     aj_spatial_equalizer_release(&stages->spatial);
 }

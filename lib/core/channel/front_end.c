@@ -1,0 +1,135 @@
+#include <antijam/front_end.h>
+
+#include "base/numeric.h"
+#include "base/pool.h"
+#include "base/samples_kernel.h"
+
+#include <antijam/converter.h>
+#include <antijam/random.h>
+
+/* The oscillator is drawn for fixed runs of the stream, so chunking cannot change it. */
+enum { RUN = 512 };
+
+static const double LOOP_BANDWIDTH_HZ = 100e3;
+static const double BACK_OFF_DB = 15;
+
+struct aj_front_end {
+    aj_front_end_config config;
+    aj_complex images[AJ_MAX_RX_ANTENNAS];
+    aj_random random;
+    double phase; /* in standard deviations */
+    aj_complex oscillator[RUN];
+    size_t used;
+};
+
+aj_front_end_config aj_front_end_defaults(void) {
+    return (aj_front_end_config){
+        .antennas = 2,
+        .faults = {.iq_image_db = -50, .compression_db = -50, .phase_noise_deg = 1, .adc_bits = 12},
+        .sample_rate = 20e6,
+        .seed = 1};
+}
+
+static aj_status check_fault(const char* name, double value, double low, double high) {
+    if (value == 0 || (value >= low && value <= high))
+        return AJ_OK;
+    return AJ_FAIL(AJ_ERROR_ARGUMENT, "%s must be from %g to %g, or 0 for none, not %.10g", name,
+                   low, high, value);
+}
+
+aj_status aj_front_end_set_power_db(aj_front_end* front_end, double power_db) {
+    AJ_TRY(aj_check_range("power_db", power_db, -200, 200));
+    front_end->config.power_db = power_db;
+    return AJ_OK;
+}
+
+void aj_front_end_reset(aj_front_end* front_end, uint64_t seed) {
+    /* Apart from the indices that a channel or a jammer with the same seed uses. */
+    aj_random_seed(&front_end->random, aj_random_derive(seed, 0x726164696f));
+    float first = 0;
+    aj_random_gaussian(&front_end->random, 1, &first, 1);
+    front_end->phase = first;
+    front_end->used = RUN;
+}
+
+static aj_status setup(aj_front_end* self, const aj_front_end_config* config) {
+    AJ_REQUIRE(config);
+    const aj_front_end_faults* faults = &config->faults;
+    AJ_TRY(aj_check_range("antennas", config->antennas, 1, AJ_MAX_RX_ANTENNAS));
+    AJ_TRY(check_fault("iq_image_db", faults->iq_image_db, -100, -10));
+    AJ_TRY(check_fault("compression_db", faults->compression_db, -100, -10));
+    AJ_TRY(aj_check_range("phase_noise_deg", faults->phase_noise_deg, 0, 30));
+    AJ_TRY(check_fault("adc_bits", faults->adc_bits, 2, 24));
+    AJ_TRY(aj_check_sample_rate(config->sample_rate));
+    self->config = *config;
+    aj_front_end_reset(self, ~config->seed);
+    for (size_t antenna = 0; antenna < (size_t)config->antennas; ++antenna)
+        self->images[antenna] = (aj_complex)(sqrt(aj_from_db(faults->iq_image_db)) *
+                                             aj_phasor(aj_random_uniform(&self->random)));
+    aj_front_end_reset(self, config->seed);
+    return aj_front_end_set_power_db(self, config->power_db);
+}
+
+aj_status aj_front_end_create(const aj_front_end_config* config, aj_front_end** front_end) {
+    AJ_CREATE(aj_front_end, front_end, setup(self, config));
+}
+
+void aj_front_end_destroy(aj_front_end* front_end) {
+    free(front_end);
+}
+
+/* x / sqrt(1 + 2 a |x|^2) is x - a x |x|^2 at first, and then saturates (Rapp 1991). The cubic
+ * term's part that is no copy of a Gaussian x has the power 2 a^2. */
+static void compress(const aj_front_end* self, aj_complex* samples, size_t count) {
+    const double twice_a = sqrt(2 * aj_from_db(self->config.faults.compression_db)) /
+                           aj_from_db(self->config.power_db);
+    for (size_t n = 0; n < count; ++n)
+        samples[n] *= (float)(1 / sqrt(1 + twice_a * aj_power(samples[n])));
+}
+
+/* The phase is white noise through one pole, as within a phase-locked loop. */
+static void draw_oscillator(aj_front_end* self) {
+    const double memory = exp(-AJ_TWO_PI * LOOP_BANDWIDTH_HZ / self->config.sample_rate);
+    const double innovation = sqrt(1 - memory * memory);
+    const double deviation = self->config.faults.phase_noise_deg / 360 * AJ_TWO_PI;
+    float draws[RUN];
+    aj_random_gaussian(&self->random, 1, draws, RUN);
+    for (size_t n = 0; n < RUN; ++n) {
+        self->phase = memory * self->phase + innovation * draws[n];
+        const float angle = (float)(deviation * self->phase);
+        self->oscillator[n] = aj_complex_of(cosf(angle), sinf(angle));
+    }
+}
+
+static void digitize(const aj_front_end* self, aj_complex* samples, size_t count) {
+    const float full_scale = (float)sqrt(aj_from_db(self->config.power_db + BACK_OFF_DB));
+    aj_digitize(samples, count, 1 / full_scale, 0, self->config.faults.adc_bits, samples);
+    aj_samples()->scale(samples, samples, full_scale, count);
+}
+
+static void distort(const aj_front_end* self, size_t antenna, aj_complex* samples, size_t count) {
+    const aj_front_end_faults* faults = &self->config.faults;
+    if (faults->compression_db != 0)
+        compress(self, samples, count);
+    for (size_t n = 0; faults->phase_noise_deg > 0 && n < count; ++n)
+        samples[n] *= self->oscillator[self->used + n];
+    if (faults->iq_image_db != 0)
+        aj_samples()->add_image(samples, self->images[antenna], count);
+    if (faults->adc_bits)
+        digitize(self, samples, count);
+}
+
+void aj_front_end_apply(aj_front_end* front_end, const aj_complex* const* in, size_t count,
+                        aj_complex* const* out) {
+    for (size_t done = 0, run = 0; done < count; done += run) {
+        if (front_end->used == RUN && front_end->config.faults.phase_noise_deg > 0)
+            draw_oscillator(front_end);
+        front_end->used %= RUN;
+        run = aj_min(count - done, RUN - front_end->used);
+        for (size_t antenna = 0; antenna < (size_t)front_end->config.antennas; ++antenna) {
+            aj_samples()->sanitize(out[antenna] + done, in[antenna] + done, run);
+            distort(front_end, antenna, out[antenna] + done, run);
+        }
+        front_end->used += run;
+    }
+}

@@ -1,0 +1,193 @@
+#include "ffh/receive/cleaner.h"
+
+#include "base/samples_kernel.h"
+
+#include <string.h>
+
+enum {
+    NULL_WINDOW = 4096,
+    NULL_LAGS = 8,
+    SWEEP_CHECK_INTERVAL = 2048,
+    SHORT_FRAME = 32,
+    SHORT_PROBES = 8,
+    HOP_PROBES = 4,
+};
+
+/* The concentration of the wanted signal alone in hop-long frames, which straddle its hops. */
+static const double HOPPING_TONE = 0.6;
+
+/* With this share of the power in a tone, no null is needed: if it is a jammer, it is excised. */
+static const double TONE_DOMINATES = 0.8;
+
+/* In nats per sample, beyond what nulling the wanted signal itself would gain. */
+static const double WORTH_A_NULL = 0.15;
+
+/* A sweep holds at least the first in short frames. Against that it holds less than the second in
+ * hop-long frames, where the wanted signal has 0.7, and less than the third in the mean spectrum,
+ * where a band has 1. */
+static const double SWEEP_IN_SHORT_FRAMES = 0.35;
+static const double SWEEP_IN_HOP_FRAMES = 0.4;
+static const double SWEEP_IN_MEAN_SPECTRUM = 0.5;
+
+/* Probes three quarters of a hop apart meet the hops at every phase. */
+static size_t probed_span(const aj_ffh_cleaner* self) {
+    return aj_max(self->hop_length * (1 + 3 * HOP_PROBES) / 4, AJ_LONGEST_SWEEP_FRAME);
+}
+
+aj_status aj_ffh_cleaner_init(aj_ffh_cleaner* cleaner, aj_pool* pool, const aj_hop_plan* plan,
+                              size_t antennas) {
+    cleaner->antennas = antennas;
+    cleaner->hop_length = plan->hop_length;
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        AJ_TRY(aj_band_excisor_init(&cleaner->band_excisors[antenna], pool, plan->hop_length,
+                                    (size_t)plan->format.waveform.bands * plan->m));
+        cleaner->step = cleaner->band_excisors[antenna].step;
+        cleaner->work[antenna] = AJ_TAKE(pool, aj_complex, cleaner->step);
+    }
+    const size_t step = cleaner->step;
+    cleaner->window = antennas > 1 ? aj_max(NULL_WINDOW, 2 * step) : step;
+    cleaner->delay = step + AJ_LONGEST_SWEEP_FRAME;
+    const aj_suppressor_config nulling = {
+        antennas, aj_min(NULL_LAGS, aj_divide_up(plan->hop_length, 8)), cleaner->window, 0, false};
+    if (antennas > 1)
+        AJ_TRY(aj_suppressor_init(&cleaner->suppressor, pool, &nulling));
+    AJ_TRY(aj_history_init(&cleaner->input, pool, antennas, cleaner->window + AJ_IQ_BLOCK));
+    AJ_TRY(aj_history_init(&cleaner->without_bands, pool, antennas,
+                           aj_max(SWEEP_CHECK_INTERVAL, 2 * step)));
+    AJ_TRY(aj_sweep_excisor_init(&cleaner->sweep_excisor, pool, antennas));
+    AJ_TRY(aj_concentration_meter_init(&cleaner->short_frames, pool, SHORT_FRAME));
+    return aj_concentration_meter_init(&cleaner->hop_frames, pool, plan->hop_length);
+}
+
+void aj_ffh_cleaner_release(aj_ffh_cleaner* cleaner) {
+    for (size_t antenna = 0; antenna < cleaner->antennas; ++antenna)
+        aj_band_excisor_release(&cleaner->band_excisors[antenna]);
+    aj_suppressor_release(&cleaner->suppressor);
+    aj_sweep_excisor_release(&cleaner->sweep_excisor);
+    aj_concentration_meter_release(&cleaner->short_frames);
+    aj_concentration_meter_release(&cleaner->hop_frames);
+}
+
+void aj_ffh_cleaner_restart(aj_ffh_cleaner* cleaner) {
+    for (size_t antenna = 0; antenna < cleaner->antennas; ++antenna)
+        aj_band_excisor_reset(&cleaner->band_excisors[antenna]);
+    aj_history_reset(&cleaner->input);
+    aj_history_reset(&cleaner->without_bands);
+    aj_iq_balancer_restart(&cleaner->balancer);
+    cleaner->steps_waiting = 0;
+    cleaner->is_swept = false;
+}
+
+static double tone_share(aj_ffh_cleaner* self, const aj_complex* const* in) {
+    double most = 0;
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        most = fmax(most, aj_measure_concentration(&self->hop_frames, in[antenna], self->window,
+                                                   2 * HOP_PROBES + 1)
+                              .instant);
+    return most / HOPPING_TONE;
+}
+
+/* The outputs get the power of the noise, so that levels hold from one window to the next. */
+static void null_jammer(aj_ffh_cleaner* self) {
+    aj_suppressor* suppressor = &self->suppressor;
+    const double share = tone_share(self, self->nulled);
+    if (share > TONE_DOMINATES)
+        return;
+    aj_suppressor_open(suppressor, self->nulled, self->window, 0);
+    aj_suppress(suppressor);
+    const double by_signal = -(double)(self->antennas - 1) * log(1 - share);
+    if (!(suppressor->treatment.benefit > by_signal + WORTH_A_NULL))
+        return;
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+        aj_samples()->scale(suppressor->output[antenna], suppressor->output[antenna],
+                            (float)sqrt(suppressor->filter.noise_power), self->window);
+        self->nulled[antenna] = suppressor->output[antenna];
+    }
+    aj_suppressor_report(suppressor, &self->record.quality);
+}
+
+size_t aj_ffh_cleaner_take(aj_ffh_cleaner* cleaner, const aj_complex* const* in, size_t first,
+                           size_t count) {
+    aj_history* input = &cleaner->input;
+    const int64_t window = (int64_t)cleaner->window;
+    count = aj_min(count, (size_t)(window - input->end % window));
+    aj_history_append(input, in, first, count);
+    if (cleaner->is_on)
+        aj_balance_iq(&cleaner->balancer, input, count);
+    if (input->end % window)
+        return count;
+    aj_history_view(input, input->end - window, cleaner->nulled);
+    if (aj_iq_was_balanced(&cleaner->balancer, input->end - 1))
+        aj_report_iq_balance(&cleaner->record.quality);
+    if (cleaner->is_on && cleaner->antennas > 1)
+        null_jammer(cleaner);
+    cleaner->steps_waiting = cleaner->window / cleaner->step;
+    return count;
+}
+
+static void excise_bands(aj_ffh_cleaner* self, size_t first) {
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+        aj_band_excisor* excisor = &self->band_excisors[antenna];
+        memcpy(aj_band_excisor_input(excisor), self->nulled[antenna] + first,
+               self->step * sizeof(aj_complex));
+        excisor->is_on = self->is_on;
+        aj_excise_bands(excisor, self->work[antenna]);
+        if (excisor->was_active) {
+            self->record.quality.found |= AJ_FOUND_JAMMER | AJ_FOUND_BAND;
+            self->record.quality.remedies |= AJ_REMEDY_EXCISION;
+        }
+    }
+    aj_history_append(&self->without_bands, (const aj_complex* const*)self->work, 0, self->step);
+}
+
+static void look_for_sweep(aj_ffh_cleaner* self) {
+    const aj_history* history = &self->without_bands;
+    const size_t span = probed_span(self);
+    const aj_complex* end = aj_history_at(history, self->antennas - 1, history->end);
+    const aj_concentration brief =
+        aj_measure_concentration(&self->short_frames, end - span, span, SHORT_PROBES);
+    self->is_swept =
+        brief.instant > SWEEP_IN_SHORT_FRAMES &&
+        brief.steady < SWEEP_IN_MEAN_SPECTRUM * brief.instant &&
+        aj_measure_concentration(&self->hop_frames, end - span, span, HOP_PROBES).instant <
+            SWEEP_IN_HOP_FRAMES * brief.instant;
+    if (self->is_swept)
+        aj_sweep_excisor_fit(&self->sweep_excisor, end - history->span, history->span);
+}
+
+/* Leaves `out` pointing at the step's samples. */
+static void excise_sweep(aj_ffh_cleaner* self, const aj_complex** out) {
+    const aj_history* history = &self->without_bands;
+    aj_history_view(history, history->end - (int64_t)self->delay, out);
+    if (self->is_on && history->end % SWEEP_CHECK_INTERVAL == 0)
+        look_for_sweep(self);
+    if (!self->is_on || !self->is_swept)
+        return;
+    aj_excise_sweep(&self->sweep_excisor, out, self->step, AJ_LONGEST_SWEEP_FRAME, true,
+                    self->work);
+    memcpy(out, self->work, self->antennas * sizeof *out);
+    self->record.quality.found |= AJ_FOUND_JAMMER | AJ_FOUND_SWEEP;
+    self->record.quality.remedies |= AJ_REMEDY_EXCISION;
+}
+
+bool aj_ffh_cleaner_fetch(aj_ffh_cleaner* cleaner, aj_history* out) {
+    if (!cleaner->steps_waiting)
+        return false;
+    const size_t step = cleaner->step;
+    const size_t unread = cleaner->steps_waiting-- * step;
+    const aj_complex* clean[AJ_MAX_FFH_ANTENNAS] = {0};
+    excise_bands(cleaner, cleaner->window - unread);
+    excise_sweep(cleaner, clean);
+    aj_history_append(out, clean, 0, step);
+
+    aj_cleaning_record* record = &cleaner->record;
+    for (size_t antenna = 0; antenna < cleaner->antennas; ++antenna)
+        record->input_energy +=
+            aj_samples()->energy(
+                aj_history_at(&cleaner->input, antenna, cleaner->input.end - (int64_t)unread),
+                step) /
+            (double)cleaner->antennas;
+    record->output_energy += aj_samples()->energy(clean[cleaner->antennas - 1], step);
+    record->samples += step;
+    return true;
+}

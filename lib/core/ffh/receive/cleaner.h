@@ -1,0 +1,62 @@
+/* The first stage: takes what it can of a jammer out of the stream.
+ *
+ *   IQ balance > null, with several antennas > excise steady bands > excise a sweep
+ *
+ * The remedies are those of interference/. This file adds what they cannot know: the wanted signal
+ * is a tone that holds still for one hop, and must not be taken for the jammer. */
+#ifndef AJ_FFH_RECEIVE_CLEANER_H
+#define AJ_FFH_RECEIVE_CLEANER_H
+
+#include "ffh/burst/hop_plan.h"
+#include "interference/band_excisor.h"
+#include "interference/concentration.h"
+#include "interference/iq_balance.h"
+#include "interference/suppressor.h"
+
+/* Since the owner last cleared it. */
+typedef struct {
+    aj_burst_quality quality; /* only what was found and done */
+    double input_energy;      /* mean over the antennas */
+    double output_energy;     /* of the last output, which is the cleanest */
+    size_t samples;
+} aj_cleaning_record;
+
+typedef struct {
+    size_t antennas;
+    size_t hop_length;
+    size_t step;   /* samples that come out at a time */
+    size_t window; /* samples that go in before any come out; a whole number of steps */
+    size_t delay;  /* by which the output's index is ahead of the input's */
+    bool is_on;
+    aj_cleaning_record record;
+
+    aj_history input;
+    aj_iq_balancer balancer;
+    aj_suppressor suppressor;
+    const aj_complex* nulled[AJ_MAX_FFH_ANTENNAS];
+    size_t steps_waiting;
+    aj_band_excisor band_excisors[AJ_MAX_FFH_ANTENNAS];
+    aj_history without_bands;
+    aj_sweep_excisor sweep_excisor;
+    bool is_swept;
+    aj_concentration_meter short_frames;
+    aj_concentration_meter hop_frames;
+    aj_complex* work[AJ_MAX_FFH_ANTENNAS];
+} aj_ffh_cleaner;
+
+aj_status aj_ffh_cleaner_init(aj_ffh_cleaner* cleaner, aj_pool* pool, const aj_hop_plan* plan,
+                              size_t antennas);
+void aj_ffh_cleaner_release(aj_ffh_cleaner* cleaner);
+
+/* Forgets all but the IQ imbalance. */
+void aj_ffh_cleaner_restart(aj_ffh_cleaner* cleaner);
+
+/* Takes some of in[antenna][first...], or silence if `in` is NULL, and returns how many. All that
+ * is ready must be fetched before the next call. */
+size_t aj_ffh_cleaner_take(aj_ffh_cleaner* cleaner, const aj_complex* const* in, size_t first,
+                           size_t count);
+
+/* Appends one step. False if none is ready. */
+bool aj_ffh_cleaner_fetch(aj_ffh_cleaner* cleaner, aj_history* out);
+
+#endif

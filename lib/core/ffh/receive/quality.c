@@ -1,0 +1,31 @@
+#include "ffh/receive/quality.h"
+
+/* Hops count as jammed if their noise is this much above the others'. */
+static const double JAMMED_HOP = 2;
+
+aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* levels,
+                                const aj_cleaning_record* cleaning, double offset) {
+    const aj_ffh_waveform* waveform = &plan->format.waveform;
+    const double length = (double)plan->hop_length;
+    const double signal = levels->signal[0];
+    aj_burst_quality quality = cleaning->quality;
+    quality.snr_db = aj_to_db(signal / levels->noise[0] / length);
+    quality.cfo_hz = offset * waveform->sample_rate / length;
+    quality.cancelled = quality.remedies & (AJ_REMEDY_EXCISION | AJ_REMEDY_WHITENING);
+    quality.suppression_db = 0;
+
+    /* The jammer is what was taken out, and what still shows in the jammed hops. */
+    double jammer = 0;
+    if (quality.cancelled && cleaning->output_energy > 0) {
+        quality.suppression_db = (float)aj_to_db(cleaning->input_energy / cleaning->output_energy);
+        jammer =
+            fmax(cleaning->input_energy - cleaning->output_energy, 0) / (double)cleaning->samples;
+    }
+    if (levels->noise[1] > JAMMED_HOP * levels->noise[0])
+        jammer +=
+            (levels->noise[1] - levels->noise[0]) * levels->rho * waveform->bands * waveform->m;
+    quality.js_db = aj_to_db(jammer / signal);
+    if (jammer > 0)
+        quality.found |= AJ_FOUND_JAMMER;
+    return quality;
+}

@@ -1,0 +1,11 @@
+/* What the receiver reports of a burst. */
+#ifndef AJ_FFH_RECEIVE_QUALITY_H
+#define AJ_FFH_RECEIVE_QUALITY_H
+
+#include "ffh/receive/cleaner.h"
+
+/* `offset` is in tones. */
+aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* levels,
+                                const aj_cleaning_record* cleaning, double offset);
+
+#endif

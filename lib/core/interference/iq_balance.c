@@ -1,0 +1,68 @@
+#include "interference/iq_balance.h"
+
+#include "base/samples_kernel.h"
+
+/* A million samples: an image at -50 dB takes half as many to stand out. */
+static const double FORGETTING = 1 - 1.0 / 2048;
+
+/* -15 dB. More than this is no mixer's fault, but a glitch or a real-valued signal. */
+static const double LARGEST_IMAGE_POWER = 0.03;
+
+/* A block may outweigh all before it by so much. A jammer then takes over within a few blocks, and
+ * one wild block is soon forgotten. */
+static const double HEAVIEST_BLOCK = 10;
+
+/* The estimate's power over its variance. Chance exceeds the first once in 20,000 times. */
+static const double EVIDENCE_TO_START = 10;
+static const double EVIDENCE_TO_GO_ON = 3;
+
+static void learn(aj_iq_estimate* self, const aj_complex* block) {
+    const aj_moments moments = aj_samples()->moments(block, AJ_IQ_BLOCK);
+    const double complex mean = (double complex)moments.sum / AJ_IQ_BLOCK;
+    const double power = (double)moments.energy / AJ_IQ_BLOCK - aj_power(mean);
+    /* Under so large a DC offset, rounding is all that is left. */
+    if (!(power > 1e-4 * aj_power(mean)))
+        return;
+    const double complex image =
+        self->image + ((double complex)moments.squares / AJ_IQ_BLOCK - mean * mean) / (2 * power);
+    if (!(aj_power(image) < LARGEST_IMAGE_POWER))
+        return;
+    const double weight = self->weights > 0 ? fmin(power, HEAVIEST_BLOCK * self->weights) : power;
+    self->images = FORGETTING * self->images + weight * image;
+    self->weights = FORGETTING * self->weights + weight;
+    self->scatter = FORGETTING * FORGETTING * self->scatter + aj_power(weight * image);
+    const double needed = self->image != 0 ? EVIDENCE_TO_GO_ON : EVIDENCE_TO_START;
+    self->image = aj_power(self->images) > needed * self->scatter
+                      ? (aj_complex)(self->images / self->weights)
+                      : 0;
+}
+
+/* `count` samples from index `from` on, all within one block. */
+static void balance_run(aj_iq_balancer* self, aj_history* history, int64_t from, size_t count) {
+    const int64_t to = from + (int64_t)count;
+    bool is_active = false;
+    for (size_t antenna = 0; antenna < history->streams; ++antenna) {
+        aj_iq_estimate* estimate = &self->antennas[antenna];
+        aj_complex* samples = history->samples[antenna] + (from - history->first);
+        if (estimate->image != 0) {
+            aj_samples()->add_image(samples, -estimate->image, count);
+            is_active = true;
+        }
+        if (to % AJ_IQ_BLOCK == 0)
+            learn(estimate, samples + count - AJ_IQ_BLOCK);
+    }
+    if (!is_active)
+        return;
+    if (self->active_until != from)
+        self->active_from = from;
+    self->active_until = to;
+}
+
+void aj_balance_iq(aj_iq_balancer* balancer, aj_history* history, size_t count) {
+    for (int64_t from = history->end - (int64_t)count; from < history->end;) {
+        const size_t run =
+            aj_min(AJ_IQ_BLOCK - (size_t)(from % AJ_IQ_BLOCK), (size_t)(history->end - from));
+        balance_run(balancer, history, from, run);
+        from += (int64_t)run;
+    }
+}

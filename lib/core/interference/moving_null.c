@@ -1,0 +1,163 @@
+#include "interference/moving_null.h"
+
+#include "base/samples_kernel.h"
+
+#include <string.h>
+
+/* A polynomial fits worst at its ends, so a section is learned with an eighth more on each side. */
+enum { OVERLAP_DIVISOR = 8 };
+
+/* A delay between two samples makes the leak begin a little before the jammer's own sample. */
+enum { PRECURSORS = 3 };
+
+/* Over the residual power. Without this floor the polynomials would follow the noise too, and make
+ * the wanted signal's channel wobble. */
+static const double MOTION_FLOOR = 2;
+
+typedef struct {
+    size_t first; /* in the window */
+    size_t count;
+} span;
+
+aj_status aj_moving_null_init(aj_moving_null* null, aj_pool* pool, size_t antennas,
+                              size_t most_samples, size_t most_margin) {
+    const size_t learned = AJ_LONGEST_SECTION + 2 * (AJ_LONGEST_SECTION / OVERLAP_DIVISOR + 1);
+    null->antennas = antennas;
+    for (size_t input = 0; input < antennas * AJ_MAX_MOTION_TERMS; ++input)
+        if (input % AJ_MAX_MOTION_TERMS)
+            null->products[input] = AJ_TAKE(
+                pool, aj_complex, aj_min(most_samples, learned) + 2 * most_margin + AJ_MAX_LAGS);
+    return aj_pool_status(pool);
+}
+
+double aj_motion_evidence(aj_moving_null* null, const aj_training_window* window, size_t lags) {
+    const size_t last = null->antennas - 1;
+    if (!last || window->count < 8 * (lags + PRECURSORS))
+        return 0;
+    const size_t count = aj_min(window->count, AJ_LONGEST_SECTION) - lags - PRECURSORS;
+    aj_complex* ramped = null->products[1];
+    aj_samples()->ramp(ramped, window->out[last] + lags, -1, 2 / (float)count, count);
+    double evidence = 0;
+    /* Each earlier output holds a jammer, and is white. */
+    for (size_t out = 0; out < last; ++out) {
+        const aj_complex* jammer = window->out[out] + lags + PRECURSORS;
+        double complex sums[AJ_MAX_LAGS + 1];
+        aj_samples()->correlate(sums, ramped, jammer, lags + 1, count);
+        const double energy = aj_samples()->energy(jammer, count) + 1e-300;
+        for (size_t lag = 0; lag <= lags; ++lag)
+            evidence += aj_power(sums[lag]) / energy;
+    }
+    return evidence / (aj_samples()->energy(ramped, count) + 1e-300) -
+           (double)(last * (lags + 1)) / (double)count;
+}
+
+/* A later antenna's jammer is predicted from an earlier one's. A weak one's path is near a fade,
+ * where the ratio of the two changes fastest. */
+static void put_strongest_first(const aj_training_window* window, size_t antennas, size_t* order) {
+    float energies[AJ_MAX_RX_ANTENNAS];
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        const float energy = aj_samples()->energy(window->in[antenna], window->count);
+        size_t place = antenna;
+        for (; place > 0 && energies[place - 1] < energy; --place) {
+            energies[place] = energies[place - 1];
+            order[place] = order[place - 1];
+        }
+        energies[place] = energy;
+        order[place] = antenna;
+    }
+}
+
+/* Makes the inputs for the span and `before` and `after` samples round it. They have unit mean
+ * square: sqrt(3) t and sqrt(5) (3 t^2 - 1) / 2. */
+static void expand(aj_moving_null* self, const aj_complex* const* in, size_t terms, span learned,
+                   size_t before, size_t after, const aj_complex** inputs) {
+    const aj_samples_kernel* kernel = aj_samples();
+    const size_t count = before + learned.count + after;
+    const float step = 2 * sqrtf(3) / (float)learned.count;
+    const float first = -sqrtf(3) - step * (float)before;
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+        aj_complex* const* products = self->products + antenna * AJ_MAX_MOTION_TERMS;
+        const aj_complex* samples = in[antenna] + learned.first - before;
+        kernel->ramp(products[1], samples, first, step, count);
+        if (terms > 2) {
+            const float scale = sqrtf(5) / 2;
+            kernel->ramp(products[2], products[1], scale * first, scale * step, count);
+            kernel->scale_add(products[2], samples, -scale, count);
+        }
+        for (size_t term = 0; term < terms; ++term)
+            inputs[antenna * terms + term] = (term ? products[term] : samples) + before;
+    }
+}
+
+static float own_tap(const aj_whitening* filter, size_t out) {
+    return crealf(filter->taps[out][out * filter->terms][0]);
+}
+
+/* Unit power in every section would make the wanted signal's gain jump between them. */
+static void match_gains(aj_whitening* section, const float* gains) {
+    for (size_t out = 0; out < section->antennas; ++out) {
+        const float scale = gains[out] / own_tap(section, out);
+        for (size_t in = 0; in < section->antennas * section->terms; ++in)
+            aj_samples()->scale(section->taps[out][in], section->taps[out][in], scale,
+                                section->lags + 1);
+    }
+}
+
+static void describe(const aj_whitening* section, const size_t* order, aj_whitening* filter) {
+    *filter = *section;
+    filter->terms = 1;
+    filter->benefit = 0;
+    for (size_t out = 0; out < filter->antennas; ++out)
+        for (size_t place = 0; place < filter->antennas; ++place)
+            memcpy(filter->taps[out][order[place]], section->taps[out][place * section->terms],
+                   (filter->lags + 1) * sizeof(aj_complex));
+}
+
+static void apply(const aj_whitening* section, const aj_complex* const* inputs, ptrdiff_t offset,
+                  size_t count, const aj_training_window* window, size_t first) {
+    const aj_complex* in[AJ_MAX_INPUTS];
+    aj_complex* out[AJ_MAX_RX_ANTENNAS];
+    for (size_t input = 0; input < section->antennas * section->terms; ++input)
+        in[input] = inputs[input] + offset;
+    for (size_t antenna = 0; antenna < section->antennas; ++antenna)
+        out[antenna] = window->out[antenna] + first + offset;
+    aj_whitening_apply(section, in, count, out);
+}
+
+bool aj_follow_motion(aj_moving_null* null, const aj_training* training,
+                      const aj_training_window* window, aj_motion_model model,
+                      aj_covariance* covariance, aj_whitening* filter) {
+    size_t order[AJ_MAX_RX_ANTENNAS] = {0};
+    const aj_complex* in[AJ_MAX_RX_ANTENNAS] = {0};
+    float gains[AJ_MAX_RX_ANTENNAS] = {0};
+    put_strongest_first(window, null->antennas, order);
+    for (size_t place = 0; place < null->antennas; ++place)
+        in[place] = window->in[order[place]];
+    aj_whitening* section = &null->section_filter;
+    for (size_t i = 0; i < model.sections; ++i) {
+        const size_t from = i * window->count / model.sections;
+        const size_t to = (i + 1) * window->count / model.sections;
+        const size_t overlap = (to - from) / OVERLAP_DIVISOR;
+        const size_t first = from - aj_min(from, overlap);
+        const span learned = {first, aj_min(to + overlap, window->count) - first};
+        const size_t before = i == 0 ? window->margin : 0;
+        const size_t after = i + 1 == model.sections ? window->margin : 0;
+        const aj_complex* inputs[AJ_MAX_INPUTS] = {0};
+        expand(null, in, model.terms, learned, before + model.lags, after, inputs);
+        aj_covariance_start(covariance, model.terms, model.lags);
+        aj_training_gather(training, inputs, learned.first, learned.count, covariance);
+        aj_whitening_solve(covariance, MOTION_FLOOR * model.residual_power, section);
+        if (!section->mixes)
+            return false;
+        if (i == 0) {
+            describe(section, order, filter);
+            for (size_t out = 0; out < null->antennas; ++out)
+                gains[out] = own_tap(section, out);
+        }
+        filter->benefit += section->benefit / (double)model.sections;
+        match_gains(section, gains);
+        apply(section, inputs, (ptrdiff_t)(from - first) - (ptrdiff_t)before,
+              before + to - from + after, window, first);
+    }
+    return true;
+}

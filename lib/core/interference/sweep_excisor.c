@@ -1,0 +1,190 @@
+#include "interference/sweep_excisor.h"
+
+#include "base/samples_kernel.h"
+
+#include <string.h>
+#include <volk/volk.h>
+
+enum { LONGEST = AJ_LONGEST_SWEEP_FRAME, QUICK_PROBES = 8, PROBES = 24 };
+
+/* The logarithm of a noise cell's power lies on average this far below that of the mean. */
+static const double EULERS_CONSTANT = 0.5772;
+
+/* In nats per sample. Noise scatters by 0.09 over the quick probes, and a sweep 6 dB above all else
+ * gives about 1. */
+static const double CLEARLY_PEAKED = 0.35;
+
+/* Over a frame's median. Noise exceeds the first in one cell of a thousand. The second marks the
+ * skirts of such a peak. */
+static const float PEAK = 10;
+static const float SKIRT = 3;
+
+/* The squares of Hann windows a quarter apart add up to this. */
+static const float OVERLAP_GAIN = 1.5F;
+
+aj_status aj_sweep_excisor_init(aj_sweep_excisor* excisor, aj_pool* pool, size_t antennas) {
+    excisor->antennas = antennas;
+    for (size_t i = 0; i < AJ_SWEEP_FRAME_SIZES; ++i) {
+        aj_sweep_frames* frames = &excisor->sizes[i];
+        const size_t size = LONGEST >> (AJ_SWEEP_FRAME_SIZES - 1 - i);
+        AJ_TRY(aj_fft_init(&frames->forward, pool, size, AJ_FFT_FORWARD));
+        AJ_TRY(aj_fft_init(&frames->inverse, pool, size, AJ_FFT_INVERSE));
+        for (size_t n = 0; n < size; ++n)
+            frames->hann[n] = aj_hann(n, size);
+    }
+    return AJ_OK;
+}
+
+void aj_sweep_excisor_release(aj_sweep_excisor* excisor) {
+    for (size_t i = 0; i < AJ_SWEEP_FRAME_SIZES; ++i) {
+        aj_fft_release(&excisor->sizes[i].forward);
+        aj_fft_release(&excisor->sizes[i].inverse);
+    }
+}
+
+/* How much less flat than noise the frames' spectra are, in nats per sample. */
+static double peakedness(const aj_fft* fft, const aj_complex* window, const aj_complex* samples,
+                         size_t count, size_t probes) {
+    enum { FACTORS = 16 };
+    double sum = 0;
+    for (size_t probe = 0; probe < probes; ++probe) {
+        volk_32fc_x2_multiply_32fc(fft->in, samples + probe * (count - fft->size) / (probes - 1),
+                                   window, (unsigned)fft->size);
+        aj_fft_run(fft);
+        const double mean = aj_samples()->energy(fft->out, fft->size) / (double)fft->size;
+        if (!(mean > 0) || isinf(mean))
+            continue;
+        const double scale = 1 / mean;
+        for (size_t first = 0; first < fft->size; first += FACTORS) {
+            double product = 1;
+            for (size_t cell = first; cell < first + FACTORS; ++cell)
+                product *= aj_power(fft->out[cell]) * scale + 1e-9;
+            sum -= log(product) + FACTORS * EULERS_CONSTANT;
+        }
+    }
+    return sum / (double)(probes * fft->size);
+}
+
+bool aj_looks_swept(const aj_sweep_excisor* excisor, const aj_complex* samples, size_t count) {
+    const aj_sweep_frames* frames = &excisor->sizes[1];
+    return count >= LONGEST && peakedness(&frames->forward, frames->hann, samples, count,
+                                          QUICK_PROBES) > CLEARLY_PEAKED;
+}
+
+/* In cycles per sample squared, from the second difference of the phase over `gap` samples (Peleg
+ * and Porat 1991). That is ambiguous by 1 / gap^2, and `rough` decides. */
+static double refine_rate(const aj_complex* samples, size_t count, size_t gap, double rough) {
+    enum { MOST_TERMS = 1024 };
+    double complex sum = 0;
+    for (size_t n = gap; n + gap < count; n += aj_max(1, count / MOST_TERMS)) {
+        const double complex middle = conj(samples[n]);
+        sum += (samples[n + gap] * middle) * (samples[n - gap] * middle);
+    }
+    const double square = (double)(gap * gap);
+    return rough + carg(sum * aj_phasor(-rough * square)) / AJ_TWO_PI / square;
+}
+
+static void make_window(const aj_sweep_frames* frames, double rate, aj_complex* window) {
+    const double complex acceleration = aj_phasor(-rate);
+    double complex step = aj_phasor(-rate / 2);
+    double complex chirp = 1;
+    for (size_t n = 0; n < frames->forward.size; ++n, chirp *= step, step *= acceleration)
+        window[n] = (aj_complex)(frames->hann[n] * chirp);
+}
+
+void aj_sweep_excisor_fit(aj_sweep_excisor* excisor, const aj_complex* samples, size_t count) {
+    const double rates[] = {0, refine_rate(samples, count, 12, refine_rate(samples, count, 3, 0))};
+    double most = -INFINITY;
+    for (size_t i = 0; i < AJ_COUNT(rates) * AJ_SWEEP_FRAME_SIZES; ++i) {
+        const aj_sweep_frames* frames = &excisor->sizes[i / AJ_COUNT(rates)];
+        aj_complex window[LONGEST];
+        make_window(frames, rates[i % AJ_COUNT(rates)], window);
+        const double value = peakedness(&frames->forward, window, samples, count, PROBES);
+        if (i == 0 || value > most) {
+            most = value;
+            excisor->frames = frames;
+            memcpy(excisor->window, window, frames->forward.size * sizeof *window);
+        }
+    }
+}
+
+/* The part of a frame that lies within the samples at hand. */
+typedef struct {
+    ptrdiff_t start; /* of the whole frame, among the samples */
+    size_t first;    /* within the frame */
+    size_t count;
+} frame_part;
+
+static frame_part part_within(ptrdiff_t start, size_t size, ptrdiff_t from, ptrdiff_t to) {
+    const size_t first = start < from ? (size_t)(from - start) : 0;
+    return (frame_part){start, first, aj_min(size, (size_t)(to - start)) - first};
+}
+
+static void analyse(aj_sweep_excisor* self, const aj_complex* const* in, frame_part part,
+                    float* powers) {
+    const aj_fft* fft = &self->frames->forward;
+    memset(powers, 0, fft->size * sizeof *powers);
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+        memset(fft->in, 0, fft->size * sizeof *fft->in);
+        aj_samples()->multiply_add(fft->in + part.first, in[antenna] + part.start + part.first,
+                                   self->window + part.first, part.count);
+        aj_fft_run(fft);
+        memcpy(self->cells[antenna], fft->out, fft->size * sizeof *fft->out);
+        aj_samples()->power_add(powers, fft->out, 1, fft->size);
+    }
+}
+
+static void mark_peak(const float* powers, size_t size, size_t peak, float skirt, bool* is_hit) {
+    for (size_t cell = peak; !is_hit[cell] && powers[cell] > skirt; cell = (cell + 1) % size)
+        is_hit[cell] = true;
+    for (size_t cell = (peak + size - 1) % size; !is_hit[cell] && powers[cell] > skirt;
+         cell = (cell + size - 1) % size)
+        is_hit[cell] = true;
+}
+
+/* False if no cell is hit. */
+static bool find_hits(const float* powers, size_t size, bool spares_tones, bool* is_hit) {
+    float sorted[LONGEST];
+    const float median = aj_quantile(memcpy(sorted, powers, size * sizeof *powers), size, 0.5);
+    size_t strongest = 0;
+    for (size_t cell = 1; cell < size; ++cell)
+        strongest = powers[cell] > powers[strongest] ? cell : strongest;
+    if (!(powers[strongest] > PEAK * median))
+        return false;
+    memset(is_hit, 0, size * sizeof *is_hit);
+    for (size_t cell = 0; cell < size; ++cell)
+        if (spares_tones ? cell == strongest : powers[cell] > PEAK * median)
+            mark_peak(powers, size, cell, SKIRT * median, is_hit);
+    return true;
+}
+
+static void subtract_hits(aj_sweep_excisor* self, const bool* is_hit, frame_part part,
+                          aj_complex* const* out) {
+    const aj_fft* fft = &self->frames->inverse;
+    const float scale = -1 / (OVERLAP_GAIN * (float)fft->size);
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+        for (size_t cell = 0; cell < fft->size; ++cell)
+            fft->in[cell] = is_hit[cell] ? self->cells[antenna][cell] * scale : 0;
+        aj_fft_run(fft);
+        aj_samples()->conjugate_multiply_add(out[antenna] + part.start + part.first,
+                                             self->window + part.first, fft->out + part.first,
+                                             part.count);
+    }
+}
+
+void aj_excise_sweep(aj_sweep_excisor* excisor, const aj_complex* const* in, size_t count,
+                     size_t context, bool spares_tones, aj_complex* const* out) {
+    const size_t size = excisor->frames->forward.size;
+    const ptrdiff_t step = (ptrdiff_t)size / 4;
+    for (size_t antenna = 0; antenna < excisor->antennas; ++antenna)
+        memcpy(out[antenna], in[antenna], count * sizeof(aj_complex));
+    for (ptrdiff_t start = -3 * step; start < (ptrdiff_t)count; start += step) {
+        float powers[LONGEST];
+        bool is_hit[LONGEST];
+        analyse(excisor, in,
+                part_within(start, size, -(ptrdiff_t)context, (ptrdiff_t)(count + context)),
+                powers);
+        if (find_hits(powers, size, spares_tones, is_hit))
+            subtract_hits(excisor, is_hit, part_within(start, size, 0, (ptrdiff_t)count), out);
+    }
+}

@@ -1,0 +1,106 @@
+#include "sim/disturbance.h"
+
+#include "base/numeric.h"
+#include "base/samples_kernel.h"
+#include "channel/jammer_shape.h"
+
+static bool is_perfect(const aj_front_end_faults* faults) {
+    return faults->iq_image_db == 0 && faults->compression_db == 0 &&
+           faults->phase_noise_deg == 0 && faults->adc_bits == 0;
+}
+
+aj_status aj_field_conditions_check(const aj_field_conditions* field, aj_jammer_kind jammer,
+                                    bool jammer_fades, bool is_real, double sample_rate) {
+    AJ_TRY(aj_check_range("jammer", jammer, AJ_JAMMER_NONE, AJ_JAMMER_REPEATING));
+    AJ_TRY(aj_check_range("jammer_doppler_hz", field->jammer_doppler_hz, 0, sample_rate / 100));
+    if (field->jammer_doppler_hz > 0 && !jammer_fades)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "jammer_doppler_hz must be 0 unless the jammer's path is faded");
+    if (!is_real && (!aj_jammer_has_shape(jammer) || !is_perfect(&field->front_end)))
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "receiver must be real for %s: the ideal one has no time samples",
+                       aj_jammer_has_shape(jammer) ? "the faults of a front end"
+                                                   : "a swept, reactive or repeating jammer");
+    if (jammer == AJ_JAMMER_SWEPT)
+        AJ_TRY(aj_check_range("sweep_period", field->sweep_period, 2, 1e9));
+    return aj_check_range("jammer_delay", field->jammer_delay, 0, AJ_MAX_DELAY);
+}
+
+static aj_status create_jammer(aj_disturbance* self) {
+    const aj_disturbance_config* config = &self->config;
+    aj_jammer_config jammer = config->jammer;
+    jammer.outputs = config->jammer_fades ? 1 : (int)config->antennas;
+    jammer.delay = config->field.jammer_delay;
+    if (jammer.kind == AJ_JAMMER_SWEPT)
+        jammer.period = config->field.sweep_period;
+    AJ_TRY(aj_jammer_create(&jammer, &self->jammer));
+    if (!config->jammer_fades)
+        return AJ_OK;
+    aj_channel_config path = aj_channel_defaults();
+    path.tx_antennas = 1;
+    path.rx_antennas = (int)config->antennas;
+    path.taps = config->taps;
+    path.profile = config->field.profile;
+    path.doppler_hz = config->field.jammer_doppler_hz;
+    path.fading = path.doppler_hz > 0 ? AJ_FADING_DOPPLER : AJ_FADING_STATIC;
+    path.sample_rate = jammer.sample_rate;
+    return aj_channel_create(&path, &self->path);
+}
+
+aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
+                              const aj_disturbance_config* config) {
+    disturbance->config = *config;
+    disturbance->sent = AJ_TAKE(pool, aj_complex, config->most_samples);
+    for (size_t rx = 0; rx < config->antennas; ++rx)
+        disturbance->jamming[rx] = AJ_TAKE(pool, aj_complex, config->most_samples);
+    AJ_TRY(aj_pool_status(pool));
+    AJ_TRY(create_jammer(disturbance));
+    if (is_perfect(&config->field.front_end))
+        return AJ_OK;
+    aj_front_end_config radio = aj_front_end_defaults();
+    radio.antennas = (int)config->antennas;
+    radio.faults = config->field.front_end;
+    radio.sample_rate = config->jammer.sample_rate;
+    return aj_front_end_create(&radio, &disturbance->front_end);
+}
+
+void aj_disturbance_release(aj_disturbance* disturbance) {
+    aj_jammer_destroy(disturbance->jammer);
+    aj_channel_destroy(disturbance->path);
+    aj_front_end_destroy(disturbance->front_end);
+}
+
+void aj_disturbance_start(aj_disturbance* disturbance, aj_random* random, bool is_jamming,
+                          double other_power) {
+    const aj_jammer_config* jammer = &disturbance->config.jammer;
+    disturbance->is_jamming = is_jamming && jammer->kind != AJ_JAMMER_NONE;
+    if (disturbance->is_jamming)
+        aj_jammer_reset(disturbance->jammer, aj_random_next(random));
+    if (disturbance->is_jamming && disturbance->path)
+        aj_channel_reset(disturbance->path, aj_random_next(random), 0);
+    if (!disturbance->front_end)
+        return;
+    const double pulse_power = aj_from_db(jammer->power_db) /
+                               aj_jammer_shape_of(jammer->kind, jammer->rho, jammer->period).duty;
+    aj_front_end_reset(disturbance->front_end, aj_random_next(random));
+    aj_front_end_set_power_db(disturbance->front_end,
+                              aj_to_db(other_power + (disturbance->is_jamming ? pulse_power : 0)));
+}
+
+static void jam(aj_disturbance* self, const aj_complex* const* sent, aj_complex* const* received,
+                size_t count) {
+    aj_jammer_answer(self->jammer, sent, self->path ? &self->sent : self->jamming, count);
+    if (self->path)
+        aj_channel_apply(self->path, (const aj_complex* const*)&self->sent, count, self->jamming);
+    for (size_t rx = 0; rx < self->config.antennas; ++rx)
+        aj_samples()->scale_add(received[rx], self->jamming[rx], 1, count);
+}
+
+void aj_disturb(aj_disturbance* disturbance, const aj_complex* const* sent,
+                aj_complex* const* received, size_t count) {
+    if (disturbance->is_jamming)
+        jam(disturbance, sent, received, count);
+    if (disturbance->front_end)
+        aj_front_end_apply(disturbance->front_end, (const aj_complex* const*)received, count,
+                           received);
+}

@@ -1,0 +1,47 @@
+/* What every real receiver's samples meet after the signal's own channel: the jammer, over its own
+ * path, and then the radio's front end. */
+#ifndef AJ_SIM_DISTURBANCE_H
+#define AJ_SIM_DISTURBANCE_H
+
+#include "base/pool.h"
+
+#include <antijam/random.h>
+#include <antijam/simulation.h>
+
+typedef struct {
+    size_t antennas;
+    aj_jammer_config jammer; /* without the fields that `field` and `antennas` give */
+    bool jammer_fades;
+    int taps;
+    aj_field_conditions field;
+    size_t most_samples; /* at a time */
+} aj_disturbance_config;
+
+typedef struct {
+    aj_disturbance_config config;
+    aj_jammer* jammer;
+    aj_channel* path;        /* NULL for a white jammer */
+    aj_front_end* front_end; /* NULL for a perfect one */
+    bool is_jamming;
+    aj_complex* sent;
+    aj_complex* jamming[AJ_MAX_RX_ANTENNAS];
+} aj_disturbance;
+
+/* For a simulation that has a real receiver, or one that has not. */
+aj_status aj_field_conditions_check(const aj_field_conditions* field, aj_jammer_kind jammer,
+                                    bool jammer_fades, bool is_real, double sample_rate);
+
+aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
+                              const aj_disturbance_config* config);
+void aj_disturbance_release(aj_disturbance* disturbance);
+
+/* New draws for the next burst. The radio's gain is set for the jammer while it is on, and
+ * `other_power`. */
+void aj_disturbance_start(aj_disturbance* disturbance, aj_random* random, bool is_jamming,
+                          double other_power);
+
+/* Changes the next `count` received samples, in which `sent` was on the air; NULL for silence. */
+void aj_disturb(aj_disturbance* disturbance, const aj_complex* const* sent,
+                aj_complex* const* received, size_t count);
+
+#endif
