@@ -14,6 +14,12 @@ parameters:
   default: complementary
   options: [complementary, orthogonal, pn, burst]
   option_labels: [Complementary code, Orthogonal, PN sequence, As in bursts]
+- id: method
+  label: Method
+  dtype: enum
+  default: least-squares
+  options: [least-squares, receiver]
+  option_labels: [Least squares, As in the receiver]
 - id: taps
   label: Fit Taps
   dtype: int
@@ -39,6 +45,7 @@ outputs:
 asserts:
 - ${ type(waveform).__name__ == 'ofdm_waveform' }
 - ${ 0 <= taps <= min(waveform.prefix + 1, 256) }
+- ${ taps == 0 or method == 'least-squares' }
 - ${ 1 <= rx_antennas <= 4 }
 
 templates:
@@ -48,12 +55,14 @@ templates:
         waveform=${waveform},
         pilots='${pilots}',
         taps=${taps},
-        rx_antennas=${rx_antennas})
+        rx_antennas=${rx_antennas},
+        method='${method}')
 
 documentation: |-
-  Least-squares channel estimation. Each input takes aligned pairs of pilot symbols, with their prefixes; antijam.pilot_samples(waveform, pilots) gives what each antenna must send. For each pair the output has every carrier's gain from transmit antenna 0, lowest frequency first, and then those from antenna 1.
+  Channel estimation from pilots. Each input takes aligned pairs of pilot symbols, with their prefixes; antijam.pilot_samples(waveform, pilots) gives what each antenna must send. For each pair the output has every carrier's gain from transmit antenna 0, lowest frequency first, and then those from antenna 1.
 
   Pilots: the DFTs of a Golay pair, a Walsh code, the DFTs of PN sequences, or a Golay pair on the carriers.
-  Fit Taps: removes noise by fitting a channel of so many taps, up to the prefix plus 1. 0 treats each carrier alone.
+  Method: least squares, as in El-Khamy et al.; or that followed by the receiver's own estimator, which measures the delay profile and the noise.
+  Fit Taps: for least squares; removes noise by fitting a channel of so many taps, up to the prefix plus 1. 0 treats each carrier alone.
 
 file_format: 1

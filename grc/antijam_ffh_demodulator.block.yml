@@ -12,6 +12,11 @@ parameters:
   label: Frame (bits)
   dtype: int
   default: '16384'
+- id: rx_antennas
+  label: Receive Antennas
+  dtype: int
+  default: '1'
+  hide: part
 - id: metric
   label: Metric
   dtype: enum
@@ -19,7 +24,7 @@ parameters:
   options: [mixture, clipped]
   option_labels: [Mixture, Clipped]
 - id: canceller
-  label: Excision
+  label: Jammer Canceller
   dtype: bool
   default: 'True'
   options: ['True', 'False']
@@ -31,8 +36,10 @@ parameters:
   hide: part
 
 inputs:
-- domain: stream
+- label: in
+  domain: stream
   dtype: complex
+  multiplicity: ${ rx_antennas }
 
 outputs:
 - domain: stream
@@ -44,6 +51,7 @@ outputs:
 asserts:
 - ${ type(waveform).__name__ == 'ffh_waveform' }
 - ${ 1 <= frame_bits <= 2**22 }
+- ${ 1 <= rx_antennas <= 4 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 
 templates:
@@ -54,14 +62,16 @@ templates:
         frame_bits=${frame_bits},
         metric='${metric}',
         canceller=${canceller},
-        max_cfo_hz=${max_cfo_hz})
+        max_cfo_hz=${max_cfo_hz},
+        rx_antennas=${rx_antennas})
 
 documentation: |-
   Finds the FFH-MFSK Modulator's bursts and gives their bits' LLRs. A burst that was missed gives zeros once the next one comes.
 
   Waveform, Frame: as at the modulator.
   Metric: Mixture is each hop's exact likelihood over the states clear and jammed; Clipped is that of Ahmed et al. Both use levels estimated from the burst.
-  Excision: limits strong, steady jamming, which would leak into the clear bands.
+  Receive Antennas: 1 to 4.
+  Jammer Canceller: excises steady bands and swept tones, and with several antennas nulls a jammer of any kind.
   Max Freq. Offset: how far the search goes, and no further than 32 tones.
 
 file_format: 1

@@ -12,6 +12,11 @@ parameters:
   label: Waveform
   dtype: raw
   default: antijam.ffh_waveform()
+- id: rx_antennas
+  label: Receive Antennas
+  dtype: int
+  default: '1'
+  hide: part
 - id: metric
   label: Metric
   dtype: enum
@@ -23,7 +28,7 @@ parameters:
   dtype: int
   default: '40'
 - id: canceller
-  label: Excision
+  label: Jammer Canceller
   dtype: bool
   default: 'True'
   options: ['True', 'False']
@@ -47,8 +52,10 @@ parameters:
   hide: part
 
 inputs:
-- domain: stream
+- label: in
+  domain: stream
   dtype: complex
+  multiplicity: ${ rx_antennas }
 
 outputs:
 - label: bytes
@@ -70,6 +77,7 @@ asserts:
 - ${ type(code).__name__ == 'ffh_code' }
 - ${ type(waveform).__name__ == 'ffh_waveform' }
 - ${ 1 <= iterations <= 1000 }
+- ${ 1 <= rx_antennas <= 4 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 0 <= max_packet_bytes <= 1e12 }
 
@@ -84,7 +92,8 @@ templates:
         canceller=${canceller},
         output='${output}',
         max_cfo_hz=${max_cfo_hz},
-        max_packet_bytes=${max_packet_bytes})
+        max_packet_bytes=${max_packet_bytes},
+        rx_antennas=${rx_antennas})
   callbacks:
   - try_set('canceller', ${canceller})
 
@@ -94,11 +103,12 @@ documentation: |-
   Code, Waveform: the ids of those variable blocks.
   Iterations: at most, 1 to 1000. Decoding ends once every bit is sure.
   Metric: Mixture is each hop's exact likelihood over the states clear and jammed; Clipped is that of Ahmed et al. Both use levels estimated from the burst.
-  Excision: limits strong, steady jamming, which would leak into the clear bands.
+  Receive Antennas: 1 to 4.
+  Jammer Canceller: excises steady bands and swept tones, and with several antennas nulls a jammer of any kind.
   Max Freq. Offset: how far the search goes, and no further than 32 tones.
   Packet Limit and stats: as at the Destination Node.
 
-  Excision can change while running.
+  Jammer Canceller can change while running.
   Output: the byte stream has the packets' bytes, one after the other; a lost packet leaves no gap.
   file: for a File Receiver.
 

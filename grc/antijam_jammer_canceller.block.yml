@@ -17,6 +17,13 @@ parameters:
   label: Window (samples)
   dtype: int
   default: '8192'
+- id: training
+  label: Learn From
+  dtype: enum
+  default: between-bursts
+  options: [between-bursts, all]
+  option_labels: [Between bursts, All samples]
+  hide: part
 - id: enabled
   label: Enabled
   dtype: bool
@@ -48,16 +55,18 @@ templates:
         antennas=${antennas},
         lags=${lags},
         window=${window},
-        enabled=${enabled})
+        enabled=${enabled},
+        training='${training}')
   callbacks:
   - try_set('enabled', ${enabled})
 
 documentation: |-
-  Removes a steady jammer that has fewer antennas than the receiver; with one antenna it notches tones and partial bands. It learns from the quiet stretches between bursts and holds still during them. Without a jammer the samples pass unchanged. The nodes and the demodulator have their own canceller and do not need this block.
+  Removes a steady jammer that has fewer antennas than the receiver; with one antenna it notches tones and partial bands. It also removes the IQ image of the jammer. Its filter holds still during a burst. Without a jammer the samples pass unchanged. The nodes and the demodulator do not need this block: theirs learns from the burst itself, and also follows a moving path and excises a sweep.
 
   Antennas: 1 to 4.
   Lags: 0 to 32. One less than the taps of the jammer's path is enough; the signal's channel grows by as much.
   Window: 1024 to 1048576, best longer than a burst and its gap. A change is followed within two windows.
+  Learn From: Between bursts never takes your signal for a jammer. All samples, as in the nodes, also finds a pulsed or reactive jammer, but may filter your signal when there is none.
   Enabled: can be switched while running.
 
   For a Function Probe: suppression_db.

@@ -8,8 +8,8 @@ parameters:
   label: Kind
   dtype: enum
   default: barrage
-  options: [barrage, partial-band, pulsed, tone, 'none']
-  option_labels: [Barrage, Partial-band, Pulsed, Tone, 'None']
+  options: [barrage, partial-band, pulsed, tone, swept, reactive, repeating, 'none']
+  option_labels: [Barrage, Partial-band, Pulsed, Tone, Swept, Reactive, Repeating, 'None']
 - id: power_db
   label: Power (dB)
   dtype: real
@@ -23,12 +23,27 @@ parameters:
   label: Frequency (Hz)
   dtype: real
   default: '0'
-  hide: ${ 'none' if kind in ('partial-band', 'tone') else 'all' }
+  hide: ${ 'none' if kind in ('partial-band', 'tone', 'swept') else 'all' }
 - id: period
   label: Period (samples)
   dtype: int
   default: '1000'
-  hide: ${ 'none' if kind == 'pulsed' else 'all' }
+  hide: ${ 'none' if kind in ('pulsed', 'swept') else 'all' }
+- id: sweep_hz
+  label: Sweep Width (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if kind == 'swept' else 'all' }
+- id: delay
+  label: Delay (samples)
+  dtype: int
+  default: '200'
+  hide: ${ 'none' if kind in ('reactive', 'repeating') else 'all' }
+- id: inputs
+  label: Inputs
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if kind in ('reactive', 'repeating') else 'all' }
 - id: outputs
   label: Outputs
   dtype: int
@@ -45,6 +60,14 @@ parameters:
   default: '1'
   hide: part
 
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  multiplicity: ${ inputs }
+  optional: ${ kind not in ('reactive', 'repeating') }
+  hide: ${ kind not in ('reactive', 'repeating') }
+
 outputs:
 - label: out
   domain: stream
@@ -56,6 +79,9 @@ asserts:
 - ${ 0.001 <= rho <= 1 }
 - ${ abs(frequency_hz) <= sample_rate / 2 }
 - ${ 2 <= period <= 1e9 }
+- ${ 0 <= sweep_hz <= sample_rate }
+- ${ 0 <= delay <= 1000000 }
+- ${ 1 <= inputs <= 32 }
 - ${ 1 <= outputs <= 8 }
 - ${ 1 <= sample_rate <= 1e10 }
 - ${ 0 <= seed < 2**64 }
@@ -71,7 +97,10 @@ templates:
         period=${period},
         outputs=${outputs},
         sample_rate=${sample_rate},
-        seed=${seed})
+        seed=${seed},
+        sweep_hz=${sweep_hz},
+        delay=${delay},
+        inputs=${inputs})
   callbacks:
   - try_set('power_db', ${power_db})
   - try_set('rho', ${rho})
@@ -80,10 +109,14 @@ templates:
 documentation: |-
   A test instrument for your own receiver: add its output in baseband. Send one output through a MIMO Fading Channel for a jammer with one antenna, or use one output for each receive antenna for a white one.
 
+  Kind: Reactive and Repeating listen to your own transmitter's samples on their inputs. Reactive sends noise while those are not exactly 0, and Repeating sends their sum back.
   Power: the mean power of each output, -200 to 200. Against a burst of amplitude 1 this is J/S.
   Fraction Jammed: of the sample band, or of the time; 0.001 to 1.
-  Frequency: of the tone, or of the band's centre.
-  Period: from one pulse to the next.
+  Frequency: of the tone, or the centre of the band or sweep.
+  Period: from one pulse or sweep to the next.
+  Sweep Width: up to the sample rate, which 0 stands for.
+  Delay: of the answer, 0 to 1000000.
+  Inputs: the transmitter's antennas, 1 to 32.
   Outputs: 1 to 8 independent streams.
 
   Power, Fraction Jammed and Frequency can change while running.

@@ -20,11 +20,18 @@ parameters:
   default: doppler
   options: [doppler, block, static, 'none']
   option_labels: [Doppler, Block, Static, 'None']
+- id: profile
+  label: Delay Profile
+  dtype: enum
+  default: uniform
+  options: [uniform, epa, eva, etu]
+  option_labels: [Uniform, EPA (pedestrian), EVA (vehicular), ETU (urban)]
+  hide: ${ 'all' if fading == 'none' else 'part' if profile == 'uniform' else 'none' }
 - id: taps
   label: Taps
   dtype: int
   default: '9'
-  hide: ${ 'all' if fading == 'none' else 'none' }
+  hide: ${ 'all' if fading == 'none' or profile != 'uniform' else 'none' }
 - id: block_length
   label: Block (samples)
   dtype: int
@@ -112,7 +119,8 @@ templates:
         clock_ppm=${clock_ppm},
         delay=${delay},
         sample_rate=${sample_rate},
-        seed=${seed})
+        seed=${seed},
+        profile='${profile}')
   callbacks:
   - try_set('gain_db', ${gain_db})
   - try_set('noise_power', ${noise_power})
@@ -123,7 +131,8 @@ documentation: |-
   Rayleigh multipath from 1 to 32 antennas to 1 to 8, with the faults of a pair of radios. Each path has unit mean power. Give each channel in a flowgraph its own seed.
 
   Fading: Clarke's model, a new draw for each block, one draw, or every path 1.
-  Taps: 1 to 256, one sample apart and of equal mean power.
+  Delay Profile: EPA, EVA and ETU are those of 3GPP TS 36.101, at this sample rate. Their paths fall between the samples, which adds a delay of 11 samples.
+  Taps: of the uniform profile; 1 to 256, one sample apart and of equal mean power.
   Doppler: the largest shift, up to a hundredth of the sample rate.
   Noise Power: at each output, linear. For a burst of amplitude 1, 10**(-snr_db/10).
   Clock Offset: how much faster the transmitter's clock runs, up to 1000 either way. Paths that split and meet again need the same total.

@@ -31,8 +31,16 @@ parameters:
   default: selective
   options: [selective, always]
   option_labels: [Selective (CRC), Always]
+- id: canceller
+  label: Jammer Canceller
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+  hide: part
 - id: decoder
-  label: Decoder
+  label:   Jammer Canceller: for what it hears of the partner, as at the Destination Node.
+  Decoder
   dtype: enum
   default: log-map
   options: [log-map, max-log]
@@ -107,6 +115,7 @@ templates:
         partner=${partner},
         rx_antennas=${rx_antennas},
         forwarding='${forwarding}',
+        canceller=${canceller},
         decoder='${decoder}',
         amplitude=${amplitude},
         max_cfo_hz=${max_cfo_hz},

@@ -21,6 +21,12 @@ parameters:
   dtype: int
   default: '4'
   hide: part
+- id: canceller
+  label: Jammer Canceller
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
 - id: decoder
   label: Decoder
   dtype: enum
@@ -123,13 +129,17 @@ templates:
         output='${output}',
         max_cfo_hz=${max_cfo_hz},
         max_packet_bytes=${max_packet_bytes},
-        threads=${threads})
+        threads=${threads},
+        canceller=${canceller})
+  callbacks:
+  - try_set('canceller', ${canceller})
 
 documentation: |-
-  The Destination Node for spatial modulation and V-BLAST. It finds timing, frequency offset and the channel matrix itself, and decodes each source's frames jointly with what its partner forwarded. It has no jammer canceller.
+  The Destination Node for spatial modulation and V-BLAST. It finds timing, frequency offset and the channel matrix itself, and decodes each source's frames jointly with what its partner forwarded.
 
   Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
   Receive Antennas: 1 to 8.
+  Jammer Canceller: as at the Destination Node. Each null costs one receive antenna. It can change while running.
   Decoder: Log-MAP is exact. Max-Log needs no noise level and is a little worse.
   Iterations: 1 to 100.
   Early Stop: a frame is done once every posterior LLR is at least 16 in size.

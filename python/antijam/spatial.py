@@ -24,7 +24,7 @@ def spatial_receiver(
     code: Any, waveform: Any, slots: Any = _antijam.slot_plan(), rx_antennas: int = 4, **more: Any
 ) -> Any:
     """Samples in; PDUs out, of any number of sources. The arguments are destination_node's."""
-    return _antijam.destination_node(code, _checked(waveform), slots, rx_antennas, False, **more)
+    return _antijam.destination_node(code, _checked(waveform), slots, rx_antennas, **more)
 
 
 def partner_slots(code: Any, waveform: Any, guard: int = 320, relay_delay: int = 1) -> Any:
@@ -55,6 +55,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
         max_cfo_hz: float = 30e3,
         file: str = "",
         input: str = "pdus",
+        canceller: bool = True,
     ) -> None:
         partner, rx_antennas = as_whole("partner", partner), as_whole("rx_antennas", rx_antennas)
         if partner not in (1, 2):
@@ -79,7 +80,16 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
             start_delay=(partner - 1) * (own_length + slots.guard) // 2,
         )
         relay = _antijam.relay_node(
-            code, waveform, slots, rx_antennas, 1, forwarding, False, decoder, amplitude, max_cfo_hz
+            code,
+            waveform,
+            slots,
+            rx_antennas,
+            1,
+            forwarding,
+            canceller,
+            decoder,
+            amplitude,
+            max_cfo_hz,
         )
         senders = waveform.tx_antennas
         sizes = [gr.sizeof_gr_complex] * rx_antennas + [gr.sizeof_char] * (input == "stream")

@@ -15,11 +15,15 @@ aj_ffh_sim_config config_of(const py::object& settings, const aj_vlc& vlc, doubl
     const scenario given{settings};
     const bool is_jammed = given.word("jammer") != "none";
     aj_ffh_sim_config config{};
-    config.code = {
-        parse(aj_outer_parse, given.word("outer")), &vlc, given.integer("symbols"), given.integer("stages"),
-        given.integer("precoder_memory"),           0};
-    config.waveform = {given.integer("m"),        given.integer("hops"),     given.integer("bands"),
-                       given.real("hop_rate_hz"), given.real("sample_rate"), aj_ffh_waveform_defaults().seed};
+    config.code = {parse(aj_outer_parse, given.word("outer")),
+                   &vlc,
+                   given.integer("symbols"),
+                   given.integer("stages"),
+                   given.integer("precoder_memory"),
+                   0};
+    config.waveform = {given.integer("m"),        given.integer("hops"),
+                       given.integer("bands"),    given.real("hop_rate_hz"),
+                       given.real("sample_rate"), aj_ffh_waveform_defaults().seed};
     config.metric = parse(aj_mfsk_metric_parse, given.word("metric"));
     config.iterations = given.integer("iterations");
     config.early_stop = given.flag("early_stop");
@@ -35,7 +39,7 @@ aj_ffh_sim_config config_of(const py::object& settings, const aj_vlc& vlc, doubl
     config.rx_antennas = given.integer("rx_antennas");
     config.jammer = parse(aj_jammer_kind_parse, given.word("jammer"));
     config.pulse_period = given.integer("pulse_period");
-    config.jammer_fades = is_jammed && given.word("jammer_path") == "faded";
+    config.jammer_fades = config.real_receiver && given.word("jammer_path") == "faded";
     config.slow_fading = given.word("fading") == "slow";
     config.taps = given.integer("taps");
     config.doppler_hz = given.real("doppler_hz");

@@ -2,6 +2,7 @@
 #include "simulator.h"
 
 #include <antijam/estimator.h>
+#include <antijam/ffh_burst.h>
 #include <antijam/simulation.h>
 #include <gnuradio/antijam/turbo_code.h>
 
@@ -15,8 +16,8 @@ std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_wavef
     aj_sim_config config = aj_sim_defaults();
     config.link.code = code.get();
     config.link.waveform = waveform;
-    config.decoder = decoder_config(given.word("decoder"), given.integer("iterations"), given.flag("early_stop"),
-                                    given.real("max_log_scale"));
+    config.decoder = decoder_config(given.word("decoder"), given.integer("iterations"),
+                                    given.flag("early_stop"), given.real("max_log_scale"));
     config.ebn0_db = levels["ebn0_db"].cast<double>();
     config.fading = parse(aj_sim_fading_parse, given.word("fading"));
     config.rx_antennas = given.integer("rx_antennas");
@@ -75,7 +76,8 @@ std::pair<double, double> measure_mse(whole fft_size, text pilots, whole taps, b
 
 array<aj_complex> study_pilots(whole fft_size, text pilots) {
     const int size = fft_size;
-    const aj_estimator_config config{size, 0, size, 2, parse(aj_pilot_kind_parse, pilots), 0, AJ_ESTIMATE_LEAST_SQUARES};
+    const aj_estimator_config config{
+        size, 0, size, 2, parse(aj_pilot_kind_parse, pilots), 0, AJ_ESTIMATE_LEAST_SQUARES};
     const auto estimator = create(aj_estimator_create, aj_estimator_destroy, &config);
     return array<aj_complex>({2, 2, size}, aj_estimator_pilots(estimator.get()));
 }

@@ -68,8 +68,11 @@ def add_to(commands: Commands) -> None:
     group.add_argument(
         "--json", action="store_true", help="print an array with an object for each point"
     )
-    add_settings(parser)["link"].add_argument(
-        "--antennas", type=antennas, metavar="TXxRX", help="(2x2; 8x8 for sm, 2x8 for vblast)"
+    add_settings(parser)["waveform"].add_argument(
+        "--antennas",
+        type=antennas,
+        metavar="TXxRX",
+        help="(2x2; 8x8 for sm, 2x8 for vblast, 1x1 for ffh)",
     )
 
 

@@ -8,6 +8,12 @@ from typing import Callable
 from .. import lab
 from .scenario_options import FFH
 
+
+def _has_multipath(point: lab.Scenario) -> bool:
+    fades = point.fading == "slow" if point.scheme == "ffh" else point.fading != "awgn"
+    return fades or point.jammer_path == "faded"
+
+
 # When a setting makes a difference, and the words for that.
 CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = [
     (("relays", "relay_gain_db"), lambda point: point.relay != "none", "a relay"),
@@ -17,7 +23,7 @@ CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = 
         "--relay selective or always",
     ),
     (
-        ("ebj0_db", "js_db", "jammer_path", "jam_relays"),
+        ("ebj0_db", "js_db", "jammer_path", "jammer_doppler_hz", "jam_relays"),
         lambda point: point.jammer != "none",
         "a jammer",
     ),
@@ -29,6 +35,23 @@ CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = 
     (("rho",), lambda point: point.scheme != "ffh" or point.ebnj_db is not None, "--ebnj"),
     (("precoder_memory",), lambda point: point.stages > 1, "--stages 2 or 3"),
     (("pulse_period",), lambda point: point.jammer == "pulsed", "--jammer pulsed"),
+    (("sweep_period",), lambda point: point.jammer == "swept", "--jammer swept"),
+    (
+        ("jammer_delay",),
+        lambda point: point.jammer in ("reactive", "repeating"),
+        "--jammer reactive or repeating",
+    ),
+    (("taps",), lambda point: point.profile == "uniform", "--profile uniform"),
+    (
+        ("profile", "taps"),
+        _has_multipath,
+        "multipath: fading, which is slow for ffh, or a faded jammer",
+    ),
+    (
+        ("jammer_path",),
+        lambda point: point.scheme != "ffh" or point.receiver == "real",
+        "--receiver real",
+    ),
     (
         ("cfo_hz", "clock_ppm", "pilot_interval"),
         lambda point: point.receiver == "real",

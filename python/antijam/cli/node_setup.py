@@ -60,9 +60,7 @@ class Setup:
 
     @property
     def cancels(self) -> bool:
-        if self.options.rejection and self.link.is_spatial:
-            raise ValueError(f"rejection must be off: the {self.link.link} link has no canceller")
-        return self.options.rejection is not False and not self.link.is_spatial
+        return self.options.rejection is not False
 
     def listen(self, station: Station) -> list[Stream]:
         from ..radio.station import outputs
@@ -134,7 +132,7 @@ def _on_radio(options: argparse.Namespace, console: Console, sends: bool, receiv
     settings = functools.partial(LinkSettings.merged, {})
     tx_antennas, rx_antennas = options.antennas or (None, None)
     link = settings({**vars(options), "tx_antennas": tx_antennas})
-    rx_antennas = rx_antennas or min(USUAL_ANTENNAS, link.most_rx_antennas)
+    rx_antennas = rx_antennas or (1 if link.link == "ffh" else USUAL_ANTENNAS)
     if rx_antennas > link.most_rx_antennas:
         raise ValueError(
             f"rx_antennas must be from 1 to {link.most_rx_antennas}, not {rx_antennas}"

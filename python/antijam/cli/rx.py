@@ -63,7 +63,7 @@ def add_to(commands: Commands) -> None:
         "--jammer",
         default="none",
         metavar="KIND",
-        help="none, barrage, partial-band, pulsed or tone (none)",
+        help="none, barrage, partial-band, pulsed, tone or swept (none)",
     )
     group.add_argument(
         "--jammer-power",
@@ -79,7 +79,7 @@ def add_to(commands: Commands) -> None:
         type=float,
         default=0,
         metavar="HZ",
-        help="of the tone or band, from the centre (0)",
+        help="of the tone, band or sweep, from the centre (0)",
     )
     group.add_argument("--jammer-path", choices=("faded", "white"), default="faded", help="(faded)")
     group.add_argument(
@@ -93,6 +93,11 @@ def _jamming(station: Station, setup: Setup) -> list[Stream]:
     from ..radio.station import outputs
 
     options, antennas = setup.options, setup.rx_antennas
+    if options.jammer in ("reactive", "repeating"):
+        raise ValueError(
+            f"jammer must be none, barrage, partial-band, pulsed, tone or swept: a {options.jammer}"
+            " one needs the transmitter's own samples, as in antijam ber"
+        )
     is_white = options.jammer_path == "white"
     jammer = _antijam.jammer_source(
         options.jammer,

@@ -35,19 +35,8 @@ SETTINGS = {
         ),
         ("--early-stop", "early_stop", "on|off", "(on)"),
     ],
-    "level": [
-        (
-            "--ebn0",
-            "ebn0_db",
-            "DB",
-            "Eb/N0; a value, a list 0,1,2 or a range -2:0.5:3, as for every level",
-        ),
-        ("--snr", "snr_db", "DB", "for sm and vblast: energy in a channel use over N0"),
-    ],
-    "link": [
-        ("--fading", "fading", "awgn|fast|slow", "(slow; awgn for turbo; fast for ffh)"),
+    "waveform": [
         ("--modulation", "modulation", "NAME", "bpsk, qpsk, 8qam, 16qam, 32qam or 64qam (bpsk)"),
-        ("--taps", "taps", "N", "of the channel and of a faded jammer's path (9 for ofdm, else 1)"),
         (
             "--layering",
             "layering",
@@ -59,6 +48,26 @@ SETTINGS = {
         ("--carriers", "carriers", "N", "(52)"),
         ("--pilot-interval", "pilot_interval", "N", "payload symbols between pilots (32)"),
         ("--sample-rate", "sample_rate", "HZ", "(20e6)"),
+    ],
+    "channel": [
+        (
+            "--ebn0",
+            "ebn0_db",
+            "DB",
+            "Eb/N0; a value, a list 0,1,2 or a range -2:0.5:3, as for every level",
+        ),
+        ("--snr", "snr_db", "DB", "for sm and vblast: energy in a channel use over N0"),
+        ("--fading", "fading", "awgn|fast|slow", "(slow; awgn for turbo; fast for ffh)"),
+        (
+            "--profile",
+            "profile",
+            "uniform|epa|eva|etu",
+            "the delays of the channel and of a faded jammer's path (uniform)",
+        ),
+        ("--taps", "taps", "N", "of the uniform profile (9 for ofdm, else 1)"),
+        ("--doppler", "doppler_hz", "HZ", "moves slow fading within a burst (0)"),
+        ("--cfo", "cfo_hz", "HZ", "frequency offset (0)"),
+        ("--clock-ppm", "clock_ppm", "PPM", "clock offset (0)"),
     ],
     "relay": [
         ("--relay", "relay", "none|ideal|selective|always", "(none)"),
@@ -80,24 +89,24 @@ SETTINGS = {
             "--jammer",
             "jammer",
             "KIND",
-            "none, barrage, partial-band, pulsed or tone (barrage if a level is given)",
+            (
+                "none, barrage, partial-band, pulsed or tone; for the real receiver also swept,"
+                " reactive or repeating (barrage if a level is given; partial-band for ffh)"
+            ),
         ),
         ("--ebj0", "ebj0_db", "DB", "the jammer's level as Eb/J0"),
         ("--js", "js_db", "DB", "or as J/S"),
         ("--processing-gain", "processing_gain", "G", "read --js as Eb/J0 = G / (J/S)"),
         ("--rho", "rho", "X", "the jammed fraction of the band or of the time (0.25; 0.1 for ffh)"),
         ("--pulse-period", "pulse_period", "N", "samples (1000)"),
+        ("--sweep-period", "sweep_period", "N", "samples to cross the sample band (1000)"),
+        ("--jammer-delay", "jammer_delay", "N", "samples, if reactive or repeating (200)"),
         ("--jammer-path", "jammer_path", "white|faded", "(white)"),
+        ("--jammer-doppler", "jammer_doppler_hz", "HZ", "moves a faded jammer's path (0)"),
         ("--jam-relays", "jam_relays", "on|off", "the jammer reaches the relays too (off)"),
-        (
-            "--rejection",
-            "rejection",
-            "on|off",
-            "cancel the jammer (off; on for the real ofdm and ffh receivers)",
-        ),
     ],
     "ffh": [
-        ("--ebnj", "ebnj_db", "DB", "the partial-band jammer's level as Eb/NJ (no jammer)"),
+        ("--ebnj", "ebnj_db", "DB", "the jammer's level as Eb/NJ (no jammer)"),
         ("--m", "m", "N", "tones, a power of two from 2 to 64 (16)"),
         ("--hops", "hops", "N", "for each symbol, 1 to 8 (3)"),
         ("--outer", "outer", "irvlc|vlc|rsc|none", "(irvlc)"),
@@ -109,11 +118,25 @@ SETTINGS = {
         ("--bands", "bands", "N", "that the real link hops over (10)"),
         ("--hop-rate", "hop_rate_hz", "HZ", "default: the bands fill 80%% of the sample band"),
     ],
+    "front end of a real receiver": [
+        ("--iq-image", "iq_image_db", "DB", "-100 to -10, such as -50 (0: none)"),
+        (
+            "--compression",
+            "compression_db",
+            "DB",
+            "third-order distortion, -100 to -10, such as -50 (0: none)",
+        ),
+        ("--phase-noise", "phase_noise_deg", "DEGREES", "RMS, up to 30, such as 1 (0)"),
+        ("--adc-bits", "adc_bits", "N", "2 to 24, such as 12 (0: no converter)"),
+    ],
     "receiver": [
         ("--receiver", "receiver", "ideal|real", "(ideal)"),
-        ("--cfo", "cfo_hz", "HZ", "frequency offset (0)"),
-        ("--clock-ppm", "clock_ppm", "PPM", "clock offset (0)"),
-        ("--doppler", "doppler_hz", "HZ", "moves slow fading within a burst (0)"),
+        (
+            "--rejection",
+            "rejection",
+            "on|off",
+            "cancel the jammer (off; on for the real ofdm and ffh receivers)",
+        ),
     ],
 }
 

@@ -6,6 +6,31 @@
 from .counts import Counts, Result
 from .results_file import read_results
 from .scenario import Scenario, grid
+from .settings import (
+    ChannelSettings,
+    CodeSettings,
+    FrontEndSettings,
+    HoppingSettings,
+    JammerSettings,
+    ReceiverSettings,
+    RelaySettings,
+    WaveformSettings,
+)
 from .sweeps import sweep
 
-__all__ = ["Counts", "Result", "Scenario", "grid", "read_results", "sweep"]
+__all__ = [
+    "ChannelSettings",
+    "CodeSettings",
+    "Counts",
+    "FrontEndSettings",
+    "HoppingSettings",
+    "JammerSettings",
+    "ReceiverSettings",
+    "RelaySettings",
+    "Result",
+    "Scenario",
+    "WaveformSettings",
+    "grid",
+    "read_results",
+    "sweep",
+]

@@ -7,7 +7,7 @@ from typing import Iterator
 
 from .. import _antijam
 from .counts import Counts, Result, Run
-from .scenario import LEVELS, Scenario
+from .scenario import FIRST_SETTINGS, LEVELS, Scenario
 from .simulators import simulator
 
 # In information bits; the first batches take some ten milliseconds, and later ones under a second.
@@ -36,7 +36,11 @@ def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
 
 def batch_seed(seed: int, scenario: Scenario, batch: int) -> int:
     """A point is named by its levels, so its counts do not depend on its place in a sweep."""
-    levels = {name: getattr(scenario, name) for name in LEVELS}
+    levels = {
+        name: getattr(scenario, name)
+        for name in LEVELS
+        if name in FIRST_SETTINGS or getattr(scenario, name)
+    }
     # Levels that are not in use stay out, so that adding one to LEVELS changes no counts.
     key = repr((seed, sorted(item for item in levels.items() if item[1] is not None), batch))
     return int.from_bytes(hashlib.blake2b(key.encode(), digest_size=8).digest(), "little")

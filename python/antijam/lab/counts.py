@@ -8,7 +8,7 @@ from .. import _antijam
 from .scenario import Scenario
 
 CONFIDENCE = 0.95
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:

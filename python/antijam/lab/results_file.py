@@ -13,7 +13,7 @@ from typing import Any, Optional, Sequence, Union
 
 from ..files import check_writable, replacing
 from .counts import FORMAT_VERSION, Counts, Result, Run
-from .scenario import FIELD_TYPES, OPTIONAL_FIELDS, Scenario
+from .scenario import FIELD_TYPES, FIRST_SETTINGS, OPTIONAL_FIELDS, Scenario
 
 LARGEST_FILE = 64 << 20
 RUN_TYPES = {
@@ -27,6 +27,8 @@ COLUMN_TYPES: dict[str, type] = {
     "batches": int,
     "format_version": int,
 }
+# Version 1 lacks these. Their defaults are what it simulated.
+LATER_COLUMNS = FIELD_TYPES.keys() - FIRST_SETTINGS
 SWITCH_WORDS = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
 
@@ -90,12 +92,16 @@ def _result(cells: dict[str, str]) -> Result:
     version = _value("format_version", cells["format_version"])
     if version > FORMAT_VERSION:
         raise ValueError(f"format version {version} is newer than this release's, {FORMAT_VERSION}")
-    values = {name: _value(name, cells[name]) for name in COLUMN_TYPES}
+    # A sheet that holds both versions leaves the older rows' cells empty.
+    lacking = {name for name in LATER_COLUMNS if version == 1 and not cells.get(name)}
+    for name in sorted(LATER_COLUMNS - lacking - cells.keys()):
+        raise ValueError(f"the column {name} is missing")
+    values = {name: _value(name, cells[name]) for name in COLUMN_TYPES if name not in lacking}
     for name, kind in COLUMN_TYPES.items():
         most = 10**18 if name in COUNT_TYPES else 2**64
-        if kind is int and values[name] > most:
+        if kind is int and values.get(name, 0) > most:
             raise ValueError(f"{name} must be from 0 to {most:.3g}")
-    scenario = Scenario(**{name: values[name] for name in FIELD_TYPES})
+    scenario = Scenario(**{name: values[name] for name in FIELD_TYPES if name in values})
     counts = Counts(**{name: values[name] for name in COUNT_TYPES})
     longest = counts.bits if scenario.scheme == "ffh" else scenario.k
     if (
@@ -139,7 +145,7 @@ def read_results(path: Union[str, os.PathLike[str]]) -> list[Result]:
             if not columns:
                 names = [cell.lower() for cell in row]
                 columns = names if "format_version" in names else []
-                missing = [name for name in COLUMN_TYPES if name not in columns]
+                missing = [name for name in COLUMN_TYPES if name not in {*columns, *LATER_COLUMNS}]
                 if columns and missing:
                     raise ValueError(f"the column {missing[0]} is missing")
             elif any(row[len(columns) :]) or any(

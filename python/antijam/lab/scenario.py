@@ -7,10 +7,21 @@ import itertools
 import math
 import numbers
 import zlib
-from typing import Any, Iterable, Optional
+from typing import Any, Callable, Iterable, TypeVar
 
 from .. import _antijam
 from ..whole_numbers import as_whole
+from .settings import (
+    DEFAULTS,
+    ChannelSettings,
+    CodeSettings,
+    FrontEndSettings,
+    HoppingSettings,
+    JammerSettings,
+    ReceiverSettings,
+    RelaySettings,
+    WaveformSettings,
+)
 
 LEVELS = (
     "ebn0_db",
@@ -25,6 +36,10 @@ LEVELS = (
     "snr_db",
     "sr_snr_db",
     "ebnj_db",
+    "jammer_doppler_hz",
+    "iq_image_db",
+    "compression_db",
+    "phase_noise_deg",
 )
 CHOICES = {
     "scheme": ("turbo", "ofdm", "sm", "vblast", "ffh"),
@@ -46,85 +61,71 @@ FIXED: dict[str, dict[str, Any]] = {
         "jammer": "none",
         "receiver": "ideal",
         "doppler_hz": 0.0,
+        "profile": "uniform",
+        "jammer_doppler_hz": 0.0,
+        **vars(FrontEndSettings()),
     },
-    "ffh": {
-        "tx_antennas": 1,
-        "rx_antennas": 1,
-        "taps": 1,
-        "relay": "none",
-        "decoder": "log-map",
-        "doppler_hz": 0.0,
-    },
+    "ffh": {"tx_antennas": 1, "relay": "none", "decoder": "log-map"},
+}
+# The model of Ahmed et al. (2009) has no others.
+IDEAL_FFH: dict[str, tuple[Any, ...]] = {
+    "rx_antennas": (1,),
+    "fading": ("fast", "awgn"),
+    "taps": (1,),
+    "profile": ("uniform",),
+    "doppler_hz": (0,),
+    "jammer": ("none", "partial-band"),
+    "jammer_doppler_hz": (0,),
 }
 # A scheme's own defaults, for the settings whose default is None.
-USUAL_FOR_ALL = {"fading": "slow", "taps": 1, "relay_gain_db": 3.0, "iterations": 5, "rho": 0.25}
+USUAL_FOR_ALL = {
+    "fading": "slow",
+    "taps": 1,
+    **{name: DEFAULTS[name] for name in ("relay_gain_db", "iterations", "rho")},
+}
 USUAL: dict[str, dict[str, Any]] = {
     "turbo": {"tx_antennas": 1, "rx_antennas": 1, "fading": "awgn"},
-    "ofdm": {"tx_antennas": 2, "rx_antennas": 2, "taps": 9},
+    "ofdm": {name: DEFAULTS[name] for name in ("tx_antennas", "rx_antennas", "taps")},
     "sm": {"tx_antennas": 8, "rx_antennas": 8, "relay_gain_db": 1.0},
     "vblast": {"tx_antennas": 2, "rx_antennas": 8, "relay_gain_db": 1.0},
     "ffh": {"tx_antennas": 1, "rx_antennas": 1, "fading": "fast", "iterations": 80, "rho": 0.1},
 }
 
 
-@dataclasses.dataclass(frozen=True)
-class Scenario:
-    """docs/conventions.md defines the terms. The defaults are those of Mirza et al. (2024); where
-    one is None, USUAL has it for each scheme."""
+# The settings of the first results files. Arguments and columns keep this order; later ones follow.
+FIRST_SETTINGS = """
+    scheme k code interleaver interleaver_seed rate iterations decoder early_stop max_log_scale
+    ebn0_db snr_db tx_antennas rx_antennas layering modulation fading taps fft_size prefix carriers
+    pilot_interval sample_rate relay relays relay_gain_db sr_ebn0_db sr_snr_db jammer ebj0_db js_db
+    processing_gain rho pulse_period jammer_path jam_relays receiver rejection cfo_hz clock_ppm
+    doppler_hz m hops bands hop_rate_hz outer codebook symbols stages precoder_memory metric ebnj_db
+""".split()
+_Order: Any = dataclasses.make_dataclass("_Order", FIRST_SETTINGS, frozen=True)
+Group = TypeVar("Group")
 
-    scheme: str = "ofdm"
-    k: int = 512
-    code: str = "5/7"
-    interleaver: str = "random"
-    interleaver_seed: int = 1
-    rate: str = "1/3"
-    iterations: Optional[int] = None
-    decoder: str = "log-map"
-    early_stop: bool = True
-    max_log_scale: float = 0.75
-    ebn0_db: Optional[float] = None  # 0 unless snr_db is given
-    snr_db: Optional[float] = None  # for sm and vblast
-    tx_antennas: Optional[int] = None
-    rx_antennas: Optional[int] = None
-    layering: str = "vertical"
-    modulation: str = "bpsk"
-    fading: Optional[str] = None
-    taps: Optional[int] = None
-    fft_size: int = 64
-    prefix: int = 16
-    carriers: int = 52
-    pilot_interval: int = 32
-    sample_rate: float = 20e6
-    relay: str = "none"
-    relays: int = 1
-    relay_gain_db: Optional[float] = None
-    sr_ebn0_db: Optional[float] = None  # 15 for ofdm
-    sr_snr_db: Optional[float] = None  # 5 for sm and vblast
-    jammer: Optional[str] = None  # barrage if a jammer level is given
-    ebj0_db: Optional[float] = None
-    js_db: Optional[float] = None
-    processing_gain: Optional[float] = None
-    rho: Optional[float] = None
-    pulse_period: int = 1000
-    jammer_path: str = "white"
-    jam_relays: bool = False
-    receiver: str = "ideal"
-    rejection: Optional[bool] = None  # on for the real ofdm and ffh receivers, as in the nodes
-    cfo_hz: float = 0.0
-    clock_ppm: float = 0.0
-    doppler_hz: float = 0.0
-    # For ffh, with the defaults of Ahmed et al. (2009) but for the metric.
-    m: int = 16
-    hops: int = 3
-    bands: int = 10
-    hop_rate_hz: float = 0.0
-    outer: str = "irvlc"
-    codebook: str = ""  # the shipped one for `outer` and `stages`
-    symbols: int = 70000
-    stages: int = 3
-    precoder_memory: int = 0  # 3 for two stages, 1 for three
-    metric: str = "mixture"
-    ebnj_db: Optional[float] = None
+
+@dataclasses.dataclass(frozen=True)
+class Scenario(
+    ReceiverSettings,
+    FrontEndSettings,
+    JammerSettings,
+    ChannelSettings,
+    RelaySettings,
+    HoppingSettings,
+    WaveformSettings,
+    CodeSettings,
+    _Order,  # type: ignore[misc]
+):
+    """Every group of lab.settings in one value. Give the settings by name, or see `of`."""
+
+    @classmethod
+    def of(cls, *groups: Any) -> Scenario:
+        """Scenario.of(CodeSettings(k=1024), JammerSettings(js_db=30)); a later group wins."""
+        return cls(**{name: value for each in groups for name, value in vars(each).items()})
+
+    def group(self, kind: Callable[..., Group]) -> Group:
+        """scenario.group(JammerSettings) has this scenario's values."""
+        return kind(**{name: getattr(self, name) for name in vars(kind())})
 
     def __post_init__(self) -> None:
         has_level = self.ebj0_db is not None or self.js_db is not None
@@ -139,7 +140,9 @@ class Scenario:
         if self.snr_db is None:
             usual["ebn0_db"] = 0.0
         if self.sr_ebn0_db is None and self.sr_snr_db is None:
-            usual.update({"sr_snr_db": 5.0} if self.is_spatial else {"sr_ebn0_db": 15.0})
+            usual.update(
+                {"sr_snr_db": 5.0} if self.is_spatial else {"sr_ebn0_db": DEFAULTS["sr_ebn0_db"]}
+            )
         for name, kind in FIELD_TYPES.items():
             value = getattr(self, name)
             value = usual.get(name) if value is None else value
@@ -183,10 +186,18 @@ class Scenario:
             raise ValueError("ebnj_db is for the ffh scheme; the others take ebj0_db or js_db")
         if self.ebj0_db is not None or self.js_db is not None:
             raise ValueError("ebnj_db is the jammer's level for ffh, in place of ebj0_db or js_db")
-        if self.jammer != "none" and (self.jammer != "partial-band" or self.ebnj_db is None):
-            raise ValueError("jammer must be none for ffh, or partial-band with ebnj_db")
-        if self.fading not in ("fast", "awgn"):
-            raise ValueError(f"fading must be fast or awgn for ffh, not {self.fading!r}")
+        if self.jammer != "none" and self.ebnj_db is None:
+            raise ValueError("jammer must be none for ffh, unless ebnj_db gives its level")
+        if self.fading not in ("fast", "awgn", "slow"):
+            raise ValueError(f"fading must be fast, awgn or slow for ffh, not {self.fading!r}")
+        if not 1 <= (self.rx_antennas or 0) <= 4:
+            raise ValueError(f"rx_antennas must be from 1 to 4, not {self.rx_antennas}")
+        for name, value in IDEAL_FFH.items() if self.receiver == "ideal" else ():
+            if getattr(self, name) not in value:
+                raise ValueError(
+                    f"{name} must be {' or '.join(map(str, value))} for the ideal ffh receiver, not"
+                    f" {getattr(self, name)}; the real one takes other values"
+                )
         if not 0.002 <= (self.rho or 0) <= 1:
             raise ValueError(f"rho must be from 0.002 to 1, not {self.rho:g}")
 

@@ -35,21 +35,21 @@ class LinkSettings:
     interleaver_seed: int = 1
     rate: str = "1/3"
     relays: int = 1
-    fft_size: int = 64
-    prefix: int = 16
-    carriers: int = 52
-    tx_antennas: int = 2
+    fft_size: int = _antijam._DEFAULTS["fft_size"]
+    prefix: int = _antijam._DEFAULTS["prefix"]
+    carriers: int = _antijam._DEFAULTS["carriers"]
+    tx_antennas: int = _antijam._DEFAULTS["tx_antennas"]
     modulation: str = "bpsk"
-    pilot_interval: int = 32
+    pilot_interval: int = _antijam._DEFAULTS["pilot_interval"]
     sample_rate: float = 1e6
-    guard: int = 320
+    guard: int = _antijam._DEFAULTS["guard"]
     relay_delay: int = 30
     link: str = "ofdm"
-    m: int = 16
-    hops: int = 3
-    bands: int = 10
-    hop_rate_hz: float = 0.0
-    hop_seed: int = 1
+    m: int = _antijam._DEFAULTS["m"]
+    hops: int = _antijam._DEFAULTS["hops"]
+    bands: int = _antijam._DEFAULTS["bands"]
+    hop_rate_hz: float = _antijam._DEFAULTS["hop_rate_hz"]
+    hop_seed: int = _antijam._DEFAULTS["hop_seed"]
     outer: str = "irvlc"
     stages: int = 3
     frame_bytes: int = 512
@@ -88,7 +88,7 @@ class LinkSettings:
         for name in given.keys() - settings.in_use().keys():
             raise ValueError(f"{name} cannot be given for the {link} link")
         if link == "ffh" and settings.tx_antennas != 1:
-            raise ValueError("tx_antennas must be 1x1 for the ffh link")
+            raise ValueError("tx_antennas must be 1x1 to 1x4 for the ffh link")
         return settings
 
     def in_use(self) -> dict[str, Any]:
@@ -104,7 +104,7 @@ class LinkSettings:
 
     @property
     def most_rx_antennas(self) -> int:
-        return 1 if self.link == "ffh" else 8 if self.is_spatial else 4
+        return 8 if self.is_spatial else 4
 
     def objects(self) -> tuple[Any, ...]:
         """The code, the waveform and, but for ffh, the slot plan."""
@@ -138,5 +138,5 @@ class LinkSettings:
 
     def receiver(self, rx_antennas: int, **settings: Any) -> Any:
         if self.link == "ffh":
-            return _antijam.ffh_receiver(*self.objects(), **settings)
+            return _antijam.ffh_receiver(*self.objects(), rx_antennas=rx_antennas, **settings)
         return _antijam.destination_node(*self.objects(), rx_antennas, **settings)
