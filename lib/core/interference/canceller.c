@@ -112,7 +112,7 @@ static void train(aj_canceller* self, aj_whitening* best) {
     aj_training_drop_misfits(&self->training, &window, self->scope);
     aj_covariance_start(&self->covariance, 1, self->lags);
     aj_training_gather(&self->training, in, 0, self->window, &self->covariance);
-    aj_whitening_solve(&self->covariance, 0, best);
+    aj_whitening_solve(&self->covariance, best);
 }
 
 static void learn(aj_canceller* self) {

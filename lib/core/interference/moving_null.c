@@ -10,10 +10,6 @@ enum { OVERLAP_DIVISOR = 8 };
 /* A delay between two samples makes the leak begin a little before the jammer's own sample. */
 enum { PRECURSORS = 3 };
 
-/* Over the residual power. Without this floor the polynomials would follow the noise too, and make
- * the wanted signal's channel wobble. */
-static const double MOTION_FLOOR = 2;
-
 typedef struct {
     size_t first; /* in the window */
     size_t count;
@@ -146,7 +142,7 @@ bool aj_follow_motion(aj_moving_null* null, const aj_training* training,
         expand(null, in, model.terms, learned, before + model.lags, after, inputs);
         aj_covariance_start(covariance, model.terms, model.lags);
         aj_training_gather(training, inputs, learned.first, learned.count, covariance);
-        aj_whitening_solve(covariance, MOTION_FLOOR * model.residual_power, section);
+        aj_whitening_solve(covariance, section);
         if (!section->mixes)
             return false;
         if (i == 0) {

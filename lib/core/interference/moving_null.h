@@ -16,8 +16,6 @@ typedef struct {
     size_t lags;
     size_t terms;    /* the polynomials' order plus one */
     size_t sections; /* each gets its own polynomials */
-    /* The power that the filter before left. Motion is followed only in what is well above it. */
-    double residual_power;
 } aj_motion_model;
 
 typedef struct {

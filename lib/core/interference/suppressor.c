@@ -7,15 +7,14 @@
 /* In nats per sample: what a remedy must add to the one before. It is 0.65 dB on one antenna. */
 static const double WORTH_ESCALATING = 0.15;
 
-/* A further step of the same remedy adds less than the one before it, which must have added this
- * much. */
-static const double WORTH_REPEATING = 0.5;
-
 /* Only a jammer that is worth this much can leave enough behind to hide a preamble. */
-static const double STRONG_JAMMER = 1.5;
+static const double STRONG_JAMMER = 0.5;
 
 /* A share of the last output's power, as aj_motion_evidence gives it. */
-static const double EVIDENT_MOTION = 0.1;
+static const double EVIDENT_MOTION = 0.03;
+
+/* Excision takes about 1 dB out of any signal with an uneven spectrum. */
+static const double LEAST_SWEEP_DB = 2;
 
 enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, NO_MORE };
 
@@ -101,10 +100,9 @@ static bool fit(aj_suppressor* self, aj_treatment treatment) {
                                 << (treatment.motion + 1 - terms);
         /* A still filter leaves most at the window's ends, and would have those left out. */
         aj_training_screen(&self->training, &window);
-        return aj_follow_motion(
-            &self->moving_null, &self->training, &window,
-            (aj_motion_model){treatment.lags, terms, sections, self->filter.noise_power},
-            &self->covariance, &self->trial_filter);
+        return aj_follow_motion(&self->moving_null, &self->training, &window,
+                                (aj_motion_model){treatment.lags, terms, sections},
+                                &self->covariance, &self->trial_filter);
     }
     if (aj_train_and_whiten(&self->training, &window, treatment.lags, &self->covariance,
                             &self->trial_filter))
@@ -114,16 +112,15 @@ static bool fit(aj_suppressor* self, aj_treatment treatment) {
     return treatment.excises;
 }
 
-/* Returns the benefit that the treatment adds, or 0 if that is too little to take it on. */
-static double try_treatment(aj_suppressor* self, aj_treatment treatment, double least_gain) {
+/* Takes the treatment on if it adds more than `least_gain` to the benefit. */
+static bool try_treatment(aj_suppressor* self, aj_treatment treatment, double least_gain) {
     if (!fit(self, treatment))
-        return 0;
+        return false;
     const double nats_per_db = log(10) / 10 * (double)self->config.antennas;
     treatment.benefit =
         self->trial_filter.benefit + (treatment.excises ? nats_per_db * self->excised_db : 0);
-    const double gain = treatment.benefit - self->treatment.benefit;
-    if (!(gain > least_gain))
-        return 0;
+    if (!(treatment.benefit > self->treatment.benefit + least_gain))
+        return false;
     for (size_t antenna = 0; antenna < self->config.antennas; ++antenna) {
         aj_complex* spare = self->output[antenna];
         self->output[antenna] = self->trial[antenna];
@@ -132,12 +129,12 @@ static double try_treatment(aj_suppressor* self, aj_treatment treatment, double 
     self->filter = self->trial_filter;
     self->treatment = treatment;
     self->most_benefit = treatment.benefit;
-    return gain;
+    return true;
 }
 
 static bool try_short_filter(aj_suppressor* self) {
     ++self->next_step;
-    return try_treatment(self, (aj_treatment){.lags = self->config.short_lags}, 0) > 0;
+    return try_treatment(self, (aj_treatment){.lags = self->config.short_lags}, 0);
 }
 
 static void excise(aj_suppressor* self) {
@@ -166,30 +163,37 @@ static bool try_excision(aj_suppressor* self) {
     if (!self->config.excises || !aj_looks_swept(&self->excisor, cleanest, self->count))
         return false;
     excise(self);
+    if (!(self->excised_db > LEAST_SWEEP_DB))
+        return false;
     const aj_treatment treatment = {.excises = true, .lags = self->config.short_lags};
-    return try_treatment(self, treatment, WORTH_ESCALATING) > 0;
+    return try_treatment(self, treatment, WORTH_ESCALATING);
+}
+
+/* Over a long window a still filter may find nothing, and then it gives no evidence either. */
+static bool may_be_moving(aj_suppressor* self) {
+    const aj_training_window window = window_of(self, self->treatment.excises, self->output);
+    if (self->config.antennas == 1)
+        return false;
+    return self->treatment.motion || self->count > AJ_LONGEST_SECTION ||
+           (self->treatment.benefit > WORTH_ESCALATING &&
+            aj_motion_evidence(&self->moving_null, &window, self->treatment.lags) > EVIDENT_MOTION);
 }
 
 static bool try_moving_null(aj_suppressor* self) {
-    const aj_training_window window = window_of(self, self->treatment.excises, self->output);
-    aj_treatment treatment = self->treatment;
-    double gain = 0;
-    if (treatment.motion++ ||
-        (self->treatment.benefit > STRONG_JAMMER &&
-         aj_motion_evidence(&self->moving_null, &window, treatment.lags) > EVIDENT_MOTION))
-        gain = try_treatment(self, treatment, WORTH_ESCALATING);
-    self->next_step += gain < WORTH_REPEATING || treatment.motion == MOST_MOTION;
-    return gain > 0;
+    const aj_treatment treatment = {self->treatment.excises, self->treatment.motion + 1,
+                                    .lags = self->config.short_lags};
+    const bool helps = may_be_moving(self) && try_treatment(self, treatment, WORTH_ESCALATING);
+    self->next_step += !helps || treatment.motion == MOST_MOTION;
+    return helps;
 }
 
 static bool try_longer_filter(aj_suppressor* self) {
     aj_treatment treatment = self->treatment;
     treatment.lags *= 2;
-    const double gain = treatment.benefit > WORTH_ESCALATING && self->filter.mixes
-                            ? try_treatment(self, treatment, WORTH_ESCALATING)
-                            : 0;
-    self->next_step += gain < WORTH_REPEATING || 2 * treatment.lags > most_lags(self);
-    return gain > 0;
+    const bool helps = self->filter.mixes && treatment.benefit > WORTH_ESCALATING &&
+                       try_treatment(self, treatment, WORTH_ESCALATING);
+    self->next_step += !helps || 2 * treatment.lags > most_lags(self);
+    return helps;
 }
 
 bool aj_suppressor_escalate(aj_suppressor* suppressor) {
@@ -213,7 +217,7 @@ void aj_suppress(aj_suppressor* suppressor) {
 }
 
 bool aj_suppressor_apply_trained(aj_suppressor* suppressor) {
-    aj_whitening_solve(&suppressor->covariance, 0, &suppressor->filter);
+    aj_whitening_solve(&suppressor->covariance, &suppressor->filter);
     if (!(suppressor->filter.benefit > 0))
         return false;
     const aj_training_window window = window_of(suppressor, false, suppressor->output);

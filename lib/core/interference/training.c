@@ -154,7 +154,7 @@ bool aj_train_and_whiten(aj_training* training, const aj_training_window* window
     for (size_t fit = 1;; ++fit) {
         aj_covariance_start(covariance, 1, lags);
         aj_training_gather(training, window->in, 0, window->count, covariance);
-        aj_whitening_solve(covariance, 0, filter);
+        aj_whitening_solve(covariance, filter);
         if (!(filter->benefit > 0))
             return false;
         aj_training_apply(window, filter);

@@ -39,16 +39,14 @@ void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filt
 }
 
 /* `floor` covers a dead antenna. */
-static bool factorize(aj_covariance* covariance, double loading, double floor,
-                      double motion_floor) {
+static bool factorize(aj_covariance* covariance, double loading, double floor) {
     const size_t size = aj_covariance_size(covariance);
     const double scale = 1 / (double)covariance->count;
     for (size_t row = 0; row < size; ++row) {
         for (size_t column = 0; column <= row; ++column)
             covariance->factor[row * size + column] = covariance->sums[row * size + column] * scale;
         covariance->factor[row * (size + 1)] =
-            creal(covariance->factor[row * (size + 1)]) * (1 + loading) + floor +
-            (row % covariance->terms ? motion_floor : 0);
+            creal(covariance->factor[row * (size + 1)]) * (1 + loading) + floor;
     }
     return aj_cholesky(covariance->factor, size);
 }
@@ -70,14 +68,13 @@ static double read_taps(const aj_covariance* covariance, size_t out, aj_whitenin
     return gain;
 }
 
-void aj_whitening_solve(aj_covariance* covariance, double motion_floor, aj_whitening* filter) {
+void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter) {
     aj_whitening_scale_only(covariance, filter);
     const size_t size = aj_covariance_size(covariance);
     const double floor = 1e-12 * filter->input_power;
     if (covariance->count < SAMPLES_PER_TAP * size || !(filter->input_power > 1e-36))
         return;
-    if (!factorize(covariance, LOADING, floor, motion_floor) &&
-        !factorize(covariance, SAFE_LOADING, floor, motion_floor))
+    if (!factorize(covariance, LOADING, floor) && !factorize(covariance, SAFE_LOADING, floor))
         return;
     start_filter(covariance, covariance->terms, filter);
     filter->mixes = true;

@@ -23,9 +23,8 @@ typedef struct {
     double benefit;
 } aj_whitening;
 
-/* Both give each output unit power. Terms of motion are used only against what is well above
- * `motion_floor` in power. */
-void aj_whitening_solve(aj_covariance* covariance, double motion_floor, aj_whitening* filter);
+/* Both give each output unit power. */
+void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter);
 void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filter);
 
 /* How much worse than the best filter `filter` does on these samples, in nats per sample, whatever

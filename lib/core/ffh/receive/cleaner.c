@@ -19,6 +19,9 @@ static const double HOPPING_TONE = 0.6;
 /* With this share of the power in a tone, no null is needed: if it is a jammer, it is excised. */
 static const double TONE_DOMINATES = 0.8;
 
+/* With this share the signal is ample, and a longer filter would only notch its tones. */
+static const double SIGNAL_STANDS_OUT = 0.25;
+
 /* In nats per sample, beyond what nulling the wanted signal itself would gain. */
 static const double WORTH_A_NULL = 0.15;
 
@@ -94,7 +97,9 @@ static void null_jammer(aj_ffh_cleaner* self) {
     if (share > TONE_DOMINATES)
         return;
     aj_suppressor_open(suppressor, self->nulled, self->window, 0);
-    aj_suppress(suppressor);
+    while (aj_suppressor_escalate(suppressor) &&
+           tone_share(self, (const aj_complex* const*)suppressor->output) < SIGNAL_STANDS_OUT)
+        continue;
     const double by_signal = -(double)(self->antennas - 1) * log(1 - share);
     if (!(suppressor->treatment.benefit > by_signal + WORTH_A_NULL))
         return;
@@ -126,16 +131,18 @@ size_t aj_ffh_cleaner_take(aj_ffh_cleaner* cleaner, const aj_complex* const* in,
 }
 
 static void excise_bands(aj_ffh_cleaner* self, size_t first) {
+    bool is_active = false;
     for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
         aj_band_excisor* excisor = &self->band_excisors[antenna];
         memcpy(aj_band_excisor_input(excisor), self->nulled[antenna] + first,
                self->step * sizeof(aj_complex));
         excisor->is_on = self->is_on;
         aj_excise_bands(excisor, self->work[antenna]);
-        if (excisor->was_active) {
-            self->record.quality.found |= AJ_FOUND_JAMMER | AJ_FOUND_BAND;
-            self->record.quality.remedies |= AJ_REMEDY_EXCISION;
-        }
+        is_active |= excisor->was_active;
+    }
+    if (is_active) {
+        self->record.with_band += self->step;
+        self->record.quality.remedies |= AJ_REMEDY_EXCISION;
     }
     aj_history_append(&self->without_bands, (const aj_complex* const*)self->work, 0, self->step);
 }
@@ -166,7 +173,7 @@ static void excise_sweep(aj_ffh_cleaner* self, const aj_complex** out) {
     aj_excise_sweep(&self->sweep_excisor, out, self->step, AJ_LONGEST_SWEEP_FRAME, true,
                     self->work);
     memcpy(out, self->work, self->antennas * sizeof *out);
-    self->record.quality.found |= AJ_FOUND_JAMMER | AJ_FOUND_SWEEP;
+    self->record.with_sweep += self->step;
     self->record.quality.remedies |= AJ_REMEDY_EXCISION;
 }
 

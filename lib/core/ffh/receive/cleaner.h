@@ -19,6 +19,8 @@ typedef struct {
     double input_energy;      /* mean over the antennas */
     double output_energy;     /* of the last output, which is the cleanest */
     size_t samples;
+    size_t with_band; /* samples from which one was excised */
+    size_t with_sweep;
 } aj_cleaning_record;
 
 typedef struct {

@@ -3,6 +3,14 @@
 /* Hops count as jammed if their noise is this much above the others'. */
 static const double JAMMED_HOP = 2;
 
+/* Against the signal. Less than this is excised too, but is as likely the radio's own DC offset. */
+static const double FAINTEST_JAMMER = 0.1;
+
+/* The excisors also fire now and then on what another kind of jammer leaves behind. */
+static unsigned lasting(const aj_cleaning_record* cleaning, size_t samples, aj_finding finding) {
+    return 8 * samples > cleaning->samples ? finding : 0;
+}
+
 aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* levels,
                                 const aj_cleaning_record* cleaning, double offset) {
     const aj_ffh_waveform* waveform = &plan->format.waveform;
@@ -21,11 +29,14 @@ aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* l
         jammer =
             fmax(cleaning->input_energy - cleaning->output_energy, 0) / (double)cleaning->samples;
     }
+    if (jammer < FAINTEST_JAMMER * signal)
+        jammer = 0;
     if (levels->noise[1] > JAMMED_HOP * levels->noise[0])
         jammer +=
             (levels->noise[1] - levels->noise[0]) * levels->rho * waveform->bands * waveform->m;
     quality.js_db = aj_to_db(jammer / signal);
     if (jammer > 0)
-        quality.found |= AJ_FOUND_JAMMER;
+        quality.found |= AJ_FOUND_JAMMER | lasting(cleaning, cleaning->with_band, AJ_FOUND_BAND) |
+                         lasting(cleaning, cleaning->with_sweep, AJ_FOUND_SWEEP);
     return quality;
 }

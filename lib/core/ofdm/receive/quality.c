@@ -79,6 +79,24 @@ static double input_power_of(const aj_stages* stages) {
     return energy / (double)(stages->settings.antennas * count);
 }
 
+/* What a remedy leaves of a steady jammer can look like pulses too, so the input must confirm them.
+ * Fading and a sweep's band edges change its power by less than this. */
+static bool input_is_pulsed(const aj_stages* stages) {
+    const float contrast = 10;
+    const aj_suppressor* suppressor = &stages->suppressor;
+    const size_t run = stages->layout.symbol_length;
+    float least = INFINITY;
+    float most = 0;
+    for (size_t first = run; first + 2 * run <= suppressor->count; first += run) {
+        float energy = 0;
+        for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
+            energy += aj_samples()->energy(suppressor->input[antenna] + first, run);
+        least = fminf(least, energy);
+        most = fmaxf(most, energy);
+    }
+    return most > contrast * least && !suppressor->treatment.excises;
+}
+
 aj_burst_quality aj_measure_quality(const aj_stages* stages) {
     const aj_grid* grid = &stages->synchronizer.grid;
     const double cfo = stages->synchronizer.alignment.cfo;
@@ -87,7 +105,8 @@ aj_burst_quality aj_measure_quality(const aj_stages* stages) {
                    &quality);
     aj_suppressor_report(&stages->suppressor, &quality);
     if (isfinite(quality.js_db))
-        quality.found |= AJ_FOUND_JAMMER | (grid->has_pulses ? AJ_FOUND_PULSES : 0);
+        quality.found |=
+            AJ_FOUND_JAMMER | (grid->has_pulses && input_is_pulsed(stages) ? AJ_FOUND_PULSES : 0);
     if (grid->has_blanks)
         quality.remedies |= AJ_REMEDY_BLANKING;
     return quality;
