@@ -39,8 +39,7 @@ parameters:
   option_labels: ['On', 'Off']
   hide: part
 - id: decoder
-  label:   Jammer Canceller: for what it hears of the partner, as at the Destination Node.
-  Decoder
+  label: Decoder
   dtype: enum
   default: log-map
   options: [log-map, max-log]
@@ -134,5 +133,6 @@ documentation: |-
   File: if given, it is sent as packets of one frame each.
   stats: for each of the partner's frames, as from a Relay Node.
   Input: Byte stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
+  Jammer Canceller: for what it hears of the partner, as at the Destination Node.
 
 file_format: 1

@@ -114,7 +114,8 @@ static void scatter_floats(air* self, fuzz_input* input) {
 }
 
 static void change_jamming(air* self, fuzz_input* input) {
-    MUST(aj_jammer_set_kind(self->jammer, (aj_jammer_kind)choose(input, 0, 4)) == AJ_OK);
+    MUST(aj_jammer_set_kind(self->jammer, (aj_jammer_kind)choose(input, 0, AJ_JAMMER_SWEPT)) ==
+         AJ_OK);
     MUST(aj_jammer_set_power_db(self->jammer, choose(input, -20, 90)) == AJ_OK);
     MUST(aj_jammer_set_rho(self->jammer, choose(input, 1, 100) / 100.0) == AJ_OK);
     self->noise_power = pow(choose(input, 0, 40) / 20.0, 4);

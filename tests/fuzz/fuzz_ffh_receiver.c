@@ -38,10 +38,11 @@ int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
     memset(&framing, 0, sizeof framing);
     MUST(aj_ffh_framing_init(&framing, &pool, &link, 1) == AJ_OK);
     samples = AJ_TAKE(&pool, aj_complex, framing.cycle);
-    fuzz_link nodes = {.rx_antennas = 1, .k = framing.k, .send = send_frame};
-    const aj_destination_config config = fuzz_destination_config(&input, 1);
-    MUST(aj_ffh_destination_create(&link, (aj_mfsk_metric)choose(&input, 0, 1), &config,
-                                   &nodes.destination) == AJ_OK);
+    const int antennas = choose(&input, 1, 2);
+    fuzz_link nodes = {.rx_antennas = (size_t)antennas, .k = framing.k, .send = send_frame};
+    const aj_destination_config config = fuzz_destination_config(&input, antennas);
+    MUST(aj_ffh_array_destination_create(&link, (aj_mfsk_metric)choose(&input, 0, 1), &config,
+                                         &nodes.destination) == AJ_OK);
     fuzz_play(&input, &nodes);
     aj_destination_destroy(nodes.destination);
     aj_ffh_framing_release(&framing);

@@ -13,6 +13,9 @@ static const double STRONG_JAMMER = 0.5;
 /* A share of the last output's power, as aj_motion_evidence gives it. */
 static const double EVIDENT_MOTION = 0.03;
 
+/* A polynomial fitted to one short pulse runs wild in the rest of the window. */
+static const double LEAST_SPREAD = 0.45;
+
 /* Excision takes about 1 dB out of any signal with an uneven spectrum. */
 static const double LEAST_SWEEP_DB = 2;
 
@@ -172,7 +175,8 @@ static bool try_excision(aj_suppressor* self) {
 /* Over a long window a still filter may find nothing, and then it gives no evidence either. */
 static bool may_be_moving(aj_suppressor* self) {
     const aj_training_window window = window_of(self, self->treatment.excises, self->output);
-    if (self->config.antennas == 1)
+    if (self->config.antennas == 1 ||
+        aj_training_spread(&self->training, self->count) < LEAST_SPREAD)
         return false;
     return self->treatment.motion || self->count > AJ_LONGEST_SECTION ||
            (self->treatment.benefit > WORTH_ESCALATING &&

@@ -138,6 +138,19 @@ void aj_training_gather(const aj_training* training, const aj_complex* const* in
     }
 }
 
+double aj_training_spread(const aj_training* training, size_t count) {
+    const size_t segments = aj_divide_up(count, SEGMENT);
+    double moments[3] = {1e-300};
+    for (size_t i = 0; i < segments; ++i) {
+        const double place = (double)i / (double)segments;
+        moments[0] += training->inputs[i];
+        moments[1] += training->inputs[i] * place;
+        moments[2] += training->inputs[i] * place * place;
+    }
+    const double mean = moments[1] / moments[0];
+    return sqrt(12 * fmax(moments[2] / moments[0] - mean * mean, 0));
+}
+
 void aj_training_apply(const aj_training_window* window, const aj_whitening* filter) {
     const aj_complex* in[AJ_MAX_RX_ANTENNAS];
     aj_complex* out[AJ_MAX_RX_ANTENNAS];

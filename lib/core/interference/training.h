@@ -46,6 +46,10 @@ bool aj_training_drop_misfits(aj_training* training, const aj_training_window* w
 void aj_training_gather(const aj_training* training, const aj_complex* const* in, size_t first,
                         size_t count, aj_covariance* covariance);
 
+/* After step 1: the standard deviation of the energy's place in the window, as a share of what it
+ * is for a steady signal. */
+double aj_training_spread(const aj_training* training, size_t count);
+
 /* Writes the window's output and its margins. */
 void aj_training_apply(const aj_training_window* window, const aj_whitening* filter);
 

@@ -55,7 +55,8 @@ class Panel:
     curves: Sequence[Curve]
     title: str = ""
     notes: Sequence[str] = ()  # lines under the axes
-    logarithmic: bool = True  # otherwise both axes run from 0 to 1
+    logarithmic: bool = True  # otherwise both axes run from 0 to 1, unless `decades`
+    decades: bool = False  # along the x axis
 
 
 def check_plot_path(path: Path) -> None:
@@ -141,6 +142,8 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
         low, high = axes.get_ylim()
         widening = max(1.0, 4 * low / high) ** 0.5
         axes.set_ylim(low / widening, high * widening)
+    elif panel.decades:
+        axes.set(xscale="log")
     else:
         axes.set(xlim=(0, 1), ylim=(0, 1))
     axes.annotate(

@@ -1,10 +1,12 @@
 """The real receiver, which the papers do not have."""
-from .figure import RateFigure, steps
+from .figure import Figure, RateFigure, steps
+from .survival_figure import SurvivalFigure
 
 LINK = {"k": 512, "interleaver": "qpp:31,64", "fading": "slow", "taps": 9}
 REAL = {"receiver": "real", "cfo_hz": 23000, "clock_ppm": 4}
+RADIO = {"iq_image_db": -50, "compression_db": -50, "phase_noise_deg": 1, "adc_bits": 12}
 
-FIGURES = [
+FIGURES: list[Figure] = [
     RateFigure(
         "receiver-loss",
         "The real receiver against the ideal one: 2x2, 9 taps, K 512, BPSK",
@@ -30,12 +32,31 @@ FIGURES = [
         {
             "": {
                 "the papers' receiver: ideal, the jammer taken as noise": {},
-                "ours: real, with the canceller": REAL,
+                "ours, with a perfect radio": REAL,
+                "ours, with a real radio's faults": {**REAL, **RADIO},
                 "the limit: ideal, knowing the jammer's path": {"rejection": True},
             }
         },
         full_bits=5e6,
         x_name="js_db",
         metric="fer",
+    ),
+    SurvivalFigure(
+        "moving-jammer",
+        "A barrage jammer on moving EPA paths: 2x2, 1 MS/s, SNR 15 dB",
+        {
+            "receiver": "real",
+            "sample_rate": 1e6,
+            "profile": "epa",
+            "ebn0_db": 20.7,
+            "cfo_hz": 7000,
+            "jammer_path": "faded",
+        },
+        [0.3, 1, 3, 10, 30, 100],
+        {
+            "with a perfect radio": {},
+            "with a real radio's faults": RADIO,
+            "without the canceller": {**RADIO, "rejection": False},
+        },
     ),
 ]

@@ -35,7 +35,7 @@ aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* l
         jammer +=
             (levels->noise[1] - levels->noise[0]) * levels->rho * waveform->bands * waveform->m;
     quality.js_db = aj_to_db(jammer / signal);
-    if (jammer > 0)
+    if (jammer > FAINTEST_JAMMER * signal)
         quality.found |= AJ_FOUND_JAMMER | lasting(cleaning, cleaning->with_band, AJ_FOUND_BAND) |
                          lasting(cleaning, cleaning->with_sweep, AJ_FOUND_SWEEP);
     return quality;
