@@ -109,7 +109,7 @@ static void train(aj_canceller* self, aj_whitening* best) {
     }
     /* The filter in use stands in for the first fit. */
     aj_training_screen(&self->training, &window);
-    aj_training_drop_misfits(&self->training, &window, self->scope);
+    aj_training_drop_misfits(&self->training, &window, &self->current, self->scope);
     aj_covariance_start(&self->covariance, 1, self->lags);
     aj_training_gather(&self->training, in, 0, self->window, &self->covariance);
     aj_whitening_solve(&self->covariance, best);

@@ -15,8 +15,9 @@ enum { SEGMENTS_TO_TELL_A_GLITCH = 9 };
 static const float OVER_MEDIAN = 3;
 static const float OVER_QUIETEST = 1.6F;
 
-/* How much more than usual the filter must suppress a segment for it to stay: 10 dB. */
-static const float JAMMER_OF_ITS_OWN = 10;
+/* 6 dB. A segment is loud if it is this far over the median at the antennas, and holds a jammer if
+ * the filter takes that much out. The wanted signal alone seldom gives both. */
+static const float JAMMER_OF_ITS_OWN = 4;
 
 aj_status aj_training_scope_parse(const char* text, aj_training_scope* scope) {
     static const char* const names[] = {"between-bursts", "all"};
@@ -100,7 +101,8 @@ static bool keep_quietest(aj_training* self, const aj_training_window* window) {
 }
 
 /* The last output is the one most free of the jammer, so whatever breaks the model shows there. */
-static bool keep_explained(aj_training* self, const aj_training_window* window) {
+static bool keep_explained(aj_training* self, const aj_training_window* window,
+                           double noise_power) {
     const size_t segments = segments_of(window);
     const float* energies = self->energies;
     measure(self, window->out[self->antennas - 1], window->count, self->energies);
@@ -109,19 +111,21 @@ static bool keep_explained(aj_training* self, const aj_training_window* window) 
         return false;
     const float usual = aj_quantile(self->sorted, chosen, 0.5);
     list_chosen(self, self->inputs, segments);
-    const double usual_suppression = aj_quantile(self->sorted, chosen, 0.5) / (usual + 1e-300);
+    const float loud = JAMMER_OF_ITS_OWN * aj_quantile(self->sorted, chosen, 0.5);
+    const double suppressed = JAMMER_OF_ITS_OWN * noise_power * (double)self->antennas;
     bool found = false;
     for (size_t i = 0; i < segments; ++i)
         if (energies[i] > OVER_MEDIAN * usual &&
-            self->inputs[i] < JAMMER_OF_ITS_OWN * usual_suppression * energies[i])
+            !(self->inputs[i] > loud && self->inputs[i] > suppressed * energies[i]))
             found = self->left_out[i] = true;
     return found;
 }
 
 bool aj_training_drop_misfits(aj_training* training, const aj_training_window* window,
-                              aj_training_scope scope) {
+                              const aj_whitening* filter, aj_training_scope scope) {
     memset(training->energies, 0, segments_of(window) * sizeof(float));
-    return (scope == AJ_TRAIN_ON_ALL ? keep_explained : keep_quietest)(training, window);
+    return scope == AJ_TRAIN_ON_ALL ? keep_explained(training, window, filter->noise_power)
+                                    : keep_quietest(training, window);
 }
 
 void aj_training_gather(const aj_training* training, const aj_complex* const* in, size_t first,
@@ -171,7 +175,8 @@ bool aj_train_and_whiten(aj_training* training, const aj_training_window* window
         if (!(filter->benefit > 0))
             return false;
         aj_training_apply(window, filter);
-        if (fit == MOST_FITS || !aj_training_drop_misfits(training, window, AJ_TRAIN_ON_ALL))
+        if (fit == MOST_FITS ||
+            !aj_training_drop_misfits(training, window, filter, AJ_TRAIN_ON_ALL))
             return true;
     }
 }

@@ -4,8 +4,8 @@
  *   1. Glitches and gaps are left out.
  *   2. A filter is fitted to the rest, and applied.
  *   3. Segments where much comes through are left out, since they hold the wanted signal or the
- *      edge of a pulse. But a segment stays if the filter took far more out of it than out of the
- *      others: it holds a jammer that the others lack. Then back to 2.
+ *      edge of a pulse. But a loud segment stays if the filter took most of it out: it holds a
+ *      jammer that the others lack. Then back to 2.
  *
  * A caller that must leave the wanted signal alone asks for AJ_TRAIN_BETWEEN_BURSTS, and step 3
  * then keeps only the quietest segments. */
@@ -38,9 +38,9 @@ typedef struct {
 /* Step 1. */
 void aj_training_screen(aj_training* training, const aj_training_window* window);
 
-/* Step 3, by what is in the window's output. True if it left anything out. */
+/* Step 3, by what `filter` has put into the window's output. True if it left anything out. */
 bool aj_training_drop_misfits(aj_training* training, const aj_training_window* window,
-                              aj_training_scope scope);
+                              const aj_whitening* filter, aj_training_scope scope);
 
 /* Adds the chosen ones among `count` samples from the window's `first`. `in` points at that one. */
 void aj_training_gather(const aj_training* training, const aj_complex* const* in, size_t first,
