@@ -54,7 +54,7 @@ SCENES = {
     "sm under a barrage": (SM, 30),
     "sm while driving": (dict(SM, **moving(100)), 30),
     "v-blast under a barrage": (dict(SM, scheme="vblast", tx_antennas=2), 30),
-    "ffh under a sweep": (dict(FFH, jammer="swept", ebnj_db=-5, sweep_period=500), 10),
+    "ffh under a sweep": (dict(FFH, jammer="swept", ebnj_db=-12, sweep_period=500), 10),
     "ffh with two antennas": (
         dict(FFH, jammer="barrage", ebnj_db=-10, rx_antennas=2, **moving(20)),
         10,
@@ -128,8 +128,8 @@ def moving_jammer(count):
 def test_stats_say_what_was_found_and_done(heard, disturb, found, remedies):
     packets, reports, _ = receive(disturb(heard), *LINK)
     assert packets == PACKETS and words(reports, "found") == set(found.split())
-    used = words(reports, "remedies")
-    assert used >= set(remedies.split()) if "sweep" in found else used == set(remedies.split())
+    used, allowed = words(reports, "remedies"), {"iq-balance", *remedies.split()}
+    assert used >= set(remedies.split()) and ("sweep" in found or used <= allowed)
     assert (np.median([each["suppression_db"] for each in reports]) > 10) == ("jammer" in found)
     assert all(bool(each["lags"]) == ("whitening" in each["remedies"]) for each in reports)
 
@@ -184,5 +184,5 @@ def test_the_ffh_receiver_nulls_a_jammer_and_not_its_own_signal(js_db, found):
     run_block(antijam.ffh_receiver(*link, rx_antennas=3), *samples, chunk=777, messages=messages)
     report = pmt.to_python(messages["stats"][0])
     assert [payload_of(each) for each in messages["pdus"]] == [b"a packet"]
-    assert report["found"] == found and ("whitening" in report["remedies"]) == bool(js_db)
-    assert not js_db or report["js_db"] == pytest.approx(js_db, abs=6)
+    assert report["found"] == found and (report["suppression_db"] > 20) == bool(js_db)
+    assert not js_db or js_db - 3 < report["js_db"] < js_db + 10

@@ -8,6 +8,9 @@ static const double FORGETTING = 1 - 1.0 / 2048;
 /* -15 dB. More than this is no mixer's fault, but a glitch or a real-valued signal. */
 static const double LARGEST_IMAGE_POWER = 0.03;
 
+/* -32 dB. The pilots of our narrowest waveforms come just under it. */
+static const double PLAIN_IMAGE_POWER = 6e-4;
+
 /* A block may outweigh all before it by so much. A jammer then takes over within a few blocks, and
  * one wild block is soon forgotten. */
 static const double HEAVIEST_BLOCK = 10;
@@ -37,25 +40,29 @@ static void learn(aj_iq_estimate* self, const aj_complex* block) {
                       : 0;
 }
 
+static void extend(aj_sample_span* span, int64_t from, int64_t until) {
+    if (span->until != from)
+        span->from = from;
+    span->until = until;
+}
+
 /* `count` samples from index `from` on, all within one block. */
 static void balance_run(aj_iq_balancer* self, aj_history* history, int64_t from, size_t count) {
     const int64_t to = from + (int64_t)count;
-    bool is_active = false;
+    double strongest = 0;
     for (size_t antenna = 0; antenna < history->streams; ++antenna) {
         aj_iq_estimate* estimate = &self->antennas[antenna];
         aj_complex* samples = history->samples[antenna] + (from - history->first);
-        if (estimate->image != 0) {
+        if (estimate->image != 0)
             aj_samples()->add_image(samples, -estimate->image, count);
-            is_active = true;
-        }
+        strongest = fmax(strongest, aj_power(estimate->image));
         if (to % AJ_IQ_BLOCK == 0)
             learn(estimate, samples + count - AJ_IQ_BLOCK);
     }
-    if (!is_active)
-        return;
-    if (self->active_until != from)
-        self->active_from = from;
-    self->active_until = to;
+    if (strongest > 0)
+        extend(&self->corrected, from, to);
+    if (strongest > PLAIN_IMAGE_POWER)
+        extend(&self->plainly_imbalanced, from, to);
 }
 
 void aj_balance_iq(aj_iq_balancer* balancer, aj_history* history, size_t count) {
@@ -65,4 +72,22 @@ void aj_balance_iq(aj_iq_balancer* balancer, aj_history* history, size_t count) 
         balance_run(balancer, history, from, run);
         from += (int64_t)run;
     }
+}
+
+static bool holds(aj_sample_span span, int64_t index) {
+    return span.from <= index && index < span.until;
+}
+
+aj_iq_state aj_iq_state_at(const aj_iq_balancer* balancer, int64_t index) {
+    if (holds(balancer->plainly_imbalanced, index))
+        return AJ_IQ_PLAIN_IMAGE;
+    return holds(balancer->corrected, index) ? AJ_IQ_FAINT_IMAGE : AJ_IQ_UNTOUCHED;
+}
+
+void aj_report_iq_balance(aj_iq_state state, aj_burst_quality* quality) {
+    if (state == AJ_IQ_UNTOUCHED)
+        return;
+    quality->remedies |= AJ_REMEDY_IQ_BALANCE;
+    if (state == AJ_IQ_PLAIN_IMAGE || quality->found & AJ_FOUND_JAMMER)
+        quality->found |= AJ_FOUND_IQ_IMAGE;
 }

@@ -23,12 +23,17 @@ typedef struct {
     aj_complex image; /* that is taken out now */
 } aj_iq_estimate;
 
+/* The latest samples for which something held, by their index in the stream. */
+typedef struct {
+    int64_t from;
+    int64_t until;
+} aj_sample_span;
+
 /* All zero is one that has learned nothing. */
 typedef struct {
     aj_iq_estimate antennas[AJ_MAX_RX_ANTENNAS];
-    /* The latest samples that it corrected, by their index in the stream. */
-    int64_t active_from;
-    int64_t active_until;
+    aj_sample_span corrected;
+    aj_sample_span plainly_imbalanced;
 } aj_iq_balancer;
 
 /* Corrects the newest `count` samples in place. The history must hold a block more than that. */
@@ -36,16 +41,17 @@ void aj_balance_iq(aj_iq_balancer* balancer, aj_history* history, size_t count);
 
 /* For a stream that counts from 0 again. */
 static inline void aj_iq_balancer_restart(aj_iq_balancer* balancer) {
-    balancer->active_from = balancer->active_until = 0;
+    balancer->corrected = balancer->plainly_imbalanced = (aj_sample_span){0};
 }
 
-static inline bool aj_iq_was_balanced(const aj_iq_balancer* balancer, int64_t index) {
-    return balancer->active_from <= index && index < balancer->active_until;
-}
+/* A burst's pilots are not quite circular. With no frequency offset they can pass for a faint
+ * image, whose correction does no harm. */
+typedef enum { AJ_IQ_UNTOUCHED, AJ_IQ_FAINT_IMAGE, AJ_IQ_PLAIN_IMAGE } aj_iq_state;
 
-static inline void aj_report_iq_balance(aj_burst_quality* quality) {
-    quality->found |= AJ_FOUND_IQ_IMAGE;
-    quality->remedies |= AJ_REMEDY_IQ_BALANCE;
-}
+aj_iq_state aj_iq_state_at(const aj_iq_balancer* balancer, int64_t index);
+
+/* Call it last: a faint image counts as found only if a jammer was, whose samples then showed it.
+ */
+void aj_report_iq_balance(aj_iq_state state, aj_burst_quality* quality);
 
 #endif

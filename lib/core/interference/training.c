@@ -19,6 +19,9 @@ static const float OVER_QUIETEST = 1.6F;
  * the filter takes that much out. The wanted signal alone seldom gives both. */
 static const float JAMMER_OF_ITS_OWN = 4;
 
+/* Beside a segment that is this much louder still, the float sums would lose all the others. */
+static const float BEYOND_FLOATS = 2.5e6F;
+
 aj_status aj_training_scope_parse(const char* text, aj_training_scope* scope) {
     static const char* const names[] = {"between-bursts", "all"};
     return aj_parse_choice("training", text, names, AJ_COUNT(names), (int*)scope);
@@ -116,7 +119,8 @@ static bool keep_explained(aj_training* self, const aj_training_window* window,
     bool found = false;
     for (size_t i = 0; i < segments; ++i)
         if (energies[i] > OVER_MEDIAN * usual &&
-            !(self->inputs[i] > loud && self->inputs[i] > suppressed * energies[i]))
+            !(self->inputs[i] > loud && self->inputs[i] < loud * BEYOND_FLOATS &&
+              self->inputs[i] > suppressed * energies[i]))
             found = self->left_out[i] = true;
     return found;
 }

@@ -122,8 +122,7 @@ size_t aj_ffh_cleaner_take(aj_ffh_cleaner* cleaner, const aj_complex* const* in,
     if (input->end % window)
         return count;
     aj_history_view(input, input->end - window, cleaner->nulled);
-    if (aj_iq_was_balanced(&cleaner->balancer, input->end - 1))
-        aj_report_iq_balance(&cleaner->record.quality);
+    cleaner->record.iq = aj_iq_state_at(&cleaner->balancer, input->end - 1);
     if (cleaner->is_on && cleaner->antennas > 1)
         null_jammer(cleaner);
     cleaner->steps_waiting = cleaner->window / cleaner->step;

@@ -21,6 +21,7 @@ typedef struct {
     size_t samples;
     size_t with_band; /* samples from which one was excised */
     size_t with_sweep;
+    aj_iq_state iq;
 } aj_cleaning_record;
 
 typedef struct {

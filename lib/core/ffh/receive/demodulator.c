@@ -33,6 +33,7 @@ struct aj_ffh_demodulator {
     size_t symbols_read;
     size_t symbols_due;
     aj_ffh_burst burst;
+    double all_signal;
     float* energies[AJ_MAX_FFH_ANTENNAS];
     float* metrics;
     float* further_metrics; /* of an antenna after the first */
@@ -166,11 +167,13 @@ static aj_mfsk_levels weigh_antenna(aj_ffh_demodulator* self, aj_mfsk_metric met
 static void weigh(aj_ffh_demodulator* self, aj_mfsk_metric metric) {
     aj_mfsk_levels* best = &self->burst.levels;
     *best = weigh_antenna(self, metric, self->energies[0], self->metrics);
+    self->all_signal = best->signal[0];
     for (size_t antenna = 1; antenna < self->history.streams; ++antenna) {
         const aj_mfsk_levels levels =
             weigh_antenna(self, metric, self->energies[antenna], self->further_metrics);
         for (size_t i = 0; i < self->symbols_due * self->plan.m; ++i)
             self->metrics[i] += self->further_metrics[i];
+        self->all_signal += levels.signal[0];
         if (levels.signal[0] / levels.noise[0] > best->signal[0] / best->noise[0])
             *best = levels;
     }
@@ -195,8 +198,8 @@ static void end_header(aj_ffh_demodulator* self) {
 
 static void end_payload(aj_ffh_demodulator* self) {
     weigh(self, self->listener.metric);
-    self->burst.quality = aj_ffh_quality(&self->plan, &self->burst.levels, &self->cleaner.record,
-                                         self->dehopper.offset);
+    self->burst.quality = aj_ffh_quality(&self->plan, &self->burst.levels, self->all_signal,
+                                         &self->cleaner.record, self->dehopper.offset);
     self->burst.metrics = self->metrics;
     ++self->counters.bursts;
     self->listener.on_burst(self->listener.context, &self->burst);

@@ -12,12 +12,14 @@ static unsigned lasting(const aj_cleaning_record* cleaning, size_t samples, aj_f
 }
 
 aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* levels,
-                                const aj_cleaning_record* cleaning, double offset) {
+                                double all_signal, const aj_cleaning_record* cleaning,
+                                double offset) {
     const aj_ffh_waveform* waveform = &plan->format.waveform;
     const double length = (double)plan->hop_length;
-    const double signal = levels->signal[0];
     aj_burst_quality quality = cleaning->quality;
-    quality.snr_db = aj_to_db(signal / levels->noise[0] / length);
+    /* Whitening spreads one antenna's worth of signal over the outputs. */
+    const double signal = quality.remedies & AJ_REMEDY_WHITENING ? all_signal : levels->signal[0];
+    quality.snr_db = aj_to_db(levels->signal[0] / levels->noise[0] / length);
     quality.cfo_hz = offset * waveform->sample_rate / length;
     quality.cancelled = quality.remedies & (AJ_REMEDY_EXCISION | AJ_REMEDY_WHITENING);
     quality.suppression_db = 0;
@@ -38,5 +40,6 @@ aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* l
     if (jammer > FAINTEST_JAMMER * signal)
         quality.found |= AJ_FOUND_JAMMER | lasting(cleaning, cleaning->with_band, AJ_FOUND_BAND) |
                          lasting(cleaning, cleaning->with_sweep, AJ_FOUND_SWEEP);
+    aj_report_iq_balance(cleaning->iq, &quality);
     return quality;
 }

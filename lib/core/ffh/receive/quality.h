@@ -4,8 +4,9 @@
 
 #include "ffh/receive/cleaner.h"
 
-/* `offset` is in tones. */
+/* `levels` are the best antenna's, and `all_signal` the sum over all. `offset` is in tones. */
 aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* levels,
-                                const aj_cleaning_record* cleaning, double offset);
+                                double all_signal, const aj_cleaning_record* cleaning,
+                                double offset);
 
 #endif

@@ -146,7 +146,7 @@ static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samp
 
 static void read_payload(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     self->burst.start = self->position + self->skipped;
-    self->lock.is_iq_balanced = aj_iq_was_balanced(&self->balancer, self->position);
+    self->lock.iq = aj_iq_state_at(&self->balancer, self->position);
     ++self->counters.bursts;
     if (self->queue) {
         aj_payload_queue_add(self->queue, samples, &self->lock, &self->burst);

@@ -1,6 +1,5 @@
 #include "ofdm/receive/receiver.h"
 
-#include "interference/iq_balance.h"
 #include "ofdm/receive/jammer_canceller.h"
 #include "ofdm/receive/quality.h"
 
@@ -84,8 +83,7 @@ static void keep_trial(aj_stages* self, payload_trials* best) {
     burst->snr = self->best.sinr;
     burst->start = best->detected_start + alignment.shift + (int64_t)(self->layout.prefix / 2);
     burst->quality = aj_measure_quality(self);
-    if (best->lock->is_iq_balanced)
-        aj_report_iq_balance(&burst->quality);
+    aj_report_iq_balance(best->lock->iq, &burst->quality);
     if (!self->settings.waveform.spatial)
         return;
     burst->llrs =

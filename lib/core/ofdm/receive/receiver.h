@@ -8,6 +8,7 @@
 #ifndef AJ_OFDM_RECEIVE_RECEIVER_H
 #define AJ_OFDM_RECEIVE_RECEIVER_H
 
+#include "interference/iq_balance.h"
 #include "ofdm/receive/detector.h"
 #include "ofdm/receive/header_reader.h"
 
@@ -19,7 +20,7 @@ typedef struct {
     bool cancels;
     bool needed_canceller;
     bool was_clear; /* of jamming */
-    bool is_iq_balanced;
+    aj_iq_state iq;
 } aj_header_lock;
 
 /* `likely_clear` saves time when it is right. */
