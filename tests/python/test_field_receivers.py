@@ -54,7 +54,7 @@ SCENES = {
     "sm under a barrage": (SM, 30),
     "sm while driving": (dict(SM, **moving(100)), 30),
     "v-blast under a barrage": (dict(SM, scheme="vblast", tx_antennas=2), 30),
-    "ffh under a sweep": (dict(FFH, jammer="swept", ebnj_db=-12, sweep_period=500), 10),
+    "ffh under a sweep": (dict(FFH, jammer="swept", ebnj_db=-16, sweep_period=500), 10),
     "ffh with two antennas": (
         dict(FFH, jammer="barrage", ebnj_db=-10, rx_antennas=2, **moving(20)),
         10,

@@ -100,7 +100,7 @@ static void match_gains(aj_whitening* section, const float* gains) {
 }
 
 static void describe(const aj_whitening* section, const size_t* order, aj_whitening* filter) {
-    *filter = *section;
+    aj_whitening_copy(section, filter);
     filter->terms = 1;
     filter->benefit = 0;
     for (size_t out = 0; out < filter->antennas; ++out)

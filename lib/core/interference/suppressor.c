@@ -72,6 +72,17 @@ void aj_suppressor_open(aj_suppressor* suppressor, const aj_complex* const* samp
     suppressor->most_benefit = 0;
 }
 
+bool aj_suppressor_sees_onset(const aj_suppressor* suppressor) {
+    const size_t run = AJ_TRAINING_SEGMENT;
+    float first = 0;
+    float last = 0;
+    for (size_t antenna = 0; antenna < suppressor->config.antennas; ++antenna) {
+        first += aj_samples()->energy(suppressor->input[antenna], run);
+        last += aj_samples()->energy(suppressor->input[antenna] + suppressor->count - run, run);
+    }
+    return last > 2 * first;
+}
+
 static aj_training_window window_of(const aj_suppressor* self, bool excises,
                                     aj_complex* const* out) {
     return (aj_training_window){excises ? (const aj_complex* const*)self->excised : self->input,
@@ -129,7 +140,7 @@ static bool try_treatment(aj_suppressor* self, aj_treatment treatment, double le
         self->output[antenna] = self->trial[antenna];
         self->trial[antenna] = spare;
     }
-    self->filter = self->trial_filter;
+    aj_whitening_copy(&self->trial_filter, &self->filter);
     self->treatment = treatment;
     self->most_benefit = treatment.benefit;
     return true;

@@ -63,6 +63,9 @@ size_t aj_suppressor_reach(const aj_suppressor* suppressor);
 void aj_suppressor_open(aj_suppressor* suppressor, const aj_complex* const* samples, size_t count,
                         size_t margin);
 
+/* Whether the window ends over 3 dB louder than it begins. */
+bool aj_suppressor_sees_onset(const aj_suppressor* suppressor);
+
 /* No remedy: only gives each antenna unit power. */
 void aj_suppressor_scale(aj_suppressor* suppressor);
 

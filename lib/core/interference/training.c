@@ -19,8 +19,9 @@ static const float OVER_QUIETEST = 1.6F;
  * the filter takes that much out. The wanted signal alone seldom gives both. */
 static const float JAMMER_OF_ITS_OWN = 4;
 
-/* Beside a segment that is this much louder still, the float sums would lose all the others. */
-static const float BEYOND_FLOATS = 2.5e6F;
+/* 80 dB. Beside a segment that is this far over the quiet ones, float sums would lose those. */
+static const float BEYOND_FLOATS = 1e8F;
+static const double QUIET_QUANTILE = 0.2;
 
 aj_status aj_training_scope_parse(const char* text, aj_training_scope* scope) {
     static const char* const names[] = {"between-bursts", "all"};
@@ -56,6 +57,31 @@ static double measure(const aj_training* self, const aj_complex* samples, size_t
     return total;
 }
 
+/* Copies the values of the chosen segments to `sorted`, and returns how many there are. */
+static size_t list_chosen(aj_training* self, const float* values, size_t segments) {
+    size_t chosen = 0;
+    for (size_t i = 0; i < segments; ++i)
+        if (!self->left_out[i])
+            self->sorted[chosen++] = values[i];
+    return chosen;
+}
+
+static void drop_overloads(aj_training* self, size_t segments) {
+    float least = INFINITY;
+    float most = 0;
+    for (size_t i = 0; i < segments; ++i)
+        if (!self->left_out[i]) {
+            least = self->inputs[i] < least ? self->inputs[i] : least;
+            most = self->inputs[i] > most ? self->inputs[i] : most;
+        }
+    if (!(most / BEYOND_FLOATS > least))
+        return;
+    const float quiet =
+        aj_quantile(self->sorted, list_chosen(self, self->inputs, segments), QUIET_QUANTILE);
+    for (size_t i = 0; i < segments; ++i)
+        self->left_out[i] |= self->inputs[i] / BEYOND_FLOATS > quiet;
+}
+
 void aj_training_screen(aj_training* training, const aj_training_window* window) {
     const size_t segments = segments_of(window);
     float* inputs = memset(training->inputs, 0, segments * sizeof(float));
@@ -73,15 +99,7 @@ void aj_training_screen(aj_training* training, const aj_training_window* window)
         if (inputs[i] == 0 || (i > 0 && inputs[i - 1] == 0) ||
             (i + 1 < segments && inputs[i + 1] == 0))
             training->left_out[i] = true;
-}
-
-/* Copies the values of the chosen segments to `sorted`, and returns how many there are. */
-static size_t list_chosen(aj_training* self, const float* values, size_t segments) {
-    size_t chosen = 0;
-    for (size_t i = 0; i < segments; ++i)
-        if (!self->left_out[i])
-            self->sorted[chosen++] = values[i];
-    return chosen;
+    drop_overloads(training, segments);
 }
 
 static bool keep_quietest(aj_training* self, const aj_training_window* window) {
@@ -119,8 +137,7 @@ static bool keep_explained(aj_training* self, const aj_training_window* window,
     bool found = false;
     for (size_t i = 0; i < segments; ++i)
         if (energies[i] > OVER_MEDIAN * usual &&
-            !(self->inputs[i] > loud && self->inputs[i] < loud * BEYOND_FLOATS &&
-              self->inputs[i] > suppressed * energies[i]))
+            !(self->inputs[i] > loud && self->inputs[i] > suppressed * energies[i]))
             found = self->left_out[i] = true;
     return found;
 }

@@ -90,6 +90,13 @@ void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter) {
     }
 }
 
+void aj_whitening_copy(const aj_whitening* from, aj_whitening* to) {
+    memcpy(to, from, offsetof(aj_whitening, taps));
+    for (size_t out = 0; out < from->antennas; ++out)
+        memcpy(to->taps[out], from->taps[out],
+               from->antennas * from->terms * sizeof from->taps[0][0]);
+}
+
 void aj_whitening_scale_to_noise(aj_whitening* filter) {
     const float amplitude = (float)sqrt(filter->noise_power);
     for (size_t out = 0; out < filter->antennas; ++out)

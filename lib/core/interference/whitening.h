@@ -14,13 +14,13 @@ typedef struct {
     size_t antennas;
     size_t terms; /* as in the covariance */
     size_t lags;
-    bool mixes; /* false for a filter that only scales each antenna */
-    aj_complex taps[AJ_MAX_RX_ANTENNAS][AJ_MAX_INPUTS][AJ_MAX_LAGS + 1]; /* [out][in][lag] */
+    bool mixes;         /* false for a filter that only scales each antenna */
     double input_power; /* mean over the antennas */
     double noise_power; /* of white noise that would alone give the cleanest output its power */
     /* How far the samples were from white and independent, in nats per sample, less what chance
      * explains. A filter is worth having when this is positive. */
     double benefit;
+    aj_complex taps[AJ_MAX_RX_ANTENNAS][AJ_MAX_INPUTS][AJ_MAX_LAGS + 1]; /* [out][in][lag] */
 } aj_whitening;
 
 /* Both give each output unit power. */
@@ -31,6 +31,9 @@ void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filt
  * its overall gain. `best` is their solution. */
 double aj_whitening_mismatch(const aj_covariance* covariance, const aj_whitening* best,
                              const aj_whitening* filter);
+
+/* Far quicker than an assignment, since few of the taps are in use. */
+void aj_whitening_copy(const aj_whitening* from, aj_whitening* to);
 
 /* Gives the outputs the power of the noise in place of 1. */
 void aj_whitening_scale_to_noise(aj_whitening* filter);

@@ -187,6 +187,9 @@ bool aj_ffh_cleaner_fetch(aj_ffh_cleaner* cleaner, aj_history* out) {
     aj_history_append(out, clean, 0, step);
 
     aj_cleaning_record* record = &cleaner->record;
+    record->samples += step;
+    if (!record->quality.remedies)
+        return true;
     for (size_t antenna = 0; antenna < cleaner->antennas; ++antenna)
         record->input_energy +=
             aj_samples()->energy(
@@ -194,6 +197,5 @@ bool aj_ffh_cleaner_fetch(aj_ffh_cleaner* cleaner, aj_history* out) {
                 step) /
             (double)cleaner->antennas;
     record->output_energy += aj_samples()->energy(clean[cleaner->antennas - 1], step);
-    record->samples += step;
     return true;
 }

@@ -16,7 +16,7 @@
 /* Since the owner last cleared it. */
 typedef struct {
     aj_burst_quality quality; /* only what was found and done */
-    double input_energy;      /* mean over the antennas */
+    double input_energy;      /* from the first remedy on; mean over the antennas */
     double output_energy;     /* of the last output, which is the cleanest */
     size_t samples;
     size_t with_band; /* samples from which one was excised */

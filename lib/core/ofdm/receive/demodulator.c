@@ -23,6 +23,7 @@ struct aj_ofdm_demodulator {
     int64_t resume;
     int64_t skipped; /* lost samples that `input` has no place for */
     double cfo;
+    aj_outlook outlook;
     aj_header_lock lock;
     aj_ofdm_burst burst;
 };
@@ -84,7 +85,7 @@ void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     aj_iq_balancer_restart(&demodulator->balancer);
     demodulator->state = SEARCHING;
     demodulator->skipped = 0;
-    demodulator->lock.was_clear = false;
+    demodulator->outlook = AJ_MAY_BE_JAMMED;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
     demodulator->position = -(int64_t)aj_max(64, demodulator->stages.layout.symbol_length / 2);
 }
@@ -112,11 +113,10 @@ static size_t burst_length(const aj_ofdm_demodulator* self) {
 }
 
 static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
-    /* Right after a burst whose front no jammer touched, the next one is likely to show as it is.
-     */
-    const aj_detection detection = aj_receive_preamble(&self->stages, &self->detector, samples,
-                                                       self->cancels, self->lock.was_clear);
-    self->lock.was_clear = false;
+    const aj_detection detection =
+        aj_receive_preamble(&self->stages, &self->detector, samples, self->cancels, self->outlook);
+    if (self->outlook == AJ_JUST_CLEAR)
+        self->outlook = AJ_WAS_CLEAR;
     self->resume = self->position + (int64_t)detection.resume;
     self->position += detection.position;
     if (!detection.found)
@@ -131,6 +131,7 @@ static void read_header(aj_ofdm_demodulator* self, const aj_complex* const* samp
     aj_header* header = &self->burst.header;
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, samples, self->cfo, self->cancels, header, &self->lock);
+    self->outlook = self->lock.was_clear ? AJ_JUST_CLEAR : AJ_MAY_BE_JAMMED;
     if (!header->last)
         header->length = (uint16_t)self->listener.max_length;
     if (verdict == AJ_HEADER_GOOD && header->length <= self->listener.max_length)

@@ -12,22 +12,27 @@ static void probe(const aj_equalizer* equalizer, const aj_whitening* filter, dou
     const size_t n = equalizer->antennas;
     const double complex step =
         aj_phasor(aj_subcarrier_bin(layout, subcarrier) / (double)layout->fft_size + cfo);
-    double complex response[MAX_ANTENNAS][MAX_ANTENNAS] = {{0}};
+    double complex response[MAX_ANTENNAS][MAX_ANTENNAS];
     for (size_t out = 0; out < n; ++out)
         for (size_t in = 0; in < n; ++in)
             response[out][in] = aj_whitening_response(filter, out, in, step);
+    const aj_complex* inverse = equalizer->burst.noise->inverse + subcarrier;
     double squares = 0;
     *trace = 0;
-    for (size_t a = 0; a < n; ++a)
-        for (size_t b = 0; b < n; ++b) {
+    for (size_t b = 0; b < n; ++b) {
+        double complex weighted[MAX_ANTENNAS] = {0};
+        for (size_t row = 0; row < n; ++row)
+            for (size_t column = 0; column < n; ++column)
+                weighted[row] +=
+                    inverse[(row * n + column) * layout->subcarriers] * response[column][b];
+        for (size_t a = 0; a < n; ++a) {
             double complex entry = 0;
-            for (size_t i = 0; i < n * n; ++i)
-                entry += conj(response[i / n][a]) *
-                         equalizer->burst.noise->inverse[i * layout->subcarriers + subcarrier] *
-                         response[i % n][b];
+            for (size_t row = 0; row < n; ++row)
+                entry += conj(response[row][a]) * weighted[row];
             squares += aj_power(entry);
             *trace += a == b ? creal(entry) : 0;
         }
+    }
     *largest = squares / (*trace + 1e-300);
 }
 

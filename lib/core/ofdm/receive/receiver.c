@@ -34,14 +34,17 @@ static bool is_clear(const aj_stages* self) {
 
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
                                  const aj_complex* const* samples, bool cancels,
-                                 bool likely_clear) {
+                                 aj_outlook outlook) {
+    aj_suppressor* suppressor = &stages->suppressor;
+    aj_suppressor_open(suppressor, samples, detector->block, 0);
+    const bool tries_as_it_is = outlook == AJ_JUST_CLEAR ||
+                                (outlook == AJ_WAS_CLEAR && aj_suppressor_sees_onset(suppressor));
     const aj_detection as_it_is =
-        likely_clear ? aj_detector_search(detector, samples) : (aj_detection){0};
+        tries_as_it_is ? aj_detector_search(detector, samples) : (aj_detection){0};
     if (as_it_is.found)
         return as_it_is;
-    aj_suppressor_open(&stages->suppressor, samples, detector->block, 0);
-    (cancels ? aj_suppress : aj_suppressor_scale)(&stages->suppressor);
-    return aj_detector_search(detector, (const aj_complex* const*)stages->suppressor.output);
+    (cancels ? aj_suppress : aj_suppressor_scale)(suppressor);
+    return aj_detector_search(detector, (const aj_complex* const*)suppressor->output);
 }
 
 static aj_header_verdict try_header(aj_stages* self, double cfo, bool cancels, aj_header* header) {

@@ -23,9 +23,13 @@ typedef struct {
     aj_iq_state iq;
 } aj_header_lock;
 
-/* `likely_clear` saves time when it is right. */
+/* What the last burst says of jamming. Where a clear burst is likely, the search first tries the
+ * samples as they are, which saves time. */
+typedef enum { AJ_MAY_BE_JAMMED, AJ_WAS_CLEAR, AJ_JUST_CLEAR } aj_outlook;
+
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
-                                 const aj_complex* const* samples, bool cancels, bool likely_clear);
+                                 const aj_complex* const* samples, bool cancels,
+                                 aj_outlook outlook);
 
 aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples, double cfo,
                                     bool cancels, aj_header* header, aj_header_lock* lock);

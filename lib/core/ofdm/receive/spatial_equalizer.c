@@ -19,7 +19,7 @@ aj_status aj_spatial_equalizer_init(aj_spatial_equalizer* equalizer, aj_pool* po
     for (size_t rx = 0; rx < (size_t)rx_antennas; ++rx)
         equalizer->column[rx] = AJ_TAKE(pool, aj_complex, symbols);
     equalizer->column_llrs = AJ_TAKE(pool, float, symbols* aj_spatial_bits(&equalizer->scheme));
-    equalizer->members = AJ_TAKE(pool, size_t, symbols);
+    equalizer->members = AJ_TAKE(pool, aj_spatial_symbol, symbols);
     equalizer->llrs =
         AJ_TAKE(pool, float, symbols* layout.subcarriers* aj_spatial_bits(&equalizer->scheme));
     return aj_pool_status(pool);
@@ -38,7 +38,7 @@ static void train(aj_spatial_equalizer* self, aj_synchronizer* burst) {
 
 /* Some of a payload's OFDM symbols, which share one noise covariance. */
 typedef struct {
-    size_t* symbols;
+    aj_spatial_symbol* symbols;
     size_t count;
     float excess[AJ_MAX_RX_ANTENNAS];
 } symbol_class;
@@ -46,14 +46,15 @@ typedef struct {
 static symbol_class classify(aj_spatial_equalizer* self, const aj_grid* grid, size_t symbols,
                              bool pulsed) {
     symbol_class class = {.symbols = self->members};
-    for (size_t symbol = 0; symbol < symbols; ++symbol)
-        if (aj_grid_is_pulsed(grid, aj_spatial_symbol_place(&grid->layout, symbol)) == pulsed)
-            class.symbols[class.count++] = symbol;
+    for (size_t index = 0; index < symbols; ++index) {
+        const size_t place = aj_spatial_symbol_place(&grid->layout, index);
+        if (aj_grid_is_pulsed(grid, place) == pulsed)
+            class.symbols[class.count++] = (aj_spatial_symbol){index, place};
+    }
     for (size_t i = 0; pulsed && i < class.count; ++i)
         for (size_t rx = 0; rx < grid->antennas; ++rx)
             class.excess[rx] +=
-                aj_grid_excess(grid, aj_spatial_symbol_place(&grid->layout, class.symbols[i]))[rx] /
-                (float)class.count;
+                aj_grid_excess(grid, class.symbols[i].place)[rx] / (float)class.count;
     return class;
 }
 
@@ -65,8 +66,9 @@ static void whiten(const double complex* factor, size_t antennas, bool mixes,
             const aj_complex tap = (aj_complex)-factor[row * antennas + column];
             aj_samples()->filter_add(rows[row], rows[column], &tap, 1, count);
         }
-        aj_samples()->scale(rows[row], rows[row],
-                            1 / crealf((aj_complex)factor[row * (antennas + 1)]), count);
+        const float scale = 1 / (float)creal(factor[row * (antennas + 1)]);
+        for (size_t i = 0; i < count; ++i)
+            rows[row][i] *= scale;
     }
 }
 
@@ -85,8 +87,7 @@ static void detect(aj_spatial_equalizer* self, const aj_grid* grid, const aj_noi
                 self->training[tx / 2].gains[(2 * rx + tx % 2) * subcarriers + subcarrier] *
                 sqrtf(2);
         for (size_t i = 0; i < class->count; ++i)
-            self->column[rx][i] = aj_grid_row(
-                grid, aj_spatial_symbol_place(&grid->layout, class->symbols[i]), rx)[subcarrier];
+            self->column[rx][i] = aj_grid_row(grid, class->symbols[i].place, rx)[subcarrier];
     }
     whiten(factor, noise->antennas, !noise->is_white, rows, senders);
     whiten(factor, noise->antennas, !noise->is_white, self->column, class->count);
@@ -94,7 +95,7 @@ static void detect(aj_spatial_equalizer* self, const aj_grid* grid, const aj_noi
     aj_spatial_detect(self->detector, (const aj_complex* const*)self->column, class->count,
                       self->column_llrs);
     for (size_t i = 0; i < class->count; ++i)
-        memcpy(self->llrs + (class->symbols[i] * subcarriers + subcarrier) * bits,
+        memcpy(self->llrs + (class->symbols[i].index * subcarriers + subcarrier) * bits,
                self->column_llrs + i * bits, bits * sizeof(float));
 }
 

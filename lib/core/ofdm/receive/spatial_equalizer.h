@@ -10,11 +10,16 @@
 #include "ofdm/receive/noise_estimator.h"
 
 typedef struct {
+    size_t index; /* among the payload's OFDM symbols */
+    size_t place; /* in the burst */
+} aj_spatial_symbol;
+
+typedef struct {
     aj_spatial scheme;
     aj_spatial_detector* detector;
     aj_known_pair training[AJ_MAX_TX_ANTENNAS / 2];
     aj_complex* column[AJ_MAX_RX_ANTENNAS]; /* one subcarrier's cells */
-    size_t* members;                        /* of a class of symbols */
+    aj_spatial_symbol* members;             /* of a class of symbols */
     float* column_llrs;
     float* llrs;
 } aj_spatial_equalizer;
