@@ -213,7 +213,12 @@ static size_t work_on_samples(int variant, float* out) {
     kernel->power_add(out + 200, work, 2, count);
     kernel->energies(out + 290, SAMPLES, count, 5);
     out[299] = kernel->energy(work, count);
-    return 300;
+    kernel->energies(out + 300, SAMPLES, count, 37);
+    kernel->ramp(work, work, -1, 0.01F, count);
+    kernel->add_image(work, 0.1F - 0.2F * I, count);
+    const aj_moments moments = kernel->moments(SAMPLES, count);
+    memcpy(out + 337, &moments, sizeof moments);
+    return 342;
 }
 
 TEST(sample_kernels_agree) {

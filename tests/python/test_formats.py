@@ -94,6 +94,12 @@ def test_a_vlc_frame_decodes():
     assert list(symbols) == [byte % 16 for byte in MESSAGE]
 
 
+def test_results_of_both_versions_name_their_conditions():
+    old, new = (read_results(SAMPLES / f"results-{version}.csv")[0].scenario for version in (1, 2))
+    assert (old.profile, old.adc_bits) == ("uniform", 0)
+    assert (new.profile, new.adc_bits, new.jammer_doppler_hz) == ("eva", 12, 30)
+
+
 def test_results_read_and_plot(tmp_path):
     rows = list(csv.DictReader((SAMPLES / "results-1.csv").open()))
     results = [result.as_dict() for result in read_results(SAMPLES / "results-1.csv")]

@@ -29,7 +29,12 @@ WITH_FILES = [name for name in BLOCKS if "'file_" in str(DEFINITIONS[name]["para
 DIRECT = antijam.turbo_code(relays=0)
 ITEMS = 40000
 # They draw on from where they were, as the stock noise source does, or go on learning.
-NEVER_REPEAT = {"antijam_front_end", "antijam_jammer_source", "antijam_mimo_channel", "antijam_jammer_canceller"}
+NEVER_REPEAT = {
+    "antijam_front_end",
+    "antijam_jammer_source",
+    "antijam_mimo_channel",
+    "antijam_jammer_canceller",
+}
 # Latin-1, which is no UTF-8.
 ODD_NAME = os.fsdecode(b"caf\xe9 \xff")
 

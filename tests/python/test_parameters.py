@@ -54,12 +54,15 @@ BAD = {
         period=1,
         outputs=9,
         seed=2**64,
+        sweep_hz=3e7,
+        delay=-1,
     ),
     "mimo_channel": dict(
         tx_antennas=-1,
         rx_antennas=9,
         taps=0,
         fading="rice",
+        profile="rural",
         block_length=0,
         doppler_hz=1e6,
         gain_db=300,
@@ -67,6 +70,9 @@ BAD = {
         cfo_hz=2e7,
         clock_ppm=2000,
         delay=-1,
+    ),
+    "front_end": dict(
+        antennas=9, power_db=300, iq_image_db=30, compression_db=-1, phase_noise_deg=-1, adc_bits=1
     ),
     "error_counter": dict(frame_length=0),
     "frame_error_counter": dict(window=0, lag=-1),
@@ -78,15 +84,15 @@ BAD = {
     "soft_demapper": dict(snr_db=200),
     "stbc_ofdm_modulator": dict(guard=-1, slot=8, source_id=-1),
     "stbc_ofdm_demodulator": dict(rx_antennas=0, slot=-1),
-    "channel_estimator": dict(pilots="zadoff", taps=18, rx_antennas=0),
+    "channel_estimator": dict(pilots="zadoff", taps=18, method="mmse", rx_antennas=0),
     "ffh_waveform": dict(m=12, hops=9, bands=0, hop_rate_hz=-1),
     "ffh_code": dict(outer="ldpc", stages=4, frame_bytes=3, codebook="huffman", precoder_memory=4),
     "ffh_transmitter": dict(source_id=-1, amplitude=0),
-    "ffh_receiver": dict(metric="hard", iterations=0, max_cfo_hz=-1),
+    "ffh_receiver": dict(metric="hard", rx_antennas=5, iterations=0, max_cfo_hz=-1),
     "ffh_modulator": dict(frame_bits=0),
     "vlc_encoder": dict(frame_bits=100),
     "quantizer": dict(levels=1, deviation=0),
-    "jammer_canceller": dict(antennas=0, lags=33, window=10),
+    "jammer_canceller": dict(antennas=0, lags=33, training="loud", window=10),
 }
 
 

@@ -190,8 +190,24 @@ V_INLINE float energy(const aj_complex* in, size_t count) {
 }
 
 static void energies(float* out, const aj_complex* in, size_t run, size_t runs) {
-    for (size_t i = 0; i < runs; ++i)
-        out[i] = energy(in + i * run, run);
+    size_t first = 0;
+    /* A transpose sums many vectors at once. */
+    for (; first + LANES <= runs; first += LANES) {
+        vfloat sums[LANES];
+        V_UNROLL
+        for (size_t i = 0; i < LANES; ++i) {
+            const aj_complex* samples = in + (first + i) * run;
+            sums[i] = v_splat(0);
+            FOR_VECTORS(run, sums[i] += GET(samples) * GET(samples));
+        }
+        v_transpose(sums);
+        V_UNROLL
+        for (size_t i = 1; i < LANES; ++i)
+            sums[0] += sums[i];
+        v_store(out + first, sums[0]);
+    }
+    for (; first < runs; ++first)
+        out[first] = energy(in + first * run, run);
 }
 
 static void scale_by_ramp(aj_complex* out, const aj_complex* in, float first, float step,

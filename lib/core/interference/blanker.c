@@ -4,6 +4,7 @@
 #include "base/samples_kernel.h"
 
 #include <string.h>
+#include <volk/volk.h>
 
 /* Power is judged against the neighbourhood, since a fading signal changes over a long burst. */
 enum { NEIGHBOURHOOD_RUNS = 512, PROBES = 61 };
@@ -14,19 +15,20 @@ static const float OVER_LOWER_QUARTILE = 8;
 static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run, float over_quiet) {
     float energies[NEIGHBOURHOOD_RUNS];
     aj_samples()->energies(energies, samples, run, runs);
-    float least = INFINITY;
-    float most = 0;
-    for (size_t i = 0; i < runs; ++i) {
-        least = energies[i] < least ? energies[i] : least;
-        most = energies[i] <= most ? most : energies[i];
-    }
-    if (most <= over_quiet * least)
-        return false;
+    uint32_t loudest = 0;
+    volk_32f_index_max_32u(&loudest, energies, (uint32_t)runs);
+    const float most = energies[loudest];
     float probes[PROBES];
-    for (size_t i = 0; i < PROBES; ++i)
+    size_t far_below = 0;
+    for (size_t i = 0; i < PROBES; ++i) {
         probes[i] = energies[i * runs / PROBES];
+        far_below += over_quiet * probes[i] < most;
+    }
+    /* Counting is quicker than finding the quartile, and mostly says that there is no pulse. */
+    if (far_below <= PROBES / 4)
+        return false;
     const float limit = over_quiet * aj_quantile(probes, PROBES, 0.25);
-    if (most <= limit || !(limit > 0))
+    if (!(limit > 0))
         return false;
     for (size_t i = 0; i < runs; ++i)
         if (!(energies[i] <= limit))

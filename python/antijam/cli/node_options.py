@@ -146,7 +146,10 @@ def add_options(parser: Parser, sends: bool, receives: bool) -> None:
     )
     group.add_argument("--link", choices=LINKS, help="(ofdm)")
     group.add_argument(
-        "--antennas", type=antennas, metavar="TXxRX", help="(2x2; 1x1 on a radio with one channel)"
+        "--antennas",
+        type=antennas,
+        metavar="TXxRX",
+        help="(2x2; 1x1 for ffh, and on a radio with one channel)",
     )
     hopping = parser.add_argument_group("ffh link", "In place of the code, OFDM and slot settings.")
     for name in LINK_HELP:

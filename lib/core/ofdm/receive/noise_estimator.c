@@ -64,6 +64,13 @@ static void smooth(const aj_noise_estimator* self, const aj_complex* sums, size_
     for (size_t row = 0; row < self->antennas; ++row)
         for (size_t column = 0; column <= row; ++column) {
             const size_t at = (row * self->antennas + column) * subcarriers;
+            if (radius >= subcarriers) {
+                const aj_complex mean = aj_samples()->moments(sums + at, subcarriers).sum *
+                                        (float)(scale / (double)subcarriers);
+                for (size_t subcarrier = 0; subcarrier < subcarriers; ++subcarrier)
+                    out[at + subcarrier] = mean;
+                continue;
+            }
             double complex sum = 0;
             size_t first = 0;
             size_t end = 0;
