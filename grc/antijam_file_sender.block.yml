@@ -8,6 +8,11 @@ parameters:
   label: Code
   dtype: raw
   default: antijam.turbo_code()
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: None
+  hide: part
 - id: file
   label: File
   dtype: file_open
@@ -45,7 +50,8 @@ templates:
         file=${file},
         repair=${repair},
         repeat=${repeat},
-        first_sequence=${first_sequence})
+        first_sequence=${first_sequence},
+        waveform=${waveform})
 
 documentation: |-
   Sends a file so that a File Receiver can repair and verify it. Connect it straight to a transmitter of any link whose Input is Byte stream.
@@ -55,5 +61,6 @@ documentation: |-
   Repair: repair frames for each frame of the file, 0 to 10. With 0.25, about one frame in seven may be lost.
   Rounds: how often the file is sent; 0 is for ever.
   First Sequence Number: 0 to 65535. It takes the place of the transmitter's.
+  Waveform: needed if it has a key, which leaves less room in a frame.
 
 file_format: 1

@@ -29,8 +29,13 @@ parameters:
   label: Seed
   dtype: int
   default: '1'
+- id: key
+  label: Key File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if key else 'part' }
 
-value: ${ antijam.ffh_waveform(m, hops, bands, hop_rate_hz, sample_rate, seed) }
+value: ${ antijam.ffh_waveform(m, hops, bands, hop_rate_hz, sample_rate, seed, key=key) }
 
 asserts:
 - ${ m in (2, 4, 8, 16, 32, 64) }
@@ -49,7 +54,8 @@ templates:
         bands=${bands},
         hop_rate_hz=${hop_rate_hz},
         sample_rate=${sample_rate},
-        seed=${seed})
+        seed=${seed},
+        key=${key})
 
 documentation: |-
   The hop plan of the FFH-MFSK link. Give this block's id as the Waveform at both ends.
@@ -59,5 +65,6 @@ documentation: |-
   Bands: of M tones each, side by side; 1 to 256.
   Hop Rate: also the spacing of the tones. It must divide the sample rate into 16 to 8192 samples. With 0 the bands fill 80% of the sample band.
   Seed: of the hop pattern, which is no cipher.
+  Key File: from antijam key. With one, bursts have format 2 and the nodes encrypt and authenticate their frames. Only its path is stored here.
 
 file_format: 1

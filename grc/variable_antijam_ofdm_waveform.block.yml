@@ -35,8 +35,13 @@ parameters:
   label: Sample Rate (Hz)
   dtype: real
   default: '20e6'
+- id: key
+  label: Key File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if key else 'part' }
 
-value: ${ antijam.ofdm_waveform(fft_size, prefix, carriers, tx_antennas, modulation, pilot_interval, sample_rate) }
+value: ${ antijam.ofdm_waveform(fft_size, prefix, carriers, tx_antennas, modulation, pilot_interval, sample_rate, key=key) }
 
 asserts:
 - ${ 16 <= fft_size <= 2048 and fft_size % 2 == 0 }
@@ -56,7 +61,8 @@ templates:
         tx_antennas=${tx_antennas},
         modulation='${modulation}',
         pilot_interval=${pilot_interval},
-        sample_rate=${sample_rate})
+        sample_rate=${sample_rate},
+        key=${key})
 
 documentation: |-
   The STBC-OFDM waveform that the blocks of a link share. Give this block's id as their Waveform.
@@ -67,5 +73,6 @@ documentation: |-
   Transmit Antennas: 1, or 2 for Alamouti's code.
   Pilot Interval: payload OFDM symbols between pairs of pilots; even, 2 to 256. Shorten it for fast fading.
   Sample Rate: relates frequency offsets in Hz to samples.
+  Key File: from antijam key. With one, bursts have format 2 and the nodes encrypt and authenticate their frames. Only its path is stored here.
 
 file_format: 1

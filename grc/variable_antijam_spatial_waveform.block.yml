@@ -44,8 +44,13 @@ parameters:
   label: Sample Rate (Hz)
   dtype: real
   default: '20e6'
+- id: key
+  label: Key File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if key else 'part' }
 
-value: ${ antijam.spatial_waveform(scheme, tx_antennas, modulation, fft_size, prefix, carriers, pilot_interval, sample_rate) }
+value: ${ antijam.spatial_waveform(scheme, tx_antennas, modulation, fft_size, prefix, carriers, pilot_interval, sample_rate, key=key) }
 
 asserts:
 - ${ tx_antennas in (2, 4, 8, 16, 32) if scheme == 'sm' else 2 <= tx_antennas <= 8 }
@@ -66,12 +71,14 @@ templates:
         prefix=${prefix},
         carriers=${carriers},
         pilot_interval=${pilot_interval},
-        sample_rate=${sample_rate})
+        sample_rate=${sample_rate},
+        key=${key})
 
 documentation: |-
   An OFDM waveform in which each carrier of the payload is one use of spatial modulation or V-BLAST. Give this block's id as the spatial nodes' Waveform.
 
   Transmit Antennas: 2, 4, 8, 16 or 32 for spatial modulation, whose first bits choose the antenna; 2 to 8 for V-BLAST.
   The other parameters are those of the OFDM Waveform.
+  Key File: from antijam key. With one, bursts have format 2 and the nodes encrypt and authenticate their frames. Only its path is stored here.
 
 file_format: 1

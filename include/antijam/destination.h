@@ -46,7 +46,7 @@ typedef struct {
     uint64_t packets_lost; /* at least; a run of unheard frames may hide several */
     uint64_t source_bursts;
     uint64_t relay_bursts;
-    uint64_t duplicates; /* frames that came again, or after they were given up */
+    uint64_t duplicates; /* frames that came again, as replays do, or after they were given up */
     uint64_t restarts;   /* of a source's sequence numbers */
     aj_demodulator_counters demodulator;
 } aj_destination_counters;
@@ -62,7 +62,7 @@ AJ_API void aj_destination_destroy(aj_destination* destination);
 typedef void (*aj_transfer_handler)(void* context, const aj_transfer_frame* frame);
 AJ_API void aj_destination_on_transfer(aj_destination* destination, aj_transfer_handler handler);
 
-/* Forgets all samples, frames and sources. The counters go on. */
+/* Forgets all samples, frames and sources. The counters go on, and replays stay refused. */
 AJ_API void aj_destination_reset(aj_destination* destination);
 AJ_API void aj_destination_set_canceller(aj_destination* destination, bool on);
 

@@ -1,9 +1,10 @@
 /* The FFH-MFSK burst on samples: preamble, header and payload, all hopped in baseband.
- * docs/burst-format.md defines it. The hop pattern is seeded, and is no cipher. */
+ * docs/burst-format.md defines it. Without a key, the hop pattern is seeded and public. */
 #ifndef ANTIJAM_FFH_BURST_H
 #define ANTIJAM_FFH_BURST_H
 
 #include <antijam/frame_header.h>
+#include <antijam/key.h>
 #include <antijam/mfsk.h>
 #include <antijam/reception.h>
 
@@ -22,6 +23,7 @@ typedef struct {
     double hop_rate_hz;
     double sample_rate;
     uint64_t seed;
+    aj_key key; /* if set, bursts have format 2, whose hops come from it and not from the seed */
 } aj_ffh_waveform;
 
 AJ_API aj_ffh_waveform aj_ffh_waveform_defaults(void);
@@ -50,7 +52,7 @@ AJ_API aj_status aj_ffh_modulator_create(const aj_ffh_format* format, double amp
                                          aj_ffh_modulator** modulator);
 AJ_API void aj_ffh_modulator_destroy(aj_ffh_modulator* modulator);
 
-/* Hops in a burst with so many tones of payload. */
+/* Hops in a burst with so many tones of payload. A keyed one is always as long as the longest. */
 AJ_API size_t aj_ffh_burst_hops(const aj_ffh_modulator* modulator, size_t tones);
 
 /* Copies the burst's content; then any of its hops can be written, so that a long one need not be

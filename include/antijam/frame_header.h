@@ -16,6 +16,14 @@ typedef struct {
     /* In every frame but a packet's last, which are full: 13 bits of the whole packet's CRC. It
      * keeps the frames of two packets from being joined. */
     uint16_t packet_check;
+    /* Of a keyed link, and otherwise 0: it starts at random and counts the sequence number's wraps.
+     * A keyed burst's header has only this, the source, the slot and the sequence number. The other
+     * fields travel within the sealed frame. */
+    uint8_t salt;
 } aj_header;
+
+static inline uint32_t aj_frame_counter(const aj_header* header) {
+    return (uint32_t)header->salt << 16 | header->sequence;
+}
 
 #endif

@@ -7,8 +7,8 @@
 #include <antijam/ofdm.h>
 #include <antijam/turbo.h>
 
-/* A frame needs room for its CRC-32 and one byte. */
-enum { AJ_MIN_LINK_K = 40 };
+/* A frame needs room for one byte, and for its CRC-32 or its seal. */
+enum { AJ_MIN_LINK_K = 40, AJ_MIN_KEYED_K = 208 };
 
 typedef struct {
     int guard;       /* samples, from 32 */

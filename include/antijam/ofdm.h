@@ -4,6 +4,7 @@
 #define ANTIJAM_OFDM_H
 
 #include <antijam/frame_header.h>
+#include <antijam/key.h>
 #include <antijam/spatial.h>
 
 enum {
@@ -27,6 +28,7 @@ typedef struct {
     /* If set, each carrier of the payload is one use of this scheme in place of a constellation
      * symbol. Preamble, header and pilots come from antennas 0 and 1, as in any burst. */
     aj_spatial_kind spatial;
+    aj_key key; /* if set, bursts have format 2, and the nodes seal their frames */
 } aj_waveform;
 
 AJ_API aj_waveform aj_waveform_defaults(void);
@@ -45,7 +47,8 @@ AJ_API aj_status aj_ofdm_modulator_create(const aj_waveform* waveform, double am
                                           aj_ofdm_modulator** modulator);
 AJ_API void aj_ofdm_modulator_destroy(aj_ofdm_modulator* modulator);
 
-/* Each writes aj_burst_length() samples for each antenna; the first is for a spatial waveform. */
+/* Each writes aj_burst_length() samples for each antenna; the first is for a spatial waveform. A
+ * payload has up to AJ_MAX_PAYLOAD_SYMBOLS symbols or uses. */
 AJ_API void aj_ofdm_modulate_spatial(aj_ofdm_modulator* modulator, const aj_header* header,
                                      const uint8_t* bits, size_t uses, aj_complex* const* out);
 AJ_API void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,

@@ -56,6 +56,7 @@ typedef struct {
     uint64_t detections; /* preambles found, true or false */
     uint64_t bursts;     /* those with a good header that was wanted */
     uint64_t foreign;    /* good headers of another format version, slot or length */
+    uint64_t unkeyed;    /* at least so many bursts of format 1 reached a keyed receiver */
 } aj_demodulator_counters;
 
 #endif

@@ -7,7 +7,7 @@
 #include <antijam/ofdm_demodulator.h>
 
 typedef enum {
-    AJ_FORWARD_SELECTIVE, /* only frames with a good CRC */
+    AJ_FORWARD_SELECTIVE, /* only frames with a good CRC, or with a key only authentic ones */
     AJ_FORWARD_ALWAYS,
 } aj_forwarding;
 
@@ -38,7 +38,8 @@ typedef struct {
     uint64_t frames_heard;
     uint64_t frames_bad_crc;
     uint64_t frames_forwarded;
-    uint64_t frames_late; /* dropped because their slot had begun, or was taken */
+    uint64_t frames_late;    /* dropped because their slot had begun, or was taken */
+    uint64_t unkeyed_bursts; /* at least so many reached a keyed relay */
 } aj_relay_counters;
 
 typedef struct aj_relay aj_relay;

@@ -106,6 +106,7 @@ void destination_node::process(size_t frames) {
         [&](int64_t gap) {
             aj_destination_skip(destination, static_cast<uint64_t>(std::max<int64_t>(gap, 0)));
         });
+    warn_of_unkeyed_bursts(*d_logger, aj_destination_read_counters(destination).demodulator.unkeyed, d_warned_unkeyed);
 }
 
 void destination_node::finish() {

@@ -68,6 +68,7 @@ bool relay_node::stop() {
 }
 
 void relay_node::publish(const aj_relay_report& report) {
+    warn_of_unkeyed_bursts(*d_logger, aj_relay_read_counters(d_relay.get()).unkeyed_bursts, d_warned_unkeyed);
     if (!d_warned_late && aj_relay_read_counters(d_relay.get()).frames_late) {
         d_logger->warn("a frame was dropped because its slot had begun or was taken; a longer "
                        "guard or relay_delay gives the relay time");
@@ -95,7 +96,8 @@ counter_map relay_node::counters() const {
     values.insert({{"frames_heard", counters.frames_heard},
                    {"frames_bad_crc", counters.frames_bad_crc},
                    {"frames_forwarded", counters.frames_forwarded - d_untimed},
-                   {"frames_late", counters.frames_late + d_untimed}});
+{"unkeyed_bursts", counters.unkeyed_bursts},
+{"frames_late", counters.frames_late + d_untimed}});
     return values;
 }
 

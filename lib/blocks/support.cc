@@ -182,11 +182,17 @@ dictionary& dictionary::header(const aj_header& header) {
     return integer("source_id", header.source_id).integer("sequence", header.sequence);
 }
 
+void warn_of_unkeyed_bursts(gr::logger& logger, uint64_t count, bool& has_warned) {
+    if (count && !std::exchange(has_warned, true))
+        logger.warn("bursts without a key are on the air, and are ignored; if they are yours, give their sender the key");
+}
+
 counter_map demodulator_counters(const aj_demodulator_counters& counters) {
     return {{"samples", counters.samples},
             {"detections", counters.detections},
             {"bursts", counters.bursts},
-            {"foreign_bursts", counters.foreign}};
+            {"foreign_bursts", counters.foreign},
+{"unkeyed_bursts", counters.unkeyed}};
 }
 
 } // namespace gr::antijam

@@ -121,6 +121,9 @@ private:
     pmt::pmt_t d_entries = pmt::make_dict();
 };
 
+/* Once, when there is any. */
+void warn_of_unkeyed_bursts(gr::logger& logger, uint64_t count, bool& has_warned);
+
 counter_map demodulator_counters(const aj_demodulator_counters& counters);
 
 } // namespace gr::antijam

@@ -1,6 +1,7 @@
 #ifndef GR_ANTIJAM_BINDINGS_H
 #define GR_ANTIJAM_BINDINGS_H
 
+#include <antijam/key.h>
 #include <gnuradio/antijam/api.h>
 #include <gnuradio/sync_block.h>
 
@@ -38,6 +39,12 @@ uint64_t as_seed(const py::object& seed);
 
 /* None is the empty path. */
 std::string as_path(const py::object& path);
+
+/* From 32 bytes or a key file's path. None and the empty path are no key. */
+aj_key as_key(const py::object& given);
+
+/* To the arguments that would make a waveform again. */
+void add_key(const aj_key& key, py::dict& arguments);
 
 /* The way back from encoded_text. */
 py::str decoded(const std::string& encoded);
@@ -78,6 +85,7 @@ block_class<Block> adjustable_block(py::module_& module, const char* name, const
 using without_gil = py::call_guard<py::gil_scoped_release>;
 
 void bind_codes(py::module_& module);
+void bind_keys(py::module_& module);
 void bind_modem(py::module_& module);
 void bind_nodes(py::module_& module);
 void bind_code_parts(py::module_& module);

@@ -39,15 +39,16 @@ packet_code make_code(text outer, whole stages, whole frame_bytes, const py::obj
                                    : parse(aj_vlc_load, as_path(codebook)),
                            frame_bytes};
     /* Checked on the waveform with the shortest bursts. */
-    shape_of(made, {2, 1, 1, 0, 1, 0});
+    shape_of(made, {2, 1, 1, 0, 1, 0, {}});
     return made;
 }
 
 recipe hop_plan_recipe(const aj_ffh_waveform& waveform) {
-    return {"ffh_waveform",
-            py::dict("m"_a = waveform.m, "hops"_a = waveform.hops, "bands"_a = waveform.bands,
-                     "hop_rate_hz"_a = waveform.hop_rate_hz, "sample_rate"_a = waveform.sample_rate,
-                     "seed"_a = waveform.seed)};
+    py::dict arguments("m"_a = waveform.m, "hops"_a = waveform.hops, "bands"_a = waveform.bands,
+                       "hop_rate_hz"_a = waveform.hop_rate_hz, "sample_rate"_a = waveform.sample_rate,
+                       "seed"_a = waveform.seed);
+    add_key(waveform.key, arguments);
+    return {"ffh_waveform", arguments};
 }
 
 recipe packet_code_recipe(const packet_code& made) {
@@ -64,19 +65,20 @@ void bind_settings(py::module_& module) {
                                          "The FFH-MFSK hop plan, which both ends of a link share."),
              hop_plan_recipe)
         .def(py::init([](whole m, whole hops, whole bands, double hop_rate_hz, double sample_rate,
-                         const py::object& seed) {
+                         const py::object& seed, const py::object& key) {
                  const aj_ffh_waveform waveform{m,           hops,        bands,
-                                                hop_rate_hz, sample_rate, as_seed(seed)};
+                                                hop_rate_hz, sample_rate, as_seed(seed), as_key(key)};
                  check(aj_ffh_waveform_check(&waveform));
                  return waveform;
              }),
              "m"_a = usual.m, "hops"_a = usual.hops, "bands"_a = usual.bands,
              "hop_rate_hz"_a = usual.hop_rate_hz, "sample_rate"_a = usual.sample_rate,
-             "seed"_a = usual.seed)
+             "seed"_a = usual.seed, py::kw_only(), "key"_a = py::none())
         .def("__str__",
              [](const aj_ffh_waveform& waveform) {
                  return py::str("{} bands of {} tones").format(waveform.bands, waveform.m);
              })
+        .def_property_readonly("is_keyed", [](const aj_ffh_waveform& waveform) { return waveform.key.is_set; })
         .def_readonly("m", &aj_ffh_waveform::m)
         .def_readonly("hops", &aj_ffh_waveform::hops)
         .def_readonly("bands", &aj_ffh_waveform::bands)

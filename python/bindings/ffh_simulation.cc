@@ -23,7 +23,7 @@ aj_ffh_sim_config config_of(const py::object& settings, const aj_vlc& vlc, doubl
                    0};
     config.waveform = {given.integer("m"),        given.integer("hops"),
                        given.integer("bands"),    given.real("hop_rate_hz"),
-                       given.real("sample_rate"), aj_ffh_waveform_defaults().seed};
+                       given.real("sample_rate"), aj_ffh_waveform_defaults().seed, given.key()};
     config.metric = parse(aj_mfsk_metric_parse, given.word("metric"));
     config.iterations = given.integer("iterations");
     config.early_stop = given.flag("early_stop");

@@ -7,13 +7,13 @@
 namespace gr::antijam {
 namespace {
 
-/* From a link's code, or from the number itself. */
-int frame_bytes_of(const py::object& code) {
+/* From a link's code and waveform, or from the number itself. */
+int frame_bytes_of(const py::object& code, const py::object& waveform) {
     const py::object link = py::module_::import("gnuradio.antijam._antijam").attr("describe_link");
     py::detail::make_caster<whole> number;
     if (number.load(code, true))
         return py::detail::cast_op<whole>(number);
-    return link(code)["frame_bytes"].cast<int>();
+    return (waveform.is_none() ? link(code) : link(code, waveform))["frame_bytes"].cast<int>();
 }
 
 py::dict status_of(const file_receiver& receiver) {
@@ -55,13 +55,13 @@ void bind_files(py::module_& module) {
         module, "file_sender",
         "A file or a pipe in; its frames out, for a transmitter's stream input.")
         .def(py::init([](const py::object& code, const py::object& file, double repair,
-                         whole repeat, whole first_sequence) {
+                         whole repeat, whole first_sequence, const py::object& waveform) {
                  return gnuradio::make_block_sptr<file_sender>(
-                     as_path(file), aj_transfer_sender_config{-1, frame_bytes_of(code), repair,
+                     as_path(file), aj_transfer_sender_config{-1, frame_bytes_of(code, waveform), repair,
                                                               repeat, first_sequence});
              }),
              "code"_a, "file"_a, "repair"_a = usual.repair, "repeat"_a = usual.repeat,
-             "first_sequence"_a = usual.first_sequence)
+             "first_sequence"_a = usual.first_sequence, "waveform"_a = py::none())
         .def("counters", &file_sender::counters, without_gil())
         .def("failure", &file_sender::failure, without_gil(),
              "Why it ended early, or an empty text.");

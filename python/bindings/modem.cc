@@ -53,6 +53,7 @@ recipe waveform_recipe(const aj_waveform& waveform) {
                        "modulation"_a = modulations.at(waveform.modulation - AJ_BPSK),
                        "pilot_interval"_a = waveform.pilot_interval,
                        "sample_rate"_a = waveform.sample_rate);
+    add_key(waveform.key, arguments);
     if (waveform.spatial == AJ_SPATIAL_NONE)
         return {"ofdm_waveform", arguments};
     arguments["scheme"] = waveform.spatial == AJ_SPATIAL_SM ? "sm" : "vblast";
@@ -77,7 +78,7 @@ void bind_modem(py::module_& module) {
                                      "The STBC-OFDM waveform, which both ends of a link share."),
              waveform_recipe)
         .def(py::init([](whole fft_size, whole prefix, whole carriers, whole tx_antennas,
-                         text modulation, whole pilot_interval, double sample_rate) {
+                         text modulation, whole pilot_interval, double sample_rate, const py::object& key) {
                  const aj_waveform waveform{fft_size,
                                             prefix,
                                             carriers,
@@ -85,14 +86,14 @@ void bind_modem(py::module_& module) {
                                             parse(aj_modulation_parse, modulation),
                                             pilot_interval,
                                             sample_rate,
-                                            AJ_SPATIAL_NONE};
+                                            AJ_SPATIAL_NONE, as_key(key)};
                  check(aj_waveform_check(&waveform));
                  return waveform;
              }),
              "fft_size"_a = usual.fft_size, "prefix"_a = usual.prefix,
              "carriers"_a = usual.carriers, "tx_antennas"_a = usual.tx_antennas,
              "modulation"_a = "bpsk", "pilot_interval"_a = usual.pilot_interval,
-             "sample_rate"_a = usual.sample_rate)
+             "sample_rate"_a = usual.sample_rate, py::kw_only(), "key"_a = py::none())
         .def("__str__",
              [](const aj_waveform& waveform) {
                  return py::str("{} of {} carriers").format(waveform.carriers, waveform.fft_size);
@@ -100,6 +101,7 @@ void bind_modem(py::module_& module) {
         .def_property_readonly(
             "is_spatial",
             [](const aj_waveform& waveform) { return waveform.spatial != AJ_SPATIAL_NONE; })
+        .def_property_readonly("is_keyed", [](const aj_waveform& waveform) { return waveform.key.is_set; })
         .def_readonly("fft_size", &aj_waveform::fft_size)
         .def_readonly("prefix", &aj_waveform::prefix)
         .def_readonly("carriers", &aj_waveform::carriers)

@@ -86,6 +86,7 @@ PYBIND11_MODULE(_antijam, module) {
                "The vector code in use: 'avx512', 'avx2' or 'portable'.");
     bind_codes(module);
     bind_modem(module);
+    bind_keys(module);
     bind_nodes(module);
     bind_code_parts(module);
     bind_ofdm_parts(module);

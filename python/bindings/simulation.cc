@@ -16,6 +16,7 @@ std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_wavef
     aj_sim_config config = aj_sim_defaults();
     config.link.code = code.get();
     config.link.waveform = waveform;
+    config.link.waveform.key = given.key();
     config.decoder = decoder_config(given.word("decoder"), given.integer("iterations"),
                                     given.flag("early_stop"), given.real("max_log_scale"));
     config.ebn0_db = levels["ebn0_db"].cast<double>();

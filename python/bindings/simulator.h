@@ -23,6 +23,9 @@ struct scenario {
     int integer(const char* name) const { return settings.attr(name).cast<whole>(); }
     bool flag(const char* name) const { return settings.attr(name).cast<bool>(); }
 
+    /* A simulation has no secrets, so its key is all zeros. */
+    aj_key key() const { return {flag("keyed"), {}}; }
+
     aj_field_conditions field() const {
         return {parse(aj_profile_parse, word("profile")), real("jammer_doppler_hz"),
                 integer("sweep_period"), integer("jammer_delay"),

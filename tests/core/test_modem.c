@@ -121,14 +121,14 @@ TEST(the_header_survives_well_below_the_payload) {
         const aj_header sent = {(uint8_t)word,    word >> 8 & 7,  (uint16_t)(word >> 16),
                                 last ? field : 0, word >> 50 & 1, last,
                                 last ? 0 : field};
-        aj_header_encode(&sent, symbols, COUNT);
+        aj_header_encode(&(aj_key){0}, &sent, symbols, COUNT);
         aj_random_noise(&random, aj_from_db(6), noise, COUNT);
         for (size_t i = 0; i < COUNT; ++i) {
             symbols[i] += noise[i];
             snr[i] = 0.25F;
         }
         aj_header read;
-        if (aj_header_decode(symbols, snr, COUNT, &read) == AJ_HEADER_GOOD)
+        if (aj_header_decode(&(aj_key){0}, symbols, snr, COUNT, &read) == AJ_HEADER_GOOD)
             assert_memory_equal(&read, &sent, sizeof sent);
         else
             ++damaged;

@@ -43,13 +43,13 @@ static void try_ofdm(fuzz_input* input) {
     sent.slot = (uint8_t)choose(input, 0, 7);
     aj_complex symbols[OFDM_SYMBOLS];
     float snr[OFDM_SYMBOLS];
-    aj_header_encode(&sent, symbols, OFDM_SYMBOLS);
+    aj_header_encode(&(aj_key){0}, &sent, symbols, OFDM_SYMBOLS);
     for (size_t i = 0; i < OFDM_SYMBOLS; ++i)
         snr[i] = 1;
     bool is_damaged = damage(input, (float*)symbols, 2 * OFDM_SYMBOLS);
     is_damaged |= damage(input, snr, OFDM_SYMBOLS);
     aj_header read;
-    const aj_header_verdict verdict = aj_header_decode(symbols, snr, OFDM_SYMBOLS, &read);
+    const aj_header_verdict verdict = aj_header_decode(&(aj_key){0}, symbols, snr, OFDM_SYMBOLS, &read);
     MUST(is_damaged || (verdict == AJ_HEADER_GOOD && are_same(&sent, &read)));
 }
 

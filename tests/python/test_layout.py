@@ -3,7 +3,7 @@ import re
 
 from support import ROOT
 
-LAYERS = "base fec vlc modem channel interference ofdm ffh link transfer sim".split()
+LAYERS = "base fec vlc modem channel interference crypto ofdm ffh link transfer sim".split()
 CORE = ROOT / "lib/core"
 
 

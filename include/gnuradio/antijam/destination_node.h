@@ -49,6 +49,7 @@ private:
     handle<aj_destination> d_destination;
     receive_timeline d_timeline;
     bool d_gives_stream = false;
+    bool d_warned_unkeyed = false;
 };
 
 } // namespace gr::antijam

@@ -38,6 +38,7 @@ private:
     receive_timeline d_timeline;
     transmit_events d_events;
     uint64_t d_untimed = 0;
+    bool d_warned_unkeyed = false;
     bool d_warned_late = false;
 };
 

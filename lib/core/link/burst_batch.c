@@ -1,7 +1,6 @@
 #include "link/burst_batch.h"
 
 #include "base/numeric.h"
-#include "link/frame.h"
 
 #include <string.h>
 
@@ -9,14 +8,14 @@ enum { MOST_LLRS = 1 << 22 };
 
 aj_status aj_burst_batch_init(aj_burst_batch* batch, aj_pool* pool, const aj_turbo* code) {
     const size_t length = aj_turbo_length(code);
-    batch->k = aj_turbo_k(code);
+    const size_t k = aj_turbo_k(code);
     batch->capacity = aj_min(AJ_MAX_BATCH * (1 + aj_turbo_relays(code)), MOST_LLRS / length);
     batch->bursts = AJ_TAKE(pool, aj_heard_burst, batch->capacity);
     batch->jobs = AJ_TAKE(pool, aj_jisiso_frame, batch->capacity);
-    batch->bytes = AJ_TAKE(pool, uint8_t, aj_frame_capacity(batch->k));
+    batch->bytes = AJ_TAKE(pool, uint8_t, aj_frame_capacity(k));
     for (size_t i = 0; i < batch->capacity && !pool->failed; ++i) {
         batch->bursts[i].codeword = AJ_TAKE(pool, float, length);
-        batch->bursts[i].decoded.bits = AJ_TAKE(pool, uint8_t, batch->k);
+        batch->bursts[i].decoded.bits = AJ_TAKE(pool, uint8_t, k);
     }
     return aj_pool_status(pool);
 }
@@ -81,8 +80,10 @@ void aj_burst_batch_decode(aj_burst_batch* batch, aj_jisiso* decoder,
             if (burst->state != AJ_BURST_DECODING)
                 continue;
             burst->decoded = *job++;
+            aj_header header = burst->header;
+            aj_frame_label label;
             const bool is_good =
-                aj_frame_unpack(&burst->header, burst->decoded.bits, batch->k, batch->bytes);
+                aj_frame_read(&window->format, burst->decoded.bits, &header, &label, batch->bytes);
             burst->state = is_good ? AJ_BURST_GOOD : AJ_BURST_FAILED;
         }
     }

@@ -24,7 +24,6 @@ typedef struct {
     aj_heard_burst* bursts;
     size_t count;
     size_t capacity;
-    size_t k;
     uint64_t last_serial;
     aj_jisiso_frame* jobs;
     uint8_t* bytes;

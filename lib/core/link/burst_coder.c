@@ -1,8 +1,11 @@
 #include "link/burst_coder.h"
 
 #include "base/vector.h"
+#include "crypto/keystream.h"
 #include "fec/permutation.h"
 #include "ofdm/burst/layout.h"
+
+#include <string.h>
 
 /* Part of the burst format. */
 enum { CHANNEL_INTERLEAVER_SEED = 0x414a };
@@ -27,10 +30,30 @@ size_t aj_slot_symbols(const aj_link* link, size_t slot) {
                         aj_waveform_bits(&link->waveform));
 }
 
+static void invert(aj_burst_coder* coder) {
+    const aj_burst_coder self = *coder;
+    for (size_t i = 0; i < self.coded_bits; ++i) {
+        self.places[self.permutation[i]] = (uint32_t)i;
+        self.signs[self.permutation[i]] = (float)(1 - 2 * self.scrambling[i]);
+    }
+    memcpy(self.sent, self.scrambling, self.symbol_count * self.bits_per_symbol);
+}
+
+void aj_burst_coder_bind(aj_burst_coder* coder, const aj_header* header) {
+    if (!coder->key.is_set)
+        return;
+    aj_keystream stream;
+    aj_keystream_start(&stream, &coder->key, aj_burst_context(header));
+    aj_keystream_permutation(&stream, coder->permutation, coder->coded_bits);
+    aj_keystream_bits(&stream, coder->scrambling, coder->symbol_count * coder->bits_per_symbol);
+    invert(coder);
+}
+
 aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
                               size_t slot) {
     *coder = (aj_burst_coder){
         .code = link->code,
+        .key = aj_derive_key(&link->waveform.key, AJ_FOR_OFDM_PAYLOAD),
         .modulation = link->waveform.modulation,
         .bits_per_symbol = aj_waveform_bits(&link->waveform),
         .first_part = first_part(slot),
@@ -53,11 +76,8 @@ aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_lin
     aj_permute_randomly(&random, coder->coded_bits, coder->permutation);
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = 0; i < padded; ++i)
-        coder->sent[i] = coder->scrambling[i] = aj_scrambler_next(&scrambler);
-    for (size_t i = 0; i < coder->coded_bits; ++i) {
-        coder->places[coder->permutation[i]] = (uint32_t)i;
-        coder->signs[coder->permutation[i]] = coder->scrambling[i] ? -1 : 1;
-    }
+        coder->scrambling[i] = aj_scrambler_next(&scrambler);
+    invert(coder);
     return AJ_OK;
 }
 
@@ -105,6 +125,7 @@ void aj_burst_decode(aj_burst_coder* coder, aj_algorithm algorithm, const aj_com
 
 void aj_burst_receive(aj_burst_coder* coder, aj_algorithm algorithm, const aj_ofdm_burst* burst,
                       float* codeword, const float** parts) {
+    aj_burst_coder_bind(coder, &burst->header);
     if (burst->llrs)
         aj_burst_restore(coder, burst->llrs, codeword, parts);
     else

@@ -10,6 +10,7 @@
 
 typedef struct {
     const aj_turbo* code; /* the owner keeps it alive */
+    aj_key key;           /* the payload's own */
     aj_modulation modulation;
     size_t bits_per_symbol;
     size_t first_part;
@@ -35,6 +36,9 @@ size_t aj_slot_symbols(const aj_link* link, size_t slot);
 aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
                               size_t slot);
 
+/* Before a burst is coded or restored. With a key, each has its own interleaver and scrambler. */
+void aj_burst_coder_bind(aj_burst_coder* coder, const aj_header* header);
+
 /* The bits as they are sent, filled up to whole symbols. */
 const uint8_t* aj_burst_bits(aj_burst_coder* coder, const uint8_t* bits);
 void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* symbols);
@@ -43,7 +47,7 @@ void aj_burst_encode(aj_burst_coder* coder, const uint8_t* bits, aj_complex* sym
 void aj_burst_restore(const aj_burst_coder* coder, const float* sent_llrs, float* codeword,
                       const float** parts);
 
-/* The same from equalised symbols, and from a burst of either kind. */
+/* The same from equalised symbols, and from a burst of either kind, which it binds to. */
 void aj_burst_receive(aj_burst_coder* coder, aj_algorithm algorithm, const aj_ofdm_burst* burst,
                       float* codeword, const float** parts);
 void aj_burst_decode(aj_burst_coder* coder, aj_algorithm algorithm, const aj_complex* symbols,

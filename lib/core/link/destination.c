@@ -25,7 +25,7 @@ aj_status aj_destination_of_kind(const aj_destination_kind* kind, const void* li
 void aj_destination_destroy(aj_destination* destination) {
     if (!destination)
         return;
-    aj_frame_window_clear(&destination->window);
+    aj_frame_window_release(&destination->window);
     destination->kind->release(destination);
     aj_pool_free(&destination->pool);
     free(destination);

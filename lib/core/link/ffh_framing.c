@@ -1,6 +1,6 @@
 #include "link/ffh_framing.h"
 
-#include "link/frame.h"
+#include "link/frame_format.h"
 #include "vlc/length_fields.h"
 
 #include <antijam/random.h>
@@ -49,7 +49,7 @@ aj_status aj_ffh_framing_init(aj_ffh_framing* framing, aj_pool* pool, const aj_f
                               double amplitude) {
     AJ_REQUIRE(link);
     AJ_TRY(aj_check_range("frame_bytes", link->frame_bytes, 4, AJ_MAX_FRAME_BYTES));
-    framing->k = 8 * (size_t)link->frame_bytes + AJ_FRAME_CRC_BITS;
+    framing->k = 8 * (size_t)link->frame_bytes + aj_frame_overhead_bits(&link->waveform.key);
     AJ_TRY(create_codec(framing, link));
     const size_t tones = aj_ffh_codec_most_tones(framing->codec);
     framing->format =

@@ -12,7 +12,7 @@ static aj_status setup(aj_source* source, const void* link) {
     AJ_TRY(aj_ffh_framing_init(&self->framing, &source->pool, link, source->shape.amplitude));
     const aj_ffh_format* format = &self->framing.format;
     self->hops = aj_ffh_burst_hops(self->framing.modulator, format->most_tones);
-    source->k = self->framing.k;
+    source->frames = aj_frame_format_of(self->framing.k, &format->waveform.key);
     source->shape.antennas = 1;
     source->shape.burst_length = self->hops * aj_ffh_hop_length(&format->waveform);
     source->shape.cycle = self->framing.cycle;

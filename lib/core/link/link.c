@@ -1,5 +1,5 @@
 #include "link/burst_coder.h"
-#include "link/frame.h"
+#include "link/frame_format.h"
 
 aj_slot_plan aj_slot_plan_defaults(void) {
     return (aj_slot_plan){.guard = 320, .relay_delay = 1};
@@ -18,12 +18,16 @@ aj_status aj_link_check(const aj_link* link) {
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "k must be from %d to %d where frames carry a CRC-32, not %zu",
                        AJ_MIN_LINK_K, AJ_MAX_K, aj_turbo_k(link->code));
+    if (link->waveform.key.is_set && aj_turbo_k(link->code) < AJ_MIN_KEYED_K)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "k must be from %d to %d where frames are sealed, not %zu", AJ_MIN_KEYED_K,
+                       AJ_MAX_K, aj_turbo_k(link->code));
     AJ_TRY(aj_waveform_check(&link->waveform));
     return aj_slot_plan_check(&link->slots);
 }
 
 size_t aj_link_frame_bytes(const aj_link* link) {
-    return aj_frame_capacity(aj_turbo_k(link->code));
+    return (aj_turbo_k(link->code) - aj_frame_overhead_bits(&link->waveform.key)) / 8;
 }
 
 size_t aj_link_burst_length(const aj_link* link, size_t slot) {

@@ -2,7 +2,6 @@
 #include "link/burst_batch.h"
 #include "link/burst_coder.h"
 #include "link/destination_kind.h"
-#include "link/frame.h"
 
 #include <string.h>
 
@@ -35,16 +34,17 @@ static bool attempt(ofdm_destination* self, aj_pending_frame* frame, unsigned bu
     } else {
         aj_jisiso_decode(self->decoder, &job, 1);
     }
-    const bool is_good = aj_frame_unpack(&frame->header, bits, k, frame->bytes);
+    const aj_frame_format* format = &self->shared.window.format;
+    const bool is_good = aj_frame_read(format, bits, &frame->header, &frame->label, frame->bytes);
     if (is_good || bits == frame->bits) {
         frame->report.used = bursts;
         frame->report.iterations = job.iterations;
     }
-    if (is_good) {
-        frame->kind = aj_frame_kind_of(&frame->header, bits, k, frame->bytes);
-        aj_frame_pack(&frame->header, frame->bytes, k, frame->bits);
-        aj_frame_mark(frame->kind, k, frame->bits);
-    }
+    /* The decisions may be in the spare, and an unkeyed frame's padding is not checked. */
+    if (is_good && format->key.is_set)
+        memmove(frame->bits, bits, k);
+    else if (is_good)
+        aj_frame_write(format, &frame->header, frame->label, frame->bytes, frame->bits);
     return is_good;
 }
 
@@ -131,7 +131,8 @@ static aj_status setup(aj_destination* shared, const void* settings) {
     const size_t planned_cycles =
         aj_turbo_relays(link->code) ? (size_t)link->slots.relay_delay + 1 : 0;
     return aj_frame_window_init(&self->shared.window, &self->shared.pool, &self->shared.config,
-                                &self->shared.counters, aj_link_cycle(link), planned_cycles, k,
+                                &self->shared.counters, aj_link_cycle(link), planned_cycles,
+                                aj_frame_format_of(k, &link->waveform.key),
                                 aj_turbo_length(link->code));
 }
 

@@ -12,7 +12,7 @@ static aj_status setup(aj_source* source, const void* settings) {
     const aj_link* link = settings;
     AJ_TRY(aj_link_check(link));
     self->code = aj_turbo_retain(link->code);
-    source->k = aj_turbo_k(link->code);
+    source->frames = aj_frame_format_of(aj_turbo_k(link->code), &link->waveform.key);
     source->shape.antennas = (size_t)link->waveform.tx_antennas;
     source->shape.burst_length = aj_link_burst_length(link, 0);
     source->shape.cycle = aj_link_cycle(link);

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/numeric.h"
-#include "link/frame.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -81,8 +80,8 @@ aj_status aj_packet_queue_add_frame(aj_packet_queue* queue, const aj_transfer_fr
     return AJ_OK;
 }
 
-bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* header,
-                                uint8_t* bits) {
+bool aj_packet_queue_next_frame(aj_packet_queue* queue, const aj_frame_format* format,
+                                aj_header* header, uint8_t* bits) {
     const aj_packet* packet = queue->oldest;
     if (!packet)
         return false;
@@ -90,13 +89,14 @@ bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* hea
     if (!is_packet)
         queue->next.sequence = packet->sequence;
     *header = queue->next;
-    header->length = (uint16_t)aj_min(aj_frame_capacity(k), packet->length - queue->taken);
+    header->length = (uint16_t)aj_min(format->capacity, packet->length - queue->taken);
     const bool is_through = queue->taken + header->length == packet->length;
     header->first = is_packet ? queue->taken == 0 : aj_first_flag_of(packet->kind);
     header->last = is_packet && is_through;
     header->packet_check = header->last ? 0 : packet->check;
-    aj_frame_pack(header, packet->bytes + queue->taken, k, bits);
-    aj_frame_mark(packet->kind, k, bits);
+    const uint64_t session = format->key.is_set ? aj_next_nonce(&queue->nonces, header) : 0;
+    aj_frame_write(format, header, (aj_frame_label){packet->kind, session},
+                   packet->bytes + queue->taken, bits);
 
     ++queue->next.sequence;
     ++queue->counters.frames_sent;

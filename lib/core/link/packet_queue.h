@@ -2,6 +2,8 @@
 #ifndef AJ_LINK_PACKET_QUEUE_H
 #define AJ_LINK_PACKET_QUEUE_H
 
+#include "link/frame_format.h"
+
 #include <antijam/source.h>
 
 typedef struct aj_packet aj_packet;
@@ -12,6 +14,7 @@ typedef struct {
     size_t taken; /* bytes of the oldest */
     uint64_t max_bytes;
     aj_header next;
+    aj_nonce_counter nonces;
     aj_source_counters counters;
 } aj_packet_queue;
 
@@ -21,6 +24,7 @@ aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size
 aj_status aj_packet_queue_add_frame(aj_packet_queue* queue, const aj_transfer_frame* frame);
 
 /* Packs the next frame's k bits. False if no packet waits. */
-bool aj_packet_queue_next_frame(aj_packet_queue* queue, size_t k, aj_header* header, uint8_t* bits);
+bool aj_packet_queue_next_frame(aj_packet_queue* queue, const aj_frame_format* format,
+                                aj_header* header, uint8_t* bits);
 
 #endif

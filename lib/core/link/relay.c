@@ -1,7 +1,7 @@
 #include <antijam/relay.h>
 
 #include "base/numeric.h"
-#include "link/frame.h"
+#include "link/frame_format.h"
 #include "link/transmitter.h"
 
 #include <string.h>
@@ -22,6 +22,7 @@ struct aj_relay {
     aj_relay_config config;
     aj_relay_counters counters;
     aj_ofdm_demodulator* demodulator;
+    aj_frame_format frames;
     aj_burst_coder coder;
     aj_jisiso* decoder;
     aj_transmitter transmitter;
@@ -72,8 +73,8 @@ static void on_burst(void* context, const aj_ofdm_burst* burst) {
     aj_jisiso_decode(self->decoder, &frame, 1);
 
     aj_relay_report report = {.header = burst->header, .quality = burst->quality};
-    report.crc_ok =
-        aj_frame_unpack(&burst->header, next->bits, aj_turbo_k(self->code), self->bytes);
+    aj_frame_label label;
+    report.crc_ok = aj_frame_read(&self->frames, next->bits, &report.header, &label, self->bytes);
     const bool is_wanted = report.crc_ok || self->config.forwarding == AJ_FORWARD_ALWAYS;
     report.forwarded = is_wanted && can_plan(self, next->start);
     self->planned += report.forwarded;
@@ -121,7 +122,8 @@ static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_confi
 
     const size_t k = aj_turbo_k(link->code);
     self->llrs = AJ_TAKE(&self->pool, float, self->coder.coded_bits);
-    self->bytes = AJ_TAKE(&self->pool, uint8_t, aj_frame_capacity(k));
+    self->frames = aj_frame_format_of(k, &link->waveform.key);
+    self->bytes = AJ_TAKE(&self->pool, uint8_t, self->frames.capacity);
     self->capacity = 2 * delay + 8;
     self->answers = AJ_TAKE(&self->pool, answer, self->capacity);
     uint8_t* bits = AJ_TAKE(&self->pool, uint8_t, self->capacity * k);
@@ -228,5 +230,7 @@ void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* c
 }
 
 aj_relay_counters aj_relay_read_counters(const aj_relay* relay) {
-    return relay->counters;
+    aj_relay_counters counters = relay->counters;
+    counters.unkeyed_bursts = aj_ofdm_demodulator_counters(relay->demodulator).unkeyed;
+    return counters;
 }

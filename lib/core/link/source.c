@@ -1,5 +1,4 @@
 #include "base/numeric.h"
-#include "link/frame.h"
 #include "link/source_kind.h"
 #include "link/transmitter.h"
 
@@ -14,8 +13,8 @@ static aj_status setup(aj_source* self, const void* link, const aj_source_config
     self->shape.max_queue_bytes = (size_t)config->max_queue_bytes;
     self->shape.amplitude = config->amplitude;
     AJ_TRY(self->kind->setup(self, link));
-    self->shape.frame_bytes = aj_frame_capacity(self->k);
-    self->bits = AJ_TAKE(&self->pool, uint8_t, self->k);
+    self->shape.frame_bytes = self->frames.capacity;
+    self->bits = AJ_TAKE(&self->pool, uint8_t, self->frames.k);
     return aj_pool_status(&self->pool);
 }
 
@@ -50,7 +49,7 @@ aj_status aj_source_send_frame(aj_source* source, const aj_transfer_frame* frame
 
 size_t aj_source_next_burst(aj_source* source, aj_complex* const* out) {
     aj_header header;
-    if (!aj_packet_queue_next_frame(&source->queue, source->k, &header, source->bits))
+    if (!aj_packet_queue_next_frame(&source->queue, &source->frames, &header, source->bits))
         return 0;
     source->kind->send(source, &header, out);
     return source->shape.burst_length;

@@ -7,7 +7,8 @@
 
 typedef struct {
     size_t size;
-    /* Sets the shape's antennas, burst length, cycle and sample rate, and `k` and `relay_cycles`.
+    /* Sets the shape's antennas, burst length, cycle and sample rate, and `frames` and
+     * `relay_cycles`.
      */
     aj_status (*setup)(aj_source* source, const void* link);
     void (*send)(aj_source* source, const aj_header* header, aj_complex* const* out);
@@ -19,7 +20,7 @@ struct aj_source {
     aj_pool pool;
     aj_packet_queue queue;
     aj_source_shape shape;
-    size_t k;
+    aj_frame_format frames;
     uint8_t* bits; /* the frame to send */
     aj_complex* burst[AJ_MAX_TX_ANTENNAS];
     size_t time; /* within the cycle */

@@ -132,6 +132,8 @@ static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {
         self->was_heard = false;
         if (self->config.real_receiver) {
             aj_ffh_header header = {.tones = self->tone_count};
+            if (self->config.waveform.key.is_set)
+                header.frame.sequence = (uint16_t)aj_random_next(&sim->random);
             aj_lengths_to_fields(&self->codec->vlc, &self->lengths, header.side);
             aj_ffh_air_send(&self->air, &sim->random, &header, self->tones);
         } else {

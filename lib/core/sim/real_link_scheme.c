@@ -1,6 +1,6 @@
 /* The cooperative link with the nodes' own receivers, which get nothing but samples. */
 #include "base/numeric.h"
-#include "link/frame.h"
+#include "link/destination_kind.h"
 #include "link/transmitter.h"
 #include "sim/real_hop.h"
 
@@ -15,6 +15,7 @@ typedef struct {
     aj_transmitter transmitters[AJ_MAX_PARTS];
     aj_relay* relays[AJ_MAX_PARTS];
     aj_destination* destination;
+    aj_frame_format frames;
     aj_header header;
     uint8_t* bytes;
     uint8_t* sent;
@@ -72,7 +73,8 @@ static aj_status create_nodes(real_link* self) {
 static aj_status setup(aj_sim* sim) {
     real_link* self = (real_link*)sim;
     AJ_TRY(create_nodes(self));
-    self->bytes = AJ_TAKE(&sim->pool, uint8_t, aj_frame_capacity(sim->k));
+    self->frames = aj_frame_format_of(sim->k, &sim->config.link.waveform.key);
+    self->bytes = AJ_TAKE(&sim->pool, uint8_t, self->frames.capacity);
     self->sent = AJ_TAKE(&sim->pool, uint8_t, sim->k);
     self->decided = AJ_TAKE(&sim->pool, uint8_t, sim->k);
     const size_t longest = aj_max(self->transmitters[0].length, self->transmitters[1].length);
@@ -97,13 +99,17 @@ static float draw_receiver_gain(real_link* self) {
 static void send_from_source(real_link* self) {
     aj_random* random = &self->sim.random;
     self->header = (aj_header){.source_id = (uint8_t)aj_random_next(random),
-                               .length = (uint16_t)aj_frame_capacity(self->sim.k),
+                               .length = (uint16_t)self->frames.capacity,
                                .first = true,
                                .last = true};
     self->header.sequence = (uint16_t)aj_random_next(random);
     for (size_t i = 0; i < self->header.length; ++i)
         self->bytes[i] = (uint8_t)aj_random_next(random);
-    aj_frame_pack(&self->header, self->bytes, self->sim.k, self->sent);
+    /* Seeded nonces are safe here, where nothing is secret. */
+    const uint64_t drawn = self->frames.key.is_set ? aj_random_next(random) : 0;
+    self->header.salt = (uint8_t)drawn;
+    aj_frame_write(&self->frames, &self->header, (aj_frame_label){AJ_KIND_PACKET, drawn >> 8},
+                   self->bytes, self->sent);
     aj_transmit(&self->transmitters[0], self->header, self->sent, self->transmitters[0].burst);
 }
 
@@ -126,7 +132,9 @@ static bool answer(real_link* self, size_t node) {
     if (aj_relay_next_burst(relay, transmitter->burst, &start))
         return true;
     /* A short burst may still lie in an unfinished search block. */
-    aj_relay_receive(relay, NULL, 3 * self->hop.least_wait);
+    aj_relay_receive(relay, NULL,
+                     3 * self->hop.least_wait +
+                         (self->frames.key.is_set ? 2 * self->transmitters[0].length : 0));
     return aj_relay_next_burst(relay, transmitter->burst, &start) > 0;
 }
 
@@ -168,6 +176,7 @@ static void start(aj_sim* sim) {
     real_link* self = (real_link*)sim;
     const aj_real_levels levels = {.is_jammed = true, .receiver_gain = 1};
     aj_destination_reset(self->destination);
+    aj_replay_guard_release(&self->destination->window.guard);
     for (size_t heard = 0;
          sim->config.field.front_end.iq_image_db != 0 && heard < AJ_SIM_SETTLING;) {
         const size_t count =

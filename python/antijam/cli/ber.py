@@ -6,12 +6,13 @@ import json
 import os
 from typing import Any
 
-from .. import lab
+from .. import _antijam, lab
 from ..lab.plots import plot_results
 from ..lab.scenario import LEVELS
 from ..lab.simulators import simulator
 from .arguments import Commands, add_command, add_worker_options, antennas, plot_path, whole
 from .idle_options import warn_of_idle_options
+from .key import add_key_option
 from .progress import Progress
 from .scenario_options import add_settings, given_settings
 
@@ -68,7 +69,9 @@ def add_to(commands: Commands) -> None:
     group.add_argument(
         "--json", action="store_true", help="print an array with an object for each point"
     )
-    add_settings(parser)["waveform"].add_argument(
+    waveform = add_settings(parser)["waveform"]
+    add_key_option(waveform, "as --keyed on; the file is checked, but a stand-in is simulated")
+    waveform.add_argument(
         "--antennas",
         type=antennas,
         metavar="TXxRX",
@@ -78,6 +81,8 @@ def add_to(commands: Commands) -> None:
 
 def _settings(options: argparse.Namespace) -> dict[str, Any]:
     settings = given_settings(options)
+    if options.key:
+        settings["keyed"] = _antijam.ofdm_waveform(key=options.key).is_keyed
     if options.scheme == "turbo" and options.antennas not in (None, (1, 1)):
         raise ValueError("antennas must be 1x1 for the bare turbo code; ber ofdm takes others")
     if options.antennas:

@@ -17,12 +17,14 @@ from typing import TYPE_CHECKING, Any, Callable, Sequence
 from ..files import replacing
 from .arguments import Commands, add_command, output_or_stdout, switch, whole
 from .node_output import is_stdout
+from .key import add_key_option
+from .node_setup import refuse_to_overwrite
 
 if TYPE_CHECKING:
     from ..demos.transfer import Outcome
 
 LINKS = {"ofdm": "relay_link", "ffh": "ffh_link", "sm": "spatial_link"}
-SETTINGS = ("ebn0_db", "js_db", "canceller", "k", "modulation", "seed")
+SETTINGS = ("ebn0_db", "js_db", "canceller", "k", "modulation", "seed", "key")
 
 
 def add_to(commands: Commands) -> None:
@@ -68,6 +70,7 @@ def add_to(commands: Commands) -> None:
         metavar="on|off",
         help="the nodes' jammer canceller (on)",
     )
+    add_key_option(parser)
     parser.add_argument("--k", type=whole, metavar="N", help="bits in a frame (4096)")
     parser.add_argument("--modulation", metavar="NAME", help="(qpsk)")
     parser.add_argument(
@@ -162,6 +165,7 @@ def run(options: argparse.Namespace) -> int:
     import tqdm
 
     demo = importlib.import_module(f"..demos.{LINKS[options.link]}", __package__)
+    refuse_to_overwrite([options.key] if options.key else [], [options.copy])
     description, carry = _choose(options, demo)
     is_piped = is_stdout(options.copy)
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(

@@ -7,6 +7,7 @@ from typing import Any
 from ..radio.link_settings import LINKS, OF_FFH, LinkSettings
 from ..radio.recordings import DATATYPES, MOST_UNPACKED
 from .arguments import Parser, antennas, output_or_stdout, switch, whole
+from .key import add_key_option
 
 LINK_HELP = {
     "k": "bits in a frame",
@@ -115,7 +116,7 @@ def _add_receiving_options(group: Any) -> None:
         "--rejection",
         type=switch,
         metavar="on|off",
-        help="the jammer canceller (on; sm and vblast have none)",
+        help="the jammer canceller (on)",
     )
     group.add_argument(
         "--max-cfo", dest="max_cfo_hz", type=float, default=30e3, metavar="HZ", help="(30e3)"
@@ -145,6 +146,7 @@ def add_options(parser: Parser, sends: bool, receives: bool) -> None:
         "link", "The same for all nodes. A SigMF recording of ours brings its own."
     )
     group.add_argument("--link", choices=LINKS, help="(ofdm)")
+    add_key_option(group)
     group.add_argument(
         "--antennas",
         type=antennas,

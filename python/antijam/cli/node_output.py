@@ -101,6 +101,11 @@ class Console:
             faults = [str(failure), *faults]
         elif station.is_stuck:
             faults = ["the radio or a pipe did not let the run end in order", *faults]
+        if counters.get("unkeyed_bursts"):
+            self.warn(
+                f"at least {counters['unkeyed_bursts']} bursts without a key were heard, and"
+                " ignored"
+            )
         status = int(bool(faults))
         try:
             self.print_counters(counters)

@@ -179,6 +179,9 @@ def prepare(options: argparse.Namespace, console: Console, sends: bool, receives
     }
     if any(files.values()) if options.device else not all(files.values()):
         raise ValueError(f"either --device or {' and '.join(files)} must be given")
+    if options.key:
+        outputs = [vars(options).get(name) for name in ("out", "copy", "log", "record")]
+        refuse_to_overwrite([options.key], outputs)
     if options.device:
         return _on_radio(options, console, sends, receives)
     return _on_recordings(options, console, files.get("--in") or [])

@@ -48,6 +48,7 @@ SETTINGS = {
         ("--carriers", "carriers", "N", "(52)"),
         ("--pilot-interval", "pilot_interval", "N", "payload symbols between pilots (32)"),
         ("--sample-rate", "sample_rate", "HZ", "(20e6)"),
+        ("--keyed", "keyed", "on|off", "burst format 2, for the real receiver (off)"),
     ],
     "channel": [
         (

@@ -66,8 +66,10 @@ def _file_sender(setup: Setup, first_sequence: int) -> Optional[Any]:
         raise ValueError("repeat must be from 1 to 1000000 for a recording, which must end")
     if options.plain:
         return None
-    code = setup.link.objects()[0]
-    return _antijam.file_sender(code, options.file, first_sequence=first_sequence, **given)
+    code, waveform = setup.link.objects()[:2]
+    return _antijam.file_sender(
+        code, options.file, waveform=waveform, first_sequence=first_sequence, **given
+    )
 
 
 def _progress(pace: Pace, counters: Mapping[str, int], rounds: int) -> str:

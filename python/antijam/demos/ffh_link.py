@@ -2,6 +2,8 @@
 from __future__ import annotations
 
 import dataclasses
+from pathlib import Path
+from typing import Optional
 
 from .. import _antijam
 from .air import Air
@@ -15,6 +17,7 @@ class Settings:
     js_db: float = 30.0
     canceller: bool = True
     seed: int = 1
+    key: Optional[Path] = None
 
 
 class Link(Air):
@@ -29,7 +32,7 @@ class Link(Air):
             f"{JAMMED_FRACTION:.0%} of the band jammed at J/S {settings.js_db:g} dB."
         )
         code = _antijam.ffh_code()
-        waveform = _antijam.ffh_waveform(bands=6)
+        waveform = _antijam.ffh_waveform(bands=6, key=settings.key)
         self.frame_bytes: int = code.frame_bytes
         self.source = self.entry = _antijam.ffh_transmitter(code, waveform, input="stream")
         self.destination = _antijam.ffh_receiver(code, waveform, canceller=settings.canceller)

@@ -2,6 +2,8 @@
 from __future__ import annotations
 
 import dataclasses
+from pathlib import Path
+from typing import Optional
 
 from .. import _antijam
 from .air import Air
@@ -21,6 +23,7 @@ class Settings:
     seed: int = 2
     relay_gain_db: float = 3.0
     source_to_relay_gain_db: float = 14.0
+    key: Optional[Path] = None
 
 
 class Link(Air):
@@ -31,7 +34,7 @@ class Link(Air):
             f"barrage jammer at J/S {settings.js_db:g} dB."
         )
         code = _antijam.turbo_code(settings.k)
-        waveform = _antijam.ofdm_waveform(modulation=settings.modulation)
+        waveform = _antijam.ofdm_waveform(modulation=settings.modulation, key=settings.key)
         self.frame_bytes: int = _antijam.describe_link(code, waveform)["frame_bytes"]
         noise_power = 10 ** (-settings.ebn0_db / 10) / _antijam.efficiency(code, waveform)
 

@@ -2,6 +2,8 @@
 from __future__ import annotations
 
 import dataclasses
+from pathlib import Path
+from typing import Optional
 
 from .. import _antijam, spatial
 from .air import Air
@@ -19,6 +21,7 @@ class Settings:
     seed: int = 1
     second_source_gain_db: float = 1.0
     between_sources_gain_db: float = 12.0
+    key: Optional[Path] = None
 
 
 class Link(Air):
@@ -33,7 +36,7 @@ class Link(Air):
             f"{settings.ebn0_db:g} dB, white jammer at J/S {settings.js_db:g} dB."
         )
         code = _antijam.turbo_code(settings.k, "11/13,15/13")
-        waveform = _antijam.spatial_waveform("sm", ANTENNAS, settings.modulation)
+        waveform = _antijam.spatial_waveform("sm", ANTENNAS, settings.modulation, key=settings.key)
         slots = spatial.partner_slots(code, waveform)
         self.frame_bytes: int = _antijam.describe_link(code, waveform)["frame_bytes"]
         noise_power = 10 ** (-settings.ebn0_db / 10) / _antijam.efficiency(code, waveform)

@@ -167,6 +167,8 @@ class Scenario(
                     " values"
                 )
         self._check_spatial()
+        if self.keyed and self.receiver != "real":
+            raise ValueError("receiver must be real for a keyed link: the ideal one has no bursts")
         if not 1 <= self.relays <= 4:
             raise ValueError(f"relays must be from 1 to 4, not {self.relays}")
         if not 0 <= self.interleaver_seed < 2**64:

@@ -37,6 +37,7 @@ class WaveformSettings:
     carriers: int = DEFAULTS["carriers"]
     pilot_interval: int = DEFAULTS["pilot_interval"]
     sample_rate: float = DEFAULTS["sample_rate"]
+    keyed: bool = False  # burst format 2, under a stand-in key
 
 
 @dataclass(frozen=True)

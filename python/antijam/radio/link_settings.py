@@ -2,7 +2,8 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any, Mapping
+from pathlib import Path
+from typing import Any, Mapping, Optional
 
 from .. import _antijam
 
@@ -54,6 +55,10 @@ class LinkSettings:
     stages: int = 3
     frame_bytes: int = 512
     codebook: str = "bytes"
+    keyed: bool = False
+
+    # A recording neither holds a key nor names its file.
+    key: Optional[Path] = dataclasses.field(default=None, repr=False)
 
     @classmethod
     def merged(cls, recorded: Mapping[str, Any], given: Mapping[str, Any]) -> LinkSettings:
@@ -66,7 +71,7 @@ class LinkSettings:
         taken = {
             name: value
             for name, value in recorded.items()
-            if name in cls.__annotations__ and name not in given
+            if name in cls.__annotations__ and name not in given and name != "key"
         }
         for name, value in taken.items():
             usual = getattr(cls, name)
@@ -81,10 +86,13 @@ class LinkSettings:
                 raise ValueError(
                     f"{name} must be given, since the recording was made with one from a file"
                 )
+        if taken.pop("keyed", False) and "key" not in given:
+            raise ValueError("key must be given, since the recording was made with one")
+        key = given.pop("key", None)
         link = {**taken, **given}.get("link", cls.link)
         if link not in LINKS:
             raise ValueError(f"link must be ofdm, ffh, sm or vblast, not {link[:40]!r}")
-        settings = cls(**{**OWN_DEFAULTS[link], **taken, **given})
+        settings = cls(**{**OWN_DEFAULTS[link], **taken, **given}, keyed=bool(key), key=key)
         for name in given.keys() - settings.in_use().keys():
             raise ValueError(f"{name} cannot be given for the {link} link")
         if link == "ffh" and settings.tx_antennas != 1:
@@ -95,8 +103,9 @@ class LinkSettings:
         return {
             name: value
             for name, value in vars(self).items()
-            if name in OF_EVERY_LINK or (name in OF_FFH) == (self.link == "ffh")
-        }
+            if name not in ("key", "keyed")
+            and (name in OF_EVERY_LINK or (name in OF_FFH) == (self.link == "ffh"))
+        } | ({"keyed": True} if self.keyed else {})
 
     @property
     def is_spatial(self) -> bool:
@@ -112,11 +121,17 @@ class LinkSettings:
             return (
                 _antijam.ffh_code(self.outer, self.stages, self.frame_bytes, self.codebook),
                 _antijam.ffh_waveform(
-                    self.m, self.hops, self.bands, self.hop_rate_hz, self.sample_rate, self.hop_seed
+                    self.m,
+                    self.hops,
+                    self.bands,
+                    self.hop_rate_hz,
+                    self.sample_rate,
+                    self.hop_seed,
+                    key=self.key,
                 ),
             )
         shape = ("fft_size", "prefix", "carriers", "tx_antennas", "modulation", "pilot_interval")
-        arguments = {name: getattr(self, name) for name in (*shape, "sample_rate")}
+        arguments = {name: getattr(self, name) for name in (*shape, "sample_rate", "key")}
         return (
             _antijam.turbo_code(
                 self.k, self.code, self.interleaver, self.rate, self.relays, self.interleaver_seed

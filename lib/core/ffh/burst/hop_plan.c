@@ -52,6 +52,9 @@ static aj_status init_header(aj_hop_plan* plan, aj_pool* pool) {
     plan->header =
         (aj_sturdy_header){.field_count = SIDE + format->side_count,
                            .widths = {3, 8, 16, 13, 1, 1, aj_bits_to_hold(format->most_tones)}};
+    /* A sealed frame has its length and flags inside, so the salt takes their place. */
+    if (aj_hop_plan_is_keyed(plan))
+        memcpy(plan->header.widths + LENGTH, (uint8_t[]){8, 0, 0}, 3);
     memset(plan->header.widths + SIDE, aj_bits_to_hold(aj_max(format->most_tones * bits, 255)),
            format->side_count);
     AJ_TRY(aj_sturdy_header_init(&plan->header, pool));
@@ -80,12 +83,19 @@ aj_status aj_hop_plan_init(aj_hop_plan* plan, aj_pool* pool, const aj_ffh_format
     plan->hop_length = aj_ffh_hop_length(&format->waveform);
     /* As much energy as 256 coded bits, whatever the waveform. */
     plan->preamble_hops = aj_max(128, plan->hops * 256 / aj_tone_bits(format->waveform.m));
+    /* The search must guess each part's variant, which takes a third more. */
+    if (aj_hop_plan_is_keyed(plan))
+        plan->preamble_hops =
+            AJ_HOP_PARTS * aj_divide_up(4 * plan->preamble_hops, 3 * AJ_HOP_PARTS);
     AJ_TRY(init_header(plan, pool));
     plan->front_hops = plan->preamble_hops + plan->header_tones * plan->hops * AJ_HEADER_REPEATS;
-    plan->turns = AJ_TAKE(pool, aj_complex, plan->hop_length);
+    if (aj_hop_plan_is_keyed(plan))
+        AJ_TRY(aj_keyed_hops_init(&plan->keyed, pool, format, plan->preamble_hops,
+                                  plan->header_tones * AJ_HEADER_REPEATS));
+    plan->phasors = AJ_TAKE(pool, aj_complex, plan->hop_length);
     AJ_TRY(aj_pool_status(pool));
     for (size_t n = 0; n < plan->hop_length; ++n)
-        plan->turns[n] = (aj_complex)aj_phasor((double)n / (double)plan->hop_length);
+        plan->phasors[n] = (aj_complex)aj_phasor((double)n / (double)plan->hop_length);
     return AJ_OK;
 }
 
@@ -94,6 +104,8 @@ void aj_hop_plan_release(aj_hop_plan* plan) {
 }
 
 aj_hop_place aj_hop_place_of(const aj_hop_plan* plan, size_t hop) {
+    if (aj_hop_plan_is_keyed(plan))
+        return aj_hop_place_at(plan, plan->keyed.tones[hop]);
     const uint64_t drawn = aj_random_derive(plan->format.waveform.seed, hop);
     return (aj_hop_place){(uint32_t)(drawn >> 32) % (uint32_t)plan->format.waveform.bands * plan->m,
                           drawn & (plan->m - 1)};
@@ -106,6 +118,10 @@ void aj_ffh_header_encode(aj_hop_plan* plan, const aj_ffh_header* header, uint8_
         frame->sequence,        frame->last ? frame->length : frame->packet_check,
         frame->first,           frame->last,
         (uint32_t)header->tones};
+    if (aj_hop_plan_is_keyed(plan)) {
+        fields[VERSION] = AJ_KEYED_VERSION;
+        fields[LENGTH] = frame->salt;
+    }
     memcpy(fields + SIDE, header->side, sizeof header->side);
     aj_sturdy_header_encode(&plan->header, fields, plan->header_bits[0]);
     const int m = plan->format.waveform.m;
@@ -127,11 +143,15 @@ aj_ffh_verdict aj_ffh_header_decode(aj_hop_plan* plan, const float* metrics,
                                 .sequence = (uint16_t)fields[SEQUENCE],
                                 .first = fields[FIRST],
                                 .last = fields[LAST]};
-    *(fields[LAST] ? &header->frame.length : &header->frame.packet_check) =
-        (uint16_t)fields[LENGTH];
+    const bool is_keyed = aj_hop_plan_is_keyed(plan);
+    if (is_keyed)
+        header->frame.salt = (uint8_t)fields[LENGTH];
+    else
+        *(fields[LAST] ? &header->frame.length : &header->frame.packet_check) =
+            (uint16_t)fields[LENGTH];
     header->tones = fields[TONES];
     memcpy(header->side, fields + SIDE, sizeof header->side);
-    const bool is_ours = fields[VERSION] == AJ_FFH_VERSION && header->tones &&
-                         header->tones <= plan->format.most_tones;
+    const bool is_ours = fields[VERSION] == (is_keyed ? AJ_KEYED_VERSION : AJ_FFH_VERSION) &&
+                         header->tones && header->tones <= plan->format.most_tones;
     return is_ours ? AJ_FFH_GOOD : AJ_FFH_FOREIGN;
 }

@@ -1,8 +1,11 @@
-/* Where each hop of a burst lies, and what its header holds. */
+/* Where each hop of a burst lies, and what its header holds. Hops are numbered through the
+ * preamble, the header and the payload. That is their order in time too, unless the burst is keyed.
+ */
 #ifndef AJ_FFH_BURST_HOP_PLAN_H
 #define AJ_FFH_BURST_HOP_PLAN_H
 
 #include "fec/sturdy_header.h"
+#include "ffh/burst/keyed_hops.h"
 
 #include <antijam/ffh_burst.h>
 
@@ -16,8 +19,9 @@ typedef struct {
     size_t hop_length;
     size_t preamble_hops;
     size_t header_tones;
-    size_t front_hops; /* preamble and header */
-    aj_complex* turns; /* exp(2 pi i n / hop_length) */
+    size_t front_hops;   /* preamble and header */
+    aj_keyed_hops keyed; /* all zero for format 1 */
+    aj_complex* phasors; /* exp(2 pi i n / hop_length) */
     aj_sturdy_header header;
     uint32_t* header_order;
     uint8_t* header_bits[2];
@@ -32,7 +36,20 @@ typedef struct {
     size_t rotation;
 } aj_hop_place;
 
+static inline aj_hop_place aj_hop_place_at(const aj_hop_plan* plan, size_t tone_among_all) {
+    return (aj_hop_place){tone_among_all & ~(plan->m - 1), tone_among_all & (plan->m - 1)};
+}
+
 aj_hop_place aj_hop_place_of(const aj_hop_plan* plan, size_t hop);
+
+static inline bool aj_hop_plan_is_keyed(const aj_hop_plan* plan) {
+    return plan->format.waveform.key.is_set;
+}
+
+/* In hops from the burst's start. */
+static inline size_t aj_hop_time(const aj_hop_plan* plan, size_t hop) {
+    return aj_hop_plan_is_keyed(plan) ? plan->keyed.times[hop] : hop;
+}
 
 /* Of a symbol's tone among all. */
 static inline size_t aj_hop_index(const aj_hop_plan* plan, aj_hop_place place, size_t tone) {

@@ -90,26 +90,26 @@ static void measure_antenna(aj_acquisition* self, size_t antenna, const aj_compl
     }
 }
 
-static void measure_row(aj_acquisition* self, const aj_complex* const* windows) {
-    const size_t size = self->fft.size;
-    float* row = self->row + self->reach;
-    measure_antenna(self, 0, windows[0], row);
-    for (size_t antenna = 1; antenna < self->antennas; ++antenna) {
-        measure_antenna(self, antenna, windows[antenna], self->heard);
+void aj_acquisition_measure_row(aj_acquisition* search, const aj_complex* const* windows) {
+    const size_t size = search->fft.size;
+    float* row = search->row + search->reach;
+    measure_antenna(search, 0, windows[0], row);
+    for (size_t antenna = 1; antenna < search->antennas; ++antenna) {
+        measure_antenna(search, antenna, windows[antenna], search->heard);
         for (size_t bin = 0; bin < size; ++bin)
-            row[bin] += (self->heard[bin] - row[bin]) / (float)(antenna + 1);
+            row[bin] += (search->heard[bin] - row[bin]) / (float)(antenna + 1);
     }
     const float spread = aj_samples()->energy((const aj_complex*)row, size / 2) / (float)size - 1;
-    self->variance += (spread - self->variance) / STEADY_ROWS;
-    memcpy(self->row, row + size - self->reach, self->reach * sizeof(float));
-    memcpy(row + size, row, self->reach * sizeof(float));
+    search->variance += (spread - search->variance) / STEADY_ROWS;
+    memcpy(search->row, row + size - search->reach, search->reach * sizeof(float));
+    memcpy(row + size, row, search->reach * sizeof(float));
 }
 
 bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* const* windows) {
     const size_t hops = search->plan->preamble_hops;
     const size_t ring = 2 * hops;
     const size_t width = width_of(search);
-    measure_row(search, windows);
+    aj_acquisition_measure_row(search, windows);
     /* This row is hop h of the preamble that would have started 2 h rows ago. */
     float* scores = NULL;
     for (size_t hop = 0, start = search->rows % ring; hop < hops;
@@ -121,8 +121,7 @@ bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* const* win
     }
     const size_t start = search->rows++ - (ring - 2);
     const float threshold =
-        (float)hops + THRESHOLD_DEVIATIONS *
-                          sqrtf((float)hops * fmaxf(search->variance, 1 / (float)search->antennas));
+        (float)hops + THRESHOLD_DEVIATIONS * sqrtf((float)hops * aj_acquisition_variance(search));
     for (size_t i = 0; scores && i < width; ++i) {
         if (scores[i] > threshold && scores[i] > search->best.score && search->rows > ring - 2)
             search->best = (aj_sighting){start, ((double)i - (double)search->reach) / 2, scores[i]};

@@ -7,6 +7,8 @@
 #include "base/fft.h"
 #include "ffh/burst/hop_plan.h"
 
+#include <math.h>
+
 typedef struct {
     size_t row;    /* of the preamble's first hop */
     double offset; /* in tones */
@@ -36,6 +38,14 @@ void aj_acquisition_release(aj_acquisition* search);
 /* The first drops the steady levels, and the second begins a new search. */
 void aj_acquisition_forget(aj_acquisition* search);
 void aj_acquisition_restart(aj_acquisition* search);
+
+/* The first step of the next function: leaves the bins in `row`, and updates `variance`. */
+void aj_acquisition_measure_row(aj_acquisition* search, const aj_complex* const* windows);
+
+/* Of a bin, and no less than that of noise. */
+static inline float aj_acquisition_variance(const aj_acquisition* search) {
+    return fmaxf(search->variance, 1 / (float)search->antennas);
+}
 
 /* Takes each antenna's hop-long window of the next row. True, once, when `best` proves to be a
  * peak. After that only a higher one counts, until `best` is cleared. */

@@ -31,9 +31,19 @@ void aj_dehopper_release(aj_dehopper* dehopper) {
     aj_fft_release(&dehopper->fft);
 }
 
+static double from_middle(const aj_hop_plan* plan, size_t hop) {
+    return (double)aj_hop_time(plan, hop) - (double)plan->keyed.hop_count / 2;
+}
+
 int64_t aj_dehopper_hop_start(const aj_dehopper* dehopper, size_t hop) {
-    return dehopper->start + (int64_t)(hop * dehopper->plan->hop_length) +
-           llround(dehopper->lateness);
+    const aj_hop_plan* plan = dehopper->plan;
+    double lateness = dehopper->lateness;
+    if (aj_hop_plan_is_keyed(plan)) {
+        const double most = (double)(AJ_MOST_LATE_HOPS * plan->hop_length);
+        lateness = fmax(-most, fmin(lateness + dehopper->slope * from_middle(plan, hop), most));
+    }
+    return dehopper->start + (int64_t)(aj_hop_time(plan, hop) * plan->hop_length) +
+           llround(lateness);
 }
 
 static double complex sum_of(const aj_complex* values, size_t count) {
@@ -81,15 +91,22 @@ void aj_dehopper_lock(aj_dehopper* dehopper, int64_t start, double offset) {
     const size_t hops = dehopper->plan->preamble_hops;
     const double length = (double)dehopper->plan->hop_length;
     dehopper->start = start;
-    dehopper->lateness = dehopper->drift = 0;
+    dehopper->lateness = dehopper->drift = dehopper->slope = 0;
     dehopper->offset = offset;
-    for (int round = 0; round < LOCKING_ROUNDS; ++round) {
+    const bool is_spread = aj_hop_plan_is_keyed(dehopper->plan);
+    for (int round = 0; round < LOCKING_ROUNDS << is_spread; ++round) {
         errors mean = {0, 0};
+        double moment = 0;
+        double inertia = 0;
         for (size_t hop = 0; hop < hops; ++hop) {
             const errors one = measure_errors(dehopper, hop, 0);
             mean.timing += one.timing / (double)hops;
             mean.offset += one.offset / (double)hops;
+            moment += one.timing * from_middle(dehopper->plan, hop);
+            inertia += pow(from_middle(dehopper->plan, hop), 2);
         }
+        if (is_spread)
+            dehopper->slope += 0.6 * moment / inertia * length;
         dehopper->lateness = fmax(
             -0.7 * length, fmin(dehopper->lateness + 0.6 * mean.timing * length, 0.7 * length));
         dehopper->offset += 0.8 * mean.offset;

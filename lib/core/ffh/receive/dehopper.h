@@ -6,6 +6,9 @@
 #include "base/history.h"
 #include "ffh/burst/hop_plan.h"
 
+/* A keyed burst is read within this many hops of where it was sighted. */
+enum { AJ_MOST_LATE_HOPS = 3 };
+
 typedef struct {
     const aj_hop_plan* plan;
     const aj_history* history;
@@ -14,6 +17,7 @@ typedef struct {
     int64_t start;
     double lateness; /* samples, beyond the start and the hops so far */
     double drift;    /* samples for each hop */
+    double slope;    /* the same, as a keyed burst's spread preamble has shown it beforehand */
     double offset;   /* tones */
 } aj_dehopper;
 

@@ -8,6 +8,7 @@
 #include "ffh/receive/cleaner.h"
 #include "ffh/receive/dehopper.h"
 #include "ffh/receive/quality.h"
+#include "ffh/receive/spread_acquisition.h"
 
 #include <string.h>
 
@@ -22,6 +23,7 @@ struct aj_ffh_demodulator {
     aj_ffh_cleaner cleaner;
     aj_history history;
     aj_acquisition search;
+    aj_spread_acquisition spread;
     aj_dehopper dehopper;
     aj_band_edges edges;
     int64_t origin; /* the stream index of the history's sample 0 */
@@ -36,7 +38,7 @@ struct aj_ffh_demodulator {
     double all_signal;
     float* energies[AJ_MAX_FFH_ANTENNAS];
     float* metrics;
-    float* further_metrics; /* of an antenna after the first */
+    float* further_metrics; /* of an antenna after the first, or in another order */
 };
 
 static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
@@ -56,16 +58,20 @@ static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
                        "symbols must give a frame of up to 2^28 tones over all its hops");
     AJ_TRY(aj_ffh_cleaner_init(&self->cleaner, &self->pool, plan, antennas));
     self->cleaner.is_on = listener->excision;
-    const size_t span =
-        (plan->preamble_hops + 3 * SPARE_HOPS) * plan->hop_length + self->cleaner.step;
+    const bool is_keyed = aj_hop_plan_is_keyed(plan);
+    const size_t kept_hops = is_keyed ? plan->keyed.hop_count + SPARE_HOPS : plan->preamble_hops;
+    const size_t span = (kept_hops + 3 * SPARE_HOPS) * plan->hop_length + self->cleaner.step;
     AJ_TRY(aj_history_init(&self->history, &self->pool, antennas, span));
     AJ_TRY(aj_acquisition_init(&self->search, &self->pool, plan, antennas, listener->max_cfo_hz));
+    if (is_keyed)
+        AJ_TRY(aj_spread_acquisition_init(&self->spread, &self->pool, &self->search));
     AJ_TRY(aj_dehopper_init(&self->dehopper, &self->pool, plan, &self->history));
     aj_band_edges_init(&self->edges, &self->pool, plan);
     for (size_t antenna = 0; antenna < antennas; ++antenna)
         self->energies[antenna] = AJ_TAKE(&self->pool, float, symbols * plan->hops * plan->m);
     self->metrics = AJ_TAKE(&self->pool, float, symbols * plan->m);
-    self->further_metrics = AJ_TAKE(&self->pool, float, antennas > 1 ? symbols * plan->m : 0);
+    self->further_metrics =
+        AJ_TAKE(&self->pool, float, antennas > 1 || is_keyed ? symbols * plan->m : 0);
     AJ_TRY(aj_pool_status(&self->pool));
     aj_ffh_demodulator_reset(self);
     return AJ_OK;
@@ -104,7 +110,13 @@ void aj_ffh_demodulator_restart(aj_ffh_demodulator* demodulator) {
     aj_acquisition_forget(&demodulator->search);
     demodulator->origin = -(int64_t)demodulator->cleaner.delay;
     demodulator->taken = 0;
-    search_from(demodulator, 0);
+    if (!aj_hop_plan_is_keyed(&demodulator->plan)) {
+        search_from(demodulator, 0);
+        return;
+    }
+    search_from(demodulator, -(int64_t)(SPARE_HOPS * demodulator->plan.hop_length));
+    aj_spread_acquisition_restart(&demodulator->spread);
+    demodulator->cleaner.record = (aj_cleaning_record){0};
 }
 
 void aj_ffh_demodulator_set_excision(aj_ffh_demodulator* demodulator, bool on) {
@@ -179,7 +191,7 @@ static void weigh(aj_ffh_demodulator* self, aj_mfsk_metric metric) {
     }
 }
 
-static void end_header(aj_ffh_demodulator* self) {
+static bool decode_header(aj_ffh_demodulator* self) {
     const size_t once = self->plan.header_tones * self->plan.m;
     weigh(self, AJ_METRIC_MIXTURE);
     for (size_t i = once; i < once * AJ_HEADER_REPEATS; ++i)
@@ -187,7 +199,11 @@ static void end_header(aj_ffh_demodulator* self) {
     const aj_ffh_verdict verdict =
         aj_ffh_header_decode(&self->plan, self->metrics, &self->burst.header);
     self->counters.foreign += verdict == AJ_FFH_FOREIGN;
-    if (verdict == AJ_FFH_GOOD) {
+    return verdict == AJ_FFH_GOOD;
+}
+
+static void end_header(aj_ffh_demodulator* self) {
+    if (decode_header(self)) {
         expect(self, IN_PAYLOAD, self->burst.header.tones);
         return;
     }
@@ -196,13 +212,17 @@ static void end_header(aj_ffh_demodulator* self) {
         self->search.best.score = 0;
 }
 
-static void end_payload(aj_ffh_demodulator* self) {
-    weigh(self, self->listener.metric);
+static void hand_over(aj_ffh_demodulator* self, const float* metrics) {
     self->burst.quality = aj_ffh_quality(&self->plan, &self->burst.levels, self->all_signal,
                                          &self->cleaner.record, self->dehopper.offset);
-    self->burst.metrics = self->metrics;
+    self->burst.metrics = metrics;
     ++self->counters.bursts;
     self->listener.on_burst(self->listener.context, &self->burst);
+}
+
+static void end_payload(aj_ffh_demodulator* self) {
+    weigh(self, self->listener.metric);
+    hand_over(self, self->metrics);
     search_from(self, aj_dehopper_hop_start(&self->dehopper, next_hop(self) - 1));
 }
 
@@ -210,28 +230,80 @@ static float* next_energies(const aj_ffh_demodulator* self, size_t antenna) {
     return self->energies[antenna] + self->symbols_read * self->plan.hops * self->plan.m;
 }
 
-static bool read_symbol(aj_ffh_demodulator* self) {
-    if (aj_dehopper_hop_start(&self->dehopper, next_hop(self) + self->plan.hops + 1) >
-        self->history.end)
-        return false;
+static void dehop_next(aj_ffh_demodulator* self) {
     float* energies[AJ_MAX_FFH_ANTENNAS];
     for (size_t antenna = 0; antenna < self->history.streams; ++antenna)
         energies[antenna] = next_energies(self, antenna);
     aj_dehop_symbol(&self->dehopper, next_hop(self), energies);
+}
+
+static bool read_symbol(aj_ffh_demodulator* self) {
+    if (aj_dehopper_hop_start(&self->dehopper, next_hop(self) + self->plan.hops + 1) >
+        self->history.end)
+        return false;
+    dehop_next(self);
     if (++self->symbols_read == self->symbols_due)
         (self->state == IN_HEADER ? end_header : end_payload)(self);
     return true;
+}
+
+static void read_all(aj_ffh_demodulator* self, int state, size_t symbols) {
+    for (expect(self, state, symbols); self->symbols_read < symbols; ++self->symbols_read)
+        dehop_next(self);
+}
+
+static void read_keyed_burst(aj_ffh_demodulator* self, aj_sighting sighting) {
+    aj_keyed_hops* keyed = &self->plan.keyed;
+    const size_t m = self->plan.m;
+    aj_keyed_hops_choose(keyed, self->spread.variants);
+    aj_dehopper_lock(&self->dehopper, row_start(self, sighting.row), sighting.offset);
+    read_all(self, IN_HEADER, keyed->header_symbols);
+    if (!decode_header(self))
+        return;
+    /* Now the variants of the parts that were jammed are known too. */
+    aj_keyed_hops_bind(keyed, &self->burst.header.frame);
+    aj_dehopper_lock(&self->dehopper, row_start(self, sighting.row), sighting.offset);
+    self->burst.start = self->origin + aj_dehopper_hop_start(&self->dehopper, 0);
+    read_all(self, IN_PAYLOAD, keyed->payload_symbols);
+    weigh(self, self->listener.metric);
+    for (size_t i = 0; i < keyed->payload_symbols; ++i)
+        memcpy(self->further_metrics + keyed->order[i] * m, self->metrics + i * m,
+               m * sizeof(float));
+    hand_over(self, self->further_metrics);
+    self->spread.free_from = sighting.row + 2 * (keyed->hop_count - AJ_MOST_LATE_HOPS);
+    self->cleaner.record = (aj_cleaning_record){0};
+}
+
+/* A keyed burst shows only once all of it has come. */
+static bool search_keyed(aj_ffh_demodulator* self) {
+    const int64_t at = row_start(self, self->search.rows);
+    if (at + (int64_t)((1 + SPARE_HOPS) * self->plan.hop_length) > self->history.end)
+        return false;
+    const aj_complex* windows[AJ_MAX_FFH_ANTENNAS];
+    aj_history_view(&self->history, at, windows);
+    if (!aj_spread_acquisition_add_row(&self->spread, windows))
+        return true;
+    ++self->counters.detections;
+    read_keyed_burst(self, self->spread.best);
+    self->spread.best.score = 0;
+    self->state = SEARCHING;
+    return true;
+}
+
+/* The search goes on during a header, so that a false alarm cannot hide a real burst. */
+static bool go_on(aj_ffh_demodulator* self) {
+    if (aj_hop_plan_is_keyed(&self->plan))
+        return search_keyed(self);
+    return (self->state != SEARCHING && read_symbol(self)) ||
+           (self->state != IN_PAYLOAD && search(self));
 }
 
 static void take(aj_ffh_demodulator* self, const aj_complex* const* in, size_t count) {
     for (size_t done = 0; done < count;) {
         done += aj_ffh_cleaner_take(&self->cleaner, in, done, count - done);
         while (aj_ffh_cleaner_fetch(&self->cleaner, &self->history))
-            /* The search goes on during a header, so that a false alarm cannot hide a real burst.
-             */
-            for (bool can_go_on = true; can_go_on;)
-                can_go_on = (self->state != SEARCHING && read_symbol(self)) ||
-                            (self->state != IN_PAYLOAD && search(self));
+            while (go_on(self))
+                continue;
     }
 }
 
@@ -248,8 +320,9 @@ void aj_ffh_demodulate(aj_ffh_demodulator* demodulator, const aj_complex* in, si
 }
 
 static size_t latency_of(const aj_ffh_demodulator* self) {
+    const size_t spare = (aj_hop_plan_is_keyed(&self->plan) ? 3 : 1) * SPARE_HOPS;
     return self->cleaner.window + self->cleaner.delay +
-           (self->plan.hops + SPARE_HOPS) * self->plan.hop_length;
+           (self->plan.hops + spare) * self->plan.hop_length;
 }
 
 size_t aj_ffh_demodulator_reach(const aj_ffh_demodulator* demodulator) {
@@ -260,7 +333,9 @@ size_t aj_ffh_demodulator_reach(const aj_ffh_demodulator* demodulator) {
 }
 
 void aj_ffh_demodulator_flush(aj_ffh_demodulator* demodulator) {
-    take(demodulator, NULL, latency_of(demodulator));
+    /* A keyed burst that lacks its last quarter can still be found. */
+    const size_t quarter = demodulator->plan.keyed.hop_count * demodulator->plan.hop_length / 4;
+    take(demodulator, NULL, latency_of(demodulator) + quarter);
     if (demodulator->state != IN_PAYLOAD)
         return;
     const size_t missing = demodulator->symbols_due - demodulator->symbols_read;

@@ -31,13 +31,23 @@ void aj_ffh_modulator_destroy(aj_ffh_modulator* modulator) {
 }
 
 size_t aj_ffh_burst_hops(const aj_ffh_modulator* modulator, size_t tones) {
-    return modulator->plan.front_hops + tones * modulator->plan.hops;
+    const aj_hop_plan* plan = &modulator->plan;
+    return aj_hop_plan_is_keyed(plan) ? plan->keyed.hop_count
+                                      : plan->front_hops + tones * plan->hops;
 }
 
 void aj_ffh_modulator_load(aj_ffh_modulator* modulator, const aj_ffh_header* header,
                            const uint8_t* tones) {
-    aj_ffh_header_encode(&modulator->plan, header, modulator->tones);
-    memcpy(modulator->tones + modulator->plan.header_tones, tones, header->tones);
+    aj_hop_plan* plan = &modulator->plan;
+    uint8_t* payload = modulator->tones + plan->header_tones;
+    aj_ffh_header_encode(plan, header, modulator->tones);
+    if (!aj_hop_plan_is_keyed(plan)) {
+        memcpy(payload, tones, header->tones);
+        return;
+    }
+    aj_keyed_hops_bind(&plan->keyed, &header->frame);
+    for (size_t i = 0; i < plan->keyed.payload_symbols; ++i)
+        payload[i] = plan->keyed.order[i] < header->tones ? tones[plan->keyed.order[i]] : 0;
 }
 
 static size_t tone_at(const aj_ffh_modulator* self, size_t hop) {
@@ -53,11 +63,12 @@ void aj_ffh_modulate(const aj_ffh_modulator* modulator, size_t first_hop, size_t
                      aj_complex* out) {
     const aj_hop_plan* plan = &modulator->plan;
     const size_t length = plan->hop_length;
-    for (size_t hop = first_hop; hop < first_hop + hops; ++hop) {
+    for (size_t time = first_hop; time < first_hop + hops; ++time) {
+        const size_t hop = aj_hop_plan_is_keyed(plan) ? plan->keyed.hops[time] : time;
         const size_t bin = aj_hop_bin(plan, aj_hop_place_of(plan, hop), tone_at(modulator, hop));
-        for (size_t n = 0, turn = 0; n < length; ++n) {
-            *out++ = modulator->amplitude * plan->turns[turn];
-            turn += turn + bin < length ? bin : bin - length;
+        for (size_t n = 0, phase = 0; n < length; ++n) {
+            *out++ = modulator->amplitude * plan->phasors[phase];
+            phase += phase + bin < length ? bin : bin - length;
         }
     }
 }

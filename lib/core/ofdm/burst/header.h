@@ -1,5 +1,5 @@
-/* The burst header: 45 bits of fields and a CRC-11, in a tail-biting convolutional code of rate
- * 1/4 and memory 6, repeated to fill its BPSK symbols. */
+/* The burst header: its fields and an 11-bit check, as BPSK symbols. `key` is the header's own, and
+ * is not set for format 1. */
 #ifndef AJ_OFDM_BURST_HEADER_H
 #define AJ_OFDM_BURST_HEADER_H
 
@@ -7,9 +7,10 @@
 
 typedef enum { AJ_HEADER_DAMAGED, AJ_HEADER_OTHER_VERSION, AJ_HEADER_GOOD } aj_header_verdict;
 
-void aj_header_encode(const aj_header* header, aj_complex* symbols, size_t count);
+void aj_header_encode(const aj_key* key, const aj_header* header, aj_complex* symbols,
+                      size_t count);
 
-aj_header_verdict aj_header_decode(const aj_complex* symbols, const float* snr, size_t count,
-                                   aj_header* header);
+aj_header_verdict aj_header_decode(const aj_key* key, const aj_complex* symbols, const float* snr,
+                                   size_t count, aj_header* header);
 
 #endif

@@ -8,6 +8,9 @@
 /* Narrow waveforms get more pairs, so that detection and header keep their energy. */
 enum { LEAST_PREAMBLE_PAIRS = 3, LEAST_PREAMBLE_SYMBOLS = 312, LEAST_HEADER_SYMBOLS = 416 };
 
+/* As many again for the header. Of five parts, a pulse over a quarter of the burst hits two. */
+enum { LEAST_KEYED_PAIRS = 5, LEAST_KEYED_SYMBOLS = 520 };
+
 aj_waveform aj_waveform_defaults(void) {
     return (aj_waveform){.fft_size = 64,
                          .prefix = 16,
@@ -52,6 +55,10 @@ aj_layout aj_layout_of(const aj_waveform* waveform) {
     layout.preamble_pairs =
         aj_max(LEAST_PREAMBLE_PAIRS, aj_payload_pairs(&layout, LEAST_PREAMBLE_SYMBOLS));
     layout.header_pairs = aj_payload_pairs(&layout, LEAST_HEADER_SYMBOLS);
+    layout.is_keyed = waveform->key.is_set;
+    if (layout.is_keyed)
+        layout.preamble_pairs = layout.header_pairs =
+            aj_max(LEAST_KEYED_PAIRS, aj_payload_pairs(&layout, LEAST_KEYED_SYMBOLS));
     layout.front_pairs = layout.preamble_pairs + layout.header_pairs;
     layout.training_pairs = waveform->spatial ? aj_divide_up((size_t)waveform->tx_antennas, 2) : 0;
     return layout;
@@ -89,10 +96,4 @@ void aj_pilot_symbols(const aj_layout* layout, aj_complex* symbols) {
         symbols[subcarrier] = aj_golay(length, 0, subcarrier);
         symbols[layout->subcarriers + subcarrier] = aj_golay(length, 1, length - 1 - subcarrier);
     }
-}
-
-float aj_preamble_sign(size_t pair) {
-    /* With three pairs, the products of neighbouring symbols follow the Barker code +++-+. */
-    static const char signs[] = "+--+++-+----++-++-+-";
-    return signs[pair] == '+' ? 1 : -1;
 }

@@ -1,5 +1,5 @@
-/* Where everything lies in a burst. Time is counted in pairs of OFDM symbols: the preamble, the
- * header, and then groups of payload that each end with a pair of pilots. */
+/* The sizes of a burst's parts. Time is counted in pairs of OFDM symbols, and map.h has their
+ * places. A keyed burst's preamble is not at its front, but spread over it. */
 #ifndef AJ_OFDM_BURST_LAYOUT_H
 #define AJ_OFDM_BURST_LAYOUT_H
 
@@ -18,31 +18,26 @@ typedef struct {
     size_t header_pairs;
     size_t front_pairs;    /* preamble and header */
     size_t training_pairs; /* with which a spatial payload begins, one for each two antennas */
-    size_t group_pairs;    /* payload pairs in a full group */
+    bool is_keyed;
+    size_t group_pairs; /* payload pairs in a full group */
 } aj_layout;
 
 aj_layout aj_layout_of(const aj_waveform* waveform);
 
 static inline size_t aj_payload_pairs(const aj_layout* layout, size_t payload_symbols) {
-    return (payload_symbols ? layout->training_pairs : 0) +
+    /* A keyed payload ends with its training again. */
+    return (payload_symbols ? layout->training_pairs << layout->is_keyed : 0) +
            aj_divide_up(payload_symbols, layout->pair_symbols);
 }
 
 static inline size_t aj_pilot_pairs(const aj_layout* layout, size_t payload_pairs) {
-    return aj_divide_up(payload_pairs, layout->group_pairs);
+    const size_t groups = aj_divide_up(payload_pairs, layout->group_pairs);
+    /* A keyed burst's spread preamble does the work of the first few. */
+    return groups - (layout->is_keyed ? aj_min(groups, layout->preamble_pairs - 1) : 0);
 }
 
 static inline size_t aj_total_pairs(const aj_layout* layout, size_t payload_pairs) {
     return layout->front_pairs + payload_pairs + aj_pilot_pairs(layout, payload_pairs);
-}
-
-static inline size_t aj_payload_place(const aj_layout* layout, size_t payload_pair) {
-    return layout->front_pairs + payload_pair + payload_pair / layout->group_pairs;
-}
-
-/* In OFDM symbols, of a spatial payload's data. */
-static inline size_t aj_spatial_symbol_place(const aj_layout* layout, size_t symbol) {
-    return 2 * aj_payload_place(layout, layout->training_pairs + symbol / 2) + symbol % 2;
 }
 
 static inline aj_spatial aj_spatial_of(const aj_waveform* waveform) {
@@ -51,10 +46,6 @@ static inline aj_spatial aj_spatial_of(const aj_waveform* waveform) {
 
 static inline int aj_most_rx_antennas(const aj_waveform* waveform) {
     return waveform->spatial ? AJ_MAX_RX_ANTENNAS : AJ_MAX_STBC_RX_ANTENNAS;
-}
-
-static inline size_t aj_pilot_place(const aj_layout* layout, size_t payload_pairs, size_t pilot) {
-    return layout->front_pairs + aj_min((pilot + 1) * layout->group_pairs, payload_pairs) + pilot;
 }
 
 /* Subcarriers count up from the lowest frequency; this is the signed bin of one. */
@@ -74,9 +65,6 @@ void aj_pick_subcarriers(const aj_layout* layout, const aj_complex* bins, aj_com
 
 /* The pilot pair's symbols: the two Golay sequences. */
 void aj_pilot_symbols(const aj_layout* layout, aj_complex* symbols);
-
-/* Each preamble pair is the pilot pair times this. */
-float aj_preamble_sign(size_t pair);
 
 /* The sequence of x^15 + x^14 + 1, which scrambles and pads. */
 typedef struct {

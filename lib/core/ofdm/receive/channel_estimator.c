@@ -138,11 +138,15 @@ void aj_channel_estimator_fit(aj_channel_estimator* estimator, const aj_synchron
 
 /* The first of the snapshots that lie nearest. */
 static size_t window_at(const aj_channel_estimator* self, size_t place) {
-    const aj_layout* layout = &self->snapshots->layout;
     const size_t span = span_of(self);
-    /* Snapshots after the first two are evenly spaced. */
-    const size_t front = layout->front_pairs;
-    const size_t passed = place < front ? 0 : 2 + (place - front) / (layout->group_pairs + 1);
+    size_t passed = 0;
+    for (size_t beyond = self->snapshots->count; passed < beyond;) {
+        const size_t middle = (passed + beyond) / 2;
+        if (self->snapshots->list[middle].time < (double)place)
+            passed = middle + 1;
+        else
+            beyond = middle;
+    }
     return aj_min(passed - aj_min(passed, span / 2), self->snapshots->count - span);
 }
 

@@ -22,9 +22,8 @@ static size_t preamble_length(const aj_detector* self) {
     return preamble_symbols(self) * self->layout.symbol_length;
 }
 
-static void make_templates(aj_detector* self, aj_complex* pilots) {
+static void make_templates(aj_detector* self, const aj_complex* pilots) {
     const aj_layout* layout = &self->layout;
-    aj_pilot_symbols(layout, pilots);
     for (size_t sequence = 0; sequence < 2; ++sequence) {
         aj_complex* symbol = self->analysis.in;
         memset(symbol, 0, self->block * sizeof *symbol);
@@ -43,12 +42,17 @@ static void make_templates(aj_detector* self, aj_complex* pilots) {
     }
 }
 
-aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_layout* layout,
+aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_map* map,
                            size_t antennas, double max_cfo) {
+    const aj_layout* layout = &map->layout;
     detector->layout = *layout;
+    if (layout->is_keyed)
+        detector->layout.preamble_pairs = 1;
+    memcpy(detector->signs, map->signs, sizeof map->signs);
     detector->antennas = antennas;
     detector->window = aj_max(4, layout->prefix * 3 / 4);
-    for (detector->block = 1024; detector->block < 4 * preamble_length(detector);)
+    const size_t least_block = (layout->is_keyed ? 8 : 4) * preamble_length(detector);
+    for (detector->block = 1024; detector->block < least_block;)
         detector->block *= 2;
     const size_t block = detector->block;
     detector->starts = block - preamble_length(detector) - detector->window;
@@ -68,7 +72,7 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_layout
     detector->offsets = AJ_TAKE(pool, float, block);
     AJ_TRY(aj_fft_init(&detector->analysis, pool, block, AJ_FFT_FORWARD));
     AJ_TRY(aj_fft_init(&detector->synthesis, pool, block, AJ_FFT_INVERSE));
-    make_templates(detector, detector->first_match);
+    make_templates(detector, map->preamble_symbols);
     return AJ_OK;
 }
 
@@ -141,7 +145,7 @@ static void add_symbols(aj_detector* self) {
                             self->energies[alamouti ? 0 : odd] + at, (unsigned)count);
         if (symbol + 1 == preamble_symbols(self))
             break;
-        float sign = aj_preamble_sign(symbol / 2) * aj_preamble_sign((symbol + 1) / 2);
+        float sign = self->signs[symbol / 2] * self->signs[(symbol + 1) / 2];
         if (alamouti && odd)
             sign = -sign;
         samples->scale_add(self->rotation_sum, self->rotations[alamouti ? 1 : odd] + at, sign,
@@ -149,12 +153,18 @@ static void add_symbols(aj_detector* self) {
     }
 }
 
+double aj_detector_deviation(const aj_detector* detector, size_t symbols) {
+    const aj_layout* layout = &detector->layout;
+    const size_t terms = symbols * layout->tx_antennas * detector->antennas * detector->window;
+    const double oversampling = (double)layout->fft_size / (double)layout->subcarriers;
+    return sqrt(oversampling * (3 - 2 / (double)symbols) / (double)terms);
+}
+
 static void score(aj_detector* self, double centre) {
     const aj_layout* layout = &self->layout;
     const double symbols = (double)preamble_symbols(self);
     const double terms = symbols * (double)(layout->tx_antennas * self->antennas * self->window);
-    const double oversampling = (double)layout->fft_size / (double)layout->subcarriers;
-    const double deviation = sqrt(oversampling * (3 - 2 / symbols) / terms);
+    const double deviation = aj_detector_deviation(self, preamble_symbols(self));
     /* At the edge of pure silence, a few symbols would otherwise pass for a whole preamble. */
     const double least_noise =
         0.4 * terms * (double)layout->subcarriers / (double)layout->symbol_length;
@@ -214,18 +224,25 @@ static aj_detection pick_peak(const aj_detector* self) {
     };
 }
 
-aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples) {
+void aj_detector_load(aj_detector* detector, const aj_complex* const* samples) {
     for (size_t antenna = 0; antenna < detector->antennas; ++antenna)
         transform_levelled(detector, samples[antenna],
                            detector->spectra + antenna * detector->block);
-    memset(detector->scores, 0, detector->starts * sizeof *detector->scores);
+}
+
+double aj_detector_correlate(aj_detector* detector, int hypothesis) {
     const double bins_per_cycle = (double)detector->block / (double)detector->layout.symbol_length;
-    for (int side = -detector->side_hypotheses; side <= detector->side_hypotheses; ++side) {
-        const double centre = side * HYPOTHESIS_STEP;
-        const long shift = lround(centre * bins_per_cycle) + (long)detector->block;
-        correlate(detector, (size_t)shift % detector->block);
-        add_symbols(detector);
-        score(detector, centre);
-    }
+    const double centre = hypothesis * HYPOTHESIS_STEP;
+    const long shift = lround(centre * bins_per_cycle) + (long)detector->block;
+    correlate(detector, (size_t)shift % detector->block);
+    add_symbols(detector);
+    return centre;
+}
+
+aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples) {
+    aj_detector_load(detector, samples);
+    memset(detector->scores, 0, detector->starts * sizeof *detector->scores);
+    for (int side = -detector->side_hypotheses; side <= detector->side_hypotheses; ++side)
+        score(detector, aj_detector_correlate(detector, side));
     return pick_peak(detector);
 }

@@ -13,10 +13,11 @@
 #define AJ_OFDM_RECEIVE_DETECTOR_H
 
 #include "base/fft.h"
-#include "ofdm/burst/layout.h"
+#include "ofdm/burst/map.h"
 
 typedef struct {
     aj_layout layout;
+    float signs[AJ_MOST_FRONT_PAIRS];
     size_t antennas;
     size_t block;  /* samples that one search looks at */
     size_t starts; /* places where it can find a preamble */
@@ -44,11 +45,20 @@ typedef struct {
     double cfo;    /* cycles per sample */
 } aj_detection;
 
-aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_layout* layout,
+aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_map* map,
                            size_t antennas, double max_cfo);
 void aj_detector_release(aj_detector* detector);
 
 /* Looks at `block` samples of each antenna. */
 aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples);
+
+/* The first two steps of that, for a keyed preamble, whose pairs it takes one by one. The second
+ * leaves E and P of each single delay in `energy_sum` and `rotation_sum`, for the frequency offsets
+ * round the one that it returns, in cycles per OFDM symbol. */
+void aj_detector_load(aj_detector* detector, const aj_complex* const* samples);
+double aj_detector_correlate(aj_detector* detector, int hypothesis);
+
+/* Noise makes E + 2 Re P scatter by this share of E's mean, in so many symbols in a row. */
+double aj_detector_deviation(const aj_detector* detector, size_t symbols);
 
 #endif

@@ -12,7 +12,7 @@ static float equalize_header(aj_stages* stages) {
     const aj_layout* layout = &stages->layout;
     aj_equalizer_start(&stages->equalizer, aj_estimate_of(stages));
     for (size_t pair = 0; pair < layout->header_pairs; ++pair)
-        aj_equalize(&stages->equalizer, layout->preamble_pairs + pair,
+        aj_equalize(&stages->equalizer, stages->synchronizer.map.header[pair],
                     stages->trial.symbols + pair * layout->pair_symbols,
                     stages->trial.sinr + pair * layout->pair_symbols);
     float energy = 0;
@@ -23,7 +23,9 @@ static float equalize_header(aj_stages* stages) {
 
 aj_header_verdict aj_read_header(aj_stages* stages, double deviation, aj_header* header) {
     const size_t count = stages->layout.header_pairs * stages->layout.pair_symbols;
-    for (size_t trial = 0; trial < AJ_COUNT(CFO_TRIALS); ++trial) {
+    /* Each pair of a keyed header lies next to one of the preamble. */
+    const size_t trials = stages->layout.is_keyed ? 1 : AJ_COUNT(CFO_TRIALS);
+    for (size_t trial = 0; trial < trials; ++trial) {
         if (trial) {
             aj_synchronizer_retune(&stages->synchronizer,
                                    deviation * (CFO_TRIALS[trial] - CFO_TRIALS[trial - 1]));
@@ -32,7 +34,8 @@ aj_header_verdict aj_read_header(aj_stages* stages, double deviation, aj_header*
         if (!(equalize_header(stages) > LEAST_HEADER_ENERGY))
             break;
         const aj_header_verdict verdict =
-            aj_header_decode(stages->trial.symbols, stages->trial.sinr, count, header);
+            aj_header_decode(&stages->synchronizer.map.header_key, stages->trial.symbols,
+                             stages->trial.sinr, count, header);
         if (verdict != AJ_HEADER_DAMAGED)
             return verdict;
     }

@@ -19,8 +19,9 @@ aj_clean_burst aj_clean_output(aj_suppressor* suppressor, const aj_layout* layou
     return burst;
 }
 
-bool aj_cancel_by_preamble(aj_suppressor* suppressor, const aj_layout* layout,
+bool aj_cancel_by_preamble(aj_suppressor* suppressor, const aj_burst_map* map,
                            aj_alignment alignment) {
+    const aj_layout* layout = &map->layout;
     const size_t pair_length = 2 * layout->symbol_length;
     const size_t lags = suppressor->config.short_lags;
     /* Near a pair's edges, the channel brings in its neighbours. */
@@ -30,12 +31,13 @@ bool aj_cancel_by_preamble(aj_suppressor* suppressor, const aj_layout* layout,
     aj_covariance* covariance = &suppressor->covariance;
     aj_covariance_start(covariance, 1, lags);
     for (size_t pair = 0; pair + 1 < layout->preamble_pairs; ++pair) {
-        const double complex rotation = -aj_preamble_sign(pair) * aj_preamble_sign(pair + 1) *
-                                        aj_phasor(-alignment.cfo * (double)pair_length);
+        const size_t gap = (map->preamble[pair + 1] - map->preamble[pair]) * pair_length;
+        const double complex rotation =
+            -map->signs[pair] * map->signs[pair + 1] * aj_phasor(-alignment.cfo * (double)gap);
         for (size_t antenna = 0; antenna < suppressor->config.antennas; ++antenna) {
-            const aj_complex* early =
-                suppressor->input[antenna] + alignment.shift + pair * pair_length + first;
-            aj_samples()->rotate(differences[antenna], early + pair_length, rotation, 1, count);
+            const aj_complex* early = suppressor->input[antenna] + alignment.shift +
+                                      map->preamble[pair] * pair_length + first;
+            aj_samples()->rotate(differences[antenna], early + gap, rotation, 1, count);
             aj_samples()->scale_add(differences[antenna], early, 1, count);
         }
         aj_covariance_add(covariance, (const aj_complex* const*)differences, lags, count - lags);

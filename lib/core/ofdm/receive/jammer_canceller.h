@@ -15,7 +15,7 @@ aj_clean_burst aj_clean_output(aj_suppressor* suppressor, const aj_layout* layou
 /* A filter learned with a strong signal present wastes part of itself on that signal. This one is
  * learned from the differences between the preamble's pairs, which hold the jammer alone. False if
  * it finds none. */
-bool aj_cancel_by_preamble(aj_suppressor* suppressor, const aj_layout* layout,
+bool aj_cancel_by_preamble(aj_suppressor* suppressor, const aj_burst_map* map,
                            aj_alignment alignment);
 
 #endif

@@ -70,18 +70,20 @@ static void measure_levels(const aj_equalizer* equalizer, const aj_whitening* fi
     quality->js_db = jammer > 0.5 * noise + 0.3 * signal ? aj_to_db(jammer / signal) : -INFINITY;
 }
 
-/* A spatial burst's signal is measured on its front, which only two antennas send. Unless there
- * is a jammer to outweigh the difference, the input must be measured there too. */
+/* A spatial burst's signal is measured on its known pairs, which only two antennas send. Unless
+ * there is a jammer to outweigh the difference, the input must be measured there too. */
 static double input_power_of(const aj_stages* stages) {
     const aj_suppressor* suppressor = &stages->suppressor;
-    const aj_layout* layout = &stages->layout;
-    const size_t count = layout->training_pairs && !suppressor->treatment.lags
-                             ? 2 * layout->front_pairs * layout->symbol_length
-                             : suppressor->count;
+    const aj_pilots* pilots = &stages->synchronizer.pilots;
+    const bool by_pairs = stages->layout.training_pairs && !suppressor->treatment.lags;
+    const size_t runs = by_pairs ? pilots->count : 1;
+    const size_t run = by_pairs ? 2 * stages->layout.symbol_length : suppressor->count;
     double energy = 0;
     for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
-        energy += aj_samples()->energy(suppressor->input[antenna], count);
-    return energy / (double)(stages->settings.antennas * count);
+        for (size_t i = 0; i < runs; ++i)
+            energy += aj_samples()->energy(
+                suppressor->input[antenna] + (by_pairs ? pilots->pairs[i].place * run : 0), run);
+    return energy / (double)(stages->settings.antennas * runs * run);
 }
 
 /* What a remedy leaves of a steady jammer can look like pulses too, so the input must confirm them.

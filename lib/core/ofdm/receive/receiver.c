@@ -17,7 +17,10 @@ static const double CERTAIN_BENEFIT = 3;
 static const double STRONG_SIGNAL_DB = 2;
 static const double DOMINANT_SIGNAL_DB = 8;
 
-static void open_burst(aj_stages* self, const aj_complex* const* samples, size_t count) {
+static void open_burst(aj_stages* self, const aj_complex* const* samples, size_t symbol_count) {
+    aj_burst_map* map = &self->synchronizer.map;
+    aj_burst_map_plan(map, aj_payload_pairs(&self->layout, symbol_count));
+    const size_t count = 2 * map->pairs * self->layout.symbol_length;
     aj_suppressor_open(&self->suppressor, samples, count,
                        aj_synchronizer_margin(&self->layout, count));
 }
@@ -54,9 +57,10 @@ static aj_header_verdict try_header(aj_stages* self, double cfo, bool cancels, a
     return aj_read_header(self, deviation, header);
 }
 
-aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples, double cfo,
-                                    bool cancels, aj_header* header, aj_header_lock* lock) {
-    open_burst(stages, samples, 2 * stages->layout.front_pairs * stages->layout.symbol_length);
+aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples,
+                                    size_t symbol_count, double cfo, bool cancels,
+                                    aj_header* header, aj_header_lock* lock) {
+    open_burst(stages, samples, symbol_count);
     aj_suppressor_scale(&stages->suppressor);
     aj_header_verdict verdict = try_header(stages, cfo, cancels, header);
     const bool needs_canceller = verdict == AJ_HEADER_DAMAGED;
@@ -101,11 +105,11 @@ static void try_payload(aj_stages* self, payload_trials* best) {
     const size_t count = best->burst->symbol_count;
     const size_t pairs = aj_payload_pairs(layout, count);
     const aj_clean_burst clean = aj_clean_output(&self->suppressor, layout, lock->cancels);
-    aj_synchronize_burst(&self->synchronizer, clean, lock->alignment, &best->burst->header, pairs);
+    aj_synchronize_burst(&self->synchronizer, clean, lock->alignment, &best->burst->header);
     estimate_channel_and_noise(self, lock->cancels);
     aj_equalizer_start(&self->equalizer, aj_estimate_of(self));
     for (size_t pair = 0; pair < pairs; ++pair)
-        aj_equalize(&self->equalizer, aj_payload_place(layout, pair),
+        aj_equalize(&self->equalizer, self->synchronizer.map.payload[pair],
                     self->trial.symbols + pair * layout->pair_symbols,
                     self->trial.sinr + pair * layout->pair_symbols);
     const double capacity =
@@ -120,8 +124,7 @@ static void try_payload(aj_stages* self, payload_trials* best) {
 void aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
                         const aj_header_lock* lock, aj_ofdm_burst* burst) {
     aj_suppressor* suppressor = &stages->suppressor;
-    const size_t length = aj_burst_length(&stages->settings.waveform, burst->symbol_count);
-    open_burst(stages, samples, length);
+    open_burst(stages, samples, burst->symbol_count);
     payload_trials best = {lock, burst, burst->start, .capacity = -1};
     if (!lock->needed_canceller) {
         aj_suppressor_scale(suppressor);
@@ -143,7 +146,7 @@ void aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
         burst->quality.snr_db >
         (isfinite(burst->quality.js_db) ? STRONG_SIGNAL_DB : DOMINANT_SIGNAL_DB);
     if (best.capacity < AMPLE_CAPACITY && suppressor->most_benefit > 0 && signal_is_strong &&
-        aj_cancel_by_preamble(suppressor, &stages->layout,
+        aj_cancel_by_preamble(suppressor, &stages->synchronizer.map,
                               (aj_alignment){lock->alignment.shift, best.cfo, 0}))
         try_payload(stages, &best);
 }

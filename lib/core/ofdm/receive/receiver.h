@@ -31,8 +31,10 @@ aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
                                  const aj_complex* const* samples, bool cancels,
                                  aj_outlook outlook);
 
-aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples, double cfo,
-                                    bool cancels, aj_header* header, aj_header_lock* lock);
+/* A keyed header is spread over a burst with so many symbols. For format 1 give 0. */
+aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples,
+                                    size_t symbol_count, double cfo, bool cancels,
+                                    aj_header* header, aj_header_lock* lock);
 
 /* After a good header. `burst` has its header and symbol count, and its start is corrected. Its
  * arrays last until the stages' next use. */

@@ -14,10 +14,10 @@ aj_status aj_spatial_equalizer_init(aj_spatial_equalizer* equalizer, aj_pool* po
     const size_t symbols = aj_divide_up(max_uses, layout.subcarriers);
     for (size_t pair = 0; pair < layout.training_pairs; ++pair)
         equalizer->training[pair] = (aj_known_pair){
-            .place = aj_payload_place(&layout, pair),
             .gains = AJ_TAKE(pool, aj_complex, (size_t)rx_antennas * layout.pair_symbols)};
     for (size_t rx = 0; rx < (size_t)rx_antennas; ++rx)
         equalizer->column[rx] = AJ_TAKE(pool, aj_complex, symbols);
+    equalizer->repeat.gains = AJ_TAKE(pool, aj_complex, (size_t)rx_antennas * layout.pair_symbols);
     equalizer->column_llrs = AJ_TAKE(pool, float, symbols* aj_spatial_bits(&equalizer->scheme));
     equalizer->members = AJ_TAKE(pool, aj_spatial_symbol, symbols);
     equalizer->llrs =
@@ -29,10 +29,33 @@ void aj_spatial_equalizer_release(aj_spatial_equalizer* equalizer) {
     aj_spatial_detector_destroy(equalizer->detector);
 }
 
+static void measure(aj_synchronizer* burst, size_t pair, size_t copy, aj_known_pair* estimate) {
+    estimate->place = aj_training_place(&burst->map, pair, copy);
+    estimate->symbols = burst->map.pilot_symbols;
+    aj_pilots_measure_pair(&burst->pilots, &burst->grid, estimate);
+}
+
+/* Each counts by its precision, so that one under a pulse counts for little. */
+static void merge(aj_known_pair* into, const aj_known_pair* other, size_t antennas, size_t count) {
+    for (size_t rx = 0; rx < antennas; ++rx) {
+        aj_complex* gains = into->gains + rx * count;
+        into->precision[rx] += other->precision[rx];
+        const float share = other->precision[rx] / (into->precision[rx] + 1e-30F);
+        aj_samples()->scale(gains, gains, 1 - share, count);
+        aj_samples()->scale_add(gains, other->gains + rx * count, share, count);
+    }
+}
+
 static void train(aj_spatial_equalizer* self, aj_synchronizer* burst) {
     const size_t pairs = burst->layout.training_pairs;
-    for (size_t pair = 0; pair < pairs; ++pair)
-        aj_pilots_measure_pair(&burst->pilots, &burst->grid, &self->training[pair]);
+    for (size_t pair = 0; pair < pairs; ++pair) {
+        measure(burst, pair, 0, &self->training[pair]);
+        if (!burst->layout.is_keyed)
+            continue;
+        measure(burst, pair, 1, &self->repeat);
+        merge(&self->training[pair], &self->repeat, burst->grid.antennas,
+              burst->layout.pair_symbols);
+    }
     aj_channel_refine(&burst->profile, self->training, pairs);
 }
 
@@ -43,11 +66,12 @@ typedef struct {
     float excess[AJ_MAX_RX_ANTENNAS];
 } symbol_class;
 
-static symbol_class classify(aj_spatial_equalizer* self, const aj_grid* grid, size_t symbols,
-                             bool pulsed) {
+static symbol_class classify(aj_spatial_equalizer* self, const aj_synchronizer* burst,
+                             size_t symbols, bool pulsed) {
+    const aj_grid* grid = &burst->grid;
     symbol_class class = {.symbols = self->members};
     for (size_t index = 0; index < symbols; ++index) {
-        const size_t place = aj_spatial_symbol_place(&grid->layout, index);
+        const size_t place = aj_spatial_symbol_place(&burst->map, index);
         if (aj_grid_is_pulsed(grid, place) == pulsed)
             class.symbols[class.count++] = (aj_spatial_symbol){index, place};
     }
@@ -106,7 +130,7 @@ const float* aj_equalize_spatial(aj_spatial_equalizer* equalizer, aj_synchronize
     memset(equalizer->llrs, 0, uses * aj_spatial_bits(&equalizer->scheme) * sizeof(float));
     for (int pulsed = 0; pulsed < 2; ++pulsed) {
         const symbol_class class =
-            classify(equalizer, &burst->grid, aj_divide_up(uses, subcarriers), pulsed);
+            classify(equalizer, burst, aj_divide_up(uses, subcarriers), pulsed);
         double complex factor[AJ_MAX_RX_ANTENNAS * AJ_MAX_RX_ANTENNAS];
         bool is_usable = false;
         for (size_t subcarrier = 0; class.count && subcarrier < subcarriers; ++subcarrier) {

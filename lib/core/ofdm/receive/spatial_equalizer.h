@@ -18,6 +18,7 @@ typedef struct {
     aj_spatial scheme;
     aj_spatial_detector* detector;
     aj_known_pair training[AJ_MAX_TX_ANTENNAS / 2];
+    aj_known_pair repeat;                   /* of a training pair, in a keyed burst */
     aj_complex* column[AJ_MAX_RX_ANTENNAS]; /* one subcarrier's cells */
     aj_spatial_symbol* members;             /* of a class of symbols */
     float* column_llrs;

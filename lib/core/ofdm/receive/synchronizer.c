@@ -1,15 +1,23 @@
 #include "ofdm/receive/synchronizer.h"
 
+#include "base/samples_kernel.h"
 #include "ofdm/receive/measurements/pulses.h"
 
+/* A channel counts as still if the mean of its known pairs keeps this share of their energy. */
+static const float STILL = 0.5F;
+
 aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
-                               const aj_layout* layout, size_t antennas, size_t max_payload_pairs) {
+                               const aj_waveform* waveform, size_t antennas, size_t most_symbols) {
+    AJ_TRY(aj_burst_map_init(&synchronizer->map, pool, waveform, most_symbols));
+    const aj_layout* layout = &synchronizer->map.layout;
+    const size_t max_payload_pairs = aj_payload_pairs(layout, most_symbols);
     synchronizer->layout = *layout;
     synchronizer->front.gains =
         AJ_TAKE(pool, aj_complex, antennas * layout->tx_antennas * layout->subcarriers);
     AJ_TRY(aj_grid_init(&synchronizer->grid, pool, layout, antennas,
                         2 * aj_total_pairs(layout, max_payload_pairs)));
-    AJ_TRY(aj_pilots_init(&synchronizer->pilots, pool, layout, antennas, max_payload_pairs));
+    AJ_TRY(aj_pilots_init(&synchronizer->pilots, pool, &synchronizer->map, antennas,
+                          max_payload_pairs));
     AJ_TRY(aj_delay_profile_init(&synchronizer->profile, pool, layout, antennas));
     return aj_snapshots_init(&synchronizer->snapshots, pool, layout, antennas, max_payload_pairs);
 }
@@ -28,23 +36,60 @@ size_t aj_synchronizer_margin(const aj_layout* layout, size_t burst_length) {
     return 2 * timing_reach(layout) + (size_t)(AJ_MAX_DRIFT * (double)burst_length) + 2;
 }
 
-static void transform(aj_synchronizer* self, aj_clean_burst burst, size_t pairs) {
+/* No two pairs of a keyed preamble are neighbours, so their differences cannot show the noise. */
+static void measure_pilots(aj_synchronizer* self) {
+    aj_pilots* pilots = &self->pilots;
+    aj_pilots_measure(pilots, &self->grid);
+    for (size_t rx = 0; self->layout.is_keyed && !pilots->knows_header && rx < pilots->antennas;
+         ++rx)
+        aj_pilots_set_noise(pilots, &self->grid, rx,
+                            pilots->noise[rx] * aj_delay_profile_floor(&self->profile,
+                                                                       pilots->pairs, pilots->count,
+                                                                       rx));
+}
+
+static void transform(aj_synchronizer* self, aj_clean_burst burst, aj_burst_part part) {
     self->grid.has_blanks = burst.has_blanks;
-    aj_grid_fill(&self->grid, burst.samples, self->alignment, 2 * pairs);
+    aj_grid_fill(&self->grid, burst.samples, self->alignment, &self->map, part);
     if (burst.may_have_pulses)
         aj_find_pulses(&self->grid);
-    aj_pilots_measure(&self->pilots, &self->grid);
+    measure_pilots(self);
 }
 
 static void derotate(aj_synchronizer* self, double cfo) {
     self->alignment.cfo += cfo;
     aj_grid_derotate(&self->grid, cfo);
-    aj_pilots_measure(&self->pilots, &self->grid);
+    measure_pilots(self);
 }
 
+/* Beyond that of its noise, in units of the noise. */
+static float energy_of(const aj_pilots* pilots, const aj_known_pair* pair) {
+    const size_t count = pilots->gain_count / pilots->antennas;
+    float energy = 0;
+    for (size_t rx = 0; rx < pilots->antennas; ++rx)
+        energy += pair->precision[rx] * aj_samples()->energy(pair->gains + rx * count, count);
+    return energy - (float)pilots->gain_count;
+}
+
+/* A keyed burst's known pairs lie far apart, and can be averaged only if the channel is still. */
 static void profile_front(aj_synchronizer* self) {
-    aj_pilots_average(&self->pilots, 0, self->pilots.front, &self->front);
-    aj_delay_profile_measure(&self->profile, &self->front, 1);
+    const aj_pilots* pilots = &self->pilots;
+    const size_t count = aj_min(pilots->count, self->layout.front_pairs);
+    aj_pilots_average(pilots, 0, count, &self->front);
+    float energy = 0;
+    for (size_t i = 0; self->layout.is_keyed && i < count; ++i)
+        energy += energy_of(pilots, &pilots->pairs[i]);
+    if (self->layout.is_keyed && energy_of(pilots, &self->front) < STILL * energy)
+        aj_delay_profile_measure(&self->profile, pilots->pairs, count);
+    else
+        aj_delay_profile_measure(&self->profile, &self->front, 1);
+}
+
+/* Returns the standard error of the result. */
+static double search_frequency(aj_synchronizer* self) {
+    const aj_cfo_estimate rest = aj_pilot_cfo(&self->pilots, &self->profile, self->front.gains);
+    derotate(self, isfinite(rest.cfo) ? rest.cfo : 0);
+    return rest.deviation;
 }
 
 /* True if the timing moved. */
@@ -63,20 +108,18 @@ double aj_synchronize_preamble(aj_synchronizer* synchronizer, aj_clean_burst bur
     const aj_layout* layout = &synchronizer->layout;
     aj_delay_profile* profile = &synchronizer->profile;
     synchronizer->alignment = (aj_alignment){.cfo = cfo};
-    aj_pilots_know_preamble(&synchronizer->pilots);
-    transform(synchronizer, burst, layout->preamble_pairs);
+    aj_pilots_know(&synchronizer->pilots, &synchronizer->map, NULL);
+    transform(synchronizer, burst, AJ_PREAMBLE);
     aj_delay_profile_measure(profile, synchronizer->pilots.pairs, layout->preamble_pairs);
     aj_delay_profile_design(profile, AJ_TAP_SKIRT);
-    const aj_cfo_estimate rest =
-        aj_preamble_cfo(&synchronizer->pilots, profile, synchronizer->front.gains);
-    derotate(synchronizer, isfinite(rest.cfo) ? rest.cfo : 0);
+    const double deviation = search_frequency(synchronizer);
     correct_timing(synchronizer);
 
-    transform(synchronizer, burst, layout->front_pairs);
+    transform(synchronizer, burst, AJ_PREAMBLE_AND_HEADER);
     profile_front(synchronizer);
     aj_delay_profile_design(profile, AJ_TAP_SKIRT);
     take_snapshots(synchronizer);
-    return rest.deviation;
+    return deviation;
 }
 
 void aj_synchronizer_retune(aj_synchronizer* synchronizer, double cfo) {
@@ -91,29 +134,32 @@ static void correct_frequency(aj_synchronizer* self) {
 
 /* The first estimate of a large drift comes from the snapshots that stayed near the front's delays;
  * with it taken out, the second has them all. */
-static void correct_drift(aj_synchronizer* self, aj_clean_burst burst, size_t pairs) {
+static void correct_drift(aj_synchronizer* self, aj_clean_burst burst) {
     for (size_t round = 0; round < 2 && self->snapshots.count > 3; ++round) {
         const double drift = aj_snapshot_drift(&self->snapshots);
         if (drift == 0)
             break;
         self->alignment.drift =
             fmax(-AJ_MAX_DRIFT, fmin(self->alignment.drift + drift, AJ_MAX_DRIFT));
-        transform(self, burst, pairs);
+        transform(self, burst, AJ_WHOLE_BURST);
         correct_frequency(self);
     }
 }
 
 void aj_synchronize_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
-                          aj_alignment alignment, const aj_header* header, size_t payload_pairs) {
-    const size_t pairs = aj_total_pairs(&synchronizer->layout, payload_pairs);
+                          aj_alignment alignment, const aj_header* header) {
     synchronizer->alignment = alignment;
-    aj_pilots_know_burst(&synchronizer->pilots, header, payload_pairs);
-    transform(synchronizer, burst, pairs);
+    aj_burst_map_bind(&synchronizer->map, header);
+    aj_pilots_know(&synchronizer->pilots, &synchronizer->map, header);
+    transform(synchronizer, burst, AJ_WHOLE_BURST);
     if (correct_timing(synchronizer)) {
-        transform(synchronizer, burst, pairs);
+        transform(synchronizer, burst, AJ_WHOLE_BURST);
         profile_front(synchronizer);
     }
     aj_delay_profile_design(&synchronizer->profile, AJ_TAP_SKIRT);
+    /* A spread preamble alone may have picked a neighbouring peak of the frequency's likelihood. */
+    if (synchronizer->layout.is_keyed)
+        search_frequency(synchronizer);
     correct_frequency(synchronizer);
-    correct_drift(synchronizer, burst, pairs);
+    correct_drift(synchronizer, burst);
 }

@@ -21,6 +21,7 @@ typedef struct {
 /* All of it is there for the later stages to read. */
 typedef struct {
     aj_layout layout;
+    aj_burst_map map;
     aj_alignment alignment;
     aj_grid grid;
     aj_pilots pilots;
@@ -30,14 +31,15 @@ typedef struct {
 } aj_synchronizer;
 
 aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
-                               const aj_layout* layout, size_t antennas, size_t max_payload_pairs);
+                               const aj_waveform* waveform, size_t antennas, size_t most_symbols);
 void aj_synchronizer_release(aj_synchronizer* synchronizer);
 
 /* How many samples it may read before and after a burst of so many samples. */
 size_t aj_synchronizer_margin(const aj_layout* layout, size_t burst_length);
 
-/* From the preamble alone, as far as the header's end. Returns the standard error of the frequency
- * offset, in cycles per sample. */
+/* The next two need the map to be planned. This one works from the preamble alone, and takes the
+ * header's symbols too. It returns the standard error of the frequency offset, in cycles per
+ * sample. */
 double aj_synchronize_preamble(aj_synchronizer* synchronizer, aj_clean_burst burst, double cfo);
 
 /* Moves the frequency offset by `cfo`. */
@@ -45,6 +47,6 @@ void aj_synchronizer_retune(aj_synchronizer* synchronizer, double cfo);
 
 /* The whole burst, from every known symbol. */
 void aj_synchronize_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
-                          aj_alignment alignment, const aj_header* header, size_t payload_pairs);
+                          aj_alignment alignment, const aj_header* header);
 
 #endif

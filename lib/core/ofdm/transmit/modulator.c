@@ -1,7 +1,7 @@
 #include "base/fft.h"
 #include "base/samples_kernel.h"
 #include "ofdm/burst/header.h"
-#include "ofdm/burst/layout.h"
+#include "ofdm/burst/map.h"
 
 #include <antijam/stbc.h>
 
@@ -12,7 +12,7 @@ struct aj_ofdm_modulator {
     aj_layout layout;
     float scale;
     aj_fft synthesis;
-    aj_complex* pilots;
+    aj_burst_map map;
     aj_complex* header;
     aj_complex* padded;
     aj_complex* subcarriers;
@@ -25,7 +25,6 @@ static aj_status setup(aj_ofdm_modulator* self, const aj_waveform* waveform, dou
     AJ_TRY(aj_check_range("amplitude", amplitude, 1e-6, 1e6));
     const aj_layout layout = self->layout = aj_layout_of(waveform);
     self->scale = (float)(amplitude / sqrt((double)(layout.subcarriers * layout.tx_antennas)));
-    self->pilots = AJ_TAKE(&self->pool, aj_complex, layout.pair_symbols);
     self->header = AJ_TAKE(&self->pool, aj_complex, layout.header_pairs * layout.pair_symbols);
     self->padded = AJ_TAKE(&self->pool, aj_complex, layout.pair_symbols);
     self->subcarriers = AJ_TAKE(&self->pool, aj_complex, layout.subcarriers);
@@ -33,8 +32,7 @@ static aj_status setup(aj_ofdm_modulator* self, const aj_waveform* waveform, dou
     for (size_t antenna = 0; antenna < (size_t)waveform->tx_antennas; ++antenna)
         self->rows[antenna] = AJ_TAKE(&self->pool, aj_complex, layout.subcarriers);
     AJ_TRY(aj_fft_init(&self->synthesis, &self->pool, layout.fft_size, AJ_FFT_INVERSE));
-    aj_pilot_symbols(&layout, self->pilots);
-    return AJ_OK;
+    return aj_burst_map_init(&self->map, &self->pool, waveform, AJ_MAX_PAYLOAD_SYMBOLS);
 }
 
 aj_status aj_ofdm_modulator_create(const aj_waveform* waveform, double amplitude,
@@ -82,21 +80,25 @@ static const aj_complex* pad(aj_ofdm_modulator* self, const aj_complex* symbols,
     aj_samples()->sanitize(self->padded, symbols, count);
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = count; i < self->layout.pair_symbols; ++i)
-        self->padded[i] = (float)(2 * aj_scrambler_next(&scrambler) - 1);
+        self->padded[i] = self->layout.is_keyed ? self->map.pilot_symbols[i]
+                                                : (float)(2 * aj_scrambler_next(&scrambler) - 1);
     return self->padded;
 }
 
 static void write_known_pairs(aj_ofdm_modulator* self, const aj_header* header,
                               size_t payload_pairs, aj_complex* const* out) {
     const aj_layout* layout = &self->layout;
+    aj_burst_map* map = &self->map;
+    aj_burst_map_plan(map, payload_pairs);
+    aj_burst_map_bind(map, header);
     for (size_t pair = 0; pair < layout->preamble_pairs; ++pair)
-        write_pair(self, self->pilots, aj_preamble_sign(pair), pair, out);
-    aj_header_encode(header, self->header, layout->header_pairs * layout->pair_symbols);
+        write_pair(self, map->preamble_symbols, map->signs[pair], map->preamble[pair], out);
+    aj_header_encode(&map->header_key, header, self->header,
+                     layout->header_pairs * layout->pair_symbols);
     for (size_t pair = 0; pair < layout->header_pairs; ++pair)
-        write_pair(self, self->header + pair * layout->pair_symbols, 1,
-                   layout->preamble_pairs + pair, out);
-    for (size_t pilot = 0; pilot < aj_pilot_pairs(layout, payload_pairs); ++pilot)
-        write_pair(self, self->pilots, 1, aj_pilot_place(layout, payload_pairs, pilot), out);
+        write_pair(self, self->header + pair * layout->pair_symbols, 1, map->header[pair], out);
+    for (size_t pilot = 0; pilot < map->pilot_pairs; ++pilot)
+        write_pair(self, map->pilot_symbols, 1, map->pilots[pilot], out);
 }
 
 void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,
@@ -108,7 +110,7 @@ void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,
         const aj_complex* from = symbols + pair * per_pair;
         const size_t left = symbol_count - pair * per_pair;
         write_pair(modulator, pad(modulator, from, aj_min(left, per_pair)), 1,
-                   aj_payload_place(layout, pair), out);
+                   modulator->map.payload[pair], out);
     }
 }
 
@@ -117,13 +119,15 @@ void aj_ofdm_modulate_spatial(aj_ofdm_modulator* modulator, const aj_header* hea
     const aj_layout* layout = &modulator->layout;
     const size_t antennas = (size_t)modulator->scheme.tx_antennas;
     const size_t pairs = aj_payload_pairs(layout, uses);
-    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+    for (size_t antenna = 0; antenna < antennas; ++antenna)
         memset(out[antenna], 0,
                2 * aj_total_pairs(layout, pairs) * layout->symbol_length * sizeof(aj_complex));
-        write_half(modulator, modulator->pilots, 1, aj_payload_place(layout, antenna / 2),
-                   antenna % 2, out[antenna]);
-    }
     write_known_pairs(modulator, header, pairs, out);
+    for (size_t antenna = 0; uses && antenna < antennas; ++antenna)
+        for (size_t copy = 0; copy <= layout->is_keyed; ++copy)
+            write_half(modulator, modulator->map.pilot_symbols, 1,
+                       aj_training_place(&modulator->map, antenna / 2, copy), antenna % 2,
+                       out[antenna]);
     for (size_t first = 0; first < uses; first += layout->subcarriers) {
         const size_t count = aj_min(layout->subcarriers, uses - first);
         aj_spatial_map(&modulator->scheme, bits + first * aj_spatial_bits(&modulator->scheme),
@@ -133,7 +137,7 @@ void aj_ofdm_modulate_spatial(aj_ofdm_modulator* modulator, const aj_header* hea
                    (layout->subcarriers - count) * sizeof(aj_complex));
             /* The scale is for two antennas that send at once. */
             write_symbol(modulator, modulator->rows[antenna], sqrtf(2),
-                         aj_spatial_symbol_place(layout, first / layout->subcarriers),
+                         aj_spatial_symbol_place(&modulator->map, first / layout->subcarriers),
                          out[antenna]);
         }
     }

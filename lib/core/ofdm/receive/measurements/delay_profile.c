@@ -74,6 +74,21 @@ void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* es
         profile->share[rx] *= (float)profile->antennas / total;
 }
 
+float aj_delay_profile_floor(aj_delay_profile* profile, const aj_known_pair* estimates,
+                             size_t count, size_t rx) {
+    const aj_layout* layout = &profile->layout;
+    const size_t transmitters = layout->tx_antennas;
+    const size_t delays = (layout->fft_size - layout->prefix) / 2;
+    float sum = 0;
+    for (const aj_known_pair* estimate = estimates; estimate < estimates + count; ++estimate)
+        for (size_t path = rx * transmitters; path < (rx + 1) * transmitters; ++path) {
+            const aj_complex* taps = taps_of(profile, estimate->gains + path * layout->subcarriers);
+            sum += estimate->precision[rx] *
+                   aj_samples()->energy(taps + layout->prefix + delays / 2, delays);
+        }
+    return sum / (float)(layout->subcarriers * transmitters * count * delays);
+}
+
 /* The interference between symbols that the clear taps cause. Its last, small term centres them. */
 static double timing_cost(const aj_delay_profile* self, int shift, int reach) {
     const double half_prefix = (double)self->layout.prefix / 2;

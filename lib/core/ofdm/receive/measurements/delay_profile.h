@@ -33,6 +33,11 @@ void aj_delay_profile_release(aj_delay_profile* profile);
 void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* estimates,
                               size_t count);
 
+/* The mean power at the delays that are furthest from the prefix, where there is only noise. It is
+ * 1 if the estimates' precisions on this antenna are right. */
+float aj_delay_profile_floor(aj_delay_profile* profile, const aj_known_pair* estimates,
+                             size_t count, size_t rx);
+
 /* How many samples later, at most `reach` either way, the FFT windows should lie. */
 int aj_delay_profile_timing(const aj_delay_profile* profile, int reach);
 

@@ -14,6 +14,7 @@ aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, si
     grid->guard_powers = AJ_TAKE(pool, float, max_symbols* antennas);
     grid->excess = AJ_TAKE(pool, float, max_symbols* antennas);
     grid->blanked = AJ_TAKE(pool, float, max_symbols* antennas);
+    grid->places = AJ_TAKE(pool, uint32_t, max_symbols);
     grid->sorted = AJ_TAKE(pool, float, max_symbols);
     return aj_fft_init(&grid->analysis, pool, layout->fft_size, AJ_FFT_FORWARD);
 }
@@ -38,13 +39,30 @@ static float share_of_zeros(const aj_complex* samples, size_t count) {
     return fminf((float)zeros / (float)count, 0.98F);
 }
 
+static void list_pairs(aj_grid* self, const uint32_t* pairs, size_t count) {
+    for (size_t i = 0; i < 2 * count; ++i)
+        self->places[self->symbols++] = pairs ? 2 * pairs[i / 2] + i % 2 : (uint32_t)i;
+}
+
+static void list_symbols(aj_grid* self, const aj_burst_map* map, aj_burst_part part) {
+    self->symbols = 0;
+    if (part == AJ_WHOLE_BURST)
+        list_pairs(self, NULL, map->pairs);
+    else
+        list_pairs(self, map->preamble, self->layout.preamble_pairs);
+    if (part == AJ_PREAMBLE_AND_HEADER)
+        list_pairs(self, map->header, self->layout.header_pairs);
+}
+
 void aj_grid_fill(aj_grid* grid, const aj_complex* const* samples, aj_alignment alignment,
-                  size_t symbols) {
+                  const aj_burst_map* map, aj_burst_part part) {
     const aj_layout* layout = &grid->layout;
     const aj_samples_kernel* kernel = aj_samples();
     const double complex step = aj_phasor(-alignment.cfo);
     const double scale = 1 / sqrt((double)layout->fft_size);
-    for (size_t symbol = 0; symbol < symbols; ++symbol) {
+    list_symbols(grid, map, part);
+    for (size_t i = 0; i < grid->symbols; ++i) {
+        const size_t symbol = grid->places[i];
         const double nominal = (double)(symbol * layout->symbol_length + layout->prefix);
         const double wanted = nominal * (1 + alignment.drift) + alignment.shift;
         const double start = round(wanted);
@@ -68,15 +86,18 @@ void aj_grid_fill(aj_grid* grid, const aj_complex* const* samples, aj_alignment 
                 (float)aj_guard_bins(layout);
         }
     }
-    grid->symbols = symbols;
     grid->has_pulses = false;
-    memset(grid->excess, 0, symbols * grid->antennas * sizeof *grid->excess);
+    memset(grid->excess, 0, 2 * map->pairs * grid->antennas * sizeof *grid->excess);
 }
 
 void aj_grid_derotate(aj_grid* grid, double cfo) {
     const double complex step = aj_phasor(-cfo * (double)grid->layout.symbol_length);
     double complex rotation = 1;
-    for (size_t symbol = 0; symbol < grid->symbols; ++symbol, rotation *= step) {
+    for (size_t i = 0, next = 0; i < grid->symbols; ++i, rotation *= step) {
+        const size_t symbol = grid->places[i];
+        if (symbol != next)
+            rotation = aj_phasor(-cfo * (double)(symbol * grid->layout.symbol_length));
+        next = symbol + 1;
         aj_complex* rows = aj_grid_row(grid, symbol, 0);
         aj_samples()->rotate(rows, rows, rotation, 1, grid->antennas * grid->layout.subcarriers);
     }

@@ -3,7 +3,7 @@
 #define AJ_OFDM_RECEIVE_MEASUREMENTS_GRID_H
 
 #include "base/fft.h"
-#include "ofdm/burst/layout.h"
+#include "ofdm/burst/map.h"
 
 typedef struct {
     int shift;    /* samples by which the burst starts later than index 0 */
@@ -16,6 +16,7 @@ typedef struct {
     size_t antennas;
     aj_fft analysis;
     size_t symbols;
+    uint32_t* places;    /* of those symbols; the other rows are not filled in */
     aj_complex* cells;   /* [symbol][antenna][subcarrier] */
     float* powers;       /* [antenna][symbol]: mean over the subcarriers */
     float* guard_powers; /* [antenna][symbol]: mean over the unused bins at the band's edges */
@@ -31,9 +32,11 @@ aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, si
                        size_t max_symbols);
 void aj_grid_release(aj_grid* grid);
 
+typedef enum { AJ_PREAMBLE, AJ_PREAMBLE_AND_HEADER, AJ_WHOLE_BURST } aj_burst_part;
+
 /* Samples of unit power give cells of about unit power. Forgets any pulses. */
 void aj_grid_fill(aj_grid* grid, const aj_complex* const* samples, aj_alignment alignment,
-                  size_t symbols);
+                  const aj_burst_map* map, aj_burst_part part);
 
 /* Takes out a further frequency offset, too small to leak between subcarriers. */
 void aj_grid_derotate(aj_grid* grid, double cfo);

@@ -2,7 +2,12 @@
 
 #include "base/samples_kernel.h"
 
-enum { MOST_PREAMBLE_PAIRS = 20 };
+/* In pairs. Further apart, the channel may have changed and the search takes long. */
+enum { LONGEST_GAP = 47 };
+
+/* The detector's estimate from within the pairs of a keyed preamble, against all the products
+ * between pairs. */
+static const double DETECTORS_WEIGHT = 0.2;
 
 static double pair_length(const aj_layout* layout) {
     return 2 * (double)layout->symbol_length;
@@ -39,28 +44,35 @@ static double best_angle(const double complex* products, size_t count, double* c
     return angle;
 }
 
-aj_cfo_estimate aj_preamble_cfo(const aj_pilots* pilots, aj_delay_profile* profile,
-                                aj_complex* work) {
-    const size_t count = pilots->layout.preamble_pairs;
+aj_cfo_estimate aj_pilot_cfo(const aj_pilots* pilots, aj_delay_profile* profile, aj_complex* work) {
+    const size_t count = pilots->count;
+    const aj_known_pair* pairs = pilots->pairs;
+    size_t gaps = 2;
     const size_t per_antenna = pilots->gain_count / pilots->antennas;
-    double complex products[MOST_PREAMBLE_PAIRS] = {0};
+    double complex products[LONGEST_GAP + 1] = {0};
     for (size_t early = 0; early + 1 < count; ++early) {
-        aj_delay_profile_denoise(profile, pilots->pairs[early].gains, work);
-        for (size_t late = early + 1; late < count; ++late)
+        aj_delay_profile_denoise(profile, pairs[early].gains, work);
+        for (size_t late = early + 1;
+             late < count && pairs[late].place - pairs[early].place <= LONGEST_GAP; ++late)
             for (size_t rx = 0; rx < pilots->antennas; ++rx) {
+                const size_t gap = pairs[late].place - pairs[early].place;
+                gaps = aj_max(gaps, gap + 1);
                 double complex product = 0;
-                aj_samples()->correlate(&product, pilots->pairs[late].gains + rx * per_antenna,
+                aj_samples()->correlate(&product, pairs[late].gains + rx * per_antenna,
                                         work + rx * per_antenna, 1, per_antenna);
-                const double weight = pilots->pairs[early].precision[rx] *
-                                      pilots->pairs[late].precision[rx] * pilots->noise[rx] / 2;
-                products[late - early] += weight * product;
+                const double weight =
+                    pairs[early].precision[rx] * pairs[late].precision[rx] * pilots->noise[rx] / 2;
+                products[gap] += weight * product;
             }
     }
     double curvature = 0;
     /* The detector's estimate, which is already taken out, counts for a little. It decides when a
      * pulse has left only pairs two apart, which cannot tell a half cycle from none. */
-    products[1] += 0.05 * cabs(products[2]) + 0.5;
-    const double angle = best_angle(products, count, &curvature);
+    double prior = 0.05 * cabs(products[2]) + 0.5;
+    for (size_t gap = 1; pilots->layout.is_keyed && gap < gaps; ++gap)
+        prior += DETECTORS_WEIGHT * sqrt(aj_power(products[gap]));
+    products[1] += prior;
+    const double angle = best_angle(products, gaps, &curvature);
     const double to_cfo = 1 / (AJ_TWO_PI * pair_length(&pilots->layout));
     return (aj_cfo_estimate){angle * to_cfo,
                              to_cfo * sqrt((double)count / (2 * fmax(curvature, 1)))};

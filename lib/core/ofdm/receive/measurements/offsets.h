@@ -12,10 +12,9 @@ typedef struct {
     double deviation; /* its standard error */
 } aj_cfo_estimate;
 
-/* From the preamble's pairs alone, for any rotation up to half a cycle a pair. `profile` must have
- * its filter designed; `work` holds one pair's gains. */
-aj_cfo_estimate aj_preamble_cfo(const aj_pilots* pilots, aj_delay_profile* profile,
-                                aj_complex* work);
+/* From every two known pairs that lie near each other, for any rotation up to half a cycle a pair.
+ * `profile` must have its filter designed; `work` holds one pair's gains. */
+aj_cfo_estimate aj_pilot_cfo(const aj_pilots* pilots, aj_delay_profile* profile, aj_complex* work);
 
 /* From one snapshot to the next, for offsets that are already small. */
 double aj_snapshot_cfo(const aj_snapshots* taken);

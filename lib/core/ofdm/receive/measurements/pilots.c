@@ -10,46 +10,51 @@
 /* Cells have about unit power, and float rounding lies below this. */
 static const float LEAST_NOISE = 1e-6F;
 
-aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_layout* layout, size_t antennas,
+aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_burst_map* map, size_t antennas,
                          size_t max_payload_pairs) {
+    const aj_layout* layout = &map->layout;
     pilots->layout = *layout;
     pilots->antennas = antennas;
     pilots->gain_count = antennas * layout->tx_antennas * layout->subcarriers;
     const size_t capacity = layout->front_pairs + aj_pilot_pairs(layout, max_payload_pairs);
     pilots->pairs = AJ_TAKE(pool, aj_known_pair, capacity);
     aj_complex* gains = AJ_TAKE(pool, aj_complex, capacity * pilots->gain_count);
-    for (size_t i = 0; i < 2; ++i)
-        pilots->signed_pilots[i] = AJ_TAKE(pool, aj_complex, layout->pair_symbols);
+    pilots->negated_preamble = AJ_TAKE(pool, aj_complex, layout->pair_symbols);
     pilots->header_symbols = AJ_TAKE(pool, aj_complex, layout->header_pairs * layout->pair_symbols);
     pilots->work = AJ_TAKE(pool, aj_complex, layout->pair_symbols);
     AJ_TRY(aj_pool_status(pool));
 
-    aj_pilot_symbols(layout, pilots->signed_pilots[0]);
-    aj_samples()->scale(pilots->signed_pilots[1], pilots->signed_pilots[0], -1,
-                        layout->pair_symbols);
-    for (size_t i = 0; i < capacity; ++i) {
-        aj_known_pair* pair = &pilots->pairs[i];
-        *pair = (aj_known_pair){i, pilots->signed_pilots[0], gains + i * pilots->gain_count, {0}};
-        if (i < layout->preamble_pairs)
-            pair->symbols = pilots->signed_pilots[aj_preamble_sign(i) < 0];
-        else if (i < layout->front_pairs)
-            pair->symbols =
-                pilots->header_symbols + (i - layout->preamble_pairs) * layout->pair_symbols;
-    }
+    aj_samples()->scale(pilots->negated_preamble, map->preamble_symbols, -1, layout->pair_symbols);
+    for (size_t i = 0; i < capacity; ++i)
+        pilots->pairs[i].gains = gains + i * pilots->gain_count;
     return AJ_OK;
 }
 
-void aj_pilots_know_preamble(aj_pilots* pilots) {
-    pilots->count = pilots->front = pilots->layout.preamble_pairs;
+static void insert(aj_pilots* self, size_t place, const aj_complex* symbols) {
+    size_t at = self->count++;
+    for (; at > 0 && self->pairs[at - 1].place > place; --at) {
+        self->pairs[at].place = self->pairs[at - 1].place;
+        self->pairs[at].symbols = self->pairs[at - 1].symbols;
+    }
+    self->pairs[at].place = place;
+    self->pairs[at].symbols = symbols;
 }
 
-void aj_pilots_know_burst(aj_pilots* pilots, const aj_header* header, size_t payload_pairs) {
+void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header* header) {
     const aj_layout* layout = &pilots->layout;
-    aj_header_encode(header, pilots->header_symbols, layout->header_pairs * layout->pair_symbols);
-    pilots->front = layout->front_pairs;
-    pilots->count = pilots->front + aj_pilot_pairs(layout, payload_pairs);
-    for (size_t i = pilots->front; i < pilots->count; ++i)
-        pilots->pairs[i].place = aj_pilot_place(layout, payload_pairs, i - pilots->front);
+    pilots->count = 0;
+    pilots->knows_header = header != NULL;
+    for (size_t i = 0; i < layout->preamble_pairs; ++i)
+        insert(pilots, map->preamble[i],
+               map->signs[i] > 0 ? map->preamble_symbols : pilots->negated_preamble);
+    if (!header)
+        return;
+    aj_header_encode(&map->header_key, header, pilots->header_symbols,
+                     layout->header_pairs * layout->pair_symbols);
+    for (size_t i = 0; i < layout->header_pairs; ++i)
+        insert(pilots, map->header[i], pilots->header_symbols + i * layout->pair_symbols);
+    for (size_t i = 0; i < map->pilot_pairs; ++i)
+        insert(pilots, map->pilots[i], map->pilot_symbols);
 }
 
 /* The antennas' symbols are orthogonal over a pair and of unit size, so correlating is least
@@ -75,15 +80,17 @@ static float pair_excess(const aj_grid* grid, const aj_known_pair* pair, size_t 
            2;
 }
 
-/* From the differences between nearby pairs at the front, those least hit by pulses. */
+/* From the differences between nearby pairs, those least hit by pulses; 1 if there are none. */
 static float measure_noise(aj_pilots* self, const aj_grid* grid, size_t rx) {
     const size_t count = self->layout.tx_antennas * self->layout.subcarriers;
     float least_excess = INFINITY;
     float sum = 0;
     float terms = 0;
     for (size_t gap = 1; gap <= 2 && least_excess > 0; ++gap)
-        for (const aj_known_pair* pair = self->pairs; pair + gap < self->pairs + self->front;
+        for (const aj_known_pair* pair = self->pairs; pair + gap < self->pairs + self->count;
              ++pair) {
+            if (pair[gap].place != pair->place + gap)
+                continue;
             const float excess =
                 (pair_excess(grid, pair, rx) + pair_excess(grid, pair + gap, rx)) / 2;
             if (excess > least_excess)
@@ -96,22 +103,26 @@ static float measure_noise(aj_pilots* self, const aj_grid* grid, size_t rx) {
             sum += aj_samples()->energy(self->work, count) / (float)count;
             ++terms;
         }
-    const float total = terms > 0 ? sum / terms : 1;
-    return fmaxf(fmaxf(total - least_excess, 0.1F * total), LEAST_NOISE);
+    if (terms == 0)
+        return 1;
+    const float total = sum / terms;
+    return fmaxf(total - least_excess, 0.1F * total);
+}
+
+void aj_pilots_set_noise(aj_pilots* pilots, const aj_grid* grid, size_t rx, float noise) {
+    pilots->noise[rx] = fmaxf(noise, LEAST_NOISE);
+    for (aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair)
+        pair->precision[rx] = 2 / (pilots->noise[rx] + pair_excess(grid, pair, rx));
 }
 
 void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid) {
     for (size_t i = 0; i < pilots->count; ++i)
         separate_paths(pilots, grid, &pilots->pairs[i]);
-    for (size_t rx = 0; rx < pilots->antennas; ++rx) {
-        pilots->noise[rx] = measure_noise(pilots, grid, rx);
-        for (aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair)
-            pair->precision[rx] = 2 / (pilots->noise[rx] + pair_excess(grid, pair, rx));
-    }
+    for (size_t rx = 0; rx < pilots->antennas; ++rx)
+        aj_pilots_set_noise(pilots, grid, rx, measure_noise(pilots, grid, rx));
 }
 
 void aj_pilots_measure_pair(aj_pilots* pilots, const aj_grid* grid, aj_known_pair* pair) {
-    pair->symbols = pilots->signed_pilots[0];
     separate_paths(pilots, grid, pair);
     for (size_t rx = 0; rx < pilots->antennas; ++rx)
         pair->precision[rx] = 2 / (pilots->noise[rx] + pair_excess(grid, pair, rx));

@@ -15,25 +15,28 @@ typedef struct {
 typedef struct {
     aj_layout layout;
     size_t antennas;
-    size_t gain_count; /* rx times tx times subcarriers */
-    aj_known_pair* pairs;
+    size_t gain_count;    /* rx times tx times subcarriers */
+    aj_known_pair* pairs; /* in the order of time */
     size_t count;
-    size_t front; /* those of the preamble, and of the header once it is known */
+    bool knows_header;
     float noise[AJ_MAX_RX_ANTENNAS];
-    aj_complex* signed_pilots[2];
+    aj_complex* negated_preamble;
     aj_complex* header_symbols;
     aj_complex* work;
 } aj_pilots;
 
-aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_layout* layout, size_t antennas,
+aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_burst_map* map, size_t antennas,
                          size_t max_payload_pairs);
 
-void aj_pilots_know_preamble(aj_pilots* pilots);
-void aj_pilots_know_burst(aj_pilots* pilots, const aj_header* header, size_t payload_pairs);
+/* `header` is NULL while only the preamble is known. */
+void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header* header);
 
 void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid);
 
-/* After that, the same for one more pair of pilots, at pair->place. */
+/* Replaces the noise that was measured on one antenna. */
+void aj_pilots_set_noise(aj_pilots* pilots, const aj_grid* grid, size_t rx, float noise);
+
+/* After aj_pilots_measure, the same for one more pair, whose place and symbols are set. */
 void aj_pilots_measure_pair(aj_pilots* pilots, const aj_grid* grid, aj_known_pair* pair);
 
 /* The weighted mean of some pairs' gains. Its place is left to the caller. */

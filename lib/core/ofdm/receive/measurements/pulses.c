@@ -6,9 +6,9 @@ enum { LEAST_GUARD_BINS = 4 };
 static float usual_power(aj_grid* grid, const float* powers, const float* blanked,
                          float far_above) {
     size_t usable = 0;
-    for (size_t symbol = 0; symbol < grid->symbols; ++symbol)
-        if (blanked[symbol] < 0.5F)
-            grid->sorted[usable++] = powers[symbol];
+    for (size_t i = 0; i < grid->symbols; ++i)
+        if (blanked[grid->places[i]] < 0.5F)
+            grid->sorted[usable++] = powers[grid->places[i]];
     const float limit = usable ? far_above * aj_quantile(grid->sorted, usable, 0.2) : 0;
     float sum = 0;
     float count = 0;
@@ -31,7 +31,8 @@ void aj_find_pulses(aj_grid* grid) {
         const float* blanked = grid->blanked + antenna * grid->capacity;
         const float usual = usual_power(grid, powers, blanked, band_limit);
         const float usual_guard = usual_power(grid, guard_powers, blanked, guard_limit);
-        for (size_t symbol = 0; symbol < grid->symbols; ++symbol) {
+        for (size_t i = 0; i < grid->symbols; ++i) {
+            const size_t symbol = grid->places[i];
             const float in_band = powers[symbol] - usual;
             const float outside = guard_powers[symbol] - usual_guard;
             const bool can_confirm = guards >= LEAST_GUARD_BINS;

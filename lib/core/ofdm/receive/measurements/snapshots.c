@@ -7,7 +7,8 @@ aj_status aj_snapshots_init(aj_snapshots* snapshots, aj_pool* pool, const aj_lay
     snapshots->layout = *layout;
     snapshots->antennas = antennas;
     snapshots->per_antenna = layout->tx_antennas * layout->subcarriers;
-    const size_t capacity = 2 + aj_pilot_pairs(layout, max_payload_pairs);
+    const size_t capacity =
+        (layout->is_keyed ? layout->preamble_pairs : 2) + aj_pilot_pairs(layout, max_payload_pairs);
     const size_t gain_count = antennas * snapshots->per_antenna;
     snapshots->list = AJ_TAKE(pool, aj_snapshot, capacity);
     aj_complex* gains = AJ_TAKE(pool, aj_complex, capacity * gain_count);
@@ -32,11 +33,15 @@ static void add_snapshot(aj_snapshots* self, const aj_pilots* pilots, aj_delay_p
 
 void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots,
                        aj_delay_profile* profile) {
-    const size_t preamble = snapshots->layout.preamble_pairs;
+    const aj_layout* layout = &snapshots->layout;
+    const aj_known_pair* pairs = pilots->pairs;
+    /* Format 1 has two, for its preamble and for its header. */
+    const size_t parted_at = layout->is_keyed ? 0 : layout->preamble_pairs;
     snapshots->count = 0;
-    add_snapshot(snapshots, pilots, profile, 0, preamble);
-    if (pilots->front > preamble)
-        add_snapshot(snapshots, pilots, profile, preamble, pilots->front - preamble);
-    for (size_t i = pilots->front; i < pilots->count; ++i)
-        add_snapshot(snapshots, pilots, profile, i, 1);
+    for (size_t first = 0, end = 0; first < pilots->count; first = end) {
+        for (++end; end < pilots->count && end != parted_at &&
+                    pairs[end].place == pairs[end - 1].place + 1;)
+            ++end;
+        add_snapshot(snapshots, pilots, profile, first, end - first);
+    }
 }

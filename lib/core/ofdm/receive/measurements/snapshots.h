@@ -1,5 +1,5 @@
-/* The channel at the times when the receiver knows what was sent. The preamble, the header and
- * each pair of pilots give one snapshot: their least-squares gains, averaged and denoised. */
+/* The channel at the times when the receiver knows what was sent. Each run of known pairs
+ * gives one snapshot: their least-squares gains, averaged and denoised. */
 #ifndef AJ_OFDM_RECEIVE_MEASUREMENTS_SNAPSHOTS_H
 #define AJ_OFDM_RECEIVE_MEASUREMENTS_SNAPSHOTS_H
 

@@ -1,0 +1,32 @@
+/* Looks for a keyed burst's preamble, in the spectrogram of acquisition.h. For every row and offset
+ * it keeps the best match with any variant of a part. A burst shows as the sum of those at the
+ * times of its parts, of which three are enough. */
+#ifndef AJ_FFH_RECEIVE_SPREAD_ACQUISITION_H
+#define AJ_FFH_RECEIVE_SPREAD_ACQUISITION_H
+
+#include "ffh/receive/acquisition.h"
+
+typedef struct {
+    aj_acquisition* rows;
+    size_t width;   /* offsets */
+    size_t* bins;   /* [variant][hop], in half tones */
+    float* sums;    /* [start row modulo a part's rows][variant][offset] */
+    size_t ring;    /* rows of the next two */
+    float* matches; /* [row][offset], in standard deviations */
+    uint8_t* matched;
+    size_t slack;               /* rows by which the clocks may move the parts at the ends */
+    float chance[AJ_HOP_PARTS]; /* the match that noise gives a part */
+    size_t free_from;           /* no burst starts before this row */
+
+    aj_sighting best;
+    uint8_t variants[AJ_HOP_PARTS]; /* of its parts */
+} aj_spread_acquisition;
+
+aj_status aj_spread_acquisition_init(aj_spread_acquisition* spread, aj_pool* pool,
+                                     aj_acquisition* rows);
+void aj_spread_acquisition_restart(aj_spread_acquisition* spread);
+
+/* As aj_acquisition_add_row. When it is true, the whole burst has come. */
+bool aj_spread_acquisition_add_row(aj_spread_acquisition* spread, const aj_complex* const* windows);
+
+#endif

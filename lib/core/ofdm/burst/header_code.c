@@ -1,0 +1,120 @@
+#include "ofdm/burst/header_code.h"
+
+#include "ofdm/burst/layout.h"
+
+#include <string.h>
+
+enum {
+    MOST_BITS = 56,
+    MEMORY = 6,
+    STATES = 1 << MEMORY,
+    OUTPUTS = 4,
+    MOST_CODED_BITS = OUTPUTS * MOST_BITS,
+    /* Neighbouring subcarriers fade together, so they get distant steps of the trellis. */
+    SPREADING_STRIDE = 37,
+    /* Steps decoded before and after the header, which let the Viterbi decoder find its state. */
+    WRAP = 28,
+    MOST_STEPS = MOST_BITS + 2 * WRAP,
+};
+
+/* The newest bit is the register's lowest. */
+static const unsigned POLYNOMIALS[OUTPUTS] = {0117, 0127, 0155, 0171};
+
+static void encode(uint64_t word, size_t bits, uint8_t* coded) {
+    unsigned shifted = word & (STATES - 1);
+    for (size_t step = 0; step < bits; ++step) {
+        shifted = shifted << 1 | (word >> (bits - 1 - step) & 1);
+        for (size_t output = 0; output < OUTPUTS; ++output)
+            coded[OUTPUTS * step + output] =
+                (uint8_t)__builtin_parity(shifted & POLYNOMIALS[output]);
+    }
+}
+
+void aj_header_word_encode(uint64_t word, size_t bits, aj_complex* symbols, size_t count) {
+    uint8_t coded[MOST_CODED_BITS];
+    encode(word, bits, coded);
+    aj_scrambler scrambler = aj_scrambler_start();
+    for (size_t i = 0; i < count; ++i) {
+        const int bit =
+            coded[i * SPREADING_STRIDE % (OUTPUTS * bits)] ^ aj_scrambler_next(&scrambler);
+        symbols[i] = (float)(2 * bit - 1);
+    }
+}
+
+/* The code's output, as +1 or -1, for a zero shifted into each of the lower states. */
+static float branch_signs[OUTPUTS][STATES / 2];
+
+__attribute__((constructor)) static void tabulate_branches(void) {
+    for (size_t output = 0; output < OUTPUTS; ++output)
+        for (unsigned state = 0; state < STATES / 2; ++state)
+            branch_signs[output][state] =
+                __builtin_parity(2 * state & POLYNOMIALS[output]) ? 1 : -1;
+}
+
+/* Every polynomial taps both ends of the register, so a butterfly has one branch metric. Instead
+ * of decisions, all path metrics are kept, which leaves a loop that the compiler vectorises. */
+static void advance(const float* restrict llrs, const float* restrict from, float* restrict to,
+                    float* restrict branches) {
+    for (size_t state = 0; state < STATES / 2; ++state) {
+        const float branch = branch_signs[0][state] * llrs[0] + branch_signs[1][state] * llrs[1] +
+                             branch_signs[2][state] * llrs[2] + branch_signs[3][state] * llrs[3];
+        const float low = from[state];
+        const float high = from[state + STATES / 2];
+        branches[state] = branch;
+        to[2 * state] = low + branch > high - branch ? low + branch : high - branch;
+        to[2 * state + 1] = low - branch > high + branch ? low - branch : high + branch;
+    }
+}
+
+static uint64_t viterbi(const float* llrs, size_t bits) {
+    const size_t steps = bits + 2 * WRAP;
+    float metrics[MOST_STEPS + 1][STATES];
+    float branches[MOST_STEPS][STATES / 2];
+    memset(metrics[0], 0, sizeof metrics[0]);
+    for (size_t step = 0; step < steps; ++step)
+        advance(llrs + OUTPUTS * ((step + bits - WRAP) % bits), metrics[step], metrics[step + 1],
+                branches[step]);
+    size_t state = 0;
+    for (size_t other = 1; other < STATES; ++other)
+        if (metrics[steps][other] > metrics[steps][state])
+            state = other;
+    uint64_t word = 0;
+    for (size_t step = steps; step-- > WRAP;) {
+        if (step < WRAP + bits)
+            word |= (uint64_t)(state & 1) << (WRAP + bits - 1 - step);
+        const size_t low = state / 2;
+        const size_t high = low + STATES / 2;
+        const float branch = state & 1 ? -branches[step][low] : branches[step][low];
+        state = metrics[step][low] + branch > metrics[step][high] - branch ? low : high;
+    }
+    return word;
+}
+
+/* In noise, the best of n codewords matches by under sqrt(2 ln n) standard deviations; a header
+ * that can still be decoded matches by about 2 more. This stops what slips through the short CRC.
+ */
+static bool stands_out(uint64_t word, size_t bits, const float* llrs, double energy) {
+    uint8_t coded[MOST_CODED_BITS];
+    encode(word, bits, coded);
+    double match = 0;
+    for (size_t i = 0; i < OUTPUTS * bits; ++i)
+        match += coded[i] ? llrs[i] : -llrs[i];
+    return match > (sqrt(2 * log(2) * (double)bits) + 0.39) * sqrt(energy);
+}
+
+bool aj_header_word_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
+                           uint64_t* word) {
+    float llrs[MOST_CODED_BITS] = {0};
+    double energy = 0;
+    aj_scrambler scrambler = aj_scrambler_start();
+    for (size_t i = 0; i < count; ++i) {
+        const float llr =
+            crealf(symbols[i]) * snr[i] * (float)(1 - 2 * aj_scrambler_next(&scrambler));
+        if (!isfinite(llr))
+            continue;
+        llrs[(uint32_t)i * SPREADING_STRIDE % (uint32_t)(OUTPUTS * bits)] += llr;
+        energy += (double)llr * llr;
+    }
+    *word = viterbi(llrs, bits);
+    return stands_out(*word, bits, llrs, energy);
+}

@@ -1,0 +1,69 @@
+/* Format 2 in a stream. A burst shows only once all of it has come, so every block is searched, and
+ * header and payload are read from the samples that were kept. */
+#include "ofdm/receive/stream.h"
+
+#include "base/samples_kernel.h"
+
+/* After this many samples with no keyed burst, the lookout listens for a quarter of the time. */
+enum { LONG_IDLE = 1 << 21, LOOKOUT_SHIFT = 1 << 17 };
+
+static double power_at(const aj_ofdm_demodulator* self, int64_t start, size_t count) {
+    double energy = 0;
+    for (size_t antenna = 0; antenna < self->input.streams; ++antenna)
+        energy += aj_samples()->energy(aj_history_at(&self->input, antenna, start), count);
+    return energy / (double)count;
+}
+
+static int64_t idle_time(const aj_ofdm_demodulator* self) {
+    return self->position - self->keyed.heard_until -
+           (int64_t)(AJ_RECENT_BURSTS * self->longest_burst);
+}
+
+/* Soon after a clear burst, a block that is no louder needs no canceller. */
+static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
+    const size_t block = self->detector.block;
+    const bool is_clear =
+        idle_time(self) < 0 && power_at(self, self->position, block) < 2 * self->keyed.clear_power;
+    if (is_clear || !self->cancels) {
+        aj_spread_detector_add(&self->keyed.detector, samples);
+        return;
+    }
+    aj_suppressor* suppressor = &self->stages.suppressor;
+    aj_suppressor_open(suppressor, samples, block, 0);
+    aj_suppress(suppressor);
+    aj_spread_detector_add(&self->keyed.detector, (const aj_complex* const*)suppressor->output);
+}
+
+static void try_sighting(aj_ofdm_demodulator* self, const aj_burst_sighting* sighting) {
+    aj_keyed_reader* reader = &self->keyed;
+    const size_t length = sighting->shape->length;
+    aj_stream_read_header(self, sighting->start, sighting->shape->symbol_count, sighting->cfo);
+    aj_spread_detector_settle(&reader->detector, sighting, self->burst.symbol_count);
+    if (!self->burst.symbol_count)
+        return;
+    reader->heard_until = sighting->start + (int64_t)length;
+    reader->clear_power = self->lock.was_clear ? power_at(self, sighting->start, length) : 0;
+    aj_stream_read_payload(self, sighting->start);
+}
+
+static void look_out(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
+    const int64_t idle = idle_time(self);
+    if (idle >= 0 && (idle < LONG_IDLE || idle / LOOKOUT_SHIFT % 4 == 0))
+        aj_ofdm_demodulate(self->keyed.lookout, samples, self->keyed.detector.advance);
+}
+
+void aj_read_keyed_bursts(aj_ofdm_demodulator* stream) {
+    aj_spread_detector* detector = &stream->keyed.detector;
+    /* A burst may end with a pair of its header, beyond the last pair that the search has seen. */
+    const size_t needed = stream->detector.block + stream->stages.layout.symbol_length +
+                          aj_stages_margin(&stream->stages, stream->longest_burst);
+    while (stream->position + (int64_t)needed <= stream->input.end) {
+        const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+        aj_history_view(&stream->input, stream->position, samples);
+        search(stream, samples);
+        for (aj_burst_sighting sighting; aj_spread_detector_next(detector, &sighting);)
+            try_sighting(stream, &sighting);
+        look_out(stream, samples);
+        stream->position += (int64_t)detector->advance;
+    }
+}
