@@ -24,7 +24,7 @@ aj_key as_key(const py::object& given) {
 
 void add_key(const aj_key& key, py::dict& arguments) {
     if (key.is_set)
-        arguments["key"] = py::bytes(reinterpret_cast<const char*>(key.bytes), AJ_KEY_BYTES);
+        arguments["key"] = py::bytes(reinterpret_cast<const char*>(key.bytes), sizeof key.bytes);
 }
 
 void bind_keys(py::module_& module) {

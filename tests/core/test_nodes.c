@@ -20,10 +20,11 @@ static void add_packet(void* context, uint8_t source_id, const uint8_t* bytes, s
     ++self->packets;
 }
 
-static aj_link random_link(aj_random* random) {
+static aj_link random_link(aj_random* random, bool is_keyed) {
     static const char* const codes[] = {"5/7", "2/3", "11/13,15/13", "21/37"};
     aj_link link = {.waveform = aj_waveform_defaults()};
-    const int k = pick(random, 40, 900);
+    link.waveform.key = (aj_key){is_keyed, {is_keyed}};
+    const int k = pick(random, is_keyed ? 208 : 40, 900);
     const char* polynomials = codes[pick(random, 0, 3)];
     const aj_rate rate = (aj_rate)pick(random, 0, 1);
     link.code = make_code(k, polynomials, rate, pick(random, 0, 2));
@@ -53,13 +54,13 @@ static aj_channel* make_channel(const aj_link* link, int rx_antennas, uint64_t s
 }
 
 /* With relays, the destination hears the last relay as well as the source. */
-static void carry_packets(uint64_t seed) {
+static void carry_packets(uint64_t seed, bool is_keyed) {
     static aj_complex buffers[4][4][ROOM];
     aj_complex* streams[4][4];
     for (size_t i = 0; i < 16; ++i)
         streams[i / 4][i % 4] = buffers[i / 4][i % 4];
     aj_random random = seeded(seed);
-    const aj_link link = random_link(&random);
+    const aj_link link = random_link(&random, is_keyed);
     const int antennas = pick(&random, 2, 4);
     tally sent = {0};
     tally received = {0};
@@ -120,7 +121,12 @@ static void carry_packets(uint64_t seed) {
 
 TEST(packets_cross_links_with_random_settings) {
     for (uint64_t seed = 0; seed < 60; ++seed)
-        carry_packets(seed);
+        carry_packets(seed, false);
+}
+
+TEST(packets_cross_keyed_links_with_random_settings) {
+    for (uint64_t seed = 0; seed < 40; ++seed)
+        carry_packets(seed, true);
 }
 
 TEST(a_full_queue_refuses_and_says_so) {
@@ -139,10 +145,12 @@ TEST(a_full_queue_refuses_and_says_so) {
     aj_turbo_destroy(link.code);
 }
 
-TEST(the_overhead_of_the_usual_burst_is_sixteen_symbols) {
-    const aj_link link = {make_code(512, "5/7", AJ_RATE_THIRD, 0), aj_waveform_defaults(),
-                          aj_slot_plan_defaults()};
+TEST(the_overhead_of_the_usual_burst_is_sixteen_symbols_or_twenty_with_a_key) {
+    aj_link link = {make_code(512, "5/7", AJ_RATE_THIRD, 0), aj_waveform_defaults(),
+                    aj_slot_plan_defaults()};
     assert_int_equal(aj_link_burst_length(&link, 0), (aj_divide_up(1544, 52) + 16) * 80);
+    link.waveform.key.is_set = true;
+    assert_int_equal(aj_link_burst_length(&link, 0), (aj_divide_up(1544, 52) + 20) * 80);
     aj_turbo_destroy(link.code);
 }
 
@@ -165,6 +173,7 @@ TEST(bad_settings_are_named) {
 }
 
 RUN_TESTS(cmocka_unit_test(packets_cross_links_with_random_settings),
+          cmocka_unit_test(packets_cross_keyed_links_with_random_settings),
           cmocka_unit_test(a_full_queue_refuses_and_says_so),
-          cmocka_unit_test(the_overhead_of_the_usual_burst_is_sixteen_symbols),
+          cmocka_unit_test(the_overhead_of_the_usual_burst_is_sixteen_symbols_or_twenty_with_a_key),
           cmocka_unit_test(bad_settings_are_named))

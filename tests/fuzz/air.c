@@ -2,7 +2,6 @@
 
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
-#include "link/frame.h"
 
 #include <antijam/jammer.h>
 #include <antijam/random.h>
@@ -69,7 +68,7 @@ static void hear(air* self, size_t count) {
 
 static void send_burst(air* self, fuzz_input* input) {
     aj_header* header = &self->header;
-    const size_t capacity = aj_frame_capacity(self->link->k);
+    const size_t capacity = self->link->frames.capacity;
     const int flags = choose(input, 0, 255);
     header->first = !(flags & 1);
     header->last = !(flags & 2);
@@ -78,8 +77,8 @@ static void send_burst(air* self, fuzz_input* input) {
     header->length = (uint16_t)(header->last ? choose(input, 0, (int)capacity) : (int)capacity);
     uint8_t bytes[MOST_K / 8];
     uint8_t bits[MOST_K];
-    aj_frame_pack(header, memset(bytes, header->source_id ^ 0x5a, sizeof bytes), self->link->k,
-                  bits);
+    aj_frame_write(&self->link->frames, header, (aj_frame_label){.session = flags & 4},
+                   memset(bytes, header->source_id ^ 0x5a, sizeof bytes), bits);
     bits[0] ^= (flags & 48) == 48;
     if ((flags & 192) == 64)
         header->length = (uint16_t)choose(input, 0, AJ_MAX_FRAME_BYTES);

@@ -5,6 +5,8 @@
 
 #include "input.h"
 
+#include "link/frame_format.h"
+
 #include <antijam/destination.h>
 #include <antijam/relay.h>
 
@@ -18,9 +20,13 @@ typedef struct {
     aj_destination* destination;
     aj_relay* relay; /* may be NULL */
     size_t rx_antennas;
-    size_t k;
+    aj_frame_format frames;
     fuzz_burst (*send)(fuzz_input* input, const aj_header* header, const uint8_t* bits);
 } fuzz_link;
+
+static inline aj_key fuzz_key(fuzz_input* input) {
+    return (aj_key){.is_set = choose(input, 0, 1)};
+}
 
 /* Its handlers abort if a packet holds bytes that were never sent, or a level is NaN. */
 aj_destination_config fuzz_destination_config(fuzz_input* input, int rx_antennas);

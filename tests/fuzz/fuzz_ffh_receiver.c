@@ -30,6 +30,7 @@ int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
     link.waveform.m = 1 << choose(&input, 1, 6);
     link.waveform.hops = choose(&input, 1, 2);
     link.waveform.bands = choose(&input, 1, 3);
+    link.waveform.key = fuzz_key(&input);
     link.code.outer = (aj_outer)choose(&input, 0, 2);
     link.code.stages = choose(&input, 1, 3);
     link.code.precoder_memory = choose(&input, 0, 3);
@@ -39,7 +40,9 @@ int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
     MUST(aj_ffh_framing_init(&framing, &pool, &link, 1) == AJ_OK);
     samples = AJ_TAKE(&pool, aj_complex, framing.cycle);
     const int antennas = choose(&input, 1, 2);
-    fuzz_link nodes = {.rx_antennas = (size_t)antennas, .k = framing.k, .send = send_frame};
+    fuzz_link nodes = {.rx_antennas = (size_t)antennas,
+                       .frames = aj_frame_format_of(framing.k, &link.waveform.key),
+                       .send = send_frame};
     const aj_destination_config config = fuzz_destination_config(&input, antennas);
     MUST(aj_ffh_array_destination_create(&link, (aj_mfsk_metric)choose(&input, 0, 1), &config,
                                          &nodes.destination) == AJ_OK);

@@ -35,21 +35,25 @@ static aj_header any_header(fuzz_input* input) {
 static bool are_same(const aj_header* a, const aj_header* b) {
     return a->source_id == b->source_id && a->slot == b->slot && a->sequence == b->sequence &&
            a->length == b->length && a->first == b->first && a->last == b->last &&
-           a->packet_check == b->packet_check;
+           a->packet_check == b->packet_check && a->salt == b->salt;
 }
 
 static void try_ofdm(fuzz_input* input) {
     aj_header sent = any_header(input);
+    const aj_key key = {.is_set = choose(input, 0, 1)};
+    if (key.is_set)
+        sent = (aj_header){sent.source_id, .sequence = sent.sequence,
+                           .salt = (uint8_t)choose(input, 0, 255)};
     sent.slot = (uint8_t)choose(input, 0, 7);
     aj_complex symbols[OFDM_SYMBOLS];
     float snr[OFDM_SYMBOLS];
-    aj_header_encode(&(aj_key){0}, &sent, symbols, OFDM_SYMBOLS);
+    aj_header_encode(&key, &sent, symbols, OFDM_SYMBOLS);
     for (size_t i = 0; i < OFDM_SYMBOLS; ++i)
         snr[i] = 1;
     bool is_damaged = damage(input, (float*)symbols, 2 * OFDM_SYMBOLS);
     is_damaged |= damage(input, snr, OFDM_SYMBOLS);
     aj_header read;
-    const aj_header_verdict verdict = aj_header_decode(&(aj_key){0}, symbols, snr, OFDM_SYMBOLS, &read);
+    const aj_header_verdict verdict = aj_header_decode(&key, symbols, snr, OFDM_SYMBOLS, &read);
     MUST(is_damaged || (verdict == AJ_HEADER_GOOD && are_same(&sent, &read)));
 }
 

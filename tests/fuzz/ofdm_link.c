@@ -22,14 +22,17 @@ void fuzz_ofdm_link(fuzz_input* input, aj_waveform waveform, int rx_antennas) {
     waveform.modulation = (aj_modulation)choose(input, 1, 6);
     waveform.pilot_interval = 2 * choose(input, 1, 16);
     aj_turbo_config code = aj_turbo_defaults();
-    code.k = choose(input, AJ_MIN_LINK_K, 295);
+    waveform.key = fuzz_key(input);
+    code.k = (int)aj_frame_overhead_bits(&waveform.key) + choose(input, 8, 263);
     code.interleaver = "random";
     code.rate = (aj_rate)choose(input, 0, 1);
     code.relays = choose(input, 0, 2);
     aj_link link = {NULL, waveform, {32, choose(input, 0, 2)}};
     MUST(aj_turbo_create(&code, &link.code) == AJ_OK);
 
-    fuzz_link nodes = {.rx_antennas = (size_t)rx_antennas, .k = (size_t)code.k, .send = send_frame};
+    fuzz_link nodes = {.rx_antennas = (size_t)rx_antennas,
+                       .frames = aj_frame_format_of((size_t)code.k, &waveform.key),
+                       .send = send_frame};
     const aj_destination_config config = fuzz_destination_config(input, rx_antennas);
     MUST(aj_destination_create(&link, &config, &nodes.destination) == AJ_OK);
     aj_relay_config relay = aj_relay_defaults();

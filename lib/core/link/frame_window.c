@@ -122,8 +122,8 @@ static bool has_authentic_track(const aj_frame_window* self, uint8_t source_id) 
     return false;
 }
 
-/* A frame that has not authenticated may be anybody's recording. It counts as lost only on a track
- * that has, or while its source has no such track. */
+/* A frame that has not authenticated may be anybody's work. It counts as lost only on a track that
+ * has, and no sooner than its source could have sent it; or while its source has no such track. */
 static bool is_void(aj_frame_window* self, const aj_pending_frame* frame) {
     if (!is_keyed(self))
         return false;
@@ -133,8 +133,12 @@ static bool is_void(aj_frame_window* self, const aj_pending_frame* frame) {
         self->counters->duplicates += !is_new;
         return !is_new;
     }
-    return !self->sources[frame->track].is_authentic &&
-           has_authentic_track(self, frame->header.source_id);
+    const aj_source_record* track = &self->sources[frame->track];
+    if (!track->is_authentic)
+        return has_authentic_track(self, frame->header.source_id);
+    const int64_t ahead =
+        (int64_t)aj_frame_counter(&frame->header) - aj_frame_counter(&track->latest);
+    return ahead > 0 && ahead * self->cycle > frame->time - track->latest_time + self->cycle / 2;
 }
 
 /* Lets a frame go, and counts the unheard ones before it as lost. */

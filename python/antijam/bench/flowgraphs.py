@@ -108,6 +108,7 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     yield receiver_row(work, ofdm, samples)
     yield _stock_receiver(work, samples / 5)
     yield receiver_row(f"{work}, J/S 20 dB", signals.relay_link(js_db=20), samples / 2)
+    yield receiver_row(f"{work}, keyed", signals.relay_link(keyed=True), samples)
     yield receiver_row(f"FFH-MFSK Receiver: {ffh.name}", ffh, samples)
     yield receiver_row(f"Spatial Receiver: {spatial.name}", spatial, samples / 4)
     for block, link in (

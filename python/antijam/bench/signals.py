@@ -45,11 +45,11 @@ class Link:
         return source
 
 
-def relay_link(js_db: Optional[float] = None) -> Link:
+def relay_link(js_db: Optional[float] = None, keyed: bool = False) -> Link:
     return Link(
         "2x2 QPSK, K 512",
         _antijam.turbo_code(),
-        _antijam.ofdm_waveform(modulation="qpsk"),
+        _antijam.ofdm_waveform(modulation="qpsk", key=bytes(32) if keyed else None),
         *(2, 2, 8, _antijam.source_node, _antijam.destination_node),
         has_relay=True,
         js_db=js_db,

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import _antijam
-from .arguments import Commands, add_command, is_stdout
+from .arguments import Commands, add_command
+from .node_output import is_stdout
 
 
 def add_to(commands: Commands) -> None:

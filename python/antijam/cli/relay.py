@@ -62,4 +62,6 @@ def run(options: argparse.Namespace) -> int:
     station.feed(setup.listen(station), relay)
     setup.send(station, relay, setup.sink(), setup.link.relay_delay * setup.link.cycle_seconds())
     station.run(lambda: console.show(STATUS.format(**relay.counters())))
-    return console.conclude(station, relay.counters(), [])
+    counters = relay.counters()
+    faults = [] if counters["frames_heard"] else ["no burst of a source was heard"]
+    return console.conclude(station, counters, faults)
