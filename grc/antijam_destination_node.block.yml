@@ -31,8 +31,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: log-map
-  options: [log-map, max-log]
-  option_labels: [Log-MAP, Max-Log]
+  options: [log-map, max-log, max-log-8]
+  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits)]
 - id: iterations
   label: Iterations
   dtype: int
@@ -48,7 +48,7 @@ parameters:
   label: Max-Log Scale
   dtype: real
   default: '0.75'
-  hide: ${ 'part' if decoder == 'max-log' else 'all' }
+  hide: ${ 'part' if decoder != 'log-map' else 'all' }
 - id: window
   label: Window (cycles)
   dtype: int
@@ -67,7 +67,7 @@ parameters:
 - id: threads
   label: Threads
   dtype: int
-  default: '2'
+  default: '0'
   hide: part
 - id: output
   label: Output
@@ -109,7 +109,7 @@ asserts:
 - ${ 40 <= code.k <= 65536 }
 - ${ 1 <= rx_antennas <= 4 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
-- ${ 1 <= threads <= 2 }
+- ${ 0 <= threads <= 256 }
 - ${ 1 <= iterations <= 100 }
 - ${ 0.1 <= max_log_scale <= 1 }
 - ${ 1 <= window <= 1024 }
@@ -153,8 +153,7 @@ documentation: |-
   stats: for each frame, source_id, sequence, delivered, direct, iterations, the slots heard and used, snr_db, js_db, cfo_hz and cancelled.
   symbols: each burst's equalised symbols, for a constellation sink.
 
-  Threads: with 2, a second one reads payloads while the first searches on. The packets are the
-  same.
+  Threads: 1 to 256, or 0 for one on each core. The packets are the same for any number.
   Output: the byte stream has the packets' bytes, one after the other; a lost packet leaves no gap.
   file: for a File Receiver.
 

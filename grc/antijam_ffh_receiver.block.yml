@@ -43,6 +43,11 @@ parameters:
   dtype: int
   default: '1 << 30'
   hide: part
+- id: threads
+  label: Threads
+  dtype: int
+  default: '0'
+  hide: part
 - id: output
   label: Output
   dtype: enum
@@ -78,6 +83,7 @@ asserts:
 - ${ type(waveform).__name__ == 'ffh_waveform' }
 - ${ 1 <= iterations <= 1000 }
 - ${ 1 <= rx_antennas <= 4 }
+- ${ 0 <= threads <= 256 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 0 <= max_packet_bytes <= 1e12 }
 
@@ -93,7 +99,8 @@ templates:
         output='${output}',
         max_cfo_hz=${max_cfo_hz},
         max_packet_bytes=${max_packet_bytes},
-        rx_antennas=${rx_antennas})
+        rx_antennas=${rx_antennas},
+        threads=${threads})
   callbacks:
   - try_set('canceller', ${canceller})
 
@@ -106,6 +113,7 @@ documentation: |-
   Receive Antennas: 1 to 4.
   Jammer Canceller: excises steady bands and swept tones, and with several antennas nulls a jammer of any kind.
   Max Freq. Offset: how far the search goes, and no further than 32 tones.
+  Threads: 1 to 256, or 0 for one on each core. They share the decoding of long frames.
   Packet Limit and stats: as at the Destination Node.
 
   Jammer Canceller can change while running.

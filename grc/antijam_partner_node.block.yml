@@ -29,8 +29,8 @@ parameters:
   label: Forwarding
   dtype: enum
   default: selective
-  options: [selective, always]
-  option_labels: [Selective (CRC), Always]
+  options: [selective, always, adaptive]
+  option_labels: [Selective (CRC), Always, Adaptive]
 - id: canceller
   label: Jammer Canceller
   dtype: bool
@@ -42,8 +42,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: log-map
-  options: [log-map, max-log]
-  option_labels: [Log-MAP, Max-Log]
+  options: [log-map, max-log, max-log-8]
+  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits)]
   hide: part
 - id: amplitude
   label: Amplitude
@@ -128,7 +128,7 @@ documentation: |-
   Slot Plan: antijam.partner_slots(code, waveform), which is what None stands for. The Spatial Receiver needs the same.
   Partner: 1 or 2. It picks the slots, and is the Source ID.
   Receive Antennas: 1 to 8.
-  Forwarding: only frames with a good CRC, or all.
+  Forwarding: Selective forwards frames with a good CRC, and Always all. Adaptive forwards when both partners have decoded each other, and otherwise sends its own second parity; it is never worse than working alone.
   Amplitude: a burst's power, summed over the antennas, is its square. None is 1.
   File: if given, it is sent as packets of one frame each.
   stats: for each of the partner's frames, as from a Relay Node.

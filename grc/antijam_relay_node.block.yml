@@ -41,8 +41,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: log-map
-  options: [log-map, max-log]
-  option_labels: [Log-MAP, Max-Log]
+  options: [log-map, max-log, max-log-8]
+  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits)]
   hide: part
 - id: output
   label: Output

@@ -12,8 +12,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: log-map
-  options: [log-map, max-log]
-  option_labels: [Log-MAP, Max-Log]
+  options: [log-map, max-log, max-log-8]
+  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits)]
 - id: iterations
   label: Iterations
   dtype: int
@@ -29,7 +29,7 @@ parameters:
   label: Max-Log Scale
   dtype: real
   default: '0.75'
-  hide: ${ 'part' if decoder == 'max-log' else 'all' }
+  hide: ${ 'part' if decoder != 'log-map' else 'all' }
 
 value: ${ antijam.fec_jisiso_decoder(code, decoder, iterations, early_stop, max_log_scale) }
 

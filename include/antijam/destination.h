@@ -13,7 +13,7 @@ typedef struct {
     uint8_t source_id;
     uint16_t sequence;
     bool delivered;
-    bool direct;    /* the source's burst alone was enough */
+    bool direct;    /* it was decoded from the source's burst alone */
     unsigned heard; /* bit 0 for the source's burst, bit r for relay r's; 0 if none came */
     unsigned used;  /* those of them that the last decoding took */
     int iterations;
@@ -32,7 +32,7 @@ typedef struct {
     void (*on_frame)(void* context, const aj_frame_report* report);
     void (*on_burst)(void* context, const aj_ofdm_burst* burst);
     void* context;
-    int threads; /* see aj_ofdm_demodulator_set_threads */
+    int threads; /* 0, the default, stands for the cores; the packets are the same for any */
 } aj_destination_config;
 
 AJ_API aj_destination_config aj_destination_defaults(void);
@@ -49,6 +49,11 @@ typedef struct {
     uint64_t duplicates; /* frames that came again, as replays do, or after they were given up */
     uint64_t restarts;   /* of a source's sequence numbers */
     aj_demodulator_counters demodulator;
+    uint64_t weak_bursts; /* that the search missed, and that were read where they were due */
+    uint64_t
+        frames_refined; /* delivered only after the decoder had helped to estimate the channel */
+    uint64_t mistimed_relay_bursts; /* half a cycle or more away from the slot plan */
+    int64_t heard_relay_delay;      /* in cycles, of the latest of those */
 } aj_destination_counters;
 
 typedef struct aj_destination aj_destination;

@@ -38,6 +38,10 @@ typedef struct aj_ffh_codec aj_ffh_codec;
 AJ_API aj_status aj_ffh_codec_create(const aj_ffh_code* code, int m, aj_ffh_codec** codec);
 AJ_API void aj_ffh_codec_destroy(aj_ffh_codec* codec);
 
+/* 1 at first; 0 stands for the cores. They share the decoding of long frames, which gives the same
+ * result for any number. */
+AJ_API aj_status aj_ffh_codec_set_threads(aj_ffh_codec* codec, int threads);
+
 AJ_API size_t aj_ffh_codec_most_tones(const aj_ffh_codec* codec);
 
 /* Of a frame with these lengths; 0 if no frame can have them. */

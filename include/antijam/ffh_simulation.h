@@ -34,6 +34,7 @@ typedef struct {
     int taps;
     double doppler_hz;
     aj_field_conditions field;
+    int helper_threads; /* that decode each frame beside the caller's, with either receiver */
 } aj_ffh_sim_config;
 
 AJ_API aj_status aj_sim_create_ffh(const aj_ffh_sim_config* config, aj_sim** sim);

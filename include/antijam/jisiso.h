@@ -1,15 +1,14 @@
 /* Joint iterative soft-in soft-out (JISISO) decoding of a distributed turbo code (Mirza, Khawaja,
  * Mughal and Butt 2024). Decisions take the systematic LLR plus every extrinsic one.
  *
- * Max-log works in 16-bit integers, usually in steps of 1/16; docs/conventions.md has its limits.
- */
+ * Max-log works in integers of 16 or 8 bits; docs/conventions.md has their limits. */
 #ifndef ANTIJAM_JISISO_H
 #define ANTIJAM_JISISO_H
 
 #include <antijam/siso.h>
 #include <antijam/turbo.h>
 
-enum { AJ_MAX_ITERATIONS = 100, AJ_MAX_BATCH = 32 };
+enum { AJ_MAX_ITERATIONS = 100, AJ_MAX_BATCH = 64 };
 
 typedef struct {
     aj_algorithm algorithm;

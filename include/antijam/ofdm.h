@@ -13,6 +13,7 @@ enum {
     AJ_MAX_PAYLOAD_SYMBOLS = 1 << 19,
     /* A burst's slot says which part of the codeword it holds; relay r sends in slot r. */
     AJ_SLOT_SOURCE = 0,
+    AJ_SLOT_ACKNOWLEDGING = 5, /* a source's part too, from an adaptive partner; see partner.h */
     AJ_SLOT_DIRECT = 7,
     AJ_SLOT_COUNT = 8,
 };

@@ -15,7 +15,8 @@ typedef struct {
     const aj_complex* symbols;
     const float* snr; /* linear, for each symbol */
     size_t symbol_count;
-    const float* llrs; /* of a spatial waveform, in place of symbols and SNRs; otherwise NULL */
+    const float* llrs;  /* of a spatial waveform, in place of symbols and SNRs; otherwise NULL */
+    bool reused_remedy; /* only an earlier burst's kind of filter was tried, to save time */
 } aj_ofdm_burst;
 
 typedef struct {
@@ -42,8 +43,9 @@ AJ_API void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator);
 AJ_API void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator);
 AJ_API void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on);
 
-/* 1, as at first, or 2: another thread then reads payloads during calls that hold several bursts.
- * The bursts are the same, and still reach the listener on the caller's thread, within the call. */
+/* 1 at first; 0 stands for the cores. The others read payloads during calls that hold several
+ * bursts. The bursts are the same, and still reach the listener on the caller's thread, within the
+ * call. */
 AJ_API aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int threads);
 
 /* Takes `count` samples of each antenna, or silence if `in` is NULL. Samples that are NaN or

@@ -40,6 +40,9 @@ typedef struct {
     uint64_t frames_forwarded;
     uint64_t frames_late;    /* dropped because their slot had begun, or was taken */
     uint64_t unkeyed_bursts; /* at least so many reached a keyed relay */
+    /* Of an adaptive partner. */
+    uint64_t own_parities;
+    uint64_t partner_timeouts;
 } aj_relay_counters;
 
 typedef struct aj_relay aj_relay;
@@ -68,6 +71,9 @@ AJ_API size_t aj_relay_next_burst(aj_relay* relay, aj_complex* const* out, int64
  * output does not depend on how the input is chunked. */
 AJ_API void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* const* out,
                             size_t count);
+
+/* At the end of the input, so that an adaptive partner's source waits no longer. */
+AJ_API void aj_relay_finish(aj_relay* relay);
 
 AJ_API aj_relay_counters aj_relay_read_counters(const aj_relay* relay);
 

@@ -16,9 +16,15 @@ typedef enum {
     AJ_SIM_SLOW, /* a draw for each burst */
 } aj_sim_fading;
 
-typedef enum { AJ_RELAY_IDEAL, AJ_RELAY_SELECTIVE, AJ_RELAY_ALWAYS } aj_sim_relay;
+/* The last is for two partners, as in partner.h. Their acknowledgements are taken to arrive. */
+typedef enum {
+    AJ_RELAY_IDEAL,
+    AJ_RELAY_SELECTIVE,
+    AJ_RELAY_ALWAYS,
+    AJ_RELAY_ADAPTIVE
+} aj_sim_relay;
 
-/* "awgn", "fast" or "slow"; and "ideal", "selective" or "always" */
+/* "awgn", "fast" or "slow"; and "ideal", "selective", "always" or "adaptive" */
 AJ_API aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading);
 AJ_API aj_status aj_sim_relay_parse(const char* text, aj_sim_relay* relay);
 

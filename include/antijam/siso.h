@@ -5,10 +5,11 @@
 
 #include <antijam/rsc.h>
 
-/* Log-MAP is exact, with channel LLRs limited to 25 and extrinsic ones to 30 in size. */
-typedef enum { AJ_LOG_MAP, AJ_MAX_LOG } aj_algorithm;
+/* Log-MAP is exact, with channel LLRs limited to 25 and extrinsic ones to 30 in size.
+ * AJ_MAX_LOG_8 is the turbo decoder's max-log in 8 bits; everywhere else it means AJ_MAX_LOG. */
+typedef enum { AJ_LOG_MAP, AJ_MAX_LOG, AJ_MAX_LOG_8 } aj_algorithm;
 
-/* "log-map" or "max-log" */
+/* "log-map", "max-log" or "max-log-8" */
 AJ_API aj_status aj_algorithm_parse(const char* text, aj_algorithm* algorithm);
 
 typedef struct aj_siso aj_siso;

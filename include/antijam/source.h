@@ -46,6 +46,11 @@ AJ_API size_t aj_source_next_burst(aj_source* source, aj_complex* const* out);
 AJ_API size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
                                bool ending);
 
+/* For an adaptive partner, which goes by its stream's time: the caller has put so many zeros of its
+ * own into the stream, or begins a new one. */
+AJ_API void aj_source_note_silence(aj_source* source, size_t count);
+AJ_API void aj_source_rewind(aj_source* source);
+
 /* aj_source_stream can write at least so many samples before a cycle would stay empty. */
 AJ_API size_t aj_source_samples_ready(const aj_source* source);
 

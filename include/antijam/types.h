@@ -20,6 +20,7 @@ enum {
     AJ_MAX_RX_ANTENNAS = 8,
     AJ_MAX_STBC_RX_ANTENNAS = 4,
     AJ_MAX_RELAYS = 4,
+    AJ_MAX_THREADS = 256,
 };
 
 typedef enum {

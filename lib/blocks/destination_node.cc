@@ -106,7 +106,8 @@ void destination_node::process(size_t frames) {
         [&](int64_t gap) {
             aj_destination_skip(destination, static_cast<uint64_t>(std::max<int64_t>(gap, 0)));
         });
-    warn_of_unkeyed_bursts(*d_logger, aj_destination_read_counters(destination).demodulator.unkeyed, d_warned_unkeyed);
+    warn_of_unkeyed_bursts(*d_logger, aj_destination_read_counters(destination).demodulator.unkeyed,
+                           d_warned_unkeyed);
 }
 
 void destination_node::finish() {
@@ -171,6 +172,9 @@ counter_map destination_node::counters() const {
                    {"packets_lost", counters.packets_lost},
                    {"source_bursts", counters.source_bursts},
                    {"relay_bursts", counters.relay_bursts},
+                   {"weak_bursts", counters.weak_bursts},
+                   {"frames_refined", counters.frames_refined},
+                   {"mistimed_relay_bursts", counters.mistimed_relay_bursts},
                    {"duplicates", counters.duplicates},
                    {"restarts", counters.restarts}});
     values.merge(d_timeline.counters());

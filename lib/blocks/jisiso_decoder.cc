@@ -14,8 +14,9 @@ std::vector<buffered_block::input_shape> jisiso_decoder::shapes(const turbo_code
 }
 
 jisiso_decoder::jisiso_decoder(const turbo_code& code, const aj_jisiso_config& config)
-    : buffered_block("jisiso_decoder", shapes(code), {1}, FRAME_BATCH), d_code(code),
-      d_decoder(create(aj_jisiso_create, aj_jisiso_destroy, code.get(), &config)) {}
+    : buffered_block("jisiso_decoder", shapes(code), {1},
+                     config.algorithm == AJ_MAX_LOG_8 ? 2 * FRAME_BATCH : FRAME_BATCH),
+      d_code(code), d_decoder(create(aj_jisiso_create, aj_jisiso_destroy, code.get(), &config)) {}
 
 void jisiso_decoder::process(size_t frames) {
     auto* bits = extend<uint8_t>(0, frames * d_code.k());

@@ -137,6 +137,8 @@ void packet_source::publish_counters() {
 
 bool packet_source::start() {
     /* A second run sends the file again. A pipe has nothing more. */
+    if (d_has_ended)
+        aj_source_rewind(d_source.get());
     if (std::exchange(d_has_ended, false) && !d_path.empty()) {
         std::error_code ignored;
         try {
@@ -181,6 +183,7 @@ size_t packet_source::write_continuous(gr_vector_void_star& out, size_t count, b
     for (void* antenna : out)
         std::fill_n(static_cast<aj_complex*>(antenna), zeros, 0);
     d_zeros_given += zeros;
+    aj_source_note_silence(source, zeros);
     return zeros;
 }
 
@@ -269,7 +272,8 @@ int packet_source::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_
         d_has_ended = true;
     } else if (!written) {
         /* The scheduler would end the block or sleep for a quarter of a second instead. */
-        d_has_news.wait_for(lock, is_pulling && !has_paused() ? 200us : 5ms);
+        const bool waits_for_partner = !d_grid && now.queued_packets > 0;
+        d_has_news.wait_for(lock, (is_pulling && !has_paused()) || waits_for_partner ? 200us : 5ms);
         detail()->d_produce_or |= 1;
     }
     const uint64_t news = (d_stream_is_open ? now.frames_sent : 0) + now.packets_sent +

@@ -2,6 +2,7 @@
 
 #include "support.h"
 
+#include <antijam/partner.h>
 #include <gnuradio/block_detail.h>
 
 #include <cmath>
@@ -68,7 +69,8 @@ bool relay_node::stop() {
 }
 
 void relay_node::publish(const aj_relay_report& report) {
-    warn_of_unkeyed_bursts(*d_logger, aj_relay_read_counters(d_relay.get()).unkeyed_bursts, d_warned_unkeyed);
+    warn_of_unkeyed_bursts(*d_logger, aj_relay_read_counters(d_relay.get()).unkeyed_bursts,
+                           d_warned_unkeyed);
     if (!d_warned_late && aj_relay_read_counters(d_relay.get()).frames_late) {
         d_logger->warn("a frame was dropped because its slot had begun or was taken; a longer "
                        "guard or relay_delay gives the relay time");
@@ -81,6 +83,14 @@ void relay_node::publish(const aj_relay_report& report) {
                                            .flag("crc_ok", report.crc_ok)
                                            .flag("forwarded", report.forwarded)
                                            .get());
+}
+
+void relay_node::pair_with(const packet_source& source, int partner) {
+    check(aj_pair_partner(source.c_source(), d_relay.get(), partner));
+}
+
+void relay_node::finish() {
+    aj_relay_finish(d_relay.get());
 }
 
 void relay_node::set_canceller(bool on) {
@@ -96,8 +106,10 @@ counter_map relay_node::counters() const {
     values.insert({{"frames_heard", counters.frames_heard},
                    {"frames_bad_crc", counters.frames_bad_crc},
                    {"frames_forwarded", counters.frames_forwarded - d_untimed},
-{"unkeyed_bursts", counters.unkeyed_bursts},
-{"frames_late", counters.frames_late + d_untimed}});
+                   {"unkeyed_bursts", counters.unkeyed_bursts},
+                   {"own_parities", counters.own_parities},
+                   {"partner_timeouts", counters.partner_timeouts},
+                   {"frames_late", counters.frames_late + d_untimed}});
     return values;
 }
 

@@ -8,6 +8,8 @@ from gnuradio import gr
 from . import _antijam
 from .whole_numbers import as_whole
 
+FORWARDING = ("selective", "always", "adaptive")
+
 
 def _checked(waveform: Any) -> Any:
     if not getattr(waveform, "is_spatial", False):
@@ -40,6 +42,9 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
     It takes PDUs and what its antennas hear of the partner. Its first outputs, one for each
     transmit antenna, are its own bursts, and the others those that it forwards. They stay apart
     since a flowgraph may have no loop. With input="stream", its last input takes bytes.
+
+    With forwarding="adaptive" it forwards only when both partners have decoded each other, and
+    otherwise sends its own second parity in that slot.
     """
 
     def __init__(
@@ -60,6 +65,10 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
         partner, rx_antennas = as_whole("partner", partner), as_whole("rx_antennas", rx_antennas)
         if partner not in (1, 2):
             raise ValueError(f"partner must be from 1 to 2, not {partner}")
+        if forwarding not in FORWARDING:
+            raise ValueError(
+                f"forwarding must be selective, always or adaptive, not {forwarding!r}"
+            )
         if code.relays != 1:
             raise ValueError(f"relays must be 1 in two partners' code, not {code.relays}")
         slots = slots or partner_slots(code, _checked(waveform))
@@ -85,12 +94,14 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
             slots,
             rx_antennas,
             1,
-            forwarding,
+            "selective" if forwarding == "adaptive" else forwarding,
             canceller,
             decoder,
             amplitude,
             max_cfo_hz,
         )
+        if forwarding == "adaptive":
+            relay._pair_with(source, partner)
         senders = waveform.tx_antennas
         sizes = [gr.sizeof_gr_complex] * rx_antennas + [gr.sizeof_char] * (input == "stream")
         super().__init__(

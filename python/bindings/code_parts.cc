@@ -18,7 +18,7 @@ recipe decoder_recipe(const fec_jisiso_decoder& decoder) {
     const aj_jisiso_config& config = decoder.config();
     return {"fec_jisiso_decoder",
             py::dict("code"_a = decoder.code(),
-                     "decoder"_a = config.algorithm == AJ_MAX_LOG ? "max-log" : "log-map",
+                     "decoder"_a = std::array{"log-map", "max-log", "max-log-8"}[config.algorithm],
                      "iterations"_a = config.iterations, "early_stop"_a = config.early_stop,
                      "max_log_scale"_a = config.max_log_scale)};
 }

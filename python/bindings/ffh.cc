@@ -45,8 +45,8 @@ packet_code make_code(text outer, whole stages, whole frame_bytes, const py::obj
 
 recipe hop_plan_recipe(const aj_ffh_waveform& waveform) {
     py::dict arguments("m"_a = waveform.m, "hops"_a = waveform.hops, "bands"_a = waveform.bands,
-                       "hop_rate_hz"_a = waveform.hop_rate_hz, "sample_rate"_a = waveform.sample_rate,
-                       "seed"_a = waveform.seed);
+                       "hop_rate_hz"_a = waveform.hop_rate_hz,
+                       "sample_rate"_a = waveform.sample_rate, "seed"_a = waveform.seed);
     add_key(waveform.key, arguments);
     return {"ffh_waveform", arguments};
 }
@@ -66,8 +66,8 @@ void bind_settings(py::module_& module) {
              hop_plan_recipe)
         .def(py::init([](whole m, whole hops, whole bands, double hop_rate_hz, double sample_rate,
                          const py::object& seed, const py::object& key) {
-                 const aj_ffh_waveform waveform{m,           hops,        bands,
-                                                hop_rate_hz, sample_rate, as_seed(seed), as_key(key)};
+                 const aj_ffh_waveform waveform{m,           hops,          bands,      hop_rate_hz,
+                                                sample_rate, as_seed(seed), as_key(key)};
                  check(aj_ffh_waveform_check(&waveform));
                  return waveform;
              }),
@@ -78,7 +78,8 @@ void bind_settings(py::module_& module) {
              [](const aj_ffh_waveform& waveform) {
                  return py::str("{} bands of {} tones").format(waveform.bands, waveform.m);
              })
-        .def_property_readonly("is_keyed", [](const aj_ffh_waveform& waveform) { return waveform.key.is_set; })
+        .def_property_readonly("is_keyed",
+                               [](const aj_ffh_waveform& waveform) { return waveform.key.is_set; })
         .def_readonly("m", &aj_ffh_waveform::m)
         .def_readonly("hops", &aj_ffh_waveform::hops)
         .def_readonly("bands", &aj_ffh_waveform::bands)
@@ -139,11 +140,12 @@ void bind_ends(py::module_& module) {
         module, "ffh_receiver", "Samples in; PDUs out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,
                          whole iterations, bool canceller, double max_cfo_hz,
-                         whole max_packet_bytes, text output, whole rx_antennas) {
+                         whole max_packet_bytes, text output, whole rx_antennas, whole threads) {
                  aj_destination_config config = aj_destination_defaults();
                  config.receiver = {1, canceller, max_cfo_hz};
                  config.decoder.iterations = iterations;
                  config.window = 1;
+                 config.threads = threads;
                  config.max_packet_bytes = max_packet_bytes.value;
                  return delivering(gnuradio::make_block_sptr<ffh_receiver>(
                                        code.link(waveform), parse(aj_mfsk_metric_parse, metric),
@@ -153,7 +155,7 @@ void bind_ends(py::module_& module) {
              "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), "metric"_a = "mixture",
              "iterations"_a = 40, "canceller"_a = true, "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
              "max_packet_bytes"_a = usual.max_packet_bytes, "output"_a = "pdus",
-             "rx_antennas"_a = 1);
+             "rx_antennas"_a = 1, "threads"_a = usual.threads);
 }
 
 void bind_parts(py::module_& module) {

@@ -21,9 +21,13 @@ aj_ffh_sim_config config_of(const py::object& settings, const aj_vlc& vlc, doubl
                    given.integer("stages"),
                    given.integer("precoder_memory"),
                    0};
-    config.waveform = {given.integer("m"),        given.integer("hops"),
-                       given.integer("bands"),    given.real("hop_rate_hz"),
-                       given.real("sample_rate"), aj_ffh_waveform_defaults().seed, given.key()};
+    config.waveform = {given.integer("m"),
+                       given.integer("hops"),
+                       given.integer("bands"),
+                       given.real("hop_rate_hz"),
+                       given.real("sample_rate"),
+                       aj_ffh_waveform_defaults().seed,
+                       given.key()};
     config.metric = parse(aj_mfsk_metric_parse, given.word("metric"));
     config.iterations = given.integer("iterations");
     config.early_stop = given.flag("early_stop");
@@ -83,8 +87,9 @@ std::pair<aj_vlc, double> design(const numbers& probabilities, bool irregular, d
 } // namespace
 
 void bind_ffh_simulation(py::module_& module) {
-    module.def("_ffh_simulator", [](const py::object& settings, const aj_vlc& vlc) {
-        const aj_ffh_sim_config config = config_of(settings, vlc, 0);
+    module.def("_ffh_simulator", [](const py::object& settings, const aj_vlc& vlc, int threads) {
+        aj_ffh_sim_config config = config_of(settings, vlc, 0);
+        config.helper_threads = std::min<int>(threads, AJ_MAX_THREADS) - 1;
         auto made = std::make_unique<simulator>();
         made->sim = create(aj_sim_create_ffh, aj_sim_destroy, &config);
         return made;

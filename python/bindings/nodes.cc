@@ -68,6 +68,7 @@ void bind_relay(py::module_& module) {
              "decoder"_a = "log-map", "amplitude"_a = py::none(),
              "max_cfo_hz"_a = usual.receiver.max_cfo_hz, "output"_a = "continuous",
              "lead_s"_a = 0.002)
+        .def("_pair_with", &relay_node::pair_with)
         .def("set_canceller", &relay_node::set_canceller, "on"_a, without_gil())
         .def("counters", &relay_node::counters, without_gil());
 }
@@ -97,7 +98,8 @@ void bind_destination(py::module_& module) {
              "early_stop"_a = usual.decoder.early_stop,
              "max_log_scale"_a = usual.decoder.max_log_scale, "window"_a = usual.window,
              "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
-             "max_packet_bytes"_a = usual.max_packet_bytes, "threads"_a = 2, "output"_a = "pdus")
+             "max_packet_bytes"_a = usual.max_packet_bytes, "threads"_a = usual.threads,
+             "output"_a = "pdus")
         .def("set_canceller", &destination_node::set_canceller, "on"_a, without_gil())
         .def("counters", &destination_node::counters, without_gil());
 }

@@ -44,7 +44,7 @@ BAD = {
         max_log_scale=0,
         window=0,
         max_packet_bytes=-1,
-        threads=3,
+        threads=257,
     ),
     "jammer_source": dict(
         kind="sweep",

@@ -31,6 +31,9 @@ public:
     /* Before the start: zeros that follow a continuous output, to empty a radio's buffers. */
     void set_tail(int samples);
 
+    /* For relay_node::pair_with. */
+    aj_source* c_source() const { return d_source.get(); }
+
     /* No more packets will come: the streams end when the queue is empty. */
     void finish();
 

@@ -3,6 +3,7 @@
 
 #include <antijam/relay.h>
 #include <gnuradio/antijam/buffered_block.h>
+#include <gnuradio/antijam/packet_source.h>
 #include <gnuradio/antijam/radio.h>
 #include <gnuradio/antijam/turbo_code.h>
 
@@ -19,6 +20,9 @@ public:
     relay_node(const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots,
                const aj_relay_config& config, const output_mode& output = {});
 
+    /* Before the start: makes it and the source an adaptive partner. */
+    void pair_with(const packet_source& source, int partner);
+
     void set_canceller(bool on);
     counter_map counters() const;
 
@@ -28,6 +32,7 @@ public:
 private:
     void note_tags(const std::vector<gr::tag_t>& tags) override;
     void process(size_t frames) override;
+    void finish() override;
     void restart() override;
     void listen(size_t offset, size_t count);
     void publish(const aj_relay_report& report);

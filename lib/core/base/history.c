@@ -8,10 +8,17 @@
 enum { SPANS = 4 };
 
 aj_status aj_history_init(aj_history* history, aj_pool* pool, size_t streams, size_t span) {
+    return aj_history_init_long(history, pool, streams, span, 0);
+}
+
+aj_status aj_history_init_long(aj_history* history, aj_pool* pool, size_t streams, size_t span,
+                               size_t more) {
+    history->kept = span + more;
+    history->capacity = SPANS * span + 3 * more;
     history->streams = streams;
     history->span = span;
     for (size_t stream = 0; stream < streams; ++stream)
-        history->samples[stream] = AJ_TAKE(pool, aj_complex, SPANS * span);
+        history->samples[stream] = AJ_TAKE(pool, aj_complex, history->capacity);
     AJ_TRY(aj_pool_status(pool));
     aj_history_reset(history);
     return AJ_OK;
@@ -26,11 +33,11 @@ void aj_history_reset(aj_history* history) {
 
 void aj_history_append(aj_history* history, const aj_complex* const* in, size_t offset,
                        size_t count) {
-    if ((size_t)(history->end - history->first) + count > SPANS * history->span) {
-        const int64_t first = history->end - (int64_t)history->span;
+    if ((size_t)(history->end - history->first) + count > history->capacity) {
+        const int64_t first = history->end - (int64_t)history->kept;
         for (size_t stream = 0; stream < history->streams; ++stream)
             memmove(history->samples[stream], aj_history_at(history, stream, first),
-                    history->span * sizeof(aj_complex));
+                    history->kept * sizeof(aj_complex));
         history->first = first;
     }
     for (size_t stream = 0; stream < history->streams; ++stream) {

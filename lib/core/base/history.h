@@ -9,6 +9,8 @@ enum { AJ_MAX_STREAMS = AJ_MAX_TX_ANTENNAS };
 typedef struct {
     size_t streams;
     size_t span;
+    size_t kept;
+    size_t capacity;
     aj_complex* samples[AJ_MAX_STREAMS];
     int64_t first; /* the stream index of samples[0] */
     int64_t end;
@@ -16,6 +18,9 @@ typedef struct {
 
 /* At least the last `span` samples are always at hand; those before the stream began are zero. */
 aj_status aj_history_init(aj_history* history, aj_pool* pool, size_t streams, size_t span);
+/* The same, but `more` samples before those stay too, back to the stream's beginning. */
+aj_status aj_history_init_long(aj_history* history, aj_pool* pool, size_t streams, size_t span,
+                               size_t more);
 void aj_history_reset(aj_history* history);
 
 /* Appends in[stream][offset...], with unusable samples zeroed; zeros if `in` is NULL. `count` may

@@ -21,7 +21,7 @@ static aj_status setup(aj_jisiso* self, aj_turbo* code, const aj_jisiso_config* 
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_range("iterations", config->iterations, 1, AJ_MAX_ITERATIONS));
     AJ_TRY(aj_check_range("max_log_scale", config->max_log_scale, 0.1, 1));
-    AJ_TRY(aj_check_range("algorithm", config->algorithm, AJ_LOG_MAP, AJ_MAX_LOG));
+    AJ_TRY(aj_check_range("algorithm", config->algorithm, AJ_LOG_MAP, AJ_MAX_LOG_8));
     self->code = aj_turbo_retain(code);
     self->config = *config;
     self->kind = config->algorithm == AJ_LOG_MAP ? &aj_log_map_engine : &aj_max_log_engine;
@@ -64,18 +64,18 @@ static void decode_batch(aj_jisiso* self, unsigned present, aj_jisiso_frame* con
         engine->parts[engine->part_count++] = (size_t)__builtin_ctz(present);
     self->kind->load(engine);
     const int iterations = engine->part_count > 1 ? self->config.iterations : 1;
-    uint32_t running = (uint32_t)(((uint64_t)1 << count) - 1);
+    uint64_t running = UINT64_MAX >> (AJ_MAX_BATCH - count);
     for (int iteration = 1; running; ++iteration) {
         const bool is_last = iteration == iterations;
         self->kind->iterate(engine, iteration == 1, is_last);
         if (!is_last && !self->config.early_stop)
             continue;
-        const uint32_t sure = self->kind->judge(engine);
-        const uint32_t finished = is_last ? running : running & sure;
+        const uint64_t sure = self->kind->judge(engine);
+        const uint64_t finished = is_last ? running : running & sure;
         if (finished)
             self->kind->hand_over(engine, finished);
-        for (uint32_t lanes = finished; lanes; lanes &= lanes - 1)
-            frames[__builtin_ctz(lanes)]->iterations = iteration;
+        for (uint64_t lanes = finished; lanes; lanes &= lanes - 1)
+            frames[__builtin_ctzll(lanes)]->iterations = iteration;
         running &= ~finished;
     }
 }

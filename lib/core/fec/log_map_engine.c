@@ -69,20 +69,20 @@ static void iterate(aj_turbo_engine* shared, bool is_first, bool is_last) {
     }
 }
 
-static uint32_t judge(aj_turbo_engine* shared) {
+static uint64_t judge(aj_turbo_engine* shared) {
     log_map_engine* self = (log_map_engine*)shared;
     return self->lanes.bcjr->decide(self->prior, self->decisions, self->prior,
                                     pass_of(self, shared->part_count - 1)->extrinsic, shared->k,
                                     AJ_SURE_LLR);
 }
 
-static void hand_over(aj_turbo_engine* shared, uint32_t lanes) {
+static void hand_over(aj_turbo_engine* shared, uint64_t lanes) {
     log_map_engine* self = (log_map_engine*)shared;
     const size_t k = shared->k;
     const uint16_t* restrict decisions = self->decisions;
     bool is_converted = false;
     for (; lanes; lanes &= lanes - 1) {
-        const size_t lane = (size_t)__builtin_ctz(lanes);
+        const size_t lane = (size_t)__builtin_ctzll(lanes);
         const aj_jisiso_frame* frame = shared->frames[lane];
         uint8_t* restrict bits = frame->bits;
         const uint16_t mask = (uint16_t)(1U << lane);

@@ -4,37 +4,38 @@
 
 #include <string.h>
 
-enum { PROBES = 24, WINDOW = 32, CACHED_BYTES = 256 << 10 };
-
-static const float USUAL_GAIN = 16;
+enum { PROBES = 24, PROBE_RUN = 8 };
 
 typedef struct {
     aj_turbo_engine shared;
     const aj_max_log_kernel* kernel;
     aj_max_log_pass passes[AJ_MAX_PARTS];
-    int16_t* posterior;
+    void* posterior;
+    size_t step_bytes;
     float gains[AJ_MAX_BATCH];
     int16_t sure[AJ_MAX_BATCH];
 } max_log_engine;
 
 static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_config* config) {
     max_log_engine* self = (max_log_engine*)shared;
-    self->kernel = AJ_WIDEST_KERNEL(aj_max_log_kernel);
-    const size_t lanes = shared->lanes = self->kernel->lanes;
+    self->kernel = config->algorithm == AJ_MAX_LOG_8 ? AJ_WIDEST_KERNEL(aj_max_log_8_kernel)
+                                                     : AJ_WIDEST_KERNEL(aj_max_log_kernel);
+    shared->lanes = self->kernel->lanes;
+    const size_t step = self->step_bytes = shared->lanes * self->kernel->value_bytes;
     const size_t k = shared->k;
-    const size_t per_step = lanes << aj_turbo_most_memory(shared->code);
-    const size_t window = k * per_step * sizeof(int16_t) <= CACHED_BYTES ? k : WINDOW;
-    int16_t* scratch = AJ_TAKE(pool, int16_t, (window + aj_divide_up(k, window)) * per_step);
-    self->posterior = AJ_TAKE(pool, int16_t, k * lanes);
+    const size_t states = (size_t)1 << aj_turbo_most_memory(shared->code);
+    const size_t window = self->kernel->window(k, states);
+    void* scratch = aj_pool_take(pool, (window + aj_divide_up(k, window)) * states, step);
+    self->posterior = aj_pool_take(pool, k, step);
     for (size_t part = 0; part < aj_turbo_parts(shared->code); ++part)
         self->passes[part] = (aj_max_log_pass){
             .code = *aj_turbo_constituent(shared->code, part),
             .k = k,
             .order = aj_turbo_permutation(shared->code, part),
             .posterior = self->posterior,
-            .parity = AJ_TAKE(pool, int16_t, k * lanes),
-            .tail = AJ_TAKE(pool, int16_t, lanes * 2 * AJ_MAX_MEMORY),
-            .extrinsic = AJ_TAKE(pool, int16_t, k * lanes),
+            .parity = aj_pool_take(pool, k, step),
+            .tail = aj_pool_take(pool, 2 * (size_t)AJ_MAX_MEMORY, step),
+            .extrinsic = aj_pool_take(pool, k, step),
             .scratch = scratch,
             .window = window,
             .scale = (int16_t)fmin(config->max_log_scale * 32768, INT16_MAX),
@@ -42,9 +43,23 @@ static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_c
     return aj_pool_status(pool);
 }
 
+/* In runs, to touch few cache lines. */
+static size_t probe_place(size_t probe, size_t length) {
+    return probe / PROBE_RUN * (length - PROBE_RUN) / 2 + probe % PROBE_RUN;
+}
+
+static void prefetch_probes(const aj_turbo_engine* shared) {
+    for (const size_t* part = shared->parts; part < shared->parts + shared->part_count; ++part) {
+        const size_t length = aj_turbo_part_length(shared->code, *part);
+        for (size_t lane = 0; lane < shared->frame_count; ++lane)
+            for (size_t i = 0; shared->frames[lane]->llrs[*part] && i < PROBES; i += PROBE_RUN / 2)
+                __builtin_prefetch(shared->frames[lane]->llrs[*part] + probe_place(i, length));
+    }
+}
+
 /* True LLRs suit the usual gain. But max-log must not depend on the noise level, so a frame whose
  * LLRs are all small, or mostly large, gets the power of two that brings them into range. */
-static float gain_for(const aj_turbo_engine* shared, const aj_jisiso_frame* frame) {
+static float correction_for(const aj_turbo_engine* shared, const aj_jisiso_frame* frame) {
     float sizes[PROBES * AJ_MAX_PARTS];
     size_t count = 0;
     size_t modest = 0;
@@ -52,8 +67,7 @@ static float gain_for(const aj_turbo_engine* shared, const aj_jisiso_frame* fram
     for (const size_t* part = shared->parts; part < shared->parts + shared->part_count; ++part) {
         const size_t length = aj_turbo_part_length(shared->code, *part);
         for (size_t i = 0; frame->llrs[*part] && i < PROBES; ++i) {
-            /* In runs, to touch few cache lines. */
-            const float size = fabsf(frame->llrs[*part][i / 8 * (length - 8) / 2 + i % 8]);
+            const float size = fabsf(frame->llrs[*part][probe_place(i, length)]);
             sizes[count] = size;
             count += size > 0;
             modest += size > 0 && size < 4;
@@ -61,14 +75,14 @@ static float gain_for(const aj_turbo_engine* shared, const aj_jisiso_frame* fram
         }
     }
     if (count && largest < 4)
-        return ldexpf(64, -ilogbf(fmaxf(largest, 1e-30F)));
+        return ldexpf(4, -ilogbf(fmaxf(largest, 1e-30F)));
     if (4 * modest >= count)
-        return USUAL_GAIN;
-    return fminf(ldexpf(32, -ilogbf(fminf(aj_quantile(sizes, count, 0.25), 1e30F))), USUAL_GAIN);
+        return 1;
+    return fminf(ldexpf(2, -ilogbf(fminf(aj_quantile(sizes, count, 0.25), 1e30F))), 1);
 }
 
 static void load_rows(const max_log_engine* self, size_t part, size_t offset, size_t count,
-                      size_t stride, int16_t* steps) {
+                      size_t stride, void* steps) {
     const float* rows[AJ_MAX_BATCH] = {NULL};
     for (size_t lane = 0; lane < self->shared.frame_count; ++lane)
         if (self->shared.frames[lane]->llrs[part])
@@ -79,8 +93,9 @@ static void load_rows(const max_log_engine* self, size_t part, size_t offset, si
 static void load(aj_turbo_engine* shared) {
     max_log_engine* self = (max_log_engine*)shared;
     const size_t k = shared->k;
+    prefetch_probes(shared);
     for (size_t lane = 0; lane < shared->frame_count; ++lane) {
-        self->gains[lane] = gain_for(shared, shared->frames[lane]);
+        self->gains[lane] = self->kernel->usual_gain * correction_for(shared, shared->frames[lane]);
         self->sure[lane] = (int16_t)fminf(ceilf(AJ_SURE_LLR * self->gains[lane]), INT16_MAX);
     }
     load_rows(self, 0, 0, k, 1, self->posterior);
@@ -91,10 +106,10 @@ static void load(aj_turbo_engine* shared) {
         const size_t first = *part ? 0 : k;
         const size_t count = aj_kept_parity(kept, k);
         load_rows(self, *part, first, count, kept.stride,
-                  pass->parity + kept.first * shared->lanes);
+                  pass->parity + kept.first * self->step_bytes);
         load_rows(self, *part, first + count, 2 * (size_t)pass->code.memory, 1, pass->tail);
-        memset(pass->extrinsic, 0, k * shared->lanes * sizeof(int16_t));
-        pass->limit = (int16_t)(AJ_FIXED_OUTSIDE_LIMIT / aj_max(shared->part_count - 1, 1));
+        memset(pass->extrinsic, 0, k * self->step_bytes);
+        pass->part_count = shared->part_count;
     }
 }
 
@@ -110,21 +125,26 @@ static void iterate(aj_turbo_engine* shared, bool is_first, bool is_last) {
     }
 }
 
-static uint32_t judge(aj_turbo_engine* shared) {
+static uint64_t judge(aj_turbo_engine* shared) {
     const max_log_engine* self = (max_log_engine*)shared;
     return self->kernel->sure_lanes(self->posterior, shared->k, self->sure);
 }
 
-static void hand_over(aj_turbo_engine* shared, uint32_t lanes) {
+static float posterior_at(const max_log_engine* self, size_t at) {
+    return self->kernel->value_bytes == 1 ? (float)((const int8_t*)self->posterior)[at]
+                                          : (float)((const int16_t*)self->posterior)[at];
+}
+
+static void hand_over(aj_turbo_engine* shared, uint64_t lanes) {
     const max_log_engine* self = (max_log_engine*)shared;
     uint8_t* rows[AJ_MAX_BATCH] = {NULL};
     for (; lanes; lanes &= lanes - 1) {
-        const size_t lane = (size_t)__builtin_ctz(lanes);
+        const size_t lane = (size_t)__builtin_ctzll(lanes);
         const aj_jisiso_frame* frame = shared->frames[lane];
         rows[lane] = frame->bits;
         const float unit = 1 / self->gains[lane];
         for (size_t i = 0; frame->posterior && i < shared->k; ++i)
-            frame->posterior[i] = (float)self->posterior[i * shared->lanes + lane] * unit;
+            frame->posterior[i] = posterior_at(self, i * shared->lanes + lane) * unit;
     }
     self->kernel->decide(self->posterior, shared->k, rows);
 }

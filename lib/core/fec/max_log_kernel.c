@@ -4,18 +4,28 @@
 #include "base/short_vector.h"
 #include "fec/branches.h"
 
+/* With these limits a branch has at most 2557, and no sum passes 12 branches, which 16 bits hold.
+ */
+enum { CHANNEL_LIMIT = 511, OUTSIDE_LIMIT = 1535, USUAL_GAIN = 16 };
+
 enum {
-    UNLIKELY_STATE = -2 * (2 * AJ_FIXED_CHANNEL_LIMIT + AJ_FIXED_OUTSIDE_LIMIT),
+    UNLIKELY_STATE = -2 * (2 * CHANNEL_LIMIT + OUTSIDE_LIMIT),
     PREFETCHED_STEPS = 24,
     CACHE_LINE_FLOATS = 16,
+    WINDOW = 32,
+    CACHED_BYTES = 256 << 10,
 };
 
-V_INLINE vfloat limited(const float* row, size_t count, float gain) {
-    return v_clamp(v_zero_nan(v_load_up_to(row, count)) * gain, -AJ_FIXED_CHANNEL_LIMIT,
-                   AJ_FIXED_CHANNEL_LIMIT);
+/* Even, unless it is k. */
+static size_t window_of(size_t k, size_t states) {
+    return k * states * sizeof(vshort) <= CACHED_BYTES ? k : WINDOW;
 }
 
-static void load(int16_t* steps, size_t stride, const float* const* rows, const float* gains,
+V_INLINE vfloat limited(const float* row, size_t count, float gain) {
+    return v_clamp(v_zero_nan(v_load_up_to(row, count)) * gain, -CHANNEL_LIMIT, CHANNEL_LIMIT);
+}
+
+static void load(void* steps, size_t stride, const float* const* rows, const float* gains,
                  size_t count) {
     for (size_t first = 0; first < count; first += SHORT_LANES) {
         const size_t run = aj_min(SHORT_LANES, count - first);
@@ -38,7 +48,7 @@ static void load(int16_t* steps, size_t stride, const float* const* rows, const 
     }
 }
 
-static void decide(const int16_t* posterior, size_t k, uint8_t* const* rows) {
+static void decide(const void* posterior, size_t k, uint8_t* const* rows) {
     for (size_t first = 0; first < k; first += SHORT_LANES) {
         const size_t run = aj_min(SHORT_LANES, k - first);
         vshort square[SHORT_LANES];
@@ -55,13 +65,13 @@ static void decide(const int16_t* posterior, size_t k, uint8_t* const* rows) {
     }
 }
 
-static uint32_t sure_lanes(const int16_t* posterior, size_t k, const int16_t* sure) {
+static uint64_t sure_lanes(const void* posterior, size_t k, const int16_t* sure) {
     vshort least = s_splat(INT16_MAX);
     for (const vshort* llr = (const vshort*)posterior; llr < (const vshort*)posterior + k; ++llr)
         least = s_min(least, s_max(*llr, -*llr));
-    uint32_t lanes = 0;
+    uint64_t lanes = 0;
     for (size_t lane = 0; lane < SHORT_LANES; ++lane)
-        lanes |= (uint32_t)(least[lane] >= sure[lane]) << lane;
+        lanes |= (uint64_t)(least[lane] >= sure[lane]) << lane;
     return lanes;
 }
 
@@ -175,7 +185,7 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
                        (const vshort*)pass->parity,
                        (vshort*)pass->extrinsic,
                        s_splat(pass->scale),
-                       s_splat(pass->limit)};
+                       s_splat(OUTSIDE_LIMIT / (int)aj_max(pass->part_count - 1, 1))};
     const vshort* tail = (const vshort*)pass->tail;
     vshort* stored = (vshort*)pass->scratch;
     vshort* between = stored + window * states;
@@ -215,4 +225,5 @@ static void run(const aj_max_log_pass* pass) {
     AJ_WITH_CONSTANT_CODE(pass->code, run_code, pass);
 }
 
-AJ_DEFINE_KERNEL(aj_max_log_kernel) = {SHORT_LANES, load, run, sure_lanes, decide};
+AJ_DEFINE_KERNEL(aj_max_log_kernel) = {SHORT_LANES, sizeof(int16_t), USUAL_GAIN, window_of, load,
+                                       run,         sure_lanes,      decide};

@@ -3,8 +3,6 @@
 #include "base/vector.h"
 #include "fec/trellis.h"
 
-enum { MOST_STATES = 8 };
-
 /* No state is ever quite impossible, so contradictory inputs cannot give 0/0. */
 #define STATE_FLOOR 1e-14F
 
@@ -27,8 +25,8 @@ V_INLINE unsigned label_of(aj_rsc code, unsigned content) {
 
 V_INLINE void run_code(aj_rsc code, float* inputs, float* parities, size_t count, float* scratch) {
     const unsigned states = 1U << code.memory;
-    float metrics[MOST_STATES] = {1};
-    float raw[MOST_STATES];
+    float metrics[AJ_MAX_STATES] = {1};
+    float raw[AJ_MAX_STATES];
     for (size_t i = 0; i < count; ++i) {
         const float gamma[4] = {1, parities[i], inputs[i], inputs[i] * parities[i]};
         V_UNROLL
@@ -65,8 +63,10 @@ static void run(aj_rsc code, float* inputs, float* parities, size_t count, float
         run_code((aj_rsc){code.forward, code.feedback, 1}, inputs, parities, count, scratch);
     else if (code.memory == 2)
         run_code((aj_rsc){code.forward, code.feedback, 2}, inputs, parities, count, scratch);
-    else
+    else if (code.memory == 3)
         run_code((aj_rsc){code.forward, code.feedback, 3}, inputs, parities, count, scratch);
+    else
+        run_code((aj_rsc){code.forward, code.feedback, 4}, inputs, parities, count, scratch);
     v_restore_denormals(mode);
 }
 

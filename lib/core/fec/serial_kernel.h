@@ -8,8 +8,7 @@
 #include <antijam/rsc.h>
 
 typedef struct {
-    /* Replaces each likelihood ratio by its extrinsic one. `scratch` has count << memory values,
-     * and the memory is 1 to 3. */
+    /* Replaces each likelihood ratio by its extrinsic one. `scratch` has count << memory values. */
     void (*run)(aj_rsc code, float* inputs, float* parities, size_t count, float* scratch);
 } aj_serial_kernel;
 

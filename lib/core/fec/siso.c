@@ -13,7 +13,7 @@ struct aj_siso {
 };
 
 aj_status aj_algorithm_parse(const char* text, aj_algorithm* algorithm) {
-    static const char* const names[] = {"log-map", "max-log"};
+    static const char* const names[] = {"log-map", "max-log", "max-log-8"};
     return aj_parse_choice("decoder", text, names, AJ_COUNT(names), (int*)algorithm);
 }
 

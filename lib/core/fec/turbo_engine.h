@@ -28,9 +28,9 @@ typedef struct {
     void (*load)(aj_turbo_engine* engine);
     void (*iterate)(aj_turbo_engine* engine, bool is_first, bool is_last);
     /* After an iteration: the lanes whose bits are all sure. */
-    uint32_t (*judge)(aj_turbo_engine* engine);
+    uint64_t (*judge)(aj_turbo_engine* engine);
     /* After judging: writes the bits, and any posterior LLRs, of these lanes' frames. */
-    void (*hand_over)(aj_turbo_engine* engine, uint32_t lanes);
+    void (*hand_over)(aj_turbo_engine* engine, uint64_t lanes);
 } aj_turbo_engine_kind;
 
 extern const aj_turbo_engine_kind aj_log_map_engine, aj_max_log_engine;

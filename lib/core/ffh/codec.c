@@ -3,8 +3,9 @@
 #include "base/llr_kernel.h"
 #include "base/numeric.h"
 #include "fec/permutation.h"
+#include "fec/serial_stage.h"
 #include "ffh/mfsk.h"
-#include "ffh/serial_stage.h"
+#include "vlc/decoder.h"
 #include "vlc/length_fields.h"
 
 #include <antijam/interleaver.h>
@@ -13,6 +14,9 @@
 
 /* The seed is part of the burst format. */
 enum { INTERLEAVER_SEED = 0x4646, SYMBOL_BITS = 4, MOST_BITS = 1 << 23 };
+
+/* A thread's share of a step, and the shortest frame that is worth waking one for. */
+enum { SHARE = 8192, LEAST_SHARED_BITS = 4096 };
 
 static const aj_rsc OUTER_RSC = {05, 07, 2};
 static const float SURE_LLR = 14;
@@ -90,10 +94,22 @@ aj_status aj_ffh_codec_create(const aj_ffh_code* code, int m, aj_ffh_codec** cod
 void aj_ffh_codec_destroy(aj_ffh_codec* codec) {
     if (!codec)
         return;
+    aj_workers_destroy(codec->workers);
     aj_vlc_decoder_destroy(codec->vlc_decoder);
     aj_precoder_decoder_destroy(codec->precoder);
     aj_pool_free(&codec->pool);
     free(codec);
+}
+
+aj_status aj_ffh_codec_set_threads(aj_ffh_codec* codec, int threads) {
+    size_t count = 0;
+    AJ_TRY(aj_count_threads(threads, &count));
+    aj_workers_destroy(codec->workers);
+    const aj_status status =
+        aj_workers_create(codec->most_bits < LEAST_SHARED_BITS ? 1 : count, &codec->workers);
+    if (codec->vlc_decoder)
+        aj_vlc_decoder_share(codec->vlc_decoder, codec->workers);
+    return status;
 }
 
 size_t aj_ffh_codec_most_tones(const aj_ffh_codec* codec) {
@@ -172,28 +188,58 @@ void aj_ffh_begin(aj_ffh_codec* codec, const aj_vlc_lengths* lengths) {
     }
 }
 
+typedef struct {
+    const aj_ffh_codec* codec;
+    const uint32_t* order;
+    bool is_inverse;
+    const float* in;
+    float* out;
+} step_job;
+
+static void permute_share(void* context, size_t share) {
+    const step_job* job = context;
+    const size_t first = share * SHARE;
+    const size_t count = aj_min(SHARE, job->codec->padded_bits - first);
+    if (job->is_inverse)
+        aj_deinterleave(job->order + first, count, sizeof(float), job->in + first, job->out);
+    else
+        aj_interleave(job->order + first, count, sizeof(float), job->in, job->out + first);
+}
+
+static void permute(step_job job) {
+    aj_workers_run(job.codec->workers, aj_divide_up(job.codec->padded_bits, SHARE), permute_share,
+                   &job);
+}
+
+static void demap_share(void* context, size_t share) {
+    const step_job* job = context;
+    const int m = job->codec->m;
+    const size_t first = share * SHARE;
+    float* llrs = job->out + first * aj_tone_bits(m);
+    aj_mfsk_demap(m, job->in + first * (size_t)m, llrs,
+                  aj_min(SHARE, job->codec->padded_bits / aj_tone_bits(m) - first), llrs);
+}
+
 /* Replaces LLRs in the precoder's order by the demapper's answer to them. */
 static void demap(aj_ffh_codec* self, const float* metrics, float* llrs) {
-    aj_interleave(self->orders[1], self->padded_bits, sizeof(float), llrs, self->tone_llrs);
-    aj_mfsk_demap(self->m, metrics, self->tone_llrs, self->padded_bits / aj_tone_bits(self->m),
-                  self->tone_llrs);
-    aj_deinterleave(self->orders[1], self->padded_bits, sizeof(float), self->tone_llrs, llrs);
+    permute((step_job){self, self->orders[1], false, llrs, self->tone_llrs});
+    aj_workers_run(self->workers, aj_divide_up(self->padded_bits / aj_tone_bits(self->m), SHARE),
+                   demap_share, &(step_job){.codec = self, .in = metrics, .out = self->tone_llrs});
+    permute((step_job){self, self->orders[1], true, self->tone_llrs, llrs});
 }
 
 void aj_ffh_inner_step(aj_ffh_codec* codec, const float* metrics, bool is_first) {
-    const size_t count = codec->padded_bits;
-    aj_interleave(codec->orders[0], count, sizeof(float), codec->from_outer, codec->inputs);
+    permute((step_job){codec, codec->orders[0], false, codec->from_outer, codec->inputs});
     if (!codec->precoder) {
         demap(codec, metrics, codec->inputs);
     } else {
         if (is_first || codec->code.stages == 3)
             demap(codec, metrics, codec->outputs);
         else
-            aj_deinterleave(codec->orders[1], count, sizeof(float), codec->tone_llrs,
-                            codec->outputs);
-        aj_precoder_decode(codec->precoder, codec->inputs, codec->outputs, count);
+            permute((step_job){codec, codec->orders[1], true, codec->tone_llrs, codec->outputs});
+        aj_precoder_decode(codec->precoder, codec->inputs, codec->outputs, codec->padded_bits);
     }
-    aj_deinterleave(codec->orders[0], count, sizeof(float), codec->inputs, codec->from_inner);
+    permute((step_job){codec, codec->orders[0], true, codec->inputs, codec->from_inner});
 }
 
 void aj_ffh_outer_step(aj_ffh_codec* codec) {

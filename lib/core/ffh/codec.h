@@ -2,7 +2,7 @@
 #ifndef AJ_FFH_CODEC_H
 #define AJ_FFH_CODEC_H
 
-#include "base/pool.h"
+#include "base/workers.h"
 
 #include <antijam/ffh_code.h>
 #include <antijam/precoder.h>
@@ -16,6 +16,7 @@ struct aj_ffh_codec {
     aj_vlc_decoder* vlc_decoder;
     aj_precoder_decoder* precoder;
     float* rsc_scratch;
+    aj_workers* workers;
 
     aj_vlc_lengths lengths;
     size_t outer_bits;

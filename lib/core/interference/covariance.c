@@ -1,5 +1,6 @@
 #include "interference/covariance.h"
 
+#include "base/cholesky_kernel.h"
 #include "base/samples_kernel.h"
 
 #include <string.h>
@@ -8,7 +9,7 @@ aj_status aj_covariance_init(aj_covariance* covariance, aj_pool* pool, size_t an
                              size_t capacity) {
     *covariance = (aj_covariance){.antennas = antennas, .terms = 1, .capacity = capacity};
     covariance->sums = AJ_TAKE(pool, double complex, capacity* capacity);
-    covariance->factor = AJ_TAKE(pool, double complex, capacity* capacity);
+    covariance->factor = AJ_TAKE(pool, double, 2 * capacity * aj_factor_stride(capacity));
     return aj_pool_status(pool);
 }
 

@@ -21,7 +21,7 @@ typedef struct {
     size_t count;
     size_t capacity; /* the greatest size */
     double complex* sums;
-    double complex* factor;
+    double* factor; /* see base/cholesky_kernel.h */
 } aj_covariance;
 
 aj_status aj_covariance_init(aj_covariance* covariance, aj_pool* pool, size_t antennas,

@@ -19,6 +19,14 @@ static const double LEAST_SPREAD = 0.45;
 /* Excision takes about 1 dB out of any signal with an uneven spectrum. */
 static const double LEAST_SWEEP_DB = 2;
 
+/* Trying all remedies takes some four times as long as one, so this adds a tenth. */
+enum { HABIT_USES = 31 };
+
+/* A habit holds while power and benefit stay within these factors. Bursts of different strength
+ * move them by less. */
+static const double LIKE_POWER = 4;
+static const double LIKE_BENEFIT = 1.6;
+
 enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, NO_MORE };
 
 /* The steps of `motion`: a line, a parabola, and then sections half as long each time. */
@@ -68,6 +76,7 @@ void aj_suppressor_open(aj_suppressor* suppressor, const aj_complex* const* samp
     suppressor->count = count;
     suppressor->margin = margin;
     suppressor->next_step = SHORT_FILTER;
+    suppressor->keeps_lags = false;
     suppressor->treatment = (aj_treatment){0};
     suppressor->most_benefit = 0;
 }
@@ -196,7 +205,8 @@ static bool may_be_moving(aj_suppressor* self) {
 
 static bool try_moving_null(aj_suppressor* self) {
     const aj_treatment treatment = {self->treatment.excises, self->treatment.motion + 1,
-                                    .lags = self->config.short_lags};
+                                    .lags = self->keeps_lags ? self->treatment.lags
+                                                             : self->config.short_lags};
     const bool helps = may_be_moving(self) && try_treatment(self, treatment, WORTH_ESCALATING);
     self->next_step += !helps || treatment.motion == MOST_MOTION;
     return helps;
@@ -205,7 +215,8 @@ static bool try_moving_null(aj_suppressor* self) {
 static bool try_longer_filter(aj_suppressor* self) {
     aj_treatment treatment = self->treatment;
     treatment.lags *= 2;
-    const bool helps = self->filter.mixes && treatment.benefit > WORTH_ESCALATING &&
+    const bool helps = !self->keeps_lags && self->filter.mixes &&
+                       treatment.benefit > WORTH_ESCALATING &&
                        try_treatment(self, treatment, WORTH_ESCALATING);
     self->next_step += !helps || 2 * treatment.lags > most_lags(self);
     return helps;
@@ -222,13 +233,45 @@ bool aj_suppressor_escalate(aj_suppressor* suppressor) {
     return false;
 }
 
-void aj_suppress(aj_suppressor* suppressor) {
-    try_short_filter(suppressor);
-    try_excision(suppressor);
-    if (!suppressor->treatment.lags)
-        aj_suppressor_scale(suppressor);
+static bool is_like(double one, double other, double factor) {
+    return one < factor * other && other < factor * one;
+}
+
+bool aj_suppressor_repeat(aj_suppressor* suppressor, aj_habit* habit) {
+    const aj_treatment usual = habit->treatment;
+    if (!habit->uses_left || !usual.lags)
+        return false;
+    --habit->uses_left;
+    if (usual.excises)
+        excise(suppressor);
+    if (try_treatment(suppressor, usual, 0) &&
+        is_like(suppressor->treatment.benefit, usual.benefit, LIKE_BENEFIT) &&
+        is_like(suppressor->filter.input_power, habit->input_power, LIKE_POWER)) {
+        suppressor->next_step = usual.motion ? NO_MORE : usual.excises ? MOVING_NULL : EXCISION;
+        suppressor->keeps_lags = true;
+        return true;
+    }
+    habit->uses_left = 0;
+    aj_suppressor_open(suppressor, suppressor->input, suppressor->count, suppressor->margin);
+    return false;
+}
+
+aj_habit aj_suppressor_habit(const aj_suppressor* suppressor) {
+    return (aj_habit){suppressor->treatment, suppressor->filter.input_power, HABIT_USES};
+}
+
+void aj_suppress(aj_suppressor* suppressor, aj_habit* habit) {
+    const bool repeats = habit && aj_suppressor_repeat(suppressor, habit);
+    if (!repeats) {
+        try_short_filter(suppressor);
+        try_excision(suppressor);
+        if (!suppressor->treatment.lags)
+            aj_suppressor_scale(suppressor);
+    }
     while (suppressor->treatment.benefit > STRONG_JAMMER && aj_suppressor_escalate(suppressor))
         continue;
+    if (habit && !repeats && suppressor->treatment.benefit > STRONG_JAMMER)
+        *habit = aj_suppressor_habit(suppressor);
 }
 
 bool aj_suppressor_apply_trained(aj_suppressor* suppressor) {

@@ -29,6 +29,14 @@ typedef struct {
     double benefit;
 } aj_treatment;
 
+/* What served an earlier window. A jammer's path changes little from one to the next, so the same
+ * kind of filter mostly serves again, though its taps are learned anew. All zero is none. */
+typedef struct {
+    aj_treatment treatment;
+    double input_power;
+    unsigned uses_left; /* before all remedies are tried again */
+} aj_habit;
+
 typedef struct {
     aj_suppressor_config config;
     aj_training training;
@@ -39,6 +47,7 @@ typedef struct {
     aj_complex* trial[AJ_MAX_RX_ANTENNAS];
     aj_whitening trial_filter;
     int next_step;
+    bool keeps_lags;
 
     /* For the caller to read. */
     const aj_complex* const* input;
@@ -72,8 +81,15 @@ void aj_suppressor_scale(aj_suppressor* suppressor);
 /* Applies the next remedy. False, with the output as it was, if none has more to offer. */
 bool aj_suppressor_escalate(aj_suppressor* suppressor);
 
-/* Applies the strongest remedy that is worth its time, or none. */
-void aj_suppress(aj_suppressor* suppressor);
+/* Goes straight to the habit's remedy. Escalating then tries only what a quick test calls for.
+ * False, with the window as if just opened, if the habit is used up or the air has changed. */
+bool aj_suppressor_repeat(aj_suppressor* suppressor, aj_habit* habit);
+
+/* The habit of the remedy that made the output. */
+aj_habit aj_suppressor_habit(const aj_suppressor* suppressor);
+
+/* Applies the strongest remedy that is worth its time, or none. `habit` may be NULL. */
+void aj_suppress(aj_suppressor* suppressor, aj_habit* habit);
 
 /* Applies the still filter for what the caller has put into `covariance`. False if there is none.
  */

@@ -1,6 +1,6 @@
 #include "interference/whitening.h"
 
-#include "base/cholesky.h"
+#include "base/cholesky_kernel.h"
 #include "base/samples_kernel.h"
 
 #include <string.h>
@@ -40,28 +40,23 @@ void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filt
 
 /* `floor` covers a dead antenna. */
 static bool factorize(aj_covariance* covariance, double loading, double floor) {
-    const size_t size = aj_covariance_size(covariance);
-    const double scale = 1 / (double)covariance->count;
-    for (size_t row = 0; row < size; ++row) {
-        for (size_t column = 0; column <= row; ++column)
-            covariance->factor[row * size + column] = covariance->sums[row * size + column] * scale;
-        covariance->factor[row * (size + 1)] =
-            creal(covariance->factor[row * (size + 1)]) * (1 + loading) + floor;
-    }
-    return aj_cholesky(covariance->factor, size);
+    return AJ_WIDEST_KERNEL(aj_cholesky_kernel)
+        ->factorize(covariance->sums, aj_covariance_size(covariance), 1 / (double)covariance->count,
+                    1 + loading, floor, covariance->factor);
 }
 
 /* Returns the filter's gain for white noise. */
 static double read_taps(const aj_covariance* covariance, size_t out, aj_whitening* filter) {
     const size_t size = aj_covariance_size(covariance);
-    double complex row[MAX_SIZE];
-    memset(row, 0, size * sizeof *row);
-    row[aj_covariance_index(covariance, out * filter->terms, 0)] = 1;
-    aj_cholesky_backward(covariance->factor, size, row);
+    double row[2 * (MAX_SIZE + 8)];
+    AJ_WIDEST_KERNEL(aj_cholesky_kernel)
+        ->inverse_row(covariance->factor, size,
+                      aj_covariance_index(covariance, out * filter->terms, 0), row);
     double gain = 0;
     for (size_t in = 0; in < aj_covariance_inputs(covariance); ++in)
         for (size_t lag = 0; lag <= filter->lags; ++lag) {
-            const double complex tap = conj(row[aj_covariance_index(covariance, in, lag)]);
+            const size_t at = aj_covariance_index(covariance, in, lag);
+            const double complex tap = row[at] + row[aj_factor_stride(size) + at] * I;
             filter->taps[out][in][lag] = (aj_complex)tap;
             gain += in % filter->terms ? 0 : aj_power(tap);
         }
@@ -85,8 +80,9 @@ void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter) {
         const double power = aj_covariance_power(covariance, out);
         if (power > floor)
             filter->noise_power = fmin(filter->noise_power, 1 / gain);
-        filter->benefit += log((power + floor) / aj_power(covariance->factor[at * (size + 1)])) -
-                           CHANCE_MARGIN * (double)at / (double)covariance->count - LEAST_GAIN;
+        filter->benefit +=
+            log((power + floor) / pow(aj_factor_diagonal(covariance->factor, size, at), 2)) -
+            CHANCE_MARGIN * (double)at / (double)covariance->count - LEAST_GAIN;
     }
 }
 

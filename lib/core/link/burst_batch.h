@@ -10,6 +10,7 @@ typedef struct aj_heard_burst {
     aj_header header;
     int64_t start;
     aj_burst_quality quality;
+    bool reused_remedy;
     uint64_t serial; /* from 1 */
     float* codeword;
     const float* parts[AJ_MAX_PARTS]; /* its own, within `codeword` */
@@ -29,7 +30,8 @@ typedef struct {
     uint8_t* bytes;
 } aj_burst_batch;
 
-aj_status aj_burst_batch_init(aj_burst_batch* batch, aj_pool* pool, const aj_turbo* code);
+aj_status aj_burst_batch_init(aj_burst_batch* batch, aj_pool* pool, const aj_turbo* code,
+                              size_t lanes);
 
 /* There must be room. The caller fills in its LLRs. */
 aj_heard_burst* aj_burst_batch_add(aj_burst_batch* batch, const aj_ofdm_burst* burst);

@@ -10,14 +10,6 @@
 /* Part of the burst format. */
 enum { CHANNEL_INTERLEAVER_SEED = 0x414a };
 
-static size_t first_part(size_t slot) {
-    return slot == AJ_SLOT_DIRECT ? 0 : slot;
-}
-
-static size_t end_part(size_t slot) {
-    return slot == AJ_SLOT_DIRECT ? 2 : slot + 1;
-}
-
 static size_t length_of_parts(const aj_turbo* code, size_t first, size_t end) {
     size_t length = 0;
     for (size_t part = first; part < end; ++part)
@@ -26,7 +18,7 @@ static size_t length_of_parts(const aj_turbo* code, size_t first, size_t end) {
 }
 
 size_t aj_slot_symbols(const aj_link* link, size_t slot) {
-    return aj_divide_up(length_of_parts(link->code, first_part(slot), end_part(slot)),
+    return aj_divide_up(length_of_parts(link->code, aj_first_part(slot), aj_end_part(slot)),
                         aj_waveform_bits(&link->waveform));
 }
 
@@ -56,9 +48,9 @@ aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_lin
         .key = aj_derive_key(&link->waveform.key, AJ_FOR_OFDM_PAYLOAD),
         .modulation = link->waveform.modulation,
         .bits_per_symbol = aj_waveform_bits(&link->waveform),
-        .first_part = first_part(slot),
-        .end_part = end_part(slot),
-        .coded_bits = length_of_parts(link->code, first_part(slot), end_part(slot)),
+        .first_part = aj_first_part(slot),
+        .end_part = aj_end_part(slot),
+        .coded_bits = length_of_parts(link->code, aj_first_part(slot), aj_end_part(slot)),
         .symbol_count = aj_slot_symbols(link, slot),
     };
     const size_t padded = coder->symbol_count * coder->bits_per_symbol;
@@ -130,4 +122,36 @@ void aj_burst_receive(aj_burst_coder* coder, aj_algorithm algorithm, const aj_of
         aj_burst_restore(coder, burst->llrs, codeword, parts);
     else
         aj_burst_decode(coder, algorithm, burst->symbols, burst->snr, codeword, parts);
+}
+
+float aj_burst_guess(const aj_burst_coder* coder, const float* codeword, aj_complex* means) {
+    enum { MOST_POINTS = 1 << AJ_64QAM };
+    const float* llrs = codeword + length_of_parts(coder->code, 0, coder->first_part);
+    const size_t bits = coder->bits_per_symbol;
+    uint8_t labels[MOST_POINTS * AJ_64QAM];
+    aj_complex points[MOST_POINTS];
+    for (size_t i = 0; i < bits << bits; ++i)
+        labels[i] = i / bits >> i % bits & 1;
+    aj_map(coder->modulation, labels, (size_t)1 << bits, points);
+    float variance = 0;
+    for (size_t symbol = 0; symbol < coder->symbol_count; ++symbol) {
+        float chances[MOST_POINTS];
+        chances[0] = 1;
+        for (size_t bit = 0, i = symbol * bits; bit < bits; ++bit, ++i) {
+            const float coded =
+                i < coder->coded_bits ? 1 / (1 + expf(-llrs[coder->permutation[i]])) : 0;
+            const float one = coder->scrambling[i] ? 1 - coded : coded;
+            for (size_t label = 0; label < (size_t)1 << bit; ++label) {
+                chances[label + ((size_t)1 << bit)] = chances[label] * one;
+                chances[label] *= 1 - one;
+            }
+        }
+        means[symbol] = 0;
+        for (size_t label = 0; label < (size_t)1 << bits; ++label) {
+            means[symbol] += chances[label] * points[label];
+            variance += chances[label] * (float)aj_power(points[label]);
+        }
+        variance -= (float)aj_power(means[symbol]);
+    }
+    return fmaxf(variance, 0) / (float)coder->symbol_count;
 }

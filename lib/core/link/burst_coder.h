@@ -31,6 +31,16 @@ static inline size_t aj_source_slot(const aj_turbo* code) {
     return aj_turbo_relays(code) ? AJ_SLOT_SOURCE : AJ_SLOT_DIRECT;
 }
 
+/* An acknowledging burst is coded like any other from a source. */
+static inline size_t aj_coding_slot(size_t slot) {
+    return slot == AJ_SLOT_ACKNOWLEDGING ? AJ_SLOT_SOURCE : slot;
+}
+
+/* Only spatial partners acknowledge. */
+static inline bool aj_may_acknowledge(const aj_link* link) {
+    return link->waveform.spatial && aj_turbo_relays(link->code) == 1;
+}
+
 size_t aj_slot_symbols(const aj_link* link, size_t slot);
 
 aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
@@ -52,5 +62,9 @@ void aj_burst_receive(aj_burst_coder* coder, aj_algorithm algorithm, const aj_of
                       float* codeword, const float** parts);
 void aj_burst_decode(aj_burst_coder* coder, aj_algorithm algorithm, const aj_complex* symbols,
                      const float* snr, float* codeword, const float** parts);
+
+/* What LLRs of a whole codeword say of the bound burst's symbols. It writes their means, and
+ * returns their mean variance. */
+float aj_burst_guess(const aj_burst_coder* coder, const float* codeword, aj_complex* means);
 
 #endif

@@ -3,7 +3,6 @@
 aj_destination_config aj_destination_defaults(void) {
     return (aj_destination_config){.receiver = aj_receiver_defaults(),
                                    .decoder = aj_jisiso_defaults(),
-                                   .threads = 1,
                                    .window = 4,
                                    .max_packet_bytes = 1 << 30};
 }

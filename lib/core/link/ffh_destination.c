@@ -68,6 +68,7 @@ static aj_status setup(aj_destination* shared, const void* given) {
     AJ_TRY(aj_check_range("iterations", config->decoder.iterations, 1, 1000));
     AJ_TRY(aj_check_range("rx_antennas", config->receiver.rx_antennas, 1, AJ_MAX_FFH_ANTENNAS));
     AJ_TRY(aj_ffh_framing_init(&self->framing, &shared->pool, chosen->link, 1));
+    AJ_TRY(aj_ffh_codec_set_threads(self->framing.codec, config->threads));
     const aj_ffh_listener listener = {
         chosen->metric, config->receiver.canceller,  config->receiver.max_cfo_hz, on_burst,
         self,           config->receiver.rx_antennas};

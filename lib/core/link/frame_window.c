@@ -295,6 +295,7 @@ aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header
     aj_pending_frame* frame = frame_at(window, window->count++);
     frame->header = *header;
     frame->track = track;
+    frame->awaits_review = false;
     frame->time = time;
     frame->state = is_stray ? AJ_FRAME_STRAY : AJ_FRAME_WAITING;
     frame->report = (aj_frame_report){

@@ -32,6 +32,12 @@ typedef struct {
     float* codeword;
     const float* parts[AJ_MAX_PARTS];
     uint64_t serials[AJ_MAX_PARTS]; /* of the bursts that the parts came in */
+    struct {
+        int64_t start;
+        uint8_t slot;
+        bool reused_remedy;
+    } bursts[AJ_MAX_PARTS]; /* those that were heard */
+    bool awaits_review;
     uint8_t* bits;
     uint8_t* bytes;
 } aj_pending_frame;
@@ -103,7 +109,7 @@ static inline bool aj_same_number(const aj_header* a, const aj_header* b) {
 }
 
 static inline unsigned aj_burst_bit(const aj_header* header) {
-    return header->slot == AJ_SLOT_DIRECT ? 1 : 1U << header->slot;
+    return header->slot > AJ_MAX_RELAYS ? 1 : 1U << header->slot;
 }
 
 #endif

@@ -1,14 +1,19 @@
-#include <antijam/relay.h>
+#include <antijam/partner.h>
 
 #include "base/numeric.h"
 #include "link/frame_format.h"
+#include "link/source_kind.h"
 #include "link/transmitter.h"
+#include "ofdm/receive/rereader.h"
 
 #include <string.h>
 
 /* Samples reach the demodulator in steps fixed to the stream, so that chunking cannot decide
  * whether an answer is in time. */
 enum { STEP = 128 };
+
+/* Samples by which a partner's burst may come late and still be acknowledged. */
+enum { PATH_DELAY = 256 };
 
 typedef struct {
     int64_t start;
@@ -18,7 +23,7 @@ typedef struct {
 
 struct aj_relay {
     aj_pool pool;
-    aj_turbo* code;
+    aj_link link;
     aj_relay_config config;
     aj_relay_counters counters;
     aj_ofdm_demodulator* demodulator;
@@ -38,6 +43,8 @@ struct aj_relay {
     uint64_t handed_out;
     uint64_t planned;
     int64_t playing_start;
+    aj_partnership* partnership;
+    int64_t next_cycle; /* whose second slot an adaptive partner has yet to fill */
 };
 
 aj_status aj_forwarding_parse(const char* text, aj_forwarding* forwarding) {
@@ -63,27 +70,71 @@ static bool can_plan(const aj_relay* self, int64_t start) {
            (self->planned == oldest || start >= end_of(self, self->planned - 1));
 }
 
+static bool decode(aj_relay* self, const aj_ofdm_burst* burst, uint8_t* bits, aj_header* header) {
+    aj_jisiso_frame frame = {0};
+    frame.bits = bits;
+    aj_burst_receive(&self->coder, self->config.algorithm, burst, self->llrs, frame.llrs);
+    aj_jisiso_decode(self->decoder, &frame, 1);
+    aj_frame_label label;
+    return aj_frame_read(&self->frames, bits, header, &label, self->bytes);
+}
+
+/* A burst that fails gets every remedy, if it has had only the usual one. */
+static aj_relay_report hear(aj_relay* self, const aj_ofdm_burst* burst, uint8_t* bits) {
+    aj_relay_report report = {.header = burst->header, .quality = burst->quality};
+    report.crc_ok = decode(self, burst, bits, &report.header);
+    const aj_burst_hint hint = {burst->header, burst->start, burst->quality.cfo_hz,
+                                .horizon = INT64_MAX};
+    aj_ofdm_burst again;
+    if (!report.crc_ok && burst->reused_remedy &&
+        aj_reread_burst(self->demodulator, hint, (aj_soft_symbols){0}, &(aj_payload_habit){0},
+                        &again))
+        report.crc_ok = decode(self, &again, bits, &report.header);
+    ++self->counters.frames_heard;
+    self->counters.frames_bad_crc += !report.crc_ok;
+    return report;
+}
+
+static void publish(aj_relay* self, const aj_relay_report* report) {
+    self->counters.frames_forwarded += report->forwarded;
+    if (self->config.on_frame)
+        self->config.on_frame(self->config.context, report);
+}
+
 static void on_burst(void* context, const aj_ofdm_burst* burst) {
     aj_relay* self = context;
     answer* next = answer_at(self, self->planned);
+    aj_relay_report report = hear(self, burst, next->bits);
+    if (self->partnership) {
+        aj_partnership_note_heard(self->partnership, burst->start, &report, next->bits);
+        return;
+    }
     next->header = burst->header;
     next->start = burst->start + self->turnaround;
-    aj_jisiso_frame frame = {.bits = next->bits};
-    aj_burst_receive(&self->coder, self->config.algorithm, burst, self->llrs, frame.llrs);
-    aj_jisiso_decode(self->decoder, &frame, 1);
-
-    aj_relay_report report = {.header = burst->header, .quality = burst->quality};
-    aj_frame_label label;
-    report.crc_ok = aj_frame_read(&self->frames, next->bits, &report.header, &label, self->bytes);
     const bool is_wanted = report.crc_ok || self->config.forwarding == AJ_FORWARD_ALWAYS;
     report.forwarded = is_wanted && can_plan(self, next->start);
     self->planned += report.forwarded;
-    ++self->counters.frames_heard;
-    self->counters.frames_bad_crc += !report.crc_ok;
-    self->counters.frames_forwarded += report.forwarded;
     self->counters.frames_late += is_wanted && !report.forwarded;
-    if (self->config.on_frame)
-        self->config.on_frame(self->config.context, &report);
+    publish(self, &report);
+}
+
+/* An adaptive partner fills its second slot just before it begins. */
+static void keep_in_step(aj_relay* self) {
+    aj_partnership_advance(self->partnership, AJ_RELAY_SIDE, self->time);
+    answer* next = answer_at(self, self->planned);
+    next->start = aj_partnership_slot(self->partnership, self->next_cycle);
+    if (next->start >= self->time + self->config.lead + STEP)
+        return;
+    aj_second_slot slot = aj_partnership_decide(self->partnership, self->next_cycle++, next->bits);
+    next->header = slot.header;
+    const bool sends = slot.sends && can_plan(self, next->start);
+    self->planned += sends;
+    self->counters.frames_late += slot.sends && !sends;
+    self->counters.own_parities += sends && !slot.report.forwarded;
+    self->counters.partner_timeouts += slot.timed_out;
+    slot.report.forwarded &= sends;
+    if (slot.has_heard)
+        publish(self, &slot.report);
 }
 
 static aj_status check(const aj_link* link, const aj_relay_config* config) {
@@ -101,7 +152,8 @@ static aj_status check(const aj_link* link, const aj_relay_config* config) {
 
 static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_config* config) {
     AJ_TRY(check(link, config));
-    self->code = aj_turbo_retain(link->code);
+    self->link = *link;
+    aj_turbo_retain(link->code);
     self->config = *config;
     const size_t slot = (size_t)config->index;
     const size_t delay = (size_t)link->slots.relay_delay;
@@ -112,7 +164,9 @@ static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_confi
     decoder.algorithm = config->algorithm;
     AJ_TRY(aj_jisiso_create(link->code, &decoder, &self->decoder));
     const aj_burst_listener listener = {
-        .slot_symbols = {[AJ_SLOT_SOURCE] = self->coder.symbol_count},
+        .slot_symbols = {[AJ_SLOT_SOURCE] = self->coder.symbol_count,
+                         [AJ_SLOT_ACKNOWLEDGING] =
+                             aj_may_acknowledge(link) ? self->coder.symbol_count : 0},
         .max_length = aj_link_frame_bytes(link),
         .algorithm = config->algorithm,
         .on_burst = on_burst,
@@ -144,14 +198,17 @@ void aj_relay_destroy(aj_relay* relay) {
     aj_ofdm_demodulator_destroy(relay->demodulator);
     aj_jisiso_destroy(relay->decoder);
     aj_transmitter_release(&relay->transmitter);
-    aj_turbo_destroy(relay->code);
+    aj_turbo_destroy(relay->link.code);
+    aj_partnership_destroy(relay->partnership);
     aj_pool_free(&relay->pool);
     free(relay);
 }
 
 void aj_relay_reset(aj_relay* relay) {
     aj_ofdm_demodulator_reset(relay->demodulator);
-    relay->time = 0;
+    relay->time = relay->next_cycle = 0;
+    if (relay->partnership)
+        aj_partnership_advance(relay->partnership, AJ_RELAY_SIDE, 0);
     relay->over = relay->handed_out = relay->planned = 0;
     relay->playing_start = -(int64_t)relay->transmitter.length;
 }
@@ -182,6 +239,8 @@ static size_t listen(aj_relay* self, const aj_complex* const* in, size_t offset,
     self->over += is_sending && self->time == end_of(self, self->over);
     if (at + run == STEP)
         aj_ofdm_demodulate(self->demodulator, heard, STEP);
+    if (at + run == STEP && self->partnership)
+        keep_in_step(self);
     return run;
 }
 
@@ -227,6 +286,36 @@ void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* c
                           out[antenna] + done, run);
         done += run;
     }
+}
+
+void aj_relay_finish(aj_relay* relay) {
+    if (relay->partnership)
+        aj_partnership_advance(relay->partnership, AJ_RELAY_SIDE, INT64_MAX);
+}
+
+aj_status aj_pair_partner(aj_source* source, aj_relay* relay, int partner) {
+    AJ_REQUIRE(source);
+    AJ_REQUIRE(relay);
+    AJ_TRY(aj_check_range("partner", partner, 1, 2));
+    const aj_link* link = &relay->link;
+    if (!aj_may_acknowledge(link) || source->partnership || relay->partnership ||
+        source->shape.cycle != aj_link_cycle(link) || source->frames.k != relay->frames.k)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "source and relay must be unpaired, and share a spatial link with 1 relay");
+    const int64_t second = (int64_t)aj_link_slot_start(link, 1) / 2;
+    const size_t hearing = aj_link_burst_length(link, 0) +
+                           aj_ofdm_demodulator_latency(relay->demodulator) + PATH_DELAY +
+                           3 * (size_t)STEP;
+    const aj_partnership_plan plan = {(int64_t)aj_link_cycle(link),
+                                      partner == 1 ? 0 : second,
+                                      partner == 1 ? second : 0,
+                                      (int64_t)hearing,
+                                      relay->turnaround,
+                                      link->slots.relay_delay,
+                                      relay->frames.k};
+    AJ_TRY(aj_partnership_create(&plan, &relay->partnership));
+    source->partnership = relay->partnership;
+    return AJ_OK;
 }
 
 aj_relay_counters aj_relay_read_counters(const aj_relay* relay) {

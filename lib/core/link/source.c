@@ -9,7 +9,7 @@ aj_source_config aj_source_defaults(void) {
 static aj_status setup(aj_source* self, const void* link, const aj_source_config* config) {
     AJ_TRY(aj_packet_queue_init(&self->queue, config));
     AJ_TRY(aj_check_range("start_delay", config->start_delay, 0, INT32_MAX));
-    self->start_delay = (size_t)config->start_delay;
+    self->start_delay = self->first_start_delay = (size_t)config->start_delay;
     self->shape.max_queue_bytes = (size_t)config->max_queue_bytes;
     self->shape.amplitude = config->amplitude;
     AJ_TRY(self->kind->setup(self, link));
@@ -26,6 +26,7 @@ aj_status aj_source_of_kind(const aj_source_kind* kind, const void* link,
 void aj_source_destroy(aj_source* source) {
     if (!source)
         return;
+    aj_partnership_destroy(source->partnership);
     aj_packet_queue_release(&source->queue);
     source->kind->release(source);
     aj_pool_free(&source->pool);
@@ -51,6 +52,9 @@ size_t aj_source_next_burst(aj_source* source, aj_complex* const* out) {
     aj_header header;
     if (!aj_packet_queue_next_frame(&source->queue, &source->frames, &header, source->bits))
         return 0;
+    if (source->partnership &&
+        aj_partnership_note_own(source->partnership, source->stream_time, &header, source->bits))
+        header.slot = AJ_SLOT_ACKNOWLEDGING;
     source->kind->send(source, &header, out);
     return source->shape.burst_length;
 }
@@ -79,16 +83,40 @@ size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
     size_t done = aj_min(count, source->start_delay);
     play(source, source->shape.burst_length, out, 0, done);
     source->start_delay -= done;
+    source->stream_time += (int64_t)done;
+    bool has_ended = false;
     while (done < count) {
-        if (source->time == 0 && !begin_cycle(source) && ending)
+        /* It waits only with nothing written, which the other partner may need first. */
+        if (source->time == 0 && source->partnership && source->queue.counters.queued_packets &&
+            !aj_partnership_may_send(source->partnership, source->stream_time, done == 0))
+            break;
+        has_ended = source->time == 0 && !begin_cycle(source) && ending;
+        if (has_ended)
             break;
         const size_t run = aj_min(count - done, source->shape.cycle - source->time);
         const size_t time = source->is_sending ? source->time : source->shape.burst_length;
         play(source, time, out, done, run);
         source->time = (source->time + run) % source->shape.cycle;
+        source->stream_time += (int64_t)run;
         done += run;
     }
+    if (source->partnership)
+        aj_partnership_advance(source->partnership, AJ_SOURCE_SIDE,
+                               has_ended ? INT64_MAX : source->stream_time);
     return done;
+}
+
+void aj_source_note_silence(aj_source* source, size_t count) {
+    source->stream_time += (int64_t)count;
+}
+
+void aj_source_rewind(aj_source* source) {
+    if (!source->partnership)
+        return;
+    source->stream_time = 0;
+    source->time = 0;
+    source->start_delay = source->first_start_delay;
+    aj_partnership_advance(source->partnership, AJ_SOURCE_SIDE, 0);
 }
 
 size_t aj_source_samples_ready(const aj_source* source) {

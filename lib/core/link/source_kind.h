@@ -4,6 +4,7 @@
 
 #include "base/pool.h"
 #include "link/packet_queue.h"
+#include "link/partnership.h"
 
 typedef struct {
     size_t size;
@@ -26,6 +27,9 @@ struct aj_source {
     size_t time; /* within the cycle */
     bool is_sending;
     size_t start_delay;
+    size_t first_start_delay;
+    int64_t stream_time;
+    aj_partnership* partnership;
     size_t relay_cycles;
     size_t cycles_owed; /* empty ones that the relays still need */
 };

@@ -22,7 +22,8 @@ void aj_transmitter_release(aj_transmitter* transmitter) {
 
 void aj_transmit(aj_transmitter* transmitter, aj_header header, const uint8_t* bits,
                  aj_complex* const* out) {
-    header.slot = transmitter->slot;
+    if (aj_coding_slot(header.slot) != transmitter->slot)
+        header.slot = transmitter->slot;
     aj_burst_coder_bind(&transmitter->coder, &header);
     if (transmitter->is_spatial) {
         aj_ofdm_modulate_spatial(transmitter->modulator, &header,

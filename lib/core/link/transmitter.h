@@ -19,7 +19,7 @@ aj_status aj_transmitter_init(aj_transmitter* transmitter, aj_pool* pool, const 
                               size_t slot, double amplitude);
 void aj_transmitter_release(aj_transmitter* transmitter);
 
-/* Sets the header's slot itself. */
+/* Sets the header's slot itself, unless that is an acknowledging source's. */
 void aj_transmit(aj_transmitter* transmitter, aj_header header, const uint8_t* bits,
                  aj_complex* const* out);
 

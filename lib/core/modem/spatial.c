@@ -79,7 +79,7 @@ static aj_status setup(aj_spatial_detector* self, const aj_spatial* scheme, int 
                        aj_algorithm algorithm) {
     AJ_TRY(aj_spatial_check(scheme));
     AJ_TRY(aj_check_range("rx_antennas", rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
-    AJ_TRY(aj_check_range("algorithm", algorithm, AJ_LOG_MAP, AJ_MAX_LOG));
+    AJ_TRY(aj_check_range("algorithm", algorithm, AJ_LOG_MAP, AJ_MAX_LOG_8));
     self->plan.scheme = *scheme;
     self->plan.rx_antennas = (size_t)rx_antennas;
     self->plan.exact = algorithm == AJ_LOG_MAP;

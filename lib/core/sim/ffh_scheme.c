@@ -66,6 +66,8 @@ static aj_status setup(aj_ffh_sim* self, const aj_ffh_sim_config* config) {
     const int m = config->waveform.m;
     self->config = *config;
     AJ_TRY(aj_ffh_codec_create(&config->code, m, &self->codec));
+    AJ_TRY(aj_check_range("helper_threads", config->helper_threads, 0, AJ_MAX_THREADS - 1));
+    AJ_TRY(aj_ffh_codec_set_threads(self->codec, 1 + config->helper_threads));
     self->config.code = self->codec->code;
     self->detector =
         (aj_mfsk_detector){m, config->waveform.hops, config->metric, levels_of(config), 0};

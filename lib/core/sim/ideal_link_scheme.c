@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { MOST_CODEWORDS = AJ_SIM_GROUP * AJ_MAX_VBLAST_ANTENNAS };
+enum { MOST_CODEWORDS = AJ_SIM_WIDE_GROUP * AJ_MAX_VBLAST_ANTENNAS };
 
 typedef struct {
     aj_sim sim;
@@ -64,7 +64,7 @@ static aj_status setup(aj_sim* sim) {
     self->usual = (aj_hop_levels){
         1, 1 / (bits * aj_from_db(config->ebn0_db)),
         config->jammer == AJ_JAMMER_NONE ? 0 : 1 / (bits * aj_from_db(config->ebj0_db))};
-    const size_t codewords = AJ_SIM_GROUP * self->layers;
+    const size_t codewords = aj_sim_group(sim) * self->layers;
     self->sent = AJ_TAKE(pool, uint8_t, codewords * sim->k);
     self->decided = AJ_TAKE(pool, uint8_t, codewords * sim->k);
     self->relayed = AJ_TAKE(pool, uint8_t, codewords * sim->k);
@@ -117,9 +117,10 @@ static void send(ideal_link* self, size_t node, size_t index, const uint8_t* bit
                     frames[first].llrs);
 }
 
-static void send_to_destination(ideal_link* self, size_t node, size_t index, const uint8_t* bits) {
+static void send_to_destination(ideal_link* self, size_t node, size_t sender, size_t index,
+                                const uint8_t* bits) {
     aj_hop_levels levels = self->usual;
-    levels.signal = aj_from_db(aj_sim_gain_db(&self->sim, node, index));
+    levels.signal = aj_from_db(aj_sim_gain_db(&self->sim, sender, index));
     send(self, node, index, bits, levels, self->llrs, self->frames);
 }
 
@@ -148,13 +149,20 @@ static void run_group(aj_sim* sim, size_t count, aj_error_count* errors) {
     aj_random_bits(&sim->random, self->sent, count * k);
     expect(self, count, self->decided, self->frames);
     for (size_t i = 0; i < count; ++i)
-        send_to_destination(self, 0, i, self->sent);
+        send_to_destination(self, 0, 0, i, self->sent);
     for (size_t relay = 1; relay <= aj_turbo_relays(sim->config.link.code); ++relay) {
         const uint8_t* heard = overhear(self, count);
-        for (size_t i = 0; i < count; ++i)
-            if (sim->config.relay != AJ_RELAY_SELECTIVE ||
-                memcmp(heard + i * k, self->sent + i * k, k) == 0)
-                send_to_destination(self, relay, i, heard);
+        for (size_t i = 0; i < count; ++i) {
+            /* Two partners' frames come in pairs. */
+            const size_t pair = i / 2 * 2 * k;
+            if (sim->config.relay == AJ_RELAY_ADAPTIVE)
+                send_to_destination(self, relay,
+                                    memcmp(heard + pair, self->sent + pair, 2 * k) == 0, i,
+                                    self->sent);
+            else if (sim->config.relay != AJ_RELAY_SELECTIVE ||
+                     memcmp(heard + i * k, self->sent + i * k, k) == 0)
+                send_to_destination(self, relay, relay, i, heard);
+        }
     }
     aj_jisiso_decode(self->decoder, self->frames, count * self->layers);
     for (size_t i = 0; i < count; ++i)

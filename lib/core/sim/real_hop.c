@@ -87,7 +87,9 @@ size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* con
     aj_channel_set_cfo_hz(hop->channel, levels.cfo_hz);
     const uint64_t seed = aj_random_next(random);
     aj_channel_reset(hop->channel, seed, aj_random_uniform(random));
-    const size_t wait = hop->least_wait + aj_random_below(random, (uint32_t)hop->least_wait);
+    const size_t wait = levels.wait
+                            ? levels.wait
+                            : hop->least_wait + aj_random_below(random, (uint32_t)hop->least_wait);
     size_t count = append(hop, 0, NULL, wait);
     count = append(hop, count, burst, length);
     count = append(hop, count, NULL, hop->tail);

@@ -21,6 +21,7 @@ typedef struct {
     double cfo_hz;
     bool is_jammed;
     float receiver_gain; /* on everything received, unless a front end sets its own */
+    size_t wait;         /* before the burst, up to twice the least; 0 for a random one */
 } aj_real_levels;
 
 /* `tail` samples follow each burst. */

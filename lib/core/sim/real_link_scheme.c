@@ -42,44 +42,51 @@ static aj_receiver_config receiver_config(const aj_sim_config* config) {
     return receiver;
 }
 
-static aj_status create_nodes(real_link* self) {
+static aj_status create_relay(real_link* self, size_t node) {
     const aj_sim_config* config = &self->sim.config;
-    /* The hops' random waits take the place of the slot plan, so leave them room. */
+    /* Its answer is taken as soon as it is ready, so its plan only has to leave it time. */
     aj_link link = config->link;
     link.slots = (aj_slot_plan){.guard = 100000, .relay_delay = 1};
+    aj_relay_config relay = aj_relay_defaults();
+    relay.index = (int)node;
+    relay.forwarding = config->relay == AJ_RELAY_ALWAYS ? AJ_FORWARD_ALWAYS : AJ_FORWARD_SELECTIVE;
+    relay.receiver = receiver_config(config);
+    relay.algorithm = config->decoder.algorithm;
+    return aj_relay_create(&link, &relay, &self->relays[node]);
+}
+
+/* The hops follow one another as the slots of one cycle. */
+static aj_status create_destination(real_link* self) {
+    const aj_sim_config* config = &self->sim.config;
+    aj_link link = config->link;
+    link.slots = (aj_slot_plan){.guard = (int)(self->hop.tail + self->hop.least_wait)};
     aj_destination_config destination = aj_destination_defaults();
     destination.receiver = receiver_config(config);
     destination.decoder = config->decoder;
-    destination.window = 1;
+    destination.window = destination.threads = 1;
     destination.on_frame = on_frame;
     destination.context = self;
-    AJ_TRY(aj_destination_create(&link, &destination, &self->destination));
-    for (size_t node = 0; node <= aj_turbo_relays(link.code); ++node) {
-        AJ_TRY(aj_transmitter_init(&self->transmitters[node], &self->sim.pool, &link,
-                                   node ? node : aj_source_slot(link.code), 1));
-        if (node == 0 || config->relay == AJ_RELAY_IDEAL)
-            continue;
-        aj_relay_config relay = aj_relay_defaults();
-        relay.index = (int)node;
-        relay.forwarding =
-            config->relay == AJ_RELAY_ALWAYS ? AJ_FORWARD_ALWAYS : AJ_FORWARD_SELECTIVE;
-        relay.receiver = destination.receiver;
-        relay.algorithm = config->decoder.algorithm;
-        AJ_TRY(aj_relay_create(&link, &relay, &self->relays[node]));
-    }
-    return AJ_OK;
+    return aj_destination_create(&link, &destination, &self->destination);
 }
 
 static aj_status setup(aj_sim* sim) {
     real_link* self = (real_link*)sim;
-    AJ_TRY(create_nodes(self));
-    self->frames = aj_frame_format_of(sim->k, &sim->config.link.waveform.key);
+    const aj_link* link = &sim->config.link;
+    AJ_TRY(aj_link_check(link));
+    for (size_t node = 0; node <= aj_turbo_relays(link->code); ++node) {
+        AJ_TRY(aj_transmitter_init(&self->transmitters[node], &sim->pool, link,
+                                   node ? node : aj_source_slot(link->code), 1));
+        if (node && sim->config.relay != AJ_RELAY_IDEAL)
+            AJ_TRY(create_relay(self, node));
+    }
+    self->frames = aj_frame_format_of(sim->k, &link->waveform.key);
     self->bytes = AJ_TAKE(&sim->pool, uint8_t, self->frames.capacity);
     self->sent = AJ_TAKE(&sim->pool, uint8_t, sim->k);
     self->decided = AJ_TAKE(&sim->pool, uint8_t, sim->k);
     const size_t longest = aj_max(self->transmitters[0].length, self->transmitters[1].length);
-    const size_t tail = aj_burst_length(&sim->config.link.waveform, 0) / 2 + longest / 1000;
-    return aj_real_hop_init(&self->hop, sim, longest, tail);
+    const size_t tail = aj_burst_length(&link->waveform, 0) / 2 + longest / 1000;
+    AJ_TRY(aj_real_hop_init(&self->hop, sim, longest, tail));
+    return create_destination(self);
 }
 
 static void release(aj_sim* sim) {
@@ -123,7 +130,7 @@ static bool answer(real_link* self, size_t node) {
         return true;
     }
     const aj_real_levels levels = {config->sr_ebn0_db - config->ebn0_db, config->cfo_hz,
-                                   config->jams_relays, draw_receiver_gain(self)};
+                                   config->jams_relays, draw_receiver_gain(self), 0};
     const size_t count = aj_real_hop_send(&self->hop, levels, self->transmitters[0].burst,
                                           self->transmitters[0].length);
     aj_relay_reset(relay);
@@ -145,20 +152,40 @@ static void count_frame(const real_link* self, aj_error_count* errors) {
         errors->frame_errors = errors_before + 1;
 }
 
+/* Adaptive partners cooperate if each decodes the other. The way back is as good as the way there,
+ * so a second trial of the same hop stands for it. Otherwise the source sends the parity itself. */
+static size_t pick_sender(real_link* self, size_t node) {
+    for (size_t way = 0; way < 2; ++way)
+        if (!answer(self, node)) {
+            aj_transmit(&self->transmitters[node], self->header, self->sent,
+                        self->transmitters[node].burst);
+            return 0;
+        }
+    return node;
+}
+
 static void run_frame(real_link* self, size_t frame, aj_error_count* errors) {
     const aj_sim_config* config = &self->sim.config;
     const float receiver_gain = draw_receiver_gain(self);
+    const size_t symbol =
+        (size_t)config->link.waveform.fft_size + (size_t)config->link.waveform.prefix;
     self->was_heard = self->was_delivered = false;
     send_from_source(self);
-    for (size_t node = 0; node <= aj_turbo_relays(config->link.code); ++node) {
-        if (node && !answer(self, node))
-            continue;
-        const aj_real_levels levels = {aj_sim_gain_db(&self->sim, node, frame),
-                                       node ? -config->cfo_hz : config->cfo_hz, true,
-                                       receiver_gain};
+    for (size_t node = 0, lag = 0; node <= aj_turbo_relays(config->link.code); ++node) {
+        const bool adapts = node && config->relay == AJ_RELAY_ADAPTIVE;
+        const size_t sender = adapts ? pick_sender(self, node) : node;
+        const bool sends = !node || adapts || answer(self, node);
+        aj_real_levels levels = {aj_sim_gain_db(&self->sim, sender, frame),
+                                 sender ? -config->cfo_hz : config->cfo_hz, true, receiver_gain, 0};
+        /* A relay's longer path makes it late for its slot, by up to an OFDM symbol. */
+        if (node) {
+            levels.wait = self->hop.least_wait - lag;
+            lag = aj_random_below(&self->sim.random, (uint32_t)symbol);
+            levels.wait += lag;
+        }
         const aj_transmitter* transmitter = &self->transmitters[node];
-        const size_t count =
-            aj_real_hop_send(&self->hop, levels, transmitter->burst, transmitter->length);
+        const size_t count = aj_real_hop_send(&self->hop, levels, sends ? transmitter->burst : NULL,
+                                              transmitter->length);
         aj_destination_receive(self->destination, (const aj_complex* const*)self->hop.received,
                                count);
     }

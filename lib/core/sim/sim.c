@@ -9,7 +9,7 @@ aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading) {
 }
 
 aj_status aj_sim_relay_parse(const char* text, aj_sim_relay* relay) {
-    static const char* const names[] = {"ideal", "selective", "always"};
+    static const char* const names[] = {"ideal", "selective", "always", "adaptive"};
     return aj_parse_choice("relay", text, names, AJ_COUNT(names), (int*)relay);
 }
 
@@ -38,6 +38,9 @@ static aj_status check_spatial(const aj_sim_config* config) {
     if (config->horizontal && (kind != AJ_SPATIAL_VBLAST || config->real_receiver))
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "layering must be vertical, except for V-BLAST with the ideal receiver");
+    if (!kind && config->relay == AJ_RELAY_ADAPTIVE)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "relay must be none, ideal, selective or always; "
+                                          "adaptive is for the two partners of sm and vblast");
     if (!kind)
         return AJ_OK;
     if (config->fading == AJ_SIM_AWGN)
@@ -86,7 +89,7 @@ static aj_status check_link(const aj_sim_config* config) {
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "fading must be awgn or slow for the real receiver: no pilots can follow a "
                        "channel drawn anew for each pair of symbols. Give a Doppler shift instead");
-    AJ_TRY(aj_check_range("relay", config->relay, AJ_RELAY_IDEAL, AJ_RELAY_ALWAYS));
+    AJ_TRY(aj_check_range("relay", config->relay, AJ_RELAY_IDEAL, AJ_RELAY_ADAPTIVE));
     AJ_TRY(check_level("relay_gain_db", config->relay_gain_db));
     AJ_TRY(check_level("sr_ebn0_db", config->sr_ebn0_db));
     AJ_TRY(aj_field_conditions_check(&config->field, config->jammer, config->jammer_fades,
@@ -157,8 +160,8 @@ aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {
     if (sim->scheme->start)
         sim->scheme->start(sim);
     frames *= aj_sim_sources(sim);
-    for (size_t done = 0; done < frames; done += AJ_SIM_GROUP)
-        sim->scheme->run_group(sim, aj_min(AJ_SIM_GROUP, frames - done), &count);
+    for (size_t done = 0; done < frames; done += aj_sim_group(sim))
+        sim->scheme->run_group(sim, aj_min(aj_sim_group(sim), frames - done), &count);
     return count;
 }
 

@@ -8,7 +8,7 @@
 #include <antijam/simulation.h>
 
 /* Frames drawn together. It is not the decoder's batch, so that all machines draw alike. */
-enum { AJ_SIM_GROUP = 32 };
+enum { AJ_SIM_GROUP = 32, AJ_SIM_WIDE_GROUP = 64 };
 
 typedef struct {
     size_t size;
@@ -27,6 +27,10 @@ struct aj_sim {
     aj_error_count second_source;
 };
 
+static inline size_t aj_sim_group(const aj_sim* sim) {
+    return sim->config.decoder.algorithm == AJ_MAX_LOG_8 ? AJ_SIM_WIDE_GROUP : AJ_SIM_GROUP;
+}
+
 static inline size_t aj_sim_sources(const aj_sim* sim) {
     return sim->config.link.waveform.spatial && aj_turbo_relays(sim->config.link.code) ? 2 : 1;
 }
@@ -35,9 +39,9 @@ static inline bool aj_sim_is_second_source(const aj_sim* sim, size_t frame) {
     return frame % aj_sim_sources(sim);
 }
 
-/* Of a frame's burst from its source (node 0) or a relay, at the destination. */
-static inline double aj_sim_gain_db(const aj_sim* sim, size_t node, size_t frame) {
-    return (node > 0) != aj_sim_is_second_source(sim, frame) ? sim->config.relay_gain_db : 0;
+/* Of a frame's burst from its source (sender 0) or a relay, at the destination. */
+static inline double aj_sim_gain_db(const aj_sim* sim, size_t sender, size_t frame) {
+    return (sender > 0) != aj_sim_is_second_source(sim, frame) ? sim->config.relay_gain_db : 0;
 }
 
 static inline aj_delay_spread aj_sim_delay_spread(const aj_sim_config* config) {

@@ -20,10 +20,10 @@ static aj_status setup(aj_sim* sim) {
     AJ_TRY(aj_jisiso_create(code, &sim->config.decoder, &self->decoder));
     self->length = aj_turbo_length(code);
     self->esn0 = (float)(aj_from_db(sim->config.ebn0_db) * (double)sim->k / (double)self->length);
-    self->sent = AJ_TAKE(&sim->pool, uint8_t, AJ_SIM_GROUP * sim->k);
-    self->decided = AJ_TAKE(&sim->pool, uint8_t, AJ_SIM_GROUP * sim->k);
+    self->sent = AJ_TAKE(&sim->pool, uint8_t, aj_sim_group(sim) * sim->k);
+    self->decided = AJ_TAKE(&sim->pool, uint8_t, aj_sim_group(sim) * sim->k);
     self->codeword = AJ_TAKE(&sim->pool, uint8_t, self->length);
-    self->llrs = AJ_TAKE(&sim->pool, float, AJ_SIM_GROUP * self->length);
+    self->llrs = AJ_TAKE(&sim->pool, float, aj_sim_group(sim) * self->length);
     self->gains = AJ_TAKE(&sim->pool, aj_complex, self->length);
     return aj_pool_status(&sim->pool);
 }

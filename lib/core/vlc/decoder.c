@@ -1,3 +1,5 @@
+#include "vlc/decoder.h"
+
 #include "base/llr_kernel.h"
 #include "base/numeric.h"
 #include "base/pool.h"
@@ -10,7 +12,9 @@ struct aj_vlc_decoder {
     aj_pool pool;
     aj_vlc code;
     aj_word_tree trees[AJ_MAX_CODEBOOKS];
-    aj_vlc_workspace work;
+    aj_vlc_workspace work; /* with room for all codebooks at once */
+    size_t most_nodes;
+    aj_workers* workers;
     uint8_t* last_symbols; /* of the best sequence that ends at each position */
     uint8_t likeliest;
 };
@@ -60,13 +64,15 @@ static aj_status setup(aj_vlc_decoder* self, const aj_vlc* code, size_t max_bits
     for (int symbol = 0; symbol < code->alphabet; ++symbol)
         if (code->probabilities[symbol] > code->probabilities[self->likeliest])
             self->likeliest = (uint8_t)symbol;
+    const size_t books = (size_t)code->codebook_count;
+    self->most_nodes = most_nodes;
     aj_vlc_workspace* work = &self->work;
     double** const arrays[] = {&work->likelihoods[0], &work->likelihoods[1], &work->alpha,
                                &work->beta,           &work->evidence[0],    &work->evidence[1]};
     for (size_t i = 0; i < AJ_COUNT(arrays); ++i)
-        *arrays[i] = AJ_TAKE(&self->pool, double, max_bits + AJ_VLC_MARGIN);
-    work->from_root = AJ_TAKE(&self->pool, aj_vlc_block, most_nodes);
-    work->to_end = AJ_TAKE(&self->pool, aj_vlc_block, most_nodes);
+        *arrays[i] = AJ_TAKE(&self->pool, double, max_bits + books * AJ_VLC_MARGIN);
+    work->from_root = AJ_TAKE(&self->pool, aj_vlc_block, books * most_nodes);
+    work->to_end = AJ_TAKE(&self->pool, aj_vlc_block, books * most_nodes);
     self->last_symbols = AJ_TAKE(&self->pool, uint8_t, max_bits + 1);
     return aj_pool_status(&self->pool);
 }
@@ -82,15 +88,52 @@ void aj_vlc_decoder_destroy(aj_vlc_decoder* decoder) {
     free(decoder);
 }
 
+void aj_vlc_decoder_share(aj_vlc_decoder* decoder, aj_workers* workers) {
+    decoder->workers = workers;
+}
+
+typedef struct {
+    const aj_vlc_decoder* decoder;
+    const aj_vlc_lengths* lengths;
+    const float* llrs;
+    float* extrinsic;
+    size_t firsts[AJ_MAX_CODEBOOKS];
+    size_t longest_first[AJ_MAX_CODEBOOKS];
+} frame_job;
+
+static void decode_part(void* context, size_t rank) {
+    const frame_job* job = context;
+    const aj_vlc_decoder* self = job->decoder;
+    const size_t book = job->longest_first[rank];
+    const size_t count = job->lengths->bits[book];
+    /* One thread reuses the same memory, which stays in its cache. */
+    const size_t at = self->workers ? job->firsts[book] + book * AJ_VLC_MARGIN : 0;
+    const aj_vlc_workspace* all = &self->work;
+    const aj_vlc_workspace work = {{all->likelihoods[0] + at, all->likelihoods[1] + at},
+                                   all->alpha + at,
+                                   all->beta + at,
+                                   {all->evidence[0] + at, all->evidence[1] + at},
+                                   all->from_root + book * self->most_nodes,
+                                   all->to_end + book * self->most_nodes};
+    float* part = job->extrinsic + job->firsts[book];
+    aj_llrs()->to_ratios(part, job->llrs + job->firsts[book], count);
+    AJ_WIDEST_KERNEL(aj_vlc_kernel)->run(&self->trees[book], &work, part, count);
+    aj_llrs()->to_llrs(part, part, count);
+}
+
 void aj_vlc_decode(aj_vlc_decoder* decoder, const aj_vlc_lengths* lengths, const float* llrs,
                    float* extrinsic) {
-    const size_t total = aj_vlc_total(lengths);
-    aj_llrs()->to_ratios(extrinsic, llrs, total);
-    float* part = extrinsic;
-    for (int book = 0; book < decoder->code.codebook_count; part += lengths->bits[book++])
-        AJ_KERNEL(aj_vlc_kernel)
-            ->run(&decoder->trees[book], &decoder->work, part, lengths->bits[book]);
-    aj_llrs()->to_llrs(extrinsic, extrinsic, total);
+    frame_job job = {.decoder = decoder, .lengths = lengths, .llrs = llrs};
+    job.extrinsic = extrinsic;
+    const size_t books = (size_t)decoder->code.codebook_count;
+    for (size_t book = 0, first = 0; book < books; first += lengths->bits[book++]) {
+        job.firsts[book] = first;
+        size_t rank = book;
+        for (; rank > 0 && lengths->bits[job.longest_first[rank - 1]] < lengths->bits[book]; --rank)
+            job.longest_first[rank] = job.longest_first[rank - 1];
+        job.longest_first[rank] = book;
+    }
+    aj_workers_run(decoder->workers, books, decode_part, &job);
 }
 
 /* Viterbi's algorithm over the positions where words end. False if none ends at `count`. */

@@ -11,7 +11,7 @@ from . import aff3ct, gr_trellis, itpp
 from .cases import CASES, Case
 from .rows import OURS, Row, least_seconds
 
-OUR_BITS = {"log-map": 8e6, "max-log": 3e7}
+OUR_BITS = {"log-map": 8e6, "max-log": 3e7, "max-log-8": 3e7}
 PEER_BITS = 2e5
 
 
@@ -34,8 +34,8 @@ def _row(case: Case, name: str, sent: Any, decided: Any, seconds: float) -> Row:
 def _measure_case(case: Case, effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     """IT++ and gr-trellis get the first of our frames. AFF3CT draws its own."""
     code = _antijam.turbo_code(case.k, case.code, case.interleaver)
-    batches = max(1, round(effort * OUR_BITS[case.decoder] / case.k / 32))
-    bits, llrs = _frames(case, code, 32 * batches)
+    batches = max(1, round(effort * OUR_BITS[case.decoder] / case.k / 64))
+    bits, llrs = _frames(case, code, 64 * batches)
 
     def decode() -> Any:
         return code.decode(llrs, case.decoder, case.iterations, False, case.max_log_scale)

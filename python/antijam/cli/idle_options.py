@@ -19,8 +19,8 @@ CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = 
     (("relays", "relay_gain_db"), lambda point: point.relay != "none", "a relay"),
     (
         ("sr_ebn0_db", "sr_snr_db", "jam_relays"),
-        lambda point: point.relay in ("selective", "always"),
-        "--relay selective or always",
+        lambda point: point.relay in ("selective", "always", "adaptive"),
+        "--relay selective, always or adaptive",
     ),
     (
         ("ebj0_db", "js_db", "jammer_path", "jammer_doppler_hz", "jam_relays"),
@@ -64,7 +64,7 @@ CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = 
         lambda point: point.scheme != "ffh",
         "a turbo code",
     ),
-    (("max_log_scale",), lambda point: point.decoder == "max-log", "--decoder max-log"),
+    (("max_log_scale",), lambda point: point.decoder != "log-map", "--decoder max-log"),
     (
         ("fft_size", "prefix", "carriers"),
         lambda point: point.scheme == "ofdm" or point.is_spatial and point.receiver == "real",

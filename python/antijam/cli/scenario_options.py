@@ -26,7 +26,7 @@ SETTINGS = {
         ),
         ("--rate", "rate", "1/3|1/2", "(1/3)"),
         ("--iterations", "iterations", "N", "1 to 100 (5); for ffh to 1000 (80)"),
-        ("--decoder", "decoder", "log-map|max-log", "(log-map)"),
+        ("--decoder", "decoder", "log-map|max-log|max-log-8", "(log-map)"),
         (
             "--max-log-scale",
             "max_log_scale",
@@ -71,7 +71,7 @@ SETTINGS = {
         ("--clock-ppm", "clock_ppm", "PPM", "clock offset (0)"),
     ],
     "relay": [
-        ("--relay", "relay", "none|ideal|selective|always", "(none)"),
+        ("--relay", "relay", "none|ideal|selective|always|adaptive", "(none)"),
         ("--relays", "relays", "N", "1 to 4 (1)"),
         (
             "--relay-gain",

@@ -14,7 +14,8 @@ from .simulators import simulator
 FIRST_BATCH_BITS = {"ideal": 1 << 17, "real": 1 << 14}
 BATCHES_PER_DOUBLING = 8
 MOST_DOUBLINGS = 6
-DECODER_BATCH = 32  # the widest, so that all machines draw alike
+# Each decoder's widest batch, so that all machines draw alike.
+DECODER_BATCH = {"log-map": 32, "max-log": 32, "max-log-8": 64}
 
 _of_this_thread = threading.local()
 
@@ -22,7 +23,8 @@ _of_this_thread = threading.local()
 def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
     """The number and the frames of each batch that the point may still need."""
     scenario = result.scenario
-    least = DECODER_BATCH if scenario.receiver == "ideal" and scenario.scheme != "ffh" else 1
+    is_batched = scenario.receiver == "ideal" and scenario.scheme != "ffh"
+    least = DECODER_BATCH[scenario.decoder] if is_batched else 1
     first = (
         max(1, FIRST_BATCH_BITS[scenario.receiver] // max(scenario.frame_bits, 1) // least) * least
     )
@@ -46,8 +48,8 @@ def batch_seed(seed: int, scenario: Scenario, batch: int) -> int:
     return int.from_bytes(hashlib.blake2b(key.encode(), digest_size=8).digest(), "little")
 
 
-def run_batch(scenario: Scenario, run: Run, batch: int, frames: int) -> Counts:
-    if getattr(_of_this_thread, "point", None) != (scenario, run):
+def run_batch(scenario: Scenario, run: Run, batch: int, frames: int, threads: int = 1) -> Counts:
+    if getattr(_of_this_thread, "point", None) != (scenario, run, threads):
         if run.antijam_version != _antijam.__version__:
             raise ValueError(
                 f"a worker has gr-antijam {_antijam.__version__}, "
@@ -58,6 +60,6 @@ def run_batch(scenario: Scenario, run: Run, batch: int, frames: int) -> Counts:
                 "the interleaver or codebook is not the one that the sweep "
                 "started with; every worker needs the same file"
             )
-        _of_this_thread.simulator = simulator(scenario)
-        _of_this_thread.point = (scenario, run)
+        _of_this_thread.simulator = simulator(scenario, threads)
+        _of_this_thread.point = (scenario, run, threads)
     return Counts(**_of_this_thread.simulator.run(batch_seed(run.seed, scenario, batch), frames))

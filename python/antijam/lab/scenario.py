@@ -44,7 +44,7 @@ LEVELS = (
 CHOICES = {
     "scheme": ("turbo", "ofdm", "sm", "vblast", "ffh"),
     "layering": ("vertical", "horizontal"),
-    "relay": ("none", "ideal", "selective", "always"),
+    "relay": ("none", "ideal", "selective", "always", "adaptive"),
     "jammer_path": ("white", "faded"),
     "receiver": ("ideal", "real"),
 }

@@ -22,10 +22,10 @@ def _db(ratio: float) -> float:
     return 10 * math.log10(ratio)
 
 
-def simulator(scenario: Scenario) -> Any:
-    """Raises ValueError for settings that cannot be simulated."""
+def simulator(scenario: Scenario, threads: int = 1) -> Any:
+    """Raises ValueError for settings that cannot be simulated. Only ffh has a use for threads."""
     if scenario.scheme == "ffh":
-        return _antijam._ffh_simulator(scenario, scenario.vlc_code())
+        return _antijam._ffh_simulator(scenario, scenario.vlc_code(), threads)
     shape = {name: getattr(scenario, name) for name in SHARED_BY_WAVEFORMS}
     if scenario.is_spatial:
         waveform = _antijam.spatial_waveform(scenario.scheme, **shape)

@@ -20,12 +20,15 @@ def _advance(result: Result, pool: Workers) -> Iterator[Result]:
     """Batches are added in order, whichever ends first, so the stop is always the same."""
     batches = remaining_batches(result)
     running: collections.deque[Any] = collections.deque()
+    # Threads that would get no batch of their own help with the others' frames.
+    few = list(itertools.islice(remaining_batches(result), pool.count()))
+    threads = pool.count() // max(len(few), 1) if pool.are_local else 1
     try:
         while not result.complete:
             # A deeper queue than this would mostly be thrown away at the stop.
             wanted = pool.count() + 1 + min(pool.count(), result.batches // 4)
             for batch in itertools.islice(batches, max(0, wanted - len(running))):
-                running.append(pool.submit(run_batch, result.scenario, result.run, *batch))
+                running.append(pool.submit(run_batch, result.scenario, result.run, *batch, threads))
             result = dataclasses.replace(
                 result,
                 counts=result.counts + running.popleft().result(),

@@ -19,13 +19,14 @@ CONNECT_SECONDS = 10
 class Workers:
     submit: Callable[..., Any]  # returns a future
     count: Callable[[], int]  # threads at work now
+    are_local: bool = False
 
 
 @contextlib.contextmanager
 def _threads(count: int) -> Iterator[Workers]:
     pool = concurrent.futures.ThreadPoolExecutor(count)
     try:
-        yield Workers(pool.submit, lambda: count)
+        yield Workers(pool.submit, lambda: count, True)
     finally:
         pool.shutdown(cancel_futures=True)
 

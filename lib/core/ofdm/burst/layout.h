@@ -40,6 +40,15 @@ static inline size_t aj_total_pairs(const aj_layout* layout, size_t payload_pair
     return layout->front_pairs + payload_pairs + aj_pilot_pairs(layout, payload_pairs);
 }
 
+/* A burst in this slot holds the codeword's parts from the first up to the end. */
+static inline size_t aj_first_part(size_t slot) {
+    return slot > AJ_MAX_RELAYS ? 0 : slot;
+}
+
+static inline size_t aj_end_part(size_t slot) {
+    return slot == AJ_SLOT_DIRECT ? 2 : aj_first_part(slot) + 1;
+}
+
 static inline aj_spatial aj_spatial_of(const aj_waveform* waveform) {
     return (aj_spatial){waveform->spatial, waveform->tx_antennas, waveform->modulation};
 }

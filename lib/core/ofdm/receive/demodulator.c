@@ -1,6 +1,9 @@
 #include <antijam/ofdm_demodulator.h>
 
+#include "base/workers.h"
 #include "ofdm/receive/stream.h"
+
+#include <string.h>
 
 enum { CHUNK = 4096 };
 
@@ -33,7 +36,8 @@ static size_t reach_of(const aj_ofdm_demodulator* self) {
 }
 
 static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
-                       const aj_receiver_config* config, const aj_burst_listener* listener) {
+                       const aj_receiver_config* config, const aj_burst_listener* listener,
+                       size_t kept) {
     AJ_TRY(aj_waveform_check(waveform));
     AJ_REQUIRE(config);
     AJ_REQUIRE(listener);
@@ -53,16 +57,20 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     AJ_TRY(aj_burst_map_init(&map, &self->pool, waveform, 0));
     AJ_TRY(aj_detector_init(&self->detector, &self->pool, &map, antennas,
                             fmin(config->max_cfo_hz / waveform->sample_rate, 0.45)));
-    const aj_stage_settings settings = {*waveform, antennas, most_symbols, self->detector.block,
-                                        listener->algorithm};
+    const aj_stage_settings settings = {*waveform,           antennas,
+                                        most_symbols,        self->detector.block,
+                                        listener->algorithm, kept && !waveform->spatial};
     AJ_TRY(aj_stages_init(&self->stages, &self->pool, &settings));
     if (is_keyed(self))
         AJ_TRY(setup_keyed(self, config));
+    if (kept)
+        AJ_TRY(aj_locator_init(&self->locator, &self->pool, &self->detector));
     aj_ofdm_demodulator_set_canceller(self, config->canceller);
     const size_t reach = reach_of(self);
-    AJ_TRY(aj_history_init(&self->input, &self->pool, antennas,
-                           reach + 2 * aj_stages_margin(&self->stages, reach) +
-                               2 * layout.symbol_length + CHUNK));
+    AJ_TRY(aj_history_init_long(&self->input, &self->pool, antennas,
+                                reach + 2 * aj_stages_margin(&self->stages, reach) +
+                                    2 * layout.symbol_length + CHUNK,
+                                kept ? kept + 2 * self->detector.block : 0));
     aj_ofdm_demodulator_reset(self);
     return AJ_OK;
 }
@@ -70,7 +78,14 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
 aj_status aj_ofdm_demodulator_create(const aj_waveform* waveform, const aj_receiver_config* config,
                                      const aj_burst_listener* listener,
                                      aj_ofdm_demodulator** demodulator) {
-    AJ_CREATE(aj_ofdm_demodulator, demodulator, setup(self, waveform, config, listener));
+    return aj_keeping_demodulator_create(waveform, config, listener, 0, demodulator);
+}
+
+aj_status aj_keeping_demodulator_create(const aj_waveform* waveform,
+                                        const aj_receiver_config* config,
+                                        const aj_burst_listener* listener, size_t kept,
+                                        aj_ofdm_demodulator** demodulator) {
+    AJ_CREATE(aj_ofdm_demodulator, demodulator, setup(self, waveform, config, listener, kept));
 }
 
 void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
@@ -93,7 +108,11 @@ void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     aj_history_reset(&demodulator->input);
     aj_iq_balancer_restart(&demodulator->balancer);
     demodulator->plain = (aj_plain_reader){0};
-    demodulator->skipped = 0;
+    demodulator->skipped = demodulator->unbroken_from = 0;
+    demodulator->rhythm = (aj_rhythm){0};
+    demodulator->search_habit = demodulator->header_habit = (aj_habit){0};
+    memset(demodulator->payload_habits, 0, sizeof demodulator->payload_habits);
+    demodulator->payloads = 0;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
     demodulator->position = -(int64_t)aj_max(64, demodulator->stages.layout.symbol_length / 2);
     if (!is_keyed(demodulator))
@@ -111,12 +130,13 @@ void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on
 }
 
 aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int threads) {
-    AJ_TRY(aj_check_range("threads", threads, 1, 2));
+    size_t count = 0;
+    AJ_TRY(aj_count_threads(threads, &count));
     aj_payload_queue_destroy(demodulator->queue);
     demodulator->queue = NULL;
-    if (threads == 1)
+    if (count == 1)
         return AJ_OK;
-    return aj_payload_queue_create(&demodulator->stages, &demodulator->listener,
+    return aj_payload_queue_create(&demodulator->stages, &demodulator->listener, count - 1,
                                    &demodulator->queue);
 }
 
@@ -161,6 +181,8 @@ void aj_ofdm_demodulator_skip(aj_ofdm_demodulator* demodulator, uint64_t count) 
     const size_t filled = aj_min(count, flush_length(demodulator));
     take(demodulator, NULL, filled);
     demodulator->skipped += (int64_t)(count - filled);
+    if (count > filled)
+        demodulator->unbroken_from = demodulator->input.end;
 }
 
 void aj_ofdm_demodulator_flush(aj_ofdm_demodulator* demodulator) {

@@ -1,5 +1,6 @@
-/* Format 2 in a stream. A burst shows only once all of it has come, so every block is searched, and
- * header and payload are read from the samples that were kept. */
+/* Format 2 in a stream. A burst shows only once all of it has come, so header and payload are read
+ * from the samples that were kept. Every block is searched, unless the rhythm gives the next burst.
+ */
 #include "ofdm/receive/stream.h"
 
 #include "base/samples_kernel.h"
@@ -30,20 +31,42 @@ static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) 
     }
     aj_suppressor* suppressor = &self->stages.suppressor;
     aj_suppressor_open(suppressor, samples, block, 0);
-    aj_suppress(suppressor);
+    aj_suppress(suppressor, &self->search_habit);
     aj_spread_detector_add(&self->keyed.detector, (const aj_complex* const*)suppressor->output);
 }
 
-static void try_sighting(aj_ofdm_demodulator* self, const aj_burst_sighting* sighting) {
+static void read_payload(aj_ofdm_demodulator* self, int64_t start) {
     aj_keyed_reader* reader = &self->keyed;
-    const size_t length = sighting->shape->length;
+    const size_t length =
+        aj_burst_length(&self->stages.settings.waveform, self->burst.symbol_count);
+    reader->heard_until = start + (int64_t)length;
+    reader->clear_power = self->lock.was_clear ? power_at(self, start, length) : 0;
+    aj_stream_read_payload(self, start);
+}
+
+static void try_sighting(aj_ofdm_demodulator* self, const aj_burst_sighting* sighting) {
     aj_stream_read_header(self, sighting->start, sighting->shape->symbol_count, sighting->cfo);
-    aj_spread_detector_settle(&reader->detector, sighting, self->burst.symbol_count);
-    if (!self->burst.symbol_count)
-        return;
-    reader->heard_until = sighting->start + (int64_t)length;
-    reader->clear_power = self->lock.was_clear ? power_at(self, sighting->start, length) : 0;
-    aj_stream_read_payload(self, sighting->start);
+    aj_spread_detector_settle(&self->keyed.detector, sighting, self->burst.symbol_count);
+    if (self->burst.symbol_count)
+        read_payload(self, sighting->start);
+}
+
+/* False if it must wait for more samples. */
+static bool follow_rhythm(aj_ofdm_demodulator* self) {
+    const int64_t lead = (int64_t)self->stages.layout.symbol_length;
+    while (aj_stream_expects_burst(self, self->keyed.heard_until - lead)) {
+        const aj_beat next = self->rhythm.next;
+        const size_t length = aj_burst_length(&self->stages.settings.waveform, next.symbol_count);
+        if (next.start + (int64_t)(length + aj_stages_margin(&self->stages, length)) >
+            self->input.end)
+            return false;
+        if (!aj_stream_guess_header(self, next.symbol_count) || !self->burst.symbol_count)
+            break;
+        read_payload(self, next.start);
+        self->position = self->keyed.heard_until - lead;
+        aj_spread_detector_reset(&self->keyed.detector, self->position);
+    }
+    return true;
 }
 
 static void look_out(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
@@ -57,7 +80,7 @@ void aj_read_keyed_bursts(aj_ofdm_demodulator* stream) {
     /* A burst may end with a pair of its header, beyond the last pair that the search has seen. */
     const size_t needed = stream->detector.block + stream->stages.layout.symbol_length +
                           aj_stages_margin(&stream->stages, stream->longest_burst);
-    while (stream->position + (int64_t)needed <= stream->input.end) {
+    while (follow_rhythm(stream) && stream->position + (int64_t)needed <= stream->input.end) {
         const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
         aj_history_view(&stream->input, stream->position, samples);
         search(stream, samples);

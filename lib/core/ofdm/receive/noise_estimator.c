@@ -1,16 +1,16 @@
 #include "ofdm/receive/noise_estimator.h"
 
 #include "base/cholesky.h"
+#include "base/cholesky_kernel.h"
 #include "base/samples_kernel.h"
 
 #include <antijam/stbc.h>
 
 #include <string.h>
 
-enum { MAX_ENTRIES = AJ_MAX_RX_ANTENNAS * AJ_MAX_RX_ANTENNAS };
-
 /* Cells have about unit power, and float rounding lies below this. */
 static const double LEAST_NOISE = 1e-6;
+static const double LOADED = 1 + 1e-5;
 
 aj_status aj_noise_estimator_init(aj_noise_estimator* noise, aj_pool* pool, size_t antennas,
                                   size_t subcarriers) {
@@ -29,7 +29,7 @@ static size_t entries_of(const aj_noise_estimator* self) {
     return self->antennas * self->antennas;
 }
 
-/* Residuals of symbols under a pulse are scaled back to the level of the others. */
+/* Residuals of symbols that are guessed or under a pulse are scaled back to the others' level. */
 static void add_symbol(aj_noise_estimator* self, const aj_grid* grid, const aj_pilots* pilots,
                        const aj_known_pair* pair, size_t time, const aj_complex* gains) {
     const aj_samples_kernel* samples = aj_samples();
@@ -46,7 +46,8 @@ static void add_symbol(aj_noise_estimator* self, const aj_grid* grid, const aj_p
     }
     for (size_t row = 0; row < self->antennas; ++row) {
         aj_complex* residual = self->residuals + row * subcarriers;
-        const float excess = aj_grid_excess(grid, symbol)[row];
+        const float excess =
+            aj_grid_excess(grid, symbol)[row] + (pair->is_guessed ? pilots->leak[row] : 0);
         if (excess > 0)
             samples->scale(residual, residual,
                            sqrtf(pilots->noise[row] / (pilots->noise[row] + excess)), subcarriers);
@@ -92,32 +93,33 @@ bool aj_noise_factorize(const aj_noise_estimator* noise, size_t subcarrier, cons
             factor[row * n + column] =
                 noise->covariance[(row * n + column) * noise->subcarriers + subcarrier];
         factor[row * (n + 1)] =
-            creal(factor[row * (n + 1)]) * (1 + 1e-5) + LEAST_NOISE + (excess ? excess[row] : 0);
+            creal(factor[row * (n + 1)]) * LOADED + LEAST_NOISE + (excess ? excess[row] : 0);
     }
     return aj_cholesky(factor, n);
 }
 
+/* Of `covariance`, as aj_cholesky_kernel's invert_all. */
+static double invert(const aj_noise_estimator* self, const float* excess, aj_complex* inverse) {
+    float diagonal[AJ_MAX_RX_ANTENNAS];
+    for (size_t rx = 0; rx < self->antennas; ++rx)
+        diagonal[rx] = (float)LEAST_NOISE + (excess ? excess[rx] : 0);
+    const aj_matrix_set set = {self->covariance, self->antennas, self->subcarriers, (float)LOADED,
+                               diagonal};
+    return AJ_WIDEST_KERNEL(aj_cholesky_kernel)->invert_all(&set, inverse);
+}
+
 /* How badly the first symbols' smoothed covariance predicts the second symbols'. */
 static double validation_loss(aj_noise_estimator* self, size_t radius, size_t pairs) {
-    const size_t n = self->antennas;
     smooth(self, self->halves[0], radius, 1 / (double)pairs, self->covariance);
-    double loss = 0;
-    for (size_t subcarrier = 0; subcarrier < self->subcarriers; ++subcarrier) {
-        double complex factor[MAX_ENTRIES];
-        if (!aj_noise_factorize(self, subcarrier, NULL, factor))
-            return INFINITY;
-        loss += aj_cholesky_log_determinant(factor, n);
-        for (size_t column = 0; column < n; ++column) {
-            double complex held_out[AJ_MAX_RX_ANTENNAS];
-            for (size_t row = 0; row < n; ++row) {
-                const size_t entry = aj_max(row, column) * n + aj_min(row, column);
-                const aj_complex value = self->halves[1][entry * self->subcarriers + subcarrier];
-                held_out[row] = row >= column ? value : conjf(value);
-            }
-            aj_cholesky_solve(factor, n, held_out);
-            loss += creal(held_out[column]) / (double)pairs;
+    double loss = invert(self, NULL, self->inverse);
+    for (size_t row = 0; row < self->antennas; ++row)
+        for (size_t column = 0; column <= row; ++column) {
+            const size_t at = (row * self->antennas + column) * self->subcarriers;
+            double complex product = 0;
+            aj_samples()->correlate(&product, self->inverse + at, self->halves[1] + at, 1,
+                                    self->subcarriers);
+            loss += (row == column ? 1 : 2) * creal(product) / (double)pairs;
         }
-    }
     return loss;
 }
 
@@ -169,23 +171,34 @@ static bool antennas_are_independent(const aj_noise_estimator* self) {
     return true;
 }
 
+static bool guesses_show_noise(const aj_pilots* pilots) {
+    for (size_t rx = 0; rx < pilots->antennas; ++rx)
+        if (!(pilots->leak[rx] < pilots->noise[rx] / 2))
+            return false;
+    return true;
+}
+
 void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
                        aj_channel_estimator* channel, bool detailed) {
     const aj_pilots* pilots = &burst->pilots;
     const size_t total = entries_of(noise) * noise->subcarriers;
     for (size_t time = 0; time < 2; ++time)
         memset(noise->halves[time], 0, total * sizeof(aj_complex));
+    size_t pairs = 0;
     for (const aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair) {
+        if (pair->is_guessed && !guesses_show_noise(pilots))
+            continue;
+        ++pairs;
         const aj_complex* gains = aj_channel_at(channel, pair->place).gains;
         for (size_t time = 0; time < 2; ++time)
             add_symbol(noise, &burst->grid, pilots, pair, time, gains);
     }
-    const bool is_uneven = detailed && has_structure(noise, pilots->count);
-    const size_t radius = is_uneven ? choose_radius(noise, pilots->count) : noise->subcarriers;
+    const bool is_uneven = detailed && has_structure(noise, pairs);
+    const size_t radius = is_uneven ? choose_radius(noise, pairs) : noise->subcarriers;
     noise->is_flat = radius == noise->subcarriers;
     aj_samples()->scale_add(noise->halves[0], noise->halves[1], 1, total);
     /* The inverse of an estimated covariance is too large by terms / (terms - antennas). */
-    const double symbols = 2 * (double)pilots->count;
+    const double symbols = 2 * (double)pairs;
     const double terms = symbols * (double)aj_min(2 * radius + 1, noise->subcarriers);
     smooth(noise, noise->halves[0], radius, terms / (terms - (double)noise->antennas) / symbols,
            noise->covariance);
@@ -199,23 +212,5 @@ void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
 
 void aj_noise_estimator_invert(const aj_noise_estimator* noise, const float* excess,
                                aj_complex* inverse) {
-    const size_t n = noise->antennas;
-    const size_t distinct = noise->is_flat ? 1 : noise->subcarriers;
-    for (size_t subcarrier = 0; subcarrier < distinct; ++subcarrier) {
-        double complex factor[MAX_ENTRIES];
-        const bool usable = aj_noise_factorize(noise, subcarrier, excess, factor);
-        for (size_t column = 0; column < n; ++column) {
-            double complex unit[AJ_MAX_RX_ANTENNAS] = {0};
-            if (usable) {
-                unit[column] = 1;
-                aj_cholesky_solve(factor, n, unit);
-            }
-            for (size_t row = 0; row < n; ++row)
-                inverse[(row * n + column) * noise->subcarriers + subcarrier] =
-                    (aj_complex)unit[row];
-        }
-    }
-    for (size_t entry = 0; entry < entries_of(noise); ++entry)
-        for (size_t subcarrier = distinct; subcarrier < noise->subcarriers; ++subcarrier)
-            inverse[entry * noise->subcarriers + subcarrier] = inverse[entry * noise->subcarriers];
+    invert(noise, excess, inverse);
 }

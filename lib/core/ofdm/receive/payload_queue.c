@@ -3,27 +3,36 @@
 #include <pthread.h>
 #include <string.h>
 
-/* Waking the helper takes a system call, so it is done for several bursts at once. */
-enum { JOBS = 12, WORTH_WAKING = 3 };
+/* Waking a helper takes a system call, so it is done for several bursts at once. One thread's
+ * search cannot keep more helpers than this busy. */
+enum { LEAST_JOBS = 12, WORTH_WAKING = 3, MOST_HELPERS = AJ_MOST_QUEUED_PAYLOADS / 2 - 1 };
 
 typedef struct {
     aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_header_lock lock;
+    aj_payload_habit* habit;
     aj_ofdm_burst burst;
     aj_complex* symbols;
     float* values; /* SNRs, or a spatial burst's LLRs */
     bool is_read;
 } job;
 
+typedef struct {
+    aj_payload_queue* queue;
+    aj_stages stages;
+    pthread_t thread;
+    bool is_running;
+} helper;
+
 struct aj_payload_queue {
     aj_pool pool;
     aj_stages* own;
-    aj_stages helpers;
+    helper* helpers;
+    size_t helper_count;
     const aj_burst_listener* listener;
     size_t values_per_symbol;
-    job jobs[JOBS];
-    pthread_t helper;
-    bool has_helper;
+    job jobs[AJ_MOST_QUEUED_PAYLOADS];
+    size_t depth;
 
     pthread_mutex_t mutex;
     pthread_cond_t has_work;
@@ -36,10 +45,11 @@ struct aj_payload_queue {
 
 /* Called, and returns, with the mutex held. */
 static void read_next(aj_payload_queue* self, aj_stages* stages) {
-    job* next = &self->jobs[self->claimed++ % JOBS];
+    job* next = &self->jobs[self->claimed++ % self->depth];
     pthread_mutex_unlock(&self->mutex);
     aj_ofdm_burst* burst = &next->burst;
-    aj_receive_payload(stages, (const aj_complex* const*)next->samples, &next->lock, burst);
+    aj_receive_payload(stages, (const aj_complex* const*)next->samples, &next->lock, next->habit,
+                       burst);
     const float** values = burst->llrs ? &burst->llrs : &burst->snr;
     *values = memcpy(next->values, *values,
                      burst->symbol_count * self->values_per_symbol * sizeof(float));
@@ -50,22 +60,23 @@ static void read_next(aj_payload_queue* self, aj_stages* stages) {
     next->is_read = true;
 }
 
-static void* help(void* queue) {
-    aj_payload_queue* self = queue;
+static void* help(void* own) {
+    aj_payload_queue* self = ((helper*)own)->queue;
     pthread_mutex_lock(&self->mutex);
     while (!self->is_closing) {
         if (self->claimed == self->added) {
             pthread_cond_wait(&self->has_work, &self->mutex);
             continue;
         }
-        read_next(self, &self->helpers);
+        read_next(self, &((helper*)own)->stages);
         pthread_cond_signal(&self->has_result);
     }
     pthread_mutex_unlock(&self->mutex);
     return NULL;
 }
 
-static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_listener* listener) {
+static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_listener* listener,
+                       size_t helpers) {
     pthread_mutex_init(&self->mutex, NULL);
     pthread_cond_init(&self->has_work, NULL);
     pthread_cond_init(&self->has_result, NULL);
@@ -73,13 +84,19 @@ static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_li
     self->listener = listener;
     aj_stage_settings settings = own->settings;
     settings.search_block = 0;
+    settings.takes_guesses = false;
     const size_t symbols = settings.most_symbols;
-    AJ_TRY(aj_stages_init(&self->helpers, &self->pool, &settings));
+    helpers = aj_min(helpers, MOST_HELPERS);
+    self->depth = aj_max(LEAST_JOBS, 2 * (helpers + 1));
+    self->helpers = AJ_TAKE(&self->pool, helper, helpers);
+    AJ_TRY(aj_pool_status(&self->pool));
+    while (self->helper_count < helpers)
+        AJ_TRY(aj_stages_init(&self->helpers[self->helper_count++].stages, &self->pool, &settings));
     self->values_per_symbol =
         own->settings.waveform.spatial ? aj_waveform_bits(&own->settings.waveform) : 1;
     const size_t length = aj_burst_length(&own->settings.waveform, symbols);
     const size_t margin = aj_stages_margin(own, length);
-    for (job* each = self->jobs; each < self->jobs + JOBS; ++each) {
+    for (job* each = self->jobs; each < self->jobs + self->depth; ++each) {
         each->symbols = AJ_TAKE(&self->pool, aj_complex, symbols);
         each->values = AJ_TAKE(&self->pool, float, symbols * self->values_per_symbol);
         for (size_t antenna = 0; antenna < own->settings.antennas; ++antenna) {
@@ -89,13 +106,16 @@ static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_li
         }
     }
     /* Without a helper the first thread simply reads them all. */
-    self->has_helper = pthread_create(&self->helper, NULL, help, self) == 0;
+    for (helper* each = self->helpers; each < self->helpers + helpers; ++each) {
+        each->queue = self;
+        each->is_running = pthread_create(&each->thread, NULL, help, each) == 0;
+    }
     return AJ_OK;
 }
 
-aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* listener,
+aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* listener, size_t helpers,
                                   aj_payload_queue** queue) {
-    AJ_CREATE(aj_payload_queue, queue, setup(self, own, listener));
+    AJ_CREATE(aj_payload_queue, queue, setup(self, own, listener, helpers));
 }
 
 void aj_payload_queue_destroy(aj_payload_queue* queue) {
@@ -103,14 +123,16 @@ void aj_payload_queue_destroy(aj_payload_queue* queue) {
         return;
     pthread_mutex_lock(&queue->mutex);
     queue->is_closing = true;
-    pthread_cond_signal(&queue->has_work);
+    pthread_cond_broadcast(&queue->has_work);
     pthread_mutex_unlock(&queue->mutex);
-    if (queue->has_helper)
-        pthread_join(queue->helper, NULL);
+    for (size_t i = 0; i < queue->helper_count; ++i) {
+        if (queue->helpers[i].is_running)
+            pthread_join(queue->helpers[i].thread, NULL);
+        aj_stages_release(&queue->helpers[i].stages);
+    }
     pthread_cond_destroy(&queue->has_result);
     pthread_cond_destroy(&queue->has_work);
     pthread_mutex_destroy(&queue->mutex);
-    aj_stages_release(&queue->helpers);
     aj_pool_free(&queue->pool);
     free(queue);
 }
@@ -119,7 +141,7 @@ void aj_payload_queue_destroy(aj_payload_queue* queue) {
 static void hand_over(aj_payload_queue* self, size_t most) {
     pthread_mutex_lock(&self->mutex);
     while (self->handed_over < self->added) {
-        job* oldest = &self->jobs[self->handed_over % JOBS];
+        job* oldest = &self->jobs[self->handed_over % self->depth];
         if (oldest->is_read) {
             pthread_mutex_unlock(&self->mutex);
             self->listener->on_burst(self->listener->context, &oldest->burst);
@@ -137,15 +159,17 @@ static void hand_over(aj_payload_queue* self, size_t most) {
 }
 
 void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samples,
-                          const aj_header_lock* lock, const aj_ofdm_burst* burst) {
+                          const aj_header_lock* lock, aj_payload_habit* habit,
+                          const aj_ofdm_burst* burst) {
     const aj_stages* own = queue->own;
     const size_t length = aj_burst_length(&own->settings.waveform, burst->symbol_count);
     const size_t margin = aj_stages_margin(own, length);
-    job* next = &queue->jobs[queue->added % JOBS];
+    job* next = &queue->jobs[queue->added % queue->depth];
     for (size_t antenna = 0; antenna < own->settings.antennas; ++antenna)
         memcpy(next->samples[antenna] - margin, samples[antenna] - margin,
                (length + 2 * margin) * sizeof(aj_complex));
     next->lock = *lock;
+    next->habit = habit;
     next->burst = *burst;
     next->is_read = false;
     pthread_mutex_lock(&queue->mutex);
@@ -153,7 +177,7 @@ void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samp
     pthread_mutex_unlock(&queue->mutex);
     if (wakes)
         pthread_cond_signal(&queue->has_work);
-    hand_over(queue, JOBS - 1);
+    hand_over(queue, queue->depth - 1);
 }
 
 void aj_payload_queue_drain(aj_payload_queue* queue) {

@@ -1,20 +1,23 @@
-/* Payloads that a second thread reads while the first searches on. The first helps when it would
+/* Payloads that other threads read while the first searches on. The first helps when it would
  * otherwise wait, and alone calls the listener, in the bursts' order. */
 #ifndef AJ_OFDM_RECEIVE_PAYLOAD_QUEUE_H
 #define AJ_OFDM_RECEIVE_PAYLOAD_QUEUE_H
 
 #include "ofdm/receive/receiver.h"
 
+enum { AJ_MOST_QUEUED_PAYLOADS = 32 };
+
 typedef struct aj_payload_queue aj_payload_queue;
 
 /* `own` are the calling thread's. They and the listener must outlast the queue. */
-aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* listener,
+aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* listener, size_t helpers,
                                   aj_payload_queue** queue);
 void aj_payload_queue_destroy(aj_payload_queue* queue);
 
-/* Copies its arguments, and hands over the bursts that are ready. */
+/* Copies all but the habit, and hands over the bursts that are ready. */
 void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samples,
-                          const aj_header_lock* lock, const aj_ofdm_burst* burst);
+                          const aj_header_lock* lock, aj_payload_habit* habit,
+                          const aj_ofdm_burst* burst);
 
 /* Hands over all the rest. */
 void aj_payload_queue_drain(aj_payload_queue* queue);

@@ -133,3 +133,26 @@ double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbo
     }
     return (sum + log2(product)) / (double)(aj_divide_up(count, stride) * bits_per_symbol);
 }
+
+bool aj_payload_is_louder(const aj_stages* stages) {
+    const aj_suppressor* suppressor = &stages->suppressor;
+    const size_t run = 2 * stages->layout.symbol_length;
+    float loudest[2] = {0, 0};
+    for (size_t pair = 0; (pair + 1) * run <= suppressor->count; ++pair) {
+        float energy = 0;
+        for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
+            energy += aj_samples()->energy(suppressor->input[antenna] + pair * run, run);
+        float* most = &loudest[pair >= stages->layout.front_pairs];
+        *most = fmaxf(*most, energy);
+    }
+    return loudest[1] > 2 * loudest[0];
+}
+
+void aj_correct_quality(aj_burst_quality front, aj_burst_quality* quality) {
+    if (isfinite(front.js_db) && front.js_db > quality->js_db - 3)
+        return;
+    quality->snr_db = front.snr_db;
+    quality->js_db = front.js_db;
+    quality->cfo_hz = front.cfo_hz;
+    quality->found = (uint8_t)((quality->found & AJ_FOUND_IQ_IMAGE) | front.found);
+}

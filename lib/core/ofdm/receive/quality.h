@@ -11,4 +11,10 @@ aj_burst_quality aj_measure_quality(const aj_stages* stages);
  * nothing left for a canceller to gain. */
 double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbol);
 
+/* Whether some of a burst's input is 3 dB louder than its preamble and header, in format 1. */
+bool aj_payload_is_louder(const aj_stages* stages);
+
+/* Takes the levels and findings of the burst's front, if that shows far less of a jammer. */
+void aj_correct_quality(aj_burst_quality front, aj_burst_quality* quality);
+
 #endif

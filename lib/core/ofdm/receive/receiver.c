@@ -17,6 +17,12 @@ static const double CERTAIN_BENEFIT = 3;
 static const double STRONG_SIGNAL_DB = 2;
 static const double DOMINANT_SIGNAL_DB = 8;
 
+/* A habit's remedy is doubted if it gives less than this share of its first capacity. */
+static const double AS_GOOD = 0.7;
+
+/* A filter that cannot be repeated is worth its time if it gives this much more capacity. */
+static const double HABIT_WORTH = 1.03;
+
 static void open_burst(aj_stages* self, const aj_complex* const* samples, size_t symbol_count) {
     aj_burst_map* map = &self->synchronizer.map;
     aj_burst_map_plan(map, aj_payload_pairs(&self->layout, symbol_count));
@@ -36,7 +42,7 @@ static bool is_clear(const aj_stages* self) {
 }
 
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
-                                 const aj_complex* const* samples, bool cancels,
+                                 const aj_complex* const* samples, aj_habit* habit,
                                  aj_outlook outlook) {
     aj_suppressor* suppressor = &stages->suppressor;
     aj_suppressor_open(suppressor, samples, detector->block, 0);
@@ -46,7 +52,10 @@ aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
         tries_as_it_is ? aj_detector_search(detector, samples) : (aj_detection){0};
     if (as_it_is.found)
         return as_it_is;
-    (cancels ? aj_suppress : aj_suppressor_scale)(suppressor);
+    if (habit)
+        aj_suppress(suppressor, habit);
+    else
+        aj_suppressor_scale(suppressor);
     return aj_detector_search(detector, (const aj_complex* const*)suppressor->output);
 }
 
@@ -58,14 +67,25 @@ static aj_header_verdict try_header(aj_stages* self, double cfo, bool cancels, a
 }
 
 aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples,
-                                    size_t symbol_count, double cfo, bool cancels,
+                                    size_t symbol_count, double cfo, aj_habit* habit,
                                     aj_header* header, aj_header_lock* lock) {
+    aj_suppressor* suppressor = &stages->suppressor;
+    const bool cancels = habit != NULL;
     open_burst(stages, samples, symbol_count);
-    aj_suppressor_scale(&stages->suppressor);
-    aj_header_verdict verdict = try_header(stages, cfo, cancels, header);
-    const bool needs_canceller = verdict == AJ_HEADER_DAMAGED;
-    while (verdict == AJ_HEADER_DAMAGED && cancels && aj_suppressor_escalate(&stages->suppressor))
+    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
+    if (cancels && aj_suppressor_repeat(suppressor, habit))
         verdict = try_header(stages, cfo, cancels, header);
+    bool needs_canceller = true;
+    if (verdict == AJ_HEADER_DAMAGED) {
+        open_burst(stages, samples, symbol_count);
+        aj_suppressor_scale(suppressor);
+        verdict = try_header(stages, cfo, cancels, header);
+        needs_canceller = verdict == AJ_HEADER_DAMAGED;
+        while (verdict == AJ_HEADER_DAMAGED && cancels && aj_suppressor_escalate(suppressor))
+            verdict = try_header(stages, cfo, cancels, header);
+        if (cancels && verdict == AJ_HEADER_GOOD)
+            *habit = aj_suppressor_habit(suppressor);
+    }
     *lock = (aj_header_lock){stages->synchronizer.alignment, cancels, needs_canceller,
                              .was_clear = !needs_canceller && is_clear(stages)};
     return verdict;
@@ -77,6 +97,8 @@ typedef struct {
     int64_t detected_start;
     double capacity;
     double cfo;
+    double contrast;
+    aj_habit remedy;
 } payload_trials;
 
 static void keep_trial(aj_stages* self, payload_trials* best) {
@@ -86,6 +108,7 @@ static void keep_trial(aj_stages* self, payload_trials* best) {
     aj_ofdm_burst* burst = best->burst;
     const aj_alignment alignment = self->synchronizer.alignment;
     best->cfo = alignment.cfo;
+    best->remedy = aj_suppressor_habit(&self->suppressor);
     burst->symbols = self->best.symbols;
     burst->snr = self->best.sinr;
     burst->start = best->detected_start + alignment.shift + (int64_t)(self->layout.prefix / 2);
@@ -105,7 +128,12 @@ static void try_payload(aj_stages* self, payload_trials* best) {
     const size_t count = best->burst->symbol_count;
     const size_t pairs = aj_payload_pairs(layout, count);
     const aj_clean_burst clean = aj_clean_output(&self->suppressor, layout, lock->cancels);
-    aj_synchronize_burst(&self->synchronizer, clean, lock->alignment, &best->burst->header);
+    double contrast = 0;
+    if (lock->is_weak)
+        contrast = aj_synchronize_weak_burst(&self->synchronizer, clean, lock->alignment,
+                                             &best->burst->header, lock->guesses);
+    else
+        aj_synchronize_burst(&self->synchronizer, clean, lock->alignment, &best->burst->header);
     estimate_channel_and_noise(self, lock->cancels);
     aj_equalizer_start(&self->equalizer, aj_estimate_of(self));
     for (size_t pair = 0; pair < pairs; ++pair)
@@ -118,35 +146,82 @@ static void try_payload(aj_stages* self, payload_trials* best) {
     if (capacity <= best->capacity)
         return;
     best->capacity = capacity;
+    best->contrast = contrast;
     keep_trial(self, best);
 }
 
-void aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
-                        const aj_header_lock* lock, aj_ofdm_burst* burst) {
-    aj_suppressor* suppressor = &stages->suppressor;
-    open_burst(stages, samples, burst->symbol_count);
-    payload_trials best = {lock, burst, burst->start, .capacity = -1};
+static void escalate(aj_stages* self, payload_trials* best) {
+    while (best->capacity < AMPLE_CAPACITY && aj_suppressor_escalate(&self->suppressor))
+        try_payload(self, best);
+}
+
+static void try_all_remedies(aj_stages* self, payload_trials* best) {
+    aj_suppressor* suppressor = &self->suppressor;
+    const aj_header_lock* lock = best->lock;
     if (!lock->needed_canceller) {
         aj_suppressor_scale(suppressor);
-        try_payload(stages, &best);
-        if (!lock->cancels || is_clear(stages))
+        try_payload(self, best);
+        if (!lock->cancels || is_clear(self))
             return;
     }
-    while (best.capacity < AMPLE_CAPACITY && aj_suppressor_escalate(suppressor))
-        try_payload(stages, &best);
+    escalate(self, best);
     /* The jammer may have stopped since the header. */
-    if (best.capacity < AMPLE_CAPACITY && lock->needed_canceller &&
+    if (best->capacity < AMPLE_CAPACITY && lock->needed_canceller &&
         suppressor->most_benefit < CERTAIN_BENEFIT) {
         aj_suppressor_scale(suppressor);
-        try_payload(stages, &best);
+        try_payload(self, best);
     }
     /* A jammer weaker than the signal does not show in js_db, but still limits dense
      * constellations. */
+    const aj_burst_quality* quality = &best->burst->quality;
     const bool signal_is_strong =
-        burst->quality.snr_db >
-        (isfinite(burst->quality.js_db) ? STRONG_SIGNAL_DB : DOMINANT_SIGNAL_DB);
-    if (best.capacity < AMPLE_CAPACITY && suppressor->most_benefit > 0 && signal_is_strong &&
-        aj_cancel_by_preamble(suppressor, &stages->synchronizer.map,
-                              (aj_alignment){lock->alignment.shift, best.cfo, 0}))
+        quality->snr_db > (isfinite(quality->js_db) ? STRONG_SIGNAL_DB : DOMINANT_SIGNAL_DB);
+    const double capacity = best->capacity;
+    if (capacity < AMPLE_CAPACITY && suppressor->most_benefit > 0 && signal_is_strong &&
+        aj_cancel_by_preamble(suppressor, &self->synchronizer.map,
+                              (aj_alignment){lock->alignment.shift, best->cfo, 0}))
+        try_payload(self, best);
+    /* Repeating would learn that filter from the wrong samples. */
+    if (best->capacity > HABIT_WORTH * capacity)
+        best->remedy = (aj_habit){0};
+}
+
+/* A sender with other settings has other symbols where the pilots should be, and those look like a
+ * jammer. So one that the header did not need cancelled, and that adds no power after it, is
+ * measured on the preamble alone. */
+static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
+                           const payload_trials* best) {
+    aj_burst_quality* quality = &best->burst->quality;
+    if (best->lock->needed_canceller || best->lock->is_weak || self->layout.is_keyed ||
+        !(quality->found & AJ_FOUND_JAMMER) || aj_payload_is_louder(self))
+        return;
+    open_burst(self, samples, 0);
+    aj_suppressor_scale(&self->suppressor);
+    const aj_clean_burst clean = aj_clean_output(&self->suppressor, &self->layout, false);
+    aj_synchronize_burst(&self->synchronizer, clean, best->lock->alignment, &best->burst->header);
+    estimate_channel_and_noise(self, best->lock->cancels);
+    aj_equalizer_start(&self->equalizer, aj_estimate_of(self));
+    aj_equalize(&self->equalizer, 0, self->trial.symbols, self->trial.sinr);
+    aj_correct_quality(aj_measure_quality(self), quality);
+}
+
+double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
+                          const aj_header_lock* lock, aj_payload_habit* habit,
+                          aj_ofdm_burst* burst) {
+    open_burst(stages, samples, burst->symbol_count);
+    payload_trials best = {lock, burst, burst->start, .capacity = -1};
+    burst->reused_remedy = false;
+    if (lock->cancels && !lock->was_clear &&
+        aj_suppressor_repeat(&stages->suppressor, &habit->remedy)) {
         try_payload(stages, &best);
+        escalate(stages, &best);
+        burst->reused_remedy = best.capacity > AS_GOOD * habit->capacity;
+        if (burst->reused_remedy)
+            return best.contrast;
+        open_burst(stages, samples, burst->symbol_count);
+    }
+    try_all_remedies(stages, &best);
+    *habit = (aj_payload_habit){best.remedy, best.capacity};
+    confirm_jammer(stages, samples, &best);
+    return best.contrast;
 }

@@ -4,7 +4,8 @@
  *   header:   cancel > synchronise > estimate channel and noise > read the header
  *   payload:  cancel > synchronise > estimate channel and noise > equalise
  *
- * Where the result is not good enough it tries again with a stronger remedy against the jammer. */
+ * Each begins with the remedy that served it last time. Where the result is not good enough, it
+ * tries again with a stronger one. */
 #ifndef AJ_OFDM_RECEIVE_RECEIVER_H
 #define AJ_OFDM_RECEIVE_RECEIVER_H
 
@@ -21,24 +22,35 @@ typedef struct {
     bool needed_canceller;
     bool was_clear; /* of jamming */
     aj_iq_state iq;
+    /* For a second look at a burst. The payload's symbols may be NULL. */
+    bool is_weak;
+    aj_soft_symbols guesses;
 } aj_header_lock;
 
 /* What the last burst says of jamming. Where a clear burst is likely, the search first tries the
  * samples as they are, which saves time. */
 typedef enum { AJ_MAY_BE_JAMMED, AJ_WAS_CLEAR, AJ_JUST_CLEAR } aj_outlook;
 
+/* `habit` is NULL with the canceller off, here and for the header. */
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
-                                 const aj_complex* const* samples, bool cancels,
+                                 const aj_complex* const* samples, aj_habit* habit,
                                  aj_outlook outlook);
 
 /* A keyed header is spread over a burst with so many symbols. For format 1 give 0. */
 aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples,
-                                    size_t symbol_count, double cfo, bool cancels,
+                                    size_t symbol_count, double cfo, aj_habit* habit,
                                     aj_header* header, aj_header_lock* lock);
 
+typedef struct {
+    aj_habit remedy;
+    double capacity; /* that it gave when it was chosen */
+} aj_payload_habit;
+
 /* After a good header. `burst` has its header and symbol count, and its start is corrected. Its
- * arrays last until the stages' next use. */
-void aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
-                        const aj_header_lock* lock, aj_ofdm_burst* burst);
+ * arrays last until the stages' next use. For a weak burst it returns the delay profile's contrast.
+ */
+double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
+                          const aj_header_lock* lock, aj_payload_habit* habit,
+                          aj_ofdm_burst* burst);
 
 #endif

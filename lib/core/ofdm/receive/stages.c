@@ -22,7 +22,7 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
                                               aj_synchronizer_margin(layout, longest), true};
     AJ_TRY(aj_suppressor_init(&stages->suppressor, pool, &suppression));
     AJ_TRY(aj_synchronizer_init(&stages->synchronizer, pool, waveform, antennas,
-                                settings->most_symbols));
+                                settings->most_symbols, settings->takes_guesses));
     AJ_TRY(aj_noise_estimator_init(&stages->noise, pool, antennas, layout->subcarriers));
     AJ_TRY(aj_equalizer_init(&stages->equalizer, pool, layout, antennas));
     if (!waveform->spatial)

@@ -12,6 +12,7 @@ typedef struct {
     size_t most_symbols; /* in a payload */
     size_t search_block; /* samples; 0 if it never searches */
     aj_algorithm algorithm;
+    bool takes_guesses; /* of the payload's symbols */
 } aj_stage_settings;
 
 typedef struct {

@@ -4,10 +4,12 @@
 #define AJ_OFDM_RECEIVE_STREAM_H
 
 #include "ofdm/receive/payload_queue.h"
+#include "ofdm/receive/rereader.h"
+#include "ofdm/receive/rhythm.h"
 #include "ofdm/receive/spread_detector.h"
 
 typedef struct {
-    enum { AJ_SEARCHING, AJ_READING_HEADER, AJ_READING_PAYLOAD } state;
+    enum { AJ_SEARCHING, AJ_GUESSING, AJ_READING_HEADER, AJ_READING_PAYLOAD } state;
     int64_t resume;
     double cfo;
     aj_outlook outlook;
@@ -39,6 +41,15 @@ struct aj_ofdm_demodulator {
     int64_t skipped;  /* lost samples that `input` has no place for */
     aj_header_lock lock;
     aj_ofdm_burst burst;
+    aj_rhythm rhythm;
+    aj_habit search_habit;
+    aj_habit header_habit;
+    /* A payload has the habit of the one so many before it, which any number of threads has read.
+     */
+    aj_payload_habit payload_habits[AJ_MOST_QUEUED_PAYLOADS];
+    size_t payloads;
+    int64_t unbroken_from; /* `input` has no skipped samples from here on */
+    aj_locator locator;
     aj_plain_reader plain;
     aj_keyed_reader keyed;
 };
@@ -52,7 +63,17 @@ void aj_read_keyed_bursts(aj_ofdm_demodulator* stream);
 aj_header_verdict aj_stream_read_header(aj_ofdm_demodulator* stream, int64_t start,
                                         size_t symbol_count, double cfo);
 
-/* Then reads its payload, and hands it over. */
+/* The same for the rhythm's next burst, which is then used up. False if no burst is right there. */
+bool aj_stream_guess_header(aj_ofdm_demodulator* stream, size_t symbol_count);
+
+/* Whether the rhythm's next burst is so near after `end` that no other fits in before it. */
+bool aj_stream_expects_burst(const aj_ofdm_demodulator* stream, int64_t end);
+
+/* Payload symbols of a burst with this header, or 0 if it is not wanted. It completes the header.
+ */
+size_t aj_stream_wanted_symbols(const aj_ofdm_demodulator* stream, aj_header* header);
+
+/* After a good header: reads its payload, and hands it over. */
 void aj_stream_read_payload(aj_ofdm_demodulator* stream, int64_t start);
 
 #endif

@@ -6,20 +6,26 @@
 /* A channel counts as still if the mean of its known pairs keeps this share of their energy. */
 static const float STILL = 0.5F;
 
+/* About as many pairs as the channel estimator averages, when all of them are known. */
+enum { MOST_AVERAGED_PAIRS = 30 };
+
 aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
-                               const aj_waveform* waveform, size_t antennas, size_t most_symbols) {
+                               const aj_waveform* waveform, size_t antennas, size_t most_symbols,
+                               bool takes_guesses) {
     AJ_TRY(aj_burst_map_init(&synchronizer->map, pool, waveform, most_symbols));
     const aj_layout* layout = &synchronizer->map.layout;
     const size_t max_payload_pairs = aj_payload_pairs(layout, most_symbols);
+    const size_t guessed_pairs = takes_guesses ? max_payload_pairs : 0;
     synchronizer->layout = *layout;
     synchronizer->front.gains =
         AJ_TAKE(pool, aj_complex, antennas * layout->tx_antennas * layout->subcarriers);
     AJ_TRY(aj_grid_init(&synchronizer->grid, pool, layout, antennas,
                         2 * aj_total_pairs(layout, max_payload_pairs)));
     AJ_TRY(aj_pilots_init(&synchronizer->pilots, pool, &synchronizer->map, antennas,
-                          max_payload_pairs));
+                          max_payload_pairs, guessed_pairs));
     AJ_TRY(aj_delay_profile_init(&synchronizer->profile, pool, layout, antennas));
-    return aj_snapshots_init(&synchronizer->snapshots, pool, layout, antennas, max_payload_pairs);
+    return aj_snapshots_init(&synchronizer->snapshots, pool, layout, antennas, max_payload_pairs,
+                             guessed_pairs);
 }
 
 void aj_synchronizer_release(aj_synchronizer* synchronizer) {
@@ -71,18 +77,22 @@ static float energy_of(const aj_pilots* pilots, const aj_known_pair* pair) {
     return energy - (float)pilots->gain_count;
 }
 
-/* A keyed burst's known pairs lie far apart, and can be averaged only if the channel is still. */
-static void profile_front(aj_synchronizer* self) {
+/* Known pairs that lie far apart can be averaged only if the channel is still. */
+static void profile_pairs(aj_synchronizer* self, size_t most, bool are_apart) {
     const aj_pilots* pilots = &self->pilots;
-    const size_t count = aj_min(pilots->count, self->layout.front_pairs);
+    const size_t count = aj_min(pilots->count, most);
     aj_pilots_average(pilots, 0, count, &self->front);
     float energy = 0;
-    for (size_t i = 0; self->layout.is_keyed && i < count; ++i)
+    for (size_t i = 0; are_apart && i < count; ++i)
         energy += energy_of(pilots, &pilots->pairs[i]);
-    if (self->layout.is_keyed && energy_of(pilots, &self->front) < STILL * energy)
+    if (are_apart && energy_of(pilots, &self->front) < STILL * energy)
         aj_delay_profile_measure(&self->profile, pilots->pairs, count);
     else
         aj_delay_profile_measure(&self->profile, &self->front, 1);
+}
+
+static void profile_front(aj_synchronizer* self) {
+    profile_pairs(self, self->layout.front_pairs, self->layout.is_keyed);
 }
 
 /* Returns the standard error of the result. */
@@ -146,20 +156,67 @@ static void correct_drift(aj_synchronizer* self, aj_clean_burst burst) {
     }
 }
 
+static void begin_burst(aj_synchronizer* self, aj_clean_burst burst, aj_alignment alignment,
+                        const aj_header* header) {
+    self->alignment = alignment;
+    aj_burst_map_bind(&self->map, header);
+    aj_pilots_know(&self->pilots, &self->map, header);
+    transform(self, burst, AJ_WHOLE_BURST);
+}
+
+static void align_burst(aj_synchronizer* self, aj_clean_burst burst, bool is_frequency_doubtful) {
+    if (correct_timing(self)) {
+        transform(self, burst, AJ_WHOLE_BURST);
+        profile_front(self);
+    }
+    aj_delay_profile_design(&self->profile, AJ_TAP_SKIRT);
+    if (is_frequency_doubtful)
+        search_frequency(self);
+    correct_frequency(self);
+    correct_drift(self, burst);
+}
+
 void aj_synchronize_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
                           aj_alignment alignment, const aj_header* header) {
-    synchronizer->alignment = alignment;
-    aj_burst_map_bind(&synchronizer->map, header);
-    aj_pilots_know(&synchronizer->pilots, &synchronizer->map, header);
-    transform(synchronizer, burst, AJ_WHOLE_BURST);
-    if (correct_timing(synchronizer)) {
-        transform(synchronizer, burst, AJ_WHOLE_BURST);
-        profile_front(synchronizer);
-    }
-    aj_delay_profile_design(&synchronizer->profile, AJ_TAP_SKIRT);
+    begin_burst(synchronizer, burst, alignment, header);
     /* A spread preamble alone may have picked a neighbouring peak of the frequency's likelihood. */
-    if (synchronizer->layout.is_keyed)
-        search_frequency(synchronizer);
-    correct_frequency(synchronizer);
-    correct_drift(synchronizer, burst);
+    align_burst(synchronizer, burst, synchronizer->layout.is_keyed);
+}
+
+static void add_guesses(aj_synchronizer* self, aj_soft_symbols payload) {
+    const aj_snapshots* snapshots = &self->snapshots;
+    float signal_powers[AJ_MAX_RX_ANTENNAS];
+    for (size_t rx = 0; rx < snapshots->antennas; ++rx) {
+        double energy = 0;
+        double precision = 1e-30;
+        for (const aj_snapshot* each = snapshots->list; each < snapshots->list + snapshots->count;
+             ++each) {
+            energy += creal(each->products[rx][0]) * each->estimate.precision[rx];
+            precision += each->estimate.precision[rx];
+        }
+        signal_powers[rx] = (float)(energy / precision / (double)self->layout.subcarriers);
+    }
+    aj_pilots_guess(&self->pilots, &self->map, payload, signal_powers);
+    measure_pilots(self);
+    correct_frequency(self);
+    profile_pairs(self, MOST_AVERAGED_PAIRS, true);
+}
+
+double aj_synchronize_weak_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
+                                 aj_alignment alignment, const aj_header* header,
+                                 aj_soft_symbols payload) {
+    aj_delay_profile* profile = &synchronizer->profile;
+    const aj_pilots* pilots = &synchronizer->pilots;
+    begin_burst(synchronizer, burst, alignment, header);
+    aj_delay_profile_measure(profile, pilots->pairs, aj_min(pilots->count, MOST_AVERAGED_PAIRS));
+    aj_delay_profile_design(profile, AJ_TAP_SKIRT);
+    search_frequency(synchronizer);
+    align_burst(synchronizer, burst, false);
+    profile_pairs(synchronizer, synchronizer->layout.front_pairs + AJ_SNAPSHOT_SPAN - 2, true);
+    const double contrast = aj_delay_profile_contrast(profile);
+    if (payload.means)
+        add_guesses(synchronizer, payload);
+    aj_delay_profile_design(profile, AJ_TAP_SKIRT);
+    take_snapshots(synchronizer);
+    return contrast;
 }

@@ -31,7 +31,8 @@ typedef struct {
 } aj_synchronizer;
 
 aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
-                               const aj_waveform* waveform, size_t antennas, size_t most_symbols);
+                               const aj_waveform* waveform, size_t antennas, size_t most_symbols,
+                               bool takes_guesses);
 void aj_synchronizer_release(aj_synchronizer* synchronizer);
 
 /* How many samples it may read before and after a burst of so many samples. */
@@ -48,5 +49,12 @@ void aj_synchronizer_retune(aj_synchronizer* synchronizer, double cfo);
 /* The whole burst, from every known symbol. */
 void aj_synchronize_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
                           aj_alignment alignment, const aj_header* header);
+
+/* The same for a burst whose preamble may be too weak to give the frequency offset. `payload` may
+ * have no means. It returns aj_delay_profile_contrast, which says whether a burst is there at all.
+ */
+double aj_synchronize_weak_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
+                                 aj_alignment alignment, const aj_header* header,
+                                 aj_soft_symbols payload);
 
 #endif

@@ -53,6 +53,7 @@ void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* es
     const size_t transmitters = layout->tx_antennas;
     float* power = profile->antenna_power;
     float total = 0;
+    profile->estimates = count;
     memset(profile->snr, 0, size * sizeof *profile->snr);
     for (size_t rx = 0; rx < profile->antennas; ++rx) {
         memset(power, 0, size * sizeof *power);
@@ -87,6 +88,21 @@ float aj_delay_profile_floor(aj_delay_profile* profile, const aj_known_pair* est
                    aj_samples()->energy(taps + layout->prefix + delays / 2, delays);
         }
     return sum / (float)(layout->subcarriers * transmitters * count * delays);
+}
+
+/* In noise, the logarithm of a ratio of mean powers is nearly Gaussian. */
+double aj_delay_profile_contrast(const aj_delay_profile* profile) {
+    const aj_layout* layout = &profile->layout;
+    const size_t inside = layout->prefix + 3;
+    const size_t outside = layout->fft_size - inside;
+    double sums[2] = {0, 0};
+    for (size_t i = 0; i < layout->fft_size; ++i)
+        sums[i >= inside] += 1.0 + profile->snr[wrap(profile, (ptrdiff_t)i - 1)];
+    const double terms = (double)(profile->antennas * layout->tx_antennas * profile->estimates *
+                                  layout->subcarriers) /
+                         (double)layout->fft_size;
+    return log((sums[0] / (double)inside + 1e-3) / (sums[1] / (double)outside + 1e-3)) *
+           sqrt(terms / (1 / (double)inside + 1 / (double)outside));
 }
 
 /* The interference between symbols that the clear taps cause. Its last, small term centres them. */

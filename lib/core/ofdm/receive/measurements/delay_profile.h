@@ -14,7 +14,8 @@ typedef struct {
     size_t antennas;
     aj_fft to_taps;
     aj_fft to_subcarriers;
-    float* snr; /* of the tap at each delay, modulo the FFT size; mean over the paths */
+    float* snr;       /* of the tap at each delay, modulo the FFT size; mean over the paths */
+    size_t estimates; /* that it is the mean of */
     float* antenna_power;
     float share[AJ_MAX_RX_ANTENNAS]; /* of that SNR; the mean is 1 */
     double* overlap; /* between taps so many samples apart, on the used subcarriers */
@@ -37,6 +38,9 @@ void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* es
  * 1 if the estimates' precisions on this antenna are right. */
 float aj_delay_profile_floor(aj_delay_profile* profile, const aj_known_pair* estimates,
                              size_t count, size_t rx);
+
+/* By how many standard deviations the delays within the prefix are stronger than the others. */
+double aj_delay_profile_contrast(const aj_delay_profile* profile);
 
 /* How many samples later, at most `reach` either way, the FFT windows should lie. */
 int aj_delay_profile_timing(const aj_delay_profile* profile, int reach);

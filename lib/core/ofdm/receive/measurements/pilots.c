@@ -10,13 +10,18 @@
 /* Cells have about unit power, and float rounding lies below this. */
 static const float LEAST_NOISE = 1e-6F;
 
+/* Enough pairs that every subcarrier has some sure symbols, and few enough to follow motion. */
+enum { LONGEST_RUN = 5 };
+
 aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_burst_map* map, size_t antennas,
-                         size_t max_payload_pairs) {
+                         size_t max_payload_pairs, size_t max_guessed_pairs) {
     const aj_layout* layout = &map->layout;
     pilots->layout = *layout;
     pilots->antennas = antennas;
     pilots->gain_count = antennas * layout->tx_antennas * layout->subcarriers;
-    const size_t capacity = layout->front_pairs + aj_pilot_pairs(layout, max_payload_pairs);
+    const size_t capacity =
+        layout->front_pairs + aj_pilot_pairs(layout, max_payload_pairs) + max_guessed_pairs;
+    pilots->run_energies = AJ_TAKE(pool, float, layout->subcarriers);
     pilots->pairs = AJ_TAKE(pool, aj_known_pair, capacity);
     aj_complex* gains = AJ_TAKE(pool, aj_complex, capacity * pilots->gain_count);
     pilots->negated_preamble = AJ_TAKE(pool, aj_complex, layout->pair_symbols);
@@ -36,6 +41,8 @@ static void insert(aj_pilots* self, size_t place, const aj_complex* symbols) {
         self->pairs[at].place = self->pairs[at - 1].place;
         self->pairs[at].symbols = self->pairs[at - 1].symbols;
     }
+    self->pairs[self->count - 1].run = 0;
+    self->pairs[self->count - 1].is_guessed = false;
     self->pairs[at].place = place;
     self->pairs[at].symbols = symbols;
 }
@@ -44,6 +51,7 @@ void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header*
     const aj_layout* layout = &pilots->layout;
     pilots->count = 0;
     pilots->knows_header = header != NULL;
+    pilots->has_guesses = false;
     for (size_t i = 0; i < layout->preamble_pairs; ++i)
         insert(pilots, map->preamble[i],
                map->signs[i] > 0 ? map->preamble_symbols : pilots->negated_preamble);
@@ -55,6 +63,37 @@ void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header*
         insert(pilots, map->header[i], pilots->header_symbols + i * layout->pair_symbols);
     for (size_t i = 0; i < map->pilot_pairs; ++i)
         insert(pilots, map->pilots[i], map->pilot_symbols);
+}
+
+void aj_pilots_guess(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols payload,
+                     const float* signal_powers) {
+    for (size_t rx = 0; rx < pilots->antennas; ++rx)
+        pilots->leak[rx] = payload.variance * signal_powers[rx];
+    /* Merged from the back, so that nothing is moved twice. */
+    size_t known = pilots->count;
+    for (size_t at = pilots->count = known + map->payload_pairs, pair = map->payload_pairs; pair;) {
+        aj_known_pair* to = &pilots->pairs[--at];
+        const aj_known_pair* from = &pilots->pairs[known ? known - 1 : 0];
+        if (known && from->place > map->payload[pair - 1]) {
+            *to =
+                (aj_known_pair){.place = from->place, .symbols = from->symbols, .gains = to->gains};
+            --known;
+            continue;
+        }
+        --pair;
+        *to = (aj_known_pair){map->payload[pair], payload.means + pair * map->layout.pair_symbols,
+                              to->gains, .is_guessed = true};
+    }
+    for (size_t first = 0, end = 0; first < pilots->count; first = end + 1) {
+        for (end = first; end < pilots->count && pilots->pairs[end].is_guessed;)
+            ++end;
+        const size_t runs = aj_divide_up(end - first, LONGEST_RUN);
+        for (size_t run = 0; run < runs; ++run) {
+            const size_t from = run * (end - first) / runs;
+            pilots->pairs[first + from].run = (run + 1) * (end - first) / runs - from;
+        }
+    }
+    pilots->has_guesses = true;
 }
 
 /* The antennas' symbols are orthogonal over a pair and of unit size, so correlating is least
@@ -115,11 +154,38 @@ void aj_pilots_set_noise(aj_pilots* pilots, const aj_grid* grid, size_t rx, floa
         pair->precision[rx] = 2 / (pilots->noise[rx] + pair_excess(grid, pair, rx));
 }
 
+/* Divides by the guessed symbols' energy on each subcarrier. */
+static void normalize_run(aj_pilots* self, const aj_grid* grid, aj_known_pair* run) {
+    const size_t subcarriers = self->layout.subcarriers;
+    float* scales = memset(self->run_energies, 0, subcarriers * sizeof(float));
+    for (size_t i = 0; i < 2 * run->run; ++i)
+        aj_samples()->power_add(scales, run[i / 2].symbols + i % 2 * subcarriers,
+                                0.5F / (float)run->run, subcarriers);
+    float noise_gain = 0;
+    for (size_t subcarrier = 0; subcarrier < subcarriers; ++subcarrier) {
+        scales[subcarrier] = 1 / (scales[subcarrier] + 1e-3F);
+        noise_gain += scales[subcarrier] / (float)subcarriers;
+    }
+    for (aj_known_pair* pair = run; pair < run + run->run; ++pair) {
+        for (size_t first = 0; first < self->gain_count; first += subcarriers)
+            for (size_t subcarrier = 0; subcarrier < subcarriers; ++subcarrier)
+                pair->gains[first + subcarrier] *= scales[subcarrier];
+        for (size_t rx = 0; rx < self->antennas; ++rx)
+            pair->precision[rx] =
+                2 / (noise_gain * (self->noise[rx] + self->leak[rx] + pair_excess(grid, pair, rx)));
+    }
+}
+
 void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid) {
     for (size_t i = 0; i < pilots->count; ++i)
         separate_paths(pilots, grid, &pilots->pairs[i]);
     for (size_t rx = 0; rx < pilots->antennas; ++rx)
-        aj_pilots_set_noise(pilots, grid, rx, measure_noise(pilots, grid, rx));
+        aj_pilots_set_noise(pilots, grid, rx,
+                            pilots->has_guesses ? pilots->noise[rx]
+                                                : measure_noise(pilots, grid, rx));
+    for (size_t i = 0; pilots->has_guesses && i < pilots->count; ++i)
+        if (pilots->pairs[i].run)
+            normalize_run(pilots, grid, &pilots->pairs[i]);
 }
 
 void aj_pilots_measure_pair(aj_pilots* pilots, const aj_grid* grid, aj_known_pair* pair) {

@@ -10,7 +10,17 @@ typedef struct {
     aj_complex* gains; /* [rx][tx][subcarrier], by least squares */
     /* For each antenna, the inverse of the noise variance of those gains. */
     float precision[AJ_MAX_RX_ANTENNAS];
+    /* Payload symbols that the decoder has guessed stand in runs, and only a run's mean is their
+     * least squares. This is the run's length in its first pair, and otherwise 0. */
+    size_t run;
+    bool is_guessed;
 } aj_known_pair;
+
+/* What a decoder believes of the payload, apart from what each symbol's own reception says. */
+typedef struct {
+    const aj_complex* means; /* filled up to whole pairs */
+    float variance;
+} aj_soft_symbols;
 
 typedef struct {
     aj_layout layout;
@@ -19,17 +29,24 @@ typedef struct {
     aj_known_pair* pairs; /* in the order of time */
     size_t count;
     bool knows_header;
+    bool has_guesses;
     float noise[AJ_MAX_RX_ANTENNAS];
+    float leak[AJ_MAX_RX_ANTENNAS]; /* noise that wrong guesses add */
+    float* run_energies;
     aj_complex* negated_preamble;
     aj_complex* header_symbols;
     aj_complex* work;
 } aj_pilots;
 
 aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_burst_map* map, size_t antennas,
-                         size_t max_payload_pairs);
+                         size_t max_payload_pairs, size_t max_guessed_pairs);
 
 /* `header` is NULL while only the preamble is known. */
 void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header* header);
+
+/* After that and a measurement. `signal_powers` has one for each antenna. */
+void aj_pilots_guess(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols payload,
+                     const float* signal_powers);
 
 void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid);
 

@@ -1,6 +1,6 @@
-/* An unterminated RSC code: the precoder, or the outer baseline. */
-#ifndef AJ_FFH_SERIAL_STAGE_H
-#define AJ_FFH_SERIAL_STAGE_H
+/* An unterminated RSC code, with soft output for its parity bits too. */
+#ifndef AJ_FEC_SERIAL_STAGE_H
+#define AJ_FEC_SERIAL_STAGE_H
 
 #include <antijam/rsc.h>
 

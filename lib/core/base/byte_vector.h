@@ -1,0 +1,61 @@
+/* Vectors of 8-bit integers, with four times the lanes of those of floats. */
+#ifndef AJ_BASE_BYTE_VECTOR_H
+#define AJ_BASE_BYTE_VECTOR_H
+
+#include "base/vector.h"
+
+#define BYTE_LANES (4 * LANES)
+
+typedef int8_t vbyte __attribute__((vector_size(BYTE_LANES), may_alias));
+typedef uint8_t vubyte __attribute__((vector_size(BYTE_LANES), may_alias));
+
+/* Defines an operation on two vectors: by x86's instruction, by NEON's, or lane by lane. */
+#if defined(__SSE2__)
+#define B_DEFINE(type, name, x86, neon, plain)                                                     \
+    V_INLINE type name(type a, type b) {                                                           \
+        return (type)V_X86(x86)((V_X86_INTEGERS)a, (V_X86_INTEGERS)b);                             \
+    }
+#elif defined(__aarch64__)
+#define B_DEFINE(type, name, x86, neon, plain)                                                     \
+    V_INLINE type name(type a, type b) {                                                           \
+        return neon(a, b);                                                                         \
+    }
+#else
+#define B_DEFINE(type, name, x86, neon, plain)                                                     \
+    V_INLINE type name(type a, type b) {                                                           \
+        for (size_t i = 0; i < BYTE_LANES; ++i)                                                    \
+            a[i] = (plain);                                                                        \
+        return a;                                                                                  \
+    }
+#endif
+
+B_DEFINE(vubyte, u_min, min_epu8, vminq_u8, a[i] < b[i] ? a[i] : b[i])
+B_DEFINE(vubyte, u_max, max_epu8, vmaxq_u8, a[i] > b[i] ? a[i] : b[i])
+B_DEFINE(vubyte, u_mean, avg_epu8, vrhaddq_u8, (a[i] + b[i] + 1) / 2)
+
+/* These stop at the ends of the range. */
+B_DEFINE(vubyte, u_add, adds_epu8, vqaddq_u8, a[i] + b[i] < 255 ? a[i] + b[i] : 255)
+B_DEFINE(vubyte, u_subtract, subs_epu8, vqsubq_u8, a[i] > b[i] ? a[i] - b[i] : 0)
+
+V_INLINE vubyte u_splat(unsigned value) {
+    return (uint8_t)value + (vubyte){0};
+}
+
+/* max(value, 0) */
+V_INLINE vubyte b_positive_part(vbyte value) {
+#if defined(AJ_BUILDING_AVX2) || defined(AJ_BUILDING_AVX512)
+    return (vubyte)V_X86(max_epi8)((V_X86_INTEGERS)value, (V_X86_INTEGERS){0});
+#else
+    return (vubyte)(value & (value > 0));
+#endif
+}
+
+/* value * factor / 256, rounded; for a factor up to 256. */
+V_INLINE vubyte u_scale(vubyte value, uint16_t factor) {
+    typedef uint16_t pairs __attribute__((vector_size(BYTE_LANES)));
+    const pairs low = ((pairs)value & 0xff) * factor + 128;
+    const pairs high = ((pairs)value >> 8) * factor + 128;
+    return (vubyte)(low >> 8 | (high & 0xff00));
+}
+
+#endif

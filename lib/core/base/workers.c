@@ -1,0 +1,102 @@
+#define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier)
+#include "base/workers.h"
+
+#include "base/numeric.h"
+
+#include <pthread.h>
+#include <sched.h>
+
+struct aj_workers {
+    pthread_t helpers[AJ_MAX_THREADS];
+    size_t helper_count;
+    pthread_mutex_t mutex;
+    pthread_cond_t has_work;
+    pthread_cond_t is_done;
+    aj_piece_of_work work;
+    void* context;
+    size_t pieces;
+    size_t claimed;
+    size_t finished;
+    bool is_closing;
+};
+
+aj_status aj_count_threads(int threads, size_t* count) {
+    AJ_TRY(aj_check_range("threads", threads, 0, AJ_MAX_THREADS));
+    cpu_set_t allowed;
+    if (threads == 0)
+        threads = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+    *count = aj_min((size_t)threads, AJ_MAX_THREADS);
+    return AJ_OK;
+}
+
+/* Called, and returns, with the mutex held. */
+static void take_pieces(aj_workers* self) {
+    while (self->claimed < self->pieces) {
+        const size_t piece = self->claimed++;
+        pthread_mutex_unlock(&self->mutex);
+        self->work(self->context, piece);
+        pthread_mutex_lock(&self->mutex);
+        if (++self->finished == self->pieces)
+            pthread_cond_signal(&self->is_done);
+    }
+}
+
+static void* help(void* workers) {
+    aj_workers* self = workers;
+    pthread_mutex_lock(&self->mutex);
+    for (take_pieces(self); !self->is_closing; take_pieces(self))
+        pthread_cond_wait(&self->has_work, &self->mutex);
+    pthread_mutex_unlock(&self->mutex);
+    return NULL;
+}
+
+static aj_status setup(aj_workers* self, size_t threads) {
+    pthread_mutex_init(&self->mutex, NULL);
+    pthread_cond_init(&self->has_work, NULL);
+    pthread_cond_init(&self->is_done, NULL);
+    /* If the system has no more threads to give, the others do the work. */
+    while (self->helper_count + 1 < threads &&
+           pthread_create(&self->helpers[self->helper_count], NULL, help, self) == 0)
+        ++self->helper_count;
+    return AJ_OK;
+}
+
+aj_status aj_workers_create(size_t threads, aj_workers** workers) {
+    if (threads > 1)
+        AJ_CREATE(aj_workers, workers, setup(self, threads));
+    *workers = NULL;
+    return AJ_OK;
+}
+
+void aj_workers_destroy(aj_workers* workers) {
+    if (!workers)
+        return;
+    pthread_mutex_lock(&workers->mutex);
+    workers->is_closing = true;
+    pthread_cond_broadcast(&workers->has_work);
+    pthread_mutex_unlock(&workers->mutex);
+    for (size_t i = 0; i < workers->helper_count; ++i)
+        pthread_join(workers->helpers[i], NULL);
+    pthread_cond_destroy(&workers->is_done);
+    pthread_cond_destroy(&workers->has_work);
+    pthread_mutex_destroy(&workers->mutex);
+    free(workers);
+}
+
+void aj_workers_run(aj_workers* workers, size_t pieces, aj_piece_of_work work, void* context) {
+    if (!workers || pieces < 2) {
+        for (size_t piece = 0; piece < pieces; ++piece)
+            work(context, piece);
+        return;
+    }
+    pthread_mutex_lock(&workers->mutex);
+    workers->work = work;
+    workers->context = context;
+    workers->pieces = pieces;
+    workers->claimed = workers->finished = 0;
+    pthread_cond_broadcast(&workers->has_work);
+    take_pieces(workers);
+    while (workers->finished < pieces)
+        pthread_cond_wait(&workers->is_done, &workers->mutex);
+    pthread_mutex_unlock(&workers->mutex);
+}

@@ -1,0 +1,286 @@
+/* A metric is a cost from 0 to 255, and sums stop at 255. The likeliest state costs about 0, so
+ * only paths that are far out of the race lose precision. */
+#include "base/byte_vector.h"
+#include "base/numeric.h"
+#include "fec/branches.h"
+#include "fec/max_log_kernel.h"
+
+/* A channel LLR and all extrinsic ones together fit a signed byte. */
+enum { USUAL_GAIN = 4, CHANNEL_LIMIT = 31, EXTRINSIC_BUDGET = 96, WORST = 255, MIDDLE = 128 };
+
+/* The backward recursion of each window starts this much later with no knowledge of the state
+ * (Viterbi 1998), which is some seven constraint lengths. The windows' metrics stay in the cache.
+ */
+enum { WINDOW = 256, RUN_IN = 32 };
+
+/* In so many steps the best path's cost stays far from 255. */
+enum { RENEWAL = 4 };
+
+/* The usual scale, for which two means are quicker than a product. */
+enum { THREE_QUARTERS = 192 };
+
+enum { LOAD_RUN = 4 * LANES };
+
+static size_t window_of(size_t k, size_t states) {
+    (void)states;
+    return aj_min(k, WINDOW);
+}
+
+/* Of the 32 bits that four neighbouring lanes share. */
+V_INLINE unsigned shift_of(size_t lane) {
+    return 8 * (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 3 - lane % 4 : lane % 4);
+}
+
+/* Each value becomes its lane's byte in a word of `words`. */
+V_INLINE void add_row(vuint* words, size_t lane, const float* row, float gain, size_t count) {
+    const float rounder = 12582912.0F;
+    for (size_t i = 0; i < count; i += LANES) {
+        __builtin_prefetch(row + count + i);
+        const vfloat value = v_zero_nan(v_load_up_to(row + i, count - i)) * gain;
+        const vuint rounded = (vuint)(v_clamp(value, -CHANNEL_LIMIT, CHANNEL_LIMIT) + rounder);
+        words[i / LANES] |= (rounded & 0xff) << shift_of(lane);
+    }
+}
+
+static void load(void* steps, size_t stride, const float* const* rows, const float* gains,
+                 size_t count) {
+    for (size_t first = 0; first < count; first += LOAD_RUN) {
+        const size_t run = aj_min(LOAD_RUN, count - first);
+        vuint words[LANES][LOAD_RUN / LANES] = {{{0}}};
+        for (size_t lane = 0; lane < BYTE_LANES; ++lane)
+            if (rows[lane] && run == LOAD_RUN)
+                add_row(words[lane / 4], lane, rows[lane] + first, gains[lane], LOAD_RUN);
+            else if (rows[lane])
+                add_row(words[lane / 4], lane, rows[lane] + first, gains[lane], run);
+        for (size_t at = 0; at < run; at += LANES) {
+            vfloat square[LANES];
+            V_UNROLL
+            for (size_t group = 0; group < LANES; ++group)
+                square[group] = (vfloat)words[group][at / LANES];
+            v_transpose(square);
+            for (size_t i = 0; i < aj_min(LANES, run - at); ++i)
+                ((vbyte*)steps)[(first + at + i) * stride] = (vbyte)square[i];
+        }
+    }
+}
+
+static void decide(const void* posterior, size_t k, uint8_t* const* rows) {
+    typedef uint8_t narrow __attribute__((vector_size(LANES)));
+    for (size_t first = 0; first < k; first += LANES) {
+        const size_t run = aj_min(LANES, k - first);
+        vfloat square[LANES];
+        V_UNROLL
+        for (size_t i = 0; i < LANES; ++i)
+            square[i] = (vfloat)((((const vbyte*)posterior)[first + aj_min(i, run - 1)] > 0) & 1);
+        v_transpose(square);
+        for (size_t lane = 0; lane < BYTE_LANES; ++lane) {
+            const narrow bits =
+                __builtin_convertvector((vuint)square[lane / 4] >> shift_of(lane), narrow);
+            if (rows[lane] && run == LANES)
+                memcpy(rows[lane] + first, &bits, sizeof bits);
+            else if (rows[lane])
+                memcpy(rows[lane] + first, &bits, run);
+        }
+    }
+}
+
+static uint64_t sure_lanes(const void* posterior, size_t k, const int16_t* sure) {
+    vubyte least = u_splat(WORST);
+    for (const vubyte* llr = posterior; llr < (const vubyte*)posterior + k; ++llr)
+        least = u_min(least, u_min(*llr, -*llr));
+    uint64_t lanes = 0;
+    for (size_t lane = 0; lane < BYTE_LANES; ++lane)
+        lanes |= (uint64_t)(least[lane] >= sure[lane]) << lane;
+    return lanes;
+}
+
+/* A branch costs the size of each LLR that it contradicts. */
+V_INLINE void price_branches(vbyte input, vbyte parity, vubyte* gamma) {
+    gamma[0] = b_positive_part(input) + b_positive_part(parity);
+    gamma[1] = gamma[0] - (vubyte)parity;
+    gamma[2] = gamma[0] - (vubyte)input;
+    gamma[3] = gamma[1] - (vubyte)input;
+}
+
+/* As a tree, which is quicker than a chain. It needs room for twice the values. */
+V_INLINE vubyte least_of(vubyte* values, size_t count) {
+    V_UNROLL
+    for (size_t i = 1; i < count; ++i)
+        values[count + i - 1] = u_min(values[2 * i - 2], values[2 * i - 1]);
+    return values[2 * count - 2];
+}
+
+V_INLINE void renew(size_t states, vubyte* raw, bool normalizes, vubyte* metrics) {
+    const vubyte least = normalizes ? least_of(raw, states) : u_splat(0);
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        metrics[state] = raw[state] - least;
+}
+
+V_INLINE void start(size_t states, bool is_in_state_zero, vubyte* metrics) {
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        metrics[state] = u_splat(state && is_in_state_zero ? WORST : 0);
+}
+
+V_INLINE void advance_beta(size_t states, const aj_branches* trellis, vbyte input, vbyte parity,
+                           bool normalizes, vubyte* beta) {
+    vubyte gamma[4];
+    vubyte raw[2 * AJ_MAX_STATES];
+    price_branches(input, parity, gamma);
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        raw[state] =
+            u_min(u_add(beta[state / 2], gamma[trellis->label[state]]),
+                  u_add(beta[(state + states) / 2], gamma[trellis->label[state + states]]));
+    renew(states, raw, normalizes, beta);
+}
+
+/* Leaves the costs of the best paths with input 0 and 1 in `best`. */
+V_INLINE void advance_alpha(size_t states, const aj_branches* trellis, vbyte input, vbyte parity,
+                            bool normalizes, const vubyte* beta, vubyte* alpha, vubyte* best) {
+    vubyte gamma[4];
+    vubyte raw[2 * AJ_MAX_STATES];
+    price_branches(input, parity, gamma);
+    vubyte paths[2][2 * AJ_MAX_STATES];
+    size_t counts[2] = {0, 0};
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state) {
+        vubyte arriving[2];
+        V_UNROLL
+        for (size_t branch = 0; branch < 2; ++branch) {
+            const size_t label = trellis->label[2 * state + branch];
+            arriving[branch] = u_add(alpha[(2 * state + branch) % states], gamma[label]);
+            paths[label / 2][counts[label / 2]++] = u_add(arriving[branch], beta[state]);
+        }
+        raw[state] = u_min(arriving[0], arriving[1]);
+    }
+    best[0] = least_of(paths[0], states);
+    best[1] = least_of(paths[1], states);
+    renew(states, raw, normalizes, alpha);
+}
+
+/* The pass's arrays, where the compiler can see that stores do not move them. */
+typedef struct {
+    size_t states;
+    size_t k;
+    const uint32_t* order;
+    vbyte* posterior;
+    const vbyte* parity;
+    vbyte* own; /* the extrinsic LLRs, but from their gathering to the forward step the inputs */
+    vubyte* stored;
+    uint16_t scale; /* even, in units of 2^-8 */
+    vubyte lowest;  /* of an extrinsic LLR, plus MIDDLE, before scaling */
+    vubyte highest;
+} arrays;
+
+V_INLINE void step_back(const arrays* at, const aj_branches* trellis, size_t i, bool normalizes,
+                        vubyte* stored, vubyte* beta) {
+    const vbyte input = at->own[i];
+    const vbyte parity = at->parity[i];
+    V_UNROLL
+    for (size_t state = 0; state < at->states; ++state)
+        stored[state] = beta[state];
+    advance_beta(at->states, trellis, input, parity, normalizes, beta);
+}
+
+V_INLINE void step_forward(const arrays* at, const aj_branches* trellis, size_t i, bool normalizes,
+                           const vubyte* beta, vubyte* alpha, vubyte* best) {
+    const size_t coming = aj_min(i + WINDOW + RUN_IN, at->k - 1);
+    __builtin_prefetch(at->posterior + at->order[coming], 1, 2);
+    __builtin_prefetch(at->own + coming, 1, 2);
+    __builtin_prefetch(at->parity + coming, 0, 2);
+    advance_alpha(at->states, trellis, at->own[i], at->parity[i], normalizes, beta, alpha, best);
+}
+
+V_INLINE void conclude(const arrays* at, size_t i, const vubyte* best) {
+    const vbyte input = at->own[i];
+    /* Each path has paid for the input if it contradicts it. */
+    const vubyte paid = b_positive_part(input);
+    const vubyte zero = best[0] - paid;
+    const vubyte one = best[1] - (paid - (vubyte)input);
+    const vubyte raised =
+        u_subtract(u_add(u_subtract(zero, one), u_splat(MIDDLE)), u_subtract(one, zero));
+    const vubyte limited = u_min(u_max(raised, at->lowest), at->highest);
+    const vubyte extrinsic =
+        at->scale == THREE_QUARTERS
+            ? u_mean(limited, u_mean(limited, u_splat(MIDDLE - 1))) - u_splat(MIDDLE)
+            : u_scale(limited, at->scale) - u_splat(at->scale / 2);
+    at->own[i] = (vbyte)extrinsic;
+    at->posterior[at->order[i]] = (vbyte)((vubyte)input + extrinsic);
+}
+
+V_INLINE void go_back(const arrays* at, const aj_branches* trellis, size_t first, size_t end,
+                      vubyte* beta) {
+    size_t i = end - first;
+    for (; i % RENEWAL; --i)
+        step_back(at, trellis, first + i - 1, true, at->stored + (i - 1) * at->states, beta);
+    for (; i > 0; i -= RENEWAL) {
+        V_UNROLL
+        for (size_t back = 1; back <= RENEWAL; ++back)
+            step_back(at, trellis, first + i - back, back == RENEWAL,
+                      at->stored + (i - back) * at->states, beta);
+    }
+}
+
+/* Concluding is one long chain, so it is done for several steps side by side. */
+V_INLINE void go_forward(const arrays* at, const aj_branches* trellis, size_t first, size_t end,
+                         vubyte* alpha) {
+    const vubyte* beta = at->stored;
+    vubyte best[RENEWAL][2];
+    size_t i = first;
+    for (; i + RENEWAL <= end; i += RENEWAL) {
+        V_UNROLL
+        for (size_t step = 0; step < RENEWAL; ++step, beta += at->states)
+            step_forward(at, trellis, i + step, step + 1 == RENEWAL, beta, alpha, best[step]);
+        V_UNROLL
+        for (size_t step = 0; step < RENEWAL; ++step)
+            conclude(at, i + step, best[step]);
+    }
+    for (; i < end; ++i, beta += at->states) {
+        step_forward(at, trellis, i, true, beta, alpha, best[0]);
+        conclude(at, i, best[0]);
+    }
+}
+
+V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
+    const size_t k = pass->k;
+    const unsigned scale = ((unsigned)pass->scale + 128) / 256 * 2;
+    const unsigned limit = aj_min(EXTRINSIC_BUDGET / pass->part_count * 256 / scale, MIDDLE - 1);
+    const arrays at = {(size_t)1 << code.memory,
+                       k,
+                       pass->order,
+                       pass->posterior,
+                       (const vbyte*)pass->parity,
+                       pass->extrinsic,
+                       pass->scratch,
+                       (uint16_t)scale,
+                       u_splat(MIDDLE - limit),
+                       u_splat(MIDDLE + limit)};
+    const vbyte* tail = pass->tail;
+    aj_branches trellis;
+    aj_list_branches(code, &trellis);
+    vubyte alpha[AJ_MAX_STATES];
+    start(at.states, true, alpha);
+    for (size_t first = 0, gathered = 0; first < k; first += WINDOW) {
+        const size_t end = aj_min(first + WINDOW, k);
+        const size_t reach = aj_min(end + RUN_IN, k);
+        for (; gathered < reach; ++gathered)
+            at.own[gathered] = at.posterior[at.order[gathered]] - at.own[gathered];
+        vubyte beta[AJ_MAX_STATES];
+        start(at.states, reach == k, beta);
+        for (size_t step = reach == k ? code.memory : 0; step-- > 0;)
+            advance_beta(at.states, &trellis, tail[2 * step], tail[2 * step + 1], true, beta);
+        for (size_t i = reach; i-- > end;)
+            advance_beta(at.states, &trellis, at.own[i], at.parity[i], true, beta);
+        go_back(&at, &trellis, first, end, beta);
+        go_forward(&at, &trellis, first, end, alpha);
+    }
+}
+
+static void run(const aj_max_log_pass* pass) {
+    AJ_WITH_CONSTANT_CODE(pass->code, run_code, pass);
+}
+
+AJ_DEFINE_KERNEL(aj_max_log_8_kernel) = {BYTE_LANES, sizeof(int8_t), USUAL_GAIN, window_of, load,
+                                         run,        sure_lanes,     decide};

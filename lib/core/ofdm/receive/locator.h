@@ -1,0 +1,26 @@
+/* Stage 1 for a burst that is known to lie near some place: the greatest E + 2 |P| of detector.h,
+ * over all parts of its preamble, however small it is. */
+#ifndef AJ_OFDM_RECEIVE_LOCATOR_H
+#define AJ_OFDM_RECEIVE_LOCATOR_H
+
+#include "base/history.h"
+#include "ofdm/receive/detector.h"
+#include "ofdm/receive/stages.h"
+
+typedef struct {
+    aj_detector* detector;
+    size_t leeway; /* samples to either side */
+    size_t delays;
+    float* energies; /* [hypothesis][delay] */
+    aj_complex* rotations;
+    double* centres;
+} aj_locator;
+
+aj_status aj_locator_init(aj_locator* locator, aj_pool* pool, aj_detector* detector);
+
+/* The stages' map must be planned. It corrects `start` and sets `cfo`. False if it would have to
+ * read beyond `horizon`. */
+bool aj_locate(aj_locator* locator, aj_stages* stages, const aj_history* input, bool cancels,
+               int64_t horizon, int64_t* start, double* cfo);
+
+#endif

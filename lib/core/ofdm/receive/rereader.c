@@ -1,0 +1,83 @@
+#include "ofdm/receive/rereader.h"
+
+#include "ofdm/receive/stream.h"
+
+/* In standard deviations. With the search over timing, frequency and remedies, noise passes about
+ * once in 10^4 looks; a burst that is of any use to a decoder has 8 or more. */
+static const double LEAST_CONTRAST = 5;
+
+typedef struct {
+    int64_t start; /* in `input` */
+    int64_t horizon;
+    double cfo;
+    size_t symbol_count;
+} place;
+
+static bool find_place(const aj_ofdm_demodulator* self, const aj_burst_hint* hint, place* at) {
+    const aj_stages* stages = &self->stages;
+    const int64_t horizon = hint->horizon - self->skipped;
+    *at = (place){hint->start - self->skipped - (int64_t)(stages->layout.prefix / 2),
+                  horizon < self->input.end ? horizon : self->input.end,
+                  hint->cfo_hz / stages->settings.waveform.sample_rate,
+                  self->listener.slot_symbols[hint->header.slot]};
+    const size_t length = aj_burst_length(&stages->settings.waveform, at->symbol_count);
+    const int64_t margin =
+        (int64_t)(aj_stages_margin(stages, length) +
+                  (hint->is_rough ? self->locator.leeway + stages->layout.prefix : 0));
+    const int64_t earliest =
+        at->start - margin - (hint->is_rough ? (int64_t)self->detector.block : 0);
+    return at->start + (int64_t)stages->layout.symbol_length >= self->unbroken_from &&
+           earliest >= self->input.first && at->start + (int64_t)length + margin <= at->horizon;
+}
+
+static double read_payload(aj_ofdm_demodulator* self, place at, aj_header header,
+                           aj_soft_symbols guesses, aj_payload_habit* habit, aj_ofdm_burst* burst) {
+    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+    aj_history_view(&self->input, at.start, samples);
+    const aj_header_lock lock = {.alignment = {.cfo = at.cfo},
+                                 .cancels = self->cancels,
+                                 .iq = aj_iq_state_at(&self->balancer, at.start),
+                                 .is_weak = true,
+                                 .guesses = guesses};
+    *burst = (aj_ofdm_burst){
+        .header = header, .start = at.start + self->skipped, .symbol_count = at.symbol_count};
+    return aj_receive_payload(&self->stages, samples, &lock, habit, burst);
+}
+
+bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm_burst* burst) {
+    aj_stages* stages = &demodulator->stages;
+    place at;
+    if (!find_place(demodulator, &hint, &at))
+        return false;
+    aj_burst_map_plan(&stages->synchronizer.map,
+                      aj_payload_pairs(&stages->layout, at.symbol_count));
+    if (hint.is_rough && !aj_locate(&demodulator->locator, stages, &demodulator->input,
+                                    demodulator->cancels, at.horizon, &at.start, &at.cfo))
+        return false;
+
+    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+    aj_history_view(&demodulator->input, at.start, samples);
+    aj_header heard;
+    aj_header_lock lock;
+    const aj_header_verdict verdict =
+        aj_receive_header(stages, samples, stages->layout.is_keyed ? at.symbol_count : 0, at.cfo,
+                          demodulator->cancels ? &(aj_habit){0} : NULL, &heard, &lock);
+    const bool is_read = verdict == AJ_HEADER_GOOD && heard.source_id == hint.header.source_id &&
+                         aj_frame_counter(&heard) == aj_frame_counter(&hint.header) &&
+                         aj_first_part(heard.slot) == aj_first_part(hint.header.slot) &&
+                         aj_stream_wanted_symbols(demodulator, &heard) == at.symbol_count;
+    if (verdict != AJ_HEADER_DAMAGED && !is_read)
+        return false;
+    const double contrast = read_payload(demodulator, at, is_read ? heard : hint.header,
+                                         (aj_soft_symbols){0}, &(aj_payload_habit){0}, burst);
+    return is_read || contrast > LEAST_CONTRAST;
+}
+
+bool aj_reread_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_soft_symbols guesses,
+                     aj_payload_habit* habit, aj_ofdm_burst* burst) {
+    place at;
+    if (!find_place(demodulator, &hint, &at))
+        return false;
+    read_payload(demodulator, at, hint.header, guesses, habit, burst);
+    return true;
+}
