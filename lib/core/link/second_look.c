@@ -13,6 +13,9 @@ enum { MOST_MISSES = 3 };
 /* More rounds, or more iterations for the guesses, rescue hardly another frame. */
 enum { ROUNDS = 3, MOST_ITERATIONS = 5 };
 
+/* Places to try for a burst. One from the source is surely there if a relay has answered it. */
+enum { TRIES = 2, TRIES_FOR_A_SOURCE = 8 };
+
 /* A turbo code needs some 1.2 bits of information for each of its k. Refining adds up to a fifth.
  */
 static const double LEAST_INFORMATION = 0.95;
@@ -119,7 +122,7 @@ static bool seek(aj_second_look* self, const appointment* task, const aj_header*
     hint.cfo_hz = record->cfo_hz;
     if (record->is_heard && record->is_placed && aj_seek_burst(self->demodulator, hint, burst))
         return true;
-    hint.is_rough = true;
+    hint.tries = sender || task->misses ? TRIES : TRIES_FOR_A_SOURCE;
     return (!task->misses || record->is_heard) && aj_seek_burst(self->demodulator, hint, burst);
 }
 

@@ -56,7 +56,8 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_
         detector->block *= 2;
     const size_t block = detector->block;
     detector->starts = block - preamble_length(detector) - detector->window;
-    const double uncovered = max_cfo * (double)layout->symbol_length - HYPOTHESIS_REACH;
+    detector->max_cfo = max_cfo * (double)layout->symbol_length;
+    const double uncovered = detector->max_cfo - HYPOTHESIS_REACH;
     detector->side_hypotheses =
         (int)fmin(ceil(fmax(uncovered, 0) / HYPOTHESIS_STEP), MOST_SIDE_HYPOTHESES);
     for (size_t i = 0; i < 2; ++i) {

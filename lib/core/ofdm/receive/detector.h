@@ -19,9 +19,10 @@ typedef struct {
     aj_layout layout;
     float signs[AJ_MOST_FRONT_PAIRS];
     size_t antennas;
-    size_t block;  /* samples that one search looks at */
-    size_t starts; /* places where it can find a preamble */
-    size_t window; /* channel taps that it gathers */
+    size_t block;   /* samples that one search looks at */
+    size_t starts;  /* places where it can find a preamble */
+    size_t window;  /* channel taps that it gathers */
+    double max_cfo; /* cycles per OFDM symbol */
     int side_hypotheses;
     aj_fft analysis;
     aj_fft synthesis;

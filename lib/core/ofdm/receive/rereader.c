@@ -2,8 +2,8 @@
 
 #include "ofdm/receive/stream.h"
 
-/* In standard deviations. With the search over timing, frequency and remedies, noise passes about
- * once in 10^4 looks; a burst that is of any use to a decoder has 8 or more. */
+/* In standard deviations. The search over timing and frequency lifts noise to about 2, and a burst
+ * that is of any use to a decoder has 8 or more. */
 static const double LEAST_CONTRAST = 5;
 
 typedef struct {
@@ -23,9 +23,8 @@ static bool find_place(const aj_ofdm_demodulator* self, const aj_burst_hint* hin
     const size_t length = aj_burst_length(&stages->settings.waveform, at->symbol_count);
     const int64_t margin =
         (int64_t)(aj_stages_margin(stages, length) +
-                  (hint->is_rough ? self->locator.leeway + stages->layout.prefix : 0));
-    const int64_t earliest =
-        at->start - margin - (hint->is_rough ? (int64_t)self->detector.block : 0);
+                  (hint->tries ? self->locator.leeway + stages->layout.prefix : 0));
+    const int64_t earliest = at->start - margin - (hint->tries ? (int64_t)self->detector.block : 0);
     return at->start + (int64_t)stages->layout.symbol_length >= self->unbroken_from &&
            earliest >= self->input.first && at->start + (int64_t)length + margin <= at->horizon;
 }
@@ -44,33 +43,46 @@ static double read_payload(aj_ofdm_demodulator* self, place at, aj_header header
     return aj_receive_payload(&self->stages, samples, &lock, habit, burst);
 }
 
+typedef enum { NOTHING, OURS, ANOTHER } finding;
+
+static finding look_at(aj_ofdm_demodulator* self, place at, const aj_header* expected,
+                       aj_ofdm_burst* burst) {
+    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+    aj_history_view(&self->input, at.start, samples);
+    aj_header heard;
+    aj_header_lock lock;
+    const aj_header_verdict verdict = aj_receive_header(
+        &self->stages, samples, self->stages.layout.is_keyed ? at.symbol_count : 0, at.cfo,
+        self->cancels ? &(aj_habit){0} : NULL, &heard, &lock);
+    const bool is_read = verdict == AJ_HEADER_GOOD && heard.source_id == expected->source_id &&
+                         aj_frame_counter(&heard) == aj_frame_counter(expected) &&
+                         aj_first_part(heard.slot) == aj_first_part(expected->slot) &&
+                         aj_stream_wanted_symbols(self, &heard) == at.symbol_count;
+    if (verdict != AJ_HEADER_DAMAGED && !is_read)
+        return ANOTHER;
+    const double contrast = read_payload(self, at, is_read ? heard : *expected,
+                                         (aj_soft_symbols){0}, &(aj_payload_habit){0}, burst);
+    return is_read || contrast > LEAST_CONTRAST ? OURS : NOTHING;
+}
+
 bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm_burst* burst) {
     aj_stages* stages = &demodulator->stages;
     place at;
     if (!find_place(demodulator, &hint, &at))
         return false;
+    if (!hint.tries)
+        return look_at(demodulator, at, &hint.header, burst) == OURS;
     aj_burst_map_plan(&stages->synchronizer.map,
                       aj_payload_pairs(&stages->layout, at.symbol_count));
-    if (hint.is_rough && !aj_locate(&demodulator->locator, stages, &demodulator->input,
-                                    demodulator->cancels, at.horizon, &at.start, &at.cfo))
+    if (!aj_locator_search(&demodulator->locator, stages, &demodulator->input, demodulator->cancels,
+                           at.horizon, at.start))
         return false;
-
-    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
-    aj_history_view(&demodulator->input, at.start, samples);
-    aj_header heard;
-    aj_header_lock lock;
-    const aj_header_verdict verdict =
-        aj_receive_header(stages, samples, stages->layout.is_keyed ? at.symbol_count : 0, at.cfo,
-                          demodulator->cancels ? &(aj_habit){0} : NULL, &heard, &lock);
-    const bool is_read = verdict == AJ_HEADER_GOOD && heard.source_id == hint.header.source_id &&
-                         aj_frame_counter(&heard) == aj_frame_counter(&hint.header) &&
-                         aj_first_part(heard.slot) == aj_first_part(hint.header.slot) &&
-                         aj_stream_wanted_symbols(demodulator, &heard) == at.symbol_count;
-    if (verdict != AJ_HEADER_DAMAGED && !is_read)
-        return false;
-    const double contrast = read_payload(demodulator, at, is_read ? heard : hint.header,
-                                         (aj_soft_symbols){0}, &(aj_payload_habit){0}, burst);
-    return is_read || contrast > LEAST_CONTRAST;
+    finding found = NOTHING;
+    for (size_t tried = 0; tried < hint.tries && found == NOTHING; ++tried) {
+        aj_locator_next(&demodulator->locator, &at.start, &at.cfo);
+        found = look_at(demodulator, at, &hint.header, burst);
+    }
+    return found == OURS;
 }
 
 bool aj_reread_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_soft_symbols guesses,

@@ -18,7 +18,9 @@ typedef struct {
     aj_header header;
     int64_t start;
     double cfo_hz;
-    bool is_rough;   /* the start may be off by aj_locator's leeway, and the offset is not known */
+    /* Unless this is 0, the start may be off by aj_locator's leeway and the offset is not known. So
+     * many of the likeliest places are then tried. */
+    size_t tries;
     int64_t horizon; /* samples from here on are not read, so that the chunking cannot matter */
 } aj_burst_hint;
 
