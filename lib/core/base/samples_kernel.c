@@ -6,6 +6,9 @@
 /* Vectors in flight in the filters, to cover the latency of a multiply-add. */
 #define GROUP ((size_t)4)
 
+/* The same for two filters at once. Only AVX-512 has the registers for more. */
+#define GROUP_OF_TWO ((size_t)(LANES == 16 ? 4 : 2))
+
 V_INLINE vfloat load(const aj_complex* in, size_t n, size_t count) {
     return v_load_up_to(in + n, 2 * (count - n));
 }
@@ -42,33 +45,52 @@ static void sanitize(aj_complex* out, const aj_complex* in, size_t count) {
     }
 }
 
-V_INLINE void filter_vectors(aj_complex* out, const aj_complex* in, const aj_complex* taps,
-                             size_t tap_count, size_t vectors, size_t floats) {
-    vfloat by_real[GROUP] = {{0}};
-    vfloat by_imaginary[GROUP] = {{0}};
+V_INLINE void filter_vectors(size_t outputs, aj_complex* const* out, const aj_complex* in,
+                             const aj_complex* const* taps, size_t tap_count, size_t n,
+                             size_t vectors, size_t floats) {
+    vfloat by_real[2][GROUP] = {{{0}}};
+    vfloat by_imaginary[2][GROUP] = {{{0}}};
     for (size_t i = 0; i < tap_count; ++i) {
         V_UNROLL
         for (size_t v = 0; v < vectors; ++v) {
-            const vfloat samples = v_load_up_to(in + v * COMPLEX_LANES - i, floats);
-            by_real[v] += samples * crealf(taps[i]);
-            by_imaginary[v] += samples * cimagf(taps[i]);
+            const vfloat samples =
+                v_in_register(v_load_up_to(in + n + v * COMPLEX_LANES - i, floats));
+            V_UNROLL
+            for (size_t output = 0; output < outputs; ++output) {
+                by_real[output][v] += samples * crealf(taps[output][i]);
+                by_imaginary[output][v] += samples * cimagf(taps[output][i]);
+            }
         }
     }
     V_UNROLL
-    for (size_t v = 0; v < vectors; ++v) {
-        aj_complex* to = out + v * COMPLEX_LANES;
-        v_store_up_to(to, v_load_up_to(to, floats) + by_real[v] + v_times_i(by_imaginary[v]),
-                      floats);
+    for (size_t i = 0; i < outputs * vectors; ++i) {
+        const size_t output = i / vectors;
+        const size_t v = i % vectors;
+        aj_complex* to = out[output] + n + v * COMPLEX_LANES;
+        v_store_up_to(
+            to, v_load_up_to(to, floats) + by_real[output][v] + v_times_i(by_imaginary[output][v]),
+            floats);
     }
+}
+
+V_INLINE void filter_all(size_t outputs, aj_complex* const* out, const aj_complex* in,
+                         const aj_complex* const* taps, size_t tap_count, size_t count) {
+    const size_t group = outputs == 1 ? GROUP : GROUP_OF_TWO;
+    size_t n = 0;
+    for (; n + group * COMPLEX_LANES <= count; n += group * COMPLEX_LANES)
+        filter_vectors(outputs, out, in, taps, tap_count, n, group, LANES);
+    for (; n < count; n += COMPLEX_LANES)
+        filter_vectors(outputs, out, in, taps, tap_count, n, 1, 2 * (count - n));
 }
 
 static void filter_add(aj_complex* out, const aj_complex* in, const aj_complex* taps,
                        size_t tap_count, size_t count) {
-    size_t n = 0;
-    for (; n + GROUP * COMPLEX_LANES <= count; n += GROUP * COMPLEX_LANES)
-        filter_vectors(out + n, in + n, taps, tap_count, GROUP, LANES);
-    for (; n < count; n += COMPLEX_LANES)
-        filter_vectors(out + n, in + n, taps, tap_count, 1, 2 * (count - n));
+    filter_all(1, &out, in, &taps, tap_count, count);
+}
+
+static void filter_add_two(aj_complex* const* out, const aj_complex* in,
+                           const aj_complex* const* taps, size_t tap_count, size_t count) {
+    filter_all(2, out, in, taps, tap_count, count);
 }
 
 V_INLINE void interpolate_vectors(aj_complex* out, const aj_complex* in, const float* taps,
@@ -93,41 +115,69 @@ static void interpolate(aj_complex* out, const aj_complex* in, const float* taps
         interpolate_vectors(out + n, in + n, taps, tap_count, 1, 2 * (count - n));
 }
 
-V_INLINE void add_products(vfloat* real, vfloat* imaginary, vfloat value, const aj_complex* b,
-                           size_t lags, size_t floats) {
-    const vfloat turned = v_times_i(value);
+typedef struct {
+    vfloat real[2][GROUP];
+    vfloat imaginary[2][GROUP];
+} product_sums;
+
+V_INLINE void add_products(product_sums* sums, size_t inputs, const aj_complex* const* a, size_t n,
+                           const aj_complex* b, size_t lags, size_t floats) {
+    vfloat values[2];
+    vfloat turned[2];
+    V_UNROLL
+    for (size_t input = 0; input < inputs; ++input) {
+        values[input] = v_load_up_to(a[input] + n, floats);
+        turned[input] = v_times_i(values[input]);
+    }
     V_UNROLL
     for (size_t lag = 0; lag < lags; ++lag) {
-        const vfloat earlier = v_load_up_to(b - lag, floats);
-        real[lag] += value * earlier;
-        imaginary[lag] -= turned * earlier;
+        const vfloat earlier = v_in_register(v_load_up_to(b + n - lag, floats));
+        V_UNROLL
+        for (size_t input = 0; input < inputs; ++input) {
+            sums->real[input][lag] += values[input] * earlier;
+            sums->imaginary[input][lag] -= turned[input] * earlier;
+        }
     }
 }
 
-V_INLINE void correlate_lags(double complex* sums, const aj_complex* a, const aj_complex* b,
-                             size_t lags, size_t count) {
-    vfloat real[GROUP] = {{0}};
-    vfloat imaginary[GROUP] = {{0}};
-    FOR_VECTORS(count, add_products(real, imaginary, GET(a), b + at, lags, floats));
+V_INLINE void correlate_lags(size_t inputs, double complex* const* sums, const aj_complex* const* a,
+                             const aj_complex* b, size_t first_lag, size_t lags, size_t first,
+                             size_t count) {
+    product_sums products = {{{{0}}}, {{{0}}}};
+    FOR_VECTORS(count, add_products(&products, inputs, a, first + at, b - first_lag, lags, floats));
     V_UNROLL
-    for (size_t lag = 0; lag < lags; ++lag)
-        sums[lag] += aj_complex_of(v_sum(real[lag]), v_sum(imaginary[lag]));
+    for (size_t i = 0; i < inputs * lags; ++i)
+        sums[i / lags][first_lag + i % lags] +=
+            aj_complex_of(v_sum(products.real[i / lags][i % lags]),
+                          v_sum(products.imaginary[i / lags][i % lags]));
+}
+
+V_INLINE void correlate_all(size_t inputs, double complex* const* sums, const aj_complex* const* a,
+                            const aj_complex* b, size_t lag_count, size_t count) {
+    /* Short float sums added in double keep the noise visible 60 dB under a jammer. */
+    const size_t run = 512;
+    const size_t group = inputs == 1 ? GROUP : GROUP_OF_TWO;
+    for (size_t input = 0; input < inputs; ++input)
+        for (size_t lag = 0; lag < lag_count; ++lag)
+            sums[input][lag] = 0;
+    for (size_t n = 0; n < count; n += run) {
+        const size_t length = aj_min(run, count - n);
+        size_t lag = 0;
+        for (; lag + group <= lag_count; lag += group)
+            correlate_lags(inputs, sums, a, b, lag, group, n, length);
+        for (; lag < lag_count; ++lag)
+            correlate_lags(inputs, sums, a, b, lag, 1, n, length);
+    }
 }
 
 static void correlate(double complex* sums, const aj_complex* a, const aj_complex* b,
                       size_t lag_count, size_t count) {
-    /* Short float sums added in double keep the noise visible 60 dB under a jammer. */
-    const size_t run = 512;
-    for (size_t lag = 0; lag < lag_count; ++lag)
-        sums[lag] = 0;
-    for (size_t n = 0; n < count; n += run) {
-        const size_t length = aj_min(run, count - n);
-        size_t lag = 0;
-        for (; lag + GROUP <= lag_count; lag += GROUP)
-            correlate_lags(sums + lag, a + n, b + n - lag, GROUP, length);
-        for (; lag < lag_count; ++lag)
-            correlate_lags(sums + lag, a + n, b + n - lag, 1, length);
-    }
+    correlate_all(1, &sums, &a, b, lag_count, count);
+}
+
+static void correlate_two(double complex* const* sums, const aj_complex* const* a,
+                          const aj_complex* b, size_t lag_count, size_t count) {
+    correlate_all(2, sums, a, b, lag_count, count);
 }
 
 static void rotate(aj_complex* out, const aj_complex* in, double complex first, double complex step,
@@ -236,10 +286,10 @@ static aj_moments moments(const aj_complex* in, size_t count) {
 }
 
 AJ_DEFINE_KERNEL(aj_samples_kernel) = {
-    sanitize,  filter_add,    interpolate,
-    correlate, rotate,        scale,
-    scale_add, multiply_add,  conjugate_multiply_add,
-    power_add, energy,        energies,
-    conjugate, scale_by_ramp, add_image,
-    moments,
+    sanitize,  filter_add,     interpolate,
+    correlate, rotate,         scale,
+    scale_add, multiply_add,   conjugate_multiply_add,
+    power_add, energy,         energies,
+    conjugate, scale_by_ramp,  add_image,
+    moments,   filter_add_two, correlate_two,
 };

@@ -50,6 +50,11 @@ typedef struct {
     /* samples[n] += weight conj(samples[n]) */
     void (*add_image)(aj_complex* samples, aj_complex weight, size_t count);
     aj_moments (*moments)(const aj_complex* in, size_t count);
+    /* filter_add and correlate for two sets of taps or two `a` at once, which halves the loads. */
+    void (*filter_add_two)(aj_complex* const* out, const aj_complex* in,
+                           const aj_complex* const* taps, size_t tap_count, size_t count);
+    void (*correlate_two)(double _Complex* const* sums, const aj_complex* const* a,
+                          const aj_complex* b, size_t lag_count, size_t count);
 } aj_samples_kernel;
 
 AJ_DECLARE_KERNEL(aj_samples_kernel);

@@ -106,6 +106,14 @@ V_INLINE void v_store_up_to(void* to, vfloat value, size_t floats) {
 #endif
 }
 
+/* Keeps the compiler from loading an unaligned value again for each of its uses. */
+V_INLINE vfloat v_in_register(vfloat value) {
+#if defined(__SSE2__)
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 V_INLINE vfloat v_select(vint mask, vfloat when_set, vfloat otherwise) {
     return (vfloat)((mask & (vint)when_set) | (~mask & (vint)otherwise));
 }

@@ -22,31 +22,44 @@ void aj_covariance_start(aj_covariance* covariance, size_t terms, size_t lags) {
                sizeof(double complex));
 }
 
+/* Along a diagonal, the sum gains a term at its start and loses one at its end. */
+static void add_diagonals(aj_covariance* self, size_t a, size_t b, const aj_complex* x,
+                          const aj_complex* y, size_t count, double complex* sums) {
+    const size_t size = aj_covariance_size(self);
+    const size_t inputs = aj_covariance_inputs(self);
+    const size_t lags = self->lags;
+    for (size_t lag = 0;; ++lag) {
+        double complex* entry = self->sums + aj_covariance_index(self, a, lag) * size +
+                                aj_covariance_index(self, b, lag);
+        for (size_t gap = b > a; lag + gap <= lags; ++gap)
+            *(entry - gap * inputs) += sums[gap];
+        if (lag == lags)
+            return;
+        const double complex gained = *(x - 1 - lag);
+        const double complex lost = *(x + count - 1 - lag);
+        for (size_t gap = 0; lag + gap < lags; ++gap)
+            sums[gap] +=
+                gained * conj(*(y - 1 - lag - gap)) - lost * conj(*(y + count - 1 - lag - gap));
+    }
+}
+
 void aj_covariance_add(aj_covariance* covariance, const aj_complex* const* in, size_t first,
                        size_t count) {
-    const size_t size = aj_covariance_size(covariance);
-    const size_t lags = covariance->lags;
-    for (size_t a = 0; a < aj_covariance_inputs(covariance); ++a)
-        for (size_t b = 0; b < aj_covariance_inputs(covariance); ++b) {
-            const aj_complex* x = in[a] + first;
-            const aj_complex* y = in[b] + first;
-            double complex products[AJ_MAX_LAGS + 1];
-            aj_samples()->correlate(products, x, y, lags + 1, count);
-            /* Along a diagonal, the sum gains a term at its start and loses one at its end. */
-            for (size_t gap = b > a; gap <= lags; ++gap) {
-                double complex sum = products[gap];
-                for (size_t lag = 0;; ++lag) {
-                    covariance->sums[aj_covariance_index(covariance, a, lag) * size +
-                                     aj_covariance_index(covariance, b, lag + gap)] += sum;
-                    if (lag + gap == lags)
-                        break;
-                    const aj_complex* x_before = x - 1 - lag;
-                    const aj_complex* y_before = y - 1 - lag - gap;
-                    sum += (double complex)x_before[0] * conj(y_before[0]) -
-                           (double complex)x_before[count] * conj(y_before[count]);
-                }
-            }
+    const size_t inputs = aj_covariance_inputs(covariance);
+    double complex products[2][AJ_MAX_LAGS + 1];
+    double complex* const sums[] = {products[0], products[1]};
+    for (size_t a = 0; a < inputs; a += 2) {
+        const size_t together = aj_min(2, inputs - a);
+        const aj_complex* const x[] = {in[a] + first, in[a + together - 1] + first};
+        for (size_t b = 0; b < inputs; ++b) {
+            if (together == 2)
+                aj_samples()->correlate_two(sums, x, in[b] + first, covariance->lags + 1, count);
+            else
+                aj_samples()->correlate(sums[0], x[0], in[b] + first, covariance->lags + 1, count);
+            for (size_t i = 0; i < together; ++i)
+                add_diagonals(covariance, a + i, b, x[i], in[b] + first, count, sums[i]);
         }
+    }
     covariance->count += count;
 }
 

@@ -137,13 +137,19 @@ double aj_whitening_mismatch(const aj_covariance* covariance, const aj_whitening
 void aj_whitening_apply(const aj_whitening* filter, const aj_complex* const* in, size_t count,
                         aj_complex* const* out) {
     const aj_samples_kernel* samples = aj_samples();
-    for (size_t to = 0; to < filter->antennas; ++to) {
-        if (!filter->mixes) {
+    for (size_t to = 0; to < filter->antennas; ++to)
+        if (filter->mixes)
+            memset(out[to], 0, count * sizeof(aj_complex));
+        else
             samples->scale(out[to], in[to], crealf(filter->taps[to][to][0]), count);
-            continue;
-        }
-        memset(out[to], 0, count * sizeof(aj_complex));
+    for (size_t to = 0; filter->mixes && to < filter->antennas; to += 2)
         for (size_t from = 0; from < filter->antennas * filter->terms; ++from)
-            samples->filter_add(out[to], in[from], filter->taps[to][from], filter->lags + 1, count);
-    }
+            if (to + 1 < filter->antennas)
+                samples->filter_add_two(
+                    out + to, in[from],
+                    (const aj_complex* const[]){filter->taps[to][from], filter->taps[to + 1][from]},
+                    filter->lags + 1, count);
+            else
+                samples->filter_add(out[to], in[from], filter->taps[to][from], filter->lags + 1,
+                                    count);
 }

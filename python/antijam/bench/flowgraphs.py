@@ -1,6 +1,7 @@
 """The sample rates that blocks reach in a flowgraph. Receivers read their samples from files."""
 from __future__ import annotations
 
+import dataclasses
 import time
 from pathlib import Path
 from typing import Any, Callable, Iterator, Optional, Sequence
@@ -51,6 +52,24 @@ def receiver_row(work: str, link: signals.Link, samples: float) -> Row:
 
         seconds, receiver = _least_seconds(build)
         fer = 1 - receiver.counters()["frames_delivered"] / frames
+        return Row(work, OURS, _rate(files[0], seconds), "MS/s", frames, fer)
+
+
+def _relay(work: str, link: signals.Link, samples: float) -> Row:
+    """It is near the source: at the destination's Eb/N0 half a codeword would often fail."""
+    frames = link.frames_in(samples)
+    with signals.sample_files(link.rx_antennas) as files:
+        signals.record(dataclasses.replace(link, has_relay=False, ebn0_db=15), frames, files)
+
+        def build(graph: Any) -> Any:
+            relay = _antijam.relay_node(link.code, link.waveform)
+            _feed(graph, files, relay)
+            for antenna in range(link.tx_antennas):
+                graph.connect((relay, antenna), blocks.null_sink(SAMPLE_BYTES))
+            return relay
+
+        seconds, relay = _least_seconds(build)
+        fer = 1 - relay.counters()["frames_forwarded"] / frames
         return Row(work, OURS, _rate(files[0], seconds), "MS/s", frames, fer)
 
 
@@ -107,10 +126,16 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     work = f"Destination Node: {ofdm.name}, every slot full, canceller on"
     yield receiver_row(work, ofdm, samples)
     yield _stock_receiver(work, samples / 5)
-    yield receiver_row(f"{work}, J/S 20 dB", signals.relay_link(js_db=20), samples / 2)
+    yield receiver_row(f"{work}, J/S 20 dB", signals.jammed(ofdm), samples)
+    moving = signals.jammed(ofdm, moves=True)
+    yield receiver_row(f"{work}, J/S 30 dB moving at 200 Hz", moving, samples / 2)
     yield receiver_row(f"{work}, keyed", signals.relay_link(keyed=True), samples)
+    yield _relay(f"Relay Node: {ofdm.name}", ofdm, samples)
+    yield _relay(f"Relay Node: {ofdm.name}, J/S 20 dB", signals.jammed(ofdm), samples)
     yield receiver_row(f"FFH-MFSK Receiver: {ffh.name}", ffh, samples)
-    yield receiver_row(f"Spatial Receiver: {spatial.name}", spatial, samples / 4)
+    yield receiver_row(f"Spatial Receiver: {spatial.name}", spatial, samples / 2)
+    strong = dataclasses.replace(signals.jammed(spatial), ebn0_db=9)
+    yield receiver_row(f"Spatial Receiver: {spatial.name}, J/S 20 dB", strong, samples / 4)
     for block, link in (
         ("Source Node", ofdm),
         ("FFH-MFSK Transmitter", ffh),

@@ -26,6 +26,7 @@ class Link:
     make_receiver: Callable[..., Any]
     has_relay: bool = False
     js_db: Optional[float] = None
+    jammer_doppler_hz: float = 5
 
     @property
     def cycle(self) -> int:
@@ -45,15 +46,21 @@ class Link:
         return source
 
 
-def relay_link(js_db: Optional[float] = None, keyed: bool = False) -> Link:
+def relay_link(keyed: bool = False) -> Link:
     return Link(
         "2x2 QPSK, K 512",
         _antijam.turbo_code(),
         _antijam.ofdm_waveform(modulation="qpsk", key=bytes(32) if keyed else None),
         *(2, 2, 8, _antijam.source_node, _antijam.destination_node),
         has_relay=True,
-        js_db=js_db,
     )
+
+
+def jammed(link: Link, moves: bool = False) -> Link:
+    """At 20 MS/s, 200 Hz moves the jammer's path as much in each burst as walking does at 1 MS/s."""
+    if moves:
+        return dataclasses.replace(link, js_db=30, jammer_doppler_hz=200)
+    return dataclasses.replace(link, js_db=20)
 
 
 def ffh_link() -> Link:
@@ -93,7 +100,8 @@ def record(link: Link, frames: int, files: Sequence[Path]) -> None:
         graph.add_into(relay, [graph.path(source, senders, noise_power=0.01)])
         paths.append(graph.path(relay, senders, cfo_hz=-9e3, delay=5))
     if link.js_db is not None:
-        paths.append(graph.path(_antijam.jammer_source(power_db=link.js_db), [0], doppler_hz=5))
+        jammer = _antijam.jammer_source(power_db=link.js_db)
+        paths.append(graph.path(jammer, [0], doppler_hz=link.jammer_doppler_hz))
     sinks = [blocks.file_sink(gr.sizeof_gr_complex, str(path)) for path in files]
     for antenna, sink in enumerate(sinks):
         graph.connect(graph.heard_at(antenna, paths), sink)

@@ -30,13 +30,16 @@ static void encode(uint64_t word, size_t bits, uint8_t* coded) {
     }
 }
 
+static size_t next_place(size_t at, size_t bits) {
+    return at + SPREADING_STRIDE - (at + SPREADING_STRIDE < OUTPUTS * bits ? 0 : OUTPUTS * bits);
+}
+
 void aj_header_word_encode(uint64_t word, size_t bits, aj_complex* symbols, size_t count) {
     uint8_t coded[MOST_CODED_BITS];
     encode(word, bits, coded);
     aj_scrambler scrambler = aj_scrambler_start();
-    for (size_t i = 0; i < count; ++i) {
-        const int bit =
-            coded[i * SPREADING_STRIDE % (OUTPUTS * bits)] ^ aj_scrambler_next(&scrambler);
+    for (size_t i = 0, at = 0; i < count; ++i, at = next_place(at, bits)) {
+        const int bit = coded[at] ^ aj_scrambler_next(&scrambler);
         symbols[i] = (float)(2 * bit - 1);
     }
 }
@@ -107,12 +110,12 @@ bool aj_header_word_decode(const aj_complex* symbols, const float* snr, size_t c
     float llrs[MOST_CODED_BITS] = {0};
     double energy = 0;
     aj_scrambler scrambler = aj_scrambler_start();
-    for (size_t i = 0; i < count; ++i) {
+    for (size_t i = 0, at = 0; i < count; ++i, at = next_place(at, bits)) {
         const float llr =
             crealf(symbols[i]) * snr[i] * (float)(1 - 2 * aj_scrambler_next(&scrambler));
         if (!isfinite(llr))
             continue;
-        llrs[(uint32_t)i * SPREADING_STRIDE % (uint32_t)(OUTPUTS * bits)] += llr;
+        llrs[at] += llr;
         energy += (double)llr * llr;
     }
     *word = viterbi(llrs, bits);

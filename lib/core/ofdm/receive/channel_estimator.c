@@ -115,11 +115,15 @@ static double likelihood(aj_channel_estimator* self, double doppler) {
 }
 
 static void fit_doppler(aj_channel_estimator* self) {
-    double best = likelihood(self, 0) + EVIDENCE_OF_MOTION;
+    const double if_still = likelihood(self, 0);
+    double best = if_still + EVIDENCE_OF_MOTION;
     for (size_t i = 0; i < AJ_COUNT(DOPPLER_CHOICES); ++i) {
         const double doppler =
             DOPPLER_CHOICES[i] / (double)(self->snapshots->layout.group_pairs + 1);
         const double value = likelihood(self, doppler);
+        /* If slow motion explains the snapshots worse than none, fast motion will too. */
+        if (value < if_still - 1)
+            return;
         if (value > best) {
             best = value;
             self->doppler = doppler;

@@ -8,6 +8,10 @@
 
 #include <string.h>
 
+enum { WIDEST_RADIUS = 8 };
+static const float ONES[2 * WIDEST_RADIUS + 1] = {1, 1, 1, 1, 1, 1, 1, 1, 1,
+                                                  1, 1, 1, 1, 1, 1, 1, 1};
+
 /* Cells have about unit power, and float rounding lies below this. */
 static const double LEAST_NOISE = 1e-6;
 static const double LOADED = 1 + 1e-5;
@@ -21,6 +25,8 @@ aj_status aj_noise_estimator_init(aj_noise_estimator* noise, aj_pool* pool, size
     noise->covariance = AJ_TAKE(pool, aj_complex, antennas * antennas * subcarriers);
     noise->inverse = AJ_TAKE(pool, aj_complex, antennas * antennas * subcarriers);
     noise->residuals = AJ_TAKE(pool, aj_complex, antennas * subcarriers);
+    noise->padded = AJ_TAKE(pool, aj_complex, subcarriers + 2 * (size_t)WIDEST_RADIUS);
+    noise->shares = AJ_TAKE(pool, float, subcarriers);
     noise->sent = AJ_TAKE(pool, aj_complex, subcarriers);
     return aj_pool_status(pool);
 }
@@ -62,26 +68,25 @@ static void add_symbol(aj_noise_estimator* self, const aj_grid* grid, const aj_p
 static void smooth(const aj_noise_estimator* self, const aj_complex* sums, size_t radius,
                    double scale, aj_complex* out) {
     const size_t subcarriers = self->subcarriers;
+    const bool is_flat = radius >= subcarriers;
+    for (size_t i = 0; !is_flat && i < subcarriers; ++i)
+        self->shares[i] = (float)scale / (float)(int)(aj_min(i + radius + 1, subcarriers) -
+                                                      (i - aj_min(i, radius)));
     for (size_t row = 0; row < self->antennas; ++row)
         for (size_t column = 0; column <= row; ++column) {
             const size_t at = (row * self->antennas + column) * subcarriers;
-            if (radius >= subcarriers) {
+            if (is_flat) {
                 const aj_complex mean = aj_samples()->moments(sums + at, subcarriers).sum *
                                         (float)(scale / (double)subcarriers);
-                for (size_t subcarrier = 0; subcarrier < subcarriers; ++subcarrier)
-                    out[at + subcarrier] = mean;
+                for (size_t i = 0; i < subcarriers; ++i)
+                    out[at + i] = mean;
                 continue;
             }
-            double complex sum = 0;
-            size_t first = 0;
-            size_t end = 0;
-            for (size_t subcarrier = 0; subcarrier < subcarriers; ++subcarrier) {
-                for (; end < aj_min(subcarrier + radius + 1, subcarriers); ++end)
-                    sum += sums[at + end];
-                for (; first + radius < subcarrier; ++first)
-                    sum -= sums[at + first];
-                out[at + subcarrier] = (aj_complex)(sum * (scale / (double)(end - first)));
-            }
+            memcpy(self->padded + WIDEST_RADIUS, sums + at, subcarriers * sizeof *sums);
+            aj_samples()->interpolate(out + at, self->padded + WIDEST_RADIUS - radius, ONES,
+                                      2 * radius + 1, subcarriers);
+            for (size_t i = 0; i < subcarriers; ++i)
+                out[at + i] *= self->shares[i];
         }
 }
 
@@ -145,7 +150,7 @@ static bool has_structure(aj_noise_estimator* self, size_t pairs) {
 }
 
 static size_t choose_radius(aj_noise_estimator* self, size_t pairs) {
-    static const size_t radii[] = {8, 3, 1, 0};
+    static const size_t radii[] = {WIDEST_RADIUS, 3, 1, 0};
     size_t best = self->subcarriers;
     double least = validation_loss(self, best, pairs);
     for (size_t i = 0; i < AJ_COUNT(radii) && (radii[i] + 1) * pairs >= 2 * self->antennas; ++i) {

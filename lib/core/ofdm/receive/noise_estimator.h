@@ -20,6 +20,8 @@ typedef struct {
     aj_complex* inverse; /* outside pulses */
     aj_complex* residuals;
     aj_complex* sent;
+    aj_complex* padded; /* one entry of a matrix on all subcarriers, between zeros */
+    float* shares;
 } aj_noise_estimator;
 
 aj_status aj_noise_estimator_init(aj_noise_estimator* noise, aj_pool* pool, size_t antennas,

@@ -179,7 +179,7 @@ static void try_all_remedies(aj_stages* self, payload_trials* best) {
     const double capacity = best->capacity;
     if (capacity < AMPLE_CAPACITY && suppressor->most_benefit > 0 && signal_is_strong &&
         aj_cancel_by_preamble(suppressor, &self->synchronizer.map,
-                              (aj_alignment){lock->alignment.shift, best->cfo, 0}))
+                              (aj_alignment){lock->alignment.shift, .cfo = best->cfo}))
         try_payload(self, best);
     /* Repeating would learn that filter from the wrong samples. */
     if (best->capacity > HABIT_WORTH * capacity)

@@ -6,6 +6,9 @@
 /* A channel counts as still if the mean of its known pairs keeps this share of their energy. */
 static const float STILL = 0.5F;
 
+/* In cycles per OFDM symbol. It mixes the two antennas' estimates 44 dB down. */
+static const double SLIGHT_OFFSET = 2e-3;
+
 /* About as many pairs as the channel estimator averages, when all of them are known. */
 enum { MOST_AVERAGED_PAIRS = 30 };
 
@@ -99,6 +102,7 @@ static void profile_front(aj_synchronizer* self) {
 static double search_frequency(aj_synchronizer* self) {
     const aj_cfo_estimate rest = aj_pilot_cfo(&self->pilots, &self->profile, self->front.gains);
     derotate(self, isfinite(rest.cfo) ? rest.cfo : 0);
+    self->alignment.is_cfo_sure = rest.is_sure && !self->grid.has_pulses;
     return rest.deviation;
 }
 
@@ -133,6 +137,12 @@ double aj_synchronize_preamble(aj_synchronizer* synchronizer, aj_clean_burst bur
 }
 
 void aj_synchronizer_retune(aj_synchronizer* synchronizer, double cfo) {
+    if (fabs(cfo) * (double)synchronizer->layout.symbol_length < SLIGHT_OFFSET) {
+        synchronizer->alignment.cfo += cfo;
+        aj_grid_derotate(&synchronizer->grid, cfo);
+        aj_snapshots_derotate(&synchronizer->snapshots, &synchronizer->pilots, cfo);
+        return;
+    }
     derotate(synchronizer, cfo);
     take_snapshots(synchronizer);
 }
@@ -180,7 +190,7 @@ void aj_synchronize_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
                           aj_alignment alignment, const aj_header* header) {
     begin_burst(synchronizer, burst, alignment, header);
     /* A spread preamble alone may have picked a neighbouring peak of the frequency's likelihood. */
-    align_burst(synchronizer, burst, synchronizer->layout.is_keyed);
+    align_burst(synchronizer, burst, synchronizer->layout.is_keyed && !alignment.is_cfo_sure);
 }
 
 static void add_guesses(aj_synchronizer* self, aj_soft_symbols payload) {

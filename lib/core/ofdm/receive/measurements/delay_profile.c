@@ -171,7 +171,7 @@ void aj_delay_profile_design(aj_delay_profile* profile, size_t margin) {
                                      aj_min(delays[row], delays[column])];
             const double snr = smoothed_snr(profile, delays[row]) * profile->share[rx];
             matrix[row * (stride + 1)] = 1 + 1e-9 + 1 / snr;
-            profile->kept_dimensions[rx] += occupancy * pow(snr / (1 + snr), 2);
+            profile->kept_dimensions[rx] += occupancy * snr * snr / ((1 + snr) * (1 + snr));
         }
         if (!AJ_KERNEL(aj_symmetric_kernel)->factorize(matrix, count))
             profile->delay_count = 0;

@@ -6,9 +6,10 @@
 #include "ofdm/burst/map.h"
 
 typedef struct {
-    int shift;    /* samples by which the burst starts later than index 0 */
-    double cfo;   /* cycles per sample */
-    double drift; /* samples of further delay per sample */
+    int shift;        /* samples by which the burst starts later than index 0 */
+    double cfo;       /* cycles per sample */
+    double drift;     /* samples of further delay per sample */
+    bool is_cfo_sure; /* no other offset comes near in likelihood */
 } aj_alignment;
 
 typedef struct {

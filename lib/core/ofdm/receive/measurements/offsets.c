@@ -2,8 +2,13 @@
 
 #include "base/samples_kernel.h"
 
+#include <string.h>
+
 /* In pairs. Further apart, the channel may have changed and the search takes long. */
-enum { LONGEST_GAP = 47 };
+enum { LONGEST_GAP = 47, TRIALS_PER_GAP = 4 };
+
+/* For each known pair. It is a likelihood ratio of about e^20. */
+static const double SURE_LEAD = 10;
 
 /* The detector's estimate from within the pairs of a keyed preamble, against all the products
  * between pairs. */
@@ -13,22 +18,38 @@ static double pair_length(const aj_layout* layout) {
     return 2 * (double)layout->symbol_length;
 }
 
-/* Maximises the real part of the sum over gaps g of products[g] exp(-i g angle). */
-static double best_angle(const double complex* products, size_t count, double* curvature) {
-    const size_t trials = 4 * count;
-    double angle = 0;
-    double best = -INFINITY;
-    for (size_t trial = 0; trial < trials; ++trial) {
-        const double rotations = (double)trial / (double)trials - 0.5;
-        const double complex step = aj_phasor(-rotations);
-        double complex sum = 0;
-        for (size_t gap = count; gap-- > 1;)
-            sum = (sum + products[gap]) * step;
-        if (creal(sum) > best) {
-            best = creal(sum);
-            angle = AJ_TWO_PI * rotations;
+/* The real part of the sum over gaps g of products[g] exp(-i g angle), for angles from -pi on. */
+static void try_angles(const double complex* products, size_t count, double* values) {
+    const size_t trials = TRIALS_PER_GAP * count;
+    const double complex step = aj_phasor(-1 / (double)trials);
+    double complex circle[TRIALS_PER_GAP * (LONGEST_GAP + 1)];
+    circle[0] = 1;
+    for (size_t trial = 1; trial < trials; ++trial)
+        circle[trial] = circle[trial - 1] * step;
+    memset(values, 0, trials * sizeof *values);
+    for (size_t gap = 1; gap < count; ++gap) {
+        const double complex product = gap % 2 ? -products[gap] : products[gap];
+        for (size_t trial = 0, at = 0; product != 0 && trial < trials; ++trial) {
+            values[trial] += creal(product * circle[at]);
+            at += gap - (at + gap < trials ? 0 : trials);
         }
     }
+}
+
+/* Maximises that sum. `lead` is how far the other peaks lie below. */
+static double best_angle(const double complex* products, size_t count, double* curvature,
+                         double* lead) {
+    const size_t trials = TRIALS_PER_GAP * count;
+    double values[TRIALS_PER_GAP * (LONGEST_GAP + 1)];
+    try_angles(products, count, values);
+    size_t peak = 0;
+    for (size_t trial = 1; trial < trials; ++trial)
+        peak = values[trial] > values[peak] ? trial : peak;
+    *lead = INFINITY;
+    for (size_t away = TRIALS_PER_GAP; away + TRIALS_PER_GAP <= trials; ++away)
+        *lead =
+            fmin(*lead, values[peak] - values[peak + away - (peak + away < trials ? 0 : trials)]);
+    double angle = AJ_TWO_PI * ((double)peak / (double)trials - 0.5);
     for (size_t newton_step = 0; newton_step < 3; ++newton_step) {
         const double complex step = aj_phasor(-angle / AJ_TWO_PI);
         double complex rotation = step;
@@ -72,10 +93,12 @@ aj_cfo_estimate aj_pilot_cfo(const aj_pilots* pilots, aj_delay_profile* profile,
     for (size_t gap = 1; pilots->layout.is_keyed && gap < gaps; ++gap)
         prior += DETECTORS_WEIGHT * sqrt(aj_power(products[gap]));
     products[1] += prior;
-    const double angle = best_angle(products, gaps, &curvature);
+    double lead = 0;
+    const double angle = best_angle(products, gaps, &curvature, &lead);
     const double to_cfo = 1 / (AJ_TWO_PI * pair_length(&pilots->layout));
     return (aj_cfo_estimate){angle * to_cfo,
-                             to_cfo * sqrt((double)count / (2 * fmax(curvature, 1)))};
+                             to_cfo * sqrt((double)count / (2 * fmax(curvature, 1))),
+                             lead > SURE_LEAD * (double)count};
 }
 
 /* Turns a product of two snapshots into twice the inverse variance of its phase. */
@@ -113,15 +136,19 @@ double aj_snapshot_drift(const aj_snapshots* taken) {
          ++snapshot) {
         double complex sides[2] = {0};
         double centres[2] = {0};
-        for (size_t i = 0; i < taken->antennas * taken->per_antenna; i += layout->subcarriers) {
+        for (size_t i = 0; i < taken->antennas * taken->per_antenna; i += half) {
+            const size_t side = i / half % 2;
             const double weight = step_weight(snapshot, i / taken->per_antenna);
-            for (size_t subcarrier = 0; subcarrier < layout->subcarriers; ++subcarrier) {
-                const double complex product = snapshot->estimate.gains[i + subcarrier] *
-                                               conjf(snapshot[-1].estimate.gains[i + subcarrier]);
-                sides[subcarrier >= half] += weight * product;
-                centres[subcarrier >= half] +=
-                    weight * creal(product) * aj_subcarrier_bin(layout, subcarrier);
-            }
+            aj_complex ramped[AJ_MAX_FFT_SIZE / 2];
+            aj_samples()->ramp(ramped, snapshot->estimate.gains + i, side ? 1 : -(float)half, 1,
+                               half);
+            double complex sums[2];
+            aj_samples()->correlate_two(
+                (double complex* const[]){sums, sums + 1},
+                (const aj_complex* const[]){snapshot->estimate.gains + i, ramped},
+                snapshot[-1].estimate.gains + i, 1, half);
+            sides[side] += weight * sums[0];
+            centres[side] += weight * creal(sums[1]);
         }
         angle += carg(sides[1] * conj(sides[0]));
         separation += (centres[1] / creal(sides[1]) - centres[0] / creal(sides[0])) *

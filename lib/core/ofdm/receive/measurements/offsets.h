@@ -10,6 +10,7 @@
 typedef struct {
     double cfo;       /* cycles per sample */
     double deviation; /* its standard error */
+    bool is_sure;     /* no other peak of the likelihood comes near */
 } aj_cfo_estimate;
 
 /* From every two known pairs that lie near each other, for any rotation up to half a cycle a pair.

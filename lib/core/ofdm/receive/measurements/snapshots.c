@@ -58,3 +58,23 @@ void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots,
         add_snapshot(snapshots, pilots, profile, first, end - first);
     }
 }
+
+void aj_snapshots_derotate(aj_snapshots* snapshots, aj_pilots* pilots, double cfo) {
+    const double per_symbol = -cfo * (double)snapshots->layout.symbol_length;
+    for (aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair)
+        aj_samples()->rotate(pair->gains, pair->gains,
+                             aj_phasor(per_symbol * (2 * (double)pair->place + 0.5)), 1,
+                             pilots->gain_count);
+    double complex rotations[AJ_SNAPSHOT_SPAN];
+    for (size_t i = 0; i < snapshots->count; ++i) {
+        aj_snapshot* snapshot = &snapshots->list[i];
+        const double complex own = rotations[i % AJ_SNAPSHOT_SPAN] =
+            aj_phasor(per_symbol * (2 * snapshot->time + 0.5));
+        aj_samples()->rotate(snapshot->estimate.gains, snapshot->estimate.gains, own, 1,
+                             pilots->gain_count);
+        for (size_t back = 1; back < aj_min(AJ_SNAPSHOT_SPAN, i + 1); ++back)
+            for (size_t rx = 0; rx < snapshots->antennas; ++rx)
+                snapshot->products[rx][back] *=
+                    own * conj(rotations[(i - back) % AJ_SNAPSHOT_SPAN]);
+    }
+}

@@ -29,6 +29,10 @@ aj_status aj_snapshots_init(aj_snapshots* snapshots, aj_pool* pool, const aj_lay
 /* `profile` must have its filter designed. */
 void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots, aj_delay_profile* profile);
 
+/* Takes a frequency offset out of them and of the pilots. It must be too small to matter within one
+ * snapshot's pairs. */
+void aj_snapshots_derotate(aj_snapshots* snapshots, aj_pilots* pilots, double cfo);
+
 /* The noise variance of a snapshot's gains on one antenna. */
 static inline double aj_snapshot_noise(const aj_snapshot* snapshot, size_t rx) {
     return 1 / (double)snapshot->estimate.precision[rx];
