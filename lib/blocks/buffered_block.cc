@@ -40,6 +40,12 @@ buffered_block::buffered_block(const std::string& name, const std::vector<input_
     ask_for_long_buffers();
 }
 
+void buffered_block::set_batch(size_t batch) {
+    for (input_port& input : d_inputs)
+        input.bytes.resize(batch * input.shape.frame_items * input.shape.item_size);
+    ask_for_long_buffers();
+}
+
 void buffered_block::add_output(size_t item_size) {
     d_outputs.push_back({item_size, {}});
     set_output_signature(

@@ -13,6 +13,9 @@ namespace {
 
 constexpr double MOST_WAITING_SAMPLES = 1 << 26;
 
+/* Samples. With fewer in each call, waking the neighbouring blocks takes most of the time. */
+constexpr size_t LONG_BATCH = 1 << 16;
+
 } // namespace
 
 relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
@@ -22,7 +25,7 @@ relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
           "relay_node", antenna_inputs(checked_receivers(waveform, config.receiver.rx_antennas)),
           std::vector<size_t>(checked("tx_antennas", waveform.tx_antennas, 1, AJ_MAX_TX_ANTENNAS),
                               sizeof(aj_complex)),
-          SAMPLE_BATCH),
+          output.bursts ? SAMPLE_BATCH : LONG_BATCH),
       d_relay(nullptr, nullptr), d_bursts(output.bursts), d_timeline(waveform.sample_rate) {
     check_output(output, config.amplitude);
     const aj_link link{code.get(), waveform, slots};
@@ -44,6 +47,8 @@ relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
             set_min_output_buffer(port,
                                   static_cast<long>(2 * d_burst_length * (slots.relay_delay + 4)));
     }
+    for (int port = 0; !d_bursts && port < waveform.tx_antennas; ++port)
+        set_min_output_buffer(port, 2 * LONG_BATCH);
     expect_sample_rate(waveform.sample_rate);
     message_port_register_out(stats_port());
     message_port_register_in(transmit_events::port());
@@ -87,6 +92,8 @@ void relay_node::publish(const aj_relay_report& report) {
 
 void relay_node::pair_with(const packet_source& source, int partner) {
     check(aj_pair_partner(source.c_source(), d_relay.get(), partner));
+    /* It waits for its source within a call, whose output the source's readers may need first. */
+    set_batch(SAMPLE_BATCH / 2);
 }
 
 void relay_node::finish() {

@@ -136,6 +136,14 @@ void bind_codes(py::module_& module) {
         .def("spectrum", spectrum_of, "max_weight"_a = 20,
              "({(codeword weight, input weight): count}, complete) for inputs of weight 1 to 4, at "
              "rate 1/3.")
+        .def(
+            "batch",
+            [](const turbo_code& code, text decoder) {
+                const aj_jisiso_config config = decoder_config(decoder, 1, false, 1);
+                return aj_jisiso_batch(
+                    create(aj_jisiso_create, aj_jisiso_destroy, code.get(), &config).get());
+            },
+            "decoder"_a = "log-map", "How many frames that decoder takes at once on this machine.")
         .def("encode", encode, "bits"_a, "Codewords for frames of k bits along the last axis.")
         .def("decode", decode, "llrs"_a, "decoder"_a = "log-map",
              "iterations"_a = decoding.iterations, "early_stop"_a = decoding.early_stop,

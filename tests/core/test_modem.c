@@ -118,9 +118,9 @@ TEST(the_header_survives_well_below_the_payload) {
         const uint64_t word = aj_random_next(&random);
         const bool last = word >> 51 & 1;
         const uint16_t field = word >> 32 & 8191;
-        const aj_header sent = {(uint8_t)word,    word >> 8 & 7,  (uint16_t)(word >> 16),
-                                last ? field : 0, word >> 50 & 1, last,
-                                last ? 0 : field};
+        const aj_header sent = {
+            (uint8_t)word,  word >> 8 & 7, (uint16_t)(word >> 16), last ? field : 0,
+            word >> 50 & 1, last,          last ? 0 : field,       0};
         aj_header_encode(&(aj_key){0}, &sent, symbols, COUNT);
         aj_random_noise(&random, aj_from_db(6), noise, COUNT);
         for (size_t i = 0; i < COUNT; ++i) {

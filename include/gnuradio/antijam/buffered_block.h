@@ -40,6 +40,9 @@ protected:
     /* An `rx_rate` tag that says otherwise is logged. */
     void expect_sample_rate(double rate) { d_expected_rate = rate; }
 
+    /* Before connecting: another `batch`. */
+    void set_batch(size_t batch);
+
     /* Before connecting: one more stream output. */
     void add_output(size_t item_size);
 

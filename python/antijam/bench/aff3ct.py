@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import re
 import subprocess
 from pathlib import Path
 
@@ -31,11 +32,12 @@ class Run:
     fer: float
     decoder_speed: float  # Mb/s
     chain_speed: float
+    lanes: int
 
 
 def _run_once(program: Path, case: Case, seconds: int) -> Run:
     if case.code == LTE:
-        mode = INT8 if case.decoder == "max-log" else VECTOR_FLOAT
+        mode = VECTOR_FLOAT if case.decoder == "log-map" else INT8
     else:
         mode = ANY_TRELLIS.format(*case.code.split("/"))
     words = (
@@ -48,7 +50,9 @@ def _run_once(program: Path, case: Case, seconds: int) -> Run:
         result = next(cells for cells in lines if len(cells) > 7 and not cells[0].startswith("#"))
         task = next(cells for cells in lines if len(cells) > 7 and "decode_siho" in cells[1])
         name = "AFF3CT int8" if mode == INT8 else "AFF3CT"
-        return Run(name, int(result[2]), float(result[6]), float(task[6]), float(result[7]))
+        level = re.search(r"Inter frame level\s*= (\d+)", done.stdout)
+        speeds = float(task[6]), float(result[7])
+        return Run(name, int(result[2]), float(result[6]), *speeds, int(level[1]) if level else 1)
     except (StopIteration, ValueError):
         reason = (done.stderr.strip() or "it printed no result").splitlines()[0]
         raise RuntimeError(f"{program} did not run as AFF3CT 3.0.2 does: {reason}") from None

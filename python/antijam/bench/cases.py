@@ -26,11 +26,14 @@ class Case:
 
 PAPERS = Case("5/7", 512, "qpp:31,64", "log-map", 5, 1.0)
 LTE_MAX_LOG = Case(LTE, 1024, "qpp:31,64", "max-log", 6, 1.0)
+LTE_8_BITS = dataclasses.replace(LTE_MAX_LOG, decoder="max-log-8")
 CASES = (
     PAPERS,
     Case(LTE, 1024, "qpp:31,64", "log-map", 6, 0.5),
     LTE_MAX_LOG,
     Case(LTE, 6144, "qpp:263,480", "max-log", 6, 0.7),
+    LTE_8_BITS,
+    Case(LTE, 6144, "qpp:263,480", "max-log-8", 6, 0.7),
     Case(LTE, 65536, "random", "max-log", 6, 0.7, has_peers=False),
     Case(LTE, 6144, "qpp:263,480", "log-map", 6, 0.5, has_peers=False),
     Case(LTE, 65536, "random", "log-map", 6, 0.5, has_peers=False),

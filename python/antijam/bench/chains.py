@@ -9,7 +9,7 @@ from typing import Any, Iterator, Optional
 
 from .. import lab
 from . import aff3ct
-from .cases import LTE_MAX_LOG, PAPERS, Case
+from .cases import LTE_8_BITS, LTE_MAX_LOG, PAPERS, Case
 from .rows import OURS, Row, least_seconds
 
 BITS = 6e7
@@ -19,7 +19,7 @@ import re, sys, time
 from gnuradio.antijam import lab
 point = lab.Scenario("ffh", ebn0_db=5.4, ebnj_db=10, symbols=int(sys.argv[1]), early_stop=False)
 start = time.perf_counter()
-(result,) = lab.sweep([point], frames=1, threads=1)
+(result,) = lab.sweep([point], frames=1, threads=int(sys.argv[2]))
 peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
 print(time.perf_counter() - start, peak, result.counts.fer)
 """
@@ -47,20 +47,23 @@ def _sweep(work: str, by: str, case: Case, effort: float, threads: int = 1, **mo
 def _ffh_frame(effort: float) -> Iterator[Row]:
     """In a process of its own, whose peak memory then tells."""
     symbols = max(16, round(min(effort, 1) * FFH_SYMBOLS))
-    words = [sys.executable, "-c", ONE_FFH_FRAME, str(symbols)]
-    seconds, kilobytes, fer = map(float, subprocess.check_output(words).split())
     work = f"ber ffh: a frame of {symbols} symbols, three stages, all 80 iterations"
-    yield Row(work, OURS, seconds, "s", 1, fer)
-    yield Row(f"{work}, peak memory", OURS, kilobytes * 1024 / 1e6, "MB")
+    runs = []
+    for threads in (1, 2):
+        words = [sys.executable, "-c", ONE_FFH_FRAME, str(symbols), str(threads)]
+        runs.append([float(word) for word in subprocess.check_output(words).split()])
+    for by, (seconds, _, fer) in zip((OURS, "two threads"), runs):
+        yield Row(work, by, seconds, "s", 1, fer)
+    yield Row(f"{work}, peak memory", OURS, runs[0][1] * 1024 / 1e6, "MB")
 
 
 def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
-    for case in (PAPERS, LTE_MAX_LOG):
+    for case in (PAPERS, LTE_MAX_LOG, LTE_8_BITS):
         work = f"ber turbo: {case}"
         yield _sweep(work, OURS, case, effort)
         if aff3ct_path:
             run = aff3ct.simulate(aff3ct_path, case, effort)
-            yield Row(work, run.name, run.chain_speed, "Mb/s", run.frames, run.fer)
+            yield Row(work, run.name, run.chain_speed, "Mb/s", run.frames, run.fer, run.lanes)
         yield _sweep(work, "two threads", case, 2 * effort, threads=2)
         yield _sweep(
             work, "ber ofdm, relay", case, effort / 2, scheme="ofdm", relay="ideal", ebn0_db=-2

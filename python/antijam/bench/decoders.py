@@ -2,14 +2,14 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Iterator, Optional
+from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 
 from .. import _antijam
 from . import aff3ct, gr_trellis, itpp
 from .cases import CASES, Case
-from .rows import OURS, Row, least_seconds
+from .rows import OURS, REPEATS, Row, least_seconds
 
 OUR_BITS = {"log-map": 8e6, "max-log": 3e7, "max-log-8": 3e7}
 PEER_BITS = 2e5
@@ -26,9 +26,15 @@ def _frames(case: Case, code: Any, count: int) -> tuple[Any, Any]:
     return bits, llrs
 
 
-def _row(case: Case, name: str, sent: Any, decided: Any, seconds: float) -> Row:
+def _row(case: Case, name: str, sent: Any, decided: Any, seconds: float, lanes: int = 1) -> Row:
     fer = float(np.any(sent[: len(decided)] != decided, axis=1).mean())
-    return Row(f"decoder: {case}", name, decided.size / seconds / 1e6, "Mb/s", len(decided), fer)
+    speed = decided.size / seconds / 1e6
+    return Row(f"decoder: {case}", name, speed, "Mb/s", len(decided), fer, lanes)
+
+
+def _best(decode: Callable[[], tuple[Any, float]]) -> tuple[Any, float]:
+    """A peer that times itself gets as many runs as we do."""
+    return min((decode() for _ in range(REPEATS)), key=lambda answer: answer[1])
 
 
 def _measure_case(case: Case, effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
@@ -40,20 +46,22 @@ def _measure_case(case: Case, effort: float, aff3ct_path: Optional[Path]) -> Ite
     def decode() -> Any:
         return code.decode(llrs, case.decoder, case.iterations, False, case.max_log_scale)
 
-    ours = _row(case, OURS, bits, decode(), least_seconds(decode))
+    ours = _row(case, OURS, bits, decode(), least_seconds(decode), code.batch(case.decoder))
     yield ours
     if not case.has_peers:
         return
     few = llrs[: max(1, round(effort * PEER_BITS / case.k))]
-    if itpp.program():
-        answer = itpp.decode(
-            code, case.code, few, case.decoder, case.iterations, case.max_log_scale
-        )
-        yield _row(case, "IT++", bits, *answer)
-    yield _row(case, "gr-trellis", bits, *gr_trellis.decode(code, case, few))
+    # These two have no 8-bit decoder.
+    if case.decoder != "max-log-8":
+        if itpp.program():
+            settings = case.decoder, case.iterations, case.max_log_scale
+            yield _row(
+                case, "IT++", bits, *_best(lambda: itpp.decode(code, case.code, few, *settings))
+            )
+        yield _row(case, "gr-trellis", bits, *_best(lambda: gr_trellis.decode(code, case, few)))
     if aff3ct_path:
         run = aff3ct.simulate(aff3ct_path, case, effort)
-        yield Row(ours.work, run.name, run.decoder_speed, "Mb/s", run.frames, run.fer)
+        yield Row(ours.work, run.name, run.decoder_speed, "Mb/s", run.frames, run.fer, run.lanes)
 
 
 def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:

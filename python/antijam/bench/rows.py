@@ -19,6 +19,7 @@ class Row:
     unit: str  # Mb/s, MS/s; or for a time or a size, where less is better, us, s or MB
     frames: Optional[int] = None
     fer: Optional[float] = None
+    lanes: Optional[int] = None  # frames that a decoder takes at once
 
 
 def least_seconds(job: Callable[[], object]) -> float:

@@ -34,14 +34,20 @@ def add_to(commands: Commands) -> None:
     )
 
 
+def _times_faster(ours: Row, other: Row) -> float:
+    return ours.speed / other.speed if "/s" in ours.unit else other.speed / ours.speed
+
+
 def _print_row(row: Row, ours: Row) -> None:
     if row is ours:
         print(row.work)
     line = f"  {row.by:<16}{row.speed:>9.4g} {row.unit:<5}"
     if row.fer is not None:
         line += f"  FER {row.fer:.1e} in {row.frames} frames"
+    if row.lanes is not None:
+        line += f", {row.lanes} at once"
     if row is not ours:
-        ratio = ours.speed / row.speed
+        ratio = _times_faster(ours, row)
         times = max(ratio, 1 / ratio)
         who = f"{OURS} is " if ratio >= 1 else ""
         line += f"; {who}{times:.{0 if times >= 100 else 2}f} times as fast"
@@ -75,7 +81,7 @@ def run(options: argparse.Namespace) -> int:
             entries.append(
                 {
                     **entry,
-                    "times_faster": ours.speed / row.speed,
+                    "times_faster": _times_faster(ours, row),
                     "instruction_set": instruction_set,
                 }
             )

@@ -1,11 +1,16 @@
 #include "ofdm/receive/payload_queue.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <string.h>
 
 /* Waking a helper takes a system call, so it is done for several bursts at once. One thread's
  * search cannot keep more helpers than this busy. */
 enum { LEAST_JOBS = 12, WORTH_WAKING = 3, MOST_HELPERS = AJ_MOST_QUEUED_PAYLOADS / 2 - 1 };
+
+/* A sleeping core can take longer to wake than a burst takes to read. So a thread first yields so
+ * many times, for about half a millisecond. */
+enum { YIELDS = 1000 };
 
 typedef struct {
     aj_complex* samples[AJ_MAX_RX_ANTENNAS];
@@ -40,8 +45,17 @@ struct aj_payload_queue {
     uint64_t added;
     uint64_t claimed;
     uint64_t handed_over;
+    uint64_t finished;
     bool is_closing;
 };
+
+/* The mutex is never held for long, so it is not worth sleeping for at once. */
+static void take_mutex(aj_payload_queue* self) {
+    for (size_t i = 0; i < YIELDS; ++i)
+        if (pthread_mutex_trylock(&self->mutex) == 0)
+            return;
+    pthread_mutex_lock(&self->mutex);
+}
 
 /* Called, and returns, with the mutex held. */
 static void read_next(aj_payload_queue* self, aj_stages* stages) {
@@ -56,16 +70,28 @@ static void read_next(aj_payload_queue* self, aj_stages* stages) {
     if (burst->symbols)
         burst->symbols =
             memcpy(next->symbols, burst->symbols, burst->symbol_count * sizeof(aj_complex));
-    pthread_mutex_lock(&self->mutex);
+    take_mutex(self);
     next->is_read = true;
+    __atomic_add_fetch(&self->finished, 1, __ATOMIC_RELAXED);
+}
+
+/* Until the counter may have changed. Called, and returns, with the mutex held. */
+static void await(aj_payload_queue* self, const uint64_t* counter, pthread_cond_t* change) {
+    const uint64_t before = *counter;
+    pthread_mutex_unlock(&self->mutex);
+    for (size_t i = 0; i < YIELDS && __atomic_load_n(counter, __ATOMIC_RELAXED) == before; ++i)
+        sched_yield();
+    take_mutex(self);
+    if (*counter == before && !self->is_closing)
+        pthread_cond_wait(change, &self->mutex);
 }
 
 static void* help(void* own) {
     aj_payload_queue* self = ((helper*)own)->queue;
-    pthread_mutex_lock(&self->mutex);
+    take_mutex(self);
     while (!self->is_closing) {
         if (self->claimed == self->added) {
-            pthread_cond_wait(&self->has_work, &self->mutex);
+            await(self, &self->added, &self->has_work);
             continue;
         }
         read_next(self, &((helper*)own)->stages);
@@ -121,7 +147,7 @@ aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* liste
 void aj_payload_queue_destroy(aj_payload_queue* queue) {
     if (!queue)
         return;
-    pthread_mutex_lock(&queue->mutex);
+    take_mutex(queue);
     queue->is_closing = true;
     pthread_cond_broadcast(&queue->has_work);
     pthread_mutex_unlock(&queue->mutex);
@@ -139,20 +165,20 @@ void aj_payload_queue_destroy(aj_payload_queue* queue) {
 
 /* Hands over what is ready, and works or waits until no more than `most` jobs are left. */
 static void hand_over(aj_payload_queue* self, size_t most) {
-    pthread_mutex_lock(&self->mutex);
+    take_mutex(self);
     while (self->handed_over < self->added) {
         job* oldest = &self->jobs[self->handed_over % self->depth];
         if (oldest->is_read) {
             pthread_mutex_unlock(&self->mutex);
             self->listener->on_burst(self->listener->context, &oldest->burst);
-            pthread_mutex_lock(&self->mutex);
+            take_mutex(self);
             ++self->handed_over;
         } else if (self->added - self->handed_over <= most) {
             break;
         } else if (self->claimed < self->added) {
             read_next(self, self->own);
         } else {
-            pthread_cond_wait(&self->has_result, &self->mutex);
+            await(self, &self->finished, &self->has_result);
         }
     }
     pthread_mutex_unlock(&self->mutex);
@@ -172,8 +198,9 @@ void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samp
     next->habit = habit;
     next->burst = *burst;
     next->is_read = false;
-    pthread_mutex_lock(&queue->mutex);
-    const bool wakes = ++queue->added - queue->claimed >= WORTH_WAKING;
+    take_mutex(queue);
+    const bool wakes =
+        __atomic_add_fetch(&queue->added, 1, __ATOMIC_RELAXED) - queue->claimed >= WORTH_WAKING;
     pthread_mutex_unlock(&queue->mutex);
     if (wakes)
         pthread_cond_signal(&queue->has_work);
