@@ -101,6 +101,9 @@ outputs:
 - domain: message
   id: file
   optional: true
+- domain: message
+  id: constellation
+  optional: true
 
 asserts:
 - ${ type(code).__name__ == 'turbo_code' }
@@ -156,5 +159,8 @@ documentation: |-
   Threads: 1 to 256, or 0 for one on each core. The packets are the same for any number.
   Output: the byte stream has the packets' bytes, one after the other; a lost packet leaves no gap.
   file: for a File Receiver.
+  constellation: every few bursts, the quarter of the symbols with the best SINR, for a QT GUI Constellation Sink.
+
+  When nothing arrives, the log says why, and names the parameters that would explain it.
 
 file_format: 1

@@ -75,6 +75,7 @@ documentation: |-
   PDUs: matched by their bytes, in any order. It counts those missing and those wrong. For a Function Probe: per.
   Nodes' stats: a live frame error rate from a Source Node's and a Destination Node's stats ports, over the last Window frames but for the newest Lag. For a Function Probe: direct_fer and joint_fer.
 
+  A rate is NaN while nothing has been counted. What was sent and has not come counts as wrong, so a silent link shows as failing.
   stats: the totals so far, for bit streams and PDUs.
 
 file_format: 1

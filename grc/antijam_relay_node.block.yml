@@ -84,6 +84,9 @@ outputs:
 - domain: message
   id: stats
   optional: true
+- domain: message
+  id: constellation
+  optional: true
 
 asserts:
 - ${ type(code).__name__ == 'turbo_code' }
@@ -129,5 +132,8 @@ documentation: |-
   Max Freq. Offset: how far the search for bursts reaches.
 
   stats: for each frame heard, source_id, sequence, snr_db, js_db, cfo_hz, cancelled, crc_ok and forwarded.
+  constellation: every few bursts, the quarter of the symbols with the best SINR, for a QT GUI Constellation Sink.
+
+  When nothing arrives, the log says why, and names the parameters that would explain it.
 
 file_format: 1

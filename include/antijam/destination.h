@@ -19,6 +19,7 @@ typedef struct {
     int iterations;
     aj_burst_quality quality[AJ_MAX_PARTS]; /* of each burst heard */
     const uint8_t* bits;                    /* the decoder's k decisions; NULL if none came */
+    int64_t start; /* of its first burst, in samples; for an unheard frame, where it was due */
 } aj_frame_report;
 
 typedef struct {
@@ -49,7 +50,8 @@ typedef struct {
     uint64_t duplicates; /* frames that came again, as replays do, or after they were given up */
     uint64_t restarts;   /* of a source's sequence numbers */
     aj_demodulator_counters demodulator;
-    uint64_t weak_bursts; /* that the search missed, and that were read where they were due */
+    uint64_t frames_decoded; /* delivered, or waiting for earlier ones */
+    uint64_t weak_bursts;    /* that the search missed, and that were read where they were due */
     uint64_t
         frames_refined; /* delivered only after the decoder had helped to estimate the channel */
     uint64_t mistimed_relay_bursts; /* half a cycle or more away from the slot plan */

@@ -19,6 +19,7 @@ typedef struct {
     aj_burst_quality quality;
     bool crc_ok;
     bool forwarded;
+    int64_t start; /* of the source's burst, in samples */
 } aj_relay_report;
 
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
     int64_t lead; /* samples that an answer needs to reach the antennas; a nearer one is late */
     void (*on_frame)(void* context, const aj_relay_report* report); /* may be NULL */
     void* context;
+    void (*on_burst)(void* context, const aj_ofdm_burst* burst); /* may be NULL */
 } aj_relay_config;
 
 AJ_API aj_relay_config aj_relay_defaults(void);
@@ -40,6 +42,7 @@ typedef struct {
     uint64_t frames_forwarded;
     uint64_t frames_late;    /* dropped because their slot had begun, or was taken */
     uint64_t unkeyed_bursts; /* at least so many reached a keyed relay */
+    uint64_t foreign_bursts;
     /* Of an adaptive partner. */
     uint64_t own_parities;
     uint64_t partner_timeouts;

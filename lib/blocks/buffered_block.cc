@@ -204,6 +204,7 @@ void buffered_block::end_input() {
         }
         run_frames();
     }
+    finish();
     for (size_t port = 0; port < d_inputs.size(); ++port) {
         input_port& input = d_inputs[port];
         /* A stream of samples that outlasts another is usual; frames without a partner are not. */
@@ -212,7 +213,6 @@ void buffered_block::end_input() {
                            input.end - input.first);
         input.first = input.end = 0;
     }
-    finish();
     d_ended = true;
 }
 

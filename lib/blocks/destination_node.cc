@@ -20,43 +20,50 @@ const pmt::pmt_t& symbols_port() {
     return port;
 }
 
-/* Slot numbers: 0 for the source, r for relay r. */
-pmt::pmt_t slots_in(unsigned mask) {
-    std::vector<int32_t> slots;
-    for (int32_t slot = 0; slot < AJ_MAX_PARTS; ++slot)
-        if (mask >> slot & 1)
-            slots.push_back(slot);
-    return pmt::init_s32vector(slots.size(), slots);
+/* From a frame's start until its last relay's burst has surely been handed over. */
+int64_t relay_wait_of(const aj_link& link) {
+    constexpr size_t spare_cycles = 6;
+    check(aj_link_check(&link));
+    const size_t cycles = static_cast<size_t>(link.slots.relay_delay) + spare_cycles;
+    return aj_turbo_relays(link.code) ? static_cast<int64_t>(cycles * aj_link_cycle(&link)) : 0;
 }
 
 } // namespace
 
 destination_node::destination_node(const turbo_code& code, const aj_waveform& waveform,
                                    const aj_slot_plan& slots, const aj_destination_config& config)
-    : destination_node("destination_node", checked_receivers(waveform, config.receiver.rx_antennas),
-                       waveform.sample_rate, config, [&](const aj_destination_config& own) {
-                           const aj_link link{code.get(), waveform, slots};
-                           return create(aj_destination_create, aj_destination_destroy, &link,
-                                         &own);
-                       }) {}
+    : destination_node(
+          "destination_node", checked_receivers(waveform, config.receiver.rx_antennas),
+          waveform.sample_rate, config,
+          [&](const aj_destination_config& own) {
+              const aj_link link{code.get(), waveform, slots};
+              return create(aj_destination_create, aj_destination_destroy, &link, &own);
+          },
+          [&] {
+              return link_diagnosis(aj_link{code.get(), waveform, slots}, config.receiver);
+          },
+          relay_wait_of({code.get(), waveform, slots})) {}
 
 destination_node::destination_node(
     const std::string& name, int antennas, double sample_rate, const aj_destination_config& config,
-    const std::function<handle<aj_destination>(const aj_destination_config&)>& make)
+    const std::function<handle<aj_destination>(const aj_destination_config&)>& make,
+    const std::function<link_diagnosis()>& make_diagnosis, int64_t relay_wait)
     : buffered_block(name, antenna_inputs(antennas), {}, DECODED_TOGETHER),
-      d_destination(nullptr, nullptr), d_timeline(sample_rate) {
+      d_destination(nullptr, nullptr), d_timeline(sample_rate), d_stats(sample_rate, relay_wait) {
     aj_destination_config own = config;
     own.context = this;
     own.on_packet = [](void* self, uint8_t source_id, const uint8_t* bytes, size_t length) {
         static_cast<destination_node*>(self)->publish_packet(source_id, bytes, length);
     };
     own.on_frame = [](void* self, const aj_frame_report* report) {
-        static_cast<destination_node*>(self)->publish_frame(*report);
+        auto* node = static_cast<destination_node*>(self);
+        node->d_stats.publish(*node, *report);
     };
     own.on_burst = [](void* self, const aj_ofdm_burst* burst) {
         static_cast<destination_node*>(self)->publish_symbols(*burst);
     };
     d_destination = make(own);
+    d_diagnosis = make_diagnosis();
     aj_destination_on_transfer(d_destination.get(), [](void* self, const aj_transfer_frame* frame) {
         static_cast<destination_node*>(self)->publish_transfer_frame(*frame);
     });
@@ -65,6 +72,7 @@ destination_node::destination_node(
     message_port_register_out(pdus_port());
     message_port_register_out(stats_port());
     message_port_register_out(symbols_port());
+    message_port_register_out(constellation_port::name());
 }
 
 void destination_node::give_stream() {
@@ -77,6 +85,14 @@ bool destination_node::start() {
     const std::lock_guard lock(d_mutex);
     d_timeline.find_radio(*this, false);
     return true;
+}
+
+/* A flowgraph that is stopped has no end of input, and its log must not lack the held frames. */
+bool destination_node::stop() {
+    std::unique_lock lock(d_mutex);
+    d_stats.hand_over(*this);
+    lock.unlock();
+    return buffered_block::stop();
 }
 
 int destination_node::general_work(int count, gr_vector_int& available,
@@ -92,6 +108,7 @@ void destination_node::note_tags(const std::vector<gr::tag_t>& tags) {
 
 void destination_node::restart() {
     aj_destination_flush(d_destination.get());
+    d_stats.flush(*this);
     aj_destination_reset(d_destination.get());
     d_timeline.restart();
 }
@@ -102,16 +119,39 @@ void destination_node::process(size_t frames) {
         input_index(), frames,
         [&](size_t offset, size_t count) {
             aj_destination_receive(destination, antenna_samples(offset).data(), count);
+            d_stats.advance(*this, count);
         },
         [&](int64_t gap) {
-            aj_destination_skip(destination, static_cast<uint64_t>(std::max<int64_t>(gap, 0)));
+            const auto lost = static_cast<uint64_t>(std::max<int64_t>(gap, 0));
+            aj_destination_skip(destination, lost);
+            d_stats.advance(*this, lost);
         });
+    d_diagnosis->watch(antenna_samples().data(), frames, evidence(),
+                       aj_destination_read_counters(destination).heard_relay_delay, *d_logger);
     warn_of_unkeyed_bursts(*d_logger, aj_destination_read_counters(destination).demodulator.unkeyed,
                            d_warned_unkeyed);
 }
 
 void destination_node::finish() {
     aj_destination_flush(d_destination.get());
+    d_stats.flush(*this);
+    d_diagnosis->conclude(evidence(), *d_logger);
+}
+
+aj_link_evidence destination_node::evidence() const {
+    const aj_destination_counters counters = aj_destination_read_counters(d_destination.get());
+    return {counters.frames_decoded, counters.source_bursts + counters.relay_bursts,
+            counters.demodulator.foreign, counters.mistimed_relay_bursts};
+}
+
+std::vector<symptom> destination_node::diagnosis() const {
+    const std::lock_guard lock(d_mutex);
+    return d_diagnosis->symptoms();
+}
+
+void destination_node::keep_diagnosis_quiet() {
+    const std::lock_guard lock(d_mutex);
+    d_diagnosis->keep_quiet();
 }
 
 void destination_node::publish_packet(uint8_t source_id, const uint8_t* bytes, size_t length) {
@@ -128,27 +168,9 @@ void destination_node::publish_transfer_frame(const aj_transfer_frame& frame) {
                                                 pmt::init_u8vector(frame.length, frame.bytes)));
 }
 
-void destination_node::publish_frame(const aj_frame_report& report) {
-    if (!has_subscribers(*this, stats_port()))
-        return;
-    dictionary stats;
-    stats.integer("source_id", report.source_id)
-        .integer("sequence", report.sequence)
-        .flag("delivered", report.delivered)
-        .flag("direct", report.direct)
-        .integer("iterations", report.iterations)
-        .add("heard", slots_in(report.heard))
-        .add("used", slots_in(report.used));
-    if (report.heard)
-        stats.quality(report.quality[__builtin_ctz(report.heard)]);
-    for (int relay = 1; relay < AJ_MAX_PARTS; ++relay)
-        if (report.heard >> relay & 1)
-            stats.add("relay" + std::to_string(relay),
-                      dictionary().quality(report.quality[relay]).get());
-    message_port_pub(stats_port(), stats.get());
-}
-
 void destination_node::publish_symbols(const aj_ofdm_burst& burst) {
+    d_stats.note_burst(*this, burst);
+    d_constellation.take(*this, burst);
     if (burst.symbols && has_subscribers(*this, symbols_port()))
         message_port_pub(
             symbols_port(),

@@ -6,12 +6,18 @@ namespace gr::antijam {
 
 ffh_receiver::ffh_receiver(const aj_ffh_link& link, aj_mfsk_metric metric,
                            const aj_destination_config& config, int rx_antennas)
-    : destination_node("ffh_receiver",
-                       checked_antennas("rx_antennas", rx_antennas, AJ_MAX_FFH_ANTENNAS),
-                       link.waveform.sample_rate, config, [&](aj_destination_config own) {
-                           own.receiver.rx_antennas = rx_antennas;
-                           return create(aj_ffh_array_destination_create, aj_destination_destroy,
-                                         &link, metric, &own);
-                       }) {}
+    : destination_node(
+          "ffh_receiver", checked_antennas("rx_antennas", rx_antennas, AJ_MAX_FFH_ANTENNAS),
+          link.waveform.sample_rate, config,
+          [&](aj_destination_config own) {
+              own.receiver.rx_antennas = rx_antennas;
+              return create(aj_ffh_array_destination_create, aj_destination_destroy, &link, metric,
+                            &own);
+          },
+          [&] {
+              return link_diagnosis(
+                  link, {rx_antennas, config.receiver.canceller, config.receiver.max_cfo_hz});
+          },
+          0) {}
 
 } // namespace gr::antijam

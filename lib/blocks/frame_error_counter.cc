@@ -2,6 +2,8 @@
 
 #include "support.h"
 
+#include <cmath>
+
 namespace gr::antijam {
 
 namespace {
@@ -25,12 +27,14 @@ frame_error_counter::frame_error_counter(int window, int lag)
         handle_waiting_messages(*this, pmt::mp("sent"), [this](auto stats) { note_sent(stats); });
         handle_waiting_messages(*this, pmt::mp("received"),
                                 [this](auto stats) { note_received(stats); });
+        d_has_ended = true;
         system_handler(message);
     });
 }
 
 bool frame_error_counter::start() {
     d_ended_feeds = 0;
+    d_has_ended = false;
     return true;
 }
 
@@ -64,11 +68,12 @@ void frame_error_counter::note_received(const pmt::pmt_t& stats) {
 
 double frame_error_counter::share_worse_than(fate wanted) const {
     const std::lock_guard lock(d_mutex);
-    const int64_t frames = std::min(d_window, d_frames_sent - d_lag);
+    const int64_t lag = d_has_ended ? 0 : d_lag;
+    const int64_t frames = std::min(d_window, d_frames_sent - lag);
     double errors = 0;
     for (int64_t age = 1; age <= frames; ++age)
-        errors += d_fates[static_cast<uint16_t>(d_next_sequence - d_lag - age)] < wanted ? 1 : 0;
-    return frames > 0 ? errors / static_cast<double>(frames) : 0;
+        errors += d_fates[static_cast<uint16_t>(d_next_sequence - lag - age)] < wanted ? 1 : 0;
+    return frames > 0 ? errors / static_cast<double>(frames) : NAN;
 }
 
 double frame_error_counter::direct_fer() const {

@@ -12,8 +12,26 @@ namespace gr::antijam {
 
 namespace {
 
-/* Only numbers are written, whatever the message holds. */
+/* A spreadsheet would take a cell that begins with another sign for a formula. */
+std::string quoted(const std::string& text) {
+    std::string cell =
+        !text.empty() && std::isalnum(static_cast<unsigned char>(text[0])) ? "\"" : "\" ";
+    for (const char letter : text)
+        cell += letter == '"'                                      ? '\''
+                : std::iscntrl(static_cast<unsigned char>(letter)) ? ' '
+                                                                   : letter;
+    return text.empty() ? text : cell + '"';
+}
+
+/* Only numbers and plain words are written, whatever the message holds. */
 std::string cell_of(const pmt::pmt_t& value) {
+    if (pmt::is_symbol(value)) {
+        const std::string words = pmt::symbol_to_string(value);
+        const bool is_plain =
+            words.find_first_not_of("abcdefghijklmnopqrstuvwxyz- ") == std::string::npos &&
+            words.find_first_of("- ") != 0;
+        return is_plain ? words : "";
+    }
     if (pmt::is_bool(value))
         return pmt::to_bool(value) ? "1" : "0";
     if (pmt::is_integer(value))
@@ -33,18 +51,32 @@ pmt::pmt_t first_relay_snr(const pmt::pmt_t& report) {
     return snr;
 }
 
+std::string cell_in(const pmt::pmt_t& report, const std::string& column) {
+    const pmt::pmt_t value = entry_of(report, column.c_str());
+    if (column == "format_version")
+        return std::to_string(frame_log::FORMAT_VERSION);
+    if (column == "relay_snr_db")
+        return cell_of(first_relay_snr(report));
+    if (column == "time_s" && pmt::is_real(value))
+        return fmt::format("{:.6f}", pmt::to_double(value));
+    /* At a relay, a frame has arrived if its check holds. */
+    if ((column == "delivered" || column == "direct") && pmt::is_null(value))
+        return cell_of(entry_of(report, "crc_ok"));
+    return pmt::is_symbol(value) && column != "found" && column != "remedies" ? "" : cell_of(value);
+}
+
 } // namespace
 
 const std::vector<std::string>& frame_log::columns() {
     static const std::vector<std::string> names{
-        "source_id", "sequence",     "delivered",     "direct", "heard",
-        "used",      "iterations",   "snr_db",        "js_db",  "cfo_hz",
-        "cancelled", "relay_snr_db", "format_version"};
+        "source_id",      "sequence", "delivered", "direct",   "heard",     "used",
+        "iterations",     "snr_db",   "js_db",     "cfo_hz",   "cancelled", "relay_snr_db",
+        "format_version", "time_s",   "found",     "remedies", "forwarded", "settings"};
     return names;
 }
 
-frame_log::frame_log(const std::string& path)
-    : gr::block("frame_log", complex_streams(0), complex_streams(0)),
+frame_log::frame_log(const std::string& path, const std::string& settings)
+    : gr::block("frame_log", complex_streams(0), complex_streams(0)), d_settings(quoted(settings)),
       d_file(path.empty() ? open_file() : open_file::for_writing(path)) {
     write_row(columns());
     message_port_register_in(stats_port());
@@ -55,7 +87,27 @@ frame_log::frame_log(const std::string& path)
     });
 }
 
+/* When a flowgraph is stopped, a destination's last rows may come after this block's thread has
+ * ended.
+ */
+bool frame_log::stop() {
+    const std::lock_guard lock(d_posting);
+    handle_waiting_messages(*this, stats_port(), [this](auto report) { take(report); });
+    d_is_stopped = true;
+    return true;
+}
+
+void frame_log::post(pmt::pmt_t port, pmt::pmt_t message) {
+    const std::lock_guard lock(d_posting);
+    if (d_is_stopped && port == stats_port())
+        take(message);
+    else
+        gr::block::post(port, message);
+}
+
 bool frame_log::start() {
+    const std::lock_guard lock(d_posting);
+    d_is_stopped = false;
     if (std::exchange(d_has_run, true))
         forget_ended_feeds(*this);
     return true;
@@ -80,7 +132,8 @@ void frame_log::write_row(const std::vector<std::string>& cells) {
 
 void frame_log::take(const pmt::pmt_t& report) {
     if (pmt::is_null(entry_of(report, "sequence"))) {
-        d_logger->error("port stats takes a Destination Node's stats; a message was ignored");
+        d_logger->error(
+            "port stats takes a Destination or Relay Node's stats; a message was ignored");
         return;
     }
     if (pmt::is_real(entry_of(report, "snr_db"))) {
@@ -91,9 +144,8 @@ void frame_log::take(const pmt::pmt_t& report) {
         return;
     std::vector<std::string> cells;
     for (const std::string& column : columns())
-        cells.push_back(cell_of(column == "format_version" ? pmt::from_long(FORMAT_VERSION)
-                                : column == "relay_snr_db" ? first_relay_snr(report)
-                                                           : entry_of(report, column.c_str())));
+        cells.push_back(column == "settings" ? std::exchange(d_settings, "")
+                                             : cell_in(report, column));
     write_row(cells);
 }
 

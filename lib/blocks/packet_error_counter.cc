@@ -4,12 +4,15 @@
 
 #include <antijam/crc.h>
 
+#include <cmath>
+
 namespace gr::antijam {
 
 namespace {
 
 /* A packet still unmatched after so many others is forgotten, and stays counted as it is. */
 constexpr size_t REMEMBERED = 1 << 20;
+constexpr uint64_t PACKETS_IN_FLIGHT = 8;
 
 } // namespace
 
@@ -44,6 +47,7 @@ void packet_error_counter::count(const pmt::pmt_t& message, int side) {
         d_logger->error("a message that is no PDU of bytes was not counted");
         return;
     }
+    const uint64_t sent_in_a_row = d_sent_in_a_row = side > 0 ? d_sent_in_a_row + 1 : 0;
     const uint64_t key = uint64_t{length} << 32 | aj_crc32(0, bytes, length);
     {
         const std::lock_guard lock(d_mutex);
@@ -61,7 +65,8 @@ void packet_error_counter::count(const pmt::pmt_t& message, int side) {
             d_ages.pop_front();
         }
     }
-    if (side < 0 && has_subscribers(*this, stats_port()))
+    /* A link that has gone silent must show too, not only the next packet that arrives. */
+    if ((side < 0 || sent_in_a_row > PACKETS_IN_FLIGHT) && has_subscribers(*this, stats_port()))
         message_port_pub(stats_port(), dictionary().counters(counters()).real("per", per()).get());
 }
 
@@ -75,7 +80,7 @@ counter_map packet_error_counter::counters() const {
 
 double packet_error_counter::per() const {
     const std::lock_guard lock(d_mutex);
-    return d_sent ? static_cast<double>(d_sent - d_matched) / static_cast<double>(d_sent) : 0;
+    return d_sent ? static_cast<double>(d_sent - d_matched) / static_cast<double>(d_sent) : NAN;
 }
 
 void packet_error_counter::reset() {

@@ -14,6 +14,8 @@ using namespace std::chrono_literals;
 
 /* When the input pauses, so many empty cycles carry the last frame through a receiver's window. */
 constexpr size_t LINGERING_CYCLES = 8;
+/* Within one long packet. */
+constexpr uint64_t FRAMES_PER_REPORT = 16;
 constexpr int MOST_CLOCK_ERRORS = 3;
 
 /* gr-uhd may sleep for 0.1 s between two looks at the radio's reports. */
@@ -276,8 +278,9 @@ int packet_source::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_
         d_has_news.wait_for(lock, (is_pulling && !has_paused()) || waits_for_partner ? 200us : 5ms);
         detail()->d_produce_or |= 1;
     }
-    const uint64_t news = (d_stream_is_open ? now.frames_sent : 0) + now.packets_sent +
-                          now.packets_refused + d_malformed;
+    const uint64_t news =
+        (d_stream_is_open ? now.frames_sent : now.frames_sent / FRAMES_PER_REPORT) +
+        now.packets_sent + now.packets_refused + d_malformed;
     lock.unlock();
     if (std::exchange(d_published, news) != news)
         publish_counters();

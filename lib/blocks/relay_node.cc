@@ -35,7 +35,12 @@ relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
     own.on_frame = [](void* self, const aj_relay_report* report) {
         static_cast<relay_node*>(self)->publish(*report);
     };
+    own.on_burst = [](void* self, const aj_ofdm_burst* burst) {
+        auto* node = static_cast<relay_node*>(self);
+        node->d_constellation.take(*node, *burst);
+    };
     d_relay = create(aj_relay_create, aj_relay_destroy, &link, &own);
+    d_diagnosis.emplace(link, config.receiver);
     d_burst_length =
         aj_link_burst_length(&link, config.index) + burst_padding(static_cast<size_t>(slots.guard));
     if (d_bursts) {
@@ -51,6 +56,7 @@ relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
         set_min_output_buffer(port, 2 * LONG_BATCH);
     expect_sample_rate(waveform.sample_rate);
     message_port_register_out(stats_port());
+    message_port_register_out(constellation_port::name());
     message_port_register_in(transmit_events::port());
     set_msg_handler(transmit_events::port(), [this](const pmt::pmt_t& message) {
         const std::lock_guard lock(d_mutex);
@@ -85,6 +91,9 @@ void relay_node::publish(const aj_relay_report& report) {
         message_port_pub(stats_port(), dictionary()
                                            .header(report.header)
                                            .quality(report.quality)
+                                           .real("time_s", static_cast<double>(
+                                                               std::max<int64_t>(report.start, 0)) /
+                                                               d_timeline.sample_rate())
                                            .flag("crc_ok", report.crc_ok)
                                            .flag("forwarded", report.forwarded)
                                            .get());
@@ -98,6 +107,23 @@ void relay_node::pair_with(const packet_source& source, int partner) {
 
 void relay_node::finish() {
     aj_relay_finish(d_relay.get());
+    d_diagnosis->conclude(evidence(), *d_logger);
+}
+
+aj_link_evidence relay_node::evidence() const {
+    const aj_relay_counters counters = aj_relay_read_counters(d_relay.get());
+    return {counters.frames_heard - counters.frames_bad_crc, counters.frames_heard,
+            counters.foreign_bursts, 0};
+}
+
+std::vector<symptom> relay_node::diagnosis() const {
+    const std::lock_guard lock(d_mutex);
+    return d_diagnosis->symptoms();
+}
+
+void relay_node::keep_diagnosis_quiet() {
+    const std::lock_guard lock(d_mutex);
+    d_diagnosis->keep_quiet();
 }
 
 void relay_node::set_canceller(bool on) {
@@ -114,6 +140,7 @@ counter_map relay_node::counters() const {
                    {"frames_bad_crc", counters.frames_bad_crc},
                    {"frames_forwarded", counters.frames_forwarded - d_untimed},
                    {"unkeyed_bursts", counters.unkeyed_bursts},
+                   {"samples", d_samples},
                    {"own_parities", counters.own_parities},
                    {"partner_timeouts", counters.partner_timeouts},
                    {"frames_late", counters.frames_late + d_untimed}});
@@ -150,6 +177,12 @@ void relay_node::restart() {
 }
 
 void relay_node::process(size_t frames) {
+    d_samples += frames;
+    relay(frames);
+    d_diagnosis->watch(antenna_samples().data(), frames, evidence(), 0, *d_logger);
+}
+
+void relay_node::relay(size_t frames) {
     if (!d_bursts) {
         aj_relay_stream(d_relay.get(), antenna_samples().data(), extend_antennas(frames).data(),
                         frames);

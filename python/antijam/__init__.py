@@ -6,8 +6,10 @@ error-rate sweeps.
 from ._antijam import *
 from ._antijam import __version__
 from .keys import keep_keys_out_of_errors, spatial_waveform
+from .parameter_help import describe_parameters
 from .radio.usrp import announce_virtual_usrp, check_radio, set_up_usrp
 from .spatial import partner_node, partner_slots, spatial_receiver, spatial_transmitter
 
 announce_virtual_usrp()
 keep_keys_out_of_errors()
+describe_parameters(globals())

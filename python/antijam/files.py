@@ -1,4 +1,4 @@
-"""Output files that appear whole or not at all."""
+"""Files' names and encodings, and output files that appear whole or not at all."""
 from __future__ import annotations
 
 import contextlib
@@ -50,3 +50,15 @@ def replacing(name: FileName) -> Iterator[BinaryIO]:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def decode_text(content: bytes) -> str:
+    """As an editor or a spreadsheet may have saved it."""
+    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        return content.decode("utf-16", errors="replace")
+    if b"\0" in content[:2]:
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")

@@ -108,12 +108,12 @@ void bind_instruments(py::module_& module) {
         .def("per", &packet_error_counter::per, without_gil())
         .def("reset", &packet_error_counter::reset, without_gil());
 
-    auto log = block_class<frame_log>(module, "frame_log",
-                                      "Writes a row of CSV for each of a destination's stats.");
-    log.def(py::init([](const py::object& file) {
-                return gnuradio::make_block_sptr<frame_log>(as_path(file));
+    auto log = block_class<frame_log>(
+        module, "frame_log", "Writes a row of CSV for each of a destination's or relay's stats.");
+    log.def(py::init([](const py::object& file, text settings) {
+                return gnuradio::make_block_sptr<frame_log>(as_path(file), settings);
             }),
-            "file"_a = "")
+            "file"_a = "", "settings"_a = "")
         .def_property_readonly(
             "latest",
             [](const frame_log& self) {

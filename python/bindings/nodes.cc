@@ -7,6 +7,23 @@
 namespace gr::antijam {
 namespace {
 
+template <typename Node>
+py::list diagnosis_of(const Node& node) {
+    std::vector<symptom> symptoms;
+    {
+        const py::gil_scoped_release released;
+        symptoms = node.diagnosis();
+    }
+    py::list entries;
+    for (const symptom& each : symptoms)
+        entries.append(py::dict("symptom"_a = each.name, "text"_a = each.text,
+                                "suspects"_a = each.suspects, "lasting"_a = each.is_lasting));
+    return entries;
+}
+
+constexpr const char* DIAGNOSIS_HELP = "Why nothing has arrived lately: a dictionary for each "
+                                       "symptom, with the parameters that would explain it.";
+
 void bind_source(py::module_& module) {
     block_class<packet_source>(module, "_packet_source")
         .def(
@@ -70,6 +87,8 @@ void bind_relay(py::module_& module) {
              "lead_s"_a = 0.002)
         .def("_pair_with", &relay_node::pair_with)
         .def("set_canceller", &relay_node::set_canceller, "on"_a, without_gil())
+        .def("diagnosis", diagnosis_of<relay_node>, DIAGNOSIS_HELP)
+        .def("_keep_diagnosis_quiet", &relay_node::keep_diagnosis_quiet, without_gil())
         .def("counters", &relay_node::counters, without_gil());
 }
 
@@ -101,6 +120,8 @@ void bind_destination(py::module_& module) {
              "max_packet_bytes"_a = usual.max_packet_bytes, "threads"_a = usual.threads,
              "output"_a = "pdus")
         .def("set_canceller", &destination_node::set_canceller, "on"_a, without_gil())
+        .def("diagnosis", diagnosis_of<destination_node>, DIAGNOSIS_HELP)
+        .def("_keep_diagnosis_quiet", &destination_node::keep_diagnosis_quiet, without_gil())
         .def("counters", &destination_node::counters, without_gil());
 }
 

@@ -3,6 +3,7 @@
 
 #include <gnuradio/antijam/api.h>
 #include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 
 #include <mutex>
@@ -68,6 +69,10 @@ protected:
         return reinterpret_cast<Item*>(bytes.data() + end);
     }
     void retract(size_t port, size_t items);
+
+    /* On one port, which the others may keep waiting; and whether its writer has ended. */
+    size_t waiting_frames(size_t port) const { return d_inputs[port].frames(); }
+    bool has_writer_ended(size_t port) const { return detail()->input(port)->done(); }
 
     /* The stream index of the first item of input(0). */
     uint64_t input_index() const {

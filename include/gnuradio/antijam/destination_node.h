@@ -3,6 +3,9 @@
 
 #include <antijam/destination.h>
 #include <gnuradio/antijam/buffered_block.h>
+#include <gnuradio/antijam/constellation_port.h>
+#include <gnuradio/antijam/frame_stats_port.h>
+#include <gnuradio/antijam/link_diagnosis.h>
 #include <gnuradio/antijam/radio.h>
 #include <gnuradio/antijam/turbo_code.h>
 
@@ -10,7 +13,7 @@ namespace gr::antijam {
 
 /* Streams from the antennas become PDUs on port `pdus`. Port `stats` has a dictionary for each
  * frame, delivered or lost, and port `symbols` each burst's equalised symbols. Port `file` is for a
- * File Receiver. */
+ * File Receiver, and `constellation` for a display. */
 class ANTIJAM_API destination_node : public buffered_block {
 public:
     using sptr = std::shared_ptr<destination_node>;
@@ -25,7 +28,14 @@ public:
     void set_canceller(bool on);
     counter_map counters() const;
 
+    /* Why nothing arrives. Each lasting symptom is also logged once, unless it is told to keep
+     * quiet.
+     */
+    std::vector<symptom> diagnosis() const;
+    void keep_diagnosis_quiet();
+
     bool start() override;
+    bool stop() override;
     int general_work(int count, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override;
 
@@ -34,7 +44,8 @@ protected:
     destination_node(
         const std::string& name, int antennas, double sample_rate,
         const aj_destination_config& config,
-        const std::function<handle<aj_destination>(const aj_destination_config&)>& make);
+        const std::function<handle<aj_destination>(const aj_destination_config&)>& make,
+        const std::function<link_diagnosis()>& make_diagnosis, int64_t relay_wait);
 
 private:
     void note_tags(const std::vector<gr::tag_t>& tags) override;
@@ -43,11 +54,14 @@ private:
     void finish() override;
     void publish_packet(uint8_t source_id, const uint8_t* bytes, size_t length);
     void publish_transfer_frame(const aj_transfer_frame& frame);
-    void publish_frame(const aj_frame_report& report);
+    aj_link_evidence evidence() const;
     void publish_symbols(const aj_ofdm_burst& burst);
 
     handle<aj_destination> d_destination;
     receive_timeline d_timeline;
+    std::optional<link_diagnosis> d_diagnosis;
+    frame_stats_port d_stats;
+    constellation_port d_constellation;
     bool d_gives_stream = false;
     bool d_warned_unkeyed = false;
 };

@@ -4,6 +4,7 @@
 #include <gnuradio/antijam/api.h>
 #include <gnuradio/block.h>
 
+#include <atomic>
 #include <mutex>
 #include <vector>
 
@@ -16,8 +17,8 @@ class ANTIJAM_API frame_error_counter : public gr::block {
 public:
     using sptr = std::shared_ptr<frame_error_counter>;
 
-    /* The rates are over `window` frames, leaving out the newest `lag`, which may be on their way.
-     */
+    /* The rates are over `window` frames, leaving out the newest `lag` while those may be on their
+     * way. With no frame to count they are NaN. */
     frame_error_counter(int window, int lag);
 
     double direct_fer() const;
@@ -39,6 +40,7 @@ private:
     int64_t d_frames_sent = 0;
     uint16_t d_next_sequence = 0;
     int d_ended_feeds = 0;
+    std::atomic<bool> d_has_ended = false;
 };
 
 } // namespace gr::antijam

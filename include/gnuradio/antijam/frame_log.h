@@ -10,14 +10,15 @@
 
 namespace gr::antijam {
 
-/* Takes a destination node's `stats`, keeps the latest, and writes a row of CSV for each. */
+/* Takes a destination or relay node's `stats`, keeps the latest, and writes a row of CSV for each.
+ */
 class ANTIJAM_API frame_log : public gr::block {
 public:
     using sptr = std::shared_ptr<frame_log>;
-    static constexpr int FORMAT_VERSION = 1;
+    static constexpr int FORMAT_VERSION = 2;
 
-    /* With an empty path nothing is written. */
-    explicit frame_log(const std::string& path);
+    /* With an empty path nothing is written. `settings` is any text, for the first row. */
+    explicit frame_log(const std::string& path, const std::string& settings = "");
 
     static const std::vector<std::string>& columns();
 
@@ -28,12 +29,17 @@ public:
     std::string failure() const;
 
     bool start() override;
+    bool stop() override;
+    void post(pmt::pmt_t port, pmt::pmt_t message) override;
 
 private:
     void take(const pmt::pmt_t& report);
     void write_row(const std::vector<std::string>& cells);
 
     mutable std::mutex d_mutex;
+    std::mutex d_posting;
+    bool d_is_stopped = false;
+    std::string d_settings;
     open_file d_file;
     off_t d_size = 0;
     std::string d_failure;

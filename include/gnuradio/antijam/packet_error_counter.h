@@ -18,7 +18,7 @@ public:
 
     packet_error_counter();
 
-    /* `missing` includes the packets still on their way. */
+    /* `missing` includes the packets still on their way. The rate is NaN until one is sent. */
     counter_map counters() const;
     double per() const;
     void reset();
@@ -35,6 +35,7 @@ private:
     uint64_t d_sent = 0;
     uint64_t d_received = 0;
     uint64_t d_matched = 0;
+    uint64_t d_sent_in_a_row = 0; /* with none received between */
     int d_ended_feeds = 0;
 };
 

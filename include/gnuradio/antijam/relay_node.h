@@ -3,6 +3,8 @@
 
 #include <antijam/relay.h>
 #include <gnuradio/antijam/buffered_block.h>
+#include <gnuradio/antijam/constellation_port.h>
+#include <gnuradio/antijam/link_diagnosis.h>
 #include <gnuradio/antijam/packet_source.h>
 #include <gnuradio/antijam/radio.h>
 #include <gnuradio/antijam/turbo_code.h>
@@ -26,6 +28,10 @@ public:
     void set_canceller(bool on);
     counter_map counters() const;
 
+    /* As the destination node's. */
+    std::vector<symptom> diagnosis() const;
+    void keep_diagnosis_quiet();
+
     bool start() override;
     bool stop() override;
 
@@ -35,6 +41,8 @@ private:
     void finish() override;
     void restart() override;
     void listen(size_t offset, size_t count);
+    void relay(size_t frames);
+    aj_link_evidence evidence() const;
     void publish(const aj_relay_report& report);
 
     handle<aj_relay> d_relay;
@@ -42,6 +50,9 @@ private:
     size_t d_burst_length = 0; /* with its padding */
     receive_timeline d_timeline;
     transmit_events d_events;
+    std::optional<link_diagnosis> d_diagnosis;
+    constellation_port d_constellation;
+    uint64_t d_samples = 0;
     uint64_t d_untimed = 0;
     bool d_warned_unkeyed = false;
     bool d_warned_late = false;

@@ -153,10 +153,13 @@ static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
     uint64_t* packets_lost = &self->counters->packets_lost;
     while (source->is_known && source->next_sequence != header->sequence) {
         aj_assembler_miss(assembler, NULL, packets_lost);
-        report(
-            self, source,
-            &(aj_frame_report){.source_id = header->source_id, .sequence = source->next_sequence},
-            0);
+        const int64_t due = source->time + self->cycle;
+        source->time = due < frame->time ? due : frame->time;
+        report(self, source,
+               &(aj_frame_report){.source_id = header->source_id,
+                                  .sequence = source->next_sequence,
+                                  .start = source->time},
+               0);
     }
     source->is_known = true;
     source->time = frame->time;
@@ -298,8 +301,10 @@ aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header
     frame->awaits_review = false;
     frame->time = time;
     frame->state = is_stray ? AJ_FRAME_STRAY : AJ_FRAME_WAITING;
-    frame->report = (aj_frame_report){
-        .source_id = header->source_id, .sequence = header->sequence, .bits = frame->bits};
+    frame->report = (aj_frame_report){.source_id = header->source_id,
+                                      .sequence = header->sequence,
+                                      .bits = frame->bits,
+                                      .start = time};
     memset(frame->parts, 0, sizeof frame->parts);
     return frame;
 }
@@ -357,6 +362,7 @@ void aj_frame_window_decoded(aj_frame_window* window, aj_pending_frame* frame) {
         return;
     }
     frame->report.delivered = true;
+    ++window->counters->frames_decoded;
     if (frame->state == AJ_FRAME_STRAY) {
         if (is_duplicate(window, frame)) {
             frame->state = AJ_FRAME_GONE;

@@ -81,7 +81,8 @@ static bool decode(aj_relay* self, const aj_ofdm_burst* burst, uint8_t* bits, aj
 
 /* A burst that fails gets every remedy, if it has had only the usual one. */
 static aj_relay_report hear(aj_relay* self, const aj_ofdm_burst* burst, uint8_t* bits) {
-    aj_relay_report report = {.header = burst->header, .quality = burst->quality};
+    aj_relay_report report = {
+        .header = burst->header, .quality = burst->quality, .start = burst->start};
     report.crc_ok = decode(self, burst, bits, &report.header);
     const aj_burst_hint hint = {burst->header, burst->start, burst->quality.cfo_hz,
                                 .horizon = INT64_MAX};
@@ -104,6 +105,8 @@ static void publish(aj_relay* self, const aj_relay_report* report) {
 static void on_burst(void* context, const aj_ofdm_burst* burst) {
     aj_relay* self = context;
     answer* next = answer_at(self, self->planned);
+    if (self->config.on_burst)
+        self->config.on_burst(self->config.context, burst);
     aj_relay_report report = hear(self, burst, next->bits);
     if (self->partnership) {
         aj_partnership_note_heard(self->partnership, burst->start, &report, next->bits);
@@ -321,5 +324,6 @@ aj_status aj_pair_partner(aj_source* source, aj_relay* relay, int partner) {
 aj_relay_counters aj_relay_read_counters(const aj_relay* relay) {
     aj_relay_counters counters = relay->counters;
     counters.unkeyed_bursts = aj_ofdm_demodulator_counters(relay->demodulator).unkeyed;
+    counters.foreign_bursts = aj_ofdm_demodulator_counters(relay->demodulator).foreign;
     return counters;
 }

@@ -138,6 +138,9 @@ static bool add_missed_bursts(aj_second_look* self, const appointment* task, int
                         : aj_frame_window_admit(self->decoder->window, &burst.header, task->due);
         if (!*frame)
             return false;
+        (*frame)->report.start = (*frame)->report.heard && burst.start > (*frame)->report.start
+                                     ? (*frame)->report.start
+                                     : burst.start;
         aj_destination_counters* counters = self->decoder->window->counters;
         ++counters->weak_bursts;
         ++*(sender ? &counters->relay_bursts : &counters->source_bursts);

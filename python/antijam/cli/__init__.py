@@ -8,7 +8,8 @@ import sys
 from typing import Optional, Sequence
 
 from .. import _antijam
-from . import bench, ber, check, demo, design, exit_chart, key, mse, plot, relay, reproduce, rx, tx
+from . import bench, ber, check, demo, design, exit_chart, key, mse, plot
+from . import relay, report, reproduce, rx, stress, tx
 from .arguments import Parser, attach_negative_values, in_option_terms
 
 BAD_USAGE = 2
@@ -19,7 +20,7 @@ def _parser() -> Parser:
     parser.add_argument("--version", action="version", version=f"antijam {_antijam.__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     studies = ber, plot, mse, exit_chart, design, reproduce
-    for command in (demo, *studies, key, tx, relay, rx, check, bench):
+    for command in (demo, *studies, key, tx, relay, rx, report, stress, check, bench):
         command.add_to(commands)
     return parser
 

@@ -80,7 +80,18 @@ def _add_sending_options(group: Any) -> None:
     )
 
 
-def _add_receiving_options(group: Any) -> None:
+def add_added_option(parser: Parser) -> None:
+    parser.add_argument(
+        "--add",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="RECORDING",
+        help="added to the input, such as a relay's",
+    )
+
+
+def _add_gain_option(group: Any) -> None:
     group.add_argument(
         "--rx-gain",
         dest="rx_gain_db",
@@ -88,6 +99,9 @@ def _add_receiving_options(group: Any) -> None:
         metavar="DB",
         help="(mid-range: 40 on a B210)",
     )
+
+
+def _add_receiving_options(group: Any) -> None:
     group.add_argument(
         "--in",
         dest="recordings",
@@ -123,15 +137,20 @@ def _add_receiving_options(group: Any) -> None:
     )
 
 
-def add_options(parser: Parser, sends: bool, receives: bool) -> None:
+def add_options(parser: Parser, sends: bool, receives: bool, has_radio: bool = True) -> None:
     parser.aliases = {
         "tx_antennas": "--antennas",
         "rx_antennas": "--antennas",
         "lead_s": "--lead",
         "kind": "--jammer",
     }
-    group = parser.add_argument_group("radio")
-    add_device_options(group)
+    group = parser.add_argument_group("radio" if has_radio else "recording")
+    if has_radio:
+        add_device_options(group)
+    else:
+        parser.set_defaults(device=None, freq_hz=None, view=False)
+    if receives and has_radio:
+        _add_gain_option(group)
     if sends:
         _add_sending_options(group)
     if receives:
@@ -141,7 +160,8 @@ def add_options(parser: Parser, sends: bool, receives: bool) -> None:
         choices=FORMATS,
         help="of recordings written, and of raw files read (cf32, or as a raw file's ending says)",
     )
-    group.add_argument("--json", action="store_true", help="print the final counters as one object")
+    printed = "the final counters as one object" if has_radio else "an object for each point"
+    group.add_argument("--json", action="store_true", help=f"print {printed}")
     group = parser.add_argument_group(
         "link", "The same for all nodes. A SigMF recording of ours brings its own."
     )

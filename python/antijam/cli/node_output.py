@@ -77,9 +77,10 @@ class Console:
         self._end_live_line()
         self._write(f"{self._options.parser.prog}: {printable(message)}\n")
 
-    def warn(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
+    def warn(self, message: str, topic: str = "") -> None:
+        """Once for each topic, or else for each message."""
+        if (topic or message) not in self._warned:
+            self._warned.add(topic or message)
             self.say("warning: " + in_option_terms(message, self._options.parser))
 
     def print_counters(self, counters: Mapping[str, Any]) -> None:
@@ -88,7 +89,7 @@ class Console:
             print(json.dumps(counters, indent=1), flush=True)
             return
         numbers = {name: value for name, value in counters.items() if isinstance(value, int)}
-        print("\n".join(f"{name:<20}{value:>12}" for name, value in numbers.items()), flush=True)
+        print("\n".join(f"{name:<22}{value:>12}" for name, value in numbers.items()), flush=True)
 
     def conclude(self, station: Station, counters: Mapping[str, Any], faults: Sequence[str]) -> int:
         """Prints the counters and what went wrong, and gives the exit status."""

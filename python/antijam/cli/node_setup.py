@@ -7,6 +7,7 @@ import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Optional, Sequence, Union
 
+from ..radio.display import check_display
 from ..radio.link_settings import LinkSettings
 from ..radio.recordings import Recording, open_recording, sigmf_paths
 from ..radio.soapy import Soapy
@@ -36,6 +37,15 @@ def read_recording(
     if recording.warning:
         console.warn(f"{recording.name} is truncated: {recording.warning}")
     return recording
+
+
+def read_added(setup: Setup) -> list[Recording]:
+    """The recordings that --add names."""
+    options, antennas = setup.options, setup.rx_antennas
+    added = [read_recording(path, options, setup.console, antennas) for path in options.add]
+    if any(recording.channels != antennas for recording in added):
+        raise ValueError(f"add must have as many channels as the input, {antennas}")
+    return added
 
 
 def refuse_to_overwrite(read: Sequence[Path], written: Sequence[Optional[Path]]) -> None:
@@ -70,7 +80,8 @@ class Setup:
             raise ValueError(f"duration must be from above 0 to 1e9, not {duration:g}")
         samples = None if duration is None else round(duration * self.link.sample_rate)
         if not self.radio:
-            return station.gate(station.play(self.recordings, self.link.sample_rate), samples)
+            streams = station.gate(station.play(self.recordings, self.link.sample_rate), samples)
+            return station.pace(streams, self.link.sample_rate) if self.options.view else streams
         source = self.radio.source(self.rx_antennas, self.options.rx_gain_db)
         streams = station.gate(outputs(source, self.rx_antennas), samples)
         station.watch_source(source)
@@ -179,6 +190,8 @@ def prepare(options: argparse.Namespace, console: Console, sends: bool, receives
     }
     if any(files.values()) if options.device else not all(files.values()):
         raise ValueError(f"either --device or {' and '.join(files)} must be given")
+    if vars(options).get("view"):
+        check_display()
     if options.key:
         outputs = [vars(options).get(name) for name in ("out", "copy", "log", "record")]
         refuse_to_overwrite([options.key], outputs)

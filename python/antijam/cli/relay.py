@@ -4,10 +4,12 @@ from __future__ import annotations
 import argparse
 
 from .. import _antijam
+from ..radio.recordings import sigmf_paths
 from .arguments import Commands, add_command, whole
 from .node_options import add_options
 from .node_output import Console
 from .node_setup import prepare, refuse_to_overwrite
+from .node_watch import Watch, add_watch_options
 
 STATUS = (
     "heard {frames_heard}, forwarded {frames_forwarded}, late {frames_late} + {radio_late},"
@@ -34,6 +36,7 @@ def add_to(commands: Commands) -> None:
         metavar="SECONDS",
         help="an answer nearer than this is dropped (0.002)",
     )
+    add_watch_options(parser)
     add_options(parser, sends=True, receives=True)
 
 
@@ -42,11 +45,19 @@ def run(options: argparse.Namespace) -> int:
 
     if options.link == "ffh":
         raise ValueError(NO_FFH_RELAY)
-    console = Console(options, ["out"])
+    console = Console(options, ["out", "log"])
     setup = prepare(options, console, sends=True, receives=True)
     if setup.link.link == "ffh":
         raise ValueError(NO_FFH_RELAY)
-    refuse_to_overwrite([recording.name for recording in setup.recordings], [options.out])
+    refuse_to_overwrite(
+        [recording.name for recording in setup.recordings], [options.out, options.log]
+    )
+    if (
+        options.log
+        and options.out
+        and options.log.resolve() in [path.resolve() for path in sigmf_paths(options.out)]
+    ):
+        raise ValueError(f"{options.log} cannot be both --out and --log")
     relay = _antijam.relay_node(
         *setup.link.objects(),
         setup.rx_antennas,
@@ -59,9 +70,16 @@ def run(options: argparse.Namespace) -> int:
         lead_s=options.lead,
     )
     station = Station()
-    station.feed(setup.listen(station), relay)
+    heard = setup.listen(station)
+    station.feed(heard, relay)
     setup.send(station, relay, setup.sink(), setup.link.relay_delay * setup.link.cycle_seconds())
-    station.run(lambda: console.show(STATUS.format(**relay.counters())))
+    watch = Watch(setup, station, relay, {"node": "relay", "forwarding": options.forwarding})
+    watch.show_view(heard)
+    watch.run(lambda levels: STATUS.format(**relay.counters()) + levels)
     counters = relay.counters()
-    faults = [] if counters["frames_heard"] else ["no burst of a source was heard"]
-    return console.conclude(station, counters, faults)
+    # A relay that had nothing to answer has not failed, but one that could not read its source has.
+    has_failed = not counters["frames_forwarded"] and (
+        counters["unkeyed_bursts"]
+        or any(each["symptom"] != "no-signal" for each in relay.diagnosis())
+    )
+    return watch.conclude(counters, ["no frame of a source could be read"] if has_failed else [])

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from typing import Any, Optional
 
 from .. import _antijam
@@ -38,11 +39,11 @@ class Counts:
 
     @property
     def fer(self) -> float:
-        return self.frame_errors / self.frames if self.frames else 0.0
+        return self.frame_errors / self.frames if self.frames else math.nan
 
     @property
     def ber(self) -> float:
-        return self.bit_errors / self.bits if self.bits else 0.0
+        return self.bit_errors / self.bits if self.bits else math.nan
 
     @property
     def source2(self) -> Counts:

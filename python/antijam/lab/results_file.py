@@ -11,7 +11,7 @@ import re
 from pathlib import Path
 from typing import Any, Optional, Sequence, Union
 
-from ..files import check_writable, replacing
+from ..files import check_writable, decode_text, replacing
 from .counts import FORMAT_VERSION, Counts, Result, Run
 from .scenario import FIELD_TYPES, FIRST_SETTINGS, OPTIONAL_FIELDS, Scenario
 
@@ -50,17 +50,6 @@ def write_results(path: Path, results: Sequence[Result]) -> None:
     writer.writerows(map(_row, results))
     with replacing(path) as stream:
         stream.write(text.getvalue().encode(errors="backslashreplace"))
-
-
-def _decode(content: bytes) -> str:
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return content.decode("utf-16", errors="replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
 
 
 def _value(name: str, cell: str) -> Any:
@@ -124,7 +113,7 @@ def read_results(path: Union[str, os.PathLike[str]]) -> list[Result]:
         raise ValueError(
             f"{path} is larger than {LARGEST_FILE >> 20} MiB, so it is no results file"
         )
-    text = _decode(content)
+    text = decode_text(content)
     heading = re.search(
         r"^.*format_version.*$", text.replace("\r", "\n"), re.MULTILINE | re.IGNORECASE
     )

@@ -41,10 +41,10 @@ LEVELS = (
     "compression_db",
     "phase_noise_deg",
 )
-CHOICES = {
+CHOICES: dict[str, tuple[str, ...]] = {
     "scheme": ("turbo", "ofdm", "sm", "vblast", "ffh"),
     "layering": ("vertical", "horizontal"),
-    "relay": ("none", "ideal", "selective", "always", "adaptive"),
+    "relay": ("none", "ideal", "selective", "always"),
     "jammer_path": ("white", "faded"),
     "receiver": ("ideal", "real"),
 }
@@ -152,6 +152,7 @@ class Scenario(
 
     def _check(self) -> None:
         for name, choices in CHOICES.items():
+            choices += ("adaptive",) if name == "relay" and self.is_spatial else ()
             if getattr(self, name) not in choices:
                 raise ValueError(
                     f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}, "

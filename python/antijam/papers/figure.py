@@ -164,19 +164,26 @@ class RateFigure:
     metric: str = "ber"
     frame_errors: tuple[int, int] = (30, 100)  # that end a point: quick, full
     quick: Settings = dataclasses.field(default_factory=dict)  # what the quick depth changes
+    legend: Callable[[str], str] = str  # from a curve's name to its words in the legend
 
-    def _measure(self, job: Job) -> dict[str, Curve]:
+    def _points(self, job: Job) -> dict[str, list[lab.Scenario]]:
         depth = {} if job.full else self.quick
-        points = {
+        return {
             label: lab.grid(**{self.x_name: self.x, **self.settings, **depth, **own})
             for curves in self.panels.values()
             for label, own in curves.items()
         }
-        scenarios = [point for curve in points.values() for point in curve]
+
+    def _most_frames(self, job: Job) -> int:
         bits = self.full_bits if job.full else self.full_bits**0.5 * 100
+        longest = max(point.frame_bits for curve in self._points(job).values() for point in curve)
+        return max(1, int(bits) // longest)
+
+    def _measure(self, job: Job) -> dict[str, Curve]:
+        points = self._points(job)
         results = lab.sweep(
-            scenarios,
-            frames=max(1, int(bits) // max(point.frame_bits for point in scenarios)),
+            [point for curve in points.values() for point in curve],
+            frames=self._most_frames(job),
             frame_errors=self.frame_errors[job.full],
             seed=job.seed,
             threads=job.threads,
@@ -197,7 +204,7 @@ class RateFigure:
         }
 
     def _panel(self, title: str, curves: Sequence[Curve]) -> Panel:
-        drawn = list(curves)
+        drawn = [dataclasses.replace(curve, label=self.legend(curve.label)) for curve in curves]
         for colour, curve in enumerate(curves):
             for value in self.printed:
                 if value.curve == curve.label:
@@ -219,6 +226,9 @@ class RateFigure:
                 f"{gain.caption}: paper {found.paper}, here {found.ours}"
                 for gain, found in zip(self.gains, findings)
                 if gain.of in labels
+            ] + [
+                f"A point ends at {self.frame_errors[job.full]} frame errors or"
+                f" {self._most_frames(job)} frames; bars are 95% intervals"
             ]
         return panels, findings + [value.finding(curves) for value in self.printed]
 

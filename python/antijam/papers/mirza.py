@@ -2,18 +2,33 @@
 
 The paper's J/S assumes a processing gain of 1000, so 13, 23 and 33 dB are Eb/J0 = 17, 7 and -3 dB.
 """
+import math
+import re
 from typing import Any, Sequence
 
 from .figure import Gain, Printed, RateFigure, Settings, steps
 
 SETTINGS = {"k": 512, "code": "5/7", "iterations": 5, "interleaver": "random", "relay_gain_db": 3}
-DEPTH: dict[str, Any] = {"full_bits": 2e8, "min_ber": 2e-6}
+PROCESSING_GAIN = 1000
+BITS_PER_SYMBOL = {"QPSK": 2, "16QAM": 4}
+
+
+def _with_true_js(name: str) -> str:
+    """The waveform's own processing gain is that of its rate-1/3 code on 52 of 64 subcarriers."""
+    gain = 3 * 64 / 52 / BITS_PER_SYMBOL.get(name.split()[0], 1)
+    shift_db = 10 * math.log10(gain / PROCESSING_GAIN)
+    return re.sub(
+        r"J/S (\d+)", lambda js: f"J/S {int(js[1]) + shift_db:.1f} dB (paper: {js[1]})", name
+    )
+
+
+DEPTH: dict[str, Any] = {"full_bits": 2e8, "min_ber": 2e-6, "legend": _with_true_js}
 
 
 def _curves(link: str, levels: Sequence[float] = (23,), **settings: Any) -> dict[str, Settings]:
     jammers: dict[str, Settings] = {
         "": {},
-        **{f", J/S {js}": {"js_db": js, "processing_gain": 1000} for js in levels},
+        **{f", J/S {js}": {"js_db": js, "processing_gain": PROCESSING_GAIN} for js in levels},
     }
     return {
         f"{link} {name}{jammed}": {"relay": relay, **jammer, **settings}

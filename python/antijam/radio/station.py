@@ -44,6 +44,8 @@ class Station:
         self.failure: Optional[Exception] = None
         # Its threads could not be ended, so the process must leave without waiting for them.
         self.is_stuck = False
+        # Called between the ticks in place of a plain wait, as a window needs.
+        self.idle: Optional[Callable[[float], None]] = None
         self._gates: list[Any] = []
         self._players: list[Player] = []
         self._writers: list[SampleWriter] = []
@@ -72,6 +74,11 @@ class Station:
             self.graph.connect(stream, head)
         self._gates += heads
         return [(head, 0) for head in heads]
+
+    def pace(self, streams: Sequence[Stream], sample_rate: float) -> list[Stream]:
+        throttle = blocks.throttle(gr.sizeof_gr_complex, sample_rate)
+        self.graph.connect(streams[0], throttle)
+        return [(throttle, 0), *streams[1:]]
 
     def add(self, *terms: Sequence[Stream]) -> list[Stream]:
         adders = [blocks.add_cc() for _ in terms[0]]
@@ -127,7 +134,9 @@ class Station:
     ) -> None:
         ending_since = None
         for tick in range(1, FOREVER):
-            waiter.join(TICK_S)
+            if self.idle:
+                self.idle(TICK_S)
+            waiter.join(0 if self.idle else TICK_S)
             if not waiter.is_alive():
                 return
             if tick % TICKS_PER_SECOND == 0:

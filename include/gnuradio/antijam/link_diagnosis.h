@@ -1,0 +1,50 @@
+#ifndef GR_ANTIJAM_LINK_DIAGNOSIS_H
+#define GR_ANTIJAM_LINK_DIAGNOSIS_H
+
+#include <antijam/diagnosis.h>
+#include <gnuradio/antijam/api.h>
+#include <gnuradio/logger.h>
+
+#include <string>
+#include <vector>
+
+namespace gr::antijam {
+
+struct symptom {
+    std::string name;
+    std::string text;
+    std::vector<std::string> suspects; /* parameters; "link" is the kind of link */
+    bool is_lasting;
+};
+
+/* A receiving node's aj_link_monitor, in words. */
+class ANTIJAM_API link_diagnosis {
+public:
+    link_diagnosis(const aj_link& link, const aj_receiver_config& config);
+    link_diagnosis(const aj_ffh_link& link, const aj_receiver_config& config);
+
+    /* Logs each lasting symptom once. */
+    void watch(const aj_complex* const* in, size_t count, const aj_link_evidence& evidence,
+               int64_t heard_relay_delay, gr::logger& logger);
+
+    /* At the end of the input. */
+    void conclude(const aj_link_evidence& evidence, gr::logger& logger);
+
+    void keep_quiet() { d_logged = ~0U; }
+    std::vector<symptom> symptoms() const;
+
+private:
+    symptom describe(unsigned bit, const aj_diagnosis& diagnosis) const;
+    void log(unsigned bits, gr::logger& logger);
+
+    handle<aj_link_monitor> d_monitor;
+    std::vector<std::string> d_of_header;
+    std::vector<std::string> d_of_payload;
+    int d_relay_delay = 0;
+    int64_t d_heard_relay_delay = 0;
+    unsigned d_logged = 0;
+};
+
+} // namespace gr::antijam
+
+#endif

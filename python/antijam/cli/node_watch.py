@@ -1,0 +1,172 @@
+"""How a person follows a receiving node: its levels, its diagnosis, its log and its live view."""
+from __future__ import annotations
+
+import math
+import shutil
+from typing import TYPE_CHECKING, Any, Callable, Mapping, Optional, Sequence
+
+from .. import _antijam
+from ..files import replacing
+from .arguments import Parser, output_or_stdout
+from .node_setup import Setup
+
+if TYPE_CHECKING:
+    from ..radio.station import Station, Stream
+    from ..radio.view import LinkView
+
+# Readings of the status, a second apart, after which the last frame's levels are no longer shown.
+STALE_READINGS = 2
+# The diagnosis names a waveform's or a code's `seed`, which is not the jammer's.
+SEED_OPTIONS = {True: "--hop-seed", False: "--interleaver-seed"}
+
+
+def add_watch_options(parser: Parser) -> None:
+    parser.add_argument(
+        "--log",
+        type=output_or_stdout,
+        metavar="FILE.csv",
+        help="a row for each frame; antijam report reads it",
+    )
+    parser.add_argument(
+        "--view",
+        action="store_true",
+        help="a live window with spectrum, constellation, levels and frame errors",
+    )
+
+
+def explain(symptom: Mapping[str, Any], setup: Setup) -> str:
+    """With the suspects as this command's options."""
+    options = [
+        (
+            SEED_OPTIONS[setup.link.link == "ffh"]
+            if name == "seed"
+            else setup.options.parser.option_for(name)
+        )
+        for name in symptom["suspects"]
+    ]
+    suspects = [option for option in dict.fromkeys(options) if option.startswith("--")]
+    return str(symptom["text"]) + (f". Suspects: {', '.join(suspects)}" if suspects else "")
+
+
+def _as_words(settings: Mapping[str, Any]) -> str:
+    def word(value: Any) -> str:
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        # A log is passed on, and need not tell where its owner keeps files.
+        return (
+            f"{value:.10g}"
+            if isinstance(value, float)
+            else str(value).partition("file:")[0] or "file"
+        )
+
+    return " ".join(
+        f"{name}={word(value)}" for name, value in settings.items() if value is not None
+    )
+
+
+class Watch:
+    def __init__(
+        self, setup: Setup, station: Station, node: Any, settings: Mapping[str, Any]
+    ) -> None:
+        """`settings` are the node's own, beyond the link's. Their `node` says which it is."""
+        self._setup, self._station, self._node = setup, station, node
+        self._view: Optional[LinkView] = None
+        self._is_relay = settings["node"] == "relay"
+        self._frames = self._stale_readings = 0
+        options = setup.options
+        noted = {
+            **settings,
+            **setup.link.in_use(),
+            "rx_antennas": setup.rx_antennas,
+            "rejection": setup.cancels,
+            "freq_hz": options.freq_hz,
+            "rx_gain_db": options.rx_gain_db,
+        }
+        with setup.console.file_name(options.log) as name:
+            self._log = _antijam.frame_log(name, _as_words(noted))
+        node._keep_diagnosis_quiet()
+        station.graph.msg_connect(node, "stats", self._log, "stats")
+
+    def show_view(self, heard: Sequence[Stream]) -> None:
+        if not self._setup.options.view:
+            return
+        from ..radio.view import LinkView
+
+        title = self._setup.options.parser.prog
+        self._view = LinkView(
+            self._station, self._node, heard, self._setup.link, title, self._is_relay
+        )
+
+    def _levels(self) -> str:
+        counters, latest = self._node.counters(), self._log.latest
+        frames = (
+            counters["frames_heard"]
+            if self._is_relay
+            else counters["source_bursts"] + counters["relay_bursts"]
+        )
+        self._stale_readings = 0 if frames != self._frames else self._stale_readings + 1
+        self._frames = frames
+        if self._stale_readings >= STALE_READINGS:
+            return f"; nothing heard for {self._stale_readings} s"
+        if not latest:
+            return ""
+        jammer = f"{latest['js_db']:.0f} dB" if math.isfinite(latest["js_db"]) else "none"
+        return f"; SNR {latest['snr_db']:.1f} dB, J/S {jammer}, offset {round(latest['cfo_hz'])} Hz"
+
+    def _warn_of(self, symptoms: Sequence[Mapping[str, Any]]) -> None:
+        for symptom in symptoms:
+            self._setup.console.warn(explain(symptom, self._setup), symptom["symptom"])
+
+    def run(
+        self, status: Callable[[str], str], until: Callable[[], object] = lambda: False
+    ) -> None:
+        """`status` makes the status line round the levels."""
+
+        def each_second() -> None:
+            symptoms = [each for each in self._node.diagnosis() if each["lasting"]]
+            self._warn_of(symptoms)
+            line = status(self._levels())
+            self._setup.console.show(line)
+            if self._view:
+                self._view.say(
+                    "\n".join([line, *(explain(each, self._setup) for each in symptoms)])
+                )
+
+        def is_over() -> bool:
+            return bool(until() or self._log.failure or (self._view and self._view.is_closed))
+
+        self._station.run(each_second, is_over)
+
+    def conclude(self, counters: Mapping[str, Any], faults: Sequence[str]) -> int:
+        if self._log.failure:
+            faults = [*faults, f"the log cannot be written, and ends early: {self._log.failure}"]
+        symptoms = self._node.diagnosis()
+        symptoms = [each for each in symptoms if each["lasting"] or not self._has_frames(counters)]
+        self._warn_of(symptoms)
+        self._note_ending(bool(faults or self._station.failure))
+        named = [
+            {"symptom": each["symptom"], "text": explain(each, self._setup)} for each in symptoms
+        ]
+        return self._setup.console.conclude(self._station, {**counters, "diagnosis": named}, faults)
+
+    def _has_frames(self, counters: Mapping[str, Any]) -> bool:
+        return bool(
+            counters["frames_heard"] - counters["frames_bad_crc"]
+            if self._is_relay
+            else counters["frames_delivered"]
+        )
+
+    def _note_ending(self, has_failed: bool) -> None:
+        """A link that dies leaves no more rows, so the settings say how long the run went on."""
+        path = self._setup.options.log
+        if not path or not path.is_file() or self._log.failure or self._station.is_stuck:
+            return
+        seconds = self._node.counters()["samples"] / self._setup.link.sample_rate
+        ending = f' duration_s={seconds:.3f} outcome={"failed" if has_failed else "done"}"\r\n'
+        try:
+            with path.open("rb") as old, replacing(path) as new:
+                new.write(old.readline())
+                new.write(old.readline().replace(b'"\r\n', ending.encode()))
+                shutil.copyfileobj(old, new)
+        except OSError as error:
+            self._setup.console.warn(f"the log lacks the run's duration: {error.strerror}")

@@ -1,0 +1,114 @@
+"""Replays of a recording under a jammer whose level is set against the recorded bursts."""
+from __future__ import annotations
+
+import collections
+import dataclasses
+import math
+import tempfile
+from pathlib import Path
+from typing import Any, Optional, Sequence
+
+import numpy as np
+from gnuradio import blocks
+
+from .. import _antijam
+from ..radio.recordings import Recording
+from ..radio.station import Station, Stream
+from ..reports.frame_logs import FrameLog, read_frame_log
+from .jamming import jamming
+from .node_setup import Setup
+
+POWER_RUN = 64
+JAMMER_SAMPLES = 1 << 20
+
+
+@dataclasses.dataclass
+class Replay:
+    log: FrameLog
+    diagnosis: Sequence[Any]
+
+    def frames(self, column: str) -> collections.Counter[tuple[float, float]]:
+        """Those that are `delivered`, or `direct`. A number comes again when it has wrapped."""
+        columns = self.log.columns
+        chosen = columns[column] == 1
+        return collections.Counter(zip(columns["source_id"][chosen], columns["sequence"][chosen]))
+
+
+def _run(station: Station) -> None:
+    station.run(lambda: None)
+    if station.was_interrupted:
+        raise KeyboardInterrupt
+    if station.failure:
+        raise station.failure
+
+
+def _meter(station: Station, streams: Sequence[Stream]) -> Any:
+    """A sink that gets the power, summed over the antennas and each run of samples."""
+    total, sink = blocks.add_ff(), blocks.vector_sink_f()
+    for port, stream in enumerate(streams):
+        station.graph.connect(stream, blocks.complex_to_mag_squared(), (total, port))
+    station.graph.connect(total, blocks.integrate_ff(POWER_RUN), sink)
+    return sink
+
+
+class Replays:
+    def __init__(self, setup: Setup, added: Sequence[Recording]) -> None:
+        self._setup, self._added = setup, added
+
+    def _heard(self, station: Station, *more: Sequence[Stream]) -> list[Stream]:
+        terms = [*(station.play([recording]) for recording in self._added), *more]
+        heard = self._setup.listen(station)
+        return station.add(heard, *terms) if terms else heard
+
+    def replay(self, cancels: bool, jammer_db: Optional[float] = None) -> Replay:
+        setup, station = self._setup, Station()
+        destination = setup.link.receiver(
+            setup.rx_antennas, canceller=cancels, max_cfo_hz=setup.options.max_cfo_hz
+        )
+        destination._keep_diagnosis_quiet()
+        jammers = [] if jammer_db is None else [jamming(station, setup, jammer_db)]
+        station.feed(self._heard(station, *jammers), destination)
+        with tempfile.TemporaryDirectory(prefix="antijam-stress-") as folder:
+            path = Path(folder, "frames.csv")
+            log = _antijam.frame_log(path)
+            station.graph.msg_connect(destination, "stats", log, "stats")
+            _run(station)
+            if log.failure:
+                raise RuntimeError(f"the temporary log cannot be written: {log.failure}")
+            return Replay(read_frame_log(path), destination.diagnosis())
+
+    def _mean_powers(self, station: Station, streams: Sequence[Stream]) -> Any:
+        sink = _meter(station, streams)
+        _run(station)
+        return np.array(sink.data()) / (POWER_RUN * len(streams))
+
+    def jammer_gain_db(self) -> float:
+        """Its faded path is one draw, whose gain is not quite 0 dB."""
+        station = Station()
+        streams = station.gate(jamming(station, self._setup, 0), JAMMER_SAMPLES)
+        return 10 * math.log10(self._mean_powers(station, streams).mean())
+
+    def _sample_indices(self, times_s: Any) -> Any:
+        """Times count the samples that a radio lost, which the recording lacks."""
+        indices = np.rint(times_s * self._setup.link.sample_rate)
+        for offset, count in self._setup.recordings[0].gaps:
+            indices -= np.clip(indices - offset, 0, count)
+        return indices.astype(int)
+
+    def burst_power_db(self, clean: Replay) -> float:
+        """The mean over the source's bursts, or else the relays', less the noise and any jammer."""
+        columns = clean.log.columns
+        is_good = columns["delivered"] == 1
+        chosen = is_good & (columns["heard"] == np.min(columns["heard"][is_good]))
+        station = Station()
+        powers = self._mean_powers(station, self._heard(station))
+        sums = np.concatenate([[0], np.cumsum(np.where(np.isfinite(powers), powers, 0))])
+        lengths = _antijam.describe_link(*self._setup.link.objects())["burst_lengths"]
+        runs = min(lengths) // POWER_RUN - 2
+        firsts = np.clip(
+            self._sample_indices(columns["time_s"][chosen]) // POWER_RUN + 1, 0, len(powers) - runs
+        )
+        others = 10 ** (-columns["snr_db"][chosen] / 10) + 10 ** (columns["js_db"][chosen] / 10)
+        return 10 * math.log10(
+            np.nanmean((sums[firsts + runs] - sums[firsts]) / runs / (1 + others))
+        )

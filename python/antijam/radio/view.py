@@ -1,0 +1,142 @@
+"""The live window of rx and relay, made of GNU Radio's Qt sinks."""
+from __future__ import annotations
+
+from typing import Any, Sequence
+
+from gnuradio import blocks, gr, qtgui
+from gnuradio.fft import window
+from PyQt5 import QtCore, QtWidgets, sip
+
+from .. import _antijam
+from .history import CURVES, POINTS, POINTS_PER_SECOND, LinkHistory
+from .link_settings import LinkSettings
+from .station import Station, Stream
+
+SIZE = 1200, 760
+FFT_SIZE = 1024
+MOST_CANCELLED_ANTENNAS = 4
+NO_LINE, DOT = 0, 0
+# A frame's fate may be known only once its relay has answered.
+PATIENCE_CYCLES = 12
+
+
+class LinkView:
+    def __init__(
+        self,
+        station: Station,
+        node: Any,
+        heard: Sequence[Stream],
+        link: LinkSettings,
+        title: str,
+        is_relay: bool,
+    ) -> None:
+        self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([title])
+        self._station = station
+        self._window = QtWidgets.QWidget()
+        self._window.setWindowTitle(title)
+        self._grid = QtWidgets.QGridLayout(self._window)
+        self._status = QtWidgets.QLabel("Listening")
+        self._status.setTextFormat(QtCore.Qt.PlainText)
+        self._status.setWordWrap(True)
+        self._grid.addWidget(self._status, 2, 0, 1, 2)
+        has_symbols = link.link == "ofdm"
+        self._place(self._spectrum(heard, link.sample_rate), 0, 0, 1 if has_symbols else 2)
+        if has_symbols:
+            self._place(self._constellation(node), 0, 1)
+        self._history = self._follow(node, heard[0], link)
+        has_relay = not is_relay and link.link != "ffh" and link.relays > 0
+        levels = {"snr_db": ("SNR", "blue"), "js_db": ("J/S", "red")}
+        errors = {"fer": ("with the relay" if has_relay else "frame error rate", "blue")}
+        if has_relay:
+            levels["relay_snr_db"] = "relay's SNR", "dark green"
+            errors = {"direct_fer": ("source alone", "red"), **errors}
+        self._place(self._plot("Levels", "dB", (-10, 60), levels), 1, 0)
+        self._place(self._plot("Frame errors", "Share of frames lost", (-0.05, 1.05), errors), 1, 1)
+        for name in set(CURVES) - {*levels, *errors}:
+            station.graph.connect(
+                (self._history, CURVES.index(name)), blocks.null_sink(gr.sizeof_float)
+            )
+        for index in range(2):
+            self._grid.setRowStretch(index, 1)
+            self._grid.setColumnStretch(index, 1)
+        self._window.resize(*SIZE)
+        self._window.show()
+        station.idle = self._handle_events
+
+    def _place(self, sink: Any, row: int, column: int, columns: int = 1) -> None:
+        sink.set_update_time(0.1)
+        sink.enable_grid(True)
+        self._grid.addWidget(
+            sip.wrapinstance(sink.qwidget(), QtWidgets.QWidget), row, column, 1, columns
+        )
+
+    def _spectrum(self, heard: Sequence[Stream], sample_rate: float) -> Any:
+        """The node cancels within each burst, so a Jammer Canceller shows what that does."""
+        sink = qtgui.freq_sink_c(FFT_SIZE, window.WIN_HANN, 0, sample_rate, "Spectrum", 2, None)
+        sink.set_y_axis(-120, 0)
+        sink.set_fft_average(0.1)
+        heard = heard[:MOST_CANCELLED_ANTENNAS]
+        canceller = _antijam.jammer_canceller(len(heard), window=16384)
+        self._station.feed(heard, canceller)
+        for port in range(len(heard) - 1):
+            self._station.graph.connect((canceller, port), blocks.null_sink(gr.sizeof_gr_complex))
+        self._station.feed([heard[-1], (canceller, len(heard) - 1)], sink)
+        for line, (label, colour) in enumerate(
+            (("at an antenna", "red"), ("after cancelling", "blue"))
+        ):
+            sink.set_line_label(line, label)
+            sink.set_line_color(line, colour)
+        return sink
+
+    def _constellation(self, node: Any) -> Any:
+        sink = qtgui.const_sink_c(POINTS, "Constellation: the best quarter of a burst", 0, None)
+        sink.set_x_axis(-2, 2)
+        sink.set_y_axis(-2, 2)
+        sink.set_line_style(0, NO_LINE)
+        sink.set_line_marker(0, DOT)
+        sink.disable_legend()
+        self._station.graph.msg_connect(node, "constellation", sink, "in")
+        return sink
+
+    def _follow(self, node: Any, stream: Stream, link: LinkSettings) -> LinkHistory:
+        waiting = 0 if link.link == "ffh" else link.relay_delay
+        history = LinkHistory(max(1.0, (waiting + PATIENCE_CYCLES) * link.cycle_seconds()))
+        ticks = blocks.keep_one_in_n(
+            gr.sizeof_gr_complex, max(1, round(link.sample_rate / POINTS_PER_SECOND))
+        )
+        self._station.graph.connect(stream, ticks, history)
+        self._station.graph.msg_connect(node, "stats", history, "stats")
+        return history
+
+    def _plot(
+        self, title: str, unit: str, limits: tuple[float, float], curves: dict[str, tuple[str, str]]
+    ) -> Any:
+        sink = qtgui.time_sink_f(
+            POINTS,
+            POINTS_PER_SECOND,
+            f"{title} in the last {POINTS // POINTS_PER_SECOND} s",
+            len(curves),
+            None,
+        )
+        sink.set_y_axis(*limits)
+        sink.set_y_label(unit, "")
+        sink.enable_tags(False)
+        for line, (name, (label, colour)) in enumerate(curves.items()):
+            sink.set_line_label(line, label)
+            sink.set_line_color(line, colour)
+            sink.set_line_style(line, NO_LINE)
+            sink.set_line_marker(line, DOT)
+            self._station.graph.connect((self._history, CURVES.index(name)), (sink, line))
+        return sink
+
+    def _handle_events(self, seconds: float) -> None:
+        loop = QtCore.QEventLoop()
+        QtCore.QTimer.singleShot(round(1000 * seconds), loop.quit)
+        loop.exec_()
+
+    def say(self, text: str) -> None:
+        self._status.setText(text)
+
+    @property
+    def is_closed(self) -> bool:
+        return not self._window.isVisible()

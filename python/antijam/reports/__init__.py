@@ -1,0 +1,1 @@
+"""What a test over the air has shown, from its frame logs."""

@@ -1,0 +1,172 @@
+"""Reads frame logs of any version, also after a spreadsheet has saved them again."""
+from __future__ import annotations
+
+import csv
+import dataclasses
+import functools
+import itertools
+import math
+import re
+from pathlib import Path
+from typing import Any, Callable, Iterator, Sequence
+
+import numpy as np
+
+from ..files import decode_text
+from ..radio.frame_log import FORMAT_VERSION
+
+LARGEST_FILE = 1 << 30
+ROWS_AT_ONCE = 2048
+NEEDED = ("source_id", "sequence", "delivered", "direct")
+FLAG_WORDS = {"1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0}
+# What spreadsheets make of -inf, which stands for no jammer.
+NO_JAMMER = re.compile(r"[='+]*-(inf|infinity|\N{INFINITY})|#\w+[?!]|err:\d+")
+
+
+@dataclasses.dataclass
+class FrameLog:
+    """Each column is an array of floats, with NaN for an empty cell or a column that is absent."""
+
+    name: str
+    columns: dict[str, Any]
+    settings: dict[str, str]
+    warning: str = ""  # if a part could not be read
+
+    @property
+    def frames(self) -> int:
+        return len(self.columns["delivered"])
+
+    @property
+    def has_times(self) -> bool:
+        return self.frames > 0 and bool(np.isfinite(self.columns["time_s"]).all())
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        text = cell.strip().lower().replace(",", ".").replace("\N{MINUS SIGN}", "-")
+        return -math.inf if NO_JAMMER.fullmatch(text) else float(text or "nan")
+
+
+@functools.lru_cache(maxsize=1 << 14)
+def _level(cell: str) -> float:
+    return _number(cell)
+
+
+@functools.lru_cache(maxsize=64)
+def _flag(cell: str) -> float:
+    value = FLAG_WORDS.get(cell.strip().lower())
+    value = _number(cell) if value is None else value
+    if value not in (0, 1):
+        raise ValueError("no flag")
+    return value
+
+
+@functools.lru_cache(maxsize=64)
+def _first_slot(cell: str) -> float:
+    found = re.search(r"\d", cell)
+    return float(found[0]) if found else math.nan
+
+
+READERS: dict[str, Callable[[str], float]] = {
+    "source_id": _level,
+    "sequence": _number,
+    "delivered": _flag,
+    "direct": _flag,
+    "heard": _first_slot,
+    "time_s": _number,
+    "snr_db": _level,
+    "js_db": _level,
+    "relay_snr_db": _level,
+    "forwarded": _level,
+    "format_version": _level,
+}
+
+
+def _lines(path: Path) -> list[str]:
+    with path.open("rb") as stream:
+        size = path.stat().st_size
+        content = stream.read((size or LARGEST_FILE) + 1) if size <= LARGEST_FILE else b""
+    if max(size, len(content)) > LARGEST_FILE:
+        raise ValueError(f"it must have up to {LARGEST_FILE} bytes")
+    text = decode_text(content)
+    return text.split("\n" if "\n" in text else "\r")
+
+
+def _is_comment(line: str) -> bool:
+    return not line.strip(" \t\r,;") or line.lstrip('"').lower().startswith(("sep=", "#"))
+
+
+def _column(name: str, cells: Sequence[str], first_row: int) -> Any:
+    read = READERS[name]
+    try:
+        return np.fromiter(map(read, cells), float, len(cells))
+    except ValueError:
+        for row, cell in enumerate(cells, first_row):
+            try:
+                read(cell)
+            except ValueError:
+                wanted = "0 or 1" if read is _flag else "a number"
+                raise ValueError(f"row {row}: {name} must be {wanted}, not {cell[:40]!r}") from None
+        raise
+
+
+def _settings(text: str) -> dict[str, str]:
+    words = [word.partition("=") for word in text.split()]
+    note = " ".join(name for name, sign, _ in words if not sign)
+    return {name: value for name, sign, value in words if sign} | ({"note": note} if note else {})
+
+
+def _read(name: str, rows: Iterator[list[str]]) -> FrameLog:
+    heading = [cell.strip().lower() for cell in next(rows, [])]
+    for needed in NEEDED:
+        if needed not in heading:
+            raise ValueError(f"it is no frame log: the column {needed} is missing")
+    log = FrameLog(name, {}, {})
+    parts: dict[str, list[Any]] = {column: [] for column in READERS if column in heading}
+    # A spreadsheet may leave out empty cells at a row's end.
+    least = 1 + max(heading.index(each) for each in (*NEEDED, "format_version") if each in heading)
+    count = 0
+    rows = (row for row in rows if any(row) and row[0].strip().lower() != heading[0])
+    while batch := list(itertools.islice(rows, ROWS_AT_ONCE)):
+        if min(map(len, batch)) < least:
+            short = next(place for place, row in enumerate(batch) if len(row) < least)
+            if short + 1 < len(batch) or next(rows, None):
+                raise ValueError(f"row {count + short + 1} has too few cells")
+            log.warning = "its last row is cut off, and was left out"
+            batch.pop()
+        cells = dict(zip(heading, itertools.zip_longest(*batch, fillvalue="")))
+        for column, values in parts.items():
+            values.append(_column(column, cells.get(column, [""] * len(batch)), count + 1))
+        for text in filter(None, cells.get("settings", ())):
+            log.settings.update(_settings(text))
+        count += len(batch)
+    log.columns = {
+        column: np.concatenate(parts.get(column) or [np.full(count, math.nan)])
+        for column in READERS
+    }
+    return log
+
+
+def read_frame_log(path: Path) -> FrameLog:
+    """Raises ValueError, which names the file and the cause."""
+    try:
+        lines = itertools.dropwhile(_is_comment, _lines(path))
+        heading = next(lines, "")
+        separator = max(",;\t|", key=heading.count)
+        log = _read(
+            str(path),
+            csv.reader(
+                itertools.chain([heading], lines), delimiter=separator, skipinitialspace=True
+            ),
+        )
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"cannot read {path}: {error}") from None
+    if np.any(log.columns["format_version"] > FORMAT_VERSION):
+        raise ValueError(
+            f"cannot read {path}: its format is newer than this release's, {FORMAT_VERSION}"
+        )
+    return log

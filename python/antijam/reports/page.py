@@ -1,0 +1,104 @@
+"""One HTML page that needs no other file, no script and no network."""
+from __future__ import annotations
+
+import base64
+import html
+from typing import Mapping, Sequence
+
+from .. import _antijam
+from .charts import chart
+from .frame_logs import FrameLog
+from .totals import cautions, totals
+
+LONGEST_TEXT = 200
+MOST_SETTINGS = 80
+HEAD = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { font: 15px/1.45 sans-serif; max-width: 62em; margin: 1.5em auto; padding: 0 1em; }
+h1 { font-size: 1.6em; } h2 { font-size: 1.15em; margin: 1.2em 0 0.4em; }
+table { border-collapse: collapse; } img { width: 100%; }
+th, td { text-align: left; padding: 0.15em 1.4em 0.15em 0; border-bottom: 1px solid #ddd;
+ overflow-wrap: anywhere; }
+tbody th { font-weight: normal; } .caution { color: #a00; } .method { font-size: 0.9em; color: #444; }
+</style>
+"""
+METHOD = (
+    "Brackets and shaded bands are 95% Clopper-Pearson intervals. They assume that frames fail"
+    " independently, so they are too narrow when losses come in runs. Frames sent before the first"
+    " one heard, or after the last, cannot be counted. &ldquo;Source alone&rdquo; counts as lost"
+    " every frame that was not decoded without a relay; no second test was run for it. Levels are"
+    " the receiver's own estimates, and the plots show their means."
+)
+
+
+def _text(text: str) -> str:
+    shown = text if len(text) <= LONGEST_TEXT else text[:LONGEST_TEXT] + "..."
+    return html.escape("".join(letter if letter.isprintable() else "?" for letter in shown))
+
+
+def _table(headings: Sequence[str], columns: Sequence[Mapping[str, str]]) -> str:
+    names = list(dict.fromkeys(name for column in columns for name in column))[:MOST_SETTINGS]
+    head = "".join(f"<th>{_text(heading)}</th>" for heading in ("", *headings))
+    rows = [
+        f"<tr><th>{_text(name)}</th>"
+        + "".join(f"<td>{_text(column.get(name, '-'))}</td>" for column in columns)
+        + "</tr>"
+        for name in names
+    ]
+    return (
+        f"<table><thead><tr>{head}</tr></thead><tbody>\n" + "\n".join(rows) + "\n</tbody></table>"
+    )
+
+
+def _settings(logs: Mapping[str, FrameLog]) -> str:
+    """What all have in common stands once."""
+    noted = {label: log.settings for label, log in logs.items() if log.settings}
+    first = next(iter(noted.values()), {})
+    shared = {
+        name: value
+        for name, value in first.items()
+        if all(each.get(name) == value for each in noted.values())
+    }
+    own = [
+        {name: value for name, value in each.items() if name not in shared}
+        for each in noted.values()
+    ]
+    words = ", ".join(
+        _text(f"{name}={value}") for name, value in list(shared.items())[:MOST_SETTINGS]
+    )
+    parts = [f"<p>{words}</p>"] * bool(shared) + [_table(list(noted), own)] * any(own)
+    return "\n".join(
+        parts
+        + [f"<p>{label} does not say its settings.</p>" for label in logs if label not in noted]
+    )
+
+
+def page(logs: Sequence[FrameLog], title: str) -> str:
+    labelled = {f"Log {number}": log for number, log in enumerate(logs, 1)}
+    image = base64.b64encode(chart(labelled)).decode()
+    return "\n".join(
+        [
+            f"{HEAD}<title>{_text(title)}</title></head><body>",
+            f"<h1>{_text(title)}</h1>",
+            *(
+                f'<p class="caution">{label}: {_text(note)}.</p>'
+                for label, log in labelled.items()
+                for note in cautions(log)
+            ),
+            "<h2>Totals</h2>",
+            _table(list(labelled), [{"File": log.name, **totals(log)} for log in logs]),
+            "<h2>Over time</h2>",
+            (
+                '<img alt="Frame error rates and levels over time"'
+                f' src="data:image/svg+xml;base64,{image}">'
+            ),
+            "<h2>Settings</h2>",
+            _settings(labelled),
+            f'<p class="method">{METHOD} Made by gr-antijam {_antijam.__version__}.</p>',
+            "</body></html>\n",
+        ]
+    )
