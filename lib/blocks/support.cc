@@ -184,7 +184,8 @@ dictionary& dictionary::header(const aj_header& header) {
 
 void warn_of_unkeyed_bursts(gr::logger& logger, uint64_t count, bool& has_warned) {
     if (count && !std::exchange(has_warned, true))
-        logger.warn("bursts without a key are on the air, and are ignored; if they are yours, give their sender the key");
+        logger.warn("bursts without a key are on the air, and are ignored; if they are yours, give "
+                    "their sender the key");
 }
 
 counter_map demodulator_counters(const aj_demodulator_counters& counters) {
@@ -192,7 +193,7 @@ counter_map demodulator_counters(const aj_demodulator_counters& counters) {
             {"detections", counters.detections},
             {"bursts", counters.bursts},
             {"foreign_bursts", counters.foreign},
-{"unkeyed_bursts", counters.unkeyed}};
+            {"unkeyed_bursts", counters.unkeyed}};
 }
 
 } // namespace gr::antijam

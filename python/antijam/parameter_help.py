@@ -1,4 +1,4 @@
-"""Puts each parameter's meaning, unit and range into the help() of the blocks and their settings."""
+"""Puts each parameter's meaning, unit and range into the help() of blocks and settings."""
 from __future__ import annotations
 
 import inspect
@@ -26,6 +26,7 @@ USUAL = {
     "clock_ppm": "how much faster the sender's clock runs, in ppm, -1000 to 1000",
     "code": "a turbo_code",
     "codebook": "bytes, irvlc-2, irvlc-3, vlc-2, vlc-3 or file:PATH",
+    "codebooks": "1 to 16 lists of words, each a string of 1 to 40 binary digits",
     "compression_db": "third-order distortion in dB, -100 to -10; 0 for none",
     "decoder": "log-map, max-log or max-log-8",
     "delay": "in samples, 0 to 1e6",
@@ -59,7 +60,7 @@ USUAL = {
     "interleaver": "cmi, srandom, random, qpp:F1,F2 or file:PATH",
     "inverse": "True or False: whether it puts the items back",
     "iq_image_db": "the IQ image in dB, -100 to -10; 0 for none",
-    "item_size": "in bytes, 1 to 1024",
+    "item_size": "in bytes, 1 to 64",
     "iterations": "of the decoder, 1 to 100",
     "k": "information bits in a frame, 16 to 65536",
     "key": "a key file's path, 32 bytes, or None",
@@ -88,10 +89,11 @@ USUAL = {
     "permutation": "each index from 0 once; 1 to 1048576 of them",
     "phase_noise_deg": "RMS in degrees, 0 to 30",
     "pilot_interval": "OFDM symbols between pilots; even, 2 to 256",
-    "pilots": "complementary, orthogonal, pn or golay",
+    "pilots": "complementary, orthogonal, pn or burst",
     "power_db": "mean power in dB over 1, -200 to 200",
     "precoder_memory": "in bits, 1 to 3; 0 picks it by the stages",
     "prefix": "the cyclic prefix in samples, 0 to fft_size / 2",
+    "probabilities": "of 2 to 256 symbols; they sum to 1",
     "profile": "uniform, epa, eva or etu",
     "rate": "1/3 or 1/2",
     "relay_delay": "cycles until a relay answers, 0 to 4096",
@@ -117,6 +119,7 @@ USUAL = {
     "training": "between-bursts or all",
     "tx_antennas": "1 or 2",
     "waveform": "an ofdm_waveform",
+    "weights": "each codebook's share of the bits; they sum to 1",
     "window": "cycles that a frame waits beyond its relays' time, 1 to 1024",
 }
 NODE = {
@@ -171,11 +174,12 @@ FUNCTIONS = {
 
 
 def parameters_of(maker: Any) -> list[str]:
-    function = maker.__init__ if isinstance(maker, type) else maker
+    function = getattr(maker, "__init__") if isinstance(maker, type) else maker
     # A binding has its signature only as the first lines of its text.
-    signatures = re.findall(r"^(?:1\. )?\w+\((\w+: .*)\) ->", function.__doc__ or "", re.MULTILINE)
+    signatures = re.findall(r"^(?:\d\. )?\w+\((\w+: .*)\) ->", function.__doc__ or "", re.MULTILINE)
     if signatures:
-        return [name for name in re.findall(r"(?:^|, )(\w+): ", signatures[0]) if name != "self"]
+        names = re.findall(r"(?:^|, )(\w+): ", ", ".join(signatures))
+        return [name for name in dict.fromkeys(names) if name != "self"]
     return list(inspect.signature(function).parameters)[1:] if inspect.isfunction(function) else []
 
 

@@ -57,8 +57,8 @@ void bind_files(py::module_& module) {
         .def(py::init([](const py::object& code, const py::object& file, double repair,
                          whole repeat, whole first_sequence, const py::object& waveform) {
                  return gnuradio::make_block_sptr<file_sender>(
-                     as_path(file), aj_transfer_sender_config{-1, frame_bytes_of(code, waveform), repair,
-                                                              repeat, first_sequence});
+                     as_path(file), aj_transfer_sender_config{-1, frame_bytes_of(code, waveform),
+                                                              repair, repeat, first_sequence});
              }),
              "code"_a, "file"_a, "repair"_a = usual.repair, "repeat"_a = usual.repeat,
              "first_sequence"_a = usual.first_sequence, "waveform"_a = py::none())

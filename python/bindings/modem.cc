@@ -78,7 +78,8 @@ void bind_modem(py::module_& module) {
                                      "The STBC-OFDM waveform, which both ends of a link share."),
              waveform_recipe)
         .def(py::init([](whole fft_size, whole prefix, whole carriers, whole tx_antennas,
-                         text modulation, whole pilot_interval, double sample_rate, const py::object& key) {
+                         text modulation, whole pilot_interval, double sample_rate,
+                         const py::object& key) {
                  const aj_waveform waveform{fft_size,
                                             prefix,
                                             carriers,
@@ -86,7 +87,8 @@ void bind_modem(py::module_& module) {
                                             parse(aj_modulation_parse, modulation),
                                             pilot_interval,
                                             sample_rate,
-                                            AJ_SPATIAL_NONE, as_key(key)};
+                                            AJ_SPATIAL_NONE,
+                                            as_key(key)};
                  check(aj_waveform_check(&waveform));
                  return waveform;
              }),
@@ -101,7 +103,8 @@ void bind_modem(py::module_& module) {
         .def_property_readonly(
             "is_spatial",
             [](const aj_waveform& waveform) { return waveform.spatial != AJ_SPATIAL_NONE; })
-        .def_property_readonly("is_keyed", [](const aj_waveform& waveform) { return waveform.key.is_set; })
+        .def_property_readonly("is_keyed",
+                               [](const aj_waveform& waveform) { return waveform.key.is_set; })
         .def_readonly("fft_size", &aj_waveform::fft_size)
         .def_readonly("prefix", &aj_waveform::prefix)
         .def_readonly("carriers", &aj_waveform::carriers)

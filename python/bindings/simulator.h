@@ -27,8 +27,10 @@ struct scenario {
     aj_key key() const { return {flag("keyed"), {}}; }
 
     aj_field_conditions field() const {
-        return {parse(aj_profile_parse, word("profile")), real("jammer_doppler_hz"),
-                integer("sweep_period"), integer("jammer_delay"),
+        return {parse(aj_profile_parse, word("profile")),
+                real("jammer_doppler_hz"),
+                integer("sweep_period"),
+                integer("jammer_delay"),
                 {real("iq_image_db"), real("compression_db"), real("phase_noise_deg"),
                  integer("adc_bits")}};
     }

@@ -22,13 +22,15 @@ void bind_spatial(py::module_& module) {
            whole carriers, whole pilot_interval, double sample_rate, const py::object& key) {
             const aj_spatial chosen = scheme_of(scheme, tx_antennas, modulation);
             const aj_waveform waveform{fft_size,          prefix,         carriers,    tx_antennas,
-                                       chosen.modulation, pilot_interval, sample_rate, chosen.kind, as_key(key)};
+                                       chosen.modulation, pilot_interval, sample_rate, chosen.kind,
+                                       as_key(key)};
             check(aj_waveform_check(&waveform));
             return waveform;
         },
         "scheme"_a = "sm", "tx_antennas"_a = 4, "modulation"_a = "qpsk",
         "fft_size"_a = usual.fft_size, "prefix"_a = usual.prefix, "carriers"_a = usual.carriers,
-        "pilot_interval"_a = usual.pilot_interval, "sample_rate"_a = usual.sample_rate, py::kw_only(), "key"_a = py::none(),
+        "pilot_interval"_a = usual.pilot_interval, "sample_rate"_a = usual.sample_rate,
+        py::kw_only(), "key"_a = py::none(),
         "A waveform for the nodes in which each carrier is one use of spatial modulation ('sm') or "
         "V-BLAST ('vblast').");
 

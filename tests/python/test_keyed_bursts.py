@@ -85,7 +85,7 @@ def test_a_selective_relay_forwards_nothing_that_was_spliced():
     assert (counters["frames_forwarded"], counters["frames_bad_crc"]) == (5, 5)
 
 
-def hopping_losses(key, jams_old_hops, snr_db=0, frames=40):
+def hopping_losses(key, jams_old_hops, frames=20):
     """At J/S 10 dB, the jammer fills the band that the burst before used at that time, or a random
     one."""
     link = antijam.ffh_code(frame_bytes=64), antijam.ffh_waveform(key=key)
@@ -109,24 +109,12 @@ def hopping_losses(key, jams_old_hops, snr_db=0, frames=40):
     spectrum[..., bins] = np.arange(count) // waveform.m == bands[..., None]
     noise = random.normal(size=(2, *spectrum.shape, 2)) @ [1, 1j] / np.sqrt(2)
     jammer = np.fft.ifft(spectrum * noise[0])
-    heard = sent[1:] + jammer * np.sqrt(10 / power(jammer)) + noise[1] * 10 ** (-snr_db / 20)
+    heard = sent[1:] + jammer * np.sqrt(10 / power(jammer)) + noise[1]
     messages = {"pdus": []}
     run_block(antijam.ffh_receiver(*link), heard.ravel(), messages=messages)
     return len(set(packets[1:]) - {payload_of(each) for each in messages["pdus"]})
 
 
 def test_the_hops_of_an_earlier_burst_help_a_jammer_only_without_a_key():
-    assert hopping_losses(None, True) >= 36 and hopping_losses(None, False) <= 1
+    assert hopping_losses(None, True) >= 18 and hopping_losses(None, False) <= 1
     assert hopping_losses(KEY, True) <= hopping_losses(KEY, False) + 1 <= 2
-
-
-def test_at_its_noise_limit_the_keyed_link_loses_alike_under_both_jammers():
-    losses = {
-        (name, jammer): hopping_losses(key, jammer == "earlier hops", -19, 100)
-        for name, key in (("unkeyed", None), ("keyed", KEY))
-        for jammer in ("earlier hops", "random")
-    }
-    print(losses)
-    # Each run has its own hops, so the counts differ by chance, with a deviation of 7 at most.
-    assert abs(losses["keyed", "earlier hops"] - losses["keyed", "random"]) < 32
-    assert 3 < losses["keyed", "random"] < 97

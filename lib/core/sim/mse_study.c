@@ -82,9 +82,11 @@ static aj_status prepare(study* self, aj_pool* pool) {
     AJ_TRY(aj_check_range("js_db", config->js_db, -100, 100));
     AJ_TRY(aj_check_range("jammed", config->jammed, 0, config->fft_size));
     AJ_TRY(aj_check_range("doppler_scale", config->doppler_scale, -0.5, 0.5));
-    const aj_estimator_config estimator = {config->fft_size, (int)self->prefix,
-                                           config->fft_size, 2,
-                                           config->pilots,   config->fit_taps ? config->taps : 0, AJ_ESTIMATE_LEAST_SQUARES};
+    const aj_estimator_config estimator = {
+        config->fft_size,         (int)self->prefix,
+        config->fft_size,         2,
+        config->pilots,           config->fit_taps ? config->taps : 0,
+        AJ_ESTIMATE_LEAST_SQUARES};
     AJ_TRY(aj_estimator_create(&estimator, &self->estimator));
     for (size_t moving = 0; moving < 2; ++moving) {
         self->waves[moving] = AJ_TAKE(pool, aj_complex, self->size * self->size);

@@ -57,7 +57,7 @@ def relay_link(keyed: bool = False) -> Link:
 
 
 def jammed(link: Link, moves: bool = False) -> Link:
-    """At 20 MS/s, 200 Hz moves the jammer's path as much in each burst as walking does at 1 MS/s."""
+    """At 20 MS/s, 200 Hz moves the jammer's path as far in a burst as walking does at 1 MS/s."""
     if moves:
         return dataclasses.replace(link, js_db=30, jammer_doppler_hz=200)
     return dataclasses.replace(link, js_db=20)

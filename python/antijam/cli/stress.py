@@ -65,7 +65,7 @@ def _curves(points: Sequence[Point], has_relay: bool) -> list[Curve]:
     for cancels in dict.fromkeys(point["rejection"] for point in points):
         own = sorted(
             (point for point in points if point["rejection"] == cancels),
-            key=lambda point: point["js_db"],
+            key=lambda point: float(point["js_db"]),
         )
         for words, prefix in (
             ((", with the relay", ""), (", source alone", "direct_")) if has_relay else (("", ""),)

@@ -58,7 +58,7 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
             levels, self._levels = self._levels, {}
             self._recent.append(self._counts)
             self._counts = np.zeros(3)
-        frames, *lost = np.sum(self._recent, 0)
+        frames, *lost = np.array(self._recent).sum(0)
         if frames or len(self._recent) == self._recent.maxlen:
             levels["direct_fer"], levels["fer"] = (each / frames if frames else 1 for each in lost)
         self._curves = np.roll(self._curves, -1, 1)

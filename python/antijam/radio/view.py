@@ -36,7 +36,7 @@ class LinkView:
         self._window.setWindowTitle(title)
         self._grid = QtWidgets.QGridLayout(self._window)
         self._status = QtWidgets.QLabel("Listening")
-        self._status.setTextFormat(QtCore.Qt.PlainText)
+        self._status.setTextFormat(QtCore.Qt.TextFormat.PlainText)
         self._status.setWordWrap(True)
         self._grid.addWidget(self._status, 2, 0, 1, 2)
         has_symbols = link.link == "ofdm"
@@ -66,9 +66,8 @@ class LinkView:
     def _place(self, sink: Any, row: int, column: int, columns: int = 1) -> None:
         sink.set_update_time(0.1)
         sink.enable_grid(True)
-        self._grid.addWidget(
-            sip.wrapinstance(sink.qwidget(), QtWidgets.QWidget), row, column, 1, columns
-        )
+        wrap: Any = sip.wrapinstance
+        self._grid.addWidget(wrap(sink.qwidget(), QtWidgets.QWidget), row, column, 1, columns)
 
     def _spectrum(self, heard: Sequence[Stream], sample_rate: float) -> Any:
         """The node cancels within each burst, so a Jammer Canceller shows what that does."""

@@ -132,7 +132,7 @@ def _read(name: str, rows: Iterator[list[str]]) -> FrameLog:
     while batch := list(itertools.islice(rows, ROWS_AT_ONCE)):
         if min(map(len, batch)) < least:
             short = next(place for place, row in enumerate(batch) if len(row) < least)
-            if short + 1 < len(batch) or next(rows, None):
+            if short + 1 < len(batch) or any(rows):
                 raise ValueError(f"row {count + short + 1} has too few cells")
             log.warning = "its last row is cut off, and was left out"
             batch.pop()

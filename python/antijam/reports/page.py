@@ -23,7 +23,8 @@ h1 { font-size: 1.6em; } h2 { font-size: 1.15em; margin: 1.2em 0 0.4em; }
 table { border-collapse: collapse; } img { width: 100%; }
 th, td { text-align: left; padding: 0.15em 1.4em 0.15em 0; border-bottom: 1px solid #ddd;
  overflow-wrap: anywhere; }
-tbody th { font-weight: normal; } .caution { color: #a00; } .method { font-size: 0.9em; color: #444; }
+tbody th { font-weight: normal; } .caution { color: #a00; }
+.method { font-size: 0.9em; color: #444; }
 </style>
 """
 METHOD = (
@@ -57,7 +58,7 @@ def _table(headings: Sequence[str], columns: Sequence[Mapping[str, str]]) -> str
 def _settings(logs: Mapping[str, FrameLog]) -> str:
     """What all have in common stands once."""
     noted = {label: log.settings for label, log in logs.items() if log.settings}
-    first = next(iter(noted.values()), {})
+    first: Mapping[str, str] = next(iter(noted.values()), {})
     shared = {
         name: value
         for name, value in first.items()
