@@ -54,7 +54,9 @@ void frame_stats_port::post(gr::block& owner, const aj_frame_report& report, boo
     for (pmt::pmt_t readers = owner.message_subscribers(stats_port()); pmt::is_pair(readers);
          readers = pmt::cdr(readers)) {
         const basic_block_sptr reader = global_block_registry.block_lookup(pmt::caar(readers));
-        if ((reader->name() == "frame_log") != to_logs)
+        const bool is_log =
+            reader->name() == "frame_log" || pmt::eq(pmt::cdar(readers), pmt::mp("logged_stats"));
+        if (is_log != to_logs)
             continue;
         message = message ? message : stats_of(report, d_sample_rate);
         reader->post(pmt::cdar(readers), message);

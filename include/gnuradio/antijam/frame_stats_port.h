@@ -11,7 +11,8 @@
 namespace gr::antijam {
 
 /* A destination's port `stats`. A frame that the source's burst delivers is reported at once,
- * before its relays have answered. A Frame Log gets it only after their time, with their levels. */
+ * before its relays have answered. A Frame Log, or any port named `logged_stats`, gets it only
+ * after their time, with their levels. */
 class ANTIJAM_API frame_stats_port {
 public:
     /* `relay_wait` is in samples from a frame's start; 0 without relays. */

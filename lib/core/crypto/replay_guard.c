@@ -46,7 +46,7 @@ static bool grow(aj_replay_guard* self) {
 
 bool aj_replay_guard_pass(aj_replay_guard* guard, const aj_header* header, uint64_t session) {
     if (aj_is_replay(guard, header, session) ||
-        (2 * guard->count >= guard->capacity && !grow(guard)))
+        (guard->count >= guard->capacity / 2 && !grow(guard)))
         return false;
     seen_session* seen = place_of(guard, name_of(header, session));
     guard->count += !seen->next;

@@ -34,8 +34,8 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
         self._recent: collections.deque[Any] = collections.deque(
             maxlen=math.ceil(patience_s * POINTS_PER_SECOND)
         )
-        self.message_port_register_in(pmt.intern("stats"))
-        self.set_msg_handler(pmt.intern("stats"), self.take)
+        self.message_port_register_in(pmt.intern("logged_stats"))
+        self.set_msg_handler(pmt.intern("logged_stats"), self.take)
 
     def take(self, report: Any) -> None:
         # A relay's report has only `crc_ok`, and a destination's lacks it. What is absent is true.

@@ -104,7 +104,7 @@ class LinkView:
             gr.sizeof_gr_complex, max(1, round(link.sample_rate / POINTS_PER_SECOND))
         )
         self._station.graph.connect(stream, ticks, history)
-        self._station.graph.msg_connect(node, "stats", history, "stats")
+        self._station.graph.msg_connect(node, "stats", history, "logged_stats")
         return history
 
     def _plot(

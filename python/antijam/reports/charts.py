@@ -92,10 +92,11 @@ def chart(logs: Mapping[str, FrameLog]) -> bytes:
             spans = _Spans(log)
             _draw_errors(errors, spans, log)
             _draw_levels(levels, spans, log)
+        levels.margins(y=0.25)  # room for the legend
         for axes in (errors, levels):
             axes.grid(alpha=0.4)
             if axes.get_legend_handles_labels()[0]:
-                axes.legend(fontsize="small", framealpha=0.8)
+                axes.legend(fontsize="x-small", framealpha=0.8, loc="upper left", ncol=2)
     image = io.BytesIO()
     figure.savefig(image, format="svg", metadata={"Date": None})
     return image.getvalue()
