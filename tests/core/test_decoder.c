@@ -132,7 +132,7 @@ TEST(iterations_equal_brute_force_turns) {
     check_iterations("15/13", AJ_RATE_THIRD, 1, 2);
 }
 
-enum { K = 203, LENGTH = 3 * K + 12, FRAMES = 37 };
+enum { K = 203, LENGTH = 3 * K + 12, FRAMES = 69 };
 
 static void send_frames(const aj_turbo* code, float size, float deviation, uint8_t* bits,
                         float* llrs) {
@@ -155,7 +155,7 @@ TEST(a_frame_decodes_alike_alone_and_in_a_batch) {
     static float together[FRAMES * K];
     aj_turbo* code = make_code(K, "15/13", AJ_RATE_THIRD, 1);
     send_frames(code, 1.9F, 1.95F, sent, received);
-    for (aj_algorithm algorithm = AJ_LOG_MAP; algorithm <= AJ_MAX_LOG; ++algorithm) {
+    for (aj_algorithm algorithm = AJ_LOG_MAP; algorithm <= AJ_MAX_LOG_8; ++algorithm) {
         const aj_jisiso_config config = {algorithm, 8, true, 0.75};
         aj_jisiso* decoder = NULL;
         assert_ok(aj_jisiso_create(code, &config, &decoder));
@@ -182,13 +182,13 @@ TEST(extreme_and_contradictory_llrs_decode) {
     static const float sizes[] = {30, 1e4F, 1e30F, INFINITY};
     static float posterior[FRAMES * K];
     aj_turbo* code = make_code(K, "15/13", AJ_RATE_THIRD, 1);
-    for (size_t trial = 0; trial < 2 * AJ_COUNT(sizes); ++trial) {
-        send_frames(code, sizes[trial / 2], 0, sent, received);
+    for (size_t trial = 0; trial < 3 * AJ_COUNT(sizes); ++trial) {
+        send_frames(code, sizes[trial / 3], 0, sent, received);
         for (size_t i = 0; i < (size_t)FRAMES * LENGTH; i += 97) {
             received[i] = -received[i];
             received[i / 2] = NAN;
         }
-        const aj_jisiso_config config = {trial % 2 ? AJ_MAX_LOG : AJ_LOG_MAP, 6, false, 0.75};
+        const aj_jisiso_config config = {(aj_algorithm)(trial % 3), 6, false, 0.75};
         aj_jisiso* decoder = NULL;
         assert_ok(aj_jisiso_create(code, &config, &decoder));
         aj_jisiso_decode_codewords(decoder, received, FRAMES, decided, posterior);

@@ -85,6 +85,14 @@ TEST(max_log_is_the_same_to_the_bit) {
     compare(decode_max_log, 6, 0);
 }
 
+static size_t decode_max_log_8(int variant, float* out) {
+    return decode_turbo(AJ_MAX_LOG_8, variant, 4, out);
+}
+
+TEST(max_log_8_is_the_same_to_the_bit) {
+    compare(decode_max_log_8, 6, 0);
+}
+
 TEST(log_map_agrees) {
     compare(decode_log_map, 6, 1e-3);
 }
@@ -248,7 +256,8 @@ TEST(symmetric_systems_are_solved) {
     assert_false(kernel->factorize((double*)indefinite, 2));
 }
 
-RUN_TESTS(cmocka_unit_test(max_log_is_the_same_to_the_bit), cmocka_unit_test(log_map_agrees),
+RUN_TESTS(cmocka_unit_test(max_log_is_the_same_to_the_bit),
+          cmocka_unit_test(max_log_8_is_the_same_to_the_bit), cmocka_unit_test(log_map_agrees),
           cmocka_unit_test(siso_agrees), cmocka_unit_test(serial_decoders_agree),
           cmocka_unit_test(soft_detectors_agree), cmocka_unit_test(sample_kernels_agree),
           cmocka_unit_test(symmetric_systems_are_solved))

@@ -62,7 +62,7 @@ static void try_ffh(fuzz_input* input) {
     static aj_hop_plan plan;
     static uint8_t tones[512];
     static float metrics[AJ_COUNT(tones) * TONES];
-    const aj_ffh_format format = {{TONES, 1, 1, 0, 1, 1}, MOST_TONES, 2};
+    const aj_ffh_format format = {{TONES, 1, 1, 0, 1, 1, {0}}, MOST_TONES, 2};
     MUST(plan.m || aj_hop_plan_init(&plan, &pool, &format) == AJ_OK);
     aj_ffh_header sent = {any_header(input), 0, {0}};
     sent.tones = (size_t)choose(input, 0, 127);

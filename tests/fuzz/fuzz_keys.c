@@ -30,7 +30,7 @@ static void try_key_file(fuzz_input* input) {
 /* Whoever has the key may seal any fields. */
 static void try_sealed_frame(fuzz_input* input) {
     const aj_frame_format format = aj_frame_format_of(
-        (size_t)choose(input, AJ_SEALED_FRAME_BITS + 8, MOST_K), &(aj_key){true});
+        (size_t)choose(input, AJ_SEALED_FRAME_BITS + 8, MOST_K), &(aj_key){.is_set = true});
     aj_header header = {.sequence = (uint16_t)choose(input, 0, 0xffff)};
     uint8_t sealed[MOST_K / 8] = {0};
     sealed[AJ_SESSION_BYTES] = (uint8_t)choose(input, 0, 255);

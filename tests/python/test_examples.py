@@ -4,6 +4,7 @@ import re
 import subprocess
 
 import pytest
+import yaml
 
 from companion import DEFINITIONS, drop, make
 from support import ROOT
@@ -17,6 +18,7 @@ RESULTS = {
     "two_sources": r"frames: \d{1,3} from a source alone, (79\d|800) of 800",
     "quantised_signal": r"10000 of 10000 samples, 1[78]\.\d dB above",
     "link_from_parts": r"bits: 102400 compared, 0 wrong",
+    "relay_from_parts": r"source alone: (1[5-9]\d|200) of 200 frames wrong\nwith the relay: \d of",
     "file_transfer": r"verified by SHA-256[^$]*\n[1-9]\d* frames were repaired",
     "turbo_in_stock_fec": r"bits: 102400 compared, \d wrong",
 }
@@ -88,6 +90,13 @@ def test_an_example_compiles_and_runs(example, tmp_path):
         assert (tmp_path / "ip_link.py").read_text().count("network.tuntap_pdu(") == 2
     else:
         assert re.search(RESULTS[example.stem], run(["python3", f"{example.stem}.py"], tmp_path))
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_an_example_fits_a_screen_beside_companions_panels(example):
+    blocks = yaml.safe_load(example.read_text())["blocks"]
+    left, top = (max(block["states"]["coordinate"][axis] for block in blocks) for axis in (0, 1))
+    assert left <= 1560 and top <= 860
 
 
 @pytest.mark.parametrize("block_id", DEFINITIONS)

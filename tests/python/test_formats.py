@@ -13,6 +13,7 @@ from gnuradio import antijam
 from gnuradio.antijam.lab.results_file import read_results
 from gnuradio.antijam.radio.file_blocks import Player
 from gnuradio.antijam.radio.recordings import open_recording
+from gnuradio.antijam.reports.frame_logs import read_frame_log
 
 from companion import errors_of, make
 from support import ROOT, command, payload_of, points, run_block
@@ -53,6 +54,19 @@ def test_a_spatial_recording_decodes(scheme, tx_antennas):
 def test_an_ffh_recording_decodes():
     link = antijam.ffh_code(frame_bytes=40), antijam.ffh_waveform(m=8, hops=1, bands=2)
     assert packets_from(antijam.ffh_receiver(*link), "ffh-1") == [MESSAGE]
+
+
+@pytest.mark.parametrize("name", ["ofdm-2", "relay-2", "sm-2", "ffh-2"])
+def test_a_keyed_recording_decodes(name, tmp_path):
+    """The key is public, and serves only these samples."""
+    command("rx --in", SAMPLES / name, "--key", SAMPLES / "key-1.txt", "--out", tmp_path / "copy")
+    assert (tmp_path / "copy").read_bytes() == MESSAGE
+
+
+def test_frame_logs_of_both_versions_read():
+    old, new = (read_frame_log(SAMPLES / f"frame-log-{version}.csv") for version in (1, 2))
+    assert (old.frames, old.has_times, old.settings) == (2, False, {})
+    assert (new.frames, new.has_times, new.settings["keyed"]) == (2, True, "on")
 
 
 @pytest.mark.parametrize("name", ["transfer-1", "stream-1"])
@@ -97,7 +111,7 @@ def test_a_vlc_frame_decodes():
 def test_results_of_both_versions_name_their_conditions():
     old, new = (read_results(SAMPLES / f"results-{version}.csv")[0].scenario for version in (1, 2))
     assert (old.profile, old.adc_bits) == ("uniform", 0)
-    assert (new.profile, new.adc_bits, new.jammer_doppler_hz) == ("eva", 12, 30)
+    assert (new.profile, new.adc_bits, new.jammer_doppler_hz, new.keyed) == ("eva", 12, 30, True)
 
 
 def test_results_read_and_plot(tmp_path):
@@ -114,7 +128,10 @@ def test_results_read_and_plot(tmp_path):
     )
 
 
-@pytest.mark.parametrize("sample, count", [("every-block-1.grc", 42), ("file-blocks-1.grc", 4)])
+@pytest.mark.parametrize(
+    "sample, count",
+    [("every-block-1.grc", 42), ("file-blocks-1.grc", 4), ("field-blocks-1.grc", 19)],
+)
 def test_a_flowgraph_of_every_block_opens_whole(platform, sample, count):
     stored = platform.parse_flow_graph(SAMPLES / sample)
     graph = platform.make_flow_graph()
@@ -131,7 +148,7 @@ def test_a_flowgraph_of_every_block_opens_whole(platform, sample, count):
         assert make(block) is not None
 
 
-@pytest.mark.parametrize("sample", ["names-1.json", "names-2.json"])
+@pytest.mark.parametrize("sample", ["names-1.json", "names-2.json", "names-3.json"])
 def test_released_names_are_still_there(sample):
     names = json.loads((SAMPLES / sample).read_text())
     library = ctypes.CDLL("libantijam.so")

@@ -135,8 +135,7 @@ float aj_burst_guess(const aj_burst_coder* coder, const float* codeword, aj_comp
     aj_map(coder->modulation, labels, (size_t)1 << bits, points);
     float variance = 0;
     for (size_t symbol = 0; symbol < coder->symbol_count; ++symbol) {
-        float chances[MOST_POINTS];
-        chances[0] = 1;
+        float chances[MOST_POINTS] = {1};
         for (size_t bit = 0, i = symbol * bits; bit < bits; ++bit, ++i) {
             const float coded =
                 i < coder->coded_bits ? 1 / (1 + expf(-llrs[coder->permutation[i]])) : 0;

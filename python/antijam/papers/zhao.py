@@ -43,6 +43,7 @@ def _by_receive_antennas(number: int, modulation: str, sr_snr_db: float, **more:
         for antennas in (5, 6, 7, 8)
         for name, own in variants.items()
     }
+    curves["8x6 adaptive"] = {"rx_antennas": 6, **_cooperating(sr_snr_db), "relay": "adaptive"}
     curves["8x6 ideal partner"] = {"rx_antennas": 6, **IDEAL_PARTNER}
     title = f"{modulation.upper()}, {sr_snr_db:g} dB between the sources"
     settings = {"modulation": modulation}
@@ -78,7 +79,7 @@ FIGURES = [
         5,
         gains=[
             Gain(f"8x6 {name}", ["8x6 alone"], ber, 0.5)
-            for name, ber in (("two sources", 1e-6), ("ideal partner", 1e-5))
+            for name, ber in (("two sources", 1e-6), ("adaptive", 1e-5), ("ideal partner", 1e-5))
         ],
         full_bits=5e8,
     ),

@@ -76,7 +76,7 @@ static void plan_format_2(aj_burst_map* self) {
             before += aj_keystream_below(&stream, (uint32_t)(2 * jitter + 1)) - jitter;
         while (pair < before)
             self->payload[pair++] = place++;
-        if (cut != part * runs / (parts - 1)) {
+        if (cut != part * runs / aj_max(parts - 1, 1)) {
             self->pilots[cut - part] = place++;
             continue;
         }

@@ -63,8 +63,10 @@ static void measure_levels(const aj_equalizer* equalizer, const aj_whitening* fi
     }
     /* The noise is what remains in the quietest direction of the quieter subcarriers. */
     const double noise = input_power / aj_quantile(quietest, probes, 0.6);
+    /* Pilots that match nothing give no signal at all, and the levels must stay finite. */
     const double signal =
-        snr_sum / trace_sum * (double)layout->subcarriers / (double)layout->fft_size;
+        fmax(1e-10 * input_power,
+             snr_sum / trace_sum * (double)layout->subcarriers / (double)layout->fft_size);
     const double jammer = input_power - signal - noise;
     quality->snr_db = aj_to_db(signal / noise);
     quality->js_db = jammer > 0.5 * noise + 0.3 * signal ? aj_to_db(jammer / signal) : -INFINITY;

@@ -1,0 +1,142 @@
+"""Frame logs, and what report, stress and --view make of a run."""
+import csv
+import html
+import json
+import os
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from gnuradio.antijam.reports.frame_logs import read_frame_log
+from gnuradio.antijam.reports.totals import totals
+
+from support import ROOT, command
+from virtual_radios import make_file
+
+HEADING = "source_id,sequence,delivered,direct,heard,snr_db,js_db,relay_snr_db,time_s,settings"
+# Of 100 frames, the source alone loses 40, and the relay rescues 30 of those.
+ROWS = [
+    f"0,{i},{int(i >= 10)},{int(i >= 40)},0 1,4.5,-inf,9.5,{i / 100}," + "k=512" * (i == 0)
+    for i in range(100)
+]
+LOG = "\n".join([HEADING, *ROWS]) + "\n"
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """A folder with a source's and a relay's recordings, and the logs of both receivers."""
+    folder = tmp_path_factory.mktemp("run")
+    make_file(folder, 1500)
+    command("tx --in original --out source --relay-delay 3", cwd=folder)
+    command("relay --in source --out answer --log relay.csv", cwd=folder)
+    command("rx --in source --add answer --jammer barrage --log rx.csv", cwd=folder)
+    return folder
+
+
+def report(folder, content, *more, status=0):
+    """The page's text, and what the command said."""
+    (folder / "log.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    said = command("report log.csv --out page.html", *more, status=status, cwd=folder).stderr
+    page = folder / "page.html"
+    return page.read_text() if page.exists() else "", said
+
+
+def test_logs_have_times_and_the_level_of_every_relay_burst(run):
+    rows, relayed = (list(csv.DictReader((run / name).open())) for name in ("rx.csv", "relay.csv"))
+    assert len(rows) == len(relayed) > 25
+    assert all(row["direct"] == "1" and float(row["relay_snr_db"]) > 10 for row in rows)
+    assert all(row["forwarded"] == "1" and float(row["snr_db"]) > 10 for row in relayed)
+    for log in (rows, relayed):
+        # 5600 samples at 1 MS/s
+        assert np.diff([float(row["time_s"]) for row in log]) == pytest.approx(0.0056, abs=2e-5)
+
+
+def test_logs_of_both_versions_stand_side_by_side(run):
+    old = ROOT / "tests/formats/frame-log-1.csv"
+    command("report rx.csv relay.csv", old, "--out", "page.html", cwd=run)
+    page = (run / "page.html").read_text()
+    assert "<td>destination</td><td>relay</td>" in page and "relay_delay=3" in page
+    assert "Log 3 does not say its settings" in page
+    assert not re.search(r"<script|<link|(src|href)=.(?!data:)", page)
+
+
+def test_totals_have_their_intervals(tmp_path):
+    page = html.unescape(report(tmp_path, LOG)[0])
+    # Clopper and Pearson's for 10 and 40 of 100 are 0.049 to 0.176 and 0.303 to 0.503.
+    for text in ("0.1 (0.049 to 0.18)", "0.4 (0.3 to 0.5)", "30 of 40", "no jammer found"):
+        assert text in page
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        LOG.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-8-sig"),
+        LOG.replace(",", "\t").encode("utf-16"),
+        "sep=,\n" + LOG.replace("-inf", "#NAME?") + ",,,,\n",
+        re.sub(r"[^,\n]+", r'"\g<0>"', LOG),
+        LOG.replace(",1,1,", ",TRUE,TRUE,").replace("0,TRUE,TRUE,", "0,1,1,"),
+    ],
+    ids=["semicolons", "utf-16", "formula", "quotes", "flags"],
+)
+def test_a_spreadsheets_copy_gives_the_same_totals(tmp_path, content):
+    (tmp_path / "log.csv").write_text(LOG)
+    (tmp_path / "copy.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    wanted, found = (totals(read_frame_log(tmp_path / name)) for name in ("log.csv", "copy.csv"))
+    assert found == wanted and wanted["Frames lost"] == "10"
+
+
+def test_text_from_a_log_stays_text(tmp_path):
+    page, _ = report(tmp_path, LOG.replace("k=512", "<b>=<script>$x$"), "--title", "<i>")
+    assert "&lt;b&gt;=&lt;script&gt;$x$" in page and not re.search("<(b|i|script)>", page)
+
+
+@pytest.mark.parametrize(
+    "content, status, words",
+    [
+        (HEADING + "\n", 1, "nothing was shown to work"),
+        (LOG + "0,100", 1, "last row is cut off"),
+        (LOG.replace("k=512", "duration_s=9"), 0, "nothing was heard in the last 8.0 s"),
+        (LOG.replace("0,50,1,", "0,50,7,"), 2, "row 51: delivered must be 0 or 1"),
+        ("a,b\n1,2\n", 2, "no frame log"),
+        ("source_id,sequence,delivered,direct,format_version\n0,0,1,1,3\n", 2, "newer"),
+    ],
+    ids=["empty", "cut", "silent", "damaged", "foreign", "newer"],
+)
+def test_a_report_says_what_it_could_not_show(tmp_path, content, status, words):
+    page, said = report(tmp_path, content, status=status)
+    assert words in said and (words in page if status < 2 else not page)
+
+
+def test_stress_shows_what_canceller_and_relay_are_worth(run):
+    line = "stress --in source --add answer --js=-20,25 --plot stress.svg --json"
+    points = json.loads(command(line, cwd=run).stdout)
+    rates = {(point["rejection"], point["js_db"]): point["fer"] for point in points}
+    assert rates == {(True, -20): 0, (True, 25): 0, (False, -20): 0, (False, 25): 1}
+    assert "canceller off, source alone" in (run / "stress.svg").read_text()
+
+
+def test_stress_sets_the_jammer_against_the_bursts_and_not_the_pauses(run):
+    command("tx --in original --out quiet --amplitude 0.01 --guard 20000", cwd=run)
+    (point,) = json.loads(command("stress --in quiet --js 9 --rejection on --json", cwd=run).stdout)
+    assert point["signal_power_db"] == pytest.approx(-43, abs=0.3)  # at each of two antennas
+
+
+def test_stress_without_a_reference_fails(run):
+    said = command("stress --in source --js 0 --modulation qpsk", status=1, cwd=run).stderr
+    assert "no reference" in said and "--modulation" in said
+
+
+@pytest.mark.parametrize("node", ["rx --in source --add answer", "relay --in source --out again"])
+def test_the_view_opens_and_changes_no_result(run, node):
+    words = ["xvfb-run", "-a", "antijam", *node.split(), "--json", "--view"]
+    shown = subprocess.run(words, cwd=run, capture_output=True, text=True, timeout=300)
+    assert shown.returncode == 0, shown.stderr
+    assert json.loads(shown.stdout) == json.loads(command(node, "--json", cwd=run).stdout)
+
+
+def test_the_view_without_a_display_is_refused(run):
+    unset = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    said = command("rx --in source --view", status=2, cwd=run, env=environment).stderr
+    assert "--view needs a display" in said
