@@ -65,6 +65,11 @@ parameters:
   dtype: real
   default: '30e3'
   hide: part
+- id: threads
+  label: Threads
+  dtype: int
+  default: '0'
+  hide: part
 
 inputs:
 - label: in
@@ -98,6 +103,7 @@ asserts:
 - ${ 1 <= index <= code.relays }
 - ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
 - ${ 0 <= lead_s <= 10 }
+- ${ 0 <= threads <= 256 }
 
 templates:
   imports: from gnuradio import antijam
@@ -114,7 +120,8 @@ templates:
         output='${output}',
         lead_s=${lead_s},
         amplitude=${amplitude},
-        max_cfo_hz=${max_cfo_hz})
+        max_cfo_hz=${max_cfo_hz},
+        threads=${threads})
   callbacks:
   - try_set('canceller', ${canceller})
 
@@ -130,6 +137,7 @@ documentation: |-
   Amplitude: a burst's power, summed over the antennas, is its square. None is 1, or 0.25 for timed bursts, which take up to 0.35.
   Lead: a timed burst nearer than this to the latest sample heard is dropped as late.
   Max Freq. Offset: how far the search for bursts reaches.
+  Threads: 1 to 256, or 0 for one on each core. The answers are the same for any number.
 
   stats: for each frame heard, source_id, sequence, snr_db, js_db, cfo_hz, cancelled, crc_ok and forwarded.
   constellation: every few bursts, the quarter of the symbols with the best SINR, for a QT GUI Constellation Sink.

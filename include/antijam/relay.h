@@ -32,6 +32,7 @@ typedef struct {
     void (*on_frame)(void* context, const aj_relay_report* report); /* may be NULL */
     void* context;
     void (*on_burst)(void* context, const aj_ofdm_burst* burst); /* may be NULL */
+    int threads; /* 0, the default, stands for the cores; the answers are the same for any */
 } aj_relay_config;
 
 AJ_API aj_relay_config aj_relay_defaults(void);

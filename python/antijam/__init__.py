@@ -13,3 +13,4 @@ from .spatial import partner_node, partner_slots, spatial_receiver, spatial_tran
 announce_virtual_usrp()
 keep_keys_out_of_errors()
 describe_parameters(globals())
+del describe_parameters, keep_keys_out_of_errors

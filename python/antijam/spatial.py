@@ -99,6 +99,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
             decoder,
             amplitude,
             max_cfo_hz,
+            threads=1,
         )
         if forwarding == "adaptive":
             relay._pair_with(source, partner)

@@ -69,10 +69,11 @@ void bind_relay(py::module_& module) {
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole rx_antennas, whole index, text forwarding,
                          bool canceller, text decoder, std::optional<double> amplitude,
-                         double max_cfo_hz, text output, double lead_s) {
+                         double max_cfo_hz, text output, double lead_s, whole threads) {
                  const output_mode mode = as_output(output, lead_s, py::none());
                  aj_relay_config config = aj_relay_defaults();
                  config.index = index;
+                 config.threads = threads;
                  config.forwarding = parse(aj_forwarding_parse, forwarding);
                  config.amplitude = amplitude_for(mode, amplitude);
                  config.receiver = {rx_antennas, canceller, max_cfo_hz};
@@ -84,7 +85,7 @@ void bind_relay(py::module_& module) {
              "forwarding"_a = "selective", "canceller"_a = usual.receiver.canceller,
              "decoder"_a = "log-map", "amplitude"_a = py::none(),
              "max_cfo_hz"_a = usual.receiver.max_cfo_hz, "output"_a = "continuous",
-             "lead_s"_a = 0.002)
+             "lead_s"_a = 0.002, "threads"_a = usual.threads)
         .def("_pair_with", &relay_node::pair_with)
         .def("set_canceller", &relay_node::set_canceller, "on"_a, without_gil())
         .def("diagnosis", diagnosis_of<relay_node>, DIAGNOSIS_HELP)

@@ -65,6 +65,23 @@ def test_any_number_of_threads_gives_the_same_packets_and_stats(key):
     assert len({repr(result[1]) for result in results}) == 1
 
 
+@pytest.mark.parametrize("relay_delay", [0, 1, 20])
+@pytest.mark.parametrize("key", [None, bytes(32)], ids=["format 1", "format 2"])
+def test_a_relay_answers_alike_on_any_number_of_threads(key, relay_delay):
+    slots = antijam.slot_plan(guard=1500, relay_delay=relay_delay)
+    link = antijam.turbo_code(), antijam.ofdm_waveform(key=key), slots
+    heard = propagate(transmit(2 * PACKETS, *link), noise_power=0.6)
+    heard += faded_jammer(heard.shape[1], 20)
+    results = []
+    for threads, chunk in ((1, 10**8), (2, 10**8), (5, 10**8), (3, 9000)):
+        relay = antijam.relay_node(*link, threads=threads)
+        results.append(
+            (np.array(run_block(relay, *heard, chunk=chunk)).tobytes(), relay.counters())
+        )
+    assert 0 < results[0][1]["frames_bad_crc"] < 110
+    assert all(result == results[0] for result in results)
+
+
 def test_the_hopping_decoder_counts_alike_on_any_number_of_threads():
     line = "ber ffh --ebn0 4.9 --ebnj 10 --symbols 8000 --iterations 6 --frames 1 --threads"
     errors = {points(line, threads)[0]["bit_errors"] for threads in (1, 2, 5)}

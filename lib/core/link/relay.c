@@ -4,6 +4,7 @@
 #include "link/frame_format.h"
 #include "link/source_kind.h"
 #include "link/transmitter.h"
+#include "ofdm/receive/payload_queue.h"
 #include "ofdm/receive/rereader.h"
 
 #include <string.h>
@@ -14,6 +15,9 @@ enum { STEP = 128 };
 
 /* Samples by which a partner's burst may come late and still be acknowledged. */
 enum { PATH_DELAY = 256 };
+
+/* Samples that the search may run ahead of the threads that read the payloads. */
+enum { MOST_AHEAD = 1 << 17, MOST_PENDING = 2 * AJ_MOST_QUEUED_PAYLOADS };
 
 typedef struct {
     int64_t start;
@@ -32,6 +36,11 @@ struct aj_relay {
     aj_jisiso* decoder;
     aj_transmitter transmitter;
     int64_t turnaround;
+    int64_t ahead; /* how long after a burst's start its answer can still be planned in time */
+    /* When the bursts were found that other threads still read. Both counts only grow. */
+    int64_t found_at[MOST_PENDING];
+    uint64_t found;
+    uint64_t taken;
     float* llrs;
     uint8_t* bytes;
     aj_complex heard[AJ_MAX_RX_ANTENNAS][STEP];
@@ -85,7 +94,10 @@ static aj_relay_report hear(aj_relay* self, const aj_ofdm_burst* burst, uint8_t*
         .header = burst->header, .quality = burst->quality, .start = burst->start};
     report.crc_ok = decode(self, burst, bits, &report.header);
     const aj_burst_hint hint = {burst->header, burst->start, burst->quality.cfo_hz,
-                                .horizon = INT64_MAX};
+                                .horizon = self->taken < self->found
+                                               ? self->found_at[self->taken % MOST_PENDING]
+                                               : self->time};
+    ++self->taken;
     aj_ofdm_burst again;
     if (!report.crc_ok && burst->reused_remedy &&
         aj_reread_burst(self->demodulator, hint, (aj_soft_symbols){0}, &(aj_payload_habit){0},
@@ -174,8 +186,13 @@ static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_confi
         .algorithm = config->algorithm,
         .on_burst = on_burst,
         .context = self};
-    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &config->receiver, &listener,
-                                      &self->demodulator));
+    /* Reading the payload may move a burst's start by up to a symbol. */
+    const int64_t spare = self->turnaround - config->lead - 2 * (int64_t)STEP -
+                          link->waveform.fft_size - link->waveform.prefix;
+    self->ahead = spare < 0 ? 0 : spare < MOST_AHEAD ? spare : MOST_AHEAD;
+    AJ_TRY(aj_keeping_demodulator_create(&link->waveform, &config->receiver, &listener,
+                                         (size_t)self->ahead + STEP, &self->demodulator));
+    AJ_TRY(aj_ofdm_demodulator_set_threads(self->demodulator, config->threads));
 
     const size_t k = aj_turbo_k(link->code);
     self->llrs = AJ_TAKE(&self->pool, float, self->coder.coded_bits);
@@ -220,6 +237,15 @@ void aj_relay_set_canceller(aj_relay* relay, bool on) {
     aj_ofdm_demodulator_set_canceller(relay->demodulator, on);
 }
 
+/* A burst is left to the other threads only while this one has more samples to search. */
+static void demodulate(aj_relay* self, const aj_complex* const* in, size_t count, size_t left) {
+    const bool runs_ahead = left > self->transmitter.length && !self->partnership;
+    aj_demodulate_ahead(self->demodulator, in, count,
+                        runs_ahead ? self->time - self->ahead : INT64_MAX);
+    while (self->found < aj_ofdm_demodulator_counters(self->demodulator).bursts)
+        self->found_at[self->found++ % MOST_PENDING] = self->time;
+}
+
 /* Takes samples up to the next step or the next edge of a burst, and returns how many. */
 static size_t listen(aj_relay* self, const aj_complex* const* in, size_t offset, size_t most) {
     const size_t at = (size_t)(self->time % STEP);
@@ -241,7 +267,7 @@ static size_t listen(aj_relay* self, const aj_complex* const* in, size_t offset,
     self->time += (int64_t)run;
     self->over += is_sending && self->time == end_of(self, self->over);
     if (at + run == STEP)
-        aj_ofdm_demodulate(self->demodulator, heard, STEP);
+        demodulate(self, heard, STEP, most - run);
     if (at + run == STEP && self->partnership)
         keep_in_step(self);
     return run;
@@ -250,6 +276,7 @@ static size_t listen(aj_relay* self, const aj_complex* const* in, size_t offset,
 void aj_relay_receive(aj_relay* relay, const aj_complex* const* in, size_t count) {
     for (size_t done = 0; done < count;)
         done += listen(relay, in, done, count - done);
+    demodulate(relay, NULL, 0, 0);
 }
 
 void aj_relay_skip(aj_relay* relay, uint64_t count) {
@@ -289,6 +316,7 @@ void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* c
                           out[antenna] + done, run);
         done += run;
     }
+    demodulate(relay, NULL, 0, 0);
 }
 
 void aj_relay_finish(aj_relay* relay) {

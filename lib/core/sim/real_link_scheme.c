@@ -48,6 +48,7 @@ static aj_status create_relay(real_link* self, size_t node) {
     aj_link link = config->link;
     link.slots = (aj_slot_plan){.guard = 100000, .relay_delay = 1};
     aj_relay_config relay = aj_relay_defaults();
+    relay.threads = 1;
     relay.index = (int)node;
     relay.forwarding = config->relay == AJ_RELAY_ALWAYS ? AJ_FORWARD_ALWAYS : AJ_FORWARD_SELECTIVE;
     relay.receiver = receiver_config(config);

@@ -6,6 +6,9 @@ static const double JAMMED_HOP = 2;
 /* Against the signal. Less than this is excised too, but is as likely the radio's own DC offset. */
 static const double FAINTEST_JAMMER = 0.1;
 
+/* Without noise, what a rounded signal leaks into other tones stands out by itself. */
+static const double OWN_LEAKAGE = 1e-3;
+
 /* The excisors also fire now and then on what another kind of jammer leaves behind. */
 static unsigned lasting(const aj_cleaning_record* cleaning, size_t samples, aj_finding finding) {
     return 8 * samples > cleaning->samples ? finding : 0;
@@ -36,7 +39,7 @@ aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* l
     if (levels->noise[1] > JAMMED_HOP * levels->noise[0])
         jammer +=
             (levels->noise[1] - levels->noise[0]) * levels->rho * waveform->bands * waveform->m;
-    quality.js_db = aj_to_db(jammer / signal);
+    quality.js_db = jammer > OWN_LEAKAGE * signal ? aj_to_db(jammer / signal) : -INFINITY;
     if (jammer > FAINTEST_JAMMER * signal)
         quality.found |= AJ_FOUND_JAMMER | lasting(cleaning, cleaning->with_band, AJ_FOUND_BAND) |
                          lasting(cleaning, cleaning->with_sweep, AJ_FOUND_SWEEP);

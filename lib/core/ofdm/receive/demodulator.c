@@ -144,7 +144,8 @@ aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* 
     return demodulator->counters;
 }
 
-static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t count) {
+static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t count,
+                 int64_t due) {
     for (size_t done = 0; done < count; done += CHUNK) {
         aj_history_append(&self->input, in, done, aj_min(CHUNK, count - done));
         if (self->cancels)
@@ -152,13 +153,18 @@ static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t 
         (is_keyed(self) ? aj_read_keyed_bursts : aj_read_plain_bursts)(self);
     }
     if (self->queue)
-        aj_payload_queue_drain(self->queue);
+        aj_payload_queue_drain(self->queue, due);
 }
 
 void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
                         size_t count) {
+    aj_demodulate_ahead(demodulator, in, count, INT64_MAX);
+}
+
+void aj_demodulate_ahead(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
+                         size_t count, int64_t due) {
     demodulator->counters.samples += count;
-    take(demodulator, in, count);
+    take(demodulator, in, count, due);
 }
 
 size_t aj_ofdm_demodulator_latency(const aj_ofdm_demodulator* demodulator) {
@@ -179,12 +185,12 @@ static size_t flush_length(const aj_ofdm_demodulator* self) {
 
 void aj_ofdm_demodulator_skip(aj_ofdm_demodulator* demodulator, uint64_t count) {
     const size_t filled = aj_min(count, flush_length(demodulator));
-    take(demodulator, NULL, filled);
+    take(demodulator, NULL, filled, INT64_MAX);
     demodulator->skipped += (int64_t)(count - filled);
     if (count > filled)
         demodulator->unbroken_from = demodulator->input.end;
 }
 
 void aj_ofdm_demodulator_flush(aj_ofdm_demodulator* demodulator) {
-    take(demodulator, NULL, flush_length(demodulator));
+    take(demodulator, NULL, flush_length(demodulator), INT64_MAX);
 }

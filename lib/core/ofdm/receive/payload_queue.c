@@ -17,6 +17,7 @@ typedef struct {
     aj_header_lock lock;
     aj_payload_habit* habit;
     aj_ofdm_burst burst;
+    int64_t start; /* a copy, since whoever reads the burst refines its own */
     aj_complex* symbols;
     float* values; /* SNRs, or a spatial burst's LLRs */
     bool is_read;
@@ -46,6 +47,7 @@ struct aj_payload_queue {
     uint64_t claimed;
     uint64_t handed_over;
     uint64_t finished;
+    uint64_t announced;
     bool is_closing;
 };
 
@@ -197,6 +199,7 @@ void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samp
     next->lock = *lock;
     next->habit = habit;
     next->burst = *burst;
+    next->start = burst->start;
     next->is_read = false;
     take_mutex(queue);
     const bool wakes =
@@ -207,6 +210,13 @@ void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samp
     hand_over(queue, queue->depth - 1);
 }
 
-void aj_payload_queue_drain(aj_payload_queue* queue) {
-    hand_over(queue, 0);
+void aj_payload_queue_drain(aj_payload_queue* queue, int64_t due) {
+    uint64_t later = queue->handed_over;
+    while (later < queue->added && queue->jobs[later % queue->depth].start < due)
+        ++later;
+    if (later < queue->added && queue->announced < queue->added)
+        pthread_cond_signal(&queue->has_work);
+    queue->announced = queue->added;
+    if (later > queue->handed_over)
+        hand_over(queue, queue->added - later);
 }

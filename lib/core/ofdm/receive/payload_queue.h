@@ -19,7 +19,7 @@ void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samp
                           const aj_header_lock* lock, aj_payload_habit* habit,
                           const aj_ofdm_burst* burst);
 
-/* Hands over all the rest. */
-void aj_payload_queue_drain(aj_payload_queue* queue);
+/* Hands over the bursts that start before `due`, and has the helpers begin on the others. */
+void aj_payload_queue_drain(aj_payload_queue* queue, int64_t due);
 
 #endif

@@ -13,6 +13,11 @@ aj_status aj_keeping_demodulator_create(const aj_waveform* waveform,
                                         const aj_burst_listener* listener, size_t kept,
                                         aj_ofdm_demodulator** demodulator);
 
+/* As aj_ofdm_demodulate, but other threads may keep the bursts that start at `due` or later until
+ * another call. */
+void aj_demodulate_ahead(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
+                         size_t count, int64_t due);
+
 /* Times count like a burst's `start`. */
 typedef struct {
     aj_header header;
