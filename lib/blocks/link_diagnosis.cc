@@ -28,8 +28,9 @@ symptom link_diagnosis::describe(unsigned bit, const aj_diagnosis& diagnosis) co
     switch (bit) {
     case AJ_SYMPTOM_NO_SIGNAL:
         return {"no-signal",
-                "no burst stands out from the noise or the jammer. Check the sender, the cables, "
-                "the frequency and the gains. Weak bursts with other settings look the same",
+                "no burst stands out from the noise or the jammer. If the sender is running, check "
+                "the cables, the frequency and the gains. Weak bursts with other settings look "
+                "the same",
                 d_of_header, lasts};
     case AJ_SYMPTOM_CLIPPING:
         return {"clipping",
@@ -84,7 +85,7 @@ void link_diagnosis::log(unsigned bits, gr::logger& logger) {
                 (suspects.empty() ? "" : ", ") + (name == "link"         ? "the kind of link"
                                                   : name == "rx_gain_db" ? "the radio's gain"
                                                                          : name);
-        logger.warn("{}. Suspects: {}", found.text, suspects);
+        logger.warn("{}: {}. Suspects: {}", found.name, found.text, suspects);
     }
     d_logged |= bits;
 }

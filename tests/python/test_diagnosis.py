@@ -144,11 +144,18 @@ def test_a_failed_payload_is_no_jammer(change, taps, noise_power):
     assert all(level == -math.inf for level in levels)
 
 
+def test_no_relay_is_heard_where_there_is_none():
+    receiver = dataclasses.replace(OFDM, modulation="qpsk").receiver(2)
+    run_block(receiver, *through_air(OFDM))
+    assert [receiver.counters()[name] for name in ("source_bursts", "relay_bursts")] == [8, 0]
+
+
 def test_a_block_logs_parameters_and_a_command_names_flags(tmp_path, capfd):
     hear(OFDM, through_air(dataclasses.replace(OFDM, code="15/13")))
     assert "pilot_interval" in "".join(capfd.readouterr())
     (tmp_path / "file").write_bytes(bytes(500))
     command("tx --in file --out sent --modulation qpsk", cwd=tmp_path)
     run = command("rx --in sent --modulation bpsk --json", status=1, cwd=tmp_path)
-    assert "--modulation" in run.stderr and "--pilot-interval" in run.stderr
+    assert "--modulation is bpsk, but the recording says 'qpsk'" in run.stderr
+    assert "no-payloads" in run.stderr and "--pilot-interval" in run.stderr
     assert "--modulation" in json.loads(run.stdout)["diagnosis"][0]["text"]

@@ -74,10 +74,11 @@ def test_totals_have_their_intervals(tmp_path):
         LOG.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-8-sig"),
         LOG.replace(",", "\t").encode("utf-16"),
         "sep=,\n" + LOG.replace("-inf", "#NAME?") + ",,,,\n",
+        "My test, outdoors,,\n,,,\n" + LOG,
         re.sub(r"[^,\n]+", r'"\g<0>"', LOG),
         LOG.replace(",1,1,", ",TRUE,TRUE,").replace("0,TRUE,TRUE,", "0,1,1,"),
     ],
-    ids=["semicolons", "utf-16", "formula", "quotes", "flags"],
+    ids=["semicolons", "utf-16", "formula", "title", "quotes", "flags"],
 )
 def test_a_spreadsheets_copy_gives_the_same_totals(tmp_path, content):
     (tmp_path / "log.csv").write_text(LOG)
@@ -97,11 +98,12 @@ def test_text_from_a_log_stays_text(tmp_path):
         (HEADING + "\n", 1, "nothing was shown to work"),
         (LOG + "0,100", 1, "last row is cut off"),
         (LOG.replace("k=512", "duration_s=9"), 0, "nothing was heard in the last 8.0 s"),
+        (LOG.replace("k=512", "duration_s=1 frame_span_s=.925"), 0, "due for 2 of the lost"),
         (LOG.replace("0,50,1,", "0,50,7,"), 2, "row 51: delivered must be 0 or 1"),
         ("a,b\n1,2\n", 2, "no frame log"),
         ("source_id,sequence,delivered,direct,format_version\n0,0,1,1,3\n", 2, "newer"),
     ],
-    ids=["empty", "cut", "silent", "damaged", "foreign", "newer"],
+    ids=["empty", "cut", "silent", "stopped", "damaged", "foreign", "newer"],
 )
 def test_a_report_says_what_it_could_not_show(tmp_path, content, status, words):
     page, said = report(tmp_path, content, status=status)

@@ -11,6 +11,9 @@ static const double LARGEST_IMAGE_POWER = 0.03;
 /* -32 dB. The pilots of our narrowest waveforms come just under it. */
 static const double PLAIN_IMAGE_POWER = 6e-4;
 
+/* Under such a jammer, what the pilots add to the estimate is below chance. */
+static const double DROWNING_JS_DB = 30;
+
 /* A block may outweigh all before it by so much. A jammer then takes over within a few blocks, and
  * one wild block is soon forgotten. */
 static const double HEAVIEST_BLOCK = 10;
@@ -88,6 +91,6 @@ void aj_report_iq_balance(aj_iq_state state, aj_burst_quality* quality) {
     if (state == AJ_IQ_UNTOUCHED)
         return;
     quality->remedies |= AJ_REMEDY_IQ_BALANCE;
-    if (state == AJ_IQ_PLAIN_IMAGE || quality->found & AJ_FOUND_JAMMER)
+    if (state == AJ_IQ_PLAIN_IMAGE || quality->js_db > DROWNING_JS_DB)
         quality->found |= AJ_FOUND_IQ_IMAGE;
 }

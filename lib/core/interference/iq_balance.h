@@ -50,8 +50,7 @@ typedef enum { AJ_IQ_UNTOUCHED, AJ_IQ_FAINT_IMAGE, AJ_IQ_PLAIN_IMAGE } aj_iq_sta
 
 aj_iq_state aj_iq_state_at(const aj_iq_balancer* balancer, int64_t index);
 
-/* Call it last: a faint image counts as found only if a jammer was, whose samples then showed it.
- */
+/* Call it last: a faint image counts as found only under a jammer that drowns the pilots. */
 void aj_report_iq_balance(aj_iq_state state, aj_burst_quality* quality);
 
 #endif

@@ -141,9 +141,6 @@ static bool add_missed_bursts(aj_second_look* self, const appointment* task, int
         (*frame)->report.start = (*frame)->report.heard && burst.start > (*frame)->report.start
                                      ? (*frame)->report.start
                                      : burst.start;
-        aj_destination_counters* counters = self->decoder->window->counters;
-        ++counters->weak_bursts;
-        ++*(sender ? &counters->relay_bursts : &counters->source_bursts);
         if (aj_add_burst(self->decoder, *frame, &burst))
             return true;
     }
@@ -196,6 +193,13 @@ static bool refine(aj_second_look* self, const appointment* task, aj_pending_fra
     return false;
 }
 
+static void count_weak_bursts(aj_destination_counters* counters, unsigned senders) {
+    counters->weak_bursts += (uint64_t)__builtin_popcount(senders);
+    counters->source_bursts += senders & 1;
+    counters->relay_bursts += (uint64_t)__builtin_popcount(senders >> 1);
+}
+
+/* A burst without a header may be anyone's, so it counts as heard only if its frame decodes. */
 static void keep_appointment(aj_second_look* self, const appointment* task, int64_t end) {
     aj_frame_window* window = self->decoder->window;
     aj_pending_frame* frame = aj_frame_window_find(window, &task->header);
@@ -203,13 +207,19 @@ static void keep_appointment(aj_second_look* self, const appointment* task, int6
     if (was_heard ? frame->report.delivered : !task->misses)
         return;
     const bool looks = !was_heard || (!task->misses && aj_frame_wants_bursts(frame));
+    const unsigned found_alone = was_heard ? frame->report.heard : 0;
     if (looks &&
         (add_missed_bursts(self, task, end, &frame) || (frame && refine(self, task, frame)))) {
+        count_weak_bursts(window->counters, frame->report.heard & ~found_alone);
         const int64_t start = source_start(self, frame);
         if (task->misses || aj_timetable_has_rhythm(&self->timetable, &frame->header, start))
             foretell(self, frame->header, frame->label.kind == AJ_KIND_PACKET, start, 1);
         aj_frame_window_decoded(window, frame);
         return;
+    }
+    if (looks && was_heard) {
+        frame->report.heard = found_alone;
+        frame->report.used &= found_alone;
     }
     if (looks && frame) {
         frame->awaits_review = false;

@@ -130,6 +130,9 @@ def _on_recordings(options: argparse.Namespace, console: Console, paths: Sequenc
     if recordings and recordings[0].sample_rate:
         recorded["sample_rate"] = recordings[0].sample_rate
     link = LinkSettings.merged(recorded, given)
+    for name, value in link.in_use().items():
+        if name != "keyed" and recorded.get(name, value) != value:
+            console.warn(f"{name} is {value}, but the recording says {recorded[name]!r:.40}")
     channels = sum(recording.channels for recording in recordings)
     if channels > link.most_rx_antennas or (recordings and rx_antennas not in (None, channels)):
         raise ValueError(

@@ -45,7 +45,8 @@ def explain(symptom: Mapping[str, Any], setup: Setup) -> str:
         for name in symptom["suspects"]
     ]
     suspects = [option for option in dict.fromkeys(options) if option.startswith("--")]
-    return str(symptom["text"]) + (f". Suspects: {', '.join(suspects)}" if suspects else "")
+    named = f". Suspects: {', '.join(suspects)}" if suspects else ""
+    return f"{symptom['symptom']}: {symptom['text']}{named}"
 
 
 def _as_words(settings: Mapping[str, Any]) -> str:
@@ -81,6 +82,7 @@ class Watch:
             "rejection": setup.cancels,
             "freq_hz": options.freq_hz,
             "rx_gain_db": options.rx_gain_db,
+            "frame_span_s": setup.link.frame_span_seconds(),
         }
         with setup.console.file_name(options.log) as name:
             self._log = _antijam.frame_log(name, _as_words(noted))

@@ -12,7 +12,7 @@ MOST_LOGS = 12
 
 
 def add_to(commands: Commands) -> None:
-    parser = add_command(commands, "report", "make one page from the logs of `rx --log`", run)
+    parser = add_command(commands, "report", "make one page from the logs of rx and relay", run)
     parser.add_argument(
         "logs", nargs="+", type=Path, metavar="LOG", help="several stand side by side"
     )

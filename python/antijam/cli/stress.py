@@ -30,7 +30,7 @@ def add_to(commands: Commands) -> None:
         type=levels,
         required=True,
         metavar="LEVELS",
-        help="in dB over the measured power of the source's bursts, such as -10:5:40",
+        help="in dB over the measured power of the source's bursts, such as 0,20 or -10:5:40",
     )
     parser.add_argument("--plot", type=plot_path, metavar="FILE", help=".png, .svg or .pdf")
     add_added_option(parser)
@@ -115,7 +115,7 @@ def run(options: argparse.Namespace) -> int:
     signal_db = replays.burst_power_db(clean)
     console.say(
         f"the reference is the {frames} frames of {clean.log.frames} that the clean replay"
-        f" delivers; their bursts have {signal_db:.1f} dB over full scale"
+        f" delivers; their bursts have {signal_db:.1f} dBFS"
     )
     points = []
     if not options.json:

@@ -38,7 +38,7 @@ def _figure(number: int, title: str, settings: Settings, **more: Any) -> RateFig
 
 def _by_receive_antennas(number: int, modulation: str, sr_snr_db: float, **more: Any) -> RateFigure:
     variants: dict[str, Settings] = {"alone": {}, "two sources": _cooperating(sr_snr_db)}
-    curves = {
+    curves: dict[str, Settings] = {
         f"8x{antennas} {name}": {"rx_antennas": antennas, **own}
         for antennas in (5, 6, 7, 8)
         for name, own in variants.items()

@@ -147,6 +147,11 @@ class LinkSettings:
     def cycle_seconds(self) -> float:
         return float(_antijam.describe_link(*self.objects())["cycle"] / self.sample_rate)
 
+    def frame_span_seconds(self) -> float:
+        """From a frame's first burst until its last is over."""
+        waits = self.link != "ffh" and self.relays > 0
+        return (1 + waits * self.relay_delay) * self.cycle_seconds()
+
     def transmitter(self, **settings: Any) -> Any:
         make = _antijam.ffh_transmitter if self.link == "ffh" else _antijam.source_node
         return make(*self.objects(), **settings)

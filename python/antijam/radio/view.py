@@ -16,7 +16,7 @@ SIZE = 1200, 760
 FFT_SIZE = 1024
 MOST_CANCELLED_ANTENNAS = 4
 NO_LINE, DOT = 0, 0
-# A frame's fate may be known only once its relay has answered.
+# A destination waits some cycles more for a frame's last burst.
 PATIENCE_CYCLES = 12
 
 
@@ -98,8 +98,8 @@ class LinkView:
         return sink
 
     def _follow(self, node: Any, stream: Stream, link: LinkSettings) -> LinkHistory:
-        waiting = 0 if link.link == "ffh" else link.relay_delay
-        history = LinkHistory(max(1.0, (waiting + PATIENCE_CYCLES) * link.cycle_seconds()))
+        patience_s = link.frame_span_seconds() + PATIENCE_CYCLES * link.cycle_seconds()
+        history = LinkHistory(max(1.0, patience_s))
         ticks = blocks.keep_one_in_n(
             gr.sizeof_gr_complex, max(1, round(link.sample_rate / POINTS_PER_SECOND))
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..lab.counts import clopper_pearson
 from .frame_logs import FrameLog
-from .totals import duration_s, has_relay, of_source, silence_s
+from .totals import has_relay, noted_seconds, of_source, silence_s
 
 MOST_SPANS = 80
 FRAMES_PER_SPAN = 20
@@ -51,7 +51,7 @@ def _draw_errors(axes: Any, spans: _Spans, log: FrameLog) -> None:
         axes.fill_between(spans.centres, *zip(*intervals), color=colour, alpha=0.15, linewidth=0)
         axes.plot(spans.centres, spans.means(lost), ".-", color=colour, label=label, linewidth=1)
     if silence_s(log):
-        end = duration_s(log)
+        end = noted_seconds(log, "duration_s")
         axes.axvspan(end - silence_s(log), end, color="C3", alpha=0.25, label="nothing heard")
 
 

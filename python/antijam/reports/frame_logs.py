@@ -17,6 +17,7 @@ from ..radio.frame_log import FORMAT_VERSION
 
 LARGEST_FILE = 1 << 30
 ROWS_AT_ONCE = 2048
+MOST_TITLE_LINES = 100
 NEEDED = ("source_id", "sequence", "delivered", "direct")
 FLAG_WORDS = {"1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0}
 # What spreadsheets make of -inf, which stands for no jammer.
@@ -94,8 +95,14 @@ def _lines(path: Path) -> list[str]:
     return text.split("\n" if "\n" in text else "\r")
 
 
-def _is_comment(line: str) -> bool:
-    return not line.strip(" \t\r,;") or line.lstrip('"').lower().startswith(("sep=", "#"))
+def _from_heading(lines: list[str]) -> Iterator[str]:
+    """Someone may have put a title or a note above the table."""
+    headings = (
+        place
+        for place, line in enumerate(lines[:MOST_TITLE_LINES])
+        if all(name in line.lower() for name in NEEDED[:2])
+    )
+    return itertools.islice(lines, next(headings, 0), None)
 
 
 def _column(name: str, cells: Sequence[str], first_row: int) -> Any:
@@ -152,7 +159,7 @@ def _read(name: str, rows: Iterator[list[str]]) -> FrameLog:
 def read_frame_log(path: Path) -> FrameLog:
     """Raises ValueError, which names the file and the cause."""
     try:
-        lines = itertools.dropwhile(_is_comment, _lines(path))
+        lines = _from_heading(_lines(path))
         heading = next(lines, "")
         separator = max(",;\t|", key=heading.count)
         log = _read(

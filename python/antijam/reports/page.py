@@ -78,8 +78,13 @@ def _settings(logs: Mapping[str, FrameLog]) -> str:
     )
 
 
+def _label(number: int, log: FrameLog) -> str:
+    node = log.settings.get("node")
+    return f"Log {number} ({node})" if node in ("destination", "relay") else f"Log {number}"
+
+
 def page(logs: Sequence[FrameLog], title: str) -> str:
-    labelled = {f"Log {number}": log for number, log in enumerate(logs, 1)}
+    labelled = {_label(number, log): log for number, log in enumerate(logs, 1)}
     image = base64.b64encode(chart(labelled)).decode()
     return "\n".join(
         [

@@ -42,10 +42,10 @@ def has_relay(log: FrameLog) -> bool:
     )
 
 
-def duration_s(log: FrameLog) -> float:
+def noted_seconds(log: FrameLog, name: str) -> float:
     """NaN if the log does not say."""
     try:
-        seconds = float(log.settings.get("duration_s", "nan"))
+        seconds = float(log.settings.get(name, "nan"))
     except ValueError:
         return math.nan
     return seconds if 0 <= seconds < 1e12 else math.nan
@@ -53,7 +53,7 @@ def duration_s(log: FrameLog) -> float:
 
 def silence_s(log: FrameLog) -> float:
     """At the end of the run, or 0 if there was none to speak of."""
-    seconds = duration_s(log) - log.columns["time_s"].max() if log.has_times else 0
+    seconds = noted_seconds(log, "duration_s") - log.columns["time_s"].max() if log.has_times else 0
     return float(seconds) if seconds > SILENCE_S else 0.0
 
 
@@ -75,9 +75,13 @@ def cautions(log: FrameLog) -> list[str]:
         notes.append("the run failed: its command ended with an error")
     if silence_s(log):
         notes.append(
-            f"nothing was heard in the last {silence_s(log):.1f} s; frames sent then were lost, and"
-            " are not counted"
+            f"nothing was heard in the last {silence_s(log):.1f} s; any frames sent then are not"
+            " counted"
         )
+    cut_from_s = noted_seconds(log, "duration_s") - noted_seconds(log, "frame_span_s")
+    cut = np.sum((log.columns["delivered"] == 0) & (log.columns["time_s"] > cut_from_s))
+    if cut:
+        notes.append(f"the run ended before all bursts were due for {cut} of the lost frames")
     return notes
 
 
@@ -94,10 +98,10 @@ def totals(log: FrameLog) -> dict[str, str]:
         rows["Frame error rate, source alone"] = _rate(failed, frames)
         rows["Relay's gain: frames rescued"] = f"{failed - lost} of {failed}"
         rows["Relay's gain: share rescued"] = _rate(failed - lost, failed)
-        rows["Median SNR of the relay"] = _median(columns["relay_snr_db"])
+        rows["Median SNR of the relay's bursts"] = _median(columns["relay_snr_db"])
     if np.any(np.isfinite(columns["forwarded"])):
         rows["Frames forwarded"] = str(int(np.sum(columns["forwarded"] == 1)))
-    rows["Median SNR of the source"] = _median(of_source(log, "snr_db"))
+    rows["Median SNR of the source's bursts"] = _median(of_source(log, "snr_db"))
     rows["Median J/S"] = _median(of_source(log, "js_db"))
     if log.has_times:
         rows["From the first frame to the last"] = f"{np.ptp(columns['time_s']):.3g} s"
