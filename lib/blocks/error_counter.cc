@@ -19,6 +19,9 @@ size_t checked_length(int frame_length) {
 
 constexpr std::chrono::seconds LONG_SILENCE{2};
 
+/* So many may stay behind in the blocks between, when the streams end. */
+constexpr size_t FRAMES_IN_FLIGHT = 4;
+
 counter_map as_map(const aj_error_count& count, uint64_t missing) {
     counter_map values{{"frames", count.frames},
                        {"frame_errors", count.frame_errors},
@@ -68,7 +71,7 @@ bool error_counter::stop() {
 /* A sent stream that goes on has only been cut off, as by a Head on the other. */
 void error_counter::finish() {
     d_last_arrival.reset();
-    if (!has_writer_ended(0) || !waiting_frames(0))
+    if (!has_writer_ended(0) || waiting_frames(0) <= (d_count.frames ? FRAMES_IN_FLIGHT : 0))
         return;
     d_never_came += waiting_frames(0);
     publish();

@@ -68,7 +68,7 @@ void frame_error_counter::note_received(const pmt::pmt_t& stats) {
 
 double frame_error_counter::share_worse_than(fate wanted) const {
     const std::lock_guard lock(d_mutex);
-    const int64_t lag = d_has_ended ? 0 : d_lag;
+    const int64_t lag = d_has_ended && d_frames_sent <= d_lag ? 0 : d_lag;
     const int64_t frames = std::min(d_window, d_frames_sent - lag);
     double errors = 0;
     for (int64_t age = 1; age <= frames; ++age)

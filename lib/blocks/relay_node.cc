@@ -76,6 +76,9 @@ bool relay_node::stop() {
     std::unique_lock lock(d_mutex);
     d_events.detach(*this);
     lock.unlock();
+    /* GNU Radio notes the buffers' size as their most, and in a second run then ignores the least.
+     */
+    set_max_output_buffer(-1);
     return buffered_block::stop();
 }
 

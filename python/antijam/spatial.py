@@ -131,4 +131,5 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
 
     def counters(self) -> dict[str, int]:
         """The source's and the relay's."""
-        return {**self.relay.counters(), **self.source.counters()}
+        counters = {**self.relay.counters(), **self.source.counters()}
+        return {name: count for name, count in counters.items() if name != "samples"}

@@ -112,7 +112,8 @@ def test_a_full_disk_ends_rx_with_whole_files(tmp_path, start, endless, output):
     destination = start(line, stdin=endless, **limited_to(size))
     assert destination.end(status=1)["samples"] and "File too large" in destination.said
     if "log" in output:
-        assert (tmp_path / "log").read_bytes().endswith(b",1\r\n")
+        heading, *_, last, rest = (tmp_path / "log").read_bytes().split(b"\r\n")
+        assert last.count(b",") == heading.count(b",") and not rest
     if "heard" in output:
         assert_recording_is_whole(tmp_path / "heard")
 

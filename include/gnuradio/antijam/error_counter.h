@@ -12,7 +12,8 @@ namespace gr::antijam {
  * has the totals after each batch of frames.
  *
  * A rate is NaN while nothing has been counted. Sent frames count as `frames_missing`, with half
- * their bits wrong, once nothing has come for two seconds or both streams have ended. */
+ * their bits wrong, once nothing has come for two seconds or both streams have ended. Up to
+ * four that are left at the end of a working link are only warned of. */
 class ANTIJAM_API error_counter : public buffered_block {
 public:
     using sptr = std::shared_ptr<error_counter>;

@@ -17,8 +17,8 @@ class ANTIJAM_API frame_error_counter : public gr::block {
 public:
     using sptr = std::shared_ptr<frame_error_counter>;
 
-    /* The rates are over `window` frames, leaving out the newest `lag` while those may be on their
-     * way. With no frame to count they are NaN. */
+    /* The rates are over `window` frames, leaving out the newest `lag`, which may be on their way.
+     * A run that ends with no others counts those too. With no frame to count they are NaN. */
     frame_error_counter(int window, int lag);
 
     double direct_fer() const;
