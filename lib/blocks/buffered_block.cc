@@ -124,9 +124,7 @@ void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required) {
         const buffer_reader_sptr reader = detail()->input(port);
         const gr::thread::scoped_lock lock(*reader->mutex());
         const bool has_new = static_cast<size_t>(reader->items_available()) > already_copied(port);
-        const bool has_room =
-            (input.end - input.first) * input.shape.item_size < input.bytes.size();
-        can_progress |= (has_new && has_room) || (reader->done() && input.frames() == 0);
+        can_progress |= (has_new && has_room(port)) || (reader->done() && input.frames() == 0);
         if (input.frames() == 0)
             required[port] = static_cast<int>(already_copied(port)) + 1;
     }
@@ -255,7 +253,7 @@ int buffered_block::general_work(int noutput_items, gr_vector_int& available,
             is_begun |= is_over && input.end > input.first;
             expects_more |= !is_over && input.frames() == 0;
         }
-        if (is_dry && !(is_begun && expects_more))
+        if (is_dry && !(is_begun && expects_more) && may_end())
             end_input();
     }
     drain(static_cast<size_t>(noutput_items), out);

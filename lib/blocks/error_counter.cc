@@ -3,6 +3,7 @@
 #include "support.h"
 
 #include <cmath>
+#include <thread>
 
 namespace gr::antijam {
 
@@ -57,6 +58,7 @@ bool error_counter::start() {
     const bool started = buffered_block::start();
     const std::lock_guard lock(d_mutex);
     d_last_arrival = wall_clock::now();
+    d_dry_since.reset();
     return started;
 }
 
@@ -66,6 +68,15 @@ bool error_counter::stop() {
     d_last_arrival.reset();
     lock.unlock();
     return buffered_block::stop();
+}
+
+/* The received stream may end first, even if the other is no longer. */
+bool error_counter::may_end() {
+    d_dry_since = d_dry_since.value_or(wall_clock::now());
+    if (is_exhausted(0) || !has_room(0) || wall_clock::now() - *d_dry_since > LONG_SILENCE)
+        return true;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    return false;
 }
 
 /* A sent stream that goes on has only been cut off, as by a Head on the other. */

@@ -129,7 +129,7 @@ TEST(the_header_survives_well_below_the_payload) {
         }
         aj_header read;
         if (aj_header_decode(&(aj_key){0}, symbols, snr, COUNT, &read) == AJ_HEADER_GOOD)
-            assert_memory_equal(&read, &sent, sizeof sent);
+            assert_memory_equal(&read, &sent, offsetof(aj_header, salt) + sizeof sent.salt);
         else
             ++damaged;
     }

@@ -73,6 +73,14 @@ protected:
     /* On one port, which the others may keep waiting; and whether its writer has ended. */
     size_t waiting_frames(size_t port) const { return d_inputs[port].frames(); }
     bool has_writer_ended(size_t port) const { return detail()->input(port)->done(); }
+    bool is_exhausted(size_t port);
+    bool has_room(size_t port) const {
+        const input_port& input = d_inputs[port];
+        return (input.end - input.first) * input.shape.item_size < input.bytes.size();
+    }
+
+    /* Asked again and again once an input has run dry. */
+    virtual bool may_end() { return true; }
 
     /* The stream index of the first item of input(0). */
     uint64_t input_index() const {
@@ -107,7 +115,6 @@ private:
     size_t whole_frames() const;
     bool has_output() const;
     size_t already_copied(size_t port);
-    bool is_exhausted(size_t port);
     void check_sample_rate(const std::vector<gr::tag_t>& tags);
     void gather(size_t port, size_t available, const void* items);
     void run_frames();

@@ -32,6 +32,7 @@ private:
     using wall_clock = std::chrono::steady_clock;
 
     void process(size_t frames) override;
+    bool may_end() override;
     void finish() override;
     void publish();
     uint64_t missing() const;
@@ -41,6 +42,7 @@ private:
     aj_error_count d_count{};
     uint64_t d_never_came = 0;
     std::optional<wall_clock::time_point> d_last_arrival; /* while it runs */
+    std::optional<wall_clock::time_point> d_dry_since;
 };
 
 } // namespace gr::antijam
