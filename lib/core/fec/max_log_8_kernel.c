@@ -167,17 +167,22 @@ typedef struct {
     const uint32_t* order;
     vbyte* posterior;
     const vbyte* parity;
-    vbyte* own; /* the extrinsic LLRs, but from their gathering to the forward step the inputs */
-    vubyte* stored;
+    vbyte* own; /* the extrinsic LLRs, but from the backward step to the forward one the inputs */
+    const vbyte* upcoming;
     uint16_t scale; /* even, in units of 2^-8 */
     vubyte lowest;  /* of an extrinsic LLR, plus MIDDLE, before scaling */
     vubyte highest;
 } arrays;
 
+V_INLINE vbyte input_at(const arrays* at, size_t i) {
+    return at->posterior[at->order[i]] - at->own[i];
+}
+
 V_INLINE void step_back(const arrays* at, const aj_branches* trellis, size_t i, bool normalizes,
                         vubyte* stored, vubyte* beta) {
-    const vbyte input = at->own[i];
+    const vbyte input = input_at(at, i);
     const vbyte parity = at->parity[i];
+    at->own[i] = input;
     V_UNROLL
     for (size_t state = 0; state < at->states; ++state)
         stored[state] = beta[state];
@@ -186,10 +191,7 @@ V_INLINE void step_back(const arrays* at, const aj_branches* trellis, size_t i, 
 
 V_INLINE void step_forward(const arrays* at, const aj_branches* trellis, size_t i, bool normalizes,
                            const vubyte* beta, vubyte* alpha, vubyte* best) {
-    const size_t coming = aj_min(i + WINDOW + RUN_IN, at->k - 1);
-    __builtin_prefetch(at->posterior + at->order[coming], 1, 2);
-    __builtin_prefetch(at->own + coming, 1, 2);
-    __builtin_prefetch(at->parity + coming, 0, 2);
+    __builtin_prefetch(at->upcoming + i, 0, 1);
     advance_alpha(at->states, trellis, at->own[i], at->parity[i], normalizes, beta, alpha, best);
 }
 
@@ -210,35 +212,68 @@ V_INLINE void conclude(const arrays* at, size_t i, const vubyte* best) {
     at->posterior[at->order[i]] = (vbyte)((vubyte)input + extrinsic);
 }
 
-V_INLINE void go_back(const arrays* at, const aj_branches* trellis, size_t first, size_t end,
-                      vubyte* beta) {
-    size_t i = end - first;
-    for (; i % RENEWAL; --i)
-        step_back(at, trellis, first + i - 1, true, at->stored + (i - 1) * at->states, beta);
-    for (; i > 0; i -= RENEWAL) {
+/* Steps of the trellis, and where their backward metrics lie. */
+typedef struct {
+    size_t first;
+    size_t end;
+    vubyte* stored; /* of the first step */
+    ptrdiff_t stride;
+} window;
+
+V_INLINE vubyte* stored_at(window steps, size_t i) {
+    return steps.stored + (ptrdiff_t)(i - steps.first) * steps.stride;
+}
+
+/* Finds the backward metrics at a window's end. */
+V_INLINE void run_in(const arrays* at, const aj_branches* trellis, const vbyte* tail, size_t memory,
+                     size_t end, vubyte* beta) {
+    size_t i = aj_min(end + RUN_IN, at->k);
+    start(at->states, i == at->k, beta);
+    for (size_t step = i == at->k ? memory : 0; step-- > 0;)
+        advance_beta(at->states, trellis, tail[2 * step], tail[2 * step + 1], true, beta);
+    for (; (i - end) % RENEWAL; --i)
+        advance_beta(at->states, trellis, input_at(at, i - 1), at->parity[i - 1], true, beta);
+    for (; i > end; i -= RENEWAL) {
         V_UNROLL
         for (size_t back = 1; back <= RENEWAL; ++back)
-            step_back(at, trellis, first + i - back, back == RENEWAL,
-                      at->stored + (i - back) * at->states, beta);
+            advance_beta(at->states, trellis, input_at(at, i - back), at->parity[i - back],
+                         back == RENEWAL, beta);
     }
 }
 
-/* Concluding is one long chain, so it is done for several steps side by side. */
-V_INLINE void go_forward(const arrays* at, const aj_branches* trellis, size_t first, size_t end,
-                         vubyte* alpha) {
-    const vubyte* beta = at->stored;
-    vubyte best[RENEWAL][2];
-    size_t i = first;
-    for (; i + RENEWAL <= end; i += RENEWAL) {
+V_INLINE void go_back(const arrays* at, const aj_branches* trellis, window steps, vubyte* beta) {
+    size_t i = steps.end;
+    for (; i % RENEWAL; --i)
+        step_back(at, trellis, i - 1, true, stored_at(steps, i - 1), beta);
+    for (; i > steps.first; i -= RENEWAL) {
         V_UNROLL
-        for (size_t step = 0; step < RENEWAL; ++step, beta += at->states)
-            step_forward(at, trellis, i + step, step + 1 == RENEWAL, beta, alpha, best[step]);
+        for (size_t back = 1; back <= RENEWAL; ++back)
+            step_back(at, trellis, i - back, back == RENEWAL, stored_at(steps, i - back), beta);
+    }
+}
+
+/* Concluding is one long chain, so it is done for several steps side by side. With `next_beta`, the
+ * next window's backward steps fill its gaps, and put their metrics where those just used lay. */
+V_INLINE void go_forward(const arrays* at, const aj_branches* trellis, window steps, vubyte* alpha,
+                         vubyte* next_beta) {
+    vubyte best[RENEWAL][2];
+    size_t i = steps.first;
+    size_t back = steps.end + WINDOW;
+    for (; i + RENEWAL <= steps.end; i += RENEWAL) {
         V_UNROLL
         for (size_t step = 0; step < RENEWAL; ++step)
+            step_forward(at, trellis, i + step, step + 1 == RENEWAL, stored_at(steps, i + step),
+                         alpha, best[step]);
+        V_UNROLL
+        for (size_t step = 0; step < RENEWAL; ++step) {
             conclude(at, i + step, best[step]);
+            if (next_beta)
+                step_back(at, trellis, --back, step + 1 == RENEWAL, stored_at(steps, i + step),
+                          next_beta);
+        }
     }
-    for (; i < end; ++i, beta += at->states) {
-        step_forward(at, trellis, i, true, beta, alpha, best[0]);
+    for (; i < steps.end; ++i) {
+        step_forward(at, trellis, i, true, stored_at(steps, i), alpha, best[0]);
         conclude(at, i, best[0]);
     }
 }
@@ -253,7 +288,7 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
                        pass->posterior,
                        (const vbyte*)pass->parity,
                        pass->extrinsic,
-                       pass->scratch,
+                       pass->upcoming ? pass->upcoming : pass->extrinsic,
                        (uint16_t)scale,
                        u_splat(MIDDLE - limit),
                        u_splat(MIDDLE + limit)};
@@ -262,19 +297,22 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
     aj_list_branches(code, &trellis);
     vubyte alpha[AJ_MAX_STATES];
     start(at.states, true, alpha);
-    for (size_t first = 0, gathered = 0; first < k; first += WINDOW) {
-        const size_t end = aj_min(first + WINDOW, k);
-        const size_t reach = aj_min(end + RUN_IN, k);
-        for (; gathered < reach; ++gathered)
-            at.own[gathered] = at.posterior[at.order[gathered]] - at.own[gathered];
-        vubyte beta[AJ_MAX_STATES];
-        start(at.states, reach == k, beta);
-        for (size_t step = reach == k ? code.memory : 0; step-- > 0;)
-            advance_beta(at.states, &trellis, tail[2 * step], tail[2 * step + 1], true, beta);
-        for (size_t i = reach; i-- > end;)
-            advance_beta(at.states, &trellis, at.own[i], at.parity[i], true, beta);
-        go_back(&at, &trellis, first, end, beta);
-        go_forward(&at, &trellis, first, end, alpha);
+    window steps = {0, aj_min(WINDOW, k), pass->scratch, (ptrdiff_t)at.states};
+    vubyte beta[AJ_MAX_STATES];
+    for (bool is_stored = false; steps.first < k;) {
+        if (!is_stored) {
+            run_in(&at, &trellis, tail, code.memory, steps.end, beta);
+            go_back(&at, &trellis, steps, beta);
+        }
+        is_stored = steps.end + WINDOW <= k;
+        if (is_stored) {
+            run_in(&at, &trellis, tail, code.memory, steps.end + WINDOW, beta);
+            go_forward(&at, &trellis, steps, alpha, beta);
+        } else {
+            go_forward(&at, &trellis, steps, alpha, NULL);
+        }
+        steps = (window){steps.end, aj_min(steps.end + WINDOW, k), stored_at(steps, steps.end - 1),
+                         -steps.stride};
     }
 }
 
