@@ -45,11 +45,16 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_most_rx_antennas(waveform)));
     AJ_TRY(aj_check_range("max_cfo_hz", config->max_cfo_hz, 0, 1e9));
     size_t most_symbols = 0;
-    for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot)
+    size_t least_symbols = SIZE_MAX;
+    for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot) {
         most_symbols = aj_max(most_symbols, listener->slot_symbols[slot]);
+        if (listener->slot_symbols[slot])
+            least_symbols = aj_min(least_symbols, listener->slot_symbols[slot]);
+    }
     AJ_TRY(aj_check_range("payload_symbols", (double)most_symbols, 1, AJ_MAX_PAYLOAD_SYMBOLS));
 
     self->listener = *listener;
+    self->shortest_burst = aj_burst_length(waveform, least_symbols);
     self->longest_burst = aj_burst_length(waveform, most_symbols);
     const size_t antennas = (size_t)config->rx_antennas;
     const aj_layout layout = aj_layout_of(waveform);

@@ -20,7 +20,7 @@ static const double DOMINANT_SIGNAL_DB = 8;
 /* A habit's remedy is doubted if it gives less than this share of its first capacity. */
 static const double AS_GOOD = 0.7;
 
-/* A filter that cannot be repeated is worth its time if it gives this much more capacity. */
+/* The filter from the preamble becomes the habit if it gives this much more capacity. */
 static const double HABIT_WORTH = 1.03;
 
 static void open_burst(aj_stages* self, const aj_complex* const* samples, size_t symbol_count) {
@@ -99,6 +99,7 @@ typedef struct {
     double cfo;
     double contrast;
     aj_habit remedy;
+    bool by_preamble;
 } payload_trials;
 
 static void keep_trial(aj_stages* self, payload_trials* best) {
@@ -155,6 +156,26 @@ static void escalate(aj_stages* self, payload_trials* best) {
         try_payload(self, best);
 }
 
+static bool try_preamble_filter(aj_stages* self, payload_trials* best) {
+    const aj_alignment alignment = {best->lock->alignment.shift, .cfo = best->cfo};
+    if (!aj_cancel_by_preamble(&self->suppressor, &self->synchronizer.map, alignment))
+        return false;
+    try_payload(self, best);
+    return true;
+}
+
+static bool try_habit(aj_stages* self, payload_trials* best, aj_payload_habit* habit) {
+    if (habit->by_preamble && habit->remedy.uses_left) {
+        --habit->remedy.uses_left;
+        return try_preamble_filter(self, best);
+    }
+    if (!aj_suppressor_repeat(&self->suppressor, &habit->remedy))
+        return false;
+    try_payload(self, best);
+    escalate(self, best);
+    return true;
+}
+
 static void try_all_remedies(aj_stages* self, payload_trials* best) {
     aj_suppressor* suppressor = &self->suppressor;
     const aj_header_lock* lock = best->lock;
@@ -177,13 +198,9 @@ static void try_all_remedies(aj_stages* self, payload_trials* best) {
     const bool signal_is_strong =
         quality->snr_db > (isfinite(quality->js_db) ? STRONG_SIGNAL_DB : DOMINANT_SIGNAL_DB);
     const double capacity = best->capacity;
-    if (capacity < AMPLE_CAPACITY && suppressor->most_benefit > 0 && signal_is_strong &&
-        aj_cancel_by_preamble(suppressor, &self->synchronizer.map,
-                              (aj_alignment){lock->alignment.shift, .cfo = best->cfo}))
-        try_payload(self, best);
-    /* Repeating would learn that filter from the wrong samples. */
-    if (best->capacity > HABIT_WORTH * capacity)
-        best->remedy = (aj_habit){0};
+    if (capacity < AMPLE_CAPACITY && suppressor->most_benefit > 0 && signal_is_strong)
+        try_preamble_filter(self, best);
+    best->by_preamble = best->capacity > HABIT_WORTH * capacity;
 }
 
 /* A sender with other settings has other symbols where the pilots should be, and those look like a
@@ -209,19 +226,16 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
                           const aj_header_lock* lock, aj_payload_habit* habit,
                           aj_ofdm_burst* burst) {
     open_burst(stages, samples, burst->symbol_count);
-    payload_trials best = {lock, burst, burst->start, .capacity = -1};
+    payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
     burst->reused_remedy = false;
-    if (lock->cancels && !lock->was_clear &&
-        aj_suppressor_repeat(&stages->suppressor, &habit->remedy)) {
-        try_payload(stages, &best);
-        escalate(stages, &best);
+    if (lock->cancels && !lock->was_clear && try_habit(stages, &best, habit)) {
         burst->reused_remedy = best.capacity > AS_GOOD * habit->capacity;
         if (burst->reused_remedy)
             return best.contrast;
-        open_burst(stages, samples, burst->symbol_count);
     }
+    open_burst(stages, samples, burst->symbol_count);
     try_all_remedies(stages, &best);
-    *habit = (aj_payload_habit){best.remedy, best.capacity};
+    *habit = (aj_payload_habit){best.remedy, best.capacity, best.by_preamble};
     confirm_jammer(stages, samples, &best);
     return best.contrast;
 }

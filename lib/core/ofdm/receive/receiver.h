@@ -43,7 +43,8 @@ aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* 
 
 typedef struct {
     aj_habit remedy;
-    double capacity; /* that it gave when it was chosen */
+    double capacity;  /* that it gave when it was chosen */
+    bool by_preamble; /* the filter was learnt from the preamble alone */
 } aj_payload_habit;
 
 /* After a good header. `burst` has its header and symbol count, and its start is corrected. Its

@@ -59,11 +59,14 @@ bool aj_stream_guess_header(aj_ofdm_demodulator* stream, size_t symbol_count) {
 
 bool aj_stream_expects_burst(const aj_ofdm_demodulator* stream, int64_t end) {
     const int64_t pause = stream->rhythm.next.start - end;
-    const size_t front = aj_burst_length(&stream->stages.settings.waveform, 0);
-    /* Waiting for a header must take no longer than waiting for a search block. */
-    const size_t block = stream->detector.block;
+    const aj_waveform* waveform = &stream->stages.settings.waveform;
+    const size_t front = aj_burst_length(waveform, 0);
+    /* If the guess is wrong, a burst that began in the pause must still be read within the
+     * demodulator's stated latency. */
+    const size_t patience =
+        stream->detector.block + stream->shortest_burst - aj_burst_length(waveform, 1);
     const size_t longest =
-        stream->stages.layout.is_keyed ? front : aj_min(front, block - aj_min(block, front));
+        stream->stages.layout.is_keyed ? front : aj_min(front, patience - aj_min(patience, front));
     return stream->rhythm.has_next && pause >= 0 && pause <= (int64_t)longest;
 }
 

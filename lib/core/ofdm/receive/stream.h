@@ -36,6 +36,7 @@ struct aj_ofdm_demodulator {
     bool cancels;
     aj_payload_queue* queue; /* NULL with one thread */
     aj_demodulator_counters counters;
+    size_t shortest_burst; /* that the listener wants */
     size_t longest_burst;
     int64_t position; /* of the search block, or of the format 1 burst being read */
     int64_t skipped;  /* lost samples that `input` has no place for */
