@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "base/llr_kernel.h"
+#include "base/numeric.h"
 #include "base/samples_kernel.h"
 #include "base/symmetric_kernel.h"
 
@@ -248,6 +249,7 @@ TEST(symmetric_systems_are_solved) {
                 sides[row] += entry * (aj_quad){1, (double)column, -2, 0};
             }
         assert_true(kernel->factorize(matrix, n));
+        assert_near(aj_symmetric_log_determinant(matrix, n), (n - 1.0) * log(1 - 0.8 * 0.8), 1e-9);
         kernel->solve(matrix, n, sides);
         for (size_t row = 0; row < n; ++row)
             assert_near(sides[row][0] + sides[row][1] * 10 + sides[row][2], 10.0 * row - 1, 1e-9);
@@ -256,7 +258,32 @@ TEST(symmetric_systems_are_solved) {
     assert_false(kernel->factorize((double*)indefinite, 2));
 }
 
-RUN_TESTS(cmocka_unit_test(max_log_is_the_same_to_the_bit),
+TEST(a_quantile_has_its_share_of_values_below_it) {
+    const aj_isa widest = aj_chosen_isa();
+    draw_inputs(4);
+    for (aj_isa isa = AJ_ISA_PORTABLE; isa <= widest; ++isa) {
+        aj_choose_isa(isa);
+        for (size_t count = 1; count < 80; ++count)
+            for (size_t tenth = 0; tenth <= 10; ++tenth) {
+                float values[80];
+                for (size_t i = 0; i < count; ++i)
+                    values[i] = count % 2 ? roundf(inputs[count + i]) : inputs[count + i];
+                const double fraction = (double)tenth / 10;
+                const float found = aj_quantile(values, count, fraction);
+                size_t below = 0;
+                size_t equal = 0;
+                for (size_t i = 0; i < count; ++i) {
+                    below += values[i] < found;
+                    equal += values[i] == found;
+                }
+                assert_true(equal > 0);
+                assert_in_range((size_t)(fraction * (double)(count - 1)), below, below + equal - 1);
+            }
+    }
+}
+
+RUN_TESTS(cmocka_unit_test(a_quantile_has_its_share_of_values_below_it),
+          cmocka_unit_test(max_log_is_the_same_to_the_bit),
           cmocka_unit_test(max_log_8_is_the_same_to_the_bit), cmocka_unit_test(log_map_agrees),
           cmocka_unit_test(siso_agrees), cmocka_unit_test(serial_decoders_agree),
           cmocka_unit_test(soft_detectors_agree), cmocka_unit_test(sample_kernels_agree),

@@ -42,10 +42,3 @@ void aj_cholesky_solve(const double complex* factor, size_t n, double complex* v
     aj_cholesky_forward(factor, n, vector);
     aj_cholesky_backward(factor, n, vector);
 }
-
-double aj_cholesky_log_determinant(const double complex* factor, size_t n) {
-    double sum = 0;
-    for (size_t i = 0; i < n; ++i)
-        sum += log(creal(factor[i * n + i]));
-    return 2 * sum;
-}

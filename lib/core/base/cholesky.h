@@ -13,7 +13,4 @@ void aj_cholesky_forward(const double complex* factor, size_t n, double complex*
 void aj_cholesky_backward(const double complex* factor, size_t n, double complex* vector);
 void aj_cholesky_solve(const double complex* factor, size_t n, double complex* vector);
 
-/* log det A */
-double aj_cholesky_log_determinant(const double complex* factor, size_t n);
-
 #endif

@@ -1,8 +1,12 @@
 #include "base/numeric.h"
 
+#include "base/samples_kernel.h"
+
 /* Hoare's selection. */
 float aj_quantile(float* values, size_t count, double fraction) {
     const ptrdiff_t rank = (ptrdiff_t)(fraction * (double)(count - 1));
+    if (count <= AJ_FEW_VALUES)
+        return aj_samples()->select_among_few(values, count, (size_t)rank);
     ptrdiff_t low = 0;
     ptrdiff_t high = (ptrdiff_t)count - 1;
     while (low < high) {

@@ -51,7 +51,7 @@ static inline float aj_hann(size_t n, size_t size) {
     return (float)(1 - cos(AJ_TWO_PI * ((double)n + 0.5) / (double)size)) / 2;
 }
 
-/* The value that `fraction` of the others lie below. Reorders them. */
+/* The value that `fraction` of the others lie below. It may reorder them. */
 float aj_quantile(float* values, size_t count, double fraction);
 
 #endif

@@ -285,11 +285,30 @@ static aj_moments moments(const aj_complex* in, size_t count) {
         aj_complex_of(v_sum(v_conjugate(sums[1])), v_sum(sums[2])), v_sum(sums[1])};
 }
 
-AJ_DEFINE_KERNEL(aj_samples_kernel) = {
-    sanitize,  filter_add,     interpolate,
-    correlate, rotate,         scale,
-    scale_add, multiply_add,   conjugate_multiply_add,
-    power_add, energy,         energies,
-    conjugate, scale_by_ramp,  add_image,
-    moments,   filter_add_two, correlate_two,
-};
+/* It narrows a mask of candidates and moves nothing, so it has few branches to mispredict. */
+static float select_among_few(const float* values, size_t count, size_t rank) {
+    const uint64_t all = UINT64_MAX >> (AJ_FEW_VALUES - count);
+    for (uint64_t candidates = all;;) {
+        const float pivot = values[__builtin_ctzll(candidates)];
+        uint64_t below = 0;
+        uint64_t above = 0;
+        for (size_t i = 0; i < count; i += LANES) {
+            const vfloat some = v_load_up_to(values + i, count - i);
+            below |= (uint64_t)v_lane_mask(some < pivot) << i;
+            above |= (uint64_t)v_lane_mask(some > pivot) << i;
+        }
+        const bool is_below = rank < (size_t)__builtin_popcountll(below & all);
+        const bool is_above = rank >= count - (size_t)__builtin_popcountll(above & all);
+        if (is_below == is_above)
+            return pivot;
+        candidates &= is_below ? below : above;
+    }
+}
+
+AJ_DEFINE_KERNEL(aj_samples_kernel) = {sanitize,        filter_add,     interpolate,
+                                       correlate,       rotate,         scale,
+                                       scale_add,       multiply_add,   conjugate_multiply_add,
+                                       power_add,       energy,         energies,
+                                       conjugate,       scale_by_ramp,  add_image,
+                                       moments,         filter_add_two, correlate_two,
+                                       select_among_few};

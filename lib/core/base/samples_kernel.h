@@ -9,6 +9,8 @@
 /* Sums of squares of larger parts would overflow a float. */
 #define AJ_LARGEST_SAMPLE 1e15F
 
+enum { AJ_FEW_VALUES = 64 };
+
 /* The sums of in[n], in[n]^2 and |in[n]|^2. */
 typedef struct {
     aj_complex sum;
@@ -55,6 +57,8 @@ typedef struct {
                            const aj_complex* const* taps, size_t tap_count, size_t count);
     void (*correlate_two)(double _Complex* const* sums, const aj_complex* const* a,
                           const aj_complex* b, size_t lag_count, size_t count);
+    /* The value that would stand at `rank` if up to AJ_FEW_VALUES were sorted. */
+    float (*select_among_few)(const float* values, size_t count, size_t rank);
 } aj_samples_kernel;
 
 AJ_DECLARE_KERNEL(aj_samples_kernel);

@@ -7,12 +7,13 @@
  * spread w of Clarke's model is the one under which the snapshots are likeliest. */
 #include "ofdm/receive/channel_estimator.h"
 
-#include "base/cholesky.h"
+#include "base/numeric.h"
 #include "base/samples_kernel.h"
+#include "base/symmetric_kernel.h"
 
 #include <string.h>
 
-enum { SPAN = AJ_SNAPSHOT_SPAN };
+enum { SPAN = AJ_SNAPSHOT_SPAN, QUADS = (SPAN + 3) / 4 };
 
 /* Radians that the fastest ray rotates from one pair of pilots to the next. */
 static const double DOPPLER_CHOICES[] = {0.03, 0.07, 0.15, 0.3, 0.6, 1.1, 1.8, 2.6};
@@ -27,7 +28,7 @@ struct aj_channel_estimator {
     double signal[AJ_MAX_RX_ANTENNAS]; /* energy in each of those dimensions */
     double doppler;                    /* radians per pair */
     size_t window;                     /* the first snapshot that `factors` is for */
-    double complex factors[AJ_MAX_RX_ANTENNAS][SPAN * SPAN];
+    aj_quad factors[AJ_MAX_RX_ANTENNAS][SPAN * QUADS];
     aj_complex* gains;
 };
 
@@ -70,39 +71,56 @@ static double correlation(double doppler, double pairs) {
 static bool factorize(aj_channel_estimator* self, size_t first, double doppler) {
     const size_t span = span_of(self);
     const aj_snapshot* snapshots = self->snapshots->list + first;
+    const size_t stride = aj_symmetric_stride(span);
+    memset(self->factors, 0, self->antennas * sizeof *self->factors);
     for (size_t row = 0; row < span; ++row)
-        for (size_t column = 0; column <= row; ++column) {
+        for (size_t column = row; column < span; ++column) {
             const double similarity =
                 row == column ? 1 + 1e-7
-                              : correlation(doppler, snapshots[row].time - snapshots[column].time);
+                              : correlation(doppler, snapshots[column].time - snapshots[row].time);
             for (size_t rx = 0; rx < self->antennas; ++rx)
-                self->factors[rx][row * span + column] =
+                ((double*)self->factors[rx])[row * stride + column] =
                     self->signal[rx] * similarity +
                     (row == column ? aj_snapshot_noise(&snapshots[row], rx) : 0);
         }
     bool usable = true;
     for (size_t rx = 0; rx < self->antennas; ++rx)
-        usable &= aj_cholesky(self->factors[rx], span);
+        usable &= AJ_KERNEL(aj_symmetric_kernel)->factorize((double*)self->factors[rx], span);
     return usable;
+}
+
+static void solve(const aj_channel_estimator* self, size_t rx, aj_quad* vectors) {
+    AJ_KERNEL(aj_symmetric_kernel)->solve((const double*)self->factors[rx], span_of(self), vectors);
+}
+
+/* The trace of (R + N)^-1 P, where P holds the snapshots' products. R is real, so only their real
+ * parts count. */
+static double misfit(const aj_channel_estimator* self, const aj_snapshot* snapshots, size_t rx) {
+    const size_t span = span_of(self);
+    double trace = 0;
+    for (size_t first = 0; first < span; first += 4) {
+        const size_t end = aj_min(first + 4, span);
+        aj_quad products[SPAN] = {{0}};
+        for (size_t row = 0; row < span; ++row)
+            for (size_t column = first; column < end; ++column)
+                products[row][column - first] =
+                    creal(snapshots[aj_max(row, column)]
+                              .products[rx][aj_max(row, column) - aj_min(row, column)]);
+        solve(self, rx, products);
+        for (size_t column = first; column < end; ++column)
+            trace += products[column][column - first];
+    }
+    return trace;
 }
 
 static double window_likelihood(aj_channel_estimator* self, size_t first, double doppler) {
     if (!factorize(self, first, doppler))
         return -INFINITY;
-    const size_t span = span_of(self);
-    const aj_snapshot* snapshots = self->snapshots->list + first;
     double likelihood = 0;
-    for (size_t rx = 0; rx < self->antennas; ++rx) {
-        likelihood -= self->dimensions[rx] * aj_cholesky_log_determinant(self->factors[rx], span);
-        for (size_t column = 0; column < span; ++column) {
-            double complex products[SPAN];
-            for (size_t row = 0; row < span; ++row)
-                products[row] = row >= column ? snapshots[row].products[rx][row - column]
-                                              : conj(snapshots[column].products[rx][column - row]);
-            aj_cholesky_solve(self->factors[rx], span, products);
-            likelihood -= creal(products[column]);
-        }
-    }
+    for (size_t rx = 0; rx < self->antennas; ++rx)
+        likelihood -= self->dimensions[rx] * aj_symmetric_log_determinant(
+                                                 (const double*)self->factors[rx], span_of(self)) +
+                      misfit(self, self->snapshots->list + first, rx);
     return likelihood;
 }
 
@@ -170,14 +188,14 @@ aj_channel_estimate aj_channel_at(aj_channel_estimator* estimator, size_t place)
         similarity[i] = correlation(estimator->doppler, (double)place - snapshots[i].time);
     memset(estimator->gains, 0, estimator->antennas * per_antenna * sizeof *estimator->gains);
     for (size_t rx = 0; rx < estimator->antennas; ++rx) {
-        double complex weights[SPAN];
+        aj_quad weights[SPAN];
         for (size_t i = 0; i < span; ++i)
-            weights[i] = estimator->signal[rx] * similarity[i];
-        aj_cholesky_solve(estimator->factors[rx], span, weights);
+            weights[i] = (aj_quad){estimator->signal[rx] * similarity[i]};
+        solve(estimator, rx, weights);
         const size_t at = rx * per_antenna;
         for (size_t i = 0; i < span; ++i)
             aj_samples()->scale_add(estimator->gains + at, snapshots[i].estimate.gains + at,
-                                    (float)creal(weights[i]), per_antenna);
+                                    (float)weights[i][0], per_antenna);
     }
     return (aj_channel_estimate){estimator->gains, true};
 }
