@@ -132,7 +132,7 @@ def test_an_adaptive_partner_forwards_only_when_both_have_heard(gains_db, key):
         assert each["frames_forwarded"] >= 27 if min(gains_db) == 0 else each["own_parities"] == 30
 
 
-@pytest.mark.parametrize("code, k", [("15/13", 1024), ("5/7", 512), ("35/23", 100)])
+@pytest.mark.parametrize("code, k", [("15/13", 1024), ("5/7", 512), ("35/23", 100), ("5/7", 790)])
 def test_max_log_8_is_about_as_good_as_max_log(code, k):
     line = f"turbo --code {code} --k {k} --ebn0 1 --iterations 6 --frames 6000 --decoder"
     (narrow,), (wide,) = fer(f"{line} max-log-8"), fer(f"{line} max-log")

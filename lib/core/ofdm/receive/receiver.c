@@ -91,6 +91,18 @@ aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* 
     return verdict;
 }
 
+bool aj_receive_foretold_header(aj_stages* stages, const aj_complex* const* samples,
+                                size_t symbol_count, double cfo, bool cancels, aj_header* header,
+                                aj_header_lock* lock) {
+    open_burst(stages, samples, symbol_count);
+    aj_suppressor_scale(&stages->suppressor);
+    const aj_clean_burst clean = aj_clean_output(&stages->suppressor, &stages->layout, cancels);
+    const aj_alignment better = aj_synchronize_as_foretold(&stages->synchronizer, clean, cfo);
+    estimate_channel_and_noise(stages, cancels);
+    *lock = (aj_header_lock){better, cancels, .was_clear = is_clear(stages)};
+    return aj_read_header(stages, 0, header) == AJ_HEADER_GOOD;
+}
+
 typedef struct {
     const aj_header_lock* lock;
     aj_ofdm_burst* burst; /* the best so far */

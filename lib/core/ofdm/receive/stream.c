@@ -45,10 +45,22 @@ aj_header_verdict aj_stream_read_header(aj_ofdm_demodulator* stream, int64_t sta
     return verdict;
 }
 
+/* Searching a spread preamble is slow, so after a clear burst the header is first tried without. */
+static aj_header_verdict read_foretold_header(aj_ofdm_demodulator* self, aj_beat next,
+                                              size_t symbol_count) {
+    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+    aj_history_view(&self->input, next.start, samples);
+    if (self->stages.layout.is_keyed && self->lock.was_clear &&
+        aj_receive_foretold_header(&self->stages, samples, symbol_count, next.cfo, self->cancels,
+                                   &self->burst.header, &self->lock))
+        return AJ_HEADER_GOOD;
+    return read_header(self, next.start, symbol_count, next.cfo);
+}
+
 bool aj_stream_guess_header(aj_ofdm_demodulator* stream, size_t symbol_count) {
     const aj_beat next = stream->rhythm.next;
     stream->rhythm.has_next = false;
-    const aj_header_verdict verdict = read_header(stream, next.start, symbol_count, next.cfo);
+    const aj_header_verdict verdict = read_foretold_header(stream, next, symbol_count);
     /* A strong header can be read from further off than its payload could. */
     if (verdict != AJ_HEADER_GOOD ||
         (size_t)abs(stream->lock.alignment.shift) > timing_tolerance(stream))

@@ -118,6 +118,13 @@ static void take_snapshots(aj_synchronizer* self) {
     aj_snapshots_take(&self->snapshots, &self->pilots, &self->profile);
 }
 
+static void take_front(aj_synchronizer* self, aj_clean_burst burst) {
+    transform(self, burst, AJ_PREAMBLE_AND_HEADER);
+    profile_front(self);
+    aj_delay_profile_design(&self->profile, AJ_TAP_SKIRT);
+    take_snapshots(self);
+}
+
 double aj_synchronize_preamble(aj_synchronizer* synchronizer, aj_clean_burst burst, double cfo) {
     const aj_layout* layout = &synchronizer->layout;
     aj_delay_profile* profile = &synchronizer->profile;
@@ -128,12 +135,18 @@ double aj_synchronize_preamble(aj_synchronizer* synchronizer, aj_clean_burst bur
     aj_delay_profile_design(profile, AJ_TAP_SKIRT);
     const double deviation = search_frequency(synchronizer);
     correct_timing(synchronizer);
-
-    transform(synchronizer, burst, AJ_PREAMBLE_AND_HEADER);
-    profile_front(synchronizer);
-    aj_delay_profile_design(profile, AJ_TAP_SKIRT);
-    take_snapshots(synchronizer);
+    take_front(synchronizer, burst);
     return deviation;
+}
+
+aj_alignment aj_synchronize_as_foretold(aj_synchronizer* synchronizer, aj_clean_burst burst,
+                                        double cfo) {
+    synchronizer->alignment = (aj_alignment){.cfo = cfo};
+    aj_pilots_know(&synchronizer->pilots, &synchronizer->map, NULL);
+    take_front(synchronizer, burst);
+    const int reach = (int)timing_reach(&synchronizer->layout);
+    return (aj_alignment){aj_delay_profile_timing(&synchronizer->profile, reach),
+                          .cfo = cfo + aj_snapshot_cfo(&synchronizer->snapshots)};
 }
 
 void aj_synchronizer_retune(aj_synchronizer* synchronizer, double cfo) {

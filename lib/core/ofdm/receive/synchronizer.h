@@ -38,10 +38,15 @@ void aj_synchronizer_release(aj_synchronizer* synchronizer);
 /* How many samples it may read before and after a burst of so many samples. */
 size_t aj_synchronizer_margin(const aj_layout* layout, size_t burst_length);
 
-/* The next two need the map to be planned. This one works from the preamble alone, and takes the
+/* The next three need the map to be planned. This one works from the preamble alone, and takes the
  * header's symbols too. It returns the standard error of the frequency offset, in cycles per
  * sample. */
 double aj_synchronize_preamble(aj_synchronizer* synchronizer, aj_clean_burst burst, double cfo);
+
+/* The same without a search, for a burst whose start and frequency earlier ones have foretold.
+ * Returns the alignment that would have been better. */
+aj_alignment aj_synchronize_as_foretold(aj_synchronizer* synchronizer, aj_clean_burst burst,
+                                        double cfo);
 
 /* Moves the frequency offset by `cfo`. */
 void aj_synchronizer_retune(aj_synchronizer* synchronizer, double cfo);
