@@ -19,7 +19,8 @@ enum { RENEWAL = 4 };
 /* The usual scale, for which two means are quicker than a product. */
 enum { THREE_QUARTERS = 192 };
 
-enum { LOAD_RUN = 4 * LANES };
+/* Steps of one frame that are read or written together. Memory is slow to serve shorter runs. */
+enum { LOAD_RUN = 512, DECIDE_RUN = 64 };
 
 static size_t window_of(size_t k, size_t states) {
     (void)states;
@@ -31,32 +32,40 @@ V_INLINE unsigned shift_of(size_t lane) {
     return 8 * (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 3 - lane % 4 : lane % 4);
 }
 
-/* Each value becomes its lane's byte in a word of `words`. */
-V_INLINE void add_row(vuint* words, size_t lane, const float* row, float gain, size_t count) {
+/* The values of four rows become the bytes of words. */
+V_INLINE vuint pack_rows(const float* const* rows, const float* gains, size_t at, size_t left) {
     const float rounder = 12582912.0F;
-    for (size_t i = 0; i < count; i += LANES) {
-        __builtin_prefetch(row + count + i);
-        const vfloat value = v_zero_nan(v_load_up_to(row + i, count - i)) * gain;
+    vuint words = {0};
+    V_UNROLL
+    for (size_t lane = 0; lane < 4; ++lane) {
+        if (!rows[lane])
+            continue;
+        const vfloat value = v_zero_nan(v_load_up_to(rows[lane] + at, left)) * gains[lane];
         const vuint rounded = (vuint)(v_clamp(value, -CHANNEL_LIMIT, CHANNEL_LIMIT) + rounder);
-        words[i / LANES] |= (rounded & 0xff) << shift_of(lane);
+        words |= (rounded & 0xff) << shift_of(lane);
     }
+    return words;
 }
 
 static void load(void* steps, size_t stride, const float* const* rows, const float* gains,
                  size_t count) {
+    vfloat squares[LOAD_RUN / LANES][LANES + 1];
     for (size_t first = 0; first < count; first += LOAD_RUN) {
         const size_t run = aj_min(LOAD_RUN, count - first);
-        vuint words[LANES][LOAD_RUN / LANES] = {{{0}}};
-        for (size_t lane = 0; lane < BYTE_LANES; ++lane)
-            if (rows[lane] && run == LOAD_RUN)
-                add_row(words[lane / 4], lane, rows[lane] + first, gains[lane], LOAD_RUN);
-            else if (rows[lane])
-                add_row(words[lane / 4], lane, rows[lane] + first, gains[lane], run);
+        for (size_t group = 0; group < LANES; ++group) {
+            const float* const* next = rows + 4 * ((group + 1) % LANES);
+            const size_t ahead = group + 1 < LANES ? first : first + run;
+            for (size_t at = 0; at < run; at += LANES) {
+                V_UNROLL
+                for (size_t lane = 0; lane < 4; ++lane)
+                    if (next[lane])
+                        __builtin_prefetch(next[lane] + ahead + at, 0, 2);
+                squares[at / LANES][group] =
+                    (vfloat)pack_rows(rows + 4 * group, gains + 4 * group, first + at, run - at);
+            }
+        }
         for (size_t at = 0; at < run; at += LANES) {
-            vfloat square[LANES];
-            V_UNROLL
-            for (size_t group = 0; group < LANES; ++group)
-                square[group] = (vfloat)words[group][at / LANES];
+            vfloat* square = squares[at / LANES];
             v_transpose(square);
             for (size_t i = 0; i < aj_min(LANES, run - at); ++i)
                 ((vbyte*)steps)[(first + at + i) * stride] = (vbyte)square[i];
@@ -66,20 +75,32 @@ static void load(void* steps, size_t stride, const float* const* rows, const flo
 
 static void decide(const void* posterior, size_t k, uint8_t* const* rows) {
     typedef uint8_t narrow __attribute__((vector_size(LANES)));
-    for (size_t first = 0; first < k; first += LANES) {
-        const size_t run = aj_min(LANES, k - first);
-        vfloat square[LANES];
-        V_UNROLL
-        for (size_t i = 0; i < LANES; ++i)
-            square[i] = (vfloat)((((const vbyte*)posterior)[first + aj_min(i, run - 1)] > 0) & 1);
-        v_transpose(square);
+    enum { SQUARES = DECIDE_RUN / LANES };
+    for (size_t first = 0; first < k; first += DECIDE_RUN) {
+        const size_t run = aj_min(DECIDE_RUN, k - first);
+        vfloat squares[SQUARES][LANES];
+        for (size_t square = 0; square < SQUARES; ++square) {
+            V_UNROLL
+            for (size_t i = 0; i < LANES; ++i)
+                squares[square][i] =
+                    (vfloat)((((const vbyte*)
+                                   posterior)[first + aj_min(square * LANES + i, run - 1)] > 0) &
+                             1);
+            v_transpose(squares[square]);
+        }
         for (size_t lane = 0; lane < BYTE_LANES; ++lane) {
-            const narrow bits =
-                __builtin_convertvector((vuint)square[lane / 4] >> shift_of(lane), narrow);
-            if (rows[lane] && run == LANES)
-                memcpy(rows[lane] + first, &bits, sizeof bits);
-            else if (rows[lane])
-                memcpy(rows[lane] + first, &bits, run);
+            if (!rows[lane])
+                continue;
+            narrow bits[SQUARES];
+            V_UNROLL
+            for (size_t square = 0; square < SQUARES; ++square)
+                bits[square] = __builtin_convertvector(
+                    (vuint)squares[square][lane / 4] >> shift_of(lane), narrow);
+            __builtin_prefetch(rows[lane] + first + run, 1, 2);
+            if (run == DECIDE_RUN)
+                memcpy(rows[lane] + first, bits, sizeof bits);
+            else
+                memcpy(rows[lane] + first, bits, run);
         }
     }
 }
