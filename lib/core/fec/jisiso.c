@@ -110,9 +110,6 @@ void aj_jisiso_decode_codewords(aj_jisiso* decoder, const float* llrs, size_t co
             frames[i].bits = bits + (first + i) * decoder->engine->k;
             frames[i].posterior = posterior ? posterior + (first + i) * decoder->engine->k : NULL;
         }
-        const size_t upcoming = aj_min(decoder->engine->lanes, count - first - batch);
-        decoder->engine->upcoming = (const char*)llrs;
-        decoder->engine->upcoming_bytes = upcoming * aj_turbo_length(decoder->code) * sizeof *llrs;
         aj_jisiso_decode(decoder, frames, batch);
     }
 }

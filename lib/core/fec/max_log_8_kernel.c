@@ -189,7 +189,6 @@ typedef struct {
     vbyte* posterior;
     const vbyte* parity;
     vbyte* own; /* the extrinsic LLRs, but from the backward step to the forward one the inputs */
-    const vbyte* upcoming;
     uint16_t scale; /* even, in units of 2^-8 */
     vubyte lowest;  /* of an extrinsic LLR, plus MIDDLE, before scaling */
     vubyte highest;
@@ -208,12 +207,6 @@ V_INLINE void step_back(const arrays* at, const aj_branches* trellis, size_t i, 
     for (size_t state = 0; state < at->states; ++state)
         stored[state] = beta[state];
     advance_beta(at->states, trellis, input, parity, normalizes, beta);
-}
-
-V_INLINE void step_forward(const arrays* at, const aj_branches* trellis, size_t i, bool normalizes,
-                           const vubyte* beta, vubyte* alpha, vubyte* best) {
-    __builtin_prefetch(at->upcoming + i, 0, 1);
-    advance_alpha(at->states, trellis, at->own[i], at->parity[i], normalizes, beta, alpha, best);
 }
 
 V_INLINE void conclude(const arrays* at, size_t i, const vubyte* best) {
@@ -283,8 +276,8 @@ V_INLINE void go_forward(const arrays* at, const aj_branches* trellis, window st
     for (; i + RENEWAL <= steps.end; i += RENEWAL) {
         V_UNROLL
         for (size_t step = 0; step < RENEWAL; ++step)
-            step_forward(at, trellis, i + step, step + 1 == RENEWAL, stored_at(steps, i + step),
-                         alpha, best[step]);
+            advance_alpha(at->states, trellis, at->own[i + step], at->parity[i + step],
+                          step + 1 == RENEWAL, stored_at(steps, i + step), alpha, best[step]);
         V_UNROLL
         for (size_t step = 0; step < RENEWAL; ++step) {
             conclude(at, i + step, best[step]);
@@ -294,7 +287,8 @@ V_INLINE void go_forward(const arrays* at, const aj_branches* trellis, window st
         }
     }
     for (; i < steps.end; ++i) {
-        step_forward(at, trellis, i, true, stored_at(steps, i), alpha, best[0]);
+        advance_alpha(at->states, trellis, at->own[i], at->parity[i], true, stored_at(steps, i),
+                      alpha, best[0]);
         conclude(at, i, best[0]);
     }
 }
@@ -309,7 +303,6 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
                        pass->posterior,
                        (const vbyte*)pass->parity,
                        pass->extrinsic,
-                       pass->upcoming ? pass->upcoming : pass->extrinsic,
                        (uint16_t)scale,
                        u_splat(MIDDLE - limit),
                        u_splat(MIDDLE + limit)};

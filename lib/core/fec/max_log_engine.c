@@ -121,12 +121,6 @@ static void iterate(aj_turbo_engine* shared, bool is_first, bool is_last) {
         /* The scale guards the next decoder against overconfidence, and the last has none. */
         if (is_last && turn + 1 == shared->part_count)
             pass.scale = INT16_MAX;
-        const size_t bytes = shared->k * self->step_bytes;
-        if (shared->upcoming_bytes >= bytes) {
-            pass.upcoming = shared->upcoming;
-            shared->upcoming += bytes;
-            shared->upcoming_bytes -= bytes;
-        }
         self->kernel->run(&pass);
     }
 }

@@ -17,7 +17,6 @@ typedef struct {
     void* tail;            /* input and parity for each of the last `memory` steps */
     void* extrinsic;       /* by step: this code's share of the posterior */
     void* scratch;         /* the metrics of `window` steps, and of one step for each window */
-    const void* upcoming;  /* NULL, or as many bytes as `parity` that are worth prefetching */
     size_t window;
     int16_t scale; /* of the extrinsic LLRs, in units of 2^-15 */
 } aj_max_log_pass;

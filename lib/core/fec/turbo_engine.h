@@ -19,9 +19,6 @@ typedef struct {
     size_t frame_count;
     size_t parts[AJ_MAX_PARTS]; /* those that the frames have */
     size_t part_count;
-    /* The next batch's LLRs, if they are known. An engine may prefetch them as it decodes. */
-    const char* upcoming;
-    size_t upcoming_bytes;
 } aj_turbo_engine;
 
 typedef struct {

@@ -16,10 +16,16 @@ aj_status aj_covariance_init(aj_covariance* covariance, aj_pool* pool, size_t an
 void aj_covariance_start(aj_covariance* covariance, size_t terms, size_t lags) {
     covariance->terms = terms;
     covariance->lags = lags;
+    covariance->only_powers = false;
     covariance->count = 0;
     memset(covariance->sums, 0,
            aj_covariance_size(covariance) * aj_covariance_size(covariance) *
                sizeof(double complex));
+}
+
+void aj_covariance_start_powers(aj_covariance* covariance) {
+    aj_covariance_start(covariance, 1, 0);
+    covariance->only_powers = true;
 }
 
 /* Along a diagonal, the sum gains a term at its start and loses one at its end. */
@@ -46,6 +52,15 @@ static void add_diagonals(aj_covariance* self, size_t a, size_t b, const aj_comp
 void aj_covariance_add(aj_covariance* covariance, const aj_complex* const* in, size_t first,
                        size_t count) {
     const size_t inputs = aj_covariance_inputs(covariance);
+    covariance->count += count;
+    if (covariance->only_powers) {
+        for (size_t a = 0; a < inputs; ++a) {
+            double complex energy = 0;
+            aj_samples()->correlate(&energy, in[a] + first, in[a] + first, 1, count);
+            covariance->sums[a * (inputs + 1)] += energy;
+        }
+        return;
+    }
     double complex products[2][AJ_MAX_LAGS + 1];
     double complex* const sums[] = {products[0], products[1]};
     for (size_t a = 0; a < inputs; a += 2) {
@@ -60,7 +75,6 @@ void aj_covariance_add(aj_covariance* covariance, const aj_complex* const* in, s
                 add_diagonals(covariance, a + i, b, x[i], in[b] + first, count, sums[i]);
         }
     }
-    covariance->count += count;
 }
 
 double aj_covariance_power(const aj_covariance* covariance, size_t antenna) {

@@ -18,6 +18,7 @@ typedef struct {
     size_t antennas;
     size_t terms; /* inputs for each antenna: 1, or more for interference/moving_null.h */
     size_t lags;
+    bool only_powers; /* the rest of the matrix is left at zero */
     size_t count;
     size_t capacity; /* the greatest size */
     double complex* sums;
@@ -27,6 +28,7 @@ typedef struct {
 aj_status aj_covariance_init(aj_covariance* covariance, aj_pool* pool, size_t antennas,
                              size_t capacity);
 void aj_covariance_start(aj_covariance* covariance, size_t terms, size_t lags);
+void aj_covariance_start_powers(aj_covariance* covariance);
 
 /* Adds in[antenna * terms + term][first...]; reads `lags` samples before that. */
 void aj_covariance_add(aj_covariance* covariance, const aj_complex* const* in, size_t first,

@@ -100,7 +100,7 @@ static aj_training_window window_of(const aj_suppressor* self, bool excises,
 
 static void scale(aj_suppressor* self, const aj_training_window* window, aj_whitening* filter) {
     aj_training_screen(&self->training, window);
-    aj_covariance_start(&self->covariance, 1, 0);
+    aj_covariance_start_powers(&self->covariance);
     aj_training_gather(&self->training, window->in, 0, window->count, &self->covariance);
     aj_whitening_scale_only(&self->covariance, filter);
     aj_training_apply(window, filter);

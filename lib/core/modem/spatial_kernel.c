@@ -68,9 +68,8 @@ V_INLINE void match(const aj_spatial_plan* plan, const aj_complex* const* in, si
 
 /* On one antenna a rectangular constellation is two independent axes, so the sum over its points
  * is a product of two short sums. */
-V_INLINE void weigh_sm(bool exact, const aj_spatial_plan* plan, const matched_outputs* z,
-                       evidence sides) {
-    const aj_modulation modulation = plan->scheme.modulation;
+V_INLINE void weigh_sm(bool exact, aj_modulation modulation, const aj_spatial_plan* plan,
+                       const matched_outputs* z, evidence sides) {
     const size_t antennas = (size_t)plan->scheme.tx_antennas;
     const size_t antenna_bits = (size_t)__builtin_ctzl(antennas);
     const unsigned bits[2] = {aj_axis_bits(modulation, 0), aj_axis_bits(modulation, 1)};
@@ -152,10 +151,15 @@ V_INLINE void detect_as(bool exact, const aj_spatial_plan* plan, const aj_comple
         evidence sides;
         for (size_t bit = 0; bit < MOST_BITS; ++bit)
             sides[bit][0] = sides[bit][1] = nothing(exact);
-        if (plan->scheme.kind == AJ_SPATIAL_SM)
-            weigh_sm(exact, plan, &z, sides);
-        else
+        /* With the usual constellations as constants, their loops unroll. */
+        if (plan->scheme.kind != AJ_SPATIAL_SM)
             weigh_vblast(exact, plan, &z, sides);
+        else if (plan->scheme.modulation == AJ_QPSK)
+            weigh_sm(exact, AJ_QPSK, plan, &z, sides);
+        else if (plan->scheme.modulation == AJ_16QAM)
+            weigh_sm(exact, AJ_16QAM, plan, &z, sides);
+        else
+            weigh_sm(exact, plan->scheme.modulation, plan, &z, sides);
         for (size_t bit = 0; bit < aj_min(bits, MOST_BITS); ++bit) {
             const vfloat llr = exact ? v_log(v_max(sides[bit][1], v_splat(1e-30F)) /
                                              v_max(sides[bit][0], v_splat(1e-30F)))

@@ -24,7 +24,7 @@ static float equalize_header(aj_stages* stages) {
 aj_header_verdict aj_read_header(aj_stages* stages, double deviation, aj_header* header) {
     const size_t count = stages->layout.header_pairs * stages->layout.pair_symbols;
     /* Each pair of a keyed header lies next to one of the preamble. */
-    const size_t trials = stages->layout.is_keyed ? 1 : AJ_COUNT(CFO_TRIALS);
+    const size_t trials = stages->layout.is_keyed || deviation == 0 ? 1 : AJ_COUNT(CFO_TRIALS);
     for (size_t trial = 0; trial < trials; ++trial) {
         if (trial) {
             aj_synchronizer_retune(&stages->synchronizer,

@@ -36,6 +36,24 @@ static void probe(const aj_equalizer* equalizer, const aj_whitening* filter, dou
     *largest = squares / (*trace + 1e-300);
 }
 
+/* The same for a filter that only scales, whose W is diagonal. */
+static void probe_scaled(const aj_equalizer* equalizer, const aj_whitening* filter,
+                         size_t subcarrier, double* trace, double* largest) {
+    const size_t n = equalizer->antennas;
+    const aj_complex* inverse = equalizer->burst.noise->inverse + subcarrier;
+    double squares = 0;
+    *trace = 0;
+    for (size_t a = 0; a < n; ++a)
+        for (size_t b = 0; b < n; ++b) {
+            const double complex entry = (double)crealf(filter->taps[a][a][0]) *
+                                         crealf(filter->taps[b][b][0]) *
+                                         inverse[(a * n + b) * equalizer->layout.subcarriers];
+            squares += aj_power(entry);
+            *trace += a == b ? creal(entry) : 0;
+        }
+    *largest = squares / (*trace + 1e-300);
+}
+
 static double subcarrier_snr(const aj_equalizer* equalizer, size_t subcarrier) {
     double snr = 0;
     for (size_t i = subcarrier;
@@ -56,7 +74,10 @@ static void measure_levels(const aj_equalizer* equalizer, const aj_whitening* fi
         const size_t subcarrier = (2 * i + 1) * layout->subcarriers / (2 * probes);
         double trace = 0;
         double largest = 0;
-        probe(equalizer, filter, cfo, subcarrier, &trace, &largest);
+        if (filter->mixes)
+            probe(equalizer, filter, cfo, subcarrier, &trace, &largest);
+        else
+            probe_scaled(equalizer, filter, subcarrier, &trace, &largest);
         quietest[i] = (float)(largest * input_power);
         trace_sum += trace;
         snr_sum += subcarrier_snr(equalizer, subcarrier);

@@ -41,7 +41,7 @@ aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* 
                                     size_t symbol_count, double cfo, aj_habit* habit,
                                     aj_header* header, aj_header_lock* lock);
 
-/* A short cut for a keyed burst at a foretold start and frequency, in clear air. If it returns
+/* A short cut for a burst at a foretold start and frequency, in clear air. If it returns
  * false, aj_receive_header may still succeed. */
 bool aj_receive_foretold_header(aj_stages* stages, const aj_complex* const* samples,
                                 size_t symbol_count, double cfo, bool cancels, aj_header* header,

@@ -45,12 +45,14 @@ aj_header_verdict aj_stream_read_header(aj_ofdm_demodulator* stream, int64_t sta
     return verdict;
 }
 
-/* Searching a spread preamble is slow, so after a clear burst the header is first tried without. */
+/* Searching a preamble is slow if it is spread, or has many antennas. So after a clear burst such a
+ * header is first tried without. */
 static aj_header_verdict read_foretold_header(aj_ofdm_demodulator* self, aj_beat next,
                                               size_t symbol_count) {
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, next.start, samples);
-    if (self->stages.layout.is_keyed && self->lock.was_clear &&
+    if ((self->stages.layout.is_keyed || self->stages.settings.waveform.spatial) &&
+        self->lock.was_clear &&
         aj_receive_foretold_header(&self->stages, samples, symbol_count, next.cfo, self->cancels,
                                    &self->burst.header, &self->lock))
         return AJ_HEADER_GOOD;
