@@ -73,7 +73,7 @@ typedef struct {
 
 typedef struct {
     aj_mfsk_metric metric;
-    bool excision;     /* with every other remedy, as `canceller` in aj_receiver_config */
+    bool excision;     /* with every other method, as `canceller` in aj_receiver_config */
     double max_cfo_hz; /* the search reaches no further than 32 tones */
     void (*on_burst)(void* context, const aj_ffh_burst* burst);
     void* context;

@@ -6,7 +6,7 @@
 
 typedef struct {
     int rx_antennas; /* 1 to 4, or to 8 for a spatial waveform */
-    /* Use every remedy of aj_remedy, and weigh each subcarrier and symbol by its own noise. Without
+    /* Use every method of aj_remedy, and weigh each subcarrier and symbol by its own noise. Without
      * it the jammer counts as white noise. */
     bool canceller;
     /* The search covers this frequency offset, but no more than 16 times the OFDM symbol rate and

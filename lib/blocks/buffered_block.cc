@@ -14,7 +14,7 @@ namespace gr::antijam {
 
 namespace {
 
-constexpr size_t MOST_BUFFERED_ITEMS = 1 << 21;
+constexpr size_t MAX_BUFFERED_ITEMS = 1 << 21;
 
 template <typename Ports, typename SizeOf>
 io_signature::sptr signature(const Ports& ports, SizeOf size_of) {
@@ -58,7 +58,7 @@ void buffered_block::ask_for_long_buffers() {
     size_t items = 1;
     for (const input_port& input : d_inputs)
         items = std::max(items, input.bytes.size() / input.shape.item_size);
-    set_relative_rate(1, std::min(items, MOST_BUFFERED_ITEMS));
+    set_relative_rate(1, std::min(items, MAX_BUFFERED_ITEMS));
 }
 
 bool buffered_block::stop() {

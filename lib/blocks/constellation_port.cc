@@ -13,10 +13,10 @@ const pmt::pmt_t& constellation_port::name() {
 
 void constellation_port::take(gr::block& owner, const aj_ofdm_burst& burst) {
     constexpr size_t bursts_per_picture = 16;
-    constexpr size_t most_symbols = 4096;
+    constexpr size_t max_symbols = 4096;
     if (!burst.symbols || !has_subscribers(owner, name()))
         return;
-    const size_t count = std::min(burst.symbol_count, most_symbols);
+    const size_t count = std::min(burst.symbol_count, max_symbols);
     std::vector<float> snrs(count);
     std::transform(burst.snr, burst.snr + count, snrs.begin(),
                    [](float snr) { return snr > 0 ? snr : 0; });

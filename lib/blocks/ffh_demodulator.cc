@@ -35,7 +35,7 @@ void ffh_demodulator::take_burst(const aj_ffh_burst& burst) {
     const size_t payload =
         d_format.most_tones * d_format.waveform.hops * aj_ffh_hop_length(&d_format.waveform);
     if (static_cast<int64_t>(missed * payload) <= burst.start - d_last_start &&
-        missed * d_frame_bits <= MOST_FILLED_ITEMS)
+        missed * d_frame_bits <= MAX_FILLED_ITEMS)
         extend<float>(0, missed * d_frame_bits);
     d_next_sequence = burst.header.frame.sequence + 1;
     d_last_start = burst.start;

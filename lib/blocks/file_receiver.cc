@@ -104,7 +104,7 @@ void file_receiver::note_missing(uint64_t offset, uint64_t count) {
     const bool goes_on = d_report.missing_ranges && offset == d_missing_until;
     d_missing_until = offset + count;
     d_report.missing_ranges += goes_on ? 0 : 1;
-    if (d_report.missing_ranges > MOST_RANGES)
+    if (d_report.missing_ranges > MAX_RANGES)
         return;
     if (goes_on)
         d_report.missing.back().second = d_missing_until;

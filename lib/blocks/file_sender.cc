@@ -16,7 +16,7 @@ namespace gr::antijam {
 namespace {
 
 /* When a pipe has nothing more, bytes that have waited this long go out as a short segment. */
-constexpr std::chrono::milliseconds SEGMENT_PATIENCE{100};
+constexpr std::chrono::milliseconds SEGMENT_TIMEOUT{100};
 
 /* Files under /proc claim to be empty, and standard input may be partly read. */
 bool is_seekable_file(const open_file& file) {
@@ -76,7 +76,7 @@ void file_sender::read_pipe() {
         }
         if (count < 0 && errno != EAGAIN && errno != EINTR)
             fail(std::string("the file cannot be read: ") + std::strerror(errno));
-        else if (count == 0 || now - d_segment_begun > SEGMENT_PATIENCE)
+        else if (count == 0 || now - d_segment_begun > SEGMENT_TIMEOUT)
             aj_transfer_sender_cut(sender, count == 0);
         return;
     }

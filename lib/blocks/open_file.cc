@@ -16,7 +16,7 @@ namespace gr::antijam {
 namespace {
 
 /* A stopping flowgraph gives the reader of a full pipe this long to take more. */
-constexpr int READER_PATIENCE_MS = 500;
+constexpr int READER_TIMEOUT_MS = 500;
 
 bool is_ready(int descriptor, short event, int timeout_ms) {
     pollfd wanted{descriptor, event, 0};
@@ -91,7 +91,7 @@ ssize_t open_file::read_now(void* bytes, size_t most) const {
 
 bool open_file::write_all(const void* bytes, size_t count) const {
     for (size_t done = 0; done < count;) {
-        while (!is_ready(d_descriptor, POLLOUT, READER_PATIENCE_MS)) {
+        while (!is_ready(d_descriptor, POLLOUT, READER_TIMEOUT_MS)) {
             if (boost::this_thread::interruption_requested()) {
                 errno = ECANCELED;
                 return false;

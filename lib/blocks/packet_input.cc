@@ -11,7 +11,7 @@ namespace gr::antijam {
 namespace {
 
 /* After so long without input, a begun frame goes out as it is. */
-constexpr std::chrono::milliseconds INPUT_PATIENCE{50};
+constexpr std::chrono::milliseconds INPUT_TIMEOUT{50};
 
 } // namespace
 
@@ -40,7 +40,7 @@ bool packet_source::wants_frame(size_t samples) const {
 }
 
 bool packet_source::has_paused() const {
-    return wall_clock::now() - d_last_input > INPUT_PATIENCE;
+    return wall_clock::now() - d_last_input > INPUT_TIMEOUT;
 }
 
 void packet_source::read_file(size_t samples) {

@@ -16,10 +16,10 @@ using namespace std::chrono_literals;
 constexpr size_t LINGERING_CYCLES = 8;
 /* Within one long packet. */
 constexpr uint64_t FRAMES_PER_REPORT = 16;
-constexpr int MOST_CLOCK_ERRORS = 3;
+constexpr int MAX_CLOCK_ERRORS = 3;
 
 /* gr-uhd may sleep for 0.1 s between two looks at the radio's reports. */
-constexpr auto ANSWER_PATIENCE = 1s;
+constexpr auto ANSWER_TIMEOUT = 1s;
 
 } // namespace
 
@@ -231,7 +231,7 @@ bool packet_source::has_radio_finished(std::unique_lock<std::mutex>& lock) {
     if (!is_sent && ask_clock(lock, [&] { is_sent = d_grid->is_sent(); }) && is_sent)
         d_sent_at = wall_clock::now();
     return is_sent &&
-           (!d_events.awaits_answers() || wall_clock::now() - *d_sent_at > ANSWER_PATIENCE);
+           (!d_events.awaits_answers() || wall_clock::now() - *d_sent_at > ANSWER_TIMEOUT);
 }
 
 void packet_source::forecast(int /*count*/, gr_vector_int& required) {
@@ -266,7 +266,7 @@ int packet_source::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_
 
     const bool is_drained = !written && is_ending && now.queued_packets == 0;
     const bool is_over = (is_drained && (!d_grid || has_radio_finished(lock))) ||
-                         d_clock_errors_running >= MOST_CLOCK_ERRORS;
+                         d_clock_errors_running >= MAX_CLOCK_ERRORS;
     if (is_over) {
         d_events.detach(*this);
         d_finishing = false;

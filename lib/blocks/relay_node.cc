@@ -11,7 +11,7 @@ namespace gr::antijam {
 
 namespace {
 
-constexpr double MOST_WAITING_SAMPLES = 1 << 26;
+constexpr double MAX_WAITING_SAMPLES = 1 << 26;
 
 /* Samples. With fewer in each call, waking the neighbouring blocks takes most of the time. */
 constexpr size_t LONG_BATCH = 1 << 16;
@@ -45,9 +45,9 @@ relay_node::relay_node(const turbo_code& code, const aj_waveform& waveform,
         aj_link_burst_length(&link, config.index) + burst_padding(static_cast<size_t>(slots.guard));
     if (d_bursts) {
         /* The radio takes a burst only near its time, and the relay must go on listening. */
-        const double most_bursts =
-            std::floor(MOST_WAITING_SAMPLES / static_cast<double>(d_burst_length));
-        checked_real("relay_delay", slots.relay_delay, 0, most_bursts - 4);
+        const double max_bursts =
+            std::floor(MAX_WAITING_SAMPLES / static_cast<double>(d_burst_length));
+        checked_real("relay_delay", slots.relay_delay, 0, max_bursts - 4);
         for (int port = 0; port < waveform.tx_antennas; ++port)
             set_min_output_buffer(port,
                                   static_cast<long>(2 * d_burst_length * (slots.relay_delay + 4)));

@@ -34,7 +34,7 @@ void stbc_ofdm_demodulator::write(const aj_ofdm_burst& burst) {
     const size_t possible =
         static_cast<size_t>(std::max<int64_t>(burst.start - d_last_start, 0)) / d_period + 1;
     const bool fills =
-        d_fill_gaps && missed <= possible && missed * burst.symbol_count <= MOST_FILLED_ITEMS;
+        d_fill_gaps && missed <= possible && missed * burst.symbol_count <= MAX_FILLED_ITEMS;
     const size_t erased = fills ? missed * burst.symbol_count : 0;
     d_next_sequence = static_cast<uint16_t>(burst.header.sequence + 1);
     d_last_start = burst.start;

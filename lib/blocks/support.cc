@@ -122,9 +122,9 @@ double tagged_rate(const gr::tag_t& tag) {
 }
 
 void wait_for_readers(basic_block& block) {
-    constexpr int patience_ms = 1000;
+    constexpr int timeout_ms = 1000;
     size_t unread = unread_messages(block);
-    for (int idle_ms = 0; unread > 0 && idle_ms < patience_ms; ++idle_ms) {
+    for (int idle_ms = 0; unread > 0 && idle_ms < timeout_ms; ++idle_ms) {
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
         const size_t now = unread_messages(block);
         if (now < unread)

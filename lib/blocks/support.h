@@ -10,7 +10,7 @@
 namespace gr::antijam {
 
 /* A demodulator fills no longer gap, which bounds the memory that one header can claim. */
-constexpr size_t MOST_FILLED_ITEMS = 1 << 23;
+constexpr size_t MAX_FILLED_ITEMS = 1 << 23;
 
 /* Returns `value`, so that it can guard the arguments of a base class's constructor. */
 int checked(const char* name, int value, int low, int high);

@@ -14,17 +14,17 @@ namespace {
 
 /* A B2xx keeps about the last 17 samples of a burst in its filters. */
 constexpr size_t PADDING = 64;
-constexpr size_t LEAST_SILENCE = 8;
-constexpr double MOST_SAMPLES_AHEAD = 1 << 23;
+constexpr size_t MIN_SILENCE = 8;
+constexpr double MAX_SAMPLES_AHEAD = 1 << 23;
 
 /* Asking a radio for its time can take as long as a short cycle. So once the slots are coming
  * steadily, and if the lead has room for the error, a reading serves for a while. */
 constexpr std::chrono::milliseconds READING_LIFE{2};
-constexpr double LEAST_LEAD_FOR_REUSE_S = 0.02;
+constexpr double MIN_LEAD_FOR_REUSE_S = 0.02;
 constexpr int64_t SLOTS_BEFORE_REUSE = 32;
 
 /* A smaller step of the clock is sat out, which loses nothing. */
-constexpr double LEAST_CLOCK_CHANGE_S = 1;
+constexpr double MIN_CLOCK_CHANGE_S = 1;
 
 } // namespace
 
@@ -59,7 +59,7 @@ slot_grid::slot_grid(output_mode mode, size_t cycle, double sample_rate)
 }
 
 size_t burst_padding(size_t guard) {
-    return std::min(PADDING, guard - std::min(guard, LEAST_SILENCE));
+    return std::min(PADDING, guard - std::min(guard, MIN_SILENCE));
 }
 
 int64_t slot_grid::samples_in(double seconds) const {
@@ -69,7 +69,7 @@ int64_t slot_grid::samples_in(double seconds) const {
 size_t slot_grid::bursts_ahead(size_t burst_length) const {
     const double two_leads = 2 * d_mode.lead_s * d_sample_rate / static_cast<double>(d_cycle);
     return 4 + static_cast<size_t>(
-                   std::min(two_leads, MOST_SAMPLES_AHEAD / static_cast<double>(burst_length)));
+                   std::min(two_leads, MAX_SAMPLES_AHEAD / static_cast<double>(burst_length)));
 }
 
 aj_radio_time slot_grid::read_clock() {
@@ -78,8 +78,8 @@ aj_radio_time slot_grid::read_clock() {
     if (d_reading) {
         const std::chrono::duration<double> waited = std::chrono::steady_clock::now() - d_read_at;
         const int64_t step = aj_radio_samples_between(*d_reading, now, d_sample_rate);
-        if (step < -samples_in(LEAST_CLOCK_CHANGE_S) ||
-            step > samples_in(1.001 * waited.count() + LEAST_CLOCK_CHANGE_S)) {
+        if (step < -samples_in(MIN_CLOCK_CHANGE_S) ||
+            step > samples_in(1.001 * waited.count() + MIN_CLOCK_CHANGE_S)) {
             ++d_clock_changes;
             d_origin.reset();
         }
@@ -91,7 +91,7 @@ aj_radio_time slot_grid::read_clock() {
 
 aj_radio_time slot_grid::take_slot() {
     const bool is_fresh = d_origin && d_next_slot > SLOTS_BEFORE_REUSE &&
-                          d_mode.lead_s >= LEAST_LEAD_FOR_REUSE_S &&
+                          d_mode.lead_s >= MIN_LEAD_FOR_REUSE_S &&
                           std::chrono::steady_clock::now() - d_read_at < READING_LIFE;
     const aj_radio_time now = is_fresh ? *d_reading : read_clock();
     const int64_t lead = samples_in(d_mode.lead_s);
@@ -100,8 +100,8 @@ aj_radio_time slot_grid::take_slot() {
         d_next_slot = 0;
     }
     const int64_t elapsed = aj_radio_samples_between(*d_origin, now, d_sample_rate);
-    const int64_t least_lead = std::min(lead, static_cast<int64_t>(MOST_SAMPLES_AHEAD)) / 2;
-    const bool is_reachable = d_next_slot * d_cycle - elapsed >= least_lead;
+    const int64_t min_lead = std::min(lead, static_cast<int64_t>(MAX_SAMPLES_AHEAD)) / 2;
+    const bool is_reachable = d_next_slot * d_cycle - elapsed >= min_lead;
     const int64_t slot = is_reachable ? d_next_slot : (elapsed + lead + d_cycle - 1) / d_cycle;
     d_skipped = slot - d_next_slot;
     d_next_slot = slot + 1;

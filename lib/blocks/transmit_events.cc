@@ -9,7 +9,7 @@ namespace gr::antijam {
 namespace {
 
 /* For a sink that is not connected to the node, and so never answers. */
-constexpr size_t MOST_UNANSWERED = 1 << 16;
+constexpr size_t MAX_UNANSWERED = 1 << 16;
 
 const pmt::pmt_t& reports_port() {
     static const pmt::pmt_t name = pmt::mp("async_msgs");
@@ -68,7 +68,7 @@ void transmit_events::note_burst(aj_radio_time start, size_t length, double samp
     if (!d_unanswered.empty() &&
         aj_radio_samples_between(d_unanswered.back(), start, sample_rate) < 0)
         d_unanswered.clear();
-    if (d_unanswered.size() == MOST_UNANSWERED)
+    if (d_unanswered.size() == MAX_UNANSWERED)
         d_unanswered.pop_front();
     d_unanswered.push_back(start);
 }

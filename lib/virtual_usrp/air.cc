@@ -18,7 +18,7 @@ namespace {
 
 constexpr uint64_t MAGIC = 0x32524941204a41; /* "AJ AIR2" */
 constexpr uint64_t FIRST_MAGIC = 0x31524941204a41;
-constexpr double PATIENCE_SECONDS = 0.5;
+constexpr double TIMEOUT_SECONDS = 0.5;
 
 /* Byte 0 of the file guards its content, and byte 1 + i says that station i is alive. The kernel
  * frees such locks when their holder dies. */
@@ -178,7 +178,7 @@ void air::skip_wall_time() {
 
 void air::hold(double time) {
     own().hold_until = std::max(own().hold_until, time);
-    own().hold_expires = wall_seconds() + PATIENCE_SECONDS;
+    own().hold_expires = wall_seconds() + TIMEOUT_SECONDS;
 }
 
 } // namespace virtual_usrp

@@ -13,7 +13,7 @@ namespace {
 
 /* How far ahead of the air samples are taken; the rest of the ring is for the receivers. */
 constexpr int64_t QUEUED_SAMPLES = RING / 4;
-constexpr size_t MOST_EVENTS = 1000;
+constexpr size_t MAX_EVENTS = 1000;
 using events = uhd::async_metadata_t;
 
 } // namespace
@@ -49,7 +49,7 @@ void transmitter::report(double air_time, events::event_code_t code) {
         d_radio->kind.kind == family::generic ||
         code & (events::EVENT_CODE_SEQ_ERROR | events::EVENT_CODE_SEQ_ERROR_IN_BURST);
     for (size_t channel = 0; channel < (is_once ? 1 : get_num_channels()); ++channel) {
-        if (d_events.size() == MOST_EVENTS)
+        if (d_events.size() == MAX_EVENTS)
             d_events.pop_front();
         const auto later =
             std::upper_bound(d_events.begin(), d_events.end(), air_time,

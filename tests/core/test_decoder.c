@@ -3,7 +3,7 @@
 
 #include <antijam/jisiso.h>
 
-enum { MOST_K = 17, MOST_LENGTH = 2 * (MOST_K + AJ_MAX_MEMORY) };
+enum { MAX_K = 17, MAX_LENGTH = 2 * (MAX_K + AJ_MAX_MEMORY) };
 
 static const char* const CODES[] = {"1/3",   "2/3",   "5/7",   "7/5",  "15/13",
                                     "11/13", "17/15", "21/37", "35/23"};
@@ -28,9 +28,9 @@ static void encode_by_hand(aj_rsc code, uint32_t word, size_t k, uint8_t* codewo
 
 static void brute_force(aj_rsc code, size_t k, aj_algorithm algorithm, const float* llrs,
                         const float* prior, double* posterior) {
-    double sides[MOST_K][2] = {{0}};
+    double sides[MAX_K][2] = {{0}};
     for (uint32_t word = 0; word < 1U << k; ++word) {
-        uint8_t codeword[MOST_LENGTH] = {0};
+        uint8_t codeword[MAX_LENGTH] = {0};
         encode_by_hand(code, word, k, codeword);
         double metric = 0;
         for (size_t i = 0; i < 2 * (k + code.memory); ++i)
@@ -52,17 +52,17 @@ TEST(siso_equals_brute_force) {
         const size_t k = 16 + trial / 2 % 2;
         aj_rsc code;
         assert_ok(aj_rsc_parse(CODES[trial / 2], &code));
-        float llrs[MOST_LENGTH];
-        float prior[MOST_K];
-        aj_random_gaussian(&random, 2.5F, llrs, MOST_LENGTH);
-        aj_random_gaussian(&random, 1.5F, prior, MOST_K);
+        float llrs[MAX_LENGTH];
+        float prior[MAX_K];
+        aj_random_gaussian(&random, 2.5F, llrs, MAX_LENGTH);
+        aj_random_gaussian(&random, 1.5F, prior, MAX_K);
         aj_siso* decoder = NULL;
         assert_ok(aj_siso_create(&code, (int)k, algorithm, &decoder));
-        float extrinsic[MOST_K];
-        float posterior[MOST_K];
+        float extrinsic[MAX_K];
+        float posterior[MAX_K];
         aj_siso_decode(decoder, llrs, prior, 1, extrinsic, posterior);
         aj_siso_destroy(decoder);
-        double wanted[MOST_K];
+        double wanted[MAX_K];
         brute_force(code, k, algorithm, llrs, prior, wanted);
         for (size_t i = 0; i < k; ++i) {
             assert_near(posterior[i], wanted[i], 1e-4);
@@ -76,7 +76,7 @@ static void take_turn(const aj_turbo* code, size_t part, const float* systematic
                       const float* coded, float extrinsics[][16]) {
     const aj_rsc rsc = *aj_turbo_constituent(code, part);
     const uint32_t* order = aj_turbo_permutation(code, part);
-    float llrs[MOST_LENGTH] = {0};
+    float llrs[MAX_LENGTH] = {0};
     float prior[16] = {0};
     for (size_t i = 0; i < 16; ++i) {
         llrs[i] = systematic[order[i]];
@@ -95,13 +95,13 @@ static void take_turn(const aj_turbo* code, size_t part, const float* systematic
 static void check_iterations(const char* polynomials, aj_rate rate, int relays, unsigned missing) {
     aj_turbo* code = make_code(16, polynomials, rate, relays);
     aj_random random = seeded(missing + 2);
-    float llrs[AJ_MAX_PARTS][MOST_LENGTH] = {{0}};
+    float llrs[AJ_MAX_PARTS][MAX_LENGTH] = {{0}};
     uint8_t bits[16];
     float posterior[16];
     aj_jisiso_frame frame = {.bits = bits, .posterior = posterior};
     for (size_t part = 0; part < aj_turbo_parts(code); ++part)
         if (!(missing >> part & 1)) {
-            aj_random_gaussian(&random, 1.5F, llrs[part], MOST_LENGTH);
+            aj_random_gaussian(&random, 1.5F, llrs[part], MAX_LENGTH);
             frame.llrs[part] = llrs[part];
         }
     const aj_jisiso_config config = {AJ_LOG_MAP, 3, false, 1};

@@ -5,7 +5,7 @@
 #include <antijam/crc.h>
 #include <antijam/interleaver.h>
 
-enum { MOST_K = 256, WORDS = (2 * MOST_K + 16 + 63) / 64 };
+enum { MAX_K = 256, WORDS = (2 * MAX_K + 16 + 63) / 64 };
 
 /* The code is linear, so a codeword's parity is the XOR of its ones' parities. */
 typedef struct {
@@ -27,12 +27,12 @@ static void count_word(aj_spectrum* spectrum, int ones, const parity* word) {
 }
 
 static aj_spectrum encode_everything(const aj_turbo* code) {
-    static parity single[MOST_K];
+    static parity single[MAX_K];
     const size_t k = aj_turbo_k(code);
     memset(single, 0, sizeof single);
     for (size_t one = 0; one < k; ++one) {
-        uint8_t bits[MOST_K] = {0};
-        uint8_t codeword[3 * MOST_K + 16];
+        uint8_t bits[MAX_K] = {0};
+        uint8_t codeword[3 * MAX_K + 16];
         bits[one] = 1;
         aj_turbo_encode(code, bits, codeword);
         for (size_t i = 0; i + k < aj_turbo_length(code); ++i)

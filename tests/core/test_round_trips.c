@@ -117,12 +117,12 @@ TEST(packets_cross_spatial_links) {
 }
 
 TEST(bits_survive_code_and_constellation) {
-    enum { MOST_K = 6000, MOST_BITS = 6 * MOST_K + 64 };
-    static uint8_t bits[2][MOST_K];
-    static uint8_t coded[MOST_BITS];
-    static aj_complex symbols[MOST_BITS];
-    static float snr[MOST_BITS];
-    static float llrs[MOST_BITS];
+    enum { MAX_K = 6000, MAX_BITS = 6 * MAX_K + 64 };
+    static uint8_t bits[2][MAX_K];
+    static uint8_t coded[MAX_BITS];
+    static aj_complex symbols[MAX_BITS];
+    static float snr[MAX_BITS];
+    static float llrs[MAX_BITS];
     for (uint64_t seed = 0; seed < 100; ++seed) {
         aj_random random = seeded(seed);
         const int memory = pick(&random, 1, 4);
@@ -130,7 +130,7 @@ TEST(bits_survive_code_and_constellation) {
         char polynomials[16];
         snprintf(polynomials, sizeof polynomials, "%o/%o", forward,
                  (unsigned)pick(&random, 1 << memory, (2 << memory) - 1));
-        const int k = pick(&random, 16, seed % 5 ? 300 : MOST_K);
+        const int k = pick(&random, 16, seed % 5 ? 300 : MAX_K);
         const aj_turbo_config config = {k,    polynomials,        "random", (aj_rate)(seed / 2 % 2),
                                         seed, pick(&random, 0, 4)};
         aj_turbo* code = NULL;
@@ -154,16 +154,16 @@ TEST(bits_survive_code_and_constellation) {
 }
 
 TEST(symbols_survive_variable_length_frames) {
-    enum { MOST_BITS = 9000 };
+    enum { MAX_BITS = 9000 };
     static const char* const codebooks[] = {"bytes", "irvlc-2", "irvlc-3", "vlc-2", "vlc-3"};
     static aj_vlc code;
-    static uint8_t symbols[2][MOST_BITS];
-    static uint8_t frame[MOST_BITS];
-    static float llrs[MOST_BITS];
+    static uint8_t symbols[2][MAX_BITS];
+    static uint8_t frame[MAX_BITS];
+    static float llrs[MAX_BITS];
     for (uint64_t seed = 0; seed < 30; ++seed) {
         aj_random random = seeded(seed);
         assert_ok(aj_vlc_load(codebooks[seed % 5], &code));
-        const int frame_bits = pick(&random, 4096, MOST_BITS);
+        const int frame_bits = pick(&random, 4096, MAX_BITS);
         const int offered = pick(&random, 1, 1500);
         for (int i = 0; i < offered; ++i)
             symbols[0][i] = (uint8_t)pick(&random, 0, 15);

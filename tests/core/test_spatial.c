@@ -3,7 +3,7 @@
 
 #include <antijam/spatial.h>
 
-enum { USES = 11, MOST_BITS = 48 };
+enum { USES = 11, MAX_BITS = 48 };
 
 typedef struct {
     aj_spatial scheme;
@@ -11,8 +11,8 @@ typedef struct {
     double noise;
     aj_complex gains[AJ_MAX_RX_ANTENNAS * AJ_MAX_TX_ANTENNAS];
     aj_complex heard[AJ_MAX_RX_ANTENNAS][USES];
-    uint8_t bits[USES * MOST_BITS];
-    float llrs[USES * MOST_BITS];
+    uint8_t bits[USES * MAX_BITS];
+    float llrs[USES * MAX_BITS];
 } trial;
 
 static void arrive(const trial* self, const uint8_t* bits, double complex* clean) {
@@ -65,11 +65,11 @@ static void compare(aj_spatial scheme, size_t receivers, double noise, aj_algori
     detect(&self, algorithm);
     const size_t count = aj_spatial_bits(&scheme);
     for (size_t use = 0; use < USES; ++use) {
-        double sums[MOST_BITS][2];
-        for (size_t i = 0; i < MOST_BITS; ++i)
+        double sums[MAX_BITS][2];
+        for (size_t i = 0; i < MAX_BITS; ++i)
             sums[i][0] = sums[i][1] = -1e30;
         for (size_t candidate = 0; candidate >> count == 0; ++candidate) {
-            uint8_t bits[MOST_BITS];
+            uint8_t bits[MAX_BITS];
             double complex clean[AJ_MAX_RX_ANTENNAS];
             for (size_t i = 0; i < count; ++i)
                 bits[i] = candidate >> i & 1;

@@ -4,16 +4,16 @@
 #include <antijam/precoder.h>
 #include <antijam/vlc.h>
 
-enum { MOST_BITS = 20 };
+enum { MAX_BITS = 20 };
 
 typedef struct {
     const aj_vlc* code;
     const float* llrs;
     size_t length;
-    uint8_t bits[MOST_BITS];
-    double sides[MOST_BITS][2];
+    uint8_t bits[MAX_BITS];
+    double sides[MAX_BITS][2];
     double best;
-    uint8_t best_bits[MOST_BITS];
+    uint8_t best_bits[MAX_BITS];
 } search;
 
 static void visit(search* self, size_t used, double likelihood) {
@@ -40,7 +40,7 @@ static void visit(search* self, size_t used, double likelihood) {
 }
 
 static void check_frame(const aj_vlc* code, size_t length, aj_random* random, size_t* compared) {
-    float llrs[MOST_BITS];
+    float llrs[MAX_BITS];
     aj_random_gaussian(random, 1.5F, llrs, length);
     search all = {.code = code, .llrs = llrs, .length = length};
     visit(&all, 0, 1);
@@ -49,11 +49,11 @@ static void check_frame(const aj_vlc* code, size_t length, aj_random* random, si
     aj_vlc_decoder* decoder = NULL;
     assert_ok(aj_vlc_decoder_create(code, length, &decoder));
     const aj_vlc_lengths lengths = {{(uint32_t)length}};
-    float extrinsic[MOST_BITS];
-    uint8_t bits[MOST_BITS];
-    uint8_t symbols[MOST_BITS];
+    float extrinsic[MAX_BITS];
+    uint8_t bits[MAX_BITS];
+    uint8_t symbols[MAX_BITS];
     aj_vlc_decode(decoder, &lengths, llrs, extrinsic);
-    aj_vlc_estimate(decoder, &lengths, llrs, bits, symbols, MOST_BITS);
+    aj_vlc_estimate(decoder, &lengths, llrs, bits, symbols, MAX_BITS);
     aj_vlc_decoder_destroy(decoder);
     for (size_t i = 0; i < length; ++i) {
         const double wanted = log(all.sides[i][1] / all.sides[i][0]) - llrs[i];
@@ -74,7 +74,7 @@ TEST(the_vlc_decoder_equals_brute_force) {
         one.codebook_count = 1;
         one.weights[0] = 1;
         one.codebooks[0] = all.codebooks[book];
-        for (size_t length = MOST_BITS - 3; length <= MOST_BITS; ++length)
+        for (size_t length = MAX_BITS - 3; length <= MAX_BITS; ++length)
             check_frame(&one, length, &random, &compared);
     }
     assert_true(compared >= 32);

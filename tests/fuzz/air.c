@@ -6,7 +6,7 @@
 #include <antijam/jammer.h>
 #include <antijam/random.h>
 
-enum { CHUNK = 2048, MOST_SAMPLES = 120000, MOST_K = 1024 };
+enum { CHUNK = 2048, MAX_SAMPLES = 120000, MAX_K = 1024 };
 
 typedef struct {
     const fuzz_link* link;
@@ -75,8 +75,8 @@ static void send_burst(air* self, fuzz_input* input) {
     header->sequence += flags & 4 ? choose(input, 0, 0xffff) : choose(input, 0, 3) - 1;
     header->source_id = flags & 8 ? (uint8_t)choose(input, 0, 255) : 0;
     header->length = (uint16_t)(header->last ? choose(input, 0, (int)capacity) : (int)capacity);
-    uint8_t bytes[MOST_K / 8];
-    uint8_t bits[MOST_K];
+    uint8_t bytes[MAX_K / 8];
+    uint8_t bits[MAX_K];
     aj_frame_write(&self->link->frames, header, (aj_frame_label){.session = flags & 4},
                    memset(bytes, header->source_id ^ 0x5a, sizeof bytes), bits);
     bits[0] ^= (flags & 48) == 48;
@@ -146,7 +146,7 @@ void fuzz_play(fuzz_input* input, const fuzz_link* link) {
     aj_jammer_config jammer = aj_jammer_defaults();
     jammer.kind = AJ_JAMMER_NONE;
     MUST(aj_jammer_create(&jammer, &self.jammer) == AJ_OK);
-    while (input->left && self.played < MOST_SAMPLES) {
+    while (input->left && self.played < MAX_SAMPLES) {
         const int action = choose(input, 0, 7);
         if (action < 4)
             send_burst(&self, input);

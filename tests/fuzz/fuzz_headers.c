@@ -9,7 +9,7 @@
 
 #include <math.h>
 
-enum { OFDM_SYMBOLS = 416, FRAME_BITS = 4096, MOST_TONES = 100, TONES = 4 };
+enum { OFDM_SYMBOLS = 416, FRAME_BITS = 4096, MAX_TONES = 100, TONES = 4 };
 
 /* False if the values are as they were. */
 static bool damage(fuzz_input* input, float* values, size_t count) {
@@ -62,7 +62,7 @@ static void try_ffh(fuzz_input* input) {
     static aj_hop_plan plan;
     static uint8_t tones[512];
     static float metrics[AJ_COUNT(tones) * TONES];
-    const aj_ffh_format format = {{TONES, 1, 1, 0, 1, 1, {0}}, MOST_TONES, 2};
+    const aj_ffh_format format = {{TONES, 1, 1, 0, 1, 1, {0}}, MAX_TONES, 2};
     MUST(plan.m || aj_hop_plan_init(&plan, &pool, &format) == AJ_OK);
     aj_ffh_header sent = {any_header(input), 0, {0}};
     sent.tones = (size_t)choose(input, 0, 127);
@@ -73,7 +73,7 @@ static void try_ffh(fuzz_input* input) {
     const bool is_damaged = damage(input, metrics, plan.header_tones * TONES);
     aj_ffh_header read;
     const aj_ffh_verdict verdict = aj_ffh_header_decode(&plan, metrics, &read);
-    MUST(verdict != AJ_FFH_GOOD || (read.tones >= 1 && read.tones <= MOST_TONES));
+    MUST(verdict != AJ_FFH_GOOD || (read.tones >= 1 && read.tones <= MAX_TONES));
     MUST(is_damaged || (verdict != AJ_FFH_DAMAGED && are_same(&sent.frame, &read.frame) &&
                         read.side[1] == sent.side[1]));
 }
@@ -82,7 +82,7 @@ static void try_vlc_frame(fuzz_input* input) {
     static aj_pool pool;
     static aj_vlc code;
     static aj_vlc_framer* framer;
-    static aj_sturdy_header header;
+    static aj_protected_header header;
     static uint8_t* symbols;
     if (!framer) {
         MUST(aj_vlc_load("irvlc-3", &code) == AJ_OK);
@@ -90,7 +90,7 @@ static void try_vlc_frame(fuzz_input* input) {
         header.field_count = 2 + aj_length_field_count(&code);
         memset(header.widths, aj_bits_to_hold(FRAME_BITS), header.field_count);
         header.widths[0] = 3;
-        MUST(aj_sturdy_header_init(&header, &pool) == AJ_OK);
+        MUST(aj_protected_header_init(&header, &pool) == AJ_OK);
         symbols = AJ_TAKE(&pool, uint8_t, aj_vlc_framer_most_symbols(framer));
     }
     uint32_t fields[AJ_MAX_HEADER_FIELDS] = {(uint32_t)choose(input, 1, 2)};
@@ -100,7 +100,7 @@ static void try_vlc_frame(fuzz_input* input) {
     }
     uint8_t bits[FRAME_BITS] = {0};
     float llrs[FRAME_BITS];
-    aj_sturdy_header_encode(&header, fields, bits);
+    aj_protected_header_encode(&header, fields, bits);
     for (size_t i = 0; i < FRAME_BITS; ++i)
         llrs[i] = bits[i] ? 4 : -4;
     damage(input, llrs, FRAME_BITS);

@@ -4,7 +4,7 @@
 #include "crypto/key_file.h"
 #include "link/frame_format.h"
 
-enum { MOST_K = 1024 };
+enum { MAX_K = 1024 };
 
 static void try_key_file(fuzz_input* input) {
     char text[256] = "antijam-key-1:"
@@ -30,19 +30,19 @@ static void try_key_file(fuzz_input* input) {
 /* Whoever has the key may seal any fields. */
 static void try_sealed_frame(fuzz_input* input) {
     const aj_frame_format format = aj_frame_format_of(
-        (size_t)choose(input, AJ_SEALED_FRAME_BITS + 8, MOST_K), &(aj_key){.is_set = true});
+        (size_t)choose(input, AJ_SEALED_FRAME_BITS + 8, MAX_K), &(aj_key){.is_set = true});
     aj_header header = {.sequence = (uint16_t)choose(input, 0, 0xffff)};
-    uint8_t sealed[MOST_K / 8] = {0};
+    uint8_t sealed[MAX_K / 8] = {0};
     sealed[AJ_SESSION_BYTES] = (uint8_t)choose(input, 0, 255);
     sealed[AJ_SESSION_BYTES + 1] = (uint8_t)choose(input, 0, 255);
     aj_seal(&format.key, &header, 1, sealed, format.k / 8 - AJ_SEAL_BYTES);
     const int change = choose(input, 0, 1) ? choose(input, 1, 255) : 0;
     sealed[choose(input, 0, (int)format.k / 8 - 1)] ^= (uint8_t)change;
-    uint8_t bits[MOST_K];
+    uint8_t bits[MAX_K];
     for (size_t i = 0; i < format.k; ++i)
         bits[i] = sealed[i / 8] >> (7 - i % 8) & 1;
     aj_frame_label label;
-    uint8_t bytes[MOST_K / 8];
+    uint8_t bytes[MAX_K / 8];
     if (aj_frame_read(&format, bits, &header, &label, bytes))
         MUST(!change && header.length <= format.capacity && label.kind <= AJ_KIND_REPAIR);
 }

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_BYTES = 1 << 20, LONGEST_FRAME = 80 };
+enum { MAX_BYTES = 1 << 20, LONGEST_FRAME = 80 };
 
 static int empty_file(FILE** kept) {
     *kept = *kept ? *kept : tmpfile();
@@ -82,7 +82,7 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const int output = empty_file(&files[0]);
     const aj_transfer_receiver_config config = {.file = choose(&input, 0, 1) ? output : -1,
                                                 .scratch = empty_file(&files[1]),
-                                                .max_bytes = MOST_BYTES,
+                                                .max_bytes = MAX_BYTES,
                                                 .on_bytes = count_bytes,
                                                 .context = &piped};
     aj_transfer_receiver* receiver = NULL;
@@ -99,7 +99,7 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     MUST(status.state != AJ_TRANSFER_INCOMPLETE ||
          status.bytes_received + status.bytes_missing == status.length);
     struct stat facts;
-    MUST(fstat(output, &facts) == 0 && facts.st_size <= MOST_BYTES);
+    MUST(fstat(output, &facts) == 0 && facts.st_size <= MAX_BYTES);
     MUST(piped <= (1 << 24) + 17 * (status.bytes_received + size * LONGEST_FRAME));
     aj_transfer_receiver_destroy(receiver);
     return 0;

@@ -134,7 +134,7 @@ def test_stats_say_what_was_found_and_done(heard, disturb, found, remedies):
     assert all(bool(each["lags"]) == ("whitening" in each["remedies"]) for each in reports)
 
 
-def test_the_remedies_do_not_depend_on_chunks(heard):
+def test_the_methods_do_not_depend_on_chunks(heard):
     jammed = heard + moving_jammer(heard.shape[1])
     jammed = (jammed + 0.03 * jammed.conj())[:, : 8 * CYCLE]
     whole, pieces = (receive(jammed, *LINK, chunk=size)[1] for size in (10**8, 331))

@@ -18,13 +18,14 @@ public:
 
     struct report {
         aj_transfer_receiver_status status;
-        /* From the first byte to before the second; the first MOST_RANGES, once a segment ends. */
+        /* From the first byte to before the second; the first MAX_RANGES, once a segment ends. */
         std::vector<std::pair<uint64_t, uint64_t>> missing;
         uint64_t missing_ranges;
         std::string failure; /* of the disk or the pipe */
         bool is_finished;
     };
-    static constexpr size_t MOST_RANGES = 10000;
+    static constexpr size_t MAX_RANGES = 10000;
+    static constexpr size_t MOST_RANGES = MAX_RANGES; /* its released name */
 
     /* The path "-" is standard output. With an empty one the transfer is only verified. */
     file_receiver(const std::string& path, int64_t max_bytes);

@@ -12,7 +12,7 @@
 enum { BLOCK = 1024, BINS = 2 * BLOCK };
 
 /* A reactive jammer stays on for so many silent samples, since a burst may hold a few zeros. */
-enum { HOLD = 16, MOST_DELAY = 1000000 };
+enum { HOLD = 16, MAX_DELAY = 1000000 };
 
 typedef struct {
     aj_random random;
@@ -104,7 +104,7 @@ static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
     AJ_TRY(aj_check_range("outputs", config->outputs, 1, AJ_MAX_RX_ANTENNAS));
     AJ_TRY(aj_check_sample_rate(config->sample_rate));
     AJ_TRY(aj_check_range("sweep_hz", config->sweep_hz, 0, config->sample_rate));
-    AJ_TRY(aj_check_range("delay", config->delay, 0, MOST_DELAY));
+    AJ_TRY(aj_check_range("delay", config->delay, 0, MAX_DELAY));
     self->config = *config;
     AJ_TRY(aj_history_init(&self->heard, &self->pool, 1, (size_t)config->delay + BLOCK));
     AJ_TRY(aj_jammer_set_kind(self, config->kind));

@@ -6,12 +6,12 @@
 
 #include <string.h>
 
-enum { MOST_PATHS = 9, MOST_DELAY = 1000 };
+enum { MAX_PATHS = 9, MAX_DELAY = 1000 };
 
 typedef struct {
     size_t paths;
-    double delays_ns[MOST_PATHS];
-    double powers_db[MOST_PATHS];
+    double delays_ns[MAX_PATHS];
+    double powers_db[MAX_PATHS];
 } path_table;
 
 /* 3GPP TS 36.101, tables B.2.1-2 to B.2.1-4. */
@@ -42,10 +42,10 @@ aj_status aj_delay_spread_check(aj_delay_spread spread) {
     AJ_TRY(aj_check_range("profile", spread.profile, AJ_PROFILE_UNIFORM, AJ_PROFILE_ETU));
     AJ_TRY(aj_check_sample_rate(spread.sample_rate));
     const double delay = aj_longest_delay(spread);
-    if (delay > MOST_DELAY)
+    if (delay > MAX_DELAY)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "sample_rate must be from 1 to %.3g for this profile, not %.10g",
-                       spread.sample_rate * MOST_DELAY / delay, spread.sample_rate);
+                       spread.sample_rate * MAX_DELAY / delay, spread.sample_rate);
     return AJ_OK;
 }
 

@@ -9,14 +9,14 @@
 #include <string.h>
 
 /* Effort is counted in candidates and rounds, never in time, so that all machines agree. */
-enum { WORK_LIMIT = 50000000, WORK_PER_BIT = 4000, ROUND_LIMIT = 3000, MOST_SWAPS = 256 };
+enum { WORK_LIMIT = 50000000, WORK_PER_BIT = 4000, ROUND_LIMIT = 3000, MAX_SWAPS = 256 };
 
 typedef struct {
     aj_random random;
     size_t k;
     size_t spread;
     uint64_t cost;
-    aj_word targets[MOST_SWAPS];
+    aj_word targets[MAX_SWAPS];
     size_t target_count;
 } design;
 
@@ -36,7 +36,7 @@ static uint64_t cost_of(const aj_word_list* list) {
 
 static void accept(design* self, const aj_word_list* list) {
     self->cost = cost_of(list);
-    self->target_count = aj_min(list->count, MOST_SWAPS);
+    self->target_count = aj_min(list->count, MAX_SWAPS);
     const size_t first = aj_random_below(&self->random, (uint32_t)list->count);
     for (size_t i = 0; i < self->target_count; ++i)
         self->targets[i] =
@@ -56,7 +56,7 @@ static void break_word(design* self, const aj_word* word, uint32_t* permutation)
 static void repair(design* self, aj_word_search* search, uint32_t* best, uint32_t* trial) {
     aj_word_list list = aj_word_search_run(search, best);
     accept(self, &list);
-    size_t swaps = MOST_SWAPS;
+    size_t swaps = MAX_SWAPS;
     uint64_t work = 0;
     const uint64_t work_limit = WORK_LIMIT + (uint64_t)WORK_PER_BIT * self->k;
     for (size_t round = 0; self->cost && round < ROUND_LIMIT && work < work_limit; ++round) {

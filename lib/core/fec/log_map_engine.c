@@ -20,7 +20,7 @@ static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_c
     self->prior = aj_lanes_take(&self->lanes, pool, k);
     self->decisions = AJ_TAKE(pool, uint16_t, k);
     float* scratch =
-        aj_lanes_take(&self->lanes, pool, aj_bcjr_scratch_steps(aj_turbo_most_memory(code), k));
+        aj_lanes_take(&self->lanes, pool, aj_bcjr_scratch_steps(aj_turbo_max_memory(code), k));
     for (size_t part = 0; part < aj_turbo_parts(code); ++part) {
         const aj_bcjr_pass pass = {
             .code = *aj_turbo_constituent(code, part),

@@ -124,7 +124,7 @@ V_INLINE void price_branches(vbyte input, vbyte parity, vubyte* gamma) {
 }
 
 /* As a tree, which is quicker than a chain. It needs room for twice the values. */
-V_INLINE vubyte least_of(vubyte* values, size_t count) {
+V_INLINE vubyte min_of(vubyte* values, size_t count) {
     V_UNROLL
     for (size_t i = 1; i < count; ++i)
         values[count + i - 1] = u_min(values[2 * i - 2], values[2 * i - 1]);
@@ -132,7 +132,7 @@ V_INLINE vubyte least_of(vubyte* values, size_t count) {
 }
 
 V_INLINE void renew(size_t states, vubyte* raw, bool normalizes, vubyte* metrics) {
-    const vubyte least = normalizes ? least_of(raw, states) : u_splat(0);
+    const vubyte least = normalizes ? min_of(raw, states) : u_splat(0);
     V_UNROLL
     for (size_t state = 0; state < states; ++state)
         metrics[state] = raw[state] - least;
@@ -176,8 +176,8 @@ V_INLINE void advance_alpha(size_t states, const aj_branches* trellis, vbyte inp
         }
         raw[state] = u_min(arriving[0], arriving[1]);
     }
-    best[0] = least_of(paths[0], states);
-    best[1] = least_of(paths[1], states);
+    best[0] = min_of(paths[0], states);
+    best[1] = min_of(paths[1], states);
     renew(states, raw, normalizes, alpha);
 }
 

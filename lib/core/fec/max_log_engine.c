@@ -23,7 +23,7 @@ static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_c
     shared->lanes = self->kernel->lanes;
     const size_t step = self->step_bytes = shared->lanes * self->kernel->value_bytes;
     const size_t k = shared->k;
-    const size_t states = (size_t)1 << aj_turbo_most_memory(shared->code);
+    const size_t states = (size_t)1 << aj_turbo_max_memory(shared->code);
     const size_t window = self->kernel->window(k, states);
     void* scratch = aj_pool_take(pool, (window + aj_divide_up(k, window)) * states, step);
     self->posterior = aj_pool_take(pool, k, step);

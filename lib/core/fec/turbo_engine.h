@@ -35,7 +35,7 @@ typedef struct {
 
 extern const aj_turbo_engine_kind aj_log_map_engine, aj_max_log_engine;
 
-static inline unsigned aj_turbo_most_memory(const aj_turbo* code) {
+static inline unsigned aj_turbo_max_memory(const aj_turbo* code) {
     const unsigned first = aj_turbo_constituent(code, 0)->memory;
     const unsigned second = aj_turbo_constituent(code, 1)->memory;
     return first > second ? first : second;

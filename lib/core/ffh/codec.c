@@ -13,10 +13,10 @@
 #include <string.h>
 
 /* The seed is part of the burst format. */
-enum { INTERLEAVER_SEED = 0x4646, SYMBOL_BITS = 4, MOST_BITS = 1 << 23 };
+enum { INTERLEAVER_SEED = 0x4646, SYMBOL_BITS = 4, MAX_BITS = 1 << 23 };
 
 /* A thread's share of a step, and the shortest frame that is worth waking one for. */
-enum { SHARE = 8192, LEAST_SHARED_BITS = 4096 };
+enum { SHARE = 8192, MIN_SHARED_BITS = 4096 };
 
 static const aj_rsc OUTER_RSC = {05, 07, 2};
 static const float SURE_LLR = 14;
@@ -30,7 +30,7 @@ aj_status aj_outer_parse(const char* text, aj_outer* outer) {
     return AJ_OK;
 }
 
-static size_t most_bits_of(const aj_ffh_code* code) {
+static size_t max_bits_of(const aj_ffh_code* code) {
     if (code->outer != AJ_OUTER_VLC)
         return (size_t)code->symbols * SYMBOL_BITS * (code->outer == AJ_OUTER_RSC ? 2 : 1);
     return code->fixed_bits ? code->fixed_bits : aj_vlc_bits(code->vlc, (size_t)code->symbols, 10);
@@ -44,10 +44,10 @@ aj_status aj_ffh_code_check(const aj_ffh_code* code) {
     AJ_TRY(aj_check_range("symbols", code->symbols, 16, AJ_MAX_VLC_SYMBOLS));
     AJ_TRY(aj_check_range("stages", code->stages, 1, 3));
     AJ_TRY(aj_check_range("precoder_memory", code->precoder_memory, 0, 3));
-    if (most_bits_of(code) > MOST_BITS)
+    if (max_bits_of(code) > MAX_BITS)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
-                       "symbols must give a frame of up to %d coded bits, not %zu", MOST_BITS,
-                       most_bits_of(code));
+                       "symbols must give a frame of up to %d coded bits, not %zu", MAX_BITS,
+                       max_bits_of(code));
     return AJ_OK;
 }
 
@@ -62,7 +62,7 @@ static aj_status setup(aj_ffh_codec* self, const aj_ffh_code* code, int m) {
     AJ_TRY(aj_mfsk_check(m, 1));
     self->code = *code;
     self->m = m;
-    self->most_bits = most_bits_of(code);
+    self->max_bits = max_bits_of(code);
     const size_t room = aj_ffh_codec_most_tones(self) * aj_tone_bits(m);
     if (code->outer == AJ_OUTER_VLC) {
         self->vlc = *code->vlc;
@@ -106,28 +106,28 @@ aj_status aj_ffh_codec_set_threads(aj_ffh_codec* codec, int threads) {
     AJ_TRY(aj_count_threads(threads, &count));
     aj_workers_destroy(codec->workers);
     const aj_status status =
-        aj_workers_create(codec->most_bits < LEAST_SHARED_BITS ? 1 : count, &codec->workers);
+        aj_workers_create(codec->max_bits < MIN_SHARED_BITS ? 1 : count, &codec->workers);
     if (codec->vlc_decoder)
         aj_vlc_decoder_share(codec->vlc_decoder, codec->workers);
     return status;
 }
 
 size_t aj_ffh_codec_most_tones(const aj_ffh_codec* codec) {
-    return aj_divide_up(codec->most_bits, aj_tone_bits(codec->m));
+    return aj_divide_up(codec->max_bits, aj_tone_bits(codec->m));
 }
 
 size_t aj_ffh_codec_tones(const aj_ffh_codec* codec, const aj_vlc_lengths* lengths) {
     const size_t total = aj_vlc_total(lengths);
-    if (!total || total > codec->most_bits ||
-        (codec->code.outer != AJ_OUTER_VLC && total != codec->most_bits))
+    if (!total || total > codec->max_bits ||
+        (codec->code.outer != AJ_OUTER_VLC && total != codec->max_bits))
         return 0;
-    return aj_divide_up(codec->code.fixed_bits ? codec->most_bits : total, aj_tone_bits(codec->m));
+    return aj_divide_up(codec->code.fixed_bits ? codec->max_bits : total, aj_tone_bits(codec->m));
 }
 
 bool aj_ffh_read_lengths(const aj_ffh_codec* codec, const uint32_t* fields, size_t tones,
                          aj_vlc_lengths* lengths) {
     *lengths = codec->vlc_decoder ? aj_lengths_from_fields(&codec->vlc, fields)
-                                  : (aj_vlc_lengths){{(uint32_t)codec->most_bits}};
+                                  : (aj_vlc_lengths){{(uint32_t)codec->max_bits}};
     return aj_ffh_codec_tones(codec, lengths) == tones;
 }
 
@@ -165,7 +165,7 @@ size_t aj_ffh_encode(aj_ffh_codec* codec, const uint8_t* symbols, aj_vlc_lengths
                      uint8_t* tones) {
     *lengths = codec->code.outer == AJ_OUTER_VLC
                    ? aj_vlc_encode(&codec->vlc, symbols, (size_t)codec->code.symbols, NULL)
-                   : (aj_vlc_lengths){{(uint32_t)codec->most_bits}};
+                   : (aj_vlc_lengths){{(uint32_t)codec->max_bits}};
     const size_t count = aj_ffh_codec_tones(codec, lengths);
     if (!count)
         return 0;

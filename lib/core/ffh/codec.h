@@ -12,7 +12,7 @@ struct aj_ffh_codec {
     aj_ffh_code code;
     aj_vlc vlc;
     int m;
-    size_t most_bits;
+    size_t max_bits;
     aj_vlc_decoder* vlc_decoder;
     aj_precoder_decoder* precoder;
     float* rsc_scratch;

@@ -123,11 +123,11 @@ static void learn(aj_canceller* self) {
         return;
     const double parameters = (double)(self->antennas * self->antennas * (self->lags + 1));
     const double chance = 2 * parameters / (double)self->covariance.count;
-    const bool jammer_has_gone = self->current.mixes && best->benefit <= 0;
+    const bool jammer_has_gone = self->current.mixes && best->prediction_gain <= 0;
     if (!jammer_has_gone &&
         aj_whitening_mismatch(&self->covariance, best, &self->current) < WORTH_A_CHANGE + chance)
         return;
-    const bool is_jammed = best->benefit > WORTH_A_CHANGE / 2;
+    const bool is_jammed = best->prediction_gain > WORTH_A_CHANGE / 2;
     self->next_quiet_energy = QUIET * (is_jammed ? best->noise_power : best->input_power) *
                               (double)(self->antennas * SEGMENT);
     if (is_jammed)

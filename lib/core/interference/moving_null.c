@@ -16,13 +16,13 @@ typedef struct {
 } span;
 
 aj_status aj_moving_null_init(aj_moving_null* null, aj_pool* pool, size_t antennas,
-                              size_t most_samples, size_t most_margin) {
+                              size_t max_samples, size_t max_margin) {
     const size_t learned = AJ_LONGEST_SECTION + 2 * (AJ_LONGEST_SECTION / OVERLAP_DIVISOR + 1);
     null->antennas = antennas;
     for (size_t input = 0; input < antennas * AJ_MAX_MOTION_TERMS; ++input)
         if (input % AJ_MAX_MOTION_TERMS)
             null->products[input] = AJ_TAKE(
-                pool, aj_complex, aj_min(most_samples, learned) + 2 * most_margin + AJ_MAX_LAGS);
+                pool, aj_complex, aj_min(max_samples, learned) + 2 * max_margin + AJ_MAX_LAGS);
     return aj_pool_status(pool);
 }
 
@@ -102,7 +102,7 @@ static void match_gains(aj_whitening* section, const float* gains) {
 static void describe(const aj_whitening* section, const size_t* order, aj_whitening* filter) {
     aj_whitening_copy(section, filter);
     filter->terms = 1;
-    filter->benefit = 0;
+    filter->prediction_gain = 0;
     for (size_t out = 0; out < filter->antennas; ++out)
         for (size_t place = 0; place < filter->antennas; ++place)
             memcpy(filter->taps[out][order[place]], section->taps[out][place * section->terms],
@@ -150,7 +150,7 @@ bool aj_follow_motion(aj_moving_null* null, const aj_training* training,
             for (size_t out = 0; out < null->antennas; ++out)
                 gains[out] = own_tap(section, out);
         }
-        filter->benefit += section->benefit / (double)model.sections;
+        filter->prediction_gain += section->prediction_gain / (double)model.sections;
         match_gains(section, gains);
         apply(section, inputs, (ptrdiff_t)(from - first) - (ptrdiff_t)before,
               before + to - from + after, window, first);

@@ -74,9 +74,9 @@ bool aj_looks_swept(const aj_sweep_excisor* excisor, const aj_complex* samples, 
 /* In cycles per sample squared, from the second difference of the phase over `gap` samples (Peleg
  * and Porat 1991). That is ambiguous by 1 / gap^2, and `rough` decides. */
 static double refine_rate(const aj_complex* samples, size_t count, size_t gap, double rough) {
-    enum { MOST_TERMS = 1024 };
+    enum { MAX_TERMS = 1024 };
     double complex sum = 0;
-    for (size_t n = gap; n + gap < count; n += aj_max(1, count / MOST_TERMS)) {
+    for (size_t n = gap; n + gap < count; n += aj_max(1, count / MAX_TERMS)) {
         const double complex middle = conj(samples[n]);
         sum += (samples[n + gap] * middle) * (samples[n - gap] * middle);
     }

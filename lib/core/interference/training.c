@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { SEGMENT = AJ_TRAINING_SEGMENT, MOST_FITS = 3, QUIETEST_SEGMENTS = 4 };
+enum { SEGMENT = AJ_TRAINING_SEGMENT, MAX_FITS = 3, QUIETEST_SEGMENTS = 4 };
 
 /* The share of a window's energy that makes one segment a glitch, if there are enough of them. */
 static const double GLITCH_SHARE = 0.45;
@@ -193,11 +193,10 @@ bool aj_train_and_whiten(aj_training* training, const aj_training_window* window
         aj_covariance_start(covariance, 1, lags);
         aj_training_gather(training, window->in, 0, window->count, covariance);
         aj_whitening_solve(covariance, filter);
-        if (!(filter->benefit > 0))
+        if (!(filter->prediction_gain > 0))
             return false;
         aj_training_apply(window, filter);
-        if (fit == MOST_FITS ||
-            !aj_training_drop_misfits(training, window, filter, AJ_TRAIN_ON_ALL))
+        if (fit == MAX_FITS || !aj_training_drop_misfits(training, window, filter, AJ_TRAIN_ON_ALL))
             return true;
     }
 }

@@ -53,7 +53,7 @@ double aj_training_spread(const aj_training* training, size_t count);
 /* Writes the window's output and its margins. */
 void aj_training_apply(const aj_training_window* window, const aj_whitening* filter);
 
-/* All three steps. False, with the output undefined, if the filter has no benefit. */
+/* All three steps. False, with the output undefined, if the filter has no prediction gain. */
 bool aj_train_and_whiten(aj_training* training, const aj_training_window* window, size_t lags,
                          aj_covariance* covariance, aj_whitening* filter);
 

@@ -12,9 +12,9 @@ static const double LOADING = 3e-7;
 static const double SAFE_LOADING = 1e-5;
 
 /* A fit of p taps to n samples of noise gains p / n nats by chance. With this margin and this much
- * more for each output, noise alone shows no benefit. */
+ * more for each output, noise alone shows no prediction gain. */
 static const double CHANCE_MARGIN = 1.5;
-static const double LEAST_GAIN = 0.03;
+static const double MIN_GAIN = 0.03;
 
 /* The taps are many, and only those in use are written. */
 static void start_filter(const aj_covariance* covariance, size_t terms, aj_whitening* filter) {
@@ -22,7 +22,7 @@ static void start_filter(const aj_covariance* covariance, size_t terms, aj_white
     filter->terms = terms;
     filter->lags = 0;
     filter->mixes = false;
-    filter->benefit = filter->input_power = 0;
+    filter->prediction_gain = filter->input_power = 0;
     filter->noise_power = INFINITY;
     for (size_t antenna = 0; antenna < filter->antennas; ++antenna)
         filter->input_power += aj_covariance_power(covariance, antenna) / (double)filter->antennas;
@@ -80,9 +80,9 @@ void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter) {
         const double power = aj_covariance_power(covariance, out);
         if (power > floor)
             filter->noise_power = fmin(filter->noise_power, 1 / gain);
-        filter->benefit +=
+        filter->prediction_gain +=
             log((power + floor) / pow(aj_factor_diagonal(covariance->factor, size, at), 2)) -
-            CHANCE_MARGIN * (double)at / (double)covariance->count - LEAST_GAIN;
+            CHANCE_MARGIN * (double)at / (double)covariance->count - MIN_GAIN;
     }
 }
 

@@ -19,7 +19,7 @@ typedef struct {
     double noise_power; /* of white noise that would alone give the cleanest output its power */
     /* How far the samples were from white and independent, in nats per sample, less what chance
      * explains. A filter is worth having when this is positive. */
-    double benefit;
+    double prediction_gain;
     aj_complex taps[AJ_MAX_RX_ANTENNAS][AJ_MAX_INPUTS][AJ_MAX_LAGS + 1]; /* [out][in][lag] */
 } aj_whitening;
 

@@ -4,14 +4,14 @@
 
 #include <string.h>
 
-enum { LEAST_FRAMES = 32, MOST_LLRS = 1 << 22 };
+enum { MIN_FRAMES = 32, MAX_LLRS = 1 << 22 };
 
 aj_status aj_burst_batch_init(aj_burst_batch* batch, aj_pool* pool, const aj_turbo* code,
                               size_t lanes) {
     const size_t length = aj_turbo_length(code);
     const size_t k = aj_turbo_k(code);
     batch->capacity =
-        aj_min(aj_max(lanes, LEAST_FRAMES) * (1 + aj_turbo_relays(code)), MOST_LLRS / length);
+        aj_min(aj_max(lanes, MIN_FRAMES) * (1 + aj_turbo_relays(code)), MAX_LLRS / length);
     batch->bursts = AJ_TAKE(pool, aj_heard_burst, batch->capacity);
     batch->jobs = AJ_TAKE(pool, aj_jisiso_frame, batch->capacity);
     batch->bytes = AJ_TAKE(pool, uint8_t, aj_frame_capacity(k));

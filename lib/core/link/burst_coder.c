@@ -125,17 +125,17 @@ void aj_burst_receive(aj_burst_coder* coder, aj_algorithm algorithm, const aj_of
 }
 
 float aj_burst_guess(const aj_burst_coder* coder, const float* codeword, aj_complex* means) {
-    enum { MOST_POINTS = 1 << AJ_64QAM };
+    enum { MAX_POINTS = 1 << AJ_64QAM };
     const float* llrs = codeword + length_of_parts(coder->code, 0, coder->first_part);
     const size_t bits = coder->bits_per_symbol;
-    uint8_t labels[MOST_POINTS * AJ_64QAM];
-    aj_complex points[MOST_POINTS];
+    uint8_t labels[MAX_POINTS * AJ_64QAM];
+    aj_complex points[MAX_POINTS];
     for (size_t i = 0; i < bits << bits; ++i)
         labels[i] = i / bits >> i % bits & 1;
     aj_map(coder->modulation, labels, (size_t)1 << bits, points);
     float variance = 0;
     for (size_t symbol = 0; symbol < coder->symbol_count; ++symbol) {
-        float chances[MOST_POINTS] = {1};
+        float chances[MAX_POINTS] = {1};
         for (size_t bit = 0, i = symbol * bits; bit < bits; ++bit, ++i) {
             const float coded =
                 i < coder->coded_bits ? 1 / (1 + expf(-llrs[coder->permutation[i]])) : 0;

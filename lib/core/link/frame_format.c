@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { FIELD_BYTES = 2, MOST_BYTES = AJ_MAX_FRAME_BYTES + FIELD_BYTES + AJ_SEAL_BYTES };
+enum { FIELD_BYTES = 2, MAX_BYTES = AJ_MAX_FRAME_BYTES + FIELD_BYTES + AJ_SEAL_BYTES };
 
 /* Codes up to this one are a packet's `first` and `last`. The kinds of a transfer follow. */
 enum { LAST_PACKET_CODE = 3 };
@@ -25,7 +25,7 @@ void aj_frame_write(const aj_frame_format* format, const aj_header* header, aj_f
                               ? (unsigned)(header->first << 1 | header->last)
                               : LAST_PACKET_CODE + label.kind;
     const unsigned fields = code << 13 | (header->last ? header->length : header->packet_check);
-    uint8_t sealed[MOST_BYTES];
+    uint8_t sealed[MAX_BYTES];
     uint8_t* text = memset(sealed + AJ_SESSION_BYTES, 0, FIELD_BYTES + format->capacity);
     text[0] = (uint8_t)(fields >> 8);
     text[1] = (uint8_t)fields;
@@ -38,7 +38,7 @@ void aj_frame_write(const aj_frame_format* format, const aj_header* header, aj_f
 
 static bool read_sealed(const aj_frame_format* format, const uint8_t* bits, aj_header* header,
                         aj_frame_label* label, uint8_t* bytes) {
-    uint8_t sealed[MOST_BYTES];
+    uint8_t sealed[MAX_BYTES];
     for (size_t i = 0; i < format->k / 8; ++i, bits += 8) {
         unsigned byte = 0;
         for (size_t bit = 0; bit < 8; ++bit)

@@ -4,7 +4,7 @@
 
 /* The samples that are taken in between two second looks: a batch of frames, within these limits.
  */
-enum { LEAST_PIECE = 1 << 16, MOST_PIECE = 1 << 20 };
+enum { MIN_PIECE = 1 << 16, MAX_PIECE = 1 << 20 };
 
 typedef struct {
     aj_destination shared;
@@ -62,7 +62,7 @@ static aj_status create_demodulator(ofdm_destination* self, const aj_link* link)
     const size_t longest = aj_burst_length(&link->waveform, listener.slot_symbols[AJ_SLOT_DIRECT]);
     const size_t bursts =
         aj_jisiso_batch(self->decoder.decoder) * (1 + aj_turbo_relays(link->code));
-    self->piece = aj_min(aj_max(bursts * aj_link_burst_length(link, 0), LEAST_PIECE), MOST_PIECE);
+    self->piece = aj_min(aj_max(bursts * aj_link_burst_length(link, 0), MIN_PIECE), MAX_PIECE);
     AJ_TRY(aj_keeping_demodulator_create(&link->waveform, &config->receiver, &listener,
                                          (size_t)self->second_look.reach + self->piece + longest,
                                          &self->demodulator));

@@ -8,10 +8,10 @@
 #include <time.h>
 
 /* A side that has stood still for three seconds is left behind. */
-enum { WAIT_NS = 20000000, MOST_WAITS = 150 };
+enum { WAIT_NS = 20000000, MAX_WAITS = 150 };
 
 /* The source may run this far ahead of the relay, which covers the delay of blocks between them. */
-enum { LEAST_LEAD = 512 };
+enum { MIN_LEAD = 512 };
 
 typedef struct {
     int64_t cycle; /* -1 for none */
@@ -50,15 +50,14 @@ static aj_status setup(aj_partnership* self, const aj_partnership_plan* plan) {
     pthread_cond_init(&self->has_advanced, NULL);
     self->owners = 1;
     self->plan = *plan;
-    self->lag =
-        cycles_for(plan, plan->own_start + plan->partners_start + plan->hearing + LEAST_LEAD);
+    self->lag = cycles_for(plan, plan->own_start + plan->partners_start + plan->hearing + MIN_LEAD);
     const int64_t within_cycle = plan->turnaround - plan->relay_delay * plan->cycle;
-    const int64_t least_delay = self->lag + cycles_for(plan, plan->hearing - within_cycle);
-    if (plan->relay_delay < least_delay)
+    const int64_t min_delay = self->lag + cycles_for(plan, plan->hearing - within_cycle);
+    if (plan->relay_delay < min_delay)
         return AJ_FAIL(
             AJ_ERROR_ARGUMENT,
             "relay_delay must be from %d to 4096 for adaptive partners on this link, not %d",
-            (int)least_delay, plan->relay_delay);
+            (int)min_delay, plan->relay_delay);
     self->capacity = (size_t)(plan->relay_delay + self->lag) + 4;
     for (aj_side side = AJ_SOURCE_SIDE; side <= AJ_RELAY_SIDE; ++side) {
         record* records = self->sides[side].records = AJ_TAKE(&self->pool, record, self->capacity);
@@ -97,7 +96,7 @@ void aj_partnership_advance(aj_partnership* partnership, aj_side side, int64_t t
 }
 
 static bool need_not_wait(const aj_partnership* self, aj_side side, int64_t time) {
-    return self->sides[side].time >= time || self->sides[side].waits >= MOST_WAITS;
+    return self->sides[side].time >= time || self->sides[side].waits >= MAX_WAITS;
 }
 
 /* With the mutex held. False if it has waited its while in vain. */
@@ -108,7 +107,7 @@ static bool wait_for(aj_partnership* self, aj_side side, int64_t time) {
     until.tv_nsec = (until.tv_nsec + WAIT_NS) % 1000000000;
     while (!need_not_wait(self, side, time))
         if (pthread_cond_timedwait(&self->has_advanced, &self->mutex, &until) != 0) {
-            self->timed_out |= ++self->sides[side].waits == MOST_WAITS;
+            self->timed_out |= ++self->sides[side].waits == MAX_WAITS;
             return false;
         }
     return true;

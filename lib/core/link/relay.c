@@ -17,7 +17,7 @@ enum { STEP = 128 };
 enum { PATH_DELAY = 256 };
 
 /* Samples that the search may run ahead of the threads that read the payloads. */
-enum { MOST_AHEAD = 1 << 17, MOST_PENDING = 2 * AJ_MOST_QUEUED_PAYLOADS };
+enum { MAX_AHEAD = 1 << 17, MAX_PENDING = 2 * AJ_MAX_QUEUED_PAYLOADS };
 
 typedef struct {
     int64_t start;
@@ -38,7 +38,7 @@ struct aj_relay {
     int64_t turnaround;
     int64_t ahead; /* how long after a burst's start its answer can still be planned in time */
     /* When the bursts were found that other threads still read. Both counts only grow. */
-    int64_t found_at[MOST_PENDING];
+    int64_t found_at[MAX_PENDING];
     uint64_t found;
     uint64_t taken;
     float* llrs;
@@ -95,12 +95,12 @@ static aj_relay_report hear(aj_relay* self, const aj_ofdm_burst* burst, uint8_t*
     report.crc_ok = decode(self, burst, bits, &report.header);
     const aj_burst_hint hint = {burst->header, burst->start, burst->quality.cfo_hz,
                                 .horizon = self->taken < self->found
-                                               ? self->found_at[self->taken % MOST_PENDING]
+                                               ? self->found_at[self->taken % MAX_PENDING]
                                                : self->time};
     ++self->taken;
     aj_ofdm_burst again;
     if (!report.crc_ok && burst->reused_remedy &&
-        aj_reread_burst(self->demodulator, hint, (aj_soft_symbols){0}, &(aj_payload_habit){0},
+        aj_reread_burst(self->demodulator, hint, (aj_soft_symbols){0}, &(aj_payload_filter){0},
                         &again))
         report.crc_ok = decode(self, &again, bits, &report.header);
     ++self->counters.frames_heard;
@@ -189,7 +189,7 @@ static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_confi
     /* Reading the payload may move a burst's start by up to a symbol. */
     const int64_t spare = self->turnaround - config->lead - 2 * (int64_t)STEP -
                           link->waveform.fft_size - link->waveform.prefix;
-    self->ahead = spare < 0 ? 0 : spare < MOST_AHEAD ? spare : MOST_AHEAD;
+    self->ahead = spare < 0 ? 0 : spare < MAX_AHEAD ? spare : MAX_AHEAD;
     AJ_TRY(aj_keeping_demodulator_create(&link->waveform, &config->receiver, &listener,
                                          (size_t)self->ahead + STEP, &self->demodulator));
     AJ_TRY(aj_ofdm_demodulator_set_threads(self->demodulator, config->threads));
@@ -243,7 +243,7 @@ static void demodulate(aj_relay* self, const aj_complex* const* in, size_t count
     aj_demodulate_ahead(self->demodulator, in, count,
                         runs_ahead ? self->time - self->ahead : INT64_MAX);
     while (self->found < aj_ofdm_demodulator_counters(self->demodulator).bursts)
-        self->found_at[self->found++ % MOST_PENDING] = self->time;
+        self->found_at[self->found++ % MAX_PENDING] = self->time;
 }
 
 /* Takes samples up to the next step or the next edge of a burst, and returns how many. */

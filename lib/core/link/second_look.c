@@ -5,20 +5,20 @@
 #include <string.h>
 
 /* 32 MB for each antenna, and three times that with the history's spare room. */
-enum { MOST_KEPT_SAMPLES = 1 << 22 };
+enum { MAX_KEPT_SAMPLES = 1 << 22 };
 
 /* The source may have paused, so its rhythm is given up after so many frames with nothing good. */
-enum { MOST_MISSES = 3 };
+enum { MAX_MISSES = 3 };
 
 /* More rounds, or more iterations for the guesses, rescue hardly another frame. */
-enum { ROUNDS = 3, MOST_ITERATIONS = 5 };
+enum { ROUNDS = 3, MAX_ITERATIONS = 5 };
 
 /* Places to try for a burst. One from the source is surely there if a relay has answered it. */
 enum { TRIES = 2, TRIES_FOR_A_SOURCE = 8 };
 
 /* A turbo code needs some 1.2 bits of information for each of its k. Refining adds up to a fifth.
  */
-static const double LEAST_INFORMATION = 0.95;
+static const double MIN_INFORMATION = 0.95;
 
 struct aj_appointment {
     int64_t due;
@@ -34,11 +34,11 @@ aj_status aj_second_look_init(aj_second_look* look, aj_pool* pool, const aj_link
     look->decoder = decoder;
     AJ_TRY(aj_timetable_init(&look->timetable, pool, link));
     look->iterations =
-        (int)aj_min((size_t)decoder->window->config->decoder.iterations, MOST_ITERATIONS);
+        (int)aj_min((size_t)decoder->window->config->decoder.iterations, MAX_ITERATIONS);
     look->shortest_burst = (int64_t)aj_burst_length(&link->waveform, 1);
     look->reach =
         (int64_t)aj_min((size_t)(aj_timetable_span(&look->timetable) + look->timetable.lengths[0]),
-                        MOST_KEPT_SAMPLES);
+                        MAX_KEPT_SAMPLES);
     look->capacity = 2 * decoder->window->capacity;
     look->agenda = AJ_TAKE(pool, appointment, look->capacity);
     if (link->waveform.spatial)
@@ -157,10 +157,10 @@ static aj_soft_symbols guess(aj_second_look* self, const aj_header* header) {
 
 /* False if there was nothing to read again. */
 static bool reread(aj_second_look* self, const appointment* task, aj_pending_frame* frame,
-                   aj_payload_habit* habits) {
+                   aj_payload_filter* filters) {
     const aj_turbo* code = self->decoder->code;
     const bool guesses = self->guesses && aj_codeword_information(code, frame->parts) >
-                                              LEAST_INFORMATION * (double)aj_turbo_k(code);
+                                              MIN_INFORMATION * (double)aj_turbo_k(code);
     if (guesses)
         aj_soft_codeword_decode(&self->soft, frame->parts, self->iterations);
     bool has_changed = false;
@@ -174,7 +174,7 @@ static bool reread(aj_second_look* self, const appointment* task, aj_pending_fra
             hint.start < task->due - self->reach ||
             !aj_reread_burst(self->demodulator, hint,
                              guesses ? guess(self, &hint.header) : (aj_soft_symbols){0},
-                             &habits[sender], &burst))
+                             &filters[sender], &burst))
             continue;
         frame->bursts[sender].reused_remedy = false;
         aj_replace_burst(self->decoder, frame, &burst);
@@ -184,8 +184,8 @@ static bool reread(aj_second_look* self, const appointment* task, aj_pending_fra
 }
 
 static bool refine(aj_second_look* self, const appointment* task, aj_pending_frame* frame) {
-    aj_payload_habit habits[AJ_MAX_PARTS] = {0};
-    for (size_t round = 0; round < ROUNDS && reread(self, task, frame, habits); ++round)
+    aj_payload_filter filters[AJ_MAX_PARTS] = {0};
+    for (size_t round = 0; round < ROUNDS && reread(self, task, frame, filters); ++round)
         if (aj_decode_all_bursts(self->decoder, frame)) {
             ++self->decoder->window->counters->frames_refined;
             return true;
@@ -225,7 +225,7 @@ static void keep_appointment(aj_second_look* self, const appointment* task, int6
         frame->awaits_review = false;
         frame->state = was_heard ? frame->state : AJ_FRAME_VOID;
     }
-    if (task->misses && task->misses < MOST_MISSES)
+    if (task->misses && task->misses < MAX_MISSES)
         foretell(self, task->header, false, task->start, task->misses + 1);
 }
 

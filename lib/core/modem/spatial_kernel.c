@@ -4,10 +4,10 @@
 #include "base/vector.h"
 #include "modem/axes.h"
 
-enum { MOST_BITS = 12 };
+enum { MAX_BITS = 12 };
 
 /* Likelihoods are kept relative to the best candidate's, and never under e^-70. */
-#define LEAST_METRIC (-70.0F)
+#define MIN_METRIC (-70.0F)
 
 typedef struct {
     vfloat parts[AJ_MAX_TX_ANTENNAS][2]; /* of 2 z */
@@ -15,10 +15,10 @@ typedef struct {
 } matched_outputs;
 
 /* The evidence for each bit being 0 and 1. */
-typedef vfloat evidence[MOST_BITS][2];
+typedef vfloat evidence[MAX_BITS][2];
 
 V_INLINE vfloat weight_of(bool exact, vfloat metric) {
-    return exact ? v_exp(v_max(metric, v_splat(LEAST_METRIC))) : metric;
+    return exact ? v_exp(v_max(metric, v_splat(MIN_METRIC))) : metric;
 }
 
 V_INLINE vfloat either(bool exact, vfloat a, vfloat b) {
@@ -149,7 +149,7 @@ V_INLINE void detect_as(bool exact, const aj_spatial_plan* plan, const aj_comple
         matched_outputs z;
         match(plan, in, first, run, &z);
         evidence sides;
-        for (size_t bit = 0; bit < MOST_BITS; ++bit)
+        for (size_t bit = 0; bit < MAX_BITS; ++bit)
             sides[bit][0] = sides[bit][1] = nothing(exact);
         /* With the usual constellations as constants, their loops unroll. */
         if (plan->scheme.kind != AJ_SPATIAL_SM)
@@ -160,7 +160,7 @@ V_INLINE void detect_as(bool exact, const aj_spatial_plan* plan, const aj_comple
             weigh_sm(exact, AJ_16QAM, plan, &z, sides);
         else
             weigh_sm(exact, plan->scheme.modulation, plan, &z, sides);
-        for (size_t bit = 0; bit < aj_min(bits, MOST_BITS); ++bit) {
+        for (size_t bit = 0; bit < aj_min(bits, MAX_BITS); ++bit) {
             const vfloat llr = exact ? v_log(v_max(sides[bit][1], v_splat(1e-30F)) /
                                              v_max(sides[bit][0], v_splat(1e-30F)))
                                      : sides[bit][1] - sides[bit][0];

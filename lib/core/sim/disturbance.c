@@ -50,9 +50,9 @@ static aj_status create_jammer(aj_disturbance* self) {
 aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
                               const aj_disturbance_config* config) {
     disturbance->config = *config;
-    disturbance->sent = AJ_TAKE(pool, aj_complex, config->most_samples);
+    disturbance->sent = AJ_TAKE(pool, aj_complex, config->max_samples);
     for (size_t rx = 0; rx < config->antennas; ++rx)
-        disturbance->jamming[rx] = AJ_TAKE(pool, aj_complex, config->most_samples);
+        disturbance->jamming[rx] = AJ_TAKE(pool, aj_complex, config->max_samples);
     AJ_TRY(aj_pool_status(pool));
     AJ_TRY(create_jammer(disturbance));
     if (is_perfect(&config->field.front_end))

@@ -14,7 +14,7 @@ typedef struct {
     bool jammer_fades;
     int taps;
     aj_field_conditions field;
-    size_t most_samples; /* at a time */
+    size_t max_samples; /* at a time */
 } aj_disturbance_config;
 
 typedef struct {

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { HOPS_AT_A_TIME = 16, LEAST_WAIT = 4 * HOPS_AT_A_TIME };
+enum { HOPS_AT_A_TIME = 16, MIN_WAIT = 4 * HOPS_AT_A_TIME };
 
 /* The paper's jammer covers the lowest bands, as the receiver's oscillator places them. */
 static aj_jammer_config jammer_of(const aj_ffh_air* self, const aj_mfsk_levels* levels) {
@@ -39,9 +39,9 @@ static aj_jammer_config jammer_of(const aj_ffh_air* self, const aj_mfsk_levels* 
 
 static aj_status create_channels(aj_ffh_air* self) {
     const aj_ffh_sim_config* config = self->config;
-    const double most_cfo =
+    const double max_cfo =
         config->waveform.sample_rate * fmin(0.1, 32.0 / (double)self->hop_length);
-    AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -most_cfo, most_cfo));
+    AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -max_cfo, max_cfo));
     aj_channel_config channel = aj_channel_defaults();
     channel.tx_antennas = channel.rx_antennas = 1;
     channel.fading = AJ_FADING_NONE;
@@ -147,7 +147,7 @@ void aj_ffh_air_send(aj_ffh_air* air, aj_random* random, const aj_ffh_header* he
     const size_t chunk = HOPS_AT_A_TIME * air->hop_length;
     draw_paths(air, random);
     aj_ffh_demodulator_restart(air->demodulator);
-    idle(air, random, LEAST_WAIT * air->hop_length + aj_random_below(random, (uint32_t)chunk));
+    idle(air, random, MIN_WAIT * air->hop_length + aj_random_below(random, (uint32_t)chunk));
 
     aj_ffh_modulator_load(air->modulator, header, tones);
     const size_t hops = aj_ffh_burst_hops(air->modulator, header->tones);

@@ -75,7 +75,7 @@ static aj_status setup(aj_ffh_sim* self, const aj_ffh_sim_config* config) {
     aj_pool* pool = &self->sim.pool;
     self->symbols = AJ_TAKE(pool, uint8_t, (size_t)config->code.symbols);
     self->tones = AJ_TAKE(pool, uint8_t, most);
-    self->sent = AJ_TAKE(pool, uint8_t, self->codec->most_bits);
+    self->sent = AJ_TAKE(pool, uint8_t, self->codec->max_bits);
     if (config->real_receiver) {
         const aj_ffh_format format = {config->waveform, most,
                                       aj_length_field_count(&self->codec->vlc)};

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { MOST_CODEWORDS = AJ_SIM_WIDE_GROUP * AJ_MAX_VBLAST_ANTENNAS };
+enum { MAX_CODEWORDS = AJ_SIM_WIDE_GROUP * AJ_MAX_VBLAST_ANTENNAS };
 
 typedef struct {
     aj_sim sim;
@@ -26,8 +26,8 @@ typedef struct {
     uint8_t* relayed;
     float* llrs;
     float* relay_llrs;
-    aj_jisiso_frame frames[MOST_CODEWORDS];
-    aj_jisiso_frame relay_frames[MOST_CODEWORDS];
+    aj_jisiso_frame frames[MAX_CODEWORDS];
+    aj_jisiso_frame relay_frames[MAX_CODEWORDS];
 } ideal_link;
 
 static aj_status setup_hop(ideal_link* self) {

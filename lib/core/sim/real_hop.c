@@ -36,7 +36,7 @@ aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, 
     const aj_sim_config* config = &sim->config;
     const aj_layout layout = aj_layout_of(&config->link.waveform);
     hop->sim = sim;
-    hop->least_wait = 7 * layout.preamble_pairs * layout.symbol_length;
+    hop->min_wait = 7 * layout.preamble_pairs * layout.symbol_length;
     hop->noise_power = 1 / (aj_from_db(config->ebn0_db) * aj_link_efficiency(&config->link));
     AJ_TRY(create_channel(hop));
     hop->tail = tail + aj_channel_tail(hop->channel);
@@ -44,7 +44,7 @@ aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, 
     if (config->jammer == AJ_JAMMER_REPEATING)
         hop->tail += (size_t)config->field.jammer_delay;
     const size_t capacity =
-        aj_channel_max_output(2 * hop->least_wait + longest_burst + hop->tail) + 16;
+        aj_channel_max_output(2 * hop->min_wait + longest_burst + hop->tail) + 16;
     for (size_t rx = 0; rx < (size_t)config->rx_antennas; ++rx)
         hop->received[rx] = AJ_TAKE(&sim->pool, aj_complex, capacity);
     const aj_disturbance_config disturbance = {(size_t)config->rx_antennas,
@@ -89,7 +89,7 @@ size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* con
     aj_channel_reset(hop->channel, seed, aj_random_uniform(random));
     const size_t wait = levels.wait
                             ? levels.wait
-                            : hop->least_wait + aj_random_below(random, (uint32_t)hop->least_wait);
+                            : hop->min_wait + aj_random_below(random, (uint32_t)hop->min_wait);
     size_t count = append(hop, 0, NULL, wait);
     count = append(hop, count, burst, length);
     count = append(hop, count, NULL, hop->tail);

@@ -11,7 +11,7 @@ typedef struct {
     aj_channel* channel;
     aj_disturbance disturbance;
     double noise_power;
-    size_t least_wait;
+    size_t min_wait;
     size_t tail;
     aj_complex* received[AJ_MAX_RX_ANTENNAS];
 } aj_real_hop;

@@ -60,7 +60,7 @@ static aj_status create_relay(real_link* self, size_t node) {
 static aj_status create_destination(real_link* self) {
     const aj_sim_config* config = &self->sim.config;
     aj_link link = config->link;
-    link.slots = (aj_slot_plan){.guard = (int)(self->hop.tail + self->hop.least_wait)};
+    link.slots = (aj_slot_plan){.guard = (int)(self->hop.tail + self->hop.min_wait)};
     aj_destination_config destination = aj_destination_defaults();
     destination.receiver = receiver_config(config);
     destination.decoder = config->decoder;
@@ -141,7 +141,7 @@ static bool answer(real_link* self, size_t node) {
         return true;
     /* A short burst may still lie in an unfinished search block. */
     aj_relay_receive(relay, NULL,
-                     3 * self->hop.least_wait +
+                     3 * self->hop.min_wait +
                          (self->frames.key.is_set ? 2 * self->transmitters[0].length : 0));
     return aj_relay_next_burst(relay, transmitter->burst, &start) > 0;
 }
@@ -180,7 +180,7 @@ static void run_frame(real_link* self, size_t frame, aj_error_count* errors) {
                                  sender ? -config->cfo_hz : config->cfo_hz, true, receiver_gain, 0};
         /* A relay's longer path makes it late for its slot, by up to an OFDM symbol. */
         if (node) {
-            levels.wait = self->hop.least_wait - lag;
+            levels.wait = self->hop.min_wait - lag;
             lag = aj_random_below(&self->sim.random, (uint32_t)symbol);
             levels.wait += lag;
         }

@@ -79,7 +79,7 @@ static aj_status check_multipath(const aj_sim_config* config) {
 static aj_status check_link(const aj_sim_config* config) {
     const aj_waveform* waveform = &config->link.waveform;
     AJ_TRY(aj_waveform_check(waveform));
-    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_most_rx_antennas(waveform)));
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_max_rx_antennas(waveform)));
     AJ_TRY(check_spatial(config));
     AJ_TRY(check_multipath(config));
     AJ_TRY(aj_check_range("doppler_hz", config->doppler_hz, 0, waveform->sample_rate / 100));
@@ -99,9 +99,9 @@ static aj_status check_link(const aj_sim_config* config) {
     AJ_TRY(check_level("ebj0_db", config->ebj0_db));
     AJ_TRY(aj_check_range("rho", config->rho, 0.001, 1));
     AJ_TRY(aj_check_range("pulse_period", config->pulse_period, 2, 1e9));
-    const double most_cfo =
+    const double max_cfo =
         waveform->sample_rate * fmin(0.1, 16.0 / (waveform->fft_size + waveform->prefix));
-    AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -most_cfo, most_cfo));
+    AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -max_cfo, max_cfo));
     return aj_check_range("clock_ppm", config->clock_ppm, -AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM);
 }
 

@@ -44,14 +44,13 @@ aj_status aj_delivery_regions(const aj_delivery* delivery, const aj_description*
     return aj_empty_file(config->scratch);
 }
 
-aj_status aj_delivery_verify(aj_delivery* delivery, const aj_gathering* gathering,
+aj_status aj_delivery_verify(aj_delivery* delivery, const aj_segment_decoder* decoder,
                              const uint8_t* digest, bool* is_right) {
     crypto_hash_sha256_state hash;
     crypto_hash_sha256_init(&hash);
-    for (uint64_t done = 0; done < gathering->plan.length; done += AJ_DELIVERY_CHUNK) {
-        const size_t count = chunk_of(gathering->plan.length - done);
-        AJ_TRY(aj_read_at(gathering->data.file, gathering->data.offset + done, delivery->chunk,
-                          count));
+    for (uint64_t done = 0; done < decoder->plan.length; done += AJ_DELIVERY_CHUNK) {
+        const size_t count = chunk_of(decoder->plan.length - done);
+        AJ_TRY(aj_read_at(decoder->data.file, decoder->data.offset + done, delivery->chunk, count));
         crypto_hash_sha256_update(&hash, delivery->chunk, count);
     }
     uint8_t found[AJ_DIGEST_BYTES];
@@ -79,32 +78,32 @@ static aj_status fill_gap(aj_delivery* self, uint64_t end, bool is_stream) {
     return AJ_OK;
 }
 
-static aj_status give_run(aj_delivery* self, const aj_gathering* gathering, uint64_t from,
+static aj_status give_run(aj_delivery* self, const aj_segment_decoder* decoder, uint64_t from,
                           uint64_t to) {
     for (; from < to; from += chunk_of(to - from)) {
         const size_t count = chunk_of(to - from);
-        AJ_TRY(aj_read_at(gathering->data.file, gathering->data.offset + from, self->chunk, count));
+        AJ_TRY(aj_read_at(decoder->data.file, decoder->data.offset + from, self->chunk, count));
         AJ_TRY(give(self, self->chunk, count));
         self->bytes_given += count;
     }
     return AJ_OK;
 }
 
-aj_status aj_deliver_segment(aj_delivery* delivery, const aj_gathering* gathering,
+aj_status aj_deliver_segment(aj_delivery* delivery, const aj_segment_decoder* decoder,
                              const aj_description* description, uint64_t reported_until) {
-    const aj_plan* plan = &gathering->plan;
+    const aj_plan* plan = &decoder->plan;
     const uint64_t base = description->offset;
     report_missing(delivery, reported_until, base);
     for (uint32_t frame = 0, end = 0; frame < plan->data_frames; frame = end) {
-        end = aj_gathering_run_end(gathering, frame);
+        end = aj_segment_decoder_run_end(decoder, frame);
         const uint64_t from = (uint64_t)frame * plan->frame_bytes;
         const uint64_t to =
             end < plan->data_frames ? (uint64_t)end * plan->frame_bytes : plan->length;
-        if (!aj_gathering_has(gathering, frame)) {
+        if (!aj_segment_decoder_has(decoder, frame)) {
             report_missing(delivery, base + from, base + to);
         } else if (delivery->config.file < 0 && delivery->config.on_bytes) {
             AJ_TRY(fill_gap(delivery, base + from, description->is_stream));
-            AJ_TRY(give_run(delivery, gathering, from, to));
+            AJ_TRY(give_run(delivery, decoder, from, to));
             delivery->position = base + to;
         }
     }

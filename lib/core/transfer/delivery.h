@@ -2,7 +2,7 @@
 #ifndef AJ_TRANSFER_DELIVERY_H
 #define AJ_TRANSFER_DELIVERY_H
 
-#include "transfer/gathering.h"
+#include "transfer/segment_decoder.h"
 
 enum { AJ_DELIVERY_CHUNK = 1 << 16 };
 
@@ -25,11 +25,11 @@ aj_status aj_delivery_start_over(aj_delivery* delivery, bool* is_clean);
 aj_status aj_delivery_regions(const aj_delivery* delivery, const aj_description* description,
                               aj_file_region* data, aj_file_region* repair);
 
-aj_status aj_delivery_verify(aj_delivery* delivery, const aj_gathering* gathering,
+aj_status aj_delivery_verify(aj_delivery* delivery, const aj_segment_decoder* decoder,
                              const uint8_t* digest, bool* is_right);
 
 /* Hands over what a segment has, and reports what is missing up to its end. */
-aj_status aj_deliver_segment(aj_delivery* delivery, const aj_gathering* gathering,
+aj_status aj_deliver_segment(aj_delivery* delivery, const aj_segment_decoder* decoder,
                              const aj_description* description, uint64_t reported_until);
 
 #endif

@@ -26,17 +26,17 @@ void aj_erasure_encode(aj_erasure_encoder* encoder, size_t index, uint8_t* data,
     }
     uint8_t* members[AJ_GROUP_SYMBOLS];
     point_at(members, data, size, length);
-    ec_encode_data((int)aj_max(length, AJ_ERASURE_LEAST_BYTES), (int)size, 1, encoder->tables,
+    ec_encode_data((int)aj_max(length, AJ_ERASURE_MIN_BYTES), (int)size, 1, encoder->tables,
                    members, &repair);
 }
 
 void aj_erasure_decode(aj_erasure_decoder* decoder, const aj_erasures* erasures, uint8_t* symbols,
                        size_t size, size_t length, uint8_t* work) {
     const size_t count = erasures->count;
-    const size_t padded = aj_max(length, AJ_ERASURE_LEAST_BYTES);
+    const size_t padded = aj_max(length, AJ_ERASURE_MIN_BYTES);
     uint8_t* members[AJ_GROUP_SYMBOLS];
-    uint8_t* remainders[AJ_MOST_ERASURES];
-    uint8_t* found[AJ_MOST_ERASURES];
+    uint8_t* remainders[AJ_MAX_ERASURES];
+    uint8_t* found[AJ_MAX_ERASURES];
     point_at(members, symbols, size, length);
     point_at(remainders, work, count, padded);
     point_at(found, work + count * padded, count, padded);

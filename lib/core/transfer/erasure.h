@@ -11,7 +11,7 @@
 
 /* ISA-L's vector code needs symbols this long. Shorter ones are read past their end, so a buffer
  * of symbols needs this much to spare, and each output this much room. */
-enum { AJ_ERASURE_LEAST_BYTES = 64 };
+enum { AJ_ERASURE_MIN_BYTES = 64 };
 
 /* Start it zeroed. */
 typedef struct {
@@ -31,17 +31,17 @@ typedef struct {
     uint8_t repair_indices[AJ_GROUP_SYMBOLS];
 } aj_erasures;
 
-enum { AJ_MOST_ERASURES = AJ_GROUP_SYMBOLS / 2 };
+enum { AJ_MAX_ERASURES = AJ_GROUP_SYMBOLS / 2 };
 
 typedef struct {
-    uint8_t weights[AJ_MOST_ERASURES * AJ_GROUP_SYMBOLS];
-    uint8_t tables[32 * AJ_MOST_ERASURES * AJ_GROUP_SYMBOLS];
-    uint8_t matrix[AJ_MOST_ERASURES * AJ_MOST_ERASURES];
-    uint8_t inverse[AJ_MOST_ERASURES * AJ_MOST_ERASURES];
+    uint8_t weights[AJ_MAX_ERASURES * AJ_GROUP_SYMBOLS];
+    uint8_t tables[32 * AJ_MAX_ERASURES * AJ_GROUP_SYMBOLS];
+    uint8_t matrix[AJ_MAX_ERASURES * AJ_MAX_ERASURES];
+    uint8_t inverse[AJ_MAX_ERASURES * AJ_MAX_ERASURES];
 } aj_erasure_decoder;
 
 static inline size_t aj_erasure_work_bytes(size_t length) {
-    return (length + AJ_ERASURE_LEAST_BYTES) * 2 * AJ_MOST_ERASURES;
+    return (length + AJ_ERASURE_MIN_BYTES) * 2 * AJ_MAX_ERASURES;
 }
 
 /* Replaces the repair symbols in `symbols` by the data that they stand for. */

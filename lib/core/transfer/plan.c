@@ -6,11 +6,11 @@ enum {
     /* Data and repair frames are each rounded up, and must still fit a codeword. */
     MEAN_GROUP_SYMBOLS = AJ_GROUP_SYMBOLS - 2,
     /* Fewer rows seldom fail by chance, and are better off with all the repair. */
-    LEAST_ROWS_FOR_COLUMNS = 32,
+    MIN_ROWS_FOR_COLUMNS = 32,
     COLUMNS_SHARE = 10,
     /* Descriptions then take 3% of the air, and a short segment still has several. */
     SYMBOLS_PER_PIECE = 32,
-    LEAST_INTERVALS = 4,
+    MIN_INTERVALS = 4,
     CLOSING_DESCRIPTIONS = 2,
 };
 
@@ -24,12 +24,11 @@ bool aj_plan_make(aj_plan* plan, uint64_t length, size_t frame_bytes, uint64_t r
         data + repair_frames > INT32_MAX)
         return false;
     const uint32_t symbols = (uint32_t)(data + repair_frames);
-    const bool has_columns = divided_up(symbols, MEAN_GROUP_SYMBOLS) >= LEAST_ROWS_FOR_COLUMNS;
+    const bool has_columns = divided_up(symbols, MEAN_GROUP_SYMBOLS) >= MIN_ROWS_FOR_COLUMNS;
     const uint32_t column_repair = has_columns ? (uint32_t)repair_frames / COLUMNS_SHARE : 0;
     const uint32_t row_repair = (uint32_t)repair_frames - column_repair;
     const uint32_t pieces = (uint32_t)aj_description_pieces(frame_bytes);
-    const uint32_t spacing =
-        (uint32_t)aj_min(SYMBOLS_PER_PIECE * pieces, symbols / LEAST_INTERVALS);
+    const uint32_t spacing = (uint32_t)aj_min(SYMBOLS_PER_PIECE * pieces, symbols / MIN_INTERVALS);
     const uint32_t interval = spacing ? spacing : 1;
     const uint64_t places =
         symbols + (uint64_t)pieces * (divided_up(symbols, interval) + CLOSING_DESCRIPTIONS);

@@ -35,7 +35,7 @@ struct aj_transfer_receiver {
     bool is_finished;
     uint64_t frames_taken;
     uint64_t closed_until;
-    aj_gathering gathering;
+    aj_segment_decoder decoder;
     aj_delivery delivery;
 };
 
@@ -61,7 +61,7 @@ aj_status aj_transfer_receiver_create(const aj_transfer_receiver_config* config,
 void aj_transfer_receiver_destroy(aj_transfer_receiver* receiver) {
     if (!receiver)
         return;
-    aj_gathering_release(&receiver->gathering);
+    aj_segment_decoder_release(&receiver->decoder);
     aj_pool_free(&receiver->pool);
     free(receiver);
 }
@@ -87,7 +87,7 @@ static aj_status gather_anew(aj_transfer_receiver* self) {
     aj_file_region data;
     aj_file_region repair;
     AJ_TRY(aj_delivery_regions(&self->delivery, &self->current.description, &data, &repair));
-    AJ_TRY(aj_gathering_begin(&self->gathering, &self->current.plan, data, repair));
+    AJ_TRY(aj_segment_decoder_begin(&self->decoder, &self->current.plan, data, repair));
     self->is_open = true;
     return AJ_OK;
 }
@@ -98,9 +98,9 @@ static aj_status close_segment(aj_transfer_receiver* self, bool is_verified) {
         return AJ_OK;
     self->is_open = false;
     self->is_intact &= is_verified && description->offset == self->closed_until;
-    self->status.bytes_received += self->gathering.bytes_held;
-    self->status.frames_repaired += self->gathering.repaired;
-    AJ_TRY(aj_deliver_segment(&self->delivery, &self->gathering, description, self->closed_until));
+    self->status.bytes_received += self->decoder.bytes_held;
+    self->status.frames_repaired += self->decoder.repaired;
+    AJ_TRY(aj_deliver_segment(&self->delivery, &self->decoder, description, self->closed_until));
     self->closed_until = description->offset + description->length;
     if (self->is_intact && description->is_last)
         self->status.state = AJ_TRANSFER_VERIFIED;
@@ -111,11 +111,11 @@ static aj_status add_symbol(aj_transfer_receiver* self, uint32_t symbol, const u
     if (!self->is_open)
         return AJ_OK;
     ++self->frames_taken;
-    AJ_TRY(aj_gathering_add(&self->gathering, symbol, bytes));
-    if (self->gathering.data_held < self->current.plan.data_frames)
+    AJ_TRY(aj_segment_decoder_add(&self->decoder, symbol, bytes));
+    if (self->decoder.data_held < self->current.plan.data_frames)
         return AJ_OK;
     bool is_right = false;
-    AJ_TRY(aj_delivery_verify(&self->delivery, &self->gathering, self->current.description.digest,
+    AJ_TRY(aj_delivery_verify(&self->delivery, &self->decoder, self->current.description.digest,
                               &is_right));
     if (is_right)
         return close_segment(self, true);
@@ -299,10 +299,10 @@ aj_status aj_transfer_receiver_finish(aj_transfer_receiver* receiver) {
 aj_transfer_receiver_status aj_transfer_receiver_read_status(const aj_transfer_receiver* receiver) {
     aj_transfer_receiver_status status = receiver->status;
     status.bytes_missing = receiver->delivery.bytes_missing;
-    status.frames_still_needed = receiver->gathering.still_needed;
+    status.frames_still_needed = receiver->decoder.still_needed;
     if (receiver->is_open) {
-        status.bytes_received += receiver->gathering.bytes_held;
-        status.frames_repaired += receiver->gathering.repaired;
+        status.bytes_received += receiver->decoder.bytes_held;
+        status.frames_repaired += receiver->decoder.repaired;
     }
     if (!is_following(receiver))
         status.other_packets = 0;

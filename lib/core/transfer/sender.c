@@ -92,7 +92,7 @@ static aj_status setup(aj_transfer_sender* self, const aj_transfer_sender_config
     self->config = *config;
     const size_t frame_bytes = (size_t)config->frame_bytes;
     self->members =
-        AJ_TAKE(&self->pool, uint8_t, AJ_GROUP_SYMBOLS * STRIP_BYTES + AJ_ERASURE_LEAST_BYTES);
+        AJ_TAKE(&self->pool, uint8_t, AJ_GROUP_SYMBOLS * STRIP_BYTES + AJ_ERASURE_MIN_BYTES);
     self->strip = AJ_TAKE(&self->pool, uint8_t, STRIP_BYTES);
     self->frame = AJ_TAKE(&self->pool, uint8_t, frame_bytes);
     self->description = (aj_description){.is_stream = is_stream,

@@ -5,14 +5,14 @@
 #include <string.h>
 
 enum {
-    MOST_FRAMES = 1 << 14,
-    MOST_BYTES = 1 << 24,
+    MAX_FRAMES = 1 << 14,
+    MAX_BYTES = 1 << 24,
     /* Each try of a foreign frame is a further chance that its tag fits by accident. */
-    MOST_TRIES = 2,
+    MAX_TRIES = 2,
 };
 
 aj_status aj_waiting_frames_init(aj_waiting_frames* waiting, aj_pool* pool, size_t frame_bytes) {
-    const size_t capacity = aj_min(MOST_FRAMES, MOST_BYTES / frame_bytes);
+    const size_t capacity = aj_min(MAX_FRAMES, MAX_BYTES / frame_bytes);
     *waiting = (aj_waiting_frames){.places = AJ_TAKE(pool, aj_waiting_frame, capacity),
                                    .bytes = AJ_TAKE(pool, uint8_t, capacity * frame_bytes),
                                    .capacity = capacity};
@@ -21,7 +21,7 @@ aj_status aj_waiting_frames_init(aj_waiting_frames* waiting, aj_pool* pool, size
 
 void aj_waiting_frames_add(aj_waiting_frames* waiting, const aj_transfer_frame* frame) {
     aj_waiting_frame* place = &waiting->places[waiting->next];
-    *place = (aj_waiting_frame){*frame, MOST_TRIES};
+    *place = (aj_waiting_frame){*frame, MAX_TRIES};
     place->frame.bytes =
         memcpy(waiting->bytes + waiting->next * frame->length, frame->bytes, frame->length);
     waiting->used = aj_max(waiting->used, waiting->next + 1);

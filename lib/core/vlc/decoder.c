@@ -13,7 +13,7 @@ struct aj_vlc_decoder {
     aj_vlc code;
     aj_word_tree trees[AJ_MAX_CODEBOOKS];
     aj_vlc_workspace work; /* with room for all codebooks at once */
-    size_t most_nodes;
+    size_t max_nodes;
     aj_workers* workers;
     uint8_t* last_symbols; /* of the best sequence that ends at each position */
     uint8_t likeliest;
@@ -56,23 +56,23 @@ static aj_status setup(aj_vlc_decoder* self, const aj_vlc* code, size_t max_bits
     AJ_TRY(aj_check_range("max_bits", (double)max_bits, 1,
                           (double)AJ_MAX_VLC_SYMBOLS * AJ_MAX_WORD_LENGTH));
     self->code = *code;
-    size_t most_nodes = 0;
+    size_t max_nodes = 0;
     for (int book = 0; book < code->codebook_count; ++book) {
         AJ_TRY(grow_tree(&self->trees[book], &self->pool, code, &code->codebooks[book]));
-        most_nodes = aj_max(most_nodes, self->trees[book].node_count);
+        max_nodes = aj_max(max_nodes, self->trees[book].node_count);
     }
     for (int symbol = 0; symbol < code->alphabet; ++symbol)
         if (code->probabilities[symbol] > code->probabilities[self->likeliest])
             self->likeliest = (uint8_t)symbol;
     const size_t books = (size_t)code->codebook_count;
-    self->most_nodes = most_nodes;
+    self->max_nodes = max_nodes;
     aj_vlc_workspace* work = &self->work;
     double** const arrays[] = {&work->likelihoods[0], &work->likelihoods[1], &work->alpha,
                                &work->beta,           &work->evidence[0],    &work->evidence[1]};
     for (size_t i = 0; i < AJ_COUNT(arrays); ++i)
         *arrays[i] = AJ_TAKE(&self->pool, double, max_bits + books * AJ_VLC_MARGIN);
-    work->from_root = AJ_TAKE(&self->pool, aj_vlc_block, books * most_nodes);
-    work->to_end = AJ_TAKE(&self->pool, aj_vlc_block, books * most_nodes);
+    work->from_root = AJ_TAKE(&self->pool, aj_vlc_block, books * max_nodes);
+    work->to_end = AJ_TAKE(&self->pool, aj_vlc_block, books * max_nodes);
     self->last_symbols = AJ_TAKE(&self->pool, uint8_t, max_bits + 1);
     return aj_pool_status(&self->pool);
 }
@@ -113,8 +113,8 @@ static void decode_part(void* context, size_t rank) {
                                    all->alpha + at,
                                    all->beta + at,
                                    {all->evidence[0] + at, all->evidence[1] + at},
-                                   all->from_root + book * self->most_nodes,
-                                   all->to_end + book * self->most_nodes};
+                                   all->from_root + book * self->max_nodes,
+                                   all->to_end + book * self->max_nodes};
     float* part = job->extrinsic + job->firsts[book];
     aj_llrs()->to_ratios(part, job->llrs + job->firsts[book], count);
     AJ_WIDEST_KERNEL(aj_vlc_kernel)->run(&self->trees[book], &work, part, count);

@@ -10,7 +10,7 @@ from typing import Any, Iterator, Optional
 from .. import lab
 from . import aff3ct
 from .cases import LTE_8_BITS, LTE_MAX_LOG, PAPERS, Case
-from .rows import OURS, Row, least_seconds
+from .rows import OURS, Row, fastest_seconds
 
 BITS = 6e7
 FFH_SYMBOLS = 70000
@@ -40,7 +40,7 @@ def _sweep(work: str, by: str, case: Case, effort: float, threads: int = 1, **mo
         point = lab.Scenario(**settings)
         results.extend(lab.sweep([point], frames=frames, frame_errors=0, threads=threads))
 
-    speed = frames * case.k / least_seconds(run) / 1e6
+    speed = frames * case.k / fastest_seconds(run) / 1e6
     return Row(work, by, speed, "Mb/s", frames, results[0].counts.fer)
 
 

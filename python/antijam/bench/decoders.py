@@ -9,7 +9,7 @@ import numpy as np
 from .. import _antijam
 from . import aff3ct, gr_trellis, itpp
 from .cases import CASES, Case
-from .rows import OURS, REPEATS, Row, least_seconds
+from .rows import OURS, REPEATS, Row, fastest_seconds
 
 OUR_BITS = {"log-map": 8e6, "max-log": 3e7, "max-log-8": 3e7}
 PEER_BITS = 2e5
@@ -46,7 +46,7 @@ def _measure_case(case: Case, effort: float, aff3ct_path: Optional[Path]) -> Ite
     def decode() -> Any:
         return code.decode(llrs, case.decoder, case.iterations, False, case.max_log_scale)
 
-    ours = _row(case, OURS, bits, decode(), least_seconds(decode), code.batch(case.decoder))
+    ours = _row(case, OURS, bits, decode(), fastest_seconds(decode), code.batch(case.decoder))
     yield ours
     if not case.has_peers:
         return

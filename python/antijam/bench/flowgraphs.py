@@ -19,7 +19,7 @@ STOCK_PACKET_BYTES = 96
 STOCK_SNR_DB = 25
 
 
-def _least_seconds(build: Callable[[Any], Any]) -> tuple[float, Any]:
+def _fastest_seconds(build: Callable[[Any], Any]) -> tuple[float, Any]:
     """`build` fills a flowgraph, which is not timed; what it returns is passed on."""
     timings = []
     for _ in range(REPEATS):
@@ -50,7 +50,7 @@ def receiver_row(work: str, link: signals.Link, samples: float) -> Row:
             _feed(graph, files, receiver)
             return receiver
 
-        seconds, receiver = _least_seconds(build)
+        seconds, receiver = _fastest_seconds(build)
         fer = 1 - receiver.counters()["frames_delivered"] / frames
         return Row(work, OURS, _rate(files[0], seconds), "MS/s", frames, fer)
 
@@ -68,7 +68,7 @@ def _relay(work: str, link: signals.Link, samples: float) -> Row:
                 graph.connect((relay, antenna), blocks.null_sink(SAMPLE_BYTES))
             return relay
 
-        seconds, relay = _least_seconds(build)
+        seconds, relay = _fastest_seconds(build)
         fer = 1 - relay.counters()["frames_forwarded"] / frames
         return Row(work, OURS, _rate(files[0], seconds), "MS/s", frames, fer)
 
@@ -95,7 +95,7 @@ def _stock_receiver(work: str, samples: float) -> Row:
             graph.connect(receiver, delivered)
             return delivered
 
-        seconds, delivered = _least_seconds(build)
+        seconds, delivered = _fastest_seconds(build)
         fer = 1 - len(delivered.data()) / len(data)
         return Row(work, "ofdm_rx", _rate(files[0], seconds), "MS/s", frames, fer)
 
@@ -109,7 +109,7 @@ def _transmitter(work: str, link: signals.Link, samples: float) -> Row:
             graph.connect((source, antenna), blocks.null_sink(SAMPLE_BYTES))
 
     sent = frames * link.cycle
-    return Row(work, OURS, sent / _least_seconds(build)[0] / 1e6, "MS/s")
+    return Row(work, OURS, sent / _fastest_seconds(build)[0] / 1e6, "MS/s")
 
 
 def _jammer(kind: str, samples: float) -> Row:
@@ -117,7 +117,7 @@ def _jammer(kind: str, samples: float) -> Row:
         head = blocks.head(SAMPLE_BYTES, int(samples))
         graph.connect(_antijam.jammer_source(kind), head, blocks.null_sink(SAMPLE_BYTES))
 
-    return Row(f"Jammer Source: {kind}", OURS, samples / _least_seconds(build)[0] / 1e6, "MS/s")
+    return Row(f"Jammer Source: {kind}", OURS, samples / _fastest_seconds(build)[0] / 1e6, "MS/s")
 
 
 def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:

@@ -17,7 +17,7 @@ from . import signals
 from .rows import OURS, Row
 
 FRAMES = 200
-PATIENCE_S = 5
+TIMEOUT_S = 5
 
 
 def _median_microseconds(
@@ -48,7 +48,7 @@ def _median_microseconds(
             start = time.perf_counter()
             os.write(writing, samples)
             while not has_result(done):
-                if time.perf_counter() > start + PATIENCE_S:
+                if time.perf_counter() > start + TIMEOUT_S:
                     raise RuntimeError("a lone frame was lost or held back")
                 os.sched_yield()
             timings.append(time.perf_counter() - start)

@@ -22,7 +22,7 @@ class Row:
     lanes: Optional[int] = None  # frames that a decoder takes at once
 
 
-def least_seconds(job: Callable[[], object]) -> float:
+def fastest_seconds(job: Callable[[], object]) -> float:
     """The best of a few runs, since whatever else the machine does can only add time."""
     timings = []
     for _ in range(REPEATS):

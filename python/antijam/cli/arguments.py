@@ -9,7 +9,7 @@ from typing import Any, Callable, NoReturn, Sequence
 
 from ..files import check_writable
 from ..lab.plots import check_plot_path
-from ..lab.scenario import MOST_POINTS
+from ..lab.scenario import MAX_POINTS
 
 Commands = Any  # what add_subparsers returns has no public type
 
@@ -81,9 +81,9 @@ def _expand(item: str) -> list[float]:
         numbers if len(numbers) == 3 else (numbers[0], decimal.Decimal(1), numbers[1])
     )
     steps = (last - first) / step if step else decimal.Decimal(-1)
-    if not 0 <= steps < MOST_POINTS:
+    if not 0 <= steps < MAX_POINTS:
         raise argparse.ArgumentTypeError(
-            f"a range FIRST:STEP:LAST must step toward its end and hold 1 to {MOST_POINTS} values,"
+            f"a range FIRST:STEP:LAST must step toward its end and hold 1 to {MAX_POINTS} values,"
             f" not {item!r}"
         )
     return [float(first + i * step) for i in range(int(steps) + 1)]

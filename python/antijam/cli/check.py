@@ -13,7 +13,7 @@ from .node_options import add_device_options, add_link_setting
 from .node_output import Console
 from .node_setup import open_radio
 
-MOST_RELAY_DELAY = 4096
+MAX_RELAY_DELAY = 4096
 
 
 def add_to(commands: Commands) -> None:
@@ -34,18 +34,18 @@ def _findings(radio: Usrp, link: LinkSettings, console: Console) -> dict[str, An
 
     check = SelfCheck(radio, link, console.say)
     levels = check.find_gains()
-    least_delay = check.least_relay_delay()
+    min_delay = check.least_relay_delay()
     found: dict[str, Any] = {
         **vars(levels),
         "sample_rate": link.sample_rate,
-        "turnaround_s": least_delay and least_delay * link.cycle_seconds(),
-        "relay_delay": least_delay and min(TURNAROUND_MARGIN * least_delay, MOST_RELAY_DELAY),
+        "turnaround_s": min_delay and min_delay * link.cycle_seconds(),
+        "relay_delay": min_delay and min(TURNAROUND_MARGIN * min_delay, MAX_RELAY_DELAY),
         "highest_rate": check.highest_rate(),
     }
     found["options"] = (
         f"--freq {radio.freq_hz:.10g} --sample-rate {link.sample_rate:.10g}"
         f" --tx-gain {levels.tx_gain_db:g} --rx-gain {levels.rx_gain_db:g}"
-        + f" --relay-delay {found['relay_delay']}" * bool(least_delay)
+        + f" --relay-delay {found['relay_delay']}" * bool(min_delay)
     )
     return found
 

@@ -18,7 +18,7 @@ USUAL: dict[str, dict[str, Any]] = {
     "turbo": {"ebn0_db": [0.5], "k": 8192, "iterations": 12},
 }
 TURBO = ("k", "code", "interleaver", "interleaver_seed", "rate")
-MOST_CHARTS = 12
+MAX_CHARTS = 12
 
 
 def add_to(commands: Commands) -> None:
@@ -46,8 +46,8 @@ def _print_chart(title: str, transfers: list[exit_charts.Transfer]) -> None:
 
 def run(options: argparse.Namespace) -> int:
     points = lab.grid(**{**USUAL[options.scheme], **given_settings(options)})
-    if len(points) > MOST_CHARTS:
-        raise ValueError(f"the levels must give 1 to {MOST_CHARTS} charts, not {len(points)}")
+    if len(points) > MAX_CHARTS:
+        raise ValueError(f"the levels must give 1 to {MAX_CHARTS} charts, not {len(points)}")
     warn_of_idle_options(options, points[0])
     panels, rows = [], []
     for point in points:

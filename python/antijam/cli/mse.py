@@ -8,7 +8,7 @@ import math
 
 from ..lab.estimation import PILOTS, Study, measure_mse, mse_curves
 from ..lab.plots import Panel, draw
-from ..lab.scenario import MOST_POINTS
+from ..lab.scenario import MAX_POINTS
 from .arguments import Commands, add_command, levels, plot_path, switch, whole
 
 ROW = "{:<14}{:>7}{:>7}{:>8}{:>9}{:>11}{:>13}"
@@ -85,8 +85,8 @@ def run(options: argparse.Namespace) -> int:
             else levels("0:5:30")
         )
     values = [getattr(options, name) for name in SWEPT]
-    if math.prod(map(len, values)) > MOST_POINTS:
-        raise ValueError(f"a sweep may have 1 to {MOST_POINTS} points")
+    if math.prod(map(len, values)) > MAX_POINTS:
+        raise ValueError(f"a sweep may have 1 to {MAX_POINTS} points")
     rows = [
         measure_mse(
             Study(

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..radio.link_settings import LINKS, OF_FFH, LinkSettings
-from ..radio.recordings import DATATYPES, MOST_UNPACKED
+from ..radio.recordings import DATATYPES, MAX_UNPACKED
 from .arguments import Parser, antennas, output_or_stdout, switch, whole
 from .key import add_key_option
 
@@ -116,7 +116,7 @@ def _add_receiving_options(group: Any) -> None:
     group.add_argument(
         "--max-unpacked",
         type=whole,
-        default=MOST_UNPACKED,
+        default=MAX_UNPACKED,
         metavar="BYTES",
         help="of a compressed recording (16 GiB)",
     )

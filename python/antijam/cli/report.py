@@ -8,7 +8,7 @@ from pathlib import Path
 from ..files import replacing
 from .arguments import Commands, add_command, output_path, printable
 
-MOST_LOGS = 12
+MAX_LOGS = 12
 
 
 def add_to(commands: Commands) -> None:
@@ -25,8 +25,8 @@ def run(options: argparse.Namespace) -> int:
     from ..reports.page import page
     from ..reports.totals import cautions, faults
 
-    if len(options.logs) > MOST_LOGS:
-        raise ValueError(f"a report takes 1 to {MOST_LOGS} logs, not {len(options.logs)}")
+    if len(options.logs) > MAX_LOGS:
+        raise ValueError(f"a report takes 1 to {MAX_LOGS} logs, not {len(options.logs)}")
     if options.out.is_file() and any(
         path.exists() and path.samefile(options.out) for path in options.logs
     ):

@@ -17,7 +17,7 @@ from .node_output import Console, Pace
 from .node_setup import Setup, prepare, read_added, refuse_to_overwrite
 from .node_watch import Watch, add_watch_options
 
-FINISHING_PATIENCE_S = 1.0
+FINISHING_TIMEOUT_S = 1.0
 STATUS = (
     "delivered {frames_delivered} (source alone {frames_direct}), lost {frames_lost}, overflows"
     " {overflows}"
@@ -165,7 +165,7 @@ def run(options: argparse.Namespace) -> int:
         # After an orderly end this is done already. Otherwise it may meet a pipe that is full.
         finisher = threading.Thread(target=receiver.finish, daemon=True)
         finisher.start()
-        finisher.join(FINISHING_PATIENCE_S if station.is_stuck else None)
+        finisher.join(FINISHING_TIMEOUT_S if station.is_stuck else None)
     counters = destination.counters()
     return watch.conclude(
         {**counters, "file": receiver.status()}, _faults(setup, counters, receiver)

@@ -19,7 +19,7 @@ FAULTS = {
     "radio_lost_packets": "{} packets were lost on the way to the radio",
     "clock_errors": "the radio has stopped answering",
 }
-MOST_AMPLITUDE = 0.35
+MAX_AMPLITUDE = 0.35
 
 
 def add_to(commands: Commands) -> None:
@@ -88,8 +88,8 @@ def run(options: argparse.Namespace) -> int:
     refuse_to_overwrite([options.file], [options.out])
     console = Console(options, ["out"])
     setup = prepare(options, console, sends=True, receives=False)
-    if setup.radio and not options.amplitude <= MOST_AMPLITUDE:
-        raise ValueError(f"amplitude must be from 1e-06 to {MOST_AMPLITUDE} for a radio")
+    if setup.radio and not options.amplitude <= MAX_AMPLITUDE:
+        raise ValueError(f"amplitude must be from 1e-06 to {MAX_AMPLITUDE} for a radio")
     first = options.first_sequence
     if first is None:
         first = random.randrange(1 << 16) if setup.radio else 0

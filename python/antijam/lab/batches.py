@@ -13,7 +13,7 @@ from .simulators import simulator
 # In information bits; the first batches take some ten milliseconds, and later ones under a second.
 FIRST_BATCH_BITS = {"ideal": 1 << 17, "real": 1 << 14}
 BATCHES_PER_DOUBLING = 8
-MOST_DOUBLINGS = 6
+MAX_DOUBLINGS = 6
 # Each decoder's widest batch, so that all machines draw alike.
 DECODER_BATCH = {"log-map": 32, "max-log": 32, "max-log-8": 64}
 
@@ -28,7 +28,7 @@ def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
     first = (
         max(1, FIRST_BATCH_BITS[scenario.receiver] // max(scenario.frame_bits, 1) // least) * least
     )
-    doublings = 0 if scenario.scheme == "ffh" else MOST_DOUBLINGS
+    doublings = 0 if scenario.scheme == "ffh" else MAX_DOUBLINGS
     batch, left = result.batches, result.run.max_frames - result.counts.frames
     while left > 0:
         frames = min(left, first << min(batch // BATCHES_PER_DOUBLING, doublings))

@@ -10,7 +10,7 @@ from .scenario import Scenario
 
 PRIORS = [step / 20 for step in range(20)] + [0.975, 0.99, 1.0]
 MEASURED_BITS = 200_000
-MOST_STEPS = 101
+MAX_STEPS = 101
 INNER_NAMES = {1: "demapper", 2: "precoder's decoder", 3: "demapper and precoder's decoder"}
 
 
@@ -61,9 +61,9 @@ def codebooks(code: Any, seed: int = 1) -> list[Transfer]:
 
 def chart(scenario: Scenario, seed: int = 1) -> list[Transfer]:
     """Both decoders' curves and a real decoding, for the turbo or the ffh scheme."""
-    steps = [0.0] * min(scenario.iterations or 0, MOST_STEPS)
+    steps = [0.0] * min(scenario.iterations or 0, MAX_STEPS)
     if not steps:
-        raise ValueError(f"iterations must be from 1 to {MOST_STEPS}, not {scenario.iterations}")
+        raise ValueError(f"iterations must be from 1 to {MAX_STEPS}, not {scenario.iterations}")
     name = f"decoding at {scenario.ebn0_db:g} dB"
     if scenario.scheme == "ffh":
         path = _ffh(_antijam._exit_ffh_trajectory, scenario, seed, steps)

@@ -48,7 +48,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "jammer_path": ("white", "faded"),
     "receiver": ("ideal", "real"),
 }
-MOST_POINTS = 10000
+MAX_POINTS = 10000
 SPATIAL_SCHEMES = ("sm", "vblast")
 # Settings that a scheme has no use for, with the value that they must keep.
 FIXED: dict[str, dict[str, Any]] = {
@@ -294,6 +294,6 @@ def grid(**settings: Any) -> list[Scenario]:
         list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
         for value in settings.values()
     ]
-    if math.prod(map(len, choices)) > MOST_POINTS:
-        raise ValueError(f"a sweep may have 1 to {MOST_POINTS} points")
+    if math.prod(map(len, choices)) > MAX_POINTS:
+        raise ValueError(f"a sweep may have 1 to {MAX_POINTS} points")
     return [Scenario(**dict(zip(settings, values))) for values in itertools.product(*choices)]

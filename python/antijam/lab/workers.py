@@ -11,7 +11,7 @@ from typing import Any, Callable, Iterator, Optional
 
 from ..whole_numbers import as_whole
 
-MOST_THREADS = 1024
+MAX_THREADS = 1024
 CONNECT_SECONDS = 10
 
 
@@ -57,8 +57,8 @@ def workers(
     threads: Optional[int], scheduler: Optional[str]
 ) -> contextlib.AbstractContextManager[Workers]:
     threads = None if threads is None else as_whole("threads", threads)
-    if threads is not None and not 1 <= threads <= MOST_THREADS:
-        raise ValueError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
+    if threads is not None and not 1 <= threads <= MAX_THREADS:
+        raise ValueError(f"threads must be from 1 to {MAX_THREADS}, not {threads}")
     if scheduler is not None:
         return _cluster(scheduler)
     return _threads(threads or len(os.sched_getaffinity(0)))

@@ -174,7 +174,7 @@ class RateFigure:
             for label, own in curves.items()
         }
 
-    def _most_frames(self, job: Job) -> int:
+    def _max_frames(self, job: Job) -> int:
         bits = self.full_bits if job.full else self.full_bits**0.5 * 100
         longest = max(point.frame_bits for curve in self._points(job).values() for point in curve)
         return max(1, int(bits) // longest)
@@ -183,7 +183,7 @@ class RateFigure:
         points = self._points(job)
         results = lab.sweep(
             [point for curve in points.values() for point in curve],
-            frames=self._most_frames(job),
+            frames=self._max_frames(job),
             frame_errors=self.frame_errors[job.full],
             seed=job.seed,
             threads=job.threads,
@@ -228,7 +228,7 @@ class RateFigure:
                 if gain.of in labels
             ] + [
                 f"A point ends at {self.frame_errors[job.full]} frame errors or"
-                f" {self._most_frames(job)} frames; bars are 95% intervals"
+                f" {self._max_frames(job)} frames; bars are 95% intervals"
             ]
         return panels, findings + [value.finding(curves) for value in self.printed]
 

@@ -8,7 +8,7 @@ from .. import lab
 from ..lab.plots import Curve, Panel
 from .figure import Finding, Job, Settings
 
-MOST_LOST = 0.1
+MAX_LOST = 0.1
 # The search halves this span until 1 dB is left.
 LOWEST_JS_DB, SPAN_DB = 1, 64
 
@@ -35,14 +35,14 @@ class SurvivalFigure:
             results = lab.sweep(
                 points,
                 frames=frames,
-                frame_errors=int(MOST_LOST * frames) + 1,
+                frame_errors=int(MAX_LOST * frames) + 1,
                 seed=job.seed,
                 threads=job.threads,
                 scheduler=job.scheduler,
                 on_progress=job.on_progress,
             )
             levels = [
-                js + step * (each.counts.fer <= MOST_LOST) for js, each in zip(levels, results)
+                js + step * (each.counts.fer <= MAX_LOST) for js, each in zip(levels, results)
             ]
             step //= 2
         return levels
@@ -52,5 +52,5 @@ class SurvivalFigure:
             Curve(label, self.doppler_hz, self._survived(job, own))
             for label, own in self.curves.items()
         ]
-        y_name = f"J/S (dB) at which at most {MOST_LOST:.0%} of the frames are lost"
+        y_name = f"J/S (dB) at which at most {MAX_LOST:.0%} of the frames are lost"
         return [Panel("doppler_hz", y_name, curves, logarithmic=False, decades=True)], []

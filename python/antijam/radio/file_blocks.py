@@ -19,7 +19,7 @@ from .recordings.recording import decode, encode
 
 DONE = -1
 READ_SAMPLES = 1 << 15
-PIPE_PATIENCE_S = 0.1
+PIPE_TIMEOUT_S = 0.1
 METADATA_INTERVAL_S = 1.0
 
 
@@ -55,7 +55,7 @@ class Player(gr.sync_block):  # type: ignore[misc]
         held, is_checked = b"", False
         with open(pipe, "rb", buffering=0) as stream:
             while True:
-                if not select.select([stream], [], [], PIPE_PATIENCE_S)[0]:
+                if not select.select([stream], [], [], PIPE_TIMEOUT_S)[0]:
                     yield b""
                     continue
                 new = stream.read(READ_SAMPLES * self._step)

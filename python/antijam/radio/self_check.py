@@ -14,26 +14,26 @@ from gnuradio import blocks, gr
 
 from .. import _antijam
 from .link_settings import LinkSettings
-from .station import RADIO_PATIENCE_S, SILENT_RADIO, TICK_S
+from .station import RADIO_TIMEOUT_S, SILENT_RADIO, TICK_S
 from .tuning import modest_gain
 from .usrp import Usrp, better_rate, gain_knob
 
 # Enough for 64QAM, and for a jammer to stand well above the noise.
 WANTED_SNR_DB = 25.0
-LEAST_SNR_DB = 10.0
+MIN_SNR_DB = 10.0
 # Of full scale, in I or Q. It leaves 6 dB for a path that changes.
 HIGHEST_PEAK = 0.5
 # The transmit gain stays this far below the radio's most, in case there is no cable after all.
 TX_RESERVE_DB = 15.0
 GAIN_STEP_DB = 10.0
-MOST_GAIN_STEPS = 30
+MAX_GAIN_STEPS = 30
 TRIAL_FRAMES = 16
 TRIAL_S = 1.0
 LONGEST_TURNAROUND_S = 2.0
 TURNAROUND_MARGIN = 2
 RATES = (1e6, 2e6, 5e6, 10e6, 20e6, 30e6, 50e6)
 # A radio that gives less than this share of its samples in time is held up by the host.
-LEAST_PACE = 0.7
+MIN_PACE = 0.7
 
 
 class RadioSilent(RuntimeError):
@@ -66,10 +66,10 @@ class SelfCheck:
                 time.sleep(TICK_S / 5)
                 still_s = still_s + TICK_S / 5 if heard == self._source.nitems_written(0) else 0
                 heard = self._source.nitems_written(0)
-                if still_s > RADIO_PATIENCE_S:
+                if still_s > RADIO_TIMEOUT_S:
                     raise RadioSilent(SILENT_RADIO)
         finally:
-            if still_s <= RADIO_PATIENCE_S:
+            if still_s <= RADIO_TIMEOUT_S:
                 graph.stop()
                 graph.wait()
                 graph.disconnect_all()
@@ -108,16 +108,16 @@ class SelfCheck:
 
     def _step(self, now: Levels) -> bool:
         """Sets the next gains to try; False if these are the best."""
-        most_tx = max(self._tx.high - TX_RESERVE_DB, modest_gain(self._tx.low, self._tx.high, True))
+        max_tx = max(self._tx.high - TX_RESERVE_DB, modest_gain(self._tx.low, self._tx.high, True))
         if now.peak > HIGHEST_PEAK:
             self._rx.set(max(self._rx.low, now.rx_gain_db - GAIN_STEP_DB))
             return now.rx_gain_db > self._rx.low
         lacking_db = GAIN_STEP_DB if now.snr_db is None else WANTED_SNR_DB - now.snr_db
         if lacking_db <= 0:
             return False
-        if now.tx_gain_db < most_tx - 1:
+        if now.tx_gain_db < max_tx - 1:
             self._tx.set(
-                min(most_tx, now.tx_gain_db + min(GAIN_STEP_DB, math.ceil(lacking_db) + 1))
+                min(max_tx, now.tx_gain_db + min(GAIN_STEP_DB, math.ceil(lacking_db) + 1))
             )
             return True
         has_room = now.peak * 10 ** (GAIN_STEP_DB / 20) < HIGHEST_PEAK / 2
@@ -127,7 +127,7 @@ class SelfCheck:
 
     def find_gains(self) -> Levels:
         """From the lowest transmit gain upward. Raises RuntimeError if no gains will do."""
-        for _ in range(MOST_GAIN_STEPS):
+        for _ in range(MAX_GAIN_STEPS):
             now = self._send_to_itself()
             heard = "nothing heard" if now.snr_db is None else f"SNR {now.snr_db:.0f} dB"
             self._say(
@@ -137,7 +137,7 @@ class SelfCheck:
                 break
         if now.peak > HIGHEST_PEAK:
             raise RuntimeError("the receiver clips even at its lowest gain: add attenuation")
-        if now.snr_db is None or now.snr_db < LEAST_SNR_DB:
+        if now.snr_db is None or now.snr_db < MIN_SNR_DB:
             raise RuntimeError(
                 f"the radio does not hear itself well enough, up to {now.tx_gain_db:g} dB of"
                 " transmit gain: join TX/RX to RX2 through 40 to 60 dB of attenuation"
@@ -203,7 +203,7 @@ class SelfCheck:
 
         self._run(graph, is_done)
         counters = receiver.counters()
-        is_whole = not counters["overflows"] and counters["samples"] >= LEAST_PACE * rate * TRIAL_S
+        is_whole = not counters["overflows"] and counters["samples"] >= MIN_PACE * rate * TRIAL_S
         self._say(f"{rate / 1e6:g} MS/s: {'kept up' if is_whole else 'samples were lost or late'}")
         return bool(is_whole)
 

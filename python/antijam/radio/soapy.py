@@ -9,7 +9,7 @@ from typing import Any, Optional
 from .tuning import Knob, Warn, opened, set_frequency, set_gain, set_rate, warn_on_stderr
 from .virtual import require_plugin
 
-MOST_CHANNELS = 32
+MAX_CHANNELS = 32
 
 
 def _ranges(block: Any, name: str, channel: int) -> list[Any]:
@@ -61,13 +61,13 @@ class Soapy:
     def channels(self, sends: bool) -> int:
         """gr-soapy tells their number only when it refuses more."""
         try:
-            self._block(MOST_CHANNELS, sends)
+            self._block(MAX_CHANNELS, sends)
         except ValueError as error:
             found = re.search(r"Only\s+(\d+) channels", str(error))
             if not found:
                 raise
             return int(found[1])
-        return MOST_CHANNELS
+        return MAX_CHANNELS
 
     def _tuned(self, channels: int, gain_db: Optional[float], sends: bool) -> Any:
         block = self._block(channels, sends)

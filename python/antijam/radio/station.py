@@ -16,8 +16,8 @@ FOREVER = 1 << 62
 # Time is counted in ticks, so that a machine which stalls as a whole blames nobody.
 TICK_S = 0.1
 TICKS_PER_SECOND = 10
-RADIO_PATIENCE_S = 5.0
-ENDING_PATIENCE_S = 3.0
+RADIO_TIMEOUT_S = 5.0
+ENDING_TIMEOUT_S = 3.0
 SILENT_RADIO = "the radio has stopped answering"
 
 
@@ -26,7 +26,7 @@ class _Watch:
     """`progress` is a count that grows, or None while nothing is expected of the radio."""
 
     progress: Callable[[], Optional[int]]
-    patience_s: float
+    timeout_s: float
     last: Optional[int] = None
     still_ticks: int = 0
 
@@ -34,7 +34,7 @@ class _Watch:
         now = self.progress()
         self.still_ticks = self.still_ticks + 1 if now is not None and now == self.last else 0
         self.last = now
-        return self.still_ticks * TICK_S > self.patience_s
+        return self.still_ticks * TICK_S > self.timeout_s
 
 
 class Station:
@@ -101,7 +101,7 @@ class Station:
             given = radio.nitems_written(0)
             return int(given) if given == gate.nitems_read(0) else None
 
-        self._watches.append(_Watch(progress, RADIO_PATIENCE_S))
+        self._watches.append(_Watch(progress, RADIO_TIMEOUT_S))
 
     def watch_sink(self, node: Any, radio: Any, waiting_s: float) -> None:
         """A radio may rightly take `waiting_s` before it has room for more."""
@@ -110,7 +110,7 @@ class Station:
             taken = radio.nitems_read(0)
             return int(taken) if taken < node.nitems_written(0) else None
 
-        self._watches.append(_Watch(progress, RADIO_PATIENCE_S + waiting_s))
+        self._watches.append(_Watch(progress, RADIO_TIMEOUT_S + waiting_s))
 
     def _end(self) -> None:
         """With an input it ends that, so that all which was heard is still decoded."""
@@ -148,7 +148,7 @@ class Station:
             if ending_since is None and (self._signals or self._block_failure() or until()):
                 ending_since = tick
                 self._end()
-            if self._signals > 1 or (tick - (ending_since or tick)) * TICK_S > ENDING_PATIENCE_S:
+            if self._signals > 1 or (tick - (ending_since or tick)) * TICK_S > ENDING_TIMEOUT_S:
                 return
 
     def run(

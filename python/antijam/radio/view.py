@@ -14,10 +14,10 @@ from .station import Station, Stream
 
 SIZE = 1200, 760
 FFT_SIZE = 1024
-MOST_CANCELLED_ANTENNAS = 4
+MAX_CANCELLED_ANTENNAS = 4
 NO_LINE, DOT = 0, 0
 # A destination waits some cycles more for a frame's last burst.
-PATIENCE_CYCLES = 12
+TIMEOUT_CYCLES = 12
 
 
 class LinkView:
@@ -74,7 +74,7 @@ class LinkView:
         sink = qtgui.freq_sink_c(FFT_SIZE, window.WIN_HANN, 0, sample_rate, "Spectrum", 2, None)
         sink.set_y_axis(-120, 0)
         sink.set_fft_average(0.1)
-        heard = heard[:MOST_CANCELLED_ANTENNAS]
+        heard = heard[:MAX_CANCELLED_ANTENNAS]
         canceller = _antijam.jammer_canceller(len(heard), window=16384)
         self._station.feed(heard, canceller)
         for port in range(len(heard) - 1):
@@ -98,8 +98,8 @@ class LinkView:
         return sink
 
     def _follow(self, node: Any, stream: Stream, link: LinkSettings) -> LinkHistory:
-        patience_s = link.frame_span_seconds() + PATIENCE_CYCLES * link.cycle_seconds()
-        history = LinkHistory(max(1.0, patience_s))
+        timeout_s = link.frame_span_seconds() + TIMEOUT_CYCLES * link.cycle_seconds()
+        history = LinkHistory(max(1.0, timeout_s))
         ticks = blocks.keep_one_in_n(
             gr.sizeof_gr_complex, max(1, round(link.sample_rate / POINTS_PER_SECOND))
         )

@@ -11,7 +11,7 @@ from ..lab.counts import clopper_pearson
 from .frame_logs import FrameLog
 from .totals import has_relay, noted_seconds, of_source, silence_s
 
-MOST_SPANS = 80
+MAX_SPANS = 80
 FRAMES_PER_SPAN = 20
 
 
@@ -20,7 +20,7 @@ class _Spans:
 
     def __init__(self, log: FrameLog) -> None:
         places = log.columns["time_s"] if log.has_times else np.arange(log.frames, dtype=float)
-        self.count = min(MOST_SPANS, max(1, log.frames // FRAMES_PER_SPAN))
+        self.count = min(MAX_SPANS, max(1, log.frames // FRAMES_PER_SPAN))
         first, width = places.min(), max(np.ptp(places), 1e-9) / self.count
         self._of_row = np.minimum((places - first) / width, self.count - 1).astype(int)
         self.centres = first + width * (np.arange(self.count) + 0.5)

@@ -17,7 +17,7 @@ from ..radio.frame_log import FORMAT_VERSION
 
 LARGEST_FILE = 1 << 30
 ROWS_AT_ONCE = 2048
-MOST_TITLE_LINES = 100
+MAX_TITLE_LINES = 100
 NEEDED = ("source_id", "sequence", "delivered", "direct")
 FLAG_WORDS = {"1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0}
 # What spreadsheets make of -inf, which stands for no jammer.
@@ -99,7 +99,7 @@ def _from_heading(lines: list[str]) -> Iterator[str]:
     """Someone may have put a title or a note above the table."""
     headings = (
         place
-        for place, line in enumerate(lines[:MOST_TITLE_LINES])
+        for place, line in enumerate(lines[:MAX_TITLE_LINES])
         if all(name in line.lower() for name in NEEDED[:2])
     )
     return itertools.islice(lines, next(headings, 0), None)

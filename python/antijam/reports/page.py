@@ -11,7 +11,7 @@ from .frame_logs import FrameLog
 from .totals import cautions, totals
 
 LONGEST_TEXT = 200
-MOST_SETTINGS = 80
+MAX_SETTINGS = 80
 HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -42,7 +42,7 @@ def _text(text: str) -> str:
 
 
 def _table(headings: Sequence[str], columns: Sequence[Mapping[str, str]]) -> str:
-    names = list(dict.fromkeys(name for column in columns for name in column))[:MOST_SETTINGS]
+    names = list(dict.fromkeys(name for column in columns for name in column))[:MAX_SETTINGS]
     head = "".join(f"<th>{_text(heading)}</th>" for heading in ("", *headings))
     rows = [
         f"<tr><th>{_text(name)}</th>"
@@ -69,7 +69,7 @@ def _settings(logs: Mapping[str, FrameLog]) -> str:
         for each in noted.values()
     ]
     words = ", ".join(
-        _text(f"{name}={value}") for name, value in list(shared.items())[:MOST_SETTINGS]
+        _text(f"{name}={value}") for name, value in list(shared.items())[:MAX_SETTINGS]
     )
     parts = [f"<p>{words}</p>"] * bool(shared) + [_table(list(noted), own)] * any(own)
     return "\n".join(

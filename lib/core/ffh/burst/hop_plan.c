@@ -50,14 +50,14 @@ static aj_status init_header(aj_hop_plan* plan, aj_pool* pool) {
     const aj_ffh_format* format = &plan->format;
     const size_t bits = aj_tone_bits(format->waveform.m);
     plan->header =
-        (aj_sturdy_header){.field_count = SIDE + format->side_count,
-                           .widths = {3, 8, 16, 13, 1, 1, aj_bits_to_hold(format->most_tones)}};
+        (aj_protected_header){.field_count = SIDE + format->side_count,
+                              .widths = {3, 8, 16, 13, 1, 1, aj_bits_to_hold(format->most_tones)}};
     /* A sealed frame has its length and flags inside, so the salt takes their place. */
     if (aj_hop_plan_is_keyed(plan))
         memcpy(plan->header.widths + LENGTH, (uint8_t[]){8, 0, 0}, 3);
     memset(plan->header.widths + SIDE, aj_bits_to_hold(aj_max(format->most_tones * bits, 255)),
            format->side_count);
-    AJ_TRY(aj_sturdy_header_init(&plan->header, pool));
+    AJ_TRY(aj_protected_header_init(&plan->header, pool));
     plan->header_tones = aj_divide_up(plan->header.length, bits);
     const size_t padded = plan->header_tones * bits;
     plan->header_order = AJ_TAKE(pool, uint32_t, padded);
@@ -83,7 +83,7 @@ aj_status aj_hop_plan_init(aj_hop_plan* plan, aj_pool* pool, const aj_ffh_format
     plan->hop_length = aj_ffh_hop_length(&format->waveform);
     /* As much energy as 256 coded bits, whatever the waveform. */
     plan->preamble_hops = aj_max(128, plan->hops * 256 / aj_tone_bits(format->waveform.m));
-    /* The search must guess each part's variant, which takes a third more. */
+    /* The search must try each part's variants, which takes a third more. */
     if (aj_hop_plan_is_keyed(plan))
         plan->preamble_hops =
             AJ_HOP_PARTS * aj_divide_up(4 * plan->preamble_hops, 3 * AJ_HOP_PARTS);
@@ -100,7 +100,7 @@ aj_status aj_hop_plan_init(aj_hop_plan* plan, aj_pool* pool, const aj_ffh_format
 }
 
 void aj_hop_plan_release(aj_hop_plan* plan) {
-    aj_sturdy_header_release(&plan->header);
+    aj_protected_header_release(&plan->header);
 }
 
 aj_hop_place aj_hop_place_of(const aj_hop_plan* plan, size_t hop) {
@@ -123,7 +123,7 @@ void aj_ffh_header_encode(aj_hop_plan* plan, const aj_ffh_header* header, uint8_
         fields[LENGTH] = frame->salt;
     }
     memcpy(fields + SIDE, header->side, sizeof header->side);
-    aj_sturdy_header_encode(&plan->header, fields, plan->header_bits[0]);
+    aj_protected_header_encode(&plan->header, fields, plan->header_bits[0]);
     const int m = plan->format.waveform.m;
     aj_interleave(plan->header_order, plan->header_tones * aj_tone_bits(m), 1, plan->header_bits[0],
                   plan->header_bits[1]);
@@ -137,7 +137,7 @@ aj_ffh_verdict aj_ffh_header_decode(aj_hop_plan* plan, const float* metrics,
     aj_deinterleave(plan->header_order, plan->header_tones * aj_tone_bits(m), sizeof(float),
                     plan->header_llrs[0], plan->header_llrs[1]);
     uint32_t fields[AJ_MAX_HEADER_FIELDS] = {0};
-    if (!aj_sturdy_header_decode(&plan->header, plan->header_llrs[1], fields))
+    if (!aj_protected_header_decode(&plan->header, plan->header_llrs[1], fields))
         return AJ_FFH_DAMAGED;
     header->frame = (aj_header){.source_id = (uint8_t)fields[SOURCE],
                                 .sequence = (uint16_t)fields[SEQUENCE],

@@ -4,7 +4,7 @@
 #ifndef AJ_FFH_BURST_HOP_PLAN_H
 #define AJ_FFH_BURST_HOP_PLAN_H
 
-#include "fec/sturdy_header.h"
+#include "fec/protected_header.h"
 #include "ffh/burst/keyed_hops.h"
 
 #include <antijam/ffh_burst.h>
@@ -22,7 +22,7 @@ typedef struct {
     size_t front_hops;   /* preamble and header */
     aj_keyed_hops keyed; /* all zero for format 1 */
     aj_complex* phasors; /* exp(2 pi i n / hop_length) */
-    aj_sturdy_header header;
+    aj_protected_header header;
     uint32_t* header_order;
     uint8_t* header_bits[2];
     float* header_llrs[2];

@@ -19,7 +19,7 @@ static void send_next(aj_keyed_hops* self, size_t* time, size_t first, size_t en
     }
 }
 
-/* The parts are not quite evenly spaced, so that a wrong guess of the start matches few of them. */
+/* The parts are not quite evenly spaced, so that a wrong start matches few of them. */
 static void place_parts(aj_keyed_hops* self) {
     const size_t runs = AJ_HOP_PARTS - 1;
     const size_t jitter = self->payload_symbols / runs / 4;

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <volk/volk.h>
 
-enum { NEIGHBOURS = 32, MOST_REACH = 64, PEAK_ROWS = 3, STEADY_ROWS = 128 };
+enum { NEIGHBOURS = 32, MAX_REACH = 64, PEAK_ROWS = 3, STEADY_ROWS = 128 };
 
 static const float BIN_LIMIT = 6;
 
@@ -25,7 +25,7 @@ aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_ho
     const double half_tones = max_cfo_hz / plan->format.waveform.sample_rate * (double)size;
     search->plan = plan;
     search->antennas = antennas;
-    search->reach = aj_min((size_t)fmin(half_tones + 0.75, MOST_REACH), size / 4);
+    search->reach = aj_min((size_t)fmin(half_tones + 0.75, MAX_REACH), size / 4);
     AJ_TRY(aj_fft_init(&search->fft, pool, size, AJ_FFT_FORWARD));
     search->bins = AJ_TAKE(pool, size_t, plan->preamble_hops);
     search->row = AJ_TAKE(pool, float, size + 2 * search->reach);

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { LEAST_VISITS = 12, MOST_VISITS = 256 };
+enum { MIN_VISITS = 12, MAX_VISITS = 256 };
 
 /* The share of a tone's noise-only energies below the quantile that measures it. It is low, so that
  * the signal's own visits hardly count. */
@@ -12,7 +12,7 @@ static const double SHARE = 0.4;
 
 void aj_band_edges_init(aj_band_edges* edges, aj_pool* pool, const aj_hop_plan* plan) {
     const size_t bands = (size_t)plan->format.waveform.bands;
-    *edges = (aj_band_edges){plan, AJ_TAKE(pool, float, bands * plan->m * MOST_VISITS),
+    *edges = (aj_band_edges){plan, AJ_TAKE(pool, float, bands * plan->m * MAX_VISITS),
                              AJ_TAKE(pool, size_t, bands), AJ_TAKE(pool, float, bands * plan->m),
                              AJ_TAKE(pool, float, bands)};
 }
@@ -21,14 +21,14 @@ static void gather(aj_band_edges* self, const float* energies, size_t first_hop,
     const aj_hop_plan* plan = self->plan;
     const size_t bands = (size_t)plan->format.waveform.bands;
     memset(self->visits, 0, bands * sizeof(size_t));
-    for (size_t hop = 0; hop < hops; hop += aj_max(1, hops / bands / MOST_VISITS)) {
+    for (size_t hop = 0; hop < hops; hop += aj_max(1, hops / bands / MAX_VISITS)) {
         const aj_hop_place place = aj_hop_place_of(plan, first_hop + hop);
         size_t* visits = &self->visits[place.first / plan->m];
         const float* heard = energies + hop * plan->m;
-        if (*visits == MOST_VISITS || heard[0] == 0)
+        if (*visits == MAX_VISITS || heard[0] == 0)
             continue;
         for (size_t tone = 0; tone < plan->m; ++tone)
-            self->samples[aj_hop_index(plan, place, tone) * MOST_VISITS + *visits] = heard[tone];
+            self->samples[aj_hop_index(plan, place, tone) * MAX_VISITS + *visits] = heard[tone];
         ++*visits;
     }
 }
@@ -37,12 +37,12 @@ static void gather(aj_band_edges* self, const float* energies, size_t first_hop,
 static float judge_band(aj_band_edges* self, size_t band) {
     const size_t m = self->plan->m;
     const size_t visits = self->visits[band];
-    if (visits < LEAST_VISITS)
+    if (visits < MIN_VISITS)
         return 0;
     float* noise = self->noise + band * m;
     float least = INFINITY;
     for (size_t i = 0; i < m; ++i) {
-        noise[i] = aj_quantile(self->samples + (band * m + i) * MOST_VISITS, visits,
+        noise[i] = aj_quantile(self->samples + (band * m + i) * MAX_VISITS, visits,
                                SHARE * (1 - 1 / (double)m)) /
                    (float)-log(1 - SHARE);
         least = fminf(least, noise[i]);

@@ -39,7 +39,7 @@ int64_t aj_dehopper_hop_start(const aj_dehopper* dehopper, size_t hop) {
     const aj_hop_plan* plan = dehopper->plan;
     double lateness = dehopper->lateness;
     if (aj_hop_plan_is_keyed(plan)) {
-        const double most = (double)(AJ_MOST_LATE_HOPS * plan->hop_length);
+        const double most = (double)(AJ_MAX_LATE_HOPS * plan->hop_length);
         lateness = fmax(-most, fmin(lateness + dehopper->slope * from_middle(plan, hop), most));
     }
     return dehopper->start + (int64_t)(aj_hop_time(plan, hop) * plan->hop_length) +

@@ -7,7 +7,7 @@
 #include "ffh/burst/hop_plan.h"
 
 /* A keyed burst is read within this many hops of where it was sighted. */
-enum { AJ_MOST_LATE_HOPS = 3 };
+enum { AJ_MAX_LATE_HOPS = 3 };
 
 typedef struct {
     const aj_hop_plan* plan;

@@ -5,7 +5,7 @@
  * Each antenna is weighed by its own levels, and their log-likelihoods are added. */
 #include "ffh/receive/acquisition.h"
 #include "ffh/receive/band_edges.h"
-#include "ffh/receive/cleaner.h"
+#include "ffh/receive/canceller.h"
 #include "ffh/receive/dehopper.h"
 #include "ffh/receive/quality.h"
 #include "ffh/receive/spread_acquisition.h"
@@ -20,7 +20,7 @@ struct aj_ffh_demodulator {
     aj_ffh_listener listener;
     aj_demodulator_counters counters;
     aj_hop_plan plan;
-    aj_ffh_cleaner cleaner;
+    aj_ffh_canceller canceller;
     aj_history history;
     aj_acquisition search;
     aj_spread_acquisition spread;
@@ -56,11 +56,11 @@ static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
     if (symbols * plan->hops * plan->m > 1 << 28)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "symbols must give a frame of up to 2^28 tones over all its hops");
-    AJ_TRY(aj_ffh_cleaner_init(&self->cleaner, &self->pool, plan, antennas));
-    self->cleaner.is_on = listener->excision;
+    AJ_TRY(aj_ffh_canceller_init(&self->canceller, &self->pool, plan, antennas));
+    self->canceller.is_on = listener->excision;
     const bool is_keyed = aj_hop_plan_is_keyed(plan);
     const size_t kept_hops = is_keyed ? plan->keyed.hop_count + SPARE_HOPS : plan->preamble_hops;
-    const size_t span = (kept_hops + 3 * SPARE_HOPS) * plan->hop_length + self->cleaner.step;
+    const size_t span = (kept_hops + 3 * SPARE_HOPS) * plan->hop_length + self->canceller.step;
     AJ_TRY(aj_history_init(&self->history, &self->pool, antennas, span));
     AJ_TRY(aj_acquisition_init(&self->search, &self->pool, plan, antennas, listener->max_cfo_hz));
     if (is_keyed)
@@ -87,7 +87,7 @@ void aj_ffh_demodulator_destroy(aj_ffh_demodulator* demodulator) {
         return;
     aj_dehopper_release(&demodulator->dehopper);
     aj_acquisition_release(&demodulator->search);
-    aj_ffh_cleaner_release(&demodulator->cleaner);
+    aj_ffh_canceller_release(&demodulator->canceller);
     aj_hop_plan_release(&demodulator->plan);
     aj_pool_free(&demodulator->pool);
     free(demodulator);
@@ -100,15 +100,15 @@ static void search_from(aj_ffh_demodulator* self, int64_t index) {
 }
 
 void aj_ffh_demodulator_reset(aj_ffh_demodulator* demodulator) {
-    demodulator->cleaner.balancer = (aj_iq_balancer){0};
+    demodulator->canceller.balancer = (aj_iq_balancer){0};
     aj_ffh_demodulator_restart(demodulator);
 }
 
 void aj_ffh_demodulator_restart(aj_ffh_demodulator* demodulator) {
-    aj_ffh_cleaner_restart(&demodulator->cleaner);
+    aj_ffh_canceller_restart(&demodulator->canceller);
     aj_history_reset(&demodulator->history);
     aj_acquisition_forget(&demodulator->search);
-    demodulator->origin = -(int64_t)demodulator->cleaner.delay;
+    demodulator->origin = -(int64_t)demodulator->canceller.delay;
     demodulator->taken = 0;
     if (!aj_hop_plan_is_keyed(&demodulator->plan)) {
         search_from(demodulator, 0);
@@ -116,11 +116,11 @@ void aj_ffh_demodulator_restart(aj_ffh_demodulator* demodulator) {
     }
     search_from(demodulator, -(int64_t)(SPARE_HOPS * demodulator->plan.hop_length));
     aj_spread_acquisition_restart(&demodulator->spread);
-    demodulator->cleaner.record = (aj_cleaning_record){0};
+    demodulator->canceller.record = (aj_cancelling_record){0};
 }
 
 void aj_ffh_demodulator_set_excision(aj_ffh_demodulator* demodulator, bool on) {
-    demodulator->cleaner.is_on = on;
+    demodulator->canceller.is_on = on;
 }
 
 static void expect(aj_ffh_demodulator* self, int state, size_t symbols) {
@@ -141,7 +141,7 @@ static bool search(aj_ffh_demodulator* self) {
     const aj_complex* windows[AJ_MAX_FFH_ANTENNAS];
     aj_history_view(&self->history, at, windows);
     if (aj_acquisition_add_row(&self->search, windows)) {
-        self->cleaner.record = (aj_cleaning_record){0};
+        self->canceller.record = (aj_cancelling_record){0};
         ++self->counters.detections;
         self->locked_row = self->search.best.row;
         aj_dehopper_lock(&self->dehopper, row_start(self, self->search.best.row),
@@ -214,7 +214,7 @@ static void end_header(aj_ffh_demodulator* self) {
 
 static void hand_over(aj_ffh_demodulator* self, const float* metrics) {
     self->burst.quality = aj_ffh_quality(&self->plan, &self->burst.levels, self->all_signal,
-                                         &self->cleaner.record, self->dehopper.offset);
+                                         &self->canceller.record, self->dehopper.offset);
     self->burst.metrics = metrics;
     ++self->counters.bursts;
     self->listener.on_burst(self->listener.context, &self->burst);
@@ -270,8 +270,8 @@ static void read_keyed_burst(aj_ffh_demodulator* self, aj_sighting sighting) {
         memcpy(self->further_metrics + keyed->order[i] * m, self->metrics + i * m,
                m * sizeof(float));
     hand_over(self, self->further_metrics);
-    self->spread.free_from = sighting.row + 2 * (keyed->hop_count - AJ_MOST_LATE_HOPS);
-    self->cleaner.record = (aj_cleaning_record){0};
+    self->spread.free_from = sighting.row + 2 * (keyed->hop_count - AJ_MAX_LATE_HOPS);
+    self->canceller.record = (aj_cancelling_record){0};
 }
 
 /* A keyed burst shows only once all of it has come. */
@@ -300,8 +300,8 @@ static bool go_on(aj_ffh_demodulator* self) {
 
 static void take(aj_ffh_demodulator* self, const aj_complex* const* in, size_t count) {
     for (size_t done = 0; done < count;) {
-        done += aj_ffh_cleaner_take(&self->cleaner, in, done, count - done);
-        while (aj_ffh_cleaner_fetch(&self->cleaner, &self->history))
+        done += aj_ffh_canceller_take(&self->canceller, in, done, count - done);
+        while (aj_ffh_canceller_fetch(&self->canceller, &self->history))
             while (go_on(self))
                 continue;
     }
@@ -321,7 +321,7 @@ void aj_ffh_demodulate(aj_ffh_demodulator* demodulator, const aj_complex* in, si
 
 static size_t latency_of(const aj_ffh_demodulator* self) {
     const size_t spare = (aj_hop_plan_is_keyed(&self->plan) ? 3 : 1) * SPARE_HOPS;
-    return self->cleaner.window + self->cleaner.delay +
+    return self->canceller.window + self->canceller.delay +
            (self->plan.hops + spare) * self->plan.hop_length;
 }
 

@@ -2,7 +2,7 @@
 #include "base/numeric.h"
 #include "ffh/mfsk.h"
 
-enum { MOST_HOPS = 2048, ROUNDS = 10 };
+enum { MAX_HOPS = 2048, ROUNDS = 10 };
 
 typedef struct {
     aj_mfsk_detector detector;
@@ -25,10 +25,10 @@ static double sum_without(const float* energies, size_t m, size_t tone) {
 }
 
 /* Starts from the spread of the hops' levels, each without its strongest tone. */
-static aj_mfsk_levels first_guess(const sample* heard) {
+static aj_mfsk_levels first_estimate(const sample* heard) {
     const size_t m = (size_t)heard->detector.m;
-    float rests[MOST_HOPS];
-    float peaks[MOST_HOPS];
+    float rests[MAX_HOPS];
+    float peaks[MAX_HOPS];
     size_t count = 0;
     for (size_t symbol = 0; symbol < heard->symbols; ++symbol)
         for (size_t hop = 0; hop < (size_t)heard->detector.hops; ++hop) {
@@ -105,10 +105,10 @@ static void improve(sample* heard) {
 }
 
 aj_mfsk_levels aj_mfsk_estimate(int m, int hops, const float* energies, size_t symbols) {
-    const size_t used = aj_min(symbols, MOST_HOPS / (size_t)hops);
+    const size_t used = aj_min(symbols, MAX_HOPS / (size_t)hops);
     sample heard = {
         {.m = m, .hops = hops}, energies, used, used ? symbols / used * (size_t)(m * hops) : 0};
-    heard.detector.levels = first_guess(&heard);
+    heard.detector.levels = first_estimate(&heard);
     for (int round = 0; round < ROUNDS && heard.detector.levels.rho > 0; ++round)
         improve(&heard);
     return heard.detector.levels;

@@ -10,12 +10,12 @@ static const double FAINTEST_JAMMER = 0.1;
 static const double OWN_LEAKAGE = 1e-3;
 
 /* The excisors also fire now and then on what another kind of jammer leaves behind. */
-static unsigned lasting(const aj_cleaning_record* cleaning, size_t samples, aj_finding finding) {
+static unsigned lasting(const aj_cancelling_record* cleaning, size_t samples, aj_finding finding) {
     return 8 * samples > cleaning->samples ? finding : 0;
 }
 
 aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* levels,
-                                double all_signal, const aj_cleaning_record* cleaning,
+                                double all_signal, const aj_cancelling_record* cleaning,
                                 double offset) {
     const aj_ffh_waveform* waveform = &plan->format.waveform;
     const double length = (double)plan->hop_length;

@@ -7,7 +7,7 @@
 enum { PEAK_ROWS = 3 };
 
 /* The clocks may differ by this much, or by more in a short burst. */
-static const double MOST_DRIFT = 50e-6;
+static const double MAX_DRIFT = 50e-6;
 
 /* The best of n matches with noise has a mean of about 0.78 sqrt(2 ln n) standard deviations of one
  * match, and scatters by 0.62 of them. The threshold is 7 such deviations of the parts' sum. */
@@ -15,7 +15,7 @@ static const double MEAN_OF_BEST = 0.78;
 static const float THRESHOLD = 12.3F;
 
 /* So that two parts are not enough. */
-static const float MOST_OF_ONE_PART = 4.7F;
+static const float MAX_OF_ONE_PART = 4.7F;
 
 static const aj_keyed_hops* hops_of(const aj_spread_acquisition* self) {
     return &self->rows->plan->keyed;
@@ -41,7 +41,7 @@ aj_status aj_spread_acquisition_init(aj_spread_acquisition* spread, aj_pool* poo
     const size_t count = AJ_HOP_VARIANTS * plan->keyed.part_hops;
     spread->rows = rows;
     spread->width = 2 * rows->reach + 1;
-    spread->slack = aj_min((size_t)lround(MOST_DRIFT * (double)plan->keyed.hop_count), 4);
+    spread->slack = aj_min((size_t)lround(MAX_DRIFT * (double)plan->keyed.hop_count), 4);
     spread->ring = 2 * (plan->keyed.hop_count + spread->slack);
     spread->bins = AJ_TAKE(pool, size_t, count);
     spread->sums = AJ_TAKE(pool, float, 2 * count * spread->width);
@@ -110,7 +110,7 @@ static void score(aj_spread_acquisition* self, size_t start, size_t offset) {
         const float excess = self->matches[best] - self->chance[part];
         variants[part] = self->matched[best];
         sum += excess;
-        limited_sum += excess < 0 ? 0 : excess < MOST_OF_ONE_PART ? excess : MOST_OF_ONE_PART;
+        limited_sum += excess < 0 ? 0 : excess < MAX_OF_ONE_PART ? excess : MAX_OF_ONE_PART;
     }
     if (!(limited_sum > THRESHOLD && sum > self->best.score))
         return;

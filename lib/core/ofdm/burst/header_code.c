@@ -5,16 +5,16 @@
 #include <string.h>
 
 enum {
-    MOST_BITS = 56,
+    MAX_BITS = 56,
     MEMORY = 6,
     STATES = 1 << MEMORY,
     OUTPUTS = 4,
-    MOST_CODED_BITS = OUTPUTS * MOST_BITS,
+    MAX_CODED_BITS = OUTPUTS * MAX_BITS,
     /* Neighbouring subcarriers fade together, so they get distant steps of the trellis. */
     SPREADING_STRIDE = 37,
     /* Steps decoded before and after the header, which let the Viterbi decoder find its state. */
     WRAP = 28,
-    MOST_STEPS = MOST_BITS + 2 * WRAP,
+    MAX_STEPS = MAX_BITS + 2 * WRAP,
 };
 
 /* The newest bit is the register's lowest. */
@@ -35,7 +35,7 @@ static size_t next_place(size_t at, size_t bits) {
 }
 
 void aj_header_word_encode(uint64_t word, size_t bits, aj_complex* symbols, size_t count) {
-    uint8_t coded[MOST_CODED_BITS];
+    uint8_t coded[MAX_CODED_BITS];
     encode(word, bits, coded);
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = 0, at = 0; i < count; ++i, at = next_place(at, bits)) {
@@ -71,8 +71,8 @@ static void advance(const float* restrict llrs, const float* restrict from, floa
 
 static uint64_t viterbi(const float* llrs, size_t bits) {
     const size_t steps = bits + 2 * WRAP;
-    float metrics[MOST_STEPS + 1][STATES];
-    float branches[MOST_STEPS][STATES / 2];
+    float metrics[MAX_STEPS + 1][STATES];
+    float branches[MAX_STEPS][STATES / 2];
     memset(metrics[0], 0, sizeof metrics[0]);
     for (size_t step = 0; step < steps; ++step)
         advance(llrs + OUTPUTS * ((step + bits - WRAP) % bits), metrics[step], metrics[step + 1],
@@ -97,7 +97,7 @@ static uint64_t viterbi(const float* llrs, size_t bits) {
  * that can still be decoded matches by about 2 more. This stops what slips through the short CRC.
  */
 static bool stands_out(uint64_t word, size_t bits, const float* llrs, double energy) {
-    uint8_t coded[MOST_CODED_BITS];
+    uint8_t coded[MAX_CODED_BITS];
     encode(word, bits, coded);
     double match = 0;
     for (size_t i = 0; i < OUTPUTS * bits; ++i)
@@ -107,7 +107,7 @@ static bool stands_out(uint64_t word, size_t bits, const float* llrs, double ene
 
 bool aj_header_word_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
                            uint64_t* word) {
-    float llrs[MOST_CODED_BITS] = {0};
+    float llrs[MAX_CODED_BITS] = {0};
     double energy = 0;
     aj_scrambler scrambler = aj_scrambler_start();
     for (size_t i = 0, at = 0; i < count; ++i, at = next_place(at, bits)) {

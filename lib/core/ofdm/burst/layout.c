@@ -6,10 +6,10 @@
 #include <string.h>
 
 /* Narrow waveforms get more pairs, so that detection and header keep their energy. */
-enum { LEAST_PREAMBLE_PAIRS = 3, LEAST_PREAMBLE_SYMBOLS = 312, LEAST_HEADER_SYMBOLS = 416 };
+enum { MIN_PREAMBLE_PAIRS = 3, MIN_PREAMBLE_SYMBOLS = 312, MIN_HEADER_SYMBOLS = 416 };
 
 /* As many again for the header. Of five parts, a pulse over a quarter of the burst hits two. */
-enum { LEAST_KEYED_PAIRS = 5, LEAST_KEYED_SYMBOLS = 520 };
+enum { MIN_KEYED_PAIRS = 5, MIN_KEYED_SYMBOLS = 520 };
 
 aj_waveform aj_waveform_defaults(void) {
     return (aj_waveform){.fft_size = 64,
@@ -53,12 +53,12 @@ aj_layout aj_layout_of(const aj_waveform* waveform) {
     layout.symbol_length = layout.fft_size + layout.prefix;
     layout.pair_symbols = 2 * layout.subcarriers;
     layout.preamble_pairs =
-        aj_max(LEAST_PREAMBLE_PAIRS, aj_payload_pairs(&layout, LEAST_PREAMBLE_SYMBOLS));
-    layout.header_pairs = aj_payload_pairs(&layout, LEAST_HEADER_SYMBOLS);
+        aj_max(MIN_PREAMBLE_PAIRS, aj_payload_pairs(&layout, MIN_PREAMBLE_SYMBOLS));
+    layout.header_pairs = aj_payload_pairs(&layout, MIN_HEADER_SYMBOLS);
     layout.is_keyed = waveform->key.is_set;
     if (layout.is_keyed)
         layout.preamble_pairs = layout.header_pairs =
-            aj_max(LEAST_KEYED_PAIRS, aj_payload_pairs(&layout, LEAST_KEYED_SYMBOLS));
+            aj_max(MIN_KEYED_PAIRS, aj_payload_pairs(&layout, MIN_KEYED_SYMBOLS));
     layout.front_pairs = layout.preamble_pairs + layout.header_pairs;
     layout.training_pairs = waveform->spatial ? aj_divide_up((size_t)waveform->tx_antennas, 2) : 0;
     return layout;

@@ -53,7 +53,7 @@ static inline aj_spatial aj_spatial_of(const aj_waveform* waveform) {
     return (aj_spatial){waveform->spatial, waveform->tx_antennas, waveform->modulation};
 }
 
-static inline int aj_most_rx_antennas(const aj_waveform* waveform) {
+static inline int aj_max_rx_antennas(const aj_waveform* waveform) {
     return waveform->spatial ? AJ_MAX_RX_ANTENNAS : AJ_MAX_STBC_RX_ANTENNAS;
 }
 

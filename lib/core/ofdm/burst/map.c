@@ -3,7 +3,7 @@
 #include "crypto/keystream.h"
 
 /* Pairs by which a known pair may move. Even spacing would leave the frequency offset ambiguous. */
-enum { MOST_JITTER = 2 };
+enum { MAX_JITTER = 2 };
 
 static void draw_symbols(aj_keystream* stream, aj_complex* symbols, size_t count) {
     uint8_t bits[2 * AJ_MAX_FFT_SIZE];
@@ -30,9 +30,9 @@ static void make_preamble(aj_burst_map* self) {
 }
 
 aj_status aj_burst_map_init(aj_burst_map* map, aj_pool* pool, const aj_waveform* waveform,
-                            size_t most_symbols) {
+                            size_t max_symbols) {
     const aj_layout layout = map->layout = aj_layout_of(waveform);
-    const size_t pairs = aj_payload_pairs(&layout, most_symbols);
+    const size_t pairs = aj_payload_pairs(&layout, max_symbols);
     map->sync_key = aj_derive_key(&waveform->key, AJ_FOR_OFDM_SYNC);
     map->header_key = aj_derive_key(&waveform->key, AJ_FOR_OFDM_HEADER);
     map->pilot_key = aj_derive_key(&waveform->key, AJ_FOR_OFDM_PILOTS);
@@ -66,7 +66,7 @@ static void plan_format_1(aj_burst_map* self) {
 static void plan_format_2(aj_burst_map* self) {
     const size_t parts = self->layout.preamble_pairs;
     const size_t runs = parts - 1 + self->pilot_pairs;
-    const size_t jitter = aj_min(MOST_JITTER, self->payload_pairs / runs / 2);
+    const size_t jitter = aj_min(MAX_JITTER, self->payload_pairs / runs / 2);
     aj_keystream stream;
     aj_keystream_start(&stream, &self->sync_key, 1 + self->payload_pairs);
     uint32_t place = 0;

@@ -12,7 +12,7 @@
 #include "ofdm/burst/layout.h"
 
 /* Of the narrowest waveform. */
-enum { AJ_MOST_FRONT_PAIRS = 33 };
+enum { AJ_MAX_FRONT_PAIRS = 33 };
 
 typedef struct {
     aj_layout layout;
@@ -20,20 +20,20 @@ typedef struct {
     aj_key header_key;
     aj_key pilot_key;
     aj_complex* preamble_symbols;
-    float signs[AJ_MOST_FRONT_PAIRS]; /* each pair of the preamble is its symbols times this */
-    aj_complex* pilot_symbols;        /* also those of spatial training */
+    float signs[AJ_MAX_FRONT_PAIRS]; /* each pair of the preamble is its symbols times this */
+    aj_complex* pilot_symbols;       /* also those of spatial training */
 
     size_t payload_pairs;
     size_t pilot_pairs;
     size_t pairs;
-    uint32_t preamble[AJ_MOST_FRONT_PAIRS];
-    uint32_t header[AJ_MOST_FRONT_PAIRS];
+    uint32_t preamble[AJ_MAX_FRONT_PAIRS];
+    uint32_t header[AJ_MAX_FRONT_PAIRS];
     uint32_t* pilots;
     uint32_t* payload;
 } aj_burst_map;
 
 aj_status aj_burst_map_init(aj_burst_map* map, aj_pool* pool, const aj_waveform* waveform,
-                            size_t most_symbols);
+                            size_t max_symbols);
 
 /* Sets the places. */
 void aj_burst_map_plan(aj_burst_map* map, size_t payload_pairs);

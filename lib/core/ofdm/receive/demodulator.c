@@ -31,7 +31,7 @@ static aj_status setup_keyed(aj_ofdm_demodulator* self, const aj_receiver_config
 /* From a burst's start until it has been read, at most. */
 static size_t reach_of(const aj_ofdm_demodulator* self) {
     const size_t block = self->detector.block;
-    return is_keyed(self) ? aj_spread_detector_patience(&self->keyed.detector) + 2 * block
+    return is_keyed(self) ? aj_spread_detector_timeout(&self->keyed.detector) + 2 * block
                           : aj_max(self->longest_burst, block);
 }
 
@@ -42,20 +42,20 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     AJ_REQUIRE(config);
     AJ_REQUIRE(listener);
     AJ_REQUIRE(listener->on_burst);
-    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_most_rx_antennas(waveform)));
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_max_rx_antennas(waveform)));
     AJ_TRY(aj_check_range("max_cfo_hz", config->max_cfo_hz, 0, 1e9));
-    size_t most_symbols = 0;
-    size_t least_symbols = SIZE_MAX;
+    size_t max_symbols = 0;
+    size_t min_symbols = SIZE_MAX;
     for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot) {
-        most_symbols = aj_max(most_symbols, listener->slot_symbols[slot]);
+        max_symbols = aj_max(max_symbols, listener->slot_symbols[slot]);
         if (listener->slot_symbols[slot])
-            least_symbols = aj_min(least_symbols, listener->slot_symbols[slot]);
+            min_symbols = aj_min(min_symbols, listener->slot_symbols[slot]);
     }
-    AJ_TRY(aj_check_range("payload_symbols", (double)most_symbols, 1, AJ_MAX_PAYLOAD_SYMBOLS));
+    AJ_TRY(aj_check_range("payload_symbols", (double)max_symbols, 1, AJ_MAX_PAYLOAD_SYMBOLS));
 
     self->listener = *listener;
-    self->shortest_burst = aj_burst_length(waveform, least_symbols);
-    self->longest_burst = aj_burst_length(waveform, most_symbols);
+    self->shortest_burst = aj_burst_length(waveform, min_symbols);
+    self->longest_burst = aj_burst_length(waveform, max_symbols);
     const size_t antennas = (size_t)config->rx_antennas;
     const aj_layout layout = aj_layout_of(waveform);
     aj_burst_map map = {0};
@@ -63,7 +63,7 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     AJ_TRY(aj_detector_init(&self->detector, &self->pool, &map, antennas,
                             fmin(config->max_cfo_hz / waveform->sample_rate, 0.45)));
     const aj_stage_settings settings = {*waveform,           antennas,
-                                        most_symbols,        self->detector.block,
+                                        max_symbols,         self->detector.block,
                                         listener->algorithm, kept && !waveform->spatial};
     AJ_TRY(aj_stages_init(&self->stages, &self->pool, &settings));
     if (is_keyed(self))
@@ -115,8 +115,8 @@ void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     demodulator->plain = (aj_plain_reader){0};
     demodulator->skipped = demodulator->unbroken_from = 0;
     demodulator->rhythm = (aj_rhythm){0};
-    demodulator->search_habit = demodulator->header_habit = (aj_habit){0};
-    memset(demodulator->payload_habits, 0, sizeof demodulator->payload_habits);
+    demodulator->search_filter = demodulator->header_filter = (aj_cached_filter){0};
+    memset(demodulator->payload_filters, 0, sizeof demodulator->payload_filters);
     demodulator->payloads = 0;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
     demodulator->position = -(int64_t)aj_max(64, demodulator->stages.layout.symbol_length / 2);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <volk/volk.h>
 
-enum { LEVELLING_RUN = 16, MOST_SIDE_HYPOTHESES = 32 };
+enum { LEVELLING_RUN = 16, MAX_SIDE_HYPOTHESES = 32 };
 
 /* In standard deviations. Noise then fires the search under once in a million samples. */
 static const float THRESHOLD = 5.0F;
@@ -51,15 +51,15 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_
     memcpy(detector->signs, map->signs, sizeof map->signs);
     detector->antennas = antennas;
     detector->window = aj_max(4, layout->prefix * 3 / 4);
-    const size_t least_block = (layout->is_keyed ? 8 : 4) * preamble_length(detector);
-    for (detector->block = 1024; detector->block < least_block;)
+    const size_t min_block = (layout->is_keyed ? 8 : 4) * preamble_length(detector);
+    for (detector->block = 1024; detector->block < min_block;)
         detector->block *= 2;
     const size_t block = detector->block;
     detector->starts = block - preamble_length(detector) - detector->window;
     detector->max_cfo = max_cfo * (double)layout->symbol_length;
     const double uncovered = detector->max_cfo - HYPOTHESIS_REACH;
     detector->side_hypotheses =
-        (int)fmin(ceil(fmax(uncovered, 0) / HYPOTHESIS_STEP), MOST_SIDE_HYPOTHESES);
+        (int)fmin(ceil(fmax(uncovered, 0) / HYPOTHESIS_STEP), MAX_SIDE_HYPOTHESES);
     for (size_t i = 0; i < 2; ++i) {
         detector->templates[i] = AJ_TAKE(pool, aj_complex, block);
         detector->rotations[i] = AJ_TAKE(pool, aj_complex, block);
@@ -167,7 +167,7 @@ static void score(aj_detector* self, double centre) {
     const double terms = symbols * (double)(layout->tx_antennas * self->antennas * self->window);
     const double deviation = aj_detector_deviation(self, preamble_symbols(self));
     /* At the edge of pure silence, a few symbols would otherwise pass for a whole preamble. */
-    const double least_noise =
+    const double min_noise =
         0.4 * terms * (double)layout->subcarriers / (double)layout->symbol_length;
     double complex rotation = 0;
     double energy = 0;
@@ -184,7 +184,7 @@ static void score(aj_detector* self, double centre) {
         volk_32f_accumulator_s32f(&around, self->energy_sum + from,
                                   (unsigned)layout->symbol_length);
         const double noise =
-            fmax(around * (double)self->window / (double)layout->symbol_length, least_noise);
+            fmax(around * (double)self->window / (double)layout->symbol_length, min_noise);
         const double needed = noise * (1 + THRESHOLD * deviation);
         for (size_t n = first; n < aj_min(first + layout->symbol_length / 2, self->starts); ++n) {
             rotation += self->rotation_sum[n + self->window - 1];

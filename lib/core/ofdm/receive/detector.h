@@ -17,7 +17,7 @@
 
 typedef struct {
     aj_layout layout;
-    float signs[AJ_MOST_FRONT_PAIRS];
+    float signs[AJ_MAX_FRONT_PAIRS];
     size_t antennas;
     size_t block;   /* samples that one search looks at */
     size_t starts;  /* places where it can find a preamble */

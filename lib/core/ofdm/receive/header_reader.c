@@ -1,7 +1,7 @@
 #include "ofdm/receive/header_reader.h"
 
 /* The header's SINRs must add up to this, 4 dB under what it needs, to be worth decoding. */
-static const float LEAST_HEADER_ENERGY = 35;
+static const float MIN_HEADER_ENERGY = 35;
 
 /* The preamble leaves the frequency uncertain enough to rotate the header's end. These offsets are
  * tried, in standard errors. */
@@ -31,7 +31,7 @@ aj_header_verdict aj_read_header(aj_stages* stages, double deviation, aj_header*
                                    deviation * (CFO_TRIALS[trial] - CFO_TRIALS[trial - 1]));
             aj_channel_estimator_fit(stages->channel, &stages->synchronizer);
         }
-        if (!(equalize_header(stages) > LEAST_HEADER_ENERGY))
+        if (!(equalize_header(stages) > MIN_HEADER_ENERGY))
             break;
         const aj_header_verdict verdict =
             aj_header_decode(&stages->synchronizer.map.header_key, stages->trial.symbols,

@@ -29,10 +29,10 @@ static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) 
         aj_spread_detector_add(&self->keyed.detector, samples);
         return;
     }
-    aj_suppressor* suppressor = &self->stages.suppressor;
-    aj_suppressor_open(suppressor, samples, block, 0);
-    aj_suppress(suppressor, &self->search_habit);
-    aj_spread_detector_add(&self->keyed.detector, (const aj_complex* const*)suppressor->output);
+    aj_window_canceller* canceller = &self->stages.canceller;
+    aj_cancel_window(canceller, samples, block, 0);
+    aj_cancel_fully(canceller, &self->search_filter);
+    aj_spread_detector_add(&self->keyed.detector, (const aj_complex* const*)canceller->output);
 }
 
 static void read_payload(aj_ofdm_demodulator* self, int64_t start) {

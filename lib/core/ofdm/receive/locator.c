@@ -75,11 +75,11 @@ bool aj_locator_search(aj_locator* locator, aj_stages* stages, const aj_history*
                        bool cancels, int64_t horizon, int64_t start) {
     const aj_detector* detector = locator->detector;
     const aj_layout* layout = &stages->layout;
-    aj_suppressor* suppressor = &stages->suppressor;
+    aj_window_canceller* canceller = &stages->canceller;
     memset(locator->energies, 0, hypotheses_of(locator) * locator->delays * sizeof(float));
     memset(locator->rotations, 0, hypotheses_of(locator) * locator->delays * sizeof(aj_complex));
     const int64_t earliest = start - (int64_t)locator->leeway;
-    aj_habit habit = {0};
+    aj_cached_filter cached = {0};
     locator->parts = layout->is_keyed ? layout->preamble_pairs : 1;
     for (size_t part = 0; part < locator->parts; ++part) {
         const int64_t wanted = earliest + (int64_t)(2 * layout->symbol_length *
@@ -90,12 +90,12 @@ bool aj_locator_search(aj_locator* locator, aj_stages* stages, const aj_history*
             return false;
         const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
         aj_history_view(input, wanted - (int64_t)first, samples);
-        aj_suppressor_open(suppressor, samples, detector->block, 0);
+        aj_cancel_window(canceller, samples, detector->block, 0);
         if (cancels)
-            aj_suppress(suppressor, &habit);
+            aj_cancel_fully(canceller, &cached);
         else
-            aj_suppressor_scale(suppressor);
-        add_block(locator, (const aj_complex* const*)suppressor->output, first);
+            aj_cancel_nothing(canceller);
+        add_block(locator, (const aj_complex* const*)canceller->output, first);
     }
     memset(locator->scores, 0, locator->delays * sizeof(float));
     for (size_t hypothesis = 0; hypothesis < hypotheses_of(locator); ++hypothesis)

@@ -13,7 +13,7 @@ static const float ONES[2 * WIDEST_RADIUS + 1] = {1, 1, 1, 1, 1, 1, 1, 1, 1,
                                                   1, 1, 1, 1, 1, 1, 1, 1};
 
 /* Cells have about unit power, and float rounding lies below this. */
-static const double LEAST_NOISE = 1e-6;
+static const double MIN_NOISE = 1e-6;
 static const double LOADED = 1 + 1e-5;
 
 aj_status aj_noise_estimator_init(aj_noise_estimator* noise, aj_pool* pool, size_t antennas,
@@ -35,7 +35,7 @@ static size_t entries_of(const aj_noise_estimator* self) {
     return self->antennas * self->antennas;
 }
 
-/* Residuals of symbols that are guessed or under a pulse are scaled back to the others' level. */
+/* Residuals of soft symbols and of those under a pulse are scaled back to the others' level. */
 static void add_symbol(aj_noise_estimator* self, const aj_grid* grid, const aj_pilots* pilots,
                        const aj_known_pair* pair, size_t time, const aj_complex* gains) {
     const aj_samples_kernel* samples = aj_samples();
@@ -53,7 +53,7 @@ static void add_symbol(aj_noise_estimator* self, const aj_grid* grid, const aj_p
     for (size_t row = 0; row < self->antennas; ++row) {
         aj_complex* residual = self->residuals + row * subcarriers;
         const float excess =
-            aj_grid_excess(grid, symbol)[row] + (pair->is_guessed ? pilots->leak[row] : 0);
+            aj_grid_excess(grid, symbol)[row] + (pair->is_soft ? pilots->leak[row] : 0);
         if (excess > 0)
             samples->scale(residual, residual,
                            sqrtf(pilots->noise[row] / (pilots->noise[row] + excess)), subcarriers);
@@ -98,7 +98,7 @@ bool aj_noise_factorize(const aj_noise_estimator* noise, size_t subcarrier, cons
             factor[row * n + column] =
                 noise->covariance[(row * n + column) * noise->subcarriers + subcarrier];
         factor[row * (n + 1)] =
-            creal(factor[row * (n + 1)]) * LOADED + LEAST_NOISE + (excess ? excess[row] : 0);
+            creal(factor[row * (n + 1)]) * LOADED + MIN_NOISE + (excess ? excess[row] : 0);
     }
     return aj_cholesky(factor, n);
 }
@@ -107,7 +107,7 @@ bool aj_noise_factorize(const aj_noise_estimator* noise, size_t subcarrier, cons
 static double invert(const aj_noise_estimator* self, const float* excess, aj_complex* inverse) {
     float diagonal[AJ_MAX_RX_ANTENNAS];
     for (size_t rx = 0; rx < self->antennas; ++rx)
-        diagonal[rx] = (float)LEAST_NOISE + (excess ? excess[rx] : 0);
+        diagonal[rx] = (float)MIN_NOISE + (excess ? excess[rx] : 0);
     const aj_matrix_set set = {self->covariance, self->antennas, self->subcarriers, (float)LOADED,
                                diagonal};
     return AJ_WIDEST_KERNEL(aj_cholesky_kernel)->invert_all(&set, inverse);
@@ -176,7 +176,7 @@ static bool antennas_are_independent(const aj_noise_estimator* self) {
     return true;
 }
 
-static bool guesses_show_noise(const aj_pilots* pilots) {
+static bool soft_symbols_show_noise(const aj_pilots* pilots) {
     for (size_t rx = 0; rx < pilots->antennas; ++rx)
         if (!(pilots->leak[rx] < pilots->noise[rx] / 2))
             return false;
@@ -191,7 +191,7 @@ void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
         memset(noise->halves[time], 0, total * sizeof(aj_complex));
     size_t pairs = 0;
     for (const aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair) {
-        if (pair->is_guessed && !guesses_show_noise(pilots))
+        if (pair->is_soft && !soft_symbols_show_noise(pilots))
             continue;
         ++pairs;
         const aj_complex* gains = aj_channel_at(channel, pair->place).gains;

@@ -6,7 +6,7 @@
 
 /* Waking a helper takes a system call, so it is done for several bursts at once. One thread's
  * search cannot keep more helpers than this busy. */
-enum { LEAST_JOBS = 12, WORTH_WAKING = 3, MOST_HELPERS = AJ_MOST_QUEUED_PAYLOADS / 2 - 1 };
+enum { MIN_JOBS = 12, WORTH_WAKING = 3, MAX_HELPERS = AJ_MAX_QUEUED_PAYLOADS / 2 - 1 };
 
 /* A sleeping core can take longer to wake than a burst takes to read. So a thread first yields so
  * many times, for about half a millisecond. */
@@ -15,7 +15,7 @@ enum { YIELDS = 1000 };
 typedef struct {
     aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_header_lock lock;
-    aj_payload_habit* habit;
+    aj_payload_filter* cached;
     aj_ofdm_burst burst;
     int64_t start; /* a copy, since whoever reads the burst refines its own */
     aj_complex* symbols;
@@ -37,7 +37,7 @@ struct aj_payload_queue {
     size_t helper_count;
     const aj_burst_listener* listener;
     size_t values_per_symbol;
-    job jobs[AJ_MOST_QUEUED_PAYLOADS];
+    job jobs[AJ_MAX_QUEUED_PAYLOADS];
     size_t depth;
 
     pthread_mutex_t mutex;
@@ -64,7 +64,7 @@ static void read_next(aj_payload_queue* self, aj_stages* stages) {
     job* next = &self->jobs[self->claimed++ % self->depth];
     pthread_mutex_unlock(&self->mutex);
     aj_ofdm_burst* burst = &next->burst;
-    aj_receive_payload(stages, (const aj_complex* const*)next->samples, &next->lock, next->habit,
+    aj_receive_payload(stages, (const aj_complex* const*)next->samples, &next->lock, next->cached,
                        burst);
     const float** values = burst->llrs ? &burst->llrs : &burst->snr;
     *values = memcpy(next->values, *values,
@@ -112,10 +112,10 @@ static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_li
     self->listener = listener;
     aj_stage_settings settings = own->settings;
     settings.search_block = 0;
-    settings.takes_guesses = false;
-    const size_t symbols = settings.most_symbols;
-    helpers = aj_min(helpers, MOST_HELPERS);
-    self->depth = aj_max(LEAST_JOBS, 2 * (helpers + 1));
+    settings.takes_soft_symbols = false;
+    const size_t symbols = settings.max_symbols;
+    helpers = aj_min(helpers, MAX_HELPERS);
+    self->depth = aj_max(MIN_JOBS, 2 * (helpers + 1));
     self->helpers = AJ_TAKE(&self->pool, helper, helpers);
     AJ_TRY(aj_pool_status(&self->pool));
     while (self->helper_count < helpers)
@@ -187,7 +187,7 @@ static void hand_over(aj_payload_queue* self, size_t most) {
 }
 
 void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samples,
-                          const aj_header_lock* lock, aj_payload_habit* habit,
+                          const aj_header_lock* lock, aj_payload_filter* cached,
                           const aj_ofdm_burst* burst) {
     const aj_stages* own = queue->own;
     const size_t length = aj_burst_length(&own->settings.waveform, burst->symbol_count);
@@ -197,7 +197,7 @@ void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samp
         memcpy(next->samples[antenna] - margin, samples[antenna] - margin,
                (length + 2 * margin) * sizeof(aj_complex));
     next->lock = *lock;
-    next->habit = habit;
+    next->cached = cached;
     next->burst = *burst;
     next->start = burst->start;
     next->is_read = false;

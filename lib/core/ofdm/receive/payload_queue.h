@@ -5,7 +5,7 @@
 
 #include "ofdm/receive/receiver.h"
 
-enum { AJ_MOST_QUEUED_PAYLOADS = 32 };
+enum { AJ_MAX_QUEUED_PAYLOADS = 32 };
 
 typedef struct aj_payload_queue aj_payload_queue;
 
@@ -14,9 +14,9 @@ aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* liste
                                   aj_payload_queue** queue);
 void aj_payload_queue_destroy(aj_payload_queue* queue);
 
-/* Copies all but the habit, and hands over the bursts that are ready. */
+/* Copies all but the cached, and hands over the bursts that are ready. */
 void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samples,
-                          const aj_header_lock* lock, aj_payload_habit* habit,
+                          const aj_header_lock* lock, aj_payload_filter* cached,
                           const aj_ofdm_burst* burst);
 
 /* Hands over the bursts that start before `due`, and has the helpers begin on the others. */

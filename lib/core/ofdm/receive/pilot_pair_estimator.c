@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-enum { MOST_TAPS = 256 };
+enum { MAX_TAPS = 256 };
 
 struct aj_estimator {
     aj_pool pool;
@@ -131,7 +131,7 @@ static aj_status setup(aj_estimator* self, const aj_estimator_config* config) {
     waveform.tx_antennas = config->tx_antennas;
     AJ_TRY(aj_waveform_check(&waveform));
     AJ_TRY(aj_check_range("pilots", config->pilots, AJ_PILOTS_COMPLEMENTARY, AJ_PILOTS_BURST));
-    AJ_TRY(aj_check_range("taps", config->taps, 0, fmin(config->prefix + 1, MOST_TAPS)));
+    AJ_TRY(aj_check_range("taps", config->taps, 0, fmin(config->prefix + 1, MAX_TAPS)));
     AJ_TRY(aj_check_range("method", config->method, AJ_ESTIMATE_LEAST_SQUARES,
                           uses_all ? AJ_ESTIMATE_LEAST_SQUARES : AJ_ESTIMATE_AS_RECEIVER));
     if (config->method == AJ_ESTIMATE_AS_RECEIVER && config->taps)

@@ -50,7 +50,7 @@ static void search(aj_ofdm_demodulator* self) {
     aj_history_view(&self->input, self->position, samples);
     const aj_detection detection =
         aj_receive_preamble(&self->stages, &self->detector, samples,
-                            self->cancels ? &self->search_habit : NULL, reader->outlook);
+                            self->cancels ? &self->search_filter : NULL, reader->outlook);
     if (reader->outlook == AJ_JUST_CLEAR)
         reader->outlook = AJ_WAS_CLEAR;
     reader->resume = self->position + (int64_t)detection.resume;

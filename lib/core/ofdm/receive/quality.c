@@ -2,7 +2,7 @@
 
 #include "base/samples_kernel.h"
 
-enum { MOST_PROBES = 16, MAX_ANTENNAS = AJ_MAX_RX_ANTENNAS };
+enum { MAX_PROBES = 16, MAX_ANTENNAS = AJ_MAX_RX_ANTENNAS };
 
 /* The inverse noise covariance at the antennas on one subcarrier is W^H R^-1 W, where W is the
  * filter's response. Its trace, and about its largest eigenvalue. */
@@ -66,8 +66,8 @@ static double subcarrier_snr(const aj_equalizer* equalizer, size_t subcarrier) {
 static void measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter, double cfo,
                            double input_power, aj_burst_quality* quality) {
     const aj_layout* layout = &equalizer->layout;
-    const size_t probes = aj_min(MOST_PROBES, layout->subcarriers);
-    float quietest[MOST_PROBES];
+    const size_t probes = aj_min(MAX_PROBES, layout->subcarriers);
+    float quietest[MAX_PROBES];
     double snr_sum = 0;
     double trace_sum = 1e-300;
     for (size_t i = 0; i < probes; ++i) {
@@ -96,44 +96,44 @@ static void measure_levels(const aj_equalizer* equalizer, const aj_whitening* fi
 /* A spatial burst's signal is measured on its known pairs, which only two antennas send. Unless
  * there is a jammer to outweigh the difference, the input must be measured there too. */
 static double input_power_of(const aj_stages* stages) {
-    const aj_suppressor* suppressor = &stages->suppressor;
+    const aj_window_canceller* canceller = &stages->canceller;
     const aj_pilots* pilots = &stages->synchronizer.pilots;
-    const bool by_pairs = stages->layout.training_pairs && !suppressor->treatment.lags;
+    const bool by_pairs = stages->layout.training_pairs && !canceller->method.lags;
     const size_t runs = by_pairs ? pilots->count : 1;
-    const size_t run = by_pairs ? 2 * stages->layout.symbol_length : suppressor->count;
+    const size_t run = by_pairs ? 2 * stages->layout.symbol_length : canceller->count;
     double energy = 0;
     for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
         for (size_t i = 0; i < runs; ++i)
             energy += aj_samples()->energy(
-                suppressor->input[antenna] + (by_pairs ? pilots->pairs[i].place * run : 0), run);
+                canceller->input[antenna] + (by_pairs ? pilots->pairs[i].place * run : 0), run);
     return energy / (double)(stages->settings.antennas * runs * run);
 }
 
-/* What a remedy leaves of a steady jammer can look like pulses too, so the input must confirm them.
+/* What a method leaves of a steady jammer can look like pulses too, so the input must confirm them.
  * Fading and a sweep's band edges change its power by less than this. */
 static bool input_is_pulsed(const aj_stages* stages) {
     const float contrast = 10;
-    const aj_suppressor* suppressor = &stages->suppressor;
+    const aj_window_canceller* canceller = &stages->canceller;
     const size_t run = stages->layout.symbol_length;
     float least = INFINITY;
     float most = 0;
-    for (size_t first = run; first + 2 * run <= suppressor->count; first += run) {
+    for (size_t first = run; first + 2 * run <= canceller->count; first += run) {
         float energy = 0;
         for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
-            energy += aj_samples()->energy(suppressor->input[antenna] + first, run);
+            energy += aj_samples()->energy(canceller->input[antenna] + first, run);
         least = fminf(least, energy);
         most = fmaxf(most, energy);
     }
-    return most > contrast * least && !suppressor->treatment.excises;
+    return most > contrast * least && !canceller->method.excises;
 }
 
 aj_burst_quality aj_measure_quality(const aj_stages* stages) {
     const aj_grid* grid = &stages->synchronizer.grid;
     const double cfo = stages->synchronizer.alignment.cfo;
     aj_burst_quality quality = {.cfo_hz = cfo * stages->settings.waveform.sample_rate};
-    measure_levels(&stages->equalizer, &stages->suppressor.filter, cfo, input_power_of(stages),
+    measure_levels(&stages->equalizer, &stages->canceller.filter, cfo, input_power_of(stages),
                    &quality);
-    aj_suppressor_report(&stages->suppressor, &quality);
+    aj_report_cancelling(&stages->canceller, &quality);
     if (isfinite(quality.js_db))
         quality.found |=
             AJ_FOUND_JAMMER | (grid->has_pulses && input_is_pulsed(stages) ? AJ_FOUND_PULSES : 0);
@@ -158,13 +158,13 @@ double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbo
 }
 
 bool aj_payload_is_louder(const aj_stages* stages) {
-    const aj_suppressor* suppressor = &stages->suppressor;
+    const aj_window_canceller* canceller = &stages->canceller;
     const size_t run = 2 * stages->layout.symbol_length;
     float loudest[2] = {0, 0};
-    for (size_t pair = 0; (pair + 1) * run <= suppressor->count; ++pair) {
+    for (size_t pair = 0; (pair + 1) * run <= canceller->count; ++pair) {
         float energy = 0;
         for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
-            energy += aj_samples()->energy(suppressor->input[antenna] + pair * run, run);
+            energy += aj_samples()->energy(canceller->input[antenna] + pair * run, run);
         float* most = &loudest[pair >= stages->layout.front_pairs];
         *most = fmaxf(*most, energy);
     }

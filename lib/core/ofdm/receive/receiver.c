@@ -3,32 +3,32 @@
 #include "ofdm/receive/jammer_canceller.h"
 #include "ofdm/receive/quality.h"
 
-/* The usable capacity from which no remedy can gain anything. */
+/* The usable capacity from which no method can gain anything. */
 static const double AMPLE_CAPACITY = 0.97;
 
 /* A filter fitted to these very samples looks slightly better than it is. */
 static const double FITTED_FILTER_HANDICAP = 0.98;
 
-/* In nats per sample: the filter's benefit beyond which going without one is pointless. */
-static const double CERTAIN_BENEFIT = 3;
+/* In nats per sample: the filter's prediction gain beyond which going without one is pointless. */
+static const double CERTAIN_GAIN = 3;
 
 /* SNRs from which the signal disturbs a filter's training: beside a jammer, and beside at most a
  * weak one. */
 static const double STRONG_SIGNAL_DB = 2;
 static const double DOMINANT_SIGNAL_DB = 8;
 
-/* A habit's remedy is doubted if it gives less than this share of its first capacity. */
+/* A cached's method is doubted if it gives less than this share of its first capacity. */
 static const double AS_GOOD = 0.7;
 
-/* The filter from the preamble becomes the habit if it gives this much more capacity. */
-static const double HABIT_WORTH = 1.03;
+/* The filter from the preamble becomes the cached if it gives this much more capacity. */
+static const double WORTH_CACHING = 1.03;
 
 static void open_burst(aj_stages* self, const aj_complex* const* samples, size_t symbol_count) {
     aj_burst_map* map = &self->synchronizer.map;
     aj_burst_map_plan(map, aj_payload_pairs(&self->layout, symbol_count));
     const size_t count = 2 * map->pairs * self->layout.symbol_length;
-    aj_suppressor_open(&self->suppressor, samples, count,
-                       aj_synchronizer_margin(&self->layout, count));
+    aj_cancel_window(&self->canceller, samples, count,
+                     aj_synchronizer_margin(&self->layout, count));
 }
 
 static void estimate_channel_and_noise(aj_stages* self, bool cancels) {
@@ -42,49 +42,49 @@ static bool is_clear(const aj_stages* self) {
 }
 
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
-                                 const aj_complex* const* samples, aj_habit* habit,
+                                 const aj_complex* const* samples, aj_cached_filter* cached,
                                  aj_outlook outlook) {
-    aj_suppressor* suppressor = &stages->suppressor;
-    aj_suppressor_open(suppressor, samples, detector->block, 0);
-    const bool tries_as_it_is = outlook == AJ_JUST_CLEAR ||
-                                (outlook == AJ_WAS_CLEAR && aj_suppressor_sees_onset(suppressor));
+    aj_window_canceller* canceller = &stages->canceller;
+    aj_cancel_window(canceller, samples, detector->block, 0);
+    const bool tries_as_it_is =
+        outlook == AJ_JUST_CLEAR || (outlook == AJ_WAS_CLEAR && aj_window_has_onset(canceller));
     const aj_detection as_it_is =
         tries_as_it_is ? aj_detector_search(detector, samples) : (aj_detection){0};
     if (as_it_is.found)
         return as_it_is;
-    if (habit)
-        aj_suppress(suppressor, habit);
+    if (cached)
+        aj_cancel_fully(canceller, cached);
     else
-        aj_suppressor_scale(suppressor);
-    return aj_detector_search(detector, (const aj_complex* const*)suppressor->output);
+        aj_cancel_nothing(canceller);
+    return aj_detector_search(detector, (const aj_complex* const*)canceller->output);
 }
 
 static aj_header_verdict try_header(aj_stages* self, double cfo, bool cancels, aj_header* header) {
-    const aj_clean_burst clean = aj_clean_output(&self->suppressor, &self->layout, cancels);
+    const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, cancels);
     const double deviation = aj_synchronize_preamble(&self->synchronizer, clean, cfo);
     estimate_channel_and_noise(self, cancels);
     return aj_read_header(self, deviation, header);
 }
 
 aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples,
-                                    size_t symbol_count, double cfo, aj_habit* habit,
+                                    size_t symbol_count, double cfo, aj_cached_filter* cached,
                                     aj_header* header, aj_header_lock* lock) {
-    aj_suppressor* suppressor = &stages->suppressor;
-    const bool cancels = habit != NULL;
+    aj_window_canceller* canceller = &stages->canceller;
+    const bool cancels = cached != NULL;
     open_burst(stages, samples, symbol_count);
     aj_header_verdict verdict = AJ_HEADER_DAMAGED;
-    if (cancels && aj_suppressor_repeat(suppressor, habit))
+    if (cancels && aj_cancel_as_cached(canceller, cached))
         verdict = try_header(stages, cfo, cancels, header);
     bool needs_canceller = true;
     if (verdict == AJ_HEADER_DAMAGED) {
         open_burst(stages, samples, symbol_count);
-        aj_suppressor_scale(suppressor);
+        aj_cancel_nothing(canceller);
         verdict = try_header(stages, cfo, cancels, header);
         needs_canceller = verdict == AJ_HEADER_DAMAGED;
-        while (verdict == AJ_HEADER_DAMAGED && cancels && aj_suppressor_escalate(suppressor))
+        while (verdict == AJ_HEADER_DAMAGED && cancels && aj_cancel_more(canceller))
             verdict = try_header(stages, cfo, cancels, header);
         if (cancels && verdict == AJ_HEADER_GOOD)
-            *habit = aj_suppressor_habit(suppressor);
+            *cached = aj_cache_filter(canceller);
     }
     *lock = (aj_header_lock){stages->synchronizer.alignment, cancels, needs_canceller,
                              .was_clear = !needs_canceller && is_clear(stages)};
@@ -95,8 +95,8 @@ bool aj_receive_foretold_header(aj_stages* stages, const aj_complex* const* samp
                                 size_t symbol_count, double cfo, bool cancels, aj_header* header,
                                 aj_header_lock* lock) {
     open_burst(stages, samples, symbol_count);
-    aj_suppressor_scale(&stages->suppressor);
-    const aj_clean_burst clean = aj_clean_output(&stages->suppressor, &stages->layout, cancels);
+    aj_cancel_nothing(&stages->canceller);
+    const aj_clean_burst clean = aj_clean_output(&stages->canceller, &stages->layout, cancels);
     const aj_alignment better = aj_synchronize_as_foretold(&stages->synchronizer, clean, cfo);
     estimate_channel_and_noise(stages, cancels);
     *lock = (aj_header_lock){better, cancels, .was_clear = is_clear(stages)};
@@ -110,7 +110,7 @@ typedef struct {
     double capacity;
     double cfo;
     double contrast;
-    aj_habit remedy;
+    aj_cached_filter method;
     bool by_preamble;
 } payload_trials;
 
@@ -121,7 +121,7 @@ static void keep_trial(aj_stages* self, payload_trials* best) {
     aj_ofdm_burst* burst = best->burst;
     const aj_alignment alignment = self->synchronizer.alignment;
     best->cfo = alignment.cfo;
-    best->remedy = aj_suppressor_habit(&self->suppressor);
+    best->method = aj_cache_filter(&self->canceller);
     burst->symbols = self->best.symbols;
     burst->snr = self->best.sinr;
     burst->start = best->detected_start + alignment.shift + (int64_t)(self->layout.prefix / 2);
@@ -140,7 +140,7 @@ static void try_payload(aj_stages* self, payload_trials* best) {
     const aj_header_lock* lock = best->lock;
     const size_t count = best->burst->symbol_count;
     const size_t pairs = aj_payload_pairs(layout, count);
-    const aj_clean_burst clean = aj_clean_output(&self->suppressor, layout, lock->cancels);
+    const aj_clean_burst clean = aj_clean_output(&self->canceller, layout, lock->cancels);
     double contrast = 0;
     if (lock->is_weak)
         contrast = aj_synchronize_weak_burst(&self->synchronizer, clean, lock->alignment,
@@ -155,7 +155,7 @@ static void try_payload(aj_stages* self, payload_trials* best) {
                     self->trial.sinr + pair * layout->pair_symbols);
     const double capacity =
         aj_usable_capacity(self->trial.sinr, count, aj_waveform_bits(&self->settings.waveform)) *
-        (self->suppressor.treatment.lags ? FITTED_FILTER_HANDICAP : 1);
+        (self->canceller.method.lags ? FITTED_FILTER_HANDICAP : 1);
     if (capacity <= best->capacity)
         return;
     best->capacity = capacity;
@@ -164,35 +164,35 @@ static void try_payload(aj_stages* self, payload_trials* best) {
 }
 
 static void escalate(aj_stages* self, payload_trials* best) {
-    while (best->capacity < AMPLE_CAPACITY && aj_suppressor_escalate(&self->suppressor))
+    while (best->capacity < AMPLE_CAPACITY && aj_cancel_more(&self->canceller))
         try_payload(self, best);
 }
 
 static bool try_preamble_filter(aj_stages* self, payload_trials* best) {
     const aj_alignment alignment = {best->lock->alignment.shift, .cfo = best->cfo};
-    if (!aj_cancel_by_preamble(&self->suppressor, &self->synchronizer.map, alignment))
+    if (!aj_cancel_by_preamble(&self->canceller, &self->synchronizer.map, alignment))
         return false;
     try_payload(self, best);
     return true;
 }
 
-static bool try_habit(aj_stages* self, payload_trials* best, aj_payload_habit* habit) {
-    if (habit->by_preamble && habit->remedy.uses_left) {
-        --habit->remedy.uses_left;
+static bool try_cached_filter(aj_stages* self, payload_trials* best, aj_payload_filter* cached) {
+    if (cached->by_preamble && cached->method.uses_left) {
+        --cached->method.uses_left;
         return try_preamble_filter(self, best);
     }
-    if (!aj_suppressor_repeat(&self->suppressor, &habit->remedy))
+    if (!aj_cancel_as_cached(&self->canceller, &cached->method))
         return false;
     try_payload(self, best);
     escalate(self, best);
     return true;
 }
 
-static void try_all_remedies(aj_stages* self, payload_trials* best) {
-    aj_suppressor* suppressor = &self->suppressor;
+static void try_all_methods(aj_stages* self, payload_trials* best) {
+    aj_window_canceller* canceller = &self->canceller;
     const aj_header_lock* lock = best->lock;
     if (!lock->needed_canceller) {
-        aj_suppressor_scale(suppressor);
+        aj_cancel_nothing(canceller);
         try_payload(self, best);
         if (!lock->cancels || is_clear(self))
             return;
@@ -200,8 +200,8 @@ static void try_all_remedies(aj_stages* self, payload_trials* best) {
     escalate(self, best);
     /* The jammer may have stopped since the header. */
     if (best->capacity < AMPLE_CAPACITY && lock->needed_canceller &&
-        suppressor->most_benefit < CERTAIN_BENEFIT) {
-        aj_suppressor_scale(suppressor);
+        canceller->best_gain < CERTAIN_GAIN) {
+        aj_cancel_nothing(canceller);
         try_payload(self, best);
     }
     /* A jammer weaker than the signal does not show in js_db, but still limits dense
@@ -210,9 +210,9 @@ static void try_all_remedies(aj_stages* self, payload_trials* best) {
     const bool signal_is_strong =
         quality->snr_db > (isfinite(quality->js_db) ? STRONG_SIGNAL_DB : DOMINANT_SIGNAL_DB);
     const double capacity = best->capacity;
-    if (capacity < AMPLE_CAPACITY && suppressor->most_benefit > 0 && signal_is_strong)
+    if (capacity < AMPLE_CAPACITY && canceller->best_gain > 0 && signal_is_strong)
         try_preamble_filter(self, best);
-    best->by_preamble = best->capacity > HABIT_WORTH * capacity;
+    best->by_preamble = best->capacity > WORTH_CACHING * capacity;
 }
 
 /* A sender with other settings has other symbols where the pilots should be, and those look like a
@@ -225,8 +225,8 @@ static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
         !(quality->found & AJ_FOUND_JAMMER) || aj_payload_is_louder(self))
         return;
     open_burst(self, samples, 0);
-    aj_suppressor_scale(&self->suppressor);
-    const aj_clean_burst clean = aj_clean_output(&self->suppressor, &self->layout, false);
+    aj_cancel_nothing(&self->canceller);
+    const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, false);
     aj_synchronize_burst(&self->synchronizer, clean, best->lock->alignment, &best->burst->header);
     estimate_channel_and_noise(self, best->lock->cancels);
     aj_equalizer_start(&self->equalizer, aj_estimate_of(self));
@@ -235,19 +235,19 @@ static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
 }
 
 double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
-                          const aj_header_lock* lock, aj_payload_habit* habit,
+                          const aj_header_lock* lock, aj_payload_filter* cached,
                           aj_ofdm_burst* burst) {
     open_burst(stages, samples, burst->symbol_count);
     payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
     burst->reused_remedy = false;
-    if (lock->cancels && !lock->was_clear && try_habit(stages, &best, habit)) {
-        burst->reused_remedy = best.capacity > AS_GOOD * habit->capacity;
+    if (lock->cancels && !lock->was_clear && try_cached_filter(stages, &best, cached)) {
+        burst->reused_remedy = best.capacity > AS_GOOD * cached->capacity;
         if (burst->reused_remedy)
             return best.contrast;
     }
     open_burst(stages, samples, burst->symbol_count);
-    try_all_remedies(stages, &best);
-    *habit = (aj_payload_habit){best.remedy, best.capacity, best.by_preamble};
+    try_all_methods(stages, &best);
+    *cached = (aj_payload_filter){best.method, best.capacity, best.by_preamble};
     confirm_jammer(stages, samples, &best);
     return best.contrast;
 }

@@ -4,7 +4,7 @@
  *   header:   cancel > synchronise > estimate channel and noise > read the header
  *   payload:  cancel > synchronise > estimate channel and noise > equalise
  *
- * Each begins with the remedy that served it last time. Where the result is not good enough, it
+ * Each begins with the method that served it last time. Where the result is not good enough, it
  * tries again with a stronger one. */
 #ifndef AJ_OFDM_RECEIVE_RECEIVER_H
 #define AJ_OFDM_RECEIVE_RECEIVER_H
@@ -31,14 +31,14 @@ typedef struct {
  * samples as they are, which saves time. */
 typedef enum { AJ_MAY_BE_JAMMED, AJ_WAS_CLEAR, AJ_JUST_CLEAR } aj_outlook;
 
-/* `habit` is NULL with the canceller off, here and for the header. */
+/* `cached` is NULL with the canceller off, here and for the header. */
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
-                                 const aj_complex* const* samples, aj_habit* habit,
+                                 const aj_complex* const* samples, aj_cached_filter* cached,
                                  aj_outlook outlook);
 
 /* A keyed header is spread over a burst with so many symbols. For format 1 give 0. */
 aj_header_verdict aj_receive_header(aj_stages* stages, const aj_complex* const* samples,
-                                    size_t symbol_count, double cfo, aj_habit* habit,
+                                    size_t symbol_count, double cfo, aj_cached_filter* cached,
                                     aj_header* header, aj_header_lock* lock);
 
 /* A short cut for a burst at a foretold start and frequency, in clear air. If it returns
@@ -48,16 +48,16 @@ bool aj_receive_foretold_header(aj_stages* stages, const aj_complex* const* samp
                                 aj_header_lock* lock);
 
 typedef struct {
-    aj_habit remedy;
+    aj_cached_filter method;
     double capacity;  /* that it gave when it was chosen */
     bool by_preamble; /* the filter was learnt from the preamble alone */
-} aj_payload_habit;
+} aj_payload_filter;
 
 /* After a good header. `burst` has its header and symbol count, and its start is corrected. Its
  * arrays last until the stages' next use. For a weak burst it returns the delay profile's contrast.
  */
 double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
-                          const aj_header_lock* lock, aj_payload_habit* habit,
+                          const aj_header_lock* lock, aj_payload_filter* cached,
                           aj_ofdm_burst* burst);
 
 #endif

@@ -4,7 +4,7 @@
 
 /* In standard deviations. The search over timing and frequency lifts noise to about 2, and a burst
  * that is of any use to a decoder has 8 or more. */
-static const double LEAST_CONTRAST = 5;
+static const double MIN_CONTRAST = 5;
 
 typedef struct {
     int64_t start; /* in `input` */
@@ -30,7 +30,8 @@ static bool find_place(const aj_ofdm_demodulator* self, const aj_burst_hint* hin
 }
 
 static double read_payload(aj_ofdm_demodulator* self, place at, aj_header header,
-                           aj_soft_symbols guesses, aj_payload_habit* habit, aj_ofdm_burst* burst) {
+                           aj_soft_symbols guesses, aj_payload_filter* cached,
+                           aj_ofdm_burst* burst) {
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, at.start, samples);
     const aj_header_lock lock = {.alignment = {.cfo = at.cfo},
@@ -40,7 +41,7 @@ static double read_payload(aj_ofdm_demodulator* self, place at, aj_header header
                                  .guesses = guesses};
     *burst = (aj_ofdm_burst){
         .header = header, .start = at.start + self->skipped, .symbol_count = at.symbol_count};
-    return aj_receive_payload(&self->stages, samples, &lock, habit, burst);
+    return aj_receive_payload(&self->stages, samples, &lock, cached, burst);
 }
 
 typedef enum { NOTHING, OURS, ANOTHER } finding;
@@ -53,7 +54,7 @@ static finding look_at(aj_ofdm_demodulator* self, place at, const aj_header* exp
     aj_header_lock lock;
     const aj_header_verdict verdict = aj_receive_header(
         &self->stages, samples, self->stages.layout.is_keyed ? at.symbol_count : 0, at.cfo,
-        self->cancels ? &(aj_habit){0} : NULL, &heard, &lock);
+        self->cancels ? &(aj_cached_filter){0} : NULL, &heard, &lock);
     const bool is_read = verdict == AJ_HEADER_GOOD && heard.source_id == expected->source_id &&
                          aj_frame_counter(&heard) == aj_frame_counter(expected) &&
                          aj_first_part(heard.slot) == aj_first_part(expected->slot) &&
@@ -61,8 +62,8 @@ static finding look_at(aj_ofdm_demodulator* self, place at, const aj_header* exp
     if (verdict != AJ_HEADER_DAMAGED && !is_read)
         return ANOTHER;
     const double contrast = read_payload(self, at, is_read ? heard : *expected,
-                                         (aj_soft_symbols){0}, &(aj_payload_habit){0}, burst);
-    return is_read || contrast > LEAST_CONTRAST ? OURS : NOTHING;
+                                         (aj_soft_symbols){0}, &(aj_payload_filter){0}, burst);
+    return is_read || contrast > MIN_CONTRAST ? OURS : NOTHING;
 }
 
 bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm_burst* burst) {
@@ -86,10 +87,10 @@ bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm
 }
 
 bool aj_reread_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_soft_symbols guesses,
-                     aj_payload_habit* habit, aj_ofdm_burst* burst) {
+                     aj_payload_filter* cached, aj_ofdm_burst* burst) {
     place at;
     if (!find_place(demodulator, &hint, &at))
         return false;
-    read_payload(demodulator, at, hint.header, guesses, habit, burst);
+    read_payload(demodulator, at, hint.header, guesses, cached, burst);
     return true;
 }

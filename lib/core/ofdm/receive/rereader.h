@@ -35,6 +35,6 @@ bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm
 
 /* For a burst that was read before. False if its samples are gone. */
 bool aj_reread_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_soft_symbols guesses,
-                     aj_payload_habit* habit, aj_ofdm_burst* burst);
+                     aj_payload_filter* cached, aj_ofdm_burst* burst);
 
 #endif

@@ -19,7 +19,7 @@ static const float WHOLE = 0.3F;
 
 /* Each failure costs a run of the canceller. After so many within one burst's length, the rest of
  * the rivals are dropped. */
-enum { MOST_FAILURES = 6 };
+enum { MAX_FAILURES = 6 };
 
 static size_t hypotheses_of(const aj_spread_detector* self) {
     return 2 * (size_t)self->detector->side_hypotheses + 1;
@@ -130,7 +130,7 @@ static void note(aj_spread_detector* self, const aj_burst_sighting* seen) {
         if (self->sightings[i].shape == seen->shape &&
             llabs(self->sightings[i].start - seen->start) <= reach_of(self))
             rival = &self->sightings[i];
-    if (!rival && self->sighting_count < AJ_MOST_SIGHTINGS) {
+    if (!rival && self->sighting_count < AJ_MAX_SIGHTINGS) {
         self->sightings[self->sighting_count++] = *seen;
         return;
     }
@@ -242,7 +242,7 @@ bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_sighting* sigh
     for (const aj_burst_sighting* each = spread->sightings; each < end; ++each) {
         first = each->start < first->start ? each : first;
         is_due |= (each->is_whole && is_confirmed(spread, each)) ||
-                  now - each->start >= (int64_t)aj_spread_detector_patience(spread);
+                  now - each->start >= (int64_t)aj_spread_detector_timeout(spread);
     }
     if (!is_due)
         return false;
@@ -266,7 +266,7 @@ void aj_spread_detector_settle(aj_spread_detector* spread, const aj_burst_sighti
     spread->failures = is_true ? 0 : spread->failures + 1;
     if (is_true)
         spread->free_from = end_of(spread, sighting);
-    else if (spread->failures < MOST_FAILURES)
+    else if (spread->failures < MAX_FAILURES)
         return;
     size_t kept = 0;
     for (size_t i = 0; i < spread->sighting_count; ++i) {

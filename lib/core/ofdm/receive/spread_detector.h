@@ -4,22 +4,22 @@
  *   sum of E[n + t_i] + 2 |sum of P[n + t_i]|
  *
  * over the places t_i of its parts, so any two parts can be enough. But two parts also match when
- * the guess is off by the gap between them. So a sighting with all its parts is tried at once, and
+ * the start is off by the gap between them. So a sighting with all its parts is tried at once, and
  * the others wait until their rivals are known, and are then tried best first. */
 #ifndef AJ_OFDM_RECEIVE_SPREAD_DETECTOR_H
 #define AJ_OFDM_RECEIVE_SPREAD_DETECTOR_H
 
 #include "ofdm/receive/detector.h"
 
-enum { AJ_MOST_SIGHTINGS = 64 };
+enum { AJ_MAX_SIGHTINGS = 64 };
 
 /* One for each length of burst that may come. */
 typedef struct {
     size_t symbol_count;
-    size_t length;                     /* samples */
-    size_t parts[AJ_MOST_FRONT_PAIRS]; /* in cells, from the first */
-    size_t lead;                       /* samples before the first */
-    int64_t next_cell;                 /* where the first has yet to be looked for */
+    size_t length;                    /* samples */
+    size_t parts[AJ_MAX_FRONT_PAIRS]; /* in cells, from the first */
+    size_t lead;                      /* samples before the first */
+    int64_t next_cell;                /* where the first has yet to be looked for */
 } aj_burst_shape;
 
 typedef struct {
@@ -46,7 +46,7 @@ typedef struct {
     int64_t cells;
     aj_burst_shape shapes[AJ_SLOT_COUNT];
     size_t shape_count;
-    aj_burst_sighting sightings[AJ_MOST_SIGHTINGS];
+    aj_burst_sighting sightings[AJ_MAX_SIGHTINGS];
     size_t sighting_count;
     int64_t free_from; /* no burst starts before this */
     size_t failures;   /* in a row */
@@ -64,7 +64,7 @@ void aj_spread_detector_reset(aj_spread_detector* spread, int64_t first_sample);
 void aj_spread_detector_add(aj_spread_detector* spread, const aj_complex* const* samples);
 
 /* A sighting is tried at most this many samples after its start, and a block. */
-static inline size_t aj_spread_detector_patience(const aj_spread_detector* spread) {
+static inline size_t aj_spread_detector_timeout(const aj_spread_detector* spread) {
     return 2 * spread->longest;
 }
 

@@ -12,32 +12,32 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
     stages->settings = *settings;
     stages->layout = aj_layout_of(waveform);
     const aj_layout* layout = &stages->layout;
-    const size_t pairs = aj_payload_pairs(layout, settings->most_symbols);
+    const size_t pairs = aj_payload_pairs(layout, settings->max_symbols);
     const size_t longest =
-        aj_max(aj_burst_length(waveform, settings->most_symbols), settings->search_block);
+        aj_max(aj_burst_length(waveform, settings->max_symbols), settings->search_block);
     stages->best = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->trial = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->channel = aj_channel_estimator_make(pool, layout, antennas);
-    const aj_suppressor_config suppression = {antennas, aj_short_filter_lags(layout), longest,
-                                              aj_synchronizer_margin(layout, longest), true};
-    AJ_TRY(aj_suppressor_init(&stages->suppressor, pool, &suppression));
+    const aj_window_canceller_config suppression = {antennas, aj_short_filter_lags(layout), longest,
+                                                    aj_synchronizer_margin(layout, longest), true};
+    AJ_TRY(aj_window_canceller_init(&stages->canceller, pool, &suppression));
     AJ_TRY(aj_synchronizer_init(&stages->synchronizer, pool, waveform, antennas,
-                                settings->most_symbols, settings->takes_guesses));
+                                settings->max_symbols, settings->takes_soft_symbols));
     AJ_TRY(aj_noise_estimator_init(&stages->noise, pool, antennas, layout->subcarriers));
     AJ_TRY(aj_equalizer_init(&stages->equalizer, pool, layout, antennas));
     if (!waveform->spatial)
         return AJ_OK;
     return aj_spatial_equalizer_init(&stages->spatial, pool, waveform, (int)antennas,
-                                     settings->algorithm, settings->most_symbols);
+                                     settings->algorithm, settings->max_symbols);
 }
 
 void aj_stages_release(aj_stages* stages) {
-    aj_suppressor_release(&stages->suppressor);
+    aj_window_canceller_release(&stages->canceller);
     aj_synchronizer_release(&stages->synchronizer);
     aj_spatial_equalizer_release(&stages->spatial);
 }
 
 size_t aj_stages_margin(const aj_stages* stages, size_t count) {
     return aj_synchronizer_margin(&stages->layout, count) +
-           aj_suppressor_reach(&stages->suppressor);
+           aj_window_canceller_reach(&stages->canceller);
 }

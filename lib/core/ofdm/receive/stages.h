@@ -2,17 +2,17 @@
 #ifndef AJ_OFDM_RECEIVE_STAGES_H
 #define AJ_OFDM_RECEIVE_STAGES_H
 
-#include "interference/suppressor.h"
+#include "interference/window_canceller.h"
 #include "ofdm/receive/equalizer.h"
 #include "ofdm/receive/spatial_equalizer.h"
 
 typedef struct {
     aj_waveform waveform;
     size_t antennas;
-    size_t most_symbols; /* in a payload */
+    size_t max_symbols;  /* in a payload */
     size_t search_block; /* samples; 0 if it never searches */
     aj_algorithm algorithm;
-    bool takes_guesses; /* of the payload's symbols */
+    bool takes_soft_symbols; /* of the payload's symbols */
 } aj_stage_settings;
 
 typedef struct {
@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     aj_stage_settings settings;
     aj_layout layout;
-    aj_suppressor suppressor;
+    aj_window_canceller canceller;
     aj_synchronizer synchronizer;
     aj_channel_estimator* channel;
     aj_noise_estimator noise;

@@ -18,7 +18,7 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, start, samples);
     return aj_receive_header(&self->stages, samples, symbol_count, cfo,
-                             self->cancels ? &self->header_habit : NULL, &self->burst.header,
+                             self->cancels ? &self->header_filter : NULL, &self->burst.header,
                              &self->lock);
 }
 
@@ -90,11 +90,12 @@ void aj_stream_read_payload(aj_ofdm_demodulator* stream, int64_t start) {
     stream->burst.start = start + stream->skipped;
     stream->lock.iq = aj_iq_state_at(&stream->balancer, start);
     ++stream->counters.bursts;
-    aj_payload_habit* habit = &stream->payload_habits[stream->payloads++ % AJ_MOST_QUEUED_PAYLOADS];
+    aj_payload_filter* cached =
+        &stream->payload_filters[stream->payloads++ % AJ_MAX_QUEUED_PAYLOADS];
     if (stream->queue) {
-        aj_payload_queue_add(stream->queue, samples, &stream->lock, habit, &stream->burst);
+        aj_payload_queue_add(stream->queue, samples, &stream->lock, cached, &stream->burst);
     } else {
-        aj_receive_payload(&stream->stages, samples, &stream->lock, habit, &stream->burst);
+        aj_receive_payload(&stream->stages, samples, &stream->lock, cached, &stream->burst);
         stream->listener.on_burst(stream->listener.context, &stream->burst);
     }
 }

@@ -43,11 +43,11 @@ struct aj_ofdm_demodulator {
     aj_header_lock lock;
     aj_ofdm_burst burst;
     aj_rhythm rhythm;
-    aj_habit search_habit;
-    aj_habit header_habit;
-    /* A payload has the habit of the one so many before it, which any number of threads has read.
+    aj_cached_filter search_filter;
+    aj_cached_filter header_filter;
+    /* A payload has the cached of the one so many before it, which any number of threads has read.
      */
-    aj_payload_habit payload_habits[AJ_MOST_QUEUED_PAYLOADS];
+    aj_payload_filter payload_filters[AJ_MAX_QUEUED_PAYLOADS];
     size_t payloads;
     int64_t unbroken_from; /* `input` has no skipped samples from here on */
     aj_locator locator;

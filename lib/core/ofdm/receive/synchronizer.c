@@ -10,25 +10,25 @@ static const float STILL = 0.5F;
 static const double SLIGHT_OFFSET = 2e-3;
 
 /* About as many pairs as the channel estimator averages, when all of them are known. */
-enum { MOST_AVERAGED_PAIRS = 30 };
+enum { MAX_AVERAGED_PAIRS = 30 };
 
 aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
-                               const aj_waveform* waveform, size_t antennas, size_t most_symbols,
-                               bool takes_guesses) {
-    AJ_TRY(aj_burst_map_init(&synchronizer->map, pool, waveform, most_symbols));
+                               const aj_waveform* waveform, size_t antennas, size_t max_symbols,
+                               bool takes_soft_symbols) {
+    AJ_TRY(aj_burst_map_init(&synchronizer->map, pool, waveform, max_symbols));
     const aj_layout* layout = &synchronizer->map.layout;
-    const size_t max_payload_pairs = aj_payload_pairs(layout, most_symbols);
-    const size_t guessed_pairs = takes_guesses ? max_payload_pairs : 0;
+    const size_t max_payload_pairs = aj_payload_pairs(layout, max_symbols);
+    const size_t soft_pairs = takes_soft_symbols ? max_payload_pairs : 0;
     synchronizer->layout = *layout;
     synchronizer->front.gains =
         AJ_TAKE(pool, aj_complex, antennas * layout->tx_antennas * layout->subcarriers);
     AJ_TRY(aj_grid_init(&synchronizer->grid, pool, layout, antennas,
                         2 * aj_total_pairs(layout, max_payload_pairs)));
     AJ_TRY(aj_pilots_init(&synchronizer->pilots, pool, &synchronizer->map, antennas,
-                          max_payload_pairs, guessed_pairs));
+                          max_payload_pairs, soft_pairs));
     AJ_TRY(aj_delay_profile_init(&synchronizer->profile, pool, layout, antennas));
     return aj_snapshots_init(&synchronizer->snapshots, pool, layout, antennas, max_payload_pairs,
-                             guessed_pairs);
+                             soft_pairs);
 }
 
 void aj_synchronizer_release(aj_synchronizer* synchronizer) {
@@ -206,7 +206,7 @@ void aj_synchronize_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
     align_burst(synchronizer, burst, synchronizer->layout.is_keyed && !alignment.is_cfo_sure);
 }
 
-static void add_guesses(aj_synchronizer* self, aj_soft_symbols payload) {
+static void add_soft_symbols(aj_synchronizer* self, aj_soft_symbols payload) {
     const aj_snapshots* snapshots = &self->snapshots;
     float signal_powers[AJ_MAX_RX_ANTENNAS];
     for (size_t rx = 0; rx < snapshots->antennas; ++rx) {
@@ -219,10 +219,10 @@ static void add_guesses(aj_synchronizer* self, aj_soft_symbols payload) {
         }
         signal_powers[rx] = (float)(energy / precision / (double)self->layout.subcarriers);
     }
-    aj_pilots_guess(&self->pilots, &self->map, payload, signal_powers);
+    aj_pilots_add_soft(&self->pilots, &self->map, payload, signal_powers);
     measure_pilots(self);
     correct_frequency(self);
-    profile_pairs(self, MOST_AVERAGED_PAIRS, true);
+    profile_pairs(self, MAX_AVERAGED_PAIRS, true);
 }
 
 double aj_synchronize_weak_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
@@ -231,14 +231,14 @@ double aj_synchronize_weak_burst(aj_synchronizer* synchronizer, aj_clean_burst b
     aj_delay_profile* profile = &synchronizer->profile;
     const aj_pilots* pilots = &synchronizer->pilots;
     begin_burst(synchronizer, burst, alignment, header);
-    aj_delay_profile_measure(profile, pilots->pairs, aj_min(pilots->count, MOST_AVERAGED_PAIRS));
+    aj_delay_profile_measure(profile, pilots->pairs, aj_min(pilots->count, MAX_AVERAGED_PAIRS));
     aj_delay_profile_design(profile, AJ_TAP_SKIRT);
     search_frequency(synchronizer);
     align_burst(synchronizer, burst, false);
     profile_pairs(synchronizer, synchronizer->layout.front_pairs + AJ_SNAPSHOT_SPAN - 2, true);
     const double contrast = aj_delay_profile_contrast(profile);
     if (payload.means)
-        add_guesses(synchronizer, payload);
+        add_soft_symbols(synchronizer, payload);
     aj_delay_profile_design(profile, AJ_TAP_SKIRT);
     take_snapshots(synchronizer);
     return contrast;

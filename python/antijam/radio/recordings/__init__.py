@@ -10,11 +10,12 @@ from ...files import FileName, as_path
 from . import file_meta, raw, sigmf, unpacking, wav
 from .recording import DATATYPES, Recording, sample_bytes
 from .sigmf import FORMAT_VERSION, sigmf_paths, write_metadata
-from .unpacking import MOST_UNPACKED
+from .unpacking import MAX_UNPACKED
 
 __all__ = [
     "DATATYPES",
     "FORMAT_VERSION",
+    "MAX_UNPACKED",
     "MOST_UNPACKED",
     "Recording",
     "open_recording",
@@ -22,6 +23,7 @@ __all__ = [
     "sigmf_paths",
     "write_metadata",
 ]
+MOST_UNPACKED = MAX_UNPACKED  # its released name
 
 
 def _start_of(path: Path) -> bytes:
@@ -78,7 +80,7 @@ def open_recording(
     path: FileName,
     raw_datatype: Optional[str] = None,
     raw_channels: int = 1,
-    most_unpacked: int = MOST_UNPACKED,
+    most_unpacked: int = MAX_UNPACKED,
 ) -> Recording:
     """SigMF, WAV and File Meta describe themselves, compressed or not. Anything else is raw
     samples, by default of the type that its ending names or cf32_le, unless it plainly is not."""

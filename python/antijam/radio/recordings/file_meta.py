@@ -11,7 +11,7 @@ from typing import Any
 from .recording import Recording, check_channels, sample_bytes
 
 HEADER_BYTES = 149
-MOST_SEGMENTS = 1 << 20
+MAX_SEGMENTS = 1 << 20
 TYPES = {0: "ci8", 1: "ci16_le", 2: "ci32_le", 5: "cf32_le", 6: "cf64_le"}
 
 
@@ -52,7 +52,7 @@ def read(headers: Path, data: Path) -> Recording:
         first = stream.read(HEADER_BYTES)
         datatype, channels = _sample_type(first)
         step, rate = channels * sample_bytes(datatype), 0.0
-        for _ in range(MOST_SEGMENTS):
+        for _ in range(MAX_SEGMENTS):
             stream.seek(position)
             header = stream.read(HEADER_BYTES)
             if len(header) < HEADER_BYTES:
@@ -80,7 +80,7 @@ def read(headers: Path, data: Path) -> Recording:
             first_byte += min(stated, there)
             position = first_byte if is_inline else position
         else:
-            raise ValueError(f"it may have up to {MOST_SEGMENTS} segments")
+            raise ValueError(f"it may have up to {MAX_SEGMENTS} segments")
     lost = tuple(gap for gap in gaps if gap[1] > 1)
     # The sink's own default rate is 1.
     known_rate = rate if rate > 1 else None

@@ -38,7 +38,7 @@ SIGNATURES = {
 PROBES, PROBE_SAMPLES = 16, 512
 # Integers or random bytes, read as floats, have a third or more of such values. A receiver's
 # faults have far fewer.
-MOST_ABSURD_SHARE = 0.25
+MAX_ABSURD_SHARE = 0.25
 
 
 def datatype_for(name: Path, given: Optional[str]) -> str:
@@ -68,7 +68,7 @@ def check_plausible(start: bytes, probes: bytes, datatype: str) -> None:
     with np.errstate(all="ignore"):
         sizes = np.abs(decode(probes, datatype).view(np.float32))
         absurd = np.count_nonzero(~(sizes < 1e15) | ((sizes > 0) & (sizes < 1e-30)))
-    if absurd > MOST_ABSURD_SHARE * len(sizes):
+    if absurd > MAX_ABSURD_SHARE * len(sizes):
         raise ValueError(
             f"it is no {datatype} samples, of which {absurd / len(sizes):.0%} would be absurd;"
             " --format names another type, such as ci16 or cu8"

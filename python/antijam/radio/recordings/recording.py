@@ -7,7 +7,7 @@ from typing import Any, Mapping, Optional
 
 import numpy as np
 
-MOST_CHANNELS = 8
+MAX_CHANNELS = 8
 # Every complex type of SigMF: the NumPy type of each part of a sample, and its full scale.
 DATATYPES = {
     "ci8": ("i1", 1 << 7),
@@ -52,8 +52,8 @@ def encode(samples: Any, datatype: str) -> bytes:
 
 
 def check_channels(name: str, channels: int) -> int:
-    if not 1 <= channels <= MOST_CHANNELS:
-        raise ValueError(f"{name} must be from 1 to {MOST_CHANNELS}, not {channels}")
+    if not 1 <= channels <= MAX_CHANNELS:
+        raise ValueError(f"{name} must be from 1 to {MAX_CHANNELS}, not {channels}")
     return channels
 
 

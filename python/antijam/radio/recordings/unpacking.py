@@ -15,7 +15,7 @@ from typing import IO, Any, Callable, Optional
 
 from .sigmf import LARGEST_METADATA
 
-MOST_UNPACKED = 16 << 30
+MAX_UNPACKED = 16 << 30
 # What unpacking leaves free of the temporary folder's disk.
 SPARED_BYTES = 256 << 20
 PIECE = 1 << 20

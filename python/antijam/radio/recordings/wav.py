@@ -16,7 +16,7 @@ TYPES = {
     (FLOAT, 32): "cf32_le",
     (FLOAT, 64): "cf64_le",
 }
-MOST_CHUNKS = 1000
+MAX_CHUNKS = 1000
 # What a recorder leaves in the size if it was killed, or writes more than 32 bits can count.
 UNKNOWN_SIZES = (0, 0x7FFFFFFF, 0xFFFFFFFF)
 
@@ -30,7 +30,7 @@ def _chunks(path: Path) -> tuple[dict[bytes, bytes], int, int]:
     found: dict[bytes, bytes] = {}
     with path.open("rb") as stream:
         stream.seek(12)
-        for _ in range(MOST_CHUNKS):
+        for _ in range(MAX_CHUNKS):
             name, size = struct.unpack("<4sI", stream.read(8).ljust(8, b"\0"))
             first_byte = stream.tell()
             if name == b"data":

@@ -5,14 +5,14 @@
 #include <string.h>
 
 /* The filter's cost grows with the cube of its taps; past this it keeps the strongest. */
-enum { MOST_DELAYS = 320 };
+enum { MAX_DELAYS = 320 };
 
 aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const aj_layout* layout,
                                 size_t antennas) {
     profile->layout = *layout;
     profile->antennas = antennas;
     const size_t size = layout->fft_size;
-    const size_t most = aj_min(size, MOST_DELAYS);
+    const size_t most = aj_min(size, MAX_DELAYS);
     profile->snr = AJ_TAKE(pool, float, size);
     profile->antenna_power = AJ_TAKE(pool, float, size);
     profile->overlap = AJ_TAKE(pool, double, size);
@@ -145,7 +145,7 @@ static float smoothed_snr(const aj_delay_profile* self, size_t delay) {
 static void choose_delays(aj_delay_profile* self, size_t margin) {
     const size_t span = aj_min(self->layout.prefix + 2 * margin + 1, self->layout.fft_size);
     float least = 0.6F / sqrtf((float)(self->antennas * self->layout.tx_antennas));
-    for (self->delay_count = SIZE_MAX; self->delay_count > MOST_DELAYS; least *= 1.5F) {
+    for (self->delay_count = SIZE_MAX; self->delay_count > MAX_DELAYS; least *= 1.5F) {
         self->delay_count = 0;
         for (size_t i = 0; i < span; ++i) {
             const size_t delay = wrap(self, (ptrdiff_t)i - (ptrdiff_t)margin);

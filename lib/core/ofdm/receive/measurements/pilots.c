@@ -8,19 +8,19 @@
 #include <string.h>
 
 /* Cells have about unit power, and float rounding lies below this. */
-static const float LEAST_NOISE = 1e-6F;
+static const float MIN_NOISE = 1e-6F;
 
 /* Enough pairs that every subcarrier has some sure symbols, and few enough to follow motion. */
 enum { LONGEST_RUN = 5 };
 
 aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_burst_map* map, size_t antennas,
-                         size_t max_payload_pairs, size_t max_guessed_pairs) {
+                         size_t max_payload_pairs, size_t max_soft_pairs) {
     const aj_layout* layout = &map->layout;
     pilots->layout = *layout;
     pilots->antennas = antennas;
     pilots->gain_count = antennas * layout->tx_antennas * layout->subcarriers;
     const size_t capacity =
-        layout->front_pairs + aj_pilot_pairs(layout, max_payload_pairs) + max_guessed_pairs;
+        layout->front_pairs + aj_pilot_pairs(layout, max_payload_pairs) + max_soft_pairs;
     pilots->run_energies = AJ_TAKE(pool, float, layout->subcarriers);
     pilots->pairs = AJ_TAKE(pool, aj_known_pair, capacity);
     aj_complex* gains = AJ_TAKE(pool, aj_complex, capacity * pilots->gain_count);
@@ -42,7 +42,7 @@ static void insert(aj_pilots* self, size_t place, const aj_complex* symbols) {
         self->pairs[at].symbols = self->pairs[at - 1].symbols;
     }
     self->pairs[self->count - 1].run = 0;
-    self->pairs[self->count - 1].is_guessed = false;
+    self->pairs[self->count - 1].is_soft = false;
     self->pairs[at].place = place;
     self->pairs[at].symbols = symbols;
 }
@@ -51,7 +51,7 @@ void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header*
     const aj_layout* layout = &pilots->layout;
     pilots->count = 0;
     pilots->knows_header = header != NULL;
-    pilots->has_guesses = false;
+    pilots->has_soft_symbols = false;
     for (size_t i = 0; i < layout->preamble_pairs; ++i)
         insert(pilots, map->preamble[i],
                map->signs[i] > 0 ? map->preamble_symbols : pilots->negated_preamble);
@@ -65,8 +65,8 @@ void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header*
         insert(pilots, map->pilots[i], map->pilot_symbols);
 }
 
-void aj_pilots_guess(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols payload,
-                     const float* signal_powers) {
+void aj_pilots_add_soft(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols payload,
+                        const float* signal_powers) {
     for (size_t rx = 0; rx < pilots->antennas; ++rx)
         pilots->leak[rx] = payload.variance * signal_powers[rx];
     /* Merged from the back, so that nothing is moved twice. */
@@ -82,10 +82,10 @@ void aj_pilots_guess(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols
         }
         --pair;
         *to = (aj_known_pair){map->payload[pair], payload.means + pair * map->layout.pair_symbols,
-                              to->gains, .is_guessed = true};
+                              to->gains, .is_soft = true};
     }
     for (size_t first = 0, end = 0; first < pilots->count; first = end + 1) {
-        for (end = first; end < pilots->count && pilots->pairs[end].is_guessed;)
+        for (end = first; end < pilots->count && pilots->pairs[end].is_soft;)
             ++end;
         const size_t runs = aj_divide_up(end - first, LONGEST_RUN);
         for (size_t run = 0; run < runs; ++run) {
@@ -93,7 +93,7 @@ void aj_pilots_guess(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols
             pilots->pairs[first + from].run = (run + 1) * (end - first) / runs - from;
         }
     }
-    pilots->has_guesses = true;
+    pilots->has_soft_symbols = true;
 }
 
 /* The antennas' symbols are orthogonal over a pair and of unit size, so correlating is least
@@ -122,21 +122,21 @@ static float pair_excess(const aj_grid* grid, const aj_known_pair* pair, size_t 
 /* From the differences between nearby pairs, those least hit by pulses; 1 if there are none. */
 static float measure_noise(aj_pilots* self, const aj_grid* grid, size_t rx) {
     const size_t count = self->layout.tx_antennas * self->layout.subcarriers;
-    float least_excess = INFINITY;
+    float min_excess = INFINITY;
     float sum = 0;
     float terms = 0;
-    for (size_t gap = 1; gap <= 2 && least_excess > 0; ++gap)
+    for (size_t gap = 1; gap <= 2 && min_excess > 0; ++gap)
         for (const aj_known_pair* pair = self->pairs; pair + gap < self->pairs + self->count;
              ++pair) {
             if (pair[gap].place != pair->place + gap)
                 continue;
             const float excess =
                 (pair_excess(grid, pair, rx) + pair_excess(grid, pair + gap, rx)) / 2;
-            if (excess > least_excess)
+            if (excess > min_excess)
                 continue;
-            if (excess < least_excess)
+            if (excess < min_excess)
                 sum = terms = 0;
-            least_excess = excess;
+            min_excess = excess;
             aj_samples()->scale(self->work, pair[0].gains + rx * count, -1, count);
             aj_samples()->scale_add(self->work, pair[gap].gains + rx * count, 1, count);
             sum += aj_samples()->energy(self->work, count) / (float)count;
@@ -145,16 +145,16 @@ static float measure_noise(aj_pilots* self, const aj_grid* grid, size_t rx) {
     if (terms == 0)
         return 1;
     const float total = sum / terms;
-    return fmaxf(total - least_excess, 0.1F * total);
+    return fmaxf(total - min_excess, 0.1F * total);
 }
 
 void aj_pilots_set_noise(aj_pilots* pilots, const aj_grid* grid, size_t rx, float noise) {
-    pilots->noise[rx] = fmaxf(noise, LEAST_NOISE);
+    pilots->noise[rx] = fmaxf(noise, MIN_NOISE);
     for (aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair)
         pair->precision[rx] = 2 / (pilots->noise[rx] + pair_excess(grid, pair, rx));
 }
 
-/* Divides by the guessed symbols' energy on each subcarrier. */
+/* Divides by the soft symbols' energy on each subcarrier. */
 static void normalize_run(aj_pilots* self, const aj_grid* grid, aj_known_pair* run) {
     const size_t subcarriers = self->layout.subcarriers;
     float* scales = memset(self->run_energies, 0, subcarriers * sizeof(float));
@@ -181,9 +181,9 @@ void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid) {
         separate_paths(pilots, grid, &pilots->pairs[i]);
     for (size_t rx = 0; rx < pilots->antennas; ++rx)
         aj_pilots_set_noise(pilots, grid, rx,
-                            pilots->has_guesses ? pilots->noise[rx]
-                                                : measure_noise(pilots, grid, rx));
-    for (size_t i = 0; pilots->has_guesses && i < pilots->count; ++i)
+                            pilots->has_soft_symbols ? pilots->noise[rx]
+                                                     : measure_noise(pilots, grid, rx));
+    for (size_t i = 0; pilots->has_soft_symbols && i < pilots->count; ++i)
         if (pilots->pairs[i].run)
             normalize_run(pilots, grid, &pilots->pairs[i]);
 }

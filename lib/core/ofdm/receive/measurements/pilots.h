@@ -10,10 +10,10 @@ typedef struct {
     aj_complex* gains; /* [rx][tx][subcarrier], by least squares */
     /* For each antenna, the inverse of the noise variance of those gains. */
     float precision[AJ_MAX_RX_ANTENNAS];
-    /* Payload symbols that the decoder has guessed stand in runs, and only a run's mean is their
+    /* The decoder's soft symbols stand in runs, and only a run's mean is their
      * least squares. This is the run's length in its first pair, and otherwise 0. */
     size_t run;
-    bool is_guessed;
+    bool is_soft;
 } aj_known_pair;
 
 /* What a decoder believes of the payload, apart from what each symbol's own reception says. */
@@ -29,9 +29,9 @@ typedef struct {
     aj_known_pair* pairs; /* in the order of time */
     size_t count;
     bool knows_header;
-    bool has_guesses;
+    bool has_soft_symbols;
     float noise[AJ_MAX_RX_ANTENNAS];
-    float leak[AJ_MAX_RX_ANTENNAS]; /* noise that wrong guesses add */
+    float leak[AJ_MAX_RX_ANTENNAS]; /* noise that wrong soft symbols add */
     float* run_energies;
     aj_complex* negated_preamble;
     aj_complex* header_symbols;
@@ -39,14 +39,14 @@ typedef struct {
 } aj_pilots;
 
 aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_burst_map* map, size_t antennas,
-                         size_t max_payload_pairs, size_t max_guessed_pairs);
+                         size_t max_payload_pairs, size_t max_soft_pairs);
 
 /* `header` is NULL while only the preamble is known. */
 void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header* header);
 
 /* After that and a measurement. `signal_powers` has one for each antenna. */
-void aj_pilots_guess(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols payload,
-                     const float* signal_powers);
+void aj_pilots_add_soft(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols payload,
+                        const float* signal_powers);
 
 void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid);
 

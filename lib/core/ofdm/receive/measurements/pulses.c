@@ -1,6 +1,6 @@
 #include "ofdm/receive/measurements/pulses.h"
 
-enum { LEAST_GUARD_BINS = 4 };
+enum { MIN_GUARD_BINS = 4 };
 
 /* The mean of those powers that are not far above the quietest ones. */
 static float usual_power(aj_grid* grid, const float* powers, const float* blanked,
@@ -35,7 +35,7 @@ void aj_find_pulses(aj_grid* grid) {
             const size_t symbol = grid->places[i];
             const float in_band = powers[symbol] - usual;
             const float outside = guard_powers[symbol] - usual_guard;
-            const bool can_confirm = guards >= LEAST_GUARD_BINS;
+            const bool can_confirm = guards >= MIN_GUARD_BINS;
             float excess = 0;
             /* Scaling up the rest of a blanked symbol raises its noise and mixes its subcarriers.
              */

@@ -3,12 +3,12 @@
 #include "base/samples_kernel.h"
 
 aj_status aj_snapshots_init(aj_snapshots* snapshots, aj_pool* pool, const aj_layout* layout,
-                            size_t antennas, size_t max_payload_pairs, size_t max_guessed_pairs) {
+                            size_t antennas, size_t max_payload_pairs, size_t max_soft_pairs) {
     snapshots->layout = *layout;
     snapshots->antennas = antennas;
     snapshots->per_antenna = layout->tx_antennas * layout->subcarriers;
     const size_t capacity = (layout->is_keyed ? layout->preamble_pairs : 2) +
-                            aj_pilot_pairs(layout, max_payload_pairs) + max_guessed_pairs;
+                            aj_pilot_pairs(layout, max_payload_pairs) + max_soft_pairs;
     const size_t gain_count = antennas * snapshots->per_antenna;
     snapshots->list = AJ_TAKE(pool, aj_snapshot, capacity);
     aj_complex* gains = AJ_TAKE(pool, aj_complex, capacity * gain_count);
@@ -18,7 +18,7 @@ aj_status aj_snapshots_init(aj_snapshots* snapshots, aj_pool* pool, const aj_lay
     return AJ_OK;
 }
 
-/* Guessed pairs count for less than known ones. */
+/* Pairs of soft symbols count for less than known ones. */
 static double weighted_time(const aj_known_pair* pairs, size_t count, size_t rx) {
     double moment = 0;
     double weight = 1e-30;
@@ -35,7 +35,7 @@ static void add_snapshot(aj_snapshots* self, const aj_pilots* pilots, aj_delay_p
     aj_pilots_average(pilots, first, count, &snapshot->estimate);
     aj_delay_profile_denoise(profile, snapshot->estimate.gains, snapshot->estimate.gains);
     snapshot->time = (double)pilots->pairs[first].place + ((double)count - 1) / 2;
-    if (pilots->has_guesses)
+    if (pilots->has_soft_symbols)
         snapshot->time = weighted_time(pilots->pairs + first, count, pilots->antennas - 1);
     for (size_t rx = 0; rx < self->antennas; ++rx)
         for (size_t back = 0; back < aj_min(AJ_SNAPSHOT_SPAN, self->count); ++back)

@@ -24,7 +24,7 @@ typedef struct {
 } aj_snapshots;
 
 aj_status aj_snapshots_init(aj_snapshots* snapshots, aj_pool* pool, const aj_layout* layout,
-                            size_t antennas, size_t max_payload_pairs, size_t max_guessed_pairs);
+                            size_t antennas, size_t max_payload_pairs, size_t max_soft_pairs);
 
 /* `profile` must have its filter designed. */
 void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots, aj_delay_profile* profile);

@@ -1,4 +1,4 @@
-"""Ordinary Python and Companion habits, tried on every block and setting."""
+"""Ordinary uses of Python and Companion, tried on every block and setting."""
 import concurrent.futures
 import copy
 import decimal

@@ -1,30 +1,30 @@
-#include "transfer/gathering.h"
+#include "transfer/segment_decoder.h"
 
 #include "base/numeric.h"
 #include "transfer/file_io.h"
 
 #include <string.h>
 
-static void free_records(aj_gathering* self) {
+static void free_records(aj_segment_decoder* self) {
     free(self->held);
     free(self->counts[AJ_ROWS]);
     free(self->counts[AJ_COLUMNS]);
     free(self->ready);
 }
 
-void aj_gathering_release(aj_gathering* gathering) {
-    free_records(gathering);
-    aj_pool_free(&gathering->pool);
-    *gathering = (aj_gathering){0};
+void aj_segment_decoder_release(aj_segment_decoder* decoder) {
+    free_records(decoder);
+    aj_pool_free(&decoder->pool);
+    *decoder = (aj_segment_decoder){0};
 }
 
-aj_status aj_gathering_begin(aj_gathering* gathering, const aj_plan* plan, aj_file_region data,
-                             aj_file_region repair) {
-    aj_gathering* self = gathering;
-    if (!self->decoder) {
-        self->decoder = AJ_TAKE(&self->pool, aj_erasure_decoder, 1);
+aj_status aj_segment_decoder_begin(aj_segment_decoder* decoder, const aj_plan* plan,
+                                   aj_file_region data, aj_file_region repair) {
+    aj_segment_decoder* self = decoder;
+    if (!self->group_decoder) {
+        self->group_decoder = AJ_TAKE(&self->pool, aj_erasure_decoder, 1);
         self->symbols = AJ_TAKE(&self->pool, uint8_t,
-                                AJ_GROUP_SYMBOLS * plan->frame_bytes + AJ_ERASURE_LEAST_BYTES);
+                                AJ_GROUP_SYMBOLS * plan->frame_bytes + AJ_ERASURE_MIN_BYTES);
         self->work = AJ_TAKE(&self->pool, uint8_t, aj_erasure_work_bytes(plan->frame_bytes));
     }
     AJ_TRY(aj_pool_status(&self->pool));
@@ -47,7 +47,7 @@ aj_status aj_gathering_begin(aj_gathering* gathering, const aj_plan* plan, aj_fi
 }
 
 /* Where a symbol is kept, and how many of its bytes. */
-static aj_file_region place_of(const aj_gathering* self, uint32_t symbol, size_t* length) {
+static aj_file_region place_of(const aj_segment_decoder* self, uint32_t symbol, size_t* length) {
     const bool is_data = symbol < self->plan.data_frames;
     aj_file_region place = is_data ? self->data : self->repair;
     place.offset +=
@@ -56,14 +56,14 @@ static aj_file_region place_of(const aj_gathering* self, uint32_t symbol, size_t
     return place;
 }
 
-static aj_status load(const aj_gathering* self, uint32_t symbol, uint8_t* bytes) {
+static aj_status load(const aj_segment_decoder* self, uint32_t symbol, uint8_t* bytes) {
     size_t length = 0;
     const aj_file_region place = place_of(self, symbol, &length);
     memset(bytes + length, 0, self->plan.frame_bytes - length);
     return aj_read_at(place.file, place.offset, bytes, length);
 }
 
-static aj_status store(aj_gathering* self, uint32_t symbol, const uint8_t* bytes) {
+static aj_status store(aj_segment_decoder* self, uint32_t symbol, const uint8_t* bytes) {
     size_t length = 0;
     const aj_file_region place = place_of(self, symbol, &length);
     AJ_TRY(aj_write_at(place.file, place.offset, bytes, length));
@@ -71,7 +71,7 @@ static aj_status store(aj_gathering* self, uint32_t symbol, const uint8_t* bytes
     return AJ_OK;
 }
 
-static void count_symbol(aj_gathering* self, const aj_group* group, bool is_data) {
+static void count_symbol(aj_segment_decoder* self, const aj_group* group, bool is_data) {
     aj_group_count* count = &self->counts[group->layer][group->number];
     ++*(is_data ? &count->data : &count->repair);
     const uint32_t total = (uint32_t)count->data + count->repair;
@@ -80,7 +80,7 @@ static void count_symbol(aj_gathering* self, const aj_group* group, bool is_data
         self->ready[self->ready_count++] = 2 * group->number + group->layer;
 }
 
-static aj_status add_data(aj_gathering* self, uint32_t frame, const uint8_t* bytes) {
+static aj_status add_data(aj_segment_decoder* self, uint32_t frame, const uint8_t* bytes) {
     AJ_TRY(store(self, frame, bytes));
     ++self->data_held;
     self->bytes_held += aj_plan_frame_length(&self->plan, frame);
@@ -91,7 +91,7 @@ static aj_status add_data(aj_gathering* self, uint32_t frame, const uint8_t* byt
     return AJ_OK;
 }
 
-static aj_status add_repair(aj_gathering* self, uint32_t symbol, const uint8_t* bytes) {
+static aj_status add_repair(aj_segment_decoder* self, uint32_t symbol, const uint8_t* bytes) {
     uint32_t index = 0;
     const aj_group group = aj_plan_group_of_repair(&self->plan, symbol, &index);
     if (self->counts[group.layer][group.number].data == group.size)
@@ -101,7 +101,7 @@ static aj_status add_repair(aj_gathering* self, uint32_t symbol, const uint8_t* 
     return AJ_OK;
 }
 
-static aj_status decode(aj_gathering* self, const aj_group* group) {
+static aj_status decode(aj_segment_decoder* self, const aj_group* group) {
     const size_t frame_bytes = self->plan.frame_bytes;
     if (self->counts[group->layer][group->number].data == group->size)
         return AJ_OK;
@@ -109,16 +109,16 @@ static aj_status decode(aj_gathering* self, const aj_group* group) {
     uint32_t index = 0;
     for (uint32_t member = 0; member < group->size; ++member) {
         uint32_t symbol = group->first + member * group->stride;
-        if (!aj_gathering_has(self, symbol)) {
+        if (!aj_segment_decoder_has(self, symbol)) {
             do
                 symbol = aj_plan_repair_symbol(&self->plan, group, index++);
-            while (!aj_gathering_has(self, symbol));
+            while (!aj_segment_decoder_has(self, symbol));
             erasures.members[erasures.count] = (uint8_t)member;
             erasures.repair_indices[erasures.count++] = (uint8_t)(index - 1);
         }
         AJ_TRY(load(self, symbol, self->symbols + member * frame_bytes));
     }
-    aj_erasure_decode(self->decoder, &erasures, self->symbols, group->size, frame_bytes,
+    aj_erasure_decode(self->group_decoder, &erasures, self->symbols, group->size, frame_bytes,
                       self->work);
     for (size_t i = 0; i < erasures.count; ++i)
         AJ_TRY(add_data(self, group->first + erasures.members[i] * group->stride,
@@ -127,23 +127,23 @@ static aj_status decode(aj_gathering* self, const aj_group* group) {
     return AJ_OK;
 }
 
-aj_status aj_gathering_add(aj_gathering* gathering, uint32_t symbol, const uint8_t* bytes) {
-    if (aj_gathering_has(gathering, symbol))
+aj_status aj_segment_decoder_add(aj_segment_decoder* decoder, uint32_t symbol,
+                                 const uint8_t* bytes) {
+    if (aj_segment_decoder_has(decoder, symbol))
         return AJ_OK;
-    AJ_TRY(
-        (symbol < gathering->plan.data_frames ? add_data : add_repair)(gathering, symbol, bytes));
-    while (gathering->ready_count) {
-        const uint32_t entry = gathering->ready[--gathering->ready_count];
-        const aj_group group = aj_plan_group(&gathering->plan, (aj_layer)(entry % 2), entry / 2);
-        AJ_TRY(decode(gathering, &group));
+    AJ_TRY((symbol < decoder->plan.data_frames ? add_data : add_repair)(decoder, symbol, bytes));
+    while (decoder->ready_count) {
+        const uint32_t entry = decoder->ready[--decoder->ready_count];
+        const aj_group group = aj_plan_group(&decoder->plan, (aj_layer)(entry % 2), entry / 2);
+        AJ_TRY(decode(decoder, &group));
     }
     return AJ_OK;
 }
 
-uint32_t aj_gathering_run_end(const aj_gathering* gathering, uint32_t frame) {
-    const bool is_held = aj_gathering_has(gathering, frame);
+uint32_t aj_segment_decoder_run_end(const aj_segment_decoder* decoder, uint32_t frame) {
+    const bool is_held = aj_segment_decoder_has(decoder, frame);
     const uint64_t whole_word = is_held ? UINT64_MAX : 0;
-    while (frame < gathering->plan.data_frames && aj_gathering_has(gathering, frame) == is_held)
-        frame += frame % 64 == 0 && gathering->held[frame / 64] == whole_word ? 64 : 1;
-    return (uint32_t)aj_min(frame, gathering->plan.data_frames);
+    while (frame < decoder->plan.data_frames && aj_segment_decoder_has(decoder, frame) == is_held)
+        frame += frame % 64 == 0 && decoder->held[frame / 64] == whole_word ? 64 : 1;
+    return (uint32_t)aj_min(frame, decoder->plan.data_frames);
 }

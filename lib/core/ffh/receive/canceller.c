@@ -1,4 +1,4 @@
-#include "ffh/receive/cleaner.h"
+#include "ffh/receive/canceller.h"
 
 #include "base/samples_kernel.h"
 
@@ -33,55 +33,56 @@ static const double SWEEP_IN_HOP_FRAMES = 0.4;
 static const double SWEEP_IN_MEAN_SPECTRUM = 0.5;
 
 /* Probes three quarters of a hop apart meet the hops at every phase. */
-static size_t probed_span(const aj_ffh_cleaner* self) {
+static size_t probed_span(const aj_ffh_canceller* self) {
     return aj_max(self->hop_length * (1 + 3 * HOP_PROBES) / 4, AJ_LONGEST_SWEEP_FRAME);
 }
 
-aj_status aj_ffh_cleaner_init(aj_ffh_cleaner* cleaner, aj_pool* pool, const aj_hop_plan* plan,
-                              size_t antennas) {
-    cleaner->antennas = antennas;
-    cleaner->hop_length = plan->hop_length;
+aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, const aj_hop_plan* plan,
+                                size_t antennas) {
+    canceller->antennas = antennas;
+    canceller->hop_length = plan->hop_length;
     for (size_t antenna = 0; antenna < antennas; ++antenna) {
-        AJ_TRY(aj_band_excisor_init(&cleaner->band_excisors[antenna], pool, plan->hop_length,
+        AJ_TRY(aj_band_excisor_init(&canceller->band_excisors[antenna], pool, plan->hop_length,
                                     (size_t)plan->format.waveform.bands * plan->m));
-        cleaner->step = cleaner->band_excisors[antenna].step;
-        cleaner->work[antenna] = AJ_TAKE(pool, aj_complex, cleaner->step);
+        canceller->step = canceller->band_excisors[antenna].step;
+        canceller->work[antenna] = AJ_TAKE(pool, aj_complex, canceller->step);
     }
-    const size_t step = cleaner->step;
-    cleaner->window = antennas > 1 ? aj_max(NULL_WINDOW, 2 * step) : step;
-    cleaner->delay = step + AJ_LONGEST_SWEEP_FRAME;
-    const aj_suppressor_config nulling = {
-        antennas, aj_min(NULL_LAGS, aj_divide_up(plan->hop_length, 8)), cleaner->window, 0, false};
+    const size_t step = canceller->step;
+    canceller->window = antennas > 1 ? aj_max(NULL_WINDOW, 2 * step) : step;
+    canceller->delay = step + AJ_LONGEST_SWEEP_FRAME;
+    const aj_window_canceller_config nulling = {
+        antennas, aj_min(NULL_LAGS, aj_divide_up(plan->hop_length, 8)), canceller->window, 0,
+        false};
     if (antennas > 1)
-        AJ_TRY(aj_suppressor_init(&cleaner->suppressor, pool, &nulling));
-    AJ_TRY(aj_history_init(&cleaner->input, pool, antennas, cleaner->window + AJ_IQ_BLOCK));
-    AJ_TRY(aj_history_init(&cleaner->without_bands, pool, antennas,
+        AJ_TRY(aj_window_canceller_init(&canceller->canceller, pool, &nulling));
+    AJ_TRY(aj_history_init(&canceller->input, pool, antennas, canceller->window + AJ_IQ_BLOCK));
+    AJ_TRY(aj_history_init(&canceller->without_bands, pool, antennas,
                            aj_max(SWEEP_CHECK_INTERVAL, 2 * step)));
-    AJ_TRY(aj_sweep_excisor_init(&cleaner->sweep_excisor, pool, antennas));
-    AJ_TRY(aj_concentration_meter_init(&cleaner->short_frames, pool, SHORT_FRAME));
-    return aj_concentration_meter_init(&cleaner->hop_frames, pool, plan->hop_length);
+    AJ_TRY(aj_sweep_excisor_init(&canceller->sweep_excisor, pool, antennas));
+    AJ_TRY(aj_concentration_meter_init(&canceller->short_frames, pool, SHORT_FRAME));
+    return aj_concentration_meter_init(&canceller->hop_frames, pool, plan->hop_length);
 }
 
-void aj_ffh_cleaner_release(aj_ffh_cleaner* cleaner) {
-    for (size_t antenna = 0; antenna < cleaner->antennas; ++antenna)
-        aj_band_excisor_release(&cleaner->band_excisors[antenna]);
-    aj_suppressor_release(&cleaner->suppressor);
-    aj_sweep_excisor_release(&cleaner->sweep_excisor);
-    aj_concentration_meter_release(&cleaner->short_frames);
-    aj_concentration_meter_release(&cleaner->hop_frames);
+void aj_ffh_canceller_release(aj_ffh_canceller* canceller) {
+    for (size_t antenna = 0; antenna < canceller->antennas; ++antenna)
+        aj_band_excisor_release(&canceller->band_excisors[antenna]);
+    aj_window_canceller_release(&canceller->canceller);
+    aj_sweep_excisor_release(&canceller->sweep_excisor);
+    aj_concentration_meter_release(&canceller->short_frames);
+    aj_concentration_meter_release(&canceller->hop_frames);
 }
 
-void aj_ffh_cleaner_restart(aj_ffh_cleaner* cleaner) {
-    for (size_t antenna = 0; antenna < cleaner->antennas; ++antenna)
-        aj_band_excisor_reset(&cleaner->band_excisors[antenna]);
-    aj_history_reset(&cleaner->input);
-    aj_history_reset(&cleaner->without_bands);
-    aj_iq_balancer_restart(&cleaner->balancer);
-    cleaner->steps_waiting = 0;
-    cleaner->is_swept = false;
+void aj_ffh_canceller_restart(aj_ffh_canceller* canceller) {
+    for (size_t antenna = 0; antenna < canceller->antennas; ++antenna)
+        aj_band_excisor_reset(&canceller->band_excisors[antenna]);
+    aj_history_reset(&canceller->input);
+    aj_history_reset(&canceller->without_bands);
+    aj_iq_balancer_restart(&canceller->balancer);
+    canceller->steps_waiting = 0;
+    canceller->is_swept = false;
 }
 
-static double tone_share(aj_ffh_cleaner* self, const aj_complex* const* in) {
+static double tone_share(aj_ffh_canceller* self, const aj_complex* const* in) {
     double most = 0;
     for (size_t antenna = 0; antenna < self->antennas; ++antenna)
         most = fmax(most, aj_measure_concentration(&self->hop_frames, in[antenna], self->window,
@@ -91,45 +92,45 @@ static double tone_share(aj_ffh_cleaner* self, const aj_complex* const* in) {
 }
 
 /* The outputs get the power of the noise, so that levels hold from one window to the next. */
-static void null_jammer(aj_ffh_cleaner* self) {
-    aj_suppressor* suppressor = &self->suppressor;
+static void null_jammer(aj_ffh_canceller* self) {
+    aj_window_canceller* canceller = &self->canceller;
     const double share = tone_share(self, self->nulled);
     if (share > TONE_DOMINATES)
         return;
-    aj_suppressor_open(suppressor, self->nulled, self->window, 0);
-    while (aj_suppressor_escalate(suppressor) &&
-           tone_share(self, (const aj_complex* const*)suppressor->output) < SIGNAL_STANDS_OUT)
+    aj_cancel_window(canceller, self->nulled, self->window, 0);
+    while (aj_cancel_more(canceller) &&
+           tone_share(self, (const aj_complex* const*)canceller->output) < SIGNAL_STANDS_OUT)
         continue;
     const double by_signal = -(double)(self->antennas - 1) * log(1 - share);
-    if (!(suppressor->treatment.benefit > by_signal + WORTH_A_NULL))
+    if (!(canceller->method.prediction_gain > by_signal + WORTH_A_NULL))
         return;
     for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
-        aj_samples()->scale(suppressor->output[antenna], suppressor->output[antenna],
-                            (float)sqrt(suppressor->filter.noise_power), self->window);
-        self->nulled[antenna] = suppressor->output[antenna];
+        aj_samples()->scale(canceller->output[antenna], canceller->output[antenna],
+                            (float)sqrt(canceller->filter.noise_power), self->window);
+        self->nulled[antenna] = canceller->output[antenna];
     }
-    aj_suppressor_report(suppressor, &self->record.quality);
+    aj_report_cancelling(canceller, &self->record.quality);
 }
 
-size_t aj_ffh_cleaner_take(aj_ffh_cleaner* cleaner, const aj_complex* const* in, size_t first,
-                           size_t count) {
-    aj_history* input = &cleaner->input;
-    const int64_t window = (int64_t)cleaner->window;
+size_t aj_ffh_canceller_take(aj_ffh_canceller* canceller, const aj_complex* const* in, size_t first,
+                             size_t count) {
+    aj_history* input = &canceller->input;
+    const int64_t window = (int64_t)canceller->window;
     count = aj_min(count, (size_t)(window - input->end % window));
     aj_history_append(input, in, first, count);
-    if (cleaner->is_on)
-        aj_balance_iq(&cleaner->balancer, input, count);
+    if (canceller->is_on)
+        aj_balance_iq(&canceller->balancer, input, count);
     if (input->end % window)
         return count;
-    aj_history_view(input, input->end - window, cleaner->nulled);
-    cleaner->record.iq = aj_iq_state_at(&cleaner->balancer, input->end - 1);
-    if (cleaner->is_on && cleaner->antennas > 1)
-        null_jammer(cleaner);
-    cleaner->steps_waiting = cleaner->window / cleaner->step;
+    aj_history_view(input, input->end - window, canceller->nulled);
+    canceller->record.iq = aj_iq_state_at(&canceller->balancer, input->end - 1);
+    if (canceller->is_on && canceller->antennas > 1)
+        null_jammer(canceller);
+    canceller->steps_waiting = canceller->window / canceller->step;
     return count;
 }
 
-static void excise_bands(aj_ffh_cleaner* self, size_t first) {
+static void excise_bands(aj_ffh_canceller* self, size_t first) {
     bool is_active = false;
     for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
         aj_band_excisor* excisor = &self->band_excisors[antenna];
@@ -146,7 +147,7 @@ static void excise_bands(aj_ffh_cleaner* self, size_t first) {
     aj_history_append(&self->without_bands, (const aj_complex* const*)self->work, 0, self->step);
 }
 
-static void look_for_sweep(aj_ffh_cleaner* self) {
+static void look_for_sweep(aj_ffh_canceller* self) {
     const aj_history* history = &self->without_bands;
     const size_t span = probed_span(self);
     const aj_complex* end = aj_history_at(history, self->antennas - 1, history->end);
@@ -162,7 +163,7 @@ static void look_for_sweep(aj_ffh_cleaner* self) {
 }
 
 /* Leaves `out` pointing at the step's samples. */
-static void excise_sweep(aj_ffh_cleaner* self, const aj_complex** out) {
+static void excise_sweep(aj_ffh_canceller* self, const aj_complex** out) {
     const aj_history* history = &self->without_bands;
     aj_history_view(history, history->end - (int64_t)self->delay, out);
     if (self->is_on && history->end % SWEEP_CHECK_INTERVAL == 0)
@@ -176,26 +177,26 @@ static void excise_sweep(aj_ffh_cleaner* self, const aj_complex** out) {
     self->record.quality.remedies |= AJ_REMEDY_EXCISION;
 }
 
-bool aj_ffh_cleaner_fetch(aj_ffh_cleaner* cleaner, aj_history* out) {
-    if (!cleaner->steps_waiting)
+bool aj_ffh_canceller_fetch(aj_ffh_canceller* canceller, aj_history* out) {
+    if (!canceller->steps_waiting)
         return false;
-    const size_t step = cleaner->step;
-    const size_t unread = cleaner->steps_waiting-- * step;
+    const size_t step = canceller->step;
+    const size_t unread = canceller->steps_waiting-- * step;
     const aj_complex* clean[AJ_MAX_FFH_ANTENNAS] = {0};
-    excise_bands(cleaner, cleaner->window - unread);
-    excise_sweep(cleaner, clean);
+    excise_bands(canceller, canceller->window - unread);
+    excise_sweep(canceller, clean);
     aj_history_append(out, clean, 0, step);
 
-    aj_cleaning_record* record = &cleaner->record;
+    aj_cancelling_record* record = &canceller->record;
     record->samples += step;
     if (!record->quality.remedies)
         return true;
-    for (size_t antenna = 0; antenna < cleaner->antennas; ++antenna)
+    for (size_t antenna = 0; antenna < canceller->antennas; ++antenna)
         record->input_energy +=
             aj_samples()->energy(
-                aj_history_at(&cleaner->input, antenna, cleaner->input.end - (int64_t)unread),
+                aj_history_at(&canceller->input, antenna, canceller->input.end - (int64_t)unread),
                 step) /
-            (double)cleaner->antennas;
-    record->output_energy += aj_samples()->energy(clean[cleaner->antennas - 1], step);
+            (double)canceller->antennas;
+    record->output_energy += aj_samples()->energy(clean[canceller->antennas - 1], step);
     return true;
 }

@@ -2,27 +2,27 @@
  *
  *   IQ balance > null, with several antennas > excise steady bands > excise a sweep
  *
- * The remedies are those of interference/. This file adds what they cannot know: the wanted signal
+ * The methods are those of interference/. This file adds what they cannot know: the wanted signal
  * is a tone that holds still for one hop, and must not be taken for the jammer. */
-#ifndef AJ_FFH_RECEIVE_CLEANER_H
-#define AJ_FFH_RECEIVE_CLEANER_H
+#ifndef AJ_FFH_RECEIVE_CANCELLER_H
+#define AJ_FFH_RECEIVE_CANCELLER_H
 
 #include "ffh/burst/hop_plan.h"
 #include "interference/band_excisor.h"
 #include "interference/concentration.h"
 #include "interference/iq_balance.h"
-#include "interference/suppressor.h"
+#include "interference/window_canceller.h"
 
 /* Since the owner last cleared it. */
 typedef struct {
     aj_burst_quality quality; /* only what was found and done */
-    double input_energy;      /* from the first remedy on; mean over the antennas */
+    double input_energy;      /* from the first method on; mean over the antennas */
     double output_energy;     /* of the last output, which is the cleanest */
     size_t samples;
     size_t with_band; /* samples from which one was excised */
     size_t with_sweep;
     aj_iq_state iq;
-} aj_cleaning_record;
+} aj_cancelling_record;
 
 typedef struct {
     size_t antennas;
@@ -31,11 +31,11 @@ typedef struct {
     size_t window; /* samples that go in before any come out; a whole number of steps */
     size_t delay;  /* by which the output's index is ahead of the input's */
     bool is_on;
-    aj_cleaning_record record;
+    aj_cancelling_record record;
 
     aj_history input;
     aj_iq_balancer balancer;
-    aj_suppressor suppressor;
+    aj_window_canceller canceller;
     const aj_complex* nulled[AJ_MAX_FFH_ANTENNAS];
     size_t steps_waiting;
     aj_band_excisor band_excisors[AJ_MAX_FFH_ANTENNAS];
@@ -45,21 +45,21 @@ typedef struct {
     aj_concentration_meter short_frames;
     aj_concentration_meter hop_frames;
     aj_complex* work[AJ_MAX_FFH_ANTENNAS];
-} aj_ffh_cleaner;
+} aj_ffh_canceller;
 
-aj_status aj_ffh_cleaner_init(aj_ffh_cleaner* cleaner, aj_pool* pool, const aj_hop_plan* plan,
-                              size_t antennas);
-void aj_ffh_cleaner_release(aj_ffh_cleaner* cleaner);
+aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, const aj_hop_plan* plan,
+                                size_t antennas);
+void aj_ffh_canceller_release(aj_ffh_canceller* canceller);
 
 /* Forgets all but the IQ imbalance. */
-void aj_ffh_cleaner_restart(aj_ffh_cleaner* cleaner);
+void aj_ffh_canceller_restart(aj_ffh_canceller* canceller);
 
 /* Takes some of in[antenna][first...], or silence if `in` is NULL, and returns how many. All that
  * is ready must be fetched before the next call. */
-size_t aj_ffh_cleaner_take(aj_ffh_cleaner* cleaner, const aj_complex* const* in, size_t first,
-                           size_t count);
+size_t aj_ffh_canceller_take(aj_ffh_canceller* canceller, const aj_complex* const* in, size_t first,
+                             size_t count);
 
 /* Appends one step. False if none is ready. */
-bool aj_ffh_cleaner_fetch(aj_ffh_cleaner* cleaner, aj_history* out);
+bool aj_ffh_canceller_fetch(aj_ffh_canceller* canceller, aj_history* out);
 
 #endif

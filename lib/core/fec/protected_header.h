@@ -1,7 +1,7 @@
 /* Fields that must arrive when the payload barely does: with a CRC-24, in a turbo code of rate
  * 1/3. docs/burst-format.md defines the bits. */
-#ifndef AJ_FEC_STURDY_HEADER_H
-#define AJ_FEC_STURDY_HEADER_H
+#ifndef AJ_FEC_PROTECTED_HEADER_H
+#define AJ_FEC_PROTECTED_HEADER_H
 
 #include "base/pool.h"
 
@@ -16,19 +16,20 @@ typedef struct {
     aj_turbo* code;
     aj_jisiso* decoder;
     uint8_t* bits;
-} aj_sturdy_header;
+} aj_protected_header;
 
 static inline uint8_t aj_bits_to_hold(size_t most) {
     return (uint8_t)(64 - __builtin_clzll(most | 1));
 }
 
 /* The caller has set the fields' count and widths. */
-aj_status aj_sturdy_header_init(aj_sturdy_header* header, aj_pool* pool);
-void aj_sturdy_header_release(aj_sturdy_header* header);
+aj_status aj_protected_header_init(aj_protected_header* header, aj_pool* pool);
+void aj_protected_header_release(aj_protected_header* header);
 
-void aj_sturdy_header_encode(aj_sturdy_header* header, const uint32_t* fields, uint8_t* coded);
+void aj_protected_header_encode(aj_protected_header* header, const uint32_t* fields,
+                                uint8_t* coded);
 
 /* False if it is damaged. */
-bool aj_sturdy_header_decode(aj_sturdy_header* header, const float* llrs, uint32_t* fields);
+bool aj_protected_header_decode(aj_protected_header* header, const float* llrs, uint32_t* fields);
 
 #endif

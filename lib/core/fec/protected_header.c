@@ -1,10 +1,10 @@
-#include "fec/sturdy_header.h"
+#include "fec/protected_header.h"
 
 #include <antijam/crc.h>
 
 enum { CRC_BITS = 24 };
 
-aj_status aj_sturdy_header_init(aj_sturdy_header* header, aj_pool* pool) {
+aj_status aj_protected_header_init(aj_protected_header* header, aj_pool* pool) {
     aj_turbo_config code = {CRC_BITS, "15/13", "srandom", AJ_RATE_THIRD, 1, 0};
     for (size_t field = 0; field < header->field_count; ++field)
         code.k += header->widths[field];
@@ -17,12 +17,12 @@ aj_status aj_sturdy_header_init(aj_sturdy_header* header, aj_pool* pool) {
     return aj_pool_status(pool);
 }
 
-void aj_sturdy_header_release(aj_sturdy_header* header) {
+void aj_protected_header_release(aj_protected_header* header) {
     aj_jisiso_destroy(header->decoder);
     aj_turbo_destroy(header->code);
 }
 
-static uint32_t crc_of(const aj_sturdy_header* header) {
+static uint32_t crc_of(const aj_protected_header* header) {
     return aj_crc32(0, header->bits, aj_turbo_k(header->code) - CRC_BITS) & ((1U << CRC_BITS) - 1);
 }
 
@@ -38,7 +38,8 @@ static const uint8_t* take(const uint8_t* bits, uint32_t* value, unsigned width)
     return bits;
 }
 
-void aj_sturdy_header_encode(aj_sturdy_header* header, const uint32_t* fields, uint8_t* coded) {
+void aj_protected_header_encode(aj_protected_header* header, const uint32_t* fields,
+                                uint8_t* coded) {
     uint8_t* next = header->bits;
     for (size_t field = 0; field < header->field_count; ++field)
         next = put(next, fields[field], header->widths[field]);
@@ -46,7 +47,7 @@ void aj_sturdy_header_encode(aj_sturdy_header* header, const uint32_t* fields, u
     aj_turbo_encode(header->code, header->bits, coded);
 }
 
-bool aj_sturdy_header_decode(aj_sturdy_header* header, const float* llrs, uint32_t* fields) {
+bool aj_protected_header_decode(aj_protected_header* header, const float* llrs, uint32_t* fields) {
     aj_jisiso_decode_codewords(header->decoder, llrs, 1, header->bits, NULL);
     const uint8_t* next = header->bits;
     for (size_t field = 0; field < header->field_count; ++field)

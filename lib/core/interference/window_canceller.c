@@ -1,0 +1,305 @@
+#include "interference/window_canceller.h"
+
+#include "base/samples_kernel.h"
+
+#include <string.h>
+
+/* In nats per sample: what a method must add to the one before. It is 0.65 dB on one antenna. */
+static const double WORTH_ESCALATING = 0.15;
+
+/* Only a jammer that is worth this much can leave enough behind to hide a preamble. */
+static const double STRONG_JAMMER = 0.5;
+
+/* A share of the last output's power, as aj_motion_evidence gives it. */
+static const double EVIDENT_MOTION = 0.03;
+
+/* A polynomial fitted to one short pulse runs wild in the rest of the window. */
+static const double MIN_SPREAD = 0.45;
+
+/* Excision takes about 1 dB out of any signal with an uneven spectrum. */
+static const double MIN_SWEEP_DB = 2;
+
+/* Trying all methods takes some four times as long as one, so this adds a tenth. */
+enum { CACHED_FILTER_USES = 31 };
+
+/* A cached filter holds while power and prediction gain stay within these factors. Bursts of
+ * different strength move them by less. */
+static const double LIKE_POWER = 4;
+static const double LIKE_GAIN = 1.6;
+
+enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, NO_MORE };
+
+/* The steps of `motion`: a line, a parabola, and then sections half as long each time. */
+enum { MAX_MOTION = 4 };
+
+/* A fit's time grows with the cube of its taps. This is 8 antennas' with a line and 8 lags. */
+enum { MAX_TAPS = 144 };
+
+static size_t max_lags(const aj_window_canceller* self) {
+    return aj_min(4 * self->config.short_lags, AJ_MAX_LAGS);
+}
+
+size_t aj_window_canceller_reach(const aj_window_canceller* canceller) {
+    return max_lags(canceller);
+}
+
+static void take_streams(aj_window_canceller* self, aj_pool* pool, aj_complex** streams) {
+    const size_t before = self->config.max_margin + max_lags(self);
+    for (size_t antenna = 0; antenna < self->config.antennas; ++antenna) {
+        aj_complex* samples = AJ_TAKE(pool, aj_complex, self->config.max_samples + 2 * before);
+        streams[antenna] = samples ? samples + before : NULL;
+    }
+}
+
+aj_status aj_window_canceller_init(aj_window_canceller* canceller, aj_pool* pool,
+                                   const aj_window_canceller_config* config) {
+    canceller->config = *config;
+    take_streams(canceller, pool, canceller->output);
+    take_streams(canceller, pool, canceller->trial);
+    take_streams(canceller, pool, canceller->excised);
+    const size_t still_taps = config->antennas * (2 * config->short_lags + 1);
+    AJ_TRY(aj_covariance_init(&canceller->covariance, pool, config->antennas,
+                              aj_max(MAX_TAPS, still_taps)));
+    AJ_TRY(aj_training_init(&canceller->training, pool, config->antennas, config->max_samples));
+    AJ_TRY(aj_moving_null_init(&canceller->moving_null, pool, config->antennas, config->max_samples,
+                               config->max_margin));
+    return aj_sweep_excisor_init(&canceller->excisor, pool, config->antennas);
+}
+
+void aj_window_canceller_release(aj_window_canceller* canceller) {
+    aj_sweep_excisor_release(&canceller->excisor);
+}
+
+void aj_cancel_window(aj_window_canceller* canceller, const aj_complex* const* samples,
+                      size_t count, size_t margin) {
+    canceller->input = samples;
+    canceller->count = count;
+    canceller->margin = margin;
+    canceller->next_step = SHORT_FILTER;
+    canceller->keeps_lags = false;
+    canceller->method = (aj_method){0};
+    canceller->best_gain = 0;
+}
+
+bool aj_window_has_onset(const aj_window_canceller* canceller) {
+    const size_t run = AJ_TRAINING_SEGMENT;
+    float first = 0;
+    float last = 0;
+    for (size_t antenna = 0; antenna < canceller->config.antennas; ++antenna) {
+        first += aj_samples()->energy(canceller->input[antenna], run);
+        last += aj_samples()->energy(canceller->input[antenna] + canceller->count - run, run);
+    }
+    return last > 2 * first;
+}
+
+static aj_training_window window_of(const aj_window_canceller* self, bool excises,
+                                    aj_complex* const* out) {
+    return (aj_training_window){excises ? (const aj_complex* const*)self->excised : self->input,
+                                out, self->count, self->margin};
+}
+
+static void scale(aj_window_canceller* self, const aj_training_window* window,
+                  aj_whitening* filter) {
+    aj_training_screen(&self->training, window);
+    aj_covariance_start_powers(&self->covariance);
+    aj_training_gather(&self->training, window->in, 0, window->count, &self->covariance);
+    aj_whitening_scale_only(&self->covariance, filter);
+    aj_training_apply(window, filter);
+}
+
+void aj_cancel_nothing(aj_window_canceller* canceller) {
+    const aj_training_window window = window_of(canceller, false, canceller->output);
+    scale(canceller, &window, &canceller->filter);
+    canceller->method = (aj_method){0};
+}
+
+/* Makes the trial's output. False if the window is too short for the method, or it is no use. */
+static bool fit(aj_window_canceller* self, aj_method method) {
+    const aj_training_window window = window_of(self, method.excises, self->trial);
+    const size_t terms = aj_min(1 + method.motion, AJ_MAX_MOTION_TERMS);
+    if (self->config.antennas * terms * (method.lags + 1) > self->covariance.capacity)
+        return false;
+    if (method.motion) {
+        const size_t sections = aj_divide_up(self->count, AJ_LONGEST_SECTION)
+                                << (method.motion + 1 - terms);
+        /* A still filter leaves most at the window's ends, and would have those left out. */
+        aj_training_screen(&self->training, &window);
+        return aj_follow_motion(&self->moving_null, &self->training, &window,
+                                (aj_motion_model){method.lags, terms, sections}, &self->covariance,
+                                &self->trial_filter);
+    }
+    if (aj_train_and_whiten(&self->training, &window, method.lags, &self->covariance,
+                            &self->trial_filter))
+        return true;
+    if (method.excises)
+        scale(self, &window, &self->trial_filter);
+    return method.excises;
+}
+
+/* Takes the method on if it adds more than `min_gain` to the prediction gain. */
+static bool try_method(aj_window_canceller* self, aj_method method, double min_gain) {
+    if (!fit(self, method))
+        return false;
+    const double nats_per_db = log(10) / 10 * (double)self->config.antennas;
+    method.prediction_gain =
+        self->trial_filter.prediction_gain + (method.excises ? nats_per_db * self->excised_db : 0);
+    if (!(method.prediction_gain > self->method.prediction_gain + min_gain))
+        return false;
+    for (size_t antenna = 0; antenna < self->config.antennas; ++antenna) {
+        aj_complex* spare = self->output[antenna];
+        self->output[antenna] = self->trial[antenna];
+        self->trial[antenna] = spare;
+    }
+    aj_whitening_copy(&self->trial_filter, &self->filter);
+    self->method = method;
+    self->best_gain = method.prediction_gain;
+    return true;
+}
+
+static bool try_short_filter(aj_window_canceller* self) {
+    ++self->next_step;
+    return try_method(self, (aj_method){.lags = self->config.short_lags}, 0);
+}
+
+static void excise(aj_window_canceller* self) {
+    const size_t before = self->margin + max_lags(self);
+    const aj_complex* in[AJ_MAX_RX_ANTENNAS];
+    aj_complex* out[AJ_MAX_RX_ANTENNAS];
+    for (size_t antenna = 0; antenna < self->config.antennas; ++antenna) {
+        in[antenna] = self->input[antenna] - before;
+        out[antenna] = self->excised[antenna] - before;
+    }
+    aj_sweep_excisor_fit(&self->excisor, self->input[self->config.antennas - 1], self->count);
+    aj_excise_sweep(&self->excisor, in, before + self->count + self->margin, 0, false, out);
+    self->excised_db = 0;
+    for (size_t antenna = 0; antenna < self->config.antennas; ++antenna)
+        self->excised_db +=
+            aj_to_db((aj_samples()->energy(self->input[antenna], self->count) + 1e-300) /
+                     (aj_samples()->energy(self->excised[antenna], self->count) + 1e-300)) /
+            (double)self->config.antennas;
+}
+
+/* Whitening has flattened all that is steady, so what still has peaks is a sweep. */
+static bool try_excision(aj_window_canceller* self) {
+    const size_t last = self->config.antennas - 1;
+    const aj_complex* cleanest = self->method.lags ? self->output[last] : self->input[last];
+    ++self->next_step;
+    if (!self->config.excises || !aj_looks_swept(&self->excisor, cleanest, self->count))
+        return false;
+    excise(self);
+    if (!(self->excised_db > MIN_SWEEP_DB))
+        return false;
+    const aj_method method = {.excises = true, .lags = self->config.short_lags};
+    return try_method(self, method, WORTH_ESCALATING);
+}
+
+/* Over a long window a still filter may find nothing, and then it gives no evidence either. */
+static bool may_be_moving(aj_window_canceller* self) {
+    const aj_training_window window = window_of(self, self->method.excises, self->output);
+    if (self->config.antennas == 1 || aj_training_spread(&self->training, self->count) < MIN_SPREAD)
+        return false;
+    return self->method.motion || self->count > AJ_LONGEST_SECTION ||
+           (self->method.prediction_gain > WORTH_ESCALATING &&
+            aj_motion_evidence(&self->moving_null, &window, self->method.lags) > EVIDENT_MOTION);
+}
+
+static bool try_moving_null(aj_window_canceller* self) {
+    const aj_method method = {self->method.excises, self->method.motion + 1,
+                              .lags =
+                                  self->keeps_lags ? self->method.lags : self->config.short_lags};
+    const bool helps = may_be_moving(self) && try_method(self, method, WORTH_ESCALATING);
+    self->next_step += !helps || method.motion == MAX_MOTION;
+    return helps;
+}
+
+static bool try_longer_filter(aj_window_canceller* self) {
+    aj_method method = self->method;
+    method.lags *= 2;
+    const bool helps = !self->keeps_lags && self->filter.mixes &&
+                       method.prediction_gain > WORTH_ESCALATING &&
+                       try_method(self, method, WORTH_ESCALATING);
+    self->next_step += !helps || 2 * method.lags > max_lags(self);
+    return helps;
+}
+
+bool aj_cancel_more(aj_window_canceller* canceller) {
+    static bool (*const steps[])(aj_window_canceller*) = {[SHORT_FILTER] = try_short_filter,
+                                                          [EXCISION] = try_excision,
+                                                          [MOVING_NULL] = try_moving_null,
+                                                          [LONGER_FILTER] = try_longer_filter};
+    while (canceller->next_step < NO_MORE)
+        if (steps[canceller->next_step](canceller))
+            return true;
+    return false;
+}
+
+static bool is_like(double one, double other, double factor) {
+    return one < factor * other && other < factor * one;
+}
+
+bool aj_cancel_as_cached(aj_window_canceller* canceller, aj_cached_filter* cached) {
+    const aj_method usual = cached->method;
+    if (!cached->uses_left || !usual.lags)
+        return false;
+    --cached->uses_left;
+    if (usual.excises)
+        excise(canceller);
+    if (try_method(canceller, usual, 0) &&
+        is_like(canceller->method.prediction_gain, usual.prediction_gain, LIKE_GAIN) &&
+        is_like(canceller->filter.input_power, cached->input_power, LIKE_POWER)) {
+        canceller->next_step = usual.motion ? NO_MORE : usual.excises ? MOVING_NULL : EXCISION;
+        canceller->keeps_lags = true;
+        return true;
+    }
+    cached->uses_left = 0;
+    aj_cancel_window(canceller, canceller->input, canceller->count, canceller->margin);
+    return false;
+}
+
+aj_cached_filter aj_cache_filter(const aj_window_canceller* canceller) {
+    return (aj_cached_filter){canceller->method, canceller->filter.input_power, CACHED_FILTER_USES};
+}
+
+void aj_cancel_fully(aj_window_canceller* canceller, aj_cached_filter* cached) {
+    const bool repeats = cached && aj_cancel_as_cached(canceller, cached);
+    if (!repeats) {
+        try_short_filter(canceller);
+        try_excision(canceller);
+        if (!canceller->method.lags)
+            aj_cancel_nothing(canceller);
+    }
+    while (canceller->method.prediction_gain > STRONG_JAMMER && aj_cancel_more(canceller))
+        continue;
+    if (cached && !repeats && canceller->method.prediction_gain > STRONG_JAMMER)
+        *cached = aj_cache_filter(canceller);
+}
+
+bool aj_cancel_by_covariance(aj_window_canceller* canceller) {
+    aj_whitening_solve(&canceller->covariance, &canceller->filter);
+    if (!(canceller->filter.prediction_gain > 0))
+        return false;
+    const aj_training_window window = window_of(canceller, false, canceller->output);
+    aj_training_apply(&window, &canceller->filter);
+    canceller->method = (aj_method){.lags = canceller->filter.lags,
+                                    .prediction_gain = canceller->filter.prediction_gain};
+    return true;
+}
+
+void aj_report_cancelling(const aj_window_canceller* canceller, aj_burst_quality* quality) {
+    const aj_whitening* filter = &canceller->filter;
+    if (filter->mixes) {
+        quality->remedies |= AJ_REMEDY_WHITENING;
+        quality->lags = (uint8_t)filter->lags;
+        quality->suppression_db += (float)aj_to_db(filter->input_power / filter->noise_power);
+    }
+    if (canceller->method.excises) {
+        quality->found |= AJ_FOUND_JAMMER | AJ_FOUND_SWEEP;
+        quality->remedies |= AJ_REMEDY_EXCISION;
+        quality->suppression_db += (float)canceller->excised_db;
+    }
+    if (canceller->method.motion) {
+        quality->found |= AJ_FOUND_JAMMER | AJ_FOUND_MOTION;
+        quality->remedies |= AJ_REMEDY_MOVING_NULL;
+    }
+    quality->cancelled |= filter->mixes || canceller->method.excises;
+}

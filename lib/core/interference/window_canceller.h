@@ -1,0 +1,101 @@
+/* Cleans one window of samples. It starts from the cheapest method and offers a stronger one each
+ * time it is asked, for as long as that takes out clearly more:
+ *
+ *   a short whitening filter > excision of a sweep > a moving null > a longer filter
+ *
+ * A method that helped stays in use under the later ones. The receiver that asks judges the
+ * results, since only it knows what a method does to its own signal. */
+#ifndef AJ_INTERFERENCE_WINDOW_CANCELLER_H
+#define AJ_INTERFERENCE_WINDOW_CANCELLER_H
+
+#include "interference/moving_null.h"
+#include "interference/sweep_excisor.h"
+
+#include <antijam/reception.h>
+
+typedef struct {
+    size_t antennas;
+    size_t short_lags; /* up to AJ_MAX_LAGS / 2 */
+    size_t max_samples;
+    size_t max_margin;
+    bool excises; /* false where the wanted signal is itself a tone */
+} aj_window_canceller_config;
+
+typedef struct {
+    bool excises;
+    size_t motion; /* 0 for a still filter; each step follows faster motion */
+    size_t lags;
+    /* How far the samples were from white and independent, in nats per sample. */
+    double prediction_gain;
+} aj_method;
+
+/* What served an earlier window. A jammer's path changes little from one to the next, so the same
+ * kind of filter mostly serves again, though its taps are learned anew. All zero is none. */
+typedef struct {
+    aj_method method;
+    double input_power;
+    unsigned uses_left; /* before all methods are tried again */
+} aj_cached_filter;
+
+typedef struct {
+    aj_window_canceller_config config;
+    aj_training training;
+    aj_covariance covariance;
+    aj_moving_null moving_null;
+    aj_sweep_excisor excisor;
+    aj_complex* excised[AJ_MAX_RX_ANTENNAS];
+    aj_complex* trial[AJ_MAX_RX_ANTENNAS];
+    aj_whitening trial_filter;
+    int next_step;
+    bool keeps_lags;
+
+    /* For the caller to read. */
+    const aj_complex* const* input;
+    size_t count;
+    size_t margin;
+    aj_complex* output[AJ_MAX_RX_ANTENNAS];
+    aj_method method; /* that made the output */
+    aj_whitening filter;
+    double excised_db; /* the power that excision took out */
+    double best_gain;  /* so far in this window */
+} aj_window_canceller;
+
+aj_status aj_window_canceller_init(aj_window_canceller* canceller, aj_pool* pool,
+                                   const aj_window_canceller_config* config);
+void aj_window_canceller_release(aj_window_canceller* canceller);
+
+/* How many samples it reads before a window's margin. */
+size_t aj_window_canceller_reach(const aj_window_canceller* canceller);
+
+/* The samples must stay as they are until the next window. `margin` more on either side are
+ * cleaned too, but not learned from. */
+void aj_cancel_window(aj_window_canceller* canceller, const aj_complex* const* samples,
+                      size_t count, size_t margin);
+
+/* Whether the window ends over 3 dB louder than it begins. */
+bool aj_window_has_onset(const aj_window_canceller* canceller);
+
+/* No method: only gives each antenna unit power. */
+void aj_cancel_nothing(aj_window_canceller* canceller);
+
+/* Applies the next method. False, with the output as it was, if none has more to offer. */
+bool aj_cancel_more(aj_window_canceller* canceller);
+
+/* Goes straight to the cached filter's method. Escalating then tries only what a quick test calls
+ * for. False, with the window as if just opened, if it is used up or the air has changed. */
+bool aj_cancel_as_cached(aj_window_canceller* canceller, aj_cached_filter* cached);
+
+/* The method that made the output, for later windows to start from. */
+aj_cached_filter aj_cache_filter(const aj_window_canceller* canceller);
+
+/* Applies the strongest method that is worth its time, or none. `cached` may be NULL. */
+void aj_cancel_fully(aj_window_canceller* canceller, aj_cached_filter* cached);
+
+/* Applies the still filter for what the caller has put into `covariance`. False if there is none.
+ */
+bool aj_cancel_by_covariance(aj_window_canceller* canceller);
+
+/* Adds what the output's method found and did. */
+void aj_report_cancelling(const aj_window_canceller* canceller, aj_burst_quality* quality);
+
+#endif
