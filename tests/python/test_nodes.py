@@ -253,6 +253,7 @@ def test_a_file_crosses_when_a_jammer_30_db_up_comes_on_partway():
 
 
 @pytest.mark.parametrize("jammer_db", [None, 33])
+@pytest.mark.slow
 def test_1e8_samples_without_a_signal_deliver_nothing(jammer_db):
     graph, destination = gr.top_block(), antijam.destination_node(CODE)
     if jammer_db is None:
