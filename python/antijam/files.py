@@ -2,13 +2,17 @@
 from __future__ import annotations
 
 import contextlib
+import errno
+import functools
 import os
 import secrets
 import shutil
+import tempfile
 from pathlib import Path
 from typing import BinaryIO, Iterator, Union
 
 FileName = Union[str, bytes, os.PathLike[str]]
+BYTE_ORDER_MARK = "\ufeff"
 
 
 def as_path(name: FileName) -> Path:
@@ -19,7 +23,9 @@ def check_writable(path: Path) -> None:
     """Fails now, so that a long run does not end with nowhere to put its result."""
     if path.is_dir():
         raise ValueError(f"{path} is a folder; a file name is needed")
-    if path.exists() and not path.is_file():
+    if path.is_file() and not os.access(path, os.W_OK):
+        raise ValueError(f"{path} is write-protected")
+    if path.exists():
         return
     try:
         folder = path.resolve().parent
@@ -31,9 +37,43 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"the folder {folder} is not writable")
 
 
+def _take_place(temporary: Path, target: Path) -> bool:
+    """Renames it, if it can have all that the old file has: owner, permissions and names."""
+    old = target.stat()
+    if old.st_nlink > 1:
+        return False
+    try:
+        os.chown(temporary, old.st_uid, old.st_gid)
+        new = temporary.stat()
+        # Unlike copymode, this brings extended attributes and access lists along.
+        shutil.copystat(target, temporary)
+        os.utime(temporary, ns=(new.st_atime_ns, new.st_mtime_ns))
+        temporary.replace(target)
+    except OSError:
+        return False
+    return True
+
+
+def _copy_into(target: Path, temporary: Path) -> None:
+    with temporary.open("rb") as new, target.open("r+b", buffering=0) as old:
+        # What is beyond the old end goes first, so a full disk leaves the old content whole.
+        old_size = new.seek(old.seek(0, os.SEEK_END))
+        try:
+            with open(old.fileno(), "wb", closefd=False) as end:
+                shutil.copyfileobj(new, end)
+        except OSError:
+            old.truncate(old_size)
+            raise
+        old.seek(new.seek(0))
+        with open(old.fileno(), "wb", closefd=False) as whole:
+            shutil.copyfileobj(new, whole)
+            whole.truncate()
+
+
 @contextlib.contextmanager
 def replacing(name: FileName) -> Iterator[BinaryIO]:
-    """A file that takes the place of `name` when the block ends without an exception."""
+    """A file that takes the place of `name` when the block ends without an exception. An old file
+    keeps its owner, its permissions and its links, and a write-protected one is refused."""
     path = as_path(name)
     if path.exists() and not path.is_file():
         # A device or a pipe must stay what it is.
@@ -41,24 +81,35 @@ def replacing(name: FileName) -> Iterator[BinaryIO]:
             yield stream
         return
     target = path.resolve()
-    temporary = target.with_name(f".antijam-{secrets.token_hex(4)}.tmp")
+    folder, is_new = target.parent, not target.exists()
+    if not is_new and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
+    if not is_new and not os.access(folder, os.W_OK):
+        folder = Path(tempfile.gettempdir())
+    temporary = folder / f".antijam-{secrets.token_hex(4)}.tmp"
+    # The old file may be private, so the new one is until it has the same permissions.
+    opener = functools.partial(os.open, mode=0o666 if is_new else 0o600)
     try:
-        with temporary.open("xb") as stream:
+        with open(temporary, "xb", opener=opener) as stream:
             yield stream
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+        if not target.exists():
+            shutil.move(temporary, target)
+        elif not _take_place(temporary, target):
+            _copy_into(target, temporary)
     finally:
         temporary.unlink(missing_ok=True)
 
 
-def decode_text(content: bytes) -> str:
-    """As an editor or a spreadsheet may have saved it."""
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return content.decode("utf-16", errors="replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
+def text_encoding(content: bytes) -> str:
+    """As an editor or a spreadsheet may have saved it. Decoding keeps a byte order mark."""
+    if content[:2] in (b"\xff\xfe", b"\xfe\xff") or b"\0" in content[:2]:
+        return "utf-16-be" if content[0] in (0, 0xFE) else "utf-16-le"
     try:
-        return content.decode("utf-8-sig")
+        content.decode()
+        return "utf-8"
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        return "cp1252"
+
+
+def decode_text(content: bytes) -> str:
+    return content.decode(text_encoding(content), errors="replace").removeprefix(BYTE_ORDER_MARK)

@@ -162,6 +162,7 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
 
 
 def draw(path: FileName, panels: Sequence[Panel], title: str = "") -> None:
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     path = as_path(path)
@@ -173,7 +174,8 @@ def draw(path: FileName, panels: Sequence[Panel], title: str = "") -> None:
         _draw_panel(figure.add_subplot(rows, columns, index + 1), panel)
     if title:
         figure.suptitle(_literal(title))
-    with replacing(path) as stream:
+    # Publishers refuse a PDF with Type 3 fonts, which are Matplotlib's default. 42 is TrueType.
+    with replacing(path) as stream, rc_context({"pdf.fonttype": 42}):
         figure.savefig(stream, format=path.suffix[1:].lower(), dpi=110)
 
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 import csv
 import dataclasses
 import fcntl
-import functools
 import io
 import os
 import re
 from pathlib import Path
-from typing import Any, Optional, Sequence, Union
+from typing import Any, Iterator, Optional, Sequence, Union
 
-from ..files import check_writable, decode_text, replacing
+from ..files import BYTE_ORDER_MARK, check_writable, replacing, text_encoding
 from .counts import FORMAT_VERSION, Counts, Result, Run
 from .scenario import FIELD_TYPES, FIRST_SETTINGS, OPTIONAL_FIELDS, Scenario
 
 LARGEST_FILE = 64 << 20
+LONGEST_LOCK_NAME = 200  # bytes
 RUN_TYPES = {
     field.name: int if str(field.type) == "int" else str for field in dataclasses.fields(Run)
 }
@@ -36,20 +36,6 @@ def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     return "" if value is None else str(value)
-
-
-@functools.lru_cache(maxsize=1 << 14)
-def _row(result: Result) -> list[str]:
-    return [_cell(value) for value in result.as_dict().values()]
-
-
-def write_results(path: Path, results: Sequence[Result]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(results[0].as_dict())
-    writer.writerows(map(_row, results))
-    with replacing(path) as stream:
-        stream.write(text.getvalue().encode(errors="backslashreplace"))
 
 
 def _value(name: str, cell: str) -> Any:
@@ -105,49 +91,153 @@ def _result(cells: dict[str, str]) -> Result:
     )
 
 
+@dataclasses.dataclass
+class _Line:
+    text: str  # without its ending
+    cells: Sequence[str] = ()  # of the heading or a result
+    result: Optional[Result] = None
+
+
+class _Sheet:
+    """A results file as its user left it, with their columns, comments, separator and encoding."""
+
+    def __init__(self) -> None:
+        self._heading = _Line("")
+        self._lines = [self._heading]
+        self._encoding, self._mark, self._separator, self._ending = "utf-8", "", ",", "\n"
+        self._has_decimal_commas = False
+
+    @classmethod
+    def read(cls, path: Union[str, os.PathLike[str]]) -> _Sheet:
+        with open(path, "rb") as stream:
+            content = stream.read(LARGEST_FILE + 1)
+        if len(content) > LARGEST_FILE:
+            raise ValueError(
+                f"{path} is larger than {LARGEST_FILE >> 20} MiB, so it is no results file"
+            )
+        sheet = cls()
+        sheet._encoding = text_encoding(content)
+        errors = "surrogateescape" if sheet._encoding == "cp1252" else "replace"
+        text = content.decode(sheet._encoding, errors)
+        sheet._mark = BYTE_ORDER_MARK * text.startswith(BYTE_ORDER_MARK)
+        lines = list(io.StringIO(text.removeprefix(BYTE_ORDER_MARK), newline=""))
+        headings = [line for line in lines if "format_version" in line.lower()]
+        if not headings:
+            raise ValueError(f"{path} is no results file: it has no column format_version")
+        heading = max(headings, key=len)
+        sheet._separator = max(",;\t|", key=heading.count)
+        sheet._ending = heading[len(heading.rstrip("\r\n")) :] or "\n"
+        try:
+            sheet._parse(lines)
+        except ValueError as error:
+            raise ValueError(f"{path} {error}") from None
+        if not sheet._heading.cells:
+            raise ValueError(f"{path} is no results file: its headings cannot be told apart")
+        return sheet
+
+    def _parse(self, lines: list[str]) -> None:
+        self._lines, first = [], 0
+
+        def without_comments() -> Iterator[str]:
+            """A comment is no CSV, so a quotation mark in it opens no cell."""
+            for number, line in enumerate(lines):
+                yield "" if number == first and line.startswith("#") else line
+
+        reader = csv.reader(without_comments(), delimiter=self._separator, skipinitialspace=True)
+        try:
+            for cells in reader:
+                text = "".join(lines[first : reader.line_num]).rstrip("\r\n")
+                self._lines.append(self._line(text, cells))
+                first = reader.line_num
+        except (ValueError, csv.Error) as error:
+            raise ValueError(f"line {reader.line_num}: {error}") from None
+
+    @property
+    def _columns(self) -> list[str]:
+        return [cell.strip().lower() for cell in self._heading.cells]
+
+    def _line(self, text: str, cells: list[str]) -> _Line:
+        row, columns = [cell.strip() for cell in cells], self._columns
+        if not any(row) or row[0].startswith("#"):
+            return _Line(text)
+        if not columns:
+            names = {cell.lower() for cell in row}
+            if "format_version" not in names:
+                return _Line(text)
+            for name in (name for name in COLUMN_TYPES if name not in names | LATER_COLUMNS):
+                raise ValueError(f"the column {name} is missing")
+            self._heading = _Line(text, cells)
+            return self._heading
+        if any(row[len(columns) :]) or any(name in COLUMN_TYPES for name in columns[len(row) :]):
+            raise ValueError(f"{len(row)} fields stand under {len(columns)} headings")
+        named = dict(zip(columns, row))
+        self._has_decimal_commas |= any(
+            "," in cell for name, cell in named.items() if COLUMN_TYPES.get(name) is float
+        )
+        return _Line(text, cells, _result(named))
+
+    @property
+    def results(self) -> list[Result]:
+        return [line.result for line in self._lines if line.result]
+
+    def _joined(self, cells: Sequence[str]) -> str:
+        text = io.StringIO()
+        csv.writer(text, delimiter=self._separator).writerow(cells)
+        return text.getvalue().removesuffix("\r\n")
+
+    def _fill(self, line: _Line, result: Result) -> None:
+        """Of two columns with one name, the last is ours, as it is in reading."""
+        places = {name: place for place, name in enumerate(self._columns)}
+        cells = [*line.cells, *[""] * (len(self._heading.cells) - len(line.cells))]
+        for name, value in result.as_dict().items():
+            cell = _cell(value).encode(errors="backslashreplace").decode()
+            is_decimal = self._has_decimal_commas and isinstance(value, float)
+            cells[places[name]] = cell.replace(".", ",") if is_decimal else cell
+        line.text, line.cells, line.result = self._joined(cells), cells, result
+
+    def _add_missing_columns(self, example: Result) -> None:
+        columns = set(self._columns)
+        if missing := [name for name in example.as_dict() if name not in columns]:
+            self._heading.cells = [*self._heading.cells, *missing]
+            self._heading.text = self._joined(self._heading.cells)
+            for line in self._lines:
+                if line.result:
+                    self._fill(line, line.result)
+
+    def update(self, results: Sequence[Result]) -> None:
+        """A new row goes below that of the result before it. No other line moves."""
+        self._add_missing_columns(results[0])
+        rows = {
+            (line.result.scenario, line.result.run): line for line in self._lines if line.result
+        }
+        last = self._heading
+        below: dict[int, list[_Line]] = {}
+        for result in results:
+            line = rows.get((result.scenario, result.run))
+            if line is None:
+                line = _Line("")
+                below.setdefault(id(last), []).append(line)
+            else:
+                last = line
+            if line.result != result:
+                self._fill(line, result)
+        self._lines = [each for line in self._lines for each in (line, *below.get(id(line), ()))]
+
+    def write(self, path: Path) -> None:
+        text = self._mark + "".join(line.text + self._ending for line in self._lines)
+        with replacing(path) as stream:
+            stream.write(text.encode(self._encoding, "surrogateescape"))
+
+
 def read_results(path: Union[str, os.PathLike[str]]) -> list[Result]:
     """Also reads the file as a spreadsheet saves it: other separators, decimal commas, UTF-16."""
-    with open(path, "rb") as stream:
-        content = stream.read(LARGEST_FILE + 1)
-    if len(content) > LARGEST_FILE:
-        raise ValueError(
-            f"{path} is larger than {LARGEST_FILE >> 20} MiB, so it is no results file"
-        )
-    text = decode_text(content)
-    heading = re.search(
-        r"^.*format_version.*$", text.replace("\r", "\n"), re.MULTILINE | re.IGNORECASE
-    )
-    if not heading:
-        raise ValueError(f"{path} is no results file: it has no column format_version")
-    reader = csv.reader(
-        io.StringIO(text, newline=""),
-        delimiter=max(",;\t|", key=heading[0].count),
-        skipinitialspace=True,
-    )
-    columns: list[str] = []
-    results = []
-    try:
-        for raw in reader:
-            row = [cell.strip() for cell in raw]
-            if not any(row) or row[0].startswith("#"):
-                continue
-            if not columns:
-                names = [cell.lower() for cell in row]
-                columns = names if "format_version" in names else []
-                missing = [name for name in COLUMN_TYPES if name not in {*columns, *LATER_COLUMNS}]
-                if columns and missing:
-                    raise ValueError(f"the column {missing[0]} is missing")
-            elif any(row[len(columns) :]) or any(
-                name in COLUMN_TYPES for name in columns[len(row) :]
-            ):
-                raise ValueError(f"{len(row)} fields stand under {len(columns)} headings")
-            else:
-                results.append(_result(dict(zip(columns, row))))
-    except (ValueError, csv.Error) as error:
-        raise ValueError(f"{path} line {reader.line_num}: {error}") from None
-    if not columns:
-        raise ValueError(f"{path} is no results file: its headings cannot be told apart")
-    return results
+    return _Sheet.read(path).results
+
+
+def write_results(path: Path, results: Sequence[Result]) -> None:
+    sheet = _Sheet()
+    sheet.update(results)
+    sheet.write(path)
 
 
 def _first_difference(stored: Result, wanted: Sequence[Result]) -> str:
@@ -169,11 +259,24 @@ class ResultsFile:
     def __init__(self, path: Optional[Path]) -> None:
         self._path = path
         self._lock: Optional[int] = None
+        self._lock_file: Optional[Path] = None
+        self._sheet = _Sheet()
+        self._seen = self._state()
 
-    def _lock_path(self) -> Path:
-        assert self._path is not None
-        target = self._path.resolve()
-        return target.with_name(f".{target.name[:200]}.lock")
+    def _state(self) -> Optional[tuple[int, int, int]]:
+        """Changes when someone edits the file. It is None while there is nothing in it."""
+        if self._path is None or not os.path.isfile(self._path):
+            return None
+        facts = self._path.stat()
+        return (facts.st_ino, facts.st_size, facts.st_mtime_ns) if facts.st_size else None
+
+    def _open_lock(self, target: Path) -> int:
+        if not os.access(target.parent, os.W_OK):
+            # The file is then written in place, so it can hold the lock itself.
+            return os.open(target, os.O_RDWR)
+        name = os.fsdecode(os.fsencode(target.name)[:LONGEST_LOCK_NAME])
+        self._lock_file = target.with_name(f".{name}.lock")
+        return os.open(self._lock_file, os.O_CREAT | os.O_RDWR, 0o666)
 
     def __enter__(self) -> ResultsFile:
         if self._path is None:
@@ -184,7 +287,7 @@ class ResultsFile:
             raise ValueError(f"out cannot be written: {error}") from None
         if self._path.exists() and not self._path.is_file():
             raise ValueError(f"out must be an ordinary file, and {self._path} is none")
-        self._lock = os.open(self._lock_path(), os.O_CREAT | os.O_RDWR, 0o666)
+        self._lock = self._open_lock(self._path.resolve())
         try:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -193,21 +296,23 @@ class ResultsFile:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        if self._lock_file is not None:
+            self._lock_file.unlink(missing_ok=True)
         if self._lock is not None:
-            self._lock_path().unlink(missing_ok=True)
             os.close(self._lock)
 
     def resume(self, wanted: Sequence[Result]) -> list[Result]:
         """The wanted points with the counts that the file has of them."""
-        if self._path is None or not self._path.exists() or not self._path.stat().st_size:
+        self._seen = self._state()
+        if self._path is None or self._seen is None:
             return list(wanted)
         advice = "name another file, or overwrite this one"
         try:
-            stored = read_results(self._path)
+            self._sheet = _Sheet.read(self._path)
         except ValueError as error:
             raise ValueError(f"out cannot be resumed ({error}); {advice}") from None
         points = {(result.scenario, result.run): result for result in wanted}
-        for result in stored:
+        for result in self._sheet.results:
             if (result.scenario, result.run) not in points:
                 raise ValueError(
                     f"out holds other results: {self._path} has"
@@ -217,5 +322,16 @@ class ResultsFile:
         return list(points.values())
 
     def save(self, results: Sequence[Result]) -> None:
-        if self._path is not None:
-            write_results(self._path, [result for result in results if result.batches])
+        """Keeps what the user has added, also while the sweep runs."""
+        if self._path is None:
+            return
+        if self._state() not in (self._seen, None):
+            try:
+                self._sheet = _Sheet.read(self._path)
+            except ValueError as error:
+                raise ValueError(
+                    f"out was changed during the sweep, and is left as it is ({error})"
+                ) from None
+        self._sheet.update([result for result in results if result.batches])
+        self._sheet.write(self._path)
+        self._seen = self._state()
