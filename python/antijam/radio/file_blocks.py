@@ -3,95 +3,112 @@ owner must."""
 from __future__ import annotations
 
 import collections
-import os
-import select
 import time
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, BinaryIO, Iterator, Mapping, Optional
+from typing import Any, BinaryIO, Iterator, Mapping, Optional, Sequence
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
-from .recordings import Recording, raw, sample_bytes, sigmf_paths, write_metadata
-from .recordings.recording import decode, encode
+from .recordings import Recording, sample_bytes, sigmf_paths, write_metadata
+from .recordings.recording import encode
+from .recordings.sources import Pipe
 
 DONE = -1
-READ_SAMPLES = 1 << 15
-PIPE_TIMEOUT_S = 0.1
 METADATA_INTERVAL_S = 1.0
 
 
-class Player(gr.sync_block):  # type: ignore[misc]
-    """A stream for each of the recording's channels. Given the sample rate, it marks the
-    recording's gaps as a radio does, with `rx_time` tags."""
+class Track:
+    """One recording as it is played."""
 
-    def __init__(self, recording: Recording, sample_rate: Optional[float] = None) -> None:
-        super().__init__("recording player", None, [np.complex64] * recording.channels)
-        self.failure: Optional[Exception] = None
-        self.is_ending = False
-        self._recording = recording
-        self._step = recording.channels * sample_bytes(recording.datatype)
-        self._contents = self._from_pipe() if recording.is_pipe else self._from_file()
-        self._chunk: Any = np.zeros((0, recording.channels))
+    def __init__(self, recording: Recording, sample_rate: Optional[float]) -> None:
+        self.recording = recording
+        self.samples = 0  # played so far
+        self.has_ended = False
+        self.chunk: Any = np.zeros((0, recording.channels))
+        self._chunks = recording.chunks()
         self._stamps: collections.deque[tuple[int, Fraction]] = collections.deque()
         lost = 0
         for offset, count in ((0, 0), *recording.gaps) if sample_rate and recording.gaps else ():
             lost += count
             self._stamps.append((offset, (offset + lost) / Fraction(sample_rate or 1)))
 
-    def _from_file(self) -> Iterator[bytes]:
-        with self._recording.data.open("rb") as stream:
-            for first_byte, count in self._recording.spans:
-                stream.seek(first_byte)
-                for done in range(0, count, READ_SAMPLES):
-                    content = stream.read(min(READ_SAMPLES, count - done) * self._step)
-                    yield content[: len(content) // self._step * self._step]
-
-    def _from_pipe(self) -> Iterator[bytes]:
-        path = self._recording.data
-        pipe = os.dup(0) if str(path) == "-" else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
-        held, is_checked = b"", False
-        with open(pipe, "rb", buffering=0) as stream:
-            while True:
-                if not select.select([stream], [], [], PIPE_TIMEOUT_S)[0]:
-                    yield b""
-                    continue
-                new = stream.read(READ_SAMPLES * self._step)
-                if new == b"":
-                    return
-                held += new or b""
-                whole = len(held) // self._step * self._step
-                if whole and not is_checked:
-                    raw.check_plausible(held[:4096], held[:whole], self._recording.datatype)
-                    is_checked = True
-                yield held[:whole]
-                held = held[whole:]
-
-    def _next_chunk(self) -> bool:
+    def refill(self) -> None:
+        if len(self.chunk) or self.has_ended:
+            return
         try:
-            content = next(self._contents, None)
+            self.chunk = next(self._chunks, self.chunk)
         except (OSError, ValueError) as error:
-            self.failure = ValueError(f"recordings cannot read {self._recording.name}: {error}")
-            return False
-        if content is not None:
-            samples = decode(content, self._recording.datatype)
-            self._chunk = samples.reshape(-1, self._recording.channels)
-        return content is not None
+            raise ValueError(f"recordings cannot read {self.recording.name}: {error}") from None
+        self.has_ended = not len(self.chunk)
 
-    def work(self, inputs: Any, outputs: Any) -> int:
-        while not len(self._chunk):
-            if self.is_ending or not self._next_chunk():
-                return DONE
-        count = min(len(outputs[0]), len(self._chunk))
+    def play(self, outputs: Sequence[Any], count: int) -> None:
         for channel, output in enumerate(outputs):
-            output[:count] = self._chunk[:count, channel]
-        self._chunk = self._chunk[count:]
-        while self._stamps and self._stamps[0][0] < self.nitems_written(0) + count:
+            output[:count] = 0 if self.has_ended else self.chunk[:count, channel]
+        if self.has_ended:
+            self.recording.flaws.setdefault(
+                "shorter",
+                f"it ends after {self.samples} samples, and is silent while the other inputs go on",
+            )
+        else:
+            self.chunk = self.chunk[count:]
+            self.samples += count
+
+    def due_stamps(self) -> Iterator[tuple[int, Any]]:
+        while self._stamps and self._stamps[0][0] < self.samples:
             offset, seconds = self._stamps.popleft()
             stamp = pmt.from_uint64(min(int(seconds), 1 << 51)), pmt.from_double(float(seconds % 1))
-            self.add_item_tag(0, offset, pmt.intern("rx_time"), pmt.make_tuple(*stamp))
+            yield offset, pmt.make_tuple(*stamp)
+
+
+class Player(gr.sync_block):  # type: ignore[misc]
+    """A stream for each channel of the recording, and then of `others`. It plays to the end of
+    the longest, or for ever if it `is_endless`; one that has ended is silent. Given the sample
+    rate, it marks the first recording's gaps as a radio does, with `rx_time` tags."""
+
+    def __init__(
+        self,
+        recording: Recording,
+        sample_rate: Optional[float] = None,
+        others: Sequence[Recording] = (),
+        is_endless: bool = False,
+    ) -> None:
+        self.tracks = [Track(recording, sample_rate), *(Track(each, None) for each in others)]
+        channels = sum(track.recording.channels for track in self.tracks)
+        super().__init__("recording player", None, [np.complex64] * channels)
+        self.failure: Optional[Exception] = None
+        self._is_ending, self._is_endless = False, is_endless
+
+    @property
+    def is_ending(self) -> bool:
+        return self._is_ending
+
+    @is_ending.setter
+    def is_ending(self, is_ending: bool) -> None:
+        """Also ends the wait for a silent pipe."""
+        self._is_ending = is_ending
+        for track in self.tracks:
+            if is_ending and isinstance(track.recording.source, Pipe):
+                track.recording.source.stop()
+
+    def work(self, inputs: Any, outputs: Any) -> int:
+        try:
+            for track in self.tracks:
+                track.refill()
+        except ValueError as error:
+            self.failure = error
+            return DONE
+        ready = [len(track.chunk) for track in self.tracks if not track.has_ended]
+        if self._is_ending or not (ready or self._is_endless):
+            return DONE
+        count, port = min([len(outputs[0]), *ready]), 0
+        for track in self.tracks:
+            track.play(outputs[port : port + track.recording.channels], count)
+            port += track.recording.channels
+        for offset, stamp in self.tracks[0].due_stamps():
+            self.add_item_tag(0, offset, pmt.intern("rx_time"), stamp)
         return count
 
 

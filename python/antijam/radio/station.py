@@ -18,6 +18,7 @@ TICK_S = 0.1
 TICKS_PER_SECOND = 10
 RADIO_TIMEOUT_S = 5.0
 ENDING_TIMEOUT_S = 3.0
+SWAP_COMPLEX_FLOATS = 1  # the datatype of blocks.swap_iq
 SILENT_RADIO = "the radio has stopped answering"
 
 
@@ -53,16 +54,22 @@ class Station:
         self._signals = 0
 
     def play(
-        self, recordings: Sequence[Recording], sample_rate: Optional[float] = None
+        self,
+        recordings: Sequence[Recording],
+        sample_rate: Optional[float] = None,
+        is_endless: bool = False,
     ) -> list[Stream]:
-        """Their channels, side by side. Given the sample rate, their gaps are marked."""
-        players = [Player(recording, sample_rate) for recording in recordings]
-        self._players += players
-        return [
-            (player, port)
-            for player, recording in zip(players, recordings)
-            for port in range(recording.channels)
-        ]
+        """Their channels, side by side, as a Player gives them."""
+        if not recordings:
+            return []
+        self._players.append(Player(recordings[0], sample_rate, recordings[1:], is_endless))
+        return outputs(self._players[-1], sum(recording.channels for recording in recordings))
+
+    def swap_iq(self, streams: Sequence[Stream]) -> list[Stream]:
+        swappers = [blocks.swap_iq(SWAP_COMPLEX_FLOATS, gr.sizeof_gr_complex) for _ in streams]
+        for stream, swapper in zip(streams, swappers):
+            self.graph.connect(stream, swapper)
+        return [(swapper, 0) for swapper in swappers]
 
     def gate(self, streams: Sequence[Stream], samples: Optional[int]) -> list[Stream]:
         """Ends the streams after so many samples or at Ctrl-C, so that the node can flush."""

@@ -5,10 +5,10 @@ trusts every length in the file."""
 from __future__ import annotations
 
 import struct
-from pathlib import Path
 from typing import Any
 
-from .recording import Recording, check_channels, sample_bytes
+from .recording import RATE_TOLERANCE, Extent, Recording, check_channels, sample_bytes
+from .sources import Stored
 
 HEADER_BYTES = 149
 MAX_SEGMENTS = 1 << 20
@@ -42,46 +42,49 @@ def _sample_type(header: bytes) -> tuple[str, int]:
     return TYPES[kind], check_channels("its vector length", size // sample_bytes(TYPES[kind]))
 
 
-def read(headers: Path, data: Path) -> Recording:
-    is_inline, size = headers == data, data.stat().st_size
-    spans: list[tuple[int, int]] = []
+def read(headers: Stored, data: Stored) -> Recording:
+    is_inline = headers is data
+    extents: list[Extent] = []
     gaps: list[tuple[int, int]] = []
+    flaws: dict[str, str] = {}
     position = first_byte = samples = 0
-    last_time, warning = None, ""
-    with headers.open("rb") as stream:
-        first = stream.read(HEADER_BYTES)
-        datatype, channels = _sample_type(first)
-        step, rate = channels * sample_bytes(datatype), 0.0
-        for _ in range(MAX_SEGMENTS):
-            stream.seek(position)
-            header = stream.read(HEADER_BYTES)
-            if len(header) < HEADER_BYTES:
-                warning = warning or "it ends within a header" * bool(header)
-                break
-            (length,), (stated,) = _field(header, "strt", ">xQ"), _field(header, "bytes", ">xQ")
-            (rate,), time = _field(header, "rx_rate", ">xd"), _field(header, "rx_time", ">6xQxd")
-            if not HEADER_BYTES <= length < 1 << 30 or not (0 < rate < 1e18 and 0 <= time[1] <= 1):
-                raise ValueError("a File Meta header is damaged")
-            position += length
-            first_byte = position if is_inline else first_byte
-            stream.seek(position)
-            there = max(0, size - first_byte)
-            # The sink fills in a segment's size when that ends, which a killed one never did.
-            if not stated and not is_header(stream.read(HEADER_BYTES)):
-                stated = there
-            count = min(stated, there) // step
-            warning = warning or "its last segment is cut off" * (stated > there)
-            if count and last_time:
+    last_time = None
+    datatype, channels = _sample_type(headers.read(0, HEADER_BYTES))
+    step, rate = channels * sample_bytes(datatype), 0.0
+    for _ in range(MAX_SEGMENTS):
+        header = headers.read(position, HEADER_BYTES)
+        if len(header) < HEADER_BYTES:
+            if header:
+                flaws["truncated"] = "it ends within a header"
+            if not is_inline and first_byte < data.size:
+                flaws["unread"] = f"its headers describe {first_byte} of its {data.size} bytes"
+            break
+        (length,), (stated,) = _field(header, "strt", ">xQ"), _field(header, "bytes", ">xQ")
+        (own_rate,), time = _field(header, "rx_rate", ">xd"), _field(header, "rx_time", ">6xQxd")
+        if not HEADER_BYTES <= length < 1 << 30 or not (0 < own_rate < 1e18 and 0 <= time[1] <= 1):
+            raise ValueError("a File Meta header is damaged")
+        position += length
+        first_byte = position if is_inline else first_byte
+        there = max(0, data.size - first_byte)
+        # The sink fills in a segment's size when that ends, which a killed one never did.
+        if not stated and not is_header(headers.read(position, HEADER_BYTES)):
+            stated = there
+        if stated > there:
+            flaws["truncated"] = "its last segment is cut off"
+        if size := min(stated, there):
+            if last_time:
+                if abs(own_rate - rate) > RATE_TOLERANCE * rate:
+                    flaws["other-rate"] = f"its rate becomes {own_rate:g} at sample {samples}"
                 elapsed = (time[0] - last_time[0]) + (time[1] - last_time[1])
-                gaps.append((samples, round(elapsed * rate) - spans[-1][1]))
-            if count:
-                spans.append((first_byte, count))
-                last_time, samples = time, samples + count
-            first_byte += min(stated, there)
-            position = first_byte if is_inline else position
-        else:
-            raise ValueError(f"it may have up to {MAX_SEGMENTS} segments")
+                gaps.append((samples, round(elapsed * own_rate) - extents[-1].size // step))
+            extents.append(Extent(first_byte, size))
+            last_time, samples = time, samples + size // step
+        rate = own_rate
+        first_byte += size
+        position = first_byte if is_inline else position
+    else:
+        raise ValueError(f"it may have up to {MAX_SEGMENTS} segments")
     lost = tuple(gap for gap in gaps if gap[1] > 1)
     # The sink's own default rate is 1.
     known_rate = rate if rate > 1 else None
-    return Recording(data, datatype, channels, tuple(spans), known_rate, warning=warning, gaps=lost)
+    return Recording(data, datatype, channels, extents, known_rate, gaps=lost, flaws=flaws)

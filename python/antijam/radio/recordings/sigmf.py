@@ -1,19 +1,19 @@
-"""SigMF recordings and archives. docs/antijam.sigmf-ext.md describes our extension."""
+"""SigMF's metadata and collections. docs/antijam.sigmf-ext.md describes our extension."""
 from __future__ import annotations
 
-import dataclasses
 import json
-import tarfile
+import re
 from pathlib import Path
 from typing import Any, Mapping, Optional
 
 from ... import _antijam
-from ...files import replacing
-from .recording import DATATYPES, Recording, check_channels, sample_bytes
+from ...files import decode_text, replacing
+from .recording import DATATYPES, TO_THE_END, Extent, Recording, check_channels, sample_bytes
+from .sources import Source
 
 FORMAT_VERSION = 1
 EXTENSION_VERSION = "1.1.0"
-LARGEST_METADATA = 64 << 20
+METADATA, DATA, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
 
 
 def sigmf_paths(path: Path) -> tuple[Path, Path]:
@@ -22,132 +22,139 @@ def sigmf_paths(path: Path) -> tuple[Path, Path]:
 
 
 def _field(entries: Any, key: str, kind: type, usual: Any) -> Any:
-    value = entries.get(key, usual) if isinstance(entries, dict) else entries
-    if value is not usual and (
-        not isinstance(value, (int, float) if kind is float else kind)
-        or isinstance(value, bool)
-        or (kind in (int, float) and not 0 <= value < 1e18)
-    ):
-        raise ValueError(
-            f"{key} must be {'a number from 0' if kind in (int, float) else 'a ' + kind.__name__},"
-            f" not {str(value)[:40]!r}"
-        )
-    return value
+    if not isinstance(entries, dict):
+        raise ValueError(f"{key} must stand in a JSON object, not in {str(entries)[:40]!r}")
+    value = entries.get(key)
+    if value is None:
+        return usual
+    if kind not in (int, float):
+        if not isinstance(value, kind):
+            raise ValueError(f"{key} must be a {kind.__name__}, not {str(value)[:40]!r}")
+        return value
+    is_number = isinstance(value, (int, float)) and not isinstance(value, bool)
+    if not is_number or not 0 <= value < 1 << 64:
+        raise ValueError(f"{key} must be a number from 0, not {str(value)[:40]!r}")
+    # JSON has one kind of number, so 2.0 is a whole one.
+    if kind is int and value != int(value):
+        raise ValueError(f"{key} must be a whole number, not {value}")
+    return int(value) if kind is int else value
 
 
-def _spans(
-    captures: list[Any], first_byte: int, end_byte: int, step: int
-) -> tuple[list[tuple[int, int]], int]:
-    """Steps over the headers that a capture may have. Also returns the bytes left at the end."""
-    spans = []
-    sample = _field(captures[0], "core:sample_start", int, 0) if captures else 0
-    for capture in captures:
-        header = _field(capture, "core:header_bytes", int, 0)
-        if header:
-            start = _field(capture, "core:sample_start", int, 0)
-            count = max(0, min(start - sample, (end_byte - first_byte) // step))
-            spans.append((first_byte, count))
-            first_byte, sample = first_byte + count * step + header, start
-    count, left = divmod(max(0, end_byte - first_byte), step)
-    return [*spans, (first_byte, count)], left
+def _whole_if_possible(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _gaps(captures: list[Any]) -> tuple[tuple[int, int], ...]:
+def _parsed(content: bytes) -> Any:
+    try:
+        return json.loads(decode_text(content))
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"its metadata is no JSON ({error})") from None
+
+
+def _starts(segments: list[Any]) -> list[int]:
+    return [_field(each, "core:sample_start", int, 0) for each in segments]
+
+
+def _gaps(captures: list[Any], first_sample: int) -> tuple[tuple[int, int], ...]:
     """Where core:global_index, the radio's own count, runs ahead of the file's."""
     gaps: list[tuple[int, int]] = []
-    first = last = _field(captures[0], "core:sample_start", int, 0) if captures else 0
-    lead = None
-    for capture in captures:
-        start = _field(capture, "core:sample_start", int, 0)
+    last, lead = first_sample, None
+    for capture, start in zip(captures, _starts(captures)):
         index = _field(capture, "core:global_index", int, start + (lead or 0))
         if lead is not None and index - start > lead and start > last:
-            gaps.append((start - first, index - start - lead))
+            gaps.append((start - first_sample, index - start - lead))
         lead, last = index - start, max(start, last)
     return tuple(gaps)
 
 
-def metadata_of(path: Path) -> bytes:
-    with sigmf_paths(path)[0].open("rb") as stream:
-        return stream.read(LARGEST_METADATA)
+def _sample_type(whole: Any) -> tuple[str, int]:
+    stated = _field(whole, "core:datatype", str, "")
+    channels = _field(whole, "core:num_channels", int, 1)
+    # The schema lets any type have a byte order, or lack one.
+    found = re.fullmatch(r"([cr])([fiu]\d+)(_le|_be)?", stated)
+    order = "" if not found or found[2][1:] == "8" else found[3] or "_le"
+    datatype = f"c{found[2]}{order}" if found else ""
+    # SigMF's own converter describes a WAV file's I and Q as two real channels.
+    is_pair = "WAV converter" in str(whole.get("core:recorder")) and channels % 2 == 0
+    is_real = stated.startswith("r") and datatype in DATATYPES
+    if datatype not in DATATYPES or (is_real and not is_pair):
+        raise ValueError(
+            f"core:datatype must be one of {', '.join(DATATYPES)}, not {stated[:40]!r}"
+            + ": real samples have no I and Q" * is_real
+        )
+    if is_real:
+        # It calls WAV's bytes signed, but leaves them unsigned.
+        datatype, channels = datatype.replace("ci8", "cu8"), channels // 2
+    return datatype, check_channels("core:num_channels", channels)
 
 
-def described(
-    metadata: bytes, data: Path, first_byte: int = 0, size: Optional[int] = None
-) -> Recording:
-    try:
-        top = json.loads(metadata)
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"its metadata is no JSON ({error})") from None
-    whole = _field(top, "global", dict, {})
-    datatype = _field(whole, "core:datatype", str, "")
-    if datatype not in DATATYPES:
-        raise ValueError(
-            f"core:datatype must be one of {', '.join(DATATYPES)}, not {datatype[:40]!r}"
-        )
-    channels = check_channels("core:num_channels", _field(whole, "core:num_channels", int, 1))
-    version = _field(whole, "antijam:format_version", int, FORMAT_VERSION)
-    if version > FORMAT_VERSION:
-        raise ValueError(
-            f"its format version {version} is newer than this release's, {FORMAT_VERSION}"
-        )
-    if size is None:
+class Metadata:
+    def __init__(self, content: bytes) -> None:
+        top = _parsed(content)
+        self._whole = _field(top, "global", dict, {})
+        self._captures = _field(top, "captures", list, [])
+        self._datatype, self._channels = _sample_type(self._whole)
+        version = _field(self._whole, "antijam:format_version", int, FORMAT_VERSION)
+        if version > FORMAT_VERSION:
+            raise ValueError(
+                f"its format version {version} is newer than this release's, {FORMAT_VERSION}"
+            )
         # The specification keeps the samples in the metadata's own folder.
-        data = data.with_name(Path(_field(whole, "core:dataset", str, data.name)).name)
-        size = data.stat().st_size
-    end = first_byte + size - _field(whole, "core:trailing_bytes", int, 0)
-    captures = _field(top, "captures", list, [])
-    spans, left = _spans(captures, first_byte, end, channels * sample_bytes(datatype))
-    samples = sum(count for _, count in spans)
-    promised = _field(whole, "antijam:sample_count", int, samples)
-    warning = (
-        f"it has {samples} of its {promised} samples"
-        if samples < promised
-        else "it ends within a sample" * bool(left)
-    )
-    return Recording(
-        data,
-        datatype,
-        channels,
-        tuple(spans),
-        _field(whole, "core:sample_rate", float, None),
-        _field(whole, "antijam:link", dict, {}),
-        warning,
-        _gaps(captures),
-    )
+        self.dataset: str = re.split(r"[/\\]", _field(self._whole, "core:dataset", str, ""))[-1]
+        self.is_alone = self._whole.get("core:metadata_only") is True
+        self.trailing_bytes: int = _field(self._whole, "core:trailing_bytes", int, 0)
+
+    def _first_sample(self, samples: int) -> int:
+        """The index of the file's first sample. Some writers count from core:offset, some from 0,
+        and some from an earlier file without saying so."""
+        start = min(_starts(self._captures), default=0)
+        offset: int = _field(self._whole, "core:offset", int, 0)
+        if 0 < offset <= start:
+            return offset
+        return start if start >= samples else 0
+
+    def _extents(self, sample: int, end_byte: int, step: int) -> list[Extent]:
+        """Steps over the headers that a capture may have."""
+        extents, first_byte = [], 0
+        for capture, start in zip(self._captures, _starts(self._captures)):
+            if header := _field(capture, "core:header_bytes", int, 0):
+                size = max(0, min((start - sample) * step, end_byte - first_byte))
+                extents += [Extent(first_byte, size)] * (size > 0)
+                first_byte, sample = first_byte + size + header, start
+        return [*extents, Extent(first_byte, max(0, end_byte - first_byte))]
+
+    def recording(self, source: Source) -> Recording:
+        """Trailing bytes need a source whose size is known."""
+        step = self._channels * sample_bytes(self._datatype)
+        end_byte = TO_THE_END if source.size is None else source.size - self.trailing_bytes
+        first_sample = self._first_sample(end_byte // step)
+        last_start = max(_starts(self._captures), default=0) - first_sample
+        link = {
+            name: value if name.endswith(("_rate", "_hz")) else _whole_if_possible(value)
+            for name, value in _field(self._whole, "antijam:link", dict, {}).items()
+        }
+        return Recording(
+            source,
+            self._datatype,
+            self._channels,
+            self._extents(first_sample, end_byte, step),
+            _field(self._whole, "core:sample_rate", float, None),
+            link,
+            _gaps(self._captures, first_sample),
+            _field(self._whole, "antijam:sample_count", int, last_start),
+        )
 
 
-def _members(path: Path) -> list[tarfile.TarInfo]:
-    members = []
-    with tarfile.open(path, "r:") as archive:
-        try:
-            for member in archive:
-                members.append(member)
-        except tarfile.ReadError:
-            # It was cut off, and what came before may still be a recording.
-            pass
-    return [
-        member
-        for member in members
-        if member.isfile() and not member.issparse() and not Path(member.name).name.startswith("._")
+def streams_of(collection: bytes) -> list[str]:
+    """The names of a collection's recordings, which are objects or [name, hash] pairs."""
+    streams = _field(_field(_parsed(collection), "collection", dict, {}), "core:streams", list, [])
+    names = [
+        each[0] if isinstance(each, list) and each else _field(each, "name", str, None)
+        for each in streams
     ]
-
-
-def read_archive(path: Path) -> Recording:
-    members = _members(path)
-    found = [
-        [member for member in members if member.name.endswith(suffix)]
-        for suffix in (".sigmf-meta", ".sigmf-data")
-    ]
-    if [len(each) for each in found] != [1, 1]:
-        raise ValueError("an archive must hold exactly one recording")
-    (metadata,), (samples,) = found
-    size = max(0, min(samples.size, path.stat().st_size - samples.offset_data))
-    with path.open("rb") as stream:
-        stream.seek(metadata.offset_data)
-        content = stream.read(min(metadata.size, LARGEST_METADATA))
-    recording = described(content, path, samples.offset_data, size)
-    warning = recording.warning or "the archive is cut off" * (size < samples.size)
-    return dataclasses.replace(recording, warning=warning)
+    if not names or not all(isinstance(name, str) and name for name in names):
+        raise ValueError("core:streams must name the collection's recordings")
+    return names
 
 
 def write_metadata(
