@@ -44,8 +44,11 @@ outputs:
 
 asserts:
 - ${ type(waveform).__name__ == 'ofdm_waveform' }
-- ${ 0 <= taps <= min(waveform.prefix + 1, 256) }
 - ${ taps == 0 or method == 'least-squares' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ pilots in ('complementary', 'orthogonal', 'pn', 'burst') }
+- ${ method in ('least-squares', 'receiver') }
+- ${ 0 <= taps <= min(waveform.prefix + 1, 256) }
 - ${ 1 <= rx_antennas <= 4 }
 
 templates:
@@ -61,8 +64,11 @@ templates:
 documentation: |-
   Channel estimation from pilots. Each input takes aligned pairs of pilot symbols, with their prefixes; antijam.pilot_samples(waveform, pilots) gives what each antenna must send. For each pair the output has every carrier's gain from transmit antenna 0, lowest frequency first, and then those from antenna 1.
 
-  Pilots: the DFTs of a Golay pair, a Walsh code, the DFTs of PN sequences, or a Golay pair on the carriers.
-  Method: least squares, as in El-Khamy et al.; or that followed by the receiver's own estimator, which measures the delay profile and the noise.
-  Fit Taps: for least squares; removes noise by fitting a channel of so many taps, up to the prefix plus 1. 0 treats each carrier alone.
+  Parameters:
+  Waveform: an ofdm_waveform. All nodes of a link need the same.
+  Pilots: the kind of pilots; complementary, orthogonal, pn or burst. In this order, they are the DFTs of a Golay pair, a Walsh code, the DFTs of PN sequences, and a Golay pair on the carriers.
+  Method: the estimator; least-squares or receiver. Least squares is that of El-Khamy et al. The other follows it with the receiver's own estimator, which measures the delay profile and the noise.
+  Fit Taps: taps to fit, for least squares; 0 to the prefix plus 1. Fitting a channel of so many taps removes noise. 0 treats each carrier alone.
+  Receive Antennas: receive antennas; 1 to 4.
 
 file_format: 1

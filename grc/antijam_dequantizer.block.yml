@@ -22,6 +22,7 @@ outputs:
   dtype: float
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 2 <= levels <= 256 }
 - ${ 1e-20 <= deviation <= 1e20 }
 
@@ -35,6 +36,8 @@ templates:
 documentation: |-
   The symbols of the Lloyd-Max Quantiser become their levels. One past the highest counts as the highest.
 
-  Levels, Deviation: as at the quantiser.
+  Parameters:
+  Levels: the quantiser's levels; 2 to 256.
+  Deviation: the signal's standard deviation; 1e-20 to 1e20.
 
 file_format: 1

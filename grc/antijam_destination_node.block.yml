@@ -62,7 +62,7 @@ parameters:
 - id: max_packet_bytes
   label: Packet Limit (bytes)
   dtype: int
-  default: '1 << 30'
+  default: '2**30'
   hide: part
 - id: threads
   label: Threads
@@ -110,13 +110,16 @@ asserts:
 - ${ type(waveform).__name__ == 'ofdm_waveform' }
 - ${ type(slots).__name__ == 'slot_plan' }
 - ${ 40 <= code.k <= 65536 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= rx_antennas <= 4 }
-- ${ 0 <= max_cfo_hz <= 1e9 }
-- ${ 0 <= threads <= 256 }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
 - ${ 1 <= iterations <= 100 }
 - ${ 0.1 <= max_log_scale <= 1 }
 - ${ 1 <= window <= 1024 }
+- ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 0 <= max_packet_bytes <= 1e12 }
+- ${ 0 <= threads <= 256 }
+- ${ output in ('pdus', 'stream') }
 
 templates:
   imports: from gnuradio import antijam
@@ -142,25 +145,28 @@ templates:
 documentation: |-
   Finds the source's and the relays' bursts, decodes each frame from those that came, and delivers every packet once, in order, and only with good CRCs.
 
-  Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
-  Receive Antennas: 1 to 4.
-  Jammer Canceller: can be switched while running.
-  Decoder: Log-MAP is exact. Max-Log needs no noise level and is a little worse.
-  Iterations: 1 to 100.
-  Early Stop: a frame is done once every posterior LLR is at least 16 in size.
-  Max-Log Scale: multiplies Max-Log's extrinsic LLRs, 0.1 to 1.
-  Window: how long a frame waits for its other bursts beyond their planned time, 1 to 1024.
-  Max Freq. Offset: how far the search for bursts reaches.
-  Packet Limit: a longer packet counts as lost.
-
   stats: for each frame, source_id, sequence, delivered, direct, iterations, the slots heard and used, snr_db, js_db, cfo_hz and cancelled.
   symbols: each burst's equalised symbols, for a constellation sink.
 
-  Threads: 1 to 256, or 0 for one on each core. The packets are the same for any number.
-  Output: the byte stream has the packets' bytes, one after the other; a lost packet leaves no gap.
   file: for a File Receiver.
   constellation: every few bursts, the quarter of the symbols with the best SINR, for a QT GUI Constellation Sink.
 
   When nothing arrives, the log says why, and names the parameters that would explain it.
+
+  Parameters:
+  Turbo Code: a turbo_code. All nodes of a link need the same.
+  Waveform: an ofdm_waveform or a spatial_waveform. All nodes of a link need the same.
+  Slot Plan: a slot_plan. All nodes of a link need the same.
+  Receive Antennas: receive antennas; 1 to 4. On a spatial waveform, Python takes as many as spatial_receiver does.
+  Jammer Canceller: whether jammers are cancelled. It can change while running.
+  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Iterations: the most decoder iterations; 1 to 100.
+  Early Stop: whether a frame is done once all its bits are sure. A bit is sure when its posterior LLR is at least 16 in size.
+  Max-Log Scale: the factor on max-log's extrinsic LLRs; 0.1 to 1. 1 is plain max-log.
+  Window: a frame's wait for its other bursts beyond their planned time, in cycles; 1 to 1024.
+  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
+  Packet Limit: the longest packet, in bytes; 0 to 1e12. A longer one counts as lost.
+  Threads: threads, or 0 for one on each core; 0 to 256. The results are the same for any number.
+  Output: the kind of output; pdus or stream. A stream is an added port with the packets' bytes, one after the other. A lost packet leaves no gap.
 
 file_format: 1

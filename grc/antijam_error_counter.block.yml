@@ -53,9 +53,10 @@ outputs:
   hide: ${ mode == 'frames' }
 
 asserts:
-- ${ 1 <= frame_length <= 1048576 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= window <= 16384 }
 - ${ 0 <= lag <= 16384 }
+- ${ 1 <= frame_length <= 2**20 }
 
 templates:
   imports: from gnuradio import antijam
@@ -71,11 +72,16 @@ templates:
 documentation: |-
   Compares what was sent with what was received.
 
-  Bit streams: one bit to a byte, in step. It counts bit and frame errors. Frame: 1 to 1048576. For a Function Probe: ber and fer.
+  Bit streams: one bit to a byte, in step. It counts bit and frame errors. For a Function Probe: ber and fer.
   PDUs: matched by their bytes, in any order. It counts those missing and those wrong. For a Function Probe: per.
   Nodes' stats: a live frame error rate from a Source Node's and a Destination Node's stats ports, over the last Window frames but for the newest Lag. For a Function Probe: direct_fer and joint_fer.
 
   A rate is NaN while nothing has been counted. What was sent and has not come counts as wrong, so a silent link shows as failing.
   stats: the totals so far, for bit streams and PDUs.
+
+  Parameters:
+  Window: the stretch that the live rates cover, in frames; 1 to 16384.
+  Lag: the newest frames, which may be on their way and are left out; 0 to 16384.
+  Frame: bits in a frame of the bit streams; 1 to 2**20.
 
 file_format: 1

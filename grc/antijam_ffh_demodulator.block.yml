@@ -50,8 +50,10 @@ outputs:
 
 asserts:
 - ${ type(waveform).__name__ == 'ffh_waveform' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= frame_bits <= 2**22 }
 - ${ 1 <= rx_antennas <= 4 }
+- ${ metric in ('mixture', 'clipped') }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 
 templates:
@@ -68,10 +70,12 @@ templates:
 documentation: |-
   Finds the FFH-MFSK Modulator's bursts and gives their bits' LLRs. A burst that was missed gives zeros once the next one comes.
 
-  Waveform, Frame: as at the modulator.
-  Metric: Mixture is each hop's exact likelihood over the states clear and jammed; Clipped is that of Ahmed et al. Both use levels estimated from the burst.
-  Receive Antennas: 1 to 4.
-  Jammer Canceller: excises steady bands and swept tones, and with several antennas nulls a jammer of any kind.
-  Max Freq. Offset: how far the search goes, and no further than 32 tones.
+  Parameters:
+  Waveform: an ffh_waveform. All nodes of a link need the same.
+  Frame: bits in a frame; 1 to 2**22.
+  Receive Antennas: receive antennas; 1 to 4.
+  Metric: the soft metric of a hop; mixture or clipped. Mixture is the exact likelihood over the states clear and jammed. Clipped is that of Ahmed et al. Both use levels that are estimated from the burst.
+  Jammer Canceller: whether jammers are cancelled. It excises steady bands and swept tones, and with several antennas nulls a jammer of any kind.
+  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9. The search goes no further than 32 tones.
 
 file_format: 1

@@ -28,6 +28,7 @@ outputs:
 
 asserts:
 - ${ type(waveform).__name__ == 'ffh_waveform' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= frame_bits <= 2**22 }
 - ${ 1e-6 <= amplitude <= 1e6 }
 
@@ -42,7 +43,9 @@ templates:
 documentation: |-
   Each frame of bits, one to a byte, becomes a numbered burst with a preamble and a header, hopped in baseband with continuous phase.
 
-  Waveform: the id of an FFH-MFSK Waveform.
-  Frame: 1 to 4194304 bits.
+  Parameters:
+  Waveform: an ffh_waveform. All nodes of a link need the same.
+  Frame: bits in a frame; 1 to 2**22.
+  Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6. A burst's power is its square.
 
 file_format: 1

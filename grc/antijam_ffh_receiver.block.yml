@@ -41,7 +41,7 @@ parameters:
 - id: max_packet_bytes
   label: Packet Limit (bytes)
   dtype: int
-  default: '1 << 30'
+  default: '2**30'
   hide: part
 - id: threads
   label: Threads
@@ -81,11 +81,14 @@ outputs:
 asserts:
 - ${ type(code).__name__ == 'ffh_code' }
 - ${ type(waveform).__name__ == 'ffh_waveform' }
-- ${ 1 <= iterations <= 1000 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= rx_antennas <= 4 }
-- ${ 0 <= threads <= 256 }
+- ${ metric in ('mixture', 'clipped') }
+- ${ 1 <= iterations <= 1000 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 0 <= max_packet_bytes <= 1e12 }
+- ${ 0 <= threads <= 256 }
+- ${ output in ('pdus', 'stream') }
 
 templates:
   imports: from gnuradio import antijam
@@ -107,17 +110,20 @@ templates:
 documentation: |-
   Finds FFH-MFSK bursts in samples, decodes them iteratively and delivers each packet whose CRCs hold.
 
-  Code, Waveform: the ids of those variable blocks.
-  Iterations: at most, 1 to 1000. Decoding ends once every bit is sure.
-  Metric: Mixture is each hop's exact likelihood over the states clear and jammed; Clipped is that of Ahmed et al. Both use levels estimated from the burst.
-  Receive Antennas: 1 to 4.
-  Jammer Canceller: excises steady bands and swept tones, and with several antennas nulls a jammer of any kind.
-  Max Freq. Offset: how far the search goes, and no further than 32 tones.
-  Threads: 1 to 256, or 0 for one on each core. They share the decoding of long frames.
-  Packet Limit and stats: as at the Destination Node.
+  stats: as at the Destination Node.
 
-  Jammer Canceller can change while running.
-  Output: the byte stream has the packets' bytes, one after the other; a lost packet leaves no gap.
   file: for a File Receiver.
+
+  Parameters:
+  Code: an ffh_code. All nodes of a link need the same.
+  Waveform: an ffh_waveform. All nodes of a link need the same.
+  Receive Antennas: receive antennas; 1 to 4.
+  Metric: the soft metric of a hop; mixture or clipped. Mixture is the exact likelihood over the states clear and jammed. Clipped is that of Ahmed et al. Both use levels that are estimated from the burst.
+  Iterations: the most decoder iterations; 1 to 1000. Decoding ends once every bit is sure.
+  Jammer Canceller: whether jammers are cancelled. It excises steady bands and swept tones, and with several antennas nulls a jammer of any kind. It can change while running.
+  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9. The search goes no further than 32 tones.
+  Packet Limit: the longest packet, in bytes; 0 to 1e12. A longer one counts as lost.
+  Threads: threads, or 0 for one on each core; 0 to 256. The results are the same for any number.
+  Output: the kind of output; pdus or stream. A stream is an added port with the packets' bytes, one after the other. A lost packet leaves no gap.
 
 file_format: 1

@@ -11,7 +11,7 @@ parameters:
 - id: max_bytes
   label: Size Limit (bytes)
   dtype: int
-  default: '1 << 36'
+  default: '2**36'
   hide: part
 
 inputs:
@@ -25,6 +25,7 @@ outputs:
 
 asserts:
 - ${ not file.endswith('/') }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 0 <= max_bytes <= 1e14 }
 
 templates:
@@ -37,10 +38,11 @@ templates:
 documentation: |-
   Gathers what a File Sender or antijam tx sent, repairs it, and verifies its length and SHA-256. Connect it to the file port of a receiver of any link.
 
-  File: replaced when the flowgraph is made. Each byte goes to its true offset. Empty only verifies.
-  Size Limit: a transfer that claims more is refused.
-
   If the file is not verified when the flowgraph ends, it logs what is missing. status() and summary() tell at any time.
   stats: state, length and bytes_received, at each change of state and every 256 frames.
+
+  Parameters:
+  File: the file to write, or empty to verify only. It is replaced when the flowgraph is made. Each byte goes to its true offset.
+  Size Limit: the largest transfer, in bytes; 0 to 1e14. One that claims more is refused.
 
 file_format: 1

@@ -38,6 +38,7 @@ outputs:
 
 asserts:
 - ${ type(code).__name__ in ('turbo_code', 'ffh_code') }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 0 <= repair <= 10 }
 - ${ 0 <= repeat <= 1e6 }
 - ${ 0 <= first_sequence <= 65535 }
@@ -56,11 +57,12 @@ templates:
 documentation: |-
   Sends a file so that a File Receiver can repair and verify it. Connect it straight to a transmitter of any link whose Input is Byte stream.
 
-  Code: the transmitter's Turbo Code or FFH-MFSK Code, which sets the size of a frame.
-  File: a pipe or a device is sent as a stream, segment by segment. - is standard input.
-  Repair: repair frames for each frame of the file, 0 to 10. With 0.25, about one frame in seven may be lost.
-  Rounds: how often the file is sent; 0 is for ever.
-  First Sequence Number: 0 to 65535. It takes the place of the transmitter's.
-  Waveform: needed if it has a key, which leaves less room in a frame.
+  Parameters:
+  Code: the transmitter's turbo_code or ffh_code. It sets the size of a frame. Python also takes that size in bytes.
+  Waveform: the link's waveform, or None. It is needed if it has a key, which leaves less room in a frame.
+  File: the file to send. A pipe or a device is sent as a stream, segment by segment. - is standard input.
+  Repair: repair frames for each frame of the file; 0 to 10. With 0.25, about one frame in seven may be lost.
+  Rounds: how often the file is sent, or 0 for ever; 0 to 1e6.
+  First Sequence Number: the first frame's number; 0 to 65535. It takes the place of the transmitter's.
 
 file_format: 1

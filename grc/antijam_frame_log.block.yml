@@ -20,6 +20,7 @@ inputs:
 
 asserts:
 - ${ not file.endswith('/') }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 
 templates:
   imports: from gnuradio import antijam
@@ -31,9 +32,10 @@ templates:
 documentation: |-
   Writes a row of CSV for each frame that a Destination Node or Relay Node reports on its stats port: which frame and when, whether it was delivered, from which bursts, and the levels.
 
-  File: replaced when the flowgraph is made. Empty for none.
-  Settings: a note for the first row, such as k=512 modulation=qpsk.
-
   antijam report turns the file into a page with totals and plots.
+
+  Parameters:
+  File: the file to write, or empty for none. It is replaced when the flowgraph is made.
+  Settings: any text for the log's first row, such as k=512. antijam report shows its NAME=VALUE words.
 
 file_format: 1

@@ -53,6 +53,7 @@ outputs:
   multiplicity: ${ antennas }
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= antennas <= 8 }
 - ${ -200 <= power_db <= 200 }
 - ${ iq_image_db == 0 or -100 <= iq_image_db <= -10 }
@@ -80,11 +81,14 @@ templates:
 documentation: |-
   The faults of a receiving radio. Put it last before the receiver, after the jammer has been added. The defaults are about those of a small USRP, and 0 turns a fault off.
 
-  Antennas: 1 to 8.
-  Expected Power: of all that an antenna hears, -200 to 200. The radio's gain is set for it, so under a strong jammer give the jammer's power. It can change while running.
-  IQ Image: against the signal, -100 to -10.
-  Compression: third-order distortion at the expected power, against the input; -100 to -10.
-  Phase Noise: RMS, up to 30, of the one oscillator that the antennas share.
-  Converter Bits: 2 to 24. The expected power is 15 dB under full scale.
+  Parameters:
+  Antennas: receive antennas; 1 to 8.
+  Expected Power: the expected power of all that an antenna hears, in dB; -200 to 200. The radio's gain is set for it, so under a strong jammer give the jammer's power. It can change while running.
+  IQ Image: the IQ image against the signal, in dB; -100 to -10, or 0 for none.
+  Compression: third-order distortion against the input, in dB; -100 to -10, or 0 for none. It holds at the expected power.
+  Phase Noise: the RMS phase noise, in degrees; 0 to 30. The antennas share one oscillator.
+  Converter Bits: the converters' bits; 2 to 24, or 0 for none. The expected power is 15 dB under full scale.
+  Sample Rate: the sample rate, in Hz; 1 to 1e10.
+  Seed: the seed of the random numbers; 0 to 2**64 - 1.
 
 file_format: 1

@@ -33,6 +33,7 @@ outputs:
 asserts:
 - ${ 1 <= len(permutation) <= 1048576 }
 - ${ sorted(permutation) == list(range(len(permutation))) }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 
 templates:
   imports: from gnuradio import antijam
@@ -45,6 +46,8 @@ templates:
 documentation: |-
   Output i of each frame is input permutation[i]; deinterleaving undoes that.
 
-  Permutation: each index from 0 once, up to 1048576 of them. antijam.permutation(KIND, LENGTH, SEED) makes one, with KIND 'random', 'srandom', 'cmi', 'qpp:F1,F2' or 'file:PATH'. A Turbo Code's own is its permutation().
+  Parameters:
+  Permutation: each index from 0 once, up to 1048576 of them. antijam.permutation(KIND, LENGTH, SEED) makes one, with KIND 'random', 'srandom', 'cmi', 'qpp:F1,F2' or 'file:PATH'. A turbo code's own is its permutation().
+  Direction: whether it puts the items back.
 
 file_format: 1

@@ -44,9 +44,11 @@ outputs:
   multiplicity: ${ antennas }
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= antennas <= 4 }
 - ${ 0 <= lags <= 32 }
-- ${ 1024 <= window <= 1048576 }
+- ${ 1024 <= window <= 2**20 }
+- ${ training in ('between-bursts', 'all') }
 
 templates:
   imports: from gnuradio import antijam
@@ -63,12 +65,13 @@ templates:
 documentation: |-
   Removes a steady jammer that has fewer antennas than the receiver; with one antenna it notches tones and partial bands. It also removes the IQ image of the jammer. Its filter holds still during a burst. Without a jammer the samples pass unchanged. The nodes and the demodulator do not need this block: theirs learns from the burst itself, and also follows a moving path and excises a sweep.
 
-  Antennas: 1 to 4.
-  Lags: 0 to 32. One less than the taps of the jammer's path is enough; the signal's channel grows by as much.
-  Window: 1024 to 1048576, best longer than a burst and its gap. A change is followed within two windows.
-  Learn From: Between bursts never takes your signal for a jammer. All samples, as in the nodes, also finds a pulsed or reactive jammer, but may filter your signal when there is none.
-  Enabled: can be switched while running.
-
   For a Function Probe: suppression_db.
+
+  Parameters:
+  Antennas: receive antennas; 1 to 4.
+  Lags: the filter's memory, in samples; 0 to 32. One less than the taps of the jammer's path is enough. The signal's channel grows by as much.
+  Window: the stretch that a filter is learned from, in samples; 1024 to 2**20. It is best longer than a burst and its gap. A change is followed within two windows.
+  Learn From: the samples that the filter is learned from; between-bursts or all. The first never takes your signal for a jammer. The second, as in the nodes, also finds a pulsed or reactive jammer, but may filter your signal when there is none.
+  Enabled: whether it cancels, or only passes the samples on. It can change while running.
 
 file_format: 1

@@ -75,12 +75,14 @@ outputs:
   multiplicity: ${ outputs }
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ kind in ('none', 'barrage', 'partial-band', 'pulsed', 'tone', 'swept', 'reactive', 'repeating') }
 - ${ -200 <= power_db <= 200 }
 - ${ 0.001 <= rho <= 1 }
 - ${ abs(frequency_hz) <= sample_rate / 2 }
 - ${ 2 <= period <= 1e9 }
 - ${ 0 <= sweep_hz <= sample_rate }
-- ${ 0 <= delay <= 1000000 }
+- ${ 0 <= delay <= 1e6 }
 - ${ 1 <= inputs <= 32 }
 - ${ 1 <= outputs <= 8 }
 - ${ 1 <= sample_rate <= 1e10 }
@@ -109,16 +111,17 @@ templates:
 documentation: |-
   A test instrument for your own receiver: add its output in baseband. Send one output through a MIMO Fading Channel for a jammer with one antenna, or use one output for each receive antenna for a white one.
 
-  Kind: Reactive and Repeating listen to your own transmitter's samples on their inputs. Reactive sends noise while those are not exactly 0, and Repeating sends their sum back.
-  Power: the mean power of each output, -200 to 200. Against a burst of amplitude 1 this is J/S.
-  Fraction Jammed: of the sample band, or of the time; 0.001 to 1.
-  Frequency: of the tone, or the centre of the band or sweep.
-  Period: from one pulse or sweep to the next.
-  Sweep Width: up to the sample rate, which 0 stands for.
-  Delay: of the answer, 0 to 1000000.
-  Inputs: the transmitter's antennas, 1 to 32.
-  Outputs: 1 to 8 independent streams.
-
-  Power, Fraction Jammed and Frequency can change while running.
+  Parameters:
+  Kind: the kind of jammer; none, barrage, partial-band, pulsed, tone, swept, reactive or repeating. The last two listen to your own transmitter's samples on their inputs. A reactive jammer sends noise while those are not exactly 0, and a repeating one sends their sum back.
+  Power: the mean power of each output, in dB; -200 to 200. Against a burst of amplitude 1 this is J/S. It can change while running.
+  Fraction Jammed: the jammed fraction of the band or of the time; 0.001 to 1. It can change while running.
+  Frequency: the centre of the jammer's tone, band or sweep, in Hz; up to half the sample rate either way. It can change while running.
+  Period: the time from one pulse or sweep to the next, in samples; 2 to 1e9.
+  Sweep Width: the sweep's width, in Hz; up to the sample rate, which 0 stands for.
+  Delay: the delay of the jammer's answer, in samples; 0 to 1e6.
+  Inputs: the transmitter's antennas that a reactive or repeating jammer hears; 1 to 32.
+  Outputs: independent streams; 1 to 8.
+  Sample Rate: the sample rate, in Hz; 1 to 1e10.
+  Seed: the seed of the random numbers; 0 to 2**64 - 1.
 
 file_format: 1

@@ -20,6 +20,7 @@ outputs:
   dtype: complex
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
 
 templates:
@@ -30,5 +31,8 @@ templates:
 
 documentation: |-
   Bits, one to a byte, become Gray-coded symbols of unit mean energy. BPSK sends a 1 as +1. 8QAM is the 4 by 2 rectangle and 32QAM the 8 by 4.
+
+  Parameters:
+  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
 
 file_format: 1

@@ -90,16 +90,19 @@ outputs:
   multiplicity: ${ rx_antennas }
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= tx_antennas <= 32 }
 - ${ 1 <= rx_antennas <= 8 }
+- ${ fading in ('none', 'static', 'block', 'doppler') }
+- ${ profile in ('uniform', 'epa', 'eva', 'etu') }
 - ${ 1 <= taps <= 256 }
-- ${ 1 <= block_length < 2**31 }
+- ${ 1 <= block_length <= 2**31 - 1 }
 - ${ 0 <= doppler_hz <= sample_rate / 100 }
 - ${ -200 <= gain_db <= 200 }
 - ${ 0 <= noise_power <= 1e20 }
 - ${ abs(cfo_hz) <= sample_rate / 2 }
 - ${ -1000 <= clock_ppm <= 1000 }
-- ${ 0 <= delay <= 1000000 }
+- ${ 0 <= delay <= 1e6 }
 - ${ 1 <= sample_rate <= 1e10 }
 - ${ 0 <= seed < 2**64 }
 
@@ -130,14 +133,20 @@ templates:
 documentation: |-
   Rayleigh multipath from 1 to 32 antennas to 1 to 8, with the faults of a pair of radios. Each path has unit mean power. Give each channel in a flowgraph its own seed.
 
-  Fading: Clarke's model, a new draw for each block, one draw, or every path 1.
-  Delay Profile: EPA, EVA and ETU are those of 3GPP TS 36.101, at this sample rate. Their paths fall between the samples, which adds a delay of 11 samples.
-  Taps: of the uniform profile; 1 to 256, one sample apart and of equal mean power.
-  Doppler: the largest shift, up to a hundredth of the sample rate.
-  Noise Power: at each output, linear. For a burst of amplitude 1, 10**(-snr_db/10).
-  Clock Offset: how much faster the transmitter's clock runs, up to 1000 either way. Paths that split and meet again need the same total.
-  Delay: whole or not, up to 1000000.
-
-  Gain, Noise Power, Freq. Offset and Doppler can change while running.
+  Parameters:
+  Inputs: transmit antennas; 1 to 32.
+  Outputs: receive antennas; 1 to 8.
+  Fading: the kind of fading; none, static, block or doppler. In this order, they are a gain of 1 on every path, one draw, a new draw for each block, and Clarke's model.
+  Delay Profile: the delay profile; uniform, epa, eva or etu. EPA, EVA and ETU are those of 3GPP TS 36.101, at this sample rate. Their paths fall between the samples, which adds a delay of 11 samples.
+  Taps: paths of the uniform profile; 1 to 256. They are one sample apart and of equal mean power.
+  Block: the time between two draws of block fading, in samples; 1 to 2**31 - 1.
+  Doppler: the largest Doppler shift, in Hz; 0 to a hundredth of the sample rate. It can change while running.
+  Gain: the mean gain, in dB; -200 to 200. It can change while running.
+  Noise Power: the noise power at each antenna, linear; 0 to 1e20. For a burst of amplitude 1 it is 10**(-snr_db/10). It can change while running.
+  Freq. Offset: the frequency offset, in Hz; up to half the sample rate either way. It can change while running.
+  Clock Offset: how much faster the sender's clock runs, in ppm; -1000 to 1000. Paths that split and meet again need the same total.
+  Delay: a whole or fractional delay, in samples; 0 to 1e6.
+  Sample Rate: the sample rate, in Hz; 1 to 1e10.
+  Seed: the seed of the random numbers; 0 to 2**64 - 1.
 
 file_format: 1

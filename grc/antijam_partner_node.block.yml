@@ -99,10 +99,14 @@ asserts:
 - ${ type(waveform).__name__ == 'ofdm_waveform' }
 - ${ waveform.is_spatial }
 - ${ code.relays == 1 }
-- ${ partner in (1, 2) }
-- ${ amplitude is None or 1e-6 <= amplitude <= 1e6 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ 1 <= partner <= 2 }
 - ${ 1 <= rx_antennas <= 8 }
+- ${ forwarding in ('selective', 'always', 'adaptive') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ amplitude is None or 1e-6 <= amplitude <= 1e6 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
+- ${ input in ('pdus', 'stream') }
 
 templates:
   imports: from gnuradio import antijam
@@ -124,15 +128,20 @@ templates:
 documentation: |-
   One of two sources that cooperate. It sends its own PDUs on the own outputs, decodes its partner's bursts from its inputs, and sends their second parity on the forwarded outputs. Both sets are the same antennas; they stay apart because a flowgraph may have no loop. Give the partner the own outputs only.
 
-  Turbo Code: with 1 relay.
-  Slot Plan: antijam.partner_slots(code, waveform), which is what None stands for. The Spatial Receiver needs the same.
-  Partner: 1 or 2. It picks the slots, and is the Source ID.
-  Receive Antennas: 1 to 8.
-  Forwarding: Selective forwards frames with a good CRC, and Always all. Adaptive forwards when both partners have decoded each other, and otherwise sends its own second parity; it is never worse than working alone.
-  Amplitude: a burst's power, summed over the antennas, is its square. None is 1.
-  File: if given, it is sent as packets of one frame each.
   stats: for each of the partner's frames, as from a Relay Node.
-  Input: Byte stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
-  Jammer Canceller: for what it hears of the partner, as at the Destination Node.
+
+  Parameters:
+  Turbo Code: a turbo_code with 1 relay. All nodes of a link need the same.
+  Waveform: a spatial_waveform. All nodes of a link need the same.
+  Slot Plan: a slot_plan from partner_slots. None stands for antijam.partner_slots(code, waveform). The receiver needs the same.
+  Partner: which partner this is; 1 to 2. It picks the slots, and is the source id.
+  Receive Antennas: receive antennas; 1 to 8.
+  Forwarding: which frames are forwarded; selective, always or adaptive. Selective forwards only those with a good CRC. Adaptive forwards when both partners have decoded each other, and otherwise sends its own second parity. It is never worse than working alone.
+  Jammer Canceller: whether jammers are cancelled. Each null costs one receive antenna.
+  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6. A burst's power is its square. None is 1.
+  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
+  Input: the kind of input; pdus or stream. A stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
+  File: a file to send, or empty for none. It is sent as packets of one frame each, and then the streams end.
 
 file_format: 1

@@ -22,6 +22,7 @@ outputs:
   dtype: byte
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= memory <= 3 }
 - ${ 1 <= frame_bits <= 2**22 }
 
@@ -35,7 +36,8 @@ templates:
 documentation: |-
   The recursive code of rate 1 that lets iterative decoding converge. Each frame starts in state 0 and is not terminated.
 
-  Memory: 1 to 3, for the feedback polynomials 3, 7 and 15 (octal).
-  Frame: 1 to 4194304 bits.
+  Parameters:
+  Memory: the precoder's memory, in bits; 1 to 3. The feedback polynomials are 3, 7 and 15 (octal).
+  Frame: bits in a frame; 1 to 2**22.
 
 file_format: 1

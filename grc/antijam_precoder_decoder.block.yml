@@ -35,6 +35,7 @@ outputs:
   dtype: float
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= memory <= 3 }
 - ${ 1 <= frame_bits <= 2**22 }
 
@@ -49,7 +50,9 @@ templates:
 documentation: |-
   The LLRs of the Precoder's output become extrinsic LLRs of its input, by the BCJR algorithm.
 
-  Memory, Frame: as at the Precoder.
-  A Priori Input: a second input with LLRs of the Precoder's input.
+  Parameters:
+  Memory: the precoder's memory, in bits; 1 to 3. The feedback polynomials are 3, 7 and 15 (octal).
+  Frame: bits in a frame; 1 to 2**22.
+  A Priori Input: whether a second input takes a priori LLRs. They are those of the encoder's input bits.
 
 file_format: 1

@@ -22,6 +22,7 @@ outputs:
   dtype: byte
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 2 <= levels <= 256 }
 - ${ 1e-20 <= deviation <= 1e20 }
 
@@ -35,7 +36,8 @@ templates:
 documentation: |-
   The quantiser with the least mean squared error for a Laplacian signal. Symbol 0 is the lowest level.
 
-  Levels: 2 to 256.
-  Deviation: the signal's standard deviation.
+  Parameters:
+  Levels: the quantiser's levels; 2 to 256.
+  Deviation: the signal's standard deviation; 1e-20 to 1e20.
 
 file_format: 1

@@ -98,11 +98,15 @@ asserts:
 - ${ type(waveform).__name__ == 'ofdm_waveform' }
 - ${ type(slots).__name__ == 'slot_plan' }
 - ${ 40 <= code.k <= 65536 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= rx_antennas <= 4 }
-- ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 1 <= index <= code.relays }
-- ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
+- ${ forwarding in ('selective', 'always') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ output in ('continuous', 'bursts') }
 - ${ 0 <= lead_s <= 10 }
+- ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
+- ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 0 <= threads <= 256 }
 
 templates:
@@ -128,20 +132,24 @@ templates:
 documentation: |-
   Decodes the source's burst, interleaves the bits and sends their second parity in its own slot. It is half duplex: while it sends, it ignores its input. Timed bursts take their time from the rx_time tags of a USRP Source.
 
-  Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
-  Receive Antennas: 1 to 4.
-  Relay Number: its slot and its interleaver, from 1 to the code's Relays.
-  Forwarding: only frames with a good CRC, or all.
-  Jammer Canceller: can be switched while running.
-  Output: zeros between the bursts for a simulated channel; or the bursts alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
-  Amplitude: a burst's power, summed over the antennas, is its square. None is 1, or 0.25 for timed bursts, which take up to 0.35.
-  Lead: a timed burst nearer than this to the latest sample heard is dropped as late.
-  Max Freq. Offset: how far the search for bursts reaches.
-  Threads: 1 to 256, or 0 for one on each core. The answers are the same for any number.
-
   stats: for each frame heard, source_id, sequence, snr_db, js_db, cfo_hz, cancelled, crc_ok and forwarded.
   constellation: every few bursts, the quarter of the symbols with the best SINR, for a QT GUI Constellation Sink.
 
   When nothing arrives, the log says why, and names the parameters that would explain it.
+
+  Parameters:
+  Turbo Code: a turbo_code. All nodes of a link need the same.
+  Waveform: an ofdm_waveform or a spatial_waveform. All nodes of a link need the same.
+  Slot Plan: a slot_plan. All nodes of a link need the same.
+  Receive Antennas: receive antennas; 1 to 4. On a spatial waveform, Python takes as many as spatial_receiver does.
+  Relay Number: which relay this is; 1 to the code's relays. It picks the slot and the interleaver.
+  Forwarding: which frames are forwarded; selective or always. Selective forwards only those with a good CRC.
+  Jammer Canceller: whether jammers are cancelled. It can change while running.
+  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Output: the kind of output; continuous or bursts. Continuous has zeros between the bursts, for a simulated channel. Timed bursts come alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
+  Lead: the time that a timed burst is given to reach the radio, in seconds; 0 to 10. A burst that is nearer than this to the latest sample heard is dropped as late.
+  Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6, or to 0.35 for timed bursts. A burst's power is its square. None is 1, or 0.25 for timed bursts.
+  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
+  Threads: threads, or 0 for one on each core; 0 to 256. The results are the same for any number.
 
 file_format: 1

@@ -7,7 +7,7 @@ parameters:
 - id: code
   label: Polynomials
   dtype: string
-  default: '5/7'
+  default: 5/7
 - id: k
   label: K (bits)
   dtype: int
@@ -22,8 +22,9 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ 16 <= k <= 65536 }
 - ${ code.count('/') == 1 and 0o1 <= int(code.split('/')[0], 8) < 2**int(code.split('/')[1], 8).bit_length() and 0o2 <= int(code.split('/')[1], 8) <= 0o37 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ 16 <= k <= 65536 }
 
 templates:
   imports: from gnuradio import antijam
@@ -35,7 +36,8 @@ templates:
 documentation: |-
   A terminated recursive systematic convolutional code. K bits, one to a byte, become those bits, K parity bits and m pairs of tail bits.
 
-  Polynomials: octal forward/feedback of memory m from 1 to 4.
-  K: 16 to 65536.
+  Parameters:
+  Polynomials: octal forward/feedback polynomials of memory 1 to 4, such as 5/7.
+  K: information bits in a frame; 16 to 65536.
 
 file_format: 1

@@ -7,7 +7,7 @@ parameters:
 - id: code
   label: Polynomials
   dtype: string
-  default: '5/7'
+  default: 5/7
 - id: k
   label: K (bits)
   dtype: int
@@ -47,8 +47,11 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 16 <= k <= 65536 }
 - ${ code.count('/') == 1 and 0o1 <= int(code.split('/')[0], 8) < 2**int(code.split('/')[1], 8).bit_length() and 0o2 <= int(code.split('/')[1], 8) <= 0o37 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ 16 <= k <= 65536 }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ output in ('posterior', 'extrinsic') }
 
 templates:
   imports: from gnuradio import antijam
@@ -63,9 +66,11 @@ templates:
 documentation: |-
   The BCJR algorithm on LLRs, log P(1)/P(0), laid out as the RSC Encoder's output. It gives K LLRs a frame.
 
-  Polynomials: octal forward/feedback of memory m from 1 to 4.
-  K: 16 to 65536.
-  A Priori Input: a second input with K LLRs a frame.
-  Output: the extrinsic LLR is the posterior less the a priori and the systematic one.
+  Parameters:
+  Polynomials: octal forward/feedback polynomials of memory 1 to 4, such as 5/7.
+  K: information bits in a frame; 16 to 65536.
+  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  A Priori Input: whether a second input takes a priori LLRs. They are those of the encoder's input bits.
+  Output: the kind of output; posterior or extrinsic. The extrinsic LLR is the posterior less the a priori and the systematic one.
 
 file_format: 1

@@ -36,6 +36,9 @@ outputs:
   dtype: float
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
 - ${ -100 <= snr_db <= 100 }
 
 templates:
@@ -51,6 +54,9 @@ templates:
 documentation: |-
   Equalised symbols become LLRs, log P(1)/P(0).
 
-  SNR: symbol energy over noise, -100 to 100; it can change while running. If the snr input is connected, that gives each symbol's linear SNR instead.
+  Parameters:
+  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
+  Method: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  SNR: symbol energy over noise, in dB; -100 to 100. If the snr input is connected, that gives each symbol's linear SNR instead. It can change while running.
 
 file_format: 1

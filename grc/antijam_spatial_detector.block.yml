@@ -23,7 +23,7 @@ parameters:
 - id: noise_power
   label: Noise Power
   dtype: real
-  default: '1.0'
+  default: '1'
 - id: decoder
   label: Method
   dtype: enum
@@ -43,7 +43,11 @@ outputs:
 
 asserts:
 - ${ 1 <= len(gains) <= 8 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ scheme in ('sm', 'vblast') }
+- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
 - ${ 1e-12 <= noise_power <= 1e12 }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
 
 templates:
   imports: from gnuradio import antijam
@@ -60,8 +64,11 @@ templates:
 documentation: |-
   Soft maximum-likelihood detection through a known flat channel: a sample from each antenna becomes a channel use's LLRs, log P(1)/P(0). V-BLAST with more than 4096 candidates is detected by soft MMSE.
 
-  Channel Matrix: a row for each of 1 to 8 receive antennas, with a gain for each transmit antenna.
-  Noise Power: at each antenna, linear, 1e-12 to 1e12.
-  Both can change while running, but not the matrix's shape.
+  Parameters:
+  Scheme: spatial modulation or V-BLAST; sm or vblast.
+  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
+  Channel Matrix: the channel matrix. It has a row for each of 1 to 8 receive antennas, with a gain for each transmit antenna. Its shape cannot change. It can change while running.
+  Noise Power: the noise power at each antenna, linear; 1e-12 to 1e12. It can change while running.
+  Method: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
 
 file_format: 1

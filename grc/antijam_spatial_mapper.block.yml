@@ -32,7 +32,10 @@ outputs:
   multiplicity: ${ tx_antennas }
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ scheme in ('sm', 'vblast') }
 - ${ tx_antennas in (2, 4, 8, 16, 32) if scheme == 'sm' else 2 <= tx_antennas <= 8 }
+- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
 
 templates:
   imports: from gnuradio import antijam
@@ -45,6 +48,9 @@ templates:
 documentation: |-
   Bits, one to a byte, become one symbol for each antenna in every channel use, of unit mean energy in all.
 
-  Transmit Antennas: 2, 4, 8, 16 or 32 for spatial modulation, whose first bits choose the antenna; 2 to 8 for V-BLAST.
+  Parameters:
+  Scheme: spatial modulation or V-BLAST; sm or vblast.
+  Transmit Antennas: transmit antennas; 2, 4, 8, 16 or 32 for sm, and 2 to 8 for vblast. In spatial modulation the first bits choose the antenna.
+  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
 
 file_format: 1

@@ -62,7 +62,7 @@ parameters:
 - id: max_packet_bytes
   label: Packet Limit (bytes)
   dtype: int
-  default: '1 << 30'
+  default: '2**30'
   hide: part
 - id: threads
   label: Threads
@@ -105,13 +105,16 @@ asserts:
 - ${ type(slots).__name__ == 'slot_plan' }
 - ${ 40 <= code.k <= 65536 }
 - ${ waveform.is_spatial }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= rx_antennas <= 8 }
-- ${ 0 <= max_cfo_hz <= 1e9 }
-- ${ 0 <= threads <= 256 }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
 - ${ 1 <= iterations <= 100 }
 - ${ 0.1 <= max_log_scale <= 1 }
 - ${ 1 <= window <= 1024 }
+- ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 0 <= max_packet_bytes <= 1e12 }
+- ${ 0 <= threads <= 256 }
+- ${ output in ('pdus', 'stream') }
 
 templates:
   imports: from gnuradio import antijam
@@ -137,17 +140,24 @@ templates:
 documentation: |-
   The Destination Node for spatial modulation and V-BLAST. It finds timing, frequency offset and the channel matrix itself, and decodes each source's frames jointly with what its partner forwarded.
 
-  Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
-  Receive Antennas: 1 to 8.
-  Jammer Canceller: as at the Destination Node. Each null costs one receive antenna. It can change while running.
-  Decoder: Log-MAP is exact. Max-Log needs no noise level and is a little worse.
-  Iterations: 1 to 100.
-  Early Stop: a frame is done once every posterior LLR is at least 16 in size.
-  Max-Log Scale: multiplies Max-Log's extrinsic LLRs, 0.1 to 1.
-  Window, Max Freq. Offset, Packet Limit and stats: as at the Destination Node.
+  stats: as at the Destination Node.
 
-  Threads: 1 to 256, or 0 for one on each core. The packets are the same for any number.
-  Output: the byte stream has the packets' bytes, one after the other; a lost packet leaves no gap.
   file: for a File Receiver.
+
+  Parameters:
+  Turbo Code: a turbo_code. All nodes of a link need the same.
+  Waveform: a spatial_waveform. All nodes of a link need the same.
+  Slot Plan: a slot_plan. All nodes of a link need the same.
+  Receive Antennas: receive antennas; 1 to 8.
+  Jammer Canceller: whether jammers are cancelled. Each null costs one receive antenna. It can change while running.
+  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Iterations: the most decoder iterations; 1 to 100.
+  Early Stop: whether a frame is done once all its bits are sure. A bit is sure when its posterior LLR is at least 16 in size.
+  Max-Log Scale: the factor on max-log's extrinsic LLRs; 0.1 to 1. 1 is plain max-log.
+  Window: a frame's wait for its other bursts beyond their planned time, in cycles; 1 to 1024.
+  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
+  Packet Limit: the longest packet, in bytes; 0 to 1e12. A longer one counts as lost.
+  Threads: threads, or 0 for one on each core; 0 to 256. The results are the same for any number.
+  Output: the kind of output; pdus or stream. A stream is an added port with the packets' bytes, one after the other. A lost packet leaves no gap.
 
 file_format: 1

@@ -65,7 +65,7 @@ parameters:
 - id: max_queue_bytes
   label: Queue Limit (bytes)
   dtype: int
-  default: '256 << 20'
+  default: '2**28'
   hide: part
 
 inputs:
@@ -97,12 +97,15 @@ asserts:
 - ${ type(slots).__name__ == 'slot_plan' }
 - ${ 40 <= code.k <= 65536 }
 - ${ waveform.is_spatial }
-- ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
 - ${ input != 'stream' or not file }
-- ${ 1 <= feeders <= 1000 }
-- ${ 0 <= lead_s <= 10 }
 - ${ output != 'bursts' or clock.isidentifier() }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 0 <= source_id <= 255 }
+- ${ input in ('pdus', 'stream') }
+- ${ output in ('continuous', 'bursts') }
+- ${ 0 <= lead_s <= 10 }
+- ${ 1 <= feeders <= 1000 }
+- ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
 - ${ 0 <= first_sequence <= 65535 }
 - ${ 1 <= max_queue_bytes <= 1e12 }
 
@@ -127,16 +130,19 @@ templates:
 documentation: |-
   The Source Node for spatial modulation and V-BLAST: PDUs become bursts with a preamble, a header and training for every antenna.
 
-  Turbo Code, Waveform, Slot Plan: the ids of those variable blocks. All nodes of a link need the same.
-  Source ID: 0 to 255.
-  Input: Byte stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
-  Output: zeros between the bursts for a simulated channel; or the bursts alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
-  Amplitude: a burst's power, summed over the antennas, is its square. None is 1, or 0.25 for timed bursts, which take up to 0.35.
-  USRP Sink ID: the sink whose clock times the bursts.
-  Lead: how long before its slot a burst goes to the radio.
-  File: if given, it is sent as packets of one frame each, and then the streams end.
-  Feeding Blocks: how many are connected to pdus. The streams end when that many have ended.
-  First Sequence Number: 0 to 65535.
-  Queue Limit: a PDU that would take the queue past this is refused, logged and counted.
+  Parameters:
+  Turbo Code: a turbo_code. All nodes of a link need the same.
+  Waveform: a spatial_waveform. All nodes of a link need the same.
+  Slot Plan: a slot_plan. All nodes of a link need the same.
+  Source ID: the source's address; 0 to 255.
+  Input: the kind of input; pdus or stream. A stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
+  Output: the kind of output; continuous or bursts. Continuous has zeros between the bursts, for a simulated channel. Timed bursts come alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
+  USRP Sink ID: the id of the USRP Sink whose clock times the bursts.
+  Lead: the time that a timed burst is given to reach the radio, in seconds; 0 to 10.
+  File: a file to send, or empty for none. It is sent as packets of one frame each, and then the streams end.
+  Feeding Blocks: blocks that are connected to pdus; 1 to 1000. The streams end when that many have ended.
+  Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6, or to 0.35 for timed bursts. A burst's power is its square. None is 1, or 0.25 for timed bursts.
+  First Sequence Number: the first frame's number; 0 to 65535.
+  Queue Limit: the queue's size, in bytes; 1 to 1e12. A PDU that would take the queue past this is refused, logged and counted.
 
 file_format: 1

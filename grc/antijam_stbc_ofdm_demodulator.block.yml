@@ -60,9 +60,10 @@ outputs:
 
 asserts:
 - ${ type(waveform).__name__ == 'ofdm_waveform' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= payload_symbols <= 524288 }
-- ${ 0 <= slot <= 7 }
 - ${ 1 <= rx_antennas <= 4 }
+- ${ 0 <= slot <= 7 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 
 templates:
@@ -82,12 +83,15 @@ templates:
 documentation: |-
   Finds the modulator's bursts and gives their equalised symbols, with each one's linear SNR for the Soft Demapper.
 
-  Waveform, Payload, Slot: as at the modulator.
-  Receive Antennas: 1 to 4.
-  Jammer Canceller: learned anew for each burst; can be switched while running.
-  Fill Gaps: a missed burst gives symbols of SNR 0, so that later blocks stay in step.
-  Max Freq. Offset: how far the search for bursts reaches.
-
   stats, and a burst tag on each first symbol: source_id, sequence, start, snr_db, js_db, cfo_hz and cancelled.
+
+  Parameters:
+  Waveform: an ofdm_waveform. All nodes of a link need the same.
+  Payload: constellation symbols in a burst; 1 to 524288.
+  Receive Antennas: receive antennas; 1 to 4.
+  Jammer Canceller: whether jammers are cancelled. It is learned anew for each burst. It can change while running.
+  Slot: the slot in the header; 0 to 7. A demodulator takes the bursts of its own slot only.
+  Fill Gaps: whether a missed burst gives symbols of SNR 0. That keeps later blocks in step.
+  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
 
 file_format: 1

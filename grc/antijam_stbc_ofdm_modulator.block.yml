@@ -29,7 +29,7 @@ parameters:
 - id: amplitude
   label: Amplitude
   dtype: real
-  default: '1.0'
+  default: '1'
   hide: part
 
 inputs:
@@ -44,9 +44,10 @@ outputs:
 
 asserts:
 - ${ type(waveform).__name__ == 'ofdm_waveform' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= payload_symbols <= 524288 }
+- ${ 0 <= guard <= 1e7 }
 - ${ 0 <= slot <= 7 }
-- ${ 0 <= guard <= 10000000 }
 - ${ 0 <= source_id <= 255 }
 - ${ 1e-6 <= amplitude <= 1e6 }
 
@@ -64,10 +65,12 @@ templates:
 documentation: |-
   Puts constellation symbols into numbered bursts with preamble, header and pilots, one stream for each transmit antenna.
 
-  Waveform: the id of that variable block.
-  Payload: constellation symbols in a burst, 1 to 524288.
-  Guard: zeros after each burst.
-  Slot: 0 to 7. A demodulator takes the bursts of its own slot only.
-  Amplitude: a burst's power, summed over the antennas, is its square.
+  Parameters:
+  Waveform: an ofdm_waveform. All nodes of a link need the same.
+  Payload: constellation symbols in a burst; 1 to 524288.
+  Guard: the pause after each burst, in samples; 0 to 1e7.
+  Slot: the slot in the header; 0 to 7. A demodulator takes the bursts of its own slot only.
+  Source ID: the source's address; 0 to 255.
+  Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6. A burst's power is its square.
 
 file_format: 1

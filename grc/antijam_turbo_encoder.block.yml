@@ -21,6 +21,7 @@ outputs:
 
 asserts:
 - ${ type(code).__name__ == 'turbo_code' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 
 templates:
   imports: from gnuradio import antijam
@@ -31,6 +32,7 @@ templates:
 documentation: |-
   Encodes frames of K bits, one to a byte. Output 0 is the source's part: the bits, the first parity and its tail. Output r is relay r's second parity and tail. A code with no relays has one output, the whole codeword.
 
-  Turbo Code: the id of that variable block. Its node_lengths are the outputs' frame lengths.
+  Parameters:
+  Turbo Code: a turbo_code. All nodes of a link need the same.
 
 file_format: 1

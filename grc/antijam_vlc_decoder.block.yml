@@ -23,6 +23,7 @@ outputs:
 
 asserts:
 - ${ type(code).__name__ == 'vlc_code' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 4096 <= frame_bits <= 2**22 }
 
 templates:
@@ -35,6 +36,8 @@ templates:
 documentation: |-
   The LLRs of a VLC Encoder's frames become the likeliest sequence of symbols. A frame whose header is damaged gives none, and is counted.
 
-  VLC Code, Frame: as at the encoder.
+  Parameters:
+  VLC Code: a vlc_code. Both ends need the same.
+  Frame: bits in a frame; 4096 to 2**22.
 
 file_format: 1

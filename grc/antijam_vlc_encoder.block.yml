@@ -23,6 +23,7 @@ outputs:
 
 asserts:
 - ${ type(code).__name__ == 'vlc_code' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 4096 <= frame_bits <= 2**22 }
 
 templates:
@@ -35,7 +36,8 @@ templates:
 documentation: |-
   Symbols, one to a byte, become frames of bits. A frame holds as many symbols as fit, after a protected header with their count and each codebook's length.
 
-  VLC Code: the id of that variable block.
-  Frame: 4096 to 4194304 bits.
+  Parameters:
+  VLC Code: a vlc_code. Both ends need the same.
+  Frame: bits in a frame; 4096 to 2**22.
 
 file_format: 1

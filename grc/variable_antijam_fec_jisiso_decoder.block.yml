@@ -35,6 +35,8 @@ value: ${ antijam.fec_jisiso_decoder(code, decoder, iterations, early_stop, max_
 
 asserts:
 - ${ type(code).__name__ == 'turbo_code' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
 - ${ 1 <= iterations <= 100 }
 - ${ 0.1 <= max_log_scale <= 1 }
 
@@ -51,10 +53,11 @@ templates:
 documentation: |-
   The turbo decoder for the stock FEC decoder blocks: give this block's id as their decoder object, and each of those its own definition. Log-MAP and Early Stop need true LLRs, log P(1)/P(0); Max-Log takes soft bits of any scale.
 
-  Turbo Code: the id of that variable block.
-  Decoder: Log-MAP is exact. Max-Log needs no noise level and is a little worse.
-  Iterations: 1 to 100.
-  Early Stop: a frame is done once every posterior LLR is at least 16 in size.
-  Max-Log Scale: multiplies Max-Log's extrinsic LLRs, 0.1 to 1.
+  Parameters:
+  Turbo Code: a turbo_code. All nodes of a link need the same.
+  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Iterations: the most decoder iterations; 1 to 100.
+  Early Stop: whether a frame is done once all its bits are sure. A bit is sure when its posterior LLR is at least 16 in size.
+  Max-Log Scale: the factor on max-log's extrinsic LLRs; 0.1 to 1. 1 is plain max-log.
 
 file_format: 1

@@ -13,6 +13,7 @@ value: ${ antijam.fec_turbo_encoder(code) }
 
 asserts:
 - ${ type(code).__name__ == 'turbo_code' }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 
 templates:
   imports: from gnuradio import antijam
@@ -23,6 +24,7 @@ templates:
 documentation: |-
   The turbo code for the stock FEC encoder blocks: give this block's id as their encoder object. A frame or packet must have exactly K bits, and its codeword has all nodes' parts one after the other.
 
-  Turbo Code: the id of that variable block.
+  Parameters:
+  Turbo Code: a turbo_code. All nodes of a link need the same.
 
 file_format: 1

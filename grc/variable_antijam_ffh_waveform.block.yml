@@ -38,6 +38,7 @@ parameters:
 value: ${ antijam.ffh_waveform(m, hops, bands, hop_rate_hz, sample_rate, seed, key=key) }
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ m in (2, 4, 8, 16, 32, 64) }
 - ${ 1 <= hops <= 8 }
 - ${ 1 <= bands <= 256 }
@@ -60,11 +61,13 @@ templates:
 documentation: |-
   The hop plan of the FFH-MFSK link. Give this block's id as the Waveform at both ends.
 
-  Tones: a power of two from 2 to 64.
-  Hops per Symbol: 1 to 8.
-  Bands: of M tones each, side by side; 1 to 256.
-  Hop Rate: also the spacing of the tones. It must divide the sample rate into 16 to 8192 samples. With 0 the bands fill 80% of the sample band.
-  Seed: of the hop pattern, which is no cipher.
-  Key File: from antijam key. With one, bursts have format 2 and the nodes encrypt and authenticate their frames. Only its path is stored here.
+  Parameters:
+  Tones: tones; 2, 4, 8, 16, 32 or 64.
+  Hops per Symbol: hops for each symbol; 1 to 8.
+  Bands: bands of m tones each, side by side; 1 to 256.
+  Hop Rate: the hop rate, in Hz; or 0 to let the bands fill 80% of the sample band. It is also the spacing of the tones, and must divide the sample rate into 16 to 8192 samples.
+  Sample Rate: the sample rate, in Hz; 1 to 1e10.
+  Seed: the hop pattern's seed; 0 to 2**64 - 1. The pattern is no cipher.
+  Key File: a key file's path, or none. antijam key makes one, and Python also takes its 32 bytes. With a key, bursts have format 2 and the nodes encrypt and authenticate their frames. A flowgraph stores only the path.
 
 file_format: 1

@@ -44,10 +44,12 @@ parameters:
 value: ${ antijam.ofdm_waveform(fft_size, prefix, carriers, tx_antennas, modulation, pilot_interval, sample_rate, key=key) }
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 16 <= fft_size <= 2048 and fft_size % 2 == 0 }
 - ${ 0 <= prefix <= fft_size / 2 }
 - ${ 8 <= carriers <= fft_size - 2 and carriers % 2 == 0 }
 - ${ 1 <= tx_antennas <= 2 }
+- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
 - ${ 2 <= pilot_interval <= 256 and pilot_interval % 2 == 0 }
 - ${ 1 <= sample_rate <= 1e10 }
 
@@ -67,12 +69,14 @@ templates:
 documentation: |-
   The STBC-OFDM waveform that the blocks of a link share. Give this block's id as their Waveform.
 
-  FFT Size: even, 16 to 2048.
-  Prefix: the cyclic prefix, up to half the FFT size.
-  Carriers: even, from 8 to the FFT size less 2. They lie on both sides of the unused carrier 0.
-  Transmit Antennas: 1, or 2 for Alamouti's code.
+  Parameters:
+  FFT Size: the FFT size, in samples; even, 16 to 2048.
+  Prefix: the cyclic prefix, in samples; 0 to half the FFT size.
+  Carriers: subcarriers in use; even, 8 to the FFT size less 2. They lie on both sides of the unused carrier 0.
+  Transmit Antennas: transmit antennas; 1 to 2. Two use Alamouti's code.
+  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
   Pilot Interval: payload OFDM symbols between pairs of pilots; even, 2 to 256. Shorten it for fast fading.
-  Sample Rate: relates frequency offsets in Hz to samples.
-  Key File: from antijam key. With one, bursts have format 2 and the nodes encrypt and authenticate their frames. Only its path is stored here.
+  Sample Rate: the sample rate, in Hz; 1 to 1e10.
+  Key File: a key file's path, or none. antijam key makes one, and Python also takes its 32 bytes. With a key, bursts have format 2 and the nodes encrypt and authenticate their frames. A flowgraph stores only the path.
 
 file_format: 1

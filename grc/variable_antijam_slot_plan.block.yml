@@ -16,7 +16,8 @@ parameters:
 value: ${ antijam.slot_plan(guard, relay_delay) }
 
 asserts:
-- ${ 32 <= guard <= 100000000 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ 32 <= guard <= 1e8 }
 - ${ 0 <= relay_delay <= 4096 }
 
 templates:
@@ -29,7 +30,8 @@ templates:
 documentation: |-
   When the nodes send. A cycle is the source's slot and then each relay's, each followed by a guard. Give this block's id as the nodes' Slot Plan.
 
-  Guard: 32 or more.
-  Relay Delay: how many cycles later a relay answers, 0 to 4096. With 0 the guard must cover the relay's latency.
+  Parameters:
+  Guard: the pause after each slot, in samples; 32 to 1e8.
+  Relay Delay: a relay's delay, in cycles; 0 to 4096. With 0 the guard must cover the relay's latency.
 
 file_format: 1

@@ -53,7 +53,10 @@ parameters:
 value: ${ antijam.spatial_waveform(scheme, tx_antennas, modulation, fft_size, prefix, carriers, pilot_interval, sample_rate, key=key) }
 
 asserts:
+# tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ scheme in ('sm', 'vblast') }
 - ${ tx_antennas in (2, 4, 8, 16, 32) if scheme == 'sm' else 2 <= tx_antennas <= 8 }
+- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
 - ${ 16 <= fft_size <= 2048 and fft_size % 2 == 0 }
 - ${ 0 <= prefix <= fft_size / 2 }
 - ${ 8 <= carriers <= fft_size - 2 and carriers % 2 == 0 }
@@ -77,8 +80,15 @@ templates:
 documentation: |-
   An OFDM waveform in which each carrier of the payload is one use of spatial modulation or V-BLAST. Give this block's id as the spatial nodes' Waveform.
 
-  Transmit Antennas: 2, 4, 8, 16 or 32 for spatial modulation, whose first bits choose the antenna; 2 to 8 for V-BLAST.
-  The other parameters are those of the OFDM Waveform.
-  Key File: from antijam key. With one, bursts have format 2 and the nodes encrypt and authenticate their frames. Only its path is stored here.
+  Parameters:
+  Scheme: spatial modulation or V-BLAST; sm or vblast.
+  Transmit Antennas: transmit antennas; 2, 4, 8, 16 or 32 for sm, and 2 to 8 for vblast. In spatial modulation the first bits choose the antenna.
+  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
+  FFT Size: the FFT size, in samples; even, 16 to 2048.
+  Prefix: the cyclic prefix, in samples; 0 to half the FFT size.
+  Carriers: subcarriers in use; even, 8 to the FFT size less 2. They lie on both sides of the unused carrier 0.
+  Pilot Interval: payload OFDM symbols between pairs of pilots; even, 2 to 256. Shorten it for fast fading.
+  Sample Rate: the sample rate, in Hz; 1 to 1e10.
+  Key File: a key file's path, or none. antijam key makes one, and Python also takes its 32 bytes. With a key, bursts have format 2 and the nodes encrypt and authenticate their frames. A flowgraph stores only the path.
 
 file_format: 1

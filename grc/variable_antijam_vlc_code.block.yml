@@ -13,6 +13,7 @@ value: ${ antijam.vlc_code(codebook) }
 
 asserts:
 - ${ len(codebook) > 0 }
+# tools/apply_settings.py writes these asserts, the defaults and the help.
 
 templates:
   imports: from gnuradio import antijam
@@ -23,6 +24,7 @@ templates:
 documentation: |-
   A variable-length code of 1 to 16 codebooks. Give this block's id to the VLC Encoder and Decoder.
 
-  Codebook: irvlc-2, irvlc-3, vlc-2 or vlc-3, for the quantiser's 16 levels and a receiver of so many stages; bytes, for 16 equally likely symbols; or file:PATH, as written by antijam design irvlc.
+  Parameters:
+  Codebook: the variable-length code; bytes, irvlc-2, irvlc-3, vlc-2, vlc-3 or file:PATH. bytes is for 16 equally likely symbols, such as whitened data. The next four are for the quantiser's 16 levels and a receiver of 2 or 3 stages. antijam design irvlc writes a file. A link's codebook must have 16 symbols.
 
 file_format: 1

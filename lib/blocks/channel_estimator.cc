@@ -9,15 +9,14 @@ channel_estimator::shapes(const aj_estimator_config& config, int rx_antennas) {
     const auto symbol_length =
         static_cast<size_t>(checked("fft_size", config.fft_size, 16, AJ_MAX_FFT_SIZE)) +
         checked("prefix", config.prefix, 0, config.fft_size / 2);
-    return std::vector<input_shape>(checked_antennas("rx_antennas", rx_antennas),
+    return std::vector<input_shape>(checked("rx_antennas", rx_antennas),
                                     {sizeof(aj_complex), 2 * symbol_length});
 }
 
 channel_estimator::channel_estimator(const aj_estimator_config& config, int rx_antennas)
-    : buffered_block(
-          "channel_estimator", shapes(config, rx_antennas),
-          std::vector<size_t>(checked_antennas("rx_antennas", rx_antennas), sizeof(aj_complex)),
-          FRAME_BATCH),
+    : buffered_block("channel_estimator", shapes(config, rx_antennas),
+                     std::vector<size_t>(checked("rx_antennas", rx_antennas), sizeof(aj_complex)),
+                     FRAME_BATCH),
       d_estimator(create(aj_estimator_create, aj_estimator_destroy, &config)),
       d_antennas(rx_antennas), d_samples(shapes(config, 1)[0].frame_items),
       d_gains(static_cast<size_t>(config.tx_antennas) * config.carriers) {}

@@ -7,12 +7,11 @@ namespace gr::antijam {
 ffh_demodulator::ffh_demodulator(const aj_ffh_waveform& waveform, int frame_bits,
                                  aj_mfsk_metric metric, bool excision, double max_cfo_hz,
                                  int rx_antennas)
-    : buffered_block(
-          "ffh_demodulator",
-          antenna_inputs(checked_antennas("rx_antennas", rx_antennas, AJ_MAX_FFH_ANTENNAS)),
-          {sizeof(float)}, SAMPLE_BATCH),
+    : buffered_block("ffh_demodulator",
+                     antenna_inputs(checked("ffh_demodulator.rx_antennas", rx_antennas)),
+                     {sizeof(float)}, SAMPLE_BATCH),
       d_format(ffh_format_of(waveform, frame_bits)), d_demodulator(nullptr, nullptr),
-      d_frame_bits(checked_frame_bits(frame_bits)) {
+      d_frame_bits(checked_count("frame_bits", frame_bits)) {
     const aj_ffh_listener listener{metric,
                                    excision,
                                    max_cfo_hz,

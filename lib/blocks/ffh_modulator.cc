@@ -5,11 +5,11 @@
 namespace gr::antijam {
 
 ffh_modulator::ffh_modulator(const aj_ffh_waveform& waveform, int frame_bits, double amplitude)
-    : buffered_block("ffh_modulator", {{1, checked_frame_bits(frame_bits)}}, {sizeof(aj_complex)},
-                     1),
+    : buffered_block("ffh_modulator", {{1, checked_count("frame_bits", frame_bits)}},
+                     {sizeof(aj_complex)}, 1),
       d_format(ffh_format_of(waveform, frame_bits)),
       d_modulator(create(aj_ffh_modulator_create, aj_ffh_modulator_destroy, &d_format, amplitude)),
-      d_frame_bits(checked_frame_bits(frame_bits)), d_bits(d_frame_bits + 8),
+      d_frame_bits(checked_count("frame_bits", frame_bits)), d_bits(d_frame_bits + 8),
       d_tones(d_format.most_tones) {
     d_header.tones = d_tones.size();
 }

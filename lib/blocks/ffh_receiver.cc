@@ -7,7 +7,7 @@ namespace gr::antijam {
 ffh_receiver::ffh_receiver(const aj_ffh_link& link, aj_mfsk_metric metric,
                            const aj_destination_config& config, int rx_antennas)
     : destination_node(
-          "ffh_receiver", checked_antennas("rx_antennas", rx_antennas, AJ_MAX_FFH_ANTENNAS),
+          "ffh_receiver", checked("ffh_receiver.rx_antennas", rx_antennas),
           link.waveform.sample_rate, config,
           [&](aj_destination_config own) {
               own.receiver.rx_antennas = rx_antennas;

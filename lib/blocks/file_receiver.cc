@@ -46,7 +46,7 @@ file_receiver::file_receiver(const std::string& path, int64_t max_bytes)
     : gr::block("file_receiver", complex_streams(0), complex_streams(0)),
       d_config(aj_transfer_receiver_defaults()) {
     d_config.max_bytes = max_bytes;
-    checked_real("max_bytes", static_cast<double>(max_bytes), 0, 1e14);
+    checked("max_bytes", static_cast<double>(max_bytes));
     d_file = path.empty() ? open_file() : open_file::for_writing(path);
     /* Standard output may be a file that already holds something, or is appended to. */
     const bool is_in_place = d_file.is_regular() && path != "-";

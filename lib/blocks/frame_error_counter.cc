@@ -14,8 +14,8 @@ constexpr int SEQUENCE_NUMBERS = 1 << 16;
 
 frame_error_counter::frame_error_counter(int window, int lag)
     : gr::block("frame_error_counter", complex_streams(0), complex_streams(0)),
-      d_window(checked("window", window, 1, SEQUENCE_NUMBERS / 4)),
-      d_lag(checked("lag", lag, 0, SEQUENCE_NUMBERS / 4)), d_fates(SEQUENCE_NUMBERS) {
+      d_window(checked("frame_error_counter.window", window)), d_lag(checked("lag", lag)),
+      d_fates(SEQUENCE_NUMBERS) {
     message_port_register_in(pmt::mp("sent"));
     message_port_register_in(pmt::mp("received"));
     set_msg_handler(pmt::mp("sent"), [this](const pmt::pmt_t& stats) { note_sent(stats); });

@@ -5,10 +5,8 @@
 namespace gr::antijam {
 
 front_end::front_end(const aj_front_end_config& config)
-    : gr::sync_block(
-          "front_end",
-          complex_streams(checked_antennas("antennas", config.antennas, AJ_MAX_RX_ANTENNAS)),
-          complex_streams(checked_antennas("antennas", config.antennas, AJ_MAX_RX_ANTENNAS))),
+    : gr::sync_block("front_end", complex_streams(checked("front_end.antennas", config.antennas)),
+                     complex_streams(checked("front_end.antennas", config.antennas))),
       d_front_end(create(aj_front_end_create, aj_front_end_destroy, &config)) {
     set_tag_propagation_policy(TPP_ONE_TO_ONE);
 }

@@ -10,10 +10,6 @@ namespace gr::antijam {
 
 namespace {
 
-size_t checked_size(int item_size) {
-    return static_cast<size_t>(checked("item_size", item_size, 1, 64));
-}
-
 size_t checked_length(const std::vector<uint32_t>& permutation) {
     const auto length = static_cast<double>(permutation.size());
     checked_real("permutation's length", length, 1, AJ_MAX_PERMUTATION);
@@ -31,9 +27,11 @@ size_t checked_length(const std::vector<uint32_t>& permutation) {
 } // namespace
 
 interleaver::interleaver(int item_size, const std::vector<uint32_t>& permutation, bool inverse)
-    : buffered_block("interleaver", {{checked_size(item_size), checked_length(permutation)}},
-                     {checked_size(item_size)}, 1 + SAMPLE_BATCH / checked_length(permutation)),
-      d_item_size(checked_size(item_size)), d_permutation(permutation), d_inverse(inverse) {}
+    : buffered_block(
+          "interleaver", {{checked_count("item_size", item_size), checked_length(permutation)}},
+          {checked_count("item_size", item_size)}, 1 + SAMPLE_BATCH / checked_length(permutation)),
+      d_item_size(checked_count("item_size", item_size)), d_permutation(permutation),
+      d_inverse(inverse) {}
 
 void interleaver::process(size_t frames) {
     const size_t length = d_permutation.size();

@@ -5,9 +5,8 @@
 namespace gr::antijam {
 
 jammer_canceller::jammer_canceller(const aj_canceller_config& config)
-    : gr::sync_block("jammer_canceller",
-                     complex_streams(checked_antennas("antennas", config.antennas)),
-                     complex_streams(checked_antennas("antennas", config.antennas))),
+    : gr::sync_block("jammer_canceller", complex_streams(checked("antennas", config.antennas)),
+                     complex_streams(checked("antennas", config.antennas))),
       d_canceller(create(aj_canceller_create, aj_canceller_destroy, &config)) {
     set_tag_propagation_policy(TPP_ONE_TO_ONE);
 }

@@ -5,12 +5,11 @@
 namespace gr::antijam {
 
 jammer_source::jammer_source(const aj_jammer_config& config)
-    : gr::sync_block(
-          "jammer_source",
-          complex_streams(aj_jammer_kind_listens(config.kind)
-                              ? checked_antennas("inputs", config.inputs, AJ_MAX_TX_ANTENNAS)
-                              : 0),
-          complex_streams(checked_antennas("outputs", config.outputs, AJ_MAX_RX_ANTENNAS))),
+    : gr::sync_block("jammer_source",
+                     complex_streams(aj_jammer_kind_listens(config.kind)
+                                         ? checked("inputs", config.inputs)
+                                         : 0),
+                     complex_streams(checked("outputs", config.outputs))),
       d_jammer(create(aj_jammer_create, aj_jammer_destroy, &config)) {
     set_tag_propagation_policy(TPP_DONT);
 }

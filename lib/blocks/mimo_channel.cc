@@ -5,13 +5,11 @@
 namespace gr::antijam {
 
 mimo_channel::mimo_channel(const aj_channel_config& config)
-    : buffered_block(
-          "mimo_channel",
-          antenna_inputs(checked_antennas("tx_antennas", config.tx_antennas, AJ_MAX_TX_ANTENNAS)),
-          std::vector<size_t>(
-              checked_antennas("rx_antennas", config.rx_antennas, AJ_MAX_RX_ANTENNAS),
-              sizeof(aj_complex)),
-          SAMPLE_BATCH),
+    : buffered_block("mimo_channel",
+                     antenna_inputs(checked("mimo_channel.tx_antennas", config.tx_antennas)),
+                     std::vector<size_t>(checked("mimo_channel.rx_antennas", config.rx_antennas),
+                                         sizeof(aj_complex)),
+                     SAMPLE_BATCH),
       d_channel(create(aj_channel_create, aj_channel_destroy, &config)) {}
 
 void mimo_channel::set_gain_db(double gain_db) {

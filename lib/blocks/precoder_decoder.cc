@@ -5,13 +5,14 @@
 namespace gr::antijam {
 
 precoder_decoder::precoder_decoder(int memory, int frame_bits, bool has_prior)
-    : buffered_block("precoder_decoder",
-                     std::vector<input_shape>(has_prior ? 2 : 1,
-                                              {sizeof(float), checked_frame_bits(frame_bits)}),
-                     {sizeof(float)}, 1),
+    : buffered_block(
+          "precoder_decoder",
+          std::vector<input_shape>(has_prior ? 2 : 1,
+                                   {sizeof(float), checked_count("frame_bits", frame_bits)}),
+          {sizeof(float)}, 1),
       d_decoder(create(aj_precoder_decoder_create, aj_precoder_decoder_destroy,
-                       checked("memory", memory, 1, 3), checked_frame_bits(frame_bits))),
-      d_outputs(checked_frame_bits(frame_bits)), d_has_prior(has_prior) {}
+                       checked("memory", memory), checked_count("frame_bits", frame_bits))),
+      d_outputs(checked_count("frame_bits", frame_bits)), d_has_prior(has_prior) {}
 
 void precoder_decoder::process(size_t /*frames*/) {
     const size_t count = d_outputs.size();

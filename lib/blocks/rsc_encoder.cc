@@ -5,8 +5,8 @@
 namespace gr::antijam {
 
 rsc_encoder::rsc_encoder(const aj_rsc& code, int k)
-    : buffered_block("rsc_encoder", {{1, checked_k(k)}}, {1}, FRAME_BATCH), d_code(code),
-      d_k(checked_k(k)) {}
+    : buffered_block("rsc_encoder", {{1, checked_count("k", k)}}, {1}, FRAME_BATCH), d_code(code),
+      d_k(checked_count("k", k)) {}
 
 void rsc_encoder::process(size_t frames) {
     for (size_t frame = 0; frame < frames; ++frame)

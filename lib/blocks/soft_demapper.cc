@@ -15,7 +15,7 @@ soft_demapper::soft_demapper(aj_modulation modulation, aj_algorithm algorithm, d
 }
 
 void soft_demapper::set_snr_db(double snr_db) {
-    d_snr = static_cast<float>(std::pow(10, checked_real("snr_db", snr_db, -100, 100) / 10));
+    d_snr = static_cast<float>(std::pow(10, checked("snr_db", snr_db) / 10));
 }
 
 int soft_demapper::work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) {

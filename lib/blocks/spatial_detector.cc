@@ -9,8 +9,8 @@ namespace gr::antijam {
 spatial_detector::spatial_detector(const aj_spatial& scheme, const matrix& gains,
                                    double noise_power, aj_algorithm algorithm)
     : buffered_block("spatial_detector",
-                     antenna_inputs(checked_antennas("gains' rows", static_cast<int>(gains.size()),
-                                                     AJ_MAX_RX_ANTENNAS)),
+                     antenna_inputs(checked("gains' rows", static_cast<int>(gains.size()), 1,
+                                            AJ_MAX_RX_ANTENNAS)),
                      {sizeof(float)}, SAMPLE_BATCH),
       d_scheme(scheme), d_antennas(gains.size()),
       d_detector(create(aj_spatial_detector_create, aj_spatial_detector_destroy, &scheme,
@@ -19,7 +19,7 @@ spatial_detector::spatial_detector(const aj_spatial& scheme, const matrix& gains
 }
 
 void spatial_detector::set_channel(const matrix& gains, double noise_power) {
-    checked_real("noise_power", noise_power, 1e-12, 1e12);
+    checked("spatial_detector.noise_power", noise_power);
     std::vector<aj_complex> flat;
     for (const auto& row : gains)
         for (const aj_complex gain : row)

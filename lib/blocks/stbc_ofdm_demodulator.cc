@@ -10,12 +10,12 @@ stbc_ofdm_demodulator::stbc_ofdm_demodulator(const aj_waveform& waveform, int pa
                                              const aj_receiver_config& config, int slot,
                                              bool fill_gaps)
     : buffered_block("stbc_ofdm_demodulator",
-                     antenna_inputs(checked_antennas("rx_antennas", config.rx_antennas)),
+                     antenna_inputs(checked("rx_antennas", config.rx_antennas)),
                      {sizeof(aj_complex), sizeof(float)}, SAMPLE_BATCH),
       d_demodulator(nullptr, nullptr), d_fill_gaps(fill_gaps) {
     aj_burst_listener listener{};
-    listener.slot_symbols[checked("slot", slot, 0, AJ_SLOT_COUNT - 1)] =
-        checked_payload(payload_symbols);
+    listener.slot_symbols[checked("slot", slot)] =
+        checked_count("payload_symbols", payload_symbols);
     listener.max_length = AJ_MAX_FRAME_BYTES;
     listener.context = this;
     listener.on_burst = [](void* self, const aj_ofdm_burst* burst) {
@@ -23,7 +23,7 @@ stbc_ofdm_demodulator::stbc_ofdm_demodulator(const aj_waveform& waveform, int pa
     };
     d_demodulator = create(aj_ofdm_demodulator_create, aj_ofdm_demodulator_destroy,
                            &checked_stbc(waveform), &config, &listener);
-    d_period = aj_burst_length(&waveform, checked_payload(payload_symbols));
+    d_period = aj_burst_length(&waveform, checked_count("payload_symbols", payload_symbols));
     expect_sample_rate(waveform.sample_rate);
     message_port_register_out(stats_port());
 }

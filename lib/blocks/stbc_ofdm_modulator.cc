@@ -7,17 +7,18 @@ namespace gr::antijam {
 stbc_ofdm_modulator::stbc_ofdm_modulator(const aj_waveform& waveform, int payload_symbols,
                                          int guard, int slot, int source_id, double amplitude)
     : buffered_block(
-          "stbc_ofdm_modulator", {{sizeof(aj_complex), checked_payload(payload_symbols)}},
+          "stbc_ofdm_modulator",
+          {{sizeof(aj_complex), checked_count("payload_symbols", payload_symbols)}},
           std::vector<size_t>(checked("tx_antennas", waveform.tx_antennas, 1, AJ_MAX_TX_ANTENNAS),
                               sizeof(aj_complex)),
           1),
       d_modulator(create(aj_ofdm_modulator_create, aj_ofdm_modulator_destroy,
                          &checked_stbc(waveform), amplitude)),
-      d_payload_symbols(checked_payload(payload_symbols)),
+      d_payload_symbols(checked_count("payload_symbols", payload_symbols)),
       d_period(aj_burst_length(&waveform, d_payload_symbols) +
-               checked("guard", guard, 0, 10000000)) {
-    d_header.slot = static_cast<uint8_t>(checked("slot", slot, 0, AJ_SLOT_COUNT - 1));
-    d_header.source_id = static_cast<uint8_t>(checked("source_id", source_id, 0, AJ_MAX_SOURCE_ID));
+               checked("stbc_ofdm_modulator.guard", guard)) {
+    d_header.slot = static_cast<uint8_t>(checked("slot", slot));
+    d_header.source_id = static_cast<uint8_t>(checked("source_id", source_id));
 }
 
 void stbc_ofdm_modulator::restart() {

@@ -3,6 +3,7 @@
 #define GR_ANTIJAM_SUPPORT_H
 
 #include <antijam/ffh_link.h>
+#include <antijam/settings.h>
 #include <gnuradio/antijam/api.h>
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
@@ -13,34 +14,26 @@ namespace gr::antijam {
 constexpr size_t MAX_FILLED_ITEMS = 1 << 23;
 
 /* Returns `value`, so that it can guard the arguments of a base class's constructor. */
+template <typename Number>
+Number checked(const char* setting, Number value) {
+    check(aj_check_setting(setting, static_cast<double>(value)));
+    return value;
+}
 int checked(const char* name, int value, int low, int high);
 double checked_real(const char* name, double value, double low, double high);
 
-inline int checked_antennas(const char* name, int antennas, int most = AJ_MAX_STBC_RX_ANTENNAS) {
-    return checked(name, antennas, 1, most);
+inline int checked_receivers(const aj_waveform& waveform, int antennas) {
+    return checked(waveform.spatial ? "spatial_receiver.rx_antennas" : "rx_antennas", antennas);
 }
 
-inline int checked_receivers(const aj_waveform& waveform, int antennas) {
-    return checked_antennas("rx_antennas", antennas,
-                            waveform.spatial ? AJ_MAX_RX_ANTENNAS : AJ_MAX_STBC_RX_ANTENNAS);
+inline size_t checked_count(const char* setting, int value) {
+    return static_cast<size_t>(checked(setting, value));
 }
 
 inline const aj_waveform& checked_stbc(const aj_waveform& waveform) {
     if (waveform.spatial)
         throw std::invalid_argument("waveform must be an OFDM waveform here, not a spatial one");
     return waveform;
-}
-
-inline size_t checked_k(int k) {
-    return static_cast<size_t>(checked("k", k, AJ_MIN_K, AJ_MAX_K));
-}
-
-inline size_t checked_payload(int symbols) {
-    return static_cast<size_t>(checked("payload_symbols", symbols, 1, AJ_MAX_PAYLOAD_SYMBOLS));
-}
-
-inline size_t checked_frame_bits(int bits, int least = 1) {
-    return static_cast<size_t>(checked("frame_bits", bits, least, 1 << 22));
 }
 
 /* Of bursts that carry so many bits and no side values. */

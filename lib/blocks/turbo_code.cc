@@ -41,7 +41,7 @@ turbo_code::turbo_code(int k, const std::string& code, const std::string& interl
 turbo_code::turbo_code(int k, const std::string& code, const std::vector<uint32_t>& permutation,
                        const std::string& rate, int relays, uint64_t seed)
     : d_polynomials(code), d_seed(seed) {
-    if (permutation.size() != checked_k(k))
+    if (permutation.size() != checked_count("k", k))
         throw std::invalid_argument("interleaver must have k indices, " + std::to_string(k) +
                                     ", not " + std::to_string(permutation.size()));
     const aj_turbo_config config{k,    code.c_str(), nullptr, parse(aj_rate_parse, rate),

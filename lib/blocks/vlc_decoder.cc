@@ -5,7 +5,8 @@
 namespace gr::antijam {
 
 vlc_decoder::vlc_decoder(const aj_vlc& code, int frame_bits)
-    : buffered_block("vlc_decoder", {{sizeof(float), checked_frame_bits(frame_bits, 4096)}}, {1},
+    : buffered_block("vlc_decoder",
+                     {{sizeof(float), checked_count("vlc_decoder.frame_bits", frame_bits)}}, {1},
                      1),
       d_framer(create(aj_vlc_framer_create, aj_vlc_framer_destroy, &code, frame_bits)) {}
 

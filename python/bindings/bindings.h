@@ -2,6 +2,7 @@
 #define GR_ANTIJAM_BINDINGS_H
 
 #include <antijam/key.h>
+#include <antijam/settings.h>
 #include <gnuradio/antijam/api.h>
 #include <gnuradio/sync_block.h>
 
@@ -34,6 +35,12 @@ struct whole {
 inline std::vector<uint32_t> as_indices(const std::vector<whole>& values) {
     return {values.begin(), values.end()};
 }
+
+/* An argument with its declared default. antijam/settings.h explains the key. */
+py::arg_v setting(const char* key);
+
+/* Returns `choice`, if the setting has it. */
+const std::string& checked_choice(const char* key, text choice);
 
 uint64_t as_seed(const py::object& seed);
 
@@ -84,6 +91,7 @@ block_class<Block> adjustable_block(py::module_& module, const char* name, const
 /* Block methods wait for work() to return, which may be waiting for a Python block. */
 using without_gil = py::call_guard<py::gil_scoped_release>;
 
+void bind_declarations(py::module_& module);
 void bind_codes(py::module_& module);
 void bind_keys(py::module_& module);
 void bind_modem(py::module_& module);

@@ -26,8 +26,6 @@ recipe decoder_recipe(const fec_jisiso_decoder& decoder) {
 } // namespace
 
 void bind_code_parts(py::module_& module) {
-    const aj_turbo_config turbo = aj_turbo_defaults();
-    const aj_jisiso_config usual = aj_jisiso_defaults();
     block_class<turbo_encoder>(module, "turbo_encoder", "Bits in; each node's coded bits out.")
         .def(py::init([](const turbo_code& code) {
                  return gnuradio::make_block_sptr<turbo_encoder>(code);
@@ -40,14 +38,14 @@ void bind_code_parts(py::module_& module) {
                  return gnuradio::make_block_sptr<jisiso_decoder>(
                      code, decoder_config(decoder, iterations, early_stop, max_log_scale));
              }),
-             "code"_a, "decoder"_a = "log-map", "iterations"_a = usual.iterations,
-             "early_stop"_a = usual.early_stop, "max_log_scale"_a = usual.max_log_scale);
+             "code"_a, setting("decoder"), setting("iterations"), setting("early_stop"),
+             setting("max_log_scale"));
 
     block_class<rsc_encoder>(module, "rsc_encoder", "Bits in; terminated codewords out.")
         .def(py::init([](text code, whole k) {
                  return gnuradio::make_block_sptr<rsc_encoder>(parse(aj_rsc_parse, code), k);
              }),
-             "code"_a = turbo.code, "k"_a = turbo.k);
+             setting("turbo_code.code"), setting("k"));
 
     block_class<siso_decoder>(module, "siso_decoder",
                               "An RSC codeword's LLRs in; the bits' LLRs out.")
@@ -56,8 +54,8 @@ void bind_code_parts(py::module_& module) {
                                                                 parse(aj_algorithm_parse, decoder),
                                                                 has_prior, output);
              }),
-             "code"_a = turbo.code, "k"_a = turbo.k, "decoder"_a = "log-map", "has_prior"_a = false,
-             "output"_a = "posterior");
+             setting("turbo_code.code"), setting("k"), setting("decoder"), setting("has_prior"),
+             setting("siso_decoder.output"));
 
     block_class<interleaver>(module, "interleaver",
                              "Output i of each frame is input permutation[i], or the inverse.")
@@ -65,7 +63,7 @@ void bind_code_parts(py::module_& module) {
                  return gnuradio::make_block_sptr<interleaver>(item_size, as_indices(permutation),
                                                                inverse);
              }),
-             "item_size"_a, "permutation"_a, "inverse"_a = false);
+             "item_size"_a, "permutation"_a, setting("inverse"));
 
     as_value(
         py::class_<fec_turbo_encoder, gr::fec::generic_encoder, std::shared_ptr<fec_turbo_encoder>>(
@@ -84,8 +82,8 @@ void bind_code_parts(py::module_& module) {
                  return std::make_shared<fec_jisiso_decoder>(
                      code, decoder_config(decoder, iterations, early_stop, max_log_scale));
              }),
-             "code"_a, "decoder"_a = "log-map", "iterations"_a = usual.iterations,
-             "early_stop"_a = false, "max_log_scale"_a = usual.max_log_scale);
+             "code"_a, setting("decoder"), setting("iterations"),
+             setting("fec_jisiso_decoder.early_stop"), setting("max_log_scale"));
 }
 
 } // namespace gr::antijam

@@ -105,8 +105,6 @@ recipe turbo_recipe(const turbo_code& code) {
 } // namespace
 
 void bind_codes(py::module_& module) {
-    const aj_turbo_config usual = aj_turbo_defaults();
-    const aj_jisiso_config decoding = aj_jisiso_defaults();
     using interleaver_given = std::variant<encoded_text, std::vector<whole>>;
     as_value(py::class_<turbo_code>(module, "turbo_code",
                                     "A distributed turbo code, which both ends of a link share."),
@@ -120,8 +118,8 @@ void bind_codes(py::module_& module) {
                  return turbo_code(k, code, as_indices(std::get<1>(interleaver)), rate, relays,
                                    number);
              }),
-             "k"_a = usual.k, "code"_a = usual.code, "interleaver"_a = usual.interleaver,
-             "rate"_a = "1/3", "relays"_a = usual.relays, "seed"_a = usual.seed)
+             setting("k"), setting("turbo_code.code"), setting("interleaver"), setting("rate"),
+             setting("relays"), setting("seed"))
         .def("__str__",
              [](const turbo_code& code) {
                  return py::str("K {}, N {}").format(code.k(), code.length());
@@ -143,25 +141,24 @@ void bind_codes(py::module_& module) {
                 return aj_jisiso_batch(
                     create(aj_jisiso_create, aj_jisiso_destroy, code.get(), &config).get());
             },
-            "decoder"_a = "log-map", "How many frames that decoder takes at once on this machine.")
+            setting("decoder"), "How many frames that decoder takes at once on this machine.")
         .def("encode", encode, "bits"_a, "Codewords for frames of k bits along the last axis.")
-        .def("decode", decode, "llrs"_a, "decoder"_a = "log-map",
-             "iterations"_a = decoding.iterations, "early_stop"_a = decoding.early_stop,
-             "max_log_scale"_a = decoding.max_log_scale, "soft"_a = false,
+        .def("decode", decode, "llrs"_a, setting("decoder"), setting("iterations"),
+             setting("early_stop"), setting("max_log_scale"), "soft"_a = false,
              "Bits, or with soft=True posterior LLRs, for codewords of log P(1)/P(0) along the "
              "last axis.");
 
-    module.def("rsc_encode", rsc_encode, "bits"_a, "code"_a = usual.code,
+    module.def("rsc_encode", rsc_encode, "bits"_a, setting("turbo_code.code"),
                "The bits, their parity, and the tail's (input, parity) pairs.");
-    module.def("siso_decode", siso_decode, "llrs"_a, "code"_a = usual.code, "prior"_a = py::none(),
-               "decoder"_a = "log-map",
+    module.def("siso_decode", siso_decode, "llrs"_a, setting("turbo_code.code"),
+               "prior"_a = py::none(), setting("decoder"),
                "(posterior, extrinsic) LLRs for codewords laid out as rsc_encode's.");
     module.def(
         "permutation",
         [](text description, whole length, const py::object& seed, text code) {
             return make_permutation(description, length, as_seed(seed), code);
         },
-        "description"_a, "length"_a, "seed"_a = usual.seed, "code"_a = usual.code,
+        "description"_a, "length"_a, setting("seed"), setting("turbo_code.code"),
         "The indices of a 'random', 'srandom', 'cmi', 'qpp:F1,F2' or 'file:PATH' interleaver.");
     module.def(
         "spread",

@@ -71,9 +71,8 @@ void bind_settings(py::module_& module) {
                  check(aj_ffh_waveform_check(&waveform));
                  return waveform;
              }),
-             "m"_a = usual.m, "hops"_a = usual.hops, "bands"_a = usual.bands,
-             "hop_rate_hz"_a = usual.hop_rate_hz, "sample_rate"_a = usual.sample_rate,
-             "seed"_a = usual.seed, py::kw_only(), "key"_a = py::none())
+             setting("m"), setting("hops"), setting("bands"), setting("hop_rate_hz"),
+             setting("sample_rate"), setting("seed"), py::kw_only(), "key"_a = py::none())
         .def("__str__",
              [](const aj_ffh_waveform& waveform) {
                  return py::str("{} bands of {} tones").format(waveform.bands, waveform.m);
@@ -89,8 +88,8 @@ void bind_settings(py::module_& module) {
                  module, "ffh_code",
                  "The coding of packets on the FFH-MFSK link, which both ends share."),
              packet_code_recipe)
-        .def(py::init(&make_code), "outer"_a = "irvlc", "stages"_a = 3, "frame_bytes"_a = 512,
-             "codebook"_a = "bytes", "precoder_memory"_a = 0)
+        .def(py::init(&make_code), setting("outer"), setting("stages"), setting("frame_bytes"),
+             setting("codebook"), setting("precoder_memory"))
         .def("__str__",
              [](const packet_code& code) {
                  return py::str("{} bytes, {} stages").format(code.frame_bytes, code.code.stages);
@@ -115,7 +114,6 @@ void bind_settings(py::module_& module) {
 }
 
 void bind_ends(py::module_& module) {
-    const aj_source_config sender = aj_source_defaults();
     py::class_<ffh_transmitter, packet_source, std::shared_ptr<ffh_transmitter>>(
         module, "ffh_transmitter", "PDUs of any length, bytes or a file in; FFH-MFSK bursts out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, whole source_id,
@@ -130,12 +128,10 @@ void bind_ends(py::module_& module) {
                      gnuradio::make_block_sptr<ffh_transmitter>(code.link(waveform), config, mode),
                      file, feeders, input, tail);
              }),
-             "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), "source_id"_a = sender.source_id,
-             "amplitude"_a = py::none(), "first_sequence"_a = sender.first_sequence,
-             "max_queue_bytes"_a = sender.max_queue_bytes, "output"_a = "continuous",
-             "clock"_a = py::none(), "lead_s"_a = output_mode{}.lead_s, "file"_a = "",
-             "feeders"_a = 1, "input"_a = "pdus", "tail"_a = 0);
-    const aj_destination_config usual = aj_destination_defaults();
+             "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), setting("source_id"),
+             "amplitude"_a = py::none(), setting("first_sequence"), setting("max_queue_bytes"),
+             setting("output"), "clock"_a = py::none(), setting("lead_s"), setting("file"),
+             setting("feeders"), setting("input"), setting("tail"));
     py::class_<ffh_receiver, destination_node, std::shared_ptr<ffh_receiver>>(
         module, "ffh_receiver", "Samples in; PDUs out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,
@@ -152,20 +148,19 @@ void bind_ends(py::module_& module) {
                                        config, rx_antennas),
                                    output);
              }),
-             "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), "metric"_a = "mixture",
-             "iterations"_a = 40, "canceller"_a = true, "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
-             "max_packet_bytes"_a = usual.max_packet_bytes, "output"_a = "pdus",
-             "rx_antennas"_a = 1, "threads"_a = usual.threads);
+             "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), setting("metric"),
+             setting("ffh_receiver.iterations"), setting("canceller"), setting("max_cfo_hz"),
+             setting("max_packet_bytes"), setting("ffh_receiver.output"),
+             setting("ffh_receiver.rx_antennas"), setting("threads"));
 }
 
 void bind_parts(py::module_& module) {
-    constexpr int usual_bits = 16384;
     block_class<ffh_modulator>(module, "ffh_modulator", "Frames of bits in; bursts out.")
         .def(py::init([](const aj_ffh_waveform& waveform, whole frame_bits, double amplitude) {
                  return gnuradio::make_block_sptr<ffh_modulator>(waveform, frame_bits, amplitude);
              }),
-             "waveform"_a = aj_ffh_waveform_defaults(), "frame_bits"_a = usual_bits,
-             "amplitude"_a = 1.0);
+             "waveform"_a = aj_ffh_waveform_defaults(), setting("frame_bits"),
+             setting("amplitude"));
     block_class<ffh_demodulator>(module, "ffh_demodulator", "Samples in; LLRs out.")
         .def(py::init([](const aj_ffh_waveform& waveform, whole frame_bits, text metric,
                          bool canceller, double max_cfo_hz, whole rx_antennas) {
@@ -173,21 +168,20 @@ void bind_parts(py::module_& module) {
                      waveform, frame_bits, parse(aj_mfsk_metric_parse, metric), canceller,
                      max_cfo_hz, rx_antennas);
              }),
-             "waveform"_a = aj_ffh_waveform_defaults(), "frame_bits"_a = usual_bits,
-             "metric"_a = "mixture", "canceller"_a = true,
-             "max_cfo_hz"_a = aj_receiver_defaults().max_cfo_hz, "rx_antennas"_a = 1)
+             "waveform"_a = aj_ffh_waveform_defaults(), setting("frame_bits"), setting("metric"),
+             setting("canceller"), setting("max_cfo_hz"), setting("ffh_receiver.rx_antennas"))
         .def("counters", &ffh_demodulator::counters, without_gil());
     block_class<precoder>(module, "precoder", "Frames of bits in; precoded ones out.")
         .def(py::init([](whole memory, whole frame_bits) {
                  return gnuradio::make_block_sptr<precoder>(memory, frame_bits);
              }),
-             "memory"_a = 1, "frame_bits"_a = usual_bits);
+             setting("memory"), setting("frame_bits"));
     block_class<precoder_decoder>(module, "precoder_decoder",
                                   "LLRs of precoded bits in; extrinsic LLRs of the bits out.")
         .def(py::init([](whole memory, whole frame_bits, bool has_prior) {
                  return gnuradio::make_block_sptr<precoder_decoder>(memory, frame_bits, has_prior);
              }),
-             "memory"_a = 1, "frame_bits"_a = usual_bits, "has_prior"_a = false);
+             setting("memory"), setting("frame_bits"), setting("has_prior"));
 }
 
 } // namespace

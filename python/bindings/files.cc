@@ -50,7 +50,6 @@ std::vector<uint64_t> data_places(uint64_t length, whole frame_bytes, double rep
 } // namespace
 
 void bind_files(py::module_& module) {
-    const aj_transfer_sender_config usual = aj_transfer_sender_defaults();
     block_class<file_sender>(
         module, "file_sender",
         "A file or a pipe in; its frames out, for a transmitter's stream input.")
@@ -60,8 +59,8 @@ void bind_files(py::module_& module) {
                      as_path(file), aj_transfer_sender_config{-1, frame_bytes_of(code, waveform),
                                                               repair, repeat, first_sequence});
              }),
-             "code"_a, "file"_a, "repair"_a = usual.repair, "repeat"_a = usual.repeat,
-             "first_sequence"_a = usual.first_sequence, "waveform"_a = py::none())
+             "code"_a, "file"_a, setting("repair"), setting("repeat"), setting("first_sequence"),
+             "waveform"_a = py::none())
         .def("counters", &file_sender::counters, without_gil())
         .def("failure", &file_sender::failure, without_gil(),
              "Why it ended early, or an empty text.");
@@ -71,12 +70,12 @@ void bind_files(py::module_& module) {
         .def(py::init([](const py::object& file, whole max_bytes) {
                  return gnuradio::make_block_sptr<file_receiver>(as_path(file), max_bytes.value);
              }),
-             "file"_a = "", "max_bytes"_a = aj_transfer_receiver_defaults().max_bytes)
+             setting("file"), setting("max_bytes"))
         .def("status", status_of, "What has come, and what is missing.")
         .def("summary", &file_receiver::summary, "The same in a sentence.")
         .def("finish", &file_receiver::finish, without_gil(),
              "Gives up waiting, as when the receiver before it ends.");
-    module.attr("DEFAULT_REPAIR") = usual.repair;
+    module.attr("DEFAULT_REPAIR") = aj_default("repair");
     module.def("_data_places", data_places);
 }
 

@@ -11,7 +11,6 @@
 namespace gr::antijam {
 
 void bind_instruments(py::module_& module) {
-    const aj_jammer_config jammer = aj_jammer_defaults();
     adjustable_block<jammer_source>(
         module, "jammer_source", "Models of jammers, for testing one's own receiver in baseband.")
         .def(py::init([](text kind, double power_db, double rho, double frequency_hz, whole period,
@@ -21,11 +20,9 @@ void bind_instruments(py::module_& module) {
                      parse(aj_jammer_kind_parse, kind), power_db, rho, frequency_hz, period,
                      outputs, sample_rate, as_seed(seed), sweep_hz, delay, inputs});
              }),
-             "kind"_a = "barrage", "power_db"_a = jammer.power_db, "rho"_a = jammer.rho,
-             "frequency_hz"_a = jammer.frequency_hz, "period"_a = jammer.period,
-             "outputs"_a = jammer.outputs, "sample_rate"_a = jammer.sample_rate,
-             "seed"_a = jammer.seed, "sweep_hz"_a = jammer.sweep_hz, "delay"_a = jammer.delay,
-             "inputs"_a = jammer.inputs)
+             setting("kind"), setting("power_db"), setting("rho"), setting("frequency_hz"),
+             setting("period"), setting("outputs"), setting("sample_rate"), setting("seed"),
+             setting("sweep_hz"), setting("jammer_source.delay"), setting("inputs"))
         .def(
             "set_kind", [](jammer_source& self, text kind) { self.set_kind(kind); }, "kind"_a,
             without_gil())
@@ -33,7 +30,6 @@ void bind_instruments(py::module_& module) {
         .def("set_rho", &jammer_source::set_rho, "rho"_a, without_gil())
         .def("set_frequency_hz", &jammer_source::set_frequency_hz, "frequency_hz"_a, without_gil());
 
-    const aj_channel_config channel = aj_channel_defaults();
     adjustable_block<mimo_channel>(
         module, "mimo_channel", "Multipath fading, noise, delay, and frequency and clock offsets.")
         .def(py::init([](whole tx_antennas, whole rx_antennas, whole taps, text fading,
@@ -45,19 +41,15 @@ void bind_instruments(py::module_& module) {
                      doppler_hz, gain_db, noise_power, cfo_hz, clock_ppm, delay, sample_rate,
                      as_seed(seed), parse(aj_profile_parse, profile)});
              }),
-             "tx_antennas"_a = channel.tx_antennas, "rx_antennas"_a = channel.rx_antennas,
-             "taps"_a = channel.taps, "fading"_a = "doppler",
-             "block_length"_a = channel.block_length, "doppler_hz"_a = channel.doppler_hz,
-             "gain_db"_a = channel.gain_db, "noise_power"_a = channel.noise_power,
-             "cfo_hz"_a = channel.cfo_hz, "clock_ppm"_a = channel.clock_ppm,
-             "delay"_a = channel.delay, "sample_rate"_a = channel.sample_rate,
-             "seed"_a = channel.seed, "profile"_a = "uniform")
+             setting("tx_antennas"), setting("rx_antennas"), setting("taps"), setting("fading"),
+             setting("block_length"), setting("doppler_hz"), setting("gain_db"),
+             setting("noise_power"), setting("cfo_hz"), setting("clock_ppm"), setting("delay"),
+             setting("sample_rate"), setting("seed"), setting("profile"))
         .def("set_gain_db", &mimo_channel::set_gain_db, "gain_db"_a, without_gil())
         .def("set_noise_power", &mimo_channel::set_noise_power, "noise_power"_a, without_gil())
         .def("set_cfo_hz", &mimo_channel::set_cfo_hz, "cfo_hz"_a, without_gil())
         .def("set_doppler_hz", &mimo_channel::set_doppler_hz, "doppler_hz"_a, without_gil());
 
-    const aj_front_end_config radio = aj_front_end_defaults();
     adjustable_block<front_end>(module, "front_end",
                                 "A radio's compression, phase noise, IQ imbalance and converters.")
         .def(py::init([](whole antennas, double power_db, double iq_image_db, double compression_db,
@@ -70,12 +62,9 @@ void bind_instruments(py::module_& module) {
                                          sample_rate,
                                          as_seed(seed)});
              }),
-             "antennas"_a = radio.antennas, "power_db"_a = radio.power_db,
-             "iq_image_db"_a = radio.faults.iq_image_db,
-             "compression_db"_a = radio.faults.compression_db,
-             "phase_noise_deg"_a = radio.faults.phase_noise_deg,
-             "adc_bits"_a = radio.faults.adc_bits, "sample_rate"_a = radio.sample_rate,
-             "seed"_a = radio.seed)
+             setting("antennas"), setting("power_db"), setting("iq_image_db"),
+             setting("compression_db"), setting("phase_noise_deg"), setting("adc_bits"),
+             setting("sample_rate"), setting("seed"))
         .def("set_power_db", &front_end::set_power_db, "power_db"_a, without_gil());
 
     block_class<error_counter>(module, "error_counter",
@@ -83,7 +72,7 @@ void bind_instruments(py::module_& module) {
         .def(py::init([](whole frame_length) {
                  return gnuradio::make_block_sptr<error_counter>(frame_length);
              }),
-             "frame_length"_a = 512)
+             setting("frame_length"))
         .def("counters", &error_counter::counters, without_gil())
         .def("ber", &error_counter::ber, without_gil())
         .def("fer", &error_counter::fer, without_gil())
@@ -95,7 +84,7 @@ void bind_instruments(py::module_& module) {
         .def(py::init([](whole window, whole lag) {
                  return gnuradio::make_block_sptr<frame_error_counter>(window, lag);
              }),
-             "window"_a = 200, "lag"_a = 32)
+             setting("frame_error_counter.window"), setting("lag"))
         .def("direct_fer", &frame_error_counter::direct_fer, without_gil(),
              "With the source's burst alone.")
         .def("joint_fer", &frame_error_counter::joint_fer, without_gil(), "With all bursts.");
@@ -113,7 +102,7 @@ void bind_instruments(py::module_& module) {
     log.def(py::init([](const py::object& file, text settings) {
                 return gnuradio::make_block_sptr<frame_log>(as_path(file), settings);
             }),
-            "file"_a = "", "settings"_a = "")
+            setting("file"), setting("settings"))
         .def_property_readonly(
             "latest",
             [](const frame_log& self) {

@@ -92,10 +92,9 @@ void bind_modem(py::module_& module) {
                  check(aj_waveform_check(&waveform));
                  return waveform;
              }),
-             "fft_size"_a = usual.fft_size, "prefix"_a = usual.prefix,
-             "carriers"_a = usual.carriers, "tx_antennas"_a = usual.tx_antennas,
-             "modulation"_a = "bpsk", "pilot_interval"_a = usual.pilot_interval,
-             "sample_rate"_a = usual.sample_rate, py::kw_only(), "key"_a = py::none())
+             setting("fft_size"), setting("prefix"), setting("carriers"), setting("tx_antennas"),
+             setting("modulation"), setting("pilot_interval"), setting("sample_rate"),
+             py::kw_only(), "key"_a = py::none())
         .def("__str__",
              [](const aj_waveform& waveform) {
                  return py::str("{} of {} carriers").format(waveform.carriers, waveform.fft_size);
@@ -125,7 +124,7 @@ void bind_modem(py::module_& module) {
                  check(aj_slot_plan_check(&slots));
                  return slots;
              }),
-             "guard"_a = plan.guard, "relay_delay"_a = plan.relay_delay)
+             setting("guard"), setting("relay_delay"))
         .def("__str__",
              [](const aj_slot_plan& slots) { return py::str("guard {}").format(slots.guard); })
         .def_readonly("guard", &aj_slot_plan::guard)
@@ -142,10 +141,9 @@ void bind_modem(py::module_& module) {
         },
         "code"_a, "waveform"_a = usual,
         "Information bits per sample of the band: the SNR is Eb/N0 times this.");
-    module.def("map_bits", map_bits, "bits"_a, "modulation"_a = "bpsk",
+    module.def("map_bits", map_bits, "bits"_a, setting("modulation"),
                "Gray-coded symbols of unit mean energy.");
-    module.def("demap", demap, "symbols"_a, "snr"_a, "modulation"_a = "bpsk",
-               "decoder"_a = "log-map",
+    module.def("demap", demap, "symbols"_a, "snr"_a, setting("modulation"), setting("decoder"),
                "LLRs for equalised symbols with a linear SNR, one for all or one each.");
 }
 

@@ -84,6 +84,7 @@ PYBIND11_MODULE(_antijam, module) {
     module.attr("__version__") = aj_version();
     module.def("instruction_set", aj_instruction_set,
                "The vector code in use: 'avx512', 'avx2' or 'portable'.");
+    bind_declarations(module);
     bind_codes(module);
     bind_modem(module);
     bind_keys(module);

@@ -38,7 +38,6 @@ void bind_source(py::module_& module) {
              "Ends the streams once the queue is empty.")
         .def("counters", &packet_source::counters, without_gil());
 
-    const aj_source_config usual = aj_source_defaults();
     py::class_<source_node, packet_source, std::shared_ptr<source_node>>(
         module, "source_node", "PDUs of any length, bytes or a file in; bursts out.")
         .def(
@@ -56,14 +55,13 @@ void bind_source(py::module_& module) {
                     file, feeders, input, tail);
             }),
             "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
-            "source_id"_a = usual.source_id, "amplitude"_a = py::none(),
-            "first_sequence"_a = usual.first_sequence, "max_queue_bytes"_a = usual.max_queue_bytes,
-            "output"_a = "continuous", "clock"_a = py::none(), "lead_s"_a = output_mode{}.lead_s,
-            "file"_a = "", "feeders"_a = 1, "start_delay"_a = 0, "input"_a = "pdus", "tail"_a = 0);
+            setting("source_id"), "amplitude"_a = py::none(), setting("first_sequence"),
+            setting("max_queue_bytes"), setting("output"), "clock"_a = py::none(),
+            setting("lead_s"), setting("file"), setting("feeders"), setting("start_delay"),
+            setting("input"), setting("tail"));
 }
 
 void bind_relay(py::module_& module) {
-    const aj_relay_config usual = aj_relay_defaults();
     adjustable_block<relay_node>(module, "relay_node",
                                  "Decodes the source's bursts and sends the second parity.")
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
@@ -81,11 +79,9 @@ void bind_relay(py::module_& module) {
                  return gnuradio::make_block_sptr<relay_node>(code, waveform, slots, config, mode);
              }),
              "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
-             "rx_antennas"_a = usual.receiver.rx_antennas, "index"_a = usual.index,
-             "forwarding"_a = "selective", "canceller"_a = usual.receiver.canceller,
-             "decoder"_a = "log-map", "amplitude"_a = py::none(),
-             "max_cfo_hz"_a = usual.receiver.max_cfo_hz, "output"_a = "continuous",
-             "lead_s"_a = 0.002, "threads"_a = usual.threads)
+             setting("rx_antennas"), setting("index"), setting("forwarding"), setting("canceller"),
+             setting("decoder"), "amplitude"_a = py::none(), setting("max_cfo_hz"),
+             setting("output"), setting("relay_node.lead_s"), setting("threads"))
         .def("_pair_with", &relay_node::pair_with)
         .def("set_canceller", &relay_node::set_canceller, "on"_a, without_gil())
         .def("diagnosis", diagnosis_of<relay_node>, DIAGNOSIS_HELP)
@@ -94,7 +90,6 @@ void bind_relay(py::module_& module) {
 }
 
 void bind_destination(py::module_& module) {
-    const aj_destination_config usual = aj_destination_defaults();
     adjustable_block<destination_node>(
         module, "destination_node",
         "Samples in, PDUs out, from joint decoding of all bursts heard.")
@@ -113,13 +108,10 @@ void bind_destination(py::module_& module) {
                      output);
              }),
              "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
-             "rx_antennas"_a = usual.receiver.rx_antennas, "canceller"_a = usual.receiver.canceller,
-             "decoder"_a = "log-map", "iterations"_a = usual.decoder.iterations,
-             "early_stop"_a = usual.decoder.early_stop,
-             "max_log_scale"_a = usual.decoder.max_log_scale, "window"_a = usual.window,
-             "max_cfo_hz"_a = usual.receiver.max_cfo_hz,
-             "max_packet_bytes"_a = usual.max_packet_bytes, "threads"_a = usual.threads,
-             "output"_a = "pdus")
+             setting("rx_antennas"), setting("canceller"), setting("decoder"),
+             setting("iterations"), setting("early_stop"), setting("max_log_scale"),
+             setting("window"), setting("max_cfo_hz"), setting("max_packet_bytes"),
+             setting("threads"), setting("destination_node.output"))
         .def("set_canceller", &destination_node::set_canceller, "on"_a, without_gil())
         .def("diagnosis", diagnosis_of<destination_node>, DIAGNOSIS_HELP)
         .def("_keep_diagnosis_quiet", &destination_node::keep_diagnosis_quiet, without_gil())

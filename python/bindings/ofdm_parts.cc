@@ -39,7 +39,7 @@ void bind_ofdm_parts(py::module_& module) {
         .def(py::init([](text modulation) {
                  return gnuradio::make_block_sptr<mapper>(parse(aj_modulation_parse, modulation));
              }),
-             "modulation"_a = "bpsk");
+             setting("modulation"));
 
     adjustable_block<soft_demapper>(module, "soft_demapper",
                                     "Equalised symbols, and optionally their SNRs, in; LLRs out.")
@@ -48,7 +48,7 @@ void bind_ofdm_parts(py::module_& module) {
                      parse(aj_modulation_parse, modulation), parse(aj_algorithm_parse, decoder),
                      snr_db);
              }),
-             "modulation"_a = "bpsk", "decoder"_a = "log-map", "snr_db"_a = 0.0)
+             setting("modulation"), setting("decoder"), setting("snr_db"))
         .def("set_snr_db", &soft_demapper::set_snr_db, "snr_db"_a);
 
     block_class<stbc_ofdm_modulator>(module, "stbc_ofdm_modulator",
@@ -58,10 +58,9 @@ void bind_ofdm_parts(py::module_& module) {
                  return gnuradio::make_block_sptr<stbc_ofdm_modulator>(
                      waveform, payload_symbols, guard, slot, source_id, amplitude);
              }),
-             "waveform"_a, "payload_symbols"_a, "guard"_a = aj_slot_plan_defaults().guard,
-             "slot"_a = 0, "source_id"_a = 0, "amplitude"_a = 1.0);
+             "waveform"_a, "payload_symbols"_a, setting("guard"), setting("slot"),
+             setting("source_id"), setting("amplitude"));
 
-    const aj_receiver_config receiver = aj_receiver_defaults();
     adjustable_block<stbc_ofdm_demodulator>(module, "stbc_ofdm_demodulator",
                                             "Samples in; equalised symbols and their SNRs out.")
         .def(py::init([](const aj_waveform& waveform, whole payload_symbols, whole rx_antennas,
@@ -70,9 +69,8 @@ void bind_ofdm_parts(py::module_& module) {
                      waveform, payload_symbols,
                      aj_receiver_config{rx_antennas, canceller, max_cfo_hz}, slot, fill_gaps);
              }),
-             "waveform"_a, "payload_symbols"_a, "rx_antennas"_a = receiver.rx_antennas,
-             "canceller"_a = receiver.canceller, "slot"_a = 0, "fill_gaps"_a = true,
-             "max_cfo_hz"_a = receiver.max_cfo_hz)
+             "waveform"_a, "payload_symbols"_a, setting("rx_antennas"), setting("canceller"),
+             setting("slot"), setting("fill_gaps"), setting("max_cfo_hz"))
         .def("set_canceller", &stbc_ofdm_demodulator::set_canceller, "on"_a, without_gil())
         .def("counters", &stbc_ofdm_demodulator::counters, without_gil());
 
@@ -85,13 +83,12 @@ void bind_ofdm_parts(py::module_& module) {
                                       parse(aj_estimator_method_parse, method)),
                      rx_antennas);
              }),
-             "waveform"_a = aj_waveform_defaults(), "pilots"_a = "complementary", "taps"_a = 0,
-             "rx_antennas"_a = receiver.rx_antennas, "method"_a = "least-squares");
+             "waveform"_a = aj_waveform_defaults(), setting("pilots"),
+             setting("channel_estimator.taps"), setting("rx_antennas"), setting("method"));
     module.def("pilot_samples", pilot_samples, "waveform"_a = aj_waveform_defaults(),
-               "pilots"_a = "complementary",
+               setting("pilots"),
                "For each transmit antenna, the two OFDM symbols that channel_estimator expects.");
 
-    const aj_canceller_config canceller = aj_canceller_defaults();
     adjustable_block<jammer_canceller>(module, "jammer_canceller",
                                        "Removes a jammer from the antennas' streams.")
         .def(py::init([](whole antennas, whole lags, whole window, bool enabled, text training) {
@@ -100,8 +97,8 @@ void bind_ofdm_parts(py::module_& module) {
                  block->set_enabled(enabled);
                  return block;
              }),
-             "antennas"_a = canceller.antennas, "lags"_a = canceller.lags,
-             "window"_a = canceller.window, "enabled"_a = true, "training"_a = "between-bursts")
+             setting("antennas"), setting("lags"), setting("jammer_canceller.window"),
+             setting("enabled"), setting("training"))
         .def("set_enabled", &jammer_canceller::set_enabled, "enabled"_a, without_gil())
         .def("suppression_db", &jammer_canceller::suppression_db, without_gil());
 }

@@ -2,7 +2,6 @@
 #include "simulator.h"
 
 #include <antijam/estimator.h>
-#include <antijam/ffh_burst.h>
 #include <antijam/simulation.h>
 #include <gnuradio/antijam/turbo_code.h>
 
@@ -83,27 +82,9 @@ array<aj_complex> study_pilots(whole fft_size, text pilots) {
     return array<aj_complex>({2, 2, size}, aj_estimator_pilots(estimator.get()));
 }
 
-/* The C library's defaults, under the names of lab.Scenario. */
-py::dict defaults() {
-    const aj_sim_config sim = aj_sim_defaults();
-    const aj_waveform& ofdm = sim.link.waveform;
-    const aj_ffh_waveform ffh = aj_ffh_waveform_defaults();
-    return py::dict(
-        "iterations"_a = sim.decoder.iterations, "early_stop"_a = sim.decoder.early_stop,
-        "max_log_scale"_a = sim.decoder.max_log_scale, "tx_antennas"_a = ofdm.tx_antennas,
-        "fft_size"_a = ofdm.fft_size, "prefix"_a = ofdm.prefix, "carriers"_a = ofdm.carriers,
-        "pilot_interval"_a = ofdm.pilot_interval, "sample_rate"_a = ofdm.sample_rate,
-        "guard"_a = sim.link.slots.guard, "rx_antennas"_a = sim.rx_antennas, "taps"_a = sim.taps,
-        "relay_gain_db"_a = sim.relay_gain_db, "sr_ebn0_db"_a = sim.sr_ebn0_db, "rho"_a = sim.rho,
-        "pulse_period"_a = sim.pulse_period, "sweep_period"_a = sim.field.sweep_period,
-        "jammer_delay"_a = sim.field.jammer_delay, "m"_a = ffh.m, "hops"_a = ffh.hops,
-        "bands"_a = ffh.bands, "hop_rate_hz"_a = ffh.hop_rate_hz, "hop_seed"_a = ffh.seed);
-}
-
 } // namespace
 
 void bind_simulation(py::module_& module) {
-    module.attr("_DEFAULTS") = defaults();
     py::class_<simulator>(module, "_Simulator")
         .def(py::init(&make_simulator), "code"_a, "waveform"_a, "settings"_a, "levels"_a)
         .def("run", run, "seed"_a, "frames"_a);

@@ -11,22 +11,19 @@ namespace gr::antijam {
 /* `clock` returns a uhd.time_spec, or whole seconds and their fraction. */
 std::function<aj_radio_time()> as_clock(const py::object& clock);
 
-/* Whether `input` or `output`, as `name` says, asks for a stream of bytes. */
-inline bool is_stream(const char* name, text kind) {
-    if (kind != "pdus" && kind != "stream")
-        throw std::invalid_argument(name + (" must be pdus or stream, not '" + kind + "'"));
-    return kind == "stream";
+/* Whether `input` or `output`, as `key` says, asks for a stream of bytes. */
+inline bool is_stream(const char* key, text kind) {
+    return checked_choice(key, kind) == "stream";
 }
 
 inline output_mode as_output(text output, double lead_s, const py::object& clock) {
-    if (output != "continuous" && output != "bursts")
-        throw std::invalid_argument("output must be continuous or bursts, not '" + output + "'");
-    return {output == "bursts", lead_s, clock.is_none() ? nullptr : as_clock(clock)};
+    return {checked_choice("output", output) == "bursts", lead_s,
+            clock.is_none() ? nullptr : as_clock(clock)};
 }
 
 /* By default a burst has unit power, but 12 dB less for a radio. */
 inline double amplitude_for(const output_mode& mode, std::optional<double> amplitude) {
-    return amplitude.value_or(mode.bursts ? 0.25 : 1);
+    return amplitude.value_or(aj_default(mode.bursts ? "timed_bursts.amplitude" : "amplitude"));
 }
 
 template <typename Source>
@@ -46,7 +43,7 @@ std::shared_ptr<Source> sending(std::shared_ptr<Source> source, const py::object
 
 template <typename Receiver>
 std::shared_ptr<Receiver> delivering(std::shared_ptr<Receiver> receiver, text output) {
-    if (is_stream("output", output))
+    if (is_stream("destination_node.output", output))
         receiver->give_stream();
     return receiver;
 }

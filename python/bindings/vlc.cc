@@ -131,7 +131,7 @@ block_class<Block> bind_framed(py::module_& module, const char* name, const char
         .def(py::init([](const aj_vlc& code, whole frame_bits) {
                  return gnuradio::make_block_sptr<Block>(code, frame_bits);
              }),
-             "code"_a, "frame_bits"_a = 16384);
+             "code"_a, setting("frame_bits"));
 }
 
 template <typename Block>
@@ -140,7 +140,7 @@ void bind_levels(py::module_& module, const char* name, const char* summary) {
         .def(py::init([](whole levels, double deviation) {
                  return gnuradio::make_block_sptr<Block>(levels, deviation);
              }),
-             "levels"_a = 16, "deviation"_a = 1.0);
+             setting("levels"), setting("deviation"));
 }
 
 } // namespace
@@ -149,7 +149,7 @@ void bind_vlc(py::module_& module) {
     as_value(py::class_<aj_vlc>(module, "vlc_code", "A variable-length code of 1 to 16 codebooks."),
              vlc_recipe)
         .def(py::init([](text codebook) { return parse(aj_vlc_load, codebook); }),
-             "codebook"_a = "irvlc-3")
+             setting("vlc_code.codebook"))
         .def(py::init(&from_words), "probabilities"_a, "codebooks"_a,
              "weights"_a = std::vector{1.0})
         .def(
@@ -179,7 +179,7 @@ void bind_vlc(py::module_& module) {
         .def("estimate", estimate, "llrs"_a, "lengths"_a, "count"_a,
              "(symbols, bits) of the likeliest frame.");
     module.attr("CODEBOOK_FILE_VERSION") = static_cast<int>(AJ_CODEBOOK_FILE_VERSION);
-    module.def("lloyd_max", lloyd_max, "levels"_a = 16, "deviation"_a = 1.0,
+    module.def("lloyd_max", lloyd_max, setting("levels"), setting("deviation"),
                "The points, thresholds and probabilities for a Laplacian signal.");
     module.def(
         "read_probabilities",

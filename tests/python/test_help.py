@@ -23,7 +23,7 @@ def test_help_explains_every_parameter(name):
 
 def test_the_parameters_are_found():
     assert len(BLOCKS) > 25 and "cfo_hz" in parameters_of(antijam.mimo_channel)
-    assert "frequency offset in Hz, up to half" in antijam.mimo_channel.__doc__
+    assert "frequency offset, in Hz; up to half" in antijam.mimo_channel.__doc__
 
 
 def test_run_names_its_own_commands_and_the_programs():

@@ -1,7 +1,7 @@
 #ifndef AJ_BASE_ERROR_H
 #define AJ_BASE_ERROR_H
 
-#include <antijam/types.h>
+#include <antijam/settings.h>
 
 #define AJ_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 

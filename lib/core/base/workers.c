@@ -21,7 +21,7 @@ struct aj_workers {
 };
 
 aj_status aj_count_threads(int threads, size_t* count) {
-    AJ_TRY(aj_check_range("threads", threads, 0, AJ_MAX_THREADS));
+    AJ_TRY(aj_check_setting("threads", threads));
     cpu_set_t allowed;
     if (threads == 0)
         threads = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;

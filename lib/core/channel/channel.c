@@ -29,29 +29,26 @@ struct aj_channel {
 };
 
 aj_status aj_fading_parse(const char* text, aj_fading* fading) {
-    static const char* const names[] = {"none", "static", "block", "doppler"};
-    return aj_parse_choice("fading", text, names, AJ_COUNT(names), (int*)fading);
+    return aj_parse_setting("fading", text, (int*)fading);
 }
 
 aj_channel_config aj_channel_defaults(void) {
-    return (aj_channel_config){.tx_antennas = 2,
-                               .rx_antennas = 2,
-                               .taps = 9,
-                               .fading = AJ_FADING_DOPPLER,
-                               .block_length = 100000,
-                               .doppler_hz = 20,
-                               .sample_rate = 20e6,
-                               .seed = 1};
+    return (aj_channel_config){
+        AJ_DEFAULT(tx_antennas), AJ_DEFAULT(rx_antennas),  AJ_DEFAULT(taps),
+        AJ_DEFAULT(fading),      AJ_DEFAULT(block_length), AJ_DEFAULT(doppler_hz),
+        AJ_DEFAULT(sample_rate), AJ_DEFAULT(seed),         AJ_DEFAULT(gain_db),
+        AJ_DEFAULT(noise_power), AJ_DEFAULT(cfo_hz),       AJ_DEFAULT(clock_ppm),
+        AJ_DEFAULT(delay),       AJ_DEFAULT(profile)};
 }
 
 aj_status aj_channel_set_gain_db(aj_channel* channel, double gain_db) {
-    AJ_TRY(aj_check_range("gain_db", gain_db, -200, 200));
+    AJ_TRY(aj_check_setting("gain_db", gain_db));
     channel->config.gain_db = gain_db;
     return AJ_OK;
 }
 
 aj_status aj_channel_set_noise_power(aj_channel* channel, double noise_power) {
-    AJ_TRY(aj_check_range("noise_power", noise_power, 0, 1e20));
+    AJ_TRY(aj_check_setting("noise_power", noise_power));
     channel->config.noise_power = noise_power;
     return AJ_OK;
 }
@@ -109,13 +106,13 @@ static aj_delay_spread spread_of(const aj_channel_config* config) {
 
 static aj_status check(const aj_channel_config* config) {
     AJ_REQUIRE(config);
-    AJ_TRY(aj_check_range("tx_antennas", config->tx_antennas, 1, AJ_MAX_STREAMS));
-    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
+    AJ_TRY(aj_check_setting("mimo_channel.tx_antennas", config->tx_antennas));
+    AJ_TRY(aj_check_setting("mimo_channel.rx_antennas", config->rx_antennas));
     AJ_TRY(aj_delay_spread_check(spread_of(config)));
     AJ_TRY(aj_check_range("fading", config->fading, AJ_FADING_NONE, AJ_FADING_DOPPLER));
-    AJ_TRY(aj_check_range("block_length", config->block_length, 1, INT32_MAX));
-    AJ_TRY(aj_check_range("clock_ppm", config->clock_ppm, -AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM));
-    return aj_check_range("delay", config->delay, 0, AJ_MAX_DELAY);
+    AJ_TRY(aj_check_setting("block_length", config->block_length));
+    AJ_TRY(aj_check_setting("clock_ppm", config->clock_ppm));
+    return aj_check_setting("delay", config->delay);
 }
 
 static aj_status setup(aj_channel* self, const aj_channel_config* config) {

@@ -23,22 +23,14 @@ struct aj_front_end {
 };
 
 aj_front_end_config aj_front_end_defaults(void) {
-    return (aj_front_end_config){
-        .antennas = 2,
-        .faults = {.iq_image_db = -50, .compression_db = -50, .phase_noise_deg = 1, .adc_bits = 12},
-        .sample_rate = 20e6,
-        .seed = 1};
-}
-
-static aj_status check_fault(const char* name, double value, double low, double high) {
-    if (value == 0 || (value >= low && value <= high))
-        return AJ_OK;
-    return AJ_FAIL(AJ_ERROR_ARGUMENT, "%s must be from %g to %g, or 0 for none, not %.10g", name,
-                   low, high, value);
+    return (aj_front_end_config){AJ_DEFAULT(antennas),
+                                 .faults = {AJ_DEFAULT(iq_image_db), AJ_DEFAULT(compression_db),
+                                            AJ_DEFAULT(phase_noise_deg), AJ_DEFAULT(adc_bits)},
+                                 AJ_DEFAULT(sample_rate), AJ_DEFAULT(seed), AJ_DEFAULT(power_db)};
 }
 
 aj_status aj_front_end_set_power_db(aj_front_end* front_end, double power_db) {
-    AJ_TRY(aj_check_range("power_db", power_db, -200, 200));
+    AJ_TRY(aj_check_setting("power_db", power_db));
     front_end->config.power_db = power_db;
     return AJ_OK;
 }
@@ -55,12 +47,12 @@ void aj_front_end_reset(aj_front_end* front_end, uint64_t seed) {
 static aj_status setup(aj_front_end* self, const aj_front_end_config* config) {
     AJ_REQUIRE(config);
     const aj_front_end_faults* faults = &config->faults;
-    AJ_TRY(aj_check_range("antennas", config->antennas, 1, AJ_MAX_RX_ANTENNAS));
-    AJ_TRY(check_fault("iq_image_db", faults->iq_image_db, -100, -10));
-    AJ_TRY(check_fault("compression_db", faults->compression_db, -100, -10));
-    AJ_TRY(aj_check_range("phase_noise_deg", faults->phase_noise_deg, 0, 30));
-    AJ_TRY(check_fault("adc_bits", faults->adc_bits, 2, 24));
-    AJ_TRY(aj_check_sample_rate(config->sample_rate));
+    AJ_TRY(aj_check_setting("front_end.antennas", config->antennas));
+    AJ_TRY(aj_check_setting("iq_image_db", faults->iq_image_db));
+    AJ_TRY(aj_check_setting("compression_db", faults->compression_db));
+    AJ_TRY(aj_check_setting("phase_noise_deg", faults->phase_noise_deg));
+    AJ_TRY(aj_check_setting("adc_bits", faults->adc_bits));
+    AJ_TRY(aj_check_setting("sample_rate", config->sample_rate));
     self->config = *config;
     aj_front_end_reset(self, ~config->seed);
     for (size_t antenna = 0; antenna < (size_t)config->antennas; ++antenna)

@@ -12,7 +12,7 @@
 enum { BLOCK = 1024, BINS = 2 * BLOCK };
 
 /* A reactive jammer stays on for so many silent samples, since a burst may hold a few zeros. */
-enum { HOLD = 16, MAX_DELAY = 1000000 };
+enum { HOLD = 16 };
 
 typedef struct {
     aj_random random;
@@ -37,9 +37,7 @@ struct aj_jammer {
 };
 
 aj_status aj_jammer_kind_parse(const char* text, aj_jammer_kind* kind) {
-    static const char* const names[] = {"none", "barrage", "partial-band", "pulsed",
-                                        "tone", "swept",   "reactive",     "repeating"};
-    return aj_parse_choice("kind", text, names, AJ_COUNT(names), (int*)kind);
+    return aj_parse_setting("kind", text, (int*)kind);
 }
 
 bool aj_jammer_kind_listens(aj_jammer_kind kind) {
@@ -47,18 +45,21 @@ bool aj_jammer_kind_listens(aj_jammer_kind kind) {
 }
 
 aj_jammer_config aj_jammer_defaults(void) {
-    return (aj_jammer_config){.kind = AJ_JAMMER_BARRAGE,
-                              .rho = 0.25,
-                              .period = 1000,
-                              .outputs = 1,
-                              .sample_rate = 20e6,
-                              .seed = 1,
-                              .delay = 200,
-                              .inputs = 1};
+    return (aj_jammer_config){AJ_DEFAULT(kind),
+                              AJ_DEFAULT(rho),
+                              AJ_DEFAULT(period),
+                              AJ_DEFAULT(outputs),
+                              AJ_DEFAULT(sample_rate),
+                              AJ_DEFAULT(seed),
+                              AJ_DEFAULT_OF(delay, "jammer_source.delay"),
+                              AJ_DEFAULT(inputs),
+                              AJ_DEFAULT(power_db),
+                              AJ_DEFAULT(frequency_hz),
+                              AJ_DEFAULT(sweep_hz)};
 }
 
 aj_status aj_jammer_set_power_db(aj_jammer* jammer, double power_db) {
-    AJ_TRY(aj_check_range("power_db", power_db, -200, 200));
+    AJ_TRY(aj_check_setting("power_db", power_db));
     jammer->config.power_db = power_db;
     return AJ_OK;
 }
@@ -66,13 +67,13 @@ aj_status aj_jammer_set_power_db(aj_jammer* jammer, double power_db) {
 aj_status aj_jammer_set_kind(aj_jammer* jammer, aj_jammer_kind kind) {
     AJ_TRY(aj_check_range("kind", kind, AJ_JAMMER_NONE, AJ_JAMMER_REPEATING));
     if (aj_jammer_kind_listens(kind))
-        AJ_TRY(aj_check_range("inputs", jammer->config.inputs, 1, AJ_MAX_TX_ANTENNAS));
+        AJ_TRY(aj_check_setting("inputs", jammer->config.inputs));
     jammer->config.kind = kind;
     return AJ_OK;
 }
 
 aj_status aj_jammer_set_rho(aj_jammer* jammer, double rho) {
-    AJ_TRY(aj_check_range("rho", rho, 0.001, 1));
+    AJ_TRY(aj_check_setting("rho", rho));
     jammer->config.rho = rho;
     return AJ_OK;
 }
@@ -100,11 +101,11 @@ void aj_jammer_reset(aj_jammer* jammer, uint64_t seed) {
 
 static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
     AJ_REQUIRE(config);
-    AJ_TRY(aj_check_range("period", config->period, 2, 1e9));
-    AJ_TRY(aj_check_range("outputs", config->outputs, 1, AJ_MAX_RX_ANTENNAS));
-    AJ_TRY(aj_check_sample_rate(config->sample_rate));
+    AJ_TRY(aj_check_setting("period", config->period));
+    AJ_TRY(aj_check_setting("outputs", config->outputs));
+    AJ_TRY(aj_check_setting("sample_rate", config->sample_rate));
     AJ_TRY(aj_check_range("sweep_hz", config->sweep_hz, 0, config->sample_rate));
-    AJ_TRY(aj_check_range("delay", config->delay, 0, MAX_DELAY));
+    AJ_TRY(aj_check_setting("jammer_source.delay", config->delay));
     self->config = *config;
     AJ_TRY(aj_history_init(&self->heard, &self->pool, 1, (size_t)config->delay + BLOCK));
     AJ_TRY(aj_jammer_set_kind(self, config->kind));

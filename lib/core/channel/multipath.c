@@ -26,8 +26,7 @@ static const path_table TABLES[] = {
 };
 
 aj_status aj_profile_parse(const char* text, aj_profile* profile) {
-    static const char* const names[] = {"uniform", "epa", "eva", "etu"};
-    return aj_parse_choice("profile", text, names, AJ_COUNT(names), (int*)profile);
+    return aj_parse_setting("profile", text, (int*)profile);
 }
 
 double aj_longest_delay(aj_delay_spread spread) {
@@ -38,9 +37,9 @@ double aj_longest_delay(aj_delay_spread spread) {
 }
 
 aj_status aj_delay_spread_check(aj_delay_spread spread) {
-    AJ_TRY(aj_check_range("taps", spread.taps, 1, AJ_MAX_TAPS));
+    AJ_TRY(aj_check_setting("taps", spread.taps));
     AJ_TRY(aj_check_range("profile", spread.profile, AJ_PROFILE_UNIFORM, AJ_PROFILE_ETU));
-    AJ_TRY(aj_check_sample_rate(spread.sample_rate));
+    AJ_TRY(aj_check_setting("sample_rate", spread.sample_rate));
     const double delay = aj_longest_delay(spread);
     if (delay > MAX_DELAY)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,

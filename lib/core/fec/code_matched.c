@@ -80,7 +80,7 @@ static aj_status check_arguments(const aj_rsc codes[2], int k, const uint32_t* p
     AJ_REQUIRE(codes);
     AJ_TRY(aj_rsc_check(&codes[0]));
     AJ_TRY(aj_rsc_check(&codes[1]));
-    AJ_TRY(aj_check_range("k", k, AJ_MIN_K, AJ_MAX_K));
+    AJ_TRY(aj_check_setting("k", k));
     AJ_REQUIRE(permutation);
     return AJ_OK;
 }

@@ -12,15 +12,15 @@ struct aj_jisiso {
 };
 
 aj_jisiso_config aj_jisiso_defaults(void) {
-    return (aj_jisiso_config){
-        .algorithm = AJ_LOG_MAP, .iterations = 5, .early_stop = true, .max_log_scale = 0.75};
+    return (aj_jisiso_config){AJ_DEFAULT_OF(algorithm, "decoder"), AJ_DEFAULT(iterations),
+                              AJ_DEFAULT(early_stop), AJ_DEFAULT(max_log_scale)};
 }
 
 static aj_status setup(aj_jisiso* self, aj_turbo* code, const aj_jisiso_config* config) {
     AJ_REQUIRE(code);
     AJ_REQUIRE(config);
-    AJ_TRY(aj_check_range("iterations", config->iterations, 1, AJ_MAX_ITERATIONS));
-    AJ_TRY(aj_check_range("max_log_scale", config->max_log_scale, 0.1, 1));
+    AJ_TRY(aj_check_setting("iterations", config->iterations));
+    AJ_TRY(aj_check_setting("max_log_scale", config->max_log_scale));
     AJ_TRY(aj_check_range("algorithm", config->algorithm, AJ_LOG_MAP, AJ_MAX_LOG_8));
     self->code = aj_turbo_retain(code);
     self->config = *config;

@@ -13,13 +13,12 @@ struct aj_siso {
 };
 
 aj_status aj_algorithm_parse(const char* text, aj_algorithm* algorithm) {
-    static const char* const names[] = {"log-map", "max-log", "max-log-8"};
-    return aj_parse_choice("decoder", text, names, AJ_COUNT(names), (int*)algorithm);
+    return aj_parse_setting("decoder", text, (int*)algorithm);
 }
 
 static aj_status setup(aj_siso* self, const aj_rsc* code, int k, aj_algorithm algorithm) {
     AJ_TRY(aj_rsc_check(code));
-    AJ_TRY(aj_check_range("k", k, AJ_MIN_K, AJ_MAX_K));
+    AJ_TRY(aj_check_setting("k", k));
     AJ_TRY(aj_lanes_init(&self->lanes, algorithm));
     const size_t steps = (size_t)k;
     uint32_t* identity = AJ_TAKE(&self->pool, uint32_t, steps);

@@ -20,17 +20,16 @@ struct aj_turbo {
 };
 
 aj_status aj_rate_parse(const char* text, aj_rate* rate) {
-    static const char* const names[] = {"1/3", "1/2"};
-    return aj_parse_choice("rate", text, names, AJ_COUNT(names), (int*)rate);
+    return aj_parse_setting("rate", text, (int*)rate);
 }
 
 aj_turbo_config aj_turbo_defaults(void) {
-    return (aj_turbo_config){.k = 512,
-                             .code = "5/7",
-                             .interleaver = "cmi",
-                             .rate = AJ_RATE_THIRD,
-                             .seed = 1,
-                             .relays = 1};
+    return (aj_turbo_config){AJ_DEFAULT(k),
+                             .code = aj_find_setting("turbo_code.code").value.text,
+                             .interleaver = aj_find_setting("interleaver").value.text,
+                             AJ_DEFAULT(rate),
+                             AJ_DEFAULT(seed),
+                             AJ_DEFAULT(relays)};
 }
 
 static aj_status adopt(aj_turbo* self, const uint32_t* given) {
@@ -51,9 +50,9 @@ static aj_status setup(aj_turbo* self, const aj_turbo_config* config, const uint
     AJ_REQUIRE(config);
     if (!given)
         AJ_REQUIRE(config->interleaver);
-    AJ_TRY(aj_check_range("k", config->k, AJ_MIN_K, AJ_MAX_K));
+    AJ_TRY(aj_check_setting("k", config->k));
     AJ_TRY(aj_check_range("rate", config->rate, AJ_RATE_THIRD, AJ_RATE_HALF));
-    AJ_TRY(aj_check_range("relays", config->relays, 0, AJ_MAX_RELAYS));
+    AJ_TRY(aj_check_setting("relays", config->relays));
     aj_rsc codes[2];
     AJ_TRY(aj_rsc_parse_pair(config->code, codes));
     aj_rsc_tabulate(&codes[0], &self->encoders[0]);

@@ -5,9 +5,8 @@
 #include "modem/modem_kernel.h"
 
 aj_status aj_modulation_parse(const char* text, aj_modulation* modulation) {
-    static const char* const names[] = {"bpsk", "qpsk", "8qam", "16qam", "32qam", "64qam"};
     int index = 0;
-    AJ_TRY(aj_parse_choice("modulation", text, names, AJ_COUNT(names), &index));
+    AJ_TRY(aj_parse_setting("modulation", text, &index));
     *modulation = (aj_modulation)(index + 1);
     return AJ_OK;
 }

@@ -16,9 +16,8 @@ struct aj_spatial_detector {
 };
 
 aj_status aj_spatial_kind_parse(const char* text, aj_spatial_kind* kind) {
-    static const char* const names[] = {"sm", "vblast"};
     int index = 0;
-    AJ_TRY(aj_parse_choice("scheme", text, names, AJ_COUNT(names), &index));
+    AJ_TRY(aj_parse_setting("scheme", text, &index));
     *kind = (aj_spatial_kind)(AJ_SPATIAL_SM + index);
     return AJ_OK;
 }
@@ -78,7 +77,7 @@ void aj_spatial_map(const aj_spatial* scheme, const uint8_t* bits, size_t uses,
 static aj_status setup(aj_spatial_detector* self, const aj_spatial* scheme, int rx_antennas,
                        aj_algorithm algorithm) {
     AJ_TRY(aj_spatial_check(scheme));
-    AJ_TRY(aj_check_range("rx_antennas", rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
+    AJ_TRY(aj_check_setting("spatial_receiver.rx_antennas", rx_antennas));
     AJ_TRY(aj_check_range("algorithm", algorithm, AJ_LOG_MAP, AJ_MAX_LOG_8));
     self->plan.scheme = *scheme;
     self->plan.rx_antennas = (size_t)rx_antennas;

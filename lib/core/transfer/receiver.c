@@ -40,13 +40,13 @@ struct aj_transfer_receiver {
 };
 
 aj_transfer_receiver_config aj_transfer_receiver_defaults(void) {
-    return (aj_transfer_receiver_config){.file = -1, .scratch = -1, .max_bytes = INT64_C(1) << 36};
+    return (aj_transfer_receiver_config){.file = -1, .scratch = -1, AJ_DEFAULT(max_bytes)};
 }
 
 static aj_status setup(aj_transfer_receiver* self, const aj_transfer_receiver_config* config) {
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_range("scratch", config->scratch, 0, INT32_MAX));
-    AJ_TRY(aj_check_range("max_bytes", (double)config->max_bytes, 0, 1e14));
+    AJ_TRY(aj_check_setting("max_bytes", (double)config->max_bytes));
     if (sodium_init() < 0)
         return AJ_FAIL(AJ_ERROR_MEMORY, "libsodium cannot start");
     self->delivery.config = *config;

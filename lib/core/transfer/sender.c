@@ -38,14 +38,18 @@ struct aj_transfer_sender {
 };
 
 aj_transfer_sender_config aj_transfer_sender_defaults(void) {
-    return (aj_transfer_sender_config){.file = -1, .frame_bytes = 60, .repair = 0.25, .repeat = 1};
+    return (aj_transfer_sender_config){.file = -1,
+                                       .frame_bytes = 60,
+                                       AJ_DEFAULT(repair),
+                                       AJ_DEFAULT(repeat),
+                                       AJ_DEFAULT(first_sequence)};
 }
 
 static aj_status make_plan(const aj_transfer_sender_config* config, uint64_t length,
                            aj_plan* plan) {
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_range("frame_bytes", config->frame_bytes, 1, AJ_MAX_FRAME_BYTES));
-    AJ_TRY(aj_check_range("repair", config->repair, 0, AJ_MAX_REPAIR));
+    AJ_TRY(aj_check_setting("repair", config->repair));
     const double data = (double)aj_data_frames(length, (size_t)config->frame_bytes);
     /* The margin keeps 0.1 times 30 from being rounded up to 4. */
     const double repair = ceil(config->repair * data * (1 - 1e-12));
@@ -85,8 +89,8 @@ static aj_status setup(aj_transfer_sender* self, const aj_transfer_sender_config
     if (is_stream && config->repeat == 0)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "repeat must be from 1 to 1000000 for a pipe, which can be read only once");
-    AJ_TRY(aj_check_range("repeat", config->repeat, 0, 1e6));
-    AJ_TRY(aj_check_range("first_sequence", config->first_sequence, 0, UINT16_MAX));
+    AJ_TRY(aj_check_setting("repeat", config->repeat));
+    AJ_TRY(aj_check_setting("first_sequence", config->first_sequence));
     if (sodium_init() < 0)
         return AJ_FAIL(AJ_ERROR_MEMORY, "libsodium cannot start");
     self->config = *config;

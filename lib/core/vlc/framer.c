@@ -20,7 +20,7 @@ struct aj_vlc_framer {
 
 static aj_status setup(aj_vlc_framer* self, const aj_vlc* code, int frame_bits) {
     AJ_TRY(aj_vlc_check(code));
-    AJ_TRY(aj_check_range("frame_bits", frame_bits, 4096, 1 << 22));
+    AJ_TRY(aj_check_setting("vlc_encoder.frame_bits", frame_bits));
     self->code = *code;
     self->header.field_count = LENGTH_FIELDS + aj_length_field_count(code);
     memset(self->header.widths, aj_bits_to_hold((size_t)frame_bits), self->header.field_count);

@@ -22,8 +22,8 @@ static double width_for(double gap) {
 
 aj_status aj_quantizer_design(int levels, double deviation, aj_quantizer* quantizer) {
     AJ_REQUIRE(quantizer);
-    AJ_TRY(aj_check_range("levels", levels, 2, AJ_MAX_ALPHABET));
-    AJ_TRY(aj_check_range("deviation", deviation, 1e-20, 1e20));
+    AJ_TRY(aj_check_setting("levels", levels));
+    AJ_TRY(aj_check_setting("deviation", deviation));
     const int side = levels / 2;
     double widths[AJ_MAX_ALPHABET / 2] = {INFINITY};
     double centroids[AJ_MAX_ALPHABET / 2] = {1};

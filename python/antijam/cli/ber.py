@@ -15,6 +15,7 @@ from .idle_options import warn_of_idle_options
 from .key import add_key_option
 from .progress import Progress
 from .scenario_options import add_settings, given_settings
+from .setting_options import add_setting, antennas_text
 
 USUAL_LEVELS = {
     "turbo": ("ebn0_db", [0, 0.5, 1, 1.5, 2]),
@@ -57,7 +58,7 @@ def add_to(commands: Commands) -> None:
     group.add_argument(
         "--min-ber", type=float, metavar="X", help="end a curve once its BER is this or less"
     )
-    group.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
+    add_setting(group, "seed")
     add_worker_options(group)
     group.add_argument(
         "--out", metavar="FILE.csv", help="keep the counts here; the same command resumes"
@@ -75,7 +76,7 @@ def add_to(commands: Commands) -> None:
         "--antennas",
         type=antennas,
         metavar="TXxRX",
-        help="(2x2; 8x8 for sm, 2x8 for vblast, 1x1 for ffh)",
+        help=f"({antennas_text('sweep', list(USUAL_LEVELS))})",
     )
 
 

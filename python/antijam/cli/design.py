@@ -8,7 +8,8 @@ import sys
 from ..lab.design import SEARCHED_WEIGHT, Design, design_interleaver, write_interleaver
 from ..lab.plots import Curve, Panel, draw
 from . import design_codebooks
-from .arguments import Commands, add_command, output_path, plot_path, whole
+from .arguments import Commands, add_command, output_path, plot_path
+from .setting_options import add_setting
 
 SHOWN_WEIGHTS = 6
 FLOOR_EBN0_DB = [step / 2 for step in range(2, 11)]
@@ -20,12 +21,10 @@ def add_to(commands: Commands) -> None:
     )
     parser = add_command(kinds, "interleaver", "design or judge a turbo interleaver", run)
     parser.aliases = {"interleaver": "--kind"}
-    parser.add_argument("--k", type=whole, default=512, metavar="N", help="16 to 65536 (512)")
-    parser.add_argument("--code", default="5/7", help="such as 5/7 or 11/13,15/13 (5/7)")
-    parser.add_argument(
-        "--kind", default="cmi", help="cmi, srandom, random, qpp:F1,F2 or file:PATH (cmi)"
-    )
-    parser.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
+    add_setting(parser, "k")
+    add_setting(parser, "code", "turbo_code")
+    add_setting(parser, "interleaver", flag="--kind", dest="kind")
+    add_setting(parser, "seed", "turbo_code")
     parser.add_argument("--out", type=output_path, metavar="FILE", help="one 0-based index a line")
     parser.add_argument(
         "--plot",

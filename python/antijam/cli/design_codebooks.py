@@ -14,6 +14,7 @@ from ..lab.codebooks import design_codebooks, write_codebooks
 from ..lab.plots import draw
 from .arguments import Commands, add_command, output_path, plot_path, whole
 from .scenario_options import add_settings
+from .setting_options import add_setting
 
 SCENARIO = ("ebn0_db", "ebnj_db", "rho", "m", "hops", "stages", "precoder_memory", "metric")
 USUAL_EBN0_DB = 5.5
@@ -35,7 +36,7 @@ def add_to(kinds: Commands) -> None:
         parser.add_argument(
             "--min-distance", type=whole, default=2, metavar="N", help="free distance, 2 to 6 (2)"
         )
-        parser.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
+        add_setting(parser, "seed")
         parser.add_argument("--out", type=output_path, metavar="FILE", help="a codebook file")
         parser.add_argument("--plot", type=plot_path, metavar="FILE", help="the EXIT chart")
         parser.add_argument("--json", action="store_true", help="print the design as one object")

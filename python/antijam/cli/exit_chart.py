@@ -9,9 +9,10 @@ from typing import Any
 from .. import lab
 from ..lab import exit_charts
 from ..lab.plots import draw
-from .arguments import Commands, add_command, plot_path, whole
+from .arguments import Commands, add_command, plot_path
 from .idle_options import warn_of_idle_options
 from .scenario_options import FFH, add_settings, given_settings
+from .setting_options import add_setting
 
 USUAL: dict[str, dict[str, Any]] = {
     "ffh": {"ebn0_db": [5.5]},
@@ -24,7 +25,7 @@ MAX_CHARTS = 12
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "exit", "draw EXIT charts with a decoding trajectory", run)
     parser.add_argument("scheme", nargs="?", choices=list(USUAL), default="ffh", help="(ffh)")
-    parser.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
+    add_setting(parser, "seed")
     parser.add_argument("--plot", type=plot_path, metavar="FILE", help=".png, .svg or .pdf")
     parser.add_argument(
         "--json", action="store_true", help="print an array with an object for each curve"

@@ -5,7 +5,8 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from .. import _antijam
-from .arguments import whole
+from ..settings import setting
+from .setting_options import add_setting
 
 if TYPE_CHECKING:
     from ..radio.station import Station, Stream
@@ -19,19 +20,10 @@ def add_jammer_options(group: Any, usual_kind: str) -> None:
         metavar="KIND",
         help=f"none, barrage, partial-band, pulsed, tone or swept ({usual_kind})",
     )
-    group.add_argument(
-        "--jammer-freq",
-        dest="frequency_hz",
-        type=float,
-        default=0,
-        metavar="HZ",
-        help="of the tone, band or sweep, from the centre (0)",
-    )
-    group.add_argument("--jammer-path", choices=("faded", "white"), default="faded", help="(faded)")
-    group.add_argument(
-        "--rho", type=float, default=0.25, metavar="X", help="the jammed fraction (0.25)"
-    )
-    group.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
+    add_setting(group, "frequency_hz", flag="--jammer-freq")
+    add_setting(group, "jammer_path", "radio", choices=setting("jammer_path").range.choices)
+    add_setting(group, "rho")
+    add_setting(group, "seed")
 
 
 def jamming(station: Station, setup: Setup, power_db: float) -> list[Stream]:

@@ -9,7 +9,8 @@ import math
 from ..lab.estimation import PILOTS, Study, measure_mse, mse_curves
 from ..lab.plots import Panel, draw
 from ..lab.scenario import MAX_POINTS
-from .arguments import Commands, add_command, levels, plot_path, switch, whole
+from .arguments import Commands, add_command, levels, plot_path, whole
+from .setting_options import add_setting
 
 ROW = "{:<14}{:>7}{:>7}{:>8}{:>9}{:>11}{:>13}"
 SWEPT = ("doppler_scale", "rho", "js_db", "snr_db")
@@ -30,45 +31,25 @@ def add_to(commands: Commands) -> None:
         type=levels,
         metavar="DB",
         help=(
-            "a value, a list or a range, as for the next three (0:5:30, or 10 if another is swept)"
+            "a value, a list or a range, as for the next three"
+            f" (0:5:30, or {Study.snr_db:g} if another is swept)"
         ),
     )
-    parser.add_argument(
-        "--js",
-        dest="js_db",
-        type=levels,
-        default=[-2],
-        metavar="DB",
-        help="the jammer's total power (-2)",
-    )
+    add_setting(parser, "js_db", "mse", type=levels, default=[Study.js_db])
     parser.add_argument(
         "--rho",
         type=levels,
         metavar="X",
-        help="the jammed fraction of the carriers (0.25 with --js, else 0)",
+        help=f"the jammed fraction of the carriers ({Study.rho} with --js, else 0)",
     )
-    parser.add_argument(
-        "--doppler-scale",
-        type=levels,
-        default=[0],
-        metavar="A",
-        help="carrier k lies at k (1 + A) (0)",
-    )
-    parser.add_argument("--taps", type=whole, default=1, metavar="N", help="(1)")
-    parser.add_argument(
-        "--fit-taps",
-        type=switch,
-        default=False,
-        metavar="on|off",
-        help="denoise by fitting that many taps (off)",
-    )
-    parser.add_argument(
-        "--fft-size", type=whole, default=16, metavar="N", help="all carriers are used (16)"
-    )
+    add_setting(parser, "doppler_scale", type=levels, default=[Study.doppler_scale])
+    add_setting(parser, "taps", "mse")
+    add_setting(parser, "fit_taps")
+    add_setting(parser, "fft_size", "mse")
     parser.add_argument(
         "--trials", "--frames", type=whole, default=20000, metavar="N", help="(20000)"
     )
-    parser.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
+    add_setting(parser, "seed")
     parser.add_argument("--plot", type=plot_path, metavar="FILE", help=".png, .svg or .pdf")
     parser.add_argument(
         "--json", action="store_true", help="print an array with an object for each point"
@@ -77,10 +58,10 @@ def add_to(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     if options.rho is None:
-        options.rho = [0.0 if options.js_db is options.parser.get_default("js_db") else 0.25]
+        options.rho = [0.0 if options.js_db is options.parser.get_default("js_db") else Study.rho]
     if options.snr_db is None:
         options.snr_db = (
-            [10.0]
+            [Study.snr_db]
             if any(len(getattr(options, name)) > 1 for name in SWEPT[:3])
             else levels("0:5:30")
         )

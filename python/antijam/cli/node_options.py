@@ -6,34 +6,12 @@ from typing import Any
 
 from ..radio.link_settings import LINKS, OF_FFH, LinkSettings
 from ..radio.recordings import DATATYPES, MAX_UNPACKED
-from .arguments import Parser, antennas, output_or_stdout, switch, whole
+from .arguments import Parser, antennas, output_or_stdout, whole
 from .key import add_key_option
+from .setting_options import add_setting, antennas_text
 
-LINK_HELP = {
-    "k": "bits in a frame",
-    "code": "octal forward/feedback",
-    "interleaver": "cmi, srandom, random, qpp:F1,F2 or file:PATH",
-    "interleaver_seed": "",
-    "rate": "of the code: 1/3 or 1/2",
-    "relays": "0 to 4",
-    "fft_size": "",
-    "prefix": "samples",
-    "carriers": "",
-    "modulation": "qpsk for sm and vblast",
-    "pilot_interval": "payload symbols between pilots",
-    "sample_rate": "Hz",
-    "guard": "samples after each slot",
-    "relay_delay": "cycles until a relay answers",
-    "m": "tones",
-    "hops": "for each symbol",
-    "bands": "",
-    "hop_rate_hz": "0 fills 80%% of the sample band",
-    "hop_seed": "",
-    "outer": "irvlc, vlc, rsc or none",
-    "stages": "1 to 3",
-    "frame_bytes": "",
-    "codebook": "a shipped one, or file:PATH",
-}
+# These have options of their own shape: --link, --key and --antennas.
+WITHOUT_OPTION = ("link", "key", "keyed", "tx_antennas")
 FORMATS = [name.removesuffix("_le") for name in DATATYPES if not name.endswith("_be")]
 
 
@@ -52,13 +30,8 @@ def add_device_options(group: Any) -> None:
 
 
 def add_link_setting(group: Any, name: str) -> None:
-    usual = getattr(LinkSettings, name)
-    group.add_argument(
-        "--" + name.removesuffix("_hz").replace("_", "-"),
-        dest=name,
-        type=whole if isinstance(usual, int) else type(usual),
-        help=f"{LINK_HELP[name]} ({usual})".strip(),
-    )
+    # Without a default, so that a recording's value can stand in.
+    add_setting(group, name, "radio", variants=LINKS, default=None)
 
 
 def _add_sending_options(group: Any) -> None:
@@ -69,9 +42,7 @@ def _add_sending_options(group: Any) -> None:
         metavar="DB",
         help="(40 dB below the radio's most: 50 on a B210)",
     )
-    group.add_argument(
-        "--amplitude", type=float, default=0.25, metavar="X", help="RMS, of full scale (0.25)"
-    )
+    add_setting(group, "amplitude", "timed_bursts")
     group.add_argument(
         "--out",
         type=output_or_stdout,
@@ -126,15 +97,8 @@ def _add_receiving_options(group: Any) -> None:
         metavar="SECONDS",
         help="of samples; default: until Ctrl-C or the end",
     )
-    group.add_argument(
-        "--rejection",
-        type=switch,
-        metavar="on|off",
-        help="the jammer canceller (on)",
-    )
-    group.add_argument(
-        "--max-cfo", dest="max_cfo_hz", type=float, default=30e3, metavar="HZ", help="(30e3)"
-    )
+    add_setting(group, "canceller", flag="--rejection", dest="rejection", default=None)
+    add_setting(group, "max_cfo_hz")
 
 
 def add_options(parser: Parser, sends: bool, receives: bool, has_radio: bool = True) -> None:
@@ -165,14 +129,15 @@ def add_options(parser: Parser, sends: bool, receives: bool, has_radio: bool = T
     group = parser.add_argument_group(
         "link", "The same for all nodes. A SigMF recording of ours brings its own."
     )
-    group.add_argument("--link", choices=LINKS, help="(ofdm)")
+    group.add_argument("--link", choices=LINKS, help=f"({LinkSettings.link})")
     add_key_option(group)
     group.add_argument(
         "--antennas",
         type=antennas,
         metavar="TXxRX",
-        help="(2x2; 1x1 for ffh, and on a radio with one channel)",
+        help=f"({antennas_text('radio', LINKS)}; 1x1 on a radio with one channel)",
     )
     hopping = parser.add_argument_group("ffh link", "In place of the code, OFDM and slot settings.")
-    for name in LINK_HELP:
-        add_link_setting(hopping if name in OF_FFH else group, name)
+    for name in vars(LinkSettings()):
+        if name not in WITHOUT_OPTION:
+            add_link_setting(hopping if name in OF_FFH else group, name)

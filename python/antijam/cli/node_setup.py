@@ -13,13 +13,13 @@ from ..radio.recordings import Recording, open_recording, sigmf_paths
 from ..radio.soapy import Soapy
 from ..radio.tuning import arguments_of
 from ..radio.usrp import Usrp, check_radio
+from ..settings import default
 from .node_output import Console
 
 if TYPE_CHECKING:
     from ..radio.station import Station, Stream
 
 Radio = Union[Usrp, Soapy]
-USUAL_ANTENNAS = 2
 
 
 def datatype_of(options: argparse.Namespace) -> Optional[str]:
@@ -146,7 +146,7 @@ def _on_radio(options: argparse.Namespace, console: Console, sends: bool, receiv
     settings = functools.partial(LinkSettings.merged, {})
     tx_antennas, rx_antennas = options.antennas or (None, None)
     link = settings({**vars(options), "tx_antennas": tx_antennas})
-    rx_antennas = rx_antennas or (1 if link.link == "ffh" else USUAL_ANTENNAS)
+    rx_antennas = rx_antennas or default("rx_antennas", f"{link.link}_radio")
     if rx_antennas > link.most_rx_antennas:
         raise ValueError(
             f"rx_antennas must be from 1 to {link.most_rx_antennas}, not {rx_antennas}"

@@ -5,11 +5,12 @@ import argparse
 
 from .. import _antijam
 from ..radio.recordings import sigmf_paths
-from .arguments import Commands, add_command, whole
+from .arguments import Commands, add_command
 from .node_options import add_options
 from .node_output import Console
 from .node_setup import prepare, refuse_to_overwrite
 from .node_watch import Watch, add_watch_options
+from .setting_options import add_setting
 
 STATUS = (
     "heard {frames_heard}, forwarded {frames_forwarded}, late {frames_late} + {radio_late},"
@@ -23,19 +24,9 @@ NO_FFH_RELAY = (
 
 def add_to(commands: Commands) -> None:
     parser = add_command(commands, "relay", "decode and forward as a relay", run)
-    parser.add_argument(
-        "--index", type=whole, default=1, metavar="N", help="which relay this is (1)"
-    )
-    parser.add_argument(
-        "--forwarding", default="selective", metavar="selective|always", help="(selective)"
-    )
-    parser.add_argument(
-        "--lead",
-        type=float,
-        default=0.002,
-        metavar="SECONDS",
-        help="an answer nearer than this is dropped (0.002)",
-    )
+    add_setting(parser, "index")
+    add_setting(parser, "forwarding")
+    add_setting(parser, "lead_s", "relay_node", dest="lead")
     add_watch_options(parser)
     add_options(parser, sends=True, receives=True)
 

@@ -10,8 +10,9 @@ from pathlib import Path
 from ..lab.plots import FORMATS, draw
 from ..papers import FIGURES
 from ..papers.figure import Job
-from .arguments import Commands, add_command, add_worker_options, whole
+from .arguments import Commands, add_command, add_worker_options
 from .progress import Progress
+from .setting_options import add_setting
 
 
 def add_to(commands: Commands) -> None:
@@ -39,7 +40,7 @@ def add_to(commands: Commands) -> None:
     )
     parser.add_argument("--format", choices=FORMATS, default="png", help="of the plots (png)")
     parser.add_argument("--overwrite", action="store_true", help="start the counts afresh")
-    parser.add_argument("--seed", type=whole, default=1, metavar="N", help="(1)")
+    add_setting(parser, "seed")
     add_worker_options(parser)
     parser.add_argument(
         "--json", action="store_true", help="print an array with an object for each claim"

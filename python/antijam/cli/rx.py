@@ -10,12 +10,13 @@ from typing import Any, Iterator, Mapping
 from .. import _antijam
 from ..files import replacing
 from ..radio.recordings import sigmf_paths
-from .arguments import Commands, add_command, output_or_stdout, whole
+from .arguments import Commands, add_command, output_or_stdout
 from .jamming import add_jammer_options, jamming
 from .node_options import add_added_option, add_options
 from .node_output import Console, Pace
 from .node_setup import Setup, prepare, read_added, refuse_to_overwrite
 from .node_watch import Watch, add_watch_options
+from .setting_options import add_setting
 
 FINISHING_TIMEOUT_S = 1.0
 STATUS = (
@@ -33,14 +34,7 @@ def add_to(commands: Commands) -> None:
         metavar="FILE",
         help="- is stdout; on a radio, rx ends when the file is verified, unless given --duration",
     )
-    parser.add_argument(
-        "--max-size",
-        dest="max_bytes",
-        type=whole,
-        default=1 << 36,
-        metavar="BYTES",
-        help="a transfer that claims more is refused (64 GiB)",
-    )
+    add_setting(parser, "max_bytes", flag="--max-size")
     add_watch_options(parser)
     parser.add_argument(
         "--record",
@@ -53,9 +47,7 @@ def add_to(commands: Commands) -> None:
         "jamming test", "Added in baseband, after --record. Nothing is radiated."
     )
     add_jammer_options(group, "none")
-    group.add_argument(
-        "--jammer-power", dest="power_db", type=float, metavar="DB", help="over full scale (0)"
-    )
+    add_setting(group, "power_db", "radio", flag="--jammer-power", default=None)
     add_options(parser, sends=False, receives=True)
 
 

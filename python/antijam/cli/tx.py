@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any, Mapping, Optional
 
 from .. import _antijam
+from ..settings import setting
 from .arguments import Commands, add_command, whole
 from .node_options import add_options
 from .node_output import Console, Pace
 from .node_setup import Setup, prepare, refuse_to_overwrite
+from .setting_options import add_setting
 
 FAULTS = {
     "file_errors": "the file could not be read to its end",
@@ -19,7 +21,7 @@ FAULTS = {
     "radio_lost_packets": "{} packets were lost on the way to the radio",
     "clock_errors": "the radio has stopped answering",
 }
-MAX_AMPLITUDE = 0.35
+RADIO_AMPLITUDES = setting("amplitude", "timed_bursts").range
 
 
 def add_to(commands: Commands) -> None:
@@ -27,32 +29,21 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--in", dest="file", type=Path, required=True, metavar="FILE", help="- is stdin"
     )
-    parser.add_argument(
-        "--repair",
-        type=float,
-        metavar="X",
-        help=f"repair frames for each frame of the file, 0 to 10 ({_antijam.DEFAULT_REPAIR})",
-    )
-    parser.add_argument("--repeat", type=whole, metavar="N", help="rounds; 0 is for ever (1)")
+    add_setting(parser, "repair", default=None)
+    add_setting(parser, "repeat", default=None)
     parser.add_argument(
         "--plain",
         action="store_true",
         help="bare packets, which nothing verifies or repairs, for older receivers",
     )
-    parser.add_argument("--source-id", type=whole, default=0, metavar="N", help="(0)")
+    add_setting(parser, "source_id")
     parser.add_argument(
         "--first-sequence",
         type=whole,
         metavar="N",
         help="(random on a radio, so that a restart shows; else 0)",
     )
-    parser.add_argument(
-        "--lead",
-        type=float,
-        default=0.05,
-        metavar="SECONDS",
-        help="given to the radio before a burst (0.05)",
-    )
+    add_setting(parser, "lead_s", dest="lead")
     add_options(parser, sends=True, receives=False)
 
 
@@ -88,8 +79,8 @@ def run(options: argparse.Namespace) -> int:
     refuse_to_overwrite([options.file], [options.out])
     console = Console(options, ["out"])
     setup = prepare(options, console, sends=True, receives=False)
-    if setup.radio and not options.amplitude <= MAX_AMPLITUDE:
-        raise ValueError(f"amplitude must be from 1e-06 to {MAX_AMPLITUDE} for a radio")
+    if setup.radio and not options.amplitude <= RADIO_AMPLITUDES.high:
+        raise ValueError(f"amplitude must be from {RADIO_AMPLITUDES} for a radio")
     first = options.first_sequence
     if first is None:
         first = random.randrange(1 << 16) if setup.radio else 0

@@ -7,24 +7,25 @@ from typing import Any, Sequence
 import numpy as np
 
 from .. import _antijam
+from ..settings import default, setting
 from ..whole_numbers import as_whole
 from .plots import Curve
 
-PILOTS = ("complementary", "orthogonal", "pn", "burst")
+PILOTS = setting("pilots").range.choices
 
 
 @dataclasses.dataclass(frozen=True)
 class Study:
     """Two transmit antennas on all `fft_size` carriers, of which the fraction `rho` is jammed."""
 
-    pilots: str = "complementary"
-    fft_size: int = 16
-    taps: int = 1
-    fit_taps: bool = False
-    snr_db: float = 10.0
-    js_db: float = -2.0
-    rho: float = 0.25
-    doppler_scale: float = 0.0
+    pilots: str = default("pilots", "mse")
+    fft_size: int = default("fft_size", "mse")
+    taps: int = default("taps", "mse")
+    fit_taps: bool = default("fit_taps", "mse")
+    snr_db: float = default("snr_db", "mse")
+    js_db: float = default("js_db", "mse")
+    rho: float = default("rho", "mse")
+    doppler_scale: float = default("doppler_scale", "mse")
 
     def __post_init__(self) -> None:
         for name in ("fft_size", "taps"):
@@ -32,8 +33,7 @@ class Study:
 
     @property
     def jammed(self) -> int:
-        if not 0 <= self.rho <= 1:
-            raise ValueError(f"rho must be from 0 to 1, not {self.rho:g}")
+        setting("rho", "mse").check(self.rho)
         return max(round(self.rho * self.fft_size), int(self.rho > 0))
 
 

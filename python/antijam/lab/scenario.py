@@ -10,9 +10,9 @@ import zlib
 from typing import Any, Callable, Iterable, TypeVar
 
 from .. import _antijam
+from ..settings import default, setting
 from ..whole_numbers import as_whole
 from .settings import (
-    DEFAULTS,
     ChannelSettings,
     CodeSettings,
     FrontEndSettings,
@@ -41,13 +41,9 @@ LEVELS = (
     "compression_db",
     "phase_noise_deg",
 )
-CHOICES: dict[str, tuple[str, ...]] = {
-    "scheme": ("turbo", "ofdm", "sm", "vblast", "ffh"),
-    "layering": ("vertical", "horizontal"),
-    "relay": ("none", "ideal", "selective", "always"),
-    "jammer_path": ("white", "faded"),
-    "receiver": ("ideal", "real"),
-}
+SCHEMES = setting("scheme", "sweep").range.choices
+# The simulator checks the other settings. It gets these only in another form.
+CHECKED = ("scheme", "layering", "relay", "jammer_path", "receiver")
 MAX_POINTS = 10000
 SPATIAL_SCHEMES = ("sm", "vblast")
 # Settings that a scheme has no use for, with the value that they must keep.
@@ -77,20 +73,12 @@ IDEAL_FFH: dict[str, tuple[Any, ...]] = {
     "jammer": ("none", "partial-band"),
     "jammer_doppler_hz": (0,),
 }
-# A scheme's own defaults, for the settings whose default is None.
-USUAL_FOR_ALL = {
-    "fading": "slow",
-    "taps": 1,
-    **{name: DEFAULTS[name] for name in ("relay_gain_db", "iterations", "rho")},
+# The settings whose default depends on the scheme.
+BY_SCHEME = ("tx_antennas", "rx_antennas", "fading", "taps", "relay_gain_db", "iterations", "rho")
+USUAL = {
+    scheme: {name: default(name, "sweep", f"{scheme}_sweep") for name in BY_SCHEME}
+    for scheme in SCHEMES
 }
-USUAL: dict[str, dict[str, Any]] = {
-    "turbo": {"tx_antennas": 1, "rx_antennas": 1, "fading": "awgn"},
-    "ofdm": {name: DEFAULTS[name] for name in ("tx_antennas", "rx_antennas", "taps")},
-    "sm": {"tx_antennas": 8, "rx_antennas": 8, "relay_gain_db": 1.0},
-    "vblast": {"tx_antennas": 2, "rx_antennas": 8, "relay_gain_db": 1.0},
-    "ffh": {"tx_antennas": 1, "rx_antennas": 1, "fading": "fast", "iterations": 80, "rho": 0.1},
-}
-
 
 # The settings of the first results files. Arguments and columns keep this order; later ones follow.
 FIRST_SETTINGS = """
@@ -130,7 +118,6 @@ class Scenario(
     def __post_init__(self) -> None:
         has_level = self.ebj0_db is not None or self.js_db is not None
         usual = {
-            **USUAL_FOR_ALL,
             **USUAL.get(self.scheme, USUAL["ofdm"]),
             "jammer": "barrage" if has_level else "none",
             "rejection": self.receiver == "real" and not self.is_spatial,
@@ -138,11 +125,10 @@ class Scenario(
         if self.ebnj_db is not None:
             usual["jammer"] = "partial-band"
         if self.snr_db is None:
-            usual["ebn0_db"] = 0.0
+            usual["ebn0_db"] = default("ebn0_db", "sweep")
         if self.sr_ebn0_db is None and self.sr_snr_db is None:
-            usual.update(
-                {"sr_snr_db": 5.0} if self.is_spatial else {"sr_ebn0_db": DEFAULTS["sr_ebn0_db"]}
-            )
+            level = "sr_snr_db" if self.is_spatial else "sr_ebn0_db"
+            usual[level] = default(level, "sweep")
         for name, kind in FIELD_TYPES.items():
             value = getattr(self, name)
             value = usual.get(name) if value is None else value
@@ -150,14 +136,14 @@ class Scenario(
                 object.__setattr__(self, name, _as_type(name, value, kind))
         self._check()
 
+    def _check_range(self, name: str) -> None:
+        value = getattr(self, name)
+        if value is not None:
+            setting(name, "sweep", f"{self.scheme}_sweep").check(value)
+
     def _check(self) -> None:
-        for name, choices in CHOICES.items():
-            choices += ("adaptive",) if name == "relay" and self.is_spatial else ()
-            if getattr(self, name) not in choices:
-                raise ValueError(
-                    f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}, "
-                    f"not {getattr(self, name)!r}"
-                )
+        for name in CHECKED:
+            self._check_range(name)
         if self.scheme == "ffh" or self.ebnj_db is not None:
             self._check_ffh()
         for name, value in FIXED.get(self.scheme, {}).items():
@@ -170,19 +156,19 @@ class Scenario(
         self._check_spatial()
         if self.keyed and self.receiver != "real":
             raise ValueError("receiver must be real for a keyed link: the ideal one has no bursts")
-        if not 1 <= self.relays <= 4:
-            raise ValueError(f"relays must be from 1 to 4, not {self.relays}")
+        self._check_range("relays")
         if not 0 <= self.interleaver_seed < 2**64:
             raise ValueError("interleaver_seed must be from 0 to 2**64 - 1")
         needs_level = self.jammer != "none" and self.scheme != "ffh"
         if needs_level and (self.ebj0_db is None) == (self.js_db is None):
-            raise ValueError("jammer needs exactly one level from -100 to 100: ebj0_db or js_db")
-        if self.js_db is not None and not -80 <= self.js_db <= 80:
-            raise ValueError(f"js_db must be from -80 to 80, not {self.js_db:g}")
+            levels = setting("ebj0_db").range
+            raise ValueError(f"jammer needs exactly one level from {levels}: ebj0_db or js_db")
+        self._check_range("js_db")
+        gains = setting("processing_gain").range
         if self.processing_gain is not None and (
-            self.js_db is None or not 1 <= self.processing_gain <= 1e9
+            self.js_db is None or self.processing_gain not in gains
         ):
-            raise ValueError("processing_gain must be from 1 to 1e9, and goes with js_db")
+            raise ValueError(f"processing_gain must be from {gains}, and goes with js_db")
 
     def _check_ffh(self) -> None:
         if self.scheme != "ffh":
@@ -191,28 +177,23 @@ class Scenario(
             raise ValueError("ebnj_db is the jammer's level for ffh, in place of ebj0_db or js_db")
         if self.jammer != "none" and self.ebnj_db is None:
             raise ValueError("jammer must be none for ffh, unless ebnj_db gives its level")
-        if self.fading not in ("fast", "awgn", "slow"):
-            raise ValueError(f"fading must be fast, awgn or slow for ffh, not {self.fading!r}")
-        if not 1 <= (self.rx_antennas or 0) <= 4:
-            raise ValueError(f"rx_antennas must be from 1 to 4, not {self.rx_antennas}")
+        self._check_range("fading")
+        self._check_range("rx_antennas")
         for name, value in IDEAL_FFH.items() if self.receiver == "ideal" else ():
             if getattr(self, name) not in value:
                 raise ValueError(
                     f"{name} must be {' or '.join(map(str, value))} for the ideal ffh receiver, not"
                     f" {getattr(self, name)}; the real one takes other values"
                 )
-        if not 0.002 <= (self.rho or 0) <= 1:
-            raise ValueError(f"rho must be from 0.002 to 1, not {self.rho:g}")
+        self._check_range("rho")
 
     def _check_spatial(self) -> None:
         for per_use, per_bit in (("snr_db", "ebn0_db"), ("sr_snr_db", "sr_ebn0_db")):
-            level = getattr(self, per_use)
-            if level is None:
+            if getattr(self, per_use) is None:
                 continue
             if not self.is_spatial or getattr(self, per_bit) is not None:
                 raise ValueError(f"{per_use} is for sm and vblast, in place of {per_bit}")
-            if not -80 <= level <= 80:
-                raise ValueError(f"{per_use} must be from -80 to 80, not {level:g}")
+            self._check_range(per_use)
         if self.is_spatial and self.relays != 1:
             raise ValueError(f"relays must be 1 for two sources, not {self.relays}")
         if self.layering == "horizontal" and self.scheme != "vblast":

@@ -1,110 +1,112 @@
 """The groups of settings that make a Scenario. docs/conventions.md defines the terms.
 
-The defaults are the C library's, which are those of Mirza et al. (2024). Where one is None, it
-depends on the scheme or on other settings.
+The defaults are those of docs/settings.md. Where one is None here, it depends on the scheme or on
+other settings.
 """
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any, Optional
 
-from .. import _antijam
+from ..settings import default
 
-DEFAULTS: dict[str, Any] = _antijam._DEFAULTS
+
+def _default(name: str) -> Any:
+    return default(name, "sweep")
 
 
 @dataclass(frozen=True)
 class CodeSettings:
-    k: int = 512
-    code: str = "5/7"
-    interleaver: str = "random"
-    interleaver_seed: int = 1
-    rate: str = "1/3"
+    k: int = _default("k")
+    code: str = _default("code")
+    interleaver: str = _default("interleaver")
+    interleaver_seed: int = _default("interleaver_seed")
+    rate: str = _default("rate")
     iterations: Optional[int] = None
-    decoder: str = "log-map"
-    early_stop: bool = DEFAULTS["early_stop"]
-    max_log_scale: float = DEFAULTS["max_log_scale"]
+    decoder: str = _default("decoder")
+    early_stop: bool = _default("early_stop")
+    max_log_scale: float = _default("max_log_scale")
 
 
 @dataclass(frozen=True)
 class WaveformSettings:
-    scheme: str = "ofdm"
+    scheme: str = _default("scheme")
     tx_antennas: Optional[int] = None
-    layering: str = "vertical"
-    modulation: str = "bpsk"
-    fft_size: int = DEFAULTS["fft_size"]
-    prefix: int = DEFAULTS["prefix"]
-    carriers: int = DEFAULTS["carriers"]
-    pilot_interval: int = DEFAULTS["pilot_interval"]
-    sample_rate: float = DEFAULTS["sample_rate"]
-    keyed: bool = False  # burst format 2, under a stand-in key
+    layering: str = _default("layering")
+    modulation: str = _default("modulation")
+    fft_size: int = _default("fft_size")
+    prefix: int = _default("prefix")
+    carriers: int = _default("carriers")
+    pilot_interval: int = _default("pilot_interval")
+    sample_rate: float = _default("sample_rate")
+    keyed: bool = _default("keyed")
 
 
 @dataclass(frozen=True)
 class HoppingSettings:
-    """For ffh, with the defaults of Ahmed et al. (2009) but for the metric."""
+    """For the ffh scheme."""
 
-    m: int = DEFAULTS["m"]
-    hops: int = DEFAULTS["hops"]
-    bands: int = DEFAULTS["bands"]
-    hop_rate_hz: float = DEFAULTS["hop_rate_hz"]
-    outer: str = "irvlc"
-    codebook: str = ""  # the shipped one for `outer` and `stages`
-    symbols: int = 70000
-    stages: int = 3
-    precoder_memory: int = 0  # 3 for two stages, 1 for three
-    metric: str = "mixture"
+    m: int = _default("m")
+    hops: int = _default("hops")
+    bands: int = _default("bands")
+    hop_rate_hz: float = _default("hop_rate_hz")
+    outer: str = _default("outer")
+    codebook: str = _default("codebook")
+    symbols: int = _default("symbols")
+    stages: int = _default("stages")
+    precoder_memory: int = _default("precoder_memory")
+    metric: str = _default("metric")
 
 
 @dataclass(frozen=True)
 class RelaySettings:
-    relay: str = "none"
-    relays: int = 1
+    relay: str = _default("relay")
+    relays: int = _default("relays")
     relay_gain_db: Optional[float] = None
-    sr_ebn0_db: Optional[float] = None  # 15 for ofdm
-    sr_snr_db: Optional[float] = None  # 5 for sm and vblast
+    sr_ebn0_db: Optional[float] = None
+    sr_snr_db: Optional[float] = None
 
 
 @dataclass(frozen=True)
 class ChannelSettings:
-    ebn0_db: Optional[float] = None  # 0 unless snr_db is given
-    snr_db: Optional[float] = None  # for sm and vblast
+    ebn0_db: Optional[float] = None
+    snr_db: Optional[float] = None
     fading: Optional[str] = None
-    profile: str = "uniform"
-    taps: Optional[int] = None  # of the uniform profile
-    doppler_hz: float = 0.0
-    cfo_hz: float = 0.0
-    clock_ppm: float = 0.0
+    profile: str = _default("profile")
+    taps: Optional[int] = None
+    doppler_hz: float = _default("doppler_hz")
+    cfo_hz: float = _default("cfo_hz")
+    clock_ppm: float = _default("clock_ppm")
 
 
 @dataclass(frozen=True)
 class JammerSettings:
-    jammer: Optional[str] = None  # barrage if a level is given; partial-band for ffh
+    jammer: Optional[str] = None
     ebj0_db: Optional[float] = None
     js_db: Optional[float] = None
-    ebnj_db: Optional[float] = None  # for ffh
+    ebnj_db: Optional[float] = None
     processing_gain: Optional[float] = None
     rho: Optional[float] = None
-    pulse_period: int = DEFAULTS["pulse_period"]
-    sweep_period: int = DEFAULTS["sweep_period"]
-    jammer_delay: int = DEFAULTS["jammer_delay"]
-    jammer_path: str = "white"
-    jammer_doppler_hz: float = 0.0
-    jam_relays: bool = False
+    pulse_period: int = _default("pulse_period")
+    sweep_period: int = _default("sweep_period")
+    jammer_delay: int = _default("jammer_delay")
+    jammer_path: str = _default("jammer_path")
+    jammer_doppler_hz: float = _default("jammer_doppler_hz")
+    jam_relays: bool = _default("jam_relays")
 
 
 @dataclass(frozen=True)
 class FrontEndSettings:
     """In each, 0 stands for no such fault."""
 
-    iq_image_db: float = 0.0
-    compression_db: float = 0.0
-    phase_noise_deg: float = 0.0
-    adc_bits: int = 0
+    iq_image_db: float = _default("iq_image_db")
+    compression_db: float = _default("compression_db")
+    phase_noise_deg: float = _default("phase_noise_deg")
+    adc_bits: int = _default("adc_bits")
 
 
 @dataclass(frozen=True)
 class ReceiverSettings:
-    receiver: str = "ideal"
+    receiver: str = _default("receiver")
     rx_antennas: Optional[int] = None
-    rejection: Optional[bool] = None  # on for the real ofdm and ffh receivers
+    rejection: Optional[bool] = None

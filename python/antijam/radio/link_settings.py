@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, Mapping, Optional
 
 from .. import _antijam
+from ..settings import default, setting
 
-LINKS = ("ofdm", "ffh", "sm", "vblast")
+LINKS = setting("link").range.choices
 OF_EVERY_LINK = ("link", "tx_antennas", "sample_rate")
 OF_FFH = (
     "m",
@@ -20,42 +21,40 @@ OF_FFH = (
     "frame_bytes",
     "codebook",
 )
-OWN_DEFAULTS: dict[str, dict[str, Any]] = {
-    "ofdm": {},
-    "ffh": {"tx_antennas": 1},
-    "sm": {"modulation": "qpsk"},
-    "vblast": {"modulation": "qpsk"},
-}
+
+
+def _default(name: str) -> Any:
+    return default(name, "radio")
 
 
 @dataclasses.dataclass(frozen=True)
 class LinkSettings:
-    k: int = 512
-    code: str = "5/7"
-    interleaver: str = "cmi"
-    interleaver_seed: int = 1
-    rate: str = "1/3"
-    relays: int = 1
-    fft_size: int = _antijam._DEFAULTS["fft_size"]
-    prefix: int = _antijam._DEFAULTS["prefix"]
-    carriers: int = _antijam._DEFAULTS["carriers"]
-    tx_antennas: int = _antijam._DEFAULTS["tx_antennas"]
-    modulation: str = "bpsk"
-    pilot_interval: int = _antijam._DEFAULTS["pilot_interval"]
-    sample_rate: float = 1e6
-    guard: int = _antijam._DEFAULTS["guard"]
-    relay_delay: int = 30
-    link: str = "ofdm"
-    m: int = _antijam._DEFAULTS["m"]
-    hops: int = _antijam._DEFAULTS["hops"]
-    bands: int = _antijam._DEFAULTS["bands"]
-    hop_rate_hz: float = _antijam._DEFAULTS["hop_rate_hz"]
-    hop_seed: int = _antijam._DEFAULTS["hop_seed"]
-    outer: str = "irvlc"
-    stages: int = 3
-    frame_bytes: int = 512
-    codebook: str = "bytes"
-    keyed: bool = False
+    k: int = _default("k")
+    code: str = _default("code")
+    interleaver: str = _default("interleaver")
+    interleaver_seed: int = _default("interleaver_seed")
+    rate: str = _default("rate")
+    relays: int = _default("relays")
+    fft_size: int = _default("fft_size")
+    prefix: int = _default("prefix")
+    carriers: int = _default("carriers")
+    tx_antennas: int = _default("tx_antennas")
+    modulation: str = _default("modulation")
+    pilot_interval: int = _default("pilot_interval")
+    sample_rate: float = _default("sample_rate")
+    guard: int = _default("guard")
+    relay_delay: int = _default("relay_delay")
+    link: str = _default("link")
+    m: int = _default("m")
+    hops: int = _default("hops")
+    bands: int = _default("bands")
+    hop_rate_hz: float = _default("hop_rate_hz")
+    hop_seed: int = _default("hop_seed")
+    outer: str = _default("outer")
+    stages: int = _default("stages")
+    frame_bytes: int = _default("frame_bytes")
+    codebook: str = _default("codebook")
+    keyed: bool = _default("keyed")
 
     # A recording neither holds a key nor names its file.
     key: Optional[Path] = dataclasses.field(default=None, repr=False)
@@ -90,9 +89,9 @@ class LinkSettings:
             raise ValueError("key must be given, since the recording was made with one")
         key = given.pop("key", None)
         link = {**taken, **given}.get("link", cls.link)
-        if link not in LINKS:
-            raise ValueError(f"link must be ofdm, ffh, sm or vblast, not {link[:40]!r}")
-        settings = cls(**{**OWN_DEFAULTS[link], **taken, **given}, keyed=bool(key), key=key)
+        setting("link").check(link)
+        own = {name: default(name, "radio", f"{link}_radio") for name in cls.__annotations__}
+        settings = cls(**{**own, **taken, **given, "keyed": bool(key), "key": key})
         for name in given.keys() - settings.in_use().keys():
             raise ValueError(f"{name} cannot be given for the {link} link")
         if link == "ffh" and settings.tx_antennas != 1:
@@ -113,7 +112,8 @@ class LinkSettings:
 
     @property
     def most_rx_antennas(self) -> int:
-        return 8 if self.is_spatial else 4
+        place = "spatial_receiver" if self.is_spatial else f"{self.link}_radio"
+        return int(setting("rx_antennas", place).range.high)
 
     def objects(self) -> tuple[Any, ...]:
         """The code, the waveform and, but for ffh, the slot plan."""

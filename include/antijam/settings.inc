@@ -1,0 +1,467 @@
+/* Every setting, with its default, range, unit and help. The C library, the blocks, Python,
+ * Companion and the commands all take them from here. docs/settings.md says how to add one.
+ *
+ * A setting's first row holds everywhere. Each later row names places with IN, and changes only
+ * what it gives. A place is a Python class, such as relay_node, or one of these:
+ *
+ *   companion     the blocks in Companion
+ *   timed_bursts  a transmitter whose bursts go to a radio
+ *   radio         LinkSettings, and the commands tx, relay, rx, stress and check
+ *   sweep         lab.Scenario, and the commands ber, exit and design
+ *   ffh_radio, sm_sweep and so on: the last two, for one link or scheme
+ *   simulator     the C simulator beneath a sweep
+ *   mse           the study of the channel estimator, and the command mse
+ *
+ * `help` is a phrase, which the unit and the range follow. `note` is whole sentences, which
+ * help() and Companion show but --help does not. */
+#include <antijam/canceller.h>
+#include <antijam/channel.h>
+#include <antijam/ffh_link.h>
+#include <antijam/interleaver.h>
+#include <antijam/settings.h>
+#include <antijam/simulation.h>
+#include <antijam/source.h>
+#include <antijam/transfer.h>
+
+#define IN(list) .places = (list)
+
+/* The default. NONE is Python's None, or a parameter that must be given. */
+#define WHOLE(number) .value = {AJ_DEFAULT_WHOLE, (number), NULL}
+#define REAL(number) .value = {AJ_DEFAULT_REAL, (number), NULL}
+#define ON .value = {AJ_DEFAULT_SWITCH, 1, NULL}
+#define OFF .value = {AJ_DEFAULT_SWITCH, 0, NULL}
+#define TEXT(text) .value = {AJ_DEFAULT_TEXT, 0, (text)}
+#define NONE .value = {AJ_DEFAULT_NONE, 0, NULL}
+
+/* The range. RANGE includes both ends. The order of ONE_OF is that of the setting's C enum. */
+#define RANGE(least, most) .range.low = (least), .range.high = (most)
+#define OR_ZERO .range.or_zero = true
+#define EVEN .range.even = true
+#define ONE_OF(list) .range.choices = (list)
+/* A range that is no fixed interval, so that the object which takes the setting checks it. It is
+ * given in words, and as a Python condition for Companion or NULL. */
+#define RULE(in_words, in_python) .range.words = (in_words), .range.condition = (in_python)
+
+/* What several rows share. */
+#define SEED WHOLE(1), RULE("0 to 2**64 - 1", "0 <= seed < 2**64")
+#define PERIOD WHOLE(1000), RANGE(2, 1e9), .unit = "samples"
+#define JAMMER_DELAY WHOLE(200), RANGE(0, AJ_MAX_DELAY), .unit = "samples"
+#define SPATIAL_RECEIVERS "spatial_receiver, partner_node"
+#define FFH_BLOCKS "ffh_transmitter, ffh_receiver, ffh_modulator, ffh_demodulator"
+
+static const aj_setting SETTINGS[] = {
+    /* What the ends of a link share */
+    {"code", .help = "a turbo_code", .note = "All nodes of a link need the same."},
+    {"code", IN("turbo_code, rsc_encoder, siso_decoder, radio, sweep"), TEXT("5/7"),
+     .help = "octal forward/feedback polynomials of memory 1 to 4, such as 5/7", .note = ""},
+    {"code", IN("turbo_code, radio, sweep"),
+     RULE("or two pairs for two different encoders, such as 11/13,15/13", NULL)},
+    {"code", IN("partner_node"), .help = "a turbo_code with 1 relay"},
+    {"code", IN(FFH_BLOCKS), .help = "an ffh_code"},
+    {"code", IN("vlc_encoder, vlc_decoder"), .help = "a vlc_code",
+     .note = "Both ends need the same."},
+    {"code", IN("file_sender"), .help = "the transmitter's turbo_code or ffh_code",
+     .note = "It sets the size of a frame. Python also takes that size in bytes."},
+    {"waveform", .help = "an ofdm_waveform", .note = "All nodes of a link need the same."},
+    {"waveform", IN("source_node, relay_node, destination_node"),
+     .help = "an ofdm_waveform or a spatial_waveform"},
+    {"waveform", IN("spatial_transmitter, " SPATIAL_RECEIVERS), .help = "a spatial_waveform"},
+    {"waveform", IN(FFH_BLOCKS), .help = "an ffh_waveform"},
+    {"waveform", IN("file_sender"), .help = "the link's waveform, or None",
+     .note = "It is needed if it has a key, which leaves less room in a frame."},
+    {"slots", .help = "a slot_plan", .note = "All nodes of a link need the same."},
+    {"slots", IN("partner_node"), .help = "a slot_plan from partner_slots",
+     .note = "None stands for antijam.partner_slots(code, waveform). The receiver needs the same."},
+    {"link", TEXT("ofdm"), ONE_OF("ofdm, ffh, sm or vblast"), .help = "the kind of link"},
+    {"scheme", TEXT("sm"), ONE_OF("sm or vblast"), .help = "spatial modulation or V-BLAST"},
+    {"scheme", IN("sweep"), TEXT("ofdm"), ONE_OF("turbo, ofdm, sm, vblast or ffh"),
+     .help = "what is simulated"},
+    {"sample_rate", REAL(20e6), RANGE(1, 1e10), .unit = "Hz", .help = "the sample rate"},
+    {"sample_rate", IN("radio"), REAL(1e6)},
+    {"key", .help = "a key file's path, or none",
+     .note = "antijam key makes one, and Python also takes its 32 bytes. With a key, bursts have "
+             "format 2 and the nodes encrypt and authenticate their frames. A flowgraph stores "
+             "only the path."},
+    {"seed", SEED, .help = "the seed of the random numbers"},
+    {"seed", IN("turbo_code"), .help = "the interleaver's seed",
+     .note = "Relay r uses seed + r - 1."},
+    {"seed", IN("ffh_waveform"), .help = "the hop pattern's seed",
+     .note = "The pattern is no cipher."},
+
+    /* The turbo code and its decoder */
+    {"k", WHOLE(512), RANGE(AJ_MIN_K, AJ_MAX_K), .help = "information bits in a frame"},
+    {"k", IN("turbo_code"), .note = "The nodes need 40 or more, since 32 are the CRC."},
+    {"interleaver", TEXT("cmi"), RULE("cmi, srandom, random, qpp:F1,F2 or file:PATH", NULL),
+     .help = "the turbo interleaver", .note = "cmi is the code-matched one."},
+    {"interleaver", IN("sweep"), TEXT("random")},
+    {"interleaver_seed", SEED, .help = "the seed of a random, srandom or cmi interleaver"},
+    {"rate", TEXT("1/3"), ONE_OF("1/3 or 1/2"), .help = "the code rate",
+     .note = "At 1/2 the two parities alternate."},
+    {"relays", WHOLE(1), RANGE(0, AJ_MAX_RELAYS), .help = "the number of relays",
+     .note = "With 0 the source sends the whole codeword."},
+    {"relays", IN("sweep"), RANGE(1, AJ_MAX_RELAYS), .note = ""},
+    {"decoder", TEXT("log-map"), ONE_OF("log-map, max-log or max-log-8"),
+     .help = "the decoding algorithm",
+     .note = "Log-MAP is exact. Max-log needs no noise level and is a little worse."},
+    {"iterations", WHOLE(5), RANGE(1, AJ_MAX_ITERATIONS), .help = "the most decoder iterations"},
+    {"iterations", IN("ffh_receiver"), WHOLE(40), RANGE(1, 1000),
+     .note = "Decoding ends once every bit is sure."},
+    {"iterations", IN("ffh_sweep"), WHOLE(80), RANGE(1, 1000)},
+    {"early_stop", ON, .help = "whether a frame is done once all its bits are sure",
+     .note = "A bit is sure when its posterior LLR is at least 16 in size."},
+    {"early_stop", IN("fec_jisiso_decoder"), OFF},
+    {"max_log_scale", REAL(0.75), RANGE(0.1, 1), .help = "the factor on max-log's extrinsic LLRs",
+     .note = "1 is plain max-log."},
+
+    /* OFDM and the spatial links */
+    {"modulation", TEXT("bpsk"), ONE_OF("bpsk, qpsk, 8qam, 16qam, 32qam or 64qam"),
+     .help = "the constellation"},
+    {"modulation", IN("spatial_waveform, spatial_mapper, spatial_detector, sm_radio, vblast_radio"),
+     TEXT("qpsk")},
+    {"fft_size", WHOLE(64), RANGE(16, AJ_MAX_FFT_SIZE), EVEN, .unit = "samples",
+     .help = "the FFT size"},
+    {"fft_size", IN("mse"), WHOLE(16), RULE("16 to 256, with all carriers in use", NULL)},
+    {"prefix", WHOLE(16), RULE("0 to half the FFT size", "0 <= prefix <= fft_size / 2"),
+     .unit = "samples", .help = "the cyclic prefix"},
+    {"carriers", WHOLE(52),
+     RULE("even, 8 to the FFT size less 2", "8 <= carriers <= fft_size - 2 and carriers % 2 == 0"),
+     .help = "subcarriers in use", .note = "They lie on both sides of the unused carrier 0."},
+    {"pilot_interval", WHOLE(32), RANGE(2, 256), EVEN,
+     .help = "payload OFDM symbols between pairs of pilots", .note = "Shorten it for fast fading."},
+    {"tx_antennas", WHOLE(2), RANGE(1, 2), .help = "transmit antennas"},
+    {"tx_antennas", IN("ofdm_waveform"), .note = "Two use Alamouti's code."},
+    {"tx_antennas",
+     IN("spatial_waveform, spatial_mapper, sm_radio, vblast_radio, sm_sweep, vblast_sweep"),
+     RULE("2, 4, 8, 16 or 32 for sm, and 2 to 8 for vblast",
+          "tx_antennas in (2, 4, 8, 16, 32) if scheme == 'sm' else 2 <= tx_antennas <= 8")},
+    {"tx_antennas", IN("spatial_waveform, spatial_mapper"), WHOLE(4),
+     .note = "In spatial modulation the first bits choose the antenna."},
+    {"tx_antennas", IN("mimo_channel"), RANGE(1, AJ_MAX_TX_ANTENNAS)},
+    {"tx_antennas", IN("ffh_radio, turbo_sweep, ffh_sweep"), WHOLE(1), RULE("only 1", NULL)},
+    {"tx_antennas", IN("sm_sweep"), WHOLE(8)},
+    {"rx_antennas", WHOLE(2), RANGE(1, AJ_MAX_STBC_RX_ANTENNAS), .help = "receive antennas"},
+    {"rx_antennas", IN("relay_node, destination_node"),
+     .note = "On a spatial waveform, Python takes as many as spatial_receiver does."},
+    {"rx_antennas", IN(SPATIAL_RECEIVERS), WHOLE(4), RANGE(1, AJ_MAX_RX_ANTENNAS)},
+    {"rx_antennas", IN("mimo_channel"), RANGE(1, AJ_MAX_RX_ANTENNAS)},
+    {"rx_antennas", IN("ffh_receiver, ffh_demodulator, ffh_radio, ffh_sweep"), WHOLE(1),
+     RANGE(1, AJ_MAX_FFH_ANTENNAS)},
+    {"rx_antennas", IN("turbo_sweep"), WHOLE(1), RULE("only 1", NULL)},
+    {"rx_antennas", IN("sm_sweep, vblast_sweep"), WHOLE(8), RANGE(1, AJ_MAX_RX_ANTENNAS)},
+
+    /* FFH-MFSK. The defaults are those of Ahmed et al. (2009), but for the metric. */
+    {"m", WHOLE(16), RULE("2, 4, 8, 16, 32 or 64", "m in (2, 4, 8, 16, 32, 64)"), .help = "tones"},
+    {"hops", WHOLE(3), RANGE(1, AJ_MAX_HOPS), .help = "hops for each symbol"},
+    {"bands", WHOLE(10), RANGE(1, 256), .help = "bands of m tones each, side by side"},
+    {"hop_rate_hz", REAL(0),
+     RULE("or 0 to let the bands fill 80% of the sample band",
+          "0 <= hop_rate_hz <= sample_rate / (bands * m + 2)"),
+     .unit = "Hz", .help = "the hop rate",
+     .note = "It is also the spacing of the tones, and must divide the sample rate into 16 to 8192 "
+             "samples."},
+    {"hop_seed", SEED, .help = "the hop pattern's seed"},
+    {"outer", TEXT("irvlc"), ONE_OF("irvlc, vlc, rsc or none"), .help = "the outer code"},
+    {"stages", WHOLE(3), RANGE(1, 3), .help = "decoders that iterate",
+     .note = "1 has no precoder. With 2 the receiver iterates between the precoder's decoder and "
+             "the outer one, and with 3 the demapper takes part too."},
+    {"frame_bytes", WHOLE(512), RANGE(4, AJ_MAX_FRAME_BYTES), .help = "bytes in a frame",
+     .note = "Longer frames need less Eb/N0."},
+    {"codebook", TEXT("bytes"), RULE("bytes, irvlc-2, irvlc-3, vlc-2, vlc-3 or file:PATH", NULL),
+     .help = "the variable-length code",
+     .note = "bytes is for 16 equally likely symbols, such as whitened data. The next four are for "
+             "the quantiser's 16 levels and a receiver of 2 or 3 stages. antijam design irvlc "
+             "writes a file. A link's codebook must have 16 symbols."},
+    {"codebook", IN("vlc_code"), TEXT("irvlc-3")},
+    {"codebook", IN("sweep"), TEXT(""),
+     .help = "the variable-length code, if not the shipped one for the outer code and stages"},
+    {"precoder_memory", WHOLE(0), RANGE(0, 3),
+     .help = "the precoder's memory, where 0 means 3 for two stages and 1 for three"},
+    {"metric", TEXT("mixture"), ONE_OF("mixture or clipped"), .help = "the soft metric of a hop",
+     .note = "Mixture is the exact likelihood over the states clear and jammed. Clipped is that of "
+             "Ahmed et al. Both use levels that are estimated from the burst."},
+
+    /* Slots and transmitters */
+    {"guard", WHOLE(320), RANGE(32, 1e8), .unit = "samples", .help = "the pause after each slot"},
+    {"guard", IN("stbc_ofdm_modulator"), RANGE(0, 1e7), .help = "the pause after each burst"},
+    {"relay_delay", WHOLE(1), RANGE(0, 4096), .unit = "cycles", .help = "a relay's delay",
+     .note = "With 0 the guard must cover the relay's latency."},
+    {"relay_delay", IN("radio"), WHOLE(30)},
+    {"source_id", WHOLE(0), RANGE(0, AJ_MAX_SOURCE_ID), .help = "the source's address"},
+    {"first_sequence", WHOLE(0), RANGE(0, UINT16_MAX), .help = "the first frame's number"},
+    {"first_sequence", IN("file_sender"), .note = "It takes the place of the transmitter's."},
+    {"amplitude", REAL(1), RANGE(1e-6, 1e6), .help = "the RMS of a burst over all antennas",
+     .note = "A burst's power is its square."},
+    {"amplitude", IN("timed_bursts"), REAL(0.25), RANGE(1e-6, 0.35),
+     .help = "the RMS of a burst, as a share of a radio's full scale"},
+    {"amplitude", IN("source_node, relay_node, spatial_transmitter, ffh_transmitter"), NONE,
+     RULE("1e-6 to 1e6, or to 0.35 for timed bursts",
+          "amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6)"),
+     .note = "A burst's power is its square. None is 1, or 0.25 for timed bursts."},
+    {"amplitude", IN("partner_node"), NONE, .note = "A burst's power is its square. None is 1."},
+    {"input", TEXT("pdus"), ONE_OF("pdus or stream"), .help = "the kind of input",
+     .note = "A stream adds a port for a File Sender or any other bytes, which are taken as fast "
+             "as the link sends them. PDUs have no such back-pressure."},
+    {"output", TEXT("continuous"), ONE_OF("continuous or bursts"), .help = "the kind of output",
+     .note = "Continuous has zeros between the bursts, for a simulated channel. Timed bursts come "
+             "alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's "
+             "async_msgs to the radio port to count late bursts and underflows."},
+    {"output", IN("destination_node, spatial_receiver, ffh_receiver"), TEXT("pdus"),
+     ONE_OF("pdus or stream"),
+     .note = "A stream is an added port with the packets' bytes, one after the other. A lost "
+             "packet leaves no gap."},
+    {"output", IN("siso_decoder"), TEXT("posterior"), ONE_OF("posterior or extrinsic"),
+     .note = "The extrinsic LLR is the posterior less the a priori and the systematic one."},
+    {"clock", .help = "for timed bursts, a function for the radio's time, like sink.get_time_now"},
+    {"clock", IN("companion"), .help = "the id of the USRP Sink whose clock times the bursts"},
+    {"lead_s", REAL(0.05), RANGE(0, 10), .unit = "seconds",
+     .help = "the time that a timed burst is given to reach the radio"},
+    {"lead_s", IN("relay_node"), REAL(0.002),
+     .note = "A burst that is nearer than this to the latest sample heard is dropped as late."},
+    {"file", TEXT(""), .help = "a file to send, or empty for none",
+     .note = "It is sent as packets of one frame each, and then the streams end."},
+    {"file", IN("file_sender"), NONE, .help = "the file to send",
+     .note = "A pipe or a device is sent as a stream, segment by segment. - is standard input."},
+    {"file", IN("file_receiver"), .help = "the file to write, or empty to verify only",
+     .note = "It is replaced when the flowgraph is made. Each byte goes to its true offset."},
+    {"file", IN("frame_log"), .help = "the file to write, or empty for none",
+     .note = "It is replaced when the flowgraph is made."},
+    {"feeders", WHOLE(1), RANGE(1, 1000), .help = "blocks that are connected to pdus",
+     .note = "The streams end when that many have ended."},
+    {"max_queue_bytes", WHOLE(256 << 20), RANGE(1, 1e12), .unit = "bytes",
+     .help = "the queue's size",
+     .note = "A PDU that would take the queue past this is refused, logged and counted."},
+    {"start_delay", WHOLE(0), RANGE(0, INT32_MAX), .unit = "samples",
+     .help = "the pause before the first cycle"},
+    {"tail", WHOLE(0), RANGE(0, 1e9), .unit = "samples",
+     .help = "the zeros after a continuous output"},
+
+    /* Relays and receivers */
+    {"index", WHOLE(1), RULE("1 to the code's relays", "1 <= index <= code.relays"),
+     .help = "which relay this is", .note = "It picks the slot and the interleaver."},
+    {"partner", WHOLE(1), RANGE(1, 2), .help = "which partner this is",
+     .note = "It picks the slots, and is the source id."},
+    {"forwarding", TEXT("selective"), ONE_OF("selective or always"),
+     .help = "which frames are forwarded",
+     .note = "Selective forwards only those with a good CRC."},
+    {"forwarding", IN("partner_node"), ONE_OF("selective, always or adaptive"),
+     .note = "Selective forwards only those with a good CRC. Adaptive forwards when both partners "
+             "have decoded each other, and otherwise sends its own second parity. It is never "
+             "worse than working alone."},
+    {"canceller", ON, .help = "whether jammers are cancelled"},
+    {"canceller", IN(SPATIAL_RECEIVERS), .note = "Each null costs one receive antenna."},
+    {"canceller", IN("ffh_receiver, ffh_demodulator"),
+     .note = "It excises steady bands and swept tones, and with several antennas nulls a jammer of "
+             "any kind."},
+    {"canceller", IN("stbc_ofdm_demodulator"), .note = "It is learned anew for each burst."},
+    {"max_cfo_hz", REAL(30e3), RANGE(0, 1e9), .unit = "Hz",
+     .help = "the frequency offset that the search for bursts covers"},
+    {"max_cfo_hz", IN("ffh_receiver, ffh_demodulator"),
+     .note = "The search goes no further than 32 tones."},
+    {"window", WHOLE(4), RANGE(1, 1024), .unit = "cycles",
+     .help = "a frame's wait for its other bursts beyond their planned time"},
+    {"window", IN("jammer_canceller"), WHOLE(8192), RANGE(1024, 1 << 20), .unit = "samples",
+     .help = "the stretch that a filter is learned from",
+     .note = "It is best longer than a burst and its gap. A change is followed within two "
+             "windows."},
+    {"window", IN("error_counter, frame_error_counter"), WHOLE(200), RANGE(1, 16384),
+     .unit = "frames", .help = "the stretch that the live rates cover"},
+    {"max_packet_bytes", WHOLE(1 << 30), RANGE(0, 1e12), .unit = "bytes",
+     .help = "the longest packet", .note = "A longer one counts as lost."},
+    {"threads", WHOLE(0), RANGE(0, AJ_MAX_THREADS), .help = "threads, or 0 for one on each core",
+     .note = "The results are the same for any number."},
+
+    /* Files */
+    {"repair", REAL(0.25), RANGE(0, AJ_MAX_REPAIR),
+     .help = "repair frames for each frame of the file",
+     .note = "With 0.25, about one frame in seven may be lost."},
+    {"repeat", WHOLE(1), RANGE(0, 1e6), .help = "how often the file is sent, or 0 for ever"},
+    {"max_bytes", WHOLE(1LL << 36), RANGE(0, 1e14), .unit = "bytes",
+     .help = "the largest transfer", .note = "One that claims more is refused."},
+    {"settings", TEXT(""), .help = "any text for the log's first row, such as k=512",
+     .note = "antijam report shows its NAME=VALUE words."},
+
+    /* The channel */
+    {"fading", TEXT("doppler"), ONE_OF("none, static, block or doppler"),
+     .help = "the kind of fading",
+     .note = "In this order, they are a gain of 1 on every path, one draw, a new draw for each "
+             "block, and Clarke's model."},
+    {"fading", IN("sweep"), TEXT("slow"), ONE_OF("awgn, fast or slow"), .note = ""},
+    {"fading", IN("turbo_sweep"), TEXT("awgn")},
+    {"fading", IN("ffh_sweep"), TEXT("fast")},
+    {"profile", TEXT("uniform"), ONE_OF("uniform, epa, eva or etu"), .help = "the delay profile",
+     .note = "EPA, EVA and ETU are those of 3GPP TS 36.101, at this sample rate. Their paths fall "
+             "between the samples, which adds a delay of 11 samples."},
+    {"profile", IN("sweep"), .help = "the delays of the channel and of a faded jammer's path"},
+    {"taps", WHOLE(9), RANGE(1, AJ_MAX_TAPS), .help = "paths of the uniform profile",
+     .note = "They are one sample apart and of equal mean power."},
+    {"taps", IN("sweep, mse"), RULE("1 to the prefix plus 1", NULL)},
+    {"taps", IN("turbo_sweep, sm_sweep, vblast_sweep, ffh_sweep, mse"), WHOLE(1)},
+    {"taps", IN("channel_estimator"), WHOLE(0),
+     RULE("0 to the prefix plus 1", "0 <= taps <= min(waveform.prefix + 1, 256)"),
+     .help = "taps to fit, for least squares",
+     .note = "Fitting a channel of so many taps removes noise. 0 treats each carrier alone."},
+    {"block_length", WHOLE(100000), RANGE(1, INT32_MAX), .unit = "samples",
+     .help = "the time between two draws of block fading"},
+    {"doppler_hz", REAL(20),
+     RULE("0 to a hundredth of the sample rate", "0 <= doppler_hz <= sample_rate / 100"),
+     .unit = "Hz", .help = "the largest Doppler shift"},
+    {"doppler_hz", IN("sweep"), REAL(0), .help = "the largest Doppler shift of slow fading"},
+    {"gain_db", REAL(0), RANGE(-200, 200), .unit = "dB", .help = "the mean gain"},
+    {"noise_power", REAL(0), RANGE(0, 1e20), .help = "the noise power at each antenna, linear",
+     .note = "For a burst of amplitude 1 it is 10**(-snr_db/10)."},
+    {"noise_power", IN("spatial_detector"), REAL(1), RANGE(1e-12, 1e12), .note = ""},
+    {"cfo_hz", REAL(0),
+     RULE("up to half the sample rate either way", "abs(cfo_hz) <= sample_rate / 2"), .unit = "Hz",
+     .help = "the frequency offset"},
+    {"cfo_hz", IN("sweep"), RULE("up to a limit that the waveform sets", NULL)},
+    {"clock_ppm", REAL(0), RANGE(-AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM), .unit = "ppm",
+     .help = "how much faster the sender's clock runs",
+     .note = "Paths that split and meet again need the same total."},
+    {"delay", REAL(0), RANGE(0, AJ_MAX_DELAY), .unit = "samples",
+     .help = "a whole or fractional delay"},
+    {"delay", IN("jammer_source"), JAMMER_DELAY, .help = "the delay of the jammer's answer"},
+
+    /* A radio's front end. A sweep has none of its faults by default. */
+    {"antennas", WHOLE(2), RANGE(1, AJ_MAX_STBC_RX_ANTENNAS), .help = "receive antennas"},
+    {"antennas", IN("front_end"), RANGE(1, AJ_MAX_RX_ANTENNAS)},
+    {"iq_image_db", REAL(-50), RANGE(-100, -10), OR_ZERO, .unit = "dB",
+     .help = "the IQ image against the signal"},
+    {"iq_image_db", IN("sweep"), REAL(0)},
+    {"compression_db", REAL(-50), RANGE(-100, -10), OR_ZERO, .unit = "dB",
+     .help = "third-order distortion against the input",
+     .note = "It holds at the expected power."},
+    {"compression_db", IN("sweep"), REAL(0)},
+    {"phase_noise_deg", REAL(1), RANGE(0, 30), .unit = "degrees", .help = "the RMS phase noise",
+     .note = "The antennas share one oscillator."},
+    {"phase_noise_deg", IN("sweep"), REAL(0)},
+    {"adc_bits", WHOLE(12), RANGE(2, 24), OR_ZERO, .help = "the converters' bits",
+     .note = "The expected power is 15 dB under full scale."},
+    {"adc_bits", IN("sweep"), WHOLE(0)},
+
+    /* The jammer, which is a test instrument */
+    {"kind", TEXT("barrage"),
+     ONE_OF("none, barrage, partial-band, pulsed, tone, swept, reactive or repeating"),
+     .help = "the kind of jammer",
+     .note = "The last two listen to your own transmitter's samples on their inputs. A reactive "
+             "jammer sends noise while those are not exactly 0, and a repeating one sends their "
+             "sum back."},
+    {"power_db", REAL(0), RANGE(-200, 200), .unit = "dB", .help = "the mean power of each output",
+     .note = "Against a burst of amplitude 1 this is J/S."},
+    {"power_db", IN("radio"), .help = "the jammer's power over full scale", .note = ""},
+    {"power_db", IN("front_end"), .help = "the expected power of all that an antenna hears",
+     .note = "The radio's gain is set for it, so under a strong jammer give the jammer's power."},
+    {"rho", REAL(0.25), RANGE(0.001, 1), .help = "the jammed fraction of the band or of the time"},
+    {"rho", IN("ffh_sweep"), REAL(0.1), RANGE(0.002, 1)},
+    {"rho", IN("mse"), RANGE(0, 1), .help = "the jammed fraction of the carriers"},
+    {"frequency_hz", REAL(0),
+     RULE("up to half the sample rate either way", "abs(frequency_hz) <= sample_rate / 2"),
+     .unit = "Hz", .help = "the centre of the jammer's tone, band or sweep"},
+    {"period", PERIOD, .help = "the time from one pulse or sweep to the next"},
+    {"sweep_hz", REAL(0),
+     RULE("up to the sample rate, which 0 stands for", "0 <= sweep_hz <= sample_rate"),
+     .unit = "Hz", .help = "the sweep's width"},
+    {"inputs", WHOLE(1), RANGE(1, AJ_MAX_TX_ANTENNAS),
+     .help = "the transmitter's antennas that a reactive or repeating jammer hears"},
+    {"outputs", WHOLE(1), RANGE(1, AJ_MAX_RX_ANTENNAS), .help = "independent streams"},
+    {"jammer_path", TEXT("white"), ONE_OF("white or faded"),
+     .help = "the jammer's path to the antennas"},
+    {"jammer_path", IN("radio"), TEXT("faded")},
+
+    /* Only in sweeps. Their defaults are those of Mirza et al. (2024). */
+    {"ebn0_db", REAL(0), RANGE(-100, 100), .unit = "dB", .help = "Eb/N0"},
+    {"ebn0_db", IN("ffh_sweep"), RANGE(-60, 60)},
+    {"keyed", OFF, .help = "whether the real receiver's bursts have format 2",
+     .note = "The key is a stand-in."},
+    {"layering", TEXT("vertical"), ONE_OF("vertical or horizontal"),
+     .help = "for vblast, one codeword or one for each antenna"},
+    {"symbols", WHOLE(70000), RANGE(16, AJ_MAX_VLC_SYMBOLS), .help = "source symbols in a frame"},
+    {"relay", TEXT("none"), ONE_OF("none, ideal, selective or always"),
+     .help = "the kind of relay (sm and vblast also have adaptive)"},
+    {"relay", IN("sm_sweep, vblast_sweep"), ONE_OF("none, ideal, selective, always or adaptive")},
+    {"relay", IN("simulator"), TEXT("ideal"), ONE_OF("ideal, selective, always or adaptive")},
+    {"relay_gain_db", REAL(3), RANGE(-100, 100), .unit = "dB",
+     .help = "the gain of a relay's burst, or of source 2, over the source's"},
+    {"relay_gain_db", IN("sm_sweep, vblast_sweep"), REAL(1)},
+    {"sr_ebn0_db", REAL(15), RANGE(-100, 100), .unit = "dB",
+     .help = "Eb/N0 from the source to a relay"},
+    {"sr_snr_db", REAL(5), RANGE(-80, 80), .unit = "dB",
+     .help = "for sm and vblast, the SNR between the two sources"},
+    {"jammer", NONE,
+     RULE("none, barrage, partial-band, pulsed or tone, and for the real receiver swept, reactive "
+          "or repeating", NULL),
+     .help = "the kind of jammer, which with a level is barrage, or partial-band for ffh"},
+    {"ebj0_db", NONE, RANGE(-100, 100), .unit = "dB", .help = "the jammer's level as Eb/J0"},
+    {"js_db", NONE, RANGE(-80, 80), .unit = "dB", .help = "the jammer's level as J/S"},
+    {"js_db", IN("mse"), REAL(-2), RANGE(-100, 100), .help = "the jammer's total power"},
+    {"ebnj_db", NONE, RANGE(-60, 100), .unit = "dB",
+     .help = "for ffh, the jammer's level as Eb/NJ"},
+    {"processing_gain", NONE, RANGE(1, 1e9),
+     .help = "the gain G with which J/S is read as Eb/J0 = G / (J/S)"},
+    {"pulse_period", PERIOD, .help = "the time from one pulse to the next"},
+    {"sweep_period", PERIOD,
+     .help = "the time that a swept jammer takes to cross the sample band"},
+    {"jammer_delay", JAMMER_DELAY, .help = "the delay of a reactive or repeating jammer"},
+    {"jammer_doppler_hz", REAL(0), RULE("0 to a hundredth of the sample rate", NULL), .unit = "Hz",
+     .help = "the largest Doppler shift on a faded jammer's path"},
+    {"jam_relays", OFF, .help = "whether the jammer reaches the relays too"},
+    {"receiver", TEXT("ideal"), ONE_OF("ideal or real"), .help = "the kind of receiver"},
+    {"rejection", NONE,
+     .help = "whether the jammer is cancelled, as it is by default in the real ofdm and ffh "
+             "receivers"},
+    {"fit_taps", OFF, .help = "whether the estimate is denoised by fitting that many taps"},
+    {"doppler_scale", REAL(0), RANGE(-0.5, 0.5), .help = "A, where carrier k lies at k (1 + A)"},
+
+    /* The blocks that are parts of a link */
+    {"snr_db", REAL(0), RANGE(-100, 100), .unit = "dB", .help = "symbol energy over noise"},
+    {"snr_db", IN("soft_demapper"),
+     .note = "If the snr input is connected, that gives each symbol's linear SNR instead."},
+    {"snr_db", IN("sweep"), NONE, RANGE(-80, 80),
+     .help = "for sm and vblast, the energy of a channel use over N0"},
+    {"snr_db", IN("mse"), REAL(10)},
+    {"payload_symbols", RANGE(1, AJ_MAX_PAYLOAD_SYMBOLS),
+     .help = "constellation symbols in a burst"},
+    {"payload_symbols", IN("companion"), WHOLE(1544)},
+    {"slot", WHOLE(0), RANGE(0, AJ_SLOT_COUNT - 1), .help = "the slot in the header",
+     .note = "A demodulator takes the bursts of its own slot only."},
+    {"fill_gaps", ON, .help = "whether a missed burst gives symbols of SNR 0",
+     .note = "That keeps later blocks in step."},
+    {"pilots", TEXT("complementary"), ONE_OF("complementary, orthogonal, pn or burst"),
+     .help = "the kind of pilots",
+     .note = "In this order, they are the DFTs of a Golay pair, a Walsh code, the DFTs of PN "
+             "sequences, and a Golay pair on the carriers."},
+    {"method", TEXT("least-squares"), ONE_OF("least-squares or receiver"), .help = "the estimator",
+     .note = "Least squares is that of El-Khamy et al. The other follows it with the receiver's "
+             "own estimator, which measures the delay profile and the noise."},
+    {"lags", WHOLE(8), RANGE(0, AJ_MAX_LAGS), .unit = "samples", .help = "the filter's memory",
+     .note = "One less than the taps of the jammer's path is enough. The signal's channel grows by "
+             "as much."},
+    {"training", TEXT("between-bursts"), ONE_OF("between-bursts or all"),
+     .help = "the samples that the filter is learned from",
+     .note = "The first never takes your signal for a jammer. The second, as in the nodes, also "
+             "finds a pulsed or reactive jammer, but may filter your signal when there is none."},
+    {"enabled", ON, .help = "whether it cancels, or only passes the samples on"},
+    {"gains", .help = "the channel matrix",
+     .note = "It has a row for each of 1 to 8 receive antennas, with a gain for each transmit "
+             "antenna. Its shape cannot change."},
+    {"has_prior", OFF, .help = "whether a second input takes a priori LLRs",
+     .note = "They are those of the encoder's input bits."},
+    {"permutation", .help = "each index from 0 once, up to 1048576 of them",
+     .note = "antijam.permutation(KIND, LENGTH, SEED) makes one, with KIND 'random', 'srandom', "
+             "'cmi', 'qpp:F1,F2' or 'file:PATH'. A turbo code's own is its permutation()."},
+    {"inverse", OFF, .help = "whether it puts the items back"},
+    {"item_size", RANGE(1, 64), .unit = "bytes", .help = "the size of an item"},
+    {"frame_bits", WHOLE(16384), RANGE(1, 1 << 22), .help = "bits in a frame"},
+    {"frame_bits", IN("vlc_encoder, vlc_decoder"), RANGE(4096, 1 << 22)},
+    {"memory", WHOLE(1), RANGE(1, 3), .unit = "bits", .help = "the precoder's memory",
+     .note = "The feedback polynomials are 3, 7 and 15 (octal)."},
+    {"levels", WHOLE(16), RANGE(2, AJ_MAX_ALPHABET), .help = "the quantiser's levels"},
+    {"deviation", REAL(1), RANGE(1e-20, 1e20), .help = "the signal's standard deviation"},
+    {"probabilities", .help = "those of 2 to 256 symbols, which sum to 1"},
+    {"codebooks", .help = "1 to 16 lists of words, each a string of 1 to 40 binary digits"},
+    {"weights", .help = "each codebook's share of the bits, which sum to 1"},
+    {"frame_length", WHOLE(512), RANGE(1, 1 << 20), .help = "bits in a frame of the bit streams"},
+    {"lag", WHOLE(32), RANGE(0, 16384),
+     .help = "the newest frames, which may be on their way and are left out"},
+
+    {0},
+};
