@@ -7,7 +7,7 @@ from typing import Any, Collection
 from ..lab import settings
 from ..lab.scenario import FIELD_TYPES, LEVELS, SCHEMES
 from .arguments import levels
-from .setting_options import add_setting
+from .setting_options import READERS, add_setting
 
 GROUPS = {
     "code": settings.CodeSettings,
@@ -35,6 +35,7 @@ def add_settings(
         groups[title] = parser.add_argument_group(title, LISTS if has_lists else None)
         for name in vars(kind()):
             if name in fields and name not in WITHOUT_OPTION:
+                is_swept = name in LEVELS and not one_level
                 add_setting(
                     groups[title],
                     name,
@@ -44,7 +45,7 @@ def add_settings(
                     # Each command has its own usual Eb/N0.
                     shows_default=name != "ebn0_db",
                     default=None,
-                    **({"type": levels} if name in LEVELS and not one_level else {}),
+                    type=levels if is_swept else READERS[FIELD_TYPES[name]],
                 )
     return groups
 
