@@ -1,5 +1,5 @@
 /* The FFH-MFSK burst on samples: preamble, header and payload, all hopped in baseband.
- * docs/burst-format.md defines it. Without a key, the hop pattern is seeded and public. */
+ * docs/burst-format-ffh.md defines it. Without a key, the hop pattern is seeded and public. */
 #ifndef ANTIJAM_FFH_BURST_H
 #define ANTIJAM_FFH_BURST_H
 

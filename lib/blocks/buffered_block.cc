@@ -119,14 +119,24 @@ void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required) {
         return;
     /* Any input that can be taken is progress; waiting for one port alone could block the other. */
     bool can_progress = false;
+    bool is_dry = false;
     for (size_t port = 0; port < d_inputs.size(); ++port) {
-        const input_port& input = d_inputs[port];
         const buffer_reader_sptr reader = detail()->input(port);
         const gr::thread::scoped_lock lock(*reader->mutex());
         const bool has_new = static_cast<size_t>(reader->items_available()) > already_copied(port);
-        can_progress |= (has_new && has_room(port)) || (reader->done() && input.frames() == 0);
-        if (input.frames() == 0)
+        const bool lacks_frame = d_inputs[port].frames() == 0;
+        can_progress |= has_new && has_room(port);
+        is_dry |= reader->done() && lacks_frame;
+        if (lacks_frame)
             required[port] = static_cast<int>(already_copied(port)) + 1;
+    }
+    if (!can_progress && is_dry) {
+        /* The scheduler sleeps until an open input has more, and asks again four times a second. */
+        const std::lock_guard lock(d_mutex);
+        can_progress = may_end();
+        for (size_t port = 0; port < d_inputs.size(); ++port)
+            required[port] =
+                has_writer_ended(port) ? 0 : static_cast<int>(already_copied(port)) + 1;
     }
     if (can_progress)
         std::fill(required.begin(), required.end(), 0);

@@ -22,10 +22,10 @@ const pmt::pmt_t& symbols_port() {
 
 /* From a frame's start until its last relay's burst has surely been handed over. */
 int64_t relay_wait_of(const aj_link& link) {
-    constexpr size_t spare_cycles = 6;
+    constexpr size_t spare_cycles = 5;
     check(aj_link_check(&link));
-    const size_t cycles = static_cast<size_t>(link.slots.relay_delay) + spare_cycles;
-    return aj_turbo_relays(link.code) ? static_cast<int64_t>(cycles * aj_link_cycle(&link)) : 0;
+    const size_t cycles = aj_link_relay_cycles(&link);
+    return cycles ? static_cast<int64_t>((cycles + spare_cycles) * aj_link_cycle(&link)) : 0;
 }
 
 } // namespace

@@ -3,7 +3,6 @@
 #include "support.h"
 
 #include <cmath>
-#include <thread>
 
 namespace gr::antijam {
 
@@ -73,10 +72,7 @@ bool error_counter::stop() {
 /* The received stream may end first, even if the other is no longer. */
 bool error_counter::may_end() {
     d_dry_since = d_dry_since.value_or(wall_clock::now());
-    if (is_exhausted(0) || !has_room(0) || wall_clock::now() - *d_dry_since > LONG_SILENCE)
-        return true;
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-    return false;
+    return is_exhausted(0) || !has_room(0) || wall_clock::now() - *d_dry_since > LONG_SILENCE;
 }
 
 /* A sent stream that goes on has only been cut off, as by a Head on the other. */

@@ -2,6 +2,7 @@
 
 #include "support.h"
 
+#include <antijam/link.h>
 #include <gnuradio/block_detail.h>
 
 #include <boost/thread/thread.hpp>
@@ -101,8 +102,7 @@ aj_radio_time slot_grid::take_slot() {
     }
     const int64_t elapsed = aj_radio_samples_between(*d_origin, now, d_sample_rate);
     const int64_t min_lead = std::min(lead, static_cast<int64_t>(MAX_SAMPLES_AHEAD)) / 2;
-    const bool is_reachable = d_next_slot * d_cycle - elapsed >= min_lead;
-    const int64_t slot = is_reachable ? d_next_slot : (elapsed + lead + d_cycle - 1) / d_cycle;
+    const int64_t slot = aj_reachable_slot(d_next_slot, d_cycle, elapsed, lead, min_lead);
     d_skipped = slot - d_next_slot;
     d_next_slot = slot + 1;
     return aj_radio_time_after(*d_origin, slot * d_cycle, d_sample_rate);

@@ -31,9 +31,7 @@ def spatial_receiver(
 
 def partner_slots(code: Any, waveform: Any, guard: int = 320, relay_delay: int = 1) -> Any:
     """The slot plan of two partners: each one's bursts fall into the other's pauses."""
-    plan = _antijam.slot_plan(guard, relay_delay)
-    longest = max(_antijam.describe_link(code, waveform, plan)["burst_lengths"])
-    return _antijam.slot_plan(longest + 2 * plan.guard, relay_delay)
+    return _antijam._partner_slots(code, waveform, _antijam.slot_plan(guard, relay_delay))
 
 
 class partner_node(gr.hier_block2):  # type: ignore[misc]
@@ -63,21 +61,12 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
         canceller: bool = True,
     ) -> None:
         partner, rx_antennas = as_whole("partner", partner), as_whole("rx_antennas", rx_antennas)
-        if partner not in (1, 2):
-            raise ValueError(f"partner must be from 1 to 2, not {partner}")
         if forwarding not in FORWARDING:
             raise ValueError(
                 f"forwarding must be selective, always or adaptive, not {forwarding!r}"
             )
-        if code.relays != 1:
-            raise ValueError(f"relays must be 1 in two partners' code, not {code.relays}")
         slots = slots or partner_slots(code, _checked(waveform))
-        own_length = _antijam.describe_link(code, waveform, slots)["burst_lengths"][0]
-        if slots.guard < own_length + 64:
-            raise ValueError(
-                f"slots must have a guard from {own_length + 64}, for the partner's bursts, not "
-                f"{slots.guard}; partner_slots gives such a plan"
-            )
+        start_delay = _antijam._partner_start_delay(code, waveform, slots, partner)
         source = spatial_transmitter(
             code,
             waveform,
@@ -86,7 +75,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
             amplitude=amplitude,
             file=file,
             input=input,
-            start_delay=(partner - 1) * (own_length + slots.guard) // 2,
+            start_delay=start_delay,
         )
         relay = _antijam.relay_node(
             code,

@@ -1,8 +1,9 @@
 #include "bindings.h"
 
-#include <antijam/ofdm.h>
+#include <antijam/partner.h>
 #include <gnuradio/antijam/spatial_detector.h>
 #include <gnuradio/antijam/spatial_mapper.h>
+#include <gnuradio/antijam/turbo_code.h>
 
 namespace gr::antijam {
 namespace {
@@ -33,6 +34,20 @@ void bind_spatial(py::module_& module) {
         py::kw_only(), "key"_a = py::none(),
         "A waveform for the nodes in which each carrier is one use of spatial modulation ('sm') or "
         "V-BLAST ('vblast').");
+
+    module.def("_partner_slots",
+               [](const turbo_code& code, const aj_waveform& waveform, aj_slot_plan slots) {
+                   const aj_link link{code.get(), waveform, slots};
+                   check(aj_partner_slots(&link, &slots));
+                   return slots;
+               });
+    module.def("_partner_start_delay", [](const turbo_code& code, const aj_waveform& waveform,
+                                          const aj_slot_plan& slots, whole partner) {
+        const aj_link link{code.get(), waveform, slots};
+        int start_delay = 0;
+        check(aj_partner_start_delay(&link, partner, &start_delay));
+        return start_delay;
+    });
 
     block_class<spatial_mapper>(module, "spatial_mapper", "Bits in; each antenna's symbols out.")
         .def(py::init([](text scheme, whole tx_antennas, text modulation) {

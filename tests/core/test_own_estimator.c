@@ -1,8 +1,8 @@
-/* This file takes the place of ofdm/receive/channel_estimator.c, to show that one file is enough.
- * Its estimate is the least-squares one of the preamble's first pair. */
+/* This file takes the place of ofdm/receive/stages/channel_estimator.c, to show that one file is
+ * enough. Its estimate is the least-squares one of the preamble's first pair. */
 #include "support.h"
 
-#include "ofdm/receive/channel_estimator.h"
+#include "ofdm/receive/stages/channel_estimator.h"
 
 #include <antijam/simulation.h>
 

@@ -1,8 +1,8 @@
 /* The destination, given clean bursts in every order and with gaps. */
 #include "support.h"
 
-#include "link/frame.h"
-#include "link/transmitter.h"
+#include "mac/frame.h"
+#include "phy/phy.h"
 
 #include <antijam/destination.h>
 
@@ -13,7 +13,7 @@ enum { K = 64, ROOM = 4096 };
 typedef struct {
     aj_pool pool;
     aj_link link;
-    aj_transmitter transmitters[3];
+    aj_transmitter* transmitters[3];
     aj_destination* destination;
     char packets[2048];
     char lost[256];
@@ -39,7 +39,7 @@ static void set_up(bench* self) {
     self->link.waveform.tx_antennas = 1;
     for (size_t slot = 0; slot < 3; ++slot)
         assert_ok(
-            aj_transmitter_init(&self->transmitters[slot], &self->pool, &self->link, slot, 1));
+            aj_ofdm_transmitter_make(&self->pool, &self->link, slot, 1, &self->transmitters[slot]));
     aj_destination_config config = aj_destination_defaults();
     config.receiver.rx_antennas = 1;
     config.on_packet = note_packet;
@@ -64,8 +64,8 @@ static void send_burst(bench* self, char* word) {
     uint8_t bits[K];
     aj_frame_pack(&header, (const uint8_t*)text, K, bits);
     bits[K - 1] ^= strchr(word, '!') != NULL;
-    aj_transmitter* transmitter = &self->transmitters[slot];
-    aj_transmit(transmitter, header, bits, transmitter->burst);
+    aj_transmitter* transmitter = self->transmitters[slot];
+    transmitter->send(transmitter, header, bits, transmitter->burst);
     aj_destination_receive(self->destination, (const aj_complex* const*)transmitter->burst,
                            transmitter->length);
     aj_destination_receive(self->destination, NULL, 100);
@@ -89,7 +89,7 @@ static aj_destination_counters play(const char* script, const char* packets, con
     const aj_destination_counters counters = aj_destination_read_counters(self.destination);
     aj_destination_destroy(self.destination);
     for (size_t slot = 0; slot < 3; ++slot)
-        aj_transmitter_release(&self.transmitters[slot]);
+        self.transmitters[slot]->release(self.transmitters[slot]);
     aj_turbo_destroy(self.link.code);
     aj_pool_free(&self.pool);
     return counters;

@@ -2,7 +2,7 @@
 #include "support.h"
 
 #include "crypto/keystream.h"
-#include "link/frame_window.h"
+#include "mac/frame_window.h"
 
 #include <sodium.h>
 
@@ -21,8 +21,7 @@ typedef struct {
 
 typedef struct {
     aj_pool pool;
-    aj_destination_config config;
-    aj_destination_counters counters;
+    aj_recipient recipient;
     aj_frame_window window;
     int64_t time;
     uint32_t packets;
@@ -59,11 +58,12 @@ static void expect_next(void* context, uint8_t source_id, const uint8_t* bytes, 
 
 static void open_listener(listener* self) {
     const aj_key key = key_of(1);
-    *self = (listener){.config = aj_destination_defaults()};
-    self->config.on_packet = expect_next;
-    self->config.context = self;
-    assert_ok(aj_frame_window_init(&self->window, &self->pool, &self->config, &self->counters,
-                                   CYCLE, 0, aj_frame_format_of(K, &key), 1));
+    *self = (listener){.recipient = {.config = aj_destination_defaults()}};
+    self->recipient.config.on_packet = expect_next;
+    self->recipient.config.context = self;
+    assert_ok(aj_frame_window_init(&self->window, &self->pool, &self->recipient,
+                                   &(aj_slot_times){.senders = 1, .cycle = CYCLE},
+                                   aj_frame_format_of(K, &key), 1));
 }
 
 static void close_listener(listener* self) {
@@ -76,10 +76,12 @@ static void hear(listener* self, const frame* heard) {
         aj_frame_window_admit(&self->window, &heard->header, self->time += CYCLE);
     if (!pending)
         return;
-    pending->report.heard |= 1;
-    if (aj_frame_read(&self->window.format, heard->bits, &pending->header, &pending->label,
-                      pending->bytes))
-        aj_frame_window_decoded(&self->window, pending);
+    pending->soft->heard |= 1;
+    memcpy(pending->soft->bits, heard->bits, K);
+    if (!aj_frame_is_good(&self->window.format, &heard->header, heard->bits))
+        return;
+    aj_frame_window_read(&self->window, pending);
+    aj_frame_window_accept(&self->window, pending);
 }
 
 /* It is made from a frame that has not been heard, so that only its tag can stop it. */
@@ -120,8 +122,8 @@ TEST(none_of_a_million_altered_replayed_or_foreign_frames_is_delivered) {
     }
     aj_frame_window_flush(&destination.window);
     assert_int_equal(destination.packets, sent);
-    assert_int_equal(destination.counters.frames_delivered, sent);
-    assert_int_equal(destination.counters.restarts, 0);
+    assert_int_equal(destination.recipient.counters.frames_delivered, sent);
+    assert_int_equal(destination.recipient.counters.restarts, 0);
     close_listener(&destination);
 }
 
@@ -143,8 +145,8 @@ TEST(a_restarted_source_is_followed_and_its_old_frames_stay_refused) {
         hear(&destination, &kept[i]);
     aj_frame_window_flush(&destination.window);
     assert_int_equal(destination.packets, AJ_COUNT(kept));
-    assert_int_equal(destination.counters.frames_lost, 0);
-    assert_int_equal(destination.counters.duplicates, 2 * AJ_COUNT(kept));
+    assert_int_equal(destination.recipient.counters.frames_lost, 0);
+    assert_int_equal(destination.recipient.counters.duplicates, 2 * AJ_COUNT(kept));
     close_listener(&destination);
 }
 

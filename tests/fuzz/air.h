@@ -5,7 +5,7 @@
 
 #include "input.h"
 
-#include "link/frame_format.h"
+#include "mac/frame_format.h"
 
 #include <antijam/destination.h>
 #include <antijam/relay.h>

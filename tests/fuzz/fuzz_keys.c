@@ -2,7 +2,7 @@
 #include "input.h"
 
 #include "crypto/key_file.h"
-#include "link/frame_format.h"
+#include "mac/frame_format.h"
 
 enum { MAX_K = 1024 };
 

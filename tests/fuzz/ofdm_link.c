@@ -1,16 +1,18 @@
 #include "air.h"
 
-#include "link/transmitter.h"
+#include "phy/phy.h"
 
-static aj_transmitter transmitters[2];
+static aj_transmitter* transmitters[2];
 
 static fuzz_burst send_frame(fuzz_input* input, const aj_header* header, const uint8_t* bits) {
     const int choice = choose(input, 0, 31);
-    aj_transmitter transmitter = transmitters[choice % 2];
+    aj_transmitter* transmitter = transmitters[choice % 2];
+    const uint8_t slot = transmitter->slot;
     if (choice >= 24)
-        transmitter.slot = (uint8_t)(choice - 24);
-    aj_transmit(&transmitter, *header, bits, transmitter.burst);
-    return (fuzz_burst){transmitters[choice % 2].burst, transmitter.antennas, transmitter.length};
+        transmitter->slot = (uint8_t)(choice - 24);
+    transmitter->send(transmitter, *header, bits, transmitter->burst);
+    transmitter->slot = slot;
+    return (fuzz_burst){transmitter->burst, transmitter->antennas, transmitter->length};
 }
 
 void fuzz_ofdm_link(fuzz_input* input, aj_waveform waveform, int rx_antennas) {
@@ -41,13 +43,13 @@ void fuzz_ofdm_link(fuzz_input* input, aj_waveform waveform, int rx_antennas) {
     MUST(code.relays != 1 || aj_relay_create(&link, &relay, &nodes.relay) == AJ_OK);
     aj_pool pool = {0};
     for (size_t i = 0; i < 2; ++i)
-        MUST(aj_transmitter_init(&transmitters[i], &pool, &link,
-                                 i && code.relays ? (size_t)code.relays : aj_source_slot(link.code),
-                                 1) == AJ_OK);
+        MUST(aj_ofdm_transmitter_make(
+                 &pool, &link, i && code.relays ? (size_t)code.relays : aj_source_slot(link.code),
+                 1, &transmitters[i]) == AJ_OK);
     fuzz_play(input, &nodes);
 
     for (size_t i = 0; i < 2; ++i)
-        aj_transmitter_release(&transmitters[i]);
+        transmitters[i]->release(transmitters[i]);
     aj_pool_free(&pool);
     aj_relay_destroy(nodes.relay);
     aj_destination_destroy(nodes.destination);

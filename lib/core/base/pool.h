@@ -23,12 +23,11 @@ static inline aj_status aj_pool_status(const aj_pool* pool) {
 
 /* The body of a create function: allocates `type`, runs `setup` on it as `self`, and destroys it
  * again if that fails. */
-#define AJ_CREATE(type, result, setup) AJ_CREATE_SIZED(type, sizeof(struct type), result, setup)
-#define AJ_CREATE_SIZED(type, size, result, setup)                                                 \
+#define AJ_CREATE(type, result, setup)                                                             \
     do {                                                                                           \
         AJ_REQUIRE(result);                                                                        \
         *(result) = NULL;                                                                          \
-        struct type* self = calloc(1, size);                                                       \
+        struct type* self = calloc(1, sizeof *self);                                               \
         if (!self)                                                                                 \
             return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory");                                      \
         const aj_status create_status = (setup);                                                   \

@@ -1,5 +1,5 @@
 /* Fields that must arrive when the payload barely does: with a CRC-24, in a turbo code of rate
- * 1/3. docs/burst-format.md defines the bits. */
+ * 1/3. docs/burst-format-ffh.md defines the bits. */
 #ifndef AJ_FEC_PROTECTED_HEADER_H
 #define AJ_FEC_PROTECTED_HEADER_H
 

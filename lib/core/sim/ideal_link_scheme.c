@@ -1,7 +1,7 @@
 /* The cooperative links with receivers that know channel, timing and noise, as the papers assume.
  * A selective relay's check is perfect. A frame is one codeword, or in horizontal V-BLAST one for
  * each antenna. */
-#include "link/burst_coder.h"
+#include "phy/burst_coder.h"
 #include "sim/spatial_hop.h"
 
 #include <string.h>

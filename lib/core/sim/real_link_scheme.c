@@ -1,10 +1,10 @@
 /* The cooperative link with the nodes' own receivers, which get nothing but samples. */
 #include "base/numeric.h"
-#include "link/destination_kind.h"
-#include "link/transmitter.h"
+#include "mac/frame_format.h"
+#include "nodes/destination.h"
+#include "phy/phy.h"
 #include "sim/real_hop.h"
 
-#include <antijam/destination.h>
 #include <antijam/relay.h>
 
 #include <string.h>
@@ -12,7 +12,7 @@
 typedef struct {
     aj_sim sim;
     aj_real_hop hop;
-    aj_transmitter transmitters[AJ_MAX_PARTS];
+    aj_transmitter* transmitters[AJ_MAX_PARTS];
     aj_relay* relays[AJ_MAX_PARTS];
     aj_destination* destination;
     aj_frame_format frames;
@@ -75,8 +75,8 @@ static aj_status setup(aj_sim* sim) {
     const aj_link* link = &sim->config.link;
     AJ_TRY(aj_link_check(link));
     for (size_t node = 0; node <= aj_turbo_relays(link->code); ++node) {
-        AJ_TRY(aj_transmitter_init(&self->transmitters[node], &sim->pool, link,
-                                   node ? node : aj_source_slot(link->code), 1));
+        AJ_TRY(aj_ofdm_transmitter_make(&sim->pool, link, node ? node : aj_source_slot(link->code),
+                                        1, &self->transmitters[node]));
         if (node && sim->config.relay != AJ_RELAY_IDEAL)
             AJ_TRY(create_relay(self, node));
     }
@@ -84,7 +84,8 @@ static aj_status setup(aj_sim* sim) {
     self->bytes = AJ_TAKE(&sim->pool, uint8_t, self->frames.capacity);
     self->sent = AJ_TAKE(&sim->pool, uint8_t, sim->k);
     self->decided = AJ_TAKE(&sim->pool, uint8_t, sim->k);
-    const size_t longest = aj_max(self->transmitters[0].length, self->transmitters[1].length);
+    const size_t longest = aj_max(aj_link_burst_length(link, 0),
+                                  aj_turbo_relays(link->code) ? aj_link_burst_length(link, 1) : 0);
     const size_t tail = aj_burst_length(&link->waveform, 0) / 2 + longest / 1000;
     AJ_TRY(aj_real_hop_init(&self->hop, sim, longest, tail));
     return create_destination(self);
@@ -95,13 +96,19 @@ static void release(aj_sim* sim) {
     aj_real_hop_release(&self->hop);
     aj_destination_destroy(self->destination);
     for (size_t node = 0; node < AJ_MAX_PARTS; ++node) {
-        aj_transmitter_release(&self->transmitters[node]);
+        if (self->transmitters[node])
+            self->transmitters[node]->release(self->transmitters[node]);
         aj_relay_destroy(self->relays[node]);
     }
 }
 
 static float draw_receiver_gain(real_link* self) {
     return (float)pow(10, 4 * aj_random_uniform(&self->sim.random) - 3);
+}
+
+static void transmit(real_link* self, size_t node) {
+    aj_transmitter* transmitter = self->transmitters[node];
+    transmitter->send(transmitter, self->header, self->sent, transmitter->burst);
 }
 
 static void send_from_source(real_link* self) {
@@ -118,22 +125,22 @@ static void send_from_source(real_link* self) {
     self->header.salt = (uint8_t)drawn;
     aj_frame_write(&self->frames, &self->header, (aj_frame_label){AJ_KIND_PACKET, drawn >> 8},
                    self->bytes, self->sent);
-    aj_transmit(&self->transmitters[0], self->header, self->sent, self->transmitters[0].burst);
+    transmit(self, 0);
 }
 
 /* Leaves the relay's burst in its transmitter. False if it stays silent. */
 static bool answer(real_link* self, size_t node) {
     const aj_sim_config* config = &self->sim.config;
-    aj_transmitter* transmitter = &self->transmitters[node];
+    aj_transmitter* transmitter = self->transmitters[node];
     aj_relay* relay = self->relays[node];
     if (!relay) {
-        aj_transmit(transmitter, self->header, self->sent, transmitter->burst);
+        transmit(self, node);
         return true;
     }
     const aj_real_levels levels = {config->sr_ebn0_db - config->ebn0_db, config->cfo_hz,
                                    config->jams_relays, draw_receiver_gain(self), 0};
-    const size_t count = aj_real_hop_send(&self->hop, levels, self->transmitters[0].burst,
-                                          self->transmitters[0].length);
+    const size_t count = aj_real_hop_send(&self->hop, levels, self->transmitters[0]->burst,
+                                          self->transmitters[0]->length);
     aj_relay_reset(relay);
     aj_relay_receive(relay, (const aj_complex* const*)self->hop.received, count);
     int64_t start = 0;
@@ -142,7 +149,7 @@ static bool answer(real_link* self, size_t node) {
     /* A short burst may still lie in an unfinished search block. */
     aj_relay_receive(relay, NULL,
                      3 * self->hop.min_wait +
-                         (self->frames.key.is_set ? 2 * self->transmitters[0].length : 0));
+                         (self->frames.key.is_set ? 2 * self->transmitters[0]->length : 0));
     return aj_relay_next_burst(relay, transmitter->burst, &start) > 0;
 }
 
@@ -158,8 +165,7 @@ static void count_frame(const real_link* self, aj_error_count* errors) {
 static size_t pick_sender(real_link* self, size_t node) {
     for (size_t way = 0; way < 2; ++way)
         if (!answer(self, node)) {
-            aj_transmit(&self->transmitters[node], self->header, self->sent,
-                        self->transmitters[node].burst);
+            transmit(self, node);
             return 0;
         }
     return node;
@@ -184,7 +190,7 @@ static void run_frame(real_link* self, size_t frame, aj_error_count* errors) {
             lag = aj_random_below(&self->sim.random, (uint32_t)symbol);
             levels.wait += lag;
         }
-        const aj_transmitter* transmitter = &self->transmitters[node];
+        const aj_transmitter* transmitter = self->transmitters[node];
         const size_t count = aj_real_hop_send(&self->hop, levels, sends ? transmitter->burst : NULL,
                                               transmitter->length);
         aj_destination_receive(self->destination, (const aj_complex* const*)self->hop.received,
@@ -204,11 +210,11 @@ static void start(aj_sim* sim) {
     real_link* self = (real_link*)sim;
     const aj_real_levels levels = {.is_jammed = true, .receiver_gain = 1};
     aj_destination_reset(self->destination);
-    aj_replay_guard_release(&self->destination->window.guard);
+    aj_destination_forget_sessions(self->destination);
     for (size_t heard = 0;
          sim->config.field.front_end.iq_image_db != 0 && heard < AJ_SIM_SETTLING;) {
         const size_t count =
-            aj_real_hop_send(&self->hop, levels, NULL, self->transmitters[0].length);
+            aj_real_hop_send(&self->hop, levels, NULL, self->transmitters[0]->length);
         aj_destination_receive(self->destination, (const aj_complex* const*)self->hop.received,
                                count);
         heard += count;

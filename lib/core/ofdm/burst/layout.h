@@ -4,6 +4,7 @@
 #define AJ_OFDM_BURST_LAYOUT_H
 
 #include "base/numeric.h"
+#include "base/schedule.h"
 
 #include <antijam/ofdm.h>
 
@@ -40,13 +41,9 @@ static inline size_t aj_total_pairs(const aj_layout* layout, size_t payload_pair
     return layout->front_pairs + payload_pairs + aj_pilot_pairs(layout, payload_pairs);
 }
 
-/* A burst in this slot holds the codeword's parts from the first up to the end. */
-static inline size_t aj_first_part(size_t slot) {
-    return slot > AJ_MAX_RELAYS ? 0 : slot;
-}
-
+/* A burst holds the codeword's parts from its sender's number up to this one. */
 static inline size_t aj_end_part(size_t slot) {
-    return slot == AJ_SLOT_DIRECT ? 2 : aj_first_part(slot) + 1;
+    return slot == AJ_SLOT_DIRECT ? 2 : aj_sender_of(slot) + 1;
 }
 
 static inline aj_spatial aj_spatial_of(const aj_waveform* waveform) {

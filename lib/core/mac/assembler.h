@@ -1,0 +1,28 @@
+/* Puts one source's frames, given in order, together into packets. */
+#ifndef AJ_MAC_ASSEMBLER_H
+#define AJ_MAC_ASSEMBLER_H
+
+#include <antijam/ofdm.h>
+
+typedef struct {
+    enum { AJ_BETWEEN_PACKETS, AJ_ASSEMBLING, AJ_SKIPPING } state;
+    uint8_t* bytes;
+    size_t length;
+    size_t capacity;
+    uint16_t packet_check;
+} aj_assembler;
+
+void aj_assembler_release(aj_assembler* assembler);
+
+/* True if this frame completes a packet, which is then in `bytes`. Both functions add the packets
+ * that can no longer be completed to *lost. */
+bool aj_assembler_add(aj_assembler* assembler, const aj_header* header, const uint8_t* bytes,
+                      size_t max_length, uint64_t* lost);
+
+/* `header` is NULL if not even that was heard. */
+void aj_assembler_miss(aj_assembler* assembler, const aj_header* header, uint64_t* lost);
+
+/* No more frames of this packet will come. */
+void aj_assembler_end(aj_assembler* assembler, uint64_t* lost);
+
+#endif

@@ -1,0 +1,66 @@
+#include "mac/delivery.h"
+
+#include "mac/frame.h"
+
+static void settle(aj_recipient* self, aj_track* track, const aj_frame_report* frame,
+                   uint32_t crc) {
+    const size_t at = frame->sequence % AJ_REMEMBERED_FRAMES;
+    track->recent[at].crc = crc;
+    track->recent[at].sequence = frame->sequence;
+    track->recent[at].fate = frame->delivered ? AJ_FATE_DELIVERED : AJ_FATE_LOST;
+    track->next_sequence = (uint16_t)(frame->sequence + 1);
+    self->counters.frames_delivered += frame->delivered;
+    self->counters.frames_direct += frame->direct;
+    self->counters.frames_lost += !frame->delivered;
+    if (self->config.on_frame)
+        self->config.on_frame(self->config.context, frame);
+}
+
+void aj_report_gap(aj_recipient* recipient, aj_track* track, const aj_header* header, int64_t time,
+                   int64_t cycle) {
+    while (track->has_begun && track->next_sequence != header->sequence) {
+        aj_assembler_miss(&track->assembler, NULL, &recipient->counters.packets_lost);
+        track->time = track->time + cycle < time ? track->time + cycle : time;
+        const aj_frame_report lost = {header->source_id, track->next_sequence,
+                                      .start = track->time};
+        settle(recipient, track, &lost, 0);
+    }
+    track->has_begun = true;
+    track->time = time;
+}
+
+/* The length of a frame's or packet's data, without the padding of a transfer's short frame. */
+static size_t data_length(const aj_transfer_frame* content) {
+    size_t length = content->length;
+    if (content->kind == AJ_KIND_SHORT_DATA)
+        while (length && !content->bytes[--length]) {
+        }
+    return length;
+}
+
+void aj_deliver_frame(aj_recipient* recipient, aj_track* track, const aj_header* header,
+                      const aj_frame_report* report, aj_frame_kind kind, const uint8_t* bytes) {
+    const aj_destination_config* config = &recipient->config;
+    aj_assembler* assembler = &track->assembler;
+    uint64_t* packets_lost = &recipient->counters.packets_lost;
+    aj_transfer_frame content = {kind,  header->source_id, header->sequence, header->packet_check,
+                                 bytes, header->length};
+    bool is_whole = report->delivered;
+    if (!report->delivered) {
+        aj_assembler_miss(assembler, header, packets_lost);
+    } else if (kind != AJ_KIND_PACKET) {
+        aj_assembler_end(assembler, packets_lost);
+    } else {
+        is_whole = aj_assembler_add(assembler, header, bytes, (size_t)config->max_packet_bytes,
+                                    packets_lost);
+        content.bytes = assembler->bytes;
+        content.length = assembler->length;
+    }
+    const bool has_data = is_whole && kind <= AJ_KIND_SHORT_DATA;
+    recipient->counters.packets_delivered += has_data;
+    settle(recipient, track, report, report->delivered ? aj_frame_crc(header, bytes) : 0);
+    if (has_data && config->on_packet)
+        config->on_packet(config->context, header->source_id, content.bytes, data_length(&content));
+    if (is_whole && recipient->on_transfer)
+        recipient->on_transfer(config->context, &content);
+}

@@ -1,0 +1,24 @@
+/* Hands a track's frames to the user, in order: counts and reports each one, and joins them into
+ * packets. */
+#ifndef AJ_MAC_DELIVERY_H
+#define AJ_MAC_DELIVERY_H
+
+#include "mac/tracks.h"
+
+#include <antijam/destination.h>
+
+typedef struct {
+    aj_destination_config config;
+    aj_transfer_handler on_transfer;
+    aj_destination_counters counters;
+} aj_recipient;
+
+/* The frames that the track has skipped up to `header` are reported as lost, a cycle apart. */
+void aj_report_gap(aj_recipient* recipient, aj_track* track, const aj_header* header, int64_t time,
+                   int64_t cycle);
+
+/* `kind` and `bytes` count only if the report says that it is delivered. */
+void aj_deliver_frame(aj_recipient* recipient, aj_track* track, const aj_header* header,
+                      const aj_frame_report* report, aj_frame_kind kind, const uint8_t* bytes);
+
+#endif

@@ -1,0 +1,250 @@
+#include "mac/frame_window.h"
+
+#include <string.h>
+
+aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, aj_recipient* recipient,
+                               const aj_slot_times* slots, aj_frame_format format,
+                               size_t llr_count) {
+    const aj_destination_config* config = &recipient->config;
+    AJ_TRY(aj_check_range("window", config->window, 1, 1024));
+    AJ_TRY(aj_check_range("max_packet_bytes", (double)config->max_packet_bytes, 0, 1e12));
+    const size_t cycles = slots->relay_cycles + (size_t)config->window;
+    const size_t capacity = 2 * cycles + 4;
+    *window = (aj_frame_window){
+        recipient,
+        format,
+        .tracks = {AJ_TAKE(pool, aj_track, AJ_TRACKS), slots->cycle, .window = (int64_t)capacity},
+        .lifetime = (int64_t)cycles * slots->cycle,
+        .frames = AJ_TAKE(pool, aj_pending_frame, capacity),
+        .capacity = capacity};
+    for (size_t i = 0; i < capacity && !pool->failed; ++i)
+        window->frames[i].bytes = AJ_TAKE(pool, uint8_t, format.capacity);
+    return aj_soft_pool_init(&window->buffers, pool, capacity, format.k, llr_count);
+}
+
+static aj_pending_frame* frame_at(const aj_frame_window* self, size_t rank) {
+    const size_t at = self->oldest + rank;
+    return &self->frames[at < self->capacity ? at : at - self->capacity];
+}
+
+void aj_frame_window_clear(aj_frame_window* window) {
+    while (window->count)
+        frame_at(window, --window->count)->soft->is_reserved = false;
+    aj_tracks_clear(&window->tracks);
+}
+
+void aj_frame_window_release(aj_frame_window* window) {
+    aj_frame_window_clear(window);
+    aj_replay_guard_release(&window->tracks.guard);
+}
+
+static bool is_keyed(const aj_frame_window* self) {
+    return self->format.key.is_set;
+}
+
+/* The track's waiting frame with the lowest number. */
+static aj_pending_frame* first_waiting(const aj_frame_window* self, const aj_track* track) {
+    aj_pending_frame* first = NULL;
+    for (size_t i = 0; i < self->count; ++i) {
+        aj_pending_frame* frame = frame_at(self, i);
+        if (frame->state == AJ_FRAME_WAITING && frame->track == track &&
+            (!first || aj_comes_before(frame->header.sequence, first->header.sequence)))
+            first = frame;
+    }
+    return first;
+}
+
+static bool is_void(aj_frame_window* self, const aj_pending_frame* frame) {
+    if (!is_keyed(self))
+        return false;
+    if (!frame->is_accepted)
+        return !aj_counts_as_lost(&self->tracks, frame->track, &frame->header, frame->time);
+    const bool is_new =
+        aj_replay_guard_pass(&self->tracks.guard, &frame->header, frame->label.session);
+    self->recipient->counters.duplicates += !is_new;
+    return !is_new;
+}
+
+static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
+    frame->state = is_void(self, frame) ? AJ_FRAME_VOID : AJ_FRAME_GONE;
+    if (frame->state == AJ_FRAME_VOID)
+        return;
+    const aj_header* header = &frame->header;
+    const aj_soft_buffer* soft = frame->soft;
+    aj_frame_report report = {header->source_id, header->sequence,   frame->is_accepted,
+                              soft->is_direct,   soft->heard,        soft->used,
+                              soft->iterations,  .bits = soft->bits, frame->start};
+    for (size_t sender = 0; sender < AJ_MAX_SENDERS; ++sender)
+        report.quality[sender] = soft->bursts[sender].quality;
+    aj_report_gap(self->recipient, frame->track, header, frame->time, self->tracks.cycle);
+    aj_deliver_frame(self->recipient, frame->track, header, &report, frame->label.kind,
+                     frame->bytes);
+}
+
+/* A track's first frame waits for any earlier ones, unless it is number 0. */
+static void let_ready_frames_go(aj_frame_window* self, const aj_track* track) {
+    for (aj_pending_frame* frame; (frame = first_waiting(self, track));) {
+        const uint16_t expected = track->has_begun ? track->next_sequence : 0;
+        if (!frame->is_accepted || frame->header.sequence != expected)
+            return;
+        let_go(self, frame);
+    }
+}
+
+static void drop_oldest(aj_frame_window* self) {
+    const aj_pending_frame* oldest = frame_at(self, 0);
+    if (oldest->state == AJ_FRAME_WAITING) {
+        while (oldest->state == AJ_FRAME_WAITING)
+            let_go(self, first_waiting(self, oldest->track));
+        let_ready_frames_go(self, oldest->track);
+    }
+    oldest->soft->is_reserved = false;
+    self->oldest = (size_t)(frame_at(self, 1) - self->frames);
+    --self->count;
+}
+
+void aj_frame_window_expire(aj_frame_window* window, int64_t now) {
+    while (window->count && now - frame_at(window, 0)->time > window->lifetime)
+        drop_oldest(window);
+}
+
+void aj_frame_window_flush(aj_frame_window* window) {
+    while (window->count)
+        drop_oldest(window);
+    for (size_t i = 0; i < AJ_TRACKS; ++i)
+        aj_assembler_end(&window->tracks.all[i].assembler,
+                         &window->recipient->counters.packets_lost);
+}
+
+static void end_track(aj_frame_window* self, aj_track* track) {
+    for (aj_pending_frame* frame; (frame = first_waiting(self, track));)
+        let_go(self, frame);
+    aj_assembler_end(&track->assembler, &self->recipient->counters.packets_lost);
+    track->has_begun = track->is_authentic = false;
+    memset(track->recent, 0, sizeof track->recent);
+}
+
+static aj_track* track_of(aj_frame_window* self, const aj_header* header, int64_t time) {
+    aj_track* track = &self->tracks.all[header->source_id];
+    if (!is_keyed(self) || aj_find_track(&self->tracks, header, time, &track))
+        return track;
+    end_track(self, track);
+    track->is_taken = true;
+    track->latest = *header;
+    track->latest_time = time;
+    return track;
+}
+
+aj_pending_frame* aj_frame_window_find(const aj_frame_window* window, const aj_header* header) {
+    for (size_t i = window->count; i-- > 0;)
+        if (aj_same_number(&frame_at(window, i)->header, header) &&
+            frame_at(window, i)->state != AJ_FRAME_VOID)
+            return frame_at(window, i);
+    return NULL;
+}
+
+aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header,
+                                        int64_t time) {
+    aj_frame_window_expire(window, time);
+    aj_pending_frame* known = aj_frame_window_find(window, header);
+    if (known && aj_frame_wants_bursts(known)) {
+        known->header = *header;
+        return known;
+    }
+    /* Only a source's own burst, heard a second time, can mean a new frame under an old number. */
+    const bool from_source = aj_sender_of(header->slot) == 0;
+    if (known && !(from_source && (known->soft->heard & 1 || known->state == AJ_FRAME_RETIRED)))
+        return NULL;
+    const bool is_repeat = known && known->state != AJ_FRAME_RETIRED;
+    /* But a keyed source never uses a number twice. */
+    if (is_repeat && is_keyed(window)) {
+        ++window->recipient->counters.duplicates;
+        return NULL;
+    }
+
+    if (window->count == window->capacity)
+        drop_oldest(window);
+    aj_track* track = track_of(window, header, time);
+    const aj_pending_frame* waiting = first_waiting(window, track);
+    const bool follows =
+        is_keyed(window) || (!is_repeat && aj_follows_on(&window->tracks, header, time,
+                                                         waiting ? &waiting->header : NULL));
+    aj_pending_frame* frame = frame_at(window, window->count++);
+    *frame = (aj_pending_frame){*header,
+                                aj_soft_pool_reserve(&window->buffers, header),
+                                track,
+                                time,
+                                time,
+                                follows ? AJ_FRAME_WAITING : AJ_FRAME_OUT_OF_SEQUENCE,
+                                .bytes = frame->bytes};
+    return frame;
+}
+
+static bool is_duplicate(const aj_frame_window* self, const aj_pending_frame* frame) {
+    const aj_header* header = &frame->header;
+    const uint32_t crc = aj_frame_crc(header, frame->bytes);
+    for (size_t i = 0; i < self->count; ++i) {
+        const aj_pending_frame* other = frame_at(self, i);
+        if (other != frame && other->is_accepted && aj_same_number(&other->header, header) &&
+            aj_frame_crc(&other->header, other->bytes) == crc)
+            return true;
+    }
+    /* A source that restarts may well send the same bytes again. So an older frame counts only
+     * against one that came from relays alone, which may be very late. */
+    return !(frame->soft->heard & 1) && aj_was_settled(&self->tracks, header, crc);
+}
+
+static void restart(aj_frame_window* self, const aj_pending_frame* first) {
+    end_track(self, first->track);
+    for (size_t i = 0; i < self->count; ++i) {
+        aj_pending_frame* frame = frame_at(self, i);
+        if (frame->track != first->track)
+            continue;
+        const bool is_near = (uint16_t)(frame->header.sequence - first->header.sequence +
+                                        self->capacity) <= 2 * self->capacity;
+        const bool joins = frame->state == AJ_FRAME_OUT_OF_SEQUENCE && is_near;
+        frame->state = joins ? AJ_FRAME_WAITING : AJ_FRAME_RETIRED;
+    }
+    ++self->recipient->counters.restarts;
+}
+
+/* False if it is a replay. */
+static bool accept_sealed(aj_frame_window* self, const aj_pending_frame* frame) {
+    if (aj_is_replay(&self->tracks.guard, &frame->header, frame->label.session))
+        return false;
+    aj_track* track = frame->track;
+    self->recipient->counters.restarts +=
+        !track->is_authentic && aj_has_authentic_track(&self->tracks, frame->header.source_id);
+    track->is_authentic = true;
+    track->latest = frame->header;
+    track->latest_time = frame->time;
+    return true;
+}
+
+void aj_frame_window_read(const aj_frame_window* window, aj_pending_frame* frame) {
+    aj_frame_read(&window->format, frame->soft->bits, &frame->header, &frame->label, frame->bytes);
+    /* The CRC does not cover the padding, so the decoder's may be wrong. */
+    if (!is_keyed(window))
+        aj_frame_write(&window->format, &frame->header, frame->label, frame->bytes,
+                       frame->soft->bits);
+}
+
+void aj_frame_window_accept(aj_frame_window* window, aj_pending_frame* frame) {
+    aj_destination_counters* counters = &window->recipient->counters;
+    if (is_keyed(window) && !accept_sealed(window, frame)) {
+        frame->state = AJ_FRAME_VOID;
+        ++counters->duplicates;
+        return;
+    }
+    frame->is_accepted = true;
+    ++counters->frames_decoded;
+    if (frame->state == AJ_FRAME_OUT_OF_SEQUENCE) {
+        if (is_duplicate(window, frame)) {
+            frame->state = AJ_FRAME_GONE;
+            ++counters->duplicates;
+            return;
+        }
+        restart(window, frame);
+    }
+    let_ready_frames_go(window, frame->track);
+}

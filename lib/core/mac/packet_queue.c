@@ -1,0 +1,110 @@
+#include "mac/packet_queue.h"
+
+#include "base/error.h"
+#include "base/numeric.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Counted against the limit, so that empty packets cannot fill the memory either. */
+enum { BYTES_PER_PACKET = 32 };
+
+struct aj_packet {
+    aj_packet* next;
+    size_t length;
+    uint16_t check; /* or a transfer frame's tag */
+    uint16_t sequence;
+    aj_frame_kind kind;
+    uint8_t bytes[];
+};
+
+aj_status aj_packet_queue_init(aj_packet_queue* queue, const aj_source_config* config) {
+    AJ_REQUIRE(config);
+    AJ_TRY(aj_check_range("source_id", config->source_id, 0, AJ_MAX_SOURCE_ID));
+    AJ_TRY(aj_check_range("first_sequence", config->first_sequence, 0, UINT16_MAX));
+    AJ_TRY(aj_check_range("max_queue_bytes", (double)config->max_queue_bytes, 1, 1e12));
+    *queue = (aj_packet_queue){
+        .max_bytes = (uint64_t)config->max_queue_bytes,
+        .next = {.source_id = (uint8_t)config->source_id,
+                 .sequence = (uint16_t)config->first_sequence},
+    };
+    return AJ_OK;
+}
+
+static void drop_oldest(aj_packet_queue* queue) {
+    aj_packet* packet = queue->oldest;
+    queue->oldest = packet->next;
+    queue->taken = 0;
+    --queue->counters.queued_packets;
+    free(packet);
+}
+
+void aj_packet_queue_release(aj_packet_queue* queue) {
+    while (queue->oldest)
+        drop_oldest(queue);
+}
+
+aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size_t length) {
+    if (length)
+        AJ_REQUIRE(bytes);
+    aj_source_counters* counters = &queue->counters;
+    const uint64_t held = counters->queued_bytes + BYTES_PER_PACKET * counters->queued_packets;
+    if (queue->oldest && held + length > queue->max_bytes) {
+        ++counters->packets_refused;
+        return AJ_FAIL(AJ_ERROR_FULL,
+                       "a packet of %zu bytes was refused: %" PRIu64
+                       " bytes wait already and max_queue_bytes is %" PRIu64,
+                       length, held, queue->max_bytes);
+    }
+    aj_packet* packet = malloc(sizeof *packet + length);
+    if (!packet) {
+        ++counters->packets_refused;
+        return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory for a packet of %zu bytes", length);
+    }
+    *packet = (aj_packet){.length = length, .check = aj_packet_check(bytes, length)};
+    if (length)
+        memcpy(packet->bytes, bytes, length);
+    *(queue->oldest ? &queue->newest->next : &queue->oldest) = packet;
+    queue->newest = packet;
+    ++counters->queued_packets;
+    counters->queued_bytes += length;
+    return AJ_OK;
+}
+
+aj_status aj_packet_queue_add_frame(aj_packet_queue* queue, const aj_transfer_frame* frame) {
+    AJ_TRY(aj_packet_queue_add(queue, frame->bytes, frame->length));
+    queue->newest->check = frame->tag;
+    queue->newest->sequence = frame->sequence;
+    queue->newest->kind = frame->kind;
+    return AJ_OK;
+}
+
+bool aj_packet_queue_next_frame(aj_packet_queue* queue, const aj_frame_format* format,
+                                aj_header* header, uint8_t* bits) {
+    const aj_packet* packet = queue->oldest;
+    if (!packet)
+        return false;
+    const bool is_packet = packet->kind == AJ_KIND_PACKET;
+    if (!is_packet)
+        queue->next.sequence = packet->sequence;
+    *header = queue->next;
+    header->length = (uint16_t)aj_min(format->capacity, packet->length - queue->taken);
+    const bool is_through = queue->taken + header->length == packet->length;
+    header->first = is_packet ? queue->taken == 0 : aj_first_flag_of(packet->kind);
+    header->last = is_packet && is_through;
+    header->packet_check = header->last ? 0 : packet->check;
+    const uint64_t session = format->key.is_set ? aj_next_nonce(&queue->nonces, header) : 0;
+    aj_frame_write(format, header, (aj_frame_label){packet->kind, session},
+                   packet->bytes + queue->taken, bits);
+
+    ++queue->next.sequence;
+    ++queue->counters.frames_sent;
+    queue->counters.queued_bytes -= header->length;
+    queue->taken += header->length;
+    if (is_through) {
+        queue->counters.packets_sent += packet->kind <= AJ_KIND_SHORT_DATA;
+        drop_oldest(queue);
+    }
+    return true;
+}

@@ -1,0 +1,30 @@
+/* Packets waiting to be sent, handed out a frame at a time. */
+#ifndef AJ_MAC_PACKET_QUEUE_H
+#define AJ_MAC_PACKET_QUEUE_H
+
+#include "mac/frame_format.h"
+
+#include <antijam/source.h>
+
+typedef struct aj_packet aj_packet;
+
+typedef struct {
+    aj_packet* oldest;
+    aj_packet* newest;
+    size_t taken; /* bytes of the oldest */
+    uint64_t max_bytes;
+    aj_header next;
+    aj_nonce_counter nonces;
+    aj_source_counters counters;
+} aj_packet_queue;
+
+aj_status aj_packet_queue_init(aj_packet_queue* queue, const aj_source_config* config);
+void aj_packet_queue_release(aj_packet_queue* queue);
+aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size_t length);
+aj_status aj_packet_queue_add_frame(aj_packet_queue* queue, const aj_transfer_frame* frame);
+
+/* Packs the next frame's k bits. False if no packet waits. */
+bool aj_packet_queue_next_frame(aj_packet_queue* queue, const aj_frame_format* format,
+                                aj_header* header, uint8_t* bits);
+
+#endif

@@ -1,0 +1,45 @@
+/* What an adaptive partner's source and relay tell each other, cycle by cycle. Each may be on its
+ * own thread. Times are in samples from the start of their streams. */
+#ifndef AJ_MAC_PARTNERSHIP_H
+#define AJ_MAC_PARTNERSHIP_H
+
+#include <antijam/relay.h>
+
+typedef struct aj_partnership aj_partnership;
+
+/* `latency` runs from a burst's start until the relay has decoded it. The partnership lasts until
+ * both the source and the relay have destroyed it. */
+aj_status aj_partnership_create(const aj_link* link, int partner, int64_t latency,
+                                aj_partnership** partnership);
+void aj_partnership_destroy(aj_partnership* partnership);
+
+typedef enum { AJ_SOURCE_SIDE, AJ_RELAY_SIDE } aj_side;
+
+/* Says how far a side has come. With INT64_MAX it is not waited for, and with 0 it begins anew. */
+void aj_partnership_advance(aj_partnership* partnership, aj_side side, int64_t time);
+
+/* Whether the source may send a frame at this time. If `may_wait`, that takes up to 20 ms. */
+bool aj_partnership_may_send(aj_partnership* partnership, int64_t time, bool may_wait);
+
+/* Keeps the source's frame, and says whether its burst acknowledges one. */
+bool aj_partnership_note_own(aj_partnership* partnership, int64_t time, const aj_header* header,
+                             const uint8_t* bits);
+
+void aj_partnership_note_heard(aj_partnership* partnership, int64_t time,
+                               const aj_relay_report* report, const uint8_t* bits);
+
+/* When the second slot for that cycle's frames begins. */
+int64_t aj_partnership_slot(const aj_partnership* partnership, int64_t cycle);
+
+typedef struct {
+    bool has_heard;
+    aj_relay_report report; /* of the partner's frame; it says whether that is the one to send */
+    bool sends;
+    aj_header header;
+    bool timed_out;
+} aj_second_slot;
+
+/* Waits for the source, and writes the bits to send. */
+aj_second_slot aj_partnership_decide(aj_partnership* partnership, int64_t cycle, uint8_t* bits);
+
+#endif

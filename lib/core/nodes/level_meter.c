@@ -1,0 +1,44 @@
+#include "nodes/level_meter.h"
+
+#include "base/numeric.h"
+#include "base/samples_kernel.h"
+
+/* Noise changes a run's energy by 9%. */
+static const float RISE = 4;
+
+/* Gaussian samples have one or two parts so near a run's peak, and hardly ever six. */
+enum { CLIPPED_PARTS = 10, RUNS_PER_CLIPPING_TEST = 8 };
+
+/* A clipped sample lies on the side of a square. One of a steady tone lies on a circle. */
+static bool is_clipped(const aj_complex* run) {
+    const float* parts = (const float*)run;
+    float peak = 0;
+    for (size_t i = 0; i < 2 * (size_t)AJ_METER_RUN; ++i)
+        peak = fabsf(parts[i]) > peak ? fabsf(parts[i]) : peak;
+    size_t on_the_edge = 0;
+    for (size_t i = 0; i < 2 * (size_t)AJ_METER_RUN; ++i)
+        on_the_edge += fabsf(parts[i]) > 0.99F * peak && fabsf(parts[i ^ 1]) > 0.3F * peak;
+    /* Faint noise has only a few of a converter's levels, and sits on the highest too. */
+    return on_the_edge >= CLIPPED_PARTS && peak > 0.1F;
+}
+
+static void judge_run(aj_level_meter* self, uint64_t number) {
+    const float energy = aj_samples()->energy(self->run, AJ_METER_RUN);
+    const bool rises = number >= 2 && energy > RISE * self->energies[0];
+    self->rises += rises;
+    /* One rise must not count twice. */
+    self->energies[0] = rises ? energy : self->energies[1];
+    self->energies[1] = energy;
+    if (number % RUNS_PER_CLIPPING_TEST == 0)
+        self->clipped_runs += is_clipped(self->run);
+}
+
+void aj_level_meter_add(aj_level_meter* meter, const aj_complex* samples, size_t count) {
+    for (size_t done = 0, taken = 0; done < count; done += taken) {
+        taken = aj_min(count - done, AJ_METER_RUN - meter->filled);
+        aj_samples()->sanitize(meter->run + meter->filled, samples + done, taken);
+        meter->filled = (meter->filled + taken) % AJ_METER_RUN;
+        if (!meter->filled)
+            judge_run(meter, meter->runs++);
+    }
+}

@@ -1,0 +1,159 @@
+#include <antijam/diagnosis.h>
+
+#include "base/numeric.h"
+#include "mac/frame_format.h"
+#include "mac/slots.h"
+#include "nodes/level_meter.h"
+#include "phy/probe.h"
+
+/* Two seconds at the commands' sample rate. */
+enum { LONG_SILENCE = 1 << 21, SILENT_CYCLES = 8, MANY_HEADERS = 12, MANY_MISTIMED = 3 };
+
+/* The widest search takes some thirty times as long as the usual one. So the probe receiver listens
+ * for three cycles, and then rests for so many times that; less if bursts are seen. */
+enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64 };
+static const double WIDEST_CFO_HZ = 1e9;
+
+/* A link that was heard within so many samples is only pausing, and is not probed. */
+enum { RECENTLY = 1 << 24 };
+
+struct aj_link_monitor {
+    aj_pool pool;
+    size_t antennas;
+    size_t cycle;
+    uint64_t headers_in_flight; /* that may wait for a relay */
+    double max_cfo_hz;
+    aj_probe probe;
+    aj_link_evidence now;
+    aj_link_evidence at_last_frame;
+    uint64_t samples; /* since then */
+    uint64_t since_header;
+    uint64_t probed;
+    uint64_t rested;
+    bool has_offset;
+    aj_level_meter meters[AJ_MAX_RX_ANTENNAS];
+};
+
+static aj_status setup(aj_link_monitor* self, const aj_receiver_config* config) {
+    AJ_REQUIRE(config);
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, AJ_MAX_RX_ANTENNAS));
+    self->antennas = (size_t)config->rx_antennas;
+    self->max_cfo_hz = config->max_cfo_hz;
+    self->since_header = RECENTLY;
+    return AJ_OK;
+}
+
+static aj_status setup_ofdm(aj_link_monitor* self, const aj_link* link,
+                            const aj_receiver_config* config) {
+    AJ_TRY(aj_link_check(link));
+    AJ_TRY(setup(self, config));
+    self->cycle = aj_link_cycle(link);
+    self->headers_in_flight = aj_turbo_relays(link->code) ? (uint64_t)link->slots.relay_delay : 0;
+    return aj_probe_init_ofdm(
+        &self->probe, link,
+        &(aj_receiver_config){config->rx_antennas, config->canceller, WIDEST_CFO_HZ});
+}
+
+static aj_status setup_ffh(aj_link_monitor* self, const aj_ffh_link* link,
+                           const aj_receiver_config* config) {
+    AJ_TRY(setup(self, config));
+    aj_frame_format frames;
+    AJ_TRY(aj_ffh_frame_format(link, &frames));
+    const aj_receiver_config widest = {config->rx_antennas, config->canceller, WIDEST_CFO_HZ};
+    AJ_TRY(aj_probe_init_ffh(&self->probe, &self->pool, link, frames.k, &widest));
+    self->cycle = (size_t)aj_ffh_slot_times(link, self->probe.burst_length).cycle;
+    return AJ_OK;
+}
+
+aj_status aj_link_monitor_create(const aj_link* link, const aj_receiver_config* config,
+                                 aj_link_monitor** monitor) {
+    AJ_CREATE(aj_link_monitor, monitor, setup_ofdm(self, link, config));
+}
+
+aj_status aj_ffh_link_monitor_create(const aj_ffh_link* link, const aj_receiver_config* config,
+                                     aj_link_monitor** monitor) {
+    AJ_CREATE(aj_link_monitor, monitor, setup_ffh(self, link, config));
+}
+
+void aj_link_monitor_destroy(aj_link_monitor* monitor) {
+    if (!monitor)
+        return;
+    aj_probe_release(&monitor->probe);
+    aj_pool_free(&monitor->pool);
+    free(monitor);
+}
+
+static bool on_any_antenna(const aj_link_monitor* self, bool (*sees)(const aj_level_meter*)) {
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        if (sees(&self->meters[antenna]))
+            return true;
+    return false;
+}
+
+static void probe(aj_link_monitor* self, const aj_complex* const* in, size_t count) {
+    const uint64_t watch = PROBED_CYCLES * aj_min(self->cycle, LONG_SILENCE);
+    const uint64_t rest =
+        watch * (on_any_antenna(self, aj_meter_sees_bursts) ? SHORT_REST : LONG_REST);
+    if (self->probed == watch) {
+        self->rested += count;
+        self->probed = self->rested < rest ? watch : 0;
+        return;
+    }
+    const size_t run = aj_min(count, watch - self->probed);
+    self->probed += run;
+    self->rested = 0;
+    const uint64_t before = self->probe.bursts;
+    aj_probe_listen(&self->probe, in, run);
+    if (self->probed == watch)
+        aj_probe_flush(&self->probe);
+    if (self->probe.bursts != before)
+        self->has_offset = fabs(self->probe.cfo_hz) > self->max_cfo_hz;
+}
+
+void aj_link_monitor_watch(aj_link_monitor* monitor, const aj_complex* const* in, size_t count,
+                           aj_link_evidence evidence) {
+    const bool has_header = evidence.headers != monitor->now.headers ||
+                            evidence.foreign_headers != monitor->now.foreign_headers;
+    monitor->since_header = has_header ? 0 : monitor->since_header + count;
+    monitor->has_offset &= !has_header;
+    monitor->now = evidence;
+    if (evidence.good_frames != monitor->at_last_frame.good_frames) {
+        monitor->at_last_frame = evidence;
+        monitor->samples = 0;
+        for (aj_level_meter* meter = monitor->meters; meter < monitor->meters + monitor->antennas;
+             ++meter)
+            meter->rises = meter->runs = meter->clipped_runs = 0;
+        return;
+    }
+    monitor->samples += count;
+    for (size_t antenna = 0;
+         count && monitor->samples > monitor->cycle && antenna < monitor->antennas; ++antenna)
+        aj_level_meter_add(&monitor->meters[antenna], in[antenna], count);
+    /* The node itself gets the first chance. */
+    if (count && monitor->since_header >= RECENTLY && monitor->samples > 2 * monitor->cycle &&
+        !monitor->has_offset)
+        probe(monitor, in, count);
+}
+
+aj_diagnosis aj_link_monitor_read(const aj_link_monitor* monitor) {
+    const uint64_t headers = monitor->now.headers - monitor->at_last_frame.headers;
+    const uint64_t foreign = monitor->now.foreign_headers - monitor->at_last_frame.foreign_headers;
+    const uint64_t long_silence = aj_max(LONG_SILENCE, SILENT_CYCLES * monitor->cycle);
+    const bool is_silent =
+        monitor->since_header >= aj_min(monitor->samples, long_silence) && monitor->samples;
+    unsigned symptoms = 0;
+    if (is_silent)
+        symptoms = monitor->has_offset                             ? AJ_SYMPTOM_FREQUENCY_OFFSET
+                   : on_any_antenna(monitor, aj_meter_sees_bursts) ? AJ_SYMPTOM_UNREADABLE_BURSTS
+                                                                   : AJ_SYMPTOM_NO_SIGNAL;
+    else
+        symptoms =
+            (headers ? AJ_SYMPTOM_NO_PAYLOADS : 0) | (foreign ? AJ_SYMPTOM_FOREIGN_BURSTS : 0);
+    symptoms |= on_any_antenna(monitor, aj_meter_sees_clipping) ? AJ_SYMPTOM_CLIPPING : 0;
+    const bool lasts = monitor->has_offset || (is_silent && monitor->samples >= long_silence) ||
+                       headers + foreign >= MANY_HEADERS + monitor->headers_in_flight;
+    const unsigned mistimed =
+        monitor->now.mistimed_relay_bursts >= MANY_MISTIMED ? AJ_SYMPTOM_MISTIMED_RELAY : 0;
+    return (aj_diagnosis){symptoms | mistimed, (lasts ? symptoms : 0) | mistimed, monitor->samples,
+                          monitor->probe.cfo_hz};
+}

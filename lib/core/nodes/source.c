@@ -1,0 +1,165 @@
+#include "nodes/source.h"
+
+#include "base/numeric.h"
+#include "mac/slots.h"
+
+aj_source_config aj_source_defaults(void) {
+    return (aj_source_config){.amplitude = 1, .max_queue_bytes = 256 << 20};
+}
+
+static aj_status setup_queue(aj_source* self, const aj_source_config* config) {
+    AJ_TRY(aj_packet_queue_init(&self->queue, config));
+    AJ_TRY(aj_check_range("start_delay", config->start_delay, 0, INT32_MAX));
+    self->start_delay = self->first_start_delay = (size_t)config->start_delay;
+    return AJ_OK;
+}
+
+static aj_status setup_slots(aj_source* self, aj_slot_times slots, double sample_rate,
+                             double amplitude) {
+    self->shape = (aj_source_shape){self->transmitter->antennas,
+                                    self->frames.capacity,
+                                    self->transmitter->length,
+                                    (size_t)slots.cycle,
+                                    self->queue.max_bytes,
+                                    sample_rate,
+                                    amplitude};
+    self->relay_cycles = slots.relay_cycles;
+    self->bits = AJ_TAKE(&self->pool, uint8_t, self->frames.k);
+    return aj_pool_status(&self->pool);
+}
+
+static aj_status setup_ofdm(aj_source* self, const aj_link* link, const aj_source_config* config) {
+    AJ_TRY(setup_queue(self, config));
+    AJ_TRY(aj_link_check(link));
+    self->frames = aj_frame_format_of(aj_turbo_k(link->code), &link->waveform.key);
+    AJ_TRY(aj_ofdm_transmitter_make(&self->pool, link, aj_source_slot(link->code),
+                                    config->amplitude, &self->transmitter));
+    return setup_slots(self, aj_slot_times_of(link), link->waveform.sample_rate, config->amplitude);
+}
+
+static aj_status setup_ffh(aj_source* self, const aj_ffh_link* link,
+                           const aj_source_config* config) {
+    AJ_TRY(setup_queue(self, config));
+    AJ_TRY(aj_ffh_frame_format(link, &self->frames));
+    AJ_TRY(aj_ffh_transmitter_make(&self->pool, link, self->frames.k, config->amplitude,
+                                   &self->transmitter));
+    return setup_slots(self, aj_ffh_slot_times(link, self->transmitter->length),
+                       link->waveform.sample_rate, config->amplitude);
+}
+
+aj_status aj_source_create(const aj_link* link, const aj_source_config* config,
+                           aj_source** source) {
+    AJ_CREATE(aj_source, source, setup_ofdm(self, link, config));
+}
+
+aj_status aj_ffh_source_create(const aj_ffh_link* link, const aj_source_config* config,
+                               aj_source** source) {
+    AJ_CREATE(aj_source, source, setup_ffh(self, link, config));
+}
+
+void aj_source_destroy(aj_source* source) {
+    if (!source)
+        return;
+    aj_partnership_destroy(source->partnership);
+    aj_packet_queue_release(&source->queue);
+    if (source->transmitter)
+        source->transmitter->release(source->transmitter);
+    aj_pool_free(&source->pool);
+    free(source);
+}
+
+aj_status aj_source_send(aj_source* source, const uint8_t* bytes, size_t length) {
+    return aj_packet_queue_add(&source->queue, bytes, length);
+}
+
+aj_status aj_source_send_frame(aj_source* source, const aj_transfer_frame* frame) {
+    AJ_REQUIRE(frame);
+    AJ_TRY(aj_check_range("kind", frame->kind, AJ_KIND_DATA, AJ_KIND_REPAIR));
+    AJ_TRY(aj_check_range("tag", frame->tag, 0, (1 << AJ_TRANSFER_TAG_BITS) - 1));
+    if (frame->length != source->shape.frame_bytes)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "frame_bytes must be the link's, %zu, not %zu: the sender has another code",
+                       source->shape.frame_bytes, frame->length);
+    return aj_packet_queue_add_frame(&source->queue, frame);
+}
+
+size_t aj_source_next_burst(aj_source* source, aj_complex* const* out) {
+    aj_header header;
+    if (!aj_packet_queue_next_frame(&source->queue, &source->frames, &header, source->bits))
+        return 0;
+    if (source->partnership &&
+        aj_partnership_note_own(source->partnership, source->stream_time, &header, source->bits))
+        header.slot = AJ_SLOT_ACKNOWLEDGING;
+    source->transmitter->send(source->transmitter, header, source->bits, out);
+    return source->shape.burst_length;
+}
+
+/* False if there is nothing more to send or to wait for. */
+static bool begin_cycle(aj_source* self) {
+    self->is_sending = aj_source_next_burst(self, self->transmitter->burst) > 0;
+    if (self->is_sending) {
+        self->cycles_owed = self->relay_cycles;
+        return true;
+    }
+    if (!self->cycles_owed)
+        return false;
+    --self->cycles_owed;
+    return true;
+}
+
+size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count, bool ending) {
+    size_t done = aj_min(count, source->start_delay);
+    aj_play_burst(source->transmitter, (int64_t)source->shape.burst_length, out, 0, done);
+    source->start_delay -= done;
+    source->stream_time += (int64_t)done;
+    bool has_ended = false;
+    while (done < count) {
+        /* It waits only while it has written nothing, since the other partner may need that first.
+         */
+        if (source->time == 0 && source->partnership && source->queue.counters.queued_packets &&
+            !aj_partnership_may_send(source->partnership, source->stream_time, done == 0))
+            break;
+        has_ended = source->time == 0 && !begin_cycle(source) && ending;
+        if (has_ended)
+            break;
+        const size_t run = aj_min(count - done, source->shape.cycle - source->time);
+        const size_t time = source->is_sending ? source->time : source->shape.burst_length;
+        aj_play_burst(source->transmitter, (int64_t)time, out, done, run);
+        source->time = (source->time + run) % source->shape.cycle;
+        source->stream_time += (int64_t)run;
+        done += run;
+    }
+    if (source->partnership)
+        aj_partnership_advance(source->partnership, AJ_SOURCE_SIDE,
+                               has_ended ? INT64_MAX : source->stream_time);
+    return done;
+}
+
+void aj_source_note_silence(aj_source* source, size_t count) {
+    source->stream_time += (int64_t)count;
+}
+
+void aj_source_rewind(aj_source* source) {
+    if (!source->partnership)
+        return;
+    source->stream_time = 0;
+    source->time = 0;
+    source->start_delay = source->first_start_delay;
+    aj_partnership_advance(source->partnership, AJ_SOURCE_SIDE, 0);
+}
+
+size_t aj_source_samples_ready(const aj_source* source) {
+    const size_t cycle = source->shape.cycle;
+    return source->start_delay + (cycle - source->time) % cycle +
+           (size_t)source->queue.counters.queued_packets * cycle;
+}
+
+aj_source_shape aj_source_read_shape(const aj_source* source) {
+    return source->shape;
+}
+
+aj_source_counters aj_source_read_counters(const aj_source* source) {
+    aj_source_counters counters = source->queue.counters;
+    counters.next_sequence = source->queue.next.sequence;
+    return counters;
+}

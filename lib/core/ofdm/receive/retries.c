@@ -1,0 +1,261 @@
+#include "ofdm/receive/retries.h"
+
+#include "ofdm/receive/stages/jammer_canceller.h"
+#include "ofdm/receive/stages/quality.h"
+
+/* The usable capacity from which no method can gain anything. */
+static const double AMPLE_CAPACITY = 0.97;
+
+/* A filter fitted to these very samples looks slightly better than it is. */
+static const double FITTED_FILTER_HANDICAP = 0.98;
+
+/* In nats per sample: the prediction gain beyond which going without one is pointless. */
+static const double CERTAIN_GAIN = 3;
+
+/* SNRs from which the signal disturbs a filter's training: beside a jammer, and beside at most a
+ * weak one. */
+static const double STRONG_SIGNAL_DB = 2;
+static const double DOMINANT_SIGNAL_DB = 8;
+
+/* A cached filter is doubted if it gives less than this share of the capacity that it first gave.
+ */
+static const double AS_GOOD = 0.7;
+
+/* The filter from the preamble is cached if it gives this much more capacity. */
+static const double WORTH_CACHING = 1.03;
+
+/* The preamble leaves the frequency uncertain enough to rotate the header's end. These offsets are
+ * tried, in standard errors. */
+static const double CFO_TRIALS[] = {0, 1.5, -1.5, 3, -3};
+
+aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
+                                 const aj_complex* const* samples, aj_cached_filter* cached,
+                                 aj_outlook outlook) {
+    aj_window_canceller* canceller = &stages->canceller;
+    aj_cancel_window(canceller, samples, detector->block, 0);
+    const bool tries_as_it_is =
+        outlook == AJ_JUST_CLEAR || (outlook == AJ_WAS_CLEAR && aj_window_has_onset(canceller));
+    const aj_detection as_it_is =
+        tries_as_it_is ? aj_detector_search(detector, samples) : (aj_detection){0};
+    if (as_it_is.found)
+        return as_it_is;
+    if (cached)
+        aj_cancel_fully(canceller, cached);
+    else
+        aj_cancel_nothing(canceller);
+    return aj_detector_search(detector, (const aj_complex* const*)canceller->output);
+}
+
+/* `deviation` is the standard error of the frequency offset. */
+static aj_header_verdict try_offsets(aj_stages* self, double deviation, bool cancels,
+                                     aj_header* header) {
+    aj_estimate_channel_and_noise(self, cancels);
+    /* Each pair of a keyed header lies next to one of the preamble, and is not rotated. */
+    const size_t trials = self->layout.is_keyed || deviation == 0 ? 1 : AJ_COUNT(CFO_TRIALS);
+    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
+    for (size_t trial = 0; trial < trials && verdict == AJ_HEADER_DAMAGED; ++trial) {
+        if (trial) {
+            aj_synchronizer_retune(&self->synchronizer,
+                                   deviation * (CFO_TRIALS[trial] - CFO_TRIALS[trial - 1]));
+            aj_channel_estimator_fit(self->channel, &self->synchronizer);
+        }
+        if (!aj_read_header(self, header, &verdict))
+            break;
+    }
+    return verdict;
+}
+
+static aj_header_verdict try_header(aj_stages* self, aj_header_request request, aj_header* header,
+                                    aj_header_lock* lock) {
+    const bool cancels = request.cached != NULL;
+    const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, cancels);
+    *lock = (aj_header_lock){.cancels = cancels, .needed_canceller = true};
+    double deviation = 0;
+    if (request.is_exact)
+        lock->alignment = aj_synchronize_as_predicted(&self->synchronizer, clean, request.cfo);
+    else
+        deviation = aj_synchronize_preamble(&self->synchronizer, clean, request.cfo);
+    const aj_header_verdict verdict = try_offsets(self, deviation, cancels, header);
+    if (!request.is_exact)
+        lock->alignment = self->synchronizer.alignment;
+    return verdict;
+}
+
+static aj_header_verdict try_header_unfiltered(aj_stages* self, aj_header_request request,
+                                               aj_header* header, aj_header_lock* lock) {
+    aj_cancel_nothing(&self->canceller);
+    const aj_header_verdict verdict = try_header(self, request, header, lock);
+    lock->needed_canceller = verdict == AJ_HEADER_DAMAGED;
+    lock->was_clear = !lock->needed_canceller && aj_is_clear(self);
+    return verdict;
+}
+
+aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
+                                    aj_header_lock* lock) {
+    aj_window_canceller* canceller = &stages->canceller;
+    aj_stages_open(stages, request.samples, request.symbol_count);
+    if (request.is_exact && try_header_unfiltered(stages, request, header, lock) == AJ_HEADER_GOOD)
+        return AJ_HEADER_GOOD;
+    request.is_exact = false;
+    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
+    if (request.cached && aj_cancel_as_cached(canceller, request.cached)) {
+        if ((verdict = try_header(stages, request, header, lock)) != AJ_HEADER_DAMAGED)
+            return verdict;
+        aj_stages_open(stages, request.samples, request.symbol_count);
+    }
+    verdict = try_header_unfiltered(stages, request, header, lock);
+    while (verdict == AJ_HEADER_DAMAGED && request.cached && aj_cancel_more(canceller))
+        verdict = try_header(stages, request, header, lock);
+    if (request.cached && verdict == AJ_HEADER_GOOD)
+        *request.cached = aj_cache_filter(canceller);
+    return verdict;
+}
+
+typedef struct {
+    const aj_header_lock* lock;
+    aj_ofdm_burst* burst; /* the best so far */
+    int64_t detected_start;
+    double capacity;
+    double cfo;
+    double contrast;
+    aj_cached_filter filter;
+    bool by_preamble;
+} payload_trials;
+
+static void keep_trial(aj_stages* self, payload_trials* best) {
+    const aj_equalized spare = self->best;
+    self->best = self->trial;
+    self->trial = spare;
+    aj_ofdm_burst* burst = best->burst;
+    const aj_alignment alignment = self->synchronizer.alignment;
+    best->cfo = alignment.cfo;
+    best->filter = aj_cache_filter(&self->canceller);
+    burst->symbols = self->best.symbols;
+    burst->snr = self->best.sinr;
+    burst->start = best->detected_start + alignment.shift + (int64_t)(self->layout.prefix / 2);
+    burst->quality = aj_measure_quality(self);
+    aj_report_iq_balance(best->lock->iq, &burst->quality);
+    if (!self->settings.waveform.spatial)
+        return;
+    burst->llrs =
+        aj_equalize_spatial(&self->spatial, &self->synchronizer, &self->noise, burst->symbol_count);
+    burst->symbols = NULL;
+    burst->snr = NULL;
+}
+
+static void try_payload(aj_stages* self, payload_trials* best) {
+    const aj_layout* layout = &self->layout;
+    const aj_header_lock* lock = best->lock;
+    const size_t count = best->burst->symbol_count;
+    const size_t pairs = aj_payload_pairs(layout, count);
+    const aj_clean_burst clean = aj_clean_output(&self->canceller, layout, lock->cancels);
+    double contrast = 0;
+    if (lock->is_weak)
+        contrast = aj_synchronize_weak_burst(&self->synchronizer, clean, lock->alignment,
+                                             &best->burst->header, lock->soft_symbols);
+    else
+        aj_synchronize_burst(&self->synchronizer, clean, lock->alignment, &best->burst->header);
+    aj_estimate_channel_and_noise(self, lock->cancels);
+    aj_equalizer_start(&self->equalizer, aj_estimate_of(self));
+    for (size_t pair = 0; pair < pairs; ++pair)
+        aj_equalize(&self->equalizer, self->synchronizer.map.payload[pair],
+                    self->trial.symbols + pair * layout->pair_symbols,
+                    self->trial.sinr + pair * layout->pair_symbols);
+    const double capacity =
+        aj_usable_capacity(self->trial.sinr, count, aj_waveform_bits(&self->settings.waveform)) *
+        (self->canceller.method.lags ? FITTED_FILTER_HANDICAP : 1);
+    if (capacity <= best->capacity)
+        return;
+    best->capacity = capacity;
+    best->contrast = contrast;
+    keep_trial(self, best);
+}
+
+static void escalate(aj_stages* self, payload_trials* best) {
+    while (best->capacity < AMPLE_CAPACITY && aj_cancel_more(&self->canceller))
+        try_payload(self, best);
+}
+
+static bool try_preamble_filter(aj_stages* self, payload_trials* best) {
+    const aj_alignment alignment = {best->lock->alignment.shift, .cfo = best->cfo};
+    if (!aj_cancel_by_preamble(&self->canceller, &self->synchronizer.map, alignment))
+        return false;
+    try_payload(self, best);
+    return true;
+}
+
+static bool try_cached_filter(aj_stages* self, payload_trials* best, aj_payload_filter* cached) {
+    if (cached->by_preamble && cached->filter.uses_left) {
+        --cached->filter.uses_left;
+        return try_preamble_filter(self, best);
+    }
+    if (!aj_cancel_as_cached(&self->canceller, &cached->filter))
+        return false;
+    try_payload(self, best);
+    escalate(self, best);
+    return true;
+}
+
+static void try_all_methods(aj_stages* self, payload_trials* best) {
+    aj_window_canceller* canceller = &self->canceller;
+    const aj_header_lock* lock = best->lock;
+    if (!lock->needed_canceller) {
+        aj_cancel_nothing(canceller);
+        try_payload(self, best);
+        if (!lock->cancels || aj_is_clear(self))
+            return;
+    }
+    escalate(self, best);
+    /* The jammer may have stopped since the header. */
+    if (best->capacity < AMPLE_CAPACITY && lock->needed_canceller &&
+        canceller->best_gain < CERTAIN_GAIN) {
+        aj_cancel_nothing(canceller);
+        try_payload(self, best);
+    }
+    /* A jammer weaker than the signal does not show in js_db, but still limits dense
+     * constellations. */
+    const aj_burst_quality* quality = &best->burst->quality;
+    const bool signal_is_strong =
+        quality->snr_db > (isfinite(quality->js_db) ? STRONG_SIGNAL_DB : DOMINANT_SIGNAL_DB);
+    const double capacity = best->capacity;
+    if (capacity < AMPLE_CAPACITY && canceller->best_gain > 0 && signal_is_strong)
+        try_preamble_filter(self, best);
+    best->by_preamble = best->capacity > WORTH_CACHING * capacity;
+}
+
+/* A sender with other settings has other symbols where the pilots should be, and those look like a
+ * jammer. So if the header needed no canceller and the payload is no louder than the header, the
+ * jammer is measured again on the preamble alone. */
+static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
+                           const payload_trials* best) {
+    aj_burst_quality* quality = &best->burst->quality;
+    if (best->lock->needed_canceller || best->lock->is_weak || self->layout.is_keyed ||
+        !(quality->found & AJ_FOUND_JAMMER) || aj_payload_is_louder(self))
+        return;
+    aj_stages_open(self, samples, 0);
+    aj_cancel_nothing(&self->canceller);
+    const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, false);
+    aj_synchronize_burst(&self->synchronizer, clean, best->lock->alignment, &best->burst->header);
+    aj_estimate_channel_and_noise(self, best->lock->cancels);
+    aj_equalizer_start(&self->equalizer, aj_estimate_of(self));
+    aj_equalize(&self->equalizer, 0, self->trial.symbols, self->trial.sinr);
+    aj_correct_quality(aj_measure_quality(self), quality);
+}
+
+double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
+                          const aj_header_lock* lock, aj_payload_filter* cached,
+                          aj_ofdm_burst* burst) {
+    aj_stages_open(stages, samples, burst->symbol_count);
+    payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
+    burst->reused_remedy = false;
+    if (lock->cancels && !lock->was_clear && try_cached_filter(stages, &best, cached)) {
+        burst->reused_remedy = best.capacity > AS_GOOD * cached->capacity;
+        if (burst->reused_remedy)
+            return best.contrast;
+        aj_stages_open(stages, samples, burst->symbol_count);
+    }
+    try_all_methods(stages, &best);
+    *cached = (aj_payload_filter){best.filter, best.capacity, best.by_preamble};
+    confirm_jammer(stages, samples, &best);
+    return best.contrast;
+}

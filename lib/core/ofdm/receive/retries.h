@@ -1,0 +1,63 @@
+/* Runs the stages in order, and holds every retry. A stream needs three things done:
+ *
+ *   search:   cancel > detect
+ *   header:   cancel > synchronise > estimate channel and noise > read the header
+ *   payload:  cancel > synchronise > estimate channel and noise > equalise
+ *
+ * Each starts from its cached filter, the one that served it last time. Where the result is not
+ * good enough, it tries again with a stronger method. */
+#ifndef AJ_OFDM_RECEIVE_RETRIES_H
+#define AJ_OFDM_RECEIVE_RETRIES_H
+
+#include "interference/iq_balance.h"
+#include "ofdm/receive/stages/detector.h"
+#include "ofdm/receive/stages/header_reader.h"
+
+#include <antijam/ofdm_demodulator.h>
+
+/* What the header's reading leaves for the payload's. */
+typedef struct {
+    aj_alignment alignment;
+    bool cancels;
+    bool needed_canceller;
+    bool was_clear; /* of jamming */
+    aj_iq_state iq;
+    /* For the iterative receiver. The soft symbols may be NULL. */
+    bool is_weak;
+    aj_soft_symbols soft_symbols;
+} aj_header_lock;
+
+/* What the last burst says of jamming. Where a clear burst is likely, the search first tries the
+ * samples as they are, which saves time. */
+typedef enum { AJ_MAY_BE_JAMMED, AJ_WAS_CLEAR, AJ_JUST_CLEAR } aj_outlook;
+
+/* `cached` is NULL with the canceller off, here and for the header. */
+aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
+                                 const aj_complex* const* samples, aj_cached_filter* cached,
+                                 aj_outlook outlook);
+
+typedef struct {
+    const aj_complex* const* samples;
+    size_t symbol_count; /* of the burst that a keyed header is spread over; 0 for format 1 */
+    double cfo;
+    aj_cached_filter* cached;
+    bool is_exact; /* start and offset are predicted, so they are first tried without a search */
+} aj_header_request;
+
+aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
+                                    aj_header_lock* lock);
+
+typedef struct {
+    aj_cached_filter filter;
+    double capacity;  /* that it gave when it was chosen */
+    bool by_preamble; /* the filter was learnt from the preamble alone */
+} aj_payload_filter;
+
+/* After a good header. `burst` has its header and symbol count, and its start is corrected. Its
+ * arrays last until the stages' next use. For a weak burst it returns the delay profile's contrast.
+ */
+double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
+                          const aj_header_lock* lock, aj_payload_filter* cached,
+                          aj_ofdm_burst* burst);
+
+#endif

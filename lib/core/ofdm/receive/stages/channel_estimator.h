@@ -1,0 +1,31 @@
+/* Stage 5, channel estimation: the gain of every path on every subcarrier, at any time in a burst.
+ * This is the whole interface, so another estimator takes only another channel_estimator.c. It may
+ * start from the synchroniser's least-squares `pilots` or from its denoised `snapshots`. Gains are
+ * stored [rx][tx][subcarrier]. */
+#ifndef AJ_OFDM_RECEIVE_STAGES_CHANNEL_ESTIMATOR_H
+#define AJ_OFDM_RECEIVE_STAGES_CHANNEL_ESTIMATOR_H
+
+#include "ofdm/receive/stages/synchronizer.h"
+
+typedef struct aj_channel_estimator aj_channel_estimator;
+
+/* NULL if the pool has no more memory. */
+aj_channel_estimator* aj_channel_estimator_make(aj_pool* pool, const aj_layout* layout,
+                                                size_t antennas);
+
+/* The synchroniser must stay as it is until the next call. */
+void aj_channel_estimator_fit(aj_channel_estimator* estimator, const aj_synchronizer* burst);
+
+typedef struct {
+    const aj_complex* gains;
+    bool is_new; /* false if they are those of the call before */
+} aj_channel_estimate;
+
+/* At the pair of OFDM symbols at `place`. */
+aj_channel_estimate aj_channel_at(aj_channel_estimator* estimator, size_t place);
+
+/* For pilots that stand alone, as in spatial training and in the Channel Estimator block: improves
+ * their least-squares gains in place. `profile` is room to work in. */
+void aj_channel_refine(aj_delay_profile* profile, aj_known_pair* pairs, size_t count);
+
+#endif

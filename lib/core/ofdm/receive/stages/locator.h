@@ -1,0 +1,33 @@
+/* Stage 1 for a burst that is known to lie near some place: the greatest E + 2 |P| of detector.h,
+ * over all parts of its preamble, however small it is. */
+#ifndef AJ_OFDM_RECEIVE_STAGES_LOCATOR_H
+#define AJ_OFDM_RECEIVE_STAGES_LOCATOR_H
+
+#include "base/history.h"
+#include "ofdm/receive/stages/detector.h"
+#include "ofdm/receive/stages/stages.h"
+
+typedef struct {
+    aj_detector* detector;
+    size_t leeway; /* samples to either side */
+    size_t delays;
+    size_t parts;
+    float* energies; /* [hypothesis][delay] */
+    aj_complex* rotations;
+    double* centres;
+    int64_t earliest; /* start of a burst at delay 0 */
+    float* scores;    /* by delay */
+    float* offsets;
+} aj_locator;
+
+aj_status aj_locator_init(aj_locator* locator, aj_pool* pool, aj_detector* detector);
+
+/* Scores every start near `start`. The stages' map must be planned. False if it would have to read
+ * beyond `horizon`. */
+bool aj_locator_search(aj_locator* locator, aj_stages* stages, const aj_history* input,
+                       bool cancels, int64_t horizon, int64_t start);
+
+/* The best place that it has not given yet. */
+void aj_locator_next(aj_locator* locator, int64_t* start, double* cfo);
+
+#endif

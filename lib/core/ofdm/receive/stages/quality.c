@@ -1,0 +1,171 @@
+#include "ofdm/receive/stages/quality.h"
+
+#include "base/samples_kernel.h"
+
+enum { MAX_PROBES = 16, MAX_ANTENNAS = AJ_MAX_RX_ANTENNAS };
+
+typedef double complex matrix[MAX_ANTENNAS][MAX_ANTENNAS];
+
+/* The inverse noise covariance at the antennas on one subcarrier is W^H R^-1 W, where W is the
+ * filter's response. A filter that only scales has a diagonal W. */
+static void inverse_at_antennas(const aj_equalizer* equalizer, const aj_whitening* filter,
+                                double cfo, size_t subcarrier, matrix result) {
+    const aj_layout* layout = &equalizer->layout;
+    const size_t n = equalizer->antennas;
+    const aj_complex* inverse = equalizer->burst.noise->inverse + subcarrier;
+    const double complex step =
+        filter->mixes
+            ? aj_phasor(aj_subcarrier_bin(layout, subcarrier) / (double)layout->fft_size + cfo)
+            : 1;
+    matrix response;
+    for (size_t a = 0; a < n; ++a)
+        for (size_t b = 0; b < n; ++b)
+            if (filter->mixes)
+                response[a][b] = aj_whitening_response(filter, a, b, step);
+            else
+                result[a][b] = (double)crealf(filter->taps[a][a][0]) *
+                               crealf(filter->taps[b][b][0]) *
+                               inverse[(a * n + b) * layout->subcarriers];
+    for (size_t b = 0; filter->mixes && b < n; ++b) {
+        double complex weighted[MAX_ANTENNAS] = {0};
+        for (size_t row = 0; row < n; ++row)
+            for (size_t column = 0; column < n; ++column)
+                weighted[row] +=
+                    inverse[(row * n + column) * layout->subcarriers] * response[column][b];
+        for (size_t a = 0; a < n; ++a) {
+            result[a][b] = 0;
+            for (size_t row = 0; row < n; ++row)
+                result[a][b] += conj(response[row][a]) * weighted[row];
+        }
+    }
+}
+
+static double subcarrier_snr(const aj_equalizer* equalizer, size_t subcarrier) {
+    double snr = 0;
+    for (size_t i = subcarrier;
+         i < equalizer->antennas * equalizer->layout.tx_antennas * equalizer->layout.subcarriers;
+         i += equalizer->layout.subcarriers)
+        snr += crealf(conjf(equalizer->weights[i]) * equalizer->gains[i]);
+    return snr;
+}
+
+static void measure_levels(const aj_equalizer* equalizer, const aj_whitening* filter, double cfo,
+                           double input_power, aj_burst_quality* quality) {
+    const aj_layout* layout = &equalizer->layout;
+    const size_t probes = aj_min(MAX_PROBES, layout->subcarriers);
+    float quietest[MAX_PROBES];
+    double snr_sum = 0;
+    double trace_sum = 1e-300;
+    for (size_t i = 0; i < probes; ++i) {
+        const size_t subcarrier = (2 * i + 1) * layout->subcarriers / (2 * probes);
+        matrix inverse;
+        inverse_at_antennas(equalizer, filter, cfo, subcarrier, inverse);
+        double trace = 0;
+        double squares = 0;
+        for (size_t a = 0; a < equalizer->antennas; ++a) {
+            trace += creal(inverse[a][a]);
+            for (size_t b = 0; b < equalizer->antennas; ++b)
+                squares += aj_power(inverse[a][b]);
+        }
+        /* The ratio is about the largest eigenvalue. */
+        quietest[i] = (float)(squares / (trace + 1e-300) * input_power);
+        trace_sum += trace;
+        snr_sum += subcarrier_snr(equalizer, subcarrier);
+    }
+    /* The noise is what remains in the quietest direction of the quieter subcarriers. */
+    const double noise = input_power / aj_quantile(quietest, probes, 0.6);
+    /* Pilots that match nothing give no signal at all, and the levels must stay finite. */
+    const double signal =
+        fmax(1e-10 * input_power,
+             snr_sum / trace_sum * (double)layout->subcarriers / (double)layout->fft_size);
+    const double jammer = input_power - signal - noise;
+    quality->snr_db = aj_to_db(signal / noise);
+    quality->js_db = jammer > 0.5 * noise + 0.3 * signal ? aj_to_db(jammer / signal) : -INFINITY;
+}
+
+/* A spatial burst's signal is measured on its known pairs, which only two antennas send. Unless
+ * there is a jammer to outweigh the difference, the input must be measured there too. */
+static double input_power_of(const aj_stages* stages) {
+    const aj_window_canceller* canceller = &stages->canceller;
+    const aj_pilots* pilots = &stages->synchronizer.pilots;
+    const bool by_pairs = stages->layout.training_pairs && !canceller->method.lags;
+    const size_t runs = by_pairs ? pilots->count : 1;
+    const size_t run = by_pairs ? 2 * stages->layout.symbol_length : canceller->count;
+    double energy = 0;
+    for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
+        for (size_t i = 0; i < runs; ++i)
+            energy += aj_samples()->energy(
+                canceller->input[antenna] + (by_pairs ? pilots->pairs[i].place * run : 0), run);
+    return energy / (double)(stages->settings.antennas * runs * run);
+}
+
+/* What a method leaves of a steady jammer can look like pulses too, so the input must confirm them.
+ * Fading and a sweep's band edges change its power by less than this. */
+static bool input_is_pulsed(const aj_stages* stages) {
+    const float contrast = 10;
+    const aj_window_canceller* canceller = &stages->canceller;
+    const size_t run = stages->layout.symbol_length;
+    float least = INFINITY;
+    float most = 0;
+    for (size_t first = run; first + 2 * run <= canceller->count; first += run) {
+        float energy = 0;
+        for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
+            energy += aj_samples()->energy(canceller->input[antenna] + first, run);
+        least = fminf(least, energy);
+        most = fmaxf(most, energy);
+    }
+    return most > contrast * least && !canceller->method.excises;
+}
+
+aj_burst_quality aj_measure_quality(const aj_stages* stages) {
+    const aj_grid* grid = &stages->synchronizer.grid;
+    const double cfo = stages->synchronizer.alignment.cfo;
+    aj_burst_quality quality = {.cfo_hz = cfo * stages->settings.waveform.sample_rate};
+    measure_levels(&stages->equalizer, &stages->canceller.filter, cfo, input_power_of(stages),
+                   &quality);
+    aj_report_cancelling(&stages->canceller, &quality);
+    if (isfinite(quality.js_db))
+        quality.found |=
+            AJ_FOUND_JAMMER | (grid->has_pulses && input_is_pulsed(stages) ? AJ_FOUND_PULSES : 0);
+    if (grid->has_blanks)
+        quality.remedies |= AJ_REMEDY_BLANKING;
+    return quality;
+}
+
+double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbol) {
+    const size_t stride = 7;
+    const double full = ldexp(1, (int)bits_per_symbol);
+    double sum = 0;
+    double product = 1;
+    for (size_t i = 0; i < count; i += stride) {
+        product *= sinr[i] > 0 ? fmin(1 + sinr[i] / 4.0, full) : 1;
+        if (product > 1e270) {
+            sum += log2(product);
+            product = 1;
+        }
+    }
+    return (sum + log2(product)) / (double)(aj_divide_up(count, stride) * bits_per_symbol);
+}
+
+bool aj_payload_is_louder(const aj_stages* stages) {
+    const aj_window_canceller* canceller = &stages->canceller;
+    const size_t run = 2 * stages->layout.symbol_length;
+    float loudest[2] = {0, 0};
+    for (size_t pair = 0; (pair + 1) * run <= canceller->count; ++pair) {
+        float energy = 0;
+        for (size_t antenna = 0; antenna < stages->settings.antennas; ++antenna)
+            energy += aj_samples()->energy(canceller->input[antenna] + pair * run, run);
+        float* most = &loudest[pair >= stages->layout.front_pairs];
+        *most = fmaxf(*most, energy);
+    }
+    return loudest[1] > 2 * loudest[0];
+}
+
+void aj_correct_quality(aj_burst_quality front, aj_burst_quality* quality) {
+    if (isfinite(front.js_db) && front.js_db > quality->js_db - 3)
+        return;
+    quality->snr_db = front.snr_db;
+    quality->js_db = front.js_db;
+    quality->cfo_hz = front.cfo_hz;
+    quality->found = (uint8_t)((quality->found & AJ_FOUND_IQ_IMAGE) | front.found);
+}

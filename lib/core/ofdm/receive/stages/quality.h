@@ -1,0 +1,20 @@
+/* Signal, noise and jammer power at the antennas, worked back through the canceller's filter. */
+#ifndef AJ_OFDM_RECEIVE_STAGES_QUALITY_H
+#define AJ_OFDM_RECEIVE_STAGES_QUALITY_H
+
+#include "ofdm/receive/stages/stages.h"
+
+/* After the equaliser has run. */
+aj_burst_quality aj_measure_quality(const aj_stages* stages);
+
+/* The share of its bits that a symbol would carry if its SINR were 6 dB lower. Near 1, there is
+ * nothing left for a canceller to gain. */
+double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbol);
+
+/* Whether some of a burst's input is 3 dB louder than its preamble and header, in format 1. */
+bool aj_payload_is_louder(const aj_stages* stages);
+
+/* Takes the levels and findings of the burst's front, if that shows far less of a jammer. */
+void aj_correct_quality(aj_burst_quality front, aj_burst_quality* quality);
+
+#endif

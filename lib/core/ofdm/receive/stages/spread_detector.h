@@ -1,0 +1,76 @@
+/* Stage 1 for a keyed burst, whose preamble is spread over it in parts of one pair each. The
+ * detector's E and P of every single pair are kept for a burst's length. A burst shows as
+ *
+ *   sum of E[n + t_i] + 2 |sum of P[n + t_i]|
+ *
+ * over the places t_i of its parts, so any two parts can be enough. But two parts also match when
+ * the start is off by the gap between them. So a sighting with all its parts is tried at once, and
+ * the others wait until their rivals are known, and are then tried best first. */
+#ifndef AJ_OFDM_RECEIVE_STAGES_SPREAD_DETECTOR_H
+#define AJ_OFDM_RECEIVE_STAGES_SPREAD_DETECTOR_H
+
+#include "ofdm/receive/stages/detector.h"
+
+enum { AJ_MAX_SIGHTINGS = 64 };
+
+/* One for each length of burst that may come. */
+typedef struct {
+    size_t symbol_count;
+    size_t length;                    /* samples */
+    size_t parts[AJ_MAX_FRONT_PAIRS]; /* in cells, from the first */
+    size_t lead;                      /* samples before the first */
+    int64_t next_cell;                /* where the first has yet to be looked for */
+} aj_burst_shape;
+
+typedef struct {
+    const aj_burst_shape* shape;
+    int64_t start;
+    double cfo; /* cycles per sample */
+    float score;
+    bool is_whole;
+} aj_burst_sighting;
+
+typedef struct {
+    aj_detector* detector;
+    size_t part_count;
+    size_t stride;   /* samples in a cell */
+    size_t advance;  /* samples from one block to the next */
+    size_t longest;  /* burst */
+    size_t ring;     /* cells kept; a power of two */
+    float* energies; /* [hypothesis][cell], beyond the noise and in its standard deviations */
+    aj_complex* rotations;
+    double* centres; /* of the hypotheses */
+    float* work;
+    aj_complex* complex_work;
+    int64_t first_sample; /* of cell 0 */
+    int64_t cells;
+    aj_burst_shape shapes[AJ_SLOT_COUNT];
+    size_t shape_count;
+    aj_burst_sighting sightings[AJ_MAX_SIGHTINGS];
+    size_t sighting_count;
+    int64_t free_from; /* no burst starts before this */
+    size_t failures;   /* in a row */
+    int64_t failed_at;
+} aj_spread_detector;
+
+/* It changes the map's plan. */
+aj_status aj_spread_detector_init(aj_spread_detector* spread, aj_pool* pool, aj_detector* detector,
+                                  aj_burst_map* map, const size_t slot_symbols[AJ_SLOT_COUNT]);
+
+/* The first block will begin at this index of the stream. */
+void aj_spread_detector_reset(aj_spread_detector* spread, int64_t first_sample);
+
+/* Takes the detector's block of samples. Each begins `advance` after the one before. */
+void aj_spread_detector_add(aj_spread_detector* spread, const aj_complex* const* samples);
+
+/* A sighting is tried at most this many samples after its start, and a block. */
+static inline size_t aj_spread_detector_timeout(const aj_spread_detector* spread) {
+    return 2 * spread->longest;
+}
+
+/* False if none is due. Otherwise the caller must say whether it proved true. */
+bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_sighting* sighting);
+void aj_spread_detector_settle(aj_spread_detector* spread, const aj_burst_sighting* sighting,
+                               bool is_true);
+
+#endif

@@ -1,0 +1,56 @@
+/* One of each stage, with the memory that it works in. Each thread has its own. */
+#ifndef AJ_OFDM_RECEIVE_STAGES_STAGES_H
+#define AJ_OFDM_RECEIVE_STAGES_STAGES_H
+
+#include "interference/window_canceller.h"
+#include "ofdm/receive/stages/equalizer.h"
+#include "ofdm/receive/stages/spatial_equalizer.h"
+
+typedef struct {
+    aj_waveform waveform;
+    size_t antennas;
+    size_t max_symbols;  /* in a payload */
+    size_t search_block; /* samples; 0 if it never searches */
+    aj_algorithm algorithm;
+    bool takes_soft_symbols;
+} aj_stage_settings;
+
+typedef struct {
+    aj_complex* symbols;
+    float* sinr;
+} aj_equalized;
+
+typedef struct {
+    aj_stage_settings settings;
+    aj_layout layout;
+    aj_window_canceller canceller;
+    aj_synchronizer synchronizer;
+    aj_channel_estimator* channel;
+    aj_noise_estimator noise;
+    aj_equalizer equalizer;
+    aj_spatial_equalizer spatial;
+    aj_equalized best;
+    aj_equalized trial;
+} aj_stages;
+
+aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settings* settings);
+void aj_stages_release(aj_stages* stages);
+
+/* The stages read this many samples before and after a span of `count`. */
+size_t aj_stages_margin(const aj_stages* stages, size_t count);
+
+/* Plans the map of a burst with so many payload symbols, and gives the canceller its samples. */
+void aj_stages_open(aj_stages* stages, const aj_complex* const* samples, size_t symbol_count);
+
+void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels);
+
+/* With nothing but white noise beside the signal, a canceller has nothing to take out. */
+static inline bool aj_is_clear(const aj_stages* stages) {
+    return stages->noise.is_white && !stages->synchronizer.grid.has_pulses;
+}
+
+static inline aj_burst_estimate aj_estimate_of(const aj_stages* stages) {
+    return (aj_burst_estimate){&stages->synchronizer.grid, stages->channel, &stages->noise};
+}
+
+#endif

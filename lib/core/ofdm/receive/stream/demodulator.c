@@ -1,0 +1,204 @@
+#include <antijam/ofdm_demodulator.h>
+
+#include "base/workers.h"
+#include "ofdm/receive/stream/stream.h"
+
+#include <string.h>
+
+enum { CHUNK = 4096 };
+
+static bool is_keyed(const aj_ofdm_demodulator* self) {
+    return self->stages.layout.is_keyed;
+}
+
+static void count_unkeyed(void* context, const aj_ofdm_burst* burst) {
+    (void)burst;
+    ++((aj_ofdm_demodulator*)context)->counters.unkeyed;
+}
+
+static aj_status setup_keyed(aj_ofdm_demodulator* self, const aj_receiver_config* config) {
+    aj_waveform plain = self->stages.settings.waveform;
+    plain.key = (aj_key){0};
+    aj_burst_listener listener = {
+        .max_length = AJ_MAX_FRAME_BYTES, .on_burst = count_unkeyed, .context = self};
+    for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot)
+        listener.slot_symbols[slot] = 1;
+    AJ_TRY(aj_ofdm_demodulator_create(&plain, config, &listener, &self->keyed.probe));
+    return aj_spread_detector_init(&self->keyed.detector, &self->pool, &self->detector,
+                                   &self->stages.synchronizer.map, self->listener.slot_symbols);
+}
+
+/* From a burst's start until it has been read, at most. */
+static size_t reach_of(const aj_ofdm_demodulator* self) {
+    const size_t block = self->detector.block;
+    return is_keyed(self) ? aj_spread_detector_timeout(&self->keyed.detector) + 2 * block
+                          : aj_max(self->longest_burst, block);
+}
+
+static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
+                       const aj_receiver_config* config, const aj_burst_listener* listener,
+                       size_t kept) {
+    AJ_TRY(aj_waveform_check(waveform));
+    AJ_REQUIRE(config);
+    AJ_REQUIRE(listener);
+    AJ_REQUIRE(listener->on_burst);
+    AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_max_rx_antennas(waveform)));
+    AJ_TRY(aj_check_range("max_cfo_hz", config->max_cfo_hz, 0, 1e9));
+    size_t max_symbols = 0;
+    size_t min_symbols = SIZE_MAX;
+    for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot) {
+        max_symbols = aj_max(max_symbols, listener->slot_symbols[slot]);
+        if (listener->slot_symbols[slot])
+            min_symbols = aj_min(min_symbols, listener->slot_symbols[slot]);
+    }
+    AJ_TRY(aj_check_range("payload_symbols", (double)max_symbols, 1, AJ_MAX_PAYLOAD_SYMBOLS));
+
+    self->listener = *listener;
+    self->shortest_burst = aj_burst_length(waveform, min_symbols);
+    self->longest_burst = aj_burst_length(waveform, max_symbols);
+    const size_t antennas = (size_t)config->rx_antennas;
+    const aj_layout layout = aj_layout_of(waveform);
+    aj_burst_map map = {0};
+    AJ_TRY(aj_burst_map_init(&map, &self->pool, waveform, 0));
+    AJ_TRY(aj_detector_init(&self->detector, &self->pool, &map, antennas,
+                            fmin(config->max_cfo_hz / waveform->sample_rate, 0.45)));
+    const aj_stage_settings settings = {*waveform,           antennas,
+                                        max_symbols,         self->detector.block,
+                                        listener->algorithm, kept && !waveform->spatial};
+    AJ_TRY(aj_stages_init(&self->stages, &self->pool, &settings));
+    if (is_keyed(self))
+        AJ_TRY(setup_keyed(self, config));
+    /* Timing moves by about half the prefix from burst to burst, as the channel fades. */
+    AJ_TRY(aj_schedule_init(&self->schedule, &self->pool, (aj_slot_times){0},
+                            (int64_t)layout.prefix / 2 + 1));
+    if (kept)
+        AJ_TRY(aj_locator_init(&self->locator, &self->pool, &self->detector));
+    aj_ofdm_demodulator_set_canceller(self, config->canceller);
+    const size_t reach = reach_of(self);
+    AJ_TRY(aj_history_init_long(&self->input, &self->pool, antennas,
+                                reach + 2 * aj_stages_margin(&self->stages, reach) +
+                                    2 * layout.symbol_length + CHUNK,
+                                kept ? kept + 2 * self->detector.block : 0));
+    aj_ofdm_demodulator_reset(self);
+    return AJ_OK;
+}
+
+aj_status aj_ofdm_demodulator_create(const aj_waveform* waveform, const aj_receiver_config* config,
+                                     const aj_burst_listener* listener,
+                                     aj_ofdm_demodulator** demodulator) {
+    return aj_keeping_demodulator_create(waveform, config, listener, 0, demodulator);
+}
+
+aj_status aj_keeping_demodulator_create(const aj_waveform* waveform,
+                                        const aj_receiver_config* config,
+                                        const aj_burst_listener* listener, size_t kept,
+                                        aj_ofdm_demodulator** demodulator) {
+    AJ_CREATE(aj_ofdm_demodulator, demodulator, setup(self, waveform, config, listener, kept));
+}
+
+void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
+    if (!demodulator)
+        return;
+    aj_ofdm_demodulator_destroy(demodulator->keyed.probe);
+    aj_detector_release(&demodulator->detector);
+    aj_payload_queue_destroy(demodulator->queue);
+    aj_stages_release(&demodulator->stages);
+    aj_pool_free(&demodulator->pool);
+    free(demodulator);
+}
+
+void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
+    demodulator->balancer = (aj_iq_balancer){0};
+    aj_ofdm_demodulator_restart(demodulator);
+}
+
+void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
+    aj_history_reset(&demodulator->input);
+    aj_iq_balancer_restart(&demodulator->balancer);
+    demodulator->plain = (aj_plain_reader){0};
+    demodulator->skipped = demodulator->unbroken_from = 0;
+    aj_schedule_clear(&demodulator->schedule);
+    demodulator->search_filter = demodulator->header_filter = (aj_cached_filter){0};
+    memset(demodulator->payload_filters, 0, sizeof demodulator->payload_filters);
+    demodulator->payloads = 0;
+    /* A prediction filter can show a burst some samples early, even the stream's first. */
+    demodulator->position = -(int64_t)aj_max(64, demodulator->stages.layout.symbol_length / 2);
+    if (!is_keyed(demodulator))
+        return;
+    aj_keyed_reader* reader = &demodulator->keyed;
+    aj_spread_detector_reset(&reader->detector, demodulator->position);
+    aj_ofdm_demodulator_reset(reader->probe);
+    reader->heard_until =
+        demodulator->position - (int64_t)(AJ_RECENT_BURSTS * demodulator->longest_burst);
+    reader->clear_power = 0;
+}
+
+void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on) {
+    demodulator->cancels = on;
+}
+
+aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int threads) {
+    size_t count = 0;
+    AJ_TRY(aj_count_threads(threads, &count));
+    aj_payload_queue_destroy(demodulator->queue);
+    demodulator->queue = NULL;
+    if (count == 1)
+        return AJ_OK;
+    return aj_payload_queue_create(&demodulator->stages, &demodulator->listener, count - 1,
+                                   &demodulator->queue);
+}
+
+aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* demodulator) {
+    return demodulator->counters;
+}
+
+static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t count,
+                 int64_t due) {
+    for (size_t done = 0; done < count; done += CHUNK) {
+        aj_history_append(&self->input, in, done, aj_min(CHUNK, count - done));
+        if (self->cancels)
+            aj_balance_iq(&self->balancer, &self->input, aj_min(CHUNK, count - done));
+        (is_keyed(self) ? aj_read_keyed_bursts : aj_read_plain_bursts)(self);
+    }
+    if (self->queue)
+        aj_payload_queue_drain(self->queue, due);
+}
+
+void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
+                        size_t count) {
+    aj_demodulate_ahead(demodulator, in, count, INT64_MAX);
+}
+
+void aj_demodulate_ahead(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
+                         size_t count, int64_t due) {
+    demodulator->counters.samples += count;
+    take(demodulator, in, count, due);
+}
+
+size_t aj_ofdm_demodulator_latency(const aj_ofdm_demodulator* demodulator) {
+    const size_t margin = aj_stages_margin(&demodulator->stages, demodulator->longest_burst);
+    if (is_keyed(demodulator))
+        return reach_of(demodulator) + margin;
+    /* The search block that finds a burst may begin just before it. */
+    const size_t shortest = aj_burst_length(&demodulator->stages.settings.waveform, 1);
+    const size_t block = demodulator->detector.block;
+    return block - aj_min(block, shortest) + demodulator->stages.layout.symbol_length + margin;
+}
+
+/* Enough silence to push out any burst. One that was cut short may still decode. */
+static size_t flush_length(const aj_ofdm_demodulator* self) {
+    return is_keyed(self) ? aj_ofdm_demodulator_latency(self)
+                          : self->longest_burst + self->detector.block;
+}
+
+void aj_ofdm_demodulator_skip(aj_ofdm_demodulator* demodulator, uint64_t count) {
+    const size_t filled = aj_min(count, flush_length(demodulator));
+    take(demodulator, NULL, filled, INT64_MAX);
+    demodulator->skipped += (int64_t)(count - filled);
+    if (count > filled)
+        demodulator->unbroken_from = demodulator->input.end;
+}
+
+void aj_ofdm_demodulator_flush(aj_ofdm_demodulator* demodulator) {
+    take(demodulator, NULL, flush_length(demodulator), INT64_MAX);
+}

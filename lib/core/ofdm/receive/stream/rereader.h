@@ -1,0 +1,29 @@
+/* Reads samples again that the demodulator has kept, for a caller who knows more by now: where a
+ * burst must be and what its header says, or what a decoder makes of its payload. */
+#ifndef AJ_OFDM_RECEIVE_STREAM_REREADER_H
+#define AJ_OFDM_RECEIVE_STREAM_REREADER_H
+
+#include "ofdm/receive/retries.h"
+#include "ofdm/receive/stages/locator.h"
+
+/* As aj_ofdm_demodulator_create, but it keeps so many more samples to read again. */
+aj_status aj_keeping_demodulator_create(const aj_waveform* waveform,
+                                        const aj_receiver_config* config,
+                                        const aj_burst_listener* listener, size_t kept,
+                                        aj_ofdm_demodulator** demodulator);
+
+/* As aj_ofdm_demodulate, but other threads may keep the bursts that start at `due` or later until
+ * another call. */
+void aj_demodulate_ahead(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
+                         size_t count, int64_t due);
+
+/* Neither may be called from the listener. The burst's arrays last until the demodulator's next
+ * use. Seeking gives false if no burst stands out there, or if a header shows that it is another.
+ */
+bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm_burst* burst);
+
+/* For a burst that was read before. False if its samples are gone. */
+bool aj_reread_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint,
+                     aj_soft_symbols soft_symbols, aj_payload_filter* cached, aj_ofdm_burst* burst);
+
+#endif

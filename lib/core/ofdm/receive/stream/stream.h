@@ -1,0 +1,80 @@
+/* What lies between a stream of samples and the stages. Each burst format has its own reader,
+ * which decides where to look next. */
+#ifndef AJ_OFDM_RECEIVE_STREAM_STREAM_H
+#define AJ_OFDM_RECEIVE_STREAM_STREAM_H
+
+#include "ofdm/receive/stages/spread_detector.h"
+#include "ofdm/receive/stream/payload_queue.h"
+#include "ofdm/receive/stream/rereader.h"
+
+typedef struct {
+    enum { AJ_SEARCHING, AJ_PREDICTING, AJ_READING_HEADER, AJ_READING_PAYLOAD } state;
+    int64_t resume;
+    double cfo;
+    aj_outlook outlook;
+} aj_plain_reader;
+
+/* The latest burst is taken to show the state of the air for so many bursts' time. */
+enum { AJ_RECENT_BURSTS = 8 };
+
+typedef struct {
+    aj_spread_detector detector;
+    int64_t heard_until; /* the end of the latest burst */
+    double clear_power;  /* of that burst if no jammer touched it, or 0 */
+    /* Listens for format 1 while no keyed burst comes, only to count it. */
+    aj_ofdm_demodulator* probe;
+} aj_keyed_reader;
+
+struct aj_ofdm_demodulator {
+    aj_pool pool;
+    aj_burst_listener listener;
+    aj_history input;
+    aj_iq_balancer balancer;
+    aj_detector detector;
+    aj_stages stages;
+    bool cancels;
+    aj_payload_queue* queue; /* NULL with one thread */
+    aj_demodulator_counters counters;
+    size_t shortest_burst; /* that the listener wants */
+    size_t longest_burst;
+    int64_t position; /* of the search block, or of the format 1 burst being read */
+    int64_t skipped;  /* lost samples that `input` has no place for */
+    aj_header_lock lock;
+    aj_ofdm_burst burst;
+    aj_schedule schedule;
+    aj_cached_filter search_filter;
+    aj_cached_filter header_filter;
+    /* Payload n starts from the filter of payload n - AJ_MAX_QUEUED_PAYLOADS, so results do not
+     * depend on the thread count. */
+    aj_payload_filter payload_filters[AJ_MAX_QUEUED_PAYLOADS];
+    size_t payloads;
+    int64_t unbroken_from; /* `input` has no skipped samples from here on */
+    aj_locator locator;
+    aj_plain_reader plain;
+    aj_keyed_reader keyed;
+};
+
+/* Each does all that the samples so far allow. */
+void aj_read_plain_bursts(aj_ofdm_demodulator* stream);
+void aj_read_keyed_bursts(aj_ofdm_demodulator* stream);
+
+/* Reads the header of the burst at `start`, and sets burst.symbol_count, to 0 if it is not wanted.
+ * `symbol_count` is as in aj_header_request. */
+aj_header_verdict aj_stream_read_header(aj_ofdm_demodulator* stream, int64_t start,
+                                        size_t symbol_count, double cfo);
+
+/* The same for the schedule's next burst, which is then used up. False if no burst is right there.
+ */
+bool aj_stream_read_predicted_header(aj_ofdm_demodulator* stream, size_t symbol_count);
+
+/* Whether the schedule's next burst is so near after `end` that no other fits in before it. */
+bool aj_stream_expects_burst(const aj_ofdm_demodulator* stream, int64_t end);
+
+/* Payload symbols of a burst with this header, or 0 if it is not wanted. It completes the header.
+ */
+size_t aj_stream_wanted_symbols(const aj_ofdm_demodulator* stream, aj_header* header);
+
+/* After a good header: reads its payload, and hands it over. */
+void aj_stream_read_payload(aj_ofdm_demodulator* stream, int64_t start);
+
+#endif

@@ -1,0 +1,21 @@
+/* Decodes a frame of the turbo code from the bursts that its soft buffer has. */
+#ifndef AJ_PHY_JOINT_DECODER_H
+#define AJ_PHY_JOINT_DECODER_H
+
+#include "phy/burst_batch.h"
+
+typedef struct {
+    const aj_turbo* code; /* the owner keeps it alive */
+    aj_jisiso* jisiso;
+    aj_frame_check check;
+    uint8_t* spare_bits;
+} aj_joint_decoder;
+
+/* Adds a burst, and tries each choice of bursts that it makes possible. Both functions say whether
+ * the frame passes its check. */
+bool aj_decode_with_burst(aj_joint_decoder* decoder, aj_soft_buffer* buffer,
+                          const aj_header* header, const aj_phy_burst* burst);
+bool aj_decode_all_bursts(aj_joint_decoder* decoder, aj_soft_buffer* buffer,
+                          const aj_header* header);
+
+#endif

@@ -1,0 +1,63 @@
+#include "phy/probe.h"
+
+#include "phy/burst_coder.h"
+#include "phy/ffh_coder.h"
+
+static void note(aj_probe* self, double cfo_hz) {
+    ++self->bursts;
+    self->cfo_hz = cfo_hz;
+}
+
+static void on_ofdm_burst(void* context, const aj_ofdm_burst* burst) {
+    note(context, burst->quality.cfo_hz);
+}
+
+static void on_ffh_burst(void* context, const aj_ffh_burst* burst) {
+    note(context, burst->quality.cfo_hz);
+}
+
+aj_status aj_probe_init_ofdm(aj_probe* probe, const aj_link* link,
+                             const aj_receiver_config* config) {
+    aj_burst_listener listener = {
+        .max_length = AJ_MAX_FRAME_BYTES, .on_burst = on_ofdm_burst, .context = probe};
+    /* Format 1 shows its offset in its preamble and header, whatever follows. */
+    for (size_t slot = 0; !link->waveform.key.is_set && slot < AJ_SLOT_COUNT; ++slot)
+        listener.slot_symbols[slot] = 1;
+    const size_t slot = aj_source_slot(link->code);
+    if (link->waveform.key.is_set)
+        listener.slot_symbols[slot] = aj_slot_symbols(link, slot);
+    return aj_ofdm_demodulator_create(&link->waveform, config, &listener, &probe->ofdm);
+}
+
+aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* link, size_t k,
+                            const aj_receiver_config* config) {
+    const aj_ffh_listener listener = {
+        AJ_METRIC_MIXTURE,  config->canceller, config->max_cfo_hz, on_ffh_burst, probe,
+        config->rx_antennas};
+    aj_ffh_coder coder = {0};
+    aj_status status = aj_ffh_coder_init(&coder, pool, link, k, 1);
+    if (status == AJ_OK)
+        status = aj_ffh_demodulator_create(&coder.format, &listener, &probe->ffh);
+    probe->burst_length = coder.length;
+    aj_ffh_coder_release(&coder);
+    return status;
+}
+
+void aj_probe_release(aj_probe* probe) {
+    aj_ofdm_demodulator_destroy(probe->ofdm);
+    aj_ffh_demodulator_destroy(probe->ffh);
+}
+
+void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count) {
+    if (probe->ofdm)
+        aj_ofdm_demodulate(probe->ofdm, in, count);
+    if (probe->ffh)
+        aj_ffh_demodulate_array(probe->ffh, in, count);
+}
+
+void aj_probe_flush(aj_probe* probe) {
+    if (probe->ofdm)
+        aj_ofdm_demodulator_flush(probe->ofdm);
+    if (probe->ffh)
+        aj_ffh_demodulator_flush(probe->ffh);
+}

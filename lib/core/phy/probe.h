@@ -1,0 +1,26 @@
+/* A probe receiver only counts the headers that it finds. It listens with other settings than the
+ * node's, to tell why the node hears nothing. */
+#ifndef AJ_PHY_PROBE_H
+#define AJ_PHY_PROBE_H
+
+#include "phy/phy.h"
+
+/* All zero hears nothing. */
+typedef struct {
+    aj_ofdm_demodulator* ofdm;
+    aj_ffh_demodulator* ffh;
+    size_t burst_length; /* of an FFH link */
+    uint64_t bursts;
+    double cfo_hz; /* of the latest */
+} aj_probe;
+
+aj_status aj_probe_init_ofdm(aj_probe* probe, const aj_link* link,
+                             const aj_receiver_config* config);
+aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* link, size_t k,
+                            const aj_receiver_config* config);
+void aj_probe_release(aj_probe* probe);
+
+void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count);
+void aj_probe_flush(aj_probe* probe);
+
+#endif
