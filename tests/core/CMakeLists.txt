@@ -11,11 +11,19 @@ if(NOT AJ_CMOCKA_FOUND)
     return()
 endif()
 
+# Repeatable keys and sessions: linked into the C tests, and preloaded by the Python tests.
+pkg_check_modules(AJ_SODIUM REQUIRED IMPORTED_TARGET libsodium)
+add_library(seeded_random OBJECT EXCLUDE_FROM_ALL ../seeded_random/seeded_random.c)
+target_link_libraries(seeded_random PUBLIC PkgConfig::AJ_SODIUM)
+add_library(antijam-seeded-random MODULE EXCLUDE_FROM_ALL)
+target_link_libraries(antijam-seeded-random PRIVATE seeded_random)
+add_dependencies(checks antijam-seeded-random)
+
 file(GLOB tests CONFIGURE_DEPENDS test_*.c)
 foreach(source ${tests})
     get_filename_component(name ${source} NAME_WE)
     add_executable(${name} EXCLUDE_FROM_ALL ${source})
-    target_link_libraries(${name} PRIVATE antijam_static PkgConfig::AJ_CMOCKA)
+    target_link_libraries(${name} PRIVATE antijam_static seeded_random PkgConfig::AJ_CMOCKA)
     add_dependencies(core-checks ${name})
     add_test(NAME ${name} COMMAND ${name})
     # A transfer uses none of our kernels.

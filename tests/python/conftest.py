@@ -1,13 +1,37 @@
+import os
 import signal
+import subprocess
 
 import pytest
 
+from seeded_random import replace_generator, reseed
+from support import ROOT
 from virtual_radios import Node
 
 # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit
 # that.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed", default="", help="draw other keys, sessions and stream ids")
+
+
+def pytest_fixture_setup(fixturedef, request):
+    """What a shared fixture draws must not depend on which test needs it first."""
+    if fixturedef.scope != "function" and "ANTIJAM_TEST_DRAWS" in os.environ:
+        reseed(request.config.getoption("seed") + fixturedef.argname)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def seeded_generator(tmp_path_factory):
+    replace_generator(tmp_path_factory.mktemp("random") / "draws")
+
+
+@pytest.fixture(autouse=True)
+def seed_of_the_test(request):
+    reseed(request.config.getoption("seed") + request.node.nodeid)
 
 
 @pytest.fixture
@@ -23,6 +47,14 @@ def start(tmp_path):
     for node in nodes:
         node.process.kill()
         node.process.wait()
+
+
+@pytest.fixture(scope="session")
+def compiled_examples(tmp_path_factory):
+    """A folder with each example as a Python program. Starting grcc takes most of its time."""
+    folder = tmp_path_factory.mktemp("examples")
+    subprocess.run(["grcc", "-o", folder, *sorted(ROOT.glob("examples/*.grc"))], check=True)
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,8 @@
 """Small flowgraphs and commands for the tests."""
 import json
+import os
 import subprocess
+import tempfile
 import threading
 import time
 from pathlib import Path
@@ -9,7 +11,10 @@ import numpy as np
 import pmt
 from gnuradio import antijam, blocks, gr
 
+from forked_commands import run_forked
+
 ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("ANTIJAM_BUILD_DIR", ROOT / "build"))
 STREAMS = {
     1: (np.uint8, blocks.vector_source_b, blocks.vector_sink_b),
     4: (np.float32, blocks.vector_source_f, blocks.vector_sink_f),
@@ -35,29 +40,40 @@ def wait_until(condition):
         time.sleep(0.005)
 
 
+def source_of(values, size):
+    """A file is many times faster than the lists of a vector source, but it may not be empty."""
+    kind, vector_source, _ = STREAMS[size]
+    if not len(values):
+        return vector_source([])
+    with tempfile.NamedTemporaryFile() as file:
+        np.asarray(values, kind).tofile(file.name)
+        return blocks.file_source(size, file.name)
+
+
 def connect_inputs(graph, block, inputs):
     for port, values in enumerate(inputs):
-        kind, source, _ = STREAMS[block.input_signature().sizeof_stream_item(port)]
-        graph.connect(source(np.asarray(values, kind).tolist()), (block, port))
+        size = block.input_signature().sizeof_stream_item(port)
+        graph.connect(source_of(values, size), (block, port))
 
 
 def run_block(block, *inputs, chunk=10**8, limit=None, messages=None):
     """The block's outputs. The ports named in `messages` get their messages filled in."""
     graph = gr.top_block()
     connect_inputs(graph, block, inputs)
-    sinks = []
+    outputs = []
     for port in range(block.output_signature().min_streams()):
         size = block.output_signature().sizeof_stream_item(port)
-        kind, _, sink = STREAMS[size]
-        sinks.append((sink(), kind))
-        graph.connect((block, port), *([blocks.head(size, limit)] if limit else []), sinks[-1][0])
+        file = tempfile.NamedTemporaryFile()
+        outputs.append((file, STREAMS[size][0]))
+        head = [blocks.head(size, limit)] if limit else []
+        graph.connect((block, port), *head, blocks.file_sink(size, file.name))
     stores = {port: blocks.message_debug() for port in messages or ()}
     for port, store in stores.items():
         graph.msg_connect(block, port, store, "store")
     finish(graph, chunk)
     for port, store in stores.items():
         messages[port] = stored(store)
-    return [np.array(sink.data(), kind) for sink, kind in sinks]
+    return [np.fromfile(file.name, kind) for file, kind in outputs]
 
 
 def stored(store):
@@ -120,17 +136,18 @@ def db(ratio):
     return 10 * np.log10(ratio)
 
 
-def command(line, *more, status=0, **settings):
-    run = subprocess.run(
-        ["antijam", *line.split(), *map(str, more)],
-        capture_output=True,
-        text=True,
-        timeout=600,
-        **settings
-    )
+def command(line, *more, status=0, cwd=None, forked=True, **settings):
+    """Runs `antijam`. With any of subprocess.run's further settings, it is never forked."""
+    words = ["antijam", *line.split(), *map(str, more)]
+    if forked and not settings:
+        run = run_forked(words, cwd, timeout=600)
+    else:
+        run = subprocess.run(
+            words, cwd=cwd, capture_output=True, text=True, timeout=600, **settings
+        )
     assert run.returncode == status, run.stderr
     return run
 
 
-def points(line, *more):
-    return json.loads(command(line, *more, "--json").stdout)
+def points(line, *more, **settings):
+    return json.loads(command(line, *more, "--json", **settings).stdout)

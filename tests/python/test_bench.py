@@ -1,4 +1,6 @@
 """The benchmark runs and compares like with like. No test looks at its times."""
+import pytest
+
 from support import command, points
 
 
@@ -19,17 +21,21 @@ def test_the_peers_decode_what_we_decode():
 def test_chains_flowgraphs_and_latency_are_measured():
     rows = points("bench --effort 0.01 --only chains --only flowgraphs --only latency")
     assert {"ofdm_rx", "two threads", "ber ofdm, relay"} < {row["by"] for row in rows}
-    for row in (row for row in rows if row["unit"] == "MS/s" and "fer" in row):
+    receivers = [row for row in rows if row["unit"] == "MS/s" and "fer" in row]
+    assert {"antijam", "ofdm_rx"} <= {row["by"] for row in receivers}
+    for row in receivers:
         assert row["fer"] <= (0 if row["by"] == "antijam" else 0.15)
     assert sum(row["unit"] == "us" for row in rows) == 2
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_over_a_long_run():
-    rows = points("bench --effort 0.04 --only endurance")
+    rows = points("bench --effort 0.04 --only endurance", forked=False)
     early, late = (row["speed"] for row in rows if row["unit"] == "MB")
     assert late - early < 2 and rows[0]["fer"] == 0
 
 
+@pytest.mark.slow
 def test_a_transfers_memory_does_not_grow_with_the_file():
     small, large = (points(f"bench --effort {x} --only transfers") for x in (0.01, 0.05))
     assert [row["unit"] for row in large] == ["MB", "us", "us", "%"]

@@ -125,6 +125,7 @@ def test_each_option_has_its_effect(worse, better):
 )
 def test_the_estimator_error_equals_its_closed_form(line):
     rows = points(f"mse --snr 0,30 --pilots complementary,orthogonal,pn,burst --trials 5000 {line}")
+    assert {row["pilots"] for row in rows} == {"complementary", "orthogonal", "pn", "burst"}
     assert all(abs(row["mse"] - row["closed_form"]) < 4 * row["standard_error"] for row in rows)
     if not line:
         plain = [row for row in rows if row["pilots"] != "pn"]

@@ -340,6 +340,7 @@ def test_settings_read_files_of_any_name(tmp_path):
 
 
 @pytest.mark.parametrize("locale", ["C.UTF-8", "C"])
+@pytest.mark.slow
 def test_every_command_takes_files_of_any_name(tmp_path, locale):
     name = ODD_NAME.replace(" ", "") + "ü"
     strict = {"LC_ALL": locale, "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}

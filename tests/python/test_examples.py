@@ -1,6 +1,7 @@
 """The Companion definitions and the example flowgraphs."""
 import os
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -73,8 +74,8 @@ def run(words, folder):
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
-def test_an_example_compiles_and_runs(example, tmp_path):
-    run(["grcc", "-o", tmp_path, example], tmp_path)
+def test_an_example_compiles_and_runs(example, compiled_examples, tmp_path):
+    shutil.copytree(compiled_examples, tmp_path, dirs_exist_ok=True)
     if example.stem.startswith("usrp_"):
         if not has_plugin("type"):
             pytest.skip("the virtual USRP was not built")

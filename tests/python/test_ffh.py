@@ -43,6 +43,7 @@ def test_the_real_receivers_uncoded_rate_matches_it_too():
     "settings, closed, opened",
     [("--stages 2 --metric clipped", 6.3, 6.9), ("--stages 3 --metric mixture", 4.6, 5.4)],
 )
+@pytest.mark.slow
 def test_the_waterfall_lies_just_above_the_capacity(settings, closed, opened):
     below, above = points(f"{JAMMED} {settings} --ebn0 {closed},{opened} --frames 1")
     assert below["ber"] > 0.01 and above["ber"] < 1e-4

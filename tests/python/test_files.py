@@ -145,6 +145,7 @@ def test_two_outputs_never_share_a_file(outputs):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.slow
 def test_in_a_thousand_mixes_of_two_transfers_exit_0_means_the_same_bytes(seed):
     program = ROOT / "tests/python/mix_transfers.py"
     run = subprocess.run(

@@ -40,7 +40,8 @@ def test_it_goes_on_when_all_that_is_needed_is_there(tmp_path, has_apt):
     run = packages(tmp_path, ["here"], has_apt)
     assert run.returncode == 0, run.stderr
     named = run.stderr.partition("these are missing")[2]
-    assert "a-luxury" in named and "optional" in named and "name" not in named.partition(":\n")[2]
+    listed = named.partition(":\n")[2]
+    assert "a-luxury" in listed and "optional" in named and "name" not in listed
 
 
 @pytest.mark.parametrize("has_apt", [False, True])
@@ -51,6 +52,7 @@ def test_it_names_what_is_missing(tmp_path, has_apt):
     assert ("there is no apt" in run.stderr) != has_apt
 
 
+@pytest.mark.slow
 def test_a_uhd_that_the_virtual_usrp_does_not_fit_leaves_only_that_out(tmp_path):
     (tmp_path / "include/uhd").mkdir(parents=True)
     (tmp_path / "include/uhd/device.hpp").write_text("#error a UHD of the future\n")

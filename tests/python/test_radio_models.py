@@ -56,6 +56,7 @@ print(json.dumps([len(ends), len(steady) / (round((steady[-1] - steady[0]) * {ra
 
 
 @pytest.mark.parametrize("lead_s, frames", [(0.1, 300), (1, 500)])
+@pytest.mark.slow
 def test_a_source_fills_its_slots_on_a_b210(tmp_path, lead_s, frames):
     """The usual lead at 1 and at 10 MS/s, slowed down so that a busy host keeps up."""
     (sent, filled_share), _ = script(tmp_path, FILL.format(rate=5e5, lead_s=lead_s, frames=frames))
@@ -159,6 +160,7 @@ def test_an_odd_decimation_is_warned_of_with_a_better_rate(tmp_path, rate, is_od
 
 
 @pytest.mark.parametrize("model", ["x310", "n310"])
+@pytest.mark.slow
 def test_the_demo_runs_on_other_models(tmp_path, model):
     content = make_file(tmp_path, 20000)
     command(f"demo --radio virtual --model {model} --in original --out copy", cwd=tmp_path)
@@ -263,6 +265,7 @@ print(json.dumps([each.counters() for each in (source, relay, destination)]))
 
 
 @pytest.mark.parametrize("time_s", [0, 1e9])
+@pytest.mark.slow
 def test_source_and_relay_follow_a_clock_that_is_set(tmp_path, time_s):
     (source, relay, destination), _ = script(tmp_path, CLOCK_SET.format(time_s=time_s))
     assert destination["relay_bursts"] == 20
@@ -301,15 +304,15 @@ wait_until(lambda: source.counters()["frames_sent"] > 30)
 
 
 @pytest.mark.parametrize("model, loss_db", [("b210", 40), ("x310", 50)])
+@pytest.mark.slow
 def test_check_finds_settings_with_which_a_file_then_crosses(tmp_path, start, model, loss_db):
-    device = on_air("a", f"model={model},loopback={loss_db},link_rate=1.5e6")
-    node = start(f"check --json {device}")
-    node.process.wait(600)
-    found = json.load(node.process.stdout)
+    # The rate is low enough for a busy host, and the radio's link carries no higher one.
+    device = on_air("a", f"model={model},loopback={loss_db},link_rate=7e5")
+    node = start(f"check --json --sample-rate 5e5 {device}")
+    found = node.end()
     assert node.said.split("gains ")[1].startswith("0 and")
     assert found["snr_db"] >= 25 and found["peak"] <= 0.5 and found["relay_delay"] >= 2
-    # A busy host may not even carry the 1 MS/s that the radio's link does.
-    assert (found["highest_rate"], node.process.returncode) in ((1e6, 0), (None, 1))
+    assert found["highest_rate"] == 5e5 and "1 MS/s: samples were lost" in node.said
 
     content, words = make_file(tmp_path, 600), found["options"].split()
     options = dict(zip(words[::2], words[1::2]))
@@ -327,10 +330,23 @@ def test_check_finds_settings_with_which_a_file_then_crosses(tmp_path, start, mo
     assert (tmp_path / "copy").read_bytes() == content
 
 
+@pytest.mark.slow
+def test_check_fails_when_samples_are_lost_at_the_rate_asked_for(tmp_path):
+    device = on_air("a", "model=b210,loopback=40,link_rate=5e5")
+    run = command(f"check --json {device}", cwd=tmp_path, status=1)
+    assert json.loads(run.stdout)["highest_rate"] is None
+    assert "did not keep up with --sample-rate 1000000" in run.stderr
+
+
 @pytest.mark.parametrize(
     "place, words, status",
     [
-        ("model=b210", "does not hear itself well enough, up to 74.75 dB", 1),
+        pytest.param(
+            "model=b210",
+            "does not hear itself well enough, up to 74.75 dB",
+            1,
+            marks=pytest.mark.slow,
+        ),
         ("model=x310,loopback=0", "clips even at its lowest gain", 1),
     ],
 )

@@ -135,4 +135,4 @@ def test_the_demo_needs_the_partner(tmp_path):
 
 def test_mmse_with_too_few_antennas_gets_no_worse_at_high_snr():
     rows = points("ber vblast --antennas 4x3 --modulation 16qam --snr 50,80 --frames 200")
-    assert all(row["fer"] < 0.03 for row in rows)
+    assert len(rows) == 2 and all(row["fer"] < 0.03 for row in rows)

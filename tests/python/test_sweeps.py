@@ -57,7 +57,7 @@ def test_a_killed_sweep_resumes_to_the_same_counts(tmp_path, one_thread, blow):
     wait_until(lambda: batches_in(out) > 10)
     sweep.send_signal(blow)
     sweep.communicate()
-    assert sweep.returncode in (-signal.SIGKILL, 130)
+    assert sweep.returncode == {signal.SIGKILL: -signal.SIGKILL, signal.SIGINT: 130}[blow]
     assert 10 < batches_in(out) < sum(point["batches"] for point in one_thread)
     assert (
         points(f"{SWEEP} --out", out)
@@ -75,6 +75,7 @@ def test_stored_counts_are_used_and_not_computed_again(tmp_path):
     assert len(lab.read_results(out)) == 2
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, one_thread):
     import json
 
@@ -209,6 +210,7 @@ def test_several_files_go_on_one_plot(tmp_path, suffix, start):
     assert suffix != "svg" or b"frac" in content
 
 
+@pytest.mark.slow
 def test_figures_are_reproduced_with_the_papers_claims(tmp_path):
     assert all(name in command("reproduce").stdout for name in ("mirza-8", "umar-10", "el-khamy-7"))
     claims = points("reproduce mirza-7 umar-9 el-khamy-2 --out", tmp_path)

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from support import ROOT, command
+from support import command
 from virtual_radios import needs
 
 pytestmark = needs("type")
@@ -121,6 +121,7 @@ def test_a_device_time_of_1e9_seconds_and_numbers_that_wrap(bench):
 
 
 @pytest.mark.parametrize("where", ["relay", "rx"])
+@pytest.mark.slow
 def test_the_link_recovers_from_overflows(bench, where):
     overflows = "overflow_every=700000,overflow_lose=30011"
     destination, relay = bench.listen(device=overflows * (where == "rx")), bench.start(
@@ -145,6 +146,7 @@ def test_the_link_recovers_from_overflows(bench, where):
     assert relay["radio_late"] == 0
 
 
+@pytest.mark.slow
 def test_a_relay_that_is_killed_and_restarted_helps_again(bench):
     destination, relay = bench.listen(), bench.start("relay")
     source = bench.send(10**5)
@@ -164,6 +166,7 @@ def test_a_relay_that_is_killed_and_restarted_helps_again(bench):
     assert destination["relay_bursts"] < destination["source_bursts"]
 
 
+@pytest.mark.slow
 def test_a_restarted_source_is_followed(bench):
     destination, relay = bench.listen(), bench.start("relay")
     for _ in range(2):
@@ -178,6 +181,7 @@ def test_a_restarted_source_is_followed(bench):
 
 
 @pytest.mark.parametrize("lead", [0.002, 0])
+@pytest.mark.slow
 def test_with_too_short_a_delay_the_relay_stays_silent_and_counts(bench, lead):
     link = "--relay-delay 0"
     destination, relay = bench.listen(link, "loss_tx=105"), bench.start(
@@ -291,6 +295,7 @@ def test_bad_radio_settings_are_refused(tmp_path, line, words):
     assert words in command(line, cwd=tmp_path, status=2).stderr
 
 
+@pytest.mark.slow
 def test_the_demo_runs_the_three_examples(tmp_path):
     original, copy = tmp_path / "original", tmp_path / "copy"
     original.write_bytes(random.Random(1).randbytes(60001))
@@ -300,15 +305,15 @@ def test_the_demo_runs_the_three_examples(tmp_path):
 
 
 @pytest.mark.parametrize("link", ["sm", "ffh"])
-def test_a_pair_of_examples_carries_a_file(link, tmp_path):
+@pytest.mark.slow
+def test_a_pair_of_examples_carries_a_file(link, compiled_examples, tmp_path):
     original = random.Random(0).randbytes(2000)
     (tmp_path / "original").write_bytes(original)
 
     def start(end, *more):
-        example = ROOT / "examples" / f"usrp_{link}_{end}.grc"
-        subprocess.run(["grcc", "-o", tmp_path, example], check=True)
+        example = compiled_examples / f"usrp_{link}_{end}.py"
         device = f"--device=type=antijam_virtual,air=air,name={end},loss=90,ppm={len(end) - 9}"
-        words = [sys.executable, "-u", f"{example.stem}.py", "--freq=2.45e9", device, *more]
+        words = [sys.executable, "-u", example, "--freq=2.45e9", device, *more]
         return subprocess.Popen(words, cwd=tmp_path, stdout=subprocess.PIPE, text=True)
 
     receiver = start("receiver", "--out-file=copy")
