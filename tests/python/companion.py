@@ -5,7 +5,7 @@ from gnuradio import antijam
 from support import ROOT
 
 DEFINITIONS = {
-    path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
+    path.name.removesuffix(".block.yml"): yaml.load(path.read_text(), yaml.CSafeLoader)
     for path in sorted((ROOT / "grc").glob("*.block.yml"))
 }
 

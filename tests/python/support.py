@@ -1,6 +1,7 @@
 """Small flowgraphs and commands for the tests."""
 import json
 import os
+import re
 import subprocess
 import tempfile
 import threading
@@ -147,6 +148,10 @@ def command(line, *more, status=0, cwd=None, forked=True, **settings):
         )
     assert run.returncode == status, run.stderr
     return run
+
+
+def options_in(text):
+    return set(re.findall(r"(?<![\w-])--[a-z][\w-]*", text))
 
 
 def points(line, *more, **settings):

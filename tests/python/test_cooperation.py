@@ -1,4 +1,4 @@
-"""Weak bursts, the second look, adaptive partners, and any number of threads."""
+"""Weak bursts, the iterative receiver, adaptive partners, and any number of threads."""
 import numpy as np
 import pytest
 from gnuradio import antijam, blocks, gr
@@ -40,7 +40,7 @@ def test_bursts_too_weak_to_be_found_add_to_their_frames(key):
     assert counters["weak_bursts"] >= 2 and len(set(packets) & set(PACKETS)) >= 54
 
 
-def test_only_frames_that_fail_get_a_second_look():
+def test_only_frames_that_fail_go_to_the_iterative_receiver():
     code = antijam.turbo_code(relays=0)
     sent = transmit(PACKETS, code)
     strong, weak = (

@@ -95,7 +95,7 @@ def test_an_example_compiles_and_runs(example, compiled_examples, tmp_path):
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_fits_a_screen_beside_companions_panels(example):
-    blocks = yaml.safe_load(example.read_text())["blocks"]
+    blocks = yaml.load(example.read_text(), yaml.CSafeLoader)["blocks"]
     left, top = (max(block["states"]["coordinate"][axis] for block in blocks) for axis in (0, 1))
     assert left <= 1560 and top <= 860
 

@@ -113,8 +113,9 @@ def test_a_destination_node_gets_the_same_packets_as_from_a_plain_sender(tmp_pat
     assert packets[0] == packets[1] and len(packets[0]) == max(1, -(-size // FRAME))
 
 
-def test_a_released_recording_gives_its_bytes_and_a_word():
+def test_a_released_recording_gives_its_bytes_and_a_word(tmp_path):
     run = command("rx --out copy --in", ROOT / "tests/formats/ofdm-1")
+    assert (tmp_path / "copy").read_text().startswith("This packet was sent by gr-antijam 0.1.0")
     assert "unverified" in run.stderr
 
 

@@ -16,7 +16,7 @@ from gnuradio.antijam.radio.recordings import open_recording
 from gnuradio.antijam.reports.frame_logs import read_frame_log
 
 from companion import errors_of, make
-from support import ROOT, command, payload_of, points, run_block
+from support import ROOT, command, options_in, payload_of, points, run_block
 
 SAMPLES = ROOT / "tests/formats"
 MESSAGE = b"This packet was sent by gr-antijam 0.1.0, in more than one frame of each link."
@@ -156,8 +156,7 @@ def test_released_names_are_still_there(sample):
     for name in names["python"]:
         functools.reduce(getattr, name.split("."), antijam)
     for words, flags in names["flags"].items():
-        usage = command(f"{words} --help").stdout
-        assert [flag for flag in flags if flag not in usage] == []
+        assert set(flags) - options_in(command(f"{words} --help").stdout) == set()
 
 
 @pytest.mark.parametrize("column", ["frames", "k", "source2_bit_errors"])

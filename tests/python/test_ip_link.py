@@ -6,8 +6,6 @@ import subprocess
 
 import pytest
 
-from support import ROOT
-
 # The flowgraph opens both interfaces in a namespace with no other network, and the far one then
 # moves to a second. Everything ends with the PID namespace.
 PING = """
@@ -38,10 +36,12 @@ def obstacle():
 
 
 @pytest.mark.parametrize("canceller, limits", [(1, "-c 5 -w 200"), (0, "-c 5 -W 2")])
-def test_ping_crosses_the_jammer_only_with_the_canceller(tmp_path, canceller, limits):
+def test_ping_crosses_the_jammer_only_with_the_canceller(
+    tmp_path, compiled_examples, canceller, limits
+):
     if reason := obstacle():
         pytest.skip(reason)
-    subprocess.run(["grcc", "-o", tmp_path, ROOT / "examples/ip_link.grc"], check=True)
+    shutil.copytree(compiled_examples, tmp_path, dirs_exist_ok=True)
     words = [*ISOLATED, "bash", "-c", PING, "ping", str(canceller), limits]
     run = subprocess.run(
         words, cwd=tmp_path, capture_output=True, text=True, timeout=400, env=SEARCH_PATH

@@ -46,7 +46,7 @@ def test_the_same_packet_looks_different_in_every_burst_and_run():
         assert abs(np.vdot(runs[0][0], other)) < 0.3 * np.vdot(other, other).real
 
 
-def test_a_receiver_joins_at_any_time():
+def test_a_receiver_joins_in_the_middle_of_a_burst():
     link, packets = ofdm_link(), random_packets(10, 30)
     heard = propagate(transmit(packets, *link, first_sequence=65531), noise_power=1e-4)
     cut = int(3.4 * antijam.describe_link(*link)["cycle"])

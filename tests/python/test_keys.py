@@ -5,7 +5,7 @@ import pickle
 import pytest
 from gnuradio import antijam
 
-from support import command, points, random_packets
+from support import ROOT, command, points, random_packets
 
 KEY = bytes(range(101, 133))
 CONTENT = random_packets(1, 900)[0]
@@ -30,8 +30,9 @@ def test_a_key_is_private_new_and_replaces_nothing(key, tmp_path):
     assert "never printed" in command("key --out -", status=2).stderr
     command("key --out", tmp_path / "other")
     assert (tmp_path / "other").read_text() != first and not (tmp_path / "elsewhere").exists()
-    for line in ("tx --in - --out", "rx --in nothing --log", "demo --out"):
-        command(line, key, "--key", key, status=2, input="")
+    for line in ("tx --in - --out", "rx --in ofdm-2 --log", "demo --out"):
+        refused = command(line, key, "--key", key, status=2, cwd=ROOT / "tests/formats")
+        assert "cannot be an output" in refused.stderr
     assert key.read_text() == first
 
 
@@ -61,7 +62,7 @@ def test_a_key_that_an_editor_saved_is_read(key, encoding, ending):
 def test_a_bad_key_file_is_refused_by_name(key, change, words, tmp_path):
     digits, text = digits_of(key), change(key.read_text())
     key.unlink() if text is None else key.write_text(text)
-    error = command("tx --in - --out", tmp_path / "sent", "--key", key, status=2, input="").stderr
+    error = command("tx --in - --out", tmp_path / "sent", "--key", key, status=2).stderr
     assert str(key) in error and words in error and digits[8:24] not in error
     assert not list(tmp_path.glob("sent*"))
 

@@ -110,7 +110,7 @@ def test_a_report_says_what_it_could_not_show(tmp_path, content, status, words):
     assert words in said and (words in page if status < 2 else not page)
 
 
-def test_stress_shows_what_canceller_and_relay_are_worth(run):
+def test_stress_shows_what_the_canceller_is_worth_and_plots_the_source_alone(run):
     line = "stress --in source --add answer --js=-20,25 --plot stress.svg --json"
     points = json.loads(command(line, cwd=run).stdout)
     rates = {(point["rejection"], point["js_db"]): point["fer"] for point in points}
