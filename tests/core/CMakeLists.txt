@@ -31,9 +31,15 @@ foreach(source ${tests})
         foreach(limit PORTABLE NO_AVX512)
             add_test(NAME ${name}_${limit} COMMAND ${name})
             set_tests_properties(${name}_${limit} PROPERTIES ENVIRONMENT ANTIJAM_${limit}=1 LABELS narrower)
+            # These are long, and the other tests try the same kernels.
+            if(name MATCHES "^test_(interleaver|nodes|sealing)$")
+                set_property(TEST ${name}_${limit} APPEND PROPERTY LABELS slow)
+            endif()
         endforeach()
     endif()
 endforeach()
+# The longest starts first, so that the others run beside it.
+set_tests_properties(test_transfer PROPERTIES COST 100)
 
 add_executable(turbo_example EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/turbo.c)
 target_link_libraries(turbo_example PRIVATE antijam)

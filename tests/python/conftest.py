@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -16,6 +17,11 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
 
 def pytest_addoption(parser):
     parser.addoption("--seed", default="", help="draw other keys, sessions and stream ids")
+
+
+def pytest_collection_finish():
+    """What was imported stays to the end, so the garbage collector need not walk it again."""
+    gc.freeze()
 
 
 def pytest_fixture_setup(fixturedef, request):
@@ -69,4 +75,5 @@ def platform():
         prefs=gr.prefs(),
     )
     companion.build_library()
+    gc.freeze()
     return companion

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pmt
+import pytest
 from gnuradio import antijam, blocks, gr
 
 from forked_commands import run_forked
@@ -21,6 +22,11 @@ STREAMS = {
     4: (np.float32, blocks.vector_source_f, blocks.vector_sink_f),
     8: (np.complex64, blocks.vector_source_c, blocks.vector_sink_c),
 }
+
+
+def slow(*values):
+    """A case of a parametrised test that only `./run test --slow` runs."""
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def finish(graph, chunk=10**8):

@@ -4,14 +4,14 @@ import re
 
 import pytest
 
-from support import command
+from support import command, slow
 
 
 def frames(run, words):
     return int(re.search(rf"{words} +(\d+) of", run.stdout)[1])
 
 
-@pytest.mark.parametrize("size", [0, 1, 508 * 16, 1500000])
+@pytest.mark.parametrize("size", [0, 1, 508 * 16, slow(1500000)])
 def test_a_file_arrives_whole(tmp_path, size):
     original, copy = tmp_path / "in $(x).bin", tmp_path / "copy"
     original.write_bytes(random.Random(size).randbytes(size))

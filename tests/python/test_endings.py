@@ -8,10 +8,10 @@ import subprocess
 import pytest
 from gnuradio.antijam.radio.recordings import open_recording
 
-from support import command, wait_until
+from support import command, slow, wait_until
 from virtual_radios import make_file, needs, on_air
 
-ENDINGS = [signal.SIGINT, signal.SIGTERM]
+ENDINGS = [signal.SIGINT, slow(signal.SIGTERM)]
 
 
 def assert_recording_is_whole(path):
@@ -106,7 +106,7 @@ def limited_to(size):
     return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))}
 
 
-@pytest.mark.parametrize("output", ["--out copy", "--log log", "--record heard"])
+@pytest.mark.parametrize("output", [slow("--out copy"), "--log log", "--record heard"])
 def test_a_full_disk_ends_rx_with_whole_files(tmp_path, start, endless, output):
     line = f"{STREAM_RECEIVER} --json {output}"
     size = {"--out copy": 1_500_001, "--log log": 20_001, "--record heard": 1_500_001}[output]

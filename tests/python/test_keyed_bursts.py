@@ -115,6 +115,7 @@ def hopping_losses(key, jams_old_hops, frames=20):
     return len(set(packets[1:]) - {payload_of(each) for each in messages["pdus"]})
 
 
+@pytest.mark.slow
 def test_the_hops_of_an_earlier_burst_help_a_jammer_only_without_a_key():
     assert hopping_losses(None, True) >= 18 and hopping_losses(None, False) <= 1
     assert hopping_losses(KEY, True) <= hopping_losses(KEY, False) + 1 <= 2

@@ -6,7 +6,7 @@ from unittest import mock
 import pytest
 from gnuradio import antijam
 
-from support import command
+from support import command, slow
 from virtual_radios import make_file, needs, on_air, script
 
 pytestmark = needs("type")
@@ -185,7 +185,7 @@ def test_three_radios_with_one_channel_need_no_antennas_option(tmp_path, start):
     "link, model",
     [
         ("--link ffh --bands 4 --frame-bytes 100 --sample-rate 2e6", "b205mini"),
-        ("--link sm --antennas 4x4 --sample-rate 1.25e6", "n310"),
+        slow("--link sm --antennas 4x4 --sample-rate 1.25e6", "n310"),
         ("--link vblast", "b210"),
     ],
 )
@@ -203,8 +203,8 @@ def test_every_link_carries_a_file_between_radios(tmp_path, start, link, model):
     "sender, listener",
     [
         (on_air("tx", "model=hackrf", "driver"), on_air("rx", "model=rtlsdr,loss=85", "driver")),
-        (on_air("tx", "model=pluto", "driver"), on_air("rx", "model=b210") + " --antennas 1x2"),
-        (on_air("tx", "model=b205mini"), on_air("rx", "model=pluto,loss=90", "driver")),
+        slow(on_air("tx", "model=pluto", "driver"), on_air("rx", "model=b210") + " --antennas 1x2"),
+        slow(on_air("tx", "model=b205mini"), on_air("rx", "model=pluto,loss=90", "driver")),
     ],
     ids=["hackrf-rtlsdr", "pluto-b210", "b205mini-pluto"],
 )
@@ -341,12 +341,7 @@ def test_check_fails_when_samples_are_lost_at_the_rate_asked_for(tmp_path):
 @pytest.mark.parametrize(
     "place, words, status",
     [
-        pytest.param(
-            "model=b210",
-            "does not hear itself well enough, up to 74.75 dB",
-            1,
-            marks=pytest.mark.slow,
-        ),
+        slow("model=b210", "does not hear itself well enough, up to 74.75 dB", 1),
         ("model=x310,loopback=0", "clips even at its lowest gain", 1),
     ],
 )
