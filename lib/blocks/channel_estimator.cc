@@ -6,9 +6,8 @@ namespace gr::antijam {
 
 std::vector<buffered_block::input_shape>
 channel_estimator::shapes(const aj_estimator_config& config, int rx_antennas) {
-    const auto symbol_length =
-        static_cast<size_t>(checked("fft_size", config.fft_size, 16, AJ_MAX_FFT_SIZE)) +
-        checked("prefix", config.prefix, 0, config.fft_size / 2);
+    const auto symbol_length = static_cast<size_t>(checked("fft_size", config.fft_size)) +
+                               checked("prefix", config.prefix, 0, config.fft_size / 2);
     return std::vector<input_shape>(checked("rx_antennas", rx_antennas),
                                     {sizeof(aj_complex), 2 * symbol_length});
 }

@@ -8,14 +8,8 @@ namespace gr::antijam {
 
 namespace {
 
-constexpr int LONGEST_FRAME = 1 << 20;
-
 /* The sent bits wait here for as long as the link delays the received ones. */
 constexpr size_t WAITING_BITS = 1 << 22;
-
-size_t checked_length(int frame_length) {
-    return static_cast<size_t>(checked("frame_length", frame_length, 1, LONGEST_FRAME));
-}
 
 constexpr std::chrono::seconds LONG_SILENCE{2};
 
@@ -40,9 +34,9 @@ double ratio(uint64_t errors, uint64_t total) {
 
 error_counter::error_counter(int frame_length)
     : buffered_block("error_counter",
-                     std::vector<input_shape>(2, {1, checked_length(frame_length)}), {},
-                     WAITING_BITS / checked_length(frame_length)),
-      d_frame_length(checked_length(frame_length)) {
+                     std::vector<input_shape>(2, {1, checked_count("frame_length", frame_length)}),
+                     {}, WAITING_BITS / checked_count("frame_length", frame_length)),
+      d_frame_length(checked_count("frame_length", frame_length)) {
     message_port_register_out(stats_port());
 }
 

@@ -97,11 +97,11 @@ void packet_source::handle_event(const pmt::pmt_t& message) {
 }
 
 void packet_source::set_feeders(int feeders) {
-    d_feeders = checked("feeders", feeders, 1, 1000);
+    d_feeders = checked("feeders", feeders);
 }
 
 void packet_source::set_tail(int samples) {
-    d_tail = static_cast<size_t>(checked("tail", samples, 0, 1000000000));
+    d_tail = checked_count("tail", samples);
 }
 
 void packet_source::finish() {

@@ -62,7 +62,7 @@ static void send_burst(bench* self, char* word) {
     const char* packet = strchr(text, '=') ? strchr(text, '=') + 1 : "";
     header.packet_check = aj_packet_check((const uint8_t*)packet, strlen(packet));
     uint8_t bits[K];
-    aj_frame_pack(&header, (const uint8_t*)text, K, bits);
+    aj_frame_pack(&header, AJ_KIND_PACKET, (const uint8_t*)text, K, bits);
     bits[K - 1] ^= strchr(word, '!') != NULL;
     aj_transmitter* transmitter = self->transmitters[slot];
     transmitter->send(transmitter, header, bits, transmitter->burst);
@@ -88,8 +88,6 @@ static aj_destination_counters play(const char* script, const char* packets, con
     assert_string_equal(self.lost, lost);
     const aj_destination_counters counters = aj_destination_read_counters(self.destination);
     aj_destination_destroy(self.destination);
-    for (size_t slot = 0; slot < 3; ++slot)
-        self.transmitters[slot]->release(self.transmitters[slot]);
     aj_turbo_destroy(self.link.code);
     aj_pool_free(&self.pool);
     return counters;

@@ -67,7 +67,6 @@ static void open_listener(listener* self) {
 }
 
 static void close_listener(listener* self) {
-    aj_frame_window_release(&self->window);
     aj_pool_free(&self->pool);
 }
 

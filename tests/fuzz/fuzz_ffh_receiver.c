@@ -48,7 +48,6 @@ int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
                                          &nodes.destination) == AJ_OK);
     fuzz_play(&input, &nodes);
     aj_destination_destroy(nodes.destination);
-    aj_ffh_coder_release(&coder);
     aj_pool_free(&pool);
     return 0;
 }

@@ -48,8 +48,6 @@ void fuzz_ofdm_link(fuzz_input* input, aj_waveform waveform, int rx_antennas) {
                  1, &transmitters[i]) == AJ_OK);
     fuzz_play(input, &nodes);
 
-    for (size_t i = 0; i < 2; ++i)
-        transmitters[i]->release(transmitters[i]);
     aj_pool_free(&pool);
     aj_relay_destroy(nodes.relay);
     aj_destination_destroy(nodes.destination);

@@ -9,33 +9,13 @@
 typedef int8_t vbyte __attribute__((vector_size(BYTE_LANES), may_alias));
 typedef uint8_t vubyte __attribute__((vector_size(BYTE_LANES), may_alias));
 
-/* Defines an operation on two vectors: by x86's instruction, by NEON's, or lane by lane. */
-#if defined(__SSE2__)
-#define B_DEFINE(type, name, x86, neon, plain)                                                     \
-    V_INLINE type name(type a, type b) {                                                           \
-        return (type)V_X86(x86)((V_X86_INTEGERS)a, (V_X86_INTEGERS)b);                             \
-    }
-#elif defined(__aarch64__)
-#define B_DEFINE(type, name, x86, neon, plain)                                                     \
-    V_INLINE type name(type a, type b) {                                                           \
-        return neon(a, b);                                                                         \
-    }
-#else
-#define B_DEFINE(type, name, x86, neon, plain)                                                     \
-    V_INLINE type name(type a, type b) {                                                           \
-        for (size_t i = 0; i < BYTE_LANES; ++i)                                                    \
-            a[i] = (plain);                                                                        \
-        return a;                                                                                  \
-    }
-#endif
-
-B_DEFINE(vubyte, u_min, min_epu8, vminq_u8, a[i] < b[i] ? a[i] : b[i])
-B_DEFINE(vubyte, u_max, max_epu8, vmaxq_u8, a[i] > b[i] ? a[i] : b[i])
-B_DEFINE(vubyte, u_mean, avg_epu8, vrhaddq_u8, (a[i] + b[i] + 1) / 2)
+V_DEFINE(vubyte, u_min, min_epu8, vminq_u8, a[i] < b[i] ? a[i] : b[i])
+V_DEFINE(vubyte, u_max, max_epu8, vmaxq_u8, a[i] > b[i] ? a[i] : b[i])
+V_DEFINE(vubyte, u_mean, avg_epu8, vrhaddq_u8, (a[i] + b[i] + 1) / 2)
 
 /* These stop at the ends of the range. */
-B_DEFINE(vubyte, u_add, adds_epu8, vqaddq_u8, a[i] + b[i] < 255 ? a[i] + b[i] : 255)
-B_DEFINE(vubyte, u_subtract, subs_epu8, vqsubq_u8, a[i] > b[i] ? a[i] - b[i] : 0)
+V_DEFINE(vubyte, u_add, adds_epu8, vqaddq_u8, a[i] + b[i] < 255 ? a[i] + b[i] : 255)
+V_DEFINE(vubyte, u_subtract, subs_epu8, vqsubq_u8, a[i] > b[i] ? a[i] - b[i] : 0)
 
 V_INLINE vubyte u_splat(unsigned value) {
     return (uint8_t)value + (vubyte){0};

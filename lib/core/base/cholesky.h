@@ -8,9 +8,7 @@
 /* Replaces A by L with A = L L^H. False if A is not positive definite. */
 bool aj_cholesky(double complex* matrix, size_t n);
 
-/* In place: L^-1 v, L^-H v and A^-1 v. */
-void aj_cholesky_forward(const double complex* factor, size_t n, double complex* vector);
-void aj_cholesky_backward(const double complex* factor, size_t n, double complex* vector);
+/* In place: A^-1 v. */
 void aj_cholesky_solve(const double complex* factor, size_t n, double complex* vector);
 
 #endif

@@ -27,18 +27,3 @@ void aj_set_error(const char* format, ...) {
             *letter = '?';
     memcpy(last_error, message, strlen(message) + 1);
 }
-
-aj_status aj_parse_choice(const char* name, const char* text, const char* const* choices,
-                          size_t count, int* index) {
-    char list[256] = "";
-    for (size_t i = 0; i < count; ++i) {
-        if (text && strcmp(text, choices[i]) == 0) {
-            *index = (int)i;
-            return AJ_OK;
-        }
-        const size_t used = strlen(list);
-        const char* separator = i + 1 == count ? " or " : ", ";
-        snprintf(list + used, sizeof list - used, "%s%s", i ? separator : "", choices[i]);
-    }
-    return AJ_FAIL(AJ_ERROR_ARGUMENT, "%s must be %s, not '%.60s'", name, list, text ? text : "");
-}

@@ -31,12 +31,4 @@ static inline aj_status aj_check_range(const char* name, double value, double lo
                    value);
 }
 
-static inline aj_status aj_check_sample_rate(double sample_rate) {
-    return aj_check_range("sample_rate", sample_rate, 1, 1e10);
-}
-
-/* Finds `text` among `choices`, or fails with a message that lists them. */
-aj_status aj_parse_choice(const char* name, const char* text, const char* const* choices,
-                          size_t count, int* index);
-
 #endif

@@ -7,6 +7,10 @@ __attribute__((constructor)) static void lock_planner(void) {
     fftwf_make_planner_thread_safe();
 }
 
+static void destroy_plan(void* plan) {
+    fftwf_destroy_plan(plan);
+}
+
 aj_status aj_fft_init(aj_fft* fft, aj_pool* pool, size_t size, aj_fft_direction direction) {
     fft->size = size;
     fft->in = AJ_TAKE(pool, aj_complex, size);
@@ -24,13 +28,8 @@ aj_status aj_fft_init(aj_fft* fft, aj_pool* pool, size_t size, aj_fft_direction 
                                   FFTW_ESTIMATE | FFTW_PRESERVE_INPUT | FFTW_CONSERVE_MEMORY);
     if (threads > 1)
         fftwf_plan_with_nthreads(threads);
-    return fft->plan ? AJ_OK : AJ_FAIL(AJ_ERROR_MEMORY, "FFTW cannot plan %zu points", size);
-}
-
-void aj_fft_release(aj_fft* fft) {
-    if (fft->plan)
-        fftwf_destroy_plan(fft->plan);
-    fft->plan = NULL;
+    return fft->plan ? aj_pool_defer(pool, destroy_plan, fft->plan)
+                     : AJ_FAIL(AJ_ERROR_MEMORY, "FFTW cannot plan %zu points", size);
 }
 
 void aj_fft_run(const aj_fft* fft) {

@@ -14,7 +14,6 @@ typedef struct {
 typedef enum { AJ_FFT_FORWARD, AJ_FFT_INVERSE } aj_fft_direction;
 
 aj_status aj_fft_init(aj_fft* fft, aj_pool* pool, size_t size, aj_fft_direction direction);
-void aj_fft_release(aj_fft* fft);
 
 /* Transforms `in` to `out` and leaves `in` as it was. */
 void aj_fft_run(const aj_fft* fft);

@@ -7,12 +7,8 @@
 /* Spare room, so that the samples are seldom moved. */
 enum { SPANS = 4 };
 
-aj_status aj_history_init(aj_history* history, aj_pool* pool, size_t streams, size_t span) {
-    return aj_history_init_long(history, pool, streams, span, 0);
-}
-
-aj_status aj_history_init_long(aj_history* history, aj_pool* pool, size_t streams, size_t span,
-                               size_t more) {
+aj_status aj_history_init(aj_history* history, aj_pool* pool, size_t streams, size_t span,
+                          size_t more) {
     history->kept = span + more;
     history->capacity = SPANS * span + 3 * more;
     history->streams = streams;

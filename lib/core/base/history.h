@@ -16,11 +16,10 @@ typedef struct {
     int64_t end;
 } aj_history;
 
-/* At least the last `span` samples are always at hand; those before the stream began are zero. */
-aj_status aj_history_init(aj_history* history, aj_pool* pool, size_t streams, size_t span);
-/* The same, but `more` samples before those stay too, back to the stream's beginning. */
-aj_status aj_history_init_long(aj_history* history, aj_pool* pool, size_t streams, size_t span,
-                               size_t more);
+/* At least the last `span` samples are always at hand; those before the stream began are zero.
+ * `more` samples before those stay too, back to the stream's beginning. */
+aj_status aj_history_init(aj_history* history, aj_pool* pool, size_t streams, size_t span,
+                          size_t more);
 void aj_history_reset(aj_history* history);
 
 /* Appends in[stream][offset...], with unusable samples zeroed; zeros if `in` is NULL. `count` may

@@ -1,4 +1,5 @@
-/* Aligned, zeroed memory that an object takes at creation and gives back in one call. */
+/* What an object takes at creation and gives back in one call: aligned, zeroed memory, the objects
+ * that it is made of, and any other resource. An object's pool is its first member. */
 #ifndef AJ_BASE_POOL_H
 #define AJ_BASE_POOL_H
 
@@ -7,13 +8,22 @@
 #include <stdlib.h>
 
 typedef struct {
-    void* newest;
+    struct aj_allocation* newest;
     bool failed;
+    int other_owners; /* of the object */
 } aj_pool;
 
 /* NULL on failure, which aj_pool_status then reports: check once after all requests. */
 void* aj_pool_take(aj_pool* pool, size_t count, size_t size);
+
+/* Has the pool call `release` before it frees any memory. After a failure it has been called. */
+aj_status aj_pool_defer(aj_pool* pool, void (*release)(void* resource), void* resource);
+aj_status aj_pool_adopt(aj_pool* pool, void* object);
 void aj_pool_free(aj_pool* pool);
+
+/* An object lasts until its creator, and all who retained it, have destroyed it. */
+void* aj_retain(void* object);
+void aj_destroy(void* object);
 
 #define AJ_TAKE(pool, type, count) ((type*)aj_pool_take((pool), (count), sizeof(type)))
 
@@ -22,19 +32,21 @@ static inline aj_status aj_pool_status(const aj_pool* pool) {
 }
 
 /* The body of a create function: allocates `type`, runs `setup` on it as `self`, and destroys it
- * again if that fails. */
-#define AJ_CREATE(type, result, setup)                                                             \
+ * again if that fails. With a size, `type` is the first member of a larger struct. */
+#define AJ_CREATE(type, result, setup) AJ_CREATE_SIZED(type, sizeof(struct type), result, setup)
+#define AJ_CREATE_SIZED(type, size, result, setup)                                                 \
     do {                                                                                           \
+        _Static_assert(offsetof(struct type, pool) == 0, "the pool must come first");              \
         AJ_REQUIRE(result);                                                                        \
         *(result) = NULL;                                                                          \
-        struct type* self = calloc(1, sizeof *self);                                               \
+        struct type* self = calloc(1, size);                                                       \
         if (!self)                                                                                 \
             return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory");                                      \
         const aj_status create_status = (setup);                                                   \
         if (create_status == AJ_OK)                                                                \
             *(result) = self;                                                                      \
         else                                                                                       \
-            type##_destroy(self);                                                                  \
+            aj_destroy(self);                                                                      \
         return create_status;                                                                      \
     } while (0)
 

@@ -14,25 +14,8 @@ V_INLINE vshort s_splat(int value) {
     return (int16_t)value + (vshort){0};
 }
 
-V_INLINE vshort s_max(vshort a, vshort b) {
-#if defined(__SSE2__)
-    return (vshort)V_X86(max_epi16)((V_X86_INTEGERS)a, (V_X86_INTEGERS)b);
-#elif defined(__aarch64__)
-    return vmaxq_s16(a, b);
-#else
-    return (a & (a > b)) | (b & (a <= b));
-#endif
-}
-
-V_INLINE vshort s_min(vshort a, vshort b) {
-#if defined(__SSE2__)
-    return (vshort)V_X86(min_epi16)((V_X86_INTEGERS)a, (V_X86_INTEGERS)b);
-#elif defined(__aarch64__)
-    return vminq_s16(a, b);
-#else
-    return (a & (a < b)) | (b & (a >= b));
-#endif
-}
+V_DEFINE(vshort, s_max, max_epi16, vmaxq_s16, a[i] > b[i] ? a[i] : b[i])
+V_DEFINE(vshort, s_min, min_epi16, vminq_s16, a[i] < b[i] ? a[i] : b[i])
 
 /* value * factor / 2^15, rounded; for values below 2^13 in size. */
 V_INLINE vshort s_scale(vshort value, vshort factor) {

@@ -118,25 +118,25 @@ V_INLINE vfloat v_select(vint mask, vfloat when_set, vfloat otherwise) {
     return (vfloat)((mask & (vint)when_set) | (~mask & (vint)otherwise));
 }
 
-V_INLINE vfloat v_max(vfloat a, vfloat b) {
+/* Defines an operation on two vectors: by x86's instruction, by NEON's, or lane by lane. */
 #if defined(__SSE2__)
-    return V_X86(max_ps)(a, b);
+#define V_APPLY(x86_type, x86, neon, plain) a = (__typeof__(a))V_X86(x86)((x86_type)a, (x86_type)b)
 #elif defined(__aarch64__)
-    return vmaxq_f32(a, b);
+#define V_APPLY(x86_type, x86, neon, plain) a = neon(a, b)
 #else
-    return v_select(a > b, a, b);
+#define V_APPLY(x86_type, x86, neon, plain)                                                        \
+    for (size_t i = 0; i < sizeof a / sizeof a[0]; ++i)                                            \
+    a[i] = (plain)
 #endif
-}
+#define V_DEFINE_ON(x86_type, type, name, x86, neon, plain)                                        \
+    V_INLINE type name(type a, type b) {                                                           \
+        V_APPLY(x86_type, x86, neon, plain);                                                       \
+        return a;                                                                                  \
+    }
+#define V_DEFINE(...) V_DEFINE_ON(V_X86_INTEGERS, __VA_ARGS__)
 
-V_INLINE vfloat v_min(vfloat a, vfloat b) {
-#if defined(__SSE2__)
-    return V_X86(min_ps)(a, b);
-#elif defined(__aarch64__)
-    return vminq_f32(a, b);
-#else
-    return v_select(a < b, a, b);
-#endif
-}
+V_DEFINE_ON(vfloat, vfloat, v_max, max_ps, vmaxq_f32, a[i] > b[i] ? a[i] : b[i])
+V_DEFINE_ON(vfloat, vfloat, v_min, min_ps, vminq_f32, a[i] < b[i] ? a[i] : b[i])
 
 V_INLINE vfloat v_sqrt(vfloat value) {
 #if defined(__SSE2__)

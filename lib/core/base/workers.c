@@ -7,6 +7,7 @@
 #include <sched.h>
 
 struct aj_workers {
+    aj_pool pool;
     pthread_t helpers[AJ_MAX_THREADS];
     size_t helper_count;
     pthread_mutex_t mutex;
@@ -50,6 +51,19 @@ static void* help(void* workers) {
     return NULL;
 }
 
+static void stop(void* resource) {
+    aj_workers* self = resource;
+    pthread_mutex_lock(&self->mutex);
+    self->is_closing = true;
+    pthread_cond_broadcast(&self->has_work);
+    pthread_mutex_unlock(&self->mutex);
+    for (size_t i = 0; i < self->helper_count; ++i)
+        pthread_join(self->helpers[i], NULL);
+    pthread_cond_destroy(&self->is_done);
+    pthread_cond_destroy(&self->has_work);
+    pthread_mutex_destroy(&self->mutex);
+}
+
 static aj_status setup(aj_workers* self, size_t threads) {
     pthread_mutex_init(&self->mutex, NULL);
     pthread_cond_init(&self->has_work, NULL);
@@ -58,7 +72,7 @@ static aj_status setup(aj_workers* self, size_t threads) {
     while (self->helper_count + 1 < threads &&
            pthread_create(&self->helpers[self->helper_count], NULL, help, self) == 0)
         ++self->helper_count;
-    return AJ_OK;
+    return aj_pool_defer(&self->pool, stop, self);
 }
 
 aj_status aj_workers_create(size_t threads, aj_workers** workers) {
@@ -66,21 +80,6 @@ aj_status aj_workers_create(size_t threads, aj_workers** workers) {
         AJ_CREATE(aj_workers, workers, setup(self, threads));
     *workers = NULL;
     return AJ_OK;
-}
-
-void aj_workers_destroy(aj_workers* workers) {
-    if (!workers)
-        return;
-    pthread_mutex_lock(&workers->mutex);
-    workers->is_closing = true;
-    pthread_cond_broadcast(&workers->has_work);
-    pthread_mutex_unlock(&workers->mutex);
-    for (size_t i = 0; i < workers->helper_count; ++i)
-        pthread_join(workers->helpers[i], NULL);
-    pthread_cond_destroy(&workers->is_done);
-    pthread_cond_destroy(&workers->has_work);
-    pthread_mutex_destroy(&workers->mutex);
-    free(workers);
 }
 
 void aj_workers_run(aj_workers* workers, size_t pieces, aj_piece_of_work work, void* context) {

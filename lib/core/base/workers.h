@@ -11,7 +11,6 @@ typedef struct aj_workers aj_workers;
 
 /* `threads` counts the caller's. For just that one it gives NULL, which serves as well. */
 aj_status aj_workers_create(size_t threads, aj_workers** workers);
-void aj_workers_destroy(aj_workers* workers);
 
 typedef void (*aj_piece_of_work)(void* context, size_t piece);
 

@@ -144,10 +144,7 @@ aj_status aj_channel_create(const aj_channel_config* config, aj_channel** channe
 }
 
 void aj_channel_destroy(aj_channel* channel) {
-    if (!channel)
-        return;
-    aj_pool_free(&channel->pool);
-    free(channel);
+    aj_destroy(channel);
 }
 
 size_t aj_channel_max_output(size_t count) {

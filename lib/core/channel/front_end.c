@@ -14,6 +14,7 @@ static const double LOOP_BANDWIDTH_HZ = 100e3;
 static const double BACK_OFF_DB = 15;
 
 struct aj_front_end {
+    aj_pool pool;
     aj_front_end_config config;
     aj_complex images[AJ_MAX_RX_ANTENNAS];
     aj_random random;
@@ -67,7 +68,7 @@ aj_status aj_front_end_create(const aj_front_end_config* config, aj_front_end** 
 }
 
 void aj_front_end_destroy(aj_front_end* front_end) {
-    free(front_end);
+    aj_destroy(front_end);
 }
 
 /* x / sqrt(1 + 2 a |x|^2) is x - a x |x|^2 at first, and then saturates (Rapp 1991). The cubic

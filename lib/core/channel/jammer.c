@@ -107,7 +107,7 @@ static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
     AJ_TRY(aj_check_range("sweep_hz", config->sweep_hz, 0, config->sample_rate));
     AJ_TRY(aj_check_setting("jammer_source.delay", config->delay));
     self->config = *config;
-    AJ_TRY(aj_history_init(&self->heard, &self->pool, 1, (size_t)config->delay + BLOCK));
+    AJ_TRY(aj_history_init(&self->heard, &self->pool, 1, (size_t)config->delay + BLOCK, 0));
     AJ_TRY(aj_jammer_set_kind(self, config->kind));
     AJ_TRY(aj_jammer_set_power_db(self, config->power_db));
     AJ_TRY(aj_jammer_set_rho(self, config->rho));
@@ -127,11 +127,7 @@ aj_status aj_jammer_create(const aj_jammer_config* config, aj_jammer** jammer) {
 }
 
 void aj_jammer_destroy(aj_jammer* jammer) {
-    if (!jammer)
-        return;
-    aj_fft_release(&jammer->synthesis);
-    aj_pool_free(&jammer->pool);
-    free(jammer);
+    aj_destroy(jammer);
 }
 
 static aj_jammer_shape shape_of(const aj_jammer* self) {

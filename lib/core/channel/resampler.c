@@ -40,7 +40,7 @@ aj_status aj_resampler_init(aj_resampler* resampler, aj_pool* pool, size_t strea
     resampler->delay = delay;
     resampler->filters = AJ_TAKE(pool, float, (size_t)PHASES* TAPS);
     AJ_TRY(aj_history_init(&resampler->input, pool, streams,
-                           (size_t)delay + chunk + (size_t)2 * TAPS));
+                           (size_t)delay + chunk + (size_t)2 * TAPS, 0));
     design_filters(resampler->filters);
     return AJ_OK;
 }

@@ -25,24 +25,20 @@ V_INLINE void aj_list_branches(aj_rsc code, aj_branches* trellis) {
     }
 }
 
-/* Calls function(constant, ...) with as much of the code as a constant as can be: all of it for the
- * papers' codes, and otherwise its memory. */
+/* Calls function(code, ...) with the code's memory as a constant. */
+#define AJ_WITH_CONSTANT_MEMORY(code, function, ...)                                               \
+    ((code).memory == 1   ? function((aj_rsc){(code).forward, (code).feedback, 1}, __VA_ARGS__)    \
+     : (code).memory == 2 ? function((aj_rsc){(code).forward, (code).feedback, 2}, __VA_ARGS__)    \
+     : (code).memory == 3 ? function((aj_rsc){(code).forward, (code).feedback, 3}, __VA_ARGS__)    \
+                          : function((aj_rsc){(code).forward, (code).feedback, 4}, __VA_ARGS__))
+
+/* The same, but the papers' codes are constant as a whole. */
 #define AJ_WITH_CONSTANT_CODE(code, function, ...)                                                 \
-    do {                                                                                           \
-        if ((code).forward == 05 && (code).feedback == 07)                                         \
-            function((aj_rsc){05, 07, 2}, __VA_ARGS__);                                            \
-        else if ((code).forward == 015 && (code).feedback == 013)                                  \
-            function((aj_rsc){015, 013, 3}, __VA_ARGS__);                                          \
-        else if ((code).forward == 011 && (code).feedback == 013)                                  \
-            function((aj_rsc){011, 013, 3}, __VA_ARGS__);                                          \
-        else if ((code).memory == 1)                                                               \
-            function((aj_rsc){(code).forward, (code).feedback, 1}, __VA_ARGS__);                   \
-        else if ((code).memory == 2)                                                               \
-            function((aj_rsc){(code).forward, (code).feedback, 2}, __VA_ARGS__);                   \
-        else if ((code).memory == 3)                                                               \
-            function((aj_rsc){(code).forward, (code).feedback, 3}, __VA_ARGS__);                   \
-        else                                                                                       \
-            function((aj_rsc){(code).forward, (code).feedback, 4}, __VA_ARGS__);                   \
-    } while (0)
+    ((code).forward == 05 && (code).feedback == 07 ? function((aj_rsc){05, 07, 2}, __VA_ARGS__)    \
+     : (code).forward == 015 && (code).feedback == 013                                             \
+         ? function((aj_rsc){015, 013, 3}, __VA_ARGS__)                                            \
+     : (code).forward == 011 && (code).feedback == 013                                             \
+         ? function((aj_rsc){011, 013, 3}, __VA_ARGS__)                                            \
+         : AJ_WITH_CONSTANT_MEMORY(code, function, __VA_ARGS__))
 
 #endif

@@ -22,7 +22,8 @@ static aj_status setup(aj_jisiso* self, aj_turbo* code, const aj_jisiso_config* 
     AJ_TRY(aj_check_setting("iterations", config->iterations));
     AJ_TRY(aj_check_setting("max_log_scale", config->max_log_scale));
     AJ_TRY(aj_check_range("algorithm", config->algorithm, AJ_LOG_MAP, AJ_MAX_LOG_8));
-    self->code = aj_turbo_retain(code);
+    AJ_TRY(aj_pool_adopt(&self->pool, aj_retain(code)));
+    self->code = code;
     self->config = *config;
     self->kind = config->algorithm == AJ_LOG_MAP ? &aj_log_map_engine : &aj_max_log_engine;
     self->engine = aj_pool_take(&self->pool, 1, self->kind->size);
@@ -36,11 +37,7 @@ aj_status aj_jisiso_create(aj_turbo* code, const aj_jisiso_config* config, aj_ji
 }
 
 void aj_jisiso_destroy(aj_jisiso* decoder) {
-    if (!decoder)
-        return;
-    aj_turbo_destroy(decoder->code);
-    aj_pool_free(&decoder->pool);
-    free(decoder);
+    aj_destroy(decoder);
 }
 
 size_t aj_jisiso_batch(const aj_jisiso* decoder) {

@@ -12,16 +12,12 @@ float* aj_lanes_take(const aj_lanes* lanes, aj_pool* pool, size_t steps) {
     return AJ_TAKE(pool, float, steps * lanes->count);
 }
 
-static void load_strided(const aj_lanes* lanes, aj_rows* rows, size_t count, size_t stride,
-                         float* metrics) {
+void aj_lanes_load(const aj_lanes* lanes, aj_rows* rows, size_t count, size_t stride,
+                   float* metrics) {
     lanes->bcjr->load(metrics, stride, rows->of_lane, count);
     for (size_t lane = 0; lane < lanes->count; ++lane)
         if (rows->of_lane[lane])
             rows->of_lane[lane] += count;
-}
-
-void aj_lanes_load(const aj_lanes* lanes, aj_rows* rows, size_t count, float* metrics) {
-    load_strided(lanes, rows, count, 1, metrics);
 }
 
 void aj_lanes_extract(const aj_lanes* lanes, const float* values, size_t lane, size_t count,
@@ -39,13 +35,13 @@ aj_status aj_constituent_init(aj_constituent* constituent, const aj_lanes* lanes
     constituent->pass = pass;
     constituent->kept = kept;
     /* Punctured steps are never written again. */
-    aj_lanes_load(lanes, &(aj_rows){{NULL}}, pass.k, constituent->parity);
+    aj_lanes_load(lanes, &(aj_rows){{NULL}}, pass.k, 1, constituent->parity);
     return AJ_OK;
 }
 
 void aj_constituent_load(aj_constituent* constituent, const aj_lanes* lanes, aj_rows rows) {
     const aj_puncturing kept = constituent->kept;
-    load_strided(lanes, &rows, aj_kept_parity(kept, constituent->pass.k), kept.stride,
-                 constituent->parity + kept.first * lanes->count);
-    aj_lanes_load(lanes, &rows, 2 * (size_t)constituent->pass.code.memory, constituent->tail);
+    aj_lanes_load(lanes, &rows, aj_kept_parity(kept, constituent->pass.k), kept.stride,
+                  constituent->parity + kept.first * lanes->count);
+    aj_lanes_load(lanes, &rows, 2 * (size_t)constituent->pass.code.memory, 1, constituent->tail);
 }

@@ -27,8 +27,9 @@ typedef struct {
 aj_status aj_lanes_init(aj_lanes* lanes, aj_algorithm algorithm);
 float* aj_lanes_take(const aj_lanes* lanes, aj_pool* pool, size_t steps);
 
-/* Loads `count` LLRs and moves the rows on past them. */
-void aj_lanes_load(const aj_lanes* lanes, aj_rows* rows, size_t count, float* metrics);
+/* Loads `count` LLRs, `stride` steps apart, and moves the rows on past them. */
+void aj_lanes_load(const aj_lanes* lanes, aj_rows* rows, size_t count, size_t stride,
+                   float* metrics);
 void aj_lanes_extract(const aj_lanes* lanes, const float* values, size_t lane, size_t count,
                       float* row);
 

@@ -45,7 +45,7 @@ static aj_rows rows_of(const aj_turbo_engine* shared, size_t part) {
 static void load(aj_turbo_engine* shared) {
     log_map_engine* self = (log_map_engine*)shared;
     aj_rows source = rows_of(shared, 0);
-    aj_lanes_load(&self->lanes, &source, shared->k, self->systematic);
+    aj_lanes_load(&self->lanes, &source, shared->k, 1, self->systematic);
     for (const size_t* part = shared->parts; part < shared->parts + shared->part_count; ++part)
         aj_constituent_load(&self->constituents[*part], &self->lanes,
                             *part ? rows_of(shared, *part) : source);

@@ -24,7 +24,6 @@ static inline uint8_t aj_bits_to_hold(size_t most) {
 
 /* The caller has set the fields' count and widths. */
 aj_status aj_protected_header_init(aj_protected_header* header, aj_pool* pool);
-void aj_protected_header_release(aj_protected_header* header);
 
 void aj_protected_header_encode(aj_protected_header* header, const uint32_t* fields,
                                 uint8_t* coded);

@@ -1,7 +1,6 @@
 #include "fec/serial_kernel.h"
 
-#include "base/vector.h"
-#include "fec/trellis.h"
+#include "fec/branches.h"
 
 /* No state is ever quite impossible, so contradictory inputs cannot give 0/0. */
 #define STATE_FLOOR 1e-14F
@@ -59,14 +58,7 @@ V_INLINE void run_code(aj_rsc code, float* inputs, float* parities, size_t count
 
 static void run(aj_rsc code, float* inputs, float* parities, size_t count, float* scratch) {
     const unsigned mode = v_flush_denormals();
-    if (code.memory == 1)
-        run_code((aj_rsc){code.forward, code.feedback, 1}, inputs, parities, count, scratch);
-    else if (code.memory == 2)
-        run_code((aj_rsc){code.forward, code.feedback, 2}, inputs, parities, count, scratch);
-    else if (code.memory == 3)
-        run_code((aj_rsc){code.forward, code.feedback, 3}, inputs, parities, count, scratch);
-    else
-        run_code((aj_rsc){code.forward, code.feedback, 4}, inputs, parities, count, scratch);
+    AJ_WITH_CONSTANT_MEMORY(code, run_code, inputs, parities, count, scratch);
     v_restore_denormals(mode);
 }
 

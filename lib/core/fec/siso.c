@@ -45,10 +45,7 @@ aj_status aj_siso_create(const aj_rsc* code, int k, aj_algorithm algorithm, aj_s
 }
 
 void aj_siso_destroy(aj_siso* decoder) {
-    if (!decoder)
-        return;
-    aj_pool_free(&decoder->pool);
-    free(decoder);
+    aj_destroy(decoder);
 }
 
 static void write_llrs(aj_siso* self, const float* metrics, size_t frames, float* out) {
@@ -71,9 +68,9 @@ void aj_siso_decode(aj_siso* decoder, const float* llrs, const float* prior, siz
             channel.of_lane[lane] = llrs + (first + lane) * aj_rsc_codeword_length(&pass->code, k);
             given.of_lane[lane] = prior ? prior + (first + lane) * k : NULL;
         }
-        aj_lanes_load(lanes, &channel, k, decoder->known);
+        aj_lanes_load(lanes, &channel, k, 1, decoder->known);
         aj_constituent_load(&decoder->constituent, lanes, channel);
-        aj_lanes_load(lanes, &given, k, decoder->work);
+        aj_lanes_load(lanes, &given, k, 1, decoder->work);
         lanes->bcjr->combine(decoder->known, decoder->known, (const float*[]){decoder->work}, 1, k);
         lanes->bcjr->run(pass);
         if (extrinsic)

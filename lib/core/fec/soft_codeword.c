@@ -2,8 +2,8 @@
 
 #include "base/llr_kernel.h"
 #include "base/numeric.h"
-#include "fec/puncturing.h"
 #include "fec/serial_stage.h"
+#include "fec/trellis.h"
 
 #include <string.h>
 

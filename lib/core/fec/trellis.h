@@ -43,6 +43,10 @@ typedef struct {
     size_t stride;
 } aj_puncturing;
 
+static inline aj_puncturing aj_part_puncturing(bool is_half_rate, size_t part) {
+    return is_half_rate ? (aj_puncturing){part > 0, 2} : (aj_puncturing){0, 1};
+}
+
 static inline size_t aj_kept_parity(aj_puncturing kept, size_t k) {
     return (k - kept.first + kept.stride - 1) / kept.stride;
 }

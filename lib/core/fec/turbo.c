@@ -2,15 +2,13 @@
 
 #include "base/numeric.h"
 #include "base/pool.h"
-#include "fec/puncturing.h"
+#include "fec/trellis.h"
 
 #include <antijam/interleaver.h>
 
-#include <stdatomic.h>
 #include <string.h>
 
 struct aj_turbo {
-    atomic_size_t owners;
     aj_pool pool;
     size_t k;
     size_t relays;
@@ -46,7 +44,6 @@ static aj_status adopt(aj_turbo* self, const uint32_t* given) {
 }
 
 static aj_status setup(aj_turbo* self, const aj_turbo_config* config, const uint32_t* given) {
-    atomic_init(&self->owners, 1);
     AJ_REQUIRE(config);
     if (!given)
         AJ_REQUIRE(config->interleaver);
@@ -87,15 +84,11 @@ aj_status aj_turbo_create_from_permutation(const aj_turbo_config* config,
 }
 
 aj_turbo* aj_turbo_retain(aj_turbo* code) {
-    atomic_fetch_add(&code->owners, 1);
-    return code;
+    return aj_retain(code);
 }
 
 void aj_turbo_destroy(aj_turbo* code) {
-    if (!code || atomic_fetch_sub(&code->owners, 1) > 1)
-        return;
-    aj_pool_free(&code->pool);
-    free(code);
+    aj_destroy(code);
 }
 
 size_t aj_turbo_k(const aj_turbo* code) {

@@ -4,7 +4,7 @@
 #define AJ_FEC_TURBO_ENGINE_H
 
 #include "base/pool.h"
-#include "fec/puncturing.h"
+#include "fec/trellis.h"
 
 #include <antijam/jisiso.h>
 

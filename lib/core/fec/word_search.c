@@ -184,10 +184,7 @@ aj_status aj_word_search_create(const aj_rsc codes[2], size_t k,
 }
 
 void aj_word_search_destroy(aj_word_search* search) {
-    if (!search)
-        return;
-    aj_pool_free(&search->pool);
-    free(search);
+    aj_destroy(search);
 }
 
 static void try_input(aj_word_search* self, pattern input) {

@@ -22,10 +22,9 @@ static const aj_rsc OUTER_RSC = {05, 07, 2};
 static const float SURE_LLR = 14;
 
 aj_status aj_outer_parse(const char* text, aj_outer* outer) {
-    static const char* const names[] = {"irvlc", "vlc", "rsc", "none"};
     AJ_REQUIRE(outer);
     int index = 0;
-    AJ_TRY(aj_parse_choice("outer", text, names, AJ_COUNT(names), &index));
+    AJ_TRY(aj_parse_setting("outer", text, &index));
     *outer = index ? (aj_outer)(index - 1) : AJ_OUTER_VLC;
     return AJ_OK;
 }
@@ -41,9 +40,9 @@ aj_status aj_ffh_code_check(const aj_ffh_code* code) {
     AJ_TRY(aj_check_range("outer", code->outer, AJ_OUTER_VLC, AJ_OUTER_NONE));
     if (code->outer == AJ_OUTER_VLC)
         AJ_TRY(aj_vlc_check(code->vlc));
-    AJ_TRY(aj_check_range("symbols", code->symbols, 16, AJ_MAX_VLC_SYMBOLS));
-    AJ_TRY(aj_check_range("stages", code->stages, 1, 3));
-    AJ_TRY(aj_check_range("precoder_memory", code->precoder_memory, 0, 3));
+    AJ_TRY(aj_check_setting("symbols", code->symbols));
+    AJ_TRY(aj_check_setting("stages", code->stages));
+    AJ_TRY(aj_check_setting("precoder_memory", code->precoder_memory));
     if (max_bits_of(code) > MAX_BITS)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "symbols must give a frame of up to %d coded bits, not %zu", MAX_BITS,
@@ -57,6 +56,10 @@ double aj_ffh_code_rate(const aj_ffh_code* code) {
     return code->outer == AJ_OUTER_RSC ? 0.5 : 1;
 }
 
+static void stop_threads(void* codec) {
+    aj_destroy(((aj_ffh_codec*)codec)->workers);
+}
+
 static aj_status setup(aj_ffh_codec* self, const aj_ffh_code* code, int m) {
     AJ_TRY(aj_ffh_code_check(code));
     AJ_TRY(aj_mfsk_check(m, 1));
@@ -68,13 +71,16 @@ static aj_status setup(aj_ffh_codec* self, const aj_ffh_code* code, int m) {
         self->vlc = *code->vlc;
         self->code.vlc = &self->vlc;
         AJ_TRY(aj_vlc_decoder_create(code->vlc, room, &self->vlc_decoder));
+        AJ_TRY(aj_pool_adopt(&self->pool, self->vlc_decoder));
     }
     if (code->outer == AJ_OUTER_RSC)
         self->rsc_scratch = AJ_TAKE(&self->pool, float, room << OUTER_RSC.memory);
     if (!code->precoder_memory)
         self->code.precoder_memory = code->stages == 2 ? 3 : 1;
-    if (code->stages > 1)
+    if (code->stages > 1) {
         AJ_TRY(aj_precoder_decoder_create(self->code.precoder_memory, room, &self->precoder));
+        AJ_TRY(aj_pool_adopt(&self->pool, self->precoder));
+    }
     for (size_t i = 0; i < 2; ++i)
         self->orders[i] = AJ_TAKE(&self->pool, uint32_t, room);
     self->bits = AJ_TAKE(&self->pool, uint8_t, room);
@@ -84,7 +90,7 @@ static aj_status setup(aj_ffh_codec* self, const aj_ffh_code* code, int m) {
                             &self->tone_llrs};
     for (size_t i = 0; i < AJ_COUNT(llrs); ++i)
         *llrs[i] = AJ_TAKE(&self->pool, float, room);
-    return aj_pool_status(&self->pool);
+    return aj_pool_defer(&self->pool, stop_threads, self);
 }
 
 aj_status aj_ffh_codec_create(const aj_ffh_code* code, int m, aj_ffh_codec** codec) {
@@ -92,19 +98,13 @@ aj_status aj_ffh_codec_create(const aj_ffh_code* code, int m, aj_ffh_codec** cod
 }
 
 void aj_ffh_codec_destroy(aj_ffh_codec* codec) {
-    if (!codec)
-        return;
-    aj_workers_destroy(codec->workers);
-    aj_vlc_decoder_destroy(codec->vlc_decoder);
-    aj_precoder_decoder_destroy(codec->precoder);
-    aj_pool_free(&codec->pool);
-    free(codec);
+    aj_destroy(codec);
 }
 
 aj_status aj_ffh_codec_set_threads(aj_ffh_codec* codec, int threads) {
     size_t count = 0;
     AJ_TRY(aj_count_threads(threads, &count));
-    aj_workers_destroy(codec->workers);
+    aj_destroy(codec->workers);
     const aj_status status =
         aj_workers_create(codec->max_bits < MIN_SHARED_BITS ? 1 : count, &codec->workers);
     if (codec->vlc_decoder)
@@ -154,11 +154,11 @@ static void encode_outer(aj_ffh_codec* self, const uint8_t* symbols) {
         aj_vlc_encode(&self->vlc, symbols, count, self->bits);
         return;
     }
-    for (size_t i = 0; i < count * SYMBOL_BITS; ++i)
-        self->bits[i] = symbols[i / SYMBOL_BITS] >> (SYMBOL_BITS - 1 - i % SYMBOL_BITS) & 1;
+    uint8_t* next = self->bits;
+    for (size_t i = 0; i < count; ++i)
+        aj_put_bits(&next, symbols[i], SYMBOL_BITS);
     if (self->code.outer == AJ_OUTER_RSC)
-        aj_stage_encode(OUTER_RSC, self->bits, count * SYMBOL_BITS,
-                        self->bits + count * SYMBOL_BITS);
+        aj_stage_encode(OUTER_RSC, self->bits, count * SYMBOL_BITS, next);
 }
 
 size_t aj_ffh_encode(aj_ffh_codec* codec, const uint8_t* symbols, aj_vlc_lengths* lengths,

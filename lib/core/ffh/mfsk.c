@@ -5,14 +5,13 @@
 #include "ffh/mfsk_kernel.h"
 
 aj_status aj_mfsk_metric_parse(const char* text, aj_mfsk_metric* metric) {
-    static const char* const names[] = {"mixture", "clipped"};
-    return aj_parse_choice("metric", text, names, AJ_COUNT(names), (int*)metric);
+    return aj_parse_setting("metric", text, (int*)metric);
 }
 
 aj_status aj_mfsk_check(int m, int hops) {
     if (m < 2 || m > AJ_MAX_TONES || (m & (m - 1)))
         return AJ_FAIL(AJ_ERROR_ARGUMENT, "m must be a power of two from 2 to 64, not %d", m);
-    return aj_check_range("hops", hops, 1, AJ_MAX_HOPS);
+    return aj_check_setting("hops", hops);
 }
 
 void aj_mfsk_weigh(const aj_mfsk_detector* detector, const float* energies, size_t symbols,
@@ -25,12 +24,8 @@ void aj_mfsk_demap(int m, const float* metrics, const float* priors, size_t symb
 }
 
 void aj_mfsk_map(int m, const uint8_t* bits, size_t symbols, uint8_t* tones) {
-    for (size_t i = 0; i < symbols; ++i) {
-        unsigned tone = 0;
-        for (size_t bit = 0; bit < aj_tone_bits(m); ++bit)
-            tone = tone << 1 | (*bits++ & 1);
-        tones[i] = (uint8_t)tone;
-    }
+    for (size_t i = 0; i < symbols; ++i)
+        tones[i] = (uint8_t)aj_take_bits(&bits, aj_tone_bits(m));
 }
 
 void aj_mfsk_draw(const aj_mfsk_detector* detector, aj_random* random, size_t tone, bool fades,

@@ -32,10 +32,7 @@ aj_status aj_precoder_decoder_create(int memory, size_t max_bits, aj_precoder_de
 }
 
 void aj_precoder_decoder_destroy(aj_precoder_decoder* decoder) {
-    if (!decoder)
-        return;
-    aj_pool_free(&decoder->pool);
-    free(decoder);
+    aj_destroy(decoder);
 }
 
 void aj_precoder_decode(aj_precoder_decoder* decoder, float* inputs, float* outputs, size_t count) {

@@ -37,11 +37,6 @@ aj_status aj_band_excisor_init(aj_band_excisor* excisor, aj_pool* pool, size_t d
     return AJ_OK;
 }
 
-void aj_band_excisor_release(aj_band_excisor* excisor) {
-    aj_fft_release(&excisor->forward);
-    aj_fft_release(&excisor->inverse);
-}
-
 void aj_band_excisor_reset(aj_band_excisor* excisor) {
     memset(excisor->block, 0, 2 * excisor->step * sizeof(aj_complex));
     memset(excisor->overlap, 0, excisor->step * sizeof(aj_complex));

@@ -23,7 +23,6 @@ typedef struct {
 
 /* The wanted signal stays on a tone for `dwell` samples, and hops over so many round 0 Hz. */
 aj_status aj_band_excisor_init(aj_band_excisor* excisor, aj_pool* pool, size_t dwell, size_t tones);
-void aj_band_excisor_release(aj_band_excisor* excisor);
 void aj_band_excisor_reset(aj_band_excisor* excisor);
 
 /* The caller writes the next samples here. */

@@ -33,7 +33,8 @@ struct aj_canceller {
 };
 
 aj_canceller_config aj_canceller_defaults(void) {
-    return (aj_canceller_config){.antennas = 2, .lags = 8, .window = 8192};
+    return (aj_canceller_config){AJ_DEFAULT(antennas), AJ_DEFAULT(lags),
+                                 AJ_DEFAULT_OF(window, "jammer_canceller.window")};
 }
 
 static aj_whitening unchanged(size_t antennas) {
@@ -52,9 +53,9 @@ void aj_canceller_reset(aj_canceller* canceller) {
 
 static aj_status setup(aj_canceller* self, const aj_canceller_config* config) {
     AJ_REQUIRE(config);
-    AJ_TRY(aj_check_range("antennas", config->antennas, 1, AJ_MAX_STBC_RX_ANTENNAS));
-    AJ_TRY(aj_check_range("lags", config->lags, 0, AJ_MAX_LAGS));
-    AJ_TRY(aj_check_range("window", config->window, 1024, 1 << 20));
+    AJ_TRY(aj_check_setting("antennas", config->antennas));
+    AJ_TRY(aj_check_setting("lags", config->lags));
+    AJ_TRY(aj_check_setting("jammer_canceller.window", config->window));
     AJ_TRY(aj_check_range("training", config->training, AJ_TRAIN_BETWEEN_BURSTS, AJ_TRAIN_ON_ALL));
     self->antennas = (size_t)config->antennas;
     self->lags = (size_t)config->lags;
@@ -63,7 +64,7 @@ static aj_status setup(aj_canceller* self, const aj_canceller_config* config) {
     self->enabled = true;
     for (size_t antenna = 0; antenna < self->antennas; ++antenna)
         self->output[antenna] = AJ_TAKE(&self->pool, aj_complex, self->window);
-    AJ_TRY(aj_history_init(&self->input, &self->pool, self->antennas, self->window + SEGMENT));
+    AJ_TRY(aj_history_init(&self->input, &self->pool, self->antennas, self->window + SEGMENT, 0));
     AJ_TRY(aj_training_init(&self->training, &self->pool, self->antennas, self->window));
     AJ_TRY(aj_covariance_init(&self->covariance, &self->pool, self->antennas,
                               self->antennas * (self->lags + 1)));
@@ -76,10 +77,7 @@ aj_status aj_canceller_create(const aj_canceller_config* config, aj_canceller** 
 }
 
 void aj_canceller_destroy(aj_canceller* canceller) {
-    if (!canceller)
-        return;
-    aj_pool_free(&canceller->pool);
-    free(canceller);
+    aj_destroy(canceller);
 }
 
 void aj_canceller_set_enabled(aj_canceller* canceller, bool enabled) {

@@ -16,10 +16,6 @@ aj_status aj_concentration_meter_init(aj_concentration_meter* meter, aj_pool* po
     return AJ_OK;
 }
 
-void aj_concentration_meter_release(aj_concentration_meter* meter) {
-    aj_fft_release(&meter->fft);
-}
-
 /* Hann's window spreads a tone over three cells. Noise puts about ln(size) + 3.5 cells' worth into
  * its highest three. */
 static double peak_share(const float* shares, size_t size) {

@@ -13,7 +13,6 @@ typedef struct {
 } aj_concentration_meter;
 
 aj_status aj_concentration_meter_init(aj_concentration_meter* meter, aj_pool* pool, size_t frame);
-void aj_concentration_meter_release(aj_concentration_meter* meter);
 
 /* Each is about 0 for noise and 1 for a tone. */
 typedef struct {

@@ -3,7 +3,8 @@
 #include "base/error.h"
 
 aj_receiver_config aj_receiver_defaults(void) {
-    return (aj_receiver_config){.rx_antennas = 2, .canceller = true, .max_cfo_hz = 30e3};
+    return (aj_receiver_config){AJ_DEFAULT(rx_antennas), AJ_DEFAULT(canceller),
+                                AJ_DEFAULT(max_cfo_hz)};
 }
 
 static const char* name_of_bit(unsigned bit, const char* const* names, size_t count) {

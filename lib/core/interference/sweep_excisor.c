@@ -35,13 +35,6 @@ aj_status aj_sweep_excisor_init(aj_sweep_excisor* excisor, aj_pool* pool, size_t
     return AJ_OK;
 }
 
-void aj_sweep_excisor_release(aj_sweep_excisor* excisor) {
-    for (size_t i = 0; i < AJ_SWEEP_FRAME_SIZES; ++i) {
-        aj_fft_release(&excisor->sizes[i].forward);
-        aj_fft_release(&excisor->sizes[i].inverse);
-    }
-}
-
 /* How much less flat than noise the frames' spectra are, in nats per sample. */
 static double peakedness(const aj_fft* fft, const aj_complex* window, const aj_complex* samples,
                          size_t count, size_t probes) {

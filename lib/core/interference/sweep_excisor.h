@@ -29,7 +29,6 @@ typedef struct {
 } aj_sweep_excisor;
 
 aj_status aj_sweep_excisor_init(aj_sweep_excisor* excisor, aj_pool* pool, size_t antennas);
-void aj_sweep_excisor_release(aj_sweep_excisor* excisor);
 
 /* A quick look at a few frames: whether they are clearly less flat than noise. */
 bool aj_looks_swept(const aj_sweep_excisor* excisor, const aj_complex* samples, size_t count);

@@ -24,8 +24,7 @@ static const float BEYOND_FLOATS = 1e8F;
 static const double QUIET_QUANTILE = 0.2;
 
 aj_status aj_training_scope_parse(const char* text, aj_training_scope* scope) {
-    static const char* const names[] = {"between-bursts", "all"};
-    return aj_parse_choice("training", text, names, AJ_COUNT(names), (int*)scope);
+    return aj_parse_setting("training", text, (int*)scope);
 }
 
 aj_status aj_training_init(aj_training* training, aj_pool* pool, size_t antennas, size_t capacity) {

@@ -2,8 +2,6 @@
 
 #include "base/samples_kernel.h"
 
-#include <string.h>
-
 /* In nats per sample: what a method must add to the one before. It is 0.65 dB on one antenna. */
 static const double WORTH_ESCALATING = 0.15;
 
@@ -64,10 +62,6 @@ aj_status aj_window_canceller_init(aj_window_canceller* canceller, aj_pool* pool
     AJ_TRY(aj_moving_null_init(&canceller->moving_null, pool, config->antennas, config->max_samples,
                                config->max_margin));
     return aj_sweep_excisor_init(&canceller->excisor, pool, config->antennas);
-}
-
-void aj_window_canceller_release(aj_window_canceller* canceller) {
-    aj_sweep_excisor_release(&canceller->excisor);
 }
 
 void aj_cancel_window(aj_window_canceller* canceller, const aj_complex* const* samples,

@@ -62,7 +62,6 @@ typedef struct {
 
 aj_status aj_window_canceller_init(aj_window_canceller* canceller, aj_pool* pool,
                                    const aj_window_canceller_config* config);
-void aj_window_canceller_release(aj_window_canceller* canceller);
 
 /* How many samples it reads before a window's margin. */
 size_t aj_window_canceller_reach(const aj_window_canceller* canceller);

@@ -5,8 +5,7 @@
 #include <string.h>
 
 aj_status aj_forwarding_parse(const char* text, aj_forwarding* forwarding) {
-    static const char* const names[] = {"selective", "always"};
-    return aj_parse_choice("forwarding", text, names, AJ_COUNT(names), (int*)forwarding);
+    return aj_parse_setting("forwarding", text, (int*)forwarding);
 }
 
 aj_status aj_forwarder_init(aj_forwarder* forwarder, aj_pool* pool, const aj_link* link,

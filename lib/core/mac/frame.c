@@ -1,5 +1,7 @@
 #include "mac/frame.h"
 
+#include "base/numeric.h"
+
 #include <antijam/crc.h>
 
 #include <string.h>
@@ -21,50 +23,28 @@ uint16_t aj_packet_check(const uint8_t* bytes, size_t length) {
     return aj_crc32(0, bytes, length) & 0x1fff;
 }
 
-static void spread(uint32_t value, size_t count, uint8_t* bits) {
-    for (size_t i = 0; i < count; ++i)
-        bits[i] = value >> (count - 1 - i) & 1;
-}
-
-static uint32_t gather(const uint8_t* bits, size_t count) {
-    uint32_t value = 0;
-    for (size_t i = 0; i < count; ++i)
-        value = value << 1 | bits[i];
-    return value;
-}
-
-void aj_frame_pack(const aj_header* header, const uint8_t* bytes, size_t k, uint8_t* bits) {
+void aj_frame_pack(const aj_header* header, aj_frame_kind kind, const uint8_t* bytes, size_t k,
+                   uint8_t* bits) {
+    uint8_t* crc = bits + k - AJ_FRAME_CRC_BITS;
     memset(bits, 0, k);
     for (size_t i = 0; i < header->length; ++i)
-        spread(bytes[i], 8, bits + 8 * i);
-    spread(aj_frame_crc(header, bytes), AJ_FRAME_CRC_BITS, bits + k - AJ_FRAME_CRC_BITS);
+        aj_put_bits(&bits, bytes[i], 8);
+    const uint32_t mask = kind == AJ_KIND_PACKET       ? 0
+                          : kind <= AJ_KIND_SHORT_DATA ? DATA_MASK
+                                                       : OVERHEAD_MASK;
+    aj_put_bits(&crc, aj_frame_crc(header, bytes) ^ mask, AJ_FRAME_CRC_BITS);
 }
 
-void aj_frame_mark(aj_frame_kind kind, size_t k, uint8_t* bits) {
-    uint8_t* crc = bits + k - AJ_FRAME_CRC_BITS;
-    const uint32_t mask = kind <= AJ_KIND_SHORT_DATA ? DATA_MASK : OVERHEAD_MASK;
-    if (kind != AJ_KIND_PACKET)
-        spread(gather(crc, AJ_FRAME_CRC_BITS) ^ mask, AJ_FRAME_CRC_BITS, crc);
-}
-
-static uint32_t mask_of(const aj_header* header, const uint8_t* bits, size_t k,
-                        const uint8_t* bytes) {
-    return aj_frame_crc(header, bytes) ^ gather(bits + k - AJ_FRAME_CRC_BITS, AJ_FRAME_CRC_BITS);
-}
-
-bool aj_frame_unpack(const aj_header* header, const uint8_t* bits, size_t k, uint8_t* bytes) {
-    for (size_t i = 0; i < aj_frame_capacity(k); ++i)
-        bytes[i] = (uint8_t)gather(bits + 8 * i, 8);
-    const uint32_t mask = mask_of(header, bits, k, bytes);
-    return !mask || (!header->last && (mask == DATA_MASK || mask == OVERHEAD_MASK));
-}
-
-aj_frame_kind aj_frame_kind_of(const aj_header* header, const uint8_t* bits, size_t k,
-                               const uint8_t* bytes) {
-    const uint32_t mask = mask_of(header, bits, k, bytes);
+bool aj_frame_unpack(const aj_header* header, const uint8_t* bits, size_t k, aj_frame_kind* kind,
+                     uint8_t* bytes) {
+    const uint8_t* crc = bits + k - AJ_FRAME_CRC_BITS;
+    for (size_t i = 0; bits + 8 <= crc; ++i)
+        bytes[i] = (uint8_t)aj_take_bits(&bits, 8);
+    const uint32_t mask = aj_frame_crc(header, bytes) ^ aj_take_bits(&crc, AJ_FRAME_CRC_BITS);
+    *kind = AJ_KIND_PACKET;
     if (mask == DATA_MASK)
-        return header->first ? AJ_KIND_DATA : AJ_KIND_SHORT_DATA;
+        *kind = header->first ? AJ_KIND_DATA : AJ_KIND_SHORT_DATA;
     if (mask == OVERHEAD_MASK)
-        return header->first ? AJ_KIND_DESCRIPTION : AJ_KIND_REPAIR;
-    return AJ_KIND_PACKET;
+        *kind = header->first ? AJ_KIND_DESCRIPTION : AJ_KIND_REPAIR;
+    return !mask || (!header->last && *kind != AJ_KIND_PACKET);
 }

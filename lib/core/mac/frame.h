@@ -11,22 +11,13 @@
 
 enum { AJ_FRAME_CRC_BITS = 32 };
 
-static inline size_t aj_frame_capacity(size_t k) {
-    return (k - AJ_FRAME_CRC_BITS) / 8;
-}
-
 /* Takes header->length bytes. */
-void aj_frame_pack(const aj_header* header, const uint8_t* bytes, size_t k, uint8_t* bits);
+void aj_frame_pack(const aj_header* header, aj_frame_kind kind, const uint8_t* bytes, size_t k,
+                   uint8_t* bits);
 
-/* Writes aj_frame_capacity(k) bytes, and says whether the frame is good. */
-bool aj_frame_unpack(const aj_header* header, const uint8_t* bits, size_t k, uint8_t* bytes);
-
-/* Masks the CRC of a packed frame, unless it is a packet's. */
-void aj_frame_mark(aj_frame_kind kind, size_t k, uint8_t* bits);
-
-/* Of a frame that was unpacked and is good. */
-aj_frame_kind aj_frame_kind_of(const aj_header* header, const uint8_t* bits, size_t k,
-                               const uint8_t* bytes);
+/* Writes all bytes that fit before the CRC, and says whether the frame is good. */
+bool aj_frame_unpack(const aj_header* header, const uint8_t* bits, size_t k, aj_frame_kind* kind,
+                     uint8_t* bytes);
 
 static inline bool aj_first_flag_of(aj_frame_kind kind) {
     return kind == AJ_KIND_DATA || kind == AJ_KIND_DESCRIPTION;

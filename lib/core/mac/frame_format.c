@@ -1,6 +1,7 @@
 #include "mac/frame_format.h"
 
 #include "base/error.h"
+#include "base/numeric.h"
 #include "crypto/keystream.h"
 
 #include <string.h>
@@ -17,7 +18,7 @@ aj_frame_format aj_frame_format_of(size_t k, const aj_key* key) {
 
 aj_status aj_ffh_frame_format(const aj_ffh_link* link, aj_frame_format* format) {
     AJ_REQUIRE(link);
-    AJ_TRY(aj_check_range("frame_bytes", link->frame_bytes, 4, AJ_MAX_FRAME_BYTES));
+    AJ_TRY(aj_check_setting("frame_bytes", link->frame_bytes));
     const aj_key* key = &link->waveform.key;
     *format = aj_frame_format_of(8 * (size_t)link->frame_bytes + aj_frame_overhead_bits(key), key);
     return AJ_OK;
@@ -26,8 +27,7 @@ aj_status aj_ffh_frame_format(const aj_ffh_link* link, aj_frame_format* format) 
 void aj_frame_write(const aj_frame_format* format, const aj_header* header, aj_frame_label label,
                     const uint8_t* bytes, uint8_t* bits) {
     if (!format->key.is_set) {
-        aj_frame_pack(header, bytes, format->k, bits);
-        aj_frame_mark(label.kind, format->k, bits);
+        aj_frame_pack(header, label.kind, bytes, format->k, bits);
         return;
     }
     const unsigned code = label.kind == AJ_KIND_PACKET
@@ -41,19 +41,15 @@ void aj_frame_write(const aj_frame_format* format, const aj_header* header, aj_f
     memcpy(text + FIELD_BYTES, bytes, header->length);
     aj_seal(&format->key, header, label.session, sealed, FIELD_BYTES + format->capacity);
     memset(bits, 0, format->k);
-    for (size_t i = 0; i < format->k / 8 * 8; ++i)
-        bits[i] = sealed[i / 8] >> (7 - i % 8) & 1;
+    for (size_t i = 0; i < format->k / 8; ++i)
+        aj_put_bits(&bits, sealed[i], 8);
 }
 
 static bool read_sealed(const aj_frame_format* format, const uint8_t* bits, aj_header* header,
                         aj_frame_label* label, uint8_t* bytes) {
     uint8_t sealed[MAX_BYTES];
-    for (size_t i = 0; i < format->k / 8; ++i, bits += 8) {
-        unsigned byte = 0;
-        for (size_t bit = 0; bit < 8; ++bit)
-            byte = byte << 1 | bits[bit];
-        sealed[i] = (uint8_t)byte;
-    }
+    for (size_t i = 0; i < format->k / 8; ++i)
+        sealed[i] = (uint8_t)aj_take_bits(&bits, 8);
     if (!aj_unseal(&format->key, header, sealed, FIELD_BYTES + format->capacity, &label->session))
         return false;
     const uint8_t* text = sealed + AJ_SESSION_BYTES;
@@ -74,12 +70,8 @@ static bool read_sealed(const aj_frame_format* format, const uint8_t* bits, aj_h
 
 bool aj_frame_read(const aj_frame_format* format, const uint8_t* bits, aj_header* header,
                    aj_frame_label* label, uint8_t* bytes) {
-    if (format->key.is_set)
-        return read_sealed(format, bits, header, label, bytes);
-    if (!aj_frame_unpack(header, bits, format->k, bytes))
-        return false;
-    *label = (aj_frame_label){.kind = aj_frame_kind_of(header, bits, format->k, bytes)};
-    return true;
+    return format->key.is_set ? read_sealed(format, bits, header, label, bytes)
+                              : aj_frame_unpack(header, bits, format->k, &label->kind, bytes);
 }
 
 bool aj_frame_is_good(const void* format, const aj_header* header, const uint8_t* bits) {

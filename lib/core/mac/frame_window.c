@@ -2,12 +2,18 @@
 
 #include <string.h>
 
+static void free_tracks(void* resource) {
+    aj_tracks* tracks = resource;
+    aj_tracks_clear(tracks);
+    aj_replay_guard_release(&tracks->guard);
+}
+
 aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, aj_recipient* recipient,
                                const aj_slot_times* slots, aj_frame_format format,
                                size_t llr_count) {
     const aj_destination_config* config = &recipient->config;
-    AJ_TRY(aj_check_range("window", config->window, 1, 1024));
-    AJ_TRY(aj_check_range("max_packet_bytes", (double)config->max_packet_bytes, 0, 1e12));
+    AJ_TRY(aj_check_setting("window", config->window));
+    AJ_TRY(aj_check_setting("max_packet_bytes", (double)config->max_packet_bytes));
     const size_t cycles = slots->relay_cycles + (size_t)config->window;
     const size_t capacity = 2 * cycles + 4;
     *window = (aj_frame_window){
@@ -17,6 +23,7 @@ aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, aj_recipi
         .lifetime = (int64_t)cycles * slots->cycle,
         .frames = AJ_TAKE(pool, aj_pending_frame, capacity),
         .capacity = capacity};
+    AJ_TRY(aj_pool_defer(pool, free_tracks, &window->tracks));
     for (size_t i = 0; i < capacity && !pool->failed; ++i)
         window->frames[i].bytes = AJ_TAKE(pool, uint8_t, format.capacity);
     return aj_soft_pool_init(&window->buffers, pool, capacity, format.k, llr_count);
@@ -31,11 +38,6 @@ void aj_frame_window_clear(aj_frame_window* window) {
     while (window->count)
         frame_at(window, --window->count)->soft->is_reserved = false;
     aj_tracks_clear(&window->tracks);
-}
-
-void aj_frame_window_release(aj_frame_window* window) {
-    aj_frame_window_clear(window);
-    aj_replay_guard_release(&window->tracks.guard);
 }
 
 static bool is_keyed(const aj_frame_window* self) {

@@ -49,7 +49,6 @@ aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, aj_recipi
 
 /* Forgets all but what the replay guard knows. */
 void aj_frame_window_clear(aj_frame_window* window);
-void aj_frame_window_release(aj_frame_window* window);
 
 /* The newest frame with this number, or NULL. */
 aj_pending_frame* aj_frame_window_find(const aj_frame_window* window, const aj_header* header);

@@ -1,10 +1,8 @@
 #include "mac/packet_queue.h"
 
-#include "base/error.h"
 #include "base/numeric.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Counted against the limit, so that empty packets cannot fill the memory either. */
@@ -19,19 +17,6 @@ struct aj_packet {
     uint8_t bytes[];
 };
 
-aj_status aj_packet_queue_init(aj_packet_queue* queue, const aj_source_config* config) {
-    AJ_REQUIRE(config);
-    AJ_TRY(aj_check_range("source_id", config->source_id, 0, AJ_MAX_SOURCE_ID));
-    AJ_TRY(aj_check_range("first_sequence", config->first_sequence, 0, UINT16_MAX));
-    AJ_TRY(aj_check_range("max_queue_bytes", (double)config->max_queue_bytes, 1, 1e12));
-    *queue = (aj_packet_queue){
-        .max_bytes = (uint64_t)config->max_queue_bytes,
-        .next = {.source_id = (uint8_t)config->source_id,
-                 .sequence = (uint16_t)config->first_sequence},
-    };
-    return AJ_OK;
-}
-
 static void drop_oldest(aj_packet_queue* queue) {
     aj_packet* packet = queue->oldest;
     queue->oldest = packet->next;
@@ -40,9 +25,23 @@ static void drop_oldest(aj_packet_queue* queue) {
     free(packet);
 }
 
-void aj_packet_queue_release(aj_packet_queue* queue) {
-    while (queue->oldest)
+static void drop_all(void* queue) {
+    while (((aj_packet_queue*)queue)->oldest)
         drop_oldest(queue);
+}
+
+aj_status aj_packet_queue_init(aj_packet_queue* queue, aj_pool* pool,
+                               const aj_source_config* config) {
+    AJ_REQUIRE(config);
+    AJ_TRY(aj_check_setting("source_id", config->source_id));
+    AJ_TRY(aj_check_setting("first_sequence", config->first_sequence));
+    AJ_TRY(aj_check_setting("max_queue_bytes", (double)config->max_queue_bytes));
+    *queue = (aj_packet_queue){
+        .max_bytes = (uint64_t)config->max_queue_bytes,
+        .next = {.source_id = (uint8_t)config->source_id,
+                 .sequence = (uint16_t)config->first_sequence},
+    };
+    return aj_pool_defer(pool, drop_all, queue);
 }
 
 aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size_t length) {

@@ -2,6 +2,7 @@
 #ifndef AJ_MAC_PACKET_QUEUE_H
 #define AJ_MAC_PACKET_QUEUE_H
 
+#include "base/pool.h"
 #include "mac/frame_format.h"
 
 #include <antijam/source.h>
@@ -18,8 +19,8 @@ typedef struct {
     aj_source_counters counters;
 } aj_packet_queue;
 
-aj_status aj_packet_queue_init(aj_packet_queue* queue, const aj_source_config* config);
-void aj_packet_queue_release(aj_packet_queue* queue);
+aj_status aj_packet_queue_init(aj_packet_queue* queue, aj_pool* pool,
+                               const aj_source_config* config);
 aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size_t length);
 aj_status aj_packet_queue_add_frame(aj_packet_queue* queue, const aj_transfer_frame* frame);
 

@@ -1,8 +1,8 @@
 #include "mac/partnership.h"
 
-#include "base/numeric.h"
 #include "mac/slots.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <string.h>
 #include <time.h>
@@ -40,7 +40,6 @@ struct aj_partnership {
     size_t capacity;
     pthread_mutex_t mutex;
     pthread_cond_t has_advanced;
-    int owners;
     bool timed_out;
     struct {
         record* records; /* a ring, by cycle */
@@ -58,10 +57,16 @@ static void forget(aj_partnership* self, aj_side side) {
         self->sides[side].records[i].cycle = -1;
 }
 
+static void destroy_locks(void* resource) {
+    aj_partnership* self = resource;
+    pthread_cond_destroy(&self->has_advanced);
+    pthread_mutex_destroy(&self->mutex);
+}
+
 static aj_status setup(aj_partnership* self, const timing* plan) {
     pthread_mutex_init(&self->mutex, NULL);
     pthread_cond_init(&self->has_advanced, NULL);
-    self->owners = 1;
+    AJ_TRY(aj_pool_defer(&self->pool, destroy_locks, self));
     self->plan = *plan;
     self->lag = cycles_for(plan, plan->own_start + plan->partners_start + plan->hearing + MIN_LEAD);
     const int64_t within_cycle = plan->turnaround - plan->relay_delay * plan->cycle;
@@ -80,7 +85,6 @@ static aj_status setup(aj_partnership* self, const timing* plan) {
             records[i].bits = bits + i * plan->k;
         forget(self, side);
     }
-    self->owners = 2;
     return AJ_OK;
 }
 
@@ -95,15 +99,6 @@ aj_status aj_partnership_create(const aj_link* link, int partner, int64_t latenc
                          link->slots.relay_delay,
                          aj_turbo_k(link->code)};
     AJ_CREATE(aj_partnership, partnership, setup(self, &plan));
-}
-
-void aj_partnership_destroy(aj_partnership* partnership) {
-    if (!partnership || __atomic_sub_fetch(&partnership->owners, 1, __ATOMIC_ACQ_REL) > 0)
-        return;
-    pthread_cond_destroy(&partnership->has_advanced);
-    pthread_mutex_destroy(&partnership->mutex);
-    aj_pool_free(&partnership->pool);
-    free(partnership);
 }
 
 void aj_partnership_advance(aj_partnership* partnership, aj_side side, int64_t time) {

@@ -7,11 +7,9 @@
 
 typedef struct aj_partnership aj_partnership;
 
-/* `latency` runs from a burst's start until the relay has decoded it. The partnership lasts until
- * both the source and the relay have destroyed it. */
+/* `latency` runs from a burst's start until the relay has decoded it. */
 aj_status aj_partnership_create(const aj_link* link, int partner, int64_t latency,
                                 aj_partnership** partnership);
-void aj_partnership_destroy(aj_partnership* partnership);
 
 typedef enum { AJ_SOURCE_SIDE, AJ_RELAY_SIDE } aj_side;
 

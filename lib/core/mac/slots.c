@@ -9,26 +9,24 @@
 enum { PARTNER_MARGIN = 32 };
 
 aj_slot_plan aj_slot_plan_defaults(void) {
-    return (aj_slot_plan){.guard = 320, .relay_delay = 1};
+    return (aj_slot_plan){AJ_DEFAULT(guard), AJ_DEFAULT(relay_delay)};
 }
 
 aj_status aj_slot_plan_check(const aj_slot_plan* slots) {
     AJ_REQUIRE(slots);
-    AJ_TRY(aj_check_range("guard", slots->guard, 32, 1e8));
-    return aj_check_range("relay_delay", slots->relay_delay, 0, 4096);
+    AJ_TRY(aj_check_setting("guard", slots->guard));
+    return aj_check_setting("relay_delay", slots->relay_delay);
 }
 
 aj_status aj_link_check(const aj_link* link) {
     AJ_REQUIRE(link);
     AJ_REQUIRE(link->code);
-    if (aj_turbo_k(link->code) < AJ_MIN_LINK_K)
-        return AJ_FAIL(AJ_ERROR_ARGUMENT,
-                       "k must be from %d to %d where frames carry a CRC-32, not %zu",
-                       AJ_MIN_LINK_K, AJ_MAX_K, aj_turbo_k(link->code));
-    if (link->waveform.key.is_set && aj_turbo_k(link->code) < AJ_MIN_KEYED_K)
-        return AJ_FAIL(AJ_ERROR_ARGUMENT,
-                       "k must be from %d to %d where frames are sealed, not %zu", AJ_MIN_KEYED_K,
-                       AJ_MAX_K, aj_turbo_k(link->code));
+    const bool is_keyed = link->waveform.key.is_set;
+    const size_t min_k = is_keyed ? AJ_MIN_KEYED_K : AJ_MIN_LINK_K;
+    if (aj_turbo_k(link->code) < min_k)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "k must be from %zu to %d where frames %s, not %zu",
+                       min_k, AJ_MAX_K, is_keyed ? "are sealed" : "carry a CRC-32",
+                       aj_turbo_k(link->code));
     AJ_TRY(aj_waveform_check(&link->waveform));
     return aj_slot_plan_check(&link->slots);
 }
@@ -93,7 +91,7 @@ int64_t aj_partner_start(const aj_link* link, int partner) {
 aj_status aj_partner_start_delay(const aj_link* link, int partner, int* start_delay) {
     AJ_TRY(aj_link_check(link));
     AJ_REQUIRE(start_delay);
-    AJ_TRY(aj_check_range("partner", partner, 1, 2));
+    AJ_TRY(aj_check_setting("partner", partner));
     if (aj_turbo_relays(link->code) != 1)
         return AJ_FAIL(AJ_ERROR_ARGUMENT, "relays must be 1 in two partners' code, not %zu",
                        aj_turbo_relays(link->code));

@@ -14,12 +14,8 @@ aj_status aj_modulation_parse(const char* text, aj_modulation* modulation) {
 V_INLINE void look_up(const aj_complex* points, unsigned width, const uint8_t* bits, size_t count,
                       aj_complex* symbols) {
     V_UNROLL_BY_FOUR
-    for (size_t n = 0; n < count; ++n) {
-        unsigned label = 0;
-        for (unsigned bit = 0; bit < width; ++bit)
-            label = label << 1 | (bits[n * width + bit] & 1);
-        memcpy(symbols + n, points + label, sizeof *symbols);
-    }
+    for (size_t n = 0; n < count; ++n)
+        memcpy(symbols + n, points + aj_take_bits(&bits, width), sizeof *symbols);
 }
 
 void aj_map(aj_modulation modulation, const uint8_t* bits, size_t symbol_count,

@@ -45,18 +45,12 @@ size_t aj_spatial_bits(const aj_spatial* scheme) {
 static void list_points(const aj_spatial* scheme, aj_complex* points) {
     const size_t size = (size_t)1 << scheme->modulation;
     uint8_t bits[64 * AJ_64QAM];
-    for (size_t i = 0; i < size * scheme->modulation; ++i)
-        bits[i] = i / scheme->modulation >> (scheme->modulation - 1 - i % scheme->modulation) & 1;
+    uint8_t* next = bits;
+    for (uint32_t label = 0; label < size; ++label)
+        aj_put_bits(&next, label, scheme->modulation);
     aj_map(scheme->modulation, bits, size, points);
     if (scheme->kind == AJ_SPATIAL_VBLAST)
         aj_samples()->scale(points, points, 1 / sqrtf((float)scheme->tx_antennas), size);
-}
-
-static size_t take_bits(const uint8_t** bits, size_t count) {
-    size_t value = 0;
-    while (count--)
-        value = value << 1 | (*(*bits)++ & 1);
-    return value;
 }
 
 void aj_spatial_map(const aj_spatial* scheme, const uint8_t* bits, size_t uses,
@@ -68,9 +62,9 @@ void aj_spatial_map(const aj_spatial* scheme, const uint8_t* bits, size_t uses,
         memset(out[tx], 0, uses * sizeof(aj_complex));
     for (size_t use = 0; use < uses; ++use) {
         const bool one_sends = scheme->kind == AJ_SPATIAL_SM;
-        const size_t first = one_sends ? take_bits(&bits, (size_t)__builtin_ctzl(antennas)) : 0;
+        const size_t first = one_sends ? aj_take_bits(&bits, (size_t)__builtin_ctzl(antennas)) : 0;
         for (size_t tx = first; tx < (one_sends ? first + 1 : antennas); ++tx)
-            out[tx][use] = points[take_bits(&bits, scheme->modulation)];
+            out[tx][use] = points[aj_take_bits(&bits, scheme->modulation)];
     }
 }
 
@@ -96,10 +90,7 @@ aj_status aj_spatial_detector_create(const aj_spatial* scheme, int rx_antennas,
 }
 
 void aj_spatial_detector_destroy(aj_spatial_detector* detector) {
-    if (!detector)
-        return;
-    aj_pool_free(&detector->pool);
-    free(detector);
+    aj_destroy(detector);
 }
 
 static double complex gram(const aj_spatial_plan* plan, const aj_complex* gains, size_t row,

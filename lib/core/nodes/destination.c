@@ -16,8 +16,8 @@ struct aj_destination {
 aj_destination_config aj_destination_defaults(void) {
     return (aj_destination_config){.receiver = aj_receiver_defaults(),
                                    .decoder = aj_jisiso_defaults(),
-                                   .window = 4,
-                                   .max_packet_bytes = 1 << 30};
+                                   AJ_DEFAULT(window),
+                                   AJ_DEFAULT(max_packet_bytes)};
 }
 
 static aj_phy_config phy_config(aj_destination* self, const aj_destination_config* config,
@@ -86,13 +86,7 @@ aj_status aj_ffh_destination_create(const aj_ffh_link* link, aj_mfsk_metric metr
 }
 
 void aj_destination_destroy(aj_destination* destination) {
-    if (!destination)
-        return;
-    aj_frame_window_release(&destination->window);
-    if (destination->phy)
-        destination->phy->release(destination->phy);
-    aj_pool_free(&destination->pool);
-    free(destination);
+    aj_destroy(destination);
 }
 
 void aj_destination_on_transfer(aj_destination* destination, aj_transfer_handler handler) {

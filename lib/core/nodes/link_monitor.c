@@ -50,7 +50,7 @@ static aj_status setup_ofdm(aj_link_monitor* self, const aj_link* link,
     self->cycle = aj_link_cycle(link);
     self->headers_in_flight = aj_turbo_relays(link->code) ? (uint64_t)link->slots.relay_delay : 0;
     return aj_probe_init_ofdm(
-        &self->probe, link,
+        &self->probe, &self->pool, link,
         &(aj_receiver_config){config->rx_antennas, config->canceller, WIDEST_CFO_HZ});
 }
 
@@ -76,11 +76,7 @@ aj_status aj_ffh_link_monitor_create(const aj_ffh_link* link, const aj_receiver_
 }
 
 void aj_link_monitor_destroy(aj_link_monitor* monitor) {
-    if (!monitor)
-        return;
-    aj_probe_release(&monitor->probe);
-    aj_pool_free(&monitor->pool);
-    free(monitor);
+    aj_destroy(monitor);
 }
 
 static bool on_any_antenna(const aj_link_monitor* self, bool (*sees)(const aj_level_meter*)) {

@@ -28,7 +28,8 @@ struct aj_relay {
 };
 
 aj_relay_config aj_relay_defaults(void) {
-    return (aj_relay_config){.index = 1, .amplitude = 1, .receiver = aj_receiver_defaults()};
+    return (aj_relay_config){AJ_DEFAULT(index), AJ_DEFAULT(amplitude),
+                             .receiver = aj_receiver_defaults()};
 }
 
 static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_config* config) {
@@ -65,15 +66,7 @@ aj_status aj_relay_create(const aj_link* link, const aj_relay_config* config, aj
 }
 
 void aj_relay_destroy(aj_relay* relay) {
-    if (!relay)
-        return;
-    if (relay->receiver)
-        relay->receiver->release(relay->receiver);
-    if (relay->transmitter)
-        relay->transmitter->release(relay->transmitter);
-    aj_partnership_destroy(relay->mac.partnership);
-    aj_pool_free(&relay->pool);
-    free(relay);
+    aj_destroy(relay);
 }
 
 void aj_relay_reset(aj_relay* relay) {
@@ -186,15 +179,18 @@ void aj_relay_finish(aj_relay* relay) {
 aj_status aj_pair_partner(aj_source* source, aj_relay* relay, int partner) {
     AJ_REQUIRE(source);
     AJ_REQUIRE(relay);
-    AJ_TRY(aj_check_range("partner", partner, 1, 2));
+    AJ_TRY(aj_check_setting("partner", partner));
     const aj_link* link = &relay->link;
     if (!aj_may_acknowledge(link) || source->partnership || relay->mac.partnership ||
         source->shape.cycle != aj_link_cycle(link) || source->frames.k != relay->frames.k)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "source and relay must be unpaired, and share a spatial link with 1 relay");
+    aj_partnership* shared = NULL;
     AJ_TRY(aj_partnership_create(link, partner, relay->receiver->latency + 3 * (int64_t)STEP,
-                                 &relay->mac.partnership));
-    source->partnership = relay->mac.partnership;
+                                 &shared));
+    AJ_TRY(aj_pool_adopt(&relay->pool, shared));
+    AJ_TRY(aj_pool_adopt(&source->pool, aj_retain(shared)));
+    source->partnership = relay->mac.partnership = shared;
     return AJ_OK;
 }
 

@@ -4,12 +4,12 @@
 #include "mac/slots.h"
 
 aj_source_config aj_source_defaults(void) {
-    return (aj_source_config){.amplitude = 1, .max_queue_bytes = 256 << 20};
+    return (aj_source_config){AJ_DEFAULT(amplitude), AJ_DEFAULT(max_queue_bytes)};
 }
 
 static aj_status setup_queue(aj_source* self, const aj_source_config* config) {
-    AJ_TRY(aj_packet_queue_init(&self->queue, config));
-    AJ_TRY(aj_check_range("start_delay", config->start_delay, 0, INT32_MAX));
+    AJ_TRY(aj_packet_queue_init(&self->queue, &self->pool, config));
+    AJ_TRY(aj_check_setting("start_delay", config->start_delay));
     self->start_delay = self->first_start_delay = (size_t)config->start_delay;
     return AJ_OK;
 }
@@ -58,14 +58,7 @@ aj_status aj_ffh_source_create(const aj_ffh_link* link, const aj_source_config* 
 }
 
 void aj_source_destroy(aj_source* source) {
-    if (!source)
-        return;
-    aj_partnership_destroy(source->partnership);
-    aj_packet_queue_release(&source->queue);
-    if (source->transmitter)
-        source->transmitter->release(source->transmitter);
-    aj_pool_free(&source->pool);
-    free(source);
+    aj_destroy(source);
 }
 
 aj_status aj_source_send(aj_source* source, const uint8_t* bytes, size_t length) {

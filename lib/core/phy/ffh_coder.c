@@ -1,5 +1,6 @@
 #include "phy/ffh_coder.h"
 
+#include "base/numeric.h"
 #include "vlc/length_fields.h"
 
 #include <antijam/random.h>
@@ -25,7 +26,7 @@ double aj_ffh_link_efficiency(const aj_ffh_link* link) {
            (double)aj_ffh_hop_length(&link->waveform);
 }
 
-static aj_status create_codec(aj_ffh_coder* self, const aj_ffh_link* link) {
+static aj_status create_codec(aj_ffh_coder* self, aj_pool* pool, const aj_ffh_link* link) {
     aj_ffh_code code = link->code;
     aj_vlc whitened;
     code.symbols = (int)(self->k / SYMBOL_BITS);
@@ -41,17 +42,19 @@ static aj_status create_codec(aj_ffh_coder* self, const aj_ffh_link* link) {
         /* Five whitenings in six fit, so that all of them never fail. */
         code.fixed_bits = aj_vlc_bits(&whitened, (size_t)code.symbols, 1);
     }
-    return aj_ffh_codec_create(&code, link->waveform.m, &self->codec);
+    AJ_TRY(aj_ffh_codec_create(&code, link->waveform.m, &self->codec));
+    return aj_pool_adopt(pool, self->codec);
 }
 
 aj_status aj_ffh_coder_init(aj_ffh_coder* coder, aj_pool* pool, const aj_ffh_link* link, size_t k,
                             double amplitude) {
     coder->k = k;
-    AJ_TRY(create_codec(coder, link));
+    AJ_TRY(create_codec(coder, pool, link));
     const size_t tones = aj_ffh_codec_most_tones(coder->codec);
     coder->format =
         (aj_ffh_format){link->waveform, tones, 1 + aj_length_field_count(&coder->codec->vlc)};
     AJ_TRY(aj_ffh_modulator_create(&coder->format, amplitude, &coder->modulator));
+    AJ_TRY(aj_pool_adopt(pool, coder->modulator));
     const size_t hop_length = aj_ffh_hop_length(&link->waveform);
     coder->length = aj_ffh_burst_hops(coder->modulator, tones) * hop_length;
     const size_t cycle = coder->length + AJ_FFH_GUARD_HOPS * hop_length;
@@ -62,11 +65,6 @@ aj_status aj_ffh_coder_init(aj_ffh_coder* coder, aj_pool* pool, const aj_ffh_lin
     coder->symbols = AJ_TAKE(pool, uint8_t, coder->k / SYMBOL_BITS);
     coder->tones = AJ_TAKE(pool, uint8_t, tones);
     return aj_pool_status(pool);
-}
-
-void aj_ffh_coder_release(aj_ffh_coder* coder) {
-    aj_ffh_modulator_destroy(coder->modulator);
-    aj_ffh_codec_destroy(coder->codec);
 }
 
 static void whiten(aj_ffh_coder* self, uint32_t whitening) {
@@ -97,7 +95,7 @@ int aj_ffh_coder_decode(aj_ffh_coder* coder, const aj_ffh_burst* burst,
     const int iterations = aj_ffh_decode(coder->codec, &lengths, burst->metrics,
                                          decoder->iterations, decoder->early_stop, coder->symbols);
     whiten(coder, burst->header.side[0]);
-    for (size_t i = 0; i < coder->k; ++i)
-        bits[i] = coder->symbols[i / SYMBOL_BITS] >> (SYMBOL_BITS - 1 - i % SYMBOL_BITS) & 1;
+    for (size_t i = 0; i < coder->k / SYMBOL_BITS; ++i)
+        aj_put_bits(&bits, coder->symbols[i], SYMBOL_BITS);
     return iterations;
 }

@@ -21,7 +21,6 @@ typedef struct {
 
 aj_status aj_ffh_coder_init(aj_ffh_coder* coder, aj_pool* pool, const aj_ffh_link* link, size_t k,
                             double amplitude);
-void aj_ffh_coder_release(aj_ffh_coder* coder);
 
 /* Loads the modulator. */
 void aj_ffh_coder_encode(aj_ffh_coder* coder, const aj_header* header, const uint8_t* bits);

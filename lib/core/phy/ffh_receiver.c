@@ -101,23 +101,16 @@ static aj_demodulator_counters counters(const aj_receiver* base) {
     return counted;
 }
 
-static void release(aj_receiver* base) {
-    ffh_receiver* self = (ffh_receiver*)base;
-    aj_ffh_demodulator_destroy(self->demodulator);
-    aj_probe_release(&self->unkeyed);
-    aj_ffh_coder_release(&self->coder);
-}
-
 aj_status aj_ffh_receiver_make(aj_pool* pool, const aj_ffh_link* link, size_t k,
                                aj_mfsk_metric metric, const aj_phy_config* config,
                                aj_receiver** receiver, size_t* burst_length) {
     const aj_receiver_config* own = &config->receiver;
-    AJ_TRY(aj_check_range("iterations", config->decoder.iterations, 1, 1000));
-    AJ_TRY(aj_check_range("rx_antennas", own->rx_antennas, 1, AJ_MAX_FFH_ANTENNAS));
+    AJ_TRY(aj_check_setting("ffh_receiver.iterations", config->decoder.iterations));
+    AJ_TRY(aj_check_setting("ffh_receiver.rx_antennas", own->rx_antennas));
     ffh_receiver* self = AJ_TAKE(pool, ffh_receiver, 1);
     AJ_TRY(aj_pool_status(pool));
-    self->base = (aj_receiver){0,      CALL_SAMPLES,   .receive = receive, skip,     flush,
-                               decode, .reset = reset, set_canceller,      counters, release};
+    self->base = (aj_receiver){0,      CALL_SAMPLES,   .receive = receive, skip,    flush,
+                               decode, .reset = reset, set_canceller,      counters};
     *receiver = &self->base;
     self->config = *config;
     self->batch = (aj_burst_batch){pool, .k = k};
@@ -126,6 +119,7 @@ aj_status aj_ffh_receiver_make(aj_pool* pool, const aj_ffh_link* link, size_t k,
     const aj_ffh_listener listener = {metric,  own->canceller, own->max_cfo_hz,
                                       collect, self,           own->rx_antennas};
     AJ_TRY(aj_ffh_demodulator_create(&self->coder.format, &listener, &self->demodulator));
+    AJ_TRY(aj_pool_adopt(pool, self->demodulator));
     self->base.latency = (int64_t)aj_ffh_demodulator_reach(self->demodulator);
     *burst_length = self->coder.length;
     aj_ffh_link plain = *link;

@@ -15,15 +15,11 @@ static void send(aj_transmitter* base, aj_header header, const uint8_t* bits,
                     out[0]);
 }
 
-static void release(aj_transmitter* base) {
-    aj_ffh_coder_release(&((ffh_transmitter*)base)->coder);
-}
-
 aj_status aj_ffh_transmitter_make(aj_pool* pool, const aj_ffh_link* link, size_t k,
                                   double amplitude, aj_transmitter** transmitter) {
     ffh_transmitter* self = AJ_TAKE(pool, ffh_transmitter, 1);
     AJ_TRY(aj_pool_status(pool));
-    self->base = (aj_transmitter){.antennas = 1, .send = send, .release = release};
+    self->base = (aj_transmitter){.antennas = 1, .send = send};
     *transmitter = &self->base;
     AJ_TRY(aj_ffh_coder_init(&self->coder, pool, link, k, amplitude));
     self->base.length = self->coder.length;

@@ -5,7 +5,7 @@
 #include "phy/burst_batch.h"
 
 typedef struct {
-    const aj_turbo* code; /* the owner keeps it alive */
+    const aj_turbo* code; /* `jisiso` keeps it alive */
     aj_jisiso* jisiso;
     aj_frame_check check;
     uint8_t* spare_bits;

@@ -21,7 +21,6 @@ enum { MAX_UNREAD = 2 * AJ_MAX_QUEUED_PAYLOADS };
 typedef struct {
     aj_receiver base;
     aj_phy_config config;
-    aj_turbo* code;
     aj_ofdm_demodulator* demodulator;
     aj_burst_coder coders[AJ_SLOT_COUNT];
     aj_joint_decoder decoder;
@@ -129,8 +128,9 @@ static aj_soft_symbols soft_symbols_of(ofdm_receiver* self, const aj_header* hea
  * Woerner 2001). False if there was nothing to read again. */
 static bool reread(ofdm_receiver* self, aj_soft_buffer* buffer, aj_burst_hint hint,
                    int64_t earliest, aj_payload_filter* filters) {
-    const bool is_soft = self->soft_symbols && aj_codeword_information(self->code, buffer->parts) >
-                                                   MIN_INFORMATION * (double)aj_turbo_k(self->code);
+    const aj_turbo* code = self->decoder.code;
+    const bool is_soft = self->soft_symbols && aj_codeword_information(code, buffer->parts) >
+                                                   MIN_INFORMATION * (double)aj_turbo_k(code);
     if (is_soft)
         aj_soft_codeword_decode(
             &self->soft_codeword, buffer->parts,
@@ -183,14 +183,7 @@ static aj_demodulator_counters counters(const aj_receiver* base) {
     return aj_ofdm_demodulator_counters(((const ofdm_receiver*)base)->demodulator);
 }
 
-static void release(aj_receiver* base) {
-    ofdm_receiver* self = (ofdm_receiver*)base;
-    aj_ofdm_demodulator_destroy(self->demodulator);
-    aj_jisiso_destroy(self->decoder.jisiso);
-    aj_turbo_destroy(self->code);
-}
-
-static aj_status create_demodulator(ofdm_receiver* self, const aj_link* link) {
+static aj_status create_demodulator(ofdm_receiver* self, aj_pool* pool, const aj_link* link) {
     const aj_phy_config* config = &self->config;
     aj_burst_listener listener = {
         {0}, config->frame_bytes, config->decoder.algorithm, collect, self};
@@ -209,6 +202,7 @@ static aj_status create_demodulator(ofdm_receiver* self, const aj_link* link) {
     const size_t kept = config->kept + (config->is_relay ? 0 : self->base.max_samples + longest);
     AJ_TRY(aj_keeping_demodulator_create(&link->waveform, &config->receiver, &listener, kept,
                                          &self->demodulator));
+    AJ_TRY(aj_pool_adopt(pool, self->demodulator));
     self->base.latency = (int64_t)(longest + aj_ofdm_demodulator_latency(self->demodulator));
     return aj_ofdm_demodulator_set_threads(self->demodulator, config->threads);
 }
@@ -218,23 +212,15 @@ aj_status aj_ofdm_receiver_make(aj_pool* pool, const aj_link* link, const aj_phy
     ofdm_receiver* self = AJ_TAKE(pool, ofdm_receiver, 1);
     AJ_TRY(aj_pool_status(pool));
     const size_t k = aj_turbo_k(link->code);
-    self->base = (aj_receiver){aj_turbo_length(link->code),
-                               .receive = receive,
-                               skip,
-                               flush,
-                               decode,
-                               seek,
-                               refine,
-                               reset,
-                               set_canceller,
-                               counters,
-                               release};
+    const size_t llr_count = aj_turbo_length(link->code);
+    self->base = (aj_receiver){llr_count, 0,    0,      receive, skip,          flush,
+                               decode,    seek, refine, reset,   set_canceller, counters};
     *receiver = &self->base;
     self->config = *config;
-    self->code = aj_turbo_retain(link->code);
-    self->batch = self->sought = (aj_burst_batch){pool, k, .llr_count = self->base.llr_count};
+    self->batch = self->sought = (aj_burst_batch){pool, k, .llr_count = llr_count};
     self->decoder = (aj_joint_decoder){link->code, NULL, config->check, AJ_TAKE(pool, uint8_t, k)};
     AJ_TRY(aj_jisiso_create(link->code, &config->decoder, &self->decoder.jisiso));
+    AJ_TRY(aj_pool_adopt(pool, self->decoder.jisiso));
     for (size_t slot = 0; slot < (config->is_relay ? 1 : AJ_SLOT_COUNT); ++slot)
         if (slot < aj_turbo_parts(link->code) || slot == AJ_SLOT_DIRECT)
             AJ_TRY(aj_burst_coder_init(&self->coders[slot], pool, link, slot));
@@ -244,5 +230,5 @@ aj_status aj_ofdm_receiver_make(aj_pool* pool, const aj_link* link, const aj_phy
         self->soft_symbols = AJ_TAKE(pool, aj_complex, self->soft_symbol_count);
         AJ_TRY(aj_soft_codeword_init(&self->soft_codeword, pool, link->code));
     }
-    return create_demodulator(self, link);
+    return create_demodulator(self, pool, link);
 }

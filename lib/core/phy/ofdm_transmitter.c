@@ -3,7 +3,6 @@
 
 typedef struct {
     aj_transmitter base;
-    aj_turbo* code;
     aj_burst_coder coder;
     aj_ofdm_modulator* modulator;
     aj_complex* symbols; /* NULL on a spatial link */
@@ -25,22 +24,18 @@ static void send(aj_transmitter* base, aj_header header, const uint8_t* bits,
     }
 }
 
-static void release(aj_transmitter* base) {
-    aj_ofdm_modulator_destroy(((ofdm_transmitter*)base)->modulator);
-    aj_turbo_destroy(((ofdm_transmitter*)base)->code);
-}
-
 aj_status aj_ofdm_transmitter_make(aj_pool* pool, const aj_link* link, size_t slot,
                                    double amplitude, aj_transmitter** transmitter) {
     ofdm_transmitter* self = AJ_TAKE(pool, ofdm_transmitter, 1);
     AJ_TRY(aj_pool_status(pool));
     const size_t symbols = aj_slot_symbols(link, slot);
-    self->base = (aj_transmitter){(size_t)link->waveform.tx_antennas,
-                                  aj_burst_length(&link->waveform, symbols), .slot = (uint8_t)slot,
-                                  send, release};
+    self->base =
+        (aj_transmitter){(size_t)link->waveform.tx_antennas,
+                         aj_burst_length(&link->waveform, symbols), .slot = (uint8_t)slot, send};
     *transmitter = &self->base;
-    self->code = aj_turbo_retain(link->code);
+    AJ_TRY(aj_pool_adopt(pool, aj_retain(link->code)));
     AJ_TRY(aj_ofdm_modulator_create(&link->waveform, amplitude, &self->modulator));
+    AJ_TRY(aj_pool_adopt(pool, self->modulator));
     self->symbols = link->waveform.spatial ? NULL : AJ_TAKE(pool, aj_complex, symbols);
     for (size_t antenna = 0; antenna < self->base.antennas; ++antenna)
         self->base.burst[antenna] = AJ_TAKE(pool, aj_complex, self->base.length);

@@ -2,7 +2,7 @@
  *
  * Down go a header and a frame's bits. Up come bursts, each with its header, time, quality and soft
  * bits. Whoever gets a burst picks the soft buffer that it is decoded in. Times are in samples.
- * Both objects take their memory from the owner's pool, and the link must be valid. */
+ * Both objects belong to the owner's pool, and the link must be valid. */
 #ifndef AJ_PHY_PHY_H
 #define AJ_PHY_PHY_H
 
@@ -21,10 +21,8 @@ struct aj_transmitter {
     /* Sets the header's slot itself, unless that is an acknowledging source's. */
     void (*send)(aj_transmitter* self, aj_header header, const uint8_t* bits,
                  aj_complex* const* out);
-    void (*release)(aj_transmitter* self);
 };
 
-/* Release the result even after a failure, unless it is NULL. The same goes for receivers. */
 aj_status aj_ofdm_transmitter_make(aj_pool* pool, const aj_link* link, size_t slot,
                                    double amplitude, aj_transmitter** transmitter);
 aj_status aj_ffh_transmitter_make(aj_pool* pool, const aj_ffh_link* link, size_t k,
@@ -76,7 +74,6 @@ struct aj_receiver {
     void (*reset)(aj_receiver* self, bool is_same_radio);
     void (*set_canceller)(aj_receiver* self, bool on);
     aj_demodulator_counters (*counters)(const aj_receiver* self);
-    void (*release)(aj_receiver* self);
 };
 
 aj_status aj_ofdm_receiver_make(aj_pool* pool, const aj_link* link, const aj_phy_config* config,

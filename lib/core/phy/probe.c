@@ -16,7 +16,7 @@ static void on_ffh_burst(void* context, const aj_ffh_burst* burst) {
     note(context, burst->quality.cfo_hz);
 }
 
-aj_status aj_probe_init_ofdm(aj_probe* probe, const aj_link* link,
+aj_status aj_probe_init_ofdm(aj_probe* probe, aj_pool* pool, const aj_link* link,
                              const aj_receiver_config* config) {
     aj_burst_listener listener = {
         .max_length = AJ_MAX_FRAME_BYTES, .on_burst = on_ofdm_burst, .context = probe};
@@ -26,7 +26,8 @@ aj_status aj_probe_init_ofdm(aj_probe* probe, const aj_link* link,
     const size_t slot = aj_source_slot(link->code);
     if (link->waveform.key.is_set)
         listener.slot_symbols[slot] = aj_slot_symbols(link, slot);
-    return aj_ofdm_demodulator_create(&link->waveform, config, &listener, &probe->ofdm);
+    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, config, &listener, &probe->ofdm));
+    return aj_pool_adopt(pool, probe->ofdm);
 }
 
 aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* link, size_t k,
@@ -35,17 +36,10 @@ aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* l
         AJ_METRIC_MIXTURE,  config->canceller, config->max_cfo_hz, on_ffh_burst, probe,
         config->rx_antennas};
     aj_ffh_coder coder = {0};
-    aj_status status = aj_ffh_coder_init(&coder, pool, link, k, 1);
-    if (status == AJ_OK)
-        status = aj_ffh_demodulator_create(&coder.format, &listener, &probe->ffh);
+    AJ_TRY(aj_ffh_coder_init(&coder, pool, link, k, 1));
     probe->burst_length = coder.length;
-    aj_ffh_coder_release(&coder);
-    return status;
-}
-
-void aj_probe_release(aj_probe* probe) {
-    aj_ofdm_demodulator_destroy(probe->ofdm);
-    aj_ffh_demodulator_destroy(probe->ffh);
+    AJ_TRY(aj_ffh_demodulator_create(&coder.format, &listener, &probe->ffh));
+    return aj_pool_adopt(pool, probe->ffh);
 }
 
 void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count) {

@@ -14,11 +14,10 @@ typedef struct {
     double cfo_hz; /* of the latest */
 } aj_probe;
 
-aj_status aj_probe_init_ofdm(aj_probe* probe, const aj_link* link,
+aj_status aj_probe_init_ofdm(aj_probe* probe, aj_pool* pool, const aj_link* link,
                              const aj_receiver_config* config);
 aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* link, size_t k,
                             const aj_receiver_config* config);
-void aj_probe_release(aj_probe* probe);
 
 void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count);
 void aj_probe_flush(aj_probe* probe);

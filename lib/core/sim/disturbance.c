@@ -22,11 +22,11 @@ aj_status aj_field_conditions_check(const aj_field_conditions* field, aj_jammer_
                        aj_jammer_has_shape(jammer) ? "the faults of a front end"
                                                    : "a swept, reactive or repeating jammer");
     if (jammer == AJ_JAMMER_SWEPT)
-        AJ_TRY(aj_check_range("sweep_period", field->sweep_period, 2, 1e9));
-    return aj_check_range("jammer_delay", field->jammer_delay, 0, AJ_MAX_DELAY);
+        AJ_TRY(aj_check_setting("sweep_period", field->sweep_period));
+    return aj_check_setting("jammer_delay", field->jammer_delay);
 }
 
-static aj_status create_jammer(aj_disturbance* self) {
+static aj_status create_jammer(aj_disturbance* self, aj_pool* pool) {
     const aj_disturbance_config* config = &self->config;
     aj_jammer_config jammer = config->jammer;
     jammer.outputs = config->jammer_fades ? 1 : (int)config->antennas;
@@ -34,6 +34,7 @@ static aj_status create_jammer(aj_disturbance* self) {
     if (jammer.kind == AJ_JAMMER_SWEPT)
         jammer.period = config->field.sweep_period;
     AJ_TRY(aj_jammer_create(&jammer, &self->jammer));
+    AJ_TRY(aj_pool_adopt(pool, self->jammer));
     if (!config->jammer_fades)
         return AJ_OK;
     aj_channel_config path = aj_channel_defaults();
@@ -44,7 +45,8 @@ static aj_status create_jammer(aj_disturbance* self) {
     path.doppler_hz = config->field.jammer_doppler_hz;
     path.fading = path.doppler_hz > 0 ? AJ_FADING_DOPPLER : AJ_FADING_STATIC;
     path.sample_rate = jammer.sample_rate;
-    return aj_channel_create(&path, &self->path);
+    AJ_TRY(aj_channel_create(&path, &self->path));
+    return aj_pool_adopt(pool, self->path);
 }
 
 aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
@@ -54,20 +56,15 @@ aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
     for (size_t rx = 0; rx < config->antennas; ++rx)
         disturbance->jamming[rx] = AJ_TAKE(pool, aj_complex, config->max_samples);
     AJ_TRY(aj_pool_status(pool));
-    AJ_TRY(create_jammer(disturbance));
+    AJ_TRY(create_jammer(disturbance, pool));
     if (is_perfect(&config->field.front_end))
         return AJ_OK;
     aj_front_end_config radio = aj_front_end_defaults();
     radio.antennas = (int)config->antennas;
     radio.faults = config->field.front_end;
     radio.sample_rate = config->jammer.sample_rate;
-    return aj_front_end_create(&radio, &disturbance->front_end);
-}
-
-void aj_disturbance_release(aj_disturbance* disturbance) {
-    aj_jammer_destroy(disturbance->jammer);
-    aj_channel_destroy(disturbance->path);
-    aj_front_end_destroy(disturbance->front_end);
+    AJ_TRY(aj_front_end_create(&radio, &disturbance->front_end));
+    return aj_pool_adopt(pool, disturbance->front_end);
 }
 
 void aj_disturbance_start(aj_disturbance* disturbance, aj_random* random, bool is_jamming,

@@ -33,7 +33,6 @@ aj_status aj_field_conditions_check(const aj_field_conditions* field, aj_jammer_
 
 aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
                               const aj_disturbance_config* config);
-void aj_disturbance_release(aj_disturbance* disturbance);
 
 /* New draws for the next burst. The radio's gain is set for the jammer while it is on, and
  * `other_power`. */

@@ -37,7 +37,7 @@ static aj_jammer_config jammer_of(const aj_ffh_air* self, const aj_mfsk_levels* 
     return jammer;
 }
 
-static aj_status create_channels(aj_ffh_air* self) {
+static aj_status create_channels(aj_ffh_air* self, aj_pool* pool) {
     const aj_ffh_sim_config* config = self->config;
     const double max_cfo =
         config->waveform.sample_rate * fmin(0.1, 32.0 / (double)self->hop_length);
@@ -56,8 +56,10 @@ static aj_status create_channels(aj_ffh_air* self) {
     channel.clock_ppm = config->clock_ppm;
     channel.delay = 1;
     channel.sample_rate = config->waveform.sample_rate;
-    for (size_t rx = 0; rx < self->antennas; ++rx)
+    for (size_t rx = 0; rx < self->antennas; ++rx) {
         AJ_TRY(aj_channel_create(&channel, &self->channels[rx]));
+        AJ_TRY(aj_pool_adopt(pool, self->channels[rx]));
+    }
     return AJ_OK;
 }
 
@@ -65,12 +67,14 @@ aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_confi
                           const aj_mfsk_levels* levels, const aj_ffh_format* format,
                           const aj_ffh_listener* listener) {
     AJ_TRY(aj_ffh_demodulator_create(format, listener, &air->demodulator));
+    AJ_TRY(aj_pool_adopt(pool, air->demodulator));
     AJ_TRY(aj_ffh_modulator_create(format, 1, &air->modulator));
+    AJ_TRY(aj_pool_adopt(pool, air->modulator));
     air->config = config;
     air->antennas = aj_max((size_t)config->rx_antennas, 1);
     air->hop_length = aj_ffh_hop_length(&config->waveform);
     air->noise_power = (double)air->hop_length / levels->signal[0];
-    AJ_TRY(create_channels(air));
+    AJ_TRY(create_channels(air, pool));
     const size_t room = aj_channel_max_output(HOPS_AT_A_TIME * air->hop_length);
     air->sent = AJ_TAKE(pool, aj_complex, room);
     air->faded = AJ_TAKE(pool, aj_complex, room);
@@ -80,14 +84,6 @@ aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_confi
                                                config->jammer_fades, config->taps,
                                                config->field,        room};
     return aj_disturbance_init(&air->disturbance, pool, &disturbance);
-}
-
-void aj_ffh_air_release(aj_ffh_air* air) {
-    aj_ffh_modulator_destroy(air->modulator);
-    for (size_t rx = 0; rx < air->antennas; ++rx)
-        aj_channel_destroy(air->channels[rx]);
-    aj_disturbance_release(&air->disturbance);
-    aj_ffh_demodulator_destroy(air->demodulator);
 }
 
 static const aj_complex* fade_each_hop(aj_ffh_air* self, aj_random* random, size_t count) {

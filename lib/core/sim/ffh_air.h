@@ -24,7 +24,6 @@ typedef struct {
 aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_config* config,
                           const aj_mfsk_levels* levels, const aj_ffh_format* format,
                           const aj_ffh_listener* listener);
-void aj_ffh_air_release(aj_ffh_air* air);
 
 /* Before a run: the receiver forgets earlier ones. */
 void aj_ffh_air_start(aj_ffh_air* air, aj_random* random);

@@ -22,7 +22,7 @@ static aj_status check_air(const aj_ffh_sim_config* config) {
                        "receiver must be real for ffh with several antennas, slow fading, a faded "
                        "jammer, or a jammer other than partial-band");
     return config->jammer == AJ_JAMMER_PULSED
-               ? aj_check_range("pulse_period", config->pulse_period, 2, 1e9)
+               ? aj_check_setting("pulse_period", config->pulse_period)
                : AJ_OK;
 }
 
@@ -32,11 +32,11 @@ static aj_status check(const aj_ffh_sim_config* config) {
                                  : aj_mfsk_check(config->waveform.m, config->waveform.hops));
     AJ_TRY(check_air(config));
     AJ_TRY(aj_check_range("metric", config->metric, AJ_METRIC_MIXTURE, AJ_METRIC_CLIPPED));
-    AJ_TRY(aj_check_range("iterations", config->iterations, 1, 1000));
+    AJ_TRY(aj_check_setting("ffh_sweep.iterations", config->iterations));
     AJ_TRY(aj_check_range("rate", config->rate, 0, 1));
-    AJ_TRY(aj_check_range("ebn0_db", config->ebn0_db, -60, 60));
-    AJ_TRY(aj_check_range("ebnj_db", config->ebnj_db, -60, 100));
-    return config->rho ? aj_check_range("rho", config->rho, 0.002, 1) : AJ_OK;
+    AJ_TRY(aj_check_setting("ffh_sweep.ebn0_db", config->ebn0_db));
+    AJ_TRY(aj_check_setting("ebnj_db", config->ebnj_db));
+    return config->rho ? aj_check_setting("ffh_sweep.rho", config->rho) : AJ_OK;
 }
 
 /* In units of the noise. */
@@ -60,44 +60,6 @@ static void on_burst(void* context, const aj_ffh_burst* burst) {
     aj_vlc_lengths lengths;
     if (aj_ffh_read_lengths(self->codec, burst->header.side, burst->header.tones, &lengths))
         decode(self, &lengths, burst->metrics);
-}
-
-static aj_status setup(aj_ffh_sim* self, const aj_ffh_sim_config* config) {
-    const int m = config->waveform.m;
-    self->config = *config;
-    AJ_TRY(aj_ffh_codec_create(&config->code, m, &self->codec));
-    AJ_TRY(aj_check_range("helper_threads", config->helper_threads, 0, AJ_MAX_THREADS - 1));
-    AJ_TRY(aj_ffh_codec_set_threads(self->codec, 1 + config->helper_threads));
-    self->config.code = self->codec->code;
-    self->detector =
-        (aj_mfsk_detector){m, config->waveform.hops, config->metric, levels_of(config), 0};
-    const size_t most = aj_ffh_codec_most_tones(self->codec);
-    aj_pool* pool = &self->sim.pool;
-    self->symbols = AJ_TAKE(pool, uint8_t, (size_t)config->code.symbols);
-    self->tones = AJ_TAKE(pool, uint8_t, most);
-    self->sent = AJ_TAKE(pool, uint8_t, self->codec->max_bits);
-    if (config->real_receiver) {
-        const aj_ffh_format format = {config->waveform, most,
-                                      aj_length_field_count(&self->codec->vlc)};
-        const aj_ffh_listener listener = {
-            config->metric,
-            config->excision,
-            fmax(fabs(config->cfo_hz), aj_receiver_defaults().max_cfo_hz),
-            on_burst,
-            self,
-            config->rx_antennas};
-        return aj_ffh_air_init(&self->air, pool, &self->config, &self->detector.levels, &format,
-                               &listener);
-    }
-    if (config->metric == AJ_METRIC_CLIPPED)
-        self->detector.clip = aj_mfsk_best_clip(&self->detector, CLIP_TRIALS);
-    self->metrics = AJ_TAKE(pool, float, most*(size_t)m);
-    return aj_pool_status(pool);
-}
-
-static void release(aj_sim* sim) {
-    aj_ffh_air_release(&((aj_ffh_sim*)sim)->air);
-    aj_ffh_codec_destroy(((aj_ffh_sim*)sim)->codec);
 }
 
 void aj_ffh_sim_draw_frame(aj_ffh_sim* sim) {
@@ -152,11 +114,45 @@ static void start(aj_sim* sim) {
         aj_ffh_air_start(&self->air, &sim->random);
 }
 
-static const aj_scheme SCHEME = {sizeof(aj_ffh_sim), NULL, run_group, release, start};
+static const aj_scheme SCHEME = {sizeof(aj_ffh_sim), NULL, run_group, start};
+
+static aj_status setup(aj_ffh_sim* self, const aj_ffh_sim_config* config) {
+    const int m = config->waveform.m;
+    self->sim.scheme = &SCHEME;
+    self->config = *config;
+    AJ_TRY(aj_ffh_codec_create(&config->code, m, &self->codec));
+    AJ_TRY(aj_pool_adopt(&self->sim.pool, self->codec));
+    AJ_TRY(aj_check_range("helper_threads", config->helper_threads, 0, AJ_MAX_THREADS - 1));
+    AJ_TRY(aj_ffh_codec_set_threads(self->codec, 1 + config->helper_threads));
+    self->config.code = self->codec->code;
+    self->detector =
+        (aj_mfsk_detector){m, config->waveform.hops, config->metric, levels_of(config), 0};
+    const size_t most = aj_ffh_codec_most_tones(self->codec);
+    aj_pool* pool = &self->sim.pool;
+    self->symbols = AJ_TAKE(pool, uint8_t, (size_t)config->code.symbols);
+    self->tones = AJ_TAKE(pool, uint8_t, most);
+    self->sent = AJ_TAKE(pool, uint8_t, self->codec->max_bits);
+    if (config->real_receiver) {
+        const aj_ffh_format format = {config->waveform, most,
+                                      aj_length_field_count(&self->codec->vlc)};
+        const aj_ffh_listener listener = {
+            config->metric,
+            config->excision,
+            fmax(fabs(config->cfo_hz), aj_receiver_defaults().max_cfo_hz),
+            on_burst,
+            self,
+            config->rx_antennas};
+        return aj_ffh_air_init(&self->air, pool, &self->config, &self->detector.levels, &format,
+                               &listener);
+    }
+    if (config->metric == AJ_METRIC_CLIPPED)
+        self->detector.clip = aj_mfsk_best_clip(&self->detector, CLIP_TRIALS);
+    self->metrics = AJ_TAKE(pool, float, most*(size_t)m);
+    return aj_pool_status(pool);
+}
 
 aj_status aj_sim_create_ffh(const aj_ffh_sim_config* config, aj_sim** sim) {
     AJ_REQUIRE(config);
     AJ_TRY(check(config));
-    AJ_TRY(aj_sim_allocate(&SCHEME, sim));
-    return aj_sim_keep_if(setup((aj_ffh_sim*)*sim, config), sim);
+    AJ_CREATE_SIZED(aj_sim, SCHEME.size, sim, setup((aj_ffh_sim*)self, config));
 }

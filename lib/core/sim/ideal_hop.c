@@ -36,10 +36,6 @@ aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim, size_t longest) {
     return aj_fft_init(&hop->response, &sim->pool, hop->layout.fft_size, AJ_FFT_FORWARD);
 }
 
-void aj_ideal_hop_release(aj_ideal_hop* hop) {
-    aj_fft_release(&hop->response);
-}
-
 /* Taps beyond the FFT's size wrap round, which leaves the response on the subcarriers exact. */
 static void respond(aj_ideal_hop* self, aj_subcarrier_channel* channel) {
     const aj_multipath* multipath = &channel->multipath;

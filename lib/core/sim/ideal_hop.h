@@ -40,7 +40,6 @@ typedef struct {
 
 /* `longest` is the most symbols in a burst. */
 aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim, size_t longest);
-void aj_ideal_hop_release(aj_ideal_hop* hop);
 
 /* Replaces the symbols by their estimates. Both arrays are filled up to a whole pair. */
 void aj_ideal_hop_send(aj_ideal_hop* hop, aj_hop_levels levels, aj_complex* symbols, float* snr,

@@ -54,6 +54,7 @@ static aj_status setup(aj_sim* sim) {
     if (config->horizontal)
         layer.waveform.spatial = AJ_SPATIAL_NONE;
     AJ_TRY(aj_jisiso_create(layer.code, &config->decoder, &self->decoder));
+    AJ_TRY(aj_pool_adopt(&self->sim.pool, self->decoder));
     for (size_t node = 0; node <= aj_turbo_relays(layer.code); ++node)
         AJ_TRY(aj_burst_coder_init(&self->coders[node], pool, &layer,
                                    node ? node : aj_source_slot(layer.code)));
@@ -71,13 +72,6 @@ static aj_status setup(aj_sim* sim) {
     self->llrs = AJ_TAKE(pool, float, codewords * self->length);
     self->relay_llrs = AJ_TAKE(pool, float, codewords * self->length);
     return aj_pool_status(pool);
-}
-
-static void release(aj_sim* sim) {
-    ideal_link* self = (ideal_link*)sim;
-    aj_jisiso_destroy(self->decoder);
-    aj_ideal_hop_release(&self->hop);
-    aj_spatial_hop_release(&self->spatial_hop);
 }
 
 /* Each layer has its own bits of every channel use. */
@@ -170,4 +164,4 @@ static void run_group(aj_sim* sim, size_t count, aj_error_count* errors) {
                         self->sent + i * k, self->decided + i * k, k);
 }
 
-const aj_scheme aj_ideal_link_scheme = {sizeof(ideal_link), setup, run_group, release, NULL};
+const aj_scheme aj_ideal_link_scheme = {sizeof(ideal_link), setup, run_group, NULL};

@@ -23,7 +23,9 @@ typedef struct {
 } study;
 
 aj_mse_config aj_mse_defaults(void) {
-    return (aj_mse_config){.fft_size = 16, .taps = 1, .snr_db = 10, .js_db = -2, .jammed = 4};
+    return (aj_mse_config){AJ_DEFAULT_OF(fft_size, "mse.fft_size"), AJ_DEFAULT_OF(taps, "mse.taps"),
+                           AJ_DEFAULT_OF(snr_db, "mse.snr_db"), AJ_DEFAULT_OF(js_db, "mse.js_db"),
+                           .jammed = 4};
 }
 
 static void draw_path(study* self, aj_complex* gains) {
@@ -78,16 +80,17 @@ static aj_status prepare(study* self, aj_pool* pool) {
     self->size = (size_t)config->fft_size;
     self->prefix = self->size / 4;
     AJ_TRY(aj_check_range("taps", config->taps, 1, (double)self->prefix + 1));
-    AJ_TRY(aj_check_range("snr_db", config->snr_db, -100, 100));
-    AJ_TRY(aj_check_range("js_db", config->js_db, -100, 100));
+    AJ_TRY(aj_check_setting("snr_db", config->snr_db));
+    AJ_TRY(aj_check_setting("mse.js_db", config->js_db));
     AJ_TRY(aj_check_range("jammed", config->jammed, 0, config->fft_size));
-    AJ_TRY(aj_check_range("doppler_scale", config->doppler_scale, -0.5, 0.5));
+    AJ_TRY(aj_check_setting("doppler_scale", config->doppler_scale));
     const aj_estimator_config estimator = {
         config->fft_size,         (int)self->prefix,
         config->fft_size,         2,
         config->pilots,           config->fit_taps ? config->taps : 0,
         AJ_ESTIMATE_LEAST_SQUARES};
     AJ_TRY(aj_estimator_create(&estimator, &self->estimator));
+    AJ_TRY(aj_pool_adopt(pool, self->estimator));
     for (size_t moving = 0; moving < 2; ++moving) {
         self->waves[moving] = AJ_TAKE(pool, aj_complex, self->size * self->size);
         AJ_TRY(aj_pool_status(pool));
@@ -121,7 +124,6 @@ aj_status aj_measure_mse(const aj_mse_config* config, uint64_t seed, int trials,
         *mse = sum / trials;
         *standard_error = sqrt(fmax(squares / trials - *mse * *mse, 0) / (trials - 1));
     }
-    aj_estimator_destroy(self.estimator);
     aj_pool_free(&pool);
     return status;
 }

@@ -18,7 +18,8 @@ static aj_status create_channel(aj_real_hop* self) {
     channel.clock_ppm = config->clock_ppm;
     channel.delay = 1;
     channel.sample_rate = config->link.waveform.sample_rate;
-    return aj_channel_create(&channel, &self->channel);
+    AJ_TRY(aj_channel_create(&channel, &self->channel));
+    return aj_pool_adopt(&self->sim->pool, self->channel);
 }
 
 static aj_jammer_config jammer_of(const aj_sim_config* config) {
@@ -54,11 +55,6 @@ aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, 
                                                config->field,
                                                capacity};
     return aj_disturbance_init(&hop->disturbance, &sim->pool, &disturbance);
-}
-
-void aj_real_hop_release(aj_real_hop* hop) {
-    aj_channel_destroy(hop->channel);
-    aj_disturbance_release(&hop->disturbance);
 }
 
 static void view(const aj_real_hop* self, size_t first, aj_complex** out) {

@@ -26,7 +26,6 @@ typedef struct {
 
 /* `tail` samples follow each burst. */
 aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, size_t tail);
-void aj_real_hop_release(aj_real_hop* hop);
 
 /* Returns how many samples are in `received`. `burst` is NULL for as much silence. */
 size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* const* burst,

@@ -53,7 +53,8 @@ static aj_status create_relay(real_link* self, size_t node) {
     relay.forwarding = config->relay == AJ_RELAY_ALWAYS ? AJ_FORWARD_ALWAYS : AJ_FORWARD_SELECTIVE;
     relay.receiver = receiver_config(config);
     relay.algorithm = config->decoder.algorithm;
-    return aj_relay_create(&link, &relay, &self->relays[node]);
+    AJ_TRY(aj_relay_create(&link, &relay, &self->relays[node]));
+    return aj_pool_adopt(&self->sim.pool, self->relays[node]);
 }
 
 /* The hops follow one another as the slots of one cycle. */
@@ -67,7 +68,8 @@ static aj_status create_destination(real_link* self) {
     destination.window = destination.threads = 1;
     destination.on_frame = on_frame;
     destination.context = self;
-    return aj_destination_create(&link, &destination, &self->destination);
+    AJ_TRY(aj_destination_create(&link, &destination, &self->destination));
+    return aj_pool_adopt(&self->sim.pool, self->destination);
 }
 
 static aj_status setup(aj_sim* sim) {
@@ -89,17 +91,6 @@ static aj_status setup(aj_sim* sim) {
     const size_t tail = aj_burst_length(&link->waveform, 0) / 2 + longest / 1000;
     AJ_TRY(aj_real_hop_init(&self->hop, sim, longest, tail));
     return create_destination(self);
-}
-
-static void release(aj_sim* sim) {
-    real_link* self = (real_link*)sim;
-    aj_real_hop_release(&self->hop);
-    aj_destination_destroy(self->destination);
-    for (size_t node = 0; node < AJ_MAX_PARTS; ++node) {
-        if (self->transmitters[node])
-            self->transmitters[node]->release(self->transmitters[node]);
-        aj_relay_destroy(self->relays[node]);
-    }
 }
 
 static float draw_receiver_gain(real_link* self) {
@@ -221,4 +212,4 @@ static void start(aj_sim* sim) {
     }
 }
 
-const aj_scheme aj_real_link_scheme = {sizeof(real_link), setup, run_group, release, start};
+const aj_scheme aj_real_link_scheme = {sizeof(real_link), setup, run_group, start};

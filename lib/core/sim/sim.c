@@ -4,28 +4,25 @@
 #include "sim/disturbance.h"
 
 aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading) {
-    static const char* const names[] = {"awgn", "fast", "slow"};
-    return aj_parse_choice("fading", text, names, AJ_COUNT(names), (int*)fading);
+    return aj_parse_setting("sweep.fading", text, (int*)fading);
 }
 
 aj_status aj_sim_relay_parse(const char* text, aj_sim_relay* relay) {
-    static const char* const names[] = {"ideal", "selective", "always", "adaptive"};
-    return aj_parse_choice("relay", text, names, AJ_COUNT(names), (int*)relay);
+    return aj_parse_setting("simulator.relay", text, (int*)relay);
 }
 
 aj_sim_config aj_sim_defaults(void) {
     return (aj_sim_config){
         .link = {.waveform = aj_waveform_defaults(), .slots = aj_slot_plan_defaults()},
         .decoder = aj_jisiso_defaults(),
-        .fading = AJ_SIM_SLOW,
-        .rx_antennas = 2,
-        .taps = 9,
-        .relay_gain_db = 3,
-        .sr_ebn0_db = 15,
-        .rho = aj_jammer_defaults().rho,
-        .pulse_period = aj_jammer_defaults().period,
-        .field = {.sweep_period = aj_jammer_defaults().period,
-                  .jammer_delay = aj_jammer_defaults().delay},
+        AJ_DEFAULT_OF(fading, "sweep.fading"),
+        AJ_DEFAULT(rx_antennas),
+        AJ_DEFAULT(taps),
+        AJ_DEFAULT(relay_gain_db),
+        AJ_DEFAULT(sr_ebn0_db),
+        AJ_DEFAULT(rho),
+        AJ_DEFAULT(pulse_period),
+        .field = {AJ_DEFAULT(sweep_period), AJ_DEFAULT(jammer_delay)},
     };
 }
 
@@ -97,60 +94,39 @@ static aj_status check_link(const aj_sim_config* config) {
     if (config->field.jammer_doppler_hz > 0 && config->fading == AJ_SIM_FAST)
         return AJ_FAIL(AJ_ERROR_ARGUMENT, "jammer_doppler_hz must be 0 when the fading is fast");
     AJ_TRY(check_level("ebj0_db", config->ebj0_db));
-    AJ_TRY(aj_check_range("rho", config->rho, 0.001, 1));
-    AJ_TRY(aj_check_range("pulse_period", config->pulse_period, 2, 1e9));
+    AJ_TRY(aj_check_setting("rho", config->rho));
+    AJ_TRY(aj_check_setting("pulse_period", config->pulse_period));
     const double max_cfo =
         waveform->sample_rate * fmin(0.1, 16.0 / (waveform->fft_size + waveform->prefix));
     AJ_TRY(aj_check_range("cfo_hz", config->cfo_hz, -max_cfo, max_cfo));
-    return aj_check_range("clock_ppm", config->clock_ppm, -AJ_MAX_CLOCK_PPM, AJ_MAX_CLOCK_PPM);
+    return aj_check_setting("clock_ppm", config->clock_ppm);
 }
 
-aj_status aj_sim_allocate(const aj_scheme* scheme, aj_sim** sim) {
-    AJ_REQUIRE(sim);
-    *sim = calloc(1, scheme->size);
-    if (!*sim)
-        return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory");
-    (*sim)->scheme = scheme;
-    return AJ_OK;
-}
-
-aj_status aj_sim_keep_if(aj_status status, aj_sim** sim) {
-    if (status != AJ_OK) {
-        aj_sim_destroy(*sim);
-        *sim = NULL;
-    }
-    return status;
-}
-
-static aj_status create(const aj_scheme* scheme, const aj_sim_config* config, aj_sim** sim) {
+static aj_status setup(aj_sim* self, const aj_scheme* scheme, const aj_sim_config* config) {
     AJ_REQUIRE(config->link.code);
     AJ_TRY(check_level("ebn0_db", config->ebn0_db));
     AJ_TRY(aj_check_range("fading", config->fading, AJ_SIM_AWGN, AJ_SIM_SLOW));
-    AJ_TRY(aj_sim_allocate(scheme, sim));
-    (*sim)->config = *config;
-    (*sim)->k = aj_turbo_k(aj_turbo_retain(config->link.code));
-    return aj_sim_keep_if(scheme->setup(*sim), sim);
+    AJ_TRY(aj_pool_adopt(&self->pool, aj_retain(config->link.code)));
+    self->scheme = scheme;
+    self->config = *config;
+    self->k = aj_turbo_k(config->link.code);
+    return scheme->setup(self);
 }
 
 aj_status aj_sim_create_turbo(const aj_sim_config* config, aj_sim** sim) {
     AJ_REQUIRE(config);
-    return create(&aj_turbo_scheme, config, sim);
+    AJ_CREATE_SIZED(aj_sim, aj_turbo_scheme.size, sim, setup(self, &aj_turbo_scheme, config));
 }
 
 aj_status aj_sim_create_ofdm(const aj_sim_config* config, aj_sim** sim) {
     AJ_REQUIRE(config);
     AJ_TRY(check_link(config));
-    return create(config->real_receiver ? &aj_real_link_scheme : &aj_ideal_link_scheme, config,
-                  sim);
+    const aj_scheme* scheme = config->real_receiver ? &aj_real_link_scheme : &aj_ideal_link_scheme;
+    AJ_CREATE_SIZED(aj_sim, scheme->size, sim, setup(self, scheme, config));
 }
 
 void aj_sim_destroy(aj_sim* sim) {
-    if (!sim)
-        return;
-    sim->scheme->release(sim);
-    aj_turbo_destroy(sim->config.link.code);
-    aj_pool_free(&sim->pool);
-    free(sim);
+    aj_destroy(sim);
 }
 
 aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {

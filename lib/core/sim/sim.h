@@ -14,13 +14,12 @@ typedef struct {
     size_t size;
     aj_status (*setup)(aj_sim* sim);
     void (*run_group)(aj_sim* sim, size_t frames, aj_error_count* count);
-    void (*release)(aj_sim* sim);
     void (*start)(aj_sim* sim); /* forgets what earlier runs have taught; may be NULL */
 } aj_scheme;
 
 struct aj_sim {
-    const aj_scheme* scheme;
     aj_pool pool;
+    const aj_scheme* scheme;
     aj_sim_config config;
     size_t k;
     aj_random random;
@@ -56,11 +55,6 @@ static inline aj_jammer_shape aj_sim_jammer_shape(const aj_sim_config* config) {
 /* A radio has been listening before a run's first burst, so it gets this many samples of the air to
  * find its IQ imbalance in. */
 enum { AJ_SIM_SETTLING = 1 << 16 };
-
-aj_status aj_sim_allocate(const aj_scheme* scheme, aj_sim** sim);
-
-/* Destroys the simulation unless its setup succeeded, and returns that status. */
-aj_status aj_sim_keep_if(aj_status status, aj_sim** sim);
 
 extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme;
 

@@ -10,6 +10,7 @@ aj_status aj_spatial_hop_init(aj_spatial_hop* hop, aj_sim* sim, size_t max_uses)
     hop->antennas = (size_t)sim->config.rx_antennas;
     AJ_TRY(aj_spatial_detector_create(&hop->scheme, sim->config.rx_antennas,
                                       sim->config.decoder.algorithm, &hop->detector));
+    AJ_TRY(aj_pool_adopt(&sim->pool, hop->detector));
     for (size_t tx = 0; tx < (size_t)hop->scheme.tx_antennas; ++tx)
         hop->sent[tx] = AJ_TAKE(&sim->pool, aj_complex, max_uses);
     for (size_t rx = 0; rx < hop->antennas; ++rx)
@@ -18,10 +19,6 @@ aj_status aj_spatial_hop_init(aj_spatial_hop* hop, aj_sim* sim, size_t max_uses)
     hop->is_jammed = AJ_TAKE(&sim->pool, bool, max_uses);
     hop->jammed_llrs = AJ_TAKE(&sim->pool, float, max_uses* aj_spatial_bits(&hop->scheme));
     return aj_pool_status(&sim->pool);
-}
-
-void aj_spatial_hop_release(aj_spatial_hop* hop) {
-    aj_spatial_detector_destroy(hop->detector);
 }
 
 /* The share of the channel uses that are jammed. They have no subcarriers, so a tone hits all. */

@@ -20,7 +20,6 @@ typedef struct {
 } aj_spatial_hop;
 
 aj_status aj_spatial_hop_init(aj_spatial_hop* hop, aj_sim* sim, size_t max_uses);
-void aj_spatial_hop_release(aj_spatial_hop* hop);
 void aj_spatial_hop_send(aj_spatial_hop* hop, aj_hop_levels levels, const uint8_t* bits,
                          size_t uses, float* llrs);
 

@@ -2,13 +2,11 @@
 #include "base/llr_kernel.h"
 #include "base/numeric.h"
 #include "base/pool.h"
-#include "fec/puncturing.h"
+#include "fec/trellis.h"
 #include "vlc/exit.h"
 
 #include <antijam/interleaver.h>
 #include <antijam/siso.h>
-
-#include <string.h>
 
 /* Each decoder's frames, in its own order. */
 typedef struct {
@@ -51,7 +49,7 @@ static aj_status prepare(study* self, double ebn0_db, int bits, uint64_t seed,
                          const aj_exit_curve* curve) {
     AJ_REQUIRE(self->code);
     AJ_TRY(aj_exit_check(curve, bits));
-    AJ_TRY(aj_check_range("ebn0_db", ebn0_db, -100, 100));
+    AJ_TRY(aj_check_setting("ebn0_db", ebn0_db));
     const size_t k = self->k = aj_turbo_k(self->code);
     self->frames = aj_divide_up((size_t)bits, k);
     const size_t longest = 2 * (k + AJ_MAX_MEMORY);
@@ -59,6 +57,7 @@ static aj_status prepare(study* self, double ebn0_db, int bits, uint64_t seed,
         side* one = &self->sides[part];
         AJ_TRY(aj_siso_create(aj_turbo_constituent(self->code, part), (int)k, AJ_LOG_MAP,
                               &one->decoder));
+        AJ_TRY(aj_pool_adopt(&self->pool, one->decoder));
         one->bits = AJ_TAKE(&self->pool, uint8_t, self->frames * k);
         one->channel = AJ_TAKE(&self->pool, float, self->frames* longest);
         one->priors = AJ_TAKE(&self->pool, float, self->frames* k);
@@ -86,8 +85,6 @@ static double decode(const study* self, const side* one) {
 }
 
 static aj_status finish(study* self, aj_status status) {
-    aj_siso_destroy(self->sides[0].decoder);
-    aj_siso_destroy(self->sides[1].decoder);
     aj_pool_free(&self->pool);
     return status;
 }

@@ -18,6 +18,7 @@ static aj_status setup(aj_sim* sim) {
     turbo_scheme* self = (turbo_scheme*)sim;
     aj_turbo* code = sim->config.link.code;
     AJ_TRY(aj_jisiso_create(code, &sim->config.decoder, &self->decoder));
+    AJ_TRY(aj_pool_adopt(&sim->pool, self->decoder));
     self->length = aj_turbo_length(code);
     self->esn0 = (float)(aj_from_db(sim->config.ebn0_db) * (double)sim->k / (double)self->length);
     self->sent = AJ_TAKE(&sim->pool, uint8_t, aj_sim_group(sim) * sim->k);
@@ -26,10 +27,6 @@ static aj_status setup(aj_sim* sim) {
     self->llrs = AJ_TAKE(&sim->pool, float, aj_sim_group(sim) * self->length);
     self->gains = AJ_TAKE(&sim->pool, aj_complex, self->length);
     return aj_pool_status(&sim->pool);
-}
-
-static void release(aj_sim* sim) {
-    aj_jisiso_destroy(((turbo_scheme*)sim)->decoder);
 }
 
 /* At an SNR of s, the LLR of a one is Gaussian with mean 4 s and variance 8 s. */
@@ -70,4 +67,4 @@ static void run_group(aj_sim* sim, size_t frames, aj_error_count* count) {
         aj_count_errors(count, self->sent + frame * k, self->decided + frame * k, k);
 }
 
-const aj_scheme aj_turbo_scheme = {sizeof(turbo_scheme), setup, run_group, release, NULL};
+const aj_scheme aj_turbo_scheme = {sizeof(turbo_scheme), setup, run_group, NULL};

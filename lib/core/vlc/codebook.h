@@ -27,4 +27,10 @@ static inline aj_word_distance aj_distance_between(uint64_t a, unsigned a_length
 
 void aj_vlc_draw_symbols(const aj_vlc* code, aj_random* random, uint8_t* symbols, size_t count);
 
+/* A random codebook of a given free distance and about a given mean length. `source` gives the
+ * alphabet and the probabilities. Returns the mean length of the nearest codebook that it found, or
+ * 0 if none. */
+double aj_pick_codebook(const aj_vlc* source, int distance, double mean_length, aj_random* random,
+                        aj_codebook* book);
+
 #endif

@@ -82,10 +82,7 @@ aj_status aj_vlc_decoder_create(const aj_vlc* code, size_t max_bits, aj_vlc_deco
 }
 
 void aj_vlc_decoder_destroy(aj_vlc_decoder* decoder) {
-    if (!decoder)
-        return;
-    aj_pool_free(&decoder->pool);
-    free(decoder);
+    aj_destroy(decoder);
 }
 
 void aj_vlc_decoder_share(aj_vlc_decoder* decoder, aj_workers* workers) {

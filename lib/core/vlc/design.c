@@ -5,8 +5,8 @@
 #include "base/matrix_game.h"
 #include "base/numeric.h"
 #include "base/pool.h"
+#include "vlc/codebook.h"
 #include "vlc/exit.h"
-#include "vlc/word_picker.h"
 
 enum {
     POINTS = 24,

@@ -44,12 +44,12 @@ static aj_status measure(aj_pool* pool, const aj_vlc* code, size_t count, uint64
     aj_vlc_encode(code, symbols, count, bits);
     aj_vlc_decoder* decoder = NULL;
     AJ_TRY(aj_vlc_decoder_create(code, total, &decoder));
+    AJ_TRY(aj_pool_adopt(pool, decoder));
     for (size_t i = 0; i < curve->count; ++i) {
         aj_exit_draw_priors(~seed, curve->prior[i], bits, total, llrs);
         aj_vlc_decode(decoder, &lengths, llrs, llrs);
         curve->extrinsic[i] = aj_llrs()->information(llrs, bits, total);
     }
-    aj_vlc_decoder_destroy(decoder);
     return AJ_OK;
 }
 

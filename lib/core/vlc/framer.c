@@ -31,6 +31,7 @@ static aj_status setup(aj_vlc_framer* self, const aj_vlc* code, int frame_bits) 
         aj_min(self->room, (size_t)((double)self->room * aj_vlc_rate(code) / aj_vlc_entropy(code)));
     self->bits = AJ_TAKE(&self->pool, uint8_t, self->room);
     AJ_TRY(aj_vlc_decoder_create(code, self->room, &self->decoder));
+    AJ_TRY(aj_pool_adopt(&self->pool, self->decoder));
     return aj_pool_status(&self->pool);
 }
 
@@ -39,12 +40,7 @@ aj_status aj_vlc_framer_create(const aj_vlc* code, int frame_bits, aj_vlc_framer
 }
 
 void aj_vlc_framer_destroy(aj_vlc_framer* framer) {
-    if (!framer)
-        return;
-    aj_vlc_decoder_destroy(framer->decoder);
-    aj_protected_header_release(&framer->header);
-    aj_pool_free(&framer->pool);
-    free(framer);
+    aj_destroy(framer);
 }
 
 size_t aj_vlc_framer_most_symbols(const aj_vlc_framer* framer) {

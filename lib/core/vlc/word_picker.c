@@ -1,4 +1,4 @@
-#include "vlc/word_picker.h"
+#include "vlc/codebook.h"
 
 #include "base/numeric.h"
 

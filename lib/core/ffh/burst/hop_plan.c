@@ -11,7 +11,8 @@
 enum { VERSION, SOURCE, SEQUENCE, LENGTH, FIRST, LAST, TONES, SIDE, HEADER_ORDER_SEED = 0x4648 };
 
 aj_ffh_waveform aj_ffh_waveform_defaults(void) {
-    return (aj_ffh_waveform){.m = 16, .hops = 3, .bands = 10, .sample_rate = 20e6, .seed = 1};
+    return (aj_ffh_waveform){AJ_DEFAULT(m), AJ_DEFAULT(hops), AJ_DEFAULT(bands),
+                             AJ_DEFAULT(sample_rate), AJ_DEFAULT(seed)};
 }
 
 static double samples_per_hop(const aj_ffh_waveform* waveform) {
@@ -24,7 +25,7 @@ aj_status aj_ffh_waveform_check(const aj_ffh_waveform* waveform) {
     AJ_TRY(aj_mfsk_check(waveform->m, waveform->hops));
     AJ_TRY(aj_check_range("bands", waveform->bands, 1,
                           fmin(256, floor(0.8 * AJ_MAX_HOP_LENGTH / waveform->m))));
-    AJ_TRY(aj_check_sample_rate(waveform->sample_rate));
+    AJ_TRY(aj_check_setting("sample_rate", waveform->sample_rate));
     AJ_TRY(aj_check_range("hop_rate_hz", waveform->hop_rate_hz, 0, 1e10));
     const double length = samples_per_hop(waveform);
     const int needed = waveform->bands * waveform->m + 2;
@@ -97,10 +98,6 @@ aj_status aj_hop_plan_init(aj_hop_plan* plan, aj_pool* pool, const aj_ffh_format
     for (size_t n = 0; n < plan->hop_length; ++n)
         plan->phasors[n] = (aj_complex)aj_phasor((double)n / (double)plan->hop_length);
     return AJ_OK;
-}
-
-void aj_hop_plan_release(aj_hop_plan* plan) {
-    aj_protected_header_release(&plan->header);
 }
 
 aj_hop_place aj_hop_place_of(const aj_hop_plan* plan, size_t hop) {

@@ -29,7 +29,6 @@ typedef struct {
 } aj_hop_plan;
 
 aj_status aj_hop_plan_init(aj_hop_plan* plan, aj_pool* pool, const aj_ffh_format* format);
-void aj_hop_plan_release(aj_hop_plan* plan);
 
 typedef struct {
     size_t first; /* of the band's tones, among all */

@@ -20,7 +20,7 @@ static size_t width_of(const aj_acquisition* self) {
 
 aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_hop_plan* plan,
                               size_t antennas, double max_cfo_hz) {
-    AJ_TRY(aj_check_range("max_cfo_hz", max_cfo_hz, 0, 1e9));
+    AJ_TRY(aj_check_setting("max_cfo_hz", max_cfo_hz));
     const size_t size = 2 * plan->hop_length;
     const double half_tones = max_cfo_hz / plan->format.waveform.sample_rate * (double)size;
     search->plan = plan;
@@ -36,10 +36,6 @@ aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_ho
     for (size_t hop = 0; hop < plan->preamble_hops; ++hop)
         search->bins[hop] = 2 * aj_hop_bin(plan, aj_hop_place_of(plan, hop), 0);
     return AJ_OK;
-}
-
-void aj_acquisition_release(aj_acquisition* search) {
-    aj_fft_release(&search->fft);
 }
 
 void aj_acquisition_forget(aj_acquisition* search) {

@@ -33,7 +33,6 @@ typedef struct {
 
 aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_hop_plan* plan,
                               size_t antennas, double max_cfo_hz);
-void aj_acquisition_release(aj_acquisition* search);
 
 /* The first drops the steady levels, and the second begins a new search. */
 void aj_acquisition_forget(aj_acquisition* search);

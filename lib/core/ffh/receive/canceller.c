@@ -55,21 +55,12 @@ aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, cons
         false};
     if (antennas > 1)
         AJ_TRY(aj_window_canceller_init(&canceller->canceller, pool, &nulling));
-    AJ_TRY(aj_history_init(&canceller->input, pool, antennas, canceller->window + AJ_IQ_BLOCK));
+    AJ_TRY(aj_history_init(&canceller->input, pool, antennas, canceller->window + AJ_IQ_BLOCK, 0));
     AJ_TRY(aj_history_init(&canceller->without_bands, pool, antennas,
-                           aj_max(SWEEP_CHECK_INTERVAL, 2 * step)));
+                           aj_max(SWEEP_CHECK_INTERVAL, 2 * step), 0));
     AJ_TRY(aj_sweep_excisor_init(&canceller->sweep_excisor, pool, antennas));
     AJ_TRY(aj_concentration_meter_init(&canceller->short_frames, pool, SHORT_FRAME));
     return aj_concentration_meter_init(&canceller->hop_frames, pool, plan->hop_length);
-}
-
-void aj_ffh_canceller_release(aj_ffh_canceller* canceller) {
-    for (size_t antenna = 0; antenna < canceller->antennas; ++antenna)
-        aj_band_excisor_release(&canceller->band_excisors[antenna]);
-    aj_window_canceller_release(&canceller->canceller);
-    aj_sweep_excisor_release(&canceller->sweep_excisor);
-    aj_concentration_meter_release(&canceller->short_frames);
-    aj_concentration_meter_release(&canceller->hop_frames);
 }
 
 void aj_ffh_canceller_restart(aj_ffh_canceller* canceller) {

@@ -49,7 +49,6 @@ typedef struct {
 
 aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, const aj_hop_plan* plan,
                                 size_t antennas);
-void aj_ffh_canceller_release(aj_ffh_canceller* canceller);
 
 /* Forgets all but the IQ imbalance. */
 void aj_ffh_canceller_restart(aj_ffh_canceller* canceller);

@@ -27,10 +27,6 @@ aj_status aj_dehopper_init(aj_dehopper* dehopper, aj_pool* pool, const aj_hop_pl
     return aj_fft_init(&dehopper->fft, pool, plan->hop_length, AJ_FFT_FORWARD);
 }
 
-void aj_dehopper_release(aj_dehopper* dehopper) {
-    aj_fft_release(&dehopper->fft);
-}
-
 static double from_middle(const aj_hop_plan* plan, size_t hop) {
     return (double)aj_hop_time(plan, hop) - (double)plan->keyed.hop_count / 2;
 }

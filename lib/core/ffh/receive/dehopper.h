@@ -23,7 +23,6 @@ typedef struct {
 
 aj_status aj_dehopper_init(aj_dehopper* dehopper, aj_pool* pool, const aj_hop_plan* plan,
                            const aj_history* history);
-void aj_dehopper_release(aj_dehopper* dehopper);
 
 /* Refines a coarse sighting on the preamble, which must be in the history with a hop to spare. */
 void aj_dehopper_lock(aj_dehopper* dehopper, int64_t start, double offset);

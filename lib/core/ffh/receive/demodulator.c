@@ -61,7 +61,7 @@ static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
     const bool is_keyed = aj_hop_plan_is_keyed(plan);
     const size_t kept_hops = is_keyed ? plan->keyed.hop_count + SPARE_HOPS : plan->preamble_hops;
     const size_t span = (kept_hops + 3 * SPARE_HOPS) * plan->hop_length + self->canceller.step;
-    AJ_TRY(aj_history_init(&self->history, &self->pool, antennas, span));
+    AJ_TRY(aj_history_init(&self->history, &self->pool, antennas, span, 0));
     AJ_TRY(aj_acquisition_init(&self->search, &self->pool, plan, antennas, listener->max_cfo_hz));
     if (is_keyed)
         AJ_TRY(aj_spread_acquisition_init(&self->spread, &self->pool, &self->search));
@@ -83,14 +83,7 @@ aj_status aj_ffh_demodulator_create(const aj_ffh_format* format, const aj_ffh_li
 }
 
 void aj_ffh_demodulator_destroy(aj_ffh_demodulator* demodulator) {
-    if (!demodulator)
-        return;
-    aj_dehopper_release(&demodulator->dehopper);
-    aj_acquisition_release(&demodulator->search);
-    aj_ffh_canceller_release(&demodulator->canceller);
-    aj_hop_plan_release(&demodulator->plan);
-    aj_pool_free(&demodulator->pool);
-    free(demodulator);
+    aj_destroy(demodulator);
 }
 
 static void search_from(aj_ffh_demodulator* self, int64_t index) {

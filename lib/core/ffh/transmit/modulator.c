@@ -10,7 +10,7 @@ struct aj_ffh_modulator {
 };
 
 static aj_status setup(aj_ffh_modulator* self, const aj_ffh_format* format, double amplitude) {
-    AJ_TRY(aj_check_range("amplitude", amplitude, 1e-6, 1e6));
+    AJ_TRY(aj_check_setting("amplitude", amplitude));
     AJ_TRY(aj_hop_plan_init(&self->plan, &self->pool, format));
     self->amplitude = (float)amplitude;
     self->tones = AJ_TAKE(&self->pool, uint8_t, self->plan.header_tones + format->most_tones);
@@ -23,11 +23,7 @@ aj_status aj_ffh_modulator_create(const aj_ffh_format* format, double amplitude,
 }
 
 void aj_ffh_modulator_destroy(aj_ffh_modulator* modulator) {
-    if (!modulator)
-        return;
-    aj_hop_plan_release(&modulator->plan);
-    aj_pool_free(&modulator->pool);
-    free(modulator);
+    aj_destroy(modulator);
 }
 
 size_t aj_ffh_burst_hops(const aj_ffh_modulator* modulator, size_t tones) {

@@ -1,7 +1,6 @@
 #include "ofdm/burst/header.h"
 
 #include "crypto/keystream.h"
-#include "ofdm/burst/header_code.h"
 
 enum { FIELD_BITS = 45, KEYED_FIELD_BITS = 35, CRC_BITS = 11 };
 

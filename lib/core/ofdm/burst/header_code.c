@@ -1,4 +1,4 @@
-#include "ofdm/burst/header_code.h"
+#include "ofdm/burst/header.h"
 
 #include "ofdm/burst/layout.h"
 

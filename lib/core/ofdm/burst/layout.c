@@ -12,34 +12,30 @@ enum { MIN_PREAMBLE_PAIRS = 3, MIN_PREAMBLE_SYMBOLS = 312, MIN_HEADER_SYMBOLS = 
 enum { MIN_KEYED_PAIRS = 5, MIN_KEYED_SYMBOLS = 520 };
 
 aj_waveform aj_waveform_defaults(void) {
-    return (aj_waveform){.fft_size = 64,
-                         .prefix = 16,
-                         .carriers = 52,
-                         .tx_antennas = 2,
-                         .modulation = AJ_BPSK,
-                         .pilot_interval = 32,
-                         .sample_rate = 20e6};
-}
-
-static aj_status check_even(const char* name, int value, int low, int high) {
-    if (value >= low && value <= high && value % 2 == 0)
-        return AJ_OK;
-    return AJ_FAIL(AJ_ERROR_ARGUMENT, "%s must be even and from %d to %d, not %d", name, low, high,
-                   value);
+    return (aj_waveform){AJ_DEFAULT(fft_size),
+                         AJ_DEFAULT(prefix),
+                         AJ_DEFAULT(carriers),
+                         AJ_DEFAULT(tx_antennas),
+                         .modulation = AJ_BPSK + (int)aj_default("modulation"),
+                         AJ_DEFAULT(pilot_interval),
+                         AJ_DEFAULT(sample_rate)};
 }
 
 aj_status aj_waveform_check(const aj_waveform* waveform) {
     AJ_REQUIRE(waveform);
-    AJ_TRY(check_even("fft_size", waveform->fft_size, 16, AJ_MAX_FFT_SIZE));
+    AJ_TRY(aj_check_setting("fft_size", waveform->fft_size));
     const int half = waveform->fft_size / 2;
     AJ_TRY(aj_check_range("prefix", waveform->prefix, 0, half));
-    AJ_TRY(check_even("carriers", waveform->carriers, 8, waveform->fft_size - 2));
+    if (waveform->carriers < 8 || waveform->carriers > waveform->fft_size - 2 ||
+        waveform->carriers % 2)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "carriers must be even and from 8 to %d, not %d",
+                       waveform->fft_size - 2, waveform->carriers);
     const aj_spatial scheme = aj_spatial_of(waveform);
     AJ_TRY(waveform->spatial ? aj_spatial_check(&scheme)
-                             : aj_check_range("tx_antennas", waveform->tx_antennas, 1, 2));
+                             : aj_check_setting("tx_antennas", waveform->tx_antennas));
     AJ_TRY(aj_check_range("modulation", waveform->modulation, AJ_BPSK, AJ_64QAM));
-    AJ_TRY(check_even("pilot_interval", waveform->pilot_interval, 2, 256));
-    return aj_check_sample_rate(waveform->sample_rate);
+    AJ_TRY(aj_check_setting("pilot_interval", waveform->pilot_interval));
+    return aj_check_setting("sample_rate", waveform->sample_rate);
 }
 
 aj_layout aj_layout_of(const aj_waveform* waveform) {

@@ -11,7 +11,7 @@
 
 #include "interference/iq_balance.h"
 #include "ofdm/receive/stages/detector.h"
-#include "ofdm/receive/stages/header_reader.h"
+#include "ofdm/receive/stages/stages.h"
 
 #include <antijam/ofdm_demodulator.h>
 

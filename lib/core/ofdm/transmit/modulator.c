@@ -22,7 +22,7 @@ struct aj_ofdm_modulator {
 
 static aj_status setup(aj_ofdm_modulator* self, const aj_waveform* waveform, double amplitude) {
     AJ_TRY(aj_waveform_check(waveform));
-    AJ_TRY(aj_check_range("amplitude", amplitude, 1e-6, 1e6));
+    AJ_TRY(aj_check_setting("amplitude", amplitude));
     const aj_layout layout = self->layout = aj_layout_of(waveform);
     self->scale = (float)(amplitude / sqrt((double)(layout.subcarriers * layout.tx_antennas)));
     self->header = AJ_TAKE(&self->pool, aj_complex, layout.header_pairs * layout.pair_symbols);
@@ -41,11 +41,7 @@ aj_status aj_ofdm_modulator_create(const aj_waveform* waveform, double amplitude
 }
 
 void aj_ofdm_modulator_destroy(aj_ofdm_modulator* modulator) {
-    if (!modulator)
-        return;
-    aj_fft_release(&modulator->synthesis);
-    aj_pool_free(&modulator->pool);
-    free(modulator);
+    aj_destroy(modulator);
 }
 
 static void write_symbol(aj_ofdm_modulator* self, const aj_complex* subcarriers, float gain,

@@ -77,11 +77,6 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_
     return AJ_OK;
 }
 
-void aj_detector_release(aj_detector* detector) {
-    aj_fft_release(&detector->analysis);
-    aj_fft_release(&detector->synthesis);
-}
-
 /* With every short run at the same power, a pulse weighs no more than the samples it hides. */
 static void transform_levelled(aj_detector* self, const aj_complex* samples, aj_complex* spectrum) {
     const aj_samples_kernel* kernel = aj_samples();

@@ -48,7 +48,6 @@ typedef struct {
 
 aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_map* map,
                            size_t antennas, double max_cfo);
-void aj_detector_release(aj_detector* detector);
 
 /* Looks at `block` samples of each antenna. */
 aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples);

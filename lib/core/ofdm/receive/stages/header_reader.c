@@ -1,4 +1,6 @@
-#include "ofdm/receive/stages/header_reader.h"
+/* Stage 4, the header: equalised with the channel that the preamble shows, and decoded by the
+ * Viterbi algorithm. Once it is known, it serves the later stages as more pilots. */
+#include "ofdm/receive/stages/stages.h"
 
 /* The header's SINRs must add up to this, 4 dB under what it needs, to be worth decoding. */
 static const float MIN_HEADER_ENERGY = 35;

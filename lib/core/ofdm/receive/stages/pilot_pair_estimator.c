@@ -29,13 +29,11 @@ struct aj_estimator {
 };
 
 aj_status aj_pilot_kind_parse(const char* text, aj_pilot_kind* kind) {
-    static const char* const names[] = {"complementary", "orthogonal", "pn", "burst"};
-    return aj_parse_choice("pilots", text, names, AJ_COUNT(names), (int*)kind);
+    return aj_parse_setting("pilots", text, (int*)kind);
 }
 
 aj_status aj_estimator_method_parse(const char* text, aj_estimator_method* method) {
-    static const char* const names[] = {"least-squares", "receiver"};
-    return aj_parse_choice("method", text, names, AJ_COUNT(names), (int*)method);
+    return aj_parse_setting("method", text, (int*)method);
 }
 
 aj_estimator_config aj_estimator_defaults(void) {
@@ -166,13 +164,7 @@ aj_status aj_estimator_create(const aj_estimator_config* config, aj_estimator** 
 }
 
 void aj_estimator_destroy(aj_estimator* estimator) {
-    if (!estimator)
-        return;
-    aj_delay_profile_release(&estimator->profile);
-    aj_fft_release(&estimator->forward);
-    aj_fft_release(&estimator->inverse);
-    aj_pool_free(&estimator->pool);
-    free(estimator);
+    aj_destroy(estimator);
 }
 
 const aj_complex* aj_estimator_pilots(const aj_estimator* estimator) {

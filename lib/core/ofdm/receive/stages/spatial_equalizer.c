@@ -11,6 +11,7 @@ aj_status aj_spatial_equalizer_init(aj_spatial_equalizer* equalizer, aj_pool* po
     equalizer->scheme = aj_spatial_of(waveform);
     AJ_TRY(aj_spatial_detector_create(&equalizer->scheme, rx_antennas, algorithm,
                                       &equalizer->detector));
+    AJ_TRY(aj_pool_adopt(pool, equalizer->detector));
     const size_t symbols = aj_divide_up(max_uses, layout.subcarriers);
     for (size_t pair = 0; pair < layout.training_pairs; ++pair)
         equalizer->training[pair] = (aj_known_pair){
@@ -23,10 +24,6 @@ aj_status aj_spatial_equalizer_init(aj_spatial_equalizer* equalizer, aj_pool* po
     equalizer->llrs =
         AJ_TAKE(pool, float, symbols* layout.subcarriers* aj_spatial_bits(&equalizer->scheme));
     return aj_pool_status(pool);
-}
-
-void aj_spatial_equalizer_release(aj_spatial_equalizer* equalizer) {
-    aj_spatial_detector_destroy(equalizer->detector);
 }
 
 static void measure(aj_synchronizer* burst, size_t pair, size_t copy, aj_known_pair* estimate) {

@@ -28,7 +28,6 @@ typedef struct {
 aj_status aj_spatial_equalizer_init(aj_spatial_equalizer* equalizer, aj_pool* pool,
                                     const aj_waveform* waveform, int rx_antennas,
                                     aj_algorithm algorithm, size_t max_uses);
-void aj_spatial_equalizer_release(aj_spatial_equalizer* equalizer);
 
 const float* aj_equalize_spatial(aj_spatial_equalizer* equalizer, aj_synchronizer* burst,
                                  const aj_noise_estimator* noise, size_t uses);

@@ -18,9 +18,9 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
     stages->best = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->trial = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->channel = aj_channel_estimator_make(pool, layout, antennas);
-    const aj_window_canceller_config suppression = {antennas, aj_short_filter_lags(layout), longest,
-                                                    aj_synchronizer_margin(layout, longest), true};
-    AJ_TRY(aj_window_canceller_init(&stages->canceller, pool, &suppression));
+    const aj_window_canceller_config cancelling = {antennas, aj_short_filter_lags(layout), longest,
+                                                   aj_synchronizer_margin(layout, longest), true};
+    AJ_TRY(aj_window_canceller_init(&stages->canceller, pool, &cancelling));
     AJ_TRY(aj_synchronizer_init(&stages->synchronizer, pool, waveform, antennas,
                                 settings->max_symbols, settings->takes_soft_symbols));
     AJ_TRY(aj_noise_estimator_init(&stages->noise, pool, antennas, layout->subcarriers));
@@ -29,12 +29,6 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
         return AJ_OK;
     return aj_spatial_equalizer_init(&stages->spatial, pool, waveform, (int)antennas,
                                      settings->algorithm, settings->max_symbols);
-}
-
-void aj_stages_release(aj_stages* stages) {
-    aj_window_canceller_release(&stages->canceller);
-    aj_synchronizer_release(&stages->synchronizer);
-    aj_spatial_equalizer_release(&stages->spatial);
 }
 
 size_t aj_stages_margin(const aj_stages* stages, size_t count) {

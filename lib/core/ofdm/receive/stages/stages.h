@@ -3,6 +3,7 @@
 #define AJ_OFDM_RECEIVE_STAGES_STAGES_H
 
 #include "interference/window_canceller.h"
+#include "ofdm/burst/header.h"
 #include "ofdm/receive/stages/equalizer.h"
 #include "ofdm/receive/stages/spatial_equalizer.h"
 
@@ -34,7 +35,6 @@ typedef struct {
 } aj_stages;
 
 aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settings* settings);
-void aj_stages_release(aj_stages* stages);
 
 /* The stages read this many samples before and after a span of `count`. */
 size_t aj_stages_margin(const aj_stages* stages, size_t count);
@@ -52,5 +52,8 @@ static inline bool aj_is_clear(const aj_stages* stages) {
 static inline aj_burst_estimate aj_estimate_of(const aj_stages* stages) {
     return (aj_burst_estimate){&stages->synchronizer.grid, stages->channel, &stages->noise};
 }
+
+/* False if the header is too weak to be worth decoding. */
+bool aj_read_header(aj_stages* stages, aj_header* header, aj_header_verdict* verdict);
 
 #endif

@@ -31,11 +31,6 @@ aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
                              soft_pairs);
 }
 
-void aj_synchronizer_release(aj_synchronizer* synchronizer) {
-    aj_grid_release(&synchronizer->grid);
-    aj_delay_profile_release(&synchronizer->profile);
-}
-
 /* How far one timing correction may go. */
 static size_t timing_reach(const aj_layout* layout) {
     return aj_min(layout->prefix / 2 + AJ_TAP_SKIRT, (layout->fft_size - layout->prefix) / 2 - 1);

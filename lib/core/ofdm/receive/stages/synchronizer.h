@@ -33,7 +33,6 @@ typedef struct {
 aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
                                const aj_waveform* waveform, size_t antennas, size_t max_symbols,
                                bool takes_soft_symbols);
-void aj_synchronizer_release(aj_synchronizer* synchronizer);
 
 /* How many samples it may read before and after a burst of so many samples. */
 size_t aj_synchronizer_margin(const aj_layout* layout, size_t burst_length);

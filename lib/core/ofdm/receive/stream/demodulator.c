@@ -24,6 +24,7 @@ static aj_status setup_keyed(aj_ofdm_demodulator* self, const aj_receiver_config
     for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot)
         listener.slot_symbols[slot] = 1;
     AJ_TRY(aj_ofdm_demodulator_create(&plain, config, &listener, &self->keyed.probe));
+    AJ_TRY(aj_pool_adopt(&self->pool, self->keyed.probe));
     return aj_spread_detector_init(&self->keyed.detector, &self->pool, &self->detector,
                                    &self->stages.synchronizer.map, self->listener.slot_symbols);
 }
@@ -35,6 +36,12 @@ static size_t reach_of(const aj_ofdm_demodulator* self) {
                           : aj_max(self->longest_burst, block);
 }
 
+static void stop_threads(void* resource) {
+    aj_ofdm_demodulator* self = resource;
+    aj_destroy(self->queue);
+    self->queue = NULL;
+}
+
 static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
                        const aj_receiver_config* config, const aj_burst_listener* listener,
                        size_t kept) {
@@ -43,7 +50,7 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     AJ_REQUIRE(listener);
     AJ_REQUIRE(listener->on_burst);
     AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_max_rx_antennas(waveform)));
-    AJ_TRY(aj_check_range("max_cfo_hz", config->max_cfo_hz, 0, 1e9));
+    AJ_TRY(aj_check_setting("max_cfo_hz", config->max_cfo_hz));
     size_t max_symbols = 0;
     size_t min_symbols = SIZE_MAX;
     for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot) {
@@ -75,12 +82,12 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
         AJ_TRY(aj_locator_init(&self->locator, &self->pool, &self->detector));
     aj_ofdm_demodulator_set_canceller(self, config->canceller);
     const size_t reach = reach_of(self);
-    AJ_TRY(aj_history_init_long(&self->input, &self->pool, antennas,
-                                reach + 2 * aj_stages_margin(&self->stages, reach) +
-                                    2 * layout.symbol_length + CHUNK,
-                                kept ? kept + 2 * self->detector.block : 0));
+    AJ_TRY(aj_history_init(&self->input, &self->pool, antennas,
+                           reach + 2 * aj_stages_margin(&self->stages, reach) +
+                               2 * layout.symbol_length + CHUNK,
+                           kept ? kept + 2 * self->detector.block : 0));
     aj_ofdm_demodulator_reset(self);
-    return AJ_OK;
+    return aj_pool_defer(&self->pool, stop_threads, self);
 }
 
 aj_status aj_ofdm_demodulator_create(const aj_waveform* waveform, const aj_receiver_config* config,
@@ -97,14 +104,7 @@ aj_status aj_keeping_demodulator_create(const aj_waveform* waveform,
 }
 
 void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
-    if (!demodulator)
-        return;
-    aj_ofdm_demodulator_destroy(demodulator->keyed.probe);
-    aj_detector_release(&demodulator->detector);
-    aj_payload_queue_destroy(demodulator->queue);
-    aj_stages_release(&demodulator->stages);
-    aj_pool_free(&demodulator->pool);
-    free(demodulator);
+    aj_destroy(demodulator);
 }
 
 void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
@@ -140,8 +140,7 @@ void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on
 aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int threads) {
     size_t count = 0;
     AJ_TRY(aj_count_threads(threads, &count));
-    aj_payload_queue_destroy(demodulator->queue);
-    demodulator->queue = NULL;
+    stop_threads(demodulator);
     if (count == 1)
         return AJ_OK;
     return aj_payload_queue_create(&demodulator->stages, &demodulator->listener, count - 1,

@@ -103,11 +103,22 @@ static void* help(void* own) {
     return NULL;
 }
 
+static void stop_helpers(void* resource) {
+    aj_payload_queue* self = resource;
+    take_mutex(self);
+    self->is_closing = true;
+    pthread_cond_broadcast(&self->has_work);
+    pthread_mutex_unlock(&self->mutex);
+    for (size_t i = 0; i < self->helper_count; ++i)
+        if (self->helpers[i].is_running)
+            pthread_join(self->helpers[i].thread, NULL);
+    pthread_cond_destroy(&self->has_result);
+    pthread_cond_destroy(&self->has_work);
+    pthread_mutex_destroy(&self->mutex);
+}
+
 static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_listener* listener,
                        size_t helpers) {
-    pthread_mutex_init(&self->mutex, NULL);
-    pthread_cond_init(&self->has_work, NULL);
-    pthread_cond_init(&self->has_result, NULL);
     self->own = own;
     self->listener = listener;
     aj_stage_settings settings = own->settings;
@@ -133,36 +144,20 @@ static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_li
             each->samples[antenna] = samples + margin;
         }
     }
+    pthread_mutex_init(&self->mutex, NULL);
+    pthread_cond_init(&self->has_work, NULL);
+    pthread_cond_init(&self->has_result, NULL);
     /* Without a helper the first thread simply reads them all. */
     for (helper* each = self->helpers; each < self->helpers + helpers; ++each) {
         each->queue = self;
         each->is_running = pthread_create(&each->thread, NULL, help, each) == 0;
     }
-    return AJ_OK;
+    return aj_pool_defer(&self->pool, stop_helpers, self);
 }
 
 aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* listener, size_t helpers,
                                   aj_payload_queue** queue) {
     AJ_CREATE(aj_payload_queue, queue, setup(self, own, listener, helpers));
-}
-
-void aj_payload_queue_destroy(aj_payload_queue* queue) {
-    if (!queue)
-        return;
-    take_mutex(queue);
-    queue->is_closing = true;
-    pthread_cond_broadcast(&queue->has_work);
-    pthread_mutex_unlock(&queue->mutex);
-    for (size_t i = 0; i < queue->helper_count; ++i) {
-        if (queue->helpers[i].is_running)
-            pthread_join(queue->helpers[i].thread, NULL);
-        aj_stages_release(&queue->helpers[i].stages);
-    }
-    pthread_cond_destroy(&queue->has_result);
-    pthread_cond_destroy(&queue->has_work);
-    pthread_mutex_destroy(&queue->mutex);
-    aj_pool_free(&queue->pool);
-    free(queue);
 }
 
 /* Hands over what is ready, and works or waits until no more than `most` jobs are left. */

@@ -12,7 +12,6 @@ typedef struct aj_payload_queue aj_payload_queue;
 /* `own` are the calling thread's. They and the listener must outlast the queue. */
 aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* listener, size_t helpers,
                                   aj_payload_queue** queue);
-void aj_payload_queue_destroy(aj_payload_queue* queue);
 
 /* Copies all but the cached filter, and hands over the bursts that are ready. */
 void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samples,

@@ -29,11 +29,6 @@ aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const 
     return AJ_OK;
 }
 
-void aj_delay_profile_release(aj_delay_profile* profile) {
-    aj_fft_release(&profile->to_taps);
-    aj_fft_release(&profile->to_subcarriers);
-}
-
 /* The taps come out `subcarriers` times too large. */
 static const aj_complex* taps_of(aj_delay_profile* self, const aj_complex* gains) {
     aj_place_subcarriers(&self->layout, gains, self->to_taps.in);

@@ -28,7 +28,6 @@ typedef struct {
 
 aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const aj_layout* layout,
                                 size_t antennas);
-void aj_delay_profile_release(aj_delay_profile* profile);
 
 /* Takes the mean power of `count` estimates, which need not agree in phase. */
 void aj_delay_profile_measure(aj_delay_profile* profile, const aj_known_pair* estimates,

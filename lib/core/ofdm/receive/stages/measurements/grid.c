@@ -19,10 +19,6 @@ aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, si
     return aj_fft_init(&grid->analysis, pool, layout->fft_size, AJ_FFT_FORWARD);
 }
 
-void aj_grid_release(aj_grid* grid) {
-    aj_fft_release(&grid->analysis);
-}
-
 /* Moves the FFT window later by a fraction of a sample. */
 static void advance(const aj_layout* layout, aj_complex* row, double samples) {
     const size_t half = layout->subcarriers / 2;

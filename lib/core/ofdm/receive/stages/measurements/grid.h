@@ -31,7 +31,6 @@ typedef struct {
 
 aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, size_t antennas,
                        size_t max_symbols);
-void aj_grid_release(aj_grid* grid);
 
 typedef enum { AJ_PREAMBLE, AJ_PREAMBLE_AND_HEADER, AJ_WHOLE_BURST } aj_burst_part;
 
