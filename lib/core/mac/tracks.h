@@ -59,8 +59,7 @@ bool aj_find_track(const aj_tracks* tracks, const aj_header* header, int64_t tim
 
 bool aj_has_authentic_track(const aj_tracks* tracks, uint8_t source_id);
 
-/* With a key: whether a frame that failed counts as lost, since its header may be anybody's work.
- */
+/* With a key: whether a frame that failed counts as lost. Anybody may have made its header. */
 bool aj_counts_as_lost(const aj_tracks* tracks, const aj_track* track, const aj_header* header,
                        int64_t time);
 

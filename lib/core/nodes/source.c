@@ -107,8 +107,7 @@ size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
     source->stream_time += (int64_t)done;
     bool has_ended = false;
     while (done < count) {
-        /* It waits only while it has written nothing, since the other partner may need that first.
-         */
+        /* It waits only before it has written anything, which the other partner may need. */
         if (source->time == 0 && source->partnership && source->queue.counters.queued_packets &&
             !aj_partnership_may_send(source->partnership, source->stream_time, done == 0))
             break;

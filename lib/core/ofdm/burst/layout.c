@@ -12,13 +12,11 @@ enum { MIN_PREAMBLE_PAIRS = 3, MIN_PREAMBLE_SYMBOLS = 312, MIN_HEADER_SYMBOLS = 
 enum { MIN_KEYED_PAIRS = 5, MIN_KEYED_SYMBOLS = 520 };
 
 aj_waveform aj_waveform_defaults(void) {
-    return (aj_waveform){AJ_DEFAULT(fft_size),
-                         AJ_DEFAULT(prefix),
-                         AJ_DEFAULT(carriers),
-                         AJ_DEFAULT(tx_antennas),
-                         .modulation = AJ_BPSK + (int)aj_default("modulation"),
-                         AJ_DEFAULT(pilot_interval),
-                         AJ_DEFAULT(sample_rate)};
+    aj_waveform waveform = {AJ_DEFAULT(fft_size),       AJ_DEFAULT(prefix),
+                            AJ_DEFAULT(carriers),       AJ_DEFAULT(tx_antennas),
+                            AJ_DEFAULT(pilot_interval), AJ_DEFAULT(sample_rate)};
+    waveform.modulation = AJ_BPSK + (int)aj_default("modulation");
+    return waveform;
 }
 
 aj_status aj_waveform_check(const aj_waveform* waveform) {

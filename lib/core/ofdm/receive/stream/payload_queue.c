@@ -129,8 +129,8 @@ static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_li
     self->depth = aj_max(MIN_JOBS, 2 * (helpers + 1));
     self->helpers = AJ_TAKE(&self->pool, helper, helpers);
     AJ_TRY(aj_pool_status(&self->pool));
-    while (self->helper_count < helpers)
-        AJ_TRY(aj_stages_init(&self->helpers[self->helper_count++].stages, &self->pool, &settings));
+    for (; self->helper_count < helpers; ++self->helper_count)
+        AJ_TRY(aj_stages_init(&self->helpers[self->helper_count].stages, &self->pool, &settings));
     self->values_per_symbol =
         own->settings.waveform.spatial ? aj_waveform_bits(&own->settings.waveform) : 1;
     const size_t length = aj_burst_length(&own->settings.waveform, symbols);
