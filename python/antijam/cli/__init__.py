@@ -10,7 +10,7 @@ from typing import Optional, Sequence
 from .. import _antijam
 from . import bench, ber, check, demo, design, exit_chart, key, mse, plot
 from . import relay, report, reproduce, rx, stress, tx
-from .arguments import Parser, attach_negative_values, in_option_terms
+from .arguments import Parser, attach_negative_values, in_option_terms, refuse_shared_pipes
 
 BAD_USAGE = 2
 
@@ -31,6 +31,7 @@ def main(words: Optional[Sequence[str]] = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(attach_negative_values(sys.argv[1:] if words is None else words))
     try:
+        refuse_shared_pipes(options)
         status: int = options.run(options)
         sys.stdout.flush()
         return status

@@ -10,8 +10,10 @@ from typing import Any, Callable, NoReturn, Sequence
 from ..files import check_writable
 from ..lab.plots import check_plot_path
 from ..lab.scenario import MAX_POINTS
+from ..pipes import named_file, pipe_identity
 
 Commands = Any  # what add_subparsers returns has no public type
+INPUT_LISTS = ("recordings", "add", "files", "logs")
 
 
 def printable(message: str) -> str:
@@ -58,6 +60,25 @@ def in_option_terms(message: str, parser: Parser) -> str:
         lambda name: parser.option_for(name[0]),
         message,
     )
+
+
+def refuse_shared_pipes(options: argparse.Namespace) -> None:
+    """The second reader would find the pipe empty, or take a part of the first one's bytes."""
+    given = vars(options)
+    names = [
+        *((dest, name) for dest in INPUT_LISTS for name in given.get(dest) or ()),
+        *((dest, given.get(dest)) for dest in ("file", "original", "key")),
+        *((dest, named_file(given.get(dest))) for dest in ("interleaver", "codebook")),
+    ]
+    readers: dict[tuple[int, int], str] = {}
+    for dest, name in names:
+        if identity := pipe_identity(name):
+            if identity in readers:
+                raise ValueError(
+                    f"{dest} cannot read {name}: a pipe is read once, and"
+                    f" {options.parser.option_for(readers[identity])} reads this one"
+                )
+            readers[identity] = dest
 
 
 def attach_negative_values(words: Sequence[str]) -> list[str]:

@@ -80,16 +80,21 @@ def _add_receiving_options(group: Any) -> None:
         nargs="+",
         metavar="RECORDING",
         help=(
-            "SigMF, WAV, File Meta or raw files in place of a radio; several are antennas side by"
-            " side; - is raw samples on stdin"
+            "SigMF, WAV, .sdriq, File Meta or raw files or pipes in place of a radio; several are"
+            " antennas side by side; - is stdin"
         ),
+    )
+    group.add_argument(
+        "--swap-iq",
+        action="store_true",
+        help="exchange I and Q of the radio or --in, whose spectrum is mirrored",
     )
     group.add_argument(
         "--max-unpacked",
         type=whole,
         default=MAX_UNPACKED,
         metavar="BYTES",
-        help="of a compressed recording (16 GiB)",
+        help="of a compressed recording, or a pipe that must be copied (16 GiB)",
     )
     group.add_argument(
         "--duration",

@@ -4,16 +4,18 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import functools
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Optional, Sequence, Union
 
 from ..radio.display import check_display
 from ..radio.link_settings import LinkSettings
-from ..radio.recordings import Recording, open_recording, sigmf_paths
+from ..radio.recordings import Recording, sigmf_paths
 from ..radio.soapy import Soapy
 from ..radio.tuning import arguments_of
 from ..radio.usrp import Usrp, check_radio
 from ..settings import default
+from .node_inputs import Inputs, datatype_of
 from .node_output import Console
 
 if TYPE_CHECKING:
@@ -22,36 +24,10 @@ if TYPE_CHECKING:
 Radio = Union[Usrp, Soapy]
 
 
-def datatype_of(options: argparse.Namespace) -> Optional[str]:
-    name: Optional[str] = options.format
-    return name if name is None or name.endswith("8") else f"{name}_le"
-
-
-def read_recording(
-    path: Path, options: argparse.Namespace, console: Console, raw_channels: int
-) -> Recording:
-    try:
-        recording = open_recording(path, datatype_of(options), raw_channels, options.max_unpacked)
-    except ValueError as error:
-        raise ValueError(f"recordings {error}") from None
-    if recording.warning:
-        console.warn(f"{recording.name} is truncated: {recording.warning}")
-    return recording
-
-
-def read_added(setup: Setup) -> list[Recording]:
-    """The recordings that --add names."""
-    options, antennas = setup.options, setup.rx_antennas
-    added = [read_recording(path, options, setup.console, antennas) for path in options.add]
-    if any(recording.channels != antennas for recording in added):
-        raise ValueError(f"add must have as many channels as the input, {antennas}")
-    return added
-
-
 def refuse_to_overwrite(read: Sequence[Path], written: Sequence[Optional[Path]]) -> None:
     for path in filter(None, written):
         for target in (path, *sigmf_paths(path)) if str(path) != "-" else ():
-            if target.is_file() and any(target.samefile(each) for each in read if each.exists()):
+            if os.path.isfile(target) and any(map(target.samefile, filter(os.path.exists, read))):
                 raise ValueError(f"{target} is an input, and cannot be an output too")
 
 
@@ -61,8 +37,10 @@ class Setup:
     console: Console
     link: LinkSettings
     rx_antennas: int
+    inputs: Inputs
     recordings: Sequence[Recording]
     radio: Optional[Radio]
+    added: list[list[Recording]] = dataclasses.field(default_factory=list)  # for each --add
 
     @property
     def is_timed(self) -> bool:
@@ -72,20 +50,39 @@ class Setup:
     def cancels(self) -> bool:
         return self.options.rejection is not False
 
-    def listen(self, station: Station) -> list[Stream]:
+    def read_added(self) -> None:
+        for path in vars(self.options).get("add", ()):
+            self.added.append(self.inputs.open(path, self.rx_antennas))
+            channels = sum(recording.channels for recording in self.added[-1])
+            if channels != self.rx_antennas:
+                raise ValueError(
+                    f"add must have as many channels as the input, {self.rx_antennas}, and {path}"
+                    f" has {channels}"
+                )
+
+    def listen(self, station: Station) -> tuple[list[Stream], list[list[Stream]]]:
+        """What the antennas hear, and what each --add has for them."""
         from ..radio.station import outputs
 
         duration = self.options.duration
         if duration is not None and not 0 < duration <= 1e9:
             raise ValueError(f"duration must be from above 0 to 1e9, not {duration:g}")
         samples = None if duration is None else round(duration * self.link.sample_rate)
-        if not self.radio:
-            streams = station.gate(station.play(self.recordings, self.link.sample_rate), samples)
-            return station.pace(streams, self.link.sample_rate) if self.options.view else streams
-        source = self.radio.source(self.rx_antennas, self.options.rx_gain_db)
-        streams = station.gate(outputs(source, self.rx_antennas), samples)
-        station.watch_source(source)
-        return streams
+        if self.inputs.was_interrupted:
+            station.interrupt()
+        antennas, rate = self.rx_antennas, self.link.sample_rate
+        added = [recording for group in self.added for recording in group]
+        if self.radio:
+            source = self.radio.source(antennas, self.options.rx_gain_db)
+            heard = station.gate(outputs(source, antennas), samples)
+            station.watch_source(source)
+            others = station.play(added, is_endless=True)
+        else:
+            played = station.play([*self.recordings, *added], rate)
+            heard, others = station.gate(played[:antennas], samples), played[antennas:]
+            heard = station.pace(heard, rate) if self.options.view else heard
+        terms = [others[first : first + antennas] for first in range(0, len(others), antennas)]
+        return station.swap_iq(heard) if self.options.swap_iq else heard, terms
 
     def recorder(self, path: Path, channels: int) -> Any:
         from ..radio.file_blocks import Recorder, SampleWriter
@@ -118,14 +115,16 @@ def open_radio(options: argparse.Namespace, console: Console, sample_rate: float
     return radio
 
 
-def _on_recordings(options: argparse.Namespace, console: Console, paths: Sequence[Path]) -> Setup:
+def _on_recordings(
+    options: argparse.Namespace, console: Console, inputs: Inputs, paths: Sequence[Path]
+) -> Setup:
     tx_antennas, rx_antennas = options.antennas or (None, None)
     given = {**vars(options), "tx_antennas": tx_antennas}
     # A raw file has one channel, as a File Sink writes it; a pipe what `tx --out -` gives.
     is_piped = any(str(path) == "-" for path in paths)
     usual = LinkSettings.merged({}, given).tx_antennas if is_piped else 1
     raw_channels = (rx_antennas or usual) if len(paths) == 1 else 1
-    recordings = [read_recording(path, options, console, raw_channels) for path in paths]
+    recordings = [recording for path in paths for recording in inputs.open(path, raw_channels)]
     recorded = dict(recordings[0].link) if recordings else {}
     if recordings and recordings[0].sample_rate:
         recorded["sample_rate"] = recordings[0].sample_rate
@@ -139,10 +138,12 @@ def _on_recordings(options: argparse.Namespace, console: Console, paths: Sequenc
             f"rx_antennas must be from 1 to {link.most_rx_antennas} and match the recordings, which"
             f" have {channels} channels"
         )
-    return Setup(options, console, link, channels, recordings, None)
+    return Setup(options, console, link, channels, inputs, recordings, None)
 
 
-def _on_radio(options: argparse.Namespace, console: Console, sends: bool, receives: bool) -> Setup:
+def _on_radio(
+    options: argparse.Namespace, console: Console, inputs: Inputs, sends: bool, receives: bool
+) -> Setup:
     settings = functools.partial(LinkSettings.merged, {})
     tx_antennas, rx_antennas = options.antennas or (None, None)
     link = settings({**vars(options), "tx_antennas": tx_antennas})
@@ -182,10 +183,17 @@ def _on_radio(options: argparse.Namespace, console: Console, sends: bool, receiv
             )
     antennas = link.tx_antennas * sends, rx_antennas * receives
     check_radio(options.device, *antennas, link.sample_rate, options.freq_hz)
-    return Setup(options, console, link, rx_antennas, [], radio)
+    return Setup(options, console, link, rx_antennas, inputs, [], radio)
 
 
-def prepare(options: argparse.Namespace, console: Console, sends: bool, receives: bool) -> Setup:
+def prepare(
+    options: argparse.Namespace,
+    console: Console,
+    sends: bool,
+    receives: bool,
+    idle_status: str = "",
+) -> Setup:
+    """`idle_status` is for Inputs."""
     files = {
         option: getattr(options, name)
         for option, name, applies in (("--in", "recordings", receives), ("--out", "out", sends))
@@ -198,6 +206,10 @@ def prepare(options: argparse.Namespace, console: Console, sends: bool, receives
     if options.key:
         outputs = [vars(options).get(name) for name in ("out", "copy", "log", "record")]
         refuse_to_overwrite([options.key], outputs)
+    inputs = Inputs(options, console, idle_status)
     if options.device:
-        return _on_radio(options, console, sends, receives)
-    return _on_recordings(options, console, files.get("--in") or [])
+        setup = _on_radio(options, console, inputs, sends, receives)
+    else:
+        setup = _on_recordings(options, console, inputs, files.get("--in") or [])
+    setup.read_added()
+    return setup

@@ -125,6 +125,7 @@ class Watch:
         """`status` makes the status line round the levels."""
 
         def each_second() -> None:
+            self._setup.inputs.warn_of_flaws()
             symptoms = [each for each in self._node.diagnosis() if each["lasting"]]
             self._warn_of(symptoms)
             line = status(self._levels())
@@ -135,11 +136,13 @@ class Watch:
                 )
 
         def is_over() -> bool:
+            self._setup.inputs.warn_of_flaws()
             return bool(until() or self._log.failure or (self._view and self._view.is_closed))
 
         self._station.run(each_second, is_over)
 
     def conclude(self, counters: Mapping[str, Any], faults: Sequence[str]) -> int:
+        faults = [*faults, *self._setup.inputs.faults()]
         if self._log.failure:
             faults = [*faults, f"the log cannot be written, and ends early: {self._log.failure}"]
         symptoms = self._node.diagnosis()
@@ -149,7 +152,8 @@ class Watch:
         named = [
             {"symptom": each["symptom"], "text": explain(each, self._setup)} for each in symptoms
         ]
-        return self._setup.console.conclude(self._station, {**counters, "diagnosis": named}, faults)
+        findings = {"diagnosis": named, "input_flaws": self._setup.inputs.flaws()}
+        return self._setup.console.conclude(self._station, {**counters, **findings}, faults)
 
     def _has_frames(self, counters: Mapping[str, Any]) -> bool:
         return bool(

@@ -37,12 +37,10 @@ def run(options: argparse.Namespace) -> int:
     if options.link == "ffh":
         raise ValueError(NO_FFH_RELAY)
     console = Console(options, ["out", "log"])
-    setup = prepare(options, console, sends=True, receives=True)
+    setup = prepare(options, console, sends=True, receives=True, idle_status="heard 0")
     if setup.link.link == "ffh":
         raise ValueError(NO_FFH_RELAY)
-    refuse_to_overwrite(
-        [recording.name for recording in setup.recordings], [options.out, options.log]
-    )
+    refuse_to_overwrite(setup.inputs.files, [options.out, options.log])
     if (
         options.log
         and options.out
@@ -61,7 +59,7 @@ def run(options: argparse.Namespace) -> int:
         lead_s=options.lead,
     )
     station = Station()
-    heard = setup.listen(station)
+    heard, _ = setup.listen(station)
     station.feed(heard, relay)
     setup.send(station, relay, setup.sink(), setup.link.relay_delay * setup.link.cycle_seconds())
     watch = Watch(setup, station, relay, {"node": "relay", "forwarding": options.forwarding})

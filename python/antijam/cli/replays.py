@@ -12,7 +12,6 @@ import numpy as np
 from gnuradio import blocks
 
 from .. import _antijam
-from ..radio.recordings import Recording
 from ..radio.station import Station, Stream
 from ..reports.frame_logs import FrameLog, read_frame_log
 from .jamming import jamming
@@ -52,13 +51,12 @@ def _meter(station: Station, streams: Sequence[Stream]) -> Any:
 
 
 class Replays:
-    def __init__(self, setup: Setup, added: Sequence[Recording]) -> None:
-        self._setup, self._added = setup, added
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
 
     def _heard(self, station: Station, *more: Sequence[Stream]) -> list[Stream]:
-        terms = [*(station.play([recording]) for recording in self._added), *more]
-        heard = self._setup.listen(station)
-        return station.add(heard, *terms) if terms else heard
+        heard, added = self._setup.listen(station)
+        return station.add(heard, *added, *more) if added or more else heard
 
     def replay(self, cancels: bool, jammer_db: Optional[float] = None) -> Replay:
         setup, station = self._setup, Station()

@@ -14,7 +14,7 @@ from .arguments import Commands, add_command, output_or_stdout
 from .jamming import add_jammer_options, jamming
 from .node_options import add_added_option, add_options
 from .node_output import Console, Pace
-from .node_setup import Setup, prepare, read_added, refuse_to_overwrite
+from .node_setup import Setup, prepare, refuse_to_overwrite
 from .node_watch import Watch, add_watch_options
 from .setting_options import add_setting
 
@@ -118,23 +118,19 @@ def run(options: argparse.Namespace) -> int:
     console = Console(options, ["copy", "log", "record"])
     outputs = options.copy, options.log, options.record
     _refuse_shared_outputs(options)
-    setup = prepare(options, console, sends=False, receives=True)
-    added = read_added(setup)
-    refuse_to_overwrite(
-        [each.name for each in (*setup.recordings, *added)] + (options.recordings or []), outputs
-    )
+    setup = prepare(options, console, sends=False, receives=True, idle_status="delivered 0")
+    refuse_to_overwrite(setup.inputs.files, outputs)
     destination = setup.link.receiver(
         setup.rx_antennas, canceller=setup.cancels, max_cfo_hz=options.max_cfo_hz
     )
     station, pace = Station(), Pace()
-    terms = [station.play([recording]) for recording in added]
+    heard, terms = setup.listen(station)
     settings = {"node": "destination", "jammer": options.jammer}
     if options.jammer != "none":
         terms.append(jamming(station, setup, options.power_db or 0))
         settings.update(jammer_power_db=options.power_db or 0, jammer_path=options.jammer_path)
     elif options.power_db is not None:
         console.warn("power_db has no effect without --jammer")
-    heard = setup.listen(station)
     jammed = station.add(heard, *terms) if terms else heard
     station.feed(jammed, destination)
     ends_when_whole = setup.radio and options.copy and options.duration is None

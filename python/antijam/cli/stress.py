@@ -11,7 +11,7 @@ from .arguments import Commands, add_command, levels, plot_path
 from .jamming import add_jammer_options
 from .node_options import add_added_option, add_options
 from .node_output import Console
-from .node_setup import prepare, read_added, refuse_to_overwrite
+from .node_setup import prepare, refuse_to_overwrite
 from .node_watch import explain
 
 if TYPE_CHECKING:
@@ -97,15 +97,11 @@ def run(options: argparse.Namespace) -> int:
     _check(options)
     console = Console(options)
     setup = prepare(options, console, sends=False, receives=True)
-    added = read_added(setup)
-    if any(recording.is_pipe for recording in (*setup.recordings, *added)):
-        raise ValueError("recordings must be files: a pipe cannot be played twice")
-    refuse_to_overwrite(
-        [recording.name for recording in (*setup.recordings, *added)], [options.plot]
-    )
-    replays = Replays(setup, added)
+    refuse_to_overwrite(setup.inputs.files, [options.plot])
+    replays = Replays(setup)
     jammer_gain_db = replays.jammer_gain_db()
     clean = replays.replay(cancels=True)
+    setup.inputs.warn_of_flaws()
     frames = sum(clean.frames("delivered").values())
     if not frames:
         for symptom in clean.diagnosis:
@@ -143,4 +139,7 @@ def run(options: argparse.Namespace) -> int:
             options.plot,
             [Panel("js_db", "fer", _curves(points, has_relay(clean.log)), title, [note])],
         )
-    return 0
+    faults = setup.inputs.faults()
+    for fault in faults:
+        console.say(fault)
+    return int(bool(faults))

@@ -10,6 +10,7 @@ import zlib
 from typing import Any, Callable, Iterable, TypeVar
 
 from .. import _antijam
+from ..pipes import rereadable_description
 from ..settings import default, setting
 from ..whole_numbers import as_whole
 from .settings import (
@@ -216,13 +217,15 @@ class Scenario(
                 f"not {self.k}"
             )
         relays = 0 if self.relay == "none" else self.relays
-        return _antijam.turbo_code(
-            self.k // layers, self.code, self.interleaver, self.rate, relays, self.interleaver_seed
-        )
+        with rereadable_description(self.interleaver) as interleaver:
+            return _antijam.turbo_code(
+                self.k // layers, self.code, interleaver, self.rate, relays, self.interleaver_seed
+            )
 
     def vlc_code(self) -> Any:
         kind = "vlc" if self.outer == "vlc" else "irvlc"
-        return _antijam.vlc_code(self.codebook or f"{kind}-{3 if self.stages == 3 else 2}")
+        with rereadable_description(self.codebook) as codebook:
+            return _antijam.vlc_code(codebook or f"{kind}-{3 if self.stages == 3 else 2}")
 
     @property
     def frame_bits(self) -> int:

@@ -8,6 +8,7 @@ import math
 from typing import Any, Callable, Iterable, Iterator, Optional
 
 from ..files import FileName, as_path
+from ..pipes import named_file, pipe_identity
 from .batches import remaining_batches, run_batch
 from .counts import Result, Run
 from .results_file import ResultsFile
@@ -59,6 +60,12 @@ def _fresh_results(
     return results
 
 
+def _refuse_pipes(results: Iterable[Result]) -> None:
+    for result, name in itertools.product(results, ("interleaver", "codebook")):
+        if pipe_identity(named_file(getattr(result.scenario, name))):
+            raise ValueError(f"{name} cannot be a pipe on a cluster, whose workers each read it")
+
+
 def _places_on_curves(scenario: Scenario) -> dict[tuple[str, Scenario], float]:
     """The point's level on each curve along which errors only get rarer."""
     zero: Any = 0
@@ -96,6 +103,8 @@ def sweep(
         raise ValueError(f"min_ber must be from 0 to 1, not {min_ber:g}")
     curve_ends: dict[tuple[str, Scenario], float] = {}
     results = _fresh_results(scenarios, seed, frames, frame_errors)
+    if scheduler is not None:
+        _refuse_pipes(results)
     with workers(threads, scheduler) as pool, ResultsFile(
         None if out is None else as_path(out)
     ) as file:

@@ -93,6 +93,15 @@ class Player(gr.sync_block):  # type: ignore[misc]
             if is_ending and isinstance(track.recording.source, Pipe):
                 track.recording.source.stop()
 
+    def note_interruption(self) -> None:
+        """A live input has no other way to end, but a file is left with samples unread."""
+        for track in () if self._is_endless else self.tracks:
+            total = sum(count for _, count in track.recording.spans)
+            if track.samples < total:
+                track.recording.flaws["unread"] = (
+                    f"the run was interrupted after {track.samples} of its {total} samples"
+                )
+
     def work(self, inputs: Any, outputs: Any) -> int:
         try:
             for track in self.tracks:

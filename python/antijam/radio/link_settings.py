@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Mapping, Optional
 
 from .. import _antijam
+from ..pipes import rereadable, rereadable_description
 from ..settings import default, setting
 
 LINKS = setting("link").range.choices
@@ -117,6 +118,17 @@ class LinkSettings:
 
     def objects(self) -> tuple[Any, ...]:
         """The code, the waveform and, but for ffh, the slot plan."""
+        with (
+            rereadable(self.key) as key,
+            rereadable_description(self.interleaver) as interleaver,
+            rereadable_description(self.codebook) as codebook,
+        ):
+            readable = dataclasses.replace(
+                self, key=key, interleaver=interleaver, codebook=codebook
+            )
+            return readable._objects()
+
+    def _objects(self) -> tuple[Any, ...]:
         if self.link == "ffh":
             return (
                 _antijam.ffh_code(self.outer, self.stages, self.frame_bytes, self.codebook),

@@ -128,7 +128,7 @@ class Station:
         if not self._gates:
             self.graph.stop()
 
-    def _note_signal(self, *_: object) -> None:
+    def interrupt(self, *_: object) -> None:
         self._signals += 1
         self.was_interrupted = True
 
@@ -166,7 +166,7 @@ class Station:
         is_under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
         endings = [signal.SIGINT, signal.SIGTERM] + [signal.SIGHUP] * (not is_under_nohup)
         for number in endings:
-            signal.signal(number, self._note_signal)
+            signal.signal(number, self.interrupt)
         self.graph.start()
         waiter = threading.Thread(target=self.graph.wait, daemon=True)
         waiter.start()
@@ -178,6 +178,8 @@ class Station:
             self.is_stuck = waiter.is_alive()
             for writer in self._writers:
                 writer.close()
+        for player in self._players if self.was_interrupted else ():
+            player.note_interruption()
         self.failure = self.failure or self._block_failure()
         each_second()
 
