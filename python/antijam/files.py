@@ -13,24 +13,35 @@ from typing import BinaryIO, Iterator, Union
 
 FileName = Union[str, bytes, os.PathLike[str]]
 BYTE_ORDER_MARK = "\ufeff"
+TEMPORARY_PREFIX = ".antijam-"
+STDOUT_NAMES = ("/dev/stdout", "/dev/fd/1")
 
 
 def as_path(name: FileName) -> Path:
     return Path(os.fsdecode(name))
 
 
+def is_stream(path: Path) -> bool:
+    """A pipe, a device or standard output, which is written once and cannot be replaced."""
+    is_special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    return is_special or str(path) in STDOUT_NAMES
+
+
 def check_writable(path: Path) -> None:
     """Fails now, so that a long run does not end with nowhere to put its result."""
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except OSError as error:
+        raise ValueError(f"{path}: {error.strerror}") from None
     if path.is_dir():
         raise ValueError(f"{path} is a folder; a file name is needed")
     if path.is_file() and not os.access(path, os.W_OK):
         raise ValueError(f"{path} is write-protected")
     if path.exists():
         return
-    try:
-        folder = path.resolve().parent
-    except RuntimeError as error:
-        raise ValueError(str(error)) from None
+    folder = path.resolve().parent
     if not folder.is_dir():
         raise ValueError(f"the folder {folder} does not exist")
     if not os.access(folder, os.W_OK):
@@ -71,22 +82,14 @@ def _copy_into(target: Path, temporary: Path) -> None:
 
 
 @contextlib.contextmanager
-def replacing(name: FileName) -> Iterator[BinaryIO]:
-    """A file that takes the place of `name` when the block ends without an exception. An old file
-    keeps its owner, its permissions and its links, and a write-protected one is refused."""
-    path = as_path(name)
-    if path.exists() and not path.is_file():
-        # A device or a pipe must stay what it is.
-        with path.open("wb") as stream:
-            yield stream
-        return
+def _replacing_file(path: Path) -> Iterator[BinaryIO]:
     target = path.resolve()
     folder, is_new = target.parent, not target.exists()
     if not is_new and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
     if not is_new and not os.access(folder, os.W_OK):
         folder = Path(tempfile.gettempdir())
-    temporary = folder / f".antijam-{secrets.token_hex(4)}.tmp"
+    temporary = folder / f"{TEMPORARY_PREFIX}{secrets.token_hex(4)}.tmp"
     # The old file may be private, so the new one is until it has the same permissions.
     opener = functools.partial(os.open, mode=0o666 if is_new else 0o600)
     try:
@@ -98,6 +101,27 @@ def replacing(name: FileName) -> Iterator[BinaryIO]:
             _copy_into(target, temporary)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def replacing(name: FileName) -> Iterator[BinaryIO]:
+    """A file that takes the place of `name` when the block ends without an exception. An old file
+    keeps its owner, its permissions and its links, and a write-protected one is refused."""
+    path = as_path(name)
+    # /dev/fd may name a file that has no other name.
+    is_nameless = path.is_file() and not path.resolve().exists()
+    try:
+        if is_stream(path) or is_nameless or path.is_dir():
+            # Opening standard output anew would empty a file that the shell appends to.
+            with open(os.dup(1) if str(path) in STDOUT_NAMES else path, "wb") as stream:
+                yield stream
+        else:
+            with _replacing_file(path) as stream:
+                yield stream
+    except OSError as error:
+        if error.strerror and (error.filename is None or TEMPORARY_PREFIX in str(error.filename)):
+            error.filename = str(path)
+        raise
 
 
 def text_encoding(content: bytes) -> str:

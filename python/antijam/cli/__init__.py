@@ -1,6 +1,8 @@
 """The `antijam` command."""
 from __future__ import annotations
 
+import argparse
+import contextlib
 import io
 import os
 import signal
@@ -8,9 +10,11 @@ import sys
 from typing import Optional, Sequence
 
 from .. import _antijam
+from ..files import STDOUT_NAMES
 from . import bench, ber, check, demo, design, exit_chart, key, mse, plot
 from . import relay, report, reproduce, rx, stress, tx
-from .arguments import Parser, attach_negative_values, in_option_terms, refuse_shared_pipes
+from .arguments import Parser, attach_negative_values, in_option_terms, keep_dash_files
+from .arguments import printable, refuse_shared_pipes
 
 BAD_USAGE = 2
 
@@ -25,14 +29,30 @@ def _parser() -> Parser:
     return parser
 
 
+def _writes_to_stdout(options: argparse.Namespace) -> bool:
+    given = vars(options)
+    takers = sum(str(given.get(name)) in STDOUT_NAMES for name in ("out", "plot"))
+    if takers + given.get("json", False) > 1:
+        raise ValueError("stdout can take one thing only: the data, or --json")
+    return bool(takers)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return printable(f"{error.filename}: {error.strerror}")
+    return str(error)
+
+
 def main(words: Optional[Sequence[str]] = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file's name need not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
-    options = _parser().parse_args(attach_negative_values(sys.argv[1:] if words is None else words))
+    words = keep_dash_files(attach_negative_values(sys.argv[1:] if words is None else words))
+    options = _parser().parse_args(words)
     try:
         refuse_shared_pipes(options)
-        status: int = options.run(options)
+        with contextlib.redirect_stdout(sys.stderr if _writes_to_stdout(options) else sys.stdout):
+            status: int = options.run(options)
         sys.stdout.flush()
         return status
     except ValueError as error:
@@ -41,7 +61,7 @@ def main(words: Optional[Sequence[str]] = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except (OSError, RuntimeError) as error:
-        print(f"{options.parser.prog}: {error}", file=sys.stderr)
+        print(f"{options.parser.prog}: {_cause(error)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print(f"{options.parser.prog}: interrupted", file=sys.stderr)

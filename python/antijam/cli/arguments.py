@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import argparse
 import decimal
+import os
 import re
 from pathlib import Path
 from typing import Any, Callable, NoReturn, Sequence
@@ -90,6 +91,16 @@ def attach_negative_values(words: Sequence[str]) -> list[str]:
         else:
             joined.append(word)
     return joined
+
+
+def keep_dash_files(words: Sequence[str]) -> list[str]:
+    """Path would shorten ./- to -, which means standard input or output."""
+    return [
+        word.removesuffix("./-") + os.path.abspath("-")
+        if re.fullmatch(r"(--[\w-]+=)?\./-", word)
+        else word
+        for word in words
+    ]
 
 
 def _expand(item: str) -> list[float]:

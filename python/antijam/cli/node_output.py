@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Iterator, Mapping, Optional, Sequence
 
+from ..files import STDOUT_NAMES
 from .arguments import in_option_terms, printable
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ PACE_READINGS = 20
 
 
 def is_stdout(path: Optional[Path]) -> bool:
-    if path is None or str(path) in ("-", "/dev/stdout", "/dev/fd/1"):
+    if path is None or str(path) in ("-", *STDOUT_NAMES):
         return path is not None
     is_special = path.exists() and not path.is_char_device()
     return is_special and os.path.samestat(path.stat(), os.fstat(STDOUT))

@@ -8,6 +8,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Optional, Sequence, Union
 
+from ..files import is_stream
+from ..pipes import named_file
 from ..radio.display import check_display
 from ..radio.link_settings import LinkSettings
 from ..radio.recordings import Recording, sigmf_paths
@@ -90,6 +92,8 @@ class Setup:
         datatype = datatype_of(self.options) or "cf32_le"
         if str(path) == "-":
             return SampleWriter(self.console.data_stream(), datatype, channels)
+        if is_stream(path) and path not in sigmf_paths(path):
+            return SampleWriter(path.open("wb", buffering=0), datatype, channels)
         link, freq_hz = self.link, self.options.freq_hz
         return Recorder(path, datatype, channels, link.sample_rate, link.in_use(), freq_hz)
 
@@ -203,9 +207,9 @@ def prepare(
         raise ValueError(f"either --device or {' and '.join(files)} must be given")
     if vars(options).get("view"):
         check_display()
-    if options.key:
-        outputs = [vars(options).get(name) for name in ("out", "copy", "log", "record")]
-        refuse_to_overwrite([options.key], outputs)
+    link_files = options.key, named_file(options.interleaver), named_file(options.codebook)
+    outputs = [vars(options).get(name) for name in ("out", "copy", "log", "record")]
+    refuse_to_overwrite([Path(name) for name in link_files if name], outputs)
     inputs = Inputs(options, console, idle_status)
     if options.device:
         setup = _on_radio(options, console, inputs, sends, receives)

@@ -2,12 +2,13 @@
 from __future__ import annotations
 
 import dataclasses
+import io
 import itertools
 import math
 from pathlib import Path
 from typing import Any, Mapping, Optional, Sequence
 
-from ..files import FileName, as_path, check_writable, replacing
+from ..files import FileName, as_path, check_writable, is_stream, replacing
 from .counts import Result
 from .scenario import FIELD_TYPES, LEVELS
 
@@ -59,8 +60,13 @@ class Panel:
     decades: bool = False  # along the x axis
 
 
+def _format_of(path: Path) -> str:
+    """A shell gives a pipe a name without an ending."""
+    return path.suffix[1:].lower() or "png" * is_stream(path)
+
+
 def check_plot_path(path: Path) -> None:
-    if path.suffix[1:].lower() not in FORMATS:
+    if _format_of(path) not in FORMATS:
         raise ValueError(f"must end in .png, .svg or .pdf, not {path.name!r}")
     check_writable(path)
 
@@ -174,9 +180,12 @@ def draw(path: FileName, panels: Sequence[Panel], title: str = "") -> None:
         _draw_panel(figure.add_subplot(rows, columns, index + 1), panel)
     if title:
         figure.suptitle(_literal(title))
+    picture = io.BytesIO()
     # Publishers refuse a PDF with Type 3 fonts, which are Matplotlib's default. 42 is TrueType.
-    with replacing(path) as stream, rc_context({"pdf.fonttype": 42}):
-        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=110)
+    with rc_context({"pdf.fonttype": 42}):
+        figure.savefig(picture, format=_format_of(path), dpi=110)
+    with replacing(path) as stream:
+        stream.write(picture.getvalue())
 
 
 def curve_of(label: str, results: Sequence[Result], x_name: str, metric: str) -> Curve:

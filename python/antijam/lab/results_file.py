@@ -7,10 +7,11 @@ import fcntl
 import io
 import os
 import re
+import zlib
 from pathlib import Path
 from typing import Any, Iterator, Optional, Sequence, Union
 
-from ..files import BYTE_ORDER_MARK, check_writable, replacing, text_encoding
+from ..files import BYTE_ORDER_MARK, check_writable, is_stream, replacing, text_encoding
 from .counts import FORMAT_VERSION, Counts, Result, Run
 from .scenario import FIELD_TYPES, FIRST_SETTINGS, OPTIONAL_FIELDS, Scenario
 
@@ -254,10 +255,12 @@ def _first_difference(stored: Result, wanted: Sequence[Result]) -> str:
 
 
 class ResultsFile:
-    """A sweep's output file, or none, held against a second sweep while it is open."""
+    """A sweep's output file, or none, held against a second sweep while it is open. A pipe gets
+    the results once, when the sweep ends or is interrupted."""
 
     def __init__(self, path: Optional[Path]) -> None:
         self._path = path
+        self._is_stream = path is not None and is_stream(path)
         self._lock: Optional[int] = None
         self._lock_file: Optional[Path] = None
         self._sheet = _Sheet()
@@ -265,7 +268,7 @@ class ResultsFile:
 
     def _state(self) -> Optional[tuple[int, int, int]]:
         """Changes when someone edits the file. It is None while there is nothing in it."""
-        if self._path is None or not os.path.isfile(self._path):
+        if self._path is None or self._is_stream or not os.path.isfile(self._path):
             return None
         facts = self._path.stat()
         return (facts.st_ino, facts.st_size, facts.st_mtime_ns) if facts.st_size else None
@@ -274,8 +277,10 @@ class ResultsFile:
         if not os.access(target.parent, os.W_OK):
             # The file is then written in place, so it can hold the lock itself.
             return os.open(target, os.O_RDWR)
-        name = os.fsdecode(os.fsencode(target.name)[:LONGEST_LOCK_NAME])
-        self._lock_file = target.with_name(f".{name}.lock")
+        name = os.fsencode(target.name)
+        if len(name) > LONGEST_LOCK_NAME:
+            name = name[:LONGEST_LOCK_NAME] + b"%08x" % zlib.crc32(name)
+        self._lock_file = target.with_name(f".{os.fsdecode(name)}.lock")
         return os.open(self._lock_file, os.O_CREAT | os.O_RDWR, 0o666)
 
     def __enter__(self) -> ResultsFile:
@@ -285,8 +290,8 @@ class ResultsFile:
             check_writable(self._path)
         except ValueError as error:
             raise ValueError(f"out cannot be written: {error}") from None
-        if self._path.exists() and not self._path.is_file():
-            raise ValueError(f"out must be an ordinary file, and {self._path} is none")
+        if self._is_stream:
+            return self
         self._lock = self._open_lock(self._path.resolve())
         try:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -300,6 +305,8 @@ class ResultsFile:
             self._lock_file.unlink(missing_ok=True)
         if self._lock is not None:
             os.close(self._lock)
+        if self._path is not None and self._is_stream and self._sheet.results:
+            self._sheet.write(self._path)
 
     def resume(self, wanted: Sequence[Result]) -> list[Result]:
         """The wanted points with the counts that the file has of them."""
@@ -333,5 +340,6 @@ class ResultsFile:
                     f"out was changed during the sweep, and is left as it is ({error})"
                 ) from None
         self._sheet.update([result for result in results if result.batches])
-        self._sheet.write(self._path)
-        self._seen = self._state()
+        if not self._is_stream:
+            self._sheet.write(self._path)
+            self._seen = self._state()

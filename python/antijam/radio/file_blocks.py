@@ -12,6 +12,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..files import check_writable, is_stream
 from .recordings import Recording, sample_bytes, sigmf_paths, write_metadata
 from .recordings.recording import encode
 from .recordings.sources import Pipe
@@ -161,18 +162,26 @@ class Recorder(SampleWriter):
         freq_hz: Optional[float],
     ) -> None:
         metadata, data = sigmf_paths(path)
-        super().__init__(data.open("wb", buffering=0), datatype, channels)
+        for each in metadata, data:
+            try:
+                check_writable(each)
+            except ValueError as error:
+                raise ValueError(f"the recording cannot be written: {error}") from None
         self._metadata, self._sample_rate = metadata, sample_rate
         self._description = datatype, channels, sample_rate, link
         self._capture = {"core:frequency": freq_hz} if freq_hz else {}
         self._captures: list[dict[str, Any]] = [{"core:sample_start": 0, **self._capture}]
         self._last_stamp: Optional[tuple[int, tuple[int, float]]] = None
         self._lost = 0
-        self._describe(None)
+        self._described = len(self._captures), time.monotonic()
+        # First, so that a full disk is met before an old recording is emptied.
+        write_metadata(metadata, *self._description, self._captures, None)
+        super().__init__(data.open("wb", buffering=0), datatype, channels)
 
     def _describe(self, sample_count: Optional[int]) -> None:
         self._described = len(self._captures), time.monotonic()
-        write_metadata(self._metadata, *self._description, self._captures, sample_count)
+        if not is_stream(self._metadata):
+            write_metadata(self._metadata, *self._description, self._captures, sample_count)
 
     def _note_time(self, offset: int, stamp: tuple[int, float]) -> None:
         last_offset, last = self._last_stamp or (offset, stamp)
