@@ -8,7 +8,8 @@ import wave
 
 import numpy as np
 import pytest
-from gnuradio.antijam import lab, make_key, read_probabilities
+from gnuradio.antijam import lab, make_key, read_probabilities, vlc_code
+from gnuradio.antijam.lab.codebooks import write_codebooks
 from gnuradio.antijam.radio.link_settings import LinkSettings
 from gnuradio.antijam.reports.frame_logs import read_frame_log
 
@@ -65,8 +66,9 @@ def test_two_nodes_take_their_key_and_interleaver_from_pipes(here):
     assert shell(line) == CONTENT
 
 
-def test_a_hopping_link_reads_its_codebook_once(piped):
-    book = FORMATS / "codebook-1.txt"
+def test_a_hopping_link_reads_its_codebook_once(here, piped):
+    book = here / "book"
+    write_codebooks(book, vlc_code("irvlc-3"), "")
     spans = [
         LinkSettings(link="ffh", tx_antennas=1, codebook=f"file:{name}").cycle_seconds()
         for name in [book] + 2 * [piped(book.read_bytes())]
@@ -112,8 +114,8 @@ def test_results_logs_and_probabilities_come_through_pipes(here):
     ):
         fifo = here / path.name
         os.mkfifo(fifo)
-        threading.Thread(target=fifo.write_bytes, args=(path.read_bytes(),), daemon=True).start()
-        assert read(fifo) == read(path)
+        with subprocess.Popen(["timeout", "60", "cp", path, fifo]):
+            assert read(fifo) == read(path)
 
 
 def test_two_options_cannot_share_a_pipe():

@@ -61,8 +61,8 @@ def test_a_sum_goes_on_to_its_longest_term(here, samples, line):
 @needs("type")
 def test_a_radio_goes_on_after_an_added_recording_and_can_be_swapped(here, samples):
     samples.tofile("added")
-    counters = points(f"rx --add added --swap-iq --duration 0.2 --out copy {on_air('rx')}")
-    assert counters["samples"] == 200_000 and flaws_of(counters) == [("added", "shorter")]
+    counters = points(f"rx --add added --swap-iq --duration 0.3 --out copy {on_air('rx')}")
+    assert counters["samples"] == 300_000 and flaws_of(counters) == [("added", "shorter")]
     assert (here / "copy").read_bytes() == CONTENT
 
 

@@ -41,6 +41,9 @@ def _cell(value: Any) -> str:
 
 def _value(name: str, cell: str) -> Any:
     kind = COLUMN_TYPES[name]
+    if name == "antijam_version":
+        # Decimal commas may have been put in by find and replace.
+        return cell.replace(",", ".")
     if kind is str:
         # How the bytes of a file's name that are no UTF-8 were written.
         return re.sub(r"\\u(dc[89a-f][0-9a-f])", lambda found: chr(int(found[1], 16)), cell)
