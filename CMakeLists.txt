@@ -23,6 +23,7 @@ if(ANTIJAM_SANITIZE)
 endif()
 
 include(GNUInstallDirs)
+include(cmake/SharedLibrary.cmake)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 

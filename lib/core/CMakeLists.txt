@@ -54,10 +54,9 @@ target_link_libraries(antijam PRIVATE antijam_internals)
 target_include_directories(antijam INTERFACE
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-set_target_properties(antijam PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 
 add_library(antijam_static STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(antijam_static PUBLIC antijam_internals)
 
-install(TARGETS antijam EXPORT antijamTargets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install_shared_library(antijam SOVERSION 2)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/antijam DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
