@@ -10,6 +10,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..reports.gaps import MAX_JUMP_IN_A_PAUSE, SEQUENCE_NUMBERS
+
 POINTS = 300
 POINTS_PER_SECOND = 10
 CURVES = ("snr_db", "js_db", "relay_snr_db", "direct_fer", "fer")
@@ -30,12 +32,23 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
         self._lock = threading.Lock()
         self._curves = np.full((len(CURVES), POINTS), NO_VALUE, np.float32)
         self._levels: dict[str, float] = {}
+        self._sequences: dict[int, int] = {}  # each source's latest
         self._counts = np.zeros(3)  # frames, lost without a relay, lost
         self._recent: collections.deque[Any] = collections.deque(
             maxlen=math.ceil(patience_s * POINTS_PER_SECOND)
         )
         self.message_port_register_in(pmt.intern("logged_stats"))
         self.set_msg_handler(pmt.intern("logged_stats"), self.take)
+
+    def _skipped_before(self, report: Any) -> int:
+        """A relay reports only the frames that it hears."""
+        source = pmt.to_python(_entry(report, "source_id"))
+        sequence = pmt.to_python(_entry(report, "sequence"))
+        if sequence is None:
+            return 0
+        step = int(sequence - self._sequences.get(source, sequence - 1)) % SEQUENCE_NUMBERS
+        self._sequences[source] = sequence
+        return step - 1 if 1 <= step <= MAX_JUMP_IN_A_PAUSE else 0
 
     def take(self, report: Any) -> None:
         # A relay's report has only `crc_ok`, and a destination's lacks it. What is absent is true.
@@ -49,6 +62,7 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
         }
         with self._lock:
             self._counts += 1, not is_direct, not is_good
+            self._counts += self._skipped_before(report)
             self._levels.update(
                 {name: pmt.to_double(value) for name, value in levels.items() if pmt.is_real(value)}
             )
@@ -62,7 +76,8 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
         if frames or len(self._recent) == self._recent.maxlen:
             levels["direct_fer"], levels["fer"] = (each / frames if frames else 1 for each in lost)
         self._curves = np.roll(self._curves, -1, 1)
-        self._curves[:, -1] = [max(NO_VALUE, levels.get(name, NO_VALUE)) for name in CURVES]
+        newest = np.array([levels.get(name, NO_VALUE) for name in CURVES])
+        self._curves[:, -1] = np.where(np.abs(newest) < -NO_VALUE, newest, NO_VALUE)
         return self._curves
 
     def work(self, inputs: Any, outputs: Any) -> int:

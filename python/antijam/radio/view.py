@@ -3,6 +3,7 @@ from __future__ import annotations
 
 from typing import Any, Sequence
 
+import numpy as np
 from gnuradio import blocks, gr, qtgui
 from gnuradio.fft import window
 from PyQt5 import QtCore, QtWidgets, sip
@@ -14,10 +15,26 @@ from .station import Station, Stream
 
 SIZE = 1200, 760
 FFT_SIZE = 1024
+PIECES_PER_SECOND = 100
+# No radio gives this much, and far more would overflow the spectrum.
+LARGEST_SAMPLE = 1e9
 MAX_CANCELLED_ANTENNAS = 4
 NO_LINE, DOT = 0, 0
 # A destination waits some cycles more for a frame's last burst.
 TIMEOUT_CYCLES = 12
+
+
+class BadSampleBlanker(gr.sync_block):  # type: ignore[misc]
+    """Sets NaNs, infinities and absurd values to zero. Qt's spectrum is a running average, which
+    would keep one of them for good."""
+
+    def __init__(self) -> None:
+        super().__init__("bad sample blanker", *[[(np.complex64, FFT_SIZE)]] * 2)
+
+    def work(self, inputs: Any, outputs: Any) -> int:
+        parts = inputs[0].view(np.float32)
+        outputs[0].view(np.float32)[:] = np.where(np.abs(parts) < LARGEST_SAMPLE, parts, 0)
+        return len(outputs[0])
 
 
 class LinkView:
@@ -32,6 +49,7 @@ class LinkView:
     ) -> None:
         self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([title])
         self._station = station
+        self._blankers: list[Any] = []  # a flowgraph does not keep its Python blocks alive
         self._window = QtWidgets.QWidget()
         self._window.setWindowTitle(title)
         self._grid = QtWidgets.QGridLayout(self._window)
@@ -79,13 +97,27 @@ class LinkView:
         self._station.feed(heard, canceller)
         for port in range(len(heard) - 1):
             self._station.graph.connect((canceller, port), blocks.null_sink(gr.sizeof_gr_complex))
-        self._station.feed([heard[-1], (canceller, len(heard) - 1)], sink)
+        shown = heard[-1], (canceller, len(heard) - 1)
+        self._station.feed([self._pieces_of(each, sample_rate) for each in shown], sink)
         for line, (label, colour) in enumerate(
             (("at an antenna", "red"), ("after cancelling", "blue"))
         ):
             sink.set_line_label(line, label)
             sink.set_line_color(line, colour)
         return sink
+
+    def _pieces_of(self, stream: Stream, sample_rate: float) -> Stream:
+        """Enough pieces for the display, and few enough for Python at any sample rate."""
+        size = gr.sizeof_gr_complex
+        pieces = blocks.keep_one_in_n(
+            size * FFT_SIZE, max(1, round(sample_rate / FFT_SIZE / PIECES_PER_SECOND))
+        )
+        self._blankers.append(BadSampleBlanker())
+        joined = blocks.vector_to_stream(size, FFT_SIZE)
+        self._station.graph.connect(
+            stream, blocks.stream_to_vector(size, FFT_SIZE), pieces, self._blankers[-1], joined
+        )
+        return joined, 0
 
     def _constellation(self, node: Any) -> Any:
         sink = qtgui.const_sink_c(POINTS, "Constellation: the best quarter of a burst", 0, None)

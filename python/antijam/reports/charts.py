@@ -9,7 +9,8 @@ import numpy as np
 
 from ..lab.counts import clopper_pearson
 from .frame_logs import FrameLog
-from .totals import has_relay, noted_seconds, of_source, silence_s
+from .gaps import gaps
+from .totals import has_relay, is_ending_expected, noted_number, of_source, silence_s
 
 MAX_SPANS = 80
 FRAMES_PER_SPAN = 20
@@ -20,14 +21,20 @@ class _Spans:
 
     def __init__(self, log: FrameLog) -> None:
         places = log.columns["time_s"] if log.has_times else np.arange(log.frames, dtype=float)
-        self.count = min(MAX_SPANS, max(1, log.frames // FRAMES_PER_SPAN))
-        first, width = places.min(), max(np.ptp(places), 1e-9) / self.count
-        self._of_row = np.minimum((places - first) / width, self.count - 1).astype(int)
-        self.centres = first + width * (np.arange(self.count) + 0.5)
+        unlogged = gaps(log)
+        self.count = min(MAX_SPANS, max(1, (log.frames + unlogged.missed) // FRAMES_PER_SPAN))
+        first = np.nanmin(places)
+        width = max(np.nanmax(places) - first, 1e-9) / self.count
+        self._is_placed = np.isfinite(places)
+        self._of_row = np.fmin((places - first) / width, self.count - 1).astype(int)
+        edges = first + width * np.arange(self.count + 1)
+        self.centres = edges[:-1] + width / 2
+        # In each span, the lost frames that have no row.
+        self.missed = np.diff(np.rint(unlogged.missed_until(edges)))
 
     def sums(self, values: Any) -> tuple[Any, Any]:
         """Of the finite values in each span, and how many those are."""
-        is_known = np.isfinite(values)
+        is_known = np.isfinite(values) & self._is_placed
         spans = self._of_row[is_known]
         return np.bincount(spans, values[is_known], self.count), np.bincount(
             spans, minlength=self.count
@@ -43,15 +50,16 @@ def _draw_errors(axes: Any, spans: _Spans, log: FrameLog) -> None:
     if has_relay(log):
         curves.insert(0, ("source alone", "direct", "C3"))
     for label, column, colour in curves:
-        lost = 1 - log.columns[column]
+        lost, frames = (each + spans.missed for each in spans.sums(1 - log.columns[column]))
         intervals = [
             clopper_pearson(*span) if span[1] else (math.nan, math.nan)
-            for span in zip(*spans.sums(lost))
+            for span in zip(lost, frames)
         ]
+        rates = lost / np.where(frames > 0, frames, math.nan)
         axes.fill_between(spans.centres, *zip(*intervals), color=colour, alpha=0.15, linewidth=0)
-        axes.plot(spans.centres, spans.means(lost), ".-", color=colour, label=label, linewidth=1)
-    if silence_s(log):
-        end = noted_seconds(log, "duration_s")
+        axes.plot(spans.centres, rates, ".-", color=colour, label=label, linewidth=1)
+    if silence_s(log) and not is_ending_expected(log):
+        end = noted_number(log, "duration_s")
         axes.axvspan(end - silence_s(log), end, color="C3", alpha=0.25, label="nothing heard")
 
 

@@ -16,6 +16,7 @@ from ..files import decode_text
 from ..radio.frame_log import FORMAT_VERSION
 
 LARGEST_FILE = 1 << 30
+LONGEST_RUN_S = 1e12
 ROWS_AT_ONCE = 2048
 MAX_TITLE_LINES = 100
 NEEDED = ("source_id", "sequence", "delivered", "direct")
@@ -39,7 +40,8 @@ class FrameLog:
 
     @property
     def has_times(self) -> bool:
-        return self.frames > 0 and bool(np.isfinite(self.columns["time_s"]).all())
+        """Most rows have one. The others have NaN."""
+        return bool(2 * np.isfinite(self.columns["time_s"]).sum() > self.frames)
 
 
 def _number(cell: str) -> float:
@@ -48,6 +50,11 @@ def _number(cell: str) -> float:
     except ValueError:
         text = cell.strip().lower().replace(",", ".").replace("\N{MINUS SIGN}", "-")
         return -math.inf if NO_JAMMER.fullmatch(text) else float(text or "nan")
+
+
+def _time(cell: str) -> float:
+    seconds = _number(cell)
+    return seconds if abs(seconds) < LONGEST_RUN_S else math.nan
 
 
 @functools.lru_cache(maxsize=1 << 14)
@@ -76,7 +83,7 @@ READERS: dict[str, Callable[[str], float]] = {
     "delivered": _flag,
     "direct": _flag,
     "heard": _first_slot,
-    "time_s": _number,
+    "time_s": _time,
     "snr_db": _level,
     "js_db": _level,
     "relay_snr_db": _level,

@@ -30,7 +30,8 @@ tbody th { font-weight: normal; } .caution { color: #a00; }
 METHOD = (
     "Brackets and shaded bands are 95% Clopper-Pearson intervals. They assume that frames fail"
     " independently, so they are too narrow when losses come in runs. Frames sent before the first"
-    " one heard, or after the last, cannot be counted. &ldquo;Source alone&rdquo; counts as lost"
+    " one heard, or after the last, cannot be counted, and a relay cannot tell whether its source"
+    " had finished. &ldquo;Source alone&rdquo; counts as lost"
     " every frame that was not decoded without a relay; no second test was run for it. Levels are"
     " the receiver's own estimates, and the plots show their means."
 )

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..lab.counts import clopper_pearson
-from .frame_logs import FrameLog
+from .frame_logs import LONGEST_RUN_S, FrameLog
+from .gaps import gaps
 
 NO_EVIDENCE = "no evidence"
 # A run that goes on for longer than this after its last frame is said to have gone silent.
@@ -21,12 +22,23 @@ def _rate(count: int, trials: int) -> str:
     return f"{count / trials:.3g} ({low:.2g} to {high:.2g})" if count else f"0 (below {high:.2g})"
 
 
+def _error_rate(lost: int, frames: int, uncounted_gaps: int) -> str:
+    if not uncounted_gaps or not frames:
+        return _rate(lost, frames)
+    return f"cannot be told: {lost} of the {frames} counted frames, and an unknown number more"
+
+
 def _median(values: Any) -> str:
-    values = values[~np.isnan(values)]
+    """A J/S of -inf stands for no jammer."""
+    values = values[values < math.inf]
     if not len(values):
         return NO_EVIDENCE
     middle = np.sort(values)[len(values) // 2]
     return f"{middle:.1f} dB" if middle > -math.inf else "no jammer found"
+
+
+def _median_snr(values: Any) -> str:
+    return _median(values[np.isfinite(values)])
 
 
 def of_source(log: FrameLog, column: str) -> Any:
@@ -42,67 +54,99 @@ def has_relay(log: FrameLog) -> bool:
     )
 
 
-def noted_seconds(log: FrameLog, name: str) -> float:
+def noted_number(log: FrameLog, name: str) -> float:
     """NaN if the log does not say."""
     try:
-        seconds = float(log.settings.get(name, "nan"))
+        number = float(log.settings.get(name, "nan"))
     except ValueError:
         return math.nan
-    return seconds if 0 <= seconds < 1e12 else math.nan
+    return number if 0 <= number < LONGEST_RUN_S else math.nan
 
 
 def silence_s(log: FrameLog) -> float:
     """At the end of the run, or 0 if there was none to speak of."""
-    seconds = noted_seconds(log, "duration_s") - log.columns["time_s"].max() if log.has_times else 0
+    if not log.has_times:
+        return 0.0
+    seconds = noted_number(log, "duration_s") - np.nanmax(log.columns["time_s"])
     return float(seconds) if seconds > SILENCE_S else 0.0
+
+
+def is_ending_expected(log: FrameLog) -> bool:
+    """A verified file lacks nothing, and a relay always runs on until it is stopped."""
+    return log.settings.get("file") == "verified" or log.settings.get("node") == "relay"
+
+
+def uncounted_gaps(log: FrameLog) -> int:
+    return int(np.fmax(gaps(log).uncounted, noted_number(log, "uncounted_gaps")))
+
+
+def uncounted_gaps_text(count: int) -> str:
+    where = "a restart or an outage" if count == 1 else f"{count} restarts or outages"
+    return f"the frames lost at {where} cannot be counted"
 
 
 def faults(log: FrameLog) -> list[str]:
     """What keeps the totals from being the whole story."""
+    uncounted = uncounted_gaps(log)
     return [
         text
         for text in (
             log.warning,
             "" if log.frames else "it has no frames, so nothing was shown to work",
+            uncounted_gaps_text(uncounted) if uncounted else "",
         )
         if text
     ]
 
 
+def _cut_off_frames(log: FrameLog) -> int:
+    cut_from_s = noted_number(log, "duration_s") - noted_number(log, "frame_span_s")
+    return int(np.sum((log.columns["delivered"] == 0) & (log.columns["time_s"] > cut_from_s)))
+
+
 def cautions(log: FrameLog) -> list[str]:
+    """A healthy run has none."""
     notes = faults(log)
     if log.settings.get("outcome") == "failed":
         notes.append("the run failed: its command ended with an error")
+    if is_ending_expected(log):
+        return notes
     if silence_s(log):
         notes.append(
             f"nothing was heard in the last {silence_s(log):.1f} s; any frames sent then are not"
             " counted"
         )
-    cut_from_s = noted_seconds(log, "duration_s") - noted_seconds(log, "frame_span_s")
-    cut = np.sum((log.columns["delivered"] == 0) & (log.columns["time_s"] > cut_from_s))
-    if cut:
+    if cut := _cut_off_frames(log):
         notes.append(f"the run ended before all bursts were due for {cut} of the lost frames")
     return notes
 
 
 def totals(log: FrameLog) -> dict[str, str]:
-    columns, frames = log.columns, log.frames
+    columns, missed, uncounted = log.columns, gaps(log).missed, uncounted_gaps(log)
+    frames = log.frames + missed
     lost = frames - int(columns["delivered"].sum())
     rows = {
-        "Frames": str(frames),
-        "Frames lost": str(lost),
-        "Frame error rate": _rate(lost, frames),
+        "Frames": "at least " * bool(uncounted) + str(frames),
+        "Frames lost": "at least " * bool(uncounted) + str(lost),
+        "Frame error rate": _error_rate(lost, frames, uncounted),
     }
+    if cut := _cut_off_frames(log):
+        rows["Frames lost as the run ended"] = str(cut)
     if has_relay(log):
         failed = frames - int(np.minimum(columns["direct"], columns["delivered"]).sum())
-        rows["Frame error rate, source alone"] = _rate(failed, frames)
+        rows["Frame error rate, source alone"] = _error_rate(failed, frames, uncounted)
         rows["Relay's gain: frames rescued"] = f"{failed - lost} of {failed}"
         rows["Relay's gain: share rescued"] = _rate(failed - lost, failed)
-        rows["Median SNR of the relay's bursts"] = _median(columns["relay_snr_db"])
+        rows["Median SNR of the relay's bursts"] = _median_snr(columns["relay_snr_db"])
     if np.any(np.isfinite(columns["forwarded"])):
         rows["Frames forwarded"] = str(int(np.sum(columns["forwarded"] == 1)))
-    rows["Median SNR of the source's bursts"] = _median(of_source(log, "snr_db"))
+    rows["Median SNR of the source's bursts"] = _median_snr(of_source(log, "snr_db"))
     rows["Median J/S"] = _median(of_source(log, "js_db"))
     if log.has_times:
-        rows["From the first frame to the last"] = f"{np.ptp(columns['time_s']):.3g} s"
+        seconds = np.nanmax(columns["time_s"]) - np.nanmin(columns["time_s"])
+        rows["From the first frame to the last"] = f"{seconds:.3g} s"
+    if silence_s(log):
+        rows["From the last frame to the run's end"] = f"{silence_s(log):.3g} s"
+    if log.settings.get("file") == "verified":
+        rows["The file sent"] = "arrived whole, and was verified"
     return rows
