@@ -66,6 +66,11 @@ parameters:
   dtype: file_open
   default: ''
   hide: ${ 'none' if file else 'part' }
+- id: max_queue_s
+  label: Queue Time Limit (s)
+  dtype: real
+  default: '0'
+  hide: part
 
 inputs:
 - label: in
@@ -107,6 +112,7 @@ asserts:
 - ${ amplitude is None or 1e-6 <= amplitude <= 1e6 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ input in ('pdus', 'stream') }
+- ${ 0 <= max_queue_s <= 1e6 }
 
 templates:
   imports: from gnuradio import antijam
@@ -123,7 +129,8 @@ templates:
         amplitude=${amplitude},
         max_cfo_hz=${max_cfo_hz},
         input='${input}',
-        file=${file})
+        file=${file},
+        max_queue_s=${max_queue_s})
 
 documentation: |-
   One of two sources that cooperate. It sends its own PDUs on the own outputs, decodes its partner's bursts from its inputs, and sends their second parity on the forwarded outputs. Both sets are the same antennas; they stay apart because a flowgraph may have no loop. Give the partner the own outputs only.
@@ -143,5 +150,6 @@ documentation: |-
   Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
   Input: the kind of input; pdus or stream. A stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
   File: a file to send, or empty for none. It is sent as packets of one frame each, and then the streams end.
+  Queue Time Limit: the longest wait in the queue, or 0 for any, in seconds; 0 to 1e6. A PDU that would wait longer is refused, logged and counted. Set it for live traffic, such as IP or video.
 
 file_format: 1

@@ -67,6 +67,11 @@ parameters:
   dtype: int
   default: '2**28'
   hide: part
+- id: max_queue_s
+  label: Queue Time Limit (s)
+  dtype: real
+  default: '0'
+  hide: part
 
 inputs:
 - label: bytes
@@ -108,6 +113,7 @@ asserts:
 - ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
 - ${ 0 <= first_sequence <= 65535 }
 - ${ 1 <= max_queue_bytes <= 1e12 }
+- ${ 0 <= max_queue_s <= 1e6 }
 
 templates:
   imports: from gnuradio import antijam
@@ -125,7 +131,8 @@ templates:
         feeders=${feeders},
         amplitude=${amplitude},
         first_sequence=${first_sequence},
-        max_queue_bytes=${max_queue_bytes})
+        max_queue_bytes=${max_queue_bytes},
+        max_queue_s=${max_queue_s})
 
 documentation: |-
   The Source Node for spatial modulation and V-BLAST: PDUs become bursts with a preamble, a header and training for every antenna.
@@ -144,5 +151,6 @@ documentation: |-
   Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6, or to 0.35 for timed bursts. A burst's power is its square. None is 1, or 0.25 for timed bursts.
   First Sequence Number: the first frame's number; 0 to 65535.
   Queue Limit: the queue's size, in bytes; 1 to 1e12. A PDU that would take the queue past this is refused, logged and counted.
+  Queue Time Limit: the longest wait in the queue, or 0 for any, in seconds; 0 to 1e6. A PDU that would wait longer is refused, logged and counted. Set it for live traffic, such as IP or video.
 
 file_format: 1

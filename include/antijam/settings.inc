@@ -230,6 +230,10 @@ static const aj_setting SETTINGS[] = {
     {"max_queue_bytes", WHOLE(256 << 20), RANGE(1, 1e12), .unit = "bytes",
      .help = "the queue's size",
      .note = "A PDU that would take the queue past this is refused, logged and counted."},
+    {"max_queue_s", REAL(0), RANGE(0, 1e6), .unit = "seconds",
+     .help = "the longest wait in the queue, or 0 for any",
+     .note = "A PDU that would wait longer is refused, logged and counted. Set it for live "
+             "traffic, such as IP or video."},
     {"start_delay", WHOLE(0), RANGE(0, INT32_MAX), .unit = "samples",
      .help = "the pause before the first cycle"},
     {"tail", WHOLE(0), RANGE(0, 1e9), .unit = "samples",

@@ -12,6 +12,9 @@ typedef struct {
     /* A packet that would take the queue past this is refused, unless the queue is empty. */
     int64_t max_queue_bytes;
     int start_delay; /* samples of silence before the stream's first cycle */
+    /* A packet that would wait longer for those before it, in seconds of the link's time, is
+     * refused too. 0 is no limit. */
+    double max_queue_s;
 } aj_source_config;
 
 AJ_API aj_source_config aj_source_defaults(void);
@@ -33,6 +36,9 @@ AJ_API void aj_source_destroy(aj_source* source);
 
 /* Copies a packet of any length, or returns AJ_ERROR_FULL. */
 AJ_API aj_status aj_source_send(aj_source* source, const uint8_t* bytes, size_t length);
+
+/* Whether the queue would take a packet of this length now. Asking counts no refusal. */
+AJ_API bool aj_source_has_room(const aj_source* source, size_t length);
 
 /* Copies a frame of a transfer. It goes out under its own sequence number, and packets count on
  * from there. Only data frames count as packets sent. */

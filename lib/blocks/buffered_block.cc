@@ -1,5 +1,6 @@
 #include <gnuradio/antijam/buffered_block.h>
 
+#include "message_readers.h"
 #include "support.h"
 
 #include <gnuradio/block_detail.h>
@@ -15,6 +16,7 @@ namespace gr::antijam {
 namespace {
 
 constexpr size_t MAX_BUFFERED_ITEMS = 1 << 21;
+constexpr size_t MAX_SPARE_SAMPLES = 1024;
 
 template <typename Ports, typename SizeOf>
 io_signature::sptr signature(const Ports& ports, SizeOf size_of) {
@@ -215,10 +217,13 @@ void buffered_block::end_input() {
     finish();
     for (size_t port = 0; port < d_inputs.size(); ++port) {
         input_port& input = d_inputs[port];
-        /* A stream of samples that outlasts another is usual; frames without a partner are not. */
-        if (input.end > input.first && input.shape.frame_items > 1)
+        /* Antennas' streams may end a little apart, as after a delay. Other streams of single
+         * items may be endless, as a constant SNR is. */
+        const size_t left = input.end - input.first;
+        const bool is_antenna = input.shape.item_size == sizeof(aj_complex);
+        if (input.shape.frame_items > 1 ? left > 0 : is_antenna && left > MAX_SPARE_SAMPLES)
             d_logger->warn("input {} had at least {} items left over when the streams ended", port,
-                           input.end - input.first);
+                           left);
         input.first = input.end = 0;
     }
     d_ended = true;
@@ -248,6 +253,7 @@ int buffered_block::general_work(int noutput_items, gr_vector_int& available,
             wait_for_readers(*this);
             return WORK_DONE;
         }
+        wait_for_slow_readers(*this, *d_logger);
         const std::lock_guard lock(d_mutex);
         for (size_t port = 0; port < d_inputs.size(); ++port)
             gather(port, static_cast<size_t>(available[port]), in[port]);

@@ -1,5 +1,6 @@
 #include <gnuradio/antijam/packet_error_counter.h>
 
+#include "message_readers.h"
 #include "support.h"
 
 #include <antijam/crc.h>
@@ -67,7 +68,7 @@ void packet_error_counter::count(const pmt::pmt_t& message, int side) {
     }
     /* A link that has gone silent must show too, not only the next packet that arrives. */
     if ((side < 0 || sent_in_a_row > PACKETS_IN_FLIGHT) && has_subscribers(*this, stats_port()))
-        message_port_pub(stats_port(), dictionary().counters(counters()).real("per", per()).get());
+        publish_totals(*this, dictionary().counters(counters()).real("per", per()).get());
 }
 
 counter_map packet_error_counter::counters() const {

@@ -32,11 +32,8 @@ void packet_source::take_stream() {
 
 /* Enough for so many samples of output, and one frame to show that more follow. */
 bool packet_source::wants_frame(size_t samples) const {
-    const aj_source_counters now = aj_source_read_counters(d_source.get());
-    return now.queued_packets == 0 ||
-           (now.queued_packets < samples / d_shape.cycle + 2 &&
-            now.queued_bytes + 64 * now.queued_packets + d_shape.frame_bytes <=
-                d_shape.max_queue_bytes);
+    return aj_source_read_counters(d_source.get()).queued_packets < samples / d_shape.cycle + 2 &&
+           aj_source_has_room(d_source.get(), d_shape.frame_bytes);
 }
 
 bool packet_source::has_paused() const {

@@ -1,5 +1,6 @@
 #include <gnuradio/antijam/packet_source.h>
 
+#include "message_readers.h"
 #include "support.h"
 
 #include <gnuradio/block_detail.h>
@@ -134,7 +135,7 @@ counter_map packet_source::counters() const {
 
 void packet_source::publish_counters() {
     if (has_subscribers(*this, stats_port()))
-        message_port_pub(stats_port(), dictionary().counters(counters()).get());
+        publish_totals(*this, dictionary().counters(counters()).get());
 }
 
 bool packet_source::start() {

@@ -9,7 +9,6 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
-#include <thread>
 
 namespace gr::antijam {
 
@@ -64,14 +63,6 @@ size_t unread_messages(basic_block& block, const pmt::pmt_t& port) {
 
 namespace {
 
-size_t unread_messages(basic_block& block) {
-    size_t unread = 0;
-    const pmt::pmt_t ports = block.message_ports_out();
-    for (size_t i = 0; i < pmt::length(ports); ++i)
-        unread += antijam::unread_messages(block, pmt::vector_ref(ports, i));
-    return unread;
-}
-
 pmt::pmt_t words_of(unsigned bits, const char* (*name_of)(unsigned)) {
     std::string words;
     for (unsigned bit = 1; name_of(bit); bit *= 2)
@@ -119,18 +110,6 @@ size_t items_before_end(gr::block& block, size_t port) {
 double tagged_rate(const gr::tag_t& tag) {
     static const pmt::pmt_t key = pmt::mp("rx_rate");
     return tag.key == key && tag.value && pmt::is_real(tag.value) ? pmt::to_double(tag.value) : NAN;
-}
-
-void wait_for_readers(basic_block& block) {
-    constexpr int timeout_ms = 1000;
-    size_t unread = unread_messages(block);
-    for (int idle_ms = 0; unread > 0 && idle_ms < timeout_ms; ++idle_ms) {
-        std::this_thread::sleep_for(std::chrono::milliseconds(1));
-        const size_t now = unread_messages(block);
-        if (now < unread)
-            idle_ms = 0;
-        unread = now;
-    }
 }
 
 void forget_ended_feeds(basic_block& block) {

@@ -60,11 +60,6 @@ const pmt::pmt_t& stats_port();
 
 bool has_subscribers(basic_block& block, const pmt::pmt_t& port);
 
-/* A block can be told that its feed has ended before it has read the feed's last messages, and
- * then drops them. So a block that ends first waits here, for as long as its readers make progress.
- */
-void wait_for_readers(basic_block& block);
-
 template <typename Handler>
 void handle_waiting_messages(basic_block& block, const pmt::pmt_t& port, Handler handle) {
     while (const pmt::pmt_t waiting = block.delete_head_nowait(port))

@@ -59,6 +59,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
         file: str = "",
         input: str = "pdus",
         canceller: bool = True,
+        max_queue_s: float = 0.0,
     ) -> None:
         partner, rx_antennas = as_whole("partner", partner), as_whole("rx_antennas", rx_antennas)
         if forwarding not in FORWARDING:
@@ -75,6 +76,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
             amplitude=amplitude,
             file=file,
             input=input,
+            max_queue_s=max_queue_s,
             start_delay=start_delay,
         )
         relay = _antijam.relay_node(

@@ -119,11 +119,15 @@ void bind_ends(py::module_& module) {
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, whole source_id,
                          std::optional<double> amplitude, whole first_sequence,
                          whole max_queue_bytes, text output, const py::object& clock, double lead_s,
-                         const py::object& file, whole feeders, text input, whole tail) {
+                         const py::object& file, whole feeders, text input, whole tail,
+                         double max_queue_s) {
                  const output_mode mode = as_output(output, lead_s, clock);
-                 const aj_source_config config{source_id, first_sequence,
+                 const aj_source_config config{source_id,
+                                               first_sequence,
                                                amplitude_for(mode, amplitude),
-                                               max_queue_bytes.value, 0};
+                                               max_queue_bytes.value,
+                                               0,
+                                               max_queue_s};
                  return sending(
                      gnuradio::make_block_sptr<ffh_transmitter>(code.link(waveform), config, mode),
                      file, feeders, input, tail);
@@ -131,7 +135,7 @@ void bind_ends(py::module_& module) {
              "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), setting("source_id"),
              "amplitude"_a = py::none(), setting("first_sequence"), setting("max_queue_bytes"),
              setting("output"), "clock"_a = py::none(), setting("lead_s"), setting("file"),
-             setting("feeders"), setting("input"), setting("tail"));
+             setting("feeders"), setting("input"), setting("tail"), setting("max_queue_s"));
     py::class_<ffh_receiver, destination_node, std::shared_ptr<ffh_receiver>>(
         module, "ffh_receiver", "Samples in; PDUs out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,

@@ -36,26 +36,57 @@ aj_status aj_packet_queue_init(aj_packet_queue* queue, aj_pool* pool,
     AJ_TRY(aj_check_setting("source_id", config->source_id));
     AJ_TRY(aj_check_setting("first_sequence", config->first_sequence));
     AJ_TRY(aj_check_setting("max_queue_bytes", (double)config->max_queue_bytes));
+    AJ_TRY(aj_check_setting("max_queue_s", config->max_queue_s));
     *queue = (aj_packet_queue){
         .max_bytes = (uint64_t)config->max_queue_bytes,
+        .max_wait_s = config->max_queue_s,
         .next = {.source_id = (uint8_t)config->source_id,
                  .sequence = (uint16_t)config->first_sequence},
     };
     return aj_pool_defer(pool, drop_all, queue);
 }
 
+void aj_packet_queue_set_pace(aj_packet_queue* queue, size_t frame_bytes, double cycle_s) {
+    queue->frame_bytes = frame_bytes;
+    queue->cycle_s = cycle_s;
+}
+
+static uint64_t bytes_held(const aj_packet_queue* queue) {
+    return queue->counters.queued_bytes + BYTES_PER_PACKET * queue->counters.queued_packets;
+}
+
+static double wait_s(const aj_packet_queue* queue) {
+    return (double)queue->frames * queue->cycle_s;
+}
+
+static bool is_wait_too_long(const aj_packet_queue* queue) {
+    return queue->max_wait_s > 0 && wait_s(queue) > queue->max_wait_s;
+}
+
+bool aj_packet_queue_has_room(const aj_packet_queue* queue, size_t length) {
+    return !queue->oldest ||
+           (bytes_held(queue) + length <= queue->max_bytes && !is_wait_too_long(queue));
+}
+
+static aj_status refuse(aj_packet_queue* queue, size_t length) {
+    ++queue->counters.packets_refused;
+    if (is_wait_too_long(queue))
+        return AJ_FAIL(AJ_ERROR_FULL,
+                       "a packet of %zu bytes was refused: it would wait %.3g s and max_queue_s "
+                       "is %g",
+                       length, wait_s(queue), queue->max_wait_s);
+    return AJ_FAIL(AJ_ERROR_FULL,
+                   "a packet of %zu bytes was refused: %" PRIu64
+                   " bytes wait already and max_queue_bytes is %" PRIu64,
+                   length, bytes_held(queue), queue->max_bytes);
+}
+
 aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size_t length) {
     if (length)
         AJ_REQUIRE(bytes);
+    if (!aj_packet_queue_has_room(queue, length))
+        return refuse(queue, length);
     aj_source_counters* counters = &queue->counters;
-    const uint64_t held = counters->queued_bytes + BYTES_PER_PACKET * counters->queued_packets;
-    if (queue->oldest && held + length > queue->max_bytes) {
-        ++counters->packets_refused;
-        return AJ_FAIL(AJ_ERROR_FULL,
-                       "a packet of %zu bytes was refused: %" PRIu64
-                       " bytes wait already and max_queue_bytes is %" PRIu64,
-                       length, held, queue->max_bytes);
-    }
     aj_packet* packet = malloc(sizeof *packet + length);
     if (!packet) {
         ++counters->packets_refused;
@@ -68,6 +99,8 @@ aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size
     queue->newest = packet;
     ++counters->queued_packets;
     counters->queued_bytes += length;
+    /* An empty packet takes a frame too. */
+    queue->frames += length ? (length - 1) / queue->frame_bytes + 1 : 1;
     return AJ_OK;
 }
 
@@ -99,6 +132,7 @@ bool aj_packet_queue_next_frame(aj_packet_queue* queue, const aj_frame_format* f
 
     ++queue->next.sequence;
     ++queue->counters.frames_sent;
+    --queue->frames;
     queue->counters.queued_bytes -= header->length;
     queue->taken += header->length;
     if (is_through) {

@@ -14,6 +14,10 @@ typedef struct {
     aj_packet* newest;
     size_t taken; /* bytes of the oldest */
     uint64_t max_bytes;
+    double max_wait_s; /* 0 for any */
+    size_t frame_bytes;
+    double cycle_s;
+    uint64_t frames; /* that the waiting packets still need */
     aj_header next;
     aj_nonce_counter nonces;
     aj_source_counters counters;
@@ -21,6 +25,11 @@ typedef struct {
 
 aj_status aj_packet_queue_init(aj_packet_queue* queue, aj_pool* pool,
                                const aj_source_config* config);
+
+/* Before the first packet: the link takes a frame of so many bytes in each cycle. */
+void aj_packet_queue_set_pace(aj_packet_queue* queue, size_t frame_bytes, double cycle_s);
+
+bool aj_packet_queue_has_room(const aj_packet_queue* queue, size_t length);
 aj_status aj_packet_queue_add(aj_packet_queue* queue, const uint8_t* bytes, size_t length);
 aj_status aj_packet_queue_add_frame(aj_packet_queue* queue, const aj_transfer_frame* frame);
 

@@ -23,6 +23,8 @@ static aj_status setup_slots(aj_source* self, aj_slot_times slots, double sample
                                     self->queue.max_bytes,
                                     sample_rate,
                                     amplitude};
+    aj_packet_queue_set_pace(&self->queue, self->frames.capacity,
+                             (double)slots.cycle / sample_rate);
     self->relay_cycles = slots.relay_cycles;
     self->bits = AJ_TAKE(&self->pool, uint8_t, self->frames.k);
     return aj_pool_status(&self->pool);
@@ -63,6 +65,10 @@ void aj_source_destroy(aj_source* source) {
 
 aj_status aj_source_send(aj_source* source, const uint8_t* bytes, size_t length) {
     return aj_packet_queue_add(&source->queue, bytes, length);
+}
+
+bool aj_source_has_room(const aj_source* source, size_t length) {
+    return aj_packet_queue_has_room(&source->queue, length);
 }
 
 aj_status aj_source_send_frame(aj_source* source, const aj_transfer_frame* frame) {
