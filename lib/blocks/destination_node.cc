@@ -3,17 +3,12 @@
 #include "support.h"
 #include "transfer_marks.h"
 
-#include <boost/thread/thread.hpp>
-
 namespace gr::antijam {
 
 namespace {
 
 /* Samples: some dozens of bursts of the usual sizes. */
 constexpr size_t DECODED_TOGETHER = 1 << 17;
-
-/* Messages have no back-pressure, and a File Receiver may be waiting for a pipe. */
-constexpr size_t MAX_UNREAD_FRAMES = 1 << 14;
 
 const pmt::pmt_t& symbols_port() {
     static const pmt::pmt_t port = pmt::mp("symbols");
@@ -93,13 +88,6 @@ bool destination_node::stop() {
     d_stats.hand_over(*this);
     lock.unlock();
     return buffered_block::stop();
-}
-
-int destination_node::general_work(int count, gr_vector_int& available,
-                                   gr_vector_const_void_star& in, gr_vector_void_star& out) {
-    while (unread_messages(*this, file_port()) > MAX_UNREAD_FRAMES)
-        boost::this_thread::sleep(boost::posix_time::milliseconds(1));
-    return buffered_block::general_work(count, available, in, out);
 }
 
 void destination_node::note_tags(const std::vector<gr::tag_t>& tags) {

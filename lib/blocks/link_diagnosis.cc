@@ -2,26 +2,34 @@
 
 #include <spdlog/fmt/fmt.h>
 
+#include <algorithm>
+
 namespace gr::antijam {
 
+namespace {
+
+constexpr size_t LOGGED_SUSPECTS = 5;
+
+} // namespace
+
+/* Each list of suspects begins with the settings that are changed most often. */
 link_diagnosis::link_diagnosis(const aj_link& link, const aj_receiver_config& config)
     : d_monitor(create(aj_link_monitor_create, aj_link_monitor_destroy, &link, &config)),
-      d_of_header{"link", "key", "sample_rate", "fft_size", "prefix", "carriers", "tx_antennas"},
-      d_of_payload{"link",           "modulation",  "k",           "code",
-                   "rate",           "relays",      "interleaver", "seed",
-                   "pilot_interval", "tx_antennas", "prefix",      "carriers"},
+      d_of_header{"sample_rate", "key", "link", "fft_size", "carriers", "prefix", "tx_antennas"},
+      d_of_payload{"modulation", "k",           "rate", "code",        "pilot_interval", "link",
+                   "relays",     "interleaver", "seed", "tx_antennas", "carriers",       "prefix"},
       d_relay_delay(link.slots.relay_delay) {
     /* A keyed header is spread over the burst, so its places depend on the burst's length. */
     if (link.waveform.key.is_set)
-        d_of_header.insert(d_of_header.end(),
-                           {"modulation", "k", "code", "rate", "relays", "pilot_interval"});
+        d_of_header.insert(std::find(d_of_header.begin(), d_of_header.end(), "fft_size"),
+                           {"modulation", "k", "rate", "code", "relays", "pilot_interval"});
 }
 
 link_diagnosis::link_diagnosis(const aj_ffh_link& link, const aj_receiver_config& config)
     : d_monitor(create(aj_ffh_link_monitor_create, aj_link_monitor_destroy, &link, &config)),
-      d_of_header{"link",        "key",  "sample_rate", "m",     "hops",    "bands",
-                  "hop_rate_hz", "seed", "frame_bytes", "outer", "codebook"},
-      d_of_payload{"frame_bytes", "outer", "codebook", "stages", "precoder_memory"} {}
+      d_of_header{"sample_rate", "key",   "link",        "m",    "hops",    "bands",
+                  "hop_rate_hz", "outer", "frame_bytes", "seed", "codebook"},
+      d_of_payload{"frame_bytes", "stages", "outer", "codebook", "precoder_memory"} {}
 
 symptom link_diagnosis::describe(unsigned bit, const aj_diagnosis& diagnosis) const {
     const bool lasts = diagnosis.lasting & bit;
@@ -78,7 +86,8 @@ void link_diagnosis::log(unsigned bits, gr::logger& logger) {
     for (unsigned bit = 1; bit <= bits; bit *= 2) {
         if (!(bits & bit & ~d_logged))
             continue;
-        const symptom found = describe(bit, aj_link_monitor_read(d_monitor.get()));
+        symptom found = describe(bit, aj_link_monitor_read(d_monitor.get()));
+        found.suspects.resize(std::min(found.suspects.size(), LOGGED_SUSPECTS));
         std::string suspects;
         for (const std::string& name : found.suspects)
             suspects +=

@@ -1,7 +1,6 @@
 #include "support.h"
 
 #include <gnuradio/block_detail.h>
-#include <gnuradio/block_registry.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 #include <spdlog/fmt/fmt.h>
@@ -51,14 +50,6 @@ const pmt::pmt_t& stats_port() {
 
 bool has_subscribers(basic_block& block, const pmt::pmt_t& port) {
     return !pmt::is_null(block.message_subscribers(port));
-}
-
-size_t unread_messages(basic_block& block, const pmt::pmt_t& port) {
-    size_t unread = 0;
-    for (pmt::pmt_t readers = block.message_subscribers(port); pmt::is_pair(readers);
-         readers = pmt::cdr(readers))
-        unread += global_block_registry.block_lookup(pmt::caar(readers))->nmsgs(pmt::cdar(readers));
-    return unread;
 }
 
 namespace {

@@ -70,9 +70,6 @@ void handle_waiting_messages(basic_block& block, const pmt::pmt_t& port, Handler
  * when the flowgraph runs again, and would end that run at once. */
 void forget_ended_feeds(basic_block& block);
 
-/* Messages on this output port that the blocks connected to it have yet to handle. */
-size_t unread_messages(basic_block& block, const pmt::pmt_t& port);
-
 /* In a running flowgraph: the blocks that streams lead to from here, or lead here from. */
 std::vector<block_sptr> blocks_downstream(gr::block& block);
 std::vector<block_sptr> blocks_upstream(gr::block& block);

@@ -3,7 +3,7 @@ import signal
 import subprocess
 
 import pytest
-from gnuradio.antijam import __version__, lab
+from gnuradio.antijam import lab
 from gnuradio.antijam.lab.results_file import write_results
 
 from support import command, points, wait_until
@@ -157,7 +157,7 @@ def test_results_read_as_a_spreadsheet_saves_them(tmp_path):
         out.read_text()
         .replace(",", ";")
         .replace(".", ",")
-        .replace(__version__.replace(".", ","), __version__)
+        .replace("0,1,0", "0.1.0")
         .replace("\n", "\r\n\r\n")
     )
     out.write_bytes(text.encode("utf-16"))

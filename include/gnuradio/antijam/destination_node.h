@@ -36,8 +36,6 @@ public:
 
     bool start() override;
     bool stop() override;
-    int general_work(int count, gr_vector_int& available, gr_vector_const_void_star& in,
-                     gr_vector_void_star& out) override;
 
 protected:
     /* `make` gets the config with this block's handlers. */
