@@ -47,13 +47,9 @@ def test_frames_without_a_row_count_as_lost(tmp_path, second, lost):
     assert _Spans(log).missed.sum() == lost and not cautions(log)
 
 
-@pytest.mark.parametrize(
-    "second, settings",
-    [((0, 500, 0), ""), ((20_000, 500, 0), ""), ((50, 50, 0), "uncounted_gaps=1")],
-    ids=["back", "ahead", "noted"],
-)
-def test_a_gap_that_cannot_be_counted_gives_no_error_rate(tmp_path, second, settings):
-    path = write_log(tmp_path, (0, 0, 0), second, settings=settings)
+@pytest.mark.parametrize("second", [(0, 500, 0), (20_000, 500, 0)], ids=["back", "ahead"])
+def test_a_gap_that_cannot_be_counted_gives_no_error_rate(tmp_path, second):
+    path = write_log(tmp_path, (0, 0, 0), second)
     said = command("report", path, "--out", tmp_path / "page.html", status=1).stderr
     assert "cannot be counted" in said
     assert totals(read_frame_log(path))["Frame error rate"].startswith("cannot be told")

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any, Callable, Mapping, Optional, Sequence
 
 from .. import _antijam
 from ..files import replacing
+from ..reports.gaps import uncounted_text
 from .arguments import Parser, output_or_stdout
 from .node_setup import Setup
+from .suspects import explain as explain
+from .suspects import suspects
 
 if TYPE_CHECKING:
     from ..radio.station import Station, Stream
@@ -16,8 +19,6 @@ if TYPE_CHECKING:
 
 # Readings of the status, a second apart, after which the last frame's levels are no longer shown.
 STALE_READINGS = 2
-# The diagnosis names a waveform's or a code's `seed`, which is not the jammer's.
-SEED_OPTIONS = {True: "--hop-seed", False: "--interleaver-seed"}
 
 
 def add_watch_options(parser: Parser) -> None:
@@ -32,21 +33,6 @@ def add_watch_options(parser: Parser) -> None:
         action="store_true",
         help="a live window with spectrum, constellation, levels and frame errors",
     )
-
-
-def explain(symptom: Mapping[str, Any], setup: Setup) -> str:
-    """With the suspects as this command's options."""
-    options = [
-        (
-            SEED_OPTIONS[setup.link.link == "ffh"]
-            if name == "seed"
-            else setup.options.parser.option_for(name)
-        )
-        for name in symptom["suspects"]
-    ]
-    suspects = [option for option in dict.fromkeys(options) if option.startswith("--")]
-    named = f". Suspects: {', '.join(suspects)}" if suspects else ""
-    return f"{symptom['symptom']}: {symptom['text']}{named}"
 
 
 def _as_words(settings: Mapping[str, Any]) -> str:
@@ -113,7 +99,23 @@ class Watch:
         if not latest:
             return ""
         jammer = f"{latest['js_db']:.0f} dB" if math.isfinite(latest["js_db"]) else "none"
-        return f"; SNR {latest['snr_db']:.1f} dB, J/S {jammer}, offset {round(latest['cfo_hz'])} Hz"
+        offset = round(latest["cfo_hz"]) if math.isfinite(latest["cfo_hz"]) else "unknown"
+        return f"; SNR {latest['snr_db']:.1f} dB, J/S {jammer}, offset {offset} Hz"
+
+    def _uncounted_gaps(self) -> str:
+        count = self._node.counters().get("uncounted_gaps")
+        return f"; {uncounted_text(count)}" if count else ""
+
+    def _symptoms(self, is_over: bool = False) -> list[Mapping[str, Any]]:
+        """The lasting ones, or all at the end of a run without a frame. The surest comes first."""
+        has_frames = self._has_frames(self._node.counters())
+        symptoms = [
+            # Frames that came show that the settings are right.
+            {**each, "suspects": []} if has_frames and each["symptom"] == "no-signal" else each
+            for each in self._node.diagnosis()
+            if each["lasting"] or (is_over and not has_frames)
+        ]
+        return sorted(symptoms, key=lambda each: each["symptom"] != "mirrored-spectrum")
 
     def _warn_of(self, symptoms: Sequence[Mapping[str, Any]]) -> None:
         for symptom in symptoms:
@@ -126,9 +128,9 @@ class Watch:
 
         def each_second() -> None:
             self._setup.inputs.warn_of_flaws()
-            symptoms = [each for each in self._node.diagnosis() if each["lasting"]]
+            symptoms = self._symptoms()
             self._warn_of(symptoms)
-            line = status(self._levels())
+            line = status(self._uncounted_gaps() + self._levels())
             self._setup.console.show(line)
             if self._view:
                 self._view.say(
@@ -145,12 +147,19 @@ class Watch:
         faults = [*faults, *self._setup.inputs.faults()]
         if self._log.failure:
             faults = [*faults, f"the log cannot be written, and ends early: {self._log.failure}"]
-        symptoms = self._node.diagnosis()
-        symptoms = [each for each in symptoms if each["lasting"] or not self._has_frames(counters)]
+        is_verified = bool(counters.get("file", {}).get("verified"))
+        if counters.get("uncounted_gaps") and not is_verified:
+            faults = [*faults, uncounted_text(counters["uncounted_gaps"])]
+        symptoms = self._symptoms(is_over=True)
         self._warn_of(symptoms)
-        self._note_ending(bool(faults or self._station.failure))
+        self._note_ending(bool(faults or self._station.failure), is_verified)
         named = [
-            {"symptom": each["symptom"], "text": explain(each, self._setup)} for each in symptoms
+            {
+                "symptom": each["symptom"],
+                "text": explain(each, self._setup),
+                "suspects": suspects(each, self._setup),
+            }
+            for each in symptoms
         ]
         findings = {"diagnosis": named, "input_flaws": self._setup.inputs.flaws()}
         return self._setup.console.conclude(self._station, {**counters, **findings}, faults)
@@ -162,17 +171,20 @@ class Watch:
             else counters["frames_delivered"]
         )
 
-    def _note_ending(self, has_failed: bool) -> None:
+    def _note_ending(self, has_failed: bool, is_verified: bool) -> None:
         """A link that dies leaves no more rows, so the settings say how long the run went on."""
         path = self._setup.options.log
         if not path or not path.is_file() or self._log.failure or self._station.is_stuck:
             return
         seconds = self._node.counters()["samples"] / self._setup.link.sample_rate
-        ending = f' duration_s={seconds:.3f} outcome={"failed" if has_failed else "done"}"\r\n'
+        ending = f" duration_s={seconds:.3f} outcome={'failed' if has_failed else 'done'}"
+        ending += " file=verified" * is_verified
         try:
             with path.open("rb") as old, replacing(path) as new:
                 new.write(old.readline())
-                new.write(old.readline().replace(b'"\r\n', ending.encode()))
+                # The settings are the first row's only quoted cell.
+                settings, quote, rest = old.readline().rpartition(b'"')
+                new.write(settings + ending.encode() * len(quote) + quote + rest)
                 shutil.copyfileobj(old, new)
         except OSError as error:
             self._setup.console.warn(f"the log lacks the run's duration: {error.strerror}")

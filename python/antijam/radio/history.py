@@ -60,9 +60,11 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
             "js_db": _entry(report, "js_db"),
             "relay_snr_db": relay if pmt.is_null(relay) else _entry(relay, "snr_db"),
         }
+        # A destination says how many frames a report stands for.
+        frames = pmt.to_python(_entry(report, "frames"))
         with self._lock:
             self._counts += 1, not is_direct, not is_good
-            self._counts += self._skipped_before(report)
+            self._counts += frames - 1 if frames else self._skipped_before(report)
             self._levels.update(
                 {name: pmt.to_double(value) for name, value in levels.items() if pmt.is_real(value)}
             )

@@ -27,10 +27,10 @@ class _Spans:
         width = max(np.nanmax(places) - first, 1e-9) / self.count
         self._is_placed = np.isfinite(places)
         self._of_row = np.fmin((places - first) / width, self.count - 1).astype(int)
-        edges = first + width * np.arange(self.count + 1)
-        self.centres = edges[:-1] + width / 2
+        self.centres = first + width * (np.arange(self.count) + 0.5)
         # In each span, the lost frames that have no row.
-        self.missed = np.diff(np.rint(unlogged.missed_until(edges)))
+        until_edges = np.rint(unlogged.missed_until(self.centres[:-1] + width / 2))
+        self.missed = np.diff([0, *until_edges, unlogged.missed])
 
     def sums(self, values: Any) -> tuple[Any, Any]:
         """Of the finite values in each span, and how many those are."""

@@ -57,6 +57,14 @@ def _time(cell: str) -> float:
     return seconds if abs(seconds) < LONGEST_RUN_S else math.nan
 
 
+@functools.lru_cache(maxsize=64)
+def _count(cell: str) -> float:
+    count = _number(cell)
+    if not (math.isnan(count) or (1 <= count < 2**53 and count.is_integer())):
+        raise ValueError("no count")
+    return count
+
+
 @functools.lru_cache(maxsize=1 << 14)
 def _level(cell: str) -> float:
     return _number(cell)
@@ -69,6 +77,10 @@ def _flag(cell: str) -> float:
     if value not in (0, 1):
         raise ValueError("no flag")
     return value
+
+
+def _flag_or_none(cell: str) -> float:
+    return _flag(cell) if cell.strip() else math.nan
 
 
 @functools.lru_cache(maxsize=64)
@@ -89,7 +101,10 @@ READERS: dict[str, Callable[[str], float]] = {
     "relay_snr_db": _level,
     "forwarded": _level,
     "format_version": _level,
+    "frames": _count,
+    "follows_uncounted_gap": _flag_or_none,
 }
+WANTED = {_flag: "0 or 1", _flag_or_none: "0 or 1", _count: "a whole number from 1"}
 
 
 def _lines(path: Path) -> list[str]:
@@ -121,7 +136,7 @@ def _column(name: str, cells: Sequence[str], first_row: int) -> Any:
             try:
                 read(cell)
             except ValueError:
-                wanted = "0 or 1" if read is _flag else "a number"
+                wanted = WANTED.get(read, "a number")
                 raise ValueError(f"row {row}: {name} must be {wanted}, not {cell[:40]!r}") from None
         raise
 

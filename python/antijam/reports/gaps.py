@@ -1,6 +1,7 @@
-"""Frames that have no row in a log, found from the jumps of its sequence numbers.
+"""Lost frames that have no row of their own in a log.
 
-A relay logs only what it hears, and release 0.1.0 logged nothing of a long outage.
+A destination notes them. A relay logs only what it hears, and release 0.1.0 logged nothing of a
+long outage, so in those logs they are found from the jumps of the sequence numbers.
 """
 from __future__ import annotations
 
@@ -21,7 +22,7 @@ MAX_JUMP_IN_A_PAUSE = 300
 
 @dataclasses.dataclass
 class Gaps:
-    """The arrays have an entry for each jump that could be counted."""
+    """The arrays have an entry for each gap that could be counted."""
 
     starts_s: Any
     ends_s: Any
@@ -72,9 +73,24 @@ def _in_order(log: FrameLog, rows: Any) -> Gaps:
     return Gaps(starts[kept], ends[kept], frames[kept], int(np.sum(~is_counted)))
 
 
+def _as_noted(log: FrameLog) -> Gaps:
+    columns = log.columns
+    is_many = columns["frames"] > 1
+    times = np.nan_to_num(columns["time_s"][is_many])
+    uncounted = int(np.sum(columns["follows_uncounted_gap"] == 1))
+    return Gaps(times, times, columns["frames"][is_many] - 1, uncounted)
+
+
 def gaps(log: FrameLog) -> Gaps:
-    """A spreadsheet may have sorted the rows, so they are tried in the order of time too."""
+    if log.frames and np.isfinite(log.columns["frames"]).all():
+        return _as_noted(log)
+    # A spreadsheet may have sorted the rows, so they are tried in the order of time too.
     orders = np.arange(log.frames), np.argsort(log.columns["time_s"], kind="stable")
     with np.errstate(all="ignore"):
         found = [_in_order(log, rows) for rows in orders]
     return min(found, key=lambda each: (each.uncounted, each.missed))
+
+
+def uncounted_text(count: int) -> str:
+    where = "a restart or an outage" if count == 1 else f"{count} restarts or outages"
+    return f"the frames lost at {where} cannot be counted"

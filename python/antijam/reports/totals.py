@@ -8,7 +8,7 @@ import numpy as np
 
 from ..lab.counts import clopper_pearson
 from .frame_logs import LONGEST_RUN_S, FrameLog
-from .gaps import gaps
+from .gaps import gaps, uncounted_text
 
 NO_EVIDENCE = "no evidence"
 # A run that goes on for longer than this after its last frame is said to have gone silent.
@@ -76,24 +76,15 @@ def is_ending_expected(log: FrameLog) -> bool:
     return log.settings.get("file") == "verified" or log.settings.get("node") == "relay"
 
 
-def uncounted_gaps(log: FrameLog) -> int:
-    return int(np.fmax(gaps(log).uncounted, noted_number(log, "uncounted_gaps")))
-
-
-def uncounted_gaps_text(count: int) -> str:
-    where = "a restart or an outage" if count == 1 else f"{count} restarts or outages"
-    return f"the frames lost at {where} cannot be counted"
-
-
 def faults(log: FrameLog) -> list[str]:
     """What keeps the totals from being the whole story."""
-    uncounted = uncounted_gaps(log)
+    uncounted = gaps(log).uncounted
     return [
         text
         for text in (
             log.warning,
             "" if log.frames else "it has no frames, so nothing was shown to work",
-            uncounted_gaps_text(uncounted) if uncounted else "",
+            uncounted_text(uncounted) if uncounted else "",
         )
         if text
     ]
@@ -122,8 +113,8 @@ def cautions(log: FrameLog) -> list[str]:
 
 
 def totals(log: FrameLog) -> dict[str, str]:
-    columns, missed, uncounted = log.columns, gaps(log).missed, uncounted_gaps(log)
-    frames = log.frames + missed
+    columns, unlogged = log.columns, gaps(log)
+    frames, uncounted = log.frames + unlogged.missed, unlogged.uncounted
     lost = frames - int(columns["delivered"].sum())
     rows = {
         "Frames": "at least " * bool(uncounted) + str(frames),
