@@ -1,4 +1,4 @@
-"""Inputs that end early, are left unread or are mirrored."""
+"""Inputs that end early, are left unread, are mirrored or hold wild samples."""
 import json
 import random
 import signal
@@ -90,3 +90,13 @@ def test_swapped_i_and_q_are_put_right_before_they_are_recorded_or_relayed(here,
     assert (here / "copy").read_bytes() == CONTENT
     assert (here / "heard.sigmf-data").read_bytes() == samples.tobytes()
     assert points(f"relay {line} --out answer")["frames_forwarded"] == 10
+
+
+def test_a_wild_sample_between_the_bursts_does_not_set_the_level_of_stress(samples):
+    heard, levels = np.pad(samples, [(9000, 0), (0, 0)]), []
+    for wild in (0, 0), (1e17, np.nan):
+        heard[0], heard[100] = wild
+        heard.tofile("heard")
+        (point,) = points("stress --in heard --antennas 2x2 --js -20 --rejection on")
+        levels.append(point["signal_power_db"])
+    assert levels[1] == pytest.approx(levels[0], abs=0.1)

@@ -32,6 +32,8 @@ class Parser(argparse.ArgumentParser):
         self.aliases: dict[str, str] = {}
 
     def error(self, message: str) -> NoReturn:
+        if lacking := re.fullmatch(r"argument (--[\w-]+)\S*: expected one argument", message):
+            message += f"; one that begins with a dash is written {lacking[1]}=-x"
         self.exit(2, f"{self.prog}: {printable(message).removeprefix('argument ')}\n")
 
     def option_for(self, name: str) -> str:

@@ -100,13 +100,12 @@ class Replays:
         chosen = is_good & (columns["heard"] == np.min(columns["heard"][is_good]))
         station = Station()
         powers = self._mean_powers(station, self._heard(station))
-        sums = np.concatenate([[0], np.cumsum(np.where(np.isfinite(powers), powers, 0))])
+        powers[~np.isfinite(powers)] = np.nan
         lengths = _antijam.describe_link(*self._setup.link.objects())["burst_lengths"]
         runs = min(lengths) // POWER_RUN - 2
         firsts = np.clip(
             self._sample_indices(columns["time_s"][chosen]) // POWER_RUN + 1, 0, len(powers) - runs
         )
         others = 10 ** (-columns["snr_db"][chosen] / 10) + 10 ** (columns["js_db"][chosen] / 10)
-        return 10 * math.log10(
-            np.nanmean((sums[firsts + runs] - sums[firsts]) / runs / (1 + others))
-        )
+        bursts = np.lib.stride_tricks.sliding_window_view(powers, runs)[firsts]
+        return 10 * math.log10(np.nanmean(bursts / (1 + others[:, np.newaxis])))
