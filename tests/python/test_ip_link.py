@@ -18,6 +18,7 @@ ip link set antijam1 netns $far
 ip address add 192.0.2.1/30 dev antijam0
 ip link set antijam0 up
 nsenter -t $far -n sh -c 'ip address add 192.0.2.2/30 dev antijam1 && ip link set antijam1 up'
+for _ in $(seq "$3"); do printf %900s "" >/dev/udp/192.0.2.2/5000; sleep 0.002; done
 ping -s 1000 -i 0.3 $2 192.0.2.2
 """
 ISOLATED = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
@@ -35,17 +36,29 @@ def obstacle():
     return trial.returncode and f"no TUN interface can be made in a namespace: {trial.stderr}"
 
 
+def pings_answered(folder, examples, canceller, limits, datagrams_before=0):
+    if reason := obstacle():
+        pytest.skip(reason)
+    shutil.copytree(examples, folder, dirs_exist_ok=True)
+    words = [*ISOLATED, "bash", "-c", PING, "ping", str(canceller), limits, str(datagrams_before)]
+    run = subprocess.run(
+        words, cwd=folder, capture_output=True, text=True, timeout=400, env=SEARCH_PATH
+    )
+    answered = re.search(r"(\d+) received", run.stdout)
+    assert answered, run.stderr + (folder / "said").read_text()
+    return int(answered[1])
+
+
 @pytest.mark.parametrize("canceller, limits", [(1, "-c 5 -w 200"), (0, "-c 5 -W 2")])
 def test_ping_crosses_the_jammer_only_with_the_canceller(
     tmp_path, compiled_examples, canceller, limits
 ):
-    if reason := obstacle():
-        pytest.skip(reason)
-    shutil.copytree(compiled_examples, tmp_path, dirs_exist_ok=True)
-    words = [*ISOLATED, "bash", "-c", PING, "ping", str(canceller), limits]
-    run = subprocess.run(
-        words, cwd=tmp_path, capture_output=True, text=True, timeout=400, env=SEARCH_PATH
-    )
-    answered = re.search(r"(\d+) received", run.stdout)
-    assert answered, run.stderr + (tmp_path / "said").read_text()
-    assert int(answered[1]) >= 5 if canceller else int(answered[1]) == 0
+    answered = pings_answered(tmp_path, compiled_examples, canceller, limits)
+    assert answered >= 5 if canceller else answered == 0
+
+
+@pytest.mark.slow
+def test_too_much_traffic_is_refused_and_the_link_goes_on(tmp_path, compiled_examples):
+    assert pings_answered(tmp_path, compiled_examples, 1, "-c 3 -w 200", datagrams_before=600) >= 3
+    waits = re.findall(r"it would wait (\S+) s", (tmp_path / "said").read_text())
+    assert waits and max(map(float, waits)) < 1

@@ -6,7 +6,7 @@ import pmt
 import pytest
 from gnuradio import antijam, blocks, gr
 
-from support import ROOT, connect_inputs, finish, receive, run_block, transmit, wait_until
+from support import connect_inputs, finish, receive, run_block, transmit, wait_until
 
 CODE = antijam.turbo_code(k=64, relays=0)
 WAVEFORM = antijam.ofdm_waveform(tx_antennas=1, modulation="qpsk", sample_rate=1e6)
@@ -50,10 +50,6 @@ def test_a_file_waits_for_the_queue_and_loses_nothing(tmp_path, limit):
     (tmp_path / "file").write_bytes(content)
     source = antijam.source_node(*LINK, file=tmp_path / "file", **limit)
     assert b"".join(receive(run_block(source), *LINK)[0]) == content
-
-
-def test_the_ip_example_limits_its_delay_each_way():
-    assert (ROOT / "examples/ip_link.grc").read_text().count("max_queue_s: '0.5'") == 2
 
 
 class Reader(gr.basic_block):

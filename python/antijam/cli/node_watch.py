@@ -115,7 +115,7 @@ class Watch:
             for each in self._node.diagnosis()
             if each["lasting"] or (is_over and not has_frames)
         ]
-        return sorted(symptoms, key=lambda each: each["symptom"] != "mirrored-spectrum")
+        return sorted(symptoms, key=lambda each: "swap_iq" not in each["suspects"])
 
     def _warn_of(self, symptoms: Sequence[Mapping[str, Any]]) -> None:
         for symptom in symptoms:
