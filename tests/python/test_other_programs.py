@@ -277,6 +277,21 @@ def test_a_collection_gives_its_recordings_in_order(pack, entry):
     assert np.abs(next(second.chunks())[:, 0] + SAMPLES).max() < 1e-4
 
 
+def test_sdrangels_captures_have_rates_of_their_own():
+    described = json.loads(metadata([{"sample_start": 0}, {"sample_start": 1000}]))
+    for capture, rate in zip(described["captures"], (1_000_000, 500_000)):
+        capture["sdrangel:sample_rate"] = rate
+    save("a.sigmf-meta", json.dumps(described).encode())
+    recording = assert_plays(save("a.sigmf-data", SHORTS), flaws=["other-rate"])
+    assert recording.sample_rate == 1e6 and "500000 at sample 1000" in recording.flaws["other-rate"]
+
+
+def test_floats_that_begin_with_nans_are_not_taken_for_integers(put):
+    faults = np.tile(np.array([np.nan, -np.nan, np.inf, -np.inf], "<f4"), 4000).tobytes()
+    played = np.concatenate(list(open_recording(put("a", faults + FLOATS)).chunks()))
+    assert np.abs(played[8000:, 0] - SAMPLES).max() < 1e-6
+
+
 def test_the_longest_name_reads():
     assert_plays(save("\N{EURO SIGN}" * 83 + "a.cf32", FLOATS))
 

@@ -76,6 +76,7 @@ def test_a_name_is_refused_for_its_cause(here):
     assert "--out=-x" in command(f"{SWEEP} --out -x", status=2).stderr
     Path("loop").symlink_to("loop")
     assert "symbolic links" in command(f"{SWEEP} --out loop", status=2).stderr
+    assert "must be a folder" in command("reproduce mirza --out ../original", status=2).stderr
     assert os.listdir() == ["loop"]
 
 

@@ -69,7 +69,10 @@ def run(options: argparse.Namespace) -> int:
             print(f"{figure.name:<19}{figure.title}")
         return 0
     names = _chosen(options.names)
-    options.out.mkdir(parents=True, exist_ok=True)
+    try:
+        options.out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"out must be a folder; {error.filename}: {error.strerror}") from None
     claims = []
     for name in names:
         figure = FIGURES[name]

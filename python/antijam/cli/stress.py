@@ -12,7 +12,7 @@ from .jamming import add_jammer_options
 from .node_options import add_added_option, add_options
 from .node_output import Console
 from .node_setup import prepare, refuse_to_overwrite
-from .node_watch import explain
+from .suspects import explain
 
 if TYPE_CHECKING:
     from .replays import Replay

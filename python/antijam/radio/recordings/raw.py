@@ -47,6 +47,8 @@ PROBES, PROBE_SAMPLES = 16, 512
 # Integers or random bytes, read as floats, have a third or more of such values. A receiver's
 # faults have far fewer.
 MAX_ABSURD_SHARE = 0.25
+# The bits of infinity and of the one NaN that arithmetic makes. Integers hardly ever have them.
+COMPUTED_FAULTS = np.array([np.inf, np.nan], np.float32).view(np.uint32)
 
 
 def datatype_for(name: Path, given: Optional[str]) -> str:
@@ -79,7 +81,8 @@ def check_plausible(start: bytes, probes: bytes, datatype: str) -> None:
         raise ValueError("it is text, not samples")
     with np.errstate(all="ignore"):
         sizes = np.abs(decode(probes, datatype).view(np.float32))
-        absurd = np.count_nonzero(~(sizes < 1e15) | ((sizes > 0) & (sizes < 1e-30)))
+        is_absurd = ~(sizes < 1e15) | ((sizes > 0) & (sizes < 1e-30))
+    absurd = np.count_nonzero(is_absurd & ~np.isin(sizes.view(np.uint32), COMPUTED_FAULTS))
     if absurd > MAX_ABSURD_SHARE * len(sizes):
         raise ValueError(
             f"it is no {datatype} samples, of which {absurd / len(sizes):.0%} would be absurd;"

@@ -8,7 +8,8 @@ from typing import Any, Mapping, Optional
 
 from ... import _antijam
 from ...files import decode_text, replacing
-from .recording import DATATYPES, TO_THE_END, Extent, Recording, check_channels, sample_bytes
+from .recording import DATATYPES, RATE_TOLERANCE, TO_THE_END, Extent, Recording
+from .recording import check_channels, sample_bytes
 from .sources import Source
 
 FORMAT_VERSION = 1
@@ -123,6 +124,18 @@ class Metadata:
                 first_byte, sample = first_byte + size + header, start
         return [*extents, Extent(first_byte, max(0, end_byte - first_byte))]
 
+    def _rate(self, first_sample: int) -> tuple[Optional[float], dict[str, str]]:
+        """And the flaw if it changes: SDRangel gives each capture a rate of its own."""
+        rate = _field(self._whole, "core:sample_rate", float, None)
+        for place, (capture, start) in enumerate(zip(self._captures, _starts(self._captures))):
+            own = _field(capture, "sdrangel:sample_rate", float, None) or rate
+            if place == 0 or not rate:
+                rate = own
+            elif abs(own - rate) > RATE_TOLERANCE * rate:
+                words = f"its rate becomes {own:g} at sample {start - first_sample}"
+                return rate, {"other-rate": words}
+        return rate, {}
+
     def recording(self, source: Source) -> Recording:
         """Trailing bytes need a source whose size is known."""
         step = self._channels * sample_bytes(self._datatype)
@@ -133,15 +146,17 @@ class Metadata:
             name: value if name.endswith(("_rate", "_hz")) else _whole_if_possible(value)
             for name, value in _field(self._whole, "antijam:link", dict, {}).items()
         }
+        rate, flaws = self._rate(first_sample)
         return Recording(
             source,
             self._datatype,
             self._channels,
             self._extents(first_sample, end_byte, step),
-            _field(self._whole, "core:sample_rate", float, None),
+            rate,
             link,
             _gaps(self._captures, first_sample),
             _field(self._whole, "antijam:sample_count", int, last_start),
+            flaws,
         )
 
 
