@@ -137,6 +137,7 @@ def test_one_program_may_open_every_antennas_pipe_before_it_writes(here, samples
     assert (here / "copy").read_bytes() == CONTENT and counters["input_flaws"] == []
 
 
+@pytest.mark.slow
 def test_a_wav_file_that_comes_late_is_decoded_before_its_pipe_ends(here, samples):
     with wave.open("a.wav", "wb") as sound:
         sound.setparams((2, 2, 1_000_000, 0, "NONE", ""))
@@ -153,6 +154,7 @@ def test_a_wav_file_that_comes_late_is_decoded_before_its_pipe_ends(here, sample
     assert destination.returncode == 0
 
 
+@pytest.mark.slow
 def test_stress_replays_a_pipe(samples):
     samples.tofile("both")
     line = "antijam stress --in <(cat both) --antennas 2x2 --js -20,-10 --rejection on --json"

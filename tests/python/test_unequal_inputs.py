@@ -76,6 +76,7 @@ def test_samples_that_are_left_unread_fail_the_command(here, samples):
     assert flaws_of(json.loads(run.stdout)) == [("a.wav", "unread"), ("b.wav", "other-rate")]
 
 
+@pytest.mark.slow
 def test_an_interrupted_replay_says_how_far_it_came(here, start):
     with open("long", "wb") as stream:
         stream.truncate(1 << 40)
@@ -92,6 +93,7 @@ def test_swapped_i_and_q_are_put_right_before_they_are_recorded_or_relayed(here,
     assert points(f"relay {line} --out answer")["frames_forwarded"] == 10
 
 
+@pytest.mark.slow
 def test_a_wild_sample_between_the_bursts_does_not_set_the_level_of_stress(samples):
     heard, levels = np.pad(samples, [(9000, 0), (0, 0)]), []
     for wild in (0, 0), (1e17, np.nan):

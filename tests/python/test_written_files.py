@@ -8,7 +8,7 @@ import pytest
 from gnuradio.antijam import lab
 from gnuradio.antijam.files import replacing
 
-from support import ROOT, command, points
+from support import ROOT, command, points, slow
 from test_endings import limited_to
 from test_pipes import shell
 
@@ -46,7 +46,7 @@ def test_the_oddest_name_is_written_through_its_link_and_keeps_its_permissions(h
     assert len(os.listdir()) == 1 + (kind == "recording")
 
 
-@pytest.mark.parametrize("kind", ["plot", "interleaver", "recording", "report"])
+@pytest.mark.parametrize("kind", [slow("plot"), "interleaver", "recording", slow("report")])
 def test_a_full_disk_is_named_and_leaves_the_old_file(here, kind):
     line, ending = WRITERS[kind]
     names = {f"old{ending}", "old.sigmf-data"}
