@@ -40,8 +40,9 @@ def test_a_signal_ends_all_three_nodes_in_the_middle_of_a_file(tmp_path, start, 
 
 
 @needs("type")
-@pytest.mark.parametrize("node", ["tx --in /dev/zero", "relay", "rx --record heard --out copy"])
-@pytest.mark.slow
+@pytest.mark.parametrize(
+    "node", [slow("tx --in /dev/zero"), slow("relay"), "rx --record heard --out copy"]
+)
 def test_a_radio_that_stops_answering_ends_the_run(tmp_path, start, node):
     ended = start(f"{node} --json {on_air('a', 'model=b210,dead_after=1')}")
     assert ended.end(status=1) and "the radio has stopped answering" in ended.said

@@ -75,7 +75,6 @@ def test_stored_counts_are_used_and_not_computed_again(tmp_path):
     assert len(lab.read_results(out)) == 2
 
 
-@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, one_thread):
     import json
 
@@ -210,9 +209,15 @@ def test_several_files_go_on_one_plot(tmp_path, suffix, start):
     assert suffix != "svg" or b"frac" in content
 
 
+def test_the_figures_are_listed_and_one_is_drawn(tmp_path):
+    listed = command("reproduce").stdout
+    assert all(name in listed for name in ("mirza-8", "umar-10", "el-khamy-7"))
+    assert points("reproduce el-khamy-2 --out", tmp_path)
+    assert (tmp_path / "el-khamy-2-quick.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.slow
 def test_figures_are_reproduced_with_the_papers_claims(tmp_path):
-    assert all(name in command("reproduce").stdout for name in ("mirza-8", "umar-10", "el-khamy-7"))
     claims = points("reproduce mirza-7 umar-9 el-khamy-2 --out", tmp_path)
     ours = {claim["claim"]: claim["ours"] for claim in claims}
     assert float(ours["BER of [1x1 direct, J/S 23] at 10 dB"]) == pytest.approx(7.4e-2, rel=0.3)
