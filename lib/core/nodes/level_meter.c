@@ -23,7 +23,10 @@ static bool is_clipped(const aj_complex* run) {
 }
 
 static void judge_run(aj_level_meter* self, uint64_t number) {
-    const float energy = aj_samples()->energy(self->run, AJ_METER_RUN);
+    /* A DC offset would hide the rises. Under a large one, rounding must not pass for them. */
+    const aj_moments moments = aj_samples()->moments(self->run, AJ_METER_RUN);
+    const float energy = fmaxf(moments.energy - (float)(aj_power(moments.sum) / AJ_METER_RUN),
+                               1e-5F * moments.energy);
     const bool rises = number >= 2 && energy > RISE * self->energies[0];
     self->rises += rises;
     /* One rise must not count twice. */

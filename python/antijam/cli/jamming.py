@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from ..radio.station import Station, Stream
     from .node_setup import Setup
 
+# Of the sample rate. A tone at 0 Hz is a DC offset, which every receiver removes.
+TONE_SHARE = 0.1
+
 
 def add_jammer_options(group: Any, usual_kind: str) -> None:
     group.add_argument(
@@ -20,10 +23,22 @@ def add_jammer_options(group: Any, usual_kind: str) -> None:
         metavar="KIND",
         help=f"none, barrage, partial-band, pulsed, tone or swept ({usual_kind})",
     )
-    add_setting(group, "frequency_hz", flag="--jammer-freq")
+    words = f"{setting('frequency_hz').summary} (0; for a tone, {TONE_SHARE} of --sample-rate)"
+    add_setting(group, "frequency_hz", flag="--jammer-freq", default=None, help=words)
     add_setting(group, "jammer_path", "radio", choices=setting("jammer_path").range.choices)
     add_setting(group, "rho")
     add_setting(group, "seed")
+
+
+def _frequency_hz(setup: Setup) -> float:
+    given, is_tone = setup.options.frequency_hz, setup.options.jammer == "tone"
+    if given is None:
+        return TONE_SHARE * setup.link.sample_rate if is_tone else 0
+    if given == 0 and is_tone:
+        setup.console.warn(
+            "frequency_hz 0 makes the tone a DC offset, which is removed even with --rejection off"
+        )
+    return float(given)
 
 
 def jamming(station: Station, setup: Setup, power_db: float) -> list[Stream]:
@@ -41,7 +56,7 @@ def jamming(station: Station, setup: Setup, power_db: float) -> list[Stream]:
         options.jammer,
         power_db,
         options.rho,
-        options.frequency_hz,
+        _frequency_hz(setup),
         outputs=antennas if is_white else 1,
         sample_rate=setup.link.sample_rate,
         seed=options.seed,

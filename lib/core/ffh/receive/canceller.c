@@ -55,6 +55,7 @@ aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, cons
         false};
     if (antennas > 1)
         AJ_TRY(aj_window_canceller_init(&canceller->canceller, pool, &nulling));
+    AJ_TRY(aj_dc_remover_init(&canceller->dc, pool, antennas, step));
     AJ_TRY(aj_history_init(&canceller->input, pool, antennas, canceller->window + AJ_IQ_BLOCK, 0));
     AJ_TRY(aj_history_init(&canceller->without_bands, pool, antennas,
                            aj_max(SWEEP_CHECK_INTERVAL, 2 * step), 0));
@@ -68,6 +69,7 @@ void aj_ffh_canceller_restart(aj_ffh_canceller* canceller) {
         aj_band_excisor_reset(&canceller->band_excisors[antenna]);
     aj_history_reset(&canceller->input);
     aj_history_reset(&canceller->without_bands);
+    aj_dc_remover_restart(&canceller->dc);
     aj_iq_balancer_restart(&canceller->balancer);
     canceller->steps_waiting = 0;
     canceller->is_swept = false;
@@ -108,9 +110,9 @@ size_t aj_ffh_canceller_take(aj_ffh_canceller* canceller, const aj_complex* cons
     aj_history* input = &canceller->input;
     const int64_t window = (int64_t)canceller->window;
     count = aj_min(count, (size_t)(window - input->end % window));
-    aj_history_append(input, in, first, count);
+    const size_t ready = aj_append_without_dc(&canceller->dc, input, in, first, count);
     if (canceller->is_on)
-        aj_balance_iq(&canceller->balancer, input, count);
+        aj_balance_iq(&canceller->balancer, input, ready);
     if (input->end % window)
         return count;
     aj_history_view(input, input->end - window, canceller->nulled);

@@ -1,6 +1,6 @@
 /* The first stage: takes what it can of a jammer out of the stream.
  *
- *   IQ balance > null, with several antennas > excise steady bands > excise a sweep
+ *   remove DC > IQ balance > null, with several antennas > excise steady bands > excise a sweep
  *
  * The methods are those of interference/. This file adds what they cannot know: the wanted signal
  * is a tone that holds still for one hop, and must not be taken for the jammer. */
@@ -10,6 +10,7 @@
 #include "ffh/burst/hop_plan.h"
 #include "interference/band_excisor.h"
 #include "interference/concentration.h"
+#include "interference/dc_remover.h"
 #include "interference/iq_balance.h"
 #include "interference/window_canceller.h"
 
@@ -34,6 +35,7 @@ typedef struct {
     aj_cancelling_record record;
 
     aj_history input;
+    aj_dc_remover dc;
     aj_iq_balancer balancer;
     aj_window_canceller canceller;
     const aj_complex* nulled[AJ_MAX_FFH_ANTENNAS];
@@ -50,7 +52,7 @@ typedef struct {
 aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, const aj_hop_plan* plan,
                                 size_t antennas);
 
-/* Forgets all but the IQ imbalance. */
+/* Forgets all but the DC offset and the IQ imbalance. */
 void aj_ffh_canceller_restart(aj_ffh_canceller* canceller);
 
 /* Takes some of in[antenna][first...], or silence if `in` is NULL, and returns how many. All that

@@ -94,6 +94,7 @@ static void search_from(aj_ffh_demodulator* self, int64_t index) {
 
 void aj_ffh_demodulator_reset(aj_ffh_demodulator* demodulator) {
     demodulator->canceller.balancer = (aj_iq_balancer){0};
+    aj_dc_remover_reset(&demodulator->canceller.dc);
     aj_ffh_demodulator_restart(demodulator);
 }
 

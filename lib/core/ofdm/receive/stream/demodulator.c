@@ -81,6 +81,10 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     if (kept)
         AJ_TRY(aj_locator_init(&self->locator, &self->pool, &self->detector));
     aj_ofdm_demodulator_set_canceller(self, config->canceller);
+    /* The first window is held back, so it must end before any burst does. */
+    AJ_TRY(aj_dc_remover_init(&self->dc, &self->pool, antennas,
+                              aj_min(aj_burst_length(waveform, 1),
+                                     AJ_DC_BLOCKS * aj_max(128, 2 * layout.symbol_length))));
     const size_t reach = reach_of(self);
     AJ_TRY(aj_history_init(&self->input, &self->pool, antennas,
                            reach + 2 * aj_stages_margin(&self->stages, reach) +
@@ -109,11 +113,13 @@ void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator) {
 
 void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
     demodulator->balancer = (aj_iq_balancer){0};
+    aj_dc_remover_reset(&demodulator->dc);
     aj_ofdm_demodulator_restart(demodulator);
 }
 
 void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     aj_history_reset(&demodulator->input);
+    aj_dc_remover_restart(&demodulator->dc);
     aj_iq_balancer_restart(&demodulator->balancer);
     demodulator->plain = (aj_plain_reader){0};
     demodulator->skipped = demodulator->unbroken_from = 0;
@@ -154,9 +160,12 @@ aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* 
 static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t count,
                  int64_t due) {
     for (size_t done = 0; done < count; done += CHUNK) {
-        aj_history_append(&self->input, in, done, aj_min(CHUNK, count - done));
+        const size_t ready =
+            aj_append_without_dc(&self->dc, &self->input, in, done, aj_min(CHUNK, count - done));
+        if (!ready)
+            continue;
         if (self->cancels)
-            aj_balance_iq(&self->balancer, &self->input, aj_min(CHUNK, count - done));
+            aj_balance_iq(&self->balancer, &self->input, ready);
         (is_keyed(self) ? aj_read_keyed_bursts : aj_read_plain_bursts)(self);
     }
     if (self->queue)

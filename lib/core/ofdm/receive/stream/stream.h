@@ -3,6 +3,7 @@
 #ifndef AJ_OFDM_RECEIVE_STREAM_STREAM_H
 #define AJ_OFDM_RECEIVE_STREAM_STREAM_H
 
+#include "interference/dc_remover.h"
 #include "ofdm/receive/stages/spread_detector.h"
 #include "ofdm/receive/stream/payload_queue.h"
 #include "ofdm/receive/stream/rereader.h"
@@ -29,6 +30,7 @@ struct aj_ofdm_demodulator {
     aj_pool pool;
     aj_burst_listener listener;
     aj_history input;
+    aj_dc_remover dc;
     aj_iq_balancer balancer;
     aj_detector detector;
     aj_stages stages;

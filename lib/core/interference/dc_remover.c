@@ -1,0 +1,156 @@
+#include "interference/dc_remover.h"
+
+#include "base/samples_kernel.h"
+
+#include <string.h>
+
+/* In windows. A tone that turns a few times within them averages out. */
+static const double MEMORY = 256;
+
+/* Each is a squared distance over its variance. Gaussian noise exceeds x once in e^x times. */
+static const double EVIDENCE_TO_START = 20;
+static const double EVIDENCE_TO_GO_ON = 8;
+static const double EVIDENCE_OF_A_STEP = 30;
+static const double AGREEMENT = 4;
+
+/* A step is undone by a block that the earlier offset leaves with so much less power. */
+static const double EVIDENCE_TO_UNDO = 100;
+
+/* Of the power: what sums of floats cannot resolve. */
+static const double ROUNDING = 1e-6;
+
+aj_status aj_dc_remover_init(aj_dc_remover* remover, aj_pool* pool, size_t antennas,
+                             size_t window) {
+    remover->block = aj_max(1, window / AJ_DC_BLOCKS);
+    for (size_t antenna = 0; antenna < antennas; ++antenna)
+        remover->blocks[antenna] = AJ_TAKE(pool, aj_complex, remover->block);
+    aj_dc_remover_reset(remover);
+    return aj_pool_status(pool);
+}
+
+void aj_dc_remover_reset(aj_dc_remover* remover) {
+    memset(remover->antennas, 0, sizeof remover->antennas);
+    remover->has_begun = false;
+    remover->filled = 0;
+}
+
+void aj_dc_remover_restart(aj_dc_remover* remover) {
+    remover->filled = 0;
+}
+
+static void take_block(aj_dc_tracker* self, size_t number, const aj_complex* block, size_t length) {
+    const aj_moments moments = aj_samples()->moments(block, length);
+    const double complex mean = (double complex)moments.sum / (double)length;
+    const double energy =
+        fmax(moments.energy - aj_power(mean) * (double)length, ROUNDING * moments.energy);
+    self->means[number] = mean;
+    self->energy = (number ? self->energy : 0) + energy;
+    /* Samples that stuck at one value must not spoil those that follow for whole windows. */
+    const double power_before = energy / (double)length + aj_power(mean - self->before_step.offset);
+    const bool undoes =
+        energy > 0 && aj_power(mean - self->estimate.offset) > EVIDENCE_TO_UNDO * power_before;
+    if (undoes)
+        self->estimate = self->before_step;
+    self->skips_window = undoes || (number && self->skips_window);
+}
+
+static aj_dc_level measure_window(const aj_dc_tracker* self, size_t block) {
+    double complex mean = 0;
+    for (size_t i = 0; i < AJ_DC_BLOCKS; ++i)
+        mean += self->means[i] / AJ_DC_BLOCKS;
+    double scatter = 0;
+    for (size_t i = 0; i < AJ_DC_BLOCKS; ++i)
+        scatter += aj_power(self->means[i] - mean) / (AJ_DC_BLOCKS - 1);
+    /* So few means can lie close by chance. White noise of the same power is the floor. */
+    const double if_white = self->energy / (double)(AJ_DC_BLOCKS * block * block);
+    return (aj_dc_level){mean, fmax(scatter, if_white) / AJ_DC_BLOCKS};
+}
+
+static double distance(aj_dc_level a, aj_dc_level b) {
+    return aj_power(a.value - b.value) / (a.variance + b.variance);
+}
+
+/* As after a change of gain: two windows agree with each other, and not with the offset in use. */
+static bool has_stepped(const aj_dc_tracker* self, aj_dc_level window) {
+    const aj_dc_level in_use = {self->estimate.offset, self->estimate.level.variance};
+    return distance(window, in_use) > EVIDENCE_OF_A_STEP &&
+           distance(self->last_window, in_use) > EVIDENCE_OF_A_STEP &&
+           distance(window, self->last_window) < AGREEMENT;
+}
+
+static void update(aj_dc_estimate* self, aj_dc_level window) {
+    self->misfit += (distance(window, self->level) - self->misfit) / self->windows;
+    self->windows = fmin(self->windows + 1, MEMORY);
+    const double prior = self->level.variance * (1 + 1 / MEMORY);
+    const double gain = prior / (prior + window.variance);
+    self->level.value += gain * (window.value - self->level.value);
+    self->level.variance = gain * window.variance;
+}
+
+static void learn(aj_dc_tracker* self, aj_dc_level window) {
+    /* Exact zeros are no radio's samples. */
+    if (self->skips_window || !(window.variance > 0 && isfinite(window.variance)))
+        return;
+    aj_dc_estimate* estimate = &self->estimate;
+    const aj_dc_estimate before = *estimate;
+    if (estimate->windows == 0 || has_stepped(self, window)) {
+        self->before_step = self->before_last_window;
+        *estimate = (aj_dc_estimate){.level = window, .windows = 1};
+    } else {
+        update(estimate, window);
+    }
+    self->last_window = window;
+    self->before_last_window = before;
+    const aj_dc_level level = estimate->level;
+    const double needed = estimate->offset != 0 ? EVIDENCE_TO_GO_ON : EVIDENCE_TO_START;
+    const bool stands_out =
+        aj_power(level.value) > needed * level.variance * fmax(1, estimate->misfit);
+    estimate->offset = stands_out ? (aj_complex)level.value : 0;
+}
+
+static void subtract(aj_complex* samples, aj_complex offset, size_t count) {
+    if (offset == 0)
+        return;
+    for (size_t n = 0; n < count; ++n)
+        samples[n] -= offset;
+}
+
+/* `count` samples from index `from` on, all within one block. */
+static void take_run(aj_dc_remover* self, aj_history* history, int64_t from, size_t count) {
+    const size_t begun = self->filled % self->block;
+    const bool ends_window = self->filled + count == AJ_DC_BLOCKS * self->block;
+    for (size_t antenna = 0; antenna < history->streams; ++antenna) {
+        aj_dc_tracker* tracker = &self->antennas[antenna];
+        aj_complex* samples = history->samples[antenna] + (from - history->first);
+        const bool is_whole = count == self->block;
+        if (!is_whole)
+            memcpy(self->blocks[antenna] + begun, samples, count * sizeof *samples);
+        /* What a block teaches holds from the next one on, however the block was cut. */
+        const aj_complex offset = tracker->estimate.offset;
+        if (begun + count == self->block)
+            take_block(tracker, self->filled / self->block,
+                       is_whole ? samples : self->blocks[antenna], self->block);
+        subtract(samples, offset, count);
+        if (ends_window)
+            learn(tracker, measure_window(tracker, self->block));
+        if (ends_window && !self->has_begun)
+            subtract(samples - self->filled, tracker->estimate.offset, self->filled + count);
+    }
+    self->filled = ends_window ? 0 : self->filled + count;
+    self->has_begun |= ends_window;
+}
+
+size_t aj_append_without_dc(aj_dc_remover* remover, aj_history* history,
+                            const aj_complex* const* in, size_t first, size_t count) {
+    const size_t held = remover->has_begun ? 0 : remover->filled;
+    aj_history_append(history, in, first, count);
+    if (!in) {
+        remover->has_begun = true;
+        remover->filled = 0;
+    }
+    for (size_t left = in ? count : 0, run = 0; left; left -= run) {
+        run = aj_min(left, remover->block - remover->filled % remover->block);
+        take_run(remover, history, history->end - (int64_t)left, run);
+    }
+    return remover->has_begun ? held + count : 0;
+}
