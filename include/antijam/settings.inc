@@ -342,6 +342,21 @@ static const aj_setting SETTINGS[] = {
      .note = "The expected power is 15 dB under full scale."},
     {"adc_bits", IN("sweep"), WHOLE(0)},
 
+    /* Radios, and the resampler */
+    {"radio_rate", NONE, RANGE(1, 1e10), .unit = "Hz",
+     .help = "the rate of the radio or recording, if it is not the link's"},
+    {"bandwidth_hz", NONE, RANGE(1, 1e10), .unit = "Hz",
+     .help = "the width of the radio's analogue filter"},
+    {"tx_antenna", NONE, .help = "the radio's port for sending, or one for each channel"},
+    {"rx_antenna", NONE, .help = "the radio's port for receiving, or one for each channel"},
+    {"antennas", IN("resampler"), WHOLE(1), RANGE(1, AJ_MAX_RX_ANTENNAS),
+     .help = "the streams, one for each antenna"},
+    {"input_rate", REAL(1e6), RANGE(1, 1e10), .unit = "Hz", .help = "the input's sample rate"},
+    {"output_rate", REAL(4e6), RANGE(1, 1e10), .unit = "Hz", .help = "the output's sample rate",
+     .note = "The two rates may differ by a factor of up to 1000."},
+    {"length_tag", TEXT("packet_len"), .help = "the key of the tags that give bursts' lengths",
+     .note = "If it is empty, such tags pass like any other."},
+
     /* The jammer, which is a test instrument */
     {"kind", TEXT("barrage"),
      ONE_OF("none, barrage, partial-band, pulsed, tone, swept, reactive or repeating"),

@@ -7,6 +7,7 @@
 #include <gnuradio/antijam/jammer_source.h>
 #include <gnuradio/antijam/mimo_channel.h>
 #include <gnuradio/antijam/packet_error_counter.h>
+#include <gnuradio/antijam/resampler.h>
 
 namespace gr::antijam {
 
@@ -66,6 +67,16 @@ void bind_instruments(py::module_& module) {
              setting("compression_db"), setting("phase_noise_deg"), setting("adc_bits"),
              setting("sample_rate"), setting("seed"))
         .def("set_power_db", &front_end::set_power_db, "power_db"_a, without_gil());
+
+    block_class<resampler>(
+        module, "resampler",
+        "Changes the sample rate by any ratio, and keeps times and bursts right.")
+        .def(py::init([](double input_rate, double output_rate, whole antennas, text length_tag) {
+                 return gnuradio::make_block_sptr<resampler>(
+                     aj_resampler_config{input_rate, output_rate, antennas}, length_tag);
+             }),
+             setting("input_rate"), setting("output_rate"), setting("resampler.antennas"),
+             setting("length_tag"));
 
     block_class<error_counter>(module, "error_counter",
                                "Compares the sent bits (input 0) with the received ones (input 1).")

@@ -2,8 +2,8 @@
 
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
+#include "channel/fractional_delay.h"
 #include "channel/multipath.h"
-#include "channel/resampler.h"
 
 #include <string.h>
 
@@ -16,7 +16,7 @@ struct aj_channel {
     size_t taps;
     aj_random fading_random;
     aj_random noise_random[AJ_MAX_RX_ANTENNAS];
-    aj_resampler resampler;
+    aj_fractional_delay delay_line;
     aj_complex* resampled[AJ_MAX_STREAMS]; /* each after taps - 1 earlier samples */
     aj_multipath multipath;
     size_t fading_step;
@@ -85,7 +85,7 @@ static void draw_taps(aj_channel* self) {
 aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
     const aj_channel_config* config = &channel->config;
     AJ_TRY(aj_check_range("delay", delay, 0, config->delay));
-    aj_resampler_reset(&channel->resampler, delay);
+    aj_fractional_delay_reset(&channel->delay_line, delay);
     aj_random_seed(&channel->fading_random, aj_random_derive(seed, 0));
     for (size_t rx = 0; rx < (size_t)config->rx_antennas; ++rx)
         aj_random_seed(&channel->noise_random[rx], aj_random_derive(seed, 1 + rx));
@@ -127,8 +127,8 @@ static aj_status setup(aj_channel* self, const aj_channel_config* config) {
         &self->multipath, &self->pool, config->fading == AJ_FADING_NONE ? flat : spread_of(config),
         inputs * (size_t)config->rx_antennas, config->fading == AJ_FADING_DOPPLER));
     self->taps = self->multipath.taps;
-    AJ_TRY(aj_resampler_init(&self->resampler, &self->pool, inputs, config->clock_ppm * 1e-6,
-                             config->delay, CHUNK));
+    AJ_TRY(aj_fractional_delay_init(&self->delay_line, &self->pool, inputs,
+                                    config->clock_ppm * 1e-6, config->delay, CHUNK));
     for (size_t tx = 0; tx < inputs; ++tx) {
         aj_complex* samples = AJ_TAKE(&self->pool, aj_complex, self->taps + ROOM);
         AJ_TRY(aj_pool_status(&self->pool));
@@ -152,7 +152,7 @@ size_t aj_channel_max_output(size_t count) {
 }
 
 size_t aj_channel_tail(const aj_channel* channel) {
-    return aj_resampler_tail(&channel->resampler) + channel->taps - 1;
+    return aj_fractional_delay_tail(&channel->delay_line) + channel->taps - 1;
 }
 
 static void update_state(aj_channel* self) {
@@ -193,8 +193,8 @@ size_t aj_channel_apply(aj_channel* channel, const aj_complex* const* in, size_t
                         aj_complex* const* out) {
     size_t written = 0;
     for (size_t first = 0; first < count; first += CHUNK) {
-        const size_t ready = aj_resampler_run(&channel->resampler, in, first,
-                                              aj_min(CHUNK, count - first), channel->resampled);
+        const size_t ready = aj_fractional_delay_run(
+            &channel->delay_line, in, first, aj_min(CHUNK, count - first), channel->resampled);
         for (size_t done = 0; done < ready;) {
             update_state(channel);
             const size_t run = aj_min(aj_min(ready - done, channel->until_fading),

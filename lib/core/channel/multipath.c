@@ -2,7 +2,7 @@
 
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
-#include "channel/resampler.h"
+#include "channel/fractional_delay.h"
 
 #include <string.h>
 
@@ -69,7 +69,7 @@ aj_status aj_multipath_init(aj_multipath* multipath, aj_pool* pool, aj_delay_spr
     multipath->links = links;
     multipath->paths = is_uniform ? (size_t)spread.taps : TABLES[spread.profile].paths;
     multipath->taps =
-        is_uniform ? multipath->paths : (size_t)aj_longest_delay(spread) + AJ_RESAMPLER_TAPS;
+        is_uniform ? multipath->paths : (size_t)aj_longest_delay(spread) + AJ_FRACTIONAL_DELAY_TAPS;
     AJ_TRY(aj_fader_init(&multipath->fader, pool, links * multipath->paths, moving));
     multipath->gains = multipath->fader.gains;
     if (is_uniform)
