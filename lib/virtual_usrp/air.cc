@@ -16,9 +16,11 @@ namespace virtual_usrp {
 
 namespace {
 
-constexpr uint64_t MAGIC = 0x32524941204a41; /* "AJ AIR2" */
-constexpr uint64_t FIRST_MAGIC = 0x31524941204a41;
-constexpr double TIMEOUT_SECONDS = 0.5;
+constexpr uint64_t MAGIC = 0x33524941204a41; /* "AJ AIR3" */
+
+bool is_of_earlier_release(uint64_t magic) {
+    return magic == 0x31524941204a41 || magic == 0x32524941204a41;
+}
 
 /* Byte 0 of the file guards its content, and byte 1 + i says that station i is alive. The kernel
  * frees such locks when their holder dies. */
@@ -92,9 +94,9 @@ void air::map(const std::string& path) {
     bool is_in_use = false;
     for (size_t index = 0; index < STATIONS; ++index)
         is_in_use |= is_taken(index);
-    if (magic == FIRST_MAGIC && is_in_use)
+    if (is_of_earlier_release(magic) && is_in_use)
         throw failure(path, "radios of an earlier release are on it");
-    const bool is_new = status.st_size == 0 || magic == FIRST_MAGIC;
+    const bool is_new = status.st_size == 0 || is_of_earlier_release(magic);
     if (!is_new && (status.st_size != sizeof(layout) || magic != MAGIC))
         throw failure(path, "it is some other file");
     if (is_new && (ftruncate(d_file, 0) != 0 || ftruncate(d_file, sizeof(layout)) != 0))
@@ -176,9 +178,9 @@ void air::skip_wall_time() {
     d_shared->wall_at_now = wall_seconds();
 }
 
-void air::hold(double time) {
+void air::hold(double time, double timeout_s) {
     own().hold_until = std::max(own().hold_until, time);
-    own().hold_expires = wall_seconds() + TIMEOUT_SECONDS;
+    own().hold_expires = wall_seconds() + std::min(timeout_s, LONGEST_HOLD_S);
 }
 
 } // namespace virtual_usrp

@@ -17,15 +17,18 @@ namespace virtual_usrp {
 constexpr size_t CHANNELS = 4;
 constexpr size_t STATIONS = 8;
 constexpr int64_t RING = 1 << 20;
+constexpr double LONGEST_HOLD_S = 0.5;
 
 /* One radio, as the others see it. Its samples count from the air's time zero, at its own rate. */
 struct station {
     std::array<char, 32> name;
     uint64_t generation; /* changes whenever the settings below do; 0 while it cannot send */
     uint64_t tx_channels;
-    double tx_rate;        /* by the air's clock, so with the radio's own error */
-    double tx_frequency;   /* likewise */
-    double tx_gain_db;     /* on the scale of a B210 */
+    double tx_rate;      /* by the air's clock, so with the radio's own error */
+    double tx_frequency; /* likewise */
+    double tx_gain_db;   /* on the scale of a B210 */
+    double tx_bandwidth;
+    bool sends_images;
     int64_t written_until; /* later samples are silence */
 
     bool is_reading;
@@ -51,8 +54,8 @@ public:
     /* Moves the clock on as far as it may go, and returns it in seconds. */
     double now();
 
-    /* Asks the air not to pass `time` until this radio has had a chance to act. */
-    void hold(double time);
+    /* Asks the air not to pass `time` until this radio has had `timeout_s` to act. */
+    void hold(double time, double timeout_s = LONGEST_HOLD_S);
 
     /* The wall time since the last now() does not count. */
     void skip_wall_time();

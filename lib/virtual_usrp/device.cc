@@ -30,8 +30,8 @@ public:
         add_mainboard();
         const model& kind = d_radio->kind;
         for (size_t channel = 0; channel < kind.rx_channels; ++channel) {
-            add_channel("rx", channel, d_radio->rx, kind.rx_gains, {"RX2", "TX/RX"});
-            add_channel("tx", channel, d_radio->tx, kind.tx_gains, {"TX/RX"});
+            add_channel("rx", channel, d_radio->rx, kind.rx_gains);
+            add_channel("tx", channel, d_radio->tx, kind.tx_gains);
         }
     }
 
@@ -114,7 +114,7 @@ private:
     }
 
     void add_channel(const std::string& side, size_t channel, direction& settings,
-                     const uhd::range_t& gains, const std::vector<std::string>& antennas) {
+                     const uhd::range_t& gains) {
         const uhd::fs_path dsp = uhd::fs_path(side + "_dsps") / channel;
         add_setting(dsp / "rate", d_radio->kind.rates, settings.rate,
                     [self = d_radio.get()](double rate) {
@@ -133,11 +133,13 @@ private:
         add<std::string>(front / "name", "Virtual front end");
         add<std::string>(front / "connection", "IQ");
         add(front / "sensors", 0);
-        add_choice(front / "antenna", antennas);
+        add(front / "antenna/options", settings.port_names());
+        add(front / "antenna/value", settings.chosen_port().name)
+            .add_coerced_subscriber(
+                [&settings](const std::string& name) { settings.choose_port(name); });
         add_setting(front / "freq", d_radio->kind.frequencies, settings.frequency);
         add_setting(front / "gains/PGA", gains, settings.gain_db);
-        add(front / "bandwidth/range", uhd::meta_range_t(2e5, 56e6));
-        add(front / "bandwidth/value", 56e6);
+        add_setting(front / "bandwidth", settings.parts.bandwidths[0], settings.bandwidth);
     }
 
     std::shared_ptr<radio> d_radio;

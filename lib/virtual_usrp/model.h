@@ -17,6 +17,28 @@ enum class family {
     soapy,   /* has no clock to send by */
 };
 
+enum trait : unsigned {
+    WRAPS = 1,               /* a sample beyond full scale comes out at the other end */
+    SENDS_IMAGES = 2,        /* only the analogue filter follows its converter */
+    HAS_AMPLIFIER = 4,       /* which the receive gain turns on, as in a HackRF */
+    KEEPS_TIME = 8,          /* of the Soapy radios: received samples have times */
+    COUNTS_BYTES = 16,       /* so those times run twice too fast */
+    REPORTS_UNDERFLOWS = 32, /* of the Soapy radios */
+    STARTS_UNTIMED = 64,     /* which UHD refuses with two channels */
+};
+
+struct port {
+    std::string name;
+    uhd::range_t band{0, 1e12};
+};
+
+/* What lies between the converters and the connectors, in one direction. */
+struct front_end {
+    std::vector<uhd::range_t> bandwidths; /* ascending */
+    double first_bandwidth;               /* 0 follows the sample rate */
+    std::vector<port> ports;              /* the one that it starts on first */
+};
+
 struct model {
     std::string name;
     family kind;
@@ -31,6 +53,11 @@ struct model {
         clocks; /* which it divides, the usual one first; none if any rate will do */
     size_t queued_packets;
     size_t cut_off; /* samples of a burst's end that stay in the filters */
+    front_end tx;
+    front_end rx;
+    unsigned traits = 0;
+
+    bool has(trait which) const { return traits & which; }
 
     /* The nearest rate that it can make. */
     double rate_for(double wanted, double clock) const;

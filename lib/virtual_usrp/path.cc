@@ -10,8 +10,12 @@ namespace virtual_usrp {
 
 namespace {
 
-/* The resampler's lookahead, and some to spare for the clocks' difference. */
-constexpr size_t EXTRA_SAMPLES = 32;
+/* The channel's lookahead, and some to spare for the clocks' difference. */
+constexpr int64_t EXTRA_SAMPLES = 32;
+
+/* Rates within this share of each other differ only by their clocks, which the channel follows. */
+constexpr double SAME_RATE = 5e-4;
+constexpr double MAX_REPEATS = 32;
 
 uint64_t seed_of(const radio& receiver, const station& sender) {
     const std::string names = std::string(sender.name.data()) + ">" + receiver.name;
@@ -22,8 +26,34 @@ uint64_t seed_of(const radio& receiver, const station& sender) {
 
 } // namespace
 
-/* False if the two radios' sample rates are too far apart to hear each other. */
-bool path::connect(const radio& receiver, const station& sender, int64_t position) {
+/* A filter is a change of rate down to its width and up again. False if the rates are too far apart
+ * for the radios to hear each other. */
+bool path::add_resamplers(const station& sender) {
+    const double ratio = d_rx_rate / sender.tx_rate;
+    const bool has_images = sender.sends_images && ratio > 1 + SAME_RATE;
+    d_repeats = has_images ? static_cast<size_t>(std::min(std::ceil(2 * ratio), MAX_REPEATS)) : 1;
+    std::vector<double> rates{sender.tx_rate * static_cast<double>(d_repeats)};
+    if (d_bandwidth < (1 - SAME_RATE) * std::min(rates[0], d_rx_rate))
+        rates.push_back(d_bandwidth);
+    if (rates.size() > 1 || std::abs(ratio - 1) > SAME_RATE)
+        rates.push_back(d_rx_rate);
+    d_resamplers.clear();
+    d_lookahead_s = 0;
+    for (size_t i = 1; i < rates.size(); ++i) {
+        const aj_resampler_config config{rates[i - 1], rates[i], static_cast<int>(d_senders)};
+        aj_resampler* made = nullptr;
+        if (aj_resampler_create(&config, &made) != AJ_OK)
+            return false;
+        d_resamplers.emplace_back(made, aj_resampler_destroy);
+        d_lookahead_s += static_cast<double>(aj_resampler_lookahead(made) + 1) / rates[i - 1];
+    }
+    return true;
+}
+
+void path::connect(const radio& receiver, const station& sender, int64_t position) {
+    d_senders = sender.tx_channels;
+    if (!add_resamplers(sender))
+        return;
     const double sent_index = static_cast<double>(position) * sender.tx_rate / d_rx_rate;
     aj_channel_config config = aj_channel_defaults();
     config.tx_antennas = static_cast<int>(sender.tx_channels);
@@ -33,8 +63,8 @@ bool path::connect(const radio& receiver, const station& sender, int64_t positio
     config.fading = config.doppler_hz > 0 ? AJ_FADING_DOPPLER : AJ_FADING_STATIC;
     if (receiver.argument("taps") < 1 || receiver.name == sender.name.data())
         config.fading = AJ_FADING_NONE;
-    config.clock_ppm = (sender.tx_rate / d_rx_rate - 1) * 1e6;
-    config.delay = std::ceil(sent_index) - sent_index;
+    config.clock_ppm = d_resamplers.empty() ? (sender.tx_rate / d_rx_rate - 1) * 1e6 : 0;
+    config.delay = (std::ceil(sent_index) - sent_index) * d_rx_rate / sender.tx_rate;
     config.sample_rate = d_rx_rate;
     config.seed = seed_of(receiver, sender);
     aj_channel* channel = nullptr;
@@ -42,12 +72,14 @@ bool path::connect(const radio& receiver, const station& sender, int64_t positio
     d_channel.reset(channel);
     d_next_sent = static_cast<int64_t>(std::ceil(sent_index));
     d_arrived = {};
-    return channel != nullptr;
 }
 
 void path::fetch(const radio& receiver, const station& sender, int64_t position, size_t count) {
     const double rx_rate = receiver.rx.rate * receiver.speed();
-    if (sender.generation != d_generation || rx_rate != d_rx_rate || position != d_next_position) {
+    const double bandwidth = std::min(sender.tx_bandwidth, receiver.rx.filter_width());
+    if (sender.generation != d_generation || rx_rate != d_rx_rate || bandwidth != d_bandwidth ||
+        position != d_next_position) {
+        d_bandwidth = bandwidth;
         d_generation = sender.generation;
         d_rx_rate = rx_rate;
         d_receivers = receiver.rx.channels;
@@ -60,15 +92,17 @@ void path::fetch(const radio& receiver, const station& sender, int64_t position,
     if (!d_channel)
         return;
     aj_channel_set_gain_db(
-        d_channel.get(),
-        std::max(-200.0, sender.tx_gain_db - receiver.loss_db(sender.name.data())));
+        d_channel.get(), std::max(-200.0, sender.tx_gain_db - receiver.loss_db(sender.name.data()) -
+                                              receiver.rx.port_loss_db()));
     /* A sender outside the receiver's band is not heard. */
     d_is_heard =
         aj_channel_set_cfo_hz(d_channel.get(), sender.tx_frequency - receiver.rx.frequency *
                                                                          receiver.speed()) == AJ_OK;
 
-    const size_t wanted =
-        count + EXTRA_SAMPLES - std::min(count + EXTRA_SAMPLES, d_arrived[0].size());
+    const double until_s =
+        static_cast<double>(d_next_position + EXTRA_SAMPLES) / d_rx_rate + d_lookahead_s;
+    const auto wanted = static_cast<size_t>(std::max<int64_t>(
+        static_cast<int64_t>(std::ceil(until_s * sender.tx_rate)) - d_next_sent, 0));
     for (size_t channel = 0; channel < sender.tx_channels; ++channel) {
         d_sent.at(channel).resize(wanted);
         for (size_t n = 0; n < wanted; ++n) {
@@ -80,9 +114,34 @@ void path::fetch(const radio& receiver, const station& sender, int64_t position,
     d_next_sent += static_cast<int64_t>(wanted);
 }
 
+/* Leaves d_sent at the receiver's rate. */
+void path::resample() {
+    for (size_t channel = 0; d_repeats > 1 && channel < d_senders; ++channel) {
+        std::vector<aj_complex>& repeated = d_spare.at(channel);
+        repeated.clear();
+        for (const aj_complex sample : d_sent.at(channel))
+            repeated.insert(repeated.end(), d_repeats, sample);
+        d_sent.at(channel).swap(repeated);
+    }
+    for (const resampler& stage : d_resamplers) {
+        std::array<const aj_complex*, CHANNELS> in{};
+        std::array<aj_complex*, CHANNELS> out{};
+        for (size_t channel = 0; channel < d_senders; ++channel) {
+            d_spare.at(channel).resize(aj_resampler_max_output(stage.get(), d_sent[0].size()));
+            in.at(channel) = d_sent.at(channel).data();
+            out.at(channel) = d_spare.at(channel).data();
+        }
+        const size_t written = aj_resample(stage.get(), in.data(), d_sent[0].size(), out.data());
+        for (size_t channel = 0; channel < d_senders; ++channel)
+            d_spare.at(channel).resize(written);
+        d_sent.swap(d_spare);
+    }
+}
+
 void path::add_to(streams& sums, size_t count) {
     if (!d_channel)
         return;
+    resample();
     const size_t held = d_arrived[0].size();
     std::array<const aj_complex*, CHANNELS> in{};
     std::array<aj_complex*, CHANNELS> out{};

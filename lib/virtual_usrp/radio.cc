@@ -17,6 +17,10 @@ namespace {
  * about the SNR that it would on a real bench. */
 constexpr double CABLE_LOSS_DB = 60;
 
+/* An estimate, for a port that is used outside its band. */
+constexpr double WRONG_PORT_LOSS_DB = 30;
+constexpr double B2XX_CLOCK_FOR_TWO = 30.72e6;
+
 struct range {
     double usual;
     double low;
@@ -77,10 +81,36 @@ std::string air_path(const uhd::device_addr_t& arguments) {
 
 } // namespace
 
+double direction::filter_width() const {
+    return bandwidth > 0 ? bandwidth.load() : std::max(rate.load(), parts.bandwidths[0].start());
+}
+
+std::vector<std::string> direction::port_names() const {
+    std::vector<std::string> names;
+    names.reserve(parts.ports.size());
+    for (const port& each : parts.ports)
+        names.push_back(each.name);
+    return names;
+}
+
+void direction::choose_port(const std::string& name) {
+    const std::vector<std::string> names = port_names();
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found == names.end())
+        throw uhd::value_error("this radio has no antenna " + name);
+    port_index = static_cast<size_t>(found - names.begin());
+}
+
+double direction::port_loss_db() const {
+    const uhd::range_t& band = chosen_port().band;
+    return frequency >= band.start() && frequency <= band.stop() ? 0 : WRONG_PORT_LOSS_DB;
+}
+
 radio::radio(const uhd::device_addr_t& arguments, bool is_soapy)
     : name(arguments.get("name", "radio" + std::to_string(getpid()))),
-      kind(model_named(arguments.get("model", ""), is_soapy)), d_arguments(checked(arguments)),
-      d_speed(1 + argument("ppm") * 1e-6), medium(air_path(arguments), name) {
+      kind(model_named(arguments.get("model", ""), is_soapy)), tx(kind.tx), rx(kind.rx),
+      d_arguments(checked(arguments)), d_speed(1 + argument("ppm") * 1e-6),
+      medium(air_path(arguments), name) {
     if (!kind.clocks.empty() && !std::count(kind.clocks.begin(), kind.clocks.end(), master_clock()))
         throw uhd::value_error("master_clock_rate is none that a " + kind.name + " has");
     tx.rate = rx.rate = kind.rate_for(1e6, master_clock());
@@ -90,15 +120,17 @@ radio::radio(const uhd::device_addr_t& arguments, bool is_soapy)
 }
 
 double radio::master_clock() const {
+    if (argument("master_clock_rate") > 0)
+        return argument("master_clock_rate");
     if (!kind.clocks.empty())
-        return argument("master_clock_rate") > 0 ? argument("master_clock_rate") : kind.clocks[0];
+        return kind.clocks[0];
     /* A B2xx takes a power of two times the rate. */
     const double rate = std::max(tx.rate.load(), rx.rate.load());
     return rate * std::exp2(std::floor(std::log2(kind.rates.stop() / rate)));
 }
 
 double radio::tx_level_db() const {
-    return tx.gain_db + 89.75 - kind.tx_gains.stop();
+    return tx.gain_db + 89.75 - kind.tx_gains.stop() - tx.port_loss_db();
 }
 
 double radio::rx_level_db() const {
@@ -135,8 +167,11 @@ uhd::time_spec_t radio::read_time() {
     const double now = medium.now();
     /* Whoever asks is about to plan something by the answer. While bursts are being handed over,
      * the air waits at their end instead: further on, the next would be late. */
-    if (wall_seconds() > last_sent_at + 0.25)
+    const double wall = wall_seconds();
+    if (wall > last_sent_at + 0.25)
         medium.hold(now + 0.01);
+    planned_bursts = wall > d_read_at + LONGEST_HOLD_S ? 1 : planned_bursts + 1;
+    d_read_at = wall;
     return time_at(now);
 }
 
@@ -162,9 +197,10 @@ void radio::open_streamer(direction& which, size_t channels) {
     if (is_b2xx && other.channels && other.channels != channels)
         throw uhd::runtime_error(
             "like a B210, the virtual USRP cannot run 2 RX with 1 TX or 1 RX with 2 TX");
-    if (is_b2xx && channels == 2 && which.rate > 30.72e6)
-        throw uhd::value_error(
-            "like a B210, the virtual USRP runs two channels at up to 30.72 MS/s");
+    if (is_b2xx && channels == 2 &&
+        std::max(which.rate.load(), argument("master_clock_rate")) > B2XX_CLOCK_FOR_TWO)
+        throw uhd::value_error("like a B210, the virtual USRP runs two channels at up to 30.72 "
+                               "MS/s, from a master clock of up to 30.72 MHz");
     which.channels = channels;
 }
 

@@ -17,6 +17,17 @@ constexpr size_t PACKET_SAMPLES = 2040;
 
 /* All channels share these, as they share a B210's oscillator. */
 struct direction {
+    explicit direction(const front_end& kind) : parts(kind), bandwidth(kind.first_bandwidth) {}
+
+    double filter_width() const;
+    const port& chosen_port() const { return parts.ports.at(port_index); }
+    std::vector<std::string> port_names() const;
+    void choose_port(const std::string& name);
+    double port_loss_db() const;
+
+    const front_end& parts;
+    std::atomic<double> bandwidth;
+    std::atomic<size_t> port_index{0};
     std::atomic<double> rate{1e6};
     std::atomic<double> frequency{2.4e9};
     std::atomic<double> gain_db{0};
@@ -62,7 +73,10 @@ public:
     const model& kind;
     direction tx;
     direction rx;
-    double last_sent_at = -1; /* by the wall clock */
+    /* By the wall clock, while more samples are expected. */
+    double last_sent_at = -1;
+    /* Readings of the clock that no burst has followed yet. */
+    size_t planned_bursts = 0;
 
 private:
     const uhd::device_addr_t d_arguments;
@@ -73,6 +87,7 @@ public:
 
 private:
     uhd::time_spec_t d_epoch;
+    double d_read_at = -1;
     double d_dies_at = INFINITY;
 };
 

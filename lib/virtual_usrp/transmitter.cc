@@ -14,6 +14,9 @@ namespace {
 /* How far ahead of the air samples are taken; the rest of the ring is for the receivers. */
 constexpr int64_t QUEUED_SAMPLES = RING / 4;
 constexpr size_t MAX_EVENTS = 1000;
+/* A burst is in a row with the last one if its pause is under so many of its lengths. */
+constexpr int64_t LONGEST_PAUSE = 16;
+constexpr double HOLD_PER_BURST_S = 0.04;
 using events = uhd::async_metadata_t;
 
 } // namespace
@@ -34,6 +37,8 @@ void transmitter::publish_settings(double now) {
     const double rate = d_radio->tx.rate * d_radio->speed();
     own.tx_frequency = d_radio->tx.frequency * d_radio->speed();
     own.tx_gain_db = d_radio->tx_level_db();
+    own.tx_bandwidth = d_radio->tx.filter_width();
+    own.sends_images = d_radio->kind.has(SENDS_IMAGES);
     if (own.generation && own.tx_rate == rate && own.tx_channels == get_num_channels())
         return;
     d_queue.clear();
@@ -73,8 +78,23 @@ void transmitter::begin_burst(const uhd::tx_metadata_t& metadata, double now) {
     }
 }
 
+/* The air waits at a burst's end, so that a slow host is not late with the next. That is only worth
+ * a long wait if the next has been planned, or if many have come in a row. */
+void transmitter::await_next_burst() {
+    const bool follows_on =
+        d_burst_start - d_last_end < LONGEST_PAUSE * (d_position - d_burst_start);
+    d_bursts_in_a_row = follows_on ? d_bursts_in_a_row + 1 : 1;
+    d_last_end = d_position;
+    const double timeout_s = HOLD_PER_BURST_S * static_cast<double>(d_bursts_in_a_row);
+    if (d_radio->planned_bursts || timeout_s >= LONGEST_HOLD_S)
+        return;
+    d_radio->medium.hold(0, timeout_s);
+    d_radio->last_sent_at = -1;
+}
+
 void transmitter::end_burst() {
     station& own = d_radio->medium.own();
+    d_radio->planned_bursts -= d_state != IDLE && d_radio->planned_bursts ? 1 : 0;
     if (std::exchange(d_state, IDLE) != SENDING)
         return;
     const int64_t cut =
@@ -83,6 +103,20 @@ void transmitter::end_burst() {
         for (int64_t index = cut; index < d_position; ++index)
             own.rings.at(channel)[index & (RING - 1)] = 0;
     report(static_cast<double>(d_position) / own.tx_rate, events::EVENT_CODE_BURST_ACK);
+    await_next_burst();
+}
+
+/* Some drivers cast to an integer without a limit. */
+const aj_complex* transmitter::as_converted(const aj_complex* samples, size_t count) {
+    if (!d_radio->kind.has(WRAPS))
+        return samples;
+    const auto wrap = [](float part) {
+        return part >= -1 && part < 1 ? part : part - 2 * std::floor((part + 1) / 2);
+    };
+    std::transform(samples, samples + count, d_wrapped.begin(), [&wrap](aj_complex sample) {
+        return aj_complex(wrap(sample.real()), wrap(sample.imag()));
+    });
+    return d_wrapped.data();
 }
 
 void transmitter::put_on_air(const buffs_type& buffers, size_t done, size_t count) {
@@ -100,7 +134,8 @@ void transmitter::put_on_air(const buffs_type& buffers, size_t done, size_t coun
         for (int64_t index = std::max(own.written_until, d_position - RING); index < d_position;
              ++index)
             ring[index & (RING - 1)] = 0;
-        const auto* samples = static_cast<const aj_complex*>(buffers[channel]) + done;
+        const auto* samples =
+            as_converted(static_cast<const aj_complex*>(buffers[channel]) + done, count);
         const int64_t at = d_position & (RING - 1);
         const size_t before_wrap = std::min(count, static_cast<size_t>(RING - at));
         const float gain = is_lost ? 0 : 1;

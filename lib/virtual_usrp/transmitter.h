@@ -43,6 +43,8 @@ private:
     void report(double air_time, uhd::async_metadata_t::event_code_t code);
     void begin_burst(const uhd::tx_metadata_t& metadata, double now);
     void end_burst();
+    void await_next_burst();
+    const aj_complex* as_converted(const aj_complex* samples, size_t count);
     void put_on_air(const buffs_type& buffers, size_t done, size_t count);
     size_t write(const buffs_type& buffers, size_t done, size_t count, double now);
 
@@ -52,7 +54,10 @@ private:
     bool d_times_each_packet = false;
     int64_t d_position = 0;
     int64_t d_burst_start = 0;
+    int64_t d_last_end = 0;
+    size_t d_bursts_in_a_row = 0;
     uint64_t d_until_drop;
+    std::array<aj_complex, PACKET_SAMPLES> d_wrapped{};
     std::deque<int64_t> d_queue; /* where the packets end that have yet to go out */
     std::deque<event> d_events;  /* by time, under the air's lock */
 };
