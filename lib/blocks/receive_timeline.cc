@@ -2,6 +2,7 @@
 
 #include "support.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::antijam {
@@ -43,6 +44,13 @@ void receive_timeline::note(const std::vector<gr::tag_t>& tags) {
             tag.key == time_key ? read_time(tag.value) : std::nullopt;
         if (time)
             d_stamps.emplace_back(tag.offset, *time);
+        /* gr-soapy tags the rate after each overflow. Without a time, its length is unknown. */
+        const auto is_its_time = [&tag](const gr::tag_t& other) {
+            return other.offset == tag.offset && other.key == time_key;
+        };
+        if (tag.offset > 0 && tagged_rate(tag) > 0 &&
+            std::none_of(tags.begin(), tags.end(), is_its_time))
+            ++d_overflows;
     }
 }
 

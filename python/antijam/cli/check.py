@@ -23,10 +23,20 @@ def add_to(commands: Commands) -> None:
     parser.epilog = (
         "First join the first channel's TX/RX to its RX2 through 40 to 60 dB of attenuation."
     )
-    add_device_options(parser)
+    add_device_options(parser, sends=True, receives=True)
     for name in ("sample_rate", "k", "modulation"):
         add_link_setting(parser, name)
     parser.add_argument("--json", action="store_true", help="print the findings as one object")
+
+
+def _given_options(radio: Usrp) -> dict[str, str]:
+    """The findings hold only with these."""
+    numbers = {"--radio-rate": radio.radio_rate, "--bandwidth": radio.bandwidth_hz}
+    ports = {"--tx-antenna": radio.tx_antenna, "--rx-antenna": radio.rx_antenna}
+    return {
+        **{flag: f"{value:.10g}" for flag, value in numbers.items() if value},
+        **{flag: value for flag, value in ports.items() if value},
+    }
 
 
 def _findings(radio: Usrp, link: LinkSettings, console: Console) -> dict[str, Any]:
@@ -45,6 +55,7 @@ def _findings(radio: Usrp, link: LinkSettings, console: Console) -> dict[str, An
     found["options"] = (
         f"--freq {radio.freq_hz:.10g} --sample-rate {link.sample_rate:.10g}"
         f" --tx-gain {levels.tx_gain_db:g} --rx-gain {levels.rx_gain_db:g}"
+        + "".join(f" {flag} {value}" for flag, value in _given_options(radio).items())
         + f" --relay-delay {found['relay_delay']}" * bool(min_delay)
     )
     return found
@@ -62,7 +73,7 @@ def _print(found: dict[str, Any]) -> None:
             f"One channel was received and decoded at {found['highest_rate'] / 1e6:g} MS/s; two"
             " need about twice the work."
         )
-    print("Options (tx takes no --rx-gain, and rx no --tx-gain):")
+    print("Options (tx takes none that begins with --rx, and rx none with --tx):")
     print(f"  {found['options']}")
 
 

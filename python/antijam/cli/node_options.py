@@ -6,6 +6,7 @@ from typing import Any
 
 from ..radio.link_settings import LINKS, OF_FFH, LinkSettings
 from ..radio.recordings import DATATYPES, MAX_UNPACKED
+from ..settings import setting, value_text
 from .arguments import Parser, antennas, output_or_stdout, whole
 from .key import add_key_option
 from .setting_options import add_setting, antennas_text
@@ -15,18 +16,32 @@ WITHOUT_OPTION = ("link", "key", "keyed", "tx_antennas")
 FORMATS = [name.removesuffix("_le") for name in DATATYPES if not name.endswith("_be")]
 
 
-def add_device_options(group: Any) -> None:
+def _add_radio_setting(group: Any, name: str, kind: type, usual: str) -> None:
+    """For a setting whose default depends on the radio."""
+    add_setting(group, name, kind=kind, default=None, help=f"{setting(name).summary} ({usual})")
+
+
+def add_rate_option(group: Any) -> None:
+    add_setting(group, "radio_rate", kind=float)
+
+
+def add_device_options(group: Any, sends: bool, receives: bool) -> None:
     group.add_argument(
         "--device",
         metavar="ARGS",
         help=(
-            "UHD's, such as type=b200,serial=... or type=antijam_virtual; or SoapySDR's, such as"
-            " driver=hackrf"
+            "UHD's, such as type=b200,serial=..., addr=... or type=antijam_virtual; or SoapySDR's,"
+            " such as driver=hackrf"
         ),
     )
     group.add_argument(
         "--freq", dest="freq_hz", type=float, metavar="HZ", help="needed with --device"
     )
+    add_rate_option(group)
+    _add_radio_setting(group, "bandwidth_hz", float, "the narrowest that passes --sample-rate")
+    for name, is_used in (("tx_antenna", sends), ("rx_antenna", receives)):
+        if is_used:
+            _add_radio_setting(group, name, str, "one that suits --freq")
 
 
 def add_link_setting(group: Any, name: str) -> None:
@@ -68,7 +83,7 @@ def _add_gain_option(group: Any) -> None:
         dest="rx_gain_db",
         type=float,
         metavar="DB",
-        help="(mid-range: 40 on a B210)",
+        help="(mid-range: 40 on a B210, 48 on a HackRF)",
     )
 
 
@@ -103,7 +118,8 @@ def _add_receiving_options(group: Any) -> None:
         help="of samples; default: until Ctrl-C or the end",
     )
     add_setting(group, "canceller", flag="--rejection", dest="rejection", default=None)
-    add_setting(group, "max_cfo_hz")
+    usual = value_text(setting("max_cfo_hz").default)
+    _add_radio_setting(group, "max_cfo_hz", float, f"{usual}; at least 40 ppm on a Soapy radio")
 
 
 def add_options(parser: Parser, sends: bool, receives: bool, has_radio: bool = True) -> None:
@@ -115,8 +131,9 @@ def add_options(parser: Parser, sends: bool, receives: bool, has_radio: bool = T
     }
     group = parser.add_argument_group("radio" if has_radio else "recording")
     if has_radio:
-        add_device_options(group)
+        add_device_options(group, sends, receives)
     else:
+        add_rate_option(group)
         parser.set_defaults(device=None, freq_hz=None, view=False)
     if receives and has_radio:
         _add_gain_option(group)

@@ -50,6 +50,20 @@ def _meter(station: Station, streams: Sequence[Stream]) -> Any:
     return sink
 
 
+def _mean_meter(station: Station, stream: Stream) -> Any:
+    """A sink that gets the sum of each run of samples."""
+    sink = blocks.vector_sink_c()
+    station.graph.connect(stream, blocks.integrate_cc(POWER_RUN), sink)
+    return sink
+
+
+def _dc_power(sink: Any) -> float:
+    """By medians, which a few wild samples cannot move."""
+    means = np.array(sink.data()) / POWER_RUN
+    means = means[np.isfinite(means)]
+    return float(np.median(means.real) ** 2 + np.median(means.imag) ** 2)
+
+
 class Replays:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
@@ -88,18 +102,22 @@ class Replays:
 
     def _sample_indices(self, times_s: Any) -> Any:
         """Times count the samples that a radio lost, which the recording lacks."""
-        indices = np.rint(times_s * self._setup.link.sample_rate)
+        indices = np.rint(times_s * self._setup.air_rate)
         for offset, count in self._setup.recordings[0].gaps:
             indices -= np.clip(indices - offset, 0, count)
-        return indices.astype(int)
+        return np.rint(indices * self._setup.link.sample_rate / self._setup.air_rate).astype(int)
 
     def burst_power_db(self, clean: Replay) -> float:
-        """The mean over the source's bursts, or else the relays', less the noise and any jammer."""
+        """The mean over the source's bursts, or else the relays', less the noise, the DC offset and
+        any jammer."""
         columns = clean.log.columns
         is_good = columns["delivered"] == 1
         chosen = is_good & (columns["heard"] == np.min(columns["heard"][is_good]))
         station = Station()
-        powers = self._mean_powers(station, self._heard(station))
+        heard = self._heard(station)
+        sums = [_mean_meter(station, stream) for stream in heard]
+        powers = self._mean_powers(station, heard)
+        powers -= np.mean([_dc_power(sink) for sink in sums])
         powers[~np.isfinite(powers)] = np.nan
         lengths = _antijam.describe_link(*self._setup.link.objects())["burst_lengths"]
         runs = min(lengths) // POWER_RUN - 2

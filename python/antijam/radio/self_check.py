@@ -6,7 +6,7 @@ import math
 import statistics
 import threading
 import time
-from typing import Any, Callable, Optional
+from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 import pmt
@@ -14,7 +14,7 @@ from gnuradio import blocks, gr
 
 from .. import _antijam
 from .link_settings import LinkSettings
-from .station import RADIO_TIMEOUT_S, SILENT_RADIO, TICK_S
+from .station import FAILED_START, RADIO_TIMEOUT_S, SILENT_RADIO, TICK_S, start_graph
 from .tuning import modest_gain
 from .usrp import Usrp, better_rate, gain_knob
 
@@ -51,15 +51,34 @@ class Levels:
 class SelfCheck:
     def __init__(self, radio: Usrp, link: LinkSettings, say: Callable[[str], None]) -> None:
         self._link, self._say = link, say
+        self._radio_rate = None if radio.rate == link.sample_rate else radio.rate
         self._sink, self._source = radio.sink(1, radio.lowest_tx_gain()), radio.source(1, None)
         self._tx, self._rx = gain_knob(self._sink), gain_knob(self._source)
+
+    def _heard(self, graph: Any, link: LinkSettings) -> Any:
+        """The block that gives the radio's samples at the link's rate."""
+        if not self._radio_rate:
+            return self._source
+        resampler = _antijam.resampler(self._radio_rate, link.sample_rate)
+        graph.connect(self._source, resampler)
+        return resampler
+
+    def _send(self, graph: Any, node: Any) -> None:
+        rates = self._link.sample_rate, self._radio_rate
+        graph.connect(node, *([_antijam.resampler(*rates)] if rates[1] else []), self._sink)
+
+    def _samples_heard(self) -> int:
+        """In this run, at the link's rate."""
+        share = self._link.sample_rate / (self._radio_rate or self._link.sample_rate)
+        return int(self._source.nitems_written(0) * share)
 
     def _run(self, graph: Any, is_done: Callable[[], object]) -> None:
         from gnuradio import uhd
 
         # A new streamer. The old one may still hold packets, whose times would mislead the relay.
         self._source.set_stream_args(uhd.stream_args("fc32", channels=[0]))
-        graph.start()
+        if not start_graph(graph):
+            raise RadioSilent(FAILED_START)
         heard, still_s = 0, 0.0
         try:
             while not is_done():
@@ -81,8 +100,8 @@ class SelfCheck:
         transmitter = link.transmitter(output="bursts", clock=self._sink.get_time_now)
         receiver, reports, heard = link.receiver(1), blocks.message_debug(), blocks.vector_sink_c()
         graph = gr.top_block()
-        graph.connect(transmitter, self._sink)
-        graph.connect(self._source, receiver)
+        self._send(graph, transmitter)
+        graph.connect(self._heard(graph, link), receiver)
         graph.connect(self._source, heard)
         graph.msg_connect(receiver, "stats", reports, "store")
         frame = bytes(_antijam.describe_link(*link.objects())["frame_bytes"])
@@ -91,7 +110,7 @@ class SelfCheck:
         sent_at: list[int] = []
 
         def is_done() -> bool:
-            given = self._source.nitems_written(0)
+            given = self._samples_heard()
             if given and not sent_at:
                 transmitter.send(frame * TRIAL_FRAMES)
             if given and (not sent_at or transmitter.counters()["queued_packets"]):
@@ -102,7 +121,8 @@ class SelfCheck:
         stats = [pmt.to_python(reports.get_message(i)) for i in range(reports.num_messages())]
         snrs = [each["snr_db"] for each in stats if each["delivered"]]
         # The first samples hold the radio's settling.
-        parts = np.array(heard.data()[sent_at[0] // 2 :], np.complex64).view(np.float32)
+        settled = round(sent_at[0] / 2 * (self._radio_rate or link.sample_rate) / link.sample_rate)
+        parts = np.array(heard.data()[settled:], np.complex64).view(np.float32)
         snr_db = statistics.median(snrs) if len(snrs) > TRIAL_FRAMES / 2 else None
         return Levels(self._tx.get(), self._rx.get(), snr_db, float(np.abs(parts).max()))
 
@@ -153,14 +173,15 @@ class SelfCheck:
         recording.run()
         bursts, mixer = blocks.vector_source_c(made.data(), True), blocks.add_cc()
         # The radio also hears the relay's answers. They are turned far down, and stay as noise.
-        graph.connect(self._source, blocks.multiply_const_cc(0.01), (mixer, 0))
+        graph.connect(self._heard(graph, link), blocks.multiply_const_cc(0.01), (mixer, 0))
         graph.connect(bursts, (mixer, 1))
         return mixer
 
     def _relays_in_time(self, relay_delay: int) -> bool:
         link, graph = dataclasses.replace(self._link, relay_delay=relay_delay), gr.top_block()
         relay = _antijam.relay_node(*link.objects(), rx_antennas=1, output="bursts")
-        graph.connect(self._paced_bursts(graph, link), relay, self._sink)
+        graph.connect(self._paced_bursts(graph, link), relay)
+        self._send(graph, relay)
         graph.msg_connect(self._sink, "async_msgs", relay, "radio")
         frames = max(TRIAL_S / link.cycle_seconds(), TRIAL_FRAMES) + 2 * relay_delay
 
@@ -168,7 +189,7 @@ class SelfCheck:
             return int(relay.counters()["frames_late"] + relay.counters()["radio_late"])
 
         samples = frames * link.cycle_seconds() * link.sample_rate
-        self._run(graph, lambda: late() or self._source.nitems_written(0) > samples)
+        self._run(graph, lambda: late() or self._samples_heard() > samples)
         is_in_time = not late() and relay.counters()["frames_forwarded"] > 0
         self._say(f"relay delay {relay_delay}: {'in time' if is_in_time else 'late'}")
         self._let_bursts_pass((relay_delay + 2) * link.cycle_seconds())
@@ -179,7 +200,7 @@ class SelfCheck:
         graph = gr.top_block()
         graph.connect(self._source, blocks.null_sink(gr.sizeof_gr_complex))
         samples = (seconds + 0.25) * self._link.sample_rate
-        self._run(graph, lambda: self._source.nitems_written(0) > samples)
+        self._run(graph, lambda: self._samples_heard() > samples)
 
     def least_relay_delay(self) -> Optional[int]:
         """In cycles, to within a factor of two: with it, no answer of a relay was late."""
@@ -207,17 +228,25 @@ class SelfCheck:
         self._say(f"{rate / 1e6:g} MS/s: {'kept up' if is_whole else 'samples were lost or late'}")
         return bool(is_whole)
 
-    def highest_rate(self) -> Optional[float]:
-        """At which one channel is received and decoded, of some that the radio can make."""
-        highest = None
+    def _rates_to_try(self) -> Iterator[float]:
+        """Each is set before it is given. A radio with a rate of its own keeps that."""
         for wanted in sorted({*RATES, self._link.sample_rate}):
+            if self._radio_rate:
+                if wanted <= max(self._radio_rate, self._link.sample_rate):
+                    yield wanted
+                continue
             # A B2xx's range of rates follows its clock, which follows the rate: it must be tried.
             try:
                 self._source.set_samp_rate(wanted)
             except (RuntimeError, ValueError):
-                break
+                return
             self._source.set_samp_rate(better_rate(self._source) or self._source.get_samp_rate())
-            rate = float(self._source.get_samp_rate())
+            yield float(self._source.get_samp_rate())
+
+    def highest_rate(self) -> Optional[float]:
+        """At which one channel is received and decoded, of some that the radio can make."""
+        highest = None
+        for rate in self._rates_to_try():
             if highest and rate <= highest:
                 continue
             if not self._keeps_up(rate):

@@ -8,8 +8,10 @@ from typing import Any, Callable, Optional, Sequence
 
 from gnuradio import blocks, gr
 
+from .. import _antijam
 from .file_blocks import Player, SampleWriter
 from .recordings import Recording
+from .soapy_sink import SoapySink
 
 Stream = tuple[Any, int]  # a block and its output port
 FOREVER = 1 << 62
@@ -18,8 +20,11 @@ TICK_S = 0.1
 TICKS_PER_SECOND = 10
 RADIO_TIMEOUT_S = 5.0
 ENDING_TIMEOUT_S = 3.0
+# Some radios calibrate for seconds when their stream starts.
+START_TIMEOUT_S = 10.0
 SWAP_COMPLEX_FLOATS = 1  # the datatype of blocks.swap_iq
 SILENT_RADIO = "the radio has stopped answering"
+FAILED_START = "the radio could not be started"
 
 
 @dataclasses.dataclass
@@ -38,6 +43,30 @@ class _Watch:
         return self.still_ticks * TICK_S > self.timeout_s
 
 
+def start_graph(graph: Any, gives_up: Callable[[], object] = lambda: False) -> bool:
+    """False if it did not start. When a block's start() throws, GNU Radio logs that and then waits
+    for ever. Such a flowgraph cannot be stopped either, so the process must leave without it."""
+    errors: list[Exception] = []
+
+    def start() -> None:
+        try:
+            graph.start()
+        except Exception as error:
+            errors.append(error)
+
+    starter = threading.Thread(target=start, daemon=True)
+    starter.start()
+    ticks_left = round(START_TIMEOUT_S / TICK_S)
+    while starter.is_alive() and ticks_left > 0:
+        starter.join(TICK_S)
+        ticks_left -= 1
+        if gives_up():
+            ticks_left = min(ticks_left, round(ENDING_TIMEOUT_S / TICK_S))
+    if errors:
+        raise errors[0]
+    return not starter.is_alive()
+
+
 class Station:
     def __init__(self) -> None:
         self.graph = gr.top_block("antijam station")
@@ -50,6 +79,7 @@ class Station:
         self._gates: list[Any] = []
         self._players: list[Player] = []
         self._writers: list[SampleWriter] = []
+        self._radio_sinks: list[SoapySink] = []
         self._watches: list[_Watch] = []
         self._signals = 0
 
@@ -70,6 +100,22 @@ class Station:
         for stream, swapper in zip(streams, swappers):
             self.graph.connect(stream, swapper)
         return [(swapper, 0) for swapper in swappers]
+
+    def resample(
+        self, streams: Sequence[Stream], input_rate: float, output_rate: float
+    ) -> list[Stream]:
+        if input_rate == output_rate:
+            return list(streams)
+        resampler = _antijam.resampler(input_rate, output_rate, len(streams))
+        self.feed(streams, resampler)
+        return outputs(resampler, len(streams))
+
+    def drop_times(self, streams: Sequence[Stream]) -> list[Stream]:
+        """For a radio whose `rx_time` tags are wrong. A node reads those of its first input."""
+        gate = blocks.tag_gate(gr.sizeof_gr_complex)
+        gate.set_single_key("rx_time")
+        self.graph.connect(streams[0], gate)
+        return [(gate, 0), *streams[1:]]
 
     def gate(self, streams: Sequence[Stream], samples: Optional[int]) -> list[Stream]:
         """Ends the streams after so many samples or at Ctrl-C, so that the node can flush."""
@@ -99,6 +145,8 @@ class Station:
             self.graph.connect(stream, (block, port))
         if isinstance(block, SampleWriter):
             self._writers.append(block)
+        if isinstance(block, SoapySink):
+            self._radio_sinks.append(block)
 
     def watch_source(self, radio: Any) -> None:
         """After gate(). A radio that is held up by the blocks after it is not at fault."""
@@ -133,7 +181,7 @@ class Station:
         self.was_interrupted = True
 
     def _block_failure(self) -> Optional[Exception]:
-        blocks: list[Any] = [*self._players, *self._writers]
+        blocks: list[Any] = [*self._players, *self._writers, *self._radio_sinks]
         return next((block.failure for block in blocks if block.failure), None)
 
     def _supervise(
@@ -167,15 +215,18 @@ class Station:
         endings = [signal.SIGINT, signal.SIGTERM] + [signal.SIGHUP] * (not is_under_nohup)
         for number in endings:
             signal.signal(number, self.interrupt)
-        self.graph.start()
+        has_started = start_graph(self.graph, lambda: self._signals)
         waiter = threading.Thread(target=self.graph.wait, daemon=True)
-        waiter.start()
         try:
-            self._supervise(waiter, each_second, until)
+            if has_started:
+                waiter.start()
+                self._supervise(waiter, each_second, until)
+            else:
+                self.failure = RuntimeError(FAILED_START)
         finally:
             for number in endings:
                 signal.signal(number, signal.SIG_IGN)
-            self.is_stuck = waiter.is_alive()
+            self.is_stuck = waiter.is_alive() or not has_started
             for writer in self._writers:
                 writer.close()
         for player in self._players if self.was_interrupted else ():

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import dataclasses
 import sys
-from typing import Any, Callable, Optional
+from typing import Any, Callable, Optional, Sequence
 
 # A modest transmit gain is this far below the most: 50 dB on a B210, and about -25 dBm on most
 # radios. A modest receive gain is just over half the range: 40 dB on a B210.
@@ -12,12 +12,35 @@ RX_SHARE = 40 / 76
 RATE_TOLERANCE = 1e-4
 FREQUENCY_TOLERANCE_HZ = 1e3
 GAIN_TOLERANCE_DB = 1.0
+BANDWIDTH_TOLERANCE = 0.1
 
 Warn = Callable[[str], None]
 
 
 def warn_on_stderr(message: str) -> None:
     print(f"warning: {message}", file=sys.stderr)
+
+
+@dataclasses.dataclass
+class RadioSettings:
+    """What is None gets a value that suits the radio."""
+
+    device: str
+    freq_hz: float
+    sample_rate: float  # of the link
+    warn: Warn = warn_on_stderr
+    radio_rate: Optional[float] = None
+    bandwidth_hz: Optional[float] = None
+    tx_antenna: Optional[str] = None
+    rx_antenna: Optional[str] = None
+
+    @property
+    def rate(self) -> float:
+        """At which the radio itself runs."""
+        return self.radio_rate or self.sample_rate
+
+    def antenna(self, sends: bool) -> Optional[str]:
+        return self.tx_antenna if sends else self.rx_antenna
 
 
 def arguments_of(device: str) -> dict[str, str]:
@@ -44,19 +67,47 @@ class Knob:
     get: Callable[[], float]
 
 
-def set_rate(knob: Knob, rate: float) -> None:
+def rate_name(radio_rate: Optional[float]) -> str:
+    """The setting that gave a radio its rate."""
+    return "sample_rate" if radio_rate is None else "radio_rate"
+
+
+def rate_refusal(name: str, rate: float, choices: str) -> ValueError:
+    return ValueError(f"{name} must be one that the radio can make, {choices}, not {rate:.0f}")
+
+
+def set_rate(knob: Knob, rate: float, name: str = "sample_rate") -> None:
     try:
         knob.set(rate)
     except (RuntimeError, ValueError):
-        raise ValueError(
-            f"sample_rate must be one that the radio can make, from {knob.low:.0f} to"
-            f" {knob.high:.0f}, not {rate:.0f}"
-        ) from None
+        raise rate_refusal(name, rate, f"from {knob.low:.0f} to {knob.high:.0f}") from None
     if abs(knob.get() / rate - 1) > RATE_TOLERANCE:
+        raise rate_refusal(name, rate, f"such as {knob.get():.0f}")
+
+
+def set_bandwidth(knob: Knob, bandwidth_hz: float, warn: Warn) -> None:
+    """For a width that the user gave."""
+    if not knob.low <= bandwidth_hz <= knob.high:
         raise ValueError(
-            f"sample_rate must be one that the radio can make, such as {knob.get():.0f}, not"
-            f" {rate:.0f}"
+            f"bandwidth_hz must be from {knob.low:.0f} to {knob.high:.0f} on this radio, not"
+            f" {bandwidth_hz:.0f}"
         )
+    knob.set(bandwidth_hz)
+    if abs(knob.get() - bandwidth_hz) > BANDWIDTH_TOLERANCE * bandwidth_hz:
+        warn(f"bandwidth_hz is {knob.get():.0f}, since the radio has no {bandwidth_hz:.0f}")
+
+
+def given_port(given: str, ports: Sequence[str], channel: int, channels: int, sends: bool) -> str:
+    """`given` names one port for all channels, or one for each with commas between."""
+    name, names = "tx_antenna" if sends else "rx_antenna", given.split(",")
+    if len(names) not in (1, channels):
+        raise ValueError(f"{name} must name one port, or one for each of {channels} channels")
+    wanted = names[channel % len(names)].strip()
+    for port in ports:
+        if port.lower() == wanted.lower():
+            return port
+    choices = " or ".join(ports) or "left out"
+    raise ValueError(f"{name} must be {choices} on this radio, not {wanted!r}")
 
 
 def set_frequency(knob: Knob, freq_hz: float) -> None:

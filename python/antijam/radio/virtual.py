@@ -14,6 +14,13 @@ PLUGINS = (
 )
 
 
+def driver_of(device: str) -> str:
+    """A SoapySDR device's driver, or the one that a virtual radio imitates; empty for a USRP."""
+    arguments = arguments_of(device)
+    driver = arguments.get("driver", "")
+    return arguments.get("model") or "hackrf" if driver == VIRTUAL_TYPE else driver
+
+
 def _folder(name: str) -> Path:
     return Path(__file__).absolute().parents[1] / name
 
