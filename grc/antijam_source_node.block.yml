@@ -59,8 +59,8 @@ parameters:
   hide: part
 - id: first_sequence
   label: First Sequence Number
-  dtype: int
-  default: '0'
+  dtype: raw
+  default: 'None'
   hide: part
 - id: max_queue_bytes
   label: Queue Limit (bytes)

@@ -20,6 +20,10 @@ typedef struct {
     aj_burst_quality quality[AJ_MAX_PARTS]; /* of each burst heard */
     const uint8_t* bits;                    /* the decoder's k decisions; NULL if none came */
     int64_t start; /* of its first burst, in samples; for an unheard frame, where it was due */
+    /* How many frames the report stands for, from `sequence` on. That is 1, but an outage of 32768
+     * frames or more is reported in up to 1024 parts. */
+    uint64_t frames;
+    bool follows_uncounted_gap; /* see the counter */
 } aj_frame_report;
 
 typedef struct {
@@ -56,6 +60,8 @@ typedef struct {
         frames_refined; /* delivered only after the decoder had helped to estimate the channel */
     uint64_t mistimed_relay_bursts; /* half a cycle or more away from the slot plan */
     int64_t heard_relay_delay;      /* in cycles, of the latest of those */
+    /* Restarts and outages in which frames may have been lost that `frames_lost` lacks. */
+    uint64_t uncounted_gaps;
 } aj_destination_counters;
 
 typedef struct aj_destination aj_destination;

@@ -6,7 +6,7 @@
 #include <antijam/ffh_link.h>
 #include <antijam/link.h>
 
-/* As bits. All but the last are about the time since the last good frame. */
+/* As bits. All but the mistimed relay are about the time since the last good frame. */
 typedef enum {
     AJ_SYMPTOM_NO_SIGNAL = 1, /* no header, and a steady power */
     AJ_SYMPTOM_CLIPPING = 2,
@@ -15,6 +15,7 @@ typedef enum {
     AJ_SYMPTOM_NO_PAYLOADS = 16,      /* good headers, and no good frame */
     AJ_SYMPTOM_FOREIGN_BURSTS = 32,   /* good headers of another version, slot or length */
     AJ_SYMPTOM_MISTIMED_RELAY = 64,
+    AJ_SYMPTOM_MIRRORED_SPECTRUM = 128, /* headers are found with I and Q swapped */
 } aj_symptom;
 
 /* From the node's counters, so each only grows. */

@@ -5,9 +5,15 @@
 #include <antijam/link.h>
 #include <antijam/transfer_frame.h>
 
+/* 0 without a key. With one it is random, so that no two starts send the same bursts. */
+enum { AJ_DEFAULT_SEQUENCE = -1 };
+
+/* Gives a number for AJ_DEFAULT_SEQUENCE, and any other as it is. */
+AJ_API int aj_first_sequence(int given, const aj_key* key);
+
 typedef struct {
     int source_id;      /* 0 to AJ_MAX_SOURCE_ID */
-    int first_sequence; /* 0 to 65535 */
+    int first_sequence; /* 0 to 65535, or AJ_DEFAULT_SEQUENCE */
     double amplitude;
     /* A packet that would take the queue past this is refused, unless the queue is empty. */
     int64_t max_queue_bytes;

@@ -186,7 +186,8 @@ counter_map destination_node::counters() const {
                    {"frames_refined", counters.frames_refined},
                    {"mistimed_relay_bursts", counters.mistimed_relay_bursts},
                    {"duplicates", counters.duplicates},
-                   {"restarts", counters.restarts}});
+                   {"restarts", counters.restarts},
+                   {"uncounted_gaps", counters.uncounted_gaps}});
     values.merge(d_timeline.counters());
     return values;
 }

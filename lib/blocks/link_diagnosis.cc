@@ -52,6 +52,11 @@ symptom link_diagnosis::describe(unsigned bit, const aj_diagnosis& diagnosis) co
                             diagnosis.cfo_hz),
                 {"max_cfo_hz", "sample_rate"},
                 lasts};
+    case AJ_SYMPTOM_MIRRORED_SPECTRUM:
+        return {"mirrored-spectrum",
+                "bursts arrive with their spectrum mirrored, so I and Q are swapped on the way",
+                {"swap_iq"},
+                lasts};
     case AJ_SYMPTOM_UNREADABLE_BURSTS:
         return {"unreadable-bursts", "bursts or pulses are on the air, but no header can be read",
                 d_of_header, lasts};

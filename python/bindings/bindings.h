@@ -50,6 +50,17 @@ std::string as_path(const py::object& path);
 /* From 32 bytes or a key file's path. None and the empty path are no key. */
 aj_key as_key(const py::object& given);
 
+/* A waveform's class, which wipes the key when Python frees the object. */
+struct wiping_deleter {
+    template <typename Waveform>
+    void operator()(Waveform* waveform) const {
+        aj_key_wipe(&waveform->key);
+        delete waveform;
+    }
+};
+template <typename Waveform>
+using waveform_class = py::class_<Waveform, std::unique_ptr<Waveform, wiping_deleter>>;
+
 /* To the arguments that would make a waveform again. */
 void add_key(const aj_key& key, py::dict& arguments);
 

@@ -61,8 +61,8 @@ recipe packet_code_recipe(const packet_code& made) {
 
 void bind_settings(py::module_& module) {
     const aj_ffh_waveform usual = aj_ffh_waveform_defaults();
-    as_value(py::class_<aj_ffh_waveform>(module, "ffh_waveform",
-                                         "The FFH-MFSK hop plan, which both ends of a link share."),
+    as_value(waveform_class<aj_ffh_waveform>(
+                 module, "ffh_waveform", "The FFH-MFSK hop plan, which both ends of a link share."),
              hop_plan_recipe)
         .def(py::init([](whole m, whole hops, whole bands, double hop_rate_hz, double sample_rate,
                          const py::object& seed, const py::object& key) {
@@ -117,13 +117,13 @@ void bind_ends(py::module_& module) {
     py::class_<ffh_transmitter, packet_source, std::shared_ptr<ffh_transmitter>>(
         module, "ffh_transmitter", "PDUs of any length, bytes or a file in; FFH-MFSK bursts out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, whole source_id,
-                         std::optional<double> amplitude, whole first_sequence,
+                         std::optional<double> amplitude, std::optional<whole> first_sequence,
                          whole max_queue_bytes, text output, const py::object& clock, double lead_s,
                          const py::object& file, whole feeders, text input, whole tail,
                          double max_queue_s) {
                  const output_mode mode = as_output(output, lead_s, clock);
                  const aj_source_config config{source_id,
-                                               first_sequence,
+                                               as_first_sequence(first_sequence),
                                                amplitude_for(mode, amplitude),
                                                max_queue_bytes.value,
                                                0,
@@ -133,9 +133,10 @@ void bind_ends(py::module_& module) {
                      file, feeders, input, tail);
              }),
              "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), setting("source_id"),
-             "amplitude"_a = py::none(), setting("first_sequence"), setting("max_queue_bytes"),
-             setting("output"), "clock"_a = py::none(), setting("lead_s"), setting("file"),
-             setting("feeders"), setting("input"), setting("tail"), setting("max_queue_s"));
+             "amplitude"_a = py::none(), "first_sequence"_a = py::none(),
+             setting("max_queue_bytes"), setting("output"), "clock"_a = py::none(),
+             setting("lead_s"), setting("file"), setting("feeders"), setting("input"),
+             setting("tail"), setting("max_queue_s"));
     py::class_<ffh_receiver, destination_node, std::shared_ptr<ffh_receiver>>(
         module, "ffh_receiver", "Samples in; PDUs out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,

@@ -6,7 +6,8 @@ namespace gr::antijam {
 aj_key as_key(const py::object& given) {
     aj_key key{};
     if (PyObject_CheckBuffer(given.ptr())) {
-        const std::string bytes = py::bytes(py::module_::import("builtins").attr("bytes")(given));
+        const py::bytes owner(py::module_::import("builtins").attr("bytes")(given));
+        const std::string_view bytes = owner;
         if (bytes.size() != AJ_KEY_BYTES)
             throw std::invalid_argument("key must be 32 bytes or a key file's path, not " +
                                         std::to_string(bytes.size()) + " bytes");
@@ -17,8 +18,13 @@ aj_key as_key(const py::object& given) {
     if (!given.is_none() && !py::isinstance<py::str>(given) && !py::hasattr(given, "__fspath__"))
         throw std::invalid_argument("key must be 32 bytes or a key file's path");
     const std::string path = as_path(given);
-    if (!path.empty())
-        check(aj_key_read(path.c_str(), &key));
+    if (path.empty())
+        return key;
+    check(aj_key_read(path.c_str(), &key));
+    if (aj_key_file_is_exposed(path.c_str()))
+        py::module_::import("warnings")
+            .attr("warn")(py::str("key file {!r} can be read by other users; chmod 600 stops that")
+                              .format(decoded(path)));
     return key;
 }
 

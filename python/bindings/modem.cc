@@ -74,9 +74,10 @@ size_t burst_length(const aj_waveform& waveform, whole payload_symbols) {
 
 void bind_modem(py::module_& module) {
     const aj_waveform usual = aj_waveform_defaults();
-    as_value(py::class_<aj_waveform>(module, "ofdm_waveform",
-                                     "The STBC-OFDM waveform, which both ends of a link share."),
-             waveform_recipe)
+    as_value(
+        waveform_class<aj_waveform>(module, "ofdm_waveform",
+                                    "The STBC-OFDM waveform, which both ends of a link share."),
+        waveform_recipe)
         .def(py::init([](whole fft_size, whole prefix, whole carriers, whole tx_antennas,
                          text modulation, whole pilot_interval, double sample_rate,
                          const py::object& key) {

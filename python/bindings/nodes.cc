@@ -42,13 +42,13 @@ void bind_source(py::module_& module) {
         module, "source_node", "PDUs of any length, bytes or a file in; bursts out.")
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole source_id,
-                         std::optional<double> amplitude, whole first_sequence,
+                         std::optional<double> amplitude, std::optional<whole> first_sequence,
                          whole max_queue_bytes, text output, const py::object& clock, double lead_s,
                          const py::object& file, whole feeders, whole start_delay, text input,
                          whole tail, double max_queue_s) {
                  const output_mode mode = as_output(output, lead_s, clock);
                  const aj_source_config config{source_id,
-                                               first_sequence,
+                                               as_first_sequence(first_sequence),
                                                amplitude_for(mode, amplitude),
                                                max_queue_bytes.value,
                                                start_delay,
@@ -58,7 +58,7 @@ void bind_source(py::module_& module) {
                      file, feeders, input, tail);
              }),
              "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
-             setting("source_id"), "amplitude"_a = py::none(), setting("first_sequence"),
+             setting("source_id"), "amplitude"_a = py::none(), "first_sequence"_a = py::none(),
              setting("max_queue_bytes"), setting("output"), "clock"_a = py::none(),
              setting("lead_s"), setting("file"), setting("feeders"), setting("start_delay"),
              setting("input"), setting("tail"), setting("max_queue_s"));

@@ -26,6 +26,12 @@ inline double amplitude_for(const output_mode& mode, std::optional<double> ampli
     return amplitude.value_or(aj_default(mode.bursts ? "timed_bursts.amplitude" : "amplitude"));
 }
 
+inline int as_first_sequence(std::optional<whole> given) {
+    if (given)
+        check(aj_check_setting("first_sequence", static_cast<double>(given->value)));
+    return given ? static_cast<int>(*given) : AJ_DEFAULT_SEQUENCE;
+}
+
 template <typename Source>
 std::shared_ptr<Source> sending(std::shared_ptr<Source> source, const py::object& file, int feeders,
                                 text input, int tail) {

@@ -12,6 +12,7 @@ public:
     using sptr = std::shared_ptr<ffh_modulator>;
 
     ffh_modulator(const aj_ffh_waveform& waveform, int frame_bits, double amplitude);
+    ~ffh_modulator() override { aj_key_wipe(&d_format.waveform.key); }
 
 private:
     void process(size_t frames) override;

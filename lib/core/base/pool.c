@@ -1,5 +1,6 @@
 #include "base/pool.h"
 
+#include <sodium.h>
 #include <string.h>
 #include <volk/volk_malloc.h>
 
@@ -8,6 +9,7 @@ typedef struct aj_allocation {
     struct aj_allocation* earlier;
     void (*release)(void* resource);
     void* resource;
+    size_t bytes;
 } allocation;
 
 enum { ALIGNMENT = 64 };
@@ -20,14 +22,14 @@ void* aj_pool_take(aj_pool* pool, size_t count, size_t size) {
         pool->failed = true;
         return NULL;
     }
-    *block = (allocation){.earlier = pool->newest};
+    *block = (allocation){pool->newest, .bytes = count * size};
     pool->newest = block;
     return memset((char*)block + ALIGNMENT, 0, count * size);
 }
 
 aj_status aj_pool_defer(aj_pool* pool, void (*release)(void* resource), void* resource) {
     if (aj_pool_take(pool, 0, 1))
-        *pool->newest = (allocation){pool->newest->earlier, release, resource};
+        *pool->newest = (allocation){pool->newest->earlier, release, resource, 0};
     else
         release(resource);
     return aj_pool_status(pool);
@@ -44,6 +46,7 @@ void aj_pool_free(aj_pool* pool) {
     while (pool->newest) {
         allocation* block = pool->newest;
         pool->newest = block->earlier;
+        sodium_memzero((char*)block + ALIGNMENT, block->bytes);
         volk_free(block);
     }
     pool->failed = false;
@@ -59,5 +62,6 @@ void aj_destroy(void* object) {
     if (!pool || __atomic_fetch_sub(&pool->other_owners, 1, __ATOMIC_ACQ_REL) > 0)
         return;
     aj_pool_free(pool);
+    sodium_memzero(object, pool->object_bytes);
     free(object);
 }

@@ -1,5 +1,6 @@
 /* What an object takes at creation and gives back in one call: aligned, zeroed memory, the objects
- * that it is made of, and any other resource. An object's pool is its first member. */
+ * that it is made of, and any other resource. An object's pool is its first member. Memory is wiped
+ * as it is freed, since it may hold a key or what was derived from one. */
 #ifndef AJ_BASE_POOL_H
 #define AJ_BASE_POOL_H
 
@@ -11,6 +12,7 @@ typedef struct {
     struct aj_allocation* newest;
     bool failed;
     int other_owners; /* of the object */
+    size_t object_bytes;
 } aj_pool;
 
 /* NULL on failure, which aj_pool_status then reports: check once after all requests. */
@@ -42,6 +44,7 @@ static inline aj_status aj_pool_status(const aj_pool* pool) {
         struct type* self = calloc(1, size);                                                       \
         if (!self)                                                                                 \
             return AJ_FAIL(AJ_ERROR_MEMORY, "out of memory");                                      \
+        self->pool.object_bytes = (size);                                                          \
         const aj_status create_status = (setup);                                                   \
         if (create_status == AJ_OK)                                                                \
             *(result) = self;                                                                      \

@@ -11,6 +11,7 @@
 #include <sodium.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static const char STEM[] = "antijam-key-";
@@ -92,6 +93,9 @@ aj_status aj_key_read(const char* path, aj_key* key) {
     AJ_REQUIRE(key);
     char text[LARGEST_FILE];
     FILE* file = fopen(path, "rbe");
+    /* A buffer would be freed with the key still in it. */
+    if (file)
+        setvbuf(file, NULL, _IONBF, 0);
     const size_t length = file ? fread(text, 1, sizeof text, file) : 0;
     const int cause = !file || ferror(file) ? errno : 0;
     if (file)
@@ -102,4 +106,9 @@ aj_status aj_key_read(const char* path, aj_key* key) {
         return AJ_FAIL(AJ_ERROR_FILE, "key file %s cannot be read: %s", safe_name(path),
                        strerror(cause));
     return fault ? AJ_FAIL(AJ_ERROR_FILE, "key file %s %s", path, fault) : AJ_OK;
+}
+
+bool aj_key_file_is_exposed(const char* path) {
+    struct stat facts;
+    return stat(path, &facts) == 0 && S_ISREG(facts.st_mode) && facts.st_mode & (S_IRGRP | S_IROTH);
 }

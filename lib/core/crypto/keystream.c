@@ -22,6 +22,10 @@ aj_status aj_key_generate(aj_key* key) {
     return AJ_OK;
 }
 
+void aj_key_wipe(aj_key* key) {
+    sodium_memzero(key, sizeof *key);
+}
+
 aj_key aj_derive_key(const aj_key* key, aj_key_purpose purpose) {
     aj_key derived = {.is_set = key->is_set};
     if (key->is_set)

@@ -3,11 +3,22 @@
 #include <antijam/random.h>
 
 #include <stdlib.h>
+#include <string.h>
+
+/* With more runs than this, the first two are joined, and the frames between them stay refused. */
+enum { MAX_RUNS = 1024 };
+
+typedef struct {
+    uint32_t first;
+    uint32_t end;
+} run;
 
 /* An open hash table, at most half full. */
 typedef struct aj_seen_session {
     uint64_t name; /* the session and the source */
-    uint32_t next; /* the lowest frame counter that is still new; 0 in a free place */
+    run* runs;     /* in order; NULL in a free place */
+    uint32_t count;
+    uint32_t room;
 } seen_session;
 
 static uint64_t name_of(const aj_header* header, uint64_t session) {
@@ -16,19 +27,46 @@ static uint64_t name_of(const aj_header* header, uint64_t session) {
 
 static seen_session* place_of(const aj_replay_guard* self, uint64_t name) {
     size_t at = aj_random_derive(name, 0) % self->capacity;
-    while (self->table[at].next && self->table[at].name != name)
+    while (self->table[at].runs && self->table[at].name != name)
         at = (at + 1) % self->capacity;
     return &self->table[at];
 }
 
 void aj_replay_guard_release(aj_replay_guard* guard) {
+    for (size_t i = 0; i < guard->capacity; ++i)
+        free(guard->table[i].runs);
     free(guard->table);
     *guard = (aj_replay_guard){0};
 }
 
+/* The first run that ends after this counter, or `count`. */
+static uint32_t run_after(const seen_session* seen, uint32_t counter) {
+    uint32_t low = 0;
+    for (uint32_t high = seen->count; low < high;) {
+        const uint32_t middle = (low + high) / 2;
+        if (seen->runs[middle].end > counter)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}
+
+static const run* find(const aj_replay_guard* self, const aj_header* header, uint64_t session) {
+    if (!self->count)
+        return NULL;
+    const seen_session* seen = place_of(self, name_of(header, session));
+    const uint32_t at = run_after(seen, aj_frame_counter(header));
+    return at < seen->count ? &seen->runs[at] : NULL;
+}
+
 bool aj_is_replay(const aj_replay_guard* guard, const aj_header* header, uint64_t session) {
-    return guard->count &&
-           aj_frame_counter(header) < place_of(guard, name_of(header, session))->next;
+    const run* found = find(guard, header, session);
+    return found && found->first <= aj_frame_counter(header);
+}
+
+bool aj_is_overtaken(const aj_replay_guard* guard, const aj_header* header, uint64_t session) {
+    return find(guard, header, session) != NULL;
 }
 
 static bool grow(aj_replay_guard* self) {
@@ -37,11 +75,28 @@ static bool grow(aj_replay_guard* self) {
     if (!larger.table)
         return false;
     for (size_t i = 0; i < self->capacity; ++i)
-        if (self->table[i].next)
+        if (self->table[i].runs)
             *place_of(&larger, self->table[i].name) = self->table[i];
     free(self->table);
     *self = larger;
     return true;
+}
+
+static void join_with_next(seen_session* seen, uint32_t at) {
+    seen->runs[at].end = seen->runs[at + 1].end;
+    memmove(seen->runs + at + 1, seen->runs + at + 2, (--seen->count - at - 1) * sizeof(run));
+}
+
+static void add(seen_session* seen, uint32_t counter) {
+    const uint32_t at = run_after(seen, counter);
+    memmove(seen->runs + at + 1, seen->runs + at, (seen->count++ - at) * sizeof(run));
+    seen->runs[at] = (run){counter, counter + 1};
+    if (at + 1 < seen->count && seen->runs[at + 1].first == counter + 1)
+        join_with_next(seen, at);
+    if (at > 0 && seen->runs[at - 1].end == counter)
+        join_with_next(seen, at - 1);
+    if (seen->count == MAX_RUNS)
+        join_with_next(seen, 0);
 }
 
 bool aj_replay_guard_pass(aj_replay_guard* guard, const aj_header* header, uint64_t session) {
@@ -49,7 +104,14 @@ bool aj_replay_guard_pass(aj_replay_guard* guard, const aj_header* header, uint6
         (guard->count >= guard->capacity / 2 && !grow(guard)))
         return false;
     seen_session* seen = place_of(guard, name_of(header, session));
-    guard->count += !seen->next;
-    *seen = (seen_session){name_of(header, session), aj_frame_counter(header) + 1};
+    if (seen->count == seen->room) {
+        const uint32_t room = seen->room ? 2 * seen->room : 2;
+        run* runs = realloc(seen->runs, room * sizeof(run));
+        if (!runs)
+            return false;
+        guard->count += !seen->count;
+        *seen = (seen_session){name_of(header, session), runs, seen->count, room};
+    }
+    add(seen, aj_frame_counter(header));
     return true;
 }

@@ -1,31 +1,50 @@
 #include "mac/delivery.h"
 
+#include "base/numeric.h"
 #include "mac/frame.h"
 
-static void settle(aj_recipient* self, aj_track* track, const aj_frame_report* frame,
-                   uint32_t crc) {
+/* A longer outage is reported in so many equal parts, or it would hold the receiver up. */
+enum { MAX_SINGLE_REPORTS = (1 << 15) - 1, OUTAGE_REPORTS = 1024 };
+
+static void settle(aj_recipient* self, aj_track* track, aj_frame_report* frame, uint32_t crc) {
     const size_t at = frame->sequence % AJ_REMEMBERED_FRAMES;
     track->recent[at].crc = crc;
     track->recent[at].sequence = frame->sequence;
     track->recent[at].fate = frame->delivered ? AJ_FATE_DELIVERED : AJ_FATE_LOST;
-    track->next_sequence = (uint16_t)(frame->sequence + 1);
+    track->settled += frame->frames;
+    frame->follows_uncounted_gap = track->follows_uncounted_gap;
+    track->follows_uncounted_gap = false;
     self->counters.frames_delivered += frame->delivered;
     self->counters.frames_direct += frame->direct;
-    self->counters.frames_lost += !frame->delivered;
+    self->counters.frames_lost += frame->delivered ? 0 : frame->frames;
     if (self->config.on_frame)
         self->config.on_frame(self->config.context, frame);
 }
 
-void aj_report_gap(aj_recipient* recipient, aj_track* track, const aj_header* header, int64_t time,
-                   int64_t cycle) {
-    while (track->has_begun && track->next_sequence != header->sequence) {
+void aj_note_uncounted_gap(aj_recipient* recipient, aj_track* track) {
+    ++recipient->counters.uncounted_gaps;
+    track->follows_uncounted_gap = true;
+}
+
+void aj_report_gap(aj_recipient* recipient, const aj_tracks* tracks, aj_track* track,
+                   const aj_header* header, int64_t time) {
+    const aj_gap gap = aj_measure_gap(tracks, track, header, time);
+    const uint64_t step =
+        gap.frames > MAX_SINGLE_REPORTS ? aj_divide_up(gap.frames, OUTAGE_REPORTS) : 1;
+    for (uint64_t done = 0; done < gap.frames; done += step) {
         aj_assembler_miss(&track->assembler, NULL, &recipient->counters.packets_lost);
-        track->time = track->time + cycle < time ? track->time + cycle : time;
-        const aj_frame_report lost = {header->source_id, track->next_sequence,
-                                      .start = track->time};
+        const int64_t due = track->time + (int64_t)(done + 1) * tracks->cycle;
+        aj_frame_report lost = {header->source_id, (uint16_t)(track->next_counter + done),
+                                .start = due < time ? due : time, aj_min(step, gap.frames - done)};
         settle(recipient, track, &lost, 0);
     }
-    track->has_begun = true;
+    if (gap.may_be_more)
+        aj_note_uncounted_gap(recipient, track);
+    /* A packet must not be joined across the frames that a late track passes over. */
+    if (track->kind == AJ_TRACK_LATE && track->next_counter != aj_frame_counter(header))
+        aj_assembler_release(&track->assembler);
+    track->next_counter = aj_frame_counter(header) + 1;
+    track->known_gap = 0;
     track->time = time;
 }
 
@@ -39,7 +58,7 @@ static size_t data_length(const aj_transfer_frame* content) {
 }
 
 void aj_deliver_frame(aj_recipient* recipient, aj_track* track, const aj_header* header,
-                      const aj_frame_report* report, aj_frame_kind kind, const uint8_t* bytes) {
+                      aj_frame_report* report, aj_frame_kind kind, const uint8_t* bytes) {
     const aj_destination_config* config = &recipient->config;
     aj_assembler* assembler = &track->assembler;
     uint64_t* packets_lost = &recipient->counters.packets_lost;

@@ -13,12 +13,15 @@ typedef struct {
     aj_destination_counters counters;
 } aj_recipient;
 
-/* The frames that the track has skipped up to `header` are reported as lost, a cycle apart. */
-void aj_report_gap(aj_recipient* recipient, aj_track* track, const aj_header* header, int64_t time,
-                   int64_t cycle);
+/* Reports the frames that the track has skipped up to `header` as lost. */
+void aj_report_gap(aj_recipient* recipient, const aj_tracks* tracks, aj_track* track,
+                   const aj_header* header, int64_t time);
+
+/* Counts a gap whose loss cannot be told, and marks the track's next report. */
+void aj_note_uncounted_gap(aj_recipient* recipient, aj_track* track);
 
 /* `kind` and `bytes` count only if the report says that it is delivered. */
 void aj_deliver_frame(aj_recipient* recipient, aj_track* track, const aj_header* header,
-                      const aj_frame_report* report, aj_frame_kind kind, const uint8_t* bytes);
+                      aj_frame_report* report, aj_frame_kind kind, const uint8_t* bytes);
 
 #endif

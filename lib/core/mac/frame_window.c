@@ -16,13 +16,13 @@ aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, aj_recipi
     AJ_TRY(aj_check_setting("max_packet_bytes", (double)config->max_packet_bytes));
     const size_t cycles = slots->relay_cycles + (size_t)config->window;
     const size_t capacity = 2 * cycles + 4;
-    *window = (aj_frame_window){
-        recipient,
-        format,
-        .tracks = {AJ_TAKE(pool, aj_track, AJ_TRACKS), slots->cycle, .window = (int64_t)capacity},
-        .lifetime = (int64_t)cycles * slots->cycle,
-        .frames = AJ_TAKE(pool, aj_pending_frame, capacity),
-        .capacity = capacity};
+    *window = (aj_frame_window){recipient,
+                                format,
+                                .tracks = {AJ_TAKE(pool, aj_track, AJ_TRACKS), slots->cycle,
+                                           (int64_t)capacity, .is_keyed = format.key.is_set},
+                                .lifetime = (int64_t)cycles * slots->cycle,
+                                .frames = AJ_TAKE(pool, aj_pending_frame, capacity),
+                                .capacity = capacity};
     AJ_TRY(aj_pool_defer(pool, free_tracks, &window->tracks));
     for (size_t i = 0; i < capacity && !pool->failed; ++i)
         window->frames[i].bytes = AJ_TAKE(pool, uint8_t, format.capacity);
@@ -73,12 +73,12 @@ static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
         return;
     const aj_header* header = &frame->header;
     const aj_soft_buffer* soft = frame->soft;
-    aj_frame_report report = {header->source_id, header->sequence,   frame->is_accepted,
-                              soft->is_direct,   soft->heard,        soft->used,
-                              soft->iterations,  .bits = soft->bits, frame->start};
+    aj_frame_report report = {
+        header->source_id, header->sequence, frame->is_accepted, soft->is_direct, soft->heard,
+        soft->used,        soft->iterations, .bits = soft->bits, frame->start,    1};
     for (size_t sender = 0; sender < AJ_MAX_SENDERS; ++sender)
         report.quality[sender] = soft->bursts[sender].quality;
-    aj_report_gap(self->recipient, frame->track, header, frame->time, self->tracks.cycle);
+    aj_report_gap(self->recipient, &self->tracks, frame->track, header, frame->time);
     aj_deliver_frame(self->recipient, frame->track, header, &report, frame->label.kind,
                      frame->bytes);
 }
@@ -86,7 +86,7 @@ static void let_go(aj_frame_window* self, aj_pending_frame* frame) {
 /* A track's first frame waits for any earlier ones, unless it is number 0. */
 static void let_ready_frames_go(aj_frame_window* self, const aj_track* track) {
     for (aj_pending_frame* frame; (frame = first_waiting(self, track));) {
-        const uint16_t expected = track->has_begun ? track->next_sequence : 0;
+        const uint16_t expected = track->settled ? (uint16_t)track->next_counter : 0;
         if (!frame->is_accepted || frame->header.sequence != expected)
             return;
         let_go(self, frame);
@@ -118,23 +118,32 @@ void aj_frame_window_flush(aj_frame_window* window) {
                          &window->recipient->counters.packets_lost);
 }
 
-static void end_track(aj_frame_window* self, aj_track* track) {
+static void let_all_go(aj_frame_window* self, const aj_track* track) {
     for (aj_pending_frame* frame; (frame = first_waiting(self, track));)
         let_go(self, frame);
+}
+
+static void end_track(aj_frame_window* self, aj_track* track) {
+    let_all_go(self, track);
     aj_assembler_end(&track->assembler, &self->recipient->counters.packets_lost);
-    track->has_begun = track->is_authentic = false;
+    track->settled = 0;
     memset(track->recent, 0, sizeof track->recent);
 }
 
-static aj_track* track_of(aj_frame_window* self, const aj_header* header, int64_t time) {
-    aj_track* track = &self->tracks.all[header->source_id];
-    if (!is_keyed(self) || aj_find_track(&self->tracks, header, time, &track))
-        return track;
+static aj_track* begin_track(aj_frame_window* self, const aj_header* header, int64_t time) {
+    aj_track* track = aj_spare_track(&self->tracks);
     end_track(self, track);
-    track->is_taken = true;
+    track->kind = AJ_TRACK_UNPROVEN;
     track->latest = *header;
     track->latest_time = time;
     return track;
+}
+
+static aj_track* track_of(aj_frame_window* self, const aj_header* header, int64_t time) {
+    if (!is_keyed(self))
+        return &self->tracks.all[header->source_id];
+    aj_track* track = aj_find_track(&self->tracks, header, time);
+    return track ? track : begin_track(self, header, time);
 }
 
 aj_pending_frame* aj_frame_window_find(const aj_frame_window* window, const aj_header* header) {
@@ -158,18 +167,13 @@ aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header
     if (known && !(from_source && (known->soft->heard & 1 || known->state == AJ_FRAME_RETIRED)))
         return NULL;
     const bool is_repeat = known && known->state != AJ_FRAME_RETIRED;
-    /* But a keyed source never uses a number twice. */
-    if (is_repeat && is_keyed(window)) {
-        ++window->recipient->counters.duplicates;
-        return NULL;
-    }
-
+    aj_track* track = is_repeat ? known->track : NULL;
     if (window->count == window->capacity)
         drop_oldest(window);
-    aj_track* track = track_of(window, header, time);
+    track = track ? track : track_of(window, header, time);
     const aj_pending_frame* waiting = first_waiting(window, track);
     const bool follows =
-        is_keyed(window) || (!is_repeat && aj_follows_on(&window->tracks, header, time,
+        !is_repeat && (is_keyed(window) || aj_follows_on(&window->tracks, header, time,
                                                          waiting ? &waiting->header : NULL));
     aj_pending_frame* frame = frame_at(window, window->count++);
     *frame = (aj_pending_frame){*header,
@@ -182,22 +186,25 @@ aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header
     return frame;
 }
 
-static bool is_duplicate(const aj_frame_window* self, const aj_pending_frame* frame) {
-    const aj_header* header = &frame->header;
-    const uint32_t crc = aj_frame_crc(header, frame->bytes);
+/* Whether the window has accepted this very frame before. */
+static bool has_copy(const aj_frame_window* self, const aj_pending_frame* frame) {
     for (size_t i = 0; i < self->count; ++i) {
         const aj_pending_frame* other = frame_at(self, i);
-        if (other != frame && other->is_accepted && aj_same_number(&other->header, header) &&
-            aj_frame_crc(&other->header, other->bytes) == crc)
+        if (other->is_accepted && aj_same_number(&other->header, &frame->header) &&
+            (is_keyed(self) ? other->label.session == frame->label.session
+                            : aj_frame_crc(&other->header, other->bytes) ==
+                                  aj_frame_crc(&frame->header, frame->bytes)))
             return true;
     }
-    /* A source that restarts may well send the same bytes again. So an older frame counts only
-     * against one that came from relays alone, which may be very late. */
-    return !(frame->soft->heard & 1) && aj_was_settled(&self->tracks, header, crc);
+    return false;
 }
 
-static void restart(aj_frame_window* self, const aj_pending_frame* first) {
-    end_track(self, first->track);
+static bool is_from_relays_alone(const aj_pending_frame* frame) {
+    return !(frame->soft->heard & 1);
+}
+
+/* The frames out of sequence that lie near this one now wait with it, and all others are over. */
+static void follow(aj_frame_window* self, const aj_pending_frame* first) {
     for (size_t i = 0; i < self->count; ++i) {
         aj_pending_frame* frame = frame_at(self, i);
         if (frame->track != first->track)
@@ -207,18 +214,79 @@ static void restart(aj_frame_window* self, const aj_pending_frame* first) {
         const bool joins = frame->state == AJ_FRAME_OUT_OF_SEQUENCE && is_near;
         frame->state = joins ? AJ_FRAME_WAITING : AJ_FRAME_RETIRED;
     }
-    ++self->recipient->counters.restarts;
 }
 
-/* False if it is a replay. */
-static bool accept_sealed(aj_frame_window* self, const aj_pending_frame* frame) {
-    if (aj_is_replay(&self->tracks.guard, &frame->header, frame->label.session))
+static void count_restart(aj_frame_window* self, const aj_pending_frame* first,
+                          int64_t last_heard) {
+    ++self->recipient->counters.restarts;
+    if (aj_has_room_for_loss(&self->tracks, last_heard, first->time))
+        aj_note_uncounted_gap(self->recipient, first->track);
+}
+
+/* False if it is a duplicate. */
+static bool place_plain(aj_frame_window* self, aj_pending_frame* frame) {
+    if (frame->state != AJ_FRAME_OUT_OF_SEQUENCE)
+        return true;
+    /* A source that restarts may well send the same bytes again. So an older frame counts only
+     * against one that came from relays alone, which may be very late. */
+    if (has_copy(self, frame) ||
+        (is_from_relays_alone(frame) &&
+         aj_was_settled(&self->tracks, &frame->header, aj_frame_crc(&frame->header, frame->bytes))))
         return false;
-    aj_track* track = frame->track;
-    self->recipient->counters.restarts +=
-        !track->is_authentic && aj_has_authentic_track(&self->tracks, frame->header.source_id);
-    track->is_authentic = true;
-    track->latest = frame->header;
+    let_all_go(self, frame->track);
+    if (!aj_follows_on(&self->tracks, &frame->header, frame->time, NULL) &&
+        !aj_ends_an_outage(&self->tracks, &frame->header, frame->time)) {
+        end_track(self, frame->track);
+        count_restart(self, frame, frame->track->time);
+    }
+    follow(self, frame);
+    return true;
+}
+
+/* A frame that its session has passed is taken from a recording that is played again. It is refused
+ * where it would only break the order of a live link. */
+static bool refuses_late(const aj_frame_window* self, const aj_pending_frame* frame,
+                         const aj_track* session, uint64_t behind) {
+    const bool is_live = frame->time - session->latest_time <= self->lifetime;
+    const bool was_given_up = behind <= session->settled;
+    return is_live + was_given_up + is_from_relays_alone(frame) >= 2;
+}
+
+/* Moves a frame to the track of its session. False if it is a replay. */
+static bool place_sealed(aj_frame_window* self, aj_pending_frame* frame) {
+    const aj_header* header = &frame->header;
+    const uint64_t session = frame->label.session;
+    if (aj_is_replay(&self->tracks.guard, header, session) || has_copy(self, frame))
+        return false;
+    aj_track* track = aj_find_session(&self->tracks, header->source_id, session);
+    const int64_t past = track ? aj_frames_past(track, header, session) : 0;
+    const bool is_late = (past < 0 && (track->settled || past < -self->tracks.window)) ||
+                         aj_is_overtaken(&self->tracks.guard, header, session);
+    if (is_late && track && refuses_late(self, frame, track, (uint64_t)-past))
+        return false;
+
+    aj_track* suggested = frame->state == AJ_FRAME_WAITING ? frame->track : NULL;
+    frame->state = AJ_FRAME_OUT_OF_SEQUENCE;
+    if (track && !is_late) {
+        if ((track != suggested && past > self->tracks.window) || past > AJ_COUNTER_RANGE)
+            let_all_go(self, track);
+        track->known_gap =
+            past > AJ_COUNTER_RANGE ? (uint64_t)aj_frames_past(track, header, session) : 0;
+        frame->track = track;
+    } else {
+        const bool fits =
+            suggested &&
+            (suggested->kind == AJ_TRACK_UNPROVEN ||
+             (suggested->kind == AJ_TRACK_LATE && is_late && suggested->session == session));
+        frame->track = track = fits ? suggested : begin_track(self, header, frame->time);
+        const aj_track* earlier = aj_find_source(&self->tracks, header->source_id);
+        if (earlier && !is_late)
+            count_restart(self, frame, earlier->latest_time);
+        track->kind = is_late ? AJ_TRACK_LATE : AJ_TRACK_AUTHENTIC;
+    }
+    frame->state = AJ_FRAME_WAITING;
+    track->session = session;
+    track->latest = *header;
     track->latest_time = frame->time;
     return true;
 }
@@ -231,22 +299,18 @@ void aj_frame_window_read(const aj_frame_window* window, aj_pending_frame* frame
                        frame->soft->bits);
 }
 
-void aj_frame_window_accept(aj_frame_window* window, aj_pending_frame* frame) {
+bool aj_frame_window_accept(aj_frame_window* window, aj_pending_frame* frame) {
     aj_destination_counters* counters = &window->recipient->counters;
-    if (is_keyed(window) && !accept_sealed(window, frame)) {
-        frame->state = AJ_FRAME_VOID;
-        ++counters->duplicates;
-        return;
-    }
-    frame->is_accepted = true;
-    ++counters->frames_decoded;
-    if (frame->state == AJ_FRAME_OUT_OF_SEQUENCE) {
-        if (is_duplicate(window, frame)) {
-            frame->state = AJ_FRAME_GONE;
-            ++counters->duplicates;
-            return;
-        }
-        restart(window, frame);
-    }
-    let_ready_frames_go(window, frame->track);
+    const bool is_new = (is_keyed(window) ? place_sealed : place_plain)(window, frame);
+    /* A replay shows nothing about the link. */
+    frame->is_accepted = is_new || !is_keyed(window);
+    counters->frames_decoded += frame->is_accepted;
+    counters->duplicates += !is_new;
+    if (!is_new)
+        frame->state = AJ_FRAME_GONE;
+    else if (frame->track->known_gap)
+        let_go(window, frame);
+    else
+        let_ready_frames_go(window, frame->track);
+    return frame->is_accepted;
 }

@@ -17,12 +17,12 @@ typedef struct {
     int64_t start; /* of its first burst */
     enum {
         AJ_FRAME_WAITING,
-        /* Its number does not follow the source's others. If it decodes it is a duplicate or the
-         * source has restarted; if not, its header may have been false. */
+        /* Its number does not follow the source's others. If it decodes, it is a duplicate, or ends
+           an outage, or the source has restarted. If not, its header may have been false. */
         AJ_FRAME_OUT_OF_SEQUENCE,
         AJ_FRAME_GONE,    /* kept to absorb its later bursts */
         AJ_FRAME_RETIRED, /* gone, and from before a restart */
-        AJ_FRAME_VOID,    /* a replay or a false header, which stands for nothing */
+        AJ_FRAME_VOID,    /* a false header, which stands for nothing */
     } state;
     bool has_timer; /* for the iterative receiver */
     bool is_accepted;
@@ -58,9 +58,9 @@ aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header
                                         int64_t time);
 
 /* Reads a frame whose bits have passed their check, which completes a keyed frame's header. Then
- * `accept` must follow. */
+ * `accept` must follow, which gives false for a replay. */
 void aj_frame_window_read(const aj_frame_window* window, aj_pending_frame* frame);
-void aj_frame_window_accept(aj_frame_window* window, aj_pending_frame* frame);
+bool aj_frame_window_accept(aj_frame_window* window, aj_pending_frame* frame);
 
 void aj_frame_window_expire(aj_frame_window* window, int64_t now);
 void aj_frame_window_flush(aj_frame_window* window);

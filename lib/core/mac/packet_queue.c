@@ -1,6 +1,7 @@
 #include "mac/packet_queue.h"
 
 #include "base/numeric.h"
+#include "crypto/keystream.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -30,18 +31,24 @@ static void drop_all(void* queue) {
         drop_oldest(queue);
 }
 
+int aj_first_sequence(int given, const aj_key* key) {
+    if (given != AJ_DEFAULT_SEQUENCE)
+        return given;
+    return key && key->is_set ? (uint16_t)aj_unpredictable_number() : 0;
+}
+
 aj_status aj_packet_queue_init(aj_packet_queue* queue, aj_pool* pool,
-                               const aj_source_config* config) {
+                               const aj_source_config* config, const aj_key* key) {
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_setting("source_id", config->source_id));
-    AJ_TRY(aj_check_setting("first_sequence", config->first_sequence));
+    const int first_sequence = aj_first_sequence(config->first_sequence, key);
+    AJ_TRY(aj_check_setting("first_sequence", first_sequence));
     AJ_TRY(aj_check_setting("max_queue_bytes", (double)config->max_queue_bytes));
     AJ_TRY(aj_check_setting("max_queue_s", config->max_queue_s));
     *queue = (aj_packet_queue){
         .max_bytes = (uint64_t)config->max_queue_bytes,
         .max_wait_s = config->max_queue_s,
-        .next = {.source_id = (uint8_t)config->source_id,
-                 .sequence = (uint16_t)config->first_sequence},
+        .next = {.source_id = (uint8_t)config->source_id, .sequence = (uint16_t)first_sequence},
     };
     return aj_pool_defer(pool, drop_all, queue);
 }

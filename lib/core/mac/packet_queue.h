@@ -24,7 +24,7 @@ typedef struct {
 } aj_packet_queue;
 
 aj_status aj_packet_queue_init(aj_packet_queue* queue, aj_pool* pool,
-                               const aj_source_config* config);
+                               const aj_source_config* config, const aj_key* key);
 
 /* Before the first packet: the link takes a frame of so many bytes in each cycle. */
 void aj_packet_queue_set_pace(aj_packet_queue* queue, size_t frame_bytes, double cycle_s);

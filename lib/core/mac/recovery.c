@@ -72,9 +72,9 @@ static int64_t source_start(aj_recovery* self, const aj_pending_frame* frame) {
 static void accept(aj_recovery* self, aj_pending_frame* frame, bool was_predicted) {
     aj_frame_window_read(self->window, frame);
     const int64_t start = source_start(self, frame);
-    if (was_predicted || aj_follows_a_cycle_later(&self->schedule, &frame->header, start))
+    if (aj_frame_window_accept(self->window, frame) &&
+        (was_predicted || aj_follows_a_cycle_later(&self->schedule, &frame->header, start)))
         predict_frame(self, frame->header, frame->label.kind == AJ_KIND_PACKET, start, 1);
-    aj_frame_window_accept(self->window, frame);
 }
 
 static int64_t earliest_of(const aj_recovery* self, const timer* task) {

@@ -9,13 +9,21 @@
 /* Two seconds at the commands' sample rate. */
 enum { LONG_SILENCE = 1 << 21, SILENT_CYCLES = 8, MANY_HEADERS = 12, MANY_MISTIMED = 3 };
 
-/* The widest search takes some thirty times as long as the usual one. So the probe receiver listens
- * for three cycles, and then rests for so many times that; less if bursts are seen. */
-enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64 };
+/* A probe receiver listens for three cycles, and then rests for so many times that; less if bursts
+ * are seen. The one for a mirrored spectrum has the node's own search, which is far cheaper than
+ * the widest. */
+enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64, MIRRORED_REST_DIVISOR = 32 };
 static const double WIDEST_CFO_HZ = 1e9;
 
 /* A link that was heard within so many samples is only pausing, and is not probed. */
 enum { RECENTLY = 1 << 24 };
+
+typedef struct {
+    aj_probe receiver;
+    uint64_t probed;
+    uint64_t rested;
+    bool explains; /* why the node hears no header */
+} periodic_probe;
 
 struct aj_link_monitor {
     aj_pool pool;
@@ -23,14 +31,12 @@ struct aj_link_monitor {
     size_t cycle;
     uint64_t headers_in_flight; /* that may wait for a relay */
     double max_cfo_hz;
-    aj_probe probe;
+    periodic_probe wide;
+    periodic_probe mirrored;
     aj_link_evidence now;
     aj_link_evidence at_last_frame;
     uint64_t samples; /* since then */
     uint64_t since_header;
-    uint64_t probed;
-    uint64_t rested;
-    bool has_offset;
     aj_level_meter meters[AJ_MAX_RX_ANTENNAS];
 };
 
@@ -49,9 +55,9 @@ static aj_status setup_ofdm(aj_link_monitor* self, const aj_link* link,
     AJ_TRY(setup(self, config));
     self->cycle = aj_link_cycle(link);
     self->headers_in_flight = aj_turbo_relays(link->code) ? (uint64_t)link->slots.relay_delay : 0;
-    return aj_probe_init_ofdm(
-        &self->probe, &self->pool, link,
-        &(aj_receiver_config){config->rx_antennas, config->canceller, WIDEST_CFO_HZ});
+    const aj_receiver_config widest = {config->rx_antennas, config->canceller, WIDEST_CFO_HZ};
+    AJ_TRY(aj_probe_init_ofdm(&self->wide.receiver, &self->pool, link, &widest));
+    return aj_probe_init_ofdm(&self->mirrored.receiver, &self->pool, link, config);
 }
 
 static aj_status setup_ffh(aj_link_monitor* self, const aj_ffh_link* link,
@@ -60,8 +66,9 @@ static aj_status setup_ffh(aj_link_monitor* self, const aj_ffh_link* link,
     aj_frame_format frames;
     AJ_TRY(aj_ffh_frame_format(link, &frames));
     const aj_receiver_config widest = {config->rx_antennas, config->canceller, WIDEST_CFO_HZ};
-    AJ_TRY(aj_probe_init_ffh(&self->probe, &self->pool, link, frames.k, &widest));
-    self->cycle = (size_t)aj_ffh_slot_times(link, self->probe.burst_length).cycle;
+    AJ_TRY(aj_probe_init_ffh(&self->wide.receiver, &self->pool, link, frames.k, &widest));
+    AJ_TRY(aj_probe_init_ffh(&self->mirrored.receiver, &self->pool, link, frames.k, config));
+    self->cycle = (size_t)aj_ffh_slot_times(link, self->wide.receiver.burst_length).cycle;
     return AJ_OK;
 }
 
@@ -86,24 +93,50 @@ static bool on_any_antenna(const aj_link_monitor* self, bool (*sees)(const aj_le
     return false;
 }
 
-static void probe(aj_link_monitor* self, const aj_complex* const* in, size_t count) {
+static void listen_mirrored(aj_probe* receiver, size_t antennas, const aj_complex* const* in,
+                            size_t count) {
+    enum { RUN = 256 };
+    aj_complex conjugates[AJ_MAX_RX_ANTENNAS][RUN];
+    const aj_complex* view[AJ_MAX_RX_ANTENNAS];
+    for (size_t first = 0; first < count; first += RUN) {
+        const size_t run = aj_min(RUN, count - first);
+        for (size_t antenna = 0; antenna < antennas; ++antenna) {
+            view[antenna] = conjugates[antenna];
+            for (size_t i = 0; i < run; ++i)
+                conjugates[antenna][i] = conjf(in[antenna][first + i]);
+        }
+        aj_probe_listen(receiver, view, run);
+    }
+}
+
+static void run_probe(aj_link_monitor* self, periodic_probe* probe, const aj_complex* const* in,
+                      size_t count) {
+    const bool is_mirrored = probe == &self->mirrored;
     const uint64_t watch = PROBED_CYCLES * aj_min(self->cycle, LONG_SILENCE);
-    const uint64_t rest =
-        watch * (on_any_antenna(self, aj_meter_sees_bursts) ? SHORT_REST : LONG_REST);
-    if (self->probed == watch) {
-        self->rested += count;
-        self->probed = self->rested < rest ? watch : 0;
+    const uint64_t rest = watch *
+                          (on_any_antenna(self, aj_meter_sees_bursts) ? SHORT_REST : LONG_REST) /
+                          (is_mirrored ? MIRRORED_REST_DIVISOR : 1);
+    if (probe->probed == watch) {
+        probe->rested += count;
+        probe->probed = probe->rested < rest ? watch : 0;
         return;
     }
-    const size_t run = aj_min(count, watch - self->probed);
-    self->probed += run;
-    self->rested = 0;
-    const uint64_t before = self->probe.bursts;
-    aj_probe_listen(&self->probe, in, run);
-    if (self->probed == watch)
-        aj_probe_flush(&self->probe);
-    if (self->probe.bursts != before)
-        self->has_offset = fabs(self->probe.cfo_hz) > self->max_cfo_hz;
+    const size_t run = aj_min(count, watch - probe->probed);
+    probe->probed += run;
+    probe->rested = 0;
+    const uint64_t before = probe->receiver.bursts;
+    if (is_mirrored)
+        listen_mirrored(&probe->receiver, self->antennas, in, run);
+    else
+        aj_probe_listen(&probe->receiver, in, run);
+    if (probe->probed == watch)
+        aj_probe_flush(&probe->receiver);
+    if (probe->receiver.bursts != before)
+        probe->explains = is_mirrored || fabs(probe->receiver.cfo_hz) > self->max_cfo_hz;
+}
+
+static bool is_explained(const aj_link_monitor* self) {
+    return self->wide.explains || self->mirrored.explains;
 }
 
 void aj_link_monitor_watch(aj_link_monitor* monitor, const aj_complex* const* in, size_t count,
@@ -111,7 +144,8 @@ void aj_link_monitor_watch(aj_link_monitor* monitor, const aj_complex* const* in
     const bool has_header = evidence.headers != monitor->now.headers ||
                             evidence.foreign_headers != monitor->now.foreign_headers;
     monitor->since_header = has_header ? 0 : monitor->since_header + count;
-    monitor->has_offset &= !has_header;
+    monitor->wide.explains &= !has_header;
+    monitor->mirrored.explains &= !has_header;
     monitor->now = evidence;
     if (evidence.good_frames != monitor->at_last_frame.good_frames) {
         monitor->at_last_frame = evidence;
@@ -127,8 +161,10 @@ void aj_link_monitor_watch(aj_link_monitor* monitor, const aj_complex* const* in
         aj_level_meter_add(&monitor->meters[antenna], in[antenna], count);
     /* The node itself gets the first chance. */
     if (count && monitor->since_header >= RECENTLY && monitor->samples > 2 * monitor->cycle &&
-        !monitor->has_offset)
-        probe(monitor, in, count);
+        !is_explained(monitor)) {
+        run_probe(monitor, &monitor->wide, in, count);
+        run_probe(monitor, &monitor->mirrored, in, count);
+    }
 }
 
 aj_diagnosis aj_link_monitor_read(const aj_link_monitor* monitor) {
@@ -139,17 +175,18 @@ aj_diagnosis aj_link_monitor_read(const aj_link_monitor* monitor) {
         monitor->since_header >= aj_min(monitor->samples, long_silence) && monitor->samples;
     unsigned symptoms = 0;
     if (is_silent)
-        symptoms = monitor->has_offset                             ? AJ_SYMPTOM_FREQUENCY_OFFSET
+        symptoms = monitor->mirrored.explains                      ? AJ_SYMPTOM_MIRRORED_SPECTRUM
+                   : monitor->wide.explains                        ? AJ_SYMPTOM_FREQUENCY_OFFSET
                    : on_any_antenna(monitor, aj_meter_sees_bursts) ? AJ_SYMPTOM_UNREADABLE_BURSTS
                                                                    : AJ_SYMPTOM_NO_SIGNAL;
     else
         symptoms =
             (headers ? AJ_SYMPTOM_NO_PAYLOADS : 0) | (foreign ? AJ_SYMPTOM_FOREIGN_BURSTS : 0);
     symptoms |= on_any_antenna(monitor, aj_meter_sees_clipping) ? AJ_SYMPTOM_CLIPPING : 0;
-    const bool lasts = monitor->has_offset || (is_silent && monitor->samples >= long_silence) ||
+    const bool lasts = is_explained(monitor) || (is_silent && monitor->samples >= long_silence) ||
                        headers + foreign >= MANY_HEADERS + monitor->headers_in_flight;
     const unsigned mistimed =
         monitor->now.mistimed_relay_bursts >= MANY_MISTIMED ? AJ_SYMPTOM_MISTIMED_RELAY : 0;
     return (aj_diagnosis){symptoms | mistimed, (lasts ? symptoms : 0) | mistimed, monitor->samples,
-                          monitor->probe.cfo_hz};
+                          monitor->wide.receiver.cfo_hz};
 }

@@ -4,11 +4,12 @@
 #include "mac/slots.h"
 
 aj_source_config aj_source_defaults(void) {
-    return (aj_source_config){AJ_DEFAULT(amplitude), AJ_DEFAULT(max_queue_bytes)};
+    return (aj_source_config){
+        .first_sequence = AJ_DEFAULT_SEQUENCE, AJ_DEFAULT(amplitude), AJ_DEFAULT(max_queue_bytes)};
 }
 
-static aj_status setup_queue(aj_source* self, const aj_source_config* config) {
-    AJ_TRY(aj_packet_queue_init(&self->queue, &self->pool, config));
+static aj_status setup_queue(aj_source* self, const aj_source_config* config, const aj_key* key) {
+    AJ_TRY(aj_packet_queue_init(&self->queue, &self->pool, config, key));
     AJ_TRY(aj_check_setting("start_delay", config->start_delay));
     self->start_delay = self->first_start_delay = (size_t)config->start_delay;
     return AJ_OK;
@@ -31,8 +32,8 @@ static aj_status setup_slots(aj_source* self, aj_slot_times slots, double sample
 }
 
 static aj_status setup_ofdm(aj_source* self, const aj_link* link, const aj_source_config* config) {
-    AJ_TRY(setup_queue(self, config));
     AJ_TRY(aj_link_check(link));
+    AJ_TRY(setup_queue(self, config, &link->waveform.key));
     self->frames = aj_frame_format_of(aj_turbo_k(link->code), &link->waveform.key);
     AJ_TRY(aj_ofdm_transmitter_make(&self->pool, link, aj_source_slot(link->code),
                                     config->amplitude, &self->transmitter));
@@ -41,8 +42,8 @@ static aj_status setup_ofdm(aj_source* self, const aj_link* link, const aj_sourc
 
 static aj_status setup_ffh(aj_source* self, const aj_ffh_link* link,
                            const aj_source_config* config) {
-    AJ_TRY(setup_queue(self, config));
     AJ_TRY(aj_ffh_frame_format(link, &self->frames));
+    AJ_TRY(setup_queue(self, config, &link->waveform.key));
     AJ_TRY(aj_ffh_transmitter_make(&self->pool, link, self->frames.k, config->amplitude,
                                    &self->transmitter));
     return setup_slots(self, aj_ffh_slot_times(link, self->transmitter->length),

@@ -7,7 +7,8 @@ import io
 import os
 import signal
 import sys
-from typing import Optional, Sequence
+import warnings
+from typing import Iterator, Optional, Sequence, Union
 
 from .. import _antijam
 from ..files import STDOUT_NAMES
@@ -43,6 +44,21 @@ def _cause(error: Exception) -> str:
     return str(error)
 
 
+@contextlib.contextmanager
+def _plain_warnings(command: str) -> Iterator[None]:
+    """Says each warning once, as one line without Python's file and line number."""
+    said: set[str] = set()
+
+    def say(message: Union[Warning, str], *_place: object, **_more: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            print(f"{command}: warning: {printable(str(message))}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = say
+        yield
+
+
 def main(words: Optional[Sequence[str]] = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file's name need not fit the terminal's encoding.
@@ -52,7 +68,8 @@ def main(words: Optional[Sequence[str]] = None) -> int:
     try:
         refuse_shared_pipes(options)
         with contextlib.redirect_stdout(sys.stderr if _writes_to_stdout(options) else sys.stdout):
-            status: int = options.run(options)
+            with _plain_warnings(options.parser.prog):
+                status: int = options.run(options)
         sys.stdout.flush()
         return status
     except ValueError as error:
