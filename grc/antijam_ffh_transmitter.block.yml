@@ -103,7 +103,7 @@ asserts:
 - ${ 0 <= lead_s <= 10 }
 - ${ 1 <= feeders <= 1000 }
 - ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
-- ${ 0 <= first_sequence <= 65535 }
+- ${ first_sequence is None or 0 <= first_sequence <= 65535 }
 - ${ 1 <= max_queue_bytes <= 1e12 }
 - ${ 0 <= max_queue_s <= 1e6 }
 
@@ -139,7 +139,7 @@ documentation: |-
   File: a file to send, or empty for none. It is sent as packets of one frame each, and then the streams end.
   Feeding Blocks: blocks that are connected to pdus; 1 to 1000. The streams end when that many have ended.
   Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6, or to 0.35 for timed bursts. A burst's power is its square. None is 1, or 0.25 for timed bursts.
-  First Sequence Number: the first frame's number; 0 to 65535.
+  First Sequence Number: the first frame's number; 0 to 65535. None stands for 0, but with a key for a random number.
   Queue Limit: the queue's size, in bytes; 1 to 1e12. A PDU that would take the queue past this is refused, logged and counted.
   Queue Time Limit: the longest wait in the queue, or 0 for any, in seconds; 0 to 1e6. A PDU that would wait longer is refused, logged and counted. Set it for live traffic, such as IP or video.
 

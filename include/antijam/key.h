@@ -16,7 +16,7 @@ typedef struct {
 /* From the system's random source. */
 AJ_API aj_status aj_key_generate(aj_key* key);
 
-/* Makes a file that only its owner can read. Fails if anything has that name already. */
+/* Makes a file that only its owner can read. Fails if anything but a pipe has that name. */
 AJ_API aj_status aj_key_write(const aj_key* key, const char* path);
 AJ_API aj_status aj_key_read(const char* path, aj_key* key);
 

@@ -111,6 +111,13 @@ size_t buffered_block::already_copied(size_t port) {
     return copied_until >= nitems_read(port) ? copied_until - nitems_read(port) : SIZE_MAX;
 }
 
+size_t buffered_block::unread_items(size_t port) {
+    const buffer_reader_sptr reader = detail()->input(port);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    const auto available = static_cast<size_t>(reader->items_available());
+    return available - std::min(available, already_copied(port));
+}
+
 bool buffered_block::is_exhausted(size_t port) {
     return items_before_end(*this, port) == already_copied(port);
 }
@@ -219,8 +226,8 @@ void buffered_block::end_input() {
         input_port& input = d_inputs[port];
         /* Antennas' streams may end a little apart, as after a delay. Other streams of single
          * items may be endless, as a constant SNR is. */
-        const size_t left = input.end - input.first;
         const bool is_antenna = input.shape.item_size == sizeof(aj_complex);
+        const size_t left = input.end - input.first + (is_antenna ? unread_items(port) : 0);
         if (input.shape.frame_items > 1 ? left > 0 : is_antenna && left > MAX_SPARE_SAMPLES)
             d_logger->warn("input {} had at least {} items left over when the streams ended", port,
                            left);

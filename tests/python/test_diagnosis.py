@@ -103,6 +103,15 @@ def test_a_working_link_has_no_symptom_and_noise_is_no_signal():
     assert list(hear(OFDM, through_air(OFDM, gain_db=-100))[1]) == ["no-signal"]
 
 
+@pytest.mark.parametrize(
+    "link", [OFDM, FFH, dataclasses.replace(OFDM, key=bytes(32))], ids=["ofdm", "ffh", "keyed"]
+)
+def test_swapped_i_and_q_are_named(link):
+    heard = np.pad(through_air(link, cfo_hz=2e3), ((0, 0), (30000, 0)))
+    packets, found = hear(link, heard.imag + 1j * heard.real)
+    assert not packets and found == {"mirrored-spectrum": ["swap_iq"]}
+
+
 def test_an_offset_beyond_the_search_is_measured():
     receiver = OFDM.receiver(2, max_cfo_hz=5e3)
     run_block(receiver, *through_air(OFDM, cfo_hz=90e3))

@@ -115,6 +115,7 @@ private:
     size_t whole_frames() const;
     bool has_output() const;
     size_t already_copied(size_t port);
+    size_t unread_items(size_t port);
     void check_sample_rate(const std::vector<gr::tag_t>& tags);
     void gather(size_t port, size_t available, const void* items);
     void run_frames();

@@ -29,7 +29,9 @@ static void write_line(const aj_key* key, char line[LINE_LENGTH + 2]) {
 aj_status aj_key_write(const aj_key* key, const char* path) {
     AJ_REQUIRE(key);
     AJ_REQUIRE(path);
-    const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    struct stat facts;
+    const bool is_pipe = stat(path, &facts) == 0 && S_ISFIFO(facts.st_mode);
+    const int file = open(path, O_WRONLY | O_CLOEXEC | (is_pipe ? 0 : O_CREAT | O_EXCL), 0600);
     if (file < 0)
         return AJ_FAIL(AJ_ERROR_FILE, "%s cannot be made: %s", path,
                        errno == EEXIST ? "it exists, and a key never replaces a file"
@@ -37,13 +39,15 @@ aj_status aj_key_write(const aj_key* key, const char* path) {
     char line[LINE_LENGTH + 2];
     write_line(key, line);
     errno = ENOSPC;
-    const bool is_written = write(file, line, LINE_LENGTH + 1) == LINE_LENGTH + 1 && !fsync(file);
+    const bool is_written =
+        write(file, line, LINE_LENGTH + 1) == LINE_LENGTH + 1 && (is_pipe || !fsync(file));
     const int cause = errno;
     sodium_memzero(line, sizeof line);
     close(file);
     if (is_written)
         return AJ_OK;
-    unlink(path);
+    if (!is_pipe)
+        unlink(path);
     return AJ_FAIL(AJ_ERROR_FILE, "%s cannot be written: %s", path, strerror(cause));
 }
 
