@@ -27,8 +27,8 @@ parameters:
   default: '1'
 - id: first_sequence
   label: First Sequence Number
-  dtype: int
-  default: '0'
+  dtype: raw
+  default: 'None'
   hide: part
 
 outputs:
@@ -41,7 +41,7 @@ asserts:
 # tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 0 <= repair <= 10 }
 - ${ 0 <= repeat <= 1e6 }
-- ${ 0 <= first_sequence <= 65535 }
+- ${ first_sequence is None or 0 <= first_sequence <= 65535 }
 
 templates:
   imports: from gnuradio import antijam
@@ -63,6 +63,6 @@ documentation: |-
   File: the file to send. A pipe or a device is sent as a stream, segment by segment. - is standard input.
   Repair: repair frames for each frame of the file; 0 to 10. With 0.25, about one frame in seven may be lost.
   Rounds: how often the file is sent, or 0 for ever; 0 to 1e6.
-  First Sequence Number: the first frame's number; 0 to 65535. It takes the place of the transmitter's.
+  First Sequence Number: the first frame's number; 0 to 65535. It takes the place of the transmitter's. None stands for 0, but for a random number if the waveform has a key.
 
 file_format: 1

@@ -189,7 +189,9 @@ static const aj_setting SETTINGS[] = {
     {"source_id", WHOLE(0), RANGE(0, AJ_MAX_SOURCE_ID), .help = "the source's address"},
     {"first_sequence", NONE, RANGE(0, UINT16_MAX), .help = "the first frame's number",
      .note = "None stands for 0, but with a key for a random number."},
-    {"first_sequence", IN("file_sender"), WHOLE(0), .note = "It takes the place of the transmitter's."},
+    {"first_sequence", IN("file_sender"),
+     .note = "It takes the place of the transmitter's. None stands for 0, but for a random number "
+             "if the waveform has a key."},
     {"amplitude", REAL(1), RANGE(1e-6, 1e6), .help = "the RMS of a burst over all antennas",
      .note = "A burst's power is its square."},
     {"amplitude", IN("timed_bursts"), REAL(0.25), RANGE(1e-6, 0.35),

@@ -133,10 +133,9 @@ void bind_ends(py::module_& module) {
                      file, feeders, input, tail);
              }),
              "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), setting("source_id"),
-             "amplitude"_a = py::none(), "first_sequence"_a = py::none(),
-             setting("max_queue_bytes"), setting("output"), "clock"_a = py::none(),
-             setting("lead_s"), setting("file"), setting("feeders"), setting("input"),
-             setting("tail"), setting("max_queue_s"));
+             "amplitude"_a = py::none(), setting("first_sequence"), setting("max_queue_bytes"),
+             setting("output"), "clock"_a = py::none(), setting("lead_s"), setting("file"),
+             setting("feeders"), setting("input"), setting("tail"), setting("max_queue_s"));
     py::class_<ffh_receiver, destination_node, std::shared_ptr<ffh_receiver>>(
         module, "ffh_receiver", "Samples in; PDUs out.")
         .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,

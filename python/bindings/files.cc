@@ -1,5 +1,5 @@
 /* The two ends of a file transfer. */
-#include "bindings.h"
+#include "transmitters.h"
 
 #include <gnuradio/antijam/file_receiver.h>
 #include <gnuradio/antijam/file_sender.h>
@@ -53,14 +53,18 @@ void bind_files(py::module_& module) {
     block_class<file_sender>(
         module, "file_sender",
         "A file or a pipe in; its frames out, for a transmitter's stream input.")
-        .def(py::init([](const py::object& code, const py::object& file, double repair,
-                         whole repeat, whole first_sequence, const py::object& waveform) {
-                 return gnuradio::make_block_sptr<file_sender>(
-                     as_path(file), aj_transfer_sender_config{-1, frame_bytes_of(code, waveform),
-                                                              repair, repeat, first_sequence});
-             }),
-             "code"_a, "file"_a, setting("repair"), setting("repeat"), setting("first_sequence"),
-             "waveform"_a = py::none())
+        .def(
+            py::init([](const py::object& code, const py::object& file, double repair, whole repeat,
+                        std::optional<whole> first_sequence, const py::object& waveform) {
+                const aj_key keyed{py::getattr(waveform, "is_keyed", py::bool_(false)).cast<bool>(),
+                                   {}};
+                const int first = aj_first_sequence(as_first_sequence(first_sequence), &keyed);
+                return gnuradio::make_block_sptr<file_sender>(
+                    as_path(file), aj_transfer_sender_config{-1, frame_bytes_of(code, waveform),
+                                                             repair, repeat, first});
+            }),
+            "code"_a, "file"_a, setting("repair"), setting("repeat"), setting("first_sequence"),
+            "waveform"_a = py::none())
         .def("counters", &file_sender::counters, without_gil())
         .def("failure", &file_sender::failure, without_gil(),
              "Why it ended early, or an empty text.");

@@ -58,7 +58,7 @@ void bind_source(py::module_& module) {
                      file, feeders, input, tail);
              }),
              "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
-             setting("source_id"), "amplitude"_a = py::none(), "first_sequence"_a = py::none(),
+             setting("source_id"), "amplitude"_a = py::none(), setting("first_sequence"),
              setting("max_queue_bytes"), setting("output"), "clock"_a = py::none(),
              setting("lead_s"), setting("file"), setting("feeders"), setting("start_delay"),
              setting("input"), setting("tail"), setting("max_queue_s"));

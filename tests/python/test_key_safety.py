@@ -1,4 +1,5 @@
 """What keys.md promises about starts, replays, and a key's file and memory."""
+import json
 import os
 import subprocess
 import sys
@@ -8,9 +9,9 @@ import warnings
 
 import numpy as np
 import pytest
-from gnuradio import antijam
+from gnuradio import antijam, blocks, gr
 
-from support import command, payload_of, propagate, random_packets, run_block, transmit
+from support import command, finish, payload_of, propagate, random_packets, run_block, transmit
 
 KEY = bytes(range(32))
 
@@ -31,6 +32,22 @@ def test_only_a_keyed_source_without_a_number_starts_at_random(hops):
     assert starts(KEY, first_sequence=0) == starts(None) == {0}
     with pytest.raises(ValueError, match="first_sequence must be from 0 to 65535"):
         starts(KEY, first_sequence=-1)
+
+
+def test_keyed_files_start_at_random_too(tmp_path):
+    antijam.make_key(tmp_path / "key")
+    (tmp_path / "file").write_bytes(b"x")
+    code, waveform = link_with(tmp_path / "key")
+    starts = set()
+    for _ in range(3):
+        graph, source = gr.top_block(), antijam.source_node(code, waveform, input="stream")
+        graph.connect(antijam.file_sender(code, tmp_path / "file", waveform=waveform), source)
+        for port in range(2):
+            graph.connect((source, port), blocks.null_sink(8))
+        finish(graph)
+        sent = command("tx --in file --out sent --key key --json", cwd=tmp_path).stdout
+        starts |= {source.counters()["next_sequence"], json.loads(sent)["next_sequence"]}
+    assert len(starts) == 6
 
 
 def test_a_replay_counts_once_and_its_bursts_are_read_once():

@@ -9,10 +9,13 @@
 /* Two seconds at the commands' sample rate. */
 enum { LONG_SILENCE = 1 << 21, SILENT_CYCLES = 8, MANY_HEADERS = 12, MANY_MISTIMED = 3 };
 
-/* A probe receiver listens for three cycles, and then rests for so many times that; less if bursts
- * are seen. The one for a mirrored spectrum has the node's own search, which is far cheaper than
- * the widest. */
-enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64, MIRRORED_REST_DIVISOR = 32 };
+/* The widest search takes some thirty times as long as the usual one. So its probe receiver listens
+ * for three cycles, and then rests for so many times that; less if bursts are seen. */
+enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64 };
+
+/* The probe receiver for a mirrored spectrum has the usual search, so it can listen for longer. */
+enum { MIN_MIRRORED_WATCH = 1 << 18, MIRRORED_REST_DIVISOR = 16 };
+
 static const double WIDEST_CFO_HZ = 1e9;
 
 /* A link that was heard within so many samples is only pausing, and is not probed. */
@@ -112,7 +115,8 @@ static void listen_mirrored(aj_probe* receiver, size_t antennas, const aj_comple
 static void run_probe(aj_link_monitor* self, periodic_probe* probe, const aj_complex* const* in,
                       size_t count) {
     const bool is_mirrored = probe == &self->mirrored;
-    const uint64_t watch = PROBED_CYCLES * aj_min(self->cycle, LONG_SILENCE);
+    const uint64_t watch = aj_max(PROBED_CYCLES * aj_min(self->cycle, LONG_SILENCE),
+                                  is_mirrored ? MIN_MIRRORED_WATCH : 0);
     const uint64_t rest = watch *
                           (on_any_antenna(self, aj_meter_sees_bursts) ? SHORT_REST : LONG_REST) /
                           (is_mirrored ? MIRRORED_REST_DIVISOR : 1);

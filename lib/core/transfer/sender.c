@@ -38,11 +38,8 @@ struct aj_transfer_sender {
 };
 
 aj_transfer_sender_config aj_transfer_sender_defaults(void) {
-    return (aj_transfer_sender_config){.file = -1,
-                                       .frame_bytes = 60,
-                                       AJ_DEFAULT(repair),
-                                       AJ_DEFAULT(repeat),
-                                       AJ_DEFAULT(first_sequence)};
+    return (aj_transfer_sender_config){
+        .file = -1, .frame_bytes = 60, AJ_DEFAULT(repair), AJ_DEFAULT(repeat)};
 }
 
 static aj_status make_plan(const aj_transfer_sender_config* config, uint64_t length,

@@ -41,13 +41,13 @@ def add_to(commands: Commands) -> None:
         "--first-sequence",
         type=whole,
         metavar="N",
-        help="(random on a radio, so that a restart shows; else 0)",
+        help="(random on a radio, so that a restart shows, and with a key; else 0)",
     )
     add_setting(parser, "lead_s", dest="lead")
     add_options(parser, sends=True, receives=False)
 
 
-def _file_sender(setup: Setup, first_sequence: int) -> Optional[Any]:
+def _file_sender(setup: Setup, first_sequence: Optional[int]) -> Optional[Any]:
     options = setup.options
     given = {name: vars(options)[name] for name in ("repair", "repeat")}
     given = {name: value for name, value in given.items() if value is not None}
@@ -82,8 +82,8 @@ def run(options: argparse.Namespace) -> int:
     if setup.radio and not options.amplitude <= RADIO_AMPLITUDES.high:
         raise ValueError(f"amplitude must be from {RADIO_AMPLITUDES} for a radio")
     first = options.first_sequence
-    if first is None:
-        first = random.randrange(1 << 16) if setup.radio else 0
+    if first is None and setup.radio:
+        first = random.randrange(1 << 16)
     sender = _file_sender(setup, first)
     source = setup.link.transmitter(
         source_id=options.source_id,
