@@ -38,11 +38,11 @@ templates:
 documentation: |-
   Gathers what a File Sender or antijam tx sent, repairs it, and verifies its length and SHA-256. Connect it to the file port of a receiver of any link.
 
-  If the file is not verified when the flowgraph ends, it logs what is missing. status() and summary() tell at any time.
+  It logs at once what it ignores, and when a stream begins again. If the file is not verified when the flowgraph ends, it logs what is missing. status() and summary() tell at any time.
   stats: state, length and bytes_received, at each change of state and every 256 frames.
 
   Parameters:
-  File: the file to write, or empty to verify only. It is replaced when the flowgraph is made. Each byte goes to its true offset.
+  File: the file to write, or empty to verify only. A poor reception never costs an older file, and a later run adds to it.
   Size Limit: the largest transfer, in bytes; 0 to 1e14. One that claims more is refused.
 
 file_format: 1

@@ -60,17 +60,23 @@ AJ_API aj_transfer_sender_status aj_transfer_sender_read_status(const aj_transfe
 AJ_API aj_status aj_transfer_place_of(const aj_transfer_sender_config* config, uint64_t length,
                                       uint64_t index, uint64_t* place);
 
+/* The output is `path`, or else `file`, or else `on_bytes`. */
 typedef struct {
     /* An empty ordinary file, open for reading and writing, that gets each byte at its offset.
      * With -1, `on_bytes` gets them in order as each segment ends, with zeros for what is missing.
      */
     int file;
-    int scratch;       /* another such file, for repair frames */
+    int scratch;       /* another such file, for repair frames; with -1 it makes its own */
     int64_t max_bytes; /* a transfer that claims more is refused */
     /* Each may be NULL. `on_bytes` returns false, with errno set, if it fails. */
     bool (*on_bytes)(void* context, const uint8_t* bytes, size_t count);
     void (*on_missing)(void* context, uint64_t offset, uint64_t count); /* as each segment ends */
     void* context;
+    /* A sentence for the user, as soon as something is ignored or begins again. May be NULL. */
+    void (*on_notice)(void* context, const char* text);
+    /* The name of an ordinary file, or NULL. A poor reception never costs an older file of this
+     * name, and a later receiver with the same path goes on where this one stopped. */
+    const char* path;
 } aj_transfer_receiver_config;
 
 AJ_API aj_transfer_receiver_config aj_transfer_receiver_defaults(void);
@@ -95,13 +101,17 @@ typedef struct {
     uint64_t bytes_missing; /* in the segments that have ended */
     uint64_t frames_repaired;
     uint64_t checksum_failures;  /* each makes it gather the segment anew */
-    uint64_t other_descriptions; /* of other transfers, which are ignored */
-    uint64_t other_packets;      /* plain ones beside a transfer, which are ignored too */
+    uint64_t other_descriptions; /* of transfers other than the one described here */
+    uint64_t other_packets;      /* plain ones beside a transfer, which are ignored */
     uint64_t refused_descriptions;
-    char refusal[160]; /* why the last of these was */
+    char refusal[160];      /* why the last of these was */
+    uint64_t restarts;      /* how often another stream took over; `length` then counts them all */
+    uint64_t bytes_resumed; /* of bytes_received, those that earlier runs brought */
+    bool can_resume;        /* once finished: a later receiver can add to the file */
 } aj_transfer_receiver_status;
 
-/* It follows the first transfer that is described, unless another overtakes that at its start. */
+/* It gathers several transfers side by side. The output gets the first file that is whole, or a
+ * stream and any that begin after it. docs/files.md has the rules. */
 typedef struct aj_transfer_receiver aj_transfer_receiver;
 
 AJ_API aj_status aj_transfer_receiver_create(const aj_transfer_receiver_config* config,
@@ -113,10 +123,17 @@ AJ_API void aj_transfer_receiver_destroy(aj_transfer_receiver* receiver);
 AJ_API aj_status aj_transfer_receiver_take(aj_transfer_receiver* receiver,
                                            const aj_transfer_frame* frame);
 
+/* Writes what a stream's unfinished segment has to an output that is a file, and goes on. */
+AJ_API aj_status aj_transfer_receiver_flush(aj_transfer_receiver* receiver);
+
 /* No more will come: hands over what there is, and reports what is missing. */
 AJ_API aj_status aj_transfer_receiver_finish(aj_transfer_receiver* receiver);
 
 AJ_API aj_transfer_receiver_status
 aj_transfer_receiver_read_status(const aj_transfer_receiver* receiver);
+
+/* With a `path`: the file that holds what came, which for part of a file may lie beside it. Empty
+ * until there is one. It lasts until the next call. */
+AJ_API const char* aj_transfer_receiver_path(const aj_transfer_receiver* receiver);
 
 #endif

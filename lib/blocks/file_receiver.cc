@@ -1,13 +1,17 @@
 #include <gnuradio/antijam/file_receiver.h>
 
+#include "message_readers.h"
 #include "support.h"
 #include "transfer_marks.h"
 
 #include <spdlog/fmt/fmt.h>
 
+#include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
+#include <cstring>
 #include <filesystem>
 
 namespace gr::antijam {
@@ -16,6 +20,7 @@ namespace {
 
 constexpr uint64_t FRAMES_PER_STATS = 256;
 constexpr size_t NAMED_RANGES = 12;
+constexpr size_t MAX_KEPT_NOTICES = 100;
 
 std::string missing_text(const file_receiver::report& report) {
     const aj_transfer_receiver_status& status = report.status;
@@ -29,11 +34,35 @@ std::string missing_text(const file_receiver::report& report) {
         text += fmt::format(" and {} more ranges", report.missing_ranges - NAMED_RANGES);
     if (!status.is_length_known)
         text += "; the stream's end never came";
-    else if (status.length == status.bytes_received && status.length)
+    if (status.restarts)
+        text +=
+            fmt::format("; the sender began again {}, and what it lost by that is unknown",
+                        status.restarts == 1 ? "once" : fmt::format("{} times", status.restarts));
+    else if (status.is_length_known && status.length == status.bytes_received && status.length &&
+             report.failure.empty())
         text += "; but other packets were written before it";
     if (status.checksum_failures)
         text += "; all frames had come once, but the checksum was wrong";
+    if (!report.path.empty() && status.can_resume)
+        text += "; what came is in " + report.path + ", and another attempt adds to it";
     return text;
+}
+
+/* Standard output may be a file that already holds something, or is appended to. A file that was
+ * deleted, and is reached through /dev/fd, has no folder. */
+bool names_ordinary_file(const std::string& path) {
+    struct stat facts {};
+    return !path.empty() && path != "-" &&
+           (stat(path.c_str(), &facts) != 0 || (S_ISREG(facts.st_mode) && facts.st_nlink));
+}
+
+/* Shows at once whether it can be written, and leaves an older file as it is. */
+std::string touched(const std::string& path) {
+    const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    if (file < 0)
+        throw std::invalid_argument("file must be writable; " + path + ": " + std::strerror(errno));
+    close(file);
+    return std::filesystem::canonical(path).string();
 }
 
 } // namespace
@@ -47,22 +76,23 @@ file_receiver::file_receiver(const std::string& path, int64_t max_bytes)
       d_config(aj_transfer_receiver_defaults()) {
     d_config.max_bytes = max_bytes;
     checked("max_bytes", static_cast<double>(max_bytes));
-    d_file = path.empty() ? open_file() : open_file::for_writing(path);
-    /* Standard output may be a file that already holds something, or is appended to. */
-    const bool is_in_place = d_file.is_regular() && path != "-";
-    std::error_code ignored;
-    d_scratch = open_file::temporary(
-        is_in_place ? std::filesystem::absolute(path, ignored).parent_path().string() : "");
-    d_config.file = is_in_place ? d_file.descriptor() : -1;
-    d_config.scratch = d_scratch.descriptor();
+    if (names_ordinary_file(path)) {
+        d_path = touched(path);
+        d_config.path = d_path.c_str();
+    } else if (!path.empty()) {
+        d_file = open_file::for_writing(path);
+        d_config.file = d_file.is_regular() && path != "-" ? d_file.descriptor() : -1;
+    }
     d_config.context = this;
     d_config.on_missing = [](void* self, uint64_t offset, uint64_t count) {
         static_cast<file_receiver*>(self)->note_missing(offset, count);
     };
-    if (d_file)
-        d_config.on_bytes = [](void* context, const uint8_t* bytes, size_t count) {
-            auto* self = static_cast<file_receiver*>(context);
-            return !self->d_report.failure.empty() || self->d_file.write_all(bytes, count);
+    d_config.on_notice = [](void* self, const char* text) {
+        static_cast<file_receiver*>(self)->note(text);
+    };
+    if (d_file && d_config.file < 0)
+        d_config.on_bytes = [](void* self, const uint8_t* bytes, size_t count) {
+            return static_cast<file_receiver*>(self)->d_file.write_all(bytes, count);
         };
     begin();
     message_port_register_in(file_port());
@@ -88,15 +118,52 @@ bool file_receiver::start() {
     if (read_report().is_finished) {
         if (d_config.file >= 0 && ftruncate(d_config.file, 0) != 0)
             d_logger->error("the file could not be emptied for another run");
-        begin();
+        try {
+            begin();
+        } catch (const std::exception& error) {
+            /* GNU Radio waits for ever for a block whose start throws. */
+            d_logger->error("{}", error.what());
+            const std::lock_guard report_lock(d_report_mutex);
+            d_report = {};
+            d_report.failure = error.what();
+        }
     }
     return true;
 }
 
+/* A flowgraph also stops while it is reconfigured. A file can be taken up again after that, but a
+ * stream or a pipe must stay open. */
 bool file_receiver::stop() {
-    if (read_report().status.state != AJ_TRANSFER_VERIFIED)
+    const aj_transfer_receiver_status status = read_report().status;
+    if (d_config.path && status.state == AJ_TRANSFER_INCOMPLETE && !status.is_stream) {
+        finish();
+    } else if (d_config.path || d_config.file >= 0) {
+        const std::lock_guard lock(d_mutex);
+        note_status(aj_transfer_receiver_flush(d_receiver.get()));
+    }
+    if (read_report().status.state != AJ_TRANSFER_VERIFIED && !d_notices)
         d_logger->warn("{}", summary());
     return true;
+}
+
+void file_receiver::note(const char* text) {
+    const std::lock_guard lock(d_report_mutex);
+    if (!d_notices)
+        d_logger->warn("{}", text);
+    else if (d_notices->size() < MAX_KEPT_NOTICES)
+        d_notices->emplace_back(d_notices->size() + 1 < MAX_KEPT_NOTICES
+                                    ? text
+                                    : "more transfers are heard than can be named");
+}
+
+void file_receiver::keep_notices() {
+    const std::lock_guard lock(d_report_mutex);
+    d_notices.emplace();
+}
+
+std::vector<std::string> file_receiver::take_notices() {
+    const std::lock_guard lock(d_report_mutex);
+    return d_notices ? std::exchange(*d_notices, {}) : std::vector<std::string>();
 }
 
 void file_receiver::note_missing(uint64_t offset, uint64_t count) {
@@ -116,20 +183,25 @@ void file_receiver::note_status(aj_status outcome) {
     const aj_transfer_receiver_status status = aj_transfer_receiver_read_status(d_receiver.get());
     std::unique_lock lock(d_report_mutex);
     const aj_transfer_receiver_status before = std::exchange(d_report.status, status);
+    d_report.path = aj_transfer_receiver_path(d_receiver.get());
+    /* A whole file may have taken the place of a stream with gaps. */
+    if (status.state == AJ_TRANSFER_VERIFIED) {
+        d_report.missing.clear();
+        d_report.missing_ranges = 0;
+    }
     if (outcome != AJ_OK && d_report.failure.empty()) {
         d_report.failure = aj_last_error();
-        d_logger->error("{}", d_report.failure);
+        if (!d_notices)
+            d_logger->error("{}", d_report.failure);
     }
     lock.unlock();
-    if (status.refused_descriptions && !before.refused_descriptions)
-        d_logger->error("a transfer is refused: {}", status.refusal);
     if ((status.state != before.state || ++d_frames % FRAMES_PER_STATS == 0) &&
         has_subscribers(*this, stats_port()))
-        message_port_pub(stats_port(), dictionary()
-                                           .add("state", pmt::mp(state_name(status.state)))
-                                           .counters({{"length", status.length},
-                                                      {"bytes_received", status.bytes_received}})
-                                           .get());
+        publish_totals(*this, dictionary()
+                                  .add("state", pmt::mp(state_name(status.state)))
+                                  .counters({{"length", status.length},
+                                             {"bytes_received", status.bytes_received}})
+                                  .get());
 }
 
 void file_receiver::take(const pmt::pmt_t& message) {
@@ -163,7 +235,8 @@ std::string file_receiver::summary() const {
     const aj_transfer_receiver_status& status = now.status;
     std::string text;
     if (!now.failure.empty())
-        text = now.failure;
+        text =
+            now.failure + (status.state == AJ_TRANSFER_INCOMPLETE ? "; " + missing_text(now) : "");
     else if (status.state == AJ_TRANSFER_VERIFIED)
         text = fmt::format("the file arrived whole: {} bytes, verified by SHA-256", status.length);
     else if (status.state == AJ_TRANSFER_INCOMPLETE)
@@ -178,7 +251,9 @@ std::string file_receiver::summary() const {
         text = status.state == AJ_TRANSFER_NOTHING
                    ? "no file came"
                    : "frames of a file came, but never its description, so they have no place";
-    if (status.other_descriptions || status.other_packets)
+    if (status.bytes_resumed)
+        text += fmt::format("; {} bytes came in earlier runs", status.bytes_resumed);
+    if ((status.other_descriptions && !status.restarts) || status.other_packets)
         text += "; another sender or transfer was heard too, and ignored";
     return text;
 }

@@ -41,14 +41,22 @@ bool packet_source::has_paused() const {
 }
 
 void packet_source::read_file(size_t samples) {
+    const auto send_held = [this] {
+        enqueue(d_file_packet.data(), d_file_packet.size());
+        d_file_packet.clear();
+        d_file_has_packets = true;
+    };
     while (d_file && wants_frame(samples)) {
         const size_t held = d_file_packet.size();
         d_file_packet.resize(d_shape.frame_bytes);
         const ssize_t count = d_file.read_now(&d_file_packet[held], d_shape.frame_bytes - held);
         const int cause = errno;
         d_file_packet.resize(held + std::max<ssize_t>(count, 0));
-        if (count < 0 && (cause == EAGAIN || cause == EINTR))
+        if (count < 0 && (cause == EAGAIN || cause == EINTR)) {
+            if (held && has_paused())
+                send_held();
             return;
+        }
         if (count < 0) {
             ++d_file_errors;
             d_logger->error("the file could not be read to its end: {}", std::strerror(cause));
@@ -57,11 +65,8 @@ void packet_source::read_file(size_t samples) {
         const bool is_over = count <= 0;
         /* An empty file still crosses, as one empty packet. */
         if (d_file_packet.size() == d_shape.frame_bytes ||
-            (is_over && (held || !d_file_has_packets))) {
-            enqueue(d_file_packet.data(), d_file_packet.size());
-            d_file_packet.clear();
-            d_file_has_packets = true;
-        }
+            (is_over && (held || !d_file_has_packets)))
+            send_held();
         if (is_over) {
             d_file = {};
             d_finishing = true;

@@ -21,20 +21,23 @@ py::dict status_of(const file_receiver& receiver) {
     const aj_transfer_receiver_status& status = report.status;
     const bool has_digest = status.state >= AJ_TRANSFER_INCOMPLETE && !status.is_stream;
     const py::bytes digest(reinterpret_cast<const char*>(status.digest), sizeof status.digest);
-    return py::dict(
-        "state"_a = state_name(status.state),
-        "verified"_a = status.state == AJ_TRANSFER_VERIFIED && report.failure.empty(),
-        "length"_a = status.is_length_known ? py::cast(status.length) : py::none(),
-        "sha256"_a = has_digest ? digest.attr("hex")() : py::none(),
-        "bytes_received"_a = status.bytes_received, "bytes_missing"_a = status.bytes_missing,
-        "missing"_a = report.missing, "missing_ranges"_a = report.missing_ranges,
-        "frames_needed"_a = status.frames_needed,
-        "frames_still_needed"_a = status.frames_still_needed,
-        "frames_repaired"_a = status.frames_repaired,
-        "checksum_failures"_a = status.checksum_failures,
-        "other_descriptions"_a = status.other_descriptions,
-        "other_packets"_a = status.other_packets,
-        "refused_descriptions"_a = status.refused_descriptions, "failure"_a = report.failure);
+    return py::dict("state"_a = state_name(status.state),
+                    "verified"_a = status.state == AJ_TRANSFER_VERIFIED && report.failure.empty(),
+                    "length"_a = status.is_length_known ? py::cast(status.length) : py::none(),
+                    "sha256"_a = has_digest ? digest.attr("hex")() : py::none(),
+                    "bytes_received"_a = status.bytes_received,
+                    "bytes_missing"_a = status.bytes_missing, "missing"_a = report.missing,
+                    "missing_ranges"_a = report.missing_ranges,
+                    "frames_needed"_a = status.frames_needed,
+                    "frames_still_needed"_a = status.frames_still_needed,
+                    "frames_repaired"_a = status.frames_repaired,
+                    "checksum_failures"_a = status.checksum_failures,
+                    "other_descriptions"_a = status.other_descriptions,
+                    "other_packets"_a = status.other_packets,
+                    "refused_descriptions"_a = status.refused_descriptions,
+                    "failure"_a = decoded(report.failure), "restarts"_a = status.restarts,
+                    "bytes_resumed"_a = status.bytes_resumed,
+                    "path"_a = report.path.empty() ? py::object(py::none()) : decoded(report.path));
 }
 
 std::vector<uint64_t> data_places(uint64_t length, whole frame_bytes, double repair) {
@@ -76,7 +79,17 @@ void bind_files(py::module_& module) {
              }),
              setting("file"), setting("max_bytes"))
         .def("status", status_of, "What has come, and what is missing.")
-        .def("summary", &file_receiver::summary, "The same in a sentence.")
+        .def(
+            "summary", [](const file_receiver& self) { return decoded(self.summary()); },
+            "The same in a sentence.")
+        .def("_keep_notices", &file_receiver::keep_notices)
+        .def("_take_notices",
+             [](file_receiver& self) {
+                 py::list texts;
+                 for (const std::string& text : self.take_notices())
+                     texts.append(decoded(text));
+                 return texts;
+             })
         .def("finish", &file_receiver::finish, without_gil(),
              "Gives up waiting, as when the receiver before it ends.");
     module.attr("DEFAULT_REPAIR") = aj_default("repair");

@@ -40,14 +40,12 @@ bool fill(batch& next, aj_transfer_sender* sender, size_t frame_bytes) {
 
 py::dict time_transfer(const std::filesystem::path& original, const std::filesystem::path& copy,
                        int frame_bytes, double loss) {
-    const open_file input = open_file::for_reading(original), output = open_file::for_writing(copy);
-    const open_file scratch = open_file::temporary(copy.parent_path());
+    const open_file input = open_file::for_reading(original);
     aj_transfer_sender_config sending = aj_transfer_sender_defaults();
     sending.file = input.descriptor();
     sending.frame_bytes = frame_bytes;
     aj_transfer_receiver_config receiving = aj_transfer_receiver_defaults();
-    receiving.file = output.descriptor();
-    receiving.scratch = scratch.descriptor();
+    receiving.path = copy.c_str();
     const auto sender = create(aj_transfer_sender_create, aj_transfer_sender_destroy, &sending);
     const auto receiver =
         create(aj_transfer_receiver_create, aj_transfer_receiver_destroy, &receiving);

@@ -27,7 +27,7 @@ foreach(source ${tests})
     add_dependencies(core-checks ${name})
     add_test(NAME ${name} COMMAND ${name})
     # A transfer uses none of our kernels.
-    if(TARGET antijam_avx2 AND NOT name STREQUAL test_transfer)
+    if(TARGET antijam_avx2 AND NOT name MATCHES "^test_transfer")
         foreach(limit PORTABLE NO_AVX512)
             add_test(NAME ${name}_${limit} COMMAND ${name})
             set_tests_properties(${name}_${limit} PROPERTIES ENVIRONMENT ANTIJAM_${limit}=1 LABELS narrower)

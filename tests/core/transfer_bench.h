@@ -6,6 +6,7 @@
 
 #include <antijam/transfer.h>
 
+#include <stdio.h>
 #include <unistd.h>
 
 typedef struct {
@@ -76,6 +77,7 @@ typedef struct {
     int scratch;
     uint64_t missing[2][4096]; /* offsets and counts */
     size_t missing_count;
+    char notices[1 << 14]; /* one after the other, as far as there is room */
 } reception;
 
 static inline bool append_bytes(void* context, const uint8_t* bytes, size_t count) {
@@ -89,22 +91,39 @@ static inline void keep_missing(void* context, uint64_t offset, uint64_t count) 
     self->missing[1][self->missing_count++] = count;
 }
 
+static inline void keep_notice(void* context, const char* text) {
+    reception* self = context;
+    const size_t used = strlen(self->notices);
+    snprintf(self->notices + used, sizeof self->notices - used, "%s\n", text);
+}
+
+static inline aj_transfer_receiver_config listening(reception* self) {
+    self->missing_count = 0;
+    self->notices[0] = '\0';
+    aj_transfer_receiver_config config = aj_transfer_receiver_defaults();
+    config.on_bytes = append_bytes;
+    config.on_missing = keep_missing;
+    config.on_notice = keep_notice;
+    config.context = self;
+    return config;
+}
+
 static inline void begin_reception(reception* self, bool is_piped) {
     self->output = temporary_file();
     self->scratch = temporary_file();
-    self->missing_count = 0;
-    aj_transfer_receiver_config config = aj_transfer_receiver_defaults();
+    aj_transfer_receiver_config config = listening(self);
     config.file = is_piped ? -1 : self->output;
     config.scratch = self->scratch;
-    config.on_bytes = append_bytes;
-    config.on_missing = keep_missing;
-    config.context = self;
     assert_ok(aj_transfer_receiver_create(&config, &self->receiver));
 }
 
 static inline void hear(reception* self, const transfer* sent, size_t from, size_t to) {
     for (size_t i = from; i < aj_min(to, sent->count); ++i)
         assert_ok(aj_transfer_receiver_take(self->receiver, &sent->frames[i]));
+}
+
+static inline aj_transfer_receiver_status status_of(const reception* self) {
+    return aj_transfer_receiver_read_status(self->receiver);
 }
 
 static inline aj_transfer_receiver_status finish_reception(reception* self) {

@@ -6,6 +6,7 @@
 #include <gnuradio/block.h>
 
 #include <mutex>
+#include <optional>
 #include <vector>
 
 namespace gr::antijam {
@@ -23,6 +24,7 @@ public:
         uint64_t missing_ranges;
         std::string failure; /* of the disk or the pipe */
         bool is_finished;
+        std::string path; /* of the ordinary file that holds what came; may be empty */
     };
     static constexpr size_t MAX_RANGES = 10000;
     static constexpr size_t MOST_RANGES = MAX_RANGES; /* its released name */
@@ -38,6 +40,10 @@ public:
     /* In a sentence, for people. */
     std::string summary() const;
 
+    /* From now on, what it would log is kept for take_notices(). */
+    void keep_notices();
+    std::vector<std::string> take_notices();
+
     bool start() override;
     bool stop() override;
 
@@ -46,10 +52,11 @@ private:
     void take(const pmt::pmt_t& message);
     void note_missing(uint64_t offset, uint64_t count);
     void note_status(aj_status outcome);
+    void note(const char* text);
 
     std::mutex d_mutex; /* of the receiver, which may wait for a pipe */
+    std::string d_path; /* of an ordinary file; any other output is d_file */
     open_file d_file;
-    open_file d_scratch;
     aj_transfer_receiver_config d_config;
     handle<aj_transfer_receiver> d_receiver{nullptr, nullptr};
     uint64_t d_missing_until = 0;
@@ -58,6 +65,7 @@ private:
 
     mutable std::mutex d_report_mutex;
     report d_report{};
+    std::optional<std::vector<std::string>> d_notices;
 };
 
 ANTIJAM_API const char* state_name(aj_transfer_state state);

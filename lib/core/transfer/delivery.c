@@ -1,111 +1,170 @@
 #include "transfer/delivery.h"
 
-#include "transfer/file_io.h"
-
-#include <sodium.h>
-#include <string.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <unistd.h>
 
 /* Zeros in a pipe take room, unlike a file's holes. So that a few frames cannot flood one, they
  * are limited to so many bytes, and so many more for each real one. */
 enum { FREE_ZEROS = 1 << 24, ZEROS_PER_BYTE = 16 };
 
-static size_t chunk_of(uint64_t left) {
-    return left < AJ_DELIVERY_CHUNK ? (size_t)left : AJ_DELIVERY_CHUNK;
+aj_status aj_delivery_init(aj_delivery* delivery, const aj_transfer_receiver_config* config) {
+    delivery->config = *config;
+    delivery->file = config->file >= 0 ? fcntl(config->file, F_DUPFD_CLOEXEC, 0) : -1;
+    if (config->file >= 0 && config->path)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "file must be -1 if a path is given");
+    if (config->file >= 0 && delivery->file < 0)
+        return aj_write_failure();
+    return aj_output_file_init(&delivery->output, config->path);
 }
 
-static aj_status give(const aj_delivery* self, const uint8_t* bytes, size_t count) {
+void aj_delivery_release(aj_delivery* delivery) {
+    aj_close_file(&delivery->file);
+}
+
+void aj_notify(const aj_delivery* delivery, const char* format, ...) {
+    char text[3 * AJ_PATH_BYTES];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(text, sizeof text, format, values);
+    va_end(values);
+    if (delivery->config.on_notice)
+        delivery->config.on_notice(delivery->config.context, text);
+}
+
+static aj_status set_aside(aj_delivery* self) {
+    const uint64_t size = aj_output_file_size(&self->output);
+    if (!size)
+        return AJ_OK;
+    aj_path aside;
+    int number = 0;
+    do
+        aj_output_file_sibling(&self->output, "old", ++number, &aside);
+    while (aj_path_exists(&aside));
+    AJ_TRY(aj_output_file_move_aside(&self->output, &aside));
+    if (self->file >= 0) {
+        aj_notify(self, "what had been written to the output is now in %s", aside.text);
+    } else {
+        self->older = aside;
+        self->older_size = size;
+    }
+    return AJ_OK;
+}
+
+aj_status aj_delivery_start_over(aj_delivery* delivery) {
+    if (!aj_output_file_has_name(&delivery->output))
+        return delivery->file >= 0 ? aj_resize_file(delivery->file, 0) : AJ_OK;
+    AJ_TRY(set_aside(delivery));
+    aj_close_file(&delivery->file);
+    return aj_output_file_open(&delivery->output, &delivery->file);
+}
+
+void aj_delivery_drop_older(aj_delivery* delivery) {
+    if (delivery->older.text[0])
+        unlink(delivery->older.text);
+    delivery->older.text[0] = '\0';
+}
+
+static aj_status give(const aj_delivery* self, uint64_t offset, const uint8_t* bytes,
+                      size_t count) {
+    /* Each stream is within the limit, but those that follow each other need not be. */
+    if (self->file >= 0 && self->is_begun && offset + count > (uint64_t)self->config.max_bytes)
+        return AJ_FAIL(AJ_ERROR_FILE, "the output would be too large, and max_bytes is %" PRId64,
+                       self->config.max_bytes);
+    if (self->file >= 0)
+        return aj_write_at(self->file, offset, bytes, count);
     if (self->config.on_bytes && !self->config.on_bytes(self->config.context, bytes, count))
         return aj_write_failure();
     return AJ_OK;
 }
 
 aj_status aj_deliver_packet(aj_delivery* delivery, const uint8_t* bytes, size_t length) {
-    const int file = delivery->config.file;
-    AJ_TRY(file >= 0 ? aj_write_at(file, delivery->position, bytes, length)
-                     : give(delivery, bytes, length));
+    if (!delivery->has_packets)
+        AJ_TRY(aj_delivery_start_over(delivery));
+    delivery->has_packets = true;
+    AJ_TRY(give(delivery, delivery->position, bytes, length));
     delivery->position += length;
     delivery->bytes_given += length;
+    /* Nothing verifies plain packets, so their length is the only sign of a poor reception. */
+    if (delivery->position >= delivery->older_size)
+        aj_delivery_drop_older(delivery);
     return AJ_OK;
 }
 
-aj_status aj_delivery_start_over(aj_delivery* delivery, bool* is_clean) {
-    *is_clean = delivery->config.file >= 0 || !delivery->config.on_bytes || !delivery->bytes_given;
-    delivery->position = 0;
-    return delivery->config.file >= 0 ? aj_empty_file(delivery->config.file) : AJ_OK;
-}
-
-aj_status aj_delivery_regions(const aj_delivery* delivery, const aj_description* description,
-                              aj_file_region* data, aj_file_region* repair) {
-    const aj_transfer_receiver_config* config = &delivery->config;
-    const bool is_in_place = config->file >= 0;
-    *data = is_in_place ? (aj_file_region){config->file, description->offset}
-                        : (aj_file_region){config->scratch, 0};
-    *repair = (aj_file_region){config->scratch, is_in_place ? 0 : description->length};
-    return aj_empty_file(config->scratch);
-}
-
-aj_status aj_delivery_verify(aj_delivery* delivery, const aj_segment_decoder* decoder,
-                             const uint8_t* digest, bool* is_right) {
-    crypto_hash_sha256_state hash;
-    crypto_hash_sha256_init(&hash);
-    for (uint64_t done = 0; done < decoder->plan.length; done += AJ_DELIVERY_CHUNK) {
-        const size_t count = chunk_of(decoder->plan.length - done);
-        AJ_TRY(aj_read_at(decoder->data.file, decoder->data.offset + done, delivery->chunk, count));
-        crypto_hash_sha256_update(&hash, delivery->chunk, count);
-    }
-    uint8_t found[AJ_DIGEST_BYTES];
-    crypto_hash_sha256_final(&hash, found);
-    *is_right = memcmp(found, digest, sizeof found) == 0;
-    return AJ_OK;
-}
-
-static void report_missing(aj_delivery* self, uint64_t from, uint64_t to) {
-    self->bytes_missing += to - from;
-    if (to > from && self->config.on_missing)
-        self->config.on_missing(self->config.context, from, to - from);
+static void report_missing_until(aj_delivery* self, uint64_t end) {
+    const uint64_t from = self->reported_until;
+    if (end <= from)
+        return;
+    self->bytes_missing += end - from;
+    self->reported_until = end;
+    if (self->config.on_missing)
+        self->config.on_missing(self->config.context, from, end - from);
 }
 
 static aj_status fill_gap(aj_delivery* self, uint64_t end, bool is_stream) {
+    static const uint8_t zeros[AJ_CHUNK_BYTES];
     uint64_t left = end - self->position;
     /* Whoever joins a stream late does not want its past as zeros. */
-    if ((is_stream && !self->bytes_given) ||
+    if (self->file >= 0 || (is_stream && !self->bytes_given) ||
         self->zeros_given + left > FREE_ZEROS + ZEROS_PER_BYTE * self->bytes_given)
         return AJ_OK;
     self->zeros_given += left;
-    memset(self->chunk, 0, chunk_of(left));
-    for (; left; left -= chunk_of(left))
-        AJ_TRY(give(self, self->chunk, chunk_of(left)));
+    for (; left; left -= aj_chunk_of(left))
+        AJ_TRY(give(self, end - left, zeros, aj_chunk_of(left)));
     return AJ_OK;
 }
 
-static aj_status give_run(aj_delivery* self, const aj_segment_decoder* decoder, uint64_t from,
-                          uint64_t to) {
-    for (; from < to; from += chunk_of(to - from)) {
-        const size_t count = chunk_of(to - from);
-        AJ_TRY(aj_read_at(decoder->data.file, decoder->data.offset + from, self->chunk, count));
-        AJ_TRY(give(self, self->chunk, count));
+static void count_received(aj_delivery* self, uint64_t count) {
+    self->bytes_received += count;
+    self->position = self->reported_until += count;
+}
+
+/* From where the report stands, to before `end`. The segment begins at `offset`. */
+static aj_status give_run(aj_delivery* self, const aj_segment* segment, uint64_t offset,
+                          uint64_t end, bool is_stream) {
+    AJ_TRY(fill_gap(self, self->reported_until, is_stream));
+    uint8_t chunk[AJ_CHUNK_BYTES];
+    while (self->reported_until < end) {
+        const size_t count = aj_chunk_of(end - self->reported_until);
+        AJ_TRY(aj_read_at(segment->store.data, self->reported_until - offset, chunk, count));
+        AJ_TRY(give(self, self->reported_until, chunk, count));
         self->bytes_given += count;
+        count_received(self, count);
     }
     return AJ_OK;
 }
 
-aj_status aj_deliver_segment(aj_delivery* delivery, const aj_segment_decoder* decoder,
-                             const aj_description* description, uint64_t reported_until) {
-    const aj_plan* plan = &decoder->plan;
-    const uint64_t base = description->offset;
-    report_missing(delivery, reported_until, base);
-    for (uint32_t frame = 0, end = 0; frame < plan->data_frames; frame = end) {
-        end = aj_segment_decoder_run_end(decoder, frame);
-        const uint64_t from = (uint64_t)frame * plan->frame_bytes;
-        const uint64_t to =
-            end < plan->data_frames ? (uint64_t)end * plan->frame_bytes : plan->length;
-        if (!aj_segment_decoder_has(decoder, frame)) {
-            report_missing(delivery, base + from, base + to);
-        } else if (delivery->config.file < 0 && delivery->config.on_bytes) {
-            AJ_TRY(fill_gap(delivery, base + from, description->is_stream));
-            AJ_TRY(give_run(delivery, decoder, from, to));
-            delivery->position = base + to;
+aj_status aj_delivery_write_ahead(const aj_delivery* delivery, const aj_segment* segment,
+                                  uint64_t offset) {
+    uint8_t chunk[AJ_CHUNK_BYTES];
+    for (uint64_t from = 0, end = 0; from < segment->header.length; from = end) {
+        bool is_held = false;
+        end = aj_segment_run_end(segment, from, &is_held);
+        for (; is_held && from < end; from += AJ_CHUNK_BYTES) {
+            AJ_TRY(aj_read_at(segment->store.data, from, chunk, aj_chunk_of(end - from)));
+            AJ_TRY(give(delivery, offset + from, chunk, aj_chunk_of(end - from)));
         }
     }
     return AJ_OK;
+}
+
+aj_status aj_deliver_segment(aj_delivery* delivery, const aj_segment* segment, uint64_t offset,
+                             bool is_stream, bool is_placed) {
+    is_placed |= !aj_delivery_is_to_file(delivery) && !delivery->config.on_bytes;
+    aj_status status = AJ_OK;
+    for (uint64_t from = 0, end = 0; from < segment->header.length; from = end) {
+        bool is_held = false;
+        end = aj_segment_run_end(segment, from, &is_held);
+        if (!is_held || (delivery->is_broken && !is_placed))
+            continue;
+        report_missing_until(delivery, offset + from);
+        if (is_placed)
+            count_received(delivery, end - from);
+        else if ((status = give_run(delivery, segment, offset, offset + end, is_stream)) != AJ_OK)
+            delivery->is_broken = true;
+    }
+    report_missing_until(delivery, offset + segment->header.length);
+    return status;
 }

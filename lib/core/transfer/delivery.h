@@ -1,35 +1,54 @@
-/* A receiver's output: a file with each byte at its offset, or bytes in order for a pipe. */
+/* A receiver's output: a file with each byte at its offset, or bytes in order for a pipe. Offsets
+ * here are the output's, which are the transfer's unless another came before it. */
 #ifndef AJ_TRANSFER_DELIVERY_H
 #define AJ_TRANSFER_DELIVERY_H
 
-#include "transfer/segment_decoder.h"
-
-enum { AJ_DELIVERY_CHUNK = 1 << 16 };
+#include "transfer/segment.h"
 
 typedef struct {
     aj_transfer_receiver_config config;
-    uint64_t position; /* in the transfer, of the next byte to hand over */
+    aj_output_file output;
+    int file;      /* ours to close; -1 for a pipe, and until a named output is first written */
+    aj_path older; /* where the file lies that had the output's name before this run */
+    uint64_t older_size;
+    bool has_packets; /* plain ones, and nothing after them */
+    bool is_begun;    /* a transfer has been written to it */
+    bool is_broken;
+    uint64_t position;       /* of the next byte to hand over */
+    uint64_t reported_until; /* each byte before has been handed over, or reported as missing */
     uint64_t bytes_given;
     uint64_t zeros_given;
+    uint64_t bytes_received;
     uint64_t bytes_missing;
-    uint8_t chunk[AJ_DELIVERY_CHUNK];
 } aj_delivery;
+
+aj_status aj_delivery_init(aj_delivery* delivery, const aj_transfer_receiver_config* config);
+void aj_delivery_release(aj_delivery* delivery);
+
+static inline bool aj_delivery_is_to_file(const aj_delivery* delivery) {
+    return delivery->config.file >= 0 || aj_output_file_has_name(&delivery->output);
+}
+
+/* Tells the user, through on_notice. */
+__attribute__((format(printf, 2, 3))) void aj_notify(const aj_delivery* delivery,
+                                                     const char* format, ...);
 
 /* A plain packet follows whatever came before. */
 aj_status aj_deliver_packet(aj_delivery* delivery, const uint8_t* bytes, size_t length);
 
-/* Empties a file for a new transfer. *is_clean is false if a pipe has had other bytes. */
-aj_status aj_delivery_start_over(aj_delivery* delivery, bool* is_clean);
+/* Empties an output that is a file. A named one's bytes are kept as NAME.old. */
+aj_status aj_delivery_start_over(aj_delivery* delivery);
 
-/* Where a segment's data and repair frames are kept while it is gathered. */
-aj_status aj_delivery_regions(const aj_delivery* delivery, const aj_description* description,
-                              aj_file_region* data, aj_file_region* repair);
+/* The output is now whole, so the file that it took the place of can go. */
+void aj_delivery_drop_older(aj_delivery* delivery);
 
-aj_status aj_delivery_verify(aj_delivery* delivery, const aj_segment_decoder* decoder,
-                             const uint8_t* digest, bool* is_right);
+/* Writes what a segment has so far to a file, and reports nothing. */
+aj_status aj_delivery_write_ahead(const aj_delivery* delivery, const aj_segment* segment,
+                                  uint64_t offset);
 
-/* Hands over what a segment has, and reports what is missing up to its end. */
-aj_status aj_deliver_segment(aj_delivery* delivery, const aj_segment_decoder* decoder,
-                             const aj_description* description, uint64_t reported_until);
+/* Hands over what a segment has, at `offset`, and reports what is missing up to its end. That
+ * includes what cannot be written. With `is_placed` its bytes are where they belong already. */
+aj_status aj_deliver_segment(aj_delivery* delivery, const aj_segment* segment, uint64_t offset,
+                             bool is_stream, bool is_placed);
 
 #endif

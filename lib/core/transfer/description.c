@@ -1,6 +1,7 @@
 #include "transfer/description.h"
 
 #include "base/numeric.h"
+#include "transfer/file_io.h"
 
 #include <antijam/crc.h>
 #include <antijam/random.h>
@@ -10,36 +11,25 @@
 
 enum { STEADY_BYTES = 52, CHECKED_BYTES = 56, STREAM_FLAG = 1, LAST_FLAG = 2 };
 
-static void put(uint8_t** at, uint64_t value, size_t bytes) {
-    while (bytes--)
-        *(*at)++ = (uint8_t)(value >> 8 * bytes);
-}
-
-static uint64_t get(const uint8_t** at, size_t bytes) {
-    uint64_t value = 0;
-    while (bytes--)
-        value = value << 8 | *(*at)++;
-    return value;
-}
-
 static void pack(const aj_description* self, uint8_t* bytes) {
     uint8_t* at = bytes;
-    put(&at, AJ_TRANSFER_VERSION << 4 | self->is_stream * STREAM_FLAG | self->is_last * LAST_FLAG,
+    aj_put_number(
+        &at, AJ_TRANSFER_VERSION << 4 | self->is_stream * STREAM_FLAG | self->is_last * LAST_FLAG,
         1);
-    put(&at, self->stream_id, 4);
-    put(&at, self->offset, 6);
-    put(&at, self->length, 5);
-    put(&at, self->repair_frames, 4);
+    aj_put_number(&at, self->stream_id, 4);
+    aj_put_number(&at, self->offset, 6);
+    aj_put_number(&at, self->length, 5);
+    aj_put_number(&at, self->repair_frames, 4);
     memcpy(at, self->digest, AJ_DIGEST_BYTES);
     at += AJ_DIGEST_BYTES;
-    put(&at, self->first_sequence, 2);
-    put(&at, self->epoch, 2);
-    put(&at, aj_crc32(0, bytes, CHECKED_BYTES), 4);
+    aj_put_number(&at, self->first_sequence, 2);
+    aj_put_number(&at, self->epoch, 2);
+    aj_put_number(&at, aj_crc32(0, bytes, CHECKED_BYTES), 4);
 }
 
 static int unpack(const uint8_t* bytes, aj_description* self) {
     const uint8_t* at = bytes + CHECKED_BYTES;
-    if (get(&at, 4) != aj_crc32(0, bytes, CHECKED_BYTES))
+    if (aj_get_number(&at, 4) != aj_crc32(0, bytes, CHECKED_BYTES))
         return 0;
     const int version = bytes[0] >> 4;
     if (version != AJ_TRANSFER_VERSION)
@@ -47,14 +37,14 @@ static int unpack(const uint8_t* bytes, aj_description* self) {
     at = bytes + 1;
     self->is_stream = bytes[0] & STREAM_FLAG;
     self->is_last = bytes[0] & LAST_FLAG;
-    self->stream_id = (uint32_t)get(&at, 4);
-    self->offset = get(&at, 6);
-    self->length = get(&at, 5);
-    self->repair_frames = (uint32_t)get(&at, 4);
+    self->stream_id = (uint32_t)aj_get_number(&at, 4);
+    self->offset = aj_get_number(&at, 6);
+    self->length = aj_get_number(&at, 5);
+    self->repair_frames = (uint32_t)aj_get_number(&at, 4);
     memcpy(self->digest, at, AJ_DIGEST_BYTES);
     at += AJ_DIGEST_BYTES;
-    self->first_sequence = (uint16_t)get(&at, 2);
-    self->epoch = (uint16_t)get(&at, 2);
+    self->first_sequence = (uint16_t)aj_get_number(&at, 2);
+    self->epoch = (uint16_t)aj_get_number(&at, 2);
     return version;
 }
 
@@ -64,7 +54,7 @@ uint64_t aj_description_key(const aj_description* description) {
     pack(description, bytes);
     crypto_hash_sha256(digest, bytes, STEADY_BYTES);
     const uint8_t* at = digest;
-    return get(&at, 8);
+    return aj_get_number(&at, 8);
 }
 
 uint16_t aj_symbol_tag(uint64_t key, uint32_t symbol) {
@@ -92,6 +82,9 @@ int aj_description_read(aj_description_reader* reader, const aj_transfer_frame* 
     const size_t start = piece * frame->length;
     uint8_t* bytes = reader->begun[check].bytes;
     uint64_t* held = &reader->begun[check].pieces_held;
+    if (reader->begun[check].frame_bytes != frame->length)
+        *held = 0;
+    reader->begun[check].frame_bytes = frame->length;
     memcpy(bytes + start, frame->bytes, aj_min(frame->length, AJ_DESCRIPTION_BYTES - start));
     *held |= UINT64_C(1) << piece;
     const int version = *held == (UINT64_C(1) << pieces) - 1 ? unpack(bytes, description) : 0;

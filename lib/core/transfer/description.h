@@ -45,6 +45,7 @@ typedef struct {
     struct {
         uint8_t bytes[AJ_DESCRIPTION_BYTES];
         uint64_t pieces_held;
+        size_t frame_bytes;
     } begun[1 << AJ_PIECE_CHECK_BITS];
 } aj_description_reader;
 

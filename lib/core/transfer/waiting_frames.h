@@ -11,16 +11,21 @@ typedef struct {
     int tries_left; /* 0 for an empty place */
 } aj_waiting_frame;
 
+/* Start it zeroed. */
 typedef struct {
+    aj_pool pool;
     aj_waiting_frame* places; /* a ring */
     uint8_t* bytes;
+    size_t frame_bytes; /* of the longest frame so far */
     size_t capacity;
     size_t used; /* the places from here on are empty */
     size_t next;
 } aj_waiting_frames;
 
-aj_status aj_waiting_frames_init(aj_waiting_frames* waiting, aj_pool* pool, size_t frame_bytes);
-void aj_waiting_frames_add(aj_waiting_frames* waiting, const aj_transfer_frame* frame);
+void aj_waiting_frames_release(aj_waiting_frames* waiting);
+
+/* A frame longer than any before makes it forget the others. */
+aj_status aj_waiting_frames_add(aj_waiting_frames* waiting, const aj_transfer_frame* frame);
 
 /* Forgets the empty places if there is nothing else, so that a search stays short. */
 void aj_waiting_frames_tidy(aj_waiting_frames* waiting);

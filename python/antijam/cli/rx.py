@@ -2,13 +2,11 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 import threading
 from pathlib import Path
-from typing import Any, Iterator, Mapping
+from typing import Any, Mapping
 
 from .. import _antijam
-from ..files import replacing
 from ..radio.recordings import sigmf_paths
 from .arguments import Commands, add_command, output_or_stdout
 from .jamming import add_jammer_options, jamming
@@ -60,26 +58,20 @@ def _progress(pace: Pace, file: Mapping[str, Any]) -> str:
     return f"; file {pace.text(share)}"
 
 
-class _NothingCame(Exception):
-    pass
-
-
-@contextlib.contextmanager
-def _file_receiver(options: argparse.Namespace, console: Console) -> Iterator[Any]:
-    """An ordinary file takes the old one's place at the end, unless nothing at all has come."""
+def _file_receiver(options: argparse.Namespace, console: Console) -> Any:
     path = options.copy
-    if not path or str(path) == "-" or (path.exists() and not path.is_file()):
-        with console.file_name(path) as name:
-            receiver = _antijam.file_receiver(name, options.max_bytes)
-        yield receiver
-        return
-    with contextlib.suppress(_NothingCame), replacing(path) as stream:
-        receiver = _antijam.file_receiver(stream.name, options.max_bytes)
-        yield receiver
-        file = receiver.status()
-        is_empty = not file["bytes_received"] and file["state"] not in ("verified", "unverified")
-        if is_empty and path.exists():
-            raise _NothingCame
+    is_new = path and str(path) != "-" and not path.exists()
+    with console.file_name(path) as name:
+        receiver = _antijam.file_receiver(name, options.max_bytes)
+    # The block makes an empty file at once, which after a killed run would look like a result.
+    if is_new:
+        path.resolve().unlink()
+    receiver._keep_notices()
+    return receiver
+
+
+def _in_rx_terms(text: str) -> str:
+    return text.replace("and max_bytes is", "and --max-size is")
 
 
 def _faults(setup: Setup, counters: Mapping[str, int], receiver: Any) -> list[str]:
@@ -89,8 +81,10 @@ def _faults(setup: Setup, counters: Mapping[str, int], receiver: Any) -> list[st
             f"no file came: 0 packets were delivered, and {counters['frames_lost']} frames lost"
         ]
     if file["failure"] or file["state"] not in ("verified", "unverified"):
-        return [receiver.summary().replace("max_bytes", "--max-size")]
+        return [_in_rx_terms(receiver.summary())]
     setup.console.say(receiver.summary())
+    if not file["verified"] and counters["restarts"]:
+        setup.console.warn("the sender began again, so bytes may be missing or repeated")
     # The burst at which a recording was cut off is no fault of the link's.
     excused = any(recording.warning for recording in setup.recordings)
     if file["verified"] or counters["frames_lost"] <= excused:
@@ -134,26 +128,33 @@ def run(options: argparse.Namespace) -> int:
     jammed = station.add(heard, *terms) if terms else heard
     station.feed(jammed, destination)
     ends_when_whole = setup.radio and options.copy and options.duration is None
-    with _file_receiver(options, console) as receiver:
-        if options.record:
-            station.feed(heard, setup.recorder(options.record, setup.rx_antennas))
-        watch = Watch(setup, station, destination, settings)
-        watch.show_view(jammed)
-        station.graph.msg_connect(destination, "file", receiver, "file")
+    receiver = _file_receiver(options, console)
+    if options.record:
+        station.feed(heard, setup.recorder(options.record, setup.rx_antennas))
+    watch = Watch(setup, station, destination, settings)
+    watch.show_view(jammed)
+    station.graph.msg_connect(destination, "file", receiver, "file")
 
-        def status(levels: str) -> str:
-            progress = _progress(pace, receiver.status())
-            return STATUS.format(**destination.counters()) + levels + progress
+    def say_notices() -> None:
+        for notice in receiver._take_notices():
+            console.say(_in_rx_terms(notice))
 
-        def is_over() -> bool:
-            file = receiver.status()
-            return bool(file["failure"] or (ends_when_whole and file["verified"]))
+    def status(levels: str) -> str:
+        say_notices()
+        progress = _progress(pace, receiver.status())
+        return STATUS.format(**destination.counters()) + levels + progress
 
-        watch.run(status, is_over)
-        # After an orderly end this is done already. Otherwise it may meet a pipe that is full.
-        finisher = threading.Thread(target=receiver.finish, daemon=True)
-        finisher.start()
-        finisher.join(FINISHING_TIMEOUT_S if station.is_stuck else None)
+    def is_over() -> bool:
+        say_notices()
+        file = receiver.status()
+        return bool(file["failure"] or (ends_when_whole and file["verified"]))
+
+    watch.run(status, is_over)
+    # After an orderly end this is done already. Otherwise it may meet a pipe that is full.
+    finisher = threading.Thread(target=receiver.finish, daemon=True)
+    finisher.start()
+    finisher.join(FINISHING_TIMEOUT_S if station.is_stuck else None)
+    say_notices()
     counters = destination.counters()
     return watch.conclude(
         {**counters, "file": receiver.status()}, _faults(setup, counters, receiver)
