@@ -233,6 +233,7 @@ def ffh_burst_of(link):
     return run_block(transmitter)[0]
 
 
+@pytest.mark.slow
 def test_settings_make_the_same_samples_in_another_process_without_their_files(tmp_path):
     for name in ("interleaver-1.txt", "codebook-1.txt"):
         shutil.copy(ROOT / "tests/formats" / name, tmp_path)

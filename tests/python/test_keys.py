@@ -82,7 +82,7 @@ def test_settings_and_their_errors_show_no_key(make):
     assert not [text for text in said if KEY[:12].hex() in text or KEY[:12].decode() in text]
 
 
-@pytest.mark.parametrize("link", ["ofdm", slow("ffh"), "sm", "vblast"])
+@pytest.mark.parametrize("link", ["ofdm", slow("ffh"), "sm", slow("vblast")])
 def test_only_the_keys_holder_gets_the_file(key, link, tmp_path):
     def run(line, status=0):
         return command(line, status=status, cwd=tmp_path)

@@ -6,7 +6,7 @@ import pytest
 from gnuradio.antijam import lab
 from gnuradio.antijam.lab.results_file import write_results
 
-from support import command, points, wait_until
+from support import command, points, slow, wait_until
 
 SWEEP = "ber turbo --k 128 --ebn0 1,3.5 --frame-errors 0 --frames 600000"
 
@@ -50,7 +50,7 @@ def test_a_point_does_not_depend_on_its_neighbours_or_on_the_door():
     assert points("ber turbo --ebn0 -0.5:0.5:1")[-1] == in_python.as_dict()
 
 
-@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("blow", [signal.SIGKILL, slow(signal.SIGINT)])
 def test_a_killed_sweep_resumes_to_the_same_counts(tmp_path, one_thread, blow):
     out = tmp_path / "counts.csv"
     sweep = start(f"antijam {SWEEP} --out", out)

@@ -194,6 +194,7 @@ def test_with_too_short_a_delay_the_relay_stays_silent_and_counts(bench, lead):
     assert bench.received() == list(range(100))
 
 
+@pytest.mark.slow
 def test_single_antenna_radios_carry_a_file_under_a_tone_added_in_baseband(bench):
     link = "--antennas 1x1"
     destination, relay = bench.listen(
