@@ -112,6 +112,34 @@ def test_a_fifo_and_a_device_stay_what_they_are(tmp_path):
     assert file["missing"] == [[0, 3000]] and "No space left" in said and "0-2999" in said
 
 
+@pytest.mark.parametrize("room_kib, status", [(48, 0), (40, 1)])
+def test_on_a_full_disk_the_file_comes_before_its_repair_frames(tmp_path, room_kib, status):
+    """The disk is a small one in memory, which only this test's commands see."""
+    Path("disk").mkdir()
+    private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
+    mount = f"mount -t tmpfs -o size={room_kib}k tmpfs disk"
+    if not shutil.which("unshare") or subprocess.run([*private, mount]).returncode:
+        pytest.skip("no disk can be mounted here")
+    content = make_file(tmp_path, 47000)
+    part(samples_of("--in original --repair 1 --k 8192"), 0.3, 1).tofile("heard")
+    rx = f"antijam rx --in heard --out disk/copy --k 8192 {LINK}"
+    script = f"{mount}; {rx}; status=$?; cp disk/* .; exit $status"
+    run = subprocess.run([*private, script], capture_output=True, text=True)
+    assert run.returncode == status and beside() == ["copy"], run.stderr
+    assert Path("copy").read_bytes() == (b"" if status else content)
+    assert ("the disk has room for" in run.stderr) == bool(status)
+
+
+def test_with_a_key_a_piece_of_an_old_recording_does_not_block_the_live_file(tmp_path):
+    command("key --out key")
+    make_file(tmp_path, 3000, seed=1)
+    old = part(samples_of("--in original --key key"), 0, 0.5)
+    content, live = make_file(tmp_path, 3000), samples_of("--in original --key key")
+    _, said = received(np.concatenate([old, live]), 0, "--key key")
+    assert Path("copy").read_bytes() == content and beside() == ["copy"]
+    assert "another transfer is heard" in said
+
+
 def graph_of(source, receiver):
     link = antijam.turbo_code(relays=0), antijam.ofdm_waveform(tx_antennas=1, modulation="16qam")
     graph, destination = gr.top_block(), antijam.destination_node(*link, rx_antennas=1)
