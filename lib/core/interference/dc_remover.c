@@ -31,24 +31,24 @@ aj_status aj_dc_remover_init(aj_dc_remover* remover, aj_pool* pool, size_t anten
 void aj_dc_remover_reset(aj_dc_remover* remover) {
     memset(remover->antennas, 0, sizeof remover->antennas);
     remover->has_begun = false;
-    remover->filled = 0;
+    aj_dc_remover_restart(remover);
 }
 
 void aj_dc_remover_restart(aj_dc_remover* remover) {
-    remover->filled = 0;
+    remover->number = remover->filled = 0;
 }
 
 static void take_block(aj_dc_tracker* self, size_t number, const aj_complex* block, size_t length) {
     const aj_moments moments = aj_samples()->moments(block, length);
-    const double complex mean = (double complex)moments.sum / (double)length;
-    const double energy =
-        fmax(moments.energy - aj_power(mean) * (double)length, ROUNDING * moments.energy);
+    const double share = 1 / (double)length;
+    const double complex mean = share * moments.sum;
+    const double power = (1 + ROUNDING) * share * moments.energy - aj_power(mean);
     self->means[number] = mean;
-    self->energy = (number ? self->energy : 0) + energy;
+    self->power = (number ? self->power : 0) + fabs(power);
     /* Samples that stuck at one value must not spoil those that follow for whole windows. */
-    const double power_before = energy / (double)length + aj_power(mean - self->before_step.offset);
+    const double power_before = fabs(power) + aj_power(mean - self->before_step.offset);
     const bool undoes =
-        energy > 0 && aj_power(mean - self->estimate.offset) > EVIDENCE_TO_UNDO * power_before;
+        power != 0 && aj_power(mean - self->estimate.offset) > EVIDENCE_TO_UNDO * power_before;
     if (undoes)
         self->estimate = self->before_step;
     self->skips_window = undoes || (number && self->skips_window);
@@ -62,7 +62,7 @@ static aj_dc_level measure_window(const aj_dc_tracker* self, size_t block) {
     for (size_t i = 0; i < AJ_DC_BLOCKS; ++i)
         scatter += aj_power(self->means[i] - mean) / (AJ_DC_BLOCKS - 1);
     /* So few means can lie close by chance. White noise of the same power is the floor. */
-    const double if_white = self->energy / (double)(AJ_DC_BLOCKS * block * block);
+    const double if_white = self->power / (double)(AJ_DC_BLOCKS * block);
     return (aj_dc_level){mean, fmax(scatter, if_white) / AJ_DC_BLOCKS};
 }
 
@@ -117,39 +117,41 @@ static void subtract(aj_complex* samples, aj_complex offset, size_t count) {
 
 /* `count` samples from index `from` on, all within one block. */
 static void take_run(aj_dc_remover* self, aj_history* history, int64_t from, size_t count) {
-    const size_t begun = self->filled % self->block;
-    const bool ends_window = self->filled + count == AJ_DC_BLOCKS * self->block;
+    const bool ends_block = self->filled + count == self->block;
+    const bool ends_window = ends_block && self->number == AJ_DC_BLOCKS - 1;
+    const size_t window = AJ_DC_BLOCKS * self->block;
     for (size_t antenna = 0; antenna < history->streams; ++antenna) {
         aj_dc_tracker* tracker = &self->antennas[antenna];
         aj_complex* samples = history->samples[antenna] + (from - history->first);
         const bool is_whole = count == self->block;
         if (!is_whole)
-            memcpy(self->blocks[antenna] + begun, samples, count * sizeof *samples);
+            memcpy(self->blocks[antenna] + self->filled, samples, count * sizeof *samples);
         /* What a block teaches holds from the next one on, however the block was cut. */
         const aj_complex offset = tracker->estimate.offset;
-        if (begun + count == self->block)
-            take_block(tracker, self->filled / self->block,
-                       is_whole ? samples : self->blocks[antenna], self->block);
+        if (ends_block)
+            take_block(tracker, self->number, is_whole ? samples : self->blocks[antenna],
+                       self->block);
         subtract(samples, offset, count);
         if (ends_window)
             learn(tracker, measure_window(tracker, self->block));
         if (ends_window && !self->has_begun)
-            subtract(samples - self->filled, tracker->estimate.offset, self->filled + count);
+            subtract(samples + count - window, tracker->estimate.offset, window);
     }
-    self->filled = ends_window ? 0 : self->filled + count;
+    self->filled = ends_block ? 0 : self->filled + count;
+    self->number = ends_window ? 0 : self->number + ends_block;
     self->has_begun |= ends_window;
 }
 
 size_t aj_append_without_dc(aj_dc_remover* remover, aj_history* history,
                             const aj_complex* const* in, size_t first, size_t count) {
-    const size_t held = remover->has_begun ? 0 : remover->filled;
+    const size_t held = remover->has_begun ? 0 : remover->number * remover->block + remover->filled;
     aj_history_append(history, in, first, count);
     if (!in) {
         remover->has_begun = true;
-        remover->filled = 0;
+        aj_dc_remover_restart(remover);
     }
     for (size_t left = in ? count : 0, run = 0; left; left -= run) {
-        run = aj_min(left, remover->block - remover->filled % remover->block);
+        run = aj_min(left, remover->block - remover->filled);
         take_run(remover, history, history->end - (int64_t)left, run);
     }
     return remover->has_begun ? held + count : 0;

@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
     double complex means[AJ_DC_BLOCKS];
-    double energy; /* of the window's blocks so far, about their own means */
+    double power; /* about their own means, summed over the window's blocks so far */
     bool skips_window;
     aj_dc_level last_window;
     aj_dc_estimate estimate;
@@ -35,7 +35,8 @@ typedef struct {
 
 typedef struct {
     size_t block;
-    size_t filled; /* samples of the window */
+    size_t number; /* of the window's current block */
+    size_t filled; /* samples of that block */
     bool has_begun;
     aj_complex* blocks[AJ_MAX_RX_ANTENNAS]; /* for one that comes in pieces */
     aj_dc_tracker antennas[AJ_MAX_RX_ANTENNAS];
