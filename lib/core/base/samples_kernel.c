@@ -278,8 +278,18 @@ V_INLINE void add_moments(vfloat* sums, vfloat value) {
 }
 
 static aj_moments moments(const aj_complex* in, size_t count) {
-    vfloat sums[3] = {{0}};
-    FOR_VECTORS(count, add_moments(sums, GET(in)));
+    vfloat parts[GROUP][3] = {{{0}}};
+    size_t n = 0;
+    for (; n + GROUP * COMPLEX_LANES <= count; n += GROUP * COMPLEX_LANES) {
+        V_UNROLL
+        for (size_t v = 0; v < GROUP; ++v)
+            add_moments(parts[v], v_in_register(v_load(in + n + v * COMPLEX_LANES)));
+    }
+    vfloat sums[3];
+    V_UNROLL
+    for (size_t i = 0; i < 3; ++i)
+        sums[i] = (parts[0][i] + parts[1][i]) + (parts[2][i] + parts[3][i]);
+    FOR_VECTORS(count - n, add_moments(sums, GET(in + n)));
     return (aj_moments){
         aj_complex_of(v_sum(v_real_parts(sums[0])) / 2, v_sum(v_imaginary_parts(sums[0])) / 2),
         aj_complex_of(v_sum(v_conjugate(sums[1])), v_sum(sums[2])), v_sum(sums[1])};
