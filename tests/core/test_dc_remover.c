@@ -52,6 +52,13 @@ TEST(noise_stays_as_it_is) {
     }
 }
 
+TEST(a_mean_as_faint_as_that_of_pilots_stays) {
+    make_noise(1);
+    add_tone(0.018, 0, 0);
+    remove_dc(4096);
+    assert_memory_equal(clean, heard, sizeof heard);
+}
+
 TEST(an_offset_is_gone_from_the_first_sample_on) {
     const double amplitudes[] = {0.3, 3, 300};
     for (size_t i = 0; i < AJ_COUNT(amplitudes); ++i) {
@@ -112,7 +119,8 @@ TEST(stuck_samples_spoil_under_two_blocks_after_them) {
     }
 }
 
-RUN_TESTS(cmocka_unit_test(stuck_samples_spoil_under_two_blocks_after_them),
+RUN_TESTS(cmocka_unit_test(a_mean_as_faint_as_that_of_pilots_stays),
+          cmocka_unit_test(stuck_samples_spoil_under_two_blocks_after_them),
           cmocka_unit_test(noise_stays_as_it_is),
           cmocka_unit_test(an_offset_is_gone_from_the_first_sample_on),
           cmocka_unit_test(a_step_is_followed_within_four_windows_in_any_chunks),

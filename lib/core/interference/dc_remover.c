@@ -13,6 +13,9 @@ static const double EVIDENCE_TO_GO_ON = 8;
 static const double EVIDENCE_OF_A_STEP = 30;
 static const double AGREEMENT = 4;
 
+/* Of the samples' power. OFDM's pilots have a mean of their own, of up to about -35 dB. */
+static const double FAINTEST_OFFSET = 1e-3;
+
 /* A step is undone by a block that the earlier offset leaves with so much less power. */
 static const double EVIDENCE_TO_UNDO = 100;
 
@@ -62,8 +65,8 @@ static aj_dc_level measure_window(const aj_dc_tracker* self, size_t block) {
     for (size_t i = 0; i < AJ_DC_BLOCKS; ++i)
         scatter += aj_power(self->means[i] - mean) / (AJ_DC_BLOCKS - 1);
     /* So few means can lie close by chance. White noise of the same power is the floor. */
-    const double if_white = self->power / (double)(AJ_DC_BLOCKS * block);
-    return (aj_dc_level){mean, fmax(scatter, if_white) / AJ_DC_BLOCKS};
+    const double power = self->power / AJ_DC_BLOCKS;
+    return (aj_dc_level){mean, fmax(scatter, power / (double)block) / AJ_DC_BLOCKS, power};
 }
 
 static double distance(aj_dc_level a, aj_dc_level b) {
@@ -72,7 +75,7 @@ static double distance(aj_dc_level a, aj_dc_level b) {
 
 /* As after a change of gain: two windows agree with each other, and not with the offset in use. */
 static bool has_stepped(const aj_dc_tracker* self, aj_dc_level window) {
-    const aj_dc_level in_use = {self->estimate.offset, self->estimate.level.variance};
+    const aj_dc_level in_use = {self->estimate.offset, self->estimate.level.variance, 0};
     return distance(window, in_use) > EVIDENCE_OF_A_STEP &&
            distance(self->last_window, in_use) > EVIDENCE_OF_A_STEP &&
            distance(window, self->last_window) < AGREEMENT;
@@ -84,6 +87,7 @@ static void update(aj_dc_estimate* self, aj_dc_level window) {
     const double prior = self->level.variance * (1 + 1 / MEMORY);
     const double gain = prior / (prior + window.variance);
     self->level.value += gain * (window.value - self->level.value);
+    self->level.power += gain * (window.power - self->level.power);
     self->level.variance = gain * window.variance;
 }
 
@@ -103,9 +107,9 @@ static void learn(aj_dc_tracker* self, aj_dc_level window) {
     self->before_last_window = before;
     const aj_dc_level level = estimate->level;
     const double needed = estimate->offset != 0 ? EVIDENCE_TO_GO_ON : EVIDENCE_TO_START;
-    const bool stands_out =
-        aj_power(level.value) > needed * level.variance * fmax(1, estimate->misfit);
-    estimate->offset = stands_out ? (aj_complex)level.value : 0;
+    const double least =
+        fmax(needed * level.variance * fmax(1, estimate->misfit), FAINTEST_OFFSET * level.power);
+    estimate->offset = aj_power(level.value) > least ? (aj_complex)level.value : 0;
 }
 
 static void subtract(aj_complex* samples, aj_complex offset, size_t count) {

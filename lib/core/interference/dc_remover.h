@@ -13,7 +13,8 @@ enum { AJ_DC_BLOCKS = 8 };
 
 typedef struct {
     double complex value;
-    double variance; /* of its error; 0 while nothing is known */
+    double variance; /* of its error */
+    double power;    /* of the samples about it */
 } aj_dc_level;
 
 typedef struct {
