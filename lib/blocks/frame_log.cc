@@ -69,9 +69,10 @@ std::string cell_in(const pmt::pmt_t& report, const std::string& column) {
 
 const std::vector<std::string>& frame_log::columns() {
     static const std::vector<std::string> names{
-        "source_id",      "sequence", "delivered", "direct",   "heard",     "used",
-        "iterations",     "snr_db",   "js_db",     "cfo_hz",   "cancelled", "relay_snr_db",
-        "format_version", "time_s",   "found",     "remedies", "forwarded", "settings"};
+        "source_id", "sequence",     "delivered",      "direct", "heard",
+        "used",      "iterations",   "snr_db",         "js_db",  "cfo_hz",
+        "cancelled", "relay_snr_db", "format_version", "time_s", "found",
+        "remedies",  "forwarded",    "settings",       "frames", "follows_uncounted_gap"};
     return names;
 }
 

@@ -35,6 +35,8 @@ pmt::pmt_t stats_of(const aj_frame_report& report, double sample_rate) {
         .real("time_s", static_cast<double>(std::max<int64_t>(report.start, 0)) / sample_rate)
         .flag("delivered", report.delivered)
         .flag("direct", report.direct)
+        .integer("frames", static_cast<int64_t>(report.frames))
+        .flag("follows_uncounted_gap", report.follows_uncounted_gap)
         .integer("iterations", report.iterations)
         .add("heard", slots_in(report.heard))
         .add("used", slots_in(report.used));

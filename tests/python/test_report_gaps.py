@@ -1,5 +1,7 @@
 """A report counts every loss that it can, says where it cannot, and warns of nothing else."""
+import json
 import math
+import re
 
 import numpy as np
 import pmt
@@ -9,7 +11,7 @@ from gnuradio.antijam.reports.charts import _Spans
 from gnuradio.antijam.reports.frame_logs import read_frame_log
 from gnuradio.antijam.reports.totals import cautions, totals
 
-from support import command, run_block
+from support import ROOT, command, run_block
 
 CYCLE_S = 0.0056
 
@@ -89,6 +91,13 @@ def newest(history, curve):
     return history.tick()[CURVES.index(curve), -1]
 
 
+def test_the_view_weights_the_reports_of_an_outage():
+    history = LinkHistory(1.0)
+    for sequence, frames, delivered in ((0, 39, False), (39, 1, True)):
+        history.take(pmt.to_pmt({"sequence": sequence, "frames": frames, "delivered": delivered}))
+    assert newest(history, "fer") == pytest.approx(39 / 40)
+
+
 def test_the_view_counts_the_frames_that_a_relay_did_not_hear():
     history = LinkHistory(1.0)
     for sequence in (65534, 65535, 2):
@@ -115,3 +124,52 @@ def test_the_spectrum_is_given_no_bad_sample():
     parted, joined = blocks.stream_to_vector(8, FFT_SIZE), blocks.vector_to_stream(8, FFT_SIZE)
     chain.connect(chain, parted, blanker, joined, chain)
     assert list(run_block(chain, samples)[0]) == [0] * 4 + [1 - 2j] * (2 * FFT_SIZE - 4)
+
+
+def across_an_outage(folder, cycles, next_sequence, tx_words="--plain"):
+    """Makes a recording of two short runs, between which the radio lost so many cycles."""
+    (folder / "file").write_bytes(bytes(600))
+    for name, first in (("before", 0), ("heard", next_sequence)):
+        command(f"tx --in file --out {name} {tx_words} --first-sequence {first}", cwd=folder)
+    before, after = ((folder / f"{name}.sigmf-data").read_bytes() for name in ("before", "heard"))
+    (folder / "heard.sigmf-data").write_bytes(before + after)
+    meta, length = json.loads((folder / "heard.sigmf-meta").read_text()), len(before) // 16
+    meta["global"].pop("core:sha512", None)
+    meta["captures"] = [
+        {"core:sample_start": start, "core:global_index": index}
+        for start, index in ((0, 0), (length, round(cycles * CYCLE_S * 1e6)))
+    ]
+    (folder / "heard.sigmf-meta").write_text(json.dumps(meta))
+
+
+def test_a_long_outage_is_counted_by_rx_and_in_the_report(tmp_path):
+    across_an_outage(tmp_path, 100_010, 100_010 % 65536)
+    run = command("rx --in heard --log log.csv --json", status=1, cwd=tmp_path)
+    assert json.loads(run.stdout)["frames_lost"] == 100_000 and "lost 100000" in run.stderr
+    log = read_frame_log(tmp_path / "log.csv")
+    assert totals(log)["Frames lost"] == "100000" and log.frames < 1100
+    assert _Spans(log).missed.sum() == 100_020 - log.frames
+    assert float(log.settings["duration_s"]) == pytest.approx(100_020 * CYCLE_S, abs=0.5)
+    # Between recordings a relay's time leaves out the lost samples, so it cannot count them.
+    command("relay --in heard --out answer --log relay.csv", cwd=tmp_path)
+    assert "cannot be told" in totals(read_frame_log(tmp_path / "relay.csv"))["Frame error rate"]
+
+
+def test_a_restart_in_an_outage_is_no_success(tmp_path):
+    across_an_outage(tmp_path, 500, 20_000)
+    said = command("rx --in heard --log log.csv", status=1, cwd=tmp_path).stderr
+    assert re.search(r"^delivered 20 .*lost 0.*cannot be counted", said, re.MULTILINE)
+    assert "cannot be counted" in command("report log.csv --out p", status=1, cwd=tmp_path).stderr
+    assert "cannot be told: 0 of the 20" in (tmp_path / "p").read_text()
+
+
+def test_a_verified_file_excuses_what_came_after_it(tmp_path):
+    across_an_outage(tmp_path, 500, 0, tx_words="")
+    command("rx --in heard --log log.csv", cwd=tmp_path)
+    assert read_frame_log(tmp_path / "log.csv").settings["file"] == "verified"
+
+
+def test_a_stored_log_with_an_outage_and_a_restart_reads():
+    log = read_frame_log(ROOT / "tests/formats/frame-log-2-gaps.csv")
+    assert totals(log)["Frames lost"] == "at least 40000"
+    assert _Spans(log).uncounted_s / CYCLE_S == pytest.approx(np.array([[40_019, 41_000]]), abs=0.1)

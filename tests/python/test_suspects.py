@@ -49,3 +49,11 @@ def test_silence_after_good_frames_blames_no_setting(folder):
     heard.tofile(folder / "then-noise.cf32")
     symptom, said = diagnose(folder, "--in then-noise.cf32", status=0)
     assert (symptom["symptom"], symptom["suspects"]) == ("no-signal", []) and "Suspects" not in said
+
+
+def test_swapped_i_and_q_come_first(folder):
+    sent = np.fromfile(folder / "raw.cf32", np.complex64)
+    (1j * np.tile(sent, 10).conj()).astype(np.complex64).tofile(folder / "swapped.cf32")
+    symptom, said = diagnose(folder, "--in swapped.cf32")
+    assert symptom["symptom"] == "mirrored-spectrum"
+    assert re.search(r"Suspects: ([a-z-]+)", said)[1] == "--swap-iq"

@@ -10,8 +10,7 @@ from ..files import replacing
 from ..reports.gaps import uncounted_text
 from .arguments import Parser, output_or_stdout
 from .node_setup import Setup
-from .suspects import explain as explain
-from .suspects import suspects
+from .suspects import explain, suspects
 
 if TYPE_CHECKING:
     from ..radio.station import Station, Stream
@@ -176,7 +175,10 @@ class Watch:
         path = self._setup.options.log
         if not path or not path.is_file() or self._log.failure or self._station.is_stuck:
             return
-        seconds = self._node.counters()["samples"] / self._setup.link.sample_rate
+        counters = self._node.counters()
+        # The rows' times count the samples that a radio lost, except at a relay between recordings.
+        lost = 0 if self._is_relay and not self._setup.radio else counters["samples_lost"]
+        seconds = (counters["samples"] + lost) / self._setup.link.sample_rate
         ending = f" duration_s={seconds:.3f} outcome={'failed' if has_failed else 'done'}"
         ending += " file=verified" * is_verified
         try:

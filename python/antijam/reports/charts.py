@@ -28,6 +28,7 @@ class _Spans:
         self._is_placed = np.isfinite(places)
         self._of_row = np.fmin((places - first) / width, self.count - 1).astype(int)
         self.centres = first + width * (np.arange(self.count) + 0.5)
+        self.uncounted_s = unlogged.uncounted_s[np.isfinite(unlogged.uncounted_s).all(1)]
         # In each span, the lost frames that have no row.
         until_edges = np.rint(unlogged.missed_until(self.centres[:-1] + width / 2))
         self.missed = np.diff([0, *until_edges, unlogged.missed])
@@ -58,6 +59,8 @@ def _draw_errors(axes: Any, spans: _Spans, log: FrameLog) -> None:
         rates = lost / np.where(frames > 0, frames, math.nan)
         axes.fill_between(spans.centres, *zip(*intervals), color=colour, alpha=0.15, linewidth=0)
         axes.plot(spans.centres, rates, ".-", color=colour, label=label, linewidth=1)
+    for index, (start, end) in enumerate(spans.uncounted_s[:MAX_SPANS]):
+        axes.axvspan(start, end, color="C1", alpha=0.4, label=None if index else "loss unknown")
     if silence_s(log) and not is_ending_expected(log):
         end = noted_number(log, "duration_s")
         axes.axvspan(end - silence_s(log), end, color="C3", alpha=0.25, label="nothing heard")

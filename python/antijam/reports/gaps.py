@@ -22,12 +22,16 @@ MAX_JUMP_IN_A_PAUSE = 300
 
 @dataclasses.dataclass
 class Gaps:
-    """The arrays have an entry for each gap that could be counted."""
+    """The first three arrays have an entry for each gap that could be counted."""
 
     starts_s: Any
     ends_s: Any
     frames: Any
-    uncounted: int
+    uncounted_s: Any  # a row with the start and the end of each other gap
+
+    @property
+    def uncounted(self) -> int:
+        return len(self.uncounted_s)
 
     @property
     def missed(self) -> int:
@@ -70,14 +74,15 @@ def _in_order(log: FrameLog, rows: Any) -> Gaps:
     frames = np.where(has_kept_sending, sent, steps) - 1
     is_counted = has_kept_sending | is_short
     kept = is_counted & (frames > 0)
-    return Gaps(starts[kept], ends[kept], frames[kept], int(np.sum(~is_counted)))
+    return Gaps(starts[kept], ends[kept], frames[kept], np.c_[starts, ends][~is_counted])
 
 
 def _as_noted(log: FrameLog) -> Gaps:
     columns = log.columns
     is_many = columns["frames"] > 1
     times = np.nan_to_num(columns["time_s"][is_many])
-    uncounted = int(np.sum(columns["follows_uncounted_gap"] == 1))
+    after = np.flatnonzero(columns["follows_uncounted_gap"] == 1)
+    uncounted = columns["time_s"][np.c_[np.maximum(after - 1, 0), after]]
     return Gaps(times, times, columns["frames"][is_many] - 1, uncounted)
 
 
