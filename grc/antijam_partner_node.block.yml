@@ -42,8 +42,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: log-map
-  options: [log-map, max-log, max-log-8]
-  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits)]
+  options: [log-map, max-log, max-log-8, windowed]
+  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits), Windowed]
   hide: part
 - id: amplitude
   label: Amplitude
@@ -108,7 +108,7 @@ asserts:
 - ${ 1 <= partner <= 2 }
 - ${ 1 <= rx_antennas <= 8 }
 - ${ forwarding in ('selective', 'always', 'adaptive') }
-- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8', 'windowed') }
 - ${ amplitude is None or 1e-6 <= amplitude <= 1e6 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ input in ('pdus', 'stream') }
@@ -145,7 +145,7 @@ documentation: |-
   Receive Antennas: receive antennas; 1 to 8.
   Forwarding: which frames are forwarded; selective, always or adaptive. Selective forwards only those with a good CRC. Adaptive forwards when both partners have decoded each other, and otherwise sends its own second parity. It is never worse than working alone.
   Jammer Canceller: whether jammers are cancelled. Each null costs one receive antenna.
-  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Decoder: the decoding algorithm; log-map, max-log, max-log-8 or windowed. Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame.
   Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6. A burst's power is its square. None is 1.
   Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
   Input: the kind of input; pdus or stream. A stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.

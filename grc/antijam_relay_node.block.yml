@@ -41,8 +41,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: log-map
-  options: [log-map, max-log, max-log-8]
-  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits)]
+  options: [log-map, max-log, max-log-8, windowed]
+  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits), Windowed]
   hide: part
 - id: output
   label: Output
@@ -102,7 +102,7 @@ asserts:
 - ${ 1 <= rx_antennas <= 4 }
 - ${ 1 <= index <= code.relays }
 - ${ forwarding in ('selective', 'always') }
-- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8', 'windowed') }
 - ${ output in ('continuous', 'bursts') }
 - ${ 0 <= lead_s <= 10 }
 - ${ amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6) }
@@ -145,7 +145,7 @@ documentation: |-
   Relay Number: which relay this is; 1 to the code's relays. It picks the slot and the interleaver.
   Forwarding: which frames are forwarded; selective or always. Selective forwards only those with a good CRC.
   Jammer Canceller: whether jammers are cancelled. It can change while running.
-  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Decoder: the decoding algorithm; log-map, max-log, max-log-8 or windowed. Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame.
   Output: the kind of output; continuous or bursts. Continuous has zeros between the bursts, for a simulated channel. Timed bursts come alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
   Lead: the time that a timed burst is given to reach the radio, in seconds; 0 to 10. A burst that is nearer than this to the latest sample heard is dropped as late.
   Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6, or to 0.35 for timed bursts. A burst's power is its square. None is 1, or 0.25 for timed bursts.

@@ -50,7 +50,7 @@ asserts:
 - ${ code.count('/') == 1 and 0o1 <= int(code.split('/')[0], 8) < 2**int(code.split('/')[1], 8).bit_length() and 0o2 <= int(code.split('/')[1], 8) <= 0o37 }
 # tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 16 <= k <= 65536 }
-- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8', 'windowed') }
 - ${ output in ('posterior', 'extrinsic') }
 
 templates:
@@ -69,7 +69,7 @@ documentation: |-
   Parameters:
   Polynomials: octal forward/feedback polynomials of memory 1 to 4, such as 5/7.
   K: information bits in a frame; 16 to 65536.
-  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Decoder: the decoding algorithm; log-map, max-log, max-log-8 or windowed. Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame.
   A Priori Input: whether a second input takes a priori LLRs. They are those of the encoder's input bits.
   Output: the kind of output; posterior or extrinsic. The extrinsic LLR is the posterior less the a priori and the systematic one.
 

@@ -21,6 +21,13 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: llr_type
+  label: LLR Type
+  dtype: enum
+  default: float
+  options: [float, int8]
+  option_labels: [Float, Byte]
+  hide: part
 
 inputs:
 - label: in
@@ -33,13 +40,14 @@ inputs:
 
 outputs:
 - domain: stream
-  dtype: float
+  dtype: ${ 'byte' if llr_type == 'int8' else 'float' }
 
 asserts:
 # tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
-- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8', 'windowed') }
 - ${ -100 <= snr_db <= 100 }
+- ${ llr_type in ('float', 'int8') }
 
 templates:
   imports: from gnuradio import antijam
@@ -47,7 +55,8 @@ templates:
     antijam.soft_demapper(
         modulation='${modulation}',
         decoder='${decoder}',
-        snr_db=${snr_db})
+        snr_db=${snr_db},
+        llr_type='${llr_type}')
   callbacks:
   - try_set('snr_db', ${snr_db})
 
@@ -56,7 +65,8 @@ documentation: |-
 
   Parameters:
   Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
-  Method: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Method: the decoding algorithm; log-map, max-log, max-log-8 or windowed. Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame.
   SNR: symbol energy over noise, in dB; -100 to 100. If the snr input is connected, that gives each symbol's linear SNR instead. It can change while running.
+  LLR Type: the type of the LLRs; float or int8. A byte counts in steps of 0.25. The decoder max-log-8 is fastest with those.
 
 file_format: 1

@@ -47,7 +47,7 @@ asserts:
 - ${ scheme in ('sm', 'vblast') }
 - ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
 - ${ 1e-12 <= noise_power <= 1e12 }
-- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8', 'windowed') }
 
 templates:
   imports: from gnuradio import antijam
@@ -69,6 +69,6 @@ documentation: |-
   Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
   Channel Matrix: the channel matrix. It has a row for each of 1 to 8 receive antennas, with a gain for each transmit antenna. Its shape cannot change. It can change while running.
   Noise Power: the noise power at each antenna, linear; 1e-12 to 1e12. It can change while running.
-  Method: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Method: the decoding algorithm; log-map, max-log, max-log-8 or windowed. Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame.
 
 file_format: 1

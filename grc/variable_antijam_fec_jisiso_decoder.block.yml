@@ -12,8 +12,8 @@ parameters:
   label: Decoder
   dtype: enum
   default: log-map
-  options: [log-map, max-log, max-log-8]
-  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits)]
+  options: [log-map, max-log, max-log-8, windowed]
+  option_labels: [Log-MAP, Max-Log, Max-Log (8 bits), Windowed]
 - id: iterations
   label: Iterations
   dtype: int
@@ -36,7 +36,7 @@ value: ${ antijam.fec_jisiso_decoder(code, decoder, iterations, early_stop, max_
 asserts:
 - ${ type(code).__name__ == 'turbo_code' }
 # tools/apply_settings.py writes these asserts, the defaults and the help.
-- ${ decoder in ('log-map', 'max-log', 'max-log-8') }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8', 'windowed') }
 - ${ 1 <= iterations <= 100 }
 - ${ 0.1 <= max_log_scale <= 1 }
 
@@ -55,7 +55,7 @@ documentation: |-
 
   Parameters:
   Turbo Code: a turbo_code. All nodes of a link need the same.
-  Decoder: the decoding algorithm; log-map, max-log or max-log-8. Log-MAP is exact. Max-log needs no noise level and is a little worse.
+  Decoder: the decoding algorithm; log-map, max-log, max-log-8 or windowed. Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame.
   Iterations: the most decoder iterations; 1 to 100.
   Early Stop: whether a frame is done once all its bits are sure. A bit is sure when its posterior LLR is at least 16 in size.
   Max-Log Scale: the factor on max-log's extrinsic LLRs; 0.1 to 1. 1 is plain max-log.

@@ -6,10 +6,14 @@
 #include <antijam/rsc.h>
 
 /* Log-MAP is exact, with channel LLRs limited to 25 and extrinsic ones to 30 in size.
- * AJ_MAX_LOG_8 is the turbo decoder's max-log in 8 bits; everywhere else it means AJ_MAX_LOG. */
-typedef enum { AJ_LOG_MAP, AJ_MAX_LOG, AJ_MAX_LOG_8 } aj_algorithm;
+ * The last two are kinds of max-log for the turbo decoder, and mean AJ_MAX_LOG everywhere else:
+ * AJ_MAX_LOG_8 works in 8 bits, and AJ_WINDOWED on one frame at a time. */
+typedef enum { AJ_LOG_MAP, AJ_MAX_LOG, AJ_MAX_LOG_8, AJ_WINDOWED } aj_algorithm;
 
-/* "log-map", "max-log" or "max-log-8" */
+/* What one unit of the demapper's 8-bit LLRs stands for. */
+#define AJ_LLR_STEP 0.25F
+
+/* "log-map", "max-log", "max-log-8" or "windowed" */
 AJ_API aj_status aj_algorithm_parse(const char* text, aj_algorithm* algorithm);
 
 typedef struct aj_siso aj_siso;

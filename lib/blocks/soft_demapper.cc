@@ -6,11 +6,12 @@
 
 namespace gr::antijam {
 
-soft_demapper::soft_demapper(aj_modulation modulation, aj_algorithm algorithm, double snr_db)
-    : gr::sync_interpolator("soft_demapper",
-                            io_signature::makev(1, 2, {sizeof(aj_complex), sizeof(float)}),
-                            io_signature::make(1, 1, sizeof(float)), checked_bits(modulation)),
-      d_modulation(modulation), d_algorithm(algorithm) {
+soft_demapper::soft_demapper(aj_modulation modulation, aj_algorithm algorithm, double snr_db,
+                             bool gives_bytes)
+    : gr::sync_interpolator(
+          "soft_demapper", io_signature::makev(1, 2, {sizeof(aj_complex), sizeof(float)}),
+          io_signature::make(1, 1, gives_bytes ? 1 : sizeof(float)), checked_bits(modulation)),
+      d_modulation(modulation), d_algorithm(algorithm), d_gives_bytes(gives_bytes) {
     set_snr_db(snr_db);
 }
 
@@ -22,9 +23,13 @@ int soft_demapper::work(int count, gr_vector_const_void_star& in, gr_vector_void
     const size_t symbols = static_cast<size_t>(count) / d_modulation;
     if (in.size() == 1)
         d_snrs.assign(symbols, d_snr);
-    aj_demap(d_modulation, d_algorithm, as_samples(in)[0],
-             in.size() == 1 ? d_snrs.data() : static_cast<const float*>(in[1]), symbols,
-             static_cast<float*>(out[0]));
+    const float* snrs = in.size() == 1 ? d_snrs.data() : static_cast<const float*>(in[1]);
+    if (d_gives_bytes)
+        aj_demap_int8(d_modulation, d_algorithm, as_samples(in)[0], snrs, symbols,
+                      static_cast<int8_t*>(out[0]));
+    else
+        aj_demap(d_modulation, d_algorithm, as_samples(in)[0], snrs, symbols,
+                 static_cast<float*>(out[0]));
     return count;
 }
 

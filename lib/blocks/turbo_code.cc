@@ -59,6 +59,32 @@ std::vector<size_t> turbo_code::node_lengths() const {
     return lengths;
 }
 
+struct turbo_code::spare_decoder {
+    std::mutex mutex;
+    std::tuple<aj_algorithm, int, bool, double> settings;
+    handle<aj_jisiso> decoder{nullptr, nullptr};
+};
+
+std::shared_ptr<turbo_code::spare_decoder> turbo_code::no_spare() {
+    return std::make_shared<spare_decoder>();
+}
+
+void turbo_code::with_decoder(const aj_jisiso_config& config,
+                              const std::function<void(aj_jisiso*)>& job) const {
+    const std::unique_lock lock(d_spare->mutex, std::try_to_lock);
+    if (!lock) {
+        job(create(aj_jisiso_create, aj_jisiso_destroy, get(), &config).get());
+        return;
+    }
+    const std::tuple settings{config.algorithm, config.iterations, config.early_stop,
+                              config.max_log_scale};
+    if (!d_spare->decoder || d_spare->settings != settings) {
+        d_spare->decoder = create(aj_jisiso_create, aj_jisiso_destroy, get(), &config);
+        d_spare->settings = settings;
+    }
+    job(d_spare->decoder.get());
+}
+
 aj_jisiso_config decoder_config(const std::string& decoder, int iterations, bool early_stop,
                                 double max_log_scale) {
     return {parse(aj_algorithm_parse, decoder), iterations, early_stop, max_log_scale};

@@ -42,6 +42,10 @@ py::arg_v setting(const char* key);
 /* Returns `choice`, if the setting has it. */
 const std::string& checked_choice(const char* key, text choice);
 
+inline bool means_bytes(text llr_type) {
+    return checked_choice("llr_type", llr_type) == "int8";
+}
+
 uint64_t as_seed(const py::object& seed);
 
 /* None is the empty path. */

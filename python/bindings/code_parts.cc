@@ -18,7 +18,8 @@ recipe decoder_recipe(const fec_jisiso_decoder& decoder) {
     const aj_jisiso_config& config = decoder.config();
     return {"fec_jisiso_decoder",
             py::dict("code"_a = decoder.code(),
-                     "decoder"_a = std::array{"log-map", "max-log", "max-log-8"}[config.algorithm],
+                     "decoder"_a = std::array{"log-map", "max-log", "max-log-8",
+                                              "windowed"}[config.algorithm],
                      "iterations"_a = config.iterations, "early_stop"_a = config.early_stop,
                      "max_log_scale"_a = config.max_log_scale)};
 }
@@ -34,12 +35,13 @@ void bind_code_parts(py::module_& module) {
 
     block_class<jisiso_decoder>(module, "jisiso_decoder", "Each node's LLRs in; bits out.")
         .def(py::init([](const turbo_code& code, text decoder, whole iterations, bool early_stop,
-                         double max_log_scale) {
+                         double max_log_scale, text llr_type) {
                  return gnuradio::make_block_sptr<jisiso_decoder>(
-                     code, decoder_config(decoder, iterations, early_stop, max_log_scale));
+                     code, decoder_config(decoder, iterations, early_stop, max_log_scale),
+                     means_bytes(llr_type));
              }),
              "code"_a, setting("decoder"), setting("iterations"), setting("early_stop"),
-             setting("max_log_scale"));
+             setting("max_log_scale"), setting("llr_type"));
 
     block_class<rsc_encoder>(module, "rsc_encoder", "Bits in; terminated codewords out.")
         .def(py::init([](text code, whole k) {

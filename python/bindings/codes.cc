@@ -19,17 +19,29 @@ array<uint8_t> encode(const turbo_code& code, const py::object& values) {
     return codewords;
 }
 
-py::array decode(const turbo_code& code, const array<float>& llrs, text decoder, whole iterations,
-                 bool early_stop, double max_log_scale, bool soft) {
-    const size_t frames = count_rows("llrs", llrs, code.length());
+py::array decode(const turbo_code& code, const py::object& given, text decoder, whole iterations,
+                 bool early_stop, double max_log_scale, bool soft, double llr_step) {
     const aj_jisiso_config config = decoder_config(decoder, iterations, early_stop, max_log_scale);
-    const auto jisiso = create(aj_jisiso_create, aj_jisiso_destroy, code.get(), &config);
+    check(aj_check_setting("llr_step", llr_step));
+    const auto step = static_cast<float>(llr_step);
+    const bool has_bytes = py::isinstance<py::array_t<int8_t>>(given);
+    py::array llrs = has_bytes ? py::array(array<int8_t>(given)) : py::array(array<float>(given));
+    if (!has_bytes && step != 1)
+        llrs = array<float>(llrs * py::float_(step));
+    const size_t frames = count_rows("llrs", llrs, code.length());
     auto bits = rows_like<uint8_t>(llrs, code.k());
     auto posterior = rows_like<float>(llrs, soft ? code.k() : 0);
+    float* wanted = soft ? posterior.mutable_data() : nullptr;
     {
         const py::gil_scoped_release released;
-        aj_jisiso_decode_codewords(jisiso.get(), llrs.data(), frames, bits.mutable_data(),
-                                   soft ? posterior.mutable_data() : nullptr);
+        code.with_decoder(config, [&](aj_jisiso* jisiso) {
+            if (has_bytes)
+                check(aj_jisiso_decode_int8(jisiso, static_cast<const int8_t*>(llrs.data()), step,
+                                            frames, bits.mutable_data(), wanted));
+            else
+                aj_jisiso_decode_codewords(jisiso, static_cast<const float*>(llrs.data()), frames,
+                                           bits.mutable_data(), wanted);
+        });
     }
     return soft ? py::array(posterior) : py::array(bits);
 }
@@ -144,9 +156,9 @@ void bind_codes(py::module_& module) {
             setting("decoder"), "How many frames that decoder takes at once on this machine.")
         .def("encode", encode, "bits"_a, "Codewords for frames of k bits along the last axis.")
         .def("decode", decode, "llrs"_a, setting("decoder"), setting("iterations"),
-             setting("early_stop"), setting("max_log_scale"), "soft"_a = false,
+             setting("early_stop"), setting("max_log_scale"), "soft"_a = false, setting("llr_step"),
              "Bits, or with soft=True posterior LLRs, for codewords of log P(1)/P(0) along the "
-             "last axis.");
+             "last axis. An array of int8 is taken as it is, which is fastest with max-log-8.");
 
     module.def("rsc_encode", rsc_encode, "bits"_a, setting("turbo_code.code"),
                "The bits, their parity, and the tail's (input, parity) pairs.");

@@ -19,17 +19,25 @@ array<aj_complex> map_bits(const py::object& values, text name) {
     return symbols;
 }
 
-array<float> demap(const array<aj_complex>& symbols, const py::object& snr, text name,
-                   text decoder) {
+py::array demap(const array<aj_complex>& symbols, const py::object& snr, text name, text decoder,
+                text llr_type) {
     const aj_modulation modulation = parse(aj_modulation_parse, name);
     if (symbols.ndim() == 0)
         throw std::invalid_argument("symbols must have at least 1 axis");
     const array<float> ratios =
         py::module_::import("numpy").attr("broadcast_to")(snr, symbols.attr("shape"));
-    auto llrs = rows_like<float>(symbols, symbols.shape(symbols.ndim() - 1) * modulation);
-    aj_demap(modulation, parse(aj_algorithm_parse, decoder), symbols.data(), ratios.data(),
-             symbols.size(), llrs.mutable_data());
-    return llrs;
+    const aj_algorithm algorithm = parse(aj_algorithm_parse, decoder);
+    const size_t length = symbols.shape(symbols.ndim() - 1) * modulation;
+    if (means_bytes(llr_type)) {
+        auto bytes = rows_like<int8_t>(symbols, length);
+        aj_demap_int8(modulation, algorithm, symbols.data(), ratios.data(), symbols.size(),
+                      bytes.mutable_data());
+        return std::move(bytes);
+    }
+    auto llrs = rows_like<float>(symbols, length);
+    aj_demap(modulation, algorithm, symbols.data(), ratios.data(), symbols.size(),
+             llrs.mutable_data());
+    return std::move(llrs);
 }
 
 py::dict describe_link(const turbo_code& code, const aj_waveform& waveform,
@@ -145,6 +153,7 @@ void bind_modem(py::module_& module) {
     module.def("map_bits", map_bits, "bits"_a, setting("modulation"),
                "Gray-coded symbols of unit mean energy.");
     module.def("demap", demap, "symbols"_a, "snr"_a, setting("modulation"), setting("decoder"),
+               setting("llr_type"),
                "LLRs for equalised symbols with a linear SNR, one for all or one each.");
 }
 

@@ -43,12 +43,12 @@ void bind_ofdm_parts(py::module_& module) {
 
     adjustable_block<soft_demapper>(module, "soft_demapper",
                                     "Equalised symbols, and optionally their SNRs, in; LLRs out.")
-        .def(py::init([](text modulation, text decoder, double snr_db) {
+        .def(py::init([](text modulation, text decoder, double snr_db, text llr_type) {
                  return gnuradio::make_block_sptr<soft_demapper>(
                      parse(aj_modulation_parse, modulation), parse(aj_algorithm_parse, decoder),
-                     snr_db);
+                     snr_db, means_bytes(llr_type));
              }),
-             setting("modulation"), setting("decoder"), setting("snr_db"))
+             setting("modulation"), setting("decoder"), setting("snr_db"), setting("llr_type"))
         .def("set_snr_db", &soft_demapper::set_snr_db, "snr_db"_a);
 
     block_class<stbc_ofdm_modulator>(module, "stbc_ofdm_modulator",

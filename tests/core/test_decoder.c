@@ -182,13 +182,13 @@ TEST(extreme_and_contradictory_llrs_decode) {
     static const float sizes[] = {30, 1e4F, 1e30F, INFINITY};
     static float posterior[FRAMES * K];
     aj_turbo* code = make_code(K, "15/13", AJ_RATE_THIRD, 1);
-    for (size_t trial = 0; trial < 3 * AJ_COUNT(sizes); ++trial) {
-        send_frames(code, sizes[trial / 3], 0, sent, received);
+    for (size_t trial = 0; trial < 4 * AJ_COUNT(sizes); ++trial) {
+        send_frames(code, sizes[trial / 4], 0, sent, received);
         for (size_t i = 0; i < (size_t)FRAMES * LENGTH; i += 97) {
             received[i] = -received[i];
             received[i / 2] = NAN;
         }
-        const aj_jisiso_config config = {(aj_algorithm)(trial % 3), 6, false, 0.75};
+        const aj_jisiso_config config = {(aj_algorithm)(trial % 4), 6, false, 0.75};
         aj_jisiso* decoder = NULL;
         assert_ok(aj_jisiso_create(code, &config, &decoder));
         aj_jisiso_decode_codewords(decoder, received, FRAMES, decided, posterior);

@@ -57,13 +57,14 @@ static void compare(job* work, int variants, double tolerance) {
 static size_t decode_turbo(aj_algorithm algorithm, int variant, int iterations, float* out) {
     static const char* const codes[] = {"5/7", "15/13", "11/13,15/13", "2/3", "35/23", "21/37"};
     static uint8_t bits[ROOM];
-    /* The last is long enough to be decoded in windows. */
-    const int k = variant == 5 ? 4203 : COUNT;
-    const size_t frames = variant == 5 ? 2 : 35;
+    /* Variant 5 is long enough to be decoded in windows. */
+    const int k = variant == 5 ? 4203 : variant == 6 ? 1024 : variant == 7 ? 512 : COUNT;
+    const size_t frames = variant >= 5 ? 2 : 35;
+    const aj_turbo_config config = {
+        k, codes[variant % 6], variant > 5 ? "qpp:31,64" : "random", (aj_rate)(variant % 2),
+        1, 1 + variant % 3};
     aj_turbo* code = NULL;
-    assert_ok(aj_turbo_create(
-        &(aj_turbo_config){k, codes[variant], "random", (aj_rate)(variant % 2), 1, 1 + variant % 3},
-        &code));
+    assert_ok(aj_turbo_create(&config, &code));
     aj_jisiso* decoder = NULL;
     assert_ok(
         aj_jisiso_create(code, &(aj_jisiso_config){algorithm, iterations, false, 0.75}, &decoder));
@@ -92,6 +93,15 @@ static size_t decode_max_log_8(int variant, float* out) {
 
 TEST(max_log_8_is_the_same_to_the_bit) {
     compare(decode_max_log_8, 6, 0);
+}
+
+/* The last two have an interleaver that is free of contention. */
+static size_t decode_windowed(int variant, float* out) {
+    return decode_turbo(AJ_WINDOWED, variant, 4, out);
+}
+
+TEST(windowed_is_the_same_to_the_bit) {
+    compare(decode_windowed, 8, 0);
 }
 
 TEST(log_map_agrees) {
@@ -284,7 +294,8 @@ TEST(a_quantile_has_its_share_of_values_below_it) {
 
 RUN_TESTS(cmocka_unit_test(a_quantile_has_its_share_of_values_below_it),
           cmocka_unit_test(max_log_is_the_same_to_the_bit),
-          cmocka_unit_test(max_log_8_is_the_same_to_the_bit), cmocka_unit_test(log_map_agrees),
+          cmocka_unit_test(max_log_8_is_the_same_to_the_bit),
+          cmocka_unit_test(windowed_is_the_same_to_the_bit), cmocka_unit_test(log_map_agrees),
           cmocka_unit_test(siso_agrees), cmocka_unit_test(serial_decoders_agree),
           cmocka_unit_test(soft_detectors_agree), cmocka_unit_test(sample_kernels_agree),
           cmocka_unit_test(symmetric_systems_are_solved))

@@ -11,14 +11,18 @@ class ANTIJAM_API jisiso_decoder : public buffered_block {
 public:
     using sptr = std::shared_ptr<jisiso_decoder>;
 
-    jisiso_decoder(const turbo_code& code, const aj_jisiso_config& config);
+    jisiso_decoder(const turbo_code& code, const aj_jisiso_config& config,
+                   bool takes_bytes = false);
 
 private:
-    static std::vector<input_shape> shapes(const turbo_code& code);
+    static std::vector<input_shape> shapes(const turbo_code& code, size_t item_size);
     void process(size_t frames) override;
+    void decode_bytes(size_t frames, uint8_t* bits);
 
     turbo_code d_code;
     handle<aj_jisiso> d_decoder;
+    bool d_takes_bytes;
+    std::vector<int8_t> d_codewords;
 };
 
 } // namespace gr::antijam

@@ -16,7 +16,8 @@ class ANTIJAM_API soft_demapper : public gr::sync_interpolator {
 public:
     using sptr = std::shared_ptr<soft_demapper>;
 
-    soft_demapper(aj_modulation modulation, aj_algorithm algorithm, double snr_db);
+    soft_demapper(aj_modulation modulation, aj_algorithm algorithm, double snr_db,
+                  bool gives_bytes = false);
 
     void set_snr_db(double snr_db);
 
@@ -25,6 +26,7 @@ public:
 private:
     aj_modulation d_modulation;
     aj_algorithm d_algorithm;
+    bool d_gives_bytes;
     std::atomic<float> d_snr{1};
     std::vector<float> d_snrs;
 };

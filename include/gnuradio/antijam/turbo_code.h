@@ -4,6 +4,7 @@
 #include <antijam/jisiso.h>
 #include <gnuradio/antijam/api.h>
 
+#include <functional>
 #include <vector>
 
 namespace gr::antijam {
@@ -32,11 +33,20 @@ public:
     /* The coded bits that each node sends for a frame: the source first, then the relays. */
     std::vector<size_t> node_lengths() const;
 
+    /* Lends a decoder to `job`. It is kept for the next call, since making one takes longer than
+     * decoding a frame. Several threads may call at once. */
+    void with_decoder(const aj_jisiso_config& config,
+                      const std::function<void(aj_jisiso*)>& job) const;
+
 private:
+    struct spare_decoder;
+    static std::shared_ptr<spare_decoder> no_spare();
+
     std::shared_ptr<aj_turbo> d_code;
     std::string d_polynomials;
     std::string d_interleaver;
     uint64_t d_seed;
+    std::shared_ptr<spare_decoder> d_spare = no_spare();
 };
 
 ANTIJAM_API aj_jisiso_config decoder_config(const std::string& decoder, int iterations,

@@ -21,6 +21,23 @@ V_INLINE vubyte u_splat(unsigned value) {
     return (uint8_t)value + (vubyte){0};
 }
 
+/* One byte to each lane of 32 bits. It touches at most `count`, and loads zeros past them. */
+V_INLINE vint b_load_widened(const int8_t* from, size_t count) {
+    typedef int8_t narrow __attribute__((vector_size(LANES)));
+    narrow bytes = {0};
+    if (__builtin_expect(count >= LANES, 1))
+        memcpy(&bytes, from, LANES);
+    else
+        memcpy(&bytes, from, count);
+#if defined(AJ_BUILDING_AVX512)
+    return (vint)_mm512_cvtepi8_epi32((__m128i)bytes);
+#elif defined(AJ_BUILDING_AVX2)
+    return (vint)_mm256_cvtepi8_epi32(_mm_cvtsi64_si128((int64_t)bytes));
+#else
+    return __builtin_convertvector(bytes, vint);
+#endif
+}
+
 /* max(value, 0) */
 V_INLINE vubyte b_positive_part(vbyte value) {
 #if defined(AJ_BUILDING_AVX2) || defined(AJ_BUILDING_AVX512)

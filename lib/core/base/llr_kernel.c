@@ -30,4 +30,18 @@ static double information(const float* llrs, const uint8_t* bits, size_t count) 
     return count ? 1 - doubt / log(2) / (double)count : 0;
 }
 
-AJ_DEFINE_KERNEL(aj_llr_kernel) = {to_ratios, to_llrs, information};
+static void to_bytes(int8_t* out, const float* in, size_t count) {
+    typedef int8_t narrow __attribute__((vector_size(LANES)));
+    const float rounder = 12582912.0F;
+    for (size_t i = 0; i < count; i += LANES) {
+        const vfloat steps = v_zero_nan(v_load_up_to(in + i, count - i)) * (1 / AJ_LLR_STEP);
+        const narrow bytes =
+            __builtin_convertvector((vint)(v_clamp(steps, -INT8_MAX, INT8_MAX) + rounder), narrow);
+        if (count - i >= LANES)
+            memcpy(out + i, &bytes, LANES);
+        else
+            memcpy(out + i, &bytes, count - i);
+    }
+}
+
+AJ_DEFINE_KERNEL(aj_llr_kernel) = {to_ratios, to_llrs, information, to_bytes};

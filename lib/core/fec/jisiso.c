@@ -9,6 +9,7 @@ struct aj_jisiso {
     aj_jisiso_config config;
     const aj_turbo_engine_kind* kind;
     aj_turbo_engine* engine;
+    float* converted; /* a batch of LLRs that came as bytes; NULL until some do */
 };
 
 aj_jisiso_config aj_jisiso_defaults(void) {
@@ -21,14 +22,20 @@ static aj_status setup(aj_jisiso* self, aj_turbo* code, const aj_jisiso_config* 
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_setting("iterations", config->iterations));
     AJ_TRY(aj_check_setting("max_log_scale", config->max_log_scale));
-    AJ_TRY(aj_check_range("algorithm", config->algorithm, AJ_LOG_MAP, AJ_MAX_LOG_8));
+    AJ_TRY(aj_check_range("algorithm", config->algorithm, AJ_LOG_MAP, AJ_WINDOWED));
     AJ_TRY(aj_pool_adopt(&self->pool, aj_retain(code)));
     self->code = code;
     self->config = *config;
-    self->kind = config->algorithm == AJ_LOG_MAP ? &aj_log_map_engine : &aj_max_log_engine;
+    self->kind = config->algorithm == AJ_LOG_MAP    ? &aj_log_map_engine
+                 : config->algorithm == AJ_WINDOWED ? &aj_windowed_engine
+                                                    : &aj_max_log_engine;
     self->engine = aj_pool_take(&self->pool, 1, self->kind->size);
     AJ_TRY(aj_pool_status(&self->pool));
     *self->engine = (aj_turbo_engine){.code = code, .k = aj_turbo_k(code)};
+    size_t* starts = self->engine->part_starts;
+    for (size_t part = 0; part < AJ_MAX_PARTS; ++part)
+        starts[part + 1] =
+            starts[part] + (part < aj_turbo_parts(code) ? aj_turbo_part_length(code, part) : 0);
     return self->kind->setup(self->engine, &self->pool, config);
 }
 
@@ -94,19 +101,57 @@ void aj_jisiso_decode(aj_jisiso* decoder, aj_jisiso_frame* frames, size_t count)
             decode_batch(decoder, kind, batches[kind], sizes[kind]);
 }
 
+/* One batch at most. `llrs` is NULL if the engine has bytes. */
+static void decode_codewords(aj_jisiso* self, const float* llrs, size_t count, uint8_t* bits,
+                             float* posterior) {
+    const aj_turbo_engine* engine = self->engine;
+    const size_t parts = aj_turbo_parts(self->code);
+    aj_jisiso_frame frames[AJ_MAX_BATCH];
+    aj_jisiso_frame* batch[AJ_MAX_BATCH];
+    for (size_t i = 0; i < count; ++i) {
+        frames[i] = (aj_jisiso_frame){.bits = bits + i * engine->k,
+                                      posterior ? posterior + i * engine->k : NULL};
+        for (size_t part = 0; llrs && part < parts; ++part)
+            frames[i].llrs[part] =
+                llrs + i * engine->part_starts[parts] + engine->part_starts[part];
+        batch[i] = &frames[i];
+    }
+    decode_batch(self, (1U << parts) - 1, batch, count);
+}
+
 void aj_jisiso_decode_codewords(aj_jisiso* decoder, const float* llrs, size_t count, uint8_t* bits,
                                 float* posterior) {
-    for (size_t first = 0; first < count; first += decoder->engine->lanes) {
-        aj_jisiso_frame frames[AJ_MAX_BATCH] = {0};
-        const size_t batch = aj_min(decoder->engine->lanes, count - first);
-        for (size_t i = 0; i < batch; ++i) {
-            for (size_t part = 0; part < aj_turbo_parts(decoder->code); ++part) {
-                frames[i].llrs[part] = llrs;
-                llrs += aj_turbo_part_length(decoder->code, part);
-            }
-            frames[i].bits = bits + (first + i) * decoder->engine->k;
-            frames[i].posterior = posterior ? posterior + (first + i) * decoder->engine->k : NULL;
-        }
-        aj_jisiso_decode(decoder, frames, batch);
+    const aj_turbo_engine* engine = decoder->engine;
+    for (size_t first = 0; first < count; first += engine->lanes)
+        decode_codewords(decoder, llrs + first * aj_turbo_length(decoder->code),
+                         aj_min(engine->lanes, count - first), bits + first * engine->k,
+                         posterior ? posterior + first * engine->k : NULL);
+}
+
+static void convert(float* restrict floats, const int8_t* restrict bytes, float step,
+                    size_t count) {
+    for (size_t i = 0; i < count; ++i)
+        floats[i] = (float)bytes[i] * step;
+}
+
+aj_status aj_jisiso_decode_int8(aj_jisiso* decoder, const int8_t* llrs, float step, size_t count,
+                                uint8_t* bits, float* posterior) {
+    AJ_TRY(aj_check_setting("llr_step", step));
+    aj_turbo_engine* engine = decoder->engine;
+    const size_t length = aj_turbo_length(decoder->code);
+    const bool converts = decoder->config.algorithm != AJ_MAX_LOG_8;
+    if (converts && !decoder->converted)
+        decoder->converted = AJ_TAKE(&decoder->pool, float, engine->lanes* length);
+    AJ_TRY(aj_pool_status(&decoder->pool));
+    engine->byte_step = step;
+    for (size_t first = 0; first < count; first += engine->lanes) {
+        const size_t batch = aj_min(engine->lanes, count - first);
+        if (converts)
+            convert(decoder->converted, llrs + first * length, step, batch * length);
+        engine->bytes = converts ? NULL : llrs + first * length;
+        decode_codewords(decoder, decoder->converted, batch, bits + first * engine->k,
+                         posterior ? posterior + first * engine->k : NULL);
     }
+    engine->bytes = NULL;
+    return AJ_OK;
 }

@@ -1,7 +1,7 @@
 #include "fec/lanes.h"
 
 aj_status aj_lanes_init(aj_lanes* lanes, aj_algorithm algorithm) {
-    AJ_TRY(aj_check_range("algorithm", algorithm, AJ_LOG_MAP, AJ_MAX_LOG_8));
+    AJ_TRY(aj_check_range("algorithm", algorithm, AJ_LOG_MAP, AJ_WINDOWED));
     const aj_bcjr_kernel* kernel = AJ_WIDEST_KERNEL(aj_bcjr_kernel);
     *lanes = (aj_lanes){kernel->lanes,
                         &kernel->algorithms[algorithm == AJ_LOG_MAP ? AJ_LOG_MAP : AJ_MAX_LOG]};

@@ -20,7 +20,7 @@ enum { RENEWAL = 4 };
 enum { THREE_QUARTERS = 192 };
 
 /* Steps of one frame that are read or written together. Memory is slow to serve shorter runs. */
-enum { LOAD_RUN = 512, DECIDE_RUN = 64 };
+enum { LOAD_RUN = 512, DECIDE_RUN = 64, CACHE_LINE = 64 };
 
 static size_t window_of(size_t k, size_t states) {
     (void)states;
@@ -32,37 +32,63 @@ V_INLINE unsigned shift_of(size_t lane) {
     return 8 * (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 3 - lane % 4 : lane % 4);
 }
 
+/* Floats; bytes; or bytes whose gains are all 1. */
+typedef enum { FLOATS, BYTES, SCALED_BYTES } row_type;
+
 /* The values of four rows become the bytes of words. */
-V_INLINE vuint pack_rows(const float* const* rows, const float* gains, size_t at, size_t left) {
+V_INLINE vuint pack_rows(row_type type, const void* const* rows, const float* gains, size_t at,
+                         size_t left) {
     const float rounder = 12582912.0F;
     vuint words = {0};
     V_UNROLL
     for (size_t lane = 0; lane < 4; ++lane) {
         if (!rows[lane])
             continue;
-        const vfloat value = v_zero_nan(v_load_up_to(rows[lane] + at, left)) * gains[lane];
-        const vuint rounded = (vuint)(v_clamp(value, -CHANNEL_LIMIT, CHANNEL_LIMIT) + rounder);
+        vuint rounded;
+        if (type == SCALED_BYTES) {
+            rounded = (vuint)b_load_widened((const int8_t*)rows[lane] + at, left);
+        } else {
+            const vfloat value =
+                type == FLOATS ? v_zero_nan(v_load_up_to((const float*)rows[lane] + at, left))
+                               : __builtin_convertvector(
+                                     b_load_widened((const int8_t*)rows[lane] + at, left), vfloat);
+            rounded =
+                (vuint)(v_clamp(value * gains[lane], -CHANNEL_LIMIT, CHANNEL_LIMIT) + rounder);
+        }
         words |= (rounded & 0xff) << shift_of(lane);
     }
-    return words;
+    const vubyte raised = (vubyte)words + MIDDLE;
+    const vubyte limited =
+        u_min(u_max(raised, u_splat(MIDDLE - CHANNEL_LIMIT)), u_splat(MIDDLE + CHANNEL_LIMIT));
+    return type == SCALED_BYTES ? (vuint)(limited - MIDDLE) : words;
 }
 
-static void load(void* steps, size_t stride, const float* const* rows, const float* gains,
-                 size_t count) {
+V_INLINE void pack_run(row_type type, const void* const* rows, const float* gains, size_t first,
+                       size_t run, size_t group, vfloat (*squares)[LANES + 1]) {
+    const size_t size = type == FLOATS ? sizeof(float) : 1;
+    const void* const* next = rows + 4 * ((group + 1) % LANES);
+    const size_t ahead = group + 1 < LANES ? first : first + run;
+    for (size_t at = 0; at < run; at += LANES) {
+        V_UNROLL
+        for (size_t lane = 0; lane < 4; ++lane)
+            if (next[lane] && at * size % CACHE_LINE < LANES * size)
+                __builtin_prefetch((const char*)next[lane] + (ahead + at) * size, 0, 2);
+        squares[at / LANES][group] =
+            (vfloat)pack_rows(type, rows + 4 * group, gains + 4 * group, first + at, run - at);
+    }
+}
+
+V_INLINE void load_rows(row_type type, void* steps, size_t stride, const void* const* rows,
+                        const float* gains, size_t count) {
     vfloat squares[LOAD_RUN / LANES][LANES + 1];
     for (size_t first = 0; first < count; first += LOAD_RUN) {
         const size_t run = aj_min(LOAD_RUN, count - first);
         for (size_t group = 0; group < LANES; ++group) {
-            const float* const* next = rows + 4 * ((group + 1) % LANES);
-            const size_t ahead = group + 1 < LANES ? first : first + run;
-            for (size_t at = 0; at < run; at += LANES) {
-                V_UNROLL
-                for (size_t lane = 0; lane < 4; ++lane)
-                    if (next[lane])
-                        __builtin_prefetch(next[lane] + ahead + at, 0, 2);
-                squares[at / LANES][group] =
-                    (vfloat)pack_rows(rows + 4 * group, gains + 4 * group, first + at, run - at);
-            }
+            const float* own = gains + 4 * group;
+            if (type == BYTES && own[0] == 1 && own[1] == 1 && own[2] == 1 && own[3] == 1)
+                pack_run(SCALED_BYTES, rows, gains, first, run, group, squares);
+            else
+                pack_run(type, rows, gains, first, run, group, squares);
         }
         for (size_t at = 0; at < run; at += LANES) {
             vfloat* square = squares[at / LANES];
@@ -71,6 +97,16 @@ static void load(void* steps, size_t stride, const float* const* rows, const flo
                 ((vbyte*)steps)[(first + at + i) * stride] = (vbyte)square[i];
         }
     }
+}
+
+static void load(void* steps, size_t stride, const void* const* rows, const float* gains,
+                 size_t count) {
+    load_rows(FLOATS, steps, stride, rows, gains, count);
+}
+
+static void load_bytes(void* steps, size_t stride, const void* const* rows, const float* gains,
+                       size_t count) {
+    load_rows(BYTES, steps, stride, rows, gains, count);
 }
 
 static void decide(const void* posterior, size_t k, uint8_t* const* rows) {
@@ -334,5 +370,6 @@ static void run(const aj_max_log_pass* pass) {
     AJ_WITH_CONSTANT_CODE(pass->code, run_code, pass);
 }
 
-AJ_DEFINE_KERNEL(aj_max_log_8_kernel) = {BYTE_LANES, sizeof(int8_t), USUAL_GAIN, window_of, load,
-                                         run,        sure_lanes,     decide};
+AJ_DEFINE_KERNEL(aj_max_log_8_kernel) = {
+    BYTE_LANES, sizeof(int8_t), USUAL_GAIN, window_of, load, load_bytes,
+    run,        sure_lanes,     decide,     NULL};

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-enum { PROBES = 24, PROBE_RUN = 8 };
-
 typedef struct {
     aj_turbo_engine shared;
     const aj_max_log_kernel* kernel;
@@ -43,59 +41,26 @@ static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_c
     return aj_pool_status(pool);
 }
 
-/* In runs, to touch few cache lines. */
-static size_t probe_place(size_t probe, size_t length) {
-    return probe / PROBE_RUN * (length - PROBE_RUN) / 2 + probe % PROBE_RUN;
-}
-
-static void prefetch_probes(const aj_turbo_engine* shared) {
-    for (const size_t* part = shared->parts; part < shared->parts + shared->part_count; ++part) {
-        const size_t length = aj_turbo_part_length(shared->code, *part);
-        for (size_t lane = 0; lane < shared->frame_count; ++lane)
-            for (size_t i = 0; shared->frames[lane]->llrs[*part] && i < PROBES; i += PROBE_RUN / 2)
-                __builtin_prefetch(shared->frames[lane]->llrs[*part] + probe_place(i, length));
-    }
-}
-
-/* True LLRs suit the usual gain. But max-log must not depend on the noise level, so a frame whose
- * LLRs are all small, or mostly large, gets the power of two that brings them into range. */
-static float correction_for(const aj_turbo_engine* shared, const aj_jisiso_frame* frame) {
-    float sizes[PROBES * AJ_MAX_PARTS];
-    size_t count = 0;
-    size_t modest = 0;
-    float largest = 0;
-    for (const size_t* part = shared->parts; part < shared->parts + shared->part_count; ++part) {
-        const size_t length = aj_turbo_part_length(shared->code, *part);
-        for (size_t i = 0; frame->llrs[*part] && i < PROBES; ++i) {
-            const float size = fabsf(frame->llrs[*part][probe_place(i, length)]);
-            sizes[count] = size;
-            count += size > 0;
-            modest += size > 0 && size < 4;
-            largest = size > largest ? size : largest;
-        }
-    }
-    if (count && largest < 4)
-        return ldexpf(4, -ilogbf(fmaxf(largest, 1e-30F)));
-    if (4 * modest >= count)
-        return 1;
-    return fminf(ldexpf(2, -ilogbf(fminf(aj_quantile(sizes, count, 0.25), 1e30F))), 1);
-}
-
 static void load_rows(const max_log_engine* self, size_t part, size_t offset, size_t count,
                       size_t stride, void* steps) {
-    const float* rows[AJ_MAX_BATCH] = {NULL};
-    for (size_t lane = 0; lane < self->shared.frame_count; ++lane)
-        if (self->shared.frames[lane]->llrs[part])
-            rows[lane] = self->shared.frames[lane]->llrs[part] + offset;
-    self->kernel->load(steps, stride, rows, self->gains, count);
+    const aj_turbo_engine* shared = &self->shared;
+    const void* rows[AJ_MAX_BATCH] = {NULL};
+    float gains[AJ_MAX_BATCH] = {0};
+    for (size_t lane = 0; lane < shared->frame_count; ++lane) {
+        const char* llrs = aj_engine_part(shared, lane, part);
+        rows[lane] = llrs ? llrs + offset * (shared->bytes ? 1 : sizeof(float)) : NULL;
+        gains[lane] = self->gains[lane] * (shared->bytes ? shared->byte_step : 1);
+    }
+    (shared->bytes ? self->kernel->load_bytes : self->kernel->load)(steps, stride, rows, gains,
+                                                                    count);
 }
 
 static void load(aj_turbo_engine* shared) {
     max_log_engine* self = (max_log_engine*)shared;
     const size_t k = shared->k;
-    prefetch_probes(shared);
+    aj_find_llr_gains(shared, self->gains);
     for (size_t lane = 0; lane < shared->frame_count; ++lane) {
-        self->gains[lane] = self->kernel->usual_gain * correction_for(shared, shared->frames[lane]);
+        self->gains[lane] *= self->kernel->usual_gain;
         self->sure[lane] = (int16_t)fminf(ceilf(AJ_SURE_LLR * self->gains[lane]), INT16_MAX);
     }
     load_rows(self, 0, 0, k, 1, self->posterior);

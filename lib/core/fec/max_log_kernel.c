@@ -25,7 +25,7 @@ V_INLINE vfloat limited(const float* row, size_t count, float gain) {
     return v_clamp(v_zero_nan(v_load_up_to(row, count)) * gain, -CHANNEL_LIMIT, CHANNEL_LIMIT);
 }
 
-static void load(void* steps, size_t stride, const float* const* rows, const float* gains,
+static void load(void* steps, size_t stride, const void* const* rows, const float* gains,
                  size_t count) {
     for (size_t first = 0; first < count; first += SHORT_LANES) {
         const size_t run = aj_min(SHORT_LANES, count - first);
@@ -35,7 +35,7 @@ static void load(void* steps, size_t stride, const float* const* rows, const flo
             square[lane] = s_splat(0);
             if (!rows[lane])
                 continue;
-            const float* row = rows[lane] + first;
+            const float* row = (const float*)rows[lane] + first;
             /* The hardware does not follow so many streams at once. */
             for (size_t line = 0; line < SHORT_LANES; line += CACHE_LINE_FLOATS)
                 __builtin_prefetch(row + aj_min(4 * CACHE_LINE_FLOATS + line, count - first));
@@ -85,6 +85,20 @@ V_INLINE void start_in_state_zero(size_t states, vshort* metrics) {
     V_UNROLL
     for (size_t state = 0; state < states; ++state)
         metrics[state] = s_splat(state ? UNLIKELY_STATE : 0);
+}
+
+V_INLINE void read_metrics(size_t states, int16_t (*rows)[AJ_WINDOWS + 1], size_t at,
+                           vshort* metrics) {
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        metrics[state] = (vshort)v_load(&rows[state][at]);
+}
+
+V_INLINE void write_metrics(size_t states, int16_t (*rows)[AJ_WINDOWS + 1], size_t at,
+                            const vshort* metrics) {
+    V_UNROLL
+    for (size_t state = 0; state < states; ++state)
+        v_store(&rows[state][at], (vfloat)metrics[state]);
 }
 
 V_INLINE void renew(size_t states, const vshort* raw, bool normalizes, vshort* metrics) {
@@ -186,6 +200,8 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
                        (vshort*)pass->extrinsic,
                        s_splat(pass->scale),
                        s_splat(OUTSIDE_LIMIT / (int)aj_max(pass->part_count - 1, 1))};
+    aj_windows* windows = pass->windows;
+    const size_t mark = windows ? k - windows->run_in : k;
     const vshort* tail = (const vshort*)pass->tail;
     vshort* stored = (vshort*)pass->scratch;
     vshort* between = stored + window * states;
@@ -194,7 +210,9 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
 
     vshort beta[AJ_MAX_STATES];
     start_in_state_zero(states, beta);
-    for (size_t step = code.memory; step-- > 0;)
+    if (windows)
+        read_metrics(states, windows->edges.beta, pass->first_window + 1, beta);
+    for (size_t step = windows ? 0 : code.memory; step-- > 0;)
         advance_beta(states, &trellis, tail[2 * step], tail[2 * step + 1], true, beta);
     for (size_t number = (k - 1) / window; number > 0; --number) {
         copy(states, between + number * states, beta);
@@ -205,6 +223,11 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
 
     vshort alpha[AJ_MAX_STATES];
     start_in_state_zero(states, alpha);
+    if (windows) {
+        write_metrics(states, windows->marks.beta, pass->first_window + 1,
+                      stored + (windows->run_in - 1) * states);
+        read_metrics(states, windows->edges.alpha, pass->first_window, alpha);
+    }
     for (size_t first = 0; first < k; first += window) {
         const size_t end = aj_min(first + window, k);
         if (first) {
@@ -213,6 +236,8 @@ V_INLINE void run_code(aj_rsc code, const aj_max_log_pass* pass) {
         }
         size_t i = first;
         for (; i + 1 < end; i += 2) {
+            if (i == mark)
+                write_metrics(states, windows->marks.alpha, pass->first_window, alpha);
             step_forward(&at, &trellis, i, false, stored + (i - first) * states, alpha);
             step_forward(&at, &trellis, i + 1, true, stored + (i + 1 - first) * states, alpha);
         }
@@ -225,5 +250,33 @@ static void run(const aj_max_log_pass* pass) {
     AJ_WITH_CONSTANT_CODE(pass->code, run_code, pass);
 }
 
-AJ_DEFINE_KERNEL(aj_max_log_kernel) = {SHORT_LANES, sizeof(int16_t), USUAL_GAIN, window_of, load,
-                                       run,         sure_lanes,      decide};
+/* Both recursions go side by side, since each alone is one long chain. */
+V_INLINE void run_in_code(aj_rsc code, const aj_max_log_pass* pass) {
+    const size_t states = (size_t)1 << code.memory;
+    const vshort* posterior = pass->posterior;
+    const vshort* own = pass->extrinsic;
+    const vshort* parity = (const vshort*)pass->parity;
+    aj_windows* windows = pass->windows;
+    aj_branches trellis;
+    aj_list_branches(code, &trellis);
+    vshort alpha[AJ_MAX_STATES];
+    vshort beta[AJ_MAX_STATES];
+    read_metrics(states, windows->marks.alpha, pass->first_window, alpha);
+    read_metrics(states, windows->marks.beta, pass->first_window + 1, beta);
+    for (size_t back = windows->run_in; back-- > 0;) {
+        const size_t ahead = pass->k - 1 - back;
+        advance_alpha(states, &trellis, posterior[ahead] - own[ahead], parity[ahead], true, beta,
+                      alpha);
+        advance_beta(states, &trellis, posterior[back] - own[back], parity[back], true, beta);
+    }
+    write_metrics(states, windows->edges.alpha, pass->first_window + 1, alpha);
+    write_metrics(states, windows->edges.beta, pass->first_window, beta);
+}
+
+static void run_in(const aj_max_log_pass* pass) {
+    AJ_WITH_CONSTANT_CODE(pass->code, run_in_code, pass);
+}
+
+AJ_DEFINE_KERNEL(aj_max_log_kernel) = {
+    SHORT_LANES, sizeof(int16_t), USUAL_GAIN, window_of, load, NULL,
+    run,         sure_lanes,      decide,     run_in};

@@ -15,8 +15,11 @@ typedef struct {
     const aj_turbo* code;
     size_t k;
     size_t lanes;
-    aj_jisiso_frame* const* frames; /* one for each lane in use */
+    size_t part_starts[AJ_MAX_PARTS + 1]; /* in a codeword; those that it lacks start at its end */
+    aj_jisiso_frame* const* frames;       /* one for each lane in use */
     size_t frame_count;
+    const int8_t* bytes; /* whole codewords, in place of the frames' LLRs; or NULL */
+    float byte_step;
     size_t parts[AJ_MAX_PARTS]; /* those that the frames have */
     size_t part_count;
 } aj_turbo_engine;
@@ -33,7 +36,14 @@ typedef struct {
     void (*hand_over)(aj_turbo_engine* engine, uint64_t lanes);
 } aj_turbo_engine_kind;
 
-extern const aj_turbo_engine_kind aj_log_map_engine, aj_max_log_engine;
+extern const aj_turbo_engine_kind aj_log_map_engine, aj_max_log_engine, aj_windowed_engine;
+
+/* Where this part of a lane's frame begins, as floats or bytes; NULL if it never came. */
+const void* aj_engine_part(const aj_turbo_engine* engine, size_t lane, size_t part);
+
+/* For the engines that work in integers: a power of two for each frame, which brings its LLRs into
+ * their range. */
+void aj_find_llr_gains(const aj_turbo_engine* engine, float* gains);
 
 static inline unsigned aj_turbo_max_memory(const aj_turbo* code) {
     const unsigned first = aj_turbo_constituent(code, 0)->memory;

@@ -1,4 +1,5 @@
 #include "base/error.h"
+#include "base/llr_kernel.h"
 #include "base/numeric.h"
 #include "base/vector.h"
 #include "modem/axes.h"
@@ -41,4 +42,16 @@ void aj_map(aj_modulation modulation, const uint8_t* bits, size_t symbol_count,
 void aj_demap(aj_modulation modulation, aj_algorithm algorithm, const aj_complex* symbols,
               const float* snr, size_t symbol_count, float* llrs) {
     AJ_KERNEL(aj_modem_kernel)->demap(modulation, algorithm, symbols, snr, symbol_count, llrs);
+}
+
+void aj_demap_int8(aj_modulation modulation, aj_algorithm algorithm, const aj_complex* symbols,
+                   const float* snr, size_t symbol_count, int8_t* llrs) {
+    /* So few floats stay in the cache. */
+    enum { RUN = 256 };
+    float exact[RUN * AJ_64QAM];
+    for (size_t first = 0; first < symbol_count; first += RUN) {
+        const size_t run = aj_min(RUN, symbol_count - first);
+        aj_demap(modulation, algorithm, symbols + first, snr + first, run, exact);
+        aj_llrs()->to_bytes(llrs + first * modulation, exact, run * modulation);
+    }
 }

@@ -72,7 +72,7 @@ static aj_status setup(aj_spatial_detector* self, const aj_spatial* scheme, int 
                        aj_algorithm algorithm) {
     AJ_TRY(aj_spatial_check(scheme));
     AJ_TRY(aj_check_setting("spatial_receiver.rx_antennas", rx_antennas));
-    AJ_TRY(aj_check_range("algorithm", algorithm, AJ_LOG_MAP, AJ_MAX_LOG_8));
+    AJ_TRY(aj_check_range("algorithm", algorithm, AJ_LOG_MAP, AJ_WINDOWED));
     self->plan.scheme = *scheme;
     self->plan.rx_antennas = (size_t)rx_antennas;
     self->plan.exact = algorithm == AJ_LOG_MAP;

@@ -11,7 +11,8 @@ from . import aff3ct, gr_trellis, itpp
 from .cases import CASES, Case
 from .rows import OURS, REPEATS, Row, fastest_seconds
 
-OUR_BITS = {"log-map": 8e6, "max-log": 3e7, "max-log-8": 3e7}
+OUR_BITS = {"log-map": 8e6, "max-log": 3e7, "max-log-8": 3e7, "windowed": 3e7}
+LLR_STEP = 0.25
 PEER_BITS = 2e5
 
 
@@ -40,13 +41,21 @@ def _best(decode: Callable[[], tuple[Any, float]]) -> tuple[Any, float]:
 def _measure_case(case: Case, effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     """IT++ and gr-trellis get the first of our frames. AFF3CT draws its own."""
     code = _antijam.turbo_code(case.k, case.code, case.interleaver)
-    batches = max(1, round(effort * OUR_BITS[case.decoder] / case.k / 64))
+    # A lone frame costs a batch decoder as much as a whole batch.
+    share = code.batch(case.decoder) if case.is_lone else 1
+    batches = max(1, round(effort * OUR_BITS[case.decoder] / case.k / 64 / share))
     bits, llrs = _frames(case, code, 64 * batches)
+    step = LLR_STEP if case.llr_type == "int8" else 1
+    given = np.rint(llrs / step).clip(-127, 127).astype(np.int8) if step != 1 else llrs
+    settings = case.decoder, case.iterations, False, case.max_log_scale, False, step
 
     def decode() -> Any:
-        return code.decode(llrs, case.decoder, case.iterations, False, case.max_log_scale)
+        if case.is_lone:
+            return [code.decode(frame, *settings) for frame in given]
+        return code.decode(given, *settings)
 
-    ours = _row(case, OURS, bits, decode(), fastest_seconds(decode), code.batch(case.decoder))
+    lanes = 1 if case.is_lone else code.batch(case.decoder)
+    ours = _row(case, OURS, bits, np.asarray(decode()), fastest_seconds(decode), lanes)
     yield ours
     if not case.has_peers:
         return
@@ -54,9 +63,9 @@ def _measure_case(case: Case, effort: float, aff3ct_path: Optional[Path]) -> Ite
     # These two have no 8-bit decoder.
     if case.decoder != "max-log-8":
         if itpp.program():
-            settings = case.decoder, case.iterations, case.max_log_scale
+            theirs = case.decoder, case.iterations, case.max_log_scale
             yield _row(
-                case, "IT++", bits, *_best(lambda: itpp.decode(code, case.code, few, *settings))
+                case, "IT++", bits, *_best(lambda: itpp.decode(code, case.code, few, *theirs))
             )
         yield _row(case, "gr-trellis", bits, *_best(lambda: gr_trellis.decode(code, case, few)))
     if aff3ct_path:

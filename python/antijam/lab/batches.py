@@ -14,8 +14,8 @@ from .simulators import simulator
 FIRST_BATCH_BITS = {"ideal": 1 << 17, "real": 1 << 14}
 BATCHES_PER_DOUBLING = 8
 MAX_DOUBLINGS = 6
-# Each decoder's widest batch, so that all machines draw alike.
-DECODER_BATCH = {"log-map": 32, "max-log": 32, "max-log-8": 64}
+# Each decoder's widest batch, so that all machines draw alike. Windowed draws max-log's frames.
+DECODER_BATCH = {"log-map": 32, "max-log": 32, "max-log-8": 64, "windowed": 32}
 
 _of_this_thread = threading.local()
 
