@@ -19,10 +19,10 @@ void aj_assembler_release(aj_assembler* assembler);
 bool aj_assembler_add(aj_assembler* assembler, const aj_header* header, const uint8_t* bytes,
                       size_t max_length, uint64_t* lost);
 
-/* `header` is NULL if not even that was heard. */
+/* Notes a lost frame. `header` is NULL if the frame's header was lost too. */
 void aj_assembler_miss(aj_assembler* assembler, const aj_header* header, uint64_t* lost);
 
-/* No more frames of this packet will come. */
+/* Ends the packet being assembled, if there is one, and counts it as lost. */
 void aj_assembler_end(aj_assembler* assembler, uint64_t* lost);
 
 #endif

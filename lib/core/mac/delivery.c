@@ -3,7 +3,8 @@
 #include "base/numeric.h"
 #include "mac/frame.h"
 
-/* A longer outage is reported in so many equal parts, or it would hold the receiver up. */
+/* An outage of more than MAX_SINGLE_REPORTS frames is reported in OUTAGE_REPORTS equal parts, since
+ * a report for each frame would hold the receiver up. */
 enum { MAX_SINGLE_REPORTS = (1 << 15) - 1, OUTAGE_REPORTS = 1024 };
 
 static void settle(aj_recipient* self, aj_track* track, aj_frame_report* frame, uint32_t crc) {

@@ -17,10 +17,10 @@ typedef struct {
 void aj_report_gap(aj_recipient* recipient, const aj_tracks* tracks, aj_track* track,
                    const aj_header* header, int64_t time);
 
-/* Counts a gap whose loss cannot be told, and marks the track's next report. */
+/* Counts a gap in which an unknown number of frames was lost, and flags the track's next report. */
 void aj_note_uncounted_gap(aj_recipient* recipient, aj_track* track);
 
-/* `kind` and `bytes` count only if the report says that it is delivered. */
+/* `kind` and `bytes` are read only if report->delivered is set. */
 void aj_deliver_frame(aj_recipient* recipient, aj_track* track, const aj_header* header,
                       aj_frame_report* report, aj_frame_kind kind, const uint8_t* bytes);
 

@@ -40,7 +40,8 @@ static aj_answer* answer_at(const aj_forwarder* self, uint64_t number) {
     return &self->answers[number % self->capacity];
 }
 
-/* Takes on the spare answer, unless its slot has begun or is taken. */
+/* Schedules the answer whose bits are in the ring's spare entry. False if it is too late for its
+ * slot, the slot is taken, or the ring is full. */
 static bool plan(aj_forwarder* self, aj_header header, int64_t start, int64_t now) {
     const uint64_t oldest = self->over < self->handed_out ? self->over : self->handed_out;
     const bool is_in_time = start >= now + self->config.lead &&
@@ -75,7 +76,7 @@ void aj_forwarder_hear(aj_forwarder* forwarder, aj_relay_report report, const ui
     publish(forwarder, &report);
 }
 
-/* The second slot is filled just before it begins, when most is known. */
+/* A partner decides what to send in its second slot as late as it can, when it knows most. */
 void aj_forwarder_keep_in_step(aj_forwarder* forwarder, int64_t now, int64_t step) {
     aj_partnership_advance(forwarder->partnership, AJ_RELAY_SIDE, now);
     const int64_t start = aj_partnership_slot(forwarder->partnership, forwarder->next_cycle);

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-/* Each differs from the other, and from none, in half its bits or more. */
+/* The two CRC masks differ from each other, and from zero, in at least half their bits. */
 enum { DATA_MASK = 0x5a3c96e1, OVERHEAD_MASK = 0x33c9a55e };
 
 uint32_t aj_frame_crc(const aj_header* header, const uint8_t* bytes) {

@@ -8,7 +8,8 @@
 
 enum { FIELD_BYTES = 2, MAX_BYTES = AJ_MAX_FRAME_BYTES + FIELD_BYTES + AJ_SEAL_BYTES };
 
-/* Codes up to this one are a packet's `first` and `last`. The kinds of a transfer follow. */
+/* A sealed frame has a 3-bit kind code. Codes 0 to 3 are a packet's `first` and `last` flags, and
+ * higher codes are the kinds of transfer frame. */
 enum { LAST_PACKET_CODE = 3 };
 
 aj_frame_format aj_frame_format_of(size_t k, const aj_key* key) {

@@ -1,7 +1,7 @@
 /* A link's frames: those of frame.h, or with a key, sealed ones.
  *
- * A sealed frame is crypto/seal.h round two bytes and the frame's own, filled up with zeros. The
- * two hold what an unkeyed burst has in its header and on its CRC: three bits for its kind and
+ * A sealed frame is crypto/seal.h around two bytes of fields and the data, padded with zeros. The
+ * fields hold what an unkeyed burst has in its header and CRC mask: three bits for its kind and
  * flags, and 13 for its length or its packet's check. */
 #ifndef AJ_MAC_FRAME_FORMAT_H
 #define AJ_MAC_FRAME_FORMAT_H
@@ -16,7 +16,7 @@ enum { AJ_SEALED_FRAME_BITS = 8 * (AJ_SEAL_BYTES + 2) };
 typedef struct {
     size_t k;
     size_t capacity; /* bytes */
-    aj_key key;      /* the frames' own */
+    aj_key key;      /* derived from the link's key */
 } aj_frame_format;
 
 static inline size_t aj_frame_overhead_bits(const aj_key* key) {
@@ -36,12 +36,12 @@ typedef struct {
 void aj_frame_write(const aj_frame_format* format, const aj_header* header, aj_frame_label label,
                     const uint8_t* bytes, uint8_t* bits);
 
-/* False unless the frame is good. It then has written `capacity` bytes and the label, and has
- * completed a keyed burst's header. */
+/* False unless the frame passes its CRC or seal. On success it writes format->capacity bytes and
+ * the label, and fills in the fields that a keyed burst's header lacks. */
 bool aj_frame_read(const aj_frame_format* format, const uint8_t* bits, aj_header* header,
                    aj_frame_label* label, uint8_t* bytes);
 
-/* The same as an aj_frame_check for the physical layer. */
+/* aj_frame_read()'s verdict alone, in the form that aj_frame_check needs. */
 bool aj_frame_is_good(const void* format, const aj_header* header, const uint8_t* bits);
 
 #endif

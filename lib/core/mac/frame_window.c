@@ -162,7 +162,8 @@ aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header
         known->header = *header;
         return known;
     }
-    /* Only a source's own burst, heard a second time, can mean a new frame under an old number. */
+    /* A known frame number begins a new frame only if the burst is the source's own, and the known
+     * frame already has a source's burst or is retired. */
     const bool from_source = aj_sender_of(header->slot) == 0;
     if (known && !(from_source && (known->soft->heard & 1 || known->state == AJ_FRAME_RETIRED)))
         return NULL;
@@ -203,7 +204,8 @@ static bool is_from_relays_alone(const aj_pending_frame* frame) {
     return !(frame->soft->heard & 1);
 }
 
-/* The frames out of sequence that lie near this one now wait with it, and all others are over. */
+/* Continues the track from frame `first`. Out-of-sequence frames with numbers near it now wait for
+ * delivery, and the track's other frames are retired. */
 static void follow(aj_frame_window* self, const aj_pending_frame* first) {
     for (size_t i = 0; i < self->count; ++i) {
         aj_pending_frame* frame = frame_at(self, i);
@@ -223,12 +225,12 @@ static void count_restart(aj_frame_window* self, const aj_pending_frame* first,
         aj_note_uncounted_gap(self->recipient, first->track);
 }
 
-/* False if it is a duplicate. */
+/* Places a decoded frame of an unkeyed link in its track. False if it is a duplicate. */
 static bool place_plain(aj_frame_window* self, aj_pending_frame* frame) {
     if (frame->state != AJ_FRAME_OUT_OF_SEQUENCE)
         return true;
-    /* A source that restarts may well send the same bytes again. So an older frame counts only
-     * against one that came from relays alone, which may be very late. */
+    /* A source that restarts may send the same bytes again. So a match with a frame that has left
+     * the window means a duplicate only if this copy came from relays alone. */
     if (has_copy(self, frame) ||
         (is_from_relays_alone(frame) &&
          aj_was_settled(&self->tracks, &frame->header, aj_frame_crc(&frame->header, frame->bytes))))
@@ -243,8 +245,8 @@ static bool place_plain(aj_frame_window* self, aj_pending_frame* frame) {
     return true;
 }
 
-/* A frame that its session has passed is taken from a recording that is played again. It is refused
- * where it would only break the order of a live link. */
+/* A frame older than its session's latest is normally delivered, since a recording may be played
+ * again. It is refused if two of three signs point to a straggler on a live link. */
 static bool refuses_late(const aj_frame_window* self, const aj_pending_frame* frame,
                          const aj_track* session, uint64_t behind) {
     const bool is_live = frame->time - session->latest_time <= self->lifetime;
@@ -302,7 +304,7 @@ void aj_frame_window_read(const aj_frame_window* window, aj_pending_frame* frame
 bool aj_frame_window_accept(aj_frame_window* window, aj_pending_frame* frame) {
     aj_destination_counters* counters = &window->recipient->counters;
     const bool is_new = (is_keyed(window) ? place_sealed : place_plain)(window, frame);
-    /* A replay shows nothing about the link. */
+    /* A replayed frame is not counted as decoded, since it shows nothing about the link. */
     frame->is_accepted = is_new || !is_keyed(window);
     counters->frames_decoded += frame->is_accepted;
     counters->duplicates += !is_new;

@@ -1,6 +1,6 @@
-/* The frames that a destination has heard of lately. It pairs their bursts, and lets each track's
- * frames go in order: a decoded frame as soon as those before it have gone, any other when its time
- * is up. */
+/* The frames that a destination has heard of lately. The window matches bursts to frames and
+ * releases each track's frames in order: a decoded frame as soon as those before it are released,
+ * and any other when its lifetime ends. */
 #ifndef AJ_MAC_FRAME_WINDOW_H
 #define AJ_MAC_FRAME_WINDOW_H
 
@@ -20,13 +20,13 @@ typedef struct {
         /* Its number does not follow the source's others. If it decodes, it is a duplicate, or ends
            an outage, or the source has restarted. If not, its header may have been false. */
         AJ_FRAME_OUT_OF_SEQUENCE,
-        AJ_FRAME_GONE,    /* kept to absorb its later bursts */
-        AJ_FRAME_RETIRED, /* gone, and from before a restart */
-        AJ_FRAME_VOID,    /* a false header, which stands for nothing */
+        AJ_FRAME_GONE,    /* released, but kept to absorb its later bursts */
+        AJ_FRAME_RETIRED, /* released, and from before a restart */
+        AJ_FRAME_VOID,    /* its header was false, so it is not reported */
     } state;
     bool has_timer; /* for the iterative receiver */
     bool is_accepted;
-    aj_frame_label label; /* once it is accepted, like `bytes` */
+    aj_frame_label label; /* `label` and `bytes` are valid once is_accepted is set */
     uint8_t* bytes;
 } aj_pending_frame;
 
@@ -47,7 +47,7 @@ aj_status aj_frame_window_init(aj_frame_window* window, aj_pool* pool, aj_recipi
                                const aj_slot_times* slots, aj_frame_format format,
                                size_t llr_count);
 
-/* Forgets all but what the replay guard knows. */
+/* Drops all frames and tracks, but keeps the replay guard's state. */
 void aj_frame_window_clear(aj_frame_window* window);
 
 /* The newest frame with this number, or NULL. */
@@ -57,8 +57,8 @@ aj_pending_frame* aj_frame_window_find(const aj_frame_window* window, const aj_h
 aj_pending_frame* aj_frame_window_admit(aj_frame_window* window, const aj_header* header,
                                         int64_t time);
 
-/* Reads a frame whose bits have passed their check, which completes a keyed frame's header. Then
- * `accept` must follow, which gives false for a replay. */
+/* `read` unpacks a frame whose bits have passed their check, and completes a keyed frame's header.
+ * Call `accept` next, which returns false for a replay. */
 void aj_frame_window_read(const aj_frame_window* window, aj_pending_frame* frame);
 bool aj_frame_window_accept(aj_frame_window* window, aj_pending_frame* frame);
 

@@ -6,13 +6,13 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* Counted against the limit, so that empty packets cannot fill the memory either. */
+/* Each packet counts this much extra against max_bytes, so empty packets cannot fill the memory. */
 enum { BYTES_PER_PACKET = 32 };
 
 struct aj_packet {
     aj_packet* next;
     size_t length;
-    uint16_t check; /* or a transfer frame's tag */
+    uint16_t check; /* the packet's check, or a transfer frame's tag */
     uint16_t sequence;
     aj_frame_kind kind;
     uint8_t bytes[];

@@ -12,12 +12,12 @@ typedef struct aj_packet aj_packet;
 typedef struct {
     aj_packet* oldest;
     aj_packet* newest;
-    size_t taken; /* bytes of the oldest */
+    size_t taken; /* bytes of the oldest packet that are already sent */
     uint64_t max_bytes;
-    double max_wait_s; /* 0 for any */
+    double max_wait_s; /* 0 for no limit */
     size_t frame_bytes;
     double cycle_s;
-    uint64_t frames; /* that the waiting packets still need */
+    uint64_t frames; /* the number of frames that the waiting packets still need */
     aj_header next;
     aj_nonce_counter nonces;
     aj_source_counters counters;
@@ -26,7 +26,8 @@ typedef struct {
 aj_status aj_packet_queue_init(aj_packet_queue* queue, aj_pool* pool,
                                const aj_source_config* config, const aj_key* key);
 
-/* Before the first packet: the link takes a frame of so many bytes in each cycle. */
+/* Sets the link's rate: one frame of `frame_bytes` every `cycle_s`. Call it before adding
+ * packets. */
 void aj_packet_queue_set_pace(aj_packet_queue* queue, size_t frame_bytes, double cycle_s);
 
 bool aj_packet_queue_has_room(const aj_packet_queue* queue, size_t length);

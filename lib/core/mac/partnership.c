@@ -7,10 +7,11 @@
 #include <string.h>
 #include <time.h>
 
-/* A side that has stood still for three seconds is left behind. */
+/* A side that has not advanced for MAX_WAITS waits of WAIT_NS (3 s) is no longer waited for. */
 enum { WAIT_NS = 20000000, MAX_WAITS = 150 };
 
-/* The source may run this far ahead of the relay, which covers the delay of blocks between them. */
+/* The source may run this many samples ahead of the relay, which covers the delay of blocks between
+ * them. */
 enum { MIN_LEAD = 512 };
 
 /* Samples by which a partner's burst may come late and still be acknowledged. */
@@ -44,7 +45,7 @@ struct aj_partnership {
     struct {
         record* records; /* a ring, by cycle */
         int64_t time;
-        int waits; /* in vain, since it last moved */
+        int waits; /* waits that timed out since this side last advanced */
     } sides[2];
 };
 
@@ -116,7 +117,7 @@ static bool need_not_wait(const aj_partnership* self, aj_side side, int64_t time
     return self->sides[side].time >= time || self->sides[side].waits >= MAX_WAITS;
 }
 
-/* With the mutex held. False if WAIT_NS has passed. */
+/* Waits until `side` reaches `time`. False after WAIT_NS without that. Hold the mutex. */
 static bool wait_for(aj_partnership* self, aj_side side, int64_t time) {
     struct timespec until;
     clock_gettime(CLOCK_REALTIME, &until);

@@ -13,13 +13,13 @@ aj_status aj_partnership_create(const aj_link* link, int partner, int64_t latenc
 
 typedef enum { AJ_SOURCE_SIDE, AJ_RELAY_SIDE } aj_side;
 
-/* Says how far a side has come. With INT64_MAX it is not waited for, and with 0 it begins anew. */
+/* Reports a side's stream time. INT64_MAX means that it has ended, and 0 that it starts again. */
 void aj_partnership_advance(aj_partnership* partnership, aj_side side, int64_t time);
 
-/* Whether the source may send a frame at this time. If `may_wait`, that takes up to 20 ms. */
+/* Whether the source may send a frame at `time`. With `may_wait` it blocks for up to 20 ms. */
 bool aj_partnership_may_send(aj_partnership* partnership, int64_t time, bool may_wait);
 
-/* Keeps the source's frame, and says whether its burst acknowledges one. */
+/* Stores the source's frame. True if its burst must acknowledge a frame of the partner. */
 bool aj_partnership_note_own(aj_partnership* partnership, int64_t time, const aj_header* header,
                              const uint8_t* bits);
 
@@ -31,13 +31,13 @@ int64_t aj_partnership_slot(const aj_partnership* partnership, int64_t cycle);
 
 typedef struct {
     bool has_heard;
-    aj_relay_report report; /* of the partner's frame; it says whether that is the one to send */
+    aj_relay_report report; /* of the partner's frame; `forwarded` is set if that frame is sent */
     bool sends;
     aj_header header;
     bool timed_out;
 } aj_second_slot;
 
-/* Waits for the source, and writes the bits to send. */
+/* Waits for the source, then picks the frame for this cycle's second slot and writes its bits. */
 aj_second_slot aj_partnership_decide(aj_partnership* partnership, int64_t cycle, uint8_t* bits);
 
 #endif

@@ -5,10 +5,11 @@
 /* 32 MB for each antenna, and three times that with the history's spare room. */
 enum { MAX_KEPT_SAMPLES = 1 << 22 };
 
-/* The source may have paused, so no more than so many frames are predicted after a good one. */
+/* At most this many frames are predicted after a good one, since the source may have paused. */
 enum { MAX_MISSES = 3 };
 
-/* Places to try for a burst. One from the source is surely there if a relay has answered it. */
+/* Start times to try for a missed burst. A source's burst gets more if a relay's burst of the same
+ * frame was heard, since it must then be there. */
 enum { TRIES = 2, TRIES_FOR_A_SOURCE = 8 };
 
 typedef struct aj_timer {
@@ -50,7 +51,8 @@ static void set_timer(aj_recovery* self, timer wanted) {
     *timer_at(self, rank) = wanted;
 }
 
-/* The next frame is taken to be of the same packet, or a packet of the same length. */
+/* Sets a timer for the source's next frame, whose header is assumed to continue the same packet or
+ * to begin one of the same length. */
 static void predict_frame(aj_recovery* self, aj_header header, bool is_packet, int64_t start,
                           int misses) {
     header.salt += ++header.sequence == 0 && self->window->format.key.is_set;
@@ -81,7 +83,8 @@ static int64_t earliest_of(const aj_recovery* self, const timer* task) {
     return task->due - (int64_t)aj_recovery_reach(&self->schedule.plan);
 }
 
-/* A sender that keeps its slot is read there even if its preamble lies under a pulse. */
+/* Looks for a missed burst. A sender that keeps to its slot is first read exactly there, which
+ * works even if a jamming pulse hides the preamble. */
 static const aj_phy_burst* seek(aj_recovery* self, const timer* task, aj_header header,
                                 size_t sender) {
     const aj_slot_times* plan = &self->schedule.plan;
@@ -97,7 +100,8 @@ static const aj_phy_burst* seek(aj_recovery* self, const timer* task, aj_header 
     return !burst && (!task->misses || record->is_heard) ? self->phy->seek(self->phy, hint) : burst;
 }
 
-/* `frame` is NULL, and is then made, for one that was only predicted. True if it is good. */
+/* Seeks and decodes the bursts that the search missed. For a predicted frame *frame is NULL until a
+ * burst is found. True if the frame decodes. */
 static bool add_missed_bursts(aj_recovery* self, const timer* task, aj_pending_frame** frame) {
     for (size_t sender = 0; sender < self->schedule.plan.senders; ++sender) {
         if (*frame && (*frame)->soft->heard >> sender & 1)

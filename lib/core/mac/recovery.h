@@ -15,14 +15,14 @@ typedef struct {
     aj_frame_window* window;
     aj_schedule schedule;
     int64_t min_burst_length;
-    int64_t end; /* of the input, once it is known: the silence that flushes a stream follows */
+    int64_t end;             /* the time at which the input ended, or INT64_MAX until it has */
     struct aj_timer* timers; /* a ring, soonest first */
     size_t capacity;
     size_t first;
     size_t count;
 } aj_recovery;
 
-/* How far back it has samples read again. */
+/* How many past samples the physical layer must keep for the iterative receiver. */
 size_t aj_recovery_reach(const aj_slot_times* slots);
 
 aj_status aj_recovery_init(aj_recovery* recovery, aj_pool* pool, aj_receiver* phy,

@@ -5,7 +5,7 @@
 
 #include <antijam/partner.h>
 
-/* The least silence on each side of a partner's burst. */
+/* The minimum silence on each side of a partner's burst, in samples. */
 enum { PARTNER_MARGIN = 32 };
 
 aj_slot_plan aj_slot_plan_defaults(void) {

@@ -6,7 +6,7 @@
 
 #include <antijam/ffh_link.h>
 
-/* Each link must be valid. */
+/* The link must be valid. */
 aj_slot_times aj_slot_times_of(const aj_link* link);
 aj_slot_times aj_ffh_slot_times(const aj_ffh_link* link, size_t burst_length);
 

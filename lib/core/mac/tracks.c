@@ -9,10 +9,11 @@ enum { SEQUENCE_SLACK = 256 };
 /* One turn of the sequence number, and of a keyed link's frame counter. */
 enum { SEQUENCE_TURN = 1 << 16, COUNTER_TURN = 1 << 24 };
 
-/* Two radios' clocks differ by less than one part in so many. */
+/* The clocks of two radios are taken to differ by less than one part in CLOCK_PARTS. */
 enum { CLOCK_PARTS = 5000 };
 
-/* A source's session goes up by one with each turn of its counter. Random ones lie far apart. */
+/* A source's session number goes up by one each time its frame counter wraps. Numbers within this
+ * distance are one session, since independent random ones lie far further apart. */
 enum { MAX_SESSION_TURNS = 1 << 16 };
 
 void aj_tracks_clear(aj_tracks* tracks) {
@@ -32,8 +33,8 @@ static int64_t missed_cycles(const aj_tracks* self, const aj_track* track, int64
     return (time - track->time + self->cycle / 2) / self->cycle - 1;
 }
 
-/* The jump plus the whole turns that make it fit the time; negative if none do. A source that has
- * only paused also shows a small jump, so that one must fit very closely. */
+/* Frames lost in a gap of `cycles`: `jump` plus the number of sequence wraps that fits the time, or
+ * -1 if none fits. A small jump must fit closely, since a source that only paused shows one too. */
 static int64_t fit_jump_to_time(const aj_tracks* self, int64_t jump, int64_t cycles) {
     const int64_t frames =
         jump + (cycles - jump + SEQUENCE_TURN / 2) / SEQUENCE_TURN * SEQUENCE_TURN;
@@ -82,7 +83,7 @@ bool aj_was_settled(const aj_tracks* tracks, const aj_header* header, uint32_t c
             (track->recent[at].fate == AJ_FATE_DELIVERED && track->recent[at].crc == crc));
 }
 
-/* The shorter way round. */
+/* counter - other, modulo COUNTER_TURN, as the signed value nearest to zero. */
 static int64_t counter_difference(uint32_t counter, uint32_t other) {
     return (int64_t)((counter - other + COUNTER_TURN / 2) % COUNTER_TURN) - COUNTER_TURN / 2;
 }
@@ -140,7 +141,7 @@ aj_track* aj_find_source(const aj_tracks* tracks, uint8_t source_id) {
     return best;
 }
 
-/* The first of the free ones, so the searches above end at a free track. */
+/* Returns the first free track if there is one, so the searches above can stop at a free track. */
 aj_track* aj_spare_track(const aj_tracks* tracks) {
     aj_track* worst = tracks->all;
     for (aj_track* each = tracks->all; each < tracks->all + AJ_TRACKS && worst->kind; ++each)
@@ -148,8 +149,8 @@ aj_track* aj_spare_track(const aj_tracks* tracks) {
     return worst;
 }
 
-/* It does on an authentic track, if its source could have sent it by now. It also does while its
- * source has no such track. */
+/* On an authentic track a frame counts if its source could have sent it by now. On an unproven
+ * track it counts only while the source has no authentic track. */
 bool aj_counts_as_lost(const aj_tracks* tracks, const aj_track* track, const aj_header* header,
                        int64_t time) {
     if (track->kind != AJ_TRACK_AUTHENTIC)

@@ -9,14 +9,13 @@
 #include "crypto/replay_guard.h"
 #include "mac/assembler.h"
 
-/* A keyed link's frame counter can tell the order of frames that are well within this. */
+/* Frame counters can be put in order only if they differ by well under this many frames. */
 enum { AJ_COUNTER_RANGE = 1 << 22 };
 
 enum { AJ_TRACKS = AJ_MAX_SOURCE_ID + 1, AJ_REMEMBERED_FRAMES = 256 };
 
 typedef struct {
-    /* Of the frames that have left the window: how many, and the latest one's successor and time.
-     */
+    /* How many frames have left the window, the counter expected next, and the last one's time. */
     uint64_t settled;
     uint32_t next_counter;
     int64_t time;
@@ -31,16 +30,17 @@ typedef struct {
     /* The rest is for keyed links. */
     enum {
         AJ_TRACK_FREE,
-        AJ_TRACK_UNPROVEN, /* it has had only headers */
+        AJ_TRACK_UNPROVEN, /* it has had headers, but no authentic frame yet */
         /* Authentic frames that come after later ones of their session, as from a looped
          * recording. They are delivered, but their gaps are no losses. */
         AJ_TRACK_LATE,
         AJ_TRACK_AUTHENTIC,
     } kind;
     uint64_t session;
-    aj_header latest; /* of its latest authentic frame, or of its first one */
+    aj_header latest; /* the header of its latest authentic frame, or else of its first frame */
     int64_t latest_time;
-    uint64_t known_gap; /* before that frame, if it is too long for the frame counter; else 0 */
+    /* Frames lost before `latest`, if too many for the counter to show; else 0. */
+    uint64_t known_gap;
 } aj_track;
 
 typedef struct {
@@ -55,7 +55,7 @@ static inline bool aj_comes_before(uint16_t sequence, uint16_t other) {
     return (uint16_t)(sequence - other) >= 1 << 15;
 }
 
-/* Forgets all but what the replay guard knows. */
+/* Clears all tracks, but keeps the replay guard's state. */
 void aj_tracks_clear(aj_tracks* tracks);
 
 typedef struct {
@@ -63,7 +63,7 @@ typedef struct {
     bool may_be_more;
 } aj_gap;
 
-/* The frames that were lost between the track's latest settled one and this. */
+/* The frames lost between the last one that left the window on this track and `header`. */
 aj_gap aj_measure_gap(const aj_tracks* tracks, const aj_track* track, const aj_header* header,
                       int64_t time);
 
@@ -90,10 +90,10 @@ aj_track* aj_find_track(const aj_tracks* tracks, const aj_header* header, int64_
 aj_track* aj_find_session(const aj_tracks* tracks, uint8_t source_id, uint64_t session);
 aj_track* aj_find_source(const aj_tracks* tracks, uint8_t source_id);
 
-/* With a key: the track that is best given up for a new one. */
+/* With a key: a free track, or else the least valuable one, to be reused. */
 aj_track* aj_spare_track(const aj_tracks* tracks);
 
-/* For an authentic frame of the track's session: how far it is past the next frame to settle. */
+/* How many frames an authentic frame of the track's session is ahead of the one expected next. */
 int64_t aj_frames_past(const aj_track* track, const aj_header* header, uint64_t session);
 
 /* With a key: whether a frame that failed counts as lost. Anybody may have made its header. */

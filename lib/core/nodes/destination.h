@@ -3,7 +3,7 @@
 
 #include <antijam/destination.h>
 
-/* For the simulator, whose seeded sessions come again and are no replays. */
+/* Clears the replay guard. The simulator needs this, since its seeded session numbers repeat. */
 void aj_destination_forget_sessions(aj_destination* destination);
 
 #endif

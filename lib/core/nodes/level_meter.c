@@ -3,13 +3,14 @@
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
 
-/* Noise changes a run's energy by 9%. */
+/* The energy ratio that counts as a rise (6 dB). Noise alone varies a run's energy by 9%. */
 static const float RISE = 4;
 
-/* Gaussian samples have one or two parts so near a run's peak, and hardly ever six. */
+/* A run counts as clipped if CLIPPED_PARTS of its I and Q values are within 1% of its peak.
+ * Gaussian samples have one or two such values, and hardly ever six. */
 enum { CLIPPED_PARTS = 10, RUNS_PER_CLIPPING_TEST = 8 };
 
-/* A clipped sample lies on the side of a square. One of a steady tone lies on a circle. */
+/* In the I/Q plane clipped samples lie on the sides of a square, and a steady tone on a circle. */
 static bool is_clipped(const aj_complex* run) {
     const float* parts = (const float*)run;
     float peak = 0;
@@ -18,12 +19,13 @@ static bool is_clipped(const aj_complex* run) {
     size_t on_the_edge = 0;
     for (size_t i = 0; i < 2 * (size_t)AJ_METER_RUN; ++i)
         on_the_edge += fabsf(parts[i]) > 0.99F * peak && fabsf(parts[i ^ 1]) > 0.3F * peak;
-    /* Faint noise has only a few of a converter's levels, and sits on the highest too. */
+    /* A small peak is not clipping: faint noise uses few ADC levels, and often hits the highest. */
     return on_the_edge >= CLIPPED_PARTS && peak > 0.1F;
 }
 
 static void judge_run(aj_level_meter* self, uint64_t number) {
-    /* A DC offset would hide the rises. Under a large one, rounding must not pass for them. */
+    /* The mean is removed, since a DC offset would hide rises. The floor keeps rounding errors
+     * under a large offset from looking like rises. */
     const aj_moments moments = aj_samples()->moments(self->run, AJ_METER_RUN);
     const float energy = fmaxf(moments.energy - (float)(aj_power(moments.sum) / AJ_METER_RUN),
                                1e-5F * moments.energy);

@@ -1,4 +1,4 @@
-/* What the plain samples say of a link that delivers nothing. */
+/* Detects power rises and clipping in raw samples, to explain a link that delivers nothing. */
 #ifndef AJ_NODES_LEVEL_METER_H
 #define AJ_NODES_LEVEL_METER_H
 
@@ -6,17 +6,17 @@
 
 enum { AJ_METER_RUN = 128 };
 
-/* All zero has seen nothing. */
+/* Start it zeroed. */
 typedef struct {
-    uint64_t rises; /* of the power, by 6 dB within two runs */
+    uint64_t rises; /* how often the power rose by 6 dB within two runs */
     uint64_t runs;
     uint64_t clipped_runs;
-    float energies[2]; /* of the last runs */
+    float energies[2]; /* of the last two runs, oldest first */
     aj_complex run[AJ_METER_RUN];
     size_t filled;
 } aj_level_meter;
 
-/* Of one antenna. */
+/* Adds the samples of one antenna. */
 void aj_level_meter_add(aj_level_meter* meter, const aj_complex* samples, size_t count);
 
 static inline bool aj_meter_sees_bursts(const aj_level_meter* meter) {

@@ -6,11 +6,11 @@
 #include "nodes/level_meter.h"
 #include "phy/probe.h"
 
-/* Two seconds at the commands' sample rate. */
+/* LONG_SILENCE is in samples: two seconds at the commands' default sample rate. */
 enum { LONG_SILENCE = 1 << 21, SILENT_CYCLES = 8, MANY_HEADERS = 12, MANY_MISTIMED = 3 };
 
-/* The widest search takes some thirty times as long as the usual one. So its probe receiver listens
- * for three cycles, and then rests for so many times that; less if bursts are seen. */
+/* The widest frequency search costs some thirty times the usual one. So its probe receiver listens
+ * for PROBED_CYCLES, then rests LONG_REST times as long, or SHORT_REST times if bursts are seen. */
 enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64 };
 
 /* The probe receiver for a mirrored spectrum has the usual search, so it can listen for longer. */
@@ -18,27 +18,27 @@ enum { MIN_MIRRORED_WATCH = 1 << 18, MIRRORED_REST_DIVISOR = 16 };
 
 static const double WIDEST_CFO_HZ = 1e9;
 
-/* A link that was heard within so many samples is only pausing, and is not probed. */
+/* A link that was heard within this many samples is taken to be pausing, and is not probed. */
 enum { RECENTLY = 1 << 24 };
 
 typedef struct {
     aj_probe receiver;
     uint64_t probed;
     uint64_t rested;
-    bool explains; /* why the node hears no header */
+    bool explains; /* this probe has found why the node hears no header */
 } periodic_probe;
 
 struct aj_link_monitor {
     aj_pool pool;
     size_t antennas;
     size_t cycle;
-    uint64_t headers_in_flight; /* that may wait for a relay */
+    uint64_t headers_in_flight; /* frames that may still be waiting for a relay's burst */
     double max_cfo_hz;
     periodic_probe wide;
     periodic_probe mirrored;
     aj_link_evidence now;
     aj_link_evidence at_last_frame;
-    uint64_t samples; /* since then */
+    uint64_t samples; /* since the last good frame */
     uint64_t since_header;
     aj_level_meter meters[AJ_MAX_RX_ANTENNAS];
 };
@@ -163,7 +163,7 @@ void aj_link_monitor_watch(aj_link_monitor* monitor, const aj_complex* const* in
     for (size_t antenna = 0;
          count && monitor->samples > monitor->cycle && antenna < monitor->antennas; ++antenna)
         aj_level_meter_add(&monitor->meters[antenna], in[antenna], count);
-    /* The node itself gets the first chance. */
+    /* Probing starts only after the node's own receiver has had two cycles to find a frame. */
     if (count && monitor->since_header >= RECENTLY && monitor->samples > 2 * monitor->cycle &&
         !is_explained(monitor)) {
         run_probe(monitor, &monitor->wide, in, count);

@@ -35,7 +35,7 @@ aj_relay_config aj_relay_defaults(void) {
 static aj_status setup(aj_relay* self, const aj_link* link, const aj_relay_config* config) {
     AJ_TRY(aj_link_check(link));
     AJ_TRY(aj_forwarder_init(&self->mac, &self->pool, link, config));
-    self->link = *link; /* the transmitter keeps its code alive */
+    self->link = *link; /* the transmitter holds a reference to link->code */
     self->frames = aj_frame_format_of(aj_turbo_k(link->code), &link->waveform.key);
     AJ_TRY(aj_ofdm_transmitter_make(&self->pool, link, (size_t)config->index, config->amplitude,
                                     &self->transmitter));
@@ -97,7 +97,7 @@ static void hear(aj_relay* self, const aj_phy_burst* bursts) {
     }
 }
 
-/* A burst is left to the other threads only while this one has more samples to search. */
+/* Payloads are left to worker threads only while more than a burst's samples are `left`. */
 static void demodulate(aj_relay* self, const aj_complex* const* in, size_t count, size_t left) {
     const bool runs_ahead = left > self->transmitter->length && !self->mac.partnership;
     hear(self, self->receiver->receive(self->receiver, in, count,
@@ -139,7 +139,7 @@ void aj_relay_skip(aj_relay* relay, uint64_t count) {
     const size_t to_step = aj_min(count, (STEP - (size_t)(relay->time % STEP)) % STEP);
     const uint64_t whole_steps = (count - to_step) / STEP * STEP;
     aj_relay_receive(relay, NULL, to_step);
-    /* The time moves first, so that an answer to a burst still inside is judged by it. */
+    /* Advance the time first, so that answers to bursts still in the receiver are seen as late. */
     relay->time += (int64_t)whole_steps;
     hear(relay, relay->receiver->skip(relay->receiver, whole_steps));
     aj_relay_receive(relay, NULL, count - to_step - whole_steps);

@@ -114,7 +114,8 @@ size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
     source->stream_time += (int64_t)done;
     bool has_ended = false;
     while (done < count) {
-        /* It waits only before it has written anything, which the other partner may need. */
+        /* Block only if this call has written nothing yet: the other partner may need those
+         * samples. */
         if (source->time == 0 && source->partnership && source->queue.counters.queued_packets &&
             !aj_partnership_may_send(source->partnership, source->stream_time, done == 0))
             break;

@@ -20,7 +20,7 @@ struct aj_source {
     int64_t stream_time;
     aj_partnership* partnership;
     size_t relay_cycles;
-    size_t cycles_owed; /* empty ones that the relays still need */
+    size_t cycles_owed; /* empty cycles still to be sent, so that the relays can answer */
 };
 
 #endif

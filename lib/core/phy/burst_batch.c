@@ -49,7 +49,8 @@ static void add_parts(aj_phy_burst* burst, const float* const* parts, const uint
         }
 }
 
-/* A source's burst is tried alone, and a relay's with all that came before it. */
+/* Chooses the LLRs to decode: a source's burst alone, or a relay's burst together with the frame's
+ * earlier bursts. */
 static void plan(aj_phy_burst* burst, const aj_soft_pool* buffers) {
     const aj_phy_burst* earlier = burst->earlier;
     if (aj_sender_of(burst->header.slot)) {

@@ -1,6 +1,6 @@
 /* The bursts that one call to a receiver has heard. The decodings that they will most likely need
- * are done beforehand, side by side. The bursts are then taken one by one, as if each had come
- * alone, and a decoding that was done already is only copied. */
+ * run first, as one SIMD batch. The MAC then takes the bursts one by one, and a result that the
+ * batch already has is only copied. */
 #ifndef AJ_PHY_BURST_BATCH_H
 #define AJ_PHY_BURST_BATCH_H
 
@@ -8,7 +8,7 @@
 
 #include <antijam/jisiso.h>
 
-/* A frame's CRC or seal, which tells a decoder when to stop trying. It must change nothing. */
+/* Checks a frame's CRC or seal, so that a decoder knows when to stop. It has no side effects. */
 typedef struct {
     bool (*holds)(const void* format, const aj_header* header, const uint8_t* bits);
     const void* format;
@@ -21,16 +21,16 @@ typedef struct aj_phy_burst {
     int64_t found_at; /* the stream's time when its header was read */
 
     /* The rest is the physical layer's own. */
-    uint64_t serial; /* from 1 */
+    uint64_t serial; /* identifies these LLRs; counted from 1 */
     float* codeword;
-    const float* parts[AJ_MAX_PARTS];   /* its own, within `codeword` */
-    const struct aj_phy_burst* earlier; /* of the same frame, in this batch */
+    const float* parts[AJ_MAX_PARTS];   /* the parts that this burst carries, within `codeword` */
+    const struct aj_phy_burst* earlier; /* the same frame's previous burst in this batch */
     enum { AJ_BURST_WAITING, AJ_BURST_DECODING, AJ_BURST_FAILED, AJ_BURST_GOOD } state;
     aj_jisiso_frame decoded;
     uint64_t decoded_from[AJ_MAX_PARTS]; /* each part's burst, by serial; 0 for none */
 } aj_phy_burst;
 
-/* It grows to the most bursts that a call has brought, and then allocates no more. */
+/* The batch grows to the largest number of bursts in one call, and then reuses that memory. */
 typedef struct {
     aj_pool* pool;
     size_t k;

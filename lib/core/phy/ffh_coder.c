@@ -39,7 +39,8 @@ static aj_status create_codec(aj_ffh_coder* self, aj_pool* pool, const aj_ffh_li
                            code.vlc->alphabet);
         whitened = for_whitened_symbols(code.vlc);
         code.vlc = &whitened;
-        /* Five whitenings in six fit, so that all of them never fail. */
+        /* About five whitenings in six fit this length, so in practice one of the 256 always
+         * does. */
         code.fixed_bits = aj_vlc_bits(&whitened, (size_t)code.symbols, 1);
     }
     AJ_TRY(aj_ffh_codec_create(&code, link->waveform.m, &self->codec));

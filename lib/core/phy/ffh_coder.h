@@ -22,7 +22,7 @@ typedef struct {
 aj_status aj_ffh_coder_init(aj_ffh_coder* coder, aj_pool* pool, const aj_ffh_link* link, size_t k,
                             double amplitude);
 
-/* Loads the modulator. */
+/* Encodes a frame and loads it into the coder's modulator. */
 void aj_ffh_coder_encode(aj_ffh_coder* coder, const aj_header* header, const uint8_t* bits);
 
 /* Returns the iterations, or 0 if the header's lengths are impossible. */

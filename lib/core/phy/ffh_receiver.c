@@ -6,7 +6,8 @@
 
 enum { CALL_SAMPLES = 1 << 16 };
 
-/* After so many bursts' time without a keyed burst, the probe receiver listens for unkeyed ones. */
+/* After IDLE_BURSTS burst lengths without a keyed burst, a probe receiver listens for unkeyed
+ * ones. */
 enum { IDLE_BURSTS = 4 };
 
 typedef struct {

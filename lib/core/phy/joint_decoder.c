@@ -10,10 +10,11 @@ typedef struct {
     aj_joint_decoder* decoder;
     aj_soft_buffer* buffer;
     const aj_header* header;
-    const aj_phy_burst* newest; /* whose batch may have done the work; or NULL */
+    const aj_phy_burst* newest; /* its batch may have decoded these LLRs already; may be NULL */
 } decoding;
 
-/* Decodes from the bursts of these senders. Only a good frame's bits leave the spare. */
+/* Decodes from the bursts in the mask `senders`. If `bits` is not the buffer's own array, the
+ * buffer takes the result only if the frame is good. */
 static bool attempt(decoding task, unsigned senders, uint8_t* bits) {
     aj_soft_buffer* buffer = task.buffer;
     const aj_frame_check check = task.decoder->check;

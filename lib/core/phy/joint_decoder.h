@@ -5,14 +5,14 @@
 #include "phy/burst_batch.h"
 
 typedef struct {
-    const aj_turbo* code; /* `jisiso` keeps it alive */
+    const aj_turbo* code; /* not owned; `jisiso` holds a reference */
     aj_jisiso* jisiso;
     aj_frame_check check;
     uint8_t* spare_bits;
 } aj_joint_decoder;
 
-/* Adds a burst, and tries each choice of bursts that it makes possible. Both functions say whether
- * the frame passes its check. */
+/* `with_burst` adds a burst and tries the combinations of bursts that include it. `all_bursts`
+ * decodes once from all of them. Both return whether the frame passes its check. */
 bool aj_decode_with_burst(aj_joint_decoder* decoder, aj_soft_buffer* buffer,
                           const aj_header* header, const aj_phy_burst* burst);
 bool aj_decode_all_bursts(aj_joint_decoder* decoder, aj_soft_buffer* buffer,

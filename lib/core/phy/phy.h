@@ -15,10 +15,10 @@ typedef struct aj_transmitter aj_transmitter;
 struct aj_transmitter {
     size_t antennas;
     size_t length;                         /* of each burst */
-    aj_complex* burst[AJ_MAX_TX_ANTENNAS]; /* room for one, if the owner has none */
+    aj_complex* burst[AJ_MAX_TX_ANTENNAS]; /* room for one burst, for the owner's use */
     uint8_t slot;
 
-    /* Sets the header's slot itself, unless that is an acknowledging source's. */
+    /* Sets header.slot to the transmitter's slot, unless a source passes AJ_SLOT_ACKNOWLEDGING. */
     void (*send)(aj_transmitter* self, aj_header header, const uint8_t* bits,
                  aj_complex* const* out);
 };
@@ -41,8 +41,9 @@ typedef struct {
     const aj_soft_pool* buffers; /* to see which frames are still being decoded */
     /* A relay hears sources only, and reads a burst again without soft symbols. */
     bool is_relay;
-    size_t kept;      /* samples by which reading again may reach back */
-    size_t unkeyed_k; /* of a keyed FFH link: its frames' bits without the key */
+    size_t kept; /* how many past samples to keep for reading bursts again */
+    /* For a keyed FFH link: the bits that its frames would have without the key. */
+    size_t unkeyed_k;
     void (*on_burst)(void* context, const aj_ofdm_burst* burst); /* for displays; may be NULL */
     void* context;
 } aj_phy_config;
@@ -51,7 +52,7 @@ typedef struct aj_receiver aj_receiver;
 struct aj_receiver {
     size_t llr_count;   /* in a soft buffer */
     size_t max_samples; /* for one call of `receive` */
-    int64_t latency;    /* a burst that began this long ago has been handed over */
+    int64_t latency;    /* any burst that began this many samples ago has been returned */
 
     /* Each returns a list of bursts, which lasts until the next of these calls. `in` is NULL for
      * silence. Bursts that start at `due` or later may be left to other threads until then. */
@@ -79,7 +80,7 @@ struct aj_receiver {
 aj_status aj_ofdm_receiver_make(aj_pool* pool, const aj_link* link, const aj_phy_config* config,
                                 aj_receiver** receiver);
 
-/* This one also gives the length of a burst, which only its coder knows. */
+/* Also returns the length of a burst, which only the FFH coder knows. */
 aj_status aj_ffh_receiver_make(aj_pool* pool, const aj_ffh_link* link, size_t k,
                                aj_mfsk_metric metric, const aj_phy_config* config,
                                aj_receiver** receiver, size_t* burst_length);

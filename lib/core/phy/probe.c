@@ -20,7 +20,8 @@ aj_status aj_probe_init_ofdm(aj_probe* probe, aj_pool* pool, const aj_link* link
                              const aj_receiver_config* config) {
     aj_burst_listener listener = {
         .max_length = AJ_MAX_FRAME_BYTES, .on_burst = on_ofdm_burst, .context = probe};
-    /* Format 1 shows its offset in its preamble and header, whatever follows. */
+    /* In burst format 1 the preamble and header give the frequency offset, so one payload symbol is
+     * enough. */
     for (size_t slot = 0; !link->waveform.key.is_set && slot < AJ_SLOT_COUNT; ++slot)
         listener.slot_symbols[slot] = 1;
     const size_t slot = aj_source_slot(link->code);

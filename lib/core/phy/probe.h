@@ -5,13 +5,13 @@
 
 #include "phy/phy.h"
 
-/* All zero hears nothing. */
+/* A zeroed probe is valid, and does nothing. */
 typedef struct {
     aj_ofdm_demodulator* ofdm;
     aj_ffh_demodulator* ffh;
     size_t burst_length; /* of an FFH link */
     uint64_t bursts;
-    double cfo_hz; /* of the latest */
+    double cfo_hz; /* of the latest burst */
 } aj_probe;
 
 aj_status aj_probe_init_ofdm(aj_probe* probe, aj_pool* pool, const aj_link* link,

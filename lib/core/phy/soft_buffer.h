@@ -13,15 +13,16 @@ typedef struct {
     int64_t start;
     aj_burst_quality quality;
     uint8_t slot;
-    bool used_cached_filter; /* and no other, so reading it again may give more */
+    /* Only the cached filter was tried, so a second reading may do better. */
+    bool used_cached_filter;
 } aj_burst_record;
 
 typedef struct {
     bool is_reserved;
-    aj_header header; /* that it was reserved with */
+    aj_header header; /* the header that the buffer was reserved with */
     float* codeword;
     const float* parts[AJ_MAX_PARTS]; /* within `codeword`; NULL until they come */
-    uint64_t serials[AJ_MAX_PARTS];   /* of the readings that the parts are from */
+    uint64_t serials[AJ_MAX_PARTS];   /* the serial of the burst that each part came from */
     aj_burst_record bursts[AJ_MAX_PARTS];
     unsigned heard; /* a bit for each sender, as in aj_frame_report */
 

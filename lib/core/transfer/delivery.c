@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-/* Zeros in a pipe take room, unlike a file's holes. So that a few frames cannot flood one, they
- * are limited to so many bytes, and so many more for each real one. */
+/* Gaps are written to a pipe as zeros. So that a few frames cannot flood it, the zeros are limited
+ * to FREE_ZEROS bytes plus ZEROS_PER_BYTE for each byte received. */
 enum { FREE_ZEROS = 1 << 24, ZEROS_PER_BYTE = 16 };
 
 aj_status aj_delivery_init(aj_delivery* delivery, const aj_transfer_receiver_config* config) {
@@ -69,7 +69,7 @@ void aj_delivery_drop_older(aj_delivery* delivery) {
 
 static aj_status give(const aj_delivery* self, uint64_t offset, const uint8_t* bytes,
                       size_t count) {
-    /* Each stream is within the limit, but those that follow each other need not be. */
+    /* Each stream is within max_bytes, but several in a row may exceed it. */
     if (self->file >= 0 && self->is_begun && offset + count > (uint64_t)self->config.max_bytes)
         return AJ_FAIL(AJ_ERROR_FILE, "the output would be too large, and max_bytes is %" PRId64,
                        self->config.max_bytes);
@@ -87,7 +87,7 @@ aj_status aj_deliver_packet(aj_delivery* delivery, const uint8_t* bytes, size_t 
     AJ_TRY(give(delivery, delivery->position, bytes, length));
     delivery->position += length;
     delivery->bytes_given += length;
-    /* Nothing verifies plain packets, so their length is the only sign of a poor reception. */
+    /* Plain packets have no checksum, so the older file is deleted once the new one is as long. */
     if (delivery->position >= delivery->older_size)
         aj_delivery_drop_older(delivery);
     return AJ_OK;
@@ -106,7 +106,8 @@ static void report_missing_until(aj_delivery* self, uint64_t end) {
 static aj_status fill_gap(aj_delivery* self, uint64_t end, bool is_stream) {
     static const uint8_t zeros[AJ_CHUNK_BYTES];
     uint64_t left = end - self->position;
-    /* Whoever joins a stream late does not want its past as zeros. */
+    /* No zeros for a file, which has holes, for a stream's start that was missed, or past the
+     * limit. */
     if (self->file >= 0 || (is_stream && !self->bytes_given) ||
         self->zeros_given + left > FREE_ZEROS + ZEROS_PER_BYTE * self->bytes_given)
         return AJ_OK;
@@ -121,7 +122,7 @@ static void count_received(aj_delivery* self, uint64_t count) {
     self->position = self->reported_until += count;
 }
 
-/* From where the report stands, to before `end`. The segment begins at `offset`. */
+/* Writes output bytes from `reported_until` up to `end`. The segment begins at `offset`. */
 static aj_status give_run(aj_delivery* self, const aj_segment* segment, uint64_t offset,
                           uint64_t end, bool is_stream) {
     AJ_TRY(fill_gap(self, self->reported_until, is_stream));

@@ -9,13 +9,13 @@ typedef struct {
     aj_transfer_receiver_config config;
     aj_output_file output;
     int file;      /* ours to close; -1 for a pipe, and until a named output is first written */
-    aj_path older; /* where the file lies that had the output's name before this run */
+    aj_path older; /* where the file that had the output's name before this run was moved */
     uint64_t older_size;
-    bool has_packets; /* plain ones, and nothing after them */
-    bool is_begun;    /* a transfer has been written to it */
+    bool has_packets; /* plain packets have been written */
+    bool is_begun;    /* a transfer has been written to the output */
     bool is_broken;
     uint64_t position;       /* of the next byte to hand over */
-    uint64_t reported_until; /* each byte before has been handed over, or reported as missing */
+    uint64_t reported_until; /* all earlier bytes have been written, or reported as missing */
     uint64_t bytes_given;
     uint64_t zeros_given;
     uint64_t bytes_received;
@@ -33,21 +33,21 @@ static inline bool aj_delivery_is_to_file(const aj_delivery* delivery) {
 __attribute__((format(printf, 2, 3))) void aj_notify(const aj_delivery* delivery,
                                                      const char* format, ...);
 
-/* A plain packet follows whatever came before. */
+/* Appends a plain packet to the output. */
 aj_status aj_deliver_packet(aj_delivery* delivery, const uint8_t* bytes, size_t length);
 
 /* Empties an output that is a file. A named one's bytes are kept as NAME.old. */
 aj_status aj_delivery_start_over(aj_delivery* delivery);
 
-/* The output is now whole, so the file that it took the place of can go. */
+/* Deletes the older file that the output replaced. Call it once the output is whole. */
 void aj_delivery_drop_older(aj_delivery* delivery);
 
 /* Writes what a segment has so far to a file, and reports nothing. */
 aj_status aj_delivery_write_ahead(const aj_delivery* delivery, const aj_segment* segment,
                                   uint64_t offset);
 
-/* Hands over what a segment has, at `offset`, and reports what is missing up to its end. That
- * includes what cannot be written. With `is_placed` its bytes are where they belong already. */
+/* Writes a segment's bytes at `offset`, and reports those that are missing or cannot be written.
+ * With `is_placed` the bytes are in the output already, and are only counted. */
 aj_status aj_deliver_segment(aj_delivery* delivery, const aj_segment* segment, uint64_t offset,
                              bool is_stream, bool is_placed);
 

@@ -1,4 +1,4 @@
-/* What a segment says of itself, as the 60 bytes that docs/files.md lays out. */
+/* A segment's description: the 60 bytes that docs/files.md lays out. */
 #ifndef AJ_TRANSFER_DESCRIPTION_H
 #define AJ_TRANSFER_DESCRIPTION_H
 
@@ -6,7 +6,7 @@
 
 enum {
     AJ_DESCRIPTION_BYTES = 60,
-    /* An epoch is half the range of the sequence numbers, so it tells which turn they are in. */
+    /* An epoch is half the range of the sequence numbers, so it resolves their wrap-around. */
     AJ_EPOCH_FRAMES = 1 << 15,
     /* A description frame's tag is its piece's number, above this many bits of the CRC. */
     AJ_PIECE_CHECK_BITS = 7,
@@ -22,13 +22,13 @@ typedef struct {
     uint8_t digest[AJ_DIGEST_BYTES];
     /* These two change while the segment is sent. */
     uint16_t first_sequence; /* of the round */
-    uint16_t epoch;          /* of the description's own place in the round */
+    uint16_t epoch;          /* the description's position in the round, in epochs */
 } aj_description;
 
-/* The same in every round of a segment, and different for any other segment. */
+/* A hash that identifies a segment. It is the same in every round. */
 uint64_t aj_description_key(const aj_description* description);
 
-/* Of a data or repair frame, by its number among these. */
+/* The tag of the data or repair frame that carries this symbol. */
 uint16_t aj_symbol_tag(uint64_t key, uint32_t symbol);
 
 /* Frames shorter than a description carry a piece of it each. */
@@ -40,7 +40,7 @@ static inline size_t aj_description_pieces(size_t frame_bytes) {
 uint16_t aj_description_write(const aj_description* description, size_t piece, size_t frame_bytes,
                               uint8_t* frame);
 
-/* Pieces are gathered over any number of copies. Start it zeroed. */
+/* Collects a description's pieces, which may come from different copies. Start it zeroed. */
 typedef struct {
     struct {
         uint8_t bytes[AJ_DESCRIPTION_BYTES];
@@ -49,8 +49,8 @@ typedef struct {
     } begun[1 << AJ_PIECE_CHECK_BITS];
 } aj_description_reader;
 
-/* The version of the description that this frame completes, or 0 if it completes none. Only one of
- * AJ_TRANSFER_VERSION is read into `description`. */
+/* The version of the description that this frame completes, or 0 if it completes none.
+ * `description` is filled in only if the version is AJ_TRANSFER_VERSION. */
 int aj_description_read(aj_description_reader* reader, const aj_transfer_frame* frame,
                         aj_description* description);
 

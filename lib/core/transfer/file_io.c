@@ -67,7 +67,7 @@ static aj_status copy_range(int from, int to, uint64_t start, uint64_t end, uint
 aj_status aj_copy_file(int from, int to) {
     const uint64_t size = aj_file_size(from);
     const uint64_t old_size = aj_file_size(to);
-    /* Only what lies past the old end needs more room, so that goes first. */
+    /* Copy the part past the old end first: only that part can fail for lack of room. */
     const aj_status status = copy_range(from, to, old_size, size, old_size);
     if (status != AJ_OK) {
         AJ_TRY(aj_resize_file(to, old_size));

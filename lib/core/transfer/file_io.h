@@ -29,13 +29,13 @@ const char* aj_temporary_folder(void);
 /* An empty file without a name, which the system frees however the program ends. */
 aj_status aj_open_temporary(const char* folder, int* file);
 
-/* Closes it unless it is -1, which it then becomes. */
+/* Closes *file unless it is -1, and sets it to -1. */
 void aj_close_file(int* file);
 
-/* For an error that errno names. */
+/* Fails with "the file cannot be written" and the text of errno. */
 aj_status aj_write_failure(void);
 
-/* Numbers with their high byte first. Both move *at on. */
+/* Write and read a big-endian number. Both advance *at. */
 void aj_put_number(uint8_t** at, uint64_t value, size_t bytes);
 uint64_t aj_get_number(const uint8_t** at, size_t bytes);
 

@@ -1,4 +1,4 @@
-/* The transfers that are gathered side by side, and where each lies on disk. */
+/* The transfers that are being received at the same time, and where each is stored on disk. */
 #include "transfer/receiver_state.h"
 
 #include <fcntl.h>
@@ -38,7 +38,7 @@ static void release(aj_incoming* incoming) {
 
 void aj_incoming_drop(aj_transfer_receiver* receiver, aj_incoming* incoming) {
     aj_store* store = &incoming->segment.store;
-    /* The name is then free, and may by now be another file's. */
+    /* The bytes are in the output, so the .part name may by now belong to another file. */
     if (incoming->is_in_output)
         store->data_path.text[0] = '\0';
     aj_store_delete(store);
@@ -47,7 +47,8 @@ void aj_incoming_drop(aj_transfer_receiver* receiver, aj_incoming* incoming) {
         receiver->shown = NULL;
 }
 
-/* One that has just been heard is spared, or two new ones would push each other out for ever. */
+/* A transfer that is still arriving is dropped last, or two new ones would keep evicting each
+ * other. */
 static bool is_arriving(const aj_transfer_receiver* self, const aj_incoming* incoming) {
     return incoming->frames && self->now - incoming->last_heard < AJ_FRAMES_TO_SETTLE;
 }
@@ -145,7 +146,8 @@ static aj_status leave_output(aj_transfer_receiver* self, aj_incoming* incoming)
     return aj_resume_write_header(store, &segment->header);
 }
 
-/* Whether `file` has the bytes that were moved to the output, and no more than the file's. */
+/* Whether `file` holds the bytes that were moved to the output, and is no longer than the
+ * segment. */
 static bool has_moved_bytes(const aj_segment* segment, int file) {
     uint8_t found[AJ_DIGEST_BYTES];
     return file >= 0 && aj_file_size(file) && aj_file_size(file) <= segment->header.length &&
@@ -190,7 +192,8 @@ aj_status aj_incoming_publish(aj_transfer_receiver* receiver, aj_incoming* incom
     return AJ_OK;
 }
 
-/* False if the bytes that the record lists are gone. A file that is not certainly ours is left. */
+/* Finds the bytes that a resume record lists, in NAME.part or in the output. False if they are
+ * gone. A file whose digest does not match is not touched. */
 static bool find_bytes(aj_transfer_receiver* self, aj_incoming* incoming) {
     aj_segment* segment = &incoming->segment;
     aj_store* store = &segment->store;

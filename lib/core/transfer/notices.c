@@ -1,4 +1,4 @@
-/* Each thing is said once, however many frames bring it up. */
+/* Messages to the user. Each is given once, however many frames cause it. */
 #include "transfer/receiver_state.h"
 
 #include "base/numeric.h"

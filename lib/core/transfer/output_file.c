@@ -13,7 +13,7 @@
 #include <sys/xattr.h>
 #endif
 
-/* A sibling's name is longer than the output's by at most so many bytes. */
+/* A sibling's name is longer than the output's by at most ENDING_BYTES. */
 enum { ENDING_BYTES = 24, USUAL_NAME_BYTES = 255 };
 
 static aj_status refusal(const char* path, const char* cause) {
@@ -110,8 +110,8 @@ static bool copy_extended_attributes(const char* from, int to) {
 #endif
 }
 
-/* Gives `file` the owner and permissions of the file `model`. True if it can then stand in for
- * that, which it cannot if the model has a second name. */
+/* Gives `file` the owner and permissions of `model`. True if `file` can then replace `model` by a
+ * rename, which it cannot if `model` has another hard link. */
 static bool make_alike(const aj_output_file* output, const aj_path* model, int file) {
     struct stat facts;
     return output->is_folder_its_own && lstat(model->text, &facts) == 0 && S_ISREG(facts.st_mode) &&

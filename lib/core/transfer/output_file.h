@@ -1,5 +1,5 @@
-/* The file that a user named, and the files that a receiver keeps beside it. An older file of that
- * name keeps its owner, its permissions and its links, whatever takes its place. */
+/* The file that a user named, and its siblings: the files that a receiver keeps beside it. When an
+ * existing output is replaced, its owner, permissions and hard links are kept. */
 #ifndef AJ_TRANSFER_OUTPUT_FILE_H
 #define AJ_TRANSFER_OUTPUT_FILE_H
 
@@ -11,7 +11,7 @@ typedef struct {
 
 typedef struct {
     aj_path path;   /* absolute, and through any links; empty if the output has no name */
-    aj_path folder; /* for the files beside it: its own, or TMPDIR if that takes no new file */
+    aj_path folder; /* for siblings: the output's folder, or TMPDIR if that is not writable */
     bool is_folder_its_own;
 } aj_output_file;
 
@@ -26,10 +26,10 @@ static inline bool aj_output_file_has_name(const aj_output_file* output) {
 void aj_output_file_sibling(const aj_output_file* output, const char* ending, int number,
                             aj_path* path);
 
-/* A new file that nobody may read who may not read the output. -1 with errno set if it fails. */
+/* Creates a sibling that is no more readable than the output. -1 with errno set on failure. */
 int aj_output_file_create_sibling(const aj_output_file* output, const aj_path* path);
 
-/* Opens one that an earlier run may have made. -1 for a link, or for a stranger's file. */
+/* Opens a sibling from an earlier run. -1 for a link, or for another user's file. */
 int aj_output_file_open_sibling(const aj_output_file* output, const aj_path* path);
 
 bool aj_path_exists(const aj_path* path);
@@ -37,7 +37,7 @@ bool aj_path_exists(const aj_path* path);
 /* 0 also if there is no such file. */
 uint64_t aj_output_file_size(const aj_output_file* output);
 
-/* Makes it if need be, and does not empty it. */
+/* Opens the output for writing. Creates it if needed, and does not truncate it. */
 aj_status aj_output_file_open(const aj_output_file* output, int* file);
 
 /* The sibling `path`, which is open as `file`, becomes the output and loses its name. */

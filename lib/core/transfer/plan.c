@@ -5,7 +5,7 @@
 enum {
     /* Data and repair frames are each rounded up, and must still fit a codeword. */
     MEAN_GROUP_SYMBOLS = AJ_GROUP_SYMBOLS - 2,
-    /* Fewer rows seldom fail by chance, and are better off with all the repair. */
+    /* With fewer rows than this, a row seldom fails by chance, so the rows get all the repair. */
     MIN_ROWS_FOR_COLUMNS = 32,
     COLUMNS_SHARE = 10,
     /* Descriptions then take 3% of the air, and a short segment still has several. */

@@ -21,7 +21,7 @@ typedef struct {
     struct {
         uint32_t groups;
         uint32_t repair_frames;
-        uint32_t first_symbol; /* of these, which are dealt out to the groups in turn */
+        uint32_t first_symbol; /* the layer's first repair symbol; its groups take these in turn */
     } layers[AJ_LAYERS];
     uint32_t pieces;   /* frames in a description */
     uint32_t interval; /* symbols between two descriptions */
@@ -47,7 +47,8 @@ bool aj_plan_make(aj_plan* plan, uint64_t length, size_t frame_bytes, uint64_t r
 /* The bytes of the segment in a data frame. */
 size_t aj_plan_frame_length(const aj_plan* plan, uint32_t frame);
 
-/* True if a symbol stands at this place; *number is then the symbol's, otherwise the piece's. */
+/* True if this place in a round holds a symbol, false if a description's piece. *number is the
+ * number of that symbol or piece. */
 bool aj_plan_symbol_at(const aj_plan* plan, uint32_t place, uint32_t* number);
 uint32_t aj_plan_place_of(const aj_plan* plan, uint32_t symbol);
 

@@ -78,11 +78,12 @@ static aj_status verify(aj_transfer_receiver* self, aj_incoming* incoming) {
     return aj_segment_forget(segment);
 }
 
-/* After each frame of a transfer. */
+/* Updates a transfer after each of its frames: repairs, verifies and selects the output. */
 static aj_status advance(aj_transfer_receiver* self, aj_incoming* incoming, size_t plan) {
     incoming->latest_plan = plan;
     incoming->rounds[plan].last_heard = incoming->last_heard = self->last_placed = self->now;
-    /* Forgetting what earlier runs brought may leave enough for a second try. */
+    /* If the checksum fails, an earlier run's frames are dropped, and this run's are tried
+     * alone. */
     for (bool may_retry = true; may_retry && incoming->stage == AJ_GATHERING;) {
         may_retry = incoming->segment.is_resumed;
         AJ_TRY(verify(self, incoming));
@@ -105,8 +106,8 @@ static bool find_symbol(const aj_round* round, const aj_transfer_frame* frame, u
            aj_symbol_tag(round->key, *symbol) == frame->tag;
 }
 
-/* Each round that a foreign frame is tried on is a chance that its tag fits by accident. So one
- * that has fallen silent takes no frames until it is described again. */
+/* A foreign frame's tag may match a round by accident. To make that rare, a round that has fallen
+ * silent takes no frames until its description is heard again. */
 static bool is_awake(const aj_transfer_receiver* self, const aj_round* round) {
     return round->last_heard && self->now - round->last_heard <= AJ_SILENCE_FRAMES;
 }
@@ -139,8 +140,7 @@ static aj_status offer(aj_transfer_receiver* self, const aj_transfer_frame* fram
     frame_place place = {0};
     const int places = count_places(self, frame, AJ_SILENCE_FRAMES, &place);
     *is_placed = places > 0;
-    /* One that fits two arriving transfers may be either's, and a gap is cheaper than a wrong
-     * frame. */
+    /* A frame that fits two arriving transfers is dropped: a gap costs less than a wrong frame. */
     if (!places || (places > 1 && count_places(self, frame, AJ_FRAMES_TO_SETTLE, &place) != 1))
         return AJ_OK;
     aj_incoming* incoming = place.incoming;
@@ -180,7 +180,8 @@ static void note_refusal(aj_transfer_receiver* self, const aj_description* descr
     (snprintf((self)->status.refusal, sizeof(self)->status.refusal, __VA_ARGS__),                  \
      note_refusal(self, description), false)
 
-/* Also makes the round's plan. A file that is known has its room already. */
+/* Checks a description against max_bytes and the free disk space, and makes the round's plan. A
+ * known transfer needs no further space. */
 static bool is_acceptable(aj_transfer_receiver* self, aj_round* heard, size_t frame_bytes,
                           bool is_known) {
     const aj_delivery* delivery = &self->delivery;
@@ -203,7 +204,7 @@ static bool is_acceptable(aj_transfer_receiver* self, aj_round* heard, size_t fr
     return true;
 }
 
-/* Each round, and each epoch within one, numbers its frames anew. */
+/* Takes over the frame numbering of a description, which changes with each round and epoch. */
 static aj_status keep_in_step(aj_transfer_receiver* self, aj_incoming* incoming,
                               const aj_round* heard) {
     size_t plan = 0;
@@ -230,7 +231,7 @@ static void note_other(aj_transfer_receiver* self, const aj_description* descrip
                   is_ignored ? "it is ignored, since the output is whole" : "it is gathered too");
 }
 
-/* A stream never goes back, since what came later may have been handed over. */
+/* A stream never returns to an earlier segment, since later bytes may be in the output already. */
 static aj_status go_on_with_stream(aj_transfer_receiver* self, aj_incoming* incoming,
                                    const aj_round* heard) {
     const aj_description* own = &incoming->description;
@@ -251,7 +252,8 @@ static aj_status go_on_with_stream(aj_transfer_receiver* self, aj_incoming* inco
 
 static aj_status begin_transfer(aj_transfer_receiver* self, aj_incoming* resumed,
                                 const aj_round* heard) {
-    /* Only beside its record can a killed run's work be told from a file of the user's. */
+    /* Move resumed bytes back beside their record. If this run were killed while it wrote to the
+     * output, the next could not tell that file from one of the user's. */
     if (resumed && resumed->is_in_output)
         AJ_TRY(aj_incoming_vacate_output(self));
     if (resumed && !resumed->is_used)
@@ -281,7 +283,7 @@ static aj_status take_description(aj_transfer_receiver* self, const aj_transfer_
         return AJ_OK;
     heard.key = aj_description_key(description);
     aj_incoming* known = aj_incoming_find(self, description);
-    /* Only a stream can follow a whole output, and only a stream's. */
+    /* Once the output is verified, only another stream may be appended, and only to a stream. */
     if (has_whole_file(self) ||
         (self->status.state == AJ_TRANSFER_VERIFIED && !description->is_stream)) {
         if (known != self->followed)
@@ -352,7 +354,7 @@ aj_status aj_transfer_receiver_flush(aj_transfer_receiver* receiver) {
 }
 
 aj_status aj_transfer_receiver_finish(aj_transfer_receiver* receiver) {
-    /* After a full disk, what is missing can still be told. */
+    /* Even after a write error, such as a full disk, the missing bytes can be reported. */
     const bool can_conclude = !receiver->is_finished && receiver->failure != AJ_ERROR_MEMORY;
     receiver->is_finished = true;
     if (!can_conclude)

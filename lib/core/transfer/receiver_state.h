@@ -12,7 +12,7 @@ enum {
     AJ_MAX_INCOMING = 8,
     /* Fewer frames of a segment than this are taken for stray bursts. */
     AJ_FRAMES_TO_SETTLE = 16,
-    /* A transfer is silent once so many frames of others have come since its last. */
+    /* A transfer counts as silent once this many other frames have come since its last one. */
     AJ_SILENCE_FRAMES = 256,
     AJ_REMEMBERED_NOTICES = 32,
 };
@@ -26,7 +26,7 @@ typedef struct {
     uint64_t last_heard; /* 0 if it is not in use */
 } aj_round;
 
-/* A file or a stream that is being gathered. */
+/* A file or a stream that is being received. */
 typedef struct {
     bool is_used;
     enum { AJ_GATHERING, AJ_WHOLE, AJ_CLOSED } stage; /* of its segment */
@@ -56,16 +56,16 @@ struct aj_transfer_receiver {
     uint64_t last_placed; /* when a frame last found its transfer */
     aj_group_workspace workspace;
     aj_incoming incoming[AJ_MAX_INCOMING];
-    aj_incoming* shown;    /* the one that the status describes */
-    aj_incoming* followed; /* the one that the output has had last */
-    uint64_t shift;        /* added to its offsets to give the output's, modulo 2^64 */
-    bool is_intact;        /* the output holds its verified segments and nothing else */
+    aj_incoming* shown;    /* the transfer that the status describes */
+    aj_incoming* followed; /* the transfer that was last written to the output */
+    uint64_t shift;        /* output offset minus offset in `followed`, modulo 2^64 */
+    bool is_intact;        /* the output holds only verified segments of `followed` */
     aj_path result;        /* where the bytes are that the status describes */
     uint64_t noticed[AJ_REMEMBERED_NOTICES];
     size_t notices;
 };
 
-/* The one in use after `last`, or with NULL the first. NULL if there is no more. */
+/* The next transfer in use after `last`, or the first if `last` is NULL. NULL at the end. */
 static inline aj_incoming* aj_incoming_next(aj_transfer_receiver* receiver, aj_incoming* last) {
     for (size_t i = last ? (size_t)(last - receiver->incoming) + 1 : 0; i < AJ_MAX_INCOMING; ++i)
         if (receiver->incoming[i].is_used)
@@ -98,15 +98,15 @@ aj_transfer_name aj_name_transfer(const aj_description* description);
 
 /* incoming.c */
 
-/* Takes up the files that earlier runs left unfinished. */
+/* Loads the files that earlier runs left unfinished. */
 aj_status aj_incoming_load(aj_transfer_receiver* receiver);
 
 aj_incoming* aj_incoming_find(aj_transfer_receiver* receiver, const aj_description* description);
 
-/* The one that must go before another can begin, or NULL. */
+/* The transfer to drop so that another can begin, or NULL if there is room. */
 aj_incoming* aj_incoming_next_to_go(aj_transfer_receiver* receiver);
 
-/* An unused place, for which another transfer may have to go. */
+/* Returns a free entry, and drops another transfer if there is none. */
 aj_incoming* aj_incoming_make_room(aj_transfer_receiver* receiver);
 
 /* Begins a file, or a stream's next segment. */
@@ -119,15 +119,15 @@ aj_status aj_incoming_vacate_output(aj_transfer_receiver* receiver);
 /* A file's bytes become the named output. If it is not whole, its record stays. */
 aj_status aj_incoming_publish(aj_transfer_receiver* receiver, aj_incoming* incoming);
 
-/* Forgets it, and deletes its files. */
+/* Forgets a transfer, and deletes its files. */
 void aj_incoming_drop(aj_transfer_receiver* receiver, aj_incoming* incoming);
 
 /* selection.c */
 
-/* A frame of this transfer has come. */
+/* Call after each frame of `incoming`. */
 aj_status aj_select_after_frame(aj_transfer_receiver* receiver, aj_incoming* incoming);
 
-/* A stream's segment is whole, or its next has begun. */
+/* Call when a stream's segment is whole, or its next segment has begun. */
 aj_status aj_select_segment(aj_transfer_receiver* receiver, aj_incoming* incoming);
 
 /* Hands over streams that broke off, if one of them would otherwise be dropped for room. */

@@ -83,7 +83,8 @@ aj_status aj_resume_write_marks(aj_store* store, const aj_segment_decoder* decod
         AJ_TRY(aj_store_read_record(store, marks_start(decoder) + done, old, count));
         for (size_t i = 0; i < count; ++i)
             now[i] = mark_byte(decoder, done + i);
-        /* Holes stay holes, so a length that is only claimed takes no room. */
+        /* Unchanged chunks are not written, so the record stays sparse whatever length is
+         * claimed. */
         if (memcmp(old, now, count) != 0)
             AJ_TRY(aj_store_write_record(store, marks_start(decoder) + done, now, count));
     }

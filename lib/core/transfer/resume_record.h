@@ -15,12 +15,12 @@ typedef struct {
     aj_plan plans[AJ_MAX_PLANS];
 } aj_resume_header;
 
-/* The three that write do nothing to a store that does not last. */
+/* These three do nothing unless aj_store_is_lasting(). */
 aj_status aj_resume_write_header(aj_store* store, const aj_resume_header* header);
 aj_status aj_resume_write_mark(aj_store* store, const aj_segment_decoder* decoder, uint32_t symbol);
 aj_status aj_resume_write_marks(aj_store* store, const aj_segment_decoder* decoder);
 
-/* False if it is no such record, or one of a later version. */
+/* False if the file is not a resume record, or is of a later version. */
 bool aj_resume_read_header(const aj_store* store, aj_resume_header* header);
 aj_status aj_resume_read_marks(const aj_store* store, aj_segment_decoder* decoder);
 

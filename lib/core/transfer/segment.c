@@ -3,8 +3,8 @@
 #include <sodium.h>
 #include <stdlib.h>
 
-/* One plan may lack a long run in which another has many short ones. Searching a window at a time
- * keeps that from costing the whole run for each of them. */
+/* Missing bytes are searched this many at a time. Otherwise one plan's long gap would be scanned
+ * again for each short gap that another plan has within it. */
 enum { SEARCH_WINDOW_BYTES = 1 << 18 };
 
 static uint64_t smaller(uint64_t one, uint64_t other) {
@@ -54,7 +54,7 @@ static uint64_t bytes_held_in(const aj_segment* self, uint64_t from, uint64_t to
     return count;
 }
 
-/* The decoder holds each of its frames that lies wholly within a held run of these bytes. */
+/* Marks as held each of the decoder's data frames in [from, to) whose bytes the segment has. */
 static void share(const aj_segment* self, aj_segment_decoder* decoder, uint64_t from, uint64_t to) {
     const size_t size = decoder->plan.frame_bytes;
     to = smaller((to + size - 1) / size * size, self->header.length);
@@ -140,7 +140,7 @@ static aj_status add_repair(aj_segment* self, aj_segment_decoder* decoder, uint3
 
 aj_status aj_segment_add(aj_segment* segment, size_t plan, uint32_t symbol, const uint8_t* bytes) {
     aj_segment_decoder* decoder = &segment->decoders[plan];
-    /* What an earlier run brought is written again, so that this run's frames suffice alone. */
+    /* A symbol from an earlier run is written again, in case the stored copy is damaged. */
     if (aj_bit_at(segment->is_resumed ? decoder->heard : decoder->held, symbol) ||
         !aj_segment_decoder_can_use(decoder, symbol))
         return AJ_OK;

@@ -1,4 +1,4 @@
-/* A segment while it is gathered. It may be sent with several plans, which differ in their frame
+/* A segment that is being received. It may be sent with several plans, which differ in their frame
  * size or their repair. Each has its own decoder, and all share the bytes that any has found. */
 #ifndef AJ_TRANSFER_SEGMENT_H
 #define AJ_TRANSFER_SEGMENT_H
@@ -18,12 +18,13 @@ typedef struct {
 /* Frees the memory and closes the store. */
 void aj_segment_release(aj_segment* segment);
 
-/* The number of the plan's decoder. A plan beyond AJ_MAX_PLANS takes the place of all others. */
+/* Sets *number to the plan's decoder, and adds one if needed. If AJ_MAX_PLANS are in use, the new
+ * plan replaces them all. */
 aj_status aj_segment_use_plan(aj_segment* segment, const aj_plan* plan, size_t* number);
 
 aj_status aj_segment_add(aj_segment* segment, size_t plan, uint32_t symbol, const uint8_t* bytes);
 
-/* Decodes all that can be. */
+/* Decodes every row and column that has enough symbols. */
 aj_status aj_segment_repair(aj_segment* segment, aj_group_workspace* workspace);
 
 bool aj_segment_is_complete(const aj_segment* segment);
@@ -31,13 +32,14 @@ bool aj_segment_is_complete(const aj_segment* segment);
 /* The end of the run of bytes, all held or all missing, that starts at `from`. */
 uint64_t aj_segment_run_end(const aj_segment* segment, uint64_t from, bool* is_held);
 
-/* The SHA-256 of those bytes of `file` that the segment holds, or with `is_all` of its length. */
+/* The SHA-256 of the bytes of `file` that the segment holds. With `is_all`, of the whole length. */
 aj_status aj_segment_hash(const aj_segment* segment, int file, bool is_all, uint8_t* digest);
 
-/* After a wrong checksum. It forgets what earlier runs brought, or else everything. */
+/* After a wrong checksum: forgets the symbols of earlier runs or, if there are none, all
+ * symbols. */
 aj_status aj_segment_forget(aj_segment* segment);
 
-/* Takes up what the store's record lists for the header's plans. */
+/* Loads which symbols are held from the store's resume record. */
 aj_status aj_segment_load(aj_segment* segment);
 
 #endif

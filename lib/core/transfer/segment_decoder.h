@@ -15,7 +15,8 @@ typedef struct {
     aj_plan plan;
     uint64_t repair_start; /* in the store's record */
     uint64_t* held;        /* a bit for each symbol */
-    uint64_t* heard;       /* and for each that came from the air in this run */
+    /* A bit for each symbol received in this run, if the segment is resumed. */
+    uint64_t* heard;
     aj_group_count* counts[AJ_LAYERS];
     uint32_t* ready; /* a stack of groups that can be decoded: 2 number + layer */
     size_t ready_count;
@@ -50,7 +51,7 @@ static inline void aj_set_bit(uint64_t* bits, uint64_t index) {
 /* False for a repair frame whose group has all its data. */
 bool aj_segment_decoder_can_use(const aj_segment_decoder* decoder, uint32_t symbol);
 
-/* The symbol is now in the store. */
+/* Notes that the symbol is now in the store. */
 void aj_segment_decoder_hold(aj_segment_decoder* decoder, uint32_t symbol);
 
 /* Decodes the next group that is ready. The workspace's erasures are the frames that it found. */

@@ -1,4 +1,4 @@
-/* Which of the transfers the one output gets. docs/files.md has the rules. */
+/* Decides which transfer is written to the output. docs/files.md has the rules. */
 #include "transfer/receiver_state.h"
 
 #include <fcntl.h>
@@ -14,7 +14,8 @@ static bool is_silent(const aj_transfer_receiver* self, const aj_incoming* incom
     return self->now - incoming->last_heard > AJ_SILENCE_FRAMES;
 }
 
-/* Whether the followed stream went on beside the other's segment, and so has not begun again. */
+/* Whether the followed stream was still heard while `other` arrived. If so, `other` is a second
+ * sender and not a restart. */
 static bool goes_on_beside(const aj_transfer_receiver* self, const aj_incoming* other) {
     const aj_incoming* followed = self->followed;
     if (!followed || followed == other)
@@ -25,7 +26,7 @@ static bool goes_on_beside(const aj_transfer_receiver* self, const aj_incoming* 
            followed->last_heard + AJ_SILENCE_FRAMES > other->last_heard;
 }
 
-/* The output's first bytes of a transfer take the place of whatever it had. */
+/* Empties the output before a transfer's first bytes are written to it. */
 static aj_status claim_output(aj_transfer_receiver* self, const aj_incoming* incoming) {
     aj_delivery* delivery = &self->delivery;
     if (delivery->is_begun || !(incoming->segment.bytes_held || incoming->stage == AJ_WHOLE))
@@ -59,7 +60,7 @@ static aj_status hand_over(aj_transfer_receiver* self, bool is_placed) {
     return AJ_OK;
 }
 
-/* As if the output had had nothing. A pipe cannot take back its plain packets. */
+/* Follows a transfer from the output's start. A pipe that has had plain packets is not intact. */
 static void follow_first(aj_transfer_receiver* self, aj_incoming* incoming) {
     aj_delivery* delivery = &self->delivery;
     self->is_intact =
@@ -70,7 +71,7 @@ static void follow_first(aj_transfer_receiver* self, aj_incoming* incoming) {
     self->followed = self->shown = incoming;
 }
 
-/* Its segment comes straight after what the output has had. */
+/* Follows another transfer, whose segment is appended to what the output already has. */
 static aj_status follow(aj_transfer_receiver* self, aj_incoming* incoming) {
     aj_delivery* delivery = &self->delivery;
     if (!self->followed) {
@@ -98,7 +99,7 @@ static bool is_open_stream(const aj_incoming* incoming) {
     return incoming->description.is_stream && incoming->stage != AJ_CLOSED && is_settled(incoming);
 }
 
-/* Of those last heard before `until`, the one whose segment began first. */
+/* Among the open streams last heard before `until`, the one whose segment began first. */
 static aj_incoming* oldest_open_stream(aj_transfer_receiver* self, uint64_t until) {
     aj_incoming* oldest = NULL;
     for (aj_incoming* each = NULL; (each = aj_incoming_next(self, each));)
@@ -125,7 +126,7 @@ static aj_status append_or_ignore(aj_transfer_receiver* self, aj_incoming* incom
     return hand_over(self, false);
 }
 
-/* Streams that broke off before this one's segment began come first. */
+/* Appends a stream's segment, after those of any streams that broke off before it began. */
 static aj_status append(aj_transfer_receiver* self, aj_incoming* incoming) {
     if (incoming != self->followed && !goes_on_beside(self, incoming))
         for (aj_incoming* earlier; (earlier = oldest_open_stream(self, incoming->segment_heard));)
@@ -213,7 +214,7 @@ static aj_status give_file(aj_transfer_receiver* self, aj_incoming* incoming) {
         AJ_TRY(hand_over(self, false));
     const bool is_named = aj_output_file_has_name(&delivery->output);
     const aj_status placed = is_named ? place_file(self, incoming) : AJ_OK;
-    /* Its bytes stay beside the output, and a later run can put them in its place. */
+    /* If the file could not be placed, its bytes stay beside the output for a later run. */
     if (placed != AJ_OK)
         incoming->stage = AJ_GATHERING;
     follow_first(self, incoming);
@@ -229,7 +230,7 @@ static aj_incoming* whole_file(aj_transfer_receiver* self) {
     return NULL;
 }
 
-/* Progress is shown for what the output gets, or else for what has most and is still heard. */
+/* The status shows the followed transfer, or else the fullest one that is still heard. */
 static bool is_to_be_shown(const aj_transfer_receiver* self, const aj_incoming* incoming) {
     const aj_incoming* shown = self->shown;
     if (self->status.state == AJ_TRANSFER_VERIFIED)
@@ -274,7 +275,8 @@ static aj_status give_the_rest(aj_transfer_receiver* self) {
     return self->followed && self->followed->stage != AJ_CLOSED ? hand_over(self, false) : AJ_OK;
 }
 
-/* Strays go. So does a part that is no larger than the whole transfer which the output now has. */
+/* Stray frames are not kept for a later run, nor is a partial file that is no larger than the
+ * verified transfer in the output. */
 static bool is_worth_keeping(const aj_transfer_receiver* self, const aj_incoming* incoming) {
     if (!incoming->segment.store.data_path.text[0])
         return incoming == self->followed;

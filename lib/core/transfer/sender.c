@@ -147,7 +147,7 @@ size_t aj_transfer_sender_write(aj_transfer_sender* sender, const uint8_t* bytes
     return taken;
 }
 
-/* With zeros past the segment's end. */
+/* Reads from the segment, with zeros past its end. */
 static aj_status read_bytes(const aj_transfer_sender* self, uint64_t offset, uint8_t* bytes,
                             size_t count) {
     const uint64_t left = offset < self->plan.length ? self->plan.length - offset : 0;

@@ -28,7 +28,7 @@ static void name(aj_store* self, const aj_output_file* output, int number) {
     aj_output_file_sibling(output, "resume", number, &self->record_path);
 }
 
-/* Some network file systems have no locks. */
+/* False only if another process holds the lock, since some network file systems have no locks. */
 static bool lock(int file) {
     return flock(file, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
 }
@@ -81,7 +81,7 @@ static void delete_file(aj_path* path) {
     path->text[0] = '\0';
 }
 
-/* A disk may have room for the file, but not for its record too. The file then comes first. */
+/* If the disk is full, the resume record moves to TMPDIR to leave room for the data. */
 static aj_status write_or_make_room(aj_store* self, const int* file, uint64_t offset,
                                     const uint8_t* bytes, size_t count) {
     const aj_status status = aj_write_at(*file, offset, bytes, count);

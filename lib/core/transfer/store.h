@@ -1,4 +1,4 @@
-/* Where a segment lies on disk while it is gathered: its bytes, each at its offset, and a record
+/* Where a segment lies on disk while it is received: its bytes, each at its offset, and a record
  * that holds its repair frames. For a file with a named output both have names, NAME.part and
  * NAME.resume, and a later run can go on from them. */
 #ifndef AJ_TRANSFER_STORE_H
@@ -6,7 +6,7 @@
 
 #include "transfer/output_file.h"
 
-/* The numbers that are tried for the names. */
+/* Names are tried with numbers up to this: NAME.part, NAME.part2 and so on. */
 enum { AJ_STORE_NUMBERS = 32 };
 
 typedef struct {
@@ -21,14 +21,14 @@ static inline bool aj_store_is_lasting(const aj_store* store) {
     return store->record_path.text[0];
 }
 
-/* It takes copies of both descriptors, which may be the same file. */
+/* Uses duplicates of the two descriptors, which may be the same file, and empties the files. */
 aj_status aj_store_borrow(aj_store* store, int data, int record, uint64_t length);
 
-/* Under the first number whose names are both free. */
+/* Creates NAME.part and NAME.resume, with the first number for which both names are free. */
 aj_status aj_store_create(aj_store* store, const aj_output_file* output);
 
-/* False unless a record has this number and no other receiver uses it. `data` is -1 if the bytes
- * are not beside it. */
+/* Opens the store with this number. False if it has no record or another receiver has locked it.
+ * store->data is -1 if the .part file is missing. */
 bool aj_store_open(aj_store* store, const aj_output_file* output, int number);
 
 aj_status aj_store_write_data(aj_store* store, uint64_t offset, const uint8_t* bytes, size_t count);

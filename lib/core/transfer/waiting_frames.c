@@ -7,7 +7,8 @@
 enum {
     MAX_FRAMES = 1 << 14,
     MAX_BYTES = 1 << 24,
-    /* Each try of a foreign frame is a further chance that its tag fits by accident. */
+    /* A frame is tried after this many new descriptions at most, since its tag may fit by
+     * accident. */
     MAX_TRIES = 2,
 };
 

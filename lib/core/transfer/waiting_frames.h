@@ -1,4 +1,4 @@
-/* Frames whose description has not come yet. When it is full, the oldest give way. */
+/* Frames whose description has not come yet. When the ring is full, the oldest are overwritten. */
 #ifndef AJ_TRANSFER_WAITING_FRAMES_H
 #define AJ_TRANSFER_WAITING_FRAMES_H
 
@@ -24,10 +24,10 @@ typedef struct {
 
 void aj_waiting_frames_release(aj_waiting_frames* waiting);
 
-/* A frame longer than any before makes it forget the others. */
+/* A frame longer than any before reallocates the ring, which drops the waiting frames. */
 aj_status aj_waiting_frames_add(aj_waiting_frames* waiting, const aj_transfer_frame* frame);
 
-/* Forgets the empty places if there is nothing else, so that a search stays short. */
+/* Resets the ring if all its places are empty, so that searches stay short. */
 void aj_waiting_frames_tidy(aj_waiting_frames* waiting);
 
 #endif
