@@ -15,7 +15,7 @@
 /* The seed is part of the burst format. */
 enum { INTERLEAVER_SEED = 0x4646, SYMBOL_BITS = 4, MAX_BITS = 1 << 23 };
 
-/* A thread's share of a step, and the shortest frame that is worth waking one for. */
+/* A thread's task has SHARE items. Frames of fewer than MIN_SHARED_BITS use one thread. */
 enum { SHARE = 8192, MIN_SHARED_BITS = 4096 };
 
 static const aj_rsc OUTER_RSC = {05, 07, 2};
@@ -220,7 +220,7 @@ static void demap_share(void* context, size_t share) {
                   aj_min(SHARE, job->codec->padded_bits / aj_tone_bits(m) - first), llrs);
 }
 
-/* Replaces LLRs in the precoder's order by the demapper's answer to them. */
+/* Replaces a-priori LLRs, in the precoder's order, by the demapper's extrinsic LLRs. */
 static void demap(aj_ffh_codec* self, const float* metrics, float* llrs) {
     permute((step_job){self, self->orders[1], false, llrs, self->tone_llrs});
     aj_workers_run(self->workers, aj_divide_up(self->padded_bits / aj_tone_bits(self->m), SHARE),

@@ -38,17 +38,17 @@ struct aj_ffh_codec {
     float* tone_llrs;
 };
 
-/* Those at the start of `bits` on which errors are counted: all of a VLC's, or the information. */
+/* How many of `bits` errors are counted on: all coded bits of a VLC, else the information bits. */
 size_t aj_ffh_counted_bits(const aj_ffh_codec* codec);
 
-/* From a burst's header. False if no frame of so many tones has such lengths. */
+/* Reads the lengths from a header's fields. False if they do not fit a frame of `tones` tones. */
 bool aj_ffh_read_lengths(const aj_ffh_codec* codec, const uint32_t* fields, size_t tones,
                          aj_vlc_lengths* lengths);
 
 /* Forgets all LLRs, for a frame of these lengths. */
 void aj_ffh_begin(aj_ffh_codec* codec, const aj_vlc_lengths* lengths);
 
-/* From `from_outer` to `from_inner`, and back. */
+/* The inner step computes `from_inner` from `from_outer`, and the outer step the reverse. */
 void aj_ffh_inner_step(aj_ffh_codec* codec, const float* metrics, bool is_first);
 void aj_ffh_outer_step(aj_ffh_codec* codec);
 

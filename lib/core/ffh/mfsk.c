@@ -45,7 +45,7 @@ void aj_mfsk_draw(const aj_mfsk_detector* detector, aj_random* random, size_t to
     }
 }
 
-/* The doubt that the metrics leave about tone 0, which was sent. */
+/* -ln of the probability that the metrics give tone 0, the tone that was sent. */
 static double doubt(const float* metrics, size_t m) {
     float best = metrics[0];
     for (size_t tone = 1; tone < m; ++tone)
@@ -63,7 +63,8 @@ double aj_mfsk_best_clip(const aj_mfsk_detector* detector, size_t trials) {
     tried.metric = AJ_METRIC_CLIPPED;
     double least = INFINITY;
     double best = 1;
-    /* The doubt falls and then rises, and every threshold sees the same trials. */
+    /* The loss falls and then rises with the threshold, so stop at its first rise. Every threshold
+     * sees the same trials. */
     for (int step = 0; step < THRESHOLDS; ++step) {
         tried.clip = 1.5 * pow(1.15, step);
         aj_random random;

@@ -8,7 +8,8 @@ static inline size_t aj_tone_bits(int m) {
     return (size_t)__builtin_ctz((unsigned)m);
 }
 
-/* One symbol's energies under the detector's own model, or with `fades` off at a steady signal. */
+/* Draws one symbol's energies from the detector's levels. The signal has Rayleigh fading if `fades`
+ * is set, and a constant amplitude otherwise. */
 void aj_mfsk_draw(const aj_mfsk_detector* detector, aj_random* random, size_t tone, bool fades,
                   float* energies);
 

@@ -29,8 +29,8 @@ V_INLINE vfloat log_sum(vfloat a, vfloat b) {
     return larger + v_log(1 + v_exp(v_max(v_min(a, b) - larger, v_splat(-30))));
 }
 
-/* In each state a hop's log-likelihood is a constant, less the noise in the other tones, less the
- * tone's own energy over its mean. Energies are in units of the clear noise. */
+/* In each state, clear or jammed, a tone's log-likelihood in a hop is constant - per_other * (the
+ * other tones' energy) - per_own * (its own). Energies are in units of the clear noise. */
 typedef struct {
     float constant[2];
     float per_other[2];
@@ -53,7 +53,7 @@ static mixture mixture_of(const aj_mfsk_detector* detector) {
 }
 
 V_INLINE void add_mixture(const mixture* terms, size_t m, const vfloat* energies, vfloat* sums) {
-    /* Taking a strong tone from the total would leave rounding errors, so sum around it. */
+    /* Sum the tones before and after each one: total minus a strong tone would lose precision. */
     vfloat after[AJ_MAX_TONES];
     after[m - 1] = v_splat(0);
     for (size_t tone = m - 1; tone > 0; --tone)

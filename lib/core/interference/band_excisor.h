@@ -17,11 +17,12 @@ typedef struct {
     aj_complex* overlap;
     float* levels;
     float* sorted;
-    uint8_t* hot_for; /* blocks in a row, for each cell */
+    uint8_t* hot_for; /* for each cell, the blocks in a row in which it was too strong */
     bool was_active;
 } aj_band_excisor;
 
-/* The wanted signal stays on a tone for `dwell` samples, and hops over so many round 0 Hz. */
+/* The wanted signal stays on a tone for `dwell` samples, and hops over `tones` tones around 0
+ * Hz. */
 aj_status aj_band_excisor_init(aj_band_excisor* excisor, aj_pool* pool, size_t dwell, size_t tones);
 void aj_band_excisor_reset(aj_band_excisor* excisor);
 
@@ -30,7 +31,7 @@ static inline aj_complex* aj_band_excisor_input(const aj_band_excisor* excisor) 
     return excisor->block + excisor->step;
 }
 
-/* Writes the samples of the step before. */
+/* Filters a step of input. The output is delayed by one step. */
 void aj_excise_bands(aj_band_excisor* excisor, aj_complex* out);
 
 #endif

@@ -9,7 +9,7 @@
 /* Power is judged against the neighbourhood, since a fading signal changes over a long burst. */
 enum { NEIGHBOURHOOD_RUNS = 512, PROBES = 61 };
 
-/* About six times the mean power of a run. */
+/* The blanking threshold, as a multiple of the runs' lower quartile: about six times their mean. */
 static const float OVER_LOWER_QUARTILE = 8;
 
 static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run, float over_quiet) {
@@ -24,7 +24,7 @@ static bool blank_neighbourhood(aj_complex* samples, size_t runs, size_t run, fl
         probes[i] = energies[i * runs / PROBES];
         far_below += over_quiet * probes[i] < most;
     }
-    /* Counting is quicker than finding the quartile, and mostly says that there is no pulse. */
+    /* Counting is quicker than finding the quartile, and usually shows that there is no pulse. */
     if (far_below <= PROBES / 4)
         return false;
     const float limit = over_quiet * aj_quantile(probes, PROBES, 0.25);

@@ -8,10 +8,12 @@
 
 enum { SEGMENT = AJ_TRAINING_SEGMENT };
 
-/* In nats per sample: about 0.6 dB on each of two antennas. */
+/* A new filter replaces the current one if it is better by this many nats per sample, which is
+ * about 0.6 dB on each of two antennas. */
 static const double WORTH_A_CHANGE = 0.3;
 
-/* A moment is quiet if its power is within this of what the filter was learned on. */
+/* Filters are changed in a quiet segment: one with at most this many times the power of the samples
+ * that the new filter was learned on. */
 static const double QUIET = 1.5;
 
 struct aj_canceller {
@@ -105,7 +107,7 @@ static void train(aj_canceller* self, aj_whitening* best) {
         aj_train_and_whiten(&self->training, &window, self->lags, &self->covariance, best);
         return;
     }
-    /* The filter in use stands in for the first fit. */
+    /* The current filter's output picks the training segments, which saves a first fit. */
     aj_training_screen(&self->training, &window);
     aj_training_drop_misfits(&self->training, &window, &self->current, self->scope);
     aj_covariance_start(&self->covariance, 1, self->lags);
@@ -143,12 +145,12 @@ static void change_filter_if_quiet(aj_canceller* self) {
         return;
     self->current = self->next;
     self->next_quiet_energy = 0;
-    /* The old filter's output cannot be compared with that to come. */
+    /* Clear the old filter's output, since training must not compare it with the new filter's. */
     for (size_t antenna = 0; antenna < self->antennas; ++antenna)
         memset(self->output[antenna], 0, self->window * sizeof(aj_complex));
 }
 
-/* `count` samples from `first` on, all within one segment. */
+/* Filters `count` samples from `first` on, which must lie within one segment. */
 static void take(aj_canceller* self, const aj_complex* const* in, size_t first, size_t count,
                  aj_complex* const* out) {
     aj_complex* filtered[AJ_MAX_RX_ANTENNAS];

@@ -16,8 +16,8 @@ aj_status aj_concentration_meter_init(aj_concentration_meter* meter, aj_pool* po
     return AJ_OK;
 }
 
-/* Hann's window spreads a tone over three cells. Noise puts about ln(size) + 3.5 cells' worth into
- * its highest three. */
+/* The share of the power in the strongest three cells, over which Hann's window spreads a tone. It
+ * is scaled to 0 for noise, which puts about ln(size) + 3.5 cells' worth there. */
 static double peak_share(const float* shares, size_t size) {
     uint32_t peak = 0;
     volk_32f_index_max_32u(&peak, shares, (uint32_t)size);

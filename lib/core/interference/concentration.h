@@ -16,11 +16,11 @@ aj_status aj_concentration_meter_init(aj_concentration_meter* meter, aj_pool* po
 
 /* Each is about 0 for noise and 1 for a tone. */
 typedef struct {
-    double instant; /* the mean over the frames */
-    double steady;  /* of their mean spectrum */
+    double instant; /* the mean of each frame's concentration */
+    double steady;  /* the concentration of the frames' mean spectrum */
 } aj_concentration;
 
-/* Spreads two or more frames evenly over the samples. */
+/* Measures on `frames` frames, two or more, spread evenly over the samples. */
 aj_concentration aj_measure_concentration(aj_concentration_meter* meter, const aj_complex* samples,
                                           size_t count, size_t frames);
 

@@ -4,22 +4,25 @@
 
 #include <string.h>
 
-/* In windows. A tone that turns a few times within them averages out. */
+/* The filter's memory, in windows. A tone that turns a few times in that span averages out. */
 static const double MEMORY = 256;
 
-/* Each is a squared distance over its variance. Gaussian noise exceeds x once in e^x times. */
+/* Thresholds on a squared difference divided by its variance. Gaussian noise exceeds a value x with
+ * probability e^-x. */
 static const double EVIDENCE_TO_START = 20;
 static const double EVIDENCE_TO_GO_ON = 8;
 static const double EVIDENCE_OF_A_STEP = 30;
 static const double AGREEMENT = 4;
 
-/* Of the samples' power. OFDM's pilots have a mean of their own, of up to about -35 dB. */
+/* Offsets below this share of the samples' power are left alone, since OFDM's pilots have a mean of
+ * their own, of up to about -35 dB. */
 static const double FAINTEST_OFFSET = 1e-3;
 
-/* A step is undone by a block that the earlier offset leaves with so much less power. */
+/* A step is undone if a block has this many times more power with the new offset than with the
+ * old. */
 static const double EVIDENCE_TO_UNDO = 100;
 
-/* Of the power: what sums of floats cannot resolve. */
+/* The relative rounding error of a float sum. This share of the power is added as a floor. */
 static const double ROUNDING = 1e-6;
 
 aj_status aj_dc_remover_init(aj_dc_remover* remover, aj_pool* pool, size_t antennas,
@@ -48,7 +51,7 @@ static void take_block(aj_dc_tracker* self, size_t number, const aj_complex* blo
     const double power = (1 + ROUNDING) * share * moments.energy - aj_power(mean);
     self->means[number] = mean;
     self->power = (number ? self->power : 0) + fabs(power);
-    /* Samples that stuck at one value must not spoil those that follow for whole windows. */
+    /* Undo a false step at once, such as one caused by samples that were stuck at one value. */
     const double power_before = fabs(power) + aj_power(mean - self->before_step.offset);
     const bool undoes =
         power != 0 && aj_power(mean - self->estimate.offset) > EVIDENCE_TO_UNDO * power_before;
@@ -64,7 +67,7 @@ static aj_dc_level measure_window(const aj_dc_tracker* self, size_t block) {
     double scatter = 0;
     for (size_t i = 0; i < AJ_DC_BLOCKS; ++i)
         scatter += aj_power(self->means[i] - mean) / (AJ_DC_BLOCKS - 1);
-    /* So few means can lie close by chance. White noise of the same power is the floor. */
+    /* Eight means can agree by chance, so their scatter is floored at that of white noise. */
     const double power = self->power / AJ_DC_BLOCKS;
     return (aj_dc_level){mean, fmax(scatter, power / (double)block) / AJ_DC_BLOCKS, power};
 }
@@ -73,7 +76,8 @@ static double distance(aj_dc_level a, aj_dc_level b) {
     return aj_power(a.value - b.value) / (a.variance + b.variance);
 }
 
-/* As after a change of gain: two windows agree with each other, and not with the offset in use. */
+/* Whether the offset has jumped, as after a change of gain: the last two windows agree with each
+ * other, but not with the offset in use. */
 static bool has_stepped(const aj_dc_tracker* self, aj_dc_level window) {
     const aj_dc_level in_use = {self->estimate.offset, self->estimate.level.variance, 0};
     return distance(window, in_use) > EVIDENCE_OF_A_STEP &&
@@ -92,7 +96,7 @@ static void update(aj_dc_estimate* self, aj_dc_level window) {
 }
 
 static void learn(aj_dc_tracker* self, aj_dc_level window) {
-    /* Exact zeros are no radio's samples. */
+    /* A window of exact zeros is a gap in the stream, and says nothing about the offset. */
     if (self->skips_window || !(window.variance > 0 && isfinite(window.variance)))
         return;
     aj_dc_estimate* estimate = &self->estimate;
@@ -119,7 +123,7 @@ static void subtract(aj_complex* samples, aj_complex offset, size_t count) {
         samples[n] -= offset;
 }
 
-/* `count` samples from index `from` on, all within one block. */
+/* Corrects `count` samples from index `from` on, which must lie within one block. */
 static void take_run(aj_dc_remover* self, aj_history* history, int64_t from, size_t count) {
     const bool ends_block = self->filled + count == self->block;
     const bool ends_window = ends_block && self->number == AJ_DC_BLOCKS - 1;
@@ -130,7 +134,8 @@ static void take_run(aj_dc_remover* self, aj_history* history, int64_t from, siz
         const bool is_whole = count == self->block;
         if (!is_whole)
             memcpy(self->blocks[antenna] + self->filled, samples, count * sizeof *samples);
-        /* What a block teaches holds from the next one on, however the block was cut. */
+        /* A new estimate applies from the next block on, so the output does not depend on
+         * chunking. */
         const aj_complex offset = tracker->estimate.offset;
         if (ends_block)
             take_block(tracker, self->number, is_whole ? samples : self->blocks[antenna],

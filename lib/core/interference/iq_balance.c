@@ -2,23 +2,27 @@
 
 #include "base/samples_kernel.h"
 
-/* A million samples: an image at -50 dB takes half as many to stand out. */
+/* A memory of 2048 blocks, or a million samples. An image at -50 dB needs half that to be
+ * detected. */
 static const double FORGETTING = 1 - 1.0 / 2048;
 
-/* -15 dB. More than this is no mixer's fault, but a glitch or a real-valued signal. */
+/* -15 dB. A stronger image does not come from a mixer, but from a glitch or a real-valued
+ * signal. */
 static const double LARGEST_IMAGE_POWER = 0.03;
 
-/* -32 dB. The pilots of our narrowest waveforms come just under it. */
+/* -32 dB. A stronger image is surely the radio's. The pilots of the narrowest waveforms look like
+ * an image just below this. */
 static const double PLAIN_IMAGE_POWER = 6e-4;
 
-/* Under such a jammer, what the pilots add to the estimate is below chance. */
+/* Above this J/S, the pilots' effect on the estimate is smaller than its random error. */
 static const double DROWNING_JS_DB = 30;
 
-/* A block may outweigh all before it by so much. A jammer then takes over within a few blocks, and
- * one wild block is soon forgotten. */
+/* A block's weight is at most this many times that of all earlier blocks. A jammer then dominates
+ * the estimate within a few blocks, but one outlier is soon forgotten. */
 static const double HEAVIEST_BLOCK = 10;
 
-/* The estimate's power over its variance. Chance exceeds the first once in 20,000 times. */
+/* Thresholds on the estimate's power over its variance. Noise exceeds EVIDENCE_TO_START once in
+ * 20,000 times. */
 static const double EVIDENCE_TO_START = 10;
 static const double EVIDENCE_TO_GO_ON = 3;
 
@@ -26,7 +30,7 @@ static void learn(aj_iq_estimate* self, const aj_complex* block) {
     const aj_moments moments = aj_samples()->moments(block, AJ_IQ_BLOCK);
     const double complex mean = (double complex)moments.sum / AJ_IQ_BLOCK;
     const double power = (double)moments.energy / AJ_IQ_BLOCK - aj_power(mean);
-    /* Under so large a DC offset, rounding is all that is left. */
+    /* Skip a block whose DC offset is so large that `power` is mostly rounding error. */
     if (!(power > 1e-4 * aj_power(mean)))
         return;
     const double complex image =
@@ -49,7 +53,7 @@ static void extend(aj_sample_span* span, int64_t from, int64_t until) {
     span->until = until;
 }
 
-/* `count` samples from index `from` on, all within one block. */
+/* Corrects `count` samples from index `from` on, which must lie within one block. */
 static void balance_run(aj_iq_balancer* self, aj_history* history, int64_t from, size_t count) {
     const int64_t to = from + (int64_t)count;
     double strongest = 0;

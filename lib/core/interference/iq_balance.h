@@ -13,23 +13,23 @@
 
 #include <antijam/reception.h>
 
-/* It learns from blocks of this length, at fixed places in the stream. */
+/* The estimate is updated from blocks of this many samples, at fixed places in the stream. */
 enum { AJ_IQ_BLOCK = 512 };
 
 typedef struct {
     double complex images; /* the sum of the blocks' estimates of w, each times its weight */
     double weights;
-    double scatter;   /* the sum of the squares of those terms */
-    aj_complex image; /* that is taken out now */
+    double scatter;   /* the sum of the squared magnitudes of the terms in `images` */
+    aj_complex image; /* the w that is being corrected, or 0 */
 } aj_iq_estimate;
 
-/* The latest samples for which something held, by their index in the stream. */
+/* The stream indices from `from` up to, but not including, `until`. */
 typedef struct {
     int64_t from;
     int64_t until;
 } aj_sample_span;
 
-/* All zero is one that has learned nothing. */
+/* Start it zeroed. */
 typedef struct {
     aj_iq_estimate antennas[AJ_MAX_RX_ANTENNAS];
     aj_sample_span corrected;
@@ -39,7 +39,7 @@ typedef struct {
 /* Corrects the newest `count` samples in place. The history must hold a block more than that. */
 void aj_balance_iq(aj_iq_balancer* balancer, aj_history* history, size_t count);
 
-/* For a stream that counts from 0 again. */
+/* For a new stream whose index starts at 0. The estimates are kept. */
 static inline void aj_iq_balancer_restart(aj_iq_balancer* balancer) {
     balancer->corrected = balancer->plainly_imbalanced = (aj_sample_span){0};
 }
@@ -50,7 +50,7 @@ typedef enum { AJ_IQ_UNTOUCHED, AJ_IQ_FAINT_IMAGE, AJ_IQ_PLAIN_IMAGE } aj_iq_sta
 
 aj_iq_state aj_iq_state_at(const aj_iq_balancer* balancer, int64_t index);
 
-/* Call it last: a faint image counts as found only under a jammer that drowns the pilots. */
+/* Call it once quality->js_db is set: a faint image is reported only under a strong jammer. */
 void aj_report_iq_balance(aj_iq_state state, aj_burst_quality* quality);
 
 #endif

@@ -7,7 +7,7 @@
 /* A polynomial fits worst at its ends, so a section is learned with an eighth more on each side. */
 enum { OVERLAP_DIVISOR = 8 };
 
-/* A delay between two samples makes the leak begin a little before the jammer's own sample. */
+/* With a fractional delay between antennas, the jammer's residue begins a few samples early. */
 enum { PRECURSORS = 3 };
 
 typedef struct {
@@ -34,7 +34,7 @@ double aj_motion_evidence(aj_moving_null* null, const aj_training_window* window
     aj_complex* ramped = null->products[1];
     aj_samples()->ramp(ramped, window->out[last] + lags, -1, 2 / (float)count, count);
     double evidence = 0;
-    /* Each earlier output holds a jammer, and is white. */
+    /* Each output before the last holds a whitened jammer, which serves as the reference. */
     for (size_t out = 0; out < last; ++out) {
         const aj_complex* jammer = window->out[out] + lags + PRECURSORS;
         double complex sums[AJ_MAX_LAGS + 1];
@@ -47,8 +47,8 @@ double aj_motion_evidence(aj_moving_null* null, const aj_training_window* window
            (double)(last * (lags + 1)) / (double)count;
 }
 
-/* A later antenna's jammer is predicted from an earlier one's. A weak one's path is near a fade,
- * where the ratio of the two changes fastest. */
+/* Orders the antennas by power, since the jammer on each is predicted from the earlier ones. A weak
+ * antenna's path is near a fade, and would be a fast-changing reference. */
 static void put_strongest_first(const aj_training_window* window, size_t antennas, size_t* order) {
     float energies[AJ_MAX_RX_ANTENNAS];
     for (size_t antenna = 0; antenna < antennas; ++antenna) {
@@ -63,8 +63,8 @@ static void put_strongest_first(const aj_training_window* window, size_t antenna
     }
 }
 
-/* Makes the inputs for the span and `before` and `after` samples round it. They have unit mean
- * square: sqrt(3) t and sqrt(5) (3 t^2 - 1) / 2. */
+/* Multiplies each antenna's samples by the polynomials 1, sqrt(3) t and sqrt(5) (3 t^2 - 1) / 2,
+ * which have unit mean square. It covers the span, and `before` and `after` samples around it. */
 static void expand(aj_moving_null* self, const aj_complex* const* in, size_t terms, span learned,
                    size_t before, size_t after, const aj_complex** inputs) {
     const aj_samples_kernel* kernel = aj_samples();
@@ -89,7 +89,8 @@ static float own_tap(const aj_whitening* filter, size_t out) {
     return crealf(filter->taps[out][out * filter->terms][0]);
 }
 
-/* Unit power in every section would make the wanted signal's gain jump between them. */
+/* Gives a section the first section's gains, so that the wanted signal does not jump between
+ * them. */
 static void match_gains(aj_whitening* section, const float* gains) {
     for (size_t out = 0; out < section->antennas; ++out) {
         const float scale = gains[out] / own_tap(section, out);

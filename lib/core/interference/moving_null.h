@@ -27,12 +27,12 @@ typedef struct {
 aj_status aj_moving_null_init(aj_moving_null* null, aj_pool* pool, size_t antennas,
                               size_t max_samples, size_t max_margin);
 
-/* From the output of a still filter: about the share of the last output's power that is jammer
- * which has moved out of the null. It is far cheaper than a fit. */
+/* Estimates, from a fixed filter's output, the share of the last output's power that is jammer
+ * which has moved out of the null. This is far cheaper than fitting a moving null. */
 double aj_motion_evidence(aj_moving_null* null, const aj_training_window* window, size_t lags);
 
 /* Learns from the segments that `training` has chosen, and writes the window's output. `filter`
- * becomes the first section's, without its motion, and with the mean prediction gain of all. False,
+ * receives the first section's constant taps, and the mean prediction gain of all sections. False,
  * with the output undefined, if a section is too short for the model. */
 bool aj_follow_motion(aj_moving_null* null, const aj_training* training,
                       const aj_training_window* window, aj_motion_model model,

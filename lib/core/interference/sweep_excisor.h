@@ -23,17 +23,17 @@ typedef struct {
 typedef struct {
     size_t antennas;
     aj_sweep_frames sizes[AJ_SWEEP_FRAME_SIZES];
-    const aj_sweep_frames* frames;             /* those chosen */
-    aj_complex window[AJ_LONGEST_SWEEP_FRAME]; /* theirs, with the sweep undone */
+    const aj_sweep_frames* frames;             /* the entry of `sizes` in use */
+    aj_complex window[AJ_LONGEST_SWEEP_FRAME]; /* its window, times the inverse chirp */
     aj_complex cells[AJ_MAX_RX_ANTENNAS][AJ_LONGEST_SWEEP_FRAME];
 } aj_sweep_excisor;
 
 aj_status aj_sweep_excisor_init(aj_sweep_excisor* excisor, aj_pool* pool, size_t antennas);
 
-/* A quick look at a few frames: whether they are clearly less flat than noise. */
+/* A quick test on a few frames: whether their spectra are clearly less flat than noise. */
 bool aj_looks_swept(const aj_sweep_excisor* excisor, const aj_complex* samples, size_t count);
 
-/* Chooses the frames for these samples, which must be at least one longest frame. */
+/* Chooses the frame length and sweep rate. Needs at least AJ_LONGEST_SWEEP_FRAME samples. */
 void aj_sweep_excisor_fit(aj_sweep_excisor* excisor, const aj_complex* samples, size_t count);
 
 /* Writes `count` samples for each antenna, and reads `context` more on either side. With less than

@@ -6,20 +6,21 @@
 
 enum { SEGMENT = AJ_TRAINING_SEGMENT, MAX_FITS = 3, QUIETEST_SEGMENTS = 4 };
 
-/* The share of a window's energy that makes one segment a glitch, if there are enough of them. */
+/* A segment with over this share of its window's energy is a glitch. Short windows are not
+ * tested. */
 static const double GLITCH_SHARE = 0.45;
 enum { SEGMENTS_TO_TELL_A_GLITCH = 9 };
 
-/* A segment of noise has its mean energy to within 12%. These limits are far enough over the
- * median, and over the quietest few, for chance not to reach them. */
+/* A segment is left out if its output energy is this many times the median, or that of the quietest
+ * few. Noise alone varies a segment's energy by only 12%. */
 static const float OVER_MEDIAN = 3;
 static const float OVER_QUIETEST = 1.6F;
 
-/* 6 dB. A segment is loud if it is this far over the median at the antennas, and holds a jammer if
- * the filter takes that much out. The wanted signal alone seldom gives both. */
+/* 6 dB. A segment holds a jammer of its own if its input is this far over the median, and the
+ * filter also takes this much out. The wanted signal alone seldom does both. */
 static const float JAMMER_OF_ITS_OWN = 4;
 
-/* 80 dB. Beside a segment that is this far over the quiet ones, float sums would lose those. */
+/* 80 dB. Segments this far over the quiet ones are left out, or float sums would lose the quiet. */
 static const float BEYOND_FLOATS = 1e8F;
 static const double QUIET_QUANTILE = 0.2;
 
@@ -154,7 +155,8 @@ void aj_training_gather(const aj_training* training, const aj_complex* const* in
     for (size_t start = first / SEGMENT, end = 0; start < last; start = end + 1) {
         for (end = start; end < last && !training->left_out[end];)
             ++end;
-        /* The first samples of a run would be predicted from some that were left out. */
+        /* Skip a run's first `lags` samples, whose predictors lie in a segment that was left
+         * out. */
         const size_t from = aj_max(start * SEGMENT, first) + covariance->lags;
         const size_t to = aj_min(end * SEGMENT, first + count);
         if (to > from)

@@ -5,7 +5,7 @@
  *   2. A filter is fitted to the rest, and applied.
  *   3. Segments where much comes through are left out, since they hold the wanted signal or the
  *      edge of a pulse. But a loud segment stays if the filter took most of it out: it holds a
- *      jammer that the others lack. Then back to 2.
+ *      jammer that the others lack. Then step 2 is repeated.
  *
  * A caller that must leave the wanted signal alone asks for AJ_TRAIN_BETWEEN_BURSTS, and step 3
  * then keeps only the quietest segments. */
@@ -31,23 +31,24 @@ typedef struct {
     const aj_complex* const* in;
     aj_complex* const* out;
     size_t count;
-    /* So many samples before and after the window are filtered too, but not learned from. */
+    /* This many samples before and after the window are filtered too, but not learned from. */
     size_t margin;
 } aj_training_window;
 
-/* Step 1. */
+/* Step 1: leaves out glitches and gaps. */
 void aj_training_screen(aj_training* training, const aj_training_window* window);
 
-/* Step 3, by what `filter` has put into the window's output. True if it left anything out. */
+/* Step 3. The window's output must come from `filter`. True if any segment was left out. */
 bool aj_training_drop_misfits(aj_training* training, const aj_training_window* window,
                               const aj_whitening* filter, aj_training_scope scope);
 
-/* Adds the chosen ones among `count` samples from the window's `first`. `in` points at that one. */
+/* Adds to `covariance` the chosen samples among `count` from the window's sample `first` on. `in`
+ * points at sample `first`. */
 void aj_training_gather(const aj_training* training, const aj_complex* const* in, size_t first,
                         size_t count, aj_covariance* covariance);
 
-/* After step 1: the standard deviation of the energy's place in the window, as a share of what it
- * is for a steady signal. */
+/* How widely the energy is spread over the window: 1 for a steady signal, and near 0 for one pulse.
+ * Call it after step 1. */
 double aj_training_spread(const aj_training* training, size_t count);
 
 /* Writes the window's output and its margins. */

@@ -11,12 +11,12 @@ enum { MAX_SIZE = AJ_MAX_INPUTS * (AJ_MAX_LAGS + 1), SAMPLES_PER_TAP = 4 };
 static const double LOADING = 3e-7;
 static const double SAFE_LOADING = 1e-5;
 
-/* A fit of p taps to n samples of noise gains p / n nats by chance. With this margin and this much
- * more for each output, noise alone shows no prediction gain. */
+/* A fit of p taps to n samples of noise gains p / n nats by chance. CHANCE_MARGIN times that, plus
+ * MIN_GAIN, is taken off each output's gain, so that noise alone shows none. */
 static const double CHANCE_MARGIN = 1.5;
 static const double MIN_GAIN = 0.03;
 
-/* The taps are many, and only those in use are written. */
+/* Resets all but the taps. Their array is large, so only those in use are ever written. */
 static void start_filter(const aj_covariance* covariance, size_t terms, aj_whitening* filter) {
     filter->antennas = covariance->antennas;
     filter->terms = terms;
@@ -38,7 +38,7 @@ void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filt
     }
 }
 
-/* `floor` covers a dead antenna. */
+/* `floor` is added to the diagonal, so that a dead antenna does not make the matrix singular. */
 static bool factorize(aj_covariance* covariance, double loading, double floor) {
     return AJ_WIDEST_KERNEL(aj_cholesky_kernel)
         ->factorize(covariance->sums, aj_covariance_size(covariance), 1 / (double)covariance->count,
@@ -109,7 +109,8 @@ double complex aj_whitening_response(const aj_whitening* filter, size_t out, siz
     return response;
 }
 
-/* The mean output power, and the logarithm of the filter's determinant. */
+/* The negative log-likelihood of the samples under `filter`, whatever its overall gain: antennas *
+ * ln(output power) - ln |determinant|^2. */
 static double log_cost(const aj_covariance* covariance, const aj_whitening* filter) {
     const size_t size = aj_covariance_size(covariance);
     double power = 0;

@@ -16,7 +16,8 @@ typedef struct {
     size_t lags;
     bool mixes;         /* false for a filter that only scales each antenna */
     double input_power; /* mean over the antennas */
-    double noise_power; /* of white noise that would alone give the cleanest output its power */
+    /* The white noise at the input that would give the cleanest output's power. */
+    double noise_power;
     /* How far the samples were from white and independent, in nats per sample, less what chance
      * explains. A filter is worth having when this is positive. */
     double prediction_gain;
@@ -28,14 +29,14 @@ void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter);
 void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filter);
 
 /* How much worse than the best filter `filter` does on these samples, in nats per sample, whatever
- * its overall gain. `best` is their solution. */
+ * its overall gain. `best` is aj_whitening_solve()'s filter for this covariance. */
 double aj_whitening_mismatch(const aj_covariance* covariance, const aj_whitening* best,
                              const aj_whitening* filter);
 
 /* Far quicker than an assignment, since few of the taps are in use. */
 void aj_whitening_copy(const aj_whitening* from, aj_whitening* to);
 
-/* Gives the outputs the power of the noise in place of 1. */
+/* Scales the filter so that its outputs have power noise_power instead of 1. */
 void aj_whitening_scale_to_noise(aj_whitening* filter);
 
 /* The gain from an antenna to an output for a tone that advances by the phasor `step` in each

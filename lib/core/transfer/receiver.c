@@ -67,7 +67,7 @@ static aj_status verify(aj_transfer_receiver* self, aj_incoming* incoming) {
         incoming->stage = AJ_WHOLE;
         return incoming->description.is_stream ? aj_select_segment(self, incoming) : AJ_OK;
     }
-    /* Nothing tells which frame was wrong. Another round can still bring them all. */
+    /* The checksum cannot tell which frame was wrong, so the frames must be received again. */
     ++self->status.checksum_failures;
     if (aj_is_news(self, AJ_NOTICE_CHECKSUM, &incoming->description))
         aj_notify(&self->delivery, "the checksum of %s is wrong, so %s",

@@ -82,9 +82,9 @@ aj_status aj_hop_plan_init(aj_hop_plan* plan, aj_pool* pool, const aj_ffh_format
     plan->m = (size_t)format->waveform.m;
     plan->hops = (size_t)format->waveform.hops;
     plan->hop_length = aj_ffh_hop_length(&format->waveform);
-    /* As much energy as 256 coded bits, whatever the waveform. */
+    /* The preamble has as much energy as 256 coded bits, whatever the waveform. */
     plan->preamble_hops = aj_max(128, plan->hops * 256 / aj_tone_bits(format->waveform.m));
-    /* The search must try each part's variants, which takes a third more. */
+    /* A keyed preamble is a third longer, to make up for the search trying each part's variants. */
     if (aj_hop_plan_is_keyed(plan))
         plan->preamble_hops =
             AJ_HOP_PARTS * aj_divide_up(4 * plan->preamble_hops, 3 * AJ_HOP_PARTS);

@@ -31,7 +31,7 @@ typedef struct {
 aj_status aj_hop_plan_init(aj_hop_plan* plan, aj_pool* pool, const aj_ffh_format* format);
 
 typedef struct {
-    size_t first; /* of the band's tones, among all */
+    size_t first; /* the index of the band's first tone, among the tones of all bands */
     size_t rotation;
 } aj_hop_place;
 
@@ -45,12 +45,12 @@ static inline bool aj_hop_plan_is_keyed(const aj_hop_plan* plan) {
     return plan->format.waveform.key.is_set;
 }
 
-/* In hops from the burst's start. */
+/* When a hop is sent, in hops from the burst's start. */
 static inline size_t aj_hop_time(const aj_hop_plan* plan, size_t hop) {
     return aj_hop_plan_is_keyed(plan) ? plan->keyed.times[hop] : hop;
 }
 
-/* Of a symbol's tone among all. */
+/* The index of a symbol's tone among the tones of all bands. */
 static inline size_t aj_hop_index(const aj_hop_plan* plan, aj_hop_place place, size_t tone) {
     return place.first + ((tone + place.rotation) & (plan->m - 1));
 }

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-/* Contexts of the key's fixed sequences. Those of the header's hops count on from the last. */
+/* Keystream contexts of the fixed sequences. The header's hops use HEADER_CONTEXT and upwards. */
 enum { VARIANTS_CONTEXT, PLACES_CONTEXT, HEADER_CONTEXT };
 
 static size_t header_start(const aj_keyed_hops* self, size_t part) {

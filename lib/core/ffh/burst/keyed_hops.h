@@ -1,4 +1,5 @@
-/* The hops of format 2. Preamble and header are cut into eight parts, spread over the burst:
+/* The hops of format 2. Preamble (S) and header (H) are cut into eight parts, spread over the
+ * burst:
  *
  *   SH payload SH payload SH payload SH payload HS payload HS payload HS payload HS
  *
@@ -14,7 +15,7 @@
 
 enum { AJ_HOP_PARTS = 8, AJ_HOP_VARIANTS = 16 };
 
-/* The receiver keeps a whole burst's samples. */
+/* In samples. The limit exists because the receiver keeps a whole keyed burst. */
 enum { AJ_LONGEST_KEYED_BURST = 1 << 25 };
 
 typedef struct {
@@ -22,13 +23,13 @@ typedef struct {
     aj_key payload_key;
     uint32_t tone_count; /* in all bands */
     size_t symbol_hops;
-    size_t part_hops; /* of the preamble */
+    size_t part_hops; /* hops in one part of the preamble */
     size_t header_symbols;
     size_t payload_symbols;
     size_t hop_count;
     uint16_t* variants; /* [variant][hop of a part of the preamble] */
-    uint32_t* times;    /* by hop */
-    uint32_t* hops;     /* by time */
+    uint32_t* times;    /* for each hop, its position in time */
+    uint32_t* hops;     /* for each position in time, the hop that is sent */
 
     /* Of the current burst. */
     uint16_t* tones; /* by hop: where symbol 0 lies among all tones */
@@ -38,10 +39,10 @@ typedef struct {
 aj_status aj_keyed_hops_init(aj_keyed_hops* keyed, aj_pool* pool, const aj_ffh_format* format,
                              size_t preamble_hops, size_t header_symbols);
 
-/* Sets the hops of preamble and header. */
+/* Sets the tones of the preamble and header from each part's variant. */
 void aj_keyed_hops_choose(aj_keyed_hops* keyed, const uint8_t variants[AJ_HOP_PARTS]);
 
-/* Sets all hops, and the order. */
+/* Sets the tones of all hops, and the order of the payload's symbols, for this burst. */
 void aj_keyed_hops_bind(aj_keyed_hops* keyed, const aj_header* header);
 
 #endif

@@ -10,8 +10,8 @@ enum { NEIGHBOURS = 32, MAX_REACH = 64, PEAK_ROWS = 3, STEADY_ROWS = 128 };
 
 static const float BIN_LIMIT = 6;
 
-/* In noise a score has a mean and a variance of just under 1 for each hop. Strong tones raise the
- * variance. */
+/* In noise, each hop adds a mean and a variance of just under 1 to a score. Strong tones raise the
+ * variance. A detection must lie this many standard deviations above the mean. */
 static const float THRESHOLD_DEVIATIONS = 6.2F;
 
 static size_t width_of(const aj_acquisition* self) {
@@ -52,7 +52,8 @@ void aj_acquisition_restart(aj_acquisition* search) {
     memset(search->scores, 0, 2 * search->plan->preamble_hops * width_of(search) * sizeof(float));
 }
 
-/* Levels are shares of their row's, so that a change of gain does not disturb them. */
+/* A bin's steady level is kept as a share of the row's mean, so a change of gain does not alter
+ * it. */
 static void divide_by_steady_levels(aj_acquisition* self, size_t antenna, float* restrict row) {
     const size_t size = self->fft.size;
     const float mean = aj_samples()->energy(self->fft.out, size) / (float)size;

@@ -19,13 +19,14 @@ typedef struct {
     const aj_hop_plan* plan;
     size_t antennas;
     aj_fft fft;
-    size_t reach;                           /* half tones to either side */
+    /* The largest frequency offset searched, in half tones. */
+    size_t reach;
     size_t* bins;                           /* of the preamble's hops, in half tones */
     float* row;                             /* with `reach` bins of wrap-around at both ends */
-    float* heard;                           /* one antenna's share of the row */
+    float* heard;                           /* one antenna's row, before averaging */
     float* scores;                          /* [start row modulo the ring][offset] */
     float* steady;                          /* [antenna][bin] */
-    size_t remembered[AJ_MAX_FFH_ANTENNAS]; /* rows that `steady` averages */
+    size_t remembered[AJ_MAX_FFH_ANTENNAS]; /* the number of rows averaged in `steady` */
     float variance;                         /* of a bin */
     size_t rows;
     aj_sighting best;
@@ -34,20 +35,20 @@ typedef struct {
 aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_hop_plan* plan,
                               size_t antennas, double max_cfo_hz);
 
-/* The first drops the steady levels, and the second begins a new search. */
+/* `forget` resets the bins' steady levels. `restart` clears the scores for a new search. */
 void aj_acquisition_forget(aj_acquisition* search);
 void aj_acquisition_restart(aj_acquisition* search);
 
-/* The first step of the next function: leaves the bins in `row`, and updates `variance`. */
+/* Computes the next row of the spectrogram into `row`, and updates `variance`. */
 void aj_acquisition_measure_row(aj_acquisition* search, const aj_complex* const* windows);
 
-/* Of a bin, and no less than that of noise. */
+/* The variance of a bin, but at least that of noise alone. */
 static inline float aj_acquisition_variance(const aj_acquisition* search) {
     return fmaxf(search->variance, 1 / (float)search->antennas);
 }
 
-/* Takes each antenna's hop-long window of the next row. True, once, when `best` proves to be a
- * peak. After that only a higher one counts, until `best` is cleared. */
+/* Adds a row, from one hop-long window per antenna. Returns true once, when `best` has stayed the
+ * highest score for a few rows. Only a higher score replaces `best` until the caller clears it. */
 bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* const* windows);
 
 #endif

@@ -6,8 +6,8 @@
 
 enum { MIN_VISITS = 12, MAX_VISITS = 256 };
 
-/* The share of a tone's noise-only energies below the quantile that measures it. It is low, so that
- * the signal's own visits hardly count. */
+/* A tone's noise is measured at this quantile of its energies. The quantile is low so that hops in
+ * which the signal is on that tone hardly count. */
 static const double SHARE = 0.4;
 
 void aj_band_edges_init(aj_band_edges* edges, aj_pool* pool, const aj_hop_plan* plan) {
@@ -33,7 +33,8 @@ static void gather(aj_band_edges* self, const float* energies, size_t first_hop,
     }
 }
 
-/* Leaves a noise of 0 for the ordinary tones, and returns their mean if there are others. */
+/* Sets `noise` for the band's noisy tones, and to 0 for the others. Returns the others' mean noise,
+ * or 0 if no tone is noisy. */
 static float judge_band(aj_band_edges* self, size_t band) {
     const size_t m = self->plan->m;
     const size_t visits = self->visits[band];
@@ -47,7 +48,7 @@ static float judge_band(aj_band_edges* self, size_t band) {
                    (float)-log(1 - SHARE);
         least = fminf(least, noise[i]);
     }
-    /* Chance alone seldom parts two tones by more. */
+    /* Two tones' estimates of the same noise seldom differ by more than this factor. */
     const float most = least * expf(0.3F + 9 / sqrtf((float)visits));
     float sum = 0;
     size_t ordinary = 0;
@@ -60,7 +61,8 @@ static float judge_band(aj_band_edges* self, size_t band) {
     return ordinary && ordinary < m ? sum / (float)ordinary : 0;
 }
 
-/* With a signal of 0 it levels, and otherwise it discounts what was levelled. */
+/* Rewrites the energies of the noisy tones. With `signal` 0 it does the work of
+ * aj_band_edges_level(), and otherwise that of aj_band_edges_discount(). */
 static void rewrite(const aj_band_edges* self, float* energies, size_t first_hop, size_t hops,
                     double signal) {
     const aj_hop_plan* plan = self->plan;

@@ -7,18 +7,20 @@
 
 typedef struct {
     const aj_hop_plan* plan;
-    float* samples; /* by tone of the whole plan */
-    size_t* visits; /* by band */
-    float* noise;   /* by tone */
-    float* quiet;   /* by band: the noise of its ordinary tones; 0 if all are */
+    float* samples; /* [tone of any band][visit]: the energies heard */
+    size_t* visits; /* by band: the number of hops collected */
+    float* noise;   /* by tone: its noise if it is a noisy one, else 0 */
+    float* quiet;   /* by band: the noise of its other tones; 0 if none is noisy */
 } aj_band_edges;
 
 void aj_band_edges_init(aj_band_edges* edges, aj_pool* pool, const aj_hop_plan* plan);
 
-/* Scales the noisy tones' energies down to their band's level, so that levels can be estimated. */
+/* Scales the noisy tones' energies down to their band's noise level, so that signal and noise
+ * levels can be estimated. */
 void aj_band_edges_level(aj_band_edges* edges, float* energies, size_t first_hop, size_t hops);
 
-/* Then replaces them by the energies that an ordinary tone has at the same likelihood. */
+/* Call after aj_band_edges_level(). Replaces each noisy tone's energy by the energy that would give
+ * an ordinary tone the same likelihood. */
 void aj_band_edges_discount(const aj_band_edges* edges, float* energies, size_t first_hop,
                             size_t hops, double signal);
 

@@ -16,23 +16,27 @@ enum {
 /* The concentration of the wanted signal alone in hop-long frames, which straddle its hops. */
 static const double HOPPING_TONE = 0.6;
 
-/* With this share of the power in a tone, no null is needed: if it is a jammer, it is excised. */
+/* If one tone holds this share of the power, no null is needed: a tone jammer is excised later. */
 static const double TONE_DOMINATES = 0.8;
 
-/* With this share the signal is ample, and a longer filter would only notch its tones. */
+/* Once one tone holds this share of the output's power, the signal is strong enough, and a longer
+ * filter would only notch its tones. */
 static const double SIGNAL_STANDS_OUT = 0.25;
 
-/* In nats per sample, beyond what nulling the wanted signal itself would gain. */
+/* A null is used if its prediction gain, in nats per sample, exceeds by this much what nulling the
+ * wanted signal itself would give. */
 static const double WORTH_A_NULL = 0.15;
 
-/* A sweep holds at least the first in short frames. Against that it holds less than the second in
- * hop-long frames, where the wanted signal has 0.7, and less than the third in the mean spectrum,
- * where a band has 1. */
+/* A sweep's concentration is at least SWEEP_IN_SHORT_FRAMES in short frames. The other two limits
+ * are fractions of that measured value. In hop-long frames a sweep stays under SWEEP_IN_HOP_FRAMES,
+ * where the wanted signal has 0.7. In the mean spectrum it stays under SWEEP_IN_MEAN_SPECTRUM,
+ * where a steady band has 1. */
 static const double SWEEP_IN_SHORT_FRAMES = 0.35;
 static const double SWEEP_IN_HOP_FRAMES = 0.4;
 static const double SWEEP_IN_MEAN_SPECTRUM = 0.5;
 
-/* Probes three quarters of a hop apart meet the hops at every phase. */
+/* The samples that the test for a sweep reads. Its frames lie three quarters of a hop apart, so
+ * that they meet the hop boundaries at different phases. */
 static size_t probed_span(const aj_ffh_canceller* self) {
     return aj_max(self->hop_length * (1 + 3 * HOP_PROBES) / 4, AJ_LONGEST_SWEEP_FRAME);
 }
@@ -84,7 +88,7 @@ static double tone_share(aj_ffh_canceller* self, const aj_complex* const* in) {
     return most / HOPPING_TONE;
 }
 
-/* The outputs get the power of the noise, so that levels hold from one window to the next. */
+/* The outputs are scaled to the noise power, so that levels stay alike from window to window. */
 static void null_jammer(aj_ffh_canceller* self) {
     aj_window_canceller* canceller = &self->canceller;
     const double share = tone_share(self, self->nulled);

@@ -14,13 +14,13 @@
 #include "interference/iq_balance.h"
 #include "interference/window_canceller.h"
 
-/* Since the owner last cleared it. */
+/* What the canceller did since this record was last cleared. */
 typedef struct {
-    aj_burst_quality quality; /* only what was found and done */
-    double input_energy;      /* from the first method on; mean over the antennas */
-    double output_energy;     /* of the last output, which is the cleanest */
+    aj_burst_quality quality; /* only the fields for findings and methods are set */
+    double input_energy;      /* since a method was first used; mean over the antennas */
+    double output_energy;     /* of the last antenna's output, which is the cleanest */
     size_t samples;
-    size_t with_band; /* samples from which one was excised */
+    size_t with_band; /* samples from which a band was excised */
     size_t with_sweep;
     aj_iq_state iq;
 } aj_cancelling_record;
@@ -30,7 +30,7 @@ typedef struct {
     size_t hop_length;
     size_t step;   /* samples that come out at a time */
     size_t window; /* samples that go in before any come out; a whole number of steps */
-    size_t delay;  /* by which the output's index is ahead of the input's */
+    size_t delay;  /* samples by which the output lags the input */
     bool is_on;
     aj_cancelling_record record;
 

@@ -7,13 +7,14 @@
 
 enum { LOCKING_ROUNDS = 5, SYMBOLS_PER_STEERING = 2 };
 
-/* For each hop steered by. The drift's gain damps the timing loop about critically. */
+/* The loop gains, per hop that updates the loops. DRIFT_GAIN makes the timing loop about critically
+ * damped. */
 static const double TIMING_GAIN = 0.003;
 static const double DRIFT_GAIN = 1e-6;
 static const double OFFSET_GAIN = 0.001;
 
-/* Each lies between -1 and 1, so that a jammed hop cannot throw the loops. Near lock they are about
- * the errors in hops and in tones. */
+/* The loops' error signals. Each lies between -1 and 1, so that a jammed hop cannot upset a loop.
+ * Near lock they are about the timing error in hops and the frequency error in tones. */
 typedef struct {
     double timing;
     double offset;
@@ -48,7 +49,8 @@ static double complex sum_of(const aj_complex* values, size_t count) {
     return sum;
 }
 
-/* One tone's energy in windows an eighth of a hop early and late, and its two halves. */
+/* An early-late gate: one tone's energy in windows an eighth of a hop early and late. The two
+ * halves of the hop give the frequency error. */
 typedef struct {
     double early;
     double late;
@@ -109,7 +111,8 @@ void aj_dehopper_lock(aj_dehopper* dehopper, int64_t start, double offset) {
     }
 }
 
-/* Multiplies each tone's score by its shares of each hop, which needs no levels. */
+/* Multiplies each tone's score by 1 + its energy over the hop's mean, for each hop of a symbol.
+ * This needs no estimate of signal or noise. */
 static void score_tones(const aj_hop_plan* plan, const float* energies, double* scores) {
     for (size_t hop = 0; hop < plan->hops; ++hop, energies += plan->m) {
         double mean = 1e-300;

@@ -1,6 +1,6 @@
 /* Calls the stages in order:
  *
- *   clean > find the preamble > dehop > estimate levels > weigh the tones
+ *   cancel > find the preamble > dehop > estimate levels > weigh the tones
  *
  * Each antenna is weighed by its own levels, and their log-likelihoods are added. */
 #include "ffh/receive/acquisition.h"
@@ -27,7 +27,7 @@ struct aj_ffh_demodulator {
     aj_dehopper dehopper;
     aj_band_edges edges;
     int64_t origin; /* the stream index of the history's sample 0 */
-    int64_t taken;  /* samples since then */
+    int64_t taken;  /* samples taken since the last restart */
 
     enum { SEARCHING, IN_HEADER, IN_PAYLOAD } state;
     int64_t search_start;
@@ -38,7 +38,7 @@ struct aj_ffh_demodulator {
     double all_signal;
     float* energies[AJ_MAX_FFH_ANTENNAS];
     float* metrics;
-    float* further_metrics; /* of an antenna after the first, or in another order */
+    float* further_metrics; /* scratch: another antenna's metrics, or the reordered ones */
 };
 
 static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
@@ -254,7 +254,7 @@ static void read_keyed_burst(aj_ffh_demodulator* self, aj_sighting sighting) {
     read_all(self, IN_HEADER, keyed->header_symbols);
     if (!decode_header(self))
         return;
-    /* Now the variants of the parts that were jammed are known too. */
+    /* The header determines every part's variant, even a jammed one's, so lock again on all. */
     aj_keyed_hops_bind(keyed, &self->burst.header.frame);
     aj_dehopper_lock(&self->dehopper, row_start(self, sighting.row), sighting.offset);
     self->burst.start = self->origin + aj_dehopper_hop_start(&self->dehopper, 0);
@@ -268,7 +268,7 @@ static void read_keyed_burst(aj_ffh_demodulator* self, aj_sighting sighting) {
     self->canceller.record = (aj_cancelling_record){0};
 }
 
-/* A keyed burst shows only once all of it has come. */
+/* A keyed burst is detected only after its end, and is then read from the history. */
 static bool search_keyed(aj_ffh_demodulator* self) {
     const int64_t at = row_start(self, self->search.rows);
     if (at + (int64_t)((1 + SPARE_HOPS) * self->plan.hop_length) > self->history.end)

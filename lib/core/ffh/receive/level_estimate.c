@@ -7,8 +7,8 @@ enum { MAX_HOPS = 2048, ROUNDS = 10 };
 typedef struct {
     aj_mfsk_detector detector;
     const float* energies;
-    size_t symbols; /* that are looked at */
-    size_t stride;  /* in energies */
+    size_t symbols; /* the number of symbols used for the estimate */
+    size_t stride;  /* floats from one of those symbols to the next */
 } sample;
 
 typedef struct {
@@ -24,7 +24,8 @@ static double sum_without(const float* energies, size_t m, size_t tone) {
     return sum;
 }
 
-/* Starts from the spread of the hops' levels, each without its strongest tone. */
+/* A first estimate from quantiles: of each hop's strongest tone for the signal, and of its other
+ * tones for the noise. */
 static aj_mfsk_levels first_estimate(const sample* heard) {
     const size_t m = (size_t)heard->detector.m;
     float rests[MAX_HOPS];
@@ -99,7 +100,7 @@ static void improve(sample* heard) {
                                     fmax(1e-6 * own, 1e-36));
         levels->signal[state] = fmax(own - levels->noise[state], 0.02 * levels->noise[0]);
     }
-    /* A jammer does not make the signal stronger; without this, its peaks would pass for one. */
+    /* Limit the signal level in jammed hops, or the jammer's peaks would be taken for signal. */
     levels->signal[1] = fmin(levels->signal[1], 4 * levels->signal[0]);
     levels->rho = (sums.hops[1] + 0.1) / (sums.hops[0] + sums.hops[1] + 0.2);
 }

@@ -1,15 +1,17 @@
 #include "ffh/receive/quality.h"
 
-/* Hops count as jammed if their noise is this much above the others'. */
+/* Hops count as jammed if their noise is this many times that of the clear hops. */
 static const double JAMMED_HOP = 2;
 
-/* Against the signal. Less than this is excised too, but is as likely the radio's own DC offset. */
+/* The lowest J/S that is reported as a jammer. Anything weaker may be the radio's own DC offset. */
 static const double FAINTEST_JAMMER = 0.1;
 
-/* Without noise, what a rounded signal leaks into other tones stands out by itself. */
+/* A J/S below this is the signal's own leakage into other tones, which shows when there is no
+ * noise. */
 static const double OWN_LEAKAGE = 1e-3;
 
-/* The excisors also fire now and then on what another kind of jammer leaves behind. */
+/* Returns `finding` if its excisor worked on over an eighth of the samples. The excisors also
+ * trigger now and then on the residue of other jammers. */
 static unsigned lasting(const aj_cancelling_record* cleaning, size_t samples, aj_finding finding) {
     return 8 * samples > cleaning->samples ? finding : 0;
 }

@@ -1,4 +1,4 @@
-/* What the receiver reports of a burst. */
+/* The quality figures that the FFH receiver reports for a burst. */
 #ifndef AJ_FFH_RECEIVE_QUALITY_H
 #define AJ_FFH_RECEIVE_QUALITY_H
 

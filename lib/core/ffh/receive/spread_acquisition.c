@@ -6,7 +6,7 @@
 
 enum { PEAK_ROWS = 3 };
 
-/* The clocks may differ by this much, or by more in a short burst. */
+/* The relative clock error that the search allows for. A short burst tolerates more. */
 static const double MAX_DRIFT = 50e-6;
 
 /* The best of n matches with noise has a mean of about 0.78 sqrt(2 ln n) standard deviations of one
@@ -14,7 +14,7 @@ static const double MAX_DRIFT = 50e-6;
 static const double MEAN_OF_BEST = 0.78;
 static const float THRESHOLD = 12.3F;
 
-/* So that two parts are not enough. */
+/* One part adds at most this to the score, so that two parts cannot reach THRESHOLD. */
 static const float MAX_OF_ONE_PART = 4.7F;
 
 static const aj_keyed_hops* hops_of(const aj_spread_acquisition* self) {
@@ -29,7 +29,7 @@ static size_t row_of_part(const aj_spread_acquisition* self, size_t part) {
     return 2 * (size_t)hops_of(self)->times[part * hops_of(self)->part_hops];
 }
 
-/* The middle of the burst is on time, and the slack grows towards its ends. */
+/* Rows by which clock drift may shift a part: least in the burst's middle, most at its ends. */
 static size_t slack_of(const aj_spread_acquisition* self, size_t part) {
     const size_t last = AJ_HOP_PARTS - 1;
     return (self->slack * (2 * part > last ? 2 * part - last : last - 2 * part) + last / 2) / last;
@@ -63,8 +63,8 @@ void aj_spread_acquisition_restart(aj_spread_acquisition* spread) {
     spread->free_from = spread->slack;
 }
 
-/* This row is hop h of the part that would have started 2 h rows ago. Returns the sums of the one
- * that it completes. */
+/* This row is hop h of the part that would have started 2 h rows ago. Returns the sums of the part
+ * that this row completes. */
 static float* add_to_parts(aj_spread_acquisition* self, size_t row) {
     const size_t hops = hops_of(self)->part_hops;
     const size_t width = self->width;
