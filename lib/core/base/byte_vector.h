@@ -1,4 +1,4 @@
-/* Vectors of 8-bit integers, with four times the lanes of those of floats. */
+/* Vectors of 8-bit integers. They have four times as many lanes as vectors of floats. */
 #ifndef AJ_BASE_BYTE_VECTOR_H
 #define AJ_BASE_BYTE_VECTOR_H
 
@@ -13,7 +13,7 @@ V_DEFINE(vubyte, u_min, min_epu8, vminq_u8, a[i] < b[i] ? a[i] : b[i])
 V_DEFINE(vubyte, u_max, max_epu8, vmaxq_u8, a[i] > b[i] ? a[i] : b[i])
 V_DEFINE(vubyte, u_mean, avg_epu8, vrhaddq_u8, (a[i] + b[i] + 1) / 2)
 
-/* These stop at the ends of the range. */
+/* Saturating addition and subtraction. */
 V_DEFINE(vubyte, u_add, adds_epu8, vqaddq_u8, a[i] + b[i] < 255 ? a[i] + b[i] : 255)
 V_DEFINE(vubyte, u_subtract, subs_epu8, vqsubq_u8, a[i] > b[i] ? a[i] - b[i] : 0)
 
@@ -21,7 +21,7 @@ V_INLINE vubyte u_splat(unsigned value) {
     return (uint8_t)value + (vubyte){0};
 }
 
-/* One byte to each lane of 32 bits. It touches at most `count`, and loads zeros past them. */
+/* Loads one byte into each 32-bit lane. Reads at most `count` bytes, and fills up with zeros. */
 V_INLINE vint b_load_widened(const int8_t* from, size_t count) {
     typedef int8_t narrow __attribute__((vector_size(LANES)));
     narrow bytes = {0};

@@ -8,7 +8,7 @@
 /* Replaces A by L with A = L L^H. False if A is not positive definite. */
 bool aj_cholesky(double complex* matrix, size_t n);
 
-/* In place: A^-1 v. */
+/* Replaces `vector` by A^-1 vector, where `factor` is aj_cholesky()'s result for A. */
 void aj_cholesky_solve(const double complex* factor, size_t n, double complex* vector);
 
 #endif

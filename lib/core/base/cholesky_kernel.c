@@ -6,7 +6,8 @@
 typedef double vdouble __attribute__((vector_size(4 * LANES), aligned(8), may_alias));
 #define DOUBLE_LANES (LANES / 2)
 
-/* Takes the earlier columns out of `vectors` vectors of this one, from row `first` on. */
+/* Subtracts the earlier columns' contribution from `column`, for `vectors` vectors of rows from
+ * `first` on. */
 V_INLINE void eliminate(double* factor, size_t stride, size_t column, size_t first,
                         size_t vectors) {
     vdouble sums[2][4] = {{{0}}};
@@ -88,11 +89,11 @@ static void inverse_row(const double* factor, size_t n, size_t row, double* out)
     }
 }
 
-enum { MOST = AJ_MAX_RX_ANTENNAS };
+enum { MAX_SIZE = AJ_MAX_RX_ANTENNAS };
 
-/* Gauss-Jordan elimination, on one matrix in each complex lane. Adds to `logarithms`, and returns
- * the lanes that are positive definite. */
-V_INLINE vint invert_lanes(size_t n, vfloat matrix[MOST][MOST], vfloat* logarithms) {
+/* Gauss-Jordan elimination, on one matrix in each complex lane. Adds each log determinant to
+ * `logarithms`, and returns the lanes that are positive definite. */
+V_INLINE vint invert_lanes(size_t n, vfloat matrix[MAX_SIZE][MAX_SIZE], vfloat* logarithms) {
     vint is_usable = (vint){0} == 0;
     for (size_t pivot = 0; pivot < n; ++pivot) {
         const vfloat size = v_real_parts(matrix[pivot][pivot]);
@@ -122,7 +123,7 @@ V_INLINE double invert_sized(size_t n, const aj_matrix_set* set, aj_complex* inv
     unsigned failed = 0;
     for (size_t first = 0; first < set->count; first += COMPLEX_LANES) {
         const size_t floats = aj_min(LANES, 2 * (set->count - first));
-        vfloat matrix[MOST][MOST];
+        vfloat matrix[MAX_SIZE][MAX_SIZE];
         for (size_t row = 0; row < n; ++row) {
             for (size_t column = 0; column <= row; ++column) {
                 matrix[row][column] =

@@ -6,8 +6,8 @@
 
 #include <antijam/types.h>
 
-/* The factor L of A = L L^H, column by column. Each has its real parts and then its imaginary ones,
- * and is padded to whole vectors. */
+/* The factor L of A = L L^H is stored column by column. A column has its real parts and then its
+ * imaginary parts, each padded to this length. */
 static inline size_t aj_factor_stride(size_t n) {
     return (n + 7) / 8 * 8;
 }
@@ -18,16 +18,17 @@ typedef struct {
     const aj_complex* entries;
     size_t n;
     size_t count;
-    float gain;            /* multiplies the diagonal, */
-    const float* diagonal; /* and then this is added to it */
+    float gain;            /* multiplies each diagonal entry */
+    const float* diagonal; /* is added to the diagonal after `gain` */
 } aj_matrix_set;
 
 typedef struct {
-    /* Of A times `scale`, whose diagonal is first multiplied by `gain` and raised by `floor`. A is
-     * stored row by row, and its lower triangle is read. False unless it is positive definite. */
+    /* Cholesky factorisation of A times `scale`, with the diagonal multiplied by `gain` and raised
+     * by `floor`. A is stored row by row, and its lower triangle is read. False unless it is
+     * positive definite. */
     bool (*factorize)(const double _Complex* matrix, size_t n, double scale, double gain,
                       double floor, double* factor);
-    /* Row `row` of L^-1. It is laid out like a column. */
+    /* Writes row `row` of L^-1, in the layout of a column of the factor. */
     void (*inverse_row)(const double* factor, size_t n, size_t row, double* out);
     /* Writes whole inverses, and zeros for a matrix that has none. Returns the sum of the
      * logarithms of the determinants, or infinity if one had none. */

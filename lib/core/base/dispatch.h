@@ -9,7 +9,7 @@ typedef enum { AJ_ISA_PORTABLE, AJ_ISA_AVX2, AJ_ISA_AVX512 } aj_isa;
 
 aj_isa aj_chosen_isa(void);
 
-/* For the tests that hold the kernels equal: one that the machine has, while no object is alive. */
+/* For the tests that compare kernels. The machine must support `isa`, and no object may exist. */
 void aj_choose_isa(aj_isa isa);
 
 #define AJ_DECLARE_KERNEL(type) extern const type type##_portable, type##_avx2, type##_avx512

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-/* Spare room, so that the samples are seldom moved. */
+/* The buffer holds this many spans, so that its samples seldom need to be moved. */
 enum { SPANS = 4 };
 
 aj_status aj_history_init(aj_history* history, aj_pool* pool, size_t streams, size_t span,

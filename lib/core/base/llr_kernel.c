@@ -20,14 +20,14 @@ static void to_llrs(float* out, const float* in, size_t count) {
 }
 
 static double information(const float* llrs, const uint8_t* bits, size_t count) {
-    double doubt = 0;
+    double log_loss = 0;
     for (size_t first = 0; first < count; first += LANES) {
         vfloat against;
         for (size_t lane = 0, i = first; lane < LANES; ++lane, ++i)
             against[lane] = i < count ? llrs[i] * (float)(1 - 2 * bits[i]) : -INFINITY;
-        doubt += v_sum(v_log(1 + v_exp(limited(against))));
+        log_loss += v_sum(v_log(1 + v_exp(limited(against))));
     }
-    return count ? 1 - doubt / log(2) / (double)count : 0;
+    return count ? 1 - log_loss / log(2) / (double)count : 0;
 }
 
 static void to_bytes(int8_t* out, const float* in, size_t count) {

@@ -10,7 +10,7 @@
 #define CEILING 100.0
 
 typedef struct {
-    size_t rows;  /* the objective's comes after them */
+    size_t rows;  /* the objective's row follows these */
     size_t width; /* the columns, a slack for each row, and the right-hand side */
     double* cells;
     size_t* basis;

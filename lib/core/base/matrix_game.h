@@ -4,8 +4,8 @@
 
 #include "base/error.h"
 
-/* Finds shares of the columns, which sum to 1, that maximise the least row of payoffs[row][column]
- * times them. Payoffs lie between -99 and 99. */
+/* Finds the columns' shares, which sum to 1, that maximise the smallest row sum of
+ * payoffs[row][column] * shares[column]. Payoffs lie between -99 and 99. */
 aj_status aj_solve_game(const double* payoffs, size_t rows, size_t columns, double* shares);
 
 #endif

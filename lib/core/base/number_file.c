@@ -84,8 +84,8 @@ static void blank_comments(char* text) {
     }
 }
 
-/* Commas are decimal marks where semicolons or tabs part the fields, and where each one either is
- * followed by zeros alone or follows a lone 0, as in a column of indices or of probabilities. */
+/* Commas are decimal marks if semicolons or tabs separate the fields. They also are if each one is
+ * followed only by zeros or follows a lone 0, as in a column of indices or probabilities. */
 static bool has_decimal_commas(const char* text) {
     if (strchr(text, '.'))
         return false;
@@ -125,7 +125,7 @@ static bool is_heading(const char* word) {
     return isfinite(strtod(word, &end)) || *end;
 }
 
-/* Returns the first field that is no number, or NULL. */
+/* Returns the first field that is not a number, or NULL. */
 static const char* parse_line(char* line, uint32_t line_number, aj_numbers* numbers) {
     char* position = NULL;
     for (char* field = strtok_r(line, FIELD_EDGES, &position); field;

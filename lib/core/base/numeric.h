@@ -51,7 +51,7 @@ static inline float aj_hann(size_t n, size_t size) {
     return (float)(1 - cos(AJ_TWO_PI * ((double)n + 0.5) / (double)size)) / 2;
 }
 
-/* Numbers as bits, one to a byte and the highest first. Both move the pointer past them. */
+/* Write and read a number as bits, one per byte and the highest first. Both advance *bits. */
 static inline void aj_put_bits(uint8_t** bits, uint32_t value, size_t width) {
     while (width--)
         *(*bits)++ = value >> width & 1;
@@ -64,7 +64,7 @@ static inline uint32_t aj_take_bits(const uint8_t** bits, size_t width) {
     return value;
 }
 
-/* The value that `fraction` of the others lie below. It may reorder them. */
+/* The value that `fraction` of the values lie below. `values` may be reordered. */
 float aj_quantile(float* values, size_t count, double fraction);
 
 #endif

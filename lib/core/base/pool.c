@@ -4,7 +4,7 @@
 #include <string.h>
 #include <volk/volk_malloc.h>
 
-/* This stands before each allocation, padded to keep the alignment. */
+/* The header before each allocation. It is padded to ALIGNMENT bytes. */
 typedef struct aj_allocation {
     struct aj_allocation* earlier;
     void (*release)(void* resource);

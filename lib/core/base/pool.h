@@ -1,6 +1,6 @@
-/* What an object takes at creation and gives back in one call: aligned, zeroed memory, the objects
- * that it is made of, and any other resource. An object's pool is its first member. Memory is wiped
- * as it is freed, since it may hold a key or what was derived from one. */
+/* A pool owns what an object acquires at creation, and frees it all in one call: aligned, zeroed
+ * memory, the objects that it is made of, and any other resource. An object's pool is its first
+ * member. Memory is wiped as it is freed, since it may hold a key or what was derived from one. */
 #ifndef AJ_BASE_POOL_H
 #define AJ_BASE_POOL_H
 
@@ -11,19 +11,19 @@
 typedef struct {
     struct aj_allocation* newest;
     bool failed;
-    int other_owners; /* of the object */
+    int other_owners; /* references to the object besides its creator's */
     size_t object_bytes;
 } aj_pool;
 
 /* NULL on failure, which aj_pool_status then reports: check once after all requests. */
 void* aj_pool_take(aj_pool* pool, size_t count, size_t size);
 
-/* Has the pool call `release` before it frees any memory. After a failure it has been called. */
+/* Has the pool call `release` before it frees any memory. If this fails, `release` runs at once. */
 aj_status aj_pool_defer(aj_pool* pool, void (*release)(void* resource), void* resource);
 aj_status aj_pool_adopt(aj_pool* pool, void* object);
 void aj_pool_free(aj_pool* pool);
 
-/* An object lasts until its creator, and all who retained it, have destroyed it. */
+/* Reference counting: an object is freed once its creator and all who retained it destroy it. */
 void* aj_retain(void* object);
 void aj_destroy(void* object);
 

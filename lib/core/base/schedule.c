@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* More than the longest relay delay, in frames. Two sources with like numbers must not collide. */
+/* The table of frame starts is longer than the longest relay delay. Sources are SOURCE_STRIDE
+ * entries apart, so that similar sequence numbers do not collide. */
 enum { REMEMBERED_STARTS = 8192, SOURCE_STRIDE = 2731 };
 
 typedef struct aj_source_start {

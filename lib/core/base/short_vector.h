@@ -1,4 +1,4 @@
-/* Vectors of 16-bit integers, with twice the lanes of those of floats. */
+/* Vectors of 16-bit integers. They have twice as many lanes as vectors of floats. */
 #ifndef AJ_BASE_SHORT_VECTOR_H
 #define AJ_BASE_SHORT_VECTOR_H
 
@@ -32,7 +32,7 @@ V_INLINE vshort s_scale(vshort value, vshort factor) {
 #endif
 }
 
-/* Rounds floats that fit, `low` to the first lanes. */
+/* Rounds two vectors of floats, which must fit 16 bits, into one. `low` gives the first lanes. */
 V_INLINE vshort s_round(vfloat low, vfloat high) {
     const float rounder = 12582912.0F;
     return __builtin_shufflevector(

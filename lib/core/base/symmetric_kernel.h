@@ -25,7 +25,7 @@ static inline double aj_symmetric_log_determinant(const double* factors, size_t 
 typedef struct {
     /* Replaces the upper triangle of A by its factors. False if A is not positive definite. */
     bool (*factorize)(double* matrix, size_t n);
-    /* In place: A^-1 v. */
+    /* Replaces four vectors v by A^-1 v. */
     void (*solve)(const double* factors, size_t n, aj_quad* vectors);
 } aj_symmetric_kernel;
 

@@ -45,7 +45,7 @@
 #define V_PART(i, part) ((i) / 2 * 2 + (part))
 #define V_ZIP(i, first) ((first) + (i) / 2 + (i) % 2 * LANES)
 
-/* Each specialised copy would get the sanitizers' checks, and take minutes to compile. */
+/* No forced inlining with sanitizers: checking every specialised copy takes minutes to compile. */
 #ifdef AJ_SANITIZED
 #define V_INLINE static inline
 #else

@@ -30,7 +30,7 @@ aj_status aj_count_threads(int threads, size_t* count) {
     return AJ_OK;
 }
 
-/* Called, and returns, with the mutex held. */
+/* Runs pieces of the job until none is left. The mutex is held on entry and on return. */
 static void take_pieces(aj_workers* self) {
     while (self->claimed < self->pieces) {
         const size_t piece = self->claimed++;

@@ -4,12 +4,13 @@
 
 #include "base/pool.h"
 
-/* Checks a `threads` setting, in which 0 stands for the cores, and gives the number. */
+/* Checks a `threads` setting and gives the number of threads. 0 means one for each core. */
 aj_status aj_count_threads(int threads, size_t* count);
 
 typedef struct aj_workers aj_workers;
 
-/* `threads` counts the caller's. For just that one it gives NULL, which serves as well. */
+/* `threads` includes the calling thread. For 1 the result is NULL, which aj_workers_run()
+ * accepts. */
 aj_status aj_workers_create(size_t threads, aj_workers** workers);
 
 typedef void (*aj_piece_of_work)(void* context, size_t piece);

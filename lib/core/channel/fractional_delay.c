@@ -44,12 +44,12 @@ size_t aj_fractional_delay_tail(const aj_fractional_delay* line) {
     return (size_t)ceil(line->delay) + (only_delays(line) ? 0 : TAPS);
 }
 
-/* How far ahead of output n its input lies, in steps of 1 / PHASES. */
+/* Output n is the input at time n + lead / PHASES. Returns that lead. */
 static int64_t lead_at(const aj_fractional_delay* line, int64_t n) {
     return llround(((double)n * line->offset - line->delay) * PHASES);
 }
 
-/* How many outputs from n on, up to `most`, share its filter. */
+/* How many outputs from n on, up to `most`, use the same filter phase as output n. */
 static int64_t run_length(const aj_fractional_delay* line, int64_t n, int64_t most) {
     const int64_t lead = lead_at(line, n);
     int64_t same = 1;

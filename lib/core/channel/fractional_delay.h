@@ -7,7 +7,7 @@
 
 enum { AJ_FRACTIONAL_DELAY_TAPS = 24 };
 
-/* That filter, at a time in samples. It is 0 beyond half its taps. */
+/* The interpolation filter at `time`, in samples. It is 0 beyond half its taps on either side. */
 double aj_windowed_sinc(double time);
 
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
     float* filters;
 } aj_fractional_delay;
 
-/* `chunk` is the most that one call takes. */
+/* `chunk` is the most samples that one call takes. */
 aj_status aj_fractional_delay_init(aj_fractional_delay* line, aj_pool* pool, size_t streams,
                                    double offset, double delay, size_t chunk);
 void aj_fractional_delay_reset(aj_fractional_delay* line, double delay);

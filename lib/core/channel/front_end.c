@@ -37,7 +37,7 @@ aj_status aj_front_end_set_power_db(aj_front_end* front_end, double power_db) {
 }
 
 void aj_front_end_reset(aj_front_end* front_end, uint64_t seed) {
-    /* Apart from the indices that a channel or a jammer with the same seed uses. */
+    /* A stream of its own, so that a channel or jammer with the same seed draws other numbers. */
     aj_random_seed(&front_end->random, aj_random_derive(seed, 0x726164696f));
     float first = 0;
     aj_random_gaussian(&front_end->random, 1, &first, 1);
@@ -71,8 +71,8 @@ void aj_front_end_destroy(aj_front_end* front_end) {
     aj_destroy(front_end);
 }
 
-/* x / sqrt(1 + 2 a |x|^2) is x - a x |x|^2 at first, and then saturates (Rapp 1991). The cubic
- * term's part that is no copy of a Gaussian x has the power 2 a^2. */
+/* x / sqrt(1 + 2 a |x|^2) is about x - a x |x|^2 for small x, and then saturates (Rapp 1991). For
+ * Gaussian x of unit power, the distortion that is uncorrelated with x has power 2 a^2. */
 static void compress(const aj_front_end* self, aj_complex* samples, size_t count) {
     const double twice_a = sqrt(2 * aj_from_db(self->config.faults.compression_db)) /
                            aj_from_db(self->config.power_db);

@@ -11,7 +11,7 @@
 /* Each stream is made a block at a time at unit power, and scaled on the way out. */
 enum { BLOCK = 1024, BINS = 2 * BLOCK };
 
-/* A reactive jammer stays on for so many silent samples, since a burst may hold a few zeros. */
+/* A reactive jammer stays on for HOLD silent samples, since a burst may hold a few zeros. */
 enum { HOLD = 16 };
 
 typedef struct {
@@ -87,7 +87,7 @@ aj_status aj_jammer_set_frequency_hz(aj_jammer* jammer, double frequency_hz) {
 
 void aj_jammer_reset(aj_jammer* jammer, uint64_t seed) {
     for (size_t i = 0; i < (size_t)jammer->config.outputs; ++i) {
-        /* Apart from the indices that a channel with the same seed uses for its noise. */
+        /* A stream of its own, so that a channel with the same seed draws other noise. */
         aj_random_seed(&jammer->streams[i].random, aj_random_derive(seed, 0x6a616d00 + i));
         jammer->streams[i].tone_cycles = aj_random_uniform(&jammer->streams[i].random);
     }
@@ -113,7 +113,7 @@ static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
     AJ_TRY(aj_jammer_set_rho(self, config->rho));
     AJ_TRY(aj_jammer_set_frequency_hz(self, config->frequency_hz));
     AJ_TRY(aj_fft_init(&self->synthesis, &self->pool, BINS, AJ_FFT_INVERSE));
-    /* The squares of its two halves add to one, so overlapped blocks keep a steady power. */
+    /* The squares of the window's halves add to one, so overlapped blocks keep a steady power. */
     for (size_t n = 0; n < BINS; ++n) {
         const double sine = sin(AJ_TWO_PI / 2 * ((double)n + 0.5) / BINS);
         self->window[n] = (float)sin(AJ_TWO_PI / 4 * sine * sine);
@@ -215,7 +215,7 @@ static void make_block(aj_jammer* self, stream* out) {
     }
 }
 
-/* Takes heard[input][first...], and returns what it heard `delay` samples before those. */
+/* Sums heard[input][first...], and returns that sum delayed by config.delay samples. */
 static const aj_complex* hear(aj_jammer* self, const aj_complex* const* heard, size_t first,
                               size_t count) {
     const aj_complex* sum = memset(self->sum, 0, count * sizeof *self->sum);
@@ -227,7 +227,8 @@ static const aj_complex* hear(aj_jammer* self, const aj_complex* const* heard, s
     return aj_history_at(&self->heard, 0, self->heard.end - (int64_t)count - self->config.delay);
 }
 
-/* Fits the blocks' next `count` samples to what was heard. */
+/* A repeating jammer replaces its next `count` samples by `heard`. A reactive one is muted where it
+ * hears silence. */
 static void respond(aj_jammer* self, const aj_complex* heard, size_t count) {
     const bool repeats = self->config.kind == AJ_JAMMER_REPEATING;
     for (size_t n = 0; n < count; ++n) {

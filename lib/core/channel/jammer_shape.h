@@ -1,5 +1,5 @@
 /* Where each kind of jammer puts its power. The generator of time samples and the ideal receivers'
- * models all read it here. */
+ * models all use this description. */
 #ifndef AJ_CHANNEL_JAMMER_SHAPE_H
 #define AJ_CHANNEL_JAMMER_SHAPE_H
 
@@ -11,7 +11,7 @@ typedef struct {
     double duty;    /* the share of the time */
     size_t period;  /* samples */
     size_t pulse;   /* samples at the start of each period in which it is on */
-    bool is_steady; /* in amplitude, where noise is Gaussian */
+    bool is_steady; /* constant amplitude; otherwise Gaussian */
 } aj_jammer_shape;
 
 /* False for a kind that only time samples can describe. */
@@ -21,10 +21,10 @@ static inline bool aj_jammer_has_shape(aj_jammer_kind kind) {
 
 aj_jammer_shape aj_jammer_shape_of(aj_jammer_kind kind, double rho, int period);
 
-/* Its power in `count` samples from `time` on, over its mean power. */
+/* The jammer's power in `count` samples from `time` on, divided by its mean power. */
 float aj_jammer_activity(const aj_jammer_shape* shape, size_t time, size_t count);
 
-/* Independent values of its amplitude, with this mean power. */
+/* Draws independent complex values of the jammer, with this mean power. */
 void aj_draw_jamming(const aj_jammer_shape* shape, aj_random* random, double power, aj_complex* out,
                      size_t count);
 

@@ -48,7 +48,7 @@ aj_status aj_delay_spread_check(aj_delay_spread spread) {
     return AJ_OK;
 }
 
-/* Each shape has its path's share of the power, times the number of paths. */
+/* A path's shape is its sampled sinc, with a power equal to the path's over the mean path's. */
 static void make_shapes(aj_multipath* self, aj_delay_spread spread) {
     const path_table* table = &TABLES[spread.profile];
     double mean_power = 0;

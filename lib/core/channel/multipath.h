@@ -37,7 +37,7 @@ aj_status aj_multipath_init(aj_multipath* multipath, aj_pool* pool, aj_delay_spr
 /* `power` is each link's mean. */
 void aj_multipath_draw(aj_multipath* multipath, aj_random* random, double power);
 
-/* At the speed given to its fader. */
+/* Advances the fading by one step, at the speed set by aj_fader_set_speed(). */
 void aj_multipath_step(aj_multipath* multipath);
 
 #endif

@@ -1,4 +1,4 @@
-/* A filter that is read between its input's samples. */
+/* A polyphase filter, which computes outputs at times between the input's samples. */
 #ifndef AJ_CHANNEL_POLYPHASE_KERNEL_H
 #define AJ_CHANNEL_POLYPHASE_KERNEL_H
 
@@ -13,8 +13,8 @@ typedef struct {
     uint64_t inputs;
     uint64_t outputs;
     size_t length; /* taps in a phase */
-    size_t phases; /* if fewer than `outputs`, two neighbours are interpolated */
-    /* phases + 1 rows. Each tap stands twice, for a sample's two parts. */
+    size_t phases; /* if fewer than `outputs`, adjacent phases are interpolated */
+    /* phases + 1 rows. Each tap is stored twice, for a sample's real and imaginary parts. */
     float* taps;
 } aj_polyphase;
 

@@ -22,7 +22,7 @@ aj_resampler_config aj_resampler_defaults(void) {
                                  AJ_DEFAULT_OF(antennas, "resampler.antennas")};
 }
 
-/* The ratio as a continued fraction. Time is then counted in whole numbers, and never drifts. */
+/* Approximates the ratio by a continued fraction, so that time is counted in integers. */
 static void choose_ratio(aj_polyphase* bank, double dividend, double divisor) {
     double inputs[2] = {0, 1};
     double outputs[2] = {1, 0};
@@ -119,7 +119,7 @@ size_t aj_resampler_max_output(const aj_resampler* resampler, size_t count) {
                                      NULL);
 }
 
-/* All outputs that the input so far allows. */
+/* Writes all outputs that the input so far allows, and returns their number. */
 static size_t write_outputs(aj_resampler* self, aj_complex* const* out, size_t offset) {
     const int64_t lookahead = (int64_t)aj_resampler_lookahead(self);
     if (self->input.end <= lookahead)

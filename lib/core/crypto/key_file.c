@@ -51,7 +51,8 @@ aj_status aj_key_write(const aj_key* key, const char* path) {
     return AJ_FAIL(AJ_ERROR_FILE, "%s cannot be written: %s", path, strerror(cause));
 }
 
-/* Editors add byte-order marks, line ends and the zeros of UTF-16. Returns the length left. */
+/* Removes white space, byte-order marks and UTF-16's zeros, and folds case. Returns the new
+ * length. */
 static size_t strip(char* text, size_t length) {
     size_t kept = 0;
     for (size_t i = 0; i < length; ++i) {
@@ -84,7 +85,7 @@ const char* aj_key_parse(char* text, size_t length, aj_key* key) {
     return is_whole ? NULL : "is damaged";
 }
 
-/* Someone may give the key itself in place of its file's name. */
+/* The path to show in a message. A user may have typed the key itself in place of a file name. */
 static const char* safe_name(const char* path) {
     for (const char* at = path; *at; ++at)
         if (strspn(at, "0123456789abcdefABCDEF") >= KEY_DIGITS / 2 + 1 && access(path, F_OK) != 0)
@@ -97,7 +98,7 @@ aj_status aj_key_read(const char* path, aj_key* key) {
     AJ_REQUIRE(key);
     char text[LARGEST_FILE];
     FILE* file = fopen(path, "rbe");
-    /* A buffer would be freed with the key still in it. */
+    /* Read unbuffered, since stdio would free its buffer with the key still in it. */
     if (file)
         setvbuf(file, NULL, _IONBF, 0);
     const size_t length = file ? fread(text, 1, sizeof text, file) : 0;

@@ -7,7 +7,7 @@
 
 enum { CHACHA_BLOCK = 64 };
 
-/* It picks the fastest code for this processor. If it fails, aj_key_generate says so. */
+/* sodium_init() picks the fastest code for this processor. aj_key_generate() reports a failure. */
 __attribute__((constructor)) static void start_sodium(void) {
     const int status = sodium_init();
     (void)status;

@@ -5,7 +5,7 @@
 #include <antijam/frame_header.h>
 #include <antijam/key.h>
 
-/* Their numbers are part of the burst format. */
+/* These numbers are part of the burst format. */
 typedef enum {
     AJ_FOR_FRAMES = 1,
     AJ_FOR_OFDM_SYNC,
@@ -16,7 +16,7 @@ typedef enum {
     AJ_FOR_FFH_PAYLOAD,
 } aj_key_purpose;
 
-/* No key gives no key. */
+/* If `key` is not set, neither is the result. */
 aj_key aj_derive_key(const aj_key* key, aj_key_purpose purpose);
 
 /* From the system's random source. */
@@ -47,7 +47,7 @@ static inline uint64_t aj_burst_context(const aj_header* header) {
 /* From 0 to bound - 1. */
 uint32_t aj_keystream_below(aj_keystream* stream, uint32_t bound);
 
-/* One to a byte. */
+/* Writes `count` bits, one per byte. */
 void aj_keystream_bits(aj_keystream* stream, uint8_t* bits, size_t count);
 void aj_keystream_permutation(aj_keystream* stream, uint32_t* permutation, size_t length);
 

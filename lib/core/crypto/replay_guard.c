@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* With more runs than this, the first two are joined, and the frames between them stay refused. */
+/* Beyond this many runs the oldest two are merged, and frames between them count as replays. */
 enum { MAX_RUNS = 1024 };
 
 typedef struct {
@@ -13,7 +13,7 @@ typedef struct {
     uint32_t end;
 } run;
 
-/* An open hash table, at most half full. */
+/* An entry of an open-addressing hash table, which is kept at most half full. */
 typedef struct aj_seen_session {
     uint64_t name; /* the session and the source */
     run* runs;     /* in order; NULL in a free place */

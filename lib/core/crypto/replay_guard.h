@@ -5,14 +5,14 @@
 
 #include <antijam/frame_header.h>
 
-/* All zero is empty. */
+/* Start it zeroed. */
 typedef struct {
     struct aj_seen_session* table;
     size_t capacity;
     size_t count;
 } aj_replay_guard;
 
-/* Leaves it empty. */
+/* Frees the guard's memory, and leaves it empty and usable. */
 void aj_replay_guard_release(aj_replay_guard* guard);
 
 bool aj_is_replay(const aj_replay_guard* guard, const aj_header* header, uint64_t session);

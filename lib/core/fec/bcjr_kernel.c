@@ -8,16 +8,16 @@
  */
 #define CHANNEL_LIMIT 25.0F
 #define EXTRINSIC_RATIO_LIMIT 1.0686e13F
-/* No state is ever quite impossible, so contradictory inputs cannot give 0/0. */
+/* Every state keeps this minimum probability, so contradictory inputs cannot give 0/0. */
 #define STATE_FLOOR 1e-18F
 #define MAX_LOG_LIMIT 1e6F
 
-/* Evidence along one path. */
+/* Combines two metrics along one path: a product of ratios, or a sum of LLRs. */
 V_INLINE vfloat along(bool exact, vfloat a, vfloat b) {
     return exact ? a * b : a + b;
 }
 
-/* Evidence from two paths. */
+/* Merges two paths: a sum of ratios, or the larger LLR. */
 V_INLINE vfloat either(bool exact, vfloat a, vfloat b) {
     return exact ? a + b : v_max(a, b);
 }
@@ -156,7 +156,7 @@ V_INLINE void keep(size_t states, vfloat* to, const vfloat* metrics) {
         to[state] = metrics[state];
 }
 
-/* The pass's arrays, where the compiler can see that stores do not move them. */
+/* A local copy of the pass's pointers, so that the compiler knows that stores do not alias them. */
 typedef struct {
     size_t states;
     size_t k;
@@ -184,7 +184,8 @@ V_INLINE void approach(bool exact, const arrays* at, const aj_branches* trellis,
     }
 }
 
-/* The same steps outward, each recursion with what the other has stored. */
+/* Runs those steps outward from the middle, and computes extrinsic values from each recursion and
+ * the other's stored metrics. */
 V_INLINE void depart(bool exact, const arrays* at, const aj_branches* trellis, size_t first,
                      size_t end, vfloat* alpha, vfloat* beta) {
     const size_t states = at->states;
@@ -200,7 +201,7 @@ V_INLINE void depart(bool exact, const arrays* at, const aj_branches* trellis, s
     }
 }
 
-/* A long frame's bits lie all over memory. */
+/* The interleaver scatters a long frame's accesses over memory, so they are prefetched. */
 V_INLINE void prefetch(const arrays* at, const vfloat* by_bit, size_t first, size_t end) {
     for (size_t i = first; i < end; ++i) {
         __builtin_prefetch(by_bit + at->order[i]);
@@ -208,8 +209,8 @@ V_INLINE void prefetch(const arrays* at, const vfloat* by_bit, size_t first, siz
     }
 }
 
-/* Each recursion is one long chain of dependent operations, so the two run side by side. Of a long
- * frame only the metrics between windows are kept, and a window's are worked out again. */
+/* Each recursion is one long chain of dependent operations, so the two run side by side. For a long
+ * frame only the metrics at window boundaries are kept, and the rest are recomputed. */
 V_INLINE void run_code(aj_rsc code, bool exact, const aj_bcjr_pass* pass) {
     const size_t states = (size_t)1 << code.memory;
     const size_t half = pass->k / 2;

@@ -24,12 +24,13 @@ typedef struct {
 
 enum { AJ_BCJR_CACHED_METRICS = 1 << 16, AJ_BCJR_SHORT_WINDOW = 16 };
 
-/* The steps from each end of a frame whose metrics are held at once: all, if the cache has room. */
+/* How many steps from each end of a frame have their metrics stored at once. A frame that fits the
+ * cache is stored whole. */
 static inline size_t aj_bcjr_window(unsigned memory, size_t k) {
     return k << memory <= AJ_BCJR_CACHED_METRICS ? (k + 1) / 2 : AJ_BCJR_SHORT_WINDOW;
 }
 
-/* Enough for this memory and any less. */
+/* The scratch size in steps, for a code with up to this memory. */
 static inline size_t aj_bcjr_scratch_steps(unsigned memory, size_t k) {
     const size_t all = (k + 3) << memory;
     const size_t windowed = (k / AJ_BCJR_SHORT_WINDOW + 36) << memory;

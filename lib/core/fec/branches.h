@@ -32,7 +32,7 @@ V_INLINE void aj_list_branches(aj_rsc code, aj_branches* trellis) {
      : (code).memory == 3 ? function((aj_rsc){(code).forward, (code).feedback, 3}, __VA_ARGS__)    \
                           : function((aj_rsc){(code).forward, (code).feedback, 4}, __VA_ARGS__))
 
-/* The same, but the papers' codes are constant as a whole. */
+/* Like AJ_WITH_CONSTANT_MEMORY, but the papers' three codes get constant polynomials too. */
 #define AJ_WITH_CONSTANT_CODE(code, function, ...)                                                 \
     ((code).forward == 05 && (code).feedback == 07 ? function((aj_rsc){05, 07, 2}, __VA_ARGS__)    \
      : (code).forward == 015 && (code).feedback == 013                                             \

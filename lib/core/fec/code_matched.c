@@ -87,7 +87,7 @@ static aj_status check_arguments(const aj_rsc codes[2], int k, const uint32_t* p
 
 static aj_status design_with(aj_word_search* search, size_t k, uint64_t seed,
                              uint32_t* permutation) {
-    /* At the full spread too few swaps are left to choose from. */
+    /* 5/6 of the usual spread, since the full spread leaves too few swaps to choose from. */
     design self = {.k = k, .spread = aj_usual_spread(k) * 5 / 6};
     aj_random_seed(&self.random, seed);
     AJ_TRY(aj_permute_with_spread(&self.random, k, &self.spread, permutation));

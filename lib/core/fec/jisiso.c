@@ -55,7 +55,7 @@ static unsigned parts_present(const aj_jisiso* self, const aj_jisiso_frame* fram
     unsigned present = 0;
     for (size_t part = 0; part < aj_turbo_parts(self->code); ++part)
         present |= (unsigned)(frame->llrs[part] != NULL) << part;
-    /* With nothing at all, decode the source's part from LLRs of zero. */
+    /* If no part has come, decode the source's part from LLRs of zero. */
     return present ? present : 1;
 }
 
@@ -85,7 +85,7 @@ static void decode_batch(aj_jisiso* self, unsigned present, aj_jisiso_frame* con
 }
 
 void aj_jisiso_decode(aj_jisiso* decoder, aj_jisiso_frame* frames, size_t count) {
-    /* Only frames with the same parts share a batch, which keeps each result to itself. */
+    /* Only frames with the same parts share a batch, so that none affects another's result. */
     aj_jisiso_frame* batches[1 << AJ_MAX_PARTS][AJ_MAX_BATCH];
     size_t sizes[1 << AJ_MAX_PARTS] = {0};
     for (size_t i = 0; i < count; ++i) {
@@ -101,7 +101,7 @@ void aj_jisiso_decode(aj_jisiso* decoder, aj_jisiso_frame* frames, size_t count)
             decode_batch(decoder, kind, batches[kind], sizes[kind]);
 }
 
-/* One batch at most. `llrs` is NULL if the engine has bytes. */
+/* Decodes at most one batch. `llrs` is NULL if the engine reads bytes instead. */
 static void decode_codewords(aj_jisiso* self, const float* llrs, size_t count, uint8_t* bits,
                              float* posterior) {
     const aj_turbo_engine* engine = self->engine;

@@ -34,7 +34,7 @@ aj_status aj_constituent_init(aj_constituent* constituent, const aj_lanes* lanes
     AJ_TRY(aj_pool_status(pool));
     constituent->pass = pass;
     constituent->kept = kept;
-    /* Punctured steps are never written again. */
+    /* Set all parity steps to LLR 0 once. The punctured ones then stay that way. */
     aj_lanes_load(lanes, &(aj_rows){{NULL}}, pass.k, 1, constituent->parity);
     return AJ_OK;
 }

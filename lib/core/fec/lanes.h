@@ -37,7 +37,7 @@ void aj_lanes_extract(const aj_lanes* lanes, const float* values, size_t lane, s
 aj_status aj_constituent_init(aj_constituent* constituent, const aj_lanes* lanes, aj_pool* pool,
                               aj_bcjr_pass pass, aj_puncturing kept);
 
-/* The rows point at the kept parity LLRs, which the tail's follow. */
+/* Each row holds the kept parity LLRs, followed by the tail's. */
 void aj_constituent_load(aj_constituent* constituent, const aj_lanes* lanes, aj_rows rows);
 
 #endif

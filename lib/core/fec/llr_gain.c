@@ -1,5 +1,6 @@
-/* True LLRs suit an integer decoder's usual gain. But max-log must not depend on the noise level,
- * so a frame whose LLRs are all small, or mostly large, is scaled first. A few of them decide. */
+/* An integer decoder's usual gain suits true LLRs. But max-log must not depend on their scale, so a
+ * frame whose LLRs are all small, or mostly large, gets another gain. PROBES LLRs of each part
+ * decide this. */
 #include "base/numeric.h"
 #include "fec/turbo_engine.h"
 
@@ -17,7 +18,7 @@ static size_t length_of(const aj_turbo_engine* engine, size_t part) {
     return engine->part_starts[part + 1] - engine->part_starts[part];
 }
 
-/* In runs, to touch few cache lines. */
+/* The probes lie in runs of PROBE_RUN, to touch few cache lines. */
 static size_t probe_place(size_t probe, size_t length) {
     return probe / PROBE_RUN * (length - PROBE_RUN) / 2 + probe % PROBE_RUN;
 }

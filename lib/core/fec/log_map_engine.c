@@ -6,7 +6,7 @@ typedef struct {
     aj_lanes lanes;
     aj_constituent constituents[AJ_MAX_PARTS];
     float* systematic;
-    float* prior; /* once judged, the posterior */
+    float* prior; /* holds the posterior after judge() */
     uint16_t* decisions;
 } log_map_engine;
 

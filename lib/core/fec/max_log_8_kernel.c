@@ -1,5 +1,5 @@
-/* A metric is a cost from 0 to 255, and sums stop at 255. The likeliest state costs about 0, so
- * only paths that are far out of the race lose precision. */
+/* A metric is a cost from 0 to 255, and sums saturate. The likeliest state costs about 0, so only
+ * very unlikely paths lose precision. */
 #include "base/byte_vector.h"
 #include "base/numeric.h"
 #include "fec/branches.h"
@@ -8,15 +8,14 @@
 /* A channel LLR and all extrinsic ones together fit a signed byte. */
 enum { USUAL_GAIN = 4, CHANNEL_LIMIT = 31, EXTRINSIC_BUDGET = 96, WORST = 255, MIDDLE = 128 };
 
-/* The backward recursion of each window starts this much later with no knowledge of the state
- * (Viterbi 1998), which is some seven constraint lengths. The windows' metrics stay in the cache.
- */
+/* Each window's backward recursion starts RUN_IN steps past the window's end with all states equal
+ * (Viterbi 1998), which is some seven constraint lengths. A window's metrics fit the cache. */
 enum { WINDOW = 256, RUN_IN = 32 };
 
-/* In so many steps the best path's cost stays far from 255. */
+/* Metrics are normalised every RENEWAL steps, before the best path's cost can come near 255. */
 enum { RENEWAL = 4 };
 
-/* The usual scale, for which two means are quicker than a product. */
+/* The usual extrinsic scale, 0.75 * 256. Two averages compute it faster than a multiplication. */
 enum { THREE_QUARTERS = 192 };
 
 /* Steps of one frame that are read or written together. Memory is slow to serve shorter runs. */
@@ -27,15 +26,15 @@ static size_t window_of(size_t k, size_t states) {
     return aj_min(k, WINDOW);
 }
 
-/* Of the 32 bits that four neighbouring lanes share. */
+/* The bit position of a lane's byte within the 32-bit word that four lanes share. */
 V_INLINE unsigned shift_of(size_t lane) {
     return 8 * (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 3 - lane % 4 : lane % 4);
 }
 
-/* Floats; bytes; or bytes whose gains are all 1. */
+/* What the rows of LLRs hold. SCALED_BYTES are already in the decoder's units, and need no gain. */
 typedef enum { FLOATS, BYTES, SCALED_BYTES } row_type;
 
-/* The values of four rows become the bytes of words. */
+/* Quantises four rows, and packs one value of each into the four bytes of each word. */
 V_INLINE vuint pack_rows(row_type type, const void* const* rows, const float* gains, size_t at,
                          size_t left) {
     const float rounder = 12582912.0F;
@@ -159,7 +158,7 @@ V_INLINE void price_branches(vbyte input, vbyte parity, vubyte* gamma) {
     gamma[3] = gamma[1] - (vubyte)input;
 }
 
-/* As a tree, which is quicker than a chain. It needs room for twice the values. */
+/* The minimum, found as a tree for speed. `values` needs room for 2 * count entries. */
 V_INLINE vubyte min_of(vubyte* values, size_t count) {
     V_UNROLL
     for (size_t i = 1; i < count; ++i)
@@ -217,16 +216,16 @@ V_INLINE void advance_alpha(size_t states, const aj_branches* trellis, vbyte inp
     renew(states, raw, normalizes, alpha);
 }
 
-/* The pass's arrays, where the compiler can see that stores do not move them. */
+/* A local copy of the pass's pointers, so that the compiler knows that stores do not alias them. */
 typedef struct {
     size_t states;
     size_t k;
     const uint32_t* order;
     vbyte* posterior;
     const vbyte* parity;
-    vbyte* own; /* the extrinsic LLRs, but from the backward step to the forward one the inputs */
+    vbyte* own;     /* extrinsic LLRs; between a step's backward and forward pass, its input LLR */
     uint16_t scale; /* even, in units of 2^-8 */
-    vubyte lowest;  /* of an extrinsic LLR, plus MIDDLE, before scaling */
+    vubyte lowest;  /* limits on an unscaled extrinsic LLR plus MIDDLE */
     vubyte highest;
 } arrays;
 
@@ -247,7 +246,7 @@ V_INLINE void step_back(const arrays* at, const aj_branches* trellis, size_t i, 
 
 V_INLINE void conclude(const arrays* at, size_t i, const vubyte* best) {
     const vbyte input = at->own[i];
-    /* Each path has paid for the input if it contradicts it. */
+    /* Remove the input LLR's own cost from both paths, which leaves the extrinsic part. */
     const vubyte paid = b_positive_part(input);
     const vubyte zero = best[0] - paid;
     const vubyte one = best[1] - (paid - (vubyte)input);
@@ -302,8 +301,8 @@ V_INLINE void go_back(const arrays* at, const aj_branches* trellis, window steps
     }
 }
 
-/* Concluding is one long chain, so it is done for several steps side by side. With `next_beta`, the
- * next window's backward steps fill its gaps, and put their metrics where those just used lay. */
+/* conclude() is one long chain of dependent operations, so several steps run side by side. With
+ * `next_beta`, the next window's backward steps run in between and reuse the storage just freed. */
 V_INLINE void go_forward(const arrays* at, const aj_branches* trellis, window steps, vubyte* alpha,
                          vubyte* next_beta) {
     vubyte best[RENEWAL][2];

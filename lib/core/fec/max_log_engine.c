@@ -83,7 +83,7 @@ static void iterate(aj_turbo_engine* shared, bool is_first, bool is_last) {
     const max_log_engine* self = (max_log_engine*)shared;
     for (size_t turn = 0; turn < shared->part_count; ++turn) {
         aj_max_log_pass pass = self->passes[shared->parts[turn]];
-        /* The scale guards the next decoder against overconfidence, and the last has none. */
+        /* The scale keeps the next decoder from being overconfident. The last pass needs none. */
         if (is_last && turn + 1 == shared->part_count)
             pass.scale = INT16_MAX;
         self->kernel->run(&pass);

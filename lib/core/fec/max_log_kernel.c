@@ -4,8 +4,7 @@
 #include "base/short_vector.h"
 #include "fec/branches.h"
 
-/* With these limits a branch has at most 2557, and no sum passes 12 branches, which 16 bits hold.
- */
+/* With these limits a branch metric is at most 2557. No sum exceeds 12 branches, so 16 bits do. */
 enum { CHANNEL_LIMIT = 511, OUTSIDE_LIMIT = 1535, USUAL_GAIN = 16 };
 
 enum {
@@ -16,7 +15,7 @@ enum {
     CACHED_BYTES = 256 << 10,
 };
 
-/* Even, unless it is k. */
+/* The window's length in steps: k if all metrics fit the cache, else an even number. */
 static size_t window_of(size_t k, size_t states) {
     return k * states * sizeof(vshort) <= CACHED_BYTES ? k : WINDOW;
 }
@@ -36,7 +35,7 @@ static void load(void* steps, size_t stride, const void* const* rows, const floa
             if (!rows[lane])
                 continue;
             const float* row = (const float*)rows[lane] + first;
-            /* The hardware does not follow so many streams at once. */
+            /* The hardware prefetcher does not track this many streams at once. */
             for (size_t line = 0; line < SHORT_LANES; line += CACHE_LINE_FLOATS)
                 __builtin_prefetch(row + aj_min(4 * CACHE_LINE_FLOATS + line, count - first));
             square[lane] =
@@ -118,7 +117,7 @@ V_INLINE void advance_beta(size_t states, const aj_branches* trellis, vshort inp
     renew(states, raw, normalizes, beta);
 }
 
-/* Returns the step's posterior LLR, which shares its sums. */
+/* One forward step. Also returns the step's posterior LLR, which uses the same sums. */
 V_INLINE vshort advance_alpha(size_t states, const aj_branches* trellis, vshort input,
                               vshort parity, bool normalizes, const vshort* beta, vshort* alpha) {
     const vshort gamma[4] = {s_splat(0), parity, input, input + parity};
@@ -139,13 +138,13 @@ V_INLINE vshort advance_alpha(size_t states, const aj_branches* trellis, vshort 
     return best[1] - best[0];
 }
 
-/* The pass's arrays, where the compiler can see that stores do not move them. */
+/* A local copy of the pass's pointers, so that the compiler knows that stores do not alias them. */
 typedef struct {
     size_t states;
     const uint32_t* order;
     vshort* posterior;
     const vshort* parity;
-    vshort* own; /* the extrinsic LLRs, but from the backward step to the forward one the inputs */
+    vshort* own; /* extrinsic LLRs; between a step's backward and forward pass, its input LLR */
     vshort scale;
     vshort limit;
 } arrays;
@@ -161,7 +160,7 @@ V_INLINE void step_back(const arrays* at, const aj_branches* trellis, size_t i, 
     advance_beta(at->states, trellis, at->own[i], at->parity[i], normalizes, beta);
 }
 
-/* Keeps the metrics after each step, if there is a place for them. */
+/* The backward recursion from `end` to `first`. With `stores`, each step's metrics are kept. */
 V_INLINE void go_back(const arrays* at, const aj_branches* trellis, size_t first, size_t end,
                       bool gathers, bool stores, vshort* stored, vshort* beta) {
     size_t i = end;

@@ -6,8 +6,8 @@
 #include "base/dispatch.h"
 #include "fec/trellis.h"
 
-/* A lane may also hold a window of a frame's trellis. Their number is fixed, so that the results
- * are the same on every machine. */
+/* A lane may also hold a window of a frame's trellis. The number of windows is fixed, so that the
+ * results are the same on every machine. */
 enum { AJ_WINDOWS = 32, AJ_MAX_RUN_IN = 32 };
 
 /* By state. Window w has its forward metrics at index w, and its backward ones at w + 1. */
@@ -18,9 +18,9 @@ typedef struct {
 
 typedef struct {
     aj_window_metrics edges; /* where the recursions start */
-    /* Where they were `run_in` steps before their ends, in the latest iteration. */
+    /* The metrics `run_in` steps before each recursion's end, from the latest iteration. */
     aj_window_metrics marks;
-    size_t run_in; /* the windows' length less an even number */
+    size_t run_in; /* in steps; differs from a window's length by an even number */
 } aj_windows;
 
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
     size_t window;
     int16_t scale;       /* of the extrinsic LLRs, in units of 2^-15 */
     aj_windows* windows; /* NULL for whole frames, which have a tail instead */
-    size_t first_window; /* that of lane 0 */
+    size_t first_window; /* the window in lane 0 */
 } aj_max_log_pass;
 
 typedef struct {
@@ -56,8 +56,8 @@ typedef struct {
     uint64_t (*sure_lanes)(const void* posterior, size_t k, const int16_t* sure);
     /* Writes the decisions of each lane that has a row. */
     void (*decide)(const void* posterior, size_t k, uint8_t* const* rows);
-    /* In 16 bits only: takes each window from its marks to its ends, which are its neighbours'
-     * edges. */
+    /* In 16 bits only: runs each window's recursions from `marks` to the window's ends, which gives
+     * its neighbours' `edges`. */
     void (*run_in)(const aj_max_log_pass* pass);
 } aj_max_log_kernel;
 

@@ -57,7 +57,7 @@ static void count_blocking(int16_t* blocked, size_t length, size_t spread, size_
         blocked[near] = (int16_t)(blocked[near] + change);
 }
 
-/* At a dead end, trades an unused index for an old one that fits here. */
+/* When no unused index fits position `at`, swaps one with an earlier entry that does fit. */
 static bool trade_with_earlier(uint32_t* permutation, size_t length, size_t spread, size_t at,
                                const int16_t* blocked) {
     for (size_t unused = at; unused < length; ++unused) {

@@ -2,7 +2,7 @@
 
 #include "fec/branches.h"
 
-/* No state is ever quite impossible, so contradictory inputs cannot give 0/0. */
+/* Every state keeps this minimum probability, so contradictory inputs cannot give 0/0. */
 #define STATE_FLOOR 1e-14F
 
 V_INLINE void normalize(size_t states, const float* raw, float* metrics) {
@@ -16,7 +16,8 @@ V_INLINE void normalize(size_t states, const float* raw, float* metrics) {
         metrics[state] = raw[state] * scale + STATE_FLOOR;
 }
 
-/* Register content r leads from state r % states to state r / 2. This is its 2 input + parity. */
+/* Register content r leads from state r % states to state r / 2. Returns that branch's label, 2 *
+ * input + parity. */
 V_INLINE unsigned label_of(aj_rsc code, unsigned content) {
     return 2 * (unsigned)__builtin_parity(content & code.feedback) +
            (unsigned)__builtin_parity(content & code.forward);

@@ -2,7 +2,7 @@
 
 #include "base/short_vector.h"
 
-/* Vector gathers are no quicker. */
+/* A scalar loop, since vector gather instructions are no quicker. */
 static void gather(int16_t* to, const int16_t* from, const uint16_t* places, size_t count) {
     V_UNROLL
     for (size_t i = 0; i < count; ++i)
@@ -23,7 +23,7 @@ static void shuffle(int16_t* to, const int16_t* from, const aj_shuffled_step* st
 
 #elif defined(AJ_BUILDING_AVX2)
 
-/* AVX2 picks bytes only among 16, so each eight windows are tried in turn. */
+/* AVX2 shuffles bytes only within 16, so each group of eight windows is tried in turn. */
 static void shuffle(int16_t* to, const int16_t* from, const aj_shuffled_step* steps,
                     size_t length) {
     for (size_t i = 0; i < length; ++i) {

@@ -9,7 +9,7 @@
  * same step. */
 typedef struct {
     uint16_t step;
-    uint8_t windows[AJ_WINDOWS]; /* the one that each reads */
+    uint8_t windows[AJ_WINDOWS]; /* the window that each window reads */
 } aj_shuffled_step;
 
 typedef struct {

@@ -19,8 +19,8 @@ aj_status aj_soft_codeword_init(aj_soft_codeword* soft, aj_pool* pool, const aj_
     return aj_pool_status(pool);
 }
 
-/* The first k of the result hold the sum of all codes' extrinsic LLRs throughout. `heard` and `out`
- * point at the part's parity bits. */
+/* Runs one constituent decoder. The first k of self->llrs always hold the sum of all codes'
+ * extrinsic LLRs. `heard` and `out` point at the part's parity bits. */
 static void decode_part(aj_soft_codeword* self, size_t part, const float* systematic,
                         const float* heard, float* out) {
     const size_t k = aj_turbo_k(self->code);
@@ -70,7 +70,8 @@ void aj_soft_codeword_decode(aj_soft_codeword* soft, const float* const* parts, 
     }
 }
 
-/* Each LLR holds 1 - H(p), where p is the chance that its sign is wrong. Every third is enough. */
+/* Each LLR holds 1 - H(p) bits, where p is the chance that its sign is wrong. Every third LLR is
+ * sampled. */
 double aj_codeword_information(const aj_turbo* code, const float* const* parts) {
     const size_t stride = 3;
     double sum = 0;

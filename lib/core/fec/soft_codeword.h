@@ -8,7 +8,7 @@
 #include <antijam/turbo.h>
 
 typedef struct {
-    const aj_turbo* code;            /* the owner keeps it alive */
+    const aj_turbo* code;            /* not owned */
     float* extrinsics[AJ_MAX_PARTS]; /* of the information bits, from each code */
     float* inputs;
     float* parities;
@@ -21,7 +21,7 @@ aj_status aj_soft_codeword_init(aj_soft_codeword* soft, aj_pool* pool, const aj_
 /* A part that never came is NULL, and its place in the result is not written. */
 void aj_soft_codeword_decode(aj_soft_codeword* soft, const float* const* parts, int iterations);
 
-/* The bits of information that these LLRs hold, if they are true ones. */
+/* The mutual information that these LLRs hold, in bits, if they are correctly scaled. */
 double aj_codeword_information(const aj_turbo* code, const float* const* parts);
 
 #endif

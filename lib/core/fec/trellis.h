@@ -8,7 +8,7 @@
 
 enum { AJ_MAX_STATES = 1 << AJ_MAX_MEMORY };
 
-/* Also the input that shifts a zero into the register, as the tail does. */
+/* The feedback bit. As an input it shifts a zero into the register, which is how the tail works. */
 static inline unsigned aj_feedback_bit(aj_rsc code, unsigned state) {
     return (unsigned)__builtin_parity(state & code.feedback);
 }

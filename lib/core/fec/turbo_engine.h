@@ -15,12 +15,12 @@ typedef struct {
     const aj_turbo* code;
     size_t k;
     size_t lanes;
-    size_t part_starts[AJ_MAX_PARTS + 1]; /* in a codeword; those that it lacks start at its end */
+    size_t part_starts[AJ_MAX_PARTS + 1]; /* in a codeword; unused entries hold its length */
     aj_jisiso_frame* const* frames;       /* one for each lane in use */
     size_t frame_count;
     const int8_t* bytes; /* whole codewords, in place of the frames' LLRs; or NULL */
     float byte_step;
-    size_t parts[AJ_MAX_PARTS]; /* those that the frames have */
+    size_t parts[AJ_MAX_PARTS]; /* the parts that the frames have */
     size_t part_count;
 } aj_turbo_engine;
 

@@ -2,8 +2,7 @@
  * vector lanes (Yoon and Bar-Ness 2002). Each window's recursions run in from within its
  * neighbours, and start there with the metrics of the previous iteration.
  *
- * Steps that are known to be zero come before the frame's first, so that all windows are equally
- * long. */
+ * The frame is padded at its front with known zeros, so that all windows are equally long. */
 #include "base/numeric.h"
 #include "fec/shuffle_kernel.h"
 #include "fec/turbo_engine.h"
@@ -12,7 +11,8 @@
 
 enum { RUN_IN = 24, MAX_CHANNEL_VALUE = 511, IMPOSSIBLE_STATE = -5000 };
 
-/* One of the two is NULL. */
+/* An interleaver as a table: `steps` for the vector shuffle, or else `places`. The other is
+ * NULL. */
 typedef struct {
     uint16_t* places;
     aj_shuffled_step* steps;
@@ -124,7 +124,7 @@ static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_c
     return aj_pool_status(pool);
 }
 
-/* `llrs` has those of the steps that `kept` names, or is NULL. */
+/* Loads `llrs`, which holds values for the steps that `kept` names, or is NULL for zeros. */
 static void load_steps(const windowed_engine* self, const float* llrs, aj_puncturing kept,
                        int16_t* values) {
     const size_t k = self->shared.k;

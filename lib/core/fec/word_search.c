@@ -22,7 +22,7 @@ typedef struct {
     uint8_t tail_weight[AJ_MAX_STATES];
     uint8_t one_weight[AJ_MAX_STATES];
     uint8_t one_state[AJ_MAX_STATES];
-    /* The longest run that leaves the encoder busy for no more than each parity weight. */
+    /* For each parity weight: the longest run of zeros that can keep the encoder out of state 0. */
     size_t reach[AJ_SPECTRUM_MAX_WEIGHT + 1];
 } encoder;
 
@@ -169,7 +169,7 @@ static aj_status setup(aj_word_search* self, const aj_rsc codes[2], size_t k, co
     }
     const encoder* first = &self->encoders[0];
     grow_event(self, (pattern){.count = 1, .parity = first->one_weight[0]}, first->one_state[0]);
-    /* Without feedback a lone one is an event, and words of three or four events escape us. */
+    /* Without feedback a single one is an event, and words of three or four events are missed. */
     if (self->events[1].count)
         self->events_complete = false;
     for (size_t ones = 1; ones <= MAX_ONES; ++ones)
@@ -244,8 +244,8 @@ static void try_first_event(aj_word_search* self, const pattern* input) {
         try_second_events(self, input, added);
 }
 
-/* Most placements fail because the second encoder meets no other one soon enough after the
- * first; that shows without sorting. */
+/* A quick test that rules out most placements: in the second encoder's order, the first one is
+ * followed by over `reach` zeros. */
 static bool is_hopeless(const aj_word_search* self, const pattern* event, size_t start,
                         size_t reach) {
     size_t first = self->k;

@@ -46,7 +46,7 @@ void aj_mfsk_draw(const aj_mfsk_detector* detector, aj_random* random, size_t to
 }
 
 /* -ln of the probability that the metrics give tone 0, the tone that was sent. */
-static double doubt(const float* metrics, size_t m) {
+static double log_loss(const float* metrics, size_t m) {
     float best = metrics[0];
     for (size_t tone = 1; tone < m; ++tone)
         best = fmaxf(best, metrics[tone]);
@@ -77,7 +77,7 @@ double aj_mfsk_best_clip(const aj_mfsk_detector* detector, size_t trials) {
                 aj_mfsk_draw(detector, &random, 0, true, energies + i * m * (size_t)detector->hops);
             aj_mfsk_weigh(&tried, energies, GROUP, metrics);
             for (size_t i = 0; i < GROUP; ++i)
-                total += doubt(metrics + i * m, m);
+                total += log_loss(metrics + i * m, m);
         }
         if (total >= least)
             break;

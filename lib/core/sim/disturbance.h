@@ -1,5 +1,5 @@
-/* What every real receiver's samples meet after the signal's own channel: the jammer, over its own
- * path, and then the radio's front end. */
+/* What the simulator adds to a real receiver's samples after the signal's channel: the jammer, over
+ * its own path, and then the radio's front end. */
 #ifndef AJ_SIM_DISTURBANCE_H
 #define AJ_SIM_DISTURBANCE_H
 
@@ -27,19 +27,20 @@ typedef struct {
     aj_complex* jamming[AJ_MAX_RX_ANTENNAS];
 } aj_disturbance;
 
-/* For a simulation that has a real receiver, or one that has not. */
+/* `is_real` says whether the simulation has a real receiver or an ideal one. */
 aj_status aj_field_conditions_check(const aj_field_conditions* field, aj_jammer_kind jammer,
                                     bool jammer_fades, bool is_real, double sample_rate);
 
 aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
                               const aj_disturbance_config* config);
 
-/* New draws for the next burst. The radio's gain is set for the jammer while it is on, and
- * `other_power`. */
+/* Draws new paths for the next burst. The radio's gain is set for `other_power` plus the jammer's
+ * power while it is on. */
 void aj_disturbance_start(aj_disturbance* disturbance, aj_random* random, bool is_jamming,
                           double other_power);
 
-/* Changes the next `count` received samples, in which `sent` was on the air; NULL for silence. */
+/* Adds jammer and front end to the next `count` received samples. `sent` is what a listening jammer
+ * hears, or NULL for silence. */
 void aj_disturb(aj_disturbance* disturbance, const aj_complex* const* sent,
                 aj_complex* const* received, size_t count);
 

@@ -22,7 +22,7 @@ static aj_jammer_config jammer_of(const aj_ffh_air* self, const aj_mfsk_levels* 
     const double density = self->noise_power * (levels->noise[1] - 1);
     jammer.kind = config->jammer ? config->jammer : AJ_JAMMER_PARTIAL_BAND;
     if (jammer.kind == AJ_JAMMER_PARTIAL_BAND) {
-        /* Past the middle it covers the unused tone too. */
+        /* A band that reaches past the middle also covers the unused bin at 0 Hz. */
         jammer.rho = (width + (width > tones / 2)) / length;
         jammer.frequency_hz = (jammer.rho / 2 - (tones + 1) / 2 / length) * jammer.sample_rate;
         jammer.power_db = aj_to_db(density * jammer.rho);

@@ -1,4 +1,4 @@
-/* An FFH-MFSK burst's way to a receiver that gets nothing but samples. */
+/* Carries an FFH-MFSK burst through the channel to a receiver that gets only samples. */
 #ifndef AJ_SIM_FFH_AIR_H
 #define AJ_SIM_FFH_AIR_H
 
@@ -25,7 +25,7 @@ aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_confi
                           const aj_mfsk_levels* levels, const aj_ffh_format* format,
                           const aj_ffh_listener* listener);
 
-/* Before a run: the receiver forgets earlier ones. */
+/* Call before each run, so that the receiver forgets earlier runs. */
 void aj_ffh_air_start(aj_ffh_air* air, aj_random* random);
 void aj_ffh_air_send(aj_ffh_air* air, aj_random* random, const aj_ffh_header* header,
                      const uint8_t* tones);

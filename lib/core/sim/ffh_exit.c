@@ -3,7 +3,8 @@
 #include "sim/ffh_scheme.h"
 #include "vlc/exit.h"
 
-/* In decoding, the demapper and the precoder's decoder go on from where they were. */
+/* Demapper and precoder keep their state between a real decoder's iterations, so they get this many
+ * steps to settle at each point. */
 enum { SETTLING_STEPS = 4 };
 
 typedef void measurement(aj_ffh_sim* sim, uint64_t seed, aj_exit_curve* curve, size_t point);

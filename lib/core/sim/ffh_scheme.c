@@ -39,7 +39,7 @@ static aj_status check(const aj_ffh_sim_config* config) {
     return config->rho ? aj_check_setting("ffh_sweep.rho", config->rho) : AJ_OK;
 }
 
-/* In units of the noise. */
+/* The signal and jammer levels, in units of the noise. */
 static aj_mfsk_levels levels_of(const aj_ffh_sim_config* config) {
     const double rate = config->rate ? config->rate : aj_ffh_code_rate(&config->code);
     const double signal = (double)aj_tone_bits(config->waveform.m) * rate *

@@ -20,7 +20,8 @@ typedef struct {
     bool was_heard;
 } aj_ffh_sim;
 
-/* Draws and encodes a frame; and gives its metrics to the ideal receiver. */
+/* `draw_frame` draws and encodes a frame. `draw_metrics` draws what the ideal receiver gets of
+ * it. */
 void aj_ffh_sim_draw_frame(aj_ffh_sim* sim);
 void aj_ffh_sim_draw_metrics(aj_ffh_sim* sim);
 

@@ -70,7 +70,7 @@ static bool fade_channel(aj_ideal_hop* self, aj_subcarrier_channel* channel, dou
     return true;
 }
 
-/* The same, for the link's and the jammer's. */
+/* Calls fade_channel() for the link and the jammer. False if neither has changed. */
 static bool fade(aj_ideal_hop* self, aj_hop_levels levels, size_t pair) {
     const aj_sim_config* config = &self->sim->config;
     const double path_power = levels.signal / (double)self->layout.tx_antennas;

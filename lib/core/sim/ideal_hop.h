@@ -1,4 +1,4 @@
-/* One burst's way through fading, noise and jammer to a receiver that knows all three, subcarrier
+/* Carries a burst through fading, noise and jammer to a receiver that knows all three, subcarrier
  * by subcarrier. A tone or a band falls on whole subcarriers and does not leak. */
 #ifndef AJ_SIM_IDEAL_HOP_H
 #define AJ_SIM_IDEAL_HOP_H

@@ -123,7 +123,7 @@ static void expect(const ideal_link* self, size_t count, uint8_t* bits, aj_jisis
         frames[i] = (aj_jisiso_frame){.bits = bits + i * self->sim.k};
 }
 
-/* What a relay makes of each frame. It is nearer the source, with the destination's noise. */
+/* Returns the bits that a relay decodes. It has a stronger signal, and the destination's noise. */
 static const uint8_t* overhear(ideal_link* self, size_t count) {
     const aj_sim_config* config = &self->sim.config;
     if (config->relay == AJ_RELAY_IDEAL)

@@ -1,4 +1,4 @@
-/* Receive antennas are alike and independent, so a trial takes one. */
+/* Receive antennas are alike and independent, so a trial simulates only one. */
 #include <antijam/estimator.h>
 
 #include "base/numeric.h"

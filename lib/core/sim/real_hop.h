@@ -1,4 +1,4 @@
-/* One burst's way to a receiver's antennas as time samples: a random wait, then the burst with a
+/* Carries a burst to a receiver's antennas as time samples: a random wait, then the burst with a
  * random fraction of a sample's delay, then a short tail; all with noise and jammer. */
 #ifndef AJ_SIM_REAL_HOP_H
 #define AJ_SIM_REAL_HOP_H
@@ -21,13 +21,13 @@ typedef struct {
     double cfo_hz;
     bool is_jammed;
     float receiver_gain; /* on everything received, unless a front end sets its own */
-    size_t wait;         /* before the burst, up to twice the least; 0 for a random one */
+    size_t wait;         /* samples before the burst, up to 2 * min_wait; 0 for random */
 } aj_real_levels;
 
 /* `tail` samples follow each burst. */
 aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, size_t tail);
 
-/* Returns how many samples are in `received`. `burst` is NULL for as much silence. */
+/* With `burst` NULL it sends `length` samples of silence. Returns the samples in `received`. */
 size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* const* burst,
                         size_t length);
 

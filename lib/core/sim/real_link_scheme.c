@@ -44,7 +44,8 @@ static aj_receiver_config receiver_config(const aj_sim_config* config) {
 
 static aj_status create_relay(real_link* self, size_t node) {
     const aj_sim_config* config = &self->sim.config;
-    /* Its answer is taken as soon as it is ready, so its plan only has to leave it time. */
+    /* The simulator takes the relay's answer as soon as it is ready. The long guard only keeps that
+     * answer from counting as late. */
     aj_link link = config->link;
     link.slots = (aj_slot_plan){.guard = 100000, .relay_delay = 1};
     aj_relay_config relay = aj_relay_defaults();
@@ -151,8 +152,8 @@ static void count_frame(const real_link* self, aj_error_count* errors) {
         errors->frame_errors = errors_before + 1;
 }
 
-/* Adaptive partners cooperate if each decodes the other. The way back is as good as the way there,
- * so a second trial of the same hop stands for it. Otherwise the source sends the parity itself. */
+/* Adaptive partners cooperate if each decodes the other. Both directions have the same statistics,
+ * so two trials of one hop model this. Otherwise the source sends the parity itself. */
 static size_t pick_sender(real_link* self, size_t node) {
     for (size_t way = 0; way < 2; ++way)
         if (!answer(self, node)) {

@@ -7,14 +7,14 @@
 
 #include <antijam/simulation.h>
 
-/* Frames drawn together. It is not the decoder's batch, so that all machines draw alike. */
+/* Frames drawn together. This is fixed, unlike the decoder's batch, so all machines draw alike. */
 enum { AJ_SIM_GROUP = 32, AJ_SIM_WIDE_GROUP = 64 };
 
 typedef struct {
     size_t size;
     aj_status (*setup)(aj_sim* sim);
     void (*run_group)(aj_sim* sim, size_t frames, aj_error_count* count);
-    void (*start)(aj_sim* sim); /* forgets what earlier runs have taught; may be NULL */
+    void (*start)(aj_sim* sim); /* resets the receivers' state before a run; may be NULL */
 } aj_scheme;
 
 struct aj_sim {
@@ -38,7 +38,7 @@ static inline bool aj_sim_is_second_source(const aj_sim* sim, size_t frame) {
     return frame % aj_sim_sources(sim);
 }
 
-/* Of a frame's burst from its source (sender 0) or a relay, at the destination. */
+/* The gain at the destination of a frame's burst from its source (sender 0) or a relay. */
 static inline double aj_sim_gain_db(const aj_sim* sim, size_t sender, size_t frame) {
     return (sender > 0) != aj_sim_is_second_source(sim, frame) ? sim->config.relay_gain_db : 0;
 }
@@ -52,8 +52,7 @@ static inline aj_jammer_shape aj_sim_jammer_shape(const aj_sim_config* config) {
     return aj_jammer_shape_of(config->jammer, config->rho, config->pulse_period);
 }
 
-/* A radio has been listening before a run's first burst, so it gets this many samples of the air to
- * find its IQ imbalance in. */
+/* Samples that a receiver hears before a run's first burst, to estimate its IQ imbalance. */
 enum { AJ_SIM_SETTLING = 1 << 16 };
 
 extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme;

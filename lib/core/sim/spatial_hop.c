@@ -45,7 +45,7 @@ static void jam(aj_spatial_hop* self, double power, size_t uses) {
     }
 }
 
-/* Shrinks the part of a vector along the jammer's path until the noise there is as elsewhere. */
+/* Scales down a vector's component along the jammer's path, which makes noise plus jammer white. */
 static void whiten(const aj_spatial_hop* self, double ratio, aj_complex* const* vector, size_t at) {
     double complex along = 0;
     double power = 0;

@@ -30,7 +30,8 @@ typedef struct {
 
 typedef double aj_vlc_block[AJ_VLC_BLOCK];
 
-/* The plain arrays have AJ_VLC_MARGIN values more than there are bits; the others one per node. */
+/* The arrays of doubles have AJ_VLC_MARGIN more values than there are bits. The arrays of blocks
+ * have one for each node. */
 typedef struct {
     double* likelihoods[2];
     double* alpha;

@@ -94,7 +94,7 @@ int aj_vlc_distance(const aj_vlc* code, size_t codebook) {
                                              least(unequal.converging, distance.converging)};
         }
     }
-    /* Sequences of even words differ in an even number of bits. */
+    /* If all words have even weight, any two sequences differ in an even number of bits. */
     const int bound = least(block, unequal.diverging + unequal.converging);
     return odd_words ? bound : bound + bound % 2;
 }
@@ -123,7 +123,7 @@ size_t aj_vlc_bits(const aj_vlc* code, size_t symbols, double deviations) {
         most += count * longest;
         first += count;
     }
-    /* The odd fraction keeps a whole mean away from the edge, where machines could round apart. */
+    /* Round up with 0.987654 instead of ceil(), so that machines agree when the sum is whole. */
     return (size_t)fmin(floor(mean + deviations * sqrt(variance) + 0.987654), (double)most);
 }
 

@@ -11,7 +11,8 @@ aj_status aj_check_shares(const char* name, const double* shares, int count);
 /* Where a codebook's part ends in a frame of `count` symbols. */
 size_t aj_vlc_part_end(const aj_vlc* code, size_t codebook, size_t count);
 
-/* Between the shorter of two words and the longer one's start, and its end. */
+/* Hamming distances between the shorter of two words and the longer one's start (diverging) or end
+ * (converging). */
 typedef struct {
     int diverging;
     int converging;

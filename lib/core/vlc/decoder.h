@@ -5,7 +5,7 @@
 
 #include <antijam/vlc.h>
 
-/* From now on they decode the codebooks' parts side by side. The caller keeps them alive. */
+/* Lets `workers` decode the codebooks' parts in parallel. The caller keeps them alive. */
 void aj_vlc_decoder_share(aj_vlc_decoder* decoder, aj_workers* workers);
 
 #endif

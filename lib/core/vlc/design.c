@@ -113,8 +113,8 @@ typedef struct {
     double shares[2];
 } blend;
 
-/* Every mix of the wanted rate is a mix of pairs of that rate, which makes the fit a matrix game.
- */
+/* Any mix of codebooks with the wanted rate is a mix of pairs that each have that rate, so finding
+ * the best one is a matrix game. */
 static aj_status fit_shares(design* self) {
     const size_t most = self->count * self->count / 4 + 1;
     blend* blends = AJ_TAKE(&self->pool, blend, most);
@@ -158,7 +158,7 @@ static double merit(const design* self, const candidate* one) {
                10 * fmax(0, fabs(one->mean_length / self->wanted_length - 1) - 0.005);
     if (one->share > 0)
         return 100 + one->share;
-    /* The rest fill the widest holes in the ladder of rates. */
+    /* Codebooks without a share are ranked by how far their rate is from those already chosen. */
     double hole = 10;
     for (size_t i = 0; i < self->count; ++i)
         if (self->candidates[i].is_chosen)

@@ -8,7 +8,8 @@
 
 aj_status aj_exit_check(const aj_exit_curve* curve, int bits);
 
-/* Gaussian LLRs with so much information. One seed for all points makes a curve smooth. */
+/* Draws Gaussian LLRs with this mutual information. One seed for all points makes a curve
+ * smooth. */
 void aj_exit_draw_priors(uint64_t seed, double information, const uint8_t* bits, size_t count,
                          float* llrs);
 

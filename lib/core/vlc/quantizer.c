@@ -1,4 +1,4 @@
-/* A Laplacian's tail has no memory, so each cell's width follows from the next one outward, and
+/* A Laplacian's tail is exponential, so each cell's width follows from the next one outward, and
  * Lloyd's iteration is not needed. Lengths are in units of the tail's decay. */
 #include <antijam/quantizer.h>
 

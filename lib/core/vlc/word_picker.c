@@ -6,7 +6,7 @@ enum { WORDS_TRIED = 256 };
 
 typedef struct {
     int distance;
-    bool even;    /* words of even weight, which need only differ to have distance 2 */
+    bool even;    /* use only words of even weight: any two of them have distance 2 */
     double slope; /* of a word's length against its symbol's information */
     double offset;
 } recipe;

@@ -48,7 +48,7 @@ void aj_acquisition_forget(aj_acquisition* search) {
 
 void aj_acquisition_restart(aj_acquisition* search) {
     search->rows = 0;
-    search->best = (aj_sighting){0};
+    search->best = (aj_ffh_candidate){0};
     memset(search->scores, 0, 2 * search->plan->preamble_hops * width_of(search) * sizeof(float));
 }
 
@@ -121,7 +121,8 @@ bool aj_acquisition_add_row(aj_acquisition* search, const aj_complex* const* win
         (float)hops + THRESHOLD_DEVIATIONS * sqrtf((float)hops * aj_acquisition_variance(search));
     for (size_t i = 0; scores && i < width; ++i) {
         if (scores[i] > threshold && scores[i] > search->best.score && search->rows > ring - 2)
-            search->best = (aj_sighting){start, ((double)i - (double)search->reach) / 2, scores[i]};
+            search->best =
+                (aj_ffh_candidate){start, ((double)i - (double)search->reach) / 2, scores[i]};
         scores[i] = 0;
     }
     return search->best.score > 0 && start == search->best.row + PEAK_ROWS;

@@ -13,7 +13,7 @@ typedef struct {
     size_t row;    /* of the preamble's first hop */
     double offset; /* in tones */
     float score;
-} aj_sighting;
+} aj_ffh_candidate;
 
 typedef struct {
     const aj_hop_plan* plan;
@@ -29,7 +29,7 @@ typedef struct {
     size_t remembered[AJ_MAX_FFH_ANTENNAS]; /* the number of rows averaged in `steady` */
     float variance;                         /* of a bin */
     size_t rows;
-    aj_sighting best;
+    aj_ffh_candidate best;
 } aj_acquisition;
 
 aj_status aj_acquisition_init(aj_acquisition* search, aj_pool* pool, const aj_hop_plan* plan,

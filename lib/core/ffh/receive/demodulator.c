@@ -246,17 +246,17 @@ static void read_all(aj_ffh_demodulator* self, int state, size_t symbols) {
         dehop_next(self);
 }
 
-static void read_keyed_burst(aj_ffh_demodulator* self, aj_sighting sighting) {
+static void read_keyed_burst(aj_ffh_demodulator* self, aj_ffh_candidate candidate) {
     aj_keyed_hops* keyed = &self->plan.keyed;
     const size_t m = self->plan.m;
     aj_keyed_hops_choose(keyed, self->spread.variants);
-    aj_dehopper_lock(&self->dehopper, row_start(self, sighting.row), sighting.offset);
+    aj_dehopper_lock(&self->dehopper, row_start(self, candidate.row), candidate.offset);
     read_all(self, IN_HEADER, keyed->header_symbols);
     if (!decode_header(self))
         return;
     /* The header determines every part's variant, even a jammed one's, so lock again on all. */
     aj_keyed_hops_bind(keyed, &self->burst.header.frame);
-    aj_dehopper_lock(&self->dehopper, row_start(self, sighting.row), sighting.offset);
+    aj_dehopper_lock(&self->dehopper, row_start(self, candidate.row), candidate.offset);
     self->burst.start = self->origin + aj_dehopper_hop_start(&self->dehopper, 0);
     read_all(self, IN_PAYLOAD, keyed->payload_symbols);
     weigh(self, self->listener.metric);
@@ -264,7 +264,7 @@ static void read_keyed_burst(aj_ffh_demodulator* self, aj_sighting sighting) {
         memcpy(self->further_metrics + keyed->order[i] * m, self->metrics + i * m,
                m * sizeof(float));
     hand_over(self, self->further_metrics);
-    self->spread.free_from = sighting.row + 2 * (keyed->hop_count - AJ_MAX_LATE_HOPS);
+    self->spread.free_from = candidate.row + 2 * (keyed->hop_count - AJ_MAX_LATE_HOPS);
     self->canceller.record = (aj_cancelling_record){0};
 }
 

@@ -59,7 +59,7 @@ aj_status aj_spread_acquisition_init(aj_spread_acquisition* spread, aj_pool* poo
 
 void aj_spread_acquisition_restart(aj_spread_acquisition* spread) {
     memset(spread->sums, 0, part_rows(spread) * AJ_HOP_VARIANTS * spread->width * sizeof(float));
-    spread->best = (aj_sighting){0};
+    spread->best = (aj_ffh_candidate){0};
     spread->free_from = spread->slack;
 }
 
@@ -114,7 +114,7 @@ static void score(aj_spread_acquisition* self, size_t start, size_t offset) {
     }
     if (!(limited_sum > THRESHOLD && sum > self->best.score))
         return;
-    self->best = (aj_sighting){start, ((double)offset - (double)self->rows->reach) / 2, sum};
+    self->best = (aj_ffh_candidate){start, ((double)offset - (double)self->rows->reach) / 2, sum};
     memcpy(self->variants, variants, sizeof variants);
 }
 

@@ -18,7 +18,7 @@ typedef struct {
     float chance[AJ_HOP_PARTS]; /* each part's expected best match in noise alone */
     size_t free_from;           /* no burst starts before this row */
 
-    aj_sighting best;
+    aj_ffh_candidate best;
     uint8_t variants[AJ_HOP_PARTS]; /* the variant of each part of `best` */
 } aj_spread_acquisition;
 

@@ -8,7 +8,8 @@
 /* Narrow waveforms get more pairs, so that detection and header keep their energy. */
 enum { MIN_PREAMBLE_PAIRS = 3, MIN_PREAMBLE_SYMBOLS = 312, MIN_HEADER_SYMBOLS = 416 };
 
-/* As many again for the header. Of five parts, a pulse over a quarter of the burst hits two. */
+/* The header has as many pairs again. With five parts, a pulse over a quarter of the burst hits
+ * only two. */
 enum { MIN_KEYED_PAIRS = 5, MIN_KEYED_SYMBOLS = 520 };
 
 aj_waveform aj_waveform_defaults(void) {
@@ -84,8 +85,8 @@ void aj_pick_subcarriers(const aj_layout* layout, const aj_complex* bins, aj_com
 
 void aj_pilot_symbols(const aj_layout* layout, aj_complex* symbols) {
     const size_t length = aj_golay_length(layout->subcarriers);
-    /* Reversed, the second is still complementary to the first, but no longer shares half of it.
-     * The detector would mistake one for the other. */
+    /* The second sequence is reversed. It stays complementary to the first, but no longer shares a
+     * half with it that the detector could confuse. */
     for (size_t subcarrier = 0; subcarrier < layout->subcarriers; ++subcarrier) {
         symbols[subcarrier] = aj_golay(length, 0, subcarrier);
         symbols[layout->subcarriers + subcarrier] = aj_golay(length, 1, length - 1 - subcarrier);

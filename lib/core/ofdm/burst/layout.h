@@ -18,7 +18,7 @@ typedef struct {
     size_t preamble_pairs;
     size_t header_pairs;
     size_t front_pairs;    /* preamble and header */
-    size_t training_pairs; /* with which a spatial payload begins, one for each two antennas */
+    size_t training_pairs; /* at a spatial payload's start, one for every two antennas */
     bool is_keyed;
     size_t group_pairs; /* payload pairs in a full group */
 } aj_layout;
@@ -33,7 +33,7 @@ static inline size_t aj_payload_pairs(const aj_layout* layout, size_t payload_sy
 
 static inline size_t aj_pilot_pairs(const aj_layout* layout, size_t payload_pairs) {
     const size_t groups = aj_divide_up(payload_pairs, layout->group_pairs);
-    /* A keyed burst's spread preamble does the work of the first few. */
+    /* In a keyed burst the spread preamble replaces preamble_pairs - 1 of the pilot pairs. */
     return groups - (layout->is_keyed ? aj_min(groups, layout->preamble_pairs - 1) : 0);
 }
 
@@ -41,7 +41,8 @@ static inline size_t aj_total_pairs(const aj_layout* layout, size_t payload_pair
     return layout->front_pairs + payload_pairs + aj_pilot_pairs(layout, payload_pairs);
 }
 
-/* A burst holds the codeword's parts from its sender's number up to this one. */
+/* A slot's burst holds the codeword's parts from aj_sender_of(slot) up to, but not including,
+ * this. */
 static inline size_t aj_end_part(size_t slot) {
     return slot == AJ_SLOT_DIRECT ? 2 : aj_sender_of(slot) + 1;
 }

@@ -2,7 +2,8 @@
 
 #include "crypto/keystream.h"
 
-/* Pairs by which a known pair may move. Even spacing would leave the frequency offset ambiguous. */
+/* A known pair moves by up to this many pairs, since even spacing would leave the frequency offset
+ * ambiguous. */
 enum { MAX_JITTER = 2 };
 
 static void draw_symbols(aj_keystream* stream, aj_complex* symbols, size_t count) {

@@ -11,7 +11,7 @@
 #include "base/pool.h"
 #include "ofdm/burst/layout.h"
 
-/* Of the narrowest waveform. */
+/* The most pairs in preamble and header, which the narrowest waveform has. */
 enum { AJ_MAX_FRONT_PAIRS = 33 };
 
 typedef struct {
@@ -35,18 +35,18 @@ typedef struct {
 aj_status aj_burst_map_init(aj_burst_map* map, aj_pool* pool, const aj_waveform* waveform,
                             size_t max_symbols);
 
-/* Sets the places. */
+/* Sets the places of all pairs for a payload of this length. */
 void aj_burst_map_plan(aj_burst_map* map, size_t payload_pairs);
 
 /* Sets the pilot symbols, which differ from one keyed burst to the next. */
 void aj_burst_map_bind(aj_burst_map* map, const aj_header* header);
 
-/* In OFDM symbols, of a spatial payload's data. */
+/* Where a spatial payload's data symbol lies, in OFDM symbols from the burst's start. */
 static inline size_t aj_spatial_symbol_place(const aj_burst_map* map, size_t symbol) {
     return 2 * (size_t)map->payload[map->layout.training_pairs + symbol / 2] + symbol % 2;
 }
 
-/* Of the pair that trains two antennas. Only a keyed burst has a `copy` 1. */
+/* Where a training pair lies, in pairs. `copy` 1 is its repeat at a keyed payload's end. */
 static inline size_t aj_training_place(const aj_burst_map* map, size_t pair, size_t copy) {
     return map->payload[pair + copy * (map->payload_pairs - map->layout.training_pairs)];
 }

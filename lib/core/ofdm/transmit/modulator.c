@@ -70,8 +70,8 @@ static void write_pair(aj_ofdm_modulator* self, const aj_complex* symbols, float
         write_half(self, symbols, sign, place, antenna, out[antenna]);
 }
 
-/* One NaN would spread over its whole OFDM symbol. Filled with noise-like symbols, the last pair
- * has the same power as the others. */
+/* Copies a pair's symbols without NaNs, which would spread over a whole OFDM symbol. The last pair
+ * is filled with noise-like symbols, so that it has the same power as the others. */
 static const aj_complex* pad(aj_ofdm_modulator* self, const aj_complex* symbols, size_t count) {
     aj_samples()->sanitize(self->padded, symbols, count);
     aj_scrambler scrambler = aj_scrambler_start();
