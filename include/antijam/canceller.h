@@ -14,11 +14,12 @@ enum { AJ_MAX_LAGS = 32 };
 
 /* Which samples of a window a filter is learned from. */
 typedef enum {
-    /* The quietest. This finds a steady jammer, and never takes the wanted signal for one. */
+    /* The quietest samples. This finds a steady jammer, and never takes the wanted signal for
+     * one. */
     AJ_TRAIN_BETWEEN_BURSTS,
-    /* The loudest too, as in our receivers. This also finds a pulsed or reactive jammer. It may
-     * filter the wanted signal when there is none, which loses nothing if the channel is estimated
-     * afterwards. */
+    /* The loud samples too, as in the nodes' receivers. This also finds a pulsed or reactive
+     * jammer. It may filter the wanted signal when there is none, which loses nothing if the
+     * channel is estimated afterwards. */
     AJ_TRAIN_ON_ALL,
 } aj_training_scope;
 
@@ -40,7 +41,7 @@ AJ_API aj_status aj_canceller_create(const aj_canceller_config* config, aj_cance
 AJ_API void aj_canceller_destroy(aj_canceller* canceller);
 AJ_API void aj_canceller_reset(aj_canceller* canceller);
 
-/* While off it passes the samples unchanged and goes on learning. */
+/* While disabled, the canceller passes the samples unchanged and goes on learning. */
 AJ_API void aj_canceller_set_enabled(aj_canceller* canceller, bool enabled);
 
 /* Input power over output power between bursts; 0 while the samples pass unchanged. */

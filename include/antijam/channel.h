@@ -22,8 +22,8 @@ typedef enum {
 /* "none", "static", "block" or "doppler" */
 AJ_API aj_status aj_fading_parse(const char* text, aj_fading* fading);
 
-/* The last three are those of 3GPP TS 36.101, annex B. Their paths fall between the samples, so
- * they add a delay of AJ_PROFILE_DELAY samples. */
+/* EPA, EVA and ETU are the profiles of 3GPP TS 36.101, annex B. Their paths fall between the
+ * samples, so they add a delay of AJ_PROFILE_DELAY samples. */
 typedef enum {
     AJ_PROFILE_UNIFORM, /* `taps` paths of equal power, one sample apart */
     AJ_PROFILE_EPA,     /* pedestrian: 7 paths within 410 ns */
@@ -60,7 +60,7 @@ typedef struct aj_channel aj_channel;
 AJ_API aj_status aj_channel_create(const aj_channel_config* config, aj_channel** channel);
 AJ_API void aj_channel_destroy(aj_channel* channel);
 
-/* Starts again from silence with new draws. `delay` may not exceed the one it was created with. */
+/* Starts again from silence with new draws. `delay` may not exceed the config's. */
 AJ_API aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay);
 
 AJ_API aj_status aj_channel_set_gain_db(aj_channel* channel, double gain_db);
@@ -76,7 +76,7 @@ AJ_API size_t aj_channel_max_output(size_t count);
 AJ_API size_t aj_channel_apply(aj_channel* channel, const aj_complex* const* in, size_t count,
                                aj_complex* const* out);
 
-/* How many zeros must follow the last input sample for all of it to come out. */
+/* How many zeros must follow the last input sample to flush the channel. */
 AJ_API size_t aj_channel_tail(const aj_channel* channel);
 
 #endif

@@ -21,8 +21,8 @@ typedef struct {
 /* The heaviest codeword that a design must not have: 13 for inputs of weight 3, otherwise 20. */
 AJ_API int aj_code_matched_threshold(int input_weight);
 
-/* An S-random permutation, repaired by swaps until no codeword is at or under the thresholds. If a
- * fixed amount of work does not get there, the best one found. */
+/* Designs an S-random permutation, and repairs it by swaps until no codeword is at or under the
+ * thresholds. If a fixed amount of work is not enough, it gives the best permutation found. */
 AJ_API aj_status aj_code_matched_design(const aj_rsc codes[2], int k, uint64_t seed,
                                         uint32_t* permutation);
 

@@ -20,7 +20,7 @@ AJ_API void aj_map(aj_modulation modulation, const uint8_t* bits, size_t symbol_
 AJ_API void aj_demap(aj_modulation modulation, aj_algorithm algorithm, const aj_complex* symbols,
                      const float* snr, size_t symbol_count, float* llrs);
 
-/* The same in bytes: rounded to steps of AJ_LLR_STEP, and limited to 127 of them. */
+/* Like aj_demap(), with LLRs as bytes: in steps of AJ_LLR_STEP, and limited to 127 steps. */
 AJ_API void aj_demap_int8(aj_modulation modulation, aj_algorithm algorithm,
                           const aj_complex* symbols, const float* snr, size_t symbol_count,
                           int8_t* llrs);

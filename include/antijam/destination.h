@@ -15,7 +15,7 @@ typedef struct {
     bool delivered;
     bool direct;    /* it was decoded from the source's burst alone */
     unsigned heard; /* bit 0 for the source's burst, bit r for relay r's; 0 if none came */
-    unsigned used;  /* those of them that the last decoding took */
+    unsigned used;  /* the bits of `heard` that the last decoding used */
     int iterations;
     aj_burst_quality quality[AJ_MAX_PARTS]; /* of each burst heard */
     const uint8_t* bits;                    /* the decoder's k decisions; NULL if none came */
@@ -23,7 +23,7 @@ typedef struct {
     /* How many frames the report stands for, from `sequence` on. That is 1, but an outage of 32768
      * frames or more is reported in up to 1024 parts. */
     uint64_t frames;
-    bool follows_uncounted_gap; /* see the counter */
+    bool follows_uncounted_gap; /* see uncounted_gaps in aj_destination_counters */
 } aj_frame_report;
 
 typedef struct {
@@ -37,7 +37,7 @@ typedef struct {
     void (*on_frame)(void* context, const aj_frame_report* report);
     void (*on_burst)(void* context, const aj_ofdm_burst* burst);
     void* context;
-    int threads; /* 0, the default, stands for the cores; the packets are the same for any */
+    int threads; /* 0, the default, is one for each core; the packets do not depend on it */
 } aj_destination_config;
 
 AJ_API aj_destination_config aj_destination_defaults(void);
@@ -55,12 +55,12 @@ typedef struct {
     uint64_t restarts;   /* of a source's sequence numbers */
     aj_demodulator_counters demodulator;
     uint64_t frames_decoded; /* delivered, or waiting for earlier ones */
-    uint64_t weak_bursts;    /* that the search missed, and that were read where they were due */
+    uint64_t weak_bursts;    /* bursts that the search missed, read where they were due */
     uint64_t
         frames_refined; /* delivered only after the decoder had helped to estimate the channel */
     uint64_t mistimed_relay_bursts; /* half a cycle or more away from the slot plan */
-    int64_t heard_relay_delay;      /* in cycles, of the latest of those */
-    /* Restarts and outages in which frames may have been lost that `frames_lost` lacks. */
+    int64_t heard_relay_delay;      /* the relay delay, in cycles, of the latest mistimed burst */
+    /* Restarts and outages that may hide lost frames which `frames_lost` does not count. */
     uint64_t uncounted_gaps;
 } aj_destination_counters;
 
@@ -70,8 +70,8 @@ AJ_API aj_status aj_destination_create(const aj_link* link, const aj_destination
                                        aj_destination** destination);
 AJ_API void aj_destination_destroy(aj_destination* destination);
 
-/* For an aj_transfer_receiver: each frame of a transfer, and each plain packet, with the config's
- * context. `on_packet` gets a transfer's data frames too, but nothing else of it. */
+/* A handler that feeds an aj_transfer_receiver. It gets each frame of a transfer and each plain
+ * packet, with the config's context. Of a transfer, `on_packet` gets only the data frames. */
 typedef void (*aj_transfer_handler)(void* context, const aj_transfer_frame* frame);
 AJ_API void aj_destination_on_transfer(aj_destination* destination, aj_transfer_handler handler);
 
@@ -80,15 +80,15 @@ AJ_API void aj_destination_reset(aj_destination* destination);
 AJ_API void aj_destination_set_canceller(aj_destination* destination, bool on);
 
 /* The packets do not depend on how the input is chunked, but the frames of one call are decoded
- * side by side, so long calls are faster. None waits for a later call to fill its batch. */
+ * side by side, so long calls are faster. No frame waits for a later call to fill a batch. */
 AJ_API void aj_destination_receive(aj_destination* destination, const aj_complex* const* in,
                                    size_t count);
 
-/* So many samples were lost, as in a radio's overflow. Those that follow count on from there. */
+/* Reports `count` lost samples, as after a radio's overflow. The stream index advances by them. */
 AJ_API void aj_destination_skip(aj_destination* destination, uint64_t count);
 
 /* At the end of the input: delivers what it can, counts the rest as lost, and resets all but its
- * estimate of the radio's IQ imbalance. */
+ * estimates of the radio's DC offset and IQ imbalance. */
 AJ_API void aj_destination_flush(aj_destination* destination);
 
 AJ_API aj_destination_counters aj_destination_read_counters(const aj_destination* destination);

@@ -6,7 +6,7 @@
 #include <antijam/ffh_link.h>
 #include <antijam/link.h>
 
-/* As bits. All but the mistimed relay are about the time since the last good frame. */
+/* Bit flags. All but AJ_SYMPTOM_MISTIMED_RELAY describe the time since the last good frame. */
 typedef enum {
     AJ_SYMPTOM_NO_SIGNAL = 1, /* no header, and a steady power */
     AJ_SYMPTOM_CLIPPING = 2,
@@ -18,7 +18,7 @@ typedef enum {
     AJ_SYMPTOM_MIRRORED_SPECTRUM = 128, /* headers are found with I and Q swapped */
 } aj_symptom;
 
-/* From the node's counters, so each only grows. */
+/* Running totals from the node's counters. */
 typedef struct {
     uint64_t good_frames;
     uint64_t headers;
@@ -28,8 +28,8 @@ typedef struct {
 
 typedef struct {
     unsigned symptoms;
-    /* Those of them that have lasted too long for a pause or a fade. At the end of an input that
-     * has brought no good frame at all, take every symptom. */
+    /* The symptoms that have lasted too long to be a pause or a fade. If an input ends without any
+     * good frame, use `symptoms` instead. */
     unsigned lasting;
     uint64_t samples; /* since the last good frame */
     double cfo_hz;    /* with AJ_SYMPTOM_FREQUENCY_OFFSET */
@@ -37,7 +37,7 @@ typedef struct {
 
 typedef struct aj_link_monitor aj_link_monitor;
 
-/* With the node's own settings. */
+/* Pass the same link and config as the node has. */
 AJ_API aj_status aj_link_monitor_create(const aj_link* link, const aj_receiver_config* config,
                                         aj_link_monitor** monitor);
 AJ_API aj_status aj_ffh_link_monitor_create(const aj_ffh_link* link,

@@ -31,7 +31,7 @@ typedef struct {
     int carriers; /* as in aj_waveform; or fft_size for every bin, in the FFT's order */
     int tx_antennas;
     aj_pilot_kind pilots;
-    int taps; /* fit a channel of so many taps, up to prefix + 1; 0 treats each carrier alone */
+    int taps; /* taps to fit, up to prefix + 1; 0 treats each carrier alone */
     aj_estimator_method method;
 } aj_estimator_config;
 
@@ -49,7 +49,7 @@ AJ_API const aj_complex* aj_estimator_pilots(const aj_estimator* estimator);
 AJ_API void aj_estimator_pilot_samples(aj_estimator* estimator, size_t antenna,
                                        aj_complex* samples);
 
-/* From as many samples at one receive antenna, the gains as [tx antenna][carrier]. */
+/* Estimates gains[tx antenna][carrier] from one receive antenna's 2 (fft_size + prefix) samples. */
 AJ_API void aj_estimate_channel(aj_estimator* estimator, const aj_complex* samples,
                                 aj_complex* gains);
 
@@ -58,7 +58,7 @@ typedef struct {
     int fft_size; /* 16 to 256 */
     aj_pilot_kind pilots;
     int taps;      /* 1 to fft_size / 4 + 1 */
-    bool fit_taps; /* the estimator knows their number */
+    bool fit_taps; /* the estimator is told the number of taps */
     double snr_db;
     /* The jammer has its own Rayleigh path, and puts its whole power on `jammed` carriers drawn
      * anew for each trial. */

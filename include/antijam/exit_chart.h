@@ -1,6 +1,6 @@
 /* Extrinsic information transfer (ten Brink 2001): the mutual information of a decoder's extrinsic
- * LLRs, for Gaussian a priori LLRs of a given one. It is averaged against the true bits, so LLRs
- * that are overconfident count for less. */
+ * LLRs, for Gaussian a priori LLRs of a given mutual information. It is averaged against the true
+ * bits, so LLRs that are overconfident count for less. */
 #ifndef ANTIJAM_EXIT_CHART_H
 #define ANTIJAM_EXIT_CHART_H
 
@@ -15,11 +15,12 @@ typedef struct {
     double extrinsic[AJ_MAX_EXIT_POINTS];
 } aj_exit_curve;
 
-/* Each fills in `extrinsic`. This one measures on about so many bits of one codebook. */
+/* The aj_exit_of functions fill in curve->extrinsic. This one measures one codebook, on about
+ * `bits` bits. */
 AJ_API aj_status aj_exit_of_codebook(const aj_vlc* code, int codebook, int bits, uint64_t seed,
                                      aj_exit_curve* curve);
 
-/* Constituent 0 or 1 of a turbo code, with BPSK in AWGN, over about so many bits. */
+/* Measures constituent 0 or 1 of a turbo code, with BPSK in AWGN, on about `bits` bits. */
 AJ_API aj_status aj_exit_of_constituent(const aj_turbo* code, int constituent, double ebn0_db,
                                         int bits, uint64_t seed, aj_exit_curve* curve);
 

@@ -23,7 +23,7 @@ typedef struct {
     double hop_rate_hz;
     double sample_rate;
     uint64_t seed;
-    aj_key key; /* if set, bursts have format 2, whose hops come from it and not from the seed */
+    aj_key key; /* if set, bursts have format 2, and the key replaces the seed */
 } aj_ffh_waveform;
 
 AJ_API aj_ffh_waveform aj_ffh_waveform_defaults(void);
@@ -42,8 +42,9 @@ typedef struct {
 typedef struct {
     aj_header frame; /* its slot is not sent */
     size_t tones;
-    uint32_t side[AJ_MAX_SIDE_VALUES]; /* each up to the most bits of a payload, or 255 if that is
-                                          more */
+    /* Each side value may be up to the number of bits in the longest payload, or 255 if that is
+     * more. */
+    uint32_t side[AJ_MAX_SIDE_VALUES];
 } aj_ffh_header;
 
 typedef struct aj_ffh_modulator aj_ffh_modulator;
@@ -52,11 +53,11 @@ AJ_API aj_status aj_ffh_modulator_create(const aj_ffh_format* format, double amp
                                          aj_ffh_modulator** modulator);
 AJ_API void aj_ffh_modulator_destroy(aj_ffh_modulator* modulator);
 
-/* Hops in a burst with so many tones of payload. A keyed one is always as long as the longest. */
+/* Hops in a burst with `tones` tones of payload. A keyed burst always has the maximum length. */
 AJ_API size_t aj_ffh_burst_hops(const aj_ffh_modulator* modulator, size_t tones);
 
-/* Copies the burst's content; then any of its hops can be written, so that a long one need not be
- * held as samples. Every hop starts and ends at phase zero. */
+/* `load` copies a burst's content. aj_ffh_modulate() then writes any range of its hops, so a long
+ * burst need not be held as samples. Every hop starts and ends at phase zero. */
 AJ_API void aj_ffh_modulator_load(aj_ffh_modulator* modulator, const aj_ffh_header* header,
                                   const uint8_t* tones);
 AJ_API void aj_ffh_modulate(const aj_ffh_modulator* modulator, size_t first_hop, size_t hops,
@@ -73,14 +74,14 @@ typedef struct {
 
 typedef struct {
     aj_mfsk_metric metric;
-    bool excision;     /* with every other method, as `canceller` in aj_receiver_config */
+    bool excision;     /* turns on all cancelling, like `canceller` in aj_receiver_config */
     double max_cfo_hz; /* the search reaches no further than 32 tones */
     void (*on_burst)(void* context, const aj_ffh_burst* burst);
     void* context;
-    int antennas; /* up to AJ_MAX_FFH_ANTENNAS; 0 is 1 */
+    int antennas; /* up to AJ_MAX_FFH_ANTENNAS; 0 means 1 */
 } aj_ffh_listener;
 
-/* Its functions work as the OFDM demodulator's do. */
+/* The functions below work like those in ofdm_demodulator.h. */
 typedef struct aj_ffh_demodulator aj_ffh_demodulator;
 
 AJ_API aj_status aj_ffh_demodulator_create(const aj_ffh_format* format,

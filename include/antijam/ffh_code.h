@@ -9,7 +9,7 @@
 typedef enum {
     AJ_OUTER_VLC,  /* regular or irregular */
     AJ_OUTER_RSC,  /* the (7, 5) code of rate 1/2, on symbols of 4 bits */
-    AJ_OUTER_NONE, /* those bits as they are */
+    AJ_OUTER_NONE, /* no outer code: 4 bits for each symbol */
 } aj_outer;
 
 /* "irvlc" or "vlc", "rsc" or "none" */
@@ -19,8 +19,8 @@ typedef struct {
     aj_outer outer;
     const aj_vlc* vlc;
     int symbols; /* in a frame, 16 to AJ_MAX_VLC_SYMBOLS */
-    /* 1 has no precoder. 2 iterates between its decoder and the outer one, and 3 with the
-     * demapper as well. */
+    /* 1 has no precoder. With 2, the precoder's decoder and the outer decoder iterate. With 3, the
+     * demapper takes part too. */
     int stages;
     int precoder_memory; /* 1 to 3; 0 means 3 for two stages and 1 for three */
     /* Frames are padded to this many bits and may have no more. With 0 they keep their own length,
@@ -38,22 +38,22 @@ typedef struct aj_ffh_codec aj_ffh_codec;
 AJ_API aj_status aj_ffh_codec_create(const aj_ffh_code* code, int m, aj_ffh_codec** codec);
 AJ_API void aj_ffh_codec_destroy(aj_ffh_codec* codec);
 
-/* 1 at first; 0 stands for the cores. They share the decoding of long frames, which gives the same
- * result for any number. */
+/* Sets the threads that share the decoding of a long frame. A new codec has 1, and 0 means one for
+ * each core. The result does not depend on their number. */
 AJ_API aj_status aj_ffh_codec_set_threads(aj_ffh_codec* codec, int threads);
 
 AJ_API size_t aj_ffh_codec_most_tones(const aj_ffh_codec* codec);
 
-/* Of a frame with these lengths; 0 if no frame can have them. */
+/* The number of tones in a frame with these lengths; 0 if no frame can have them. */
 AJ_API size_t aj_ffh_codec_tones(const aj_ffh_codec* codec, const aj_vlc_lengths* lengths);
 
-/* Returns the number of tones, or 0 if the symbols do not fit. Other outer codes than a VLC have
- * just one length. */
+/* Returns the number of tones, or 0 if the symbols do not fit. Only a VLC has more than one entry
+ * in `lengths`. */
 AJ_API size_t aj_ffh_encode(aj_ffh_codec* codec, const uint8_t* symbols, aj_vlc_lengths* lengths,
                             uint8_t* tones);
 
-/* From the tones' metrics, for lengths that are possible. With `early_stop` it ends once every bit
- * is sure. Returns the iterations that it ran. */
+/* Decodes the tones' metrics. `lengths` must be valid; see aj_ffh_codec_tones(). With `early_stop`
+ * it ends once every bit is sure. Returns the iterations that it ran. */
 AJ_API int aj_ffh_decode(aj_ffh_codec* codec, const aj_vlc_lengths* lengths, const float* metrics,
                          int iterations, bool early_stop, uint8_t* symbols);
 

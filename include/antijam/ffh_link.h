@@ -14,8 +14,8 @@ enum {
 
 typedef struct {
     aj_ffh_waveform waveform;
-    /* A frame is its bytes and their CRC-32, two symbols to a byte, so a VLC must have 16. Its
-     * probabilities, and the code's `symbols` and `fixed_bits`, are not used. */
+    /* A frame is its bytes and their CRC-32, as symbols of 4 bits, so a VLC must have 16 symbols.
+     * The VLC's probabilities, and the code's `symbols` and `fixed_bits`, are not used. */
     aj_ffh_code code;
     int frame_bytes; /* 4 to AJ_MAX_FRAME_BYTES */
 } aj_ffh_link;
@@ -26,12 +26,12 @@ AJ_API double aj_ffh_link_efficiency(const aj_ffh_link* link);
 AJ_API aj_status aj_ffh_source_create(const aj_ffh_link* link, const aj_source_config* config,
                                       aj_source** source);
 
-/* Of the config's decoder, `iterations` and `early_stop` count. `on_burst` is not called. */
+/* Only `iterations` and `early_stop` of config->decoder are used. `on_burst` is not called. */
 AJ_API aj_status aj_ffh_array_destination_create(const aj_ffh_link* link, aj_mfsk_metric metric,
                                                  const aj_destination_config* config,
                                                  aj_destination** destination);
 
-/* The same with one antenna, whatever the config says. */
+/* Like aj_ffh_array_destination_create(), but always with one antenna. */
 AJ_API aj_status aj_ffh_destination_create(const aj_ffh_link* link, aj_mfsk_metric metric,
                                            const aj_destination_config* config,
                                            aj_destination** destination);

@@ -14,7 +14,7 @@ typedef struct {
     aj_mfsk_metric metric;
     int iterations; /* 1 to 1000 */
     bool early_stop;
-    double rate; /* that Eb/N0 is reckoned with; 0 for the code's own */
+    double rate; /* the code rate in Eb/N0; 0 for the code's own */
     double ebn0_db;
     double ebnj_db;
     double rho; /* 0 for no jammer */
@@ -24,9 +24,10 @@ typedef struct {
     bool excision;
     double cfo_hz;
     double clock_ppm;
-    /* The rest is for the real receiver too. All zero is one antenna, and the paper's jammer. */
+    /* The fields below also need the real receiver. All zero means one antenna and the paper's
+     * jammer. */
     int rx_antennas;
-    /* Another kind than partial-band has the same mean power, and `rho` is then a pulsed one's. */
+    /* Every kind of jammer has the same mean power. For a pulsed one, `rho` is the duty cycle. */
     aj_jammer_kind jammer;
     int pulse_period;
     bool jammer_fades; /* one antenna through its own channel, not white at each antenna */
@@ -34,7 +35,7 @@ typedef struct {
     int taps;
     double doppler_hz;
     aj_field_conditions field;
-    int helper_threads; /* that decode each frame beside the caller's, with either receiver */
+    int helper_threads; /* extra threads that decode each frame, with either receiver */
 } aj_ffh_sim_config;
 
 AJ_API aj_status aj_sim_create_ffh(const aj_ffh_sim_config* config, aj_sim** sim);

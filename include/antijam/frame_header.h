@@ -12,13 +12,13 @@ typedef struct {
     uint16_t sequence;
     uint16_t length; /* bytes in use in the frame */
     bool first;      /* the frame starts a packet */
-    bool last;       /* the frame ends one */
-    /* In every frame but a packet's last, which are full: 13 bits of the whole packet's CRC. It
-     * keeps the frames of two packets from being joined. */
+    bool last;       /* the frame ends a packet */
+    /* 13 bits of the whole packet's CRC, in every frame but the packet's last. It keeps the frames
+     * of two packets from being joined. A frame that carries it is always full. */
     uint16_t packet_check;
-    /* Of a keyed link, and otherwise 0: it starts at random and counts the sequence number's wraps.
-     * A keyed burst's header has only this, the source, the slot and the sequence number. The other
-     * fields travel within the sealed frame. */
+    /* 0 without a key. With one, it starts at random and goes up each time the sequence number
+     * wraps. A keyed burst's header has only this, the source, the slot and the sequence number.
+     * The other fields travel within the sealed frame. */
     uint8_t salt;
 } aj_header;
 

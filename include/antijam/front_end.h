@@ -6,13 +6,14 @@
 
 #include <antijam/types.h>
 
-/* In each, 0 stands for no such fault. */
+/* In each field, 0 turns that fault off. */
 typedef struct {
     double iq_image_db; /* against the signal, -100 to -10; its phase differs between antennas */
     /* Third-order distortion of a Gaussian input at the expected power, against that input; -100 to
      * -10. */
     double compression_db;
-    /* RMS, up to 30, of one oscillator that the antennas share. It is flat up to 100 kHz. */
+    /* RMS, up to 30, of one oscillator that the antennas share. Its spectrum is flat up to 100
+     * kHz. */
     double phase_noise_deg;
     int adc_bits; /* 2 to 24; the expected power is 15 dB under full scale */
 } aj_front_end_faults;
@@ -34,7 +35,7 @@ typedef struct aj_front_end aj_front_end;
 AJ_API aj_status aj_front_end_create(const aj_front_end_config* config, aj_front_end** front_end);
 AJ_API void aj_front_end_destroy(aj_front_end* front_end);
 
-/* Draws new phase noise. The images stay, since it is the same radio. */
+/* Draws new phase noise. The IQ images stay, since the radio is the same. */
 AJ_API void aj_front_end_reset(aj_front_end* front_end, uint64_t seed);
 AJ_API aj_status aj_front_end_set_power_db(aj_front_end* front_end, double power_db);
 

@@ -33,7 +33,7 @@ typedef struct {
     int outputs;         /* independent streams, 1 to 8 */
     double sample_rate;
     uint64_t seed;
-    double sweep_hz; /* up to the sample rate, which 0 stands for */
+    double sweep_hz; /* up to the sample rate; 0 means the sample rate */
     int delay;       /* samples, up to a million */
     int inputs;      /* transmit antennas whose sum it hears, up to 32 */
 } aj_jammer_config;
@@ -54,7 +54,8 @@ AJ_API aj_status aj_jammer_set_frequency_hz(aj_jammer* jammer, double frequency_
 
 AJ_API void aj_jammer_generate(aj_jammer* jammer, aj_complex* const* out, size_t count);
 
-/* The same, while it hears as many samples on each input; silence if `heard` is NULL. */
+/* Like aj_jammer_generate(), while the jammer hears `count` samples on each input. NULL is
+ * silence. */
 AJ_API void aj_jammer_answer(aj_jammer* jammer, const aj_complex* const* heard,
                              aj_complex* const* out, size_t count);
 

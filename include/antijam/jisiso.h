@@ -32,20 +32,20 @@ AJ_API aj_status aj_jisiso_create(aj_turbo* code, const aj_jisiso_config* config
                                   aj_jisiso** decoder);
 AJ_API void aj_jisiso_destroy(aj_jisiso* decoder);
 
-/* Frames are decoded side by side, this many in the time of one: AJ_MAX_BATCH at most, and 1 for
+/* How many frames are decoded in parallel, in the time of one: at most AJ_MAX_BATCH, and 1 for
  * AJ_WINDOWED. */
 AJ_API size_t aj_jisiso_batch(const aj_jisiso* decoder);
 
 /* Any number of frames. A frame's result does not depend on the others. */
 AJ_API void aj_jisiso_decode(aj_jisiso* decoder, aj_jisiso_frame* frames, size_t count);
 
-/* The same for whole codewords that lie one after the other. `posterior` may be NULL. */
+/* Decodes whole codewords that lie one after the other. `posterior` may be NULL. */
 AJ_API void aj_jisiso_decode_codewords(aj_jisiso* decoder, const float* llrs, size_t count,
                                        uint8_t* bits, float* posterior);
 
-/* The same for LLRs in bytes, with the results of the floats llrs[i] * step. AJ_MAX_LOG_8 takes
- * them as they are, and is fastest with AJ_LLR_STEP. The others convert them, in memory that their
- * first call takes. */
+/* Decodes codewords of 8-bit LLRs, with the same results as for the floats llrs[i] * step.
+ * AJ_MAX_LOG_8 reads the bytes directly, and is fastest with AJ_LLR_STEP. Other algorithms convert
+ * them, in a buffer that the first call allocates. */
 AJ_API aj_status aj_jisiso_decode_int8(aj_jisiso* decoder, const int8_t* llrs, float step,
                                        size_t count, uint8_t* bits, float* posterior);
 

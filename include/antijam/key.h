@@ -20,10 +20,10 @@ AJ_API aj_status aj_key_generate(aj_key* key);
 AJ_API aj_status aj_key_write(const aj_key* key, const char* path);
 AJ_API aj_status aj_key_read(const char* path, aj_key* key);
 
-/* Whether this is a file that others than its owner can read. */
+/* Whether users other than its owner can read this file. */
 AJ_API bool aj_key_file_is_exposed(const char* path);
 
-/* The library wipes its own copies of a key as it frees them. This is for yours. */
+/* Wipes your copy of a key. The library wipes its own copies as it frees them. */
 AJ_API void aj_key_wipe(aj_key* key);
 
 #endif

@@ -37,8 +37,9 @@ AJ_API size_t aj_link_cycle(const aj_link* link);
 /* Cycles after a frame's own in which its relays' bursts can still arrive; 0 without relays. */
 AJ_API size_t aj_link_relay_cycles(const aj_link* link);
 
-/* For a source whose slot n begins at sample n * cycle. It takes slot `next` if that is still
- * `min_lead` samples after `now`, and otherwise the first one that is `lead` after it. */
+/* Picks a slot for a source whose slot n begins at sample n * cycle. It returns `next` if that is
+ * at least `min_lead` samples after `now`, and otherwise the first slot at least `lead` after
+ * `now`. */
 AJ_API int64_t aj_reachable_slot(int64_t next, int64_t cycle, int64_t now, int64_t lead,
                                  int64_t min_lead);
 

@@ -35,13 +35,13 @@ typedef struct {
 
 AJ_API aj_status aj_mfsk_check(int m, int hops);
 
-/* The threshold that keeps the most information at these levels, from so many seeded trials. */
+/* The clipping threshold that keeps the most information at these levels, from seeded trials. */
 AJ_API double aj_mfsk_best_clip(const aj_mfsk_detector* detector, size_t trials);
 
 /* Estimates the levels from the energies alone, by expectation maximisation. */
 AJ_API aj_mfsk_levels aj_mfsk_estimate(int m, int hops, const float* energies, size_t symbols);
 
-/* A hop whose energies are all zero says nothing. */
+/* Computes metrics from energies. A hop whose energies are all zero is an erasure. */
 AJ_API void aj_mfsk_weigh(const aj_mfsk_detector* detector, const float* energies, size_t symbols,
                           float* metrics);
 

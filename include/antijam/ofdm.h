@@ -13,7 +13,7 @@ enum {
     AJ_MAX_PAYLOAD_SYMBOLS = 1 << 19,
     /* A burst's slot says which part of the codeword it holds; relay r sends in slot r. */
     AJ_SLOT_SOURCE = 0,
-    AJ_SLOT_ACKNOWLEDGING = 5, /* a source's part too, from an adaptive partner; see partner.h */
+    AJ_SLOT_ACKNOWLEDGING = 5, /* like AJ_SLOT_SOURCE, and acknowledges a frame; see partner.h */
     AJ_SLOT_DIRECT = 7,
     AJ_SLOT_COUNT = 8,
 };
@@ -38,7 +38,7 @@ AJ_API aj_status aj_waveform_check(const aj_waveform* waveform);
 /* Coded bits in each payload symbol or channel use. */
 AJ_API size_t aj_waveform_bits(const aj_waveform* waveform);
 
-/* Samples in a burst that carries so many constellation symbols, for a valid waveform. */
+/* Samples in a burst of `payload_symbols` constellation symbols. The waveform must be valid. */
 AJ_API size_t aj_burst_length(const aj_waveform* waveform, size_t payload_symbols);
 
 typedef struct aj_ofdm_modulator aj_ofdm_modulator;
@@ -48,8 +48,8 @@ AJ_API aj_status aj_ofdm_modulator_create(const aj_waveform* waveform, double am
                                           aj_ofdm_modulator** modulator);
 AJ_API void aj_ofdm_modulator_destroy(aj_ofdm_modulator* modulator);
 
-/* Each writes aj_burst_length() samples for each antenna; the first is for a spatial waveform. A
- * payload has up to AJ_MAX_PAYLOAD_SYMBOLS symbols or uses. */
+/* Each writes aj_burst_length() samples for each antenna; a spatial waveform needs
+ * aj_ofdm_modulate_spatial(). A payload has up to AJ_MAX_PAYLOAD_SYMBOLS symbols or uses. */
 AJ_API void aj_ofdm_modulate_spatial(aj_ofdm_modulator* modulator, const aj_header* header,
                                      const uint8_t* bits, size_t uses, aj_complex* const* out);
 AJ_API void aj_ofdm_modulate(aj_ofdm_modulator* modulator, const aj_header* header,

@@ -16,7 +16,7 @@ typedef struct {
     const float* snr; /* linear, for each symbol */
     size_t symbol_count;
     const float* llrs;  /* of a spatial waveform, in place of symbols and SNRs; otherwise NULL */
-    bool reused_remedy; /* only an earlier burst's kind of filter was tried, to save time */
+    bool reused_remedy; /* only the cached filter of an earlier burst was tried, to save time */
 } aj_ofdm_burst;
 
 typedef struct {
@@ -39,13 +39,13 @@ AJ_API void aj_ofdm_demodulator_destroy(aj_ofdm_demodulator* demodulator);
 /* Forgets all samples and counts the next one as index 0. The counters go on. */
 AJ_API void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator);
 
-/* The same, for more samples from the same radio: it keeps its estimate of the IQ imbalance. */
+/* Like a reset, but keeps the estimates of the radio's DC offset and IQ imbalance. */
 AJ_API void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator);
 AJ_API void aj_ofdm_demodulator_set_canceller(aj_ofdm_demodulator* demodulator, bool on);
 
-/* 1 at first; 0 stands for the cores. The others read payloads during calls that hold several
- * bursts. The bursts are the same, and still reach the listener on the caller's thread, within the
- * call. */
+/* A new demodulator has 1 thread, and 0 means one for each core. Extra threads read payloads during
+ * calls that hold several bursts. The bursts are the same, and still reach the listener on the
+ * caller's thread, within the call. */
 AJ_API aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int threads);
 
 /* Takes `count` samples of each antenna, or silence if `in` is NULL. Samples that are NaN or
@@ -53,7 +53,7 @@ AJ_API aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulato
 AJ_API void aj_ofdm_demodulate(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
                                size_t count);
 
-/* So many samples were lost, as in a radio's overflow. Those that follow count on from there. */
+/* Reports `count` lost samples, as after a radio's overflow. The stream index advances by them. */
 AJ_API void aj_ofdm_demodulator_skip(aj_ofdm_demodulator* demodulator, uint64_t count);
 
 /* A burst is handed over no later than this many samples after its end. */

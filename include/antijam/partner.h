@@ -19,8 +19,8 @@ AJ_API aj_status aj_partner_slots(const aj_link* link, aj_slot_plan* slots);
 /* The start delay of partner 1's or 2's source. It fails if the link has no room for two. */
 AJ_API aj_status aj_partner_start_delay(const aj_link* link, int partner, int* start_delay);
 
-/* Before either has run. Both must have the same spatial link, with one relay, and the source the
- * partner's start delay. They may be destroyed in any order.
+/* Pairs a source and a relay before either has run. Both need the same spatial link with one relay,
+ * and the source needs the partner's start delay. They may be destroyed in any order.
  *
  * From then on aj_source_stream may write fewer samples than it is asked for. If one of the two
  * stands still for some seconds, the other goes on alone and counts `partner_timeouts`. */

@@ -1,4 +1,4 @@
-/* A radio's time, as UHD holds it. One double would lose samples at 10^9 seconds. */
+/* A radio's time, as UHD holds it. A single double would be too coarse at 10^9 seconds. */
 #ifndef ANTIJAM_RADIO_TIME_H
 #define ANTIJAM_RADIO_TIME_H
 

@@ -16,17 +16,17 @@ typedef struct {
 
 AJ_API aj_receiver_config aj_receiver_defaults(void);
 
-/* What a receiver found beside a burst, as bits. */
+/* Bit flags for the interference that a receiver found with a burst. */
 typedef enum {
     AJ_FOUND_JAMMER = 1, /* of any kind; the next four say more about it */
     AJ_FOUND_PULSES = 2,
-    AJ_FOUND_BAND = 4, /* a tone, or noise in part of the band; only the FFH receiver tells */
+    AJ_FOUND_BAND = 4, /* a tone, or noise in part of the band; only the FFH receiver reports it */
     AJ_FOUND_SWEEP = 8,
-    AJ_FOUND_MOTION = 16,   /* of its path, within the burst */
+    AJ_FOUND_MOTION = 16,   /* the jammer's path changes within the burst */
     AJ_FOUND_IQ_IMAGE = 32, /* of the receiving radio */
 } aj_finding;
 
-/* What it did about that, as bits. */
+/* Bit flags for the methods that a receiver used against it. */
 typedef enum {
     AJ_REMEDY_IQ_BALANCE = 1,
     AJ_REMEDY_EXCISION = 2, /* of a band, or of a sweep's track in time and frequency */
@@ -54,9 +54,9 @@ typedef struct {
 typedef struct {
     uint64_t samples;
     uint64_t detections; /* preambles found, true or false */
-    uint64_t bursts;     /* those with a good header that was wanted */
+    uint64_t bursts;     /* detections with a good header that the listener accepts */
     uint64_t foreign;    /* good headers of another format version, slot or length */
-    uint64_t unkeyed;    /* at least so many bursts of format 1 reached a keyed receiver */
+    uint64_t unkeyed;    /* a lower bound on the unkeyed bursts that reached a keyed receiver */
 } aj_demodulator_counters;
 
 #endif

@@ -28,11 +28,11 @@ typedef struct {
     double amplitude;
     aj_receiver_config receiver;
     aj_algorithm algorithm;
-    int64_t lead; /* samples that an answer needs to reach the antennas; a nearer one is late */
+    int64_t lead; /* samples that an answer needs to reach the antennas; one due sooner is late */
     void (*on_frame)(void* context, const aj_relay_report* report); /* may be NULL */
     void* context;
     void (*on_burst)(void* context, const aj_ofdm_burst* burst); /* may be NULL */
-    int threads; /* 0, the default, stands for the cores; the answers are the same for any */
+    int threads; /* 0, the default, is one for each core; the answers do not depend on it */
 } aj_relay_config;
 
 AJ_API aj_relay_config aj_relay_defaults(void);
@@ -42,7 +42,7 @@ typedef struct {
     uint64_t frames_bad_crc;
     uint64_t frames_forwarded;
     uint64_t frames_late;    /* dropped because their slot had begun, or was taken */
-    uint64_t unkeyed_bursts; /* at least so many reached a keyed relay */
+    uint64_t unkeyed_bursts; /* a lower bound on those that reached a keyed relay */
     uint64_t foreign_bursts;
     /* Of an adaptive partner. */
     uint64_t own_parities;
@@ -62,7 +62,7 @@ AJ_API void aj_relay_set_canceller(aj_relay* relay, bool on);
 /* Listens to `count` samples of each antenna, except while its own bursts are due. */
 AJ_API void aj_relay_receive(aj_relay* relay, const aj_complex* const* in, size_t count);
 
-/* So many samples were lost, as in a radio's overflow. Those that follow count on from there. */
+/* Reports `count` lost samples, as after a radio's overflow. The stream index advances by them. */
 AJ_API void aj_relay_skip(aj_relay* relay, uint64_t count);
 
 AJ_API bool aj_relay_has_burst(const aj_relay* relay);
@@ -71,12 +71,13 @@ AJ_API bool aj_relay_has_burst(const aj_relay* relay);
  * the sample with index *start is received. */
 AJ_API size_t aj_relay_next_burst(aj_relay* relay, aj_complex* const* out, int64_t* start);
 
-/* Both at once: output sample n is what the relay sends while it receives input sample n. The
- * output does not depend on how the input is chunked. */
+/* Receives and sends at once: output sample n is what the relay sends while it receives input
+ * sample n. The output does not depend on how the input is chunked. */
 AJ_API void aj_relay_stream(aj_relay* relay, const aj_complex* const* in, aj_complex* const* out,
                             size_t count);
 
-/* At the end of the input, so that an adaptive partner's source waits no longer. */
+/* Call at the end of the input, so that an adaptive partner's source stops waiting for the
+ * relay. */
 AJ_API void aj_relay_finish(aj_relay* relay);
 
 AJ_API aj_relay_counters aj_relay_read_counters(const aj_relay* relay);

@@ -1,7 +1,6 @@
 /* Changes the sample rate by any ratio. Output n is the input at the time n / output_rate, so it
- * adds no delay to a signal's times. Of the lower rate, it passes up to 0.45 to within 0.01 dB, and
- * takes at least 70 dB off all beyond 0.55. The output does not depend on how the input is chunked.
- */
+ * adds no delay to a signal's times. It is flat to 0.01 dB up to 0.45 of the lower rate, and at
+ * least 70 dB down beyond 0.55 of it. The output does not depend on how the input is chunked. */
 #ifndef ANTIJAM_RESAMPLER_H
 #define ANTIJAM_RESAMPLER_H
 
@@ -39,8 +38,8 @@ AJ_API size_t aj_resample(aj_resampler* resampler, const aj_complex* const* in, 
  * their number, and resets. */
 AJ_API size_t aj_resampler_flush(aj_resampler* resampler, aj_complex* const* out);
 
-/* The first output that is not before the input of this index. So it is also the number of outputs
- * that `index` inputs give in all. Unless it is NULL, `later_s` gets the time between the two. */
+/* The index of the first output at or after input `index`, which is also the number of outputs that
+ * `index` inputs give. `later_s`, unless NULL, gets the time from that input to that output. */
 AJ_API uint64_t aj_resampler_output_index(const aj_resampler* resampler, uint64_t index,
                                           double* later_s);
 

@@ -38,13 +38,13 @@ typedef struct {
     const char *unit, *help, *note;
 } aj_setting;
 
-/* All rows. One without a name ends them. */
+/* All rows. The last one has no name. */
 AJ_API const aj_setting* aj_settings(void);
 
 /* The name, default and range that hold for a key. */
 AJ_API aj_setting aj_find_setting(const char* key);
 
-/* For a choice, the default's position among the choices. */
+/* A setting's default. For a choice, this is its position among the choices. */
 AJ_API double aj_default(const char* key);
 
 /* Initialises a config's field. The second form is for a field that is named as its setting. */

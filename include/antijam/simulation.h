@@ -16,7 +16,8 @@ typedef enum {
     AJ_SIM_SLOW, /* a draw for each burst */
 } aj_sim_fading;
 
-/* The last is for two partners, as in partner.h. Their acknowledgements are taken to arrive. */
+/* AJ_RELAY_ADAPTIVE is for two partners, as in partner.h. Their acknowledgements are taken to
+ * arrive. */
 typedef enum {
     AJ_RELAY_IDEAL,
     AJ_RELAY_SELECTIVE,
@@ -34,7 +35,7 @@ typedef struct {
     double jammer_doppler_hz;
     /* The rest is for a real receiver. */
     int sweep_period; /* samples */
-    int jammer_delay; /* samples, of one that listens */
+    int jammer_delay; /* samples, of a reactive or repeating jammer */
     aj_front_end_faults front_end;
 } aj_field_conditions;
 
@@ -57,7 +58,7 @@ typedef struct {
     bool jammer_fades;  /* one antenna through its own channel, not white at each antenna */
     bool jams_relays;   /* it reaches the relays as well as the destination */
     bool rejection;     /* the receiver cancels the jammer and weighs by it */
-    bool real_receiver; /* the nodes' own code on time samples, not one that knows everything */
+    bool real_receiver; /* the nodes' own receiver on samples, instead of an ideal one */
     double cfo_hz;      /* the source's; the relays' is the opposite */
     double clock_ppm;
     /* With a spatial waveform, the relay is a second source that is relay_gain_db nearer the
@@ -66,13 +67,13 @@ typedef struct {
     aj_field_conditions field;
 } aj_sim_config;
 
-/* Everything but link.code. */
+/* Sets everything but link.code. */
 AJ_API aj_sim_config aj_sim_defaults(void);
 
 /* One thread at a time may use a simulation. */
 typedef struct aj_sim aj_sim;
 
-/* The bare code with BPSK; and the link. */
+/* `turbo` simulates the bare code with BPSK, and `ofdm` the whole link. */
 AJ_API aj_status aj_sim_create_turbo(const aj_sim_config* config, aj_sim** sim);
 AJ_API aj_status aj_sim_create_ofdm(const aj_sim_config* config, aj_sim** sim);
 AJ_API void aj_sim_destroy(aj_sim* sim);
@@ -80,7 +81,7 @@ AJ_API void aj_sim_destroy(aj_sim* sim);
 /* The counts depend on the configuration, `seed` and `frames` alone. */
 AJ_API aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames);
 
-/* A run's own counts are the first source's. These are of as many frames from the second. */
+/* The second source's counts, over as many frames. aj_sim_run() returns the first source's. */
 AJ_API aj_error_count aj_sim_second_source(const aj_sim* sim);
 
 #endif

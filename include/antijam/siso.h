@@ -5,9 +5,9 @@
 
 #include <antijam/rsc.h>
 
-/* Log-MAP is exact, with channel LLRs limited to 25 and extrinsic ones to 30 in size.
- * The last two are kinds of max-log for the turbo decoder, and mean AJ_MAX_LOG everywhere else:
- * AJ_MAX_LOG_8 works in 8 bits, and AJ_WINDOWED on one frame at a time. */
+/* Log-MAP is exact, with channel LLRs limited to 25 and extrinsic ones to 30 in size. AJ_MAX_LOG_8
+ * is max-log in 8 bits, and AJ_WINDOWED is max-log on one frame at a time. Outside the turbo
+ * decoder, both mean AJ_MAX_LOG. */
 typedef enum { AJ_LOG_MAP, AJ_MAX_LOG, AJ_MAX_LOG_8, AJ_WINDOWED } aj_algorithm;
 
 /* What one unit of the demapper's 8-bit LLRs stands for. */

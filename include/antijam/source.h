@@ -5,10 +5,11 @@
 #include <antijam/link.h>
 #include <antijam/transfer_frame.h>
 
-/* 0 without a key. With one it is random, so that no two starts send the same bursts. */
+/* As a first sequence number, this means 0 without a key. With a key it means a random number, so
+ * that no two starts send the same bursts. */
 enum { AJ_DEFAULT_SEQUENCE = -1 };
 
-/* Gives a number for AJ_DEFAULT_SEQUENCE, and any other as it is. */
+/* Resolves AJ_DEFAULT_SEQUENCE to a number. Any other value is returned unchanged. */
 AJ_API int aj_first_sequence(int given, const aj_key* key);
 
 typedef struct {
@@ -53,17 +54,17 @@ AJ_API aj_status aj_source_send_frame(aj_source* source, const aj_transfer_frame
 /* Writes the next frame's burst for each antenna and returns its length, or 0 if none waits. */
 AJ_API size_t aj_source_next_burst(aj_source* source, aj_complex* const* out);
 
-/* The same bursts in their slots, with zeros between. Writes `count` samples; but if `ending`, it
+/* Gives the bursts in their slots, with zeros between. Writes `count` samples; but if `ending`, it
  * stops once the queue is empty and the relays have had their time. Returns how many it wrote. */
 AJ_API size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
                                bool ending);
 
-/* For an adaptive partner, which goes by its stream's time: the caller has put so many zeros of its
- * own into the stream, or begins a new one. */
+/* These keep an adaptive partner's clock right. `note_silence`: the caller has put `count` zeros of
+ * its own into the stream. `rewind`: a new stream begins. */
 AJ_API void aj_source_note_silence(aj_source* source, size_t count);
 AJ_API void aj_source_rewind(aj_source* source);
 
-/* aj_source_stream can write at least so many samples before a cycle would stay empty. */
+/* A lower bound on the samples that aj_source_stream() can write before a cycle stays empty. */
 AJ_API size_t aj_source_samples_ready(const aj_source* source);
 
 typedef struct {

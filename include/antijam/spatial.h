@@ -27,7 +27,7 @@ typedef struct {
 
 AJ_API aj_status aj_spatial_check(const aj_spatial* scheme);
 
-/* In one channel use. */
+/* The bits in one channel use. */
 AJ_API size_t aj_spatial_bits(const aj_spatial* scheme);
 
 /* Writes out[antenna][use]. */
@@ -45,8 +45,7 @@ AJ_API void aj_spatial_detector_destroy(aj_spatial_detector* detector);
 AJ_API void aj_spatial_set_channel(aj_spatial_detector* detector, const aj_complex* gains,
                                    double noise_power);
 
-/* From in[rx][use], aj_spatial_bits() LLRs for each use; zeros where a sample is no finite number.
- */
+/* Writes aj_spatial_bits() LLRs for each use of in[rx][use]; zeros where a sample is not finite. */
 AJ_API void aj_spatial_detect(aj_spatial_detector* detector, const aj_complex* const* in,
                               size_t uses, float* llrs);
 

@@ -17,7 +17,7 @@ enum {
 
 typedef struct {
     int file;           /* an ordinary file's descriptor, which is only read; -1 for a stream */
-    int frame_bytes;    /* the link's */
+    int frame_bytes;    /* as aj_link_frame_bytes() gives */
     double repair;      /* repair frames for each data frame, 0 to AJ_MAX_REPAIR */
     int repeat;         /* rounds of each segment; for a file, 0 is for ever */
     int first_sequence; /* 0 to 65535 */
@@ -29,7 +29,7 @@ typedef struct {
     bool is_done;
     uint64_t bytes;        /* of the file, or of the stream so far */
     uint64_t round_frames; /* of all kinds, in one round of the latest segment */
-    uint64_t data_frames;  /* these three count what has been given */
+    uint64_t data_frames;  /* these three count the frames given so far */
     uint64_t repair_frames;
     uint64_t description_frames;
 } aj_transfer_sender_status;
@@ -40,18 +40,19 @@ AJ_API aj_status aj_transfer_sender_create(const aj_transfer_sender_config* conf
                                            aj_transfer_sender** sender);
 AJ_API void aj_transfer_sender_destroy(aj_transfer_sender* sender);
 
-/* How many bytes of a stream it can take now; none while it gives a segment's frames. */
+/* How many bytes of a stream the sender can take now: 0 while it is sending a segment. */
 AJ_API size_t aj_transfer_sender_room(const aj_transfer_sender* sender);
 
 /* Returns how many it took. A segment ends by itself when it is full. */
 AJ_API size_t aj_transfer_sender_write(aj_transfer_sender* sender, const uint8_t* bytes,
                                        size_t count);
 
-/* While there is room: ends the segment early, or with `is_last` the whole stream. */
+/* Ends the segment early, or with `is_last` the whole stream. Does nothing while there is no
+ * room. */
 AJ_API void aj_transfer_sender_cut(aj_transfer_sender* sender, bool is_last);
 
-/* The next frame, whose bytes last until the next call. They are NULL if there is none yet: a
- * stream needs more bytes, and a file's checksum takes a call for each megabyte. */
+/* The next frame, whose bytes last until the next call. They are NULL if no frame is ready: a
+ * stream needs more input, or the file is still being hashed, at one megabyte per call. */
 AJ_API aj_status aj_transfer_sender_next(aj_transfer_sender* sender, aj_transfer_frame* frame);
 
 AJ_API aj_transfer_sender_status aj_transfer_sender_read_status(const aj_transfer_sender* sender);
@@ -74,7 +75,7 @@ typedef struct {
     void* context;
     /* A sentence for the user, as soon as something is ignored or begins again. May be NULL. */
     void (*on_notice)(void* context, const char* text);
-    /* The name of an ordinary file, or NULL. A poor reception never costs an older file of this
+    /* The name of an ordinary file, or NULL. A poor reception never destroys an older file of this
      * name, and a later receiver with the same path goes on where this one stopped. */
     const char* path;
 } aj_transfer_receiver_config;
@@ -92,48 +93,48 @@ typedef enum {
 typedef struct {
     aj_transfer_state state;
     bool is_stream;
-    bool is_length_known;            /* a stream's is not, until its last segment is described */
+    bool is_length_known;            /* false for a stream until its last segment is described */
     uint64_t length;                 /* as far as it is known */
     uint8_t digest[AJ_DIGEST_BYTES]; /* the SHA-256 that the latest segment should have */
-    uint64_t frames_needed;          /* at the start of that segment */
+    uint64_t frames_needed;          /* the data frames in that segment */
     uint64_t frames_still_needed;
     uint64_t bytes_received;
     uint64_t bytes_missing; /* in the segments that have ended */
     uint64_t frames_repaired;
-    uint64_t checksum_failures;  /* each makes it gather the segment anew */
+    uint64_t checksum_failures;  /* after each, the segment is received again */
     uint64_t other_descriptions; /* of transfers other than the one described here */
     uint64_t other_packets;      /* plain ones beside a transfer, which are ignored */
     uint64_t refused_descriptions;
-    char refusal[160];      /* why the last of these was */
+    char refusal[160];      /* why the last description was refused */
     uint64_t restarts;      /* how often another stream took over; `length` then counts them all */
     uint64_t bytes_resumed; /* of bytes_received, those that earlier runs brought */
     bool can_resume;        /* once finished: a later receiver can add to the file */
 } aj_transfer_receiver_status;
 
-/* It gathers several transfers side by side. The output gets the first file that is whole, or a
- * stream and any that begin after it. docs/files.md has the rules. */
+/* A receiver collects several transfers at the same time. The output gets the first file that is
+ * whole, or a stream and any that begin after it. docs/files.md has the rules. */
 typedef struct aj_transfer_receiver aj_transfer_receiver;
 
 AJ_API aj_status aj_transfer_receiver_create(const aj_transfer_receiver_config* config,
                                              aj_transfer_receiver** receiver);
 AJ_API void aj_transfer_receiver_destroy(aj_transfer_receiver* receiver);
 
-/* Frames may be missing, repeated, out of order, or of other transfers. It fails only if a file or
- * the memory does, and takes nothing from then on. */
+/* Frames may be missing, repeated, out of order, or of other transfers. It fails only on a file or
+ * memory error, and ignores all frames after that. */
 AJ_API aj_status aj_transfer_receiver_take(aj_transfer_receiver* receiver,
                                            const aj_transfer_frame* frame);
 
-/* Writes what a stream's unfinished segment has to an output that is a file, and goes on. */
+/* If the output is a file, writes what a stream's unfinished segment holds. Reception goes on. */
 AJ_API aj_status aj_transfer_receiver_flush(aj_transfer_receiver* receiver);
 
-/* No more will come: hands over what there is, and reports what is missing. */
+/* Call when no more frames will come. It writes what it has, and reports what is missing. */
 AJ_API aj_status aj_transfer_receiver_finish(aj_transfer_receiver* receiver);
 
 AJ_API aj_transfer_receiver_status
 aj_transfer_receiver_read_status(const aj_transfer_receiver* receiver);
 
-/* With a `path`: the file that holds what came, which for part of a file may lie beside it. Empty
- * until there is one. It lasts until the next call. */
+/* With a `path`: the name of the file that holds the received bytes. An incomplete file may lie
+ * beside the output. Empty until there is a file, and valid until the next call. */
 AJ_API const char* aj_transfer_receiver_path(const aj_transfer_receiver* receiver);
 
 #endif

@@ -18,7 +18,7 @@ typedef enum {
 
 typedef struct {
     aj_frame_kind kind;
-    uint8_t source_id; /* a source sends its own instead */
+    uint8_t source_id; /* ignored when sending: a source uses its own */
     uint16_t sequence;
     uint16_t tag;
     const uint8_t* bytes;

@@ -37,8 +37,8 @@ AJ_API const char* aj_last_error(void);
 
 AJ_API const char* aj_version(void);
 
-/* "avx512", "avx2" or "portable". In the environment, ANTIJAM_NO_AVX512=1 rules out the first and
- * ANTIJAM_PORTABLE=1 forces the last. */
+/* "avx512", "avx2" or "portable". In the environment, ANTIJAM_NO_AVX512=1 rules out "avx512", and
+ * ANTIJAM_PORTABLE=1 forces "portable". */
 AJ_API const char* aj_instruction_set(void);
 
 #endif

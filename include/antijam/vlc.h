@@ -14,7 +14,7 @@ enum {
 
 typedef struct {
     uint8_t lengths[AJ_MAX_ALPHABET];
-    uint64_t words[AJ_MAX_ALPHABET]; /* the first bit sent is the highest of its length */
+    uint64_t words[AJ_MAX_ALPHABET]; /* in the low `lengths` bits; the highest is sent first */
 } aj_codebook;
 
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
 AJ_API aj_status aj_vlc_check(const aj_vlc* code);
 
 /* A shipped design: "irvlc-2", "irvlc-3", "vlc-2" or "vlc-3" for the 16-level Laplacian source and
- * a receiver of so many stages, or "bytes" for 16 equally likely symbols. Or "file:PATH". */
+ * a receiver of 2 or 3 stages, or "bytes" for 16 equally likely symbols. Or "file:PATH". */
 AJ_API aj_status aj_vlc_load(const char* description, aj_vlc* code);
 
 /* Reads a text file of 2 to AJ_MAX_ALPHABET probabilities. */
@@ -44,10 +44,11 @@ AJ_API double aj_vlc_rate(const aj_vlc* code);
 /* A lower bound on the free distance (Buttigieg and Farrell 2000). */
 AJ_API int aj_vlc_distance(const aj_vlc* code, size_t codebook);
 
-/* The mean bits of so many symbols plus so many standard deviations, but no more than can occur. */
+/* The mean number of bits for `symbols` symbols plus `deviations` standard deviations, but at most
+ * the longest possible. */
 AJ_API size_t aj_vlc_bits(const aj_vlc* code, size_t symbols, double deviations);
 
-/* What the decoder must be told of a frame. */
+/* The bits in each codebook's part of a frame, which the decoder must be told. */
 typedef struct {
     uint32_t bits[AJ_MAX_CODEBOOKS];
 } aj_vlc_lengths;

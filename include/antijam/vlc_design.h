@@ -13,7 +13,7 @@ typedef struct {
     uint64_t seed;
 } aj_vlc_goal;
 
-/* The inner curve must be measured at these a priori informations. */
+/* The a priori points at which the inner curve must be measured. */
 AJ_API aj_exit_curve aj_vlc_design_points(void);
 
 /* *opening is the narrowest width of the tunnel between the curves; below 0 it is closed. */

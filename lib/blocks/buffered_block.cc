@@ -54,8 +54,8 @@ void buffered_block::add_output(size_t item_size) {
         signature(d_outputs, [](const output_port& output) { return output.item_size; }));
 }
 
-/* A batch can only fill if the buffer before the block holds one. The scheduler sizes that buffer
- * by the block's relative rate, which nothing here needs otherwise. */
+/* A batch can fill only if the buffer before the block holds one. The scheduler sizes that buffer
+ * by the block's relative rate, so the rate is set for this purpose alone. */
 void buffered_block::ask_for_long_buffers() {
     size_t items = 1;
     for (const input_port& input : d_inputs)
@@ -152,7 +152,8 @@ void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required) {
 }
 
 void buffered_block::check_sample_rate(const std::vector<gr::tag_t>& tags) {
-    /* Radios' clocks differ by far less, and their dividers seldom by so little. */
+    /* Two radios' clocks differ by far less than this, and a wrong divider nearly always by
+     * more. */
     constexpr double tolerance = 1e-4;
     for (const gr::tag_t& tag : tags) {
         const double rate = tagged_rate(tag);
@@ -265,7 +266,8 @@ int buffered_block::general_work(int noutput_items, gr_vector_int& available,
         for (size_t port = 0; port < d_inputs.size(); ++port)
             gather(port, static_cast<size_t>(available[port]), in[port]);
         run_frames();
-        /* One input has run dry. A begun frame still waits for its part from the others. */
+        /* Once an input has ended, a partly filled frame still waits for the other inputs'
+         * parts. */
         bool is_dry = false;
         bool is_begun = false;
         bool expects_more = false;

@@ -7,7 +7,7 @@ namespace gr::antijam {
 
 namespace {
 
-/* Samples: some dozens of bursts of the usual sizes. */
+/* The samples in one batch: some dozens of bursts of the usual sizes. */
 constexpr size_t DECODED_TOGETHER = 1 << 17;
 
 const pmt::pmt_t& symbols_port() {
@@ -82,7 +82,7 @@ bool destination_node::start() {
     return true;
 }
 
-/* A flowgraph that is stopped has no end of input, and its log must not lack the held frames. */
+/* A stopped flowgraph never reaches finish(), so the held reports are published here. */
 bool destination_node::stop() {
     std::unique_lock lock(d_mutex);
     d_stats.hand_over(*this);

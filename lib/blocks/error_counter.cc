@@ -13,7 +13,7 @@ constexpr size_t WAITING_BITS = 1 << 22;
 
 constexpr std::chrono::seconds LONG_SILENCE{2};
 
-/* So many may stay behind in the blocks between, when the streams end. */
+/* This many frames may remain in the blocks between the two inputs when the streams end. */
 constexpr size_t FRAMES_IN_FLIGHT = 4;
 
 counter_map as_map(const aj_error_count& count, uint64_t missing) {
@@ -63,13 +63,14 @@ bool error_counter::stop() {
     return buffered_block::stop();
 }
 
-/* The received stream may end first, even if the other is no longer. */
+/* The received stream may end before the last sent bits arrive, so wait a while for those. */
 bool error_counter::may_end() {
     d_dry_since = d_dry_since.value_or(wall_clock::now());
     return is_exhausted(0) || !has_room(0) || wall_clock::now() - *d_dry_since > LONG_SILENCE;
 }
 
-/* A sent stream that goes on has only been cut off, as by a Head on the other. */
+/* If the sent stream goes on, the received one was only cut off, as by a Head, and nothing is
+ * lost. */
 void error_counter::finish() {
     d_last_arrival.reset();
     if (!has_writer_ended(0) || waiting_frames(0) <= (d_count.frames ? FRAMES_IN_FLIGHT : 0))

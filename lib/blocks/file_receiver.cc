@@ -56,7 +56,7 @@ bool names_ordinary_file(const std::string& path) {
            (stat(path.c_str(), &facts) != 0 || (S_ISREG(facts.st_mode) && facts.st_nlink));
 }
 
-/* Shows at once whether it can be written, and leaves an older file as it is. */
+/* Creates the file if needed, to fail early if it is not writable. An older file is not changed. */
 std::string touched(const std::string& path) {
     const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
     if (file < 0)

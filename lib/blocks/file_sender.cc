@@ -15,7 +15,7 @@ namespace gr::antijam {
 
 namespace {
 
-/* When a pipe has nothing more, bytes that have waited this long go out as a short segment. */
+/* When a pipe has no more data, bytes that have waited this long go out as a short segment. */
 constexpr std::chrono::milliseconds SEGMENT_TIMEOUT{100};
 
 /* Files under /proc claim to be empty, and standard input may be partly read. */
@@ -52,7 +52,7 @@ void file_sender::fail(const std::string& cause) {
 
 bool file_sender::start() {
     const std::lock_guard lock(d_mutex);
-    /* A second run sends the file again. A pipe has nothing more. */
+    /* A second run sends a file again, but not a pipe, which has been used up. */
     if (std::exchange(d_has_ended, false) && d_config.file >= 0) {
         try {
             begin();
@@ -104,7 +104,7 @@ int file_sender::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_vo
         return WORK_DONE;
     const bool waits_for_pipe = aj_transfer_sender_room(d_sender.get()) > 0;
     lock.unlock();
-    /* Even while hashing it pauses, or counters() might never get the lock. */
+    /* Sleep briefly even while hashing, or counters() might never get the lock. */
     boost::this_thread::sleep(boost::posix_time::microseconds(waits_for_pipe ? 2000 : 20));
     detail()->d_produce_or |= 1;
     return 0;

@@ -47,7 +47,7 @@ void frame_error_counter::note_sent(const pmt::pmt_t& stats) {
     }
     const std::lock_guard lock(d_mutex);
     d_frames_sent = std::max<int64_t>(pmt::to_long(sent), 0);
-    /* Numbers come round again, so clear those half a turn ahead. */
+    /* Sequence numbers wrap, so clear the entries half their range ahead. */
     for (; d_next_sequence != static_cast<uint16_t>(pmt::to_long(next)); ++d_next_sequence)
         if (d_frames_sent > SEQUENCE_NUMBERS / 4)
             d_fates[d_next_sequence ^ (SEQUENCE_NUMBERS / 2)] = fate::lost;

@@ -12,7 +12,8 @@ namespace gr::antijam {
 
 namespace {
 
-/* A spreadsheet would take a cell that begins with another sign for a formula. */
+/* Text that does not begin with a letter or digit gets a space, or a spreadsheet may run it as a
+ * formula. */
 std::string quoted(const std::string& text) {
     std::string cell =
         !text.empty() && std::isalnum(static_cast<unsigned char>(text[0])) ? "\"" : "\" ";

@@ -8,7 +8,7 @@ namespace gr::antijam {
 
 namespace {
 
-/* Twice the longest relay delay. */
+/* In frames: twice the longest relay delay. */
 constexpr uint32_t RELAYED_FRAMES = 8192;
 
 uint32_t frame_name(uint8_t source_id, uint16_t sequence) {

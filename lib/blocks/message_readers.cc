@@ -29,7 +29,8 @@ struct message_reader {
         return unread() > (output == file_port() ? MAX_UNREAD_FILE_FRAMES : MAX_UNREAD_MESSAGES);
     }
 
-    /* As one with several feeds has after the first. It will never take another message. */
+    /* Whether the reader will never take another message. A block with several feeds, for example,
+     * ends when the first of them does. */
     bool has_ended() const {
         const block_sptr running = std::dynamic_pointer_cast<gr::block>(block);
         return !running || !running->detail() || running->detail()->done() || running->finished();

@@ -1,4 +1,4 @@
-/* GNU Radio's message queues have no limit and no back-pressure. These give them both. */
+/* GNU Radio's message queues have no limit and no back-pressure. These functions add both. */
 #ifndef GR_ANTIJAM_MESSAGE_READERS_H
 #define GR_ANTIJAM_MESSAGE_READERS_H
 
@@ -14,9 +14,9 @@ void wait_for_slow_readers(basic_block& block, gr::logger& logger);
  * oldest message, whose counts the newer ones include. */
 void publish_totals(basic_block& block, const pmt::pmt_t& totals);
 
-/* A block can be told that its feed has ended before it has read the feed's last messages, and
- * then drops them. So a block that ends first waits here, for as long as its readers make progress.
- */
+/* A block can be told that its feed has ended before it has read the feed's last messages, and then
+ * drops them. So a feed calls this before it ends, and waits for as long as its readers make
+ * progress. */
 void wait_for_readers(basic_block& block);
 
 } // namespace gr::antijam

@@ -11,7 +11,7 @@ namespace gr::antijam {
 
 namespace {
 
-/* A packet still unmatched after so many others is forgotten, and stays counted as it is. */
+/* A packet that is unmatched after this many others is forgotten, and stays counted as an error. */
 constexpr size_t REMEMBERED = 1 << 20;
 constexpr uint64_t PACKETS_IN_FLIGHT = 8;
 
@@ -66,7 +66,7 @@ void packet_error_counter::count(const pmt::pmt_t& message, int side) {
             d_ages.pop_front();
         }
     }
-    /* A link that has gone silent must show too, not only the next packet that arrives. */
+    /* Publish on sent packets too once several go unanswered, so that a silent link shows. */
     if ((side < 0 || sent_in_a_row > PACKETS_IN_FLIGHT) && has_subscribers(*this, stats_port()))
         publish_totals(*this, dictionary().counters(counters()).real("per", per()).get());
 }

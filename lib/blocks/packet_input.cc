@@ -10,7 +10,7 @@ namespace gr::antijam {
 
 namespace {
 
-/* After so long without input, a begun frame goes out as it is. */
+/* After this long without input, a partly filled frame is sent as it is. */
 constexpr std::chrono::milliseconds INPUT_TIMEOUT{50};
 
 } // namespace
@@ -30,7 +30,7 @@ void packet_source::take_stream() {
     set_tag_propagation_policy(TPP_DONT);
 }
 
-/* Enough for so many samples of output, and one frame to show that more follow. */
+/* Whether the queue lacks frames for `samples` of output, plus one to show that more follow. */
 bool packet_source::wants_frame(size_t samples) const {
     return aj_source_read_counters(d_source.get()).queued_packets < samples / d_shape.cycle + 2 &&
            aj_source_has_room(d_source.get(), d_shape.frame_bytes);

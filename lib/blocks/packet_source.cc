@@ -13,9 +13,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/* When the input pauses, so many empty cycles carry the last frame through a receiver's window. */
+/* When the input pauses, this many empty cycles follow, to push the last frame through a receiver's
+ * window. */
 constexpr size_t LINGERING_CYCLES = 8;
-/* Within one long packet. */
+/* During one long packet, the counters are published every this many frames. */
 constexpr uint64_t FRAMES_PER_REPORT = 16;
 constexpr int MAX_CLOCK_ERRORS = 3;
 
@@ -139,7 +140,7 @@ void packet_source::publish_counters() {
 }
 
 bool packet_source::start() {
-    /* A second run sends the file again. A pipe has nothing more. */
+    /* A second run sends a file again, but not a pipe, which has been used up. */
     if (d_has_ended)
         aj_source_rewind(d_source.get());
     if (std::exchange(d_has_ended, false) && !d_path.empty()) {
@@ -190,7 +191,8 @@ size_t packet_source::write_continuous(gr_vector_void_star& out, size_t count, b
     return zeros;
 }
 
-/* The clock may be Python's, so it is read without the lock that Python's calls wait for. */
+/* The clock may be a Python function, so release d_mutex, which Python's calls may be waiting
+ * for. */
 bool packet_source::ask_clock(std::unique_lock<std::mutex>& lock,
                               const std::function<void()>& question) {
     lock.unlock();
@@ -274,7 +276,8 @@ int packet_source::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_
         d_ended_feeders = 0;
         d_has_ended = true;
     } else if (!written) {
-        /* The scheduler would end the block or sleep for a quarter of a second instead. */
+        /* Wait here. On an empty return the scheduler would end the block, or sleep a quarter of a
+         * second. */
         const bool waits_for_partner = !d_grid && now.queued_packets > 0;
         d_has_news.wait_for(lock, (is_pulling && !has_paused()) || waits_for_partner ? 200us : 5ms);
         detail()->d_produce_or |= 1;

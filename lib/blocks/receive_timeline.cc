@@ -44,7 +44,8 @@ void receive_timeline::note(const std::vector<gr::tag_t>& tags) {
             tag.key == time_key ? read_time(tag.value) : std::nullopt;
         if (time)
             d_stamps.emplace_back(tag.offset, *time);
-        /* gr-soapy tags the rate after each overflow. Without a time, its length is unknown. */
+        /* gr-soapy tags the rate after each overflow. Without a time tag, the gap's length is
+         * unknown. */
         const auto is_its_time = [&tag](const gr::tag_t& other) {
             return other.offset == tag.offset && other.key == time_key;
         };
@@ -58,8 +59,8 @@ bool receive_timeline::is_clock_change(int64_t gap) const {
     /* Counting on through a jump of days could overflow. */
     if (gap < -1 || gap > (int64_t{1} << 40))
         return true;
-    /* A live radio cannot have lost more samples than there was time for. The margin covers its
-     * starting before the node, and the two clocks' difference. */
+    /* A live radio cannot have lost more samples than there was time for. The margin allows for a
+     * radio that started before the node, and for clock error. */
     const std::chrono::duration<double> running = std::chrono::steady_clock::now() - d_started_at;
     return gap > 1 && !d_radio.expired() &&
            static_cast<double>(d_since_start + gap) / d_sample_rate > 1.001 * running.count() + 0.5;

@@ -76,8 +76,8 @@ bool relay_node::stop() {
     std::unique_lock lock(d_mutex);
     d_events.detach(*this);
     lock.unlock();
-    /* GNU Radio notes the buffers' size as their most, and in a second run then ignores the least.
-     */
+    /* GNU Radio stores the buffers' size as their maximum, which would override the minimum in a
+     * second run. */
     set_max_output_buffer(-1);
     return buffered_block::stop();
 }
@@ -104,7 +104,8 @@ void relay_node::publish(const aj_relay_report& report) {
 
 void relay_node::pair_with(const packet_source& source, int partner) {
     check(aj_pair_partner(source.c_source(), d_relay.get(), partner));
-    /* It waits for its source within a call, whose output the source's readers may need first. */
+    /* The relay waits for its source within a call. Short calls release its output in time for the
+     * blocks that the source depends on. */
     set_batch(SAMPLE_BATCH / 2);
 }
 

@@ -17,7 +17,7 @@ bool has_key(const gr::tag_t& tag, const char* key) {
     return tag.key && pmt::is_symbol(tag.key) && pmt::symbol_to_string(tag.key) == key;
 }
 
-/* A value that is no radio's time stays as it is. */
+/* Adds `seconds` to a time tag's value. A value that is not a valid time is returned unchanged. */
 pmt::pmt_t delayed_time(const pmt::pmt_t& time, double seconds) {
     if (!time || !pmt::is_tuple(time) || pmt::length(time) != 2 ||
         !pmt::is_uint64(pmt::tuple_ref(time, 0)) || !pmt::is_real(pmt::tuple_ref(time, 1)))
@@ -100,7 +100,7 @@ void resampler::take_tags(uint64_t index) {
     d_tags.erase(d_tags.begin(), end);
 }
 
-/* Without `in`, what the filter still holds. */
+/* With `in` null, it flushes what the filter still holds. */
 void resampler::write(const aj_complex* const* in, size_t count) {
     const size_t room = aj_resampler_max_output(d_resampler.get(), count);
     const std::vector<aj_complex*> out = extend_antennas(room);

@@ -10,7 +10,7 @@
 
 namespace gr::antijam {
 
-/* A demodulator fills no longer gap, which bounds the memory that one header can claim. */
+/* The longest gap that a demodulator fills, which bounds the memory that one header can claim. */
 constexpr size_t MAX_FILLED_ITEMS = 1 << 23;
 
 /* Returns `value`, so that it can guard the arguments of a base class's constructor. */
@@ -36,7 +36,7 @@ inline const aj_waveform& checked_stbc(const aj_waveform& waveform) {
     return waveform;
 }
 
-/* Of bursts that carry so many bits and no side values. */
+/* The format of bursts that carry `frame_bits` bits and no side values. */
 aj_ffh_format ffh_format_of(const aj_ffh_waveform& waveform, int frame_bits);
 
 inline int checked_bits(aj_modulation modulation) {
@@ -66,11 +66,11 @@ void handle_waiting_messages(basic_block& block, const pmt::pmt_t& port, Handler
         handle(waiting);
 }
 
-/* A block with several feeds ends with the first. The others' word of their end is still waiting
- * when the flowgraph runs again, and would end that run at once. */
+/* A block with several feeds ends when the first does. The other feeds' end messages stay queued
+ * and would end the next run at once, so this drops them. */
 void forget_ended_feeds(basic_block& block);
 
-/* In a running flowgraph: the blocks that streams lead to from here, or lead here from. */
+/* In a running flowgraph: the blocks that this block's streams lead to, or come from. */
 std::vector<block_sptr> blocks_downstream(gr::block& block);
 std::vector<block_sptr> blocks_upstream(gr::block& block);
 
@@ -106,7 +106,7 @@ private:
     pmt::pmt_t d_entries = pmt::make_dict();
 };
 
-/* Once, when there is any. */
+/* Warns once, the first time that `count` is not 0. */
 void warn_of_unkeyed_bursts(gr::logger& logger, uint64_t count, bool& has_warned);
 
 counter_map demodulator_counters(const aj_demodulator_counters& counters);

@@ -18,13 +18,13 @@ constexpr size_t PADDING = 64;
 constexpr size_t MIN_SILENCE = 8;
 constexpr double MAX_SAMPLES_AHEAD = 1 << 23;
 
-/* Asking a radio for its time can take as long as a short cycle. So once the slots are coming
- * steadily, and if the lead has room for the error, a reading serves for a while. */
+/* Asking a radio for its time can take as long as a short cycle. So a reading is reused for
+ * READING_LIFE, once slots come steadily and if the lead allows for the error. */
 constexpr std::chrono::milliseconds READING_LIFE{2};
 constexpr double MIN_LEAD_FOR_REUSE_S = 0.02;
 constexpr int64_t SLOTS_BEFORE_REUSE = 32;
 
-/* A smaller step of the clock is sat out, which loses nothing. */
+/* A smaller step of the radio's clock is not treated as a change. Waiting it out loses nothing. */
 constexpr double MIN_CLOCK_CHANGE_S = 1;
 
 } // namespace

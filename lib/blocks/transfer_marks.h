@@ -1,4 +1,5 @@
-/* How a transfer's frame passes between blocks: its bytes, and one number for the rest. */
+/* How a transfer's frame passes between blocks: its bytes, and its other fields packed into one
+ * number, the marks. */
 #ifndef GR_ANTIJAM_TRANSFER_MARKS_H
 #define GR_ANTIJAM_TRANSFER_MARKS_H
 
@@ -7,7 +8,7 @@
 
 namespace gr::antijam {
 
-/* Of the tag on a frame's first byte, and of the entry in its PDU's metadata. */
+/* The key of the tag on a frame's first byte, and of the entry in its PDU's metadata. */
 inline const pmt::pmt_t& transfer_key() {
     static const pmt::pmt_t key = pmt::mp("transfer_frame");
     return key;

@@ -8,7 +8,7 @@ namespace gr::antijam {
 
 namespace {
 
-/* For a sink that is not connected to the node, and so never answers. */
+/* Bounds the list of bursts when a sink is not connected to the node, and so never answers. */
 constexpr size_t MAX_UNANSWERED = 1 << 16;
 
 const pmt::pmt_t& reports_port() {
@@ -54,7 +54,8 @@ void transmit_events::attach(gr::block& node, gr::logger_ptr logger) {
 void transmit_events::detach(gr::block& node) {
     for (const auto& known : std::exchange(d_sinks, {})) {
         if (const block_sptr sink = known.lock()) {
-            /* No lock guards this list, and the sink's thread may be reading it right now. */
+            /* Keep the old list alive: no lock guards it, and the sink's thread may be reading it
+             * now. */
             d_old_subscriptions.push_back(subscriptions::of(*sink));
             sink->message_port_unsub(reports_port(), address_of(node));
         }
@@ -82,7 +83,7 @@ void transmit_events::note_sent(aj_radio_time end) {
     const auto since_oldest = [&] {
         return aj_radio_samples_between(d_unanswered.front(), end, d_sample_rate);
     };
-    /* The first burst's time on the air is all that a transmitter learns of the radio's rate. */
+    /* A transmitter can check the radio's rate only by how long its first burst took. */
     if (!std::exchange(d_has_answer, true) && !d_unanswered.empty() && since_oldest() > 0 &&
         std::abs(since_oldest() - d_burst_length) > d_burst_length / 8)
         warn_once(
@@ -105,7 +106,8 @@ void transmit_events::note_late(std::optional<aj_radio_time> time, uint64_t chan
         count_worst_channel("radio_late", channel);
         return;
     }
-    /* Any burst whose time has passed without an answer is late; further reports find none. */
+    /* Count the oldest unanswered burst as late if its time has passed. Repeated reports find
+     * none. */
     if (d_unanswered.empty() ||
         aj_radio_samples_between(d_unanswered.front(), *time, d_sample_rate) < 0)
         return;

@@ -1,4 +1,5 @@
-/* Registers driver=antijam_virtual with SoapySDR: an untimed radio on the virtual USRPs' air. */
+/* Registers driver=antijam_virtual with SoapySDR: an untimed radio on the virtual USRPs' simulated
+ * air. */
 #include "receiver.h"
 #include "transmitter.h"
 

@@ -114,7 +114,8 @@ bool air::is_taken(size_t index) const {
 }
 
 void air::take_station(const std::string& name) {
-    /* A radio that has closed may still have samples on the way, so its place is taken last. */
+    /* Reuse the station that was set up longest ago, since a radio that has just closed may still
+     * have samples in flight. */
     size_t chosen = STATIONS;
     bool is_alone = true;
     for (size_t index = 0; index < STATIONS; ++index) {

@@ -25,15 +25,15 @@ struct station {
     uint64_t generation; /* changes whenever the settings below do; 0 while it cannot send */
     uint64_t tx_channels;
     double tx_rate;      /* by the air's clock, so with the radio's own error */
-    double tx_frequency; /* likewise */
+    double tx_frequency; /* also with the radio's error */
     double tx_gain_db;   /* on the scale of a B210 */
     double tx_bandwidth;
     bool sends_images;
     int64_t written_until; /* later samples are silence */
 
     bool is_reading;
-    double reader_limit; /* the air stays before this time */
-    double hold_until;   /* and before this one too, until the wall clock reaches hold_expires */
+    double reader_limit; /* the air's clock must not pass this time */
+    double hold_until;   /* nor this time, until the wall clock reaches hold_expires */
     double hold_expires;
 
     std::array<std::array<aj_complex, RING>, CHANNELS> rings;
@@ -54,10 +54,10 @@ public:
     /* Moves the clock on as far as it may go, and returns it in seconds. */
     double now();
 
-    /* Asks the air not to pass `time` until this radio has had `timeout_s` to act. */
+    /* Keeps the air's clock from passing `time`, for up to `timeout_s` of wall time. */
     void hold(double time, double timeout_s = LONGEST_HOLD_S);
 
-    /* The wall time since the last now() does not count. */
+    /* Keeps the wall time since the last now() from advancing the air's clock. */
     void skip_wall_time();
 
     station& own() { return at(d_index); }

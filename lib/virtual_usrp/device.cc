@@ -70,7 +70,7 @@ private:
         add(path / "value", options.front());
     }
 
-    /* Like UHD's own, a setting takes the nearest value that it can, and says nothing. */
+    /* As in UHD, a setting silently takes the nearest possible value. */
     void add_setting(const uhd::fs_path& path, const uhd::range_t& limits,
                      std::atomic<double>& setting,
                      const std::function<double(double)>& coerce = {}) {

@@ -14,17 +14,17 @@ enum class family {
     generic, /* reports each event once, whatever the channels */
     b2xx,    /* drops a late burst whole, and reports it for each channel */
     rfnoc,   /* drops and reports each late packet, for each channel */
-    soapy,   /* has no clock to send by */
+    soapy,   /* cannot send timed bursts */
 };
 
 enum trait : unsigned {
-    WRAPS = 1,               /* a sample beyond full scale comes out at the other end */
-    SENDS_IMAGES = 2,        /* only the analogue filter follows its converter */
-    HAS_AMPLIFIER = 4,       /* which the receive gain turns on, as in a HackRF */
-    KEEPS_TIME = 8,          /* of the Soapy radios: received samples have times */
-    COUNTS_BYTES = 16,       /* so those times run twice too fast */
-    REPORTS_UNDERFLOWS = 32, /* of the Soapy radios */
-    STARTS_UNTIMED = 64,     /* which UHD refuses with two channels */
+    WRAPS = 1,               /* a sample beyond full scale wraps around */
+    SENDS_IMAGES = 2,        /* only the analogue filter suppresses the DAC's images */
+    HAS_AMPLIFIER = 4,       /* the receive gain turns on an amplifier, as in a HackRF */
+    KEEPS_TIME = 8,          /* Soapy only: received samples have times */
+    COUNTS_BYTES = 16,       /* those times count bytes, and run twice too fast */
+    REPORTS_UNDERFLOWS = 32, /* Soapy only */
+    STARTS_UNTIMED = 64,     /* two channels may start without a time, which UHD refuses */
 };
 
 struct port {
@@ -36,7 +36,7 @@ struct port {
 struct front_end {
     std::vector<uhd::range_t> bandwidths; /* ascending */
     double first_bandwidth;               /* 0 follows the sample rate */
-    std::vector<port> ports;              /* the one that it starts on first */
+    std::vector<port> ports;              /* the first is the default */
 };
 
 struct model {
@@ -49,8 +49,7 @@ struct model {
     uhd::range_t tx_gains;
     uhd::range_t rx_gains;
     uhd::range_t rates;
-    std::vector<double>
-        clocks; /* which it divides, the usual one first; none if any rate will do */
+    std::vector<double> clocks; /* master clocks, default first; empty if any rate is possible */
     size_t queued_packets;
     size_t cut_off; /* samples of a burst's end that stay in the filters */
     front_end tx;
@@ -63,7 +62,7 @@ struct model {
     double rate_for(double wanted, double clock) const;
 };
 
-/* An empty name gives the first of its sort. */
+/* An empty name gives the first Soapy or UHD model, as `is_soapy` says. */
 const model& model_named(const std::string& name, bool is_soapy);
 
 } // namespace virtual_usrp

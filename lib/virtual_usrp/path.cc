@@ -26,8 +26,8 @@ uint64_t seed_of(const radio& receiver, const station& sender) {
 
 } // namespace
 
-/* A filter is a change of rate down to its width and up again. False if the rates are too far apart
- * for the radios to hear each other. */
+/* The analogue filter is modelled by resampling down to its width and up again. False if the rates
+ * are too far apart for the radios to hear each other. */
 bool path::add_resamplers(const station& sender) {
     const double ratio = d_rx_rate / sender.tx_rate;
     const bool has_images = sender.sends_images && ratio > 1 + SAME_RATE;
@@ -114,7 +114,7 @@ void path::fetch(const radio& receiver, const station& sender, int64_t position,
     d_next_sent += static_cast<int64_t>(wanted);
 }
 
-/* Leaves d_sent at the receiver's rate. */
+/* Converts d_sent to the receiver's rate. */
 void path::resample() {
     for (size_t channel = 0; d_repeats > 1 && channel < d_senders; ++channel) {
         std::vector<aj_complex>& repeated = d_spare.at(channel);

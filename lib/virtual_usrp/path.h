@@ -34,7 +34,8 @@ private:
 
     std::unique_ptr<aj_channel, void (*)(aj_channel*)> d_channel{nullptr, aj_channel_destroy};
     std::vector<resampler> d_resamplers;
-    size_t d_repeats = 1;     /* of each sent sample, which makes its images */
+    /* Each sent sample is repeated this often, to make the DAC's images. */
+    size_t d_repeats = 1;
     double d_lookahead_s = 0; /* of the resamplers */
     double d_bandwidth = 0;
     uint64_t d_generation = 0;

@@ -165,8 +165,9 @@ uhd::time_spec_t radio::read_time() {
     const std::lock_guard guard(medium);
     require_alive();
     const double now = medium.now();
-    /* Whoever asks is about to plan something by the answer. While bursts are being handed over,
-     * the air waits at their end instead: further on, the next would be late. */
+    /* A caller that reads the time is about to plan a burst, so the air's clock waits a little.
+     * While bursts are being sent it already waits at the last one's end, and that limit is
+     * kept. */
     const double wall = wall_seconds();
     if (wall > last_sent_at + 0.25)
         medium.hold(now + 0.01);

@@ -43,17 +43,18 @@ public:
     double loss_db(const std::string& sender) const;
     bool hears_itself() const { return d_arguments.has_key("loopback"); }
 
-    /* On the scale of a B210: all models have the same most power, and the same middle gain. */
+    /* On a B210's scale, so that all models have the same maximum power and the same middle
+     * gain. */
     double tx_level_db() const;
     double rx_level_db() const;
 
     double master_clock() const;
 
-    /* Both need the air's lock. The second throws as UHD does when a radio is gone. */
+    /* Both need the air's lock. require_alive() throws as UHD does when a radio is gone. */
     bool is_dead();
     void require_alive();
 
-    /* The radio's own seconds in one of the air's. */
+    /* The radio's seconds per second of the air's clock. */
     double speed() const { return d_speed; }
 
     /* Between the air's time and the radio's. They need the air's lock. */
@@ -73,7 +74,7 @@ public:
     const model& kind;
     direction tx;
     direction rx;
-    /* By the wall clock, while more samples are expected. */
+    /* The wall time of the last send, or -1 if no more samples are expected. */
     double last_sent_at = -1;
     /* Readings of the clock that no burst has followed yet. */
     size_t planned_bursts = 0;

@@ -12,11 +12,12 @@ namespace virtual_usrp {
 
 namespace {
 
-/* How far the air may run ahead of this receiver, and how far it must. */
+/* The air's clock may run at most BUFFERED_SAMPLES ahead of this receiver. A sample can be read
+ * once the clock is PIPELINE_SAMPLES past it. */
 constexpr int64_t BUFFERED_SAMPLES = 4 * PACKET_SAMPLES;
 constexpr int64_t PIPELINE_SAMPLES = 128;
 
-/* Between overflows, while the samples come faster than `link_rate`. */
+/* Samples between overflows while the radio's rate exceeds `link_rate`. */
 constexpr uint64_t CONGESTED_SAMPLES = 100000;
 
 } // namespace

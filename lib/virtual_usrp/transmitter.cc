@@ -11,10 +11,11 @@ namespace virtual_usrp {
 
 namespace {
 
-/* How far ahead of the air samples are taken; the rest of the ring is for the receivers. */
+/* Samples are accepted this far ahead of the air's clock. The receivers need the rest of the
+ * ring. */
 constexpr int64_t QUEUED_SAMPLES = RING / 4;
 constexpr size_t MAX_EVENTS = 1000;
-/* A burst is in a row with the last one if its pause is under so many of its lengths. */
+/* A burst continues a series if the pause before it is under this many burst lengths. */
 constexpr int64_t LONGEST_PAUSE = 16;
 constexpr double HOLD_PER_BURST_S = 0.04;
 using events = uhd::async_metadata_t;
@@ -78,8 +79,8 @@ void transmitter::begin_burst(const uhd::tx_metadata_t& metadata, double now) {
     }
 }
 
-/* The air waits at a burst's end, so that a slow host is not late with the next. That is only worth
- * a long wait if the next has been planned, or if many have come in a row. */
+/* The air waits at a burst's end, so that a slow host is not late with the next. The wait is long
+ * only if the next burst has been planned, or if many have come in a row. */
 void transmitter::await_next_burst() {
     const bool follows_on =
         d_burst_start - d_last_end < LONGEST_PAUSE * (d_position - d_burst_start);
@@ -106,7 +107,7 @@ void transmitter::end_burst() {
     await_next_burst();
 }
 
-/* Some drivers cast to an integer without a limit. */
+/* Some drivers convert to integers without clipping, so large samples wrap around. */
 const aj_complex* transmitter::as_converted(const aj_complex* samples, size_t count) {
     if (!d_radio->kind.has(WRAPS))
         return samples;
@@ -143,7 +144,8 @@ void transmitter::put_on_air(const buffs_type& buffers, size_t done, size_t coun
         aj_digitize(samples, before_wrap, gain, 0, bits, &ring[at]);
         aj_digitize(samples + before_wrap, count - before_wrap, gain, 0, bits, ring.data());
     }
-    /* Clearing fresh pages of the file takes many milliseconds, which no radio needs. */
+    /* Clearing fresh pages of the file takes many milliseconds, which must not count as air
+     * time. */
     if (d_position - own.written_until >= RING / 2)
         d_radio->medium.skip_wall_time();
     own.written_until = d_position += static_cast<int64_t>(count);

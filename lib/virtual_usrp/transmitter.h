@@ -58,7 +58,7 @@ private:
     size_t d_bursts_in_a_row = 0;
     uint64_t d_until_drop;
     std::array<aj_complex, PACKET_SAMPLES> d_wrapped{};
-    std::deque<int64_t> d_queue; /* where the packets end that have yet to go out */
+    std::deque<int64_t> d_queue; /* the end positions of packets that have yet to go out */
     std::deque<event> d_events;  /* by time, under the air's lock */
 };
 

@@ -54,7 +54,7 @@ std::string as_path(const py::object& path);
 /* From 32 bytes or a key file's path. None and the empty path are no key. */
 aj_key as_key(const py::object& given);
 
-/* A waveform's class, which wipes the key when Python frees the object. */
+/* The deleter of a waveform, which wipes the key when Python frees the object. */
 struct wiping_deleter {
     template <typename Waveform>
     void operator()(Waveform* waveform) const {
@@ -65,10 +65,10 @@ struct wiping_deleter {
 template <typename Waveform>
 using waveform_class = py::class_<Waveform, std::unique_ptr<Waveform, wiping_deleter>>;
 
-/* To the arguments that would make a waveform again. */
+/* Adds the key, if it is set, to the arguments that rebuild a waveform. */
 void add_key(const aj_key& key, py::dict& arguments);
 
-/* The way back from encoded_text. */
+/* Turns text in the file system's encoding back into a Python string. */
 py::str decoded(const std::string& encoded);
 
 /* See `try_set` in docs/blocks.md. */

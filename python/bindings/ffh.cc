@@ -38,7 +38,7 @@ packet_code make_code(text outer, whole stages, whole frame_bytes, const py::obj
                            is_made ? codebook.cast<aj_vlc>()
                                    : parse(aj_vlc_load, as_path(codebook)),
                            frame_bytes};
-    /* Checked on the waveform with the shortest bursts. */
+    /* Validate the code by making a source on the waveform with the shortest bursts. */
     shape_of(made, {2, 1, 1, 0, 1, 0, {}});
     return made;
 }

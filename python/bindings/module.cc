@@ -68,7 +68,7 @@ size_t count_rows(const char* name, const py::array& rows, size_t length) {
 
 PYBIND11_MODULE(_antijam, module) {
     using namespace gr::antijam;
-    /* They register our classes' base types. */
+    /* These modules register the base types of our classes. */
     py::module_::import("gnuradio.gr");
     py::module_::import("gnuradio.fec");
 

@@ -10,7 +10,7 @@
 namespace gr::antijam {
 namespace {
 
-/* A thread that enters Python while that shuts down takes the program with it. */
+/* Guards calls into Python. A thread that enters Python during its shutdown crashes the program. */
 class interpreter_door {
 public:
     static interpreter_door& get() {
@@ -38,8 +38,8 @@ private:
     std::atomic<bool> d_is_closed{false};
 };
 
-/* A clock holds its USRP Sink, often in a cycle that Python cannot see. A sink that is never
- * destroyed leaves its thread running into the program's exit. Under the GIL. */
+/* The clocks to release at exit; use under the GIL. A clock holds its USRP Sink, often in a cycle
+ * that Python cannot see, and a sink that is never destroyed keeps its thread running at exit. */
 std::vector<std::weak_ptr<py::object>>& clocks_in_use() {
     static auto* const clocks = new std::vector<std::weak_ptr<py::object>>;
     return *clocks;

@@ -8,7 +8,7 @@
 namespace gr::antijam {
 namespace {
 
-/* `settings` has the fields of lab.Scenario as attributes, and `levels` its levels for each bit. */
+/* `settings` has the fields of lab.Scenario as attributes, and `levels` its Eb/N0 and Eb/J0. */
 std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform,
                                           const py::object& settings, const py::dict& levels) {
     const scenario given{settings};

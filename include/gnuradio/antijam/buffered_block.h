@@ -38,13 +38,13 @@ protected:
     static constexpr size_t SAMPLE_BATCH = 8192;
     static constexpr size_t FRAME_BATCH = 32;
 
-    /* An `rx_rate` tag that says otherwise is logged. */
+    /* An `rx_rate` tag with another rate is logged. */
     void expect_sample_rate(double rate) { d_expected_rate = rate; }
 
-    /* Before connecting: another `batch`. */
+    /* Changes `batch`. Call it before connecting. */
     void set_batch(size_t batch);
 
-    /* Before connecting: one more stream output. */
+    /* Adds a stream output. Call it before connecting. */
     void add_output(size_t item_size);
 
     /* These are called with d_mutex held. The tags are those of input 0, before their items. */
@@ -60,7 +60,8 @@ protected:
         return reinterpret_cast<const Item*>(from.bytes.data() + from.first * from.shape.item_size);
     }
 
-    /* Room for so many more items, zeroed. It lasts until the port's next call. */
+    /* Appends `items` zeroed items to an output. The pointer lasts until the next call for that
+     * port. */
     template <typename Item>
     Item* extend(size_t port, size_t items) {
         auto& bytes = d_outputs[port].bytes;
@@ -70,7 +71,7 @@ protected:
     }
     void retract(size_t port, size_t items);
 
-    /* On one port, which the others may keep waiting; and whether its writer has ended. */
+    /* The whole frames buffered on one input, and whether the block that feeds it has ended. */
     size_t waiting_frames(size_t port) const { return d_inputs[port].frames(); }
     bool has_writer_ended(size_t port) const { return detail()->input(port)->done(); }
     bool is_exhausted(size_t port);
@@ -79,7 +80,7 @@ protected:
         return (input.end - input.first) * input.shape.item_size < input.bytes.size();
     }
 
-    /* Asked again and again once an input has run dry. */
+    /* Polled once an input has ended. The block ends when this returns true. */
     virtual bool may_end() { return true; }
 
     /* The stream index of the first item of input(0). */

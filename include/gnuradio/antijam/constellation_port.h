@@ -8,8 +8,8 @@
 namespace gr::antijam {
 
 /* Symbols for a display. Equalising blows up the noise of faded subcarriers, which the decoder
- * weighs down but which would blur the picture. So every few bursts it sends the best quarter of
- * the best one's symbols. */
+ * weighs down but which would blur the picture. So it picks the best of every few bursts, and sends
+ * the quarter of its symbols with the highest SNR. */
 class ANTIJAM_API constellation_port {
 public:
     static const pmt::pmt_t& name();

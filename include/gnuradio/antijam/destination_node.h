@@ -28,9 +28,8 @@ public:
     void set_canceller(bool on);
     counter_map counters() const;
 
-    /* Why nothing arrives. Each lasting symptom is also logged once, unless it is told to keep
-     * quiet.
-     */
+    /* Why nothing arrives. Each lasting symptom is also logged once, unless keep_diagnosis_quiet()
+     * was called. */
     std::vector<symptom> diagnosis() const;
     void keep_diagnosis_quiet();
 

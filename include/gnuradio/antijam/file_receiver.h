@@ -19,7 +19,7 @@ public:
 
     struct report {
         aj_transfer_receiver_status status;
-        /* From the first byte to before the second; the first MAX_RANGES, once a segment ends. */
+        /* Byte ranges [first, second), noted as each segment ends. At most MAX_RANGES are kept. */
         std::vector<std::pair<uint64_t, uint64_t>> missing;
         uint64_t missing_ranges;
         std::string failure; /* of the disk or the pipe */
@@ -40,7 +40,7 @@ public:
     /* In a sentence, for people. */
     std::string summary() const;
 
-    /* From now on, what it would log is kept for take_notices(). */
+    /* From now on, notices are kept for take_notices() instead of being logged. */
     void keep_notices();
     std::vector<std::string> take_notices();
 
@@ -54,7 +54,7 @@ private:
     void note_status(aj_status outcome);
     void note(const char* text);
 
-    std::mutex d_mutex; /* of the receiver, which may wait for a pipe */
+    std::mutex d_mutex; /* guards d_receiver, which may wait for a pipe */
     std::string d_path; /* of an ordinary file; any other output is d_file */
     open_file d_file;
     aj_transfer_receiver_config d_config;

@@ -18,7 +18,8 @@ public:
     using sptr = std::shared_ptr<frame_error_counter>;
 
     /* The rates are over `window` frames, leaving out the newest `lag`, which may be on their way.
-     * A run that ends with no others counts those too. With no frame to count they are NaN. */
+     * A run that ends with `lag` frames or fewer counts them all. With no frame to count they are
+     * NaN. */
     frame_error_counter(int window, int lag);
 
     double direct_fer() const;

@@ -22,10 +22,10 @@ public:
 
     static const std::vector<std::string>& columns();
 
-    /* Of the last frame that was heard; an empty dictionary before that. */
+    /* The stats of the last frame that was heard; an empty dictionary before that. */
     pmt::pmt_t latest() const;
 
-    /* Why the file ends early, with a whole row; empty if it does not. */
+    /* Why writing failed, or empty. The file then ends with its last whole row. */
     std::string failure() const;
 
     bool start() override;

@@ -11,8 +11,8 @@
 namespace gr::antijam {
 
 /* A destination's port `stats`. A frame that the source's burst delivers is reported at once,
- * before its relays have answered. A Frame Log, or any port named `logged_stats`, gets it only
- * after their time, with their levels. */
+ * before its relays have answered. A Frame Log, or any port named `logged_stats`, gets the report
+ * only after the relays' slots, with their levels added. */
 class ANTIJAM_API frame_stats_port {
 public:
     /* `relay_wait` is in samples from a frame's start; 0 without relays. */
@@ -22,10 +22,11 @@ public:
     void note_burst(gr::block& owner, const aj_ofdm_burst& burst);
     void publish(gr::block& owner, const aj_frame_report& report);
 
-    /* So many more samples have been received or lost. */
+    /* Notes that `samples` more samples have been received or lost. */
     void advance(gr::block& owner, uint64_t samples);
 
-    /* The first waits no longer for the relays. The second also begins a new stream. */
+    /* `hand_over` publishes the held reports without waiting for the relays. `flush` does that and
+     * begins a new stream. */
     void hand_over(gr::block& owner);
     void flush(gr::block& owner);
 

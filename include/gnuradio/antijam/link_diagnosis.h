@@ -13,7 +13,8 @@ namespace gr::antijam {
 struct symptom {
     std::string name;
     std::string text;
-    std::vector<std::string> suspects; /* parameters; "link" is the kind of link */
+    /* Names of parameters to check; "link" is the kind of link. */
+    std::vector<std::string> suspects;
     bool is_lasting;
 };
 

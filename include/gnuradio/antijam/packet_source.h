@@ -59,7 +59,7 @@ private:
     void handle_event(const pmt::pmt_t& message);
     void publish_counters();
 
-    /* In packet_input.cc. They need d_mutex, as does all that follows. */
+    /* Defined in packet_input.cc. These and all members below need d_mutex. */
     bool wants_frame(size_t samples) const;
     bool has_paused() const;
     void read_file(size_t samples);

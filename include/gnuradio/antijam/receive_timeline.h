@@ -19,19 +19,19 @@ public:
     explicit receive_timeline(double sample_rate) : d_sample_rate(sample_rate) {}
 
     /* At a node's start: looks for the USRP Source that feeds it. That block adds no tag when its
-     * clock is set, so with `keeps_asking` it is asked for one ten times a second. */
+     * clock is set, so with `keeps_asking` it is asked for a time tag ten times a second. */
     void find_radio(gr::block& node, bool keeps_asking);
 
-    /* Takes note of the tags on samples that are yet to be played. Others' tags are ignored. */
+    /* Notes the time tags of samples that play() has yet to get. Other tags are ignored. */
     void note(const std::vector<gr::tag_t>& tags);
 
-    /* Plays the next `count` samples, the first of which has the stream index `first`. `take` gets
-     * each unbroken run's offset and length; `skip` each gap, which is negative if the radio's time
-     * was set. */
+    /* Steps through the next `count` samples, the first of which has the stream index `first`.
+     * `take` gets each unbroken run's offset and length; `skip` each gap, which is negative if the
+     * radio's time was set. */
     void play(uint64_t first, size_t count, const std::function<void(size_t, size_t)>& take,
               const std::function<void(int64_t)>& skip);
 
-    /* The next samples have nothing to do with the last. The counters go on. */
+    /* Begins a new stream, unrelated to the last. The counters go on. */
     void restart();
 
     bool has_time() const { return d_time.has_value(); }

@@ -22,7 +22,7 @@ public:
     relay_node(const turbo_code& code, const aj_waveform& waveform, const aj_slot_plan& slots,
                const aj_relay_config& config, const output_mode& output = {});
 
-    /* Before the start: makes it and the source an adaptive partner. */
+    /* Makes this relay and `source` an adaptive partner. Call it before the start. */
     void pair_with(const packet_source& source, int partner);
 
     void set_canceller(bool on);

@@ -16,7 +16,8 @@ namespace gr::antijam {
  * `packet_len` and `tx_time` tags for a USRP Sink. */
 struct output_mode {
     bool bursts = false;
-    /* How far off a burst's slot must be. One that follows on from the last may be half as far. */
+    /* How far ahead a burst's slot must be. A slot that directly follows the last needs only
+     * half. */
     double lead_s = 0.05;
     /* For a source: the radio's time now. */
     std::function<aj_radio_time()> clock;
@@ -30,19 +31,22 @@ ANTIJAM_API void tag_burst(gr::block_detail& ports, uint64_t index, size_t lengt
 /* The zeros that push a burst's end out of the radio's filters, given the guard that follows. */
 ANTIJAM_API size_t burst_padding(size_t guard);
 
-/* The slots of a node that sets the time itself. The first one is `lead_s` after the first ask. */
+/* The slots of a node that sets its own timing. The first is `lead_s` after the first
+ * take_slot(). */
 class ANTIJAM_API slot_grid {
 public:
     slot_grid(output_mode mode, size_t cycle, double sample_rate);
 
-    /* A radio holds only a few bursts. This many must wait before it, or slots would go unused. */
+    /* How many bursts must be buffered ahead of the radio, which holds only a few, to fill every
+     * slot. */
     size_t bursts_ahead(size_t burst_length) const;
 
     /* The earliest free slot that can still be reached. This and is_sent() throw what the clock
      * throws. */
     aj_radio_time take_slot();
 
-    /* Whether the radio's time is past the last slot, so that closing it cuts nothing off. */
+    /* Whether the radio's time is past the last slot, so that closing the radio cuts nothing
+     * off. */
     bool is_sent();
     void wait_until_sent();
 

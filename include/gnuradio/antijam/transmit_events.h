@@ -26,7 +26,7 @@ public:
     void note_burst(aj_radio_time start, size_t length, double sample_rate);
     void note(const pmt::pmt_t& message);
 
-    /* Whether a sink has yet to say what became of a burst. */
+    /* Whether a sink has yet to report a burst as sent or late. */
     bool awaits_answers() const { return !d_sinks.empty() && !d_unanswered.empty(); }
     const counter_map& counters() const { return d_counters; }
 

@@ -33,8 +33,8 @@ public:
     /* The coded bits that each node sends for a frame: the source first, then the relays. */
     std::vector<size_t> node_lengths() const;
 
-    /* Lends a decoder to `job`. It is kept for the next call, since making one takes longer than
-     * decoding a frame. Several threads may call at once. */
+    /* Lends a decoder to `job`. The decoder is kept for the next call, since making one takes
+     * longer than decoding a frame. Several threads may call at once. */
     void with_decoder(const aj_jisiso_config& config,
                       const std::function<void(aj_jisiso*)>& job) const;
 

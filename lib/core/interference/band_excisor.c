@@ -6,10 +6,12 @@
 #include <string.h>
 #include <volk/volk.h>
 
-/* The hopping signal visits a cell far too seldom to keep it hot for so many blocks. */
+/* A cell is CELL bins. It is excised after STEADY_BLOCKS blocks in a row above the threshold, which
+ * the hopping signal visits it far too seldom to cause. */
 enum { CELL = 16, STEADY_BLOCKS = 12 };
 
-/* Over the floor: where a cell counts as hot, and what its bins are then limited to. */
+/* Multiples of the noise floor: a cell above HOT counts as jammed, and its bins are cut to
+ * LIMIT. */
 static const float HOT = 20;
 static const float LIMIT = 10;
 
@@ -30,7 +32,7 @@ aj_status aj_band_excisor_init(aj_band_excisor* excisor, aj_pool* pool, size_t d
     excisor->sorted = AJ_TAKE(pool, float, excisor->cell_count);
     excisor->hot_for = AJ_TAKE(pool, uint8_t, excisor->cell_count);
     AJ_TRY(aj_pool_status(pool));
-    /* Used twice, this window adds up to one and undoes the FFTs' gain. */
+    /* Applied before and after the FFTs, this window overlaps to one and undoes their gain. */
     for (size_t n = 0; n < size; ++n)
         excisor->window[n] =
             (float)(sin(AJ_TWO_PI / 2 * ((double)n + 0.5) / (double)size) / sqrt((double)size));
@@ -44,7 +46,8 @@ void aj_band_excisor_reset(aj_band_excisor* excisor) {
     excisor->was_active = false;
 }
 
-/* Leaves what must be taken away in the inverse FFT's input. False if that is nothing. */
+/* Writes the part of the spectrum to subtract into the inverse FFT's input. False if there is
+ * none. */
 static bool find_excess(aj_band_excisor* self) {
     const aj_complex* bins = self->forward.out;
     const size_t side = self->cells_in_use;
