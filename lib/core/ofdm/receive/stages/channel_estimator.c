@@ -15,7 +15,8 @@
 
 enum { SPAN = AJ_SNAPSHOT_SPAN, QUADS = (SPAN + 3) / 4 };
 
-/* Radians that the fastest ray rotates from one pair of pilots to the next. */
+/* The Doppler spreads to try: radians that the fastest ray turns from one pilot pair to the
+ * next. */
 static const double DOPPLER_CHOICES[] = {0.03, 0.07, 0.15, 0.3, 0.6, 1.1, 1.8, 2.6};
 
 /* The log-likelihood by which a moving channel must beat a still one. */
@@ -25,7 +26,7 @@ struct aj_channel_estimator {
     size_t antennas;
     const aj_snapshots* snapshots;
     double dimensions[AJ_MAX_RX_ANTENNAS];
-    double signal[AJ_MAX_RX_ANTENNAS]; /* energy in each of those dimensions */
+    double signal[AJ_MAX_RX_ANTENNAS]; /* the channel's energy per dimension */
     double doppler;                    /* radians per pair */
     size_t window;                     /* the first snapshot that `factors` is for */
     aj_quad factors[AJ_MAX_RX_ANTENNAS][SPAN * QUADS];
@@ -158,7 +159,7 @@ void aj_channel_estimator_fit(aj_channel_estimator* estimator, const aj_synchron
     estimator->window = SIZE_MAX;
 }
 
-/* The first of the snapshots that lie nearest. */
+/* The index of the first of the SPAN snapshots nearest to `place`. */
 static size_t window_at(const aj_channel_estimator* self, size_t place) {
     const size_t span = span_of(self);
     size_t passed = 0;

@@ -13,15 +13,15 @@ typedef struct aj_channel_estimator aj_channel_estimator;
 aj_channel_estimator* aj_channel_estimator_make(aj_pool* pool, const aj_layout* layout,
                                                 size_t antennas);
 
-/* The synchroniser must stay as it is until the next call. */
+/* Fits the estimator to a burst. The synchroniser must stay unchanged until the next call. */
 void aj_channel_estimator_fit(aj_channel_estimator* estimator, const aj_synchronizer* burst);
 
 typedef struct {
     const aj_complex* gains;
-    bool is_new; /* false if they are those of the call before */
+    bool is_new; /* false if the gains are the same as in the previous call */
 } aj_channel_estimate;
 
-/* At the pair of OFDM symbols at `place`. */
+/* The gains at the pair of OFDM symbols at `place`. */
 aj_channel_estimate aj_channel_at(aj_channel_estimator* estimator, size_t place);
 
 /* For pilots that stand alone, as in spatial training and in the Channel Estimator block: improves

@@ -9,7 +9,7 @@
 
 #include "ofdm/receive/stages/noise_estimator.h"
 
-/* What the stages before know of a burst. */
+/* What the earlier stages have estimated of a burst. */
 typedef struct {
     const aj_grid* grid;
     aj_channel_estimator* channel;
@@ -20,7 +20,7 @@ typedef struct {
     aj_layout layout;
     size_t antennas;
     aj_burst_estimate burst;
-    const aj_complex* gains; /* and their weights, at the latest pair */
+    const aj_complex* gains; /* at the latest pair, like `weights` */
     aj_complex* weights;
     aj_complex* pulse_inverse;
     aj_complex* pulse_weights[2];

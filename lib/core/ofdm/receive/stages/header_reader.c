@@ -5,7 +5,7 @@
 /* The header's SINRs must add up to this, 4 dB under what it needs, to be worth decoding. */
 static const float MIN_HEADER_ENERGY = 35;
 
-/* Returns the sum of its SINRs. */
+/* Equalises the header, and returns the sum of its symbols' SINRs. */
 static float equalize_header(aj_stages* stages) {
     const aj_layout* layout = &stages->layout;
     aj_equalizer_start(&stages->equalizer, aj_estimate_of(stages));

@@ -3,7 +3,8 @@
 #include "base/samples_kernel.h"
 #include "interference/blanker.h"
 
-/* A spatial burst's training moves the power between antennas, and must not pass for a pulse. */
+/* Extra headroom for the blanker. A spatial burst's training moves the power between antennas,
+ * which must not be taken for a pulse. */
 static const float SPATIAL_HEADROOM = 4;
 
 size_t aj_short_filter_lags(const aj_layout* layout) {
@@ -25,7 +26,7 @@ bool aj_cancel_by_preamble(aj_window_canceller* canceller, const aj_burst_map* m
     const aj_layout* layout = &map->layout;
     const size_t pair_length = 2 * layout->symbol_length;
     const size_t lags = canceller->config.short_lags;
-    /* Near a pair's edges, the channel brings in its neighbours. */
+    /* Skip the samples near a pair's edges, where multipath mixes in the neighbouring pairs. */
     const size_t first = aj_min(layout->prefix + AJ_TAP_SKIRT, pair_length / 2);
     const size_t count = pair_length - first - AJ_TAP_SKIRT;
     aj_complex* const* differences = canceller->output;

@@ -1,5 +1,6 @@
 /* Stage 2, jammer cancelling. The methods are those of interference/window_canceller.h, learned
- * from the very samples that they clean. This file adds what takes knowledge of the burst. */
+ * from the very samples that they clean. This file adds the steps that need the burst's
+ * structure. */
 #ifndef AJ_OFDM_RECEIVE_STAGES_JAMMER_CANCELLER_H
 #define AJ_OFDM_RECEIVE_STAGES_JAMMER_CANCELLER_H
 
@@ -13,9 +14,9 @@ size_t aj_short_filter_lags(const aj_layout* layout);
 aj_clean_burst aj_clean_output(aj_window_canceller* canceller, const aj_layout* layout,
                                bool cancels);
 
-/* A filter learned with a strong signal present wastes part of itself on that signal. This one is
- * learned from the differences between the preamble's pairs, which hold the jammer alone. False if
- * it finds none. */
+/* A filter learned with a strong signal present also cancels part of that signal. This function
+ * learns from the differences between the preamble's pairs, which hold the jammer alone. False if
+ * it finds no jammer. */
 bool aj_cancel_by_preamble(aj_window_canceller* canceller, const aj_burst_map* map,
                            aj_alignment alignment);
 

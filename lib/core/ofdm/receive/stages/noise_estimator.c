@@ -103,7 +103,7 @@ bool aj_noise_factorize(const aj_noise_estimator* noise, size_t subcarrier, cons
     return aj_cholesky(factor, n);
 }
 
-/* Of `covariance`, as aj_cholesky_kernel's invert_all. */
+/* Inverts `covariance` on every subcarrier, and returns the sum of the log determinants. */
 static double invert(const aj_noise_estimator* self, const float* excess, aj_complex* inverse) {
     float diagonal[AJ_MAX_RX_ANTENNAS];
     for (size_t rx = 0; rx < self->antennas; ++rx)
@@ -113,7 +113,8 @@ static double invert(const aj_noise_estimator* self, const float* excess, aj_com
     return AJ_WIDEST_KERNEL(aj_cholesky_kernel)->invert_all(&set, inverse);
 }
 
-/* How badly the first symbols' smoothed covariance predicts the second symbols'. */
+/* The cross-validation loss of a radius: how badly the smoothed covariance of the pairs' first
+ * symbols predicts their second symbols. */
 static double validation_loss(aj_noise_estimator* self, size_t radius, size_t pairs) {
     smooth(self, self->halves[0], radius, 1 / (double)pairs, self->covariance);
     double loss = invert(self, NULL, self->inverse);
@@ -128,7 +129,8 @@ static double validation_loss(aj_noise_estimator* self, size_t radius, size_t pa
     return loss;
 }
 
-/* Whether the two halves depart from their means in the same way, by more than chance. */
+/* Whether the noise varies over frequency: both `halves` must depart from their means in the same
+ * way, by more than chance. */
 static bool has_structure(aj_noise_estimator* self, size_t pairs) {
     const size_t n = self->antennas;
     const size_t subcarriers = self->subcarriers;
@@ -163,7 +165,7 @@ static size_t choose_radius(aj_noise_estimator* self, size_t pairs) {
     return best;
 }
 
-/* Of a flat covariance. A jammer that passes is 6 dB or more below the noise. */
+/* Tests a flat covariance for correlation. A jammer that passes is 6 dB or more below the noise. */
 static bool antennas_are_independent(const aj_noise_estimator* self) {
     const size_t n = self->antennas;
     const aj_complex* covariance = self->covariance;

@@ -36,7 +36,7 @@ void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
 bool aj_noise_factorize(const aj_noise_estimator* noise, size_t subcarrier, const float* excess,
                         double complex* factor);
 
-/* Likewise the inverse, on every subcarrier. */
+/* The inverse covariance on every subcarrier, after adding `excess` to each antenna's power. */
 void aj_noise_estimator_invert(const aj_noise_estimator* noise, const float* excess,
                                aj_complex* inverse);
 

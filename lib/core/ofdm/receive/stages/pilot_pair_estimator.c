@@ -65,7 +65,7 @@ static void make_sequences(aj_estimator* self, aj_pilot_kind kind, aj_complex* s
     const size_t size = self->layout.fft_size;
     const size_t subcarriers = self->layout.subcarriers;
     aj_scrambler chips = aj_scrambler_start();
-    /* Its first chips are mostly zeros. */
+    /* The sequence's first chips are mostly zeros, so they are skipped. */
     for (size_t skipped = 0; skipped < 1000; ++skipped)
         next_chip(&chips);
     if (kind == AJ_PILOTS_BURST) {
@@ -193,8 +193,8 @@ static void fit_taps(aj_estimator* self, aj_complex* gains) {
     pick(self, self->forward.out, gains);
 }
 
-/* Of a least-squares gain. It is what lies at the delays that are furthest from the prefix. Hann's
- * window keeps the channel from leaking there. */
+/* The noise variance of a least-squares gain, measured at the delays furthest from the prefix.
+ * Hann's window keeps the channel from leaking there. */
 static float noise_of(aj_estimator* self, const aj_complex* gains) {
     const aj_layout* layout = &self->layout;
     const size_t count = (layout->fft_size - layout->prefix) / 2;

@@ -99,8 +99,8 @@ static double input_power_of(const aj_stages* stages) {
     return energy / (double)(stages->settings.antennas * runs * run);
 }
 
-/* What a method leaves of a steady jammer can look like pulses too, so the input must confirm them.
- * Fading and a sweep's band edges change its power by less than this. */
+/* A steady jammer's residue can look like pulses, so the raw input must confirm them. Fading and a
+ * sweep's band edges change its power by less than `contrast`. */
 static bool input_is_pulsed(const aj_stages* stages) {
     const float contrast = 10;
     const aj_window_canceller* canceller = &stages->canceller;

@@ -4,7 +4,7 @@
 
 #include "ofdm/receive/stages/stages.h"
 
-/* After the equaliser has run. */
+/* Call it after the equaliser has run. */
 aj_burst_quality aj_measure_quality(const aj_stages* stages);
 
 /* The share of its bits that a symbol would carry if its SINR were 6 dB lower. Near 1, there is
@@ -14,7 +14,8 @@ double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbo
 /* Whether some of a burst's input is 3 dB louder than its preamble and header, in format 1. */
 bool aj_payload_is_louder(const aj_stages* stages);
 
-/* Takes the levels and findings of the burst's front, if that shows far less of a jammer. */
+/* Takes levels and findings from `front`, the quality of preamble and header alone, if that shows
+ * no jammer or one at least 3 dB weaker. */
 void aj_correct_quality(aj_burst_quality front, aj_burst_quality* quality);
 
 #endif

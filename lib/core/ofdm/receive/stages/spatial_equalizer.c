@@ -32,7 +32,7 @@ static void measure(aj_synchronizer* burst, size_t pair, size_t copy, aj_known_p
     aj_pilots_measure_pair(&burst->pilots, &burst->grid, estimate);
 }
 
-/* Each counts by its precision, so that one under a pulse counts for little. */
+/* Averages two estimates by their precisions, so that one under a pulse counts for little. */
 static void merge(aj_known_pair* into, const aj_known_pair* other, size_t antennas, size_t count) {
     for (size_t rx = 0; rx < antennas; ++rx) {
         aj_complex* gains = into->gains + rx * count;

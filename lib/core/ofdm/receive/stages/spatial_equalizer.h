@@ -20,7 +20,7 @@ typedef struct {
     aj_known_pair training[AJ_MAX_TX_ANTENNAS / 2];
     aj_known_pair repeat;                   /* of a training pair, in a keyed burst */
     aj_complex* column[AJ_MAX_RX_ANTENNAS]; /* one subcarrier's cells */
-    aj_spatial_symbol* members;             /* of a class of symbols */
+    aj_spatial_symbol* members;             /* the symbols of the current class, pulsed or clear */
     float* column_llrs;
     float* llrs;
 } aj_spatial_equalizer;

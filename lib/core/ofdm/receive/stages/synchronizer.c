@@ -3,10 +3,11 @@
 #include "base/samples_kernel.h"
 #include "ofdm/receive/stages/measurements/pulses.h"
 
-/* A channel counts as still if the mean of its known pairs keeps this share of their energy. */
+/* A channel counts as constant if the mean of its known pairs keeps this share of their energy. */
 static const float STILL = 0.5F;
 
-/* In cycles per OFDM symbol. It mixes the two antennas' estimates 44 dB down. */
+/* An offset below this many cycles per OFDM symbol is removed without estimating the gains again.
+ * It leaks one antenna's estimate into the other's at -44 dB. */
 static const double SLIGHT_OFFSET = 2e-3;
 
 /* About as many pairs as the channel estimator averages, when all of them are known. */
@@ -66,7 +67,7 @@ static void derotate(aj_synchronizer* self, double cfo) {
     measure_pilots(self);
 }
 
-/* Beyond that of its noise, in units of the noise. */
+/* A pair's channel energy above that of its noise, in units of the noise. */
 static float energy_of(const aj_pilots* pilots, const aj_known_pair* pair) {
     const size_t count = pilots->gain_count / pilots->antennas;
     float energy = 0;
@@ -75,7 +76,8 @@ static float energy_of(const aj_pilots* pilots, const aj_known_pair* pair) {
     return energy - (float)pilots->gain_count;
 }
 
-/* Known pairs that lie far apart can be averaged only if the channel is still. */
+/* Measures the delay profile from the first `most` known pairs. If they lie far apart, their gains
+ * are averaged only if the channel is constant. */
 static void profile_pairs(aj_synchronizer* self, size_t most, bool are_apart) {
     const aj_pilots* pilots = &self->pilots;
     const size_t count = aj_min(pilots->count, most);
@@ -160,8 +162,8 @@ static void correct_frequency(aj_synchronizer* self) {
     aj_synchronizer_retune(self, aj_snapshot_cfo(&self->snapshots));
 }
 
-/* The first estimate of a large drift comes from the snapshots that stayed near the front's delays;
- * with it taken out, the second has them all. */
+/* Two rounds: a large drift moves late snapshots out of the preamble's delay profile, so the first
+ * estimate uses only the early ones. */
 static void correct_drift(aj_synchronizer* self, aj_clean_burst burst) {
     for (size_t round = 0; round < 2 && self->snapshots.count > 3; ++round) {
         const double drift = aj_snapshot_drift(&self->snapshots);

@@ -18,7 +18,7 @@ typedef struct {
     bool has_blanks; /* zeros among the samples mark blanked pulses */
 } aj_clean_burst;
 
-/* All of it is there for the later stages to read. */
+/* The later stages may read every field. */
 typedef struct {
     aj_layout layout;
     aj_burst_map map;
@@ -34,29 +34,29 @@ aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
                                const aj_waveform* waveform, size_t antennas, size_t max_symbols,
                                bool takes_soft_symbols);
 
-/* How many samples it may read before and after a burst of so many samples. */
+/* How many samples the synchroniser may read before and after a burst of this length. */
 size_t aj_synchronizer_margin(const aj_layout* layout, size_t burst_length);
 
-/* The next three need the map to be planned. This one works from the preamble alone, and takes the
- * header's symbols too. It returns the standard error of the frequency offset, in cycles per
- * sample. */
+/* The aj_synchronize functions need aj_burst_map_plan() first. This one works from the preamble
+ * alone, and transforms the header's symbols too. It returns the standard error of the frequency
+ * offset, in cycles per sample. */
 double aj_synchronize_preamble(aj_synchronizer* synchronizer, aj_clean_burst burst, double cfo);
 
-/* The same without a search, for a burst whose start and frequency are predicted.
- * Returns the alignment that would have been better. */
+/* Like aj_synchronize_preamble() without a search, for a burst whose start and frequency are
+ * predicted. Returns the corrected alignment. */
 aj_alignment aj_synchronize_as_predicted(aj_synchronizer* synchronizer, aj_clean_burst burst,
                                          double cfo);
 
 /* Moves the frequency offset by `cfo`. */
 void aj_synchronizer_retune(aj_synchronizer* synchronizer, double cfo);
 
-/* The whole burst, from every known symbol. */
+/* Synchronises the whole burst, from every known symbol. */
 void aj_synchronize_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
                           aj_alignment alignment, const aj_header* header);
 
-/* The same for a burst whose preamble may be too weak to give the frequency offset. `payload` may
- * have no means. It returns aj_delay_profile_contrast, which says whether a burst is there at all.
- */
+/* Like aj_synchronize_burst(), when the preamble may be too weak to give the frequency offset.
+ * payload.means may be NULL. Returns aj_delay_profile_contrast(), which shows if a burst is
+ * there. */
 double aj_synchronize_weak_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
                                  aj_alignment alignment, const aj_header* header,
                                  aj_soft_symbols payload);

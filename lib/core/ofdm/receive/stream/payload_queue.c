@@ -8,8 +8,8 @@
  * search cannot keep more helpers than this busy. */
 enum { MIN_JOBS = 12, WORTH_WAKING = 3, MAX_HELPERS = AJ_MAX_QUEUED_PAYLOADS / 2 - 1 };
 
-/* A sleeping core can take longer to wake than a burst takes to read. So a thread first yields so
- * many times, for about half a millisecond. */
+/* A sleeping core can take longer to wake than a burst takes to read. So a thread yields this many
+ * times, about half a millisecond, before it sleeps. */
 enum { YIELDS = 1000 };
 
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
     aj_header_lock lock;
     aj_payload_filter* cached;
     aj_ofdm_burst burst;
-    int64_t start; /* a copy, since whoever reads the burst refines its own */
+    int64_t start; /* a copy of burst.start, which the reading thread may change */
     aj_complex* symbols;
     float* values; /* SNRs, or a spatial burst's LLRs */
     bool is_read;
@@ -51,7 +51,7 @@ struct aj_payload_queue {
     bool is_closing;
 };
 
-/* The mutex is never held for long, so it is not worth sleeping for at once. */
+/* The mutex is held only briefly, so spin for a while before sleeping. */
 static void take_mutex(aj_payload_queue* self) {
     for (size_t i = 0; i < YIELDS; ++i)
         if (pthread_mutex_trylock(&self->mutex) == 0)
@@ -59,7 +59,7 @@ static void take_mutex(aj_payload_queue* self) {
     pthread_mutex_lock(&self->mutex);
 }
 
-/* Called, and returns, with the mutex held. */
+/* Reads the next payload. The mutex is held on entry and on return. */
 static void read_next(aj_payload_queue* self, aj_stages* stages) {
     job* next = &self->jobs[self->claimed++ % self->depth];
     pthread_mutex_unlock(&self->mutex);
@@ -77,7 +77,7 @@ static void read_next(aj_payload_queue* self, aj_stages* stages) {
     __atomic_add_fetch(&self->finished, 1, __ATOMIC_RELAXED);
 }
 
-/* Until the counter may have changed. Called, and returns, with the mutex held. */
+/* Waits until the counter may have changed. The mutex is held on entry and on return. */
 static void await(aj_payload_queue* self, const uint64_t* counter, pthread_cond_t* change) {
     const uint64_t before = *counter;
     pthread_mutex_unlock(&self->mutex);
@@ -147,7 +147,7 @@ static aj_status setup(aj_payload_queue* self, aj_stages* own, const aj_burst_li
     pthread_mutex_init(&self->mutex, NULL);
     pthread_cond_init(&self->has_work, NULL);
     pthread_cond_init(&self->has_result, NULL);
-    /* Without a helper the first thread simply reads them all. */
+    /* If no helper thread starts, the calling thread reads all payloads itself. */
     for (helper* each = self->helpers; each < self->helpers + helpers; ++each) {
         each->queue = self;
         each->is_running = pthread_create(&each->thread, NULL, help, each) == 0;

@@ -1,5 +1,5 @@
-/* Payloads that other threads read while the first searches on. The first helps when it would
- * otherwise wait, and alone calls the listener, in the bursts' order. */
+/* Payloads that helper threads read while the calling thread goes on searching. The calling thread
+ * reads some too when it would otherwise wait. Only it calls the listener, in the bursts' order. */
 #ifndef AJ_OFDM_RECEIVE_STREAM_PAYLOAD_QUEUE_H
 #define AJ_OFDM_RECEIVE_STREAM_PAYLOAD_QUEUE_H
 
@@ -9,11 +9,11 @@ enum { AJ_MAX_QUEUED_PAYLOADS = 32 };
 
 typedef struct aj_payload_queue aj_payload_queue;
 
-/* `own` are the calling thread's. They and the listener must outlast the queue. */
+/* `own` is the calling thread's stages. Those and the listener must outlast the queue. */
 aj_status aj_payload_queue_create(aj_stages* own, const aj_burst_listener* listener, size_t helpers,
                                   aj_payload_queue** queue);
 
-/* Copies all but the cached filter, and hands over the bursts that are ready. */
+/* Queues a payload, with copies of all but `cached`, and hands over the bursts that are ready. */
 void aj_payload_queue_add(aj_payload_queue* queue, const aj_complex* const* samples,
                           const aj_header_lock* lock, aj_payload_filter* cached,
                           const aj_ofdm_burst* burst);

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-/* The filter's cost grows with the cube of its taps; past this it keeps the strongest. */
+/* The filter's cost grows with the cube of its taps, so only this many of the strongest are
+ * kept. */
 enum { MAX_DELAYS = 320 };
 
 aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const aj_layout* layout,
@@ -100,7 +101,8 @@ double aj_delay_profile_contrast(const aj_delay_profile* profile) {
            sqrt(terms / (1 / (double)inside + 1 / (double)outside));
 }
 
-/* The interference between symbols that the clear taps cause. Its last, small term centres them. */
+/* The inter-symbol interference from the taps that stand out of the noise, at timing `shift`. A
+ * small quadratic term centres those taps in the prefix. */
 static double timing_cost(const aj_delay_profile* self, int shift, int reach) {
     const double half_prefix = (double)self->layout.prefix / 2;
     const float clear = 3 / sqrtf((float)(self->antennas * self->layout.tx_antennas));
@@ -116,7 +118,7 @@ static double timing_cost(const aj_delay_profile* self, int shift, int reach) {
 }
 
 int aj_delay_profile_timing(const aj_delay_profile* profile, int reach) {
-    /* The cost is convex, so walking downhill finds its least. */
+    /* The cost is convex, so walking downhill finds its minimum. */
     const double unmoved = timing_cost(profile, 0, reach);
     const int step = timing_cost(profile, 1, reach) < unmoved ? 1 : -1;
     double least = unmoved;

@@ -15,15 +15,16 @@ typedef struct {
     aj_fft to_taps;
     aj_fft to_subcarriers;
     float* snr;       /* of the tap at each delay, modulo the FFT size; mean over the paths */
-    size_t estimates; /* that it is the mean of */
+    size_t estimates; /* the number of estimates averaged in `snr` */
     float* antenna_power;
-    float share[AJ_MAX_RX_ANTENNAS]; /* of that SNR; the mean is 1 */
-    double* overlap; /* between taps so many samples apart, on the used subcarriers */
-    size_t* delays;  /* those that the filter keeps */
+    float share[AJ_MAX_RX_ANTENNAS]; /* each antenna's SNR over the antennas' mean */
+    /* overlap[n] is the correlation of two taps n samples apart, on the used subcarriers. */
+    double* overlap;
+    size_t* delays; /* the delays that the filter keeps */
     size_t delay_count;
     double* factors[AJ_MAX_RX_ANTENNAS];
-    aj_quad* taps;                              /* both parts of both transmit antennas' */
-    double kept_dimensions[AJ_MAX_RX_ANTENNAS]; /* of noise that pass the filter, for each path */
+    aj_quad* taps;                              /* real and imaginary, for both transmit antennas */
+    double kept_dimensions[AJ_MAX_RX_ANTENNAS]; /* noise dimensions that pass, for each path */
 } aj_delay_profile;
 
 aj_status aj_delay_profile_init(aj_delay_profile* profile, aj_pool* pool, const aj_layout* layout,

@@ -17,7 +17,7 @@ typedef struct {
     size_t antennas;
     aj_fft analysis;
     size_t symbols;
-    uint32_t* places;    /* of those symbols; the other rows are not filled in */
+    uint32_t* places;    /* the rows of `cells` that are filled in */
     aj_complex* cells;   /* [symbol][antenna][subcarrier] */
     float* powers;       /* [antenna][symbol]: mean over the subcarriers */
     float* guard_powers; /* [antenna][symbol]: mean over the unused bins at the band's edges */

@@ -4,14 +4,16 @@
 
 #include <string.h>
 
-/* In pairs. Further apart, the channel may have changed and the search takes long. */
+/* Known pairs further apart than LONGEST_GAP pairs are not compared: the channel may have changed,
+ * and the search would take long. */
 enum { LONGEST_GAP = 47, TRIALS_PER_GAP = 4 };
 
-/* For each known pair. It is a likelihood ratio of about e^20. */
+/* The lead over other peaks, per known pair, that makes an offset sure: a likelihood ratio near
+ * e^20. */
 static const double SURE_LEAD = 10;
 
-/* The detector's estimate from within the pairs of a keyed preamble, against all the products
- * between pairs. */
+/* The weight of the detector's own frequency estimate for a keyed preamble, as a share of all the
+ * products between pairs. */
 static const double DETECTORS_WEIGHT = 0.2;
 
 static double pair_length(const aj_layout* layout) {
@@ -36,7 +38,7 @@ static void try_angles(const double complex* products, size_t count, double* val
     }
 }
 
-/* Maximises that sum. `lead` is how far the other peaks lie below. */
+/* The angle that maximises try_angles()'s sum. `lead` is how far the other peaks lie below. */
 static double best_angle(const double complex* products, size_t count, double* curvature,
                          double* lead) {
     const size_t trials = TRIALS_PER_GAP * count;
@@ -87,8 +89,9 @@ aj_cfo_estimate aj_pilot_cfo(const aj_pilots* pilots, aj_delay_profile* profile,
             }
     }
     double curvature = 0;
-    /* The detector's estimate, which is already taken out, counts for a little. It decides when a
-     * pulse has left only pairs two apart, which cannot tell a half cycle from none. */
+    /* The detector's estimate is already subtracted, so it acts as a weak prior at angle 0. It
+     * decides when a pulse has left only pairs two apart, which cannot tell half a cycle from
+     * none. */
     double prior = 0.05 * cabs(products[2]) + 0.5;
     for (size_t gap = 1; pilots->layout.is_keyed && gap < gaps; ++gap)
         prior += DETECTORS_WEIGHT * sqrt(aj_power(products[gap]));
@@ -114,7 +117,7 @@ double aj_snapshot_cfo(const aj_snapshots* taken) {
         double complex step = 0;
         for (size_t rx = 0; rx < taken->antennas; ++rx)
             step += step_weight(snapshot, rx) * snapshot->products[rx][1];
-        /* The estimate so far says which way round a large step went. */
+        /* The estimate so far unwraps the phase of a large step. */
         const double pairs = snapshot->time - snapshot[-1].time;
         const double expected = information > 0 ? moment / information * pairs : 0;
         const double angle = expected + carg(step * aj_phasor(-expected / AJ_TWO_PI));

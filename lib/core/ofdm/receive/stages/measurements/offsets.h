@@ -13,11 +13,11 @@ typedef struct {
     bool is_sure;     /* no other peak of the likelihood comes near */
 } aj_cfo_estimate;
 
-/* From every two known pairs that lie near each other, for any rotation up to half a cycle a pair.
- * `profile` must have its filter designed; `work` holds one pair's gains. */
+/* Estimates the offset from every two known pairs that lie near each other, up to half a cycle per
+ * pair. `profile` must have its filter designed; `work` holds one pair's gains. */
 aj_cfo_estimate aj_pilot_cfo(const aj_pilots* pilots, aj_delay_profile* profile, aj_complex* work);
 
-/* From one snapshot to the next, for offsets that are already small. */
+/* Estimates a small remaining offset from the rotation between consecutive snapshots. */
 double aj_snapshot_cfo(const aj_snapshots* taken);
 
 /* Samples of delay per sample, or 0 if the snapshots do not clearly show any. */

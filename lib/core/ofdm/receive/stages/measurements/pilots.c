@@ -10,7 +10,8 @@
 /* Cells have about unit power, and float rounding lies below this. */
 static const float MIN_NOISE = 1e-6F;
 
-/* Enough pairs that every subcarrier has some sure symbols, and few enough to follow motion. */
+/* The pairs in a run of soft symbols: enough to give every subcarrier some reliable symbols, and
+ * few enough to follow fading. */
 enum { LONGEST_RUN = 5 };
 
 aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_burst_map* map, size_t antennas,
@@ -119,7 +120,7 @@ static float pair_excess(const aj_grid* grid, const aj_known_pair* pair, size_t 
            2;
 }
 
-/* From the differences between nearby pairs, those least hit by pulses; 1 if there are none. */
+/* The noise power, from differences between nearby pairs that pulses hit least; 1 if none exist. */
 static float measure_noise(aj_pilots* self, const aj_grid* grid, size_t rx) {
     const size_t count = self->layout.tx_antennas * self->layout.subcarriers;
     float min_excess = INFINITY;

@@ -10,13 +10,14 @@ typedef struct {
     aj_complex* gains; /* [rx][tx][subcarrier], by least squares */
     /* For each antenna, the inverse of the noise variance of those gains. */
     float precision[AJ_MAX_RX_ANTENNAS];
-    /* The decoder's soft symbols stand in runs, and only a run's mean is their
-     * least squares. This is the run's length in its first pair, and otherwise 0. */
+    /* Soft symbols are grouped in runs of pairs, and only a run's mean gain is a least-squares
+     * estimate. This is the run's length in its first pair, and otherwise 0. */
     size_t run;
     bool is_soft;
 } aj_known_pair;
 
-/* What a decoder believes of the payload, apart from what each symbol's own reception says. */
+/* The decoder's extrinsic estimate of the payload: each symbol's mean, and their average
+ * variance. */
 typedef struct {
     const aj_complex* means; /* filled up to whole pairs */
     float variance;
@@ -41,10 +42,11 @@ typedef struct {
 aj_status aj_pilots_init(aj_pilots* pilots, aj_pool* pool, const aj_burst_map* map, size_t antennas,
                          size_t max_payload_pairs, size_t max_soft_pairs);
 
-/* `header` is NULL while only the preamble is known. */
+/* Lists the known pairs. `header` is NULL while only the preamble is known. */
 void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header* header);
 
-/* After that and a measurement. `signal_powers` has one for each antenna. */
+/* Adds the payload's soft symbols as pilots, after aj_pilots_know() and aj_pilots_measure().
+ * `signal_powers` has a value for each antenna. */
 void aj_pilots_add_soft(aj_pilots* pilots, const aj_burst_map* map, aj_soft_symbols payload,
                         const float* signal_powers);
 
@@ -53,7 +55,7 @@ void aj_pilots_measure(aj_pilots* pilots, const aj_grid* grid);
 /* Replaces the noise that was measured on one antenna. */
 void aj_pilots_set_noise(aj_pilots* pilots, const aj_grid* grid, size_t rx, float noise);
 
-/* After aj_pilots_measure, the same for one more pair, whose place and symbols are set. */
+/* After aj_pilots_measure(), measures one more pair, whose place and symbols are set. */
 void aj_pilots_measure_pair(aj_pilots* pilots, const aj_grid* grid, aj_known_pair* pair);
 
 /* The weighted mean of some pairs' gains. Its place is left to the caller. */

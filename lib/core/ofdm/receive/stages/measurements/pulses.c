@@ -20,7 +20,7 @@ static float usual_power(aj_grid* grid, const float* powers, const float* blanke
     return count > 0 ? sum / count : 0;
 }
 
-/* A pulse raises the unused bins too, which tells it from a fading signal that grows stronger. */
+/* A pulse raises the unused bins too, which distinguishes it from a signal coming out of a fade. */
 void aj_find_pulses(aj_grid* grid) {
     const size_t guards = aj_guard_bins(&grid->layout);
     const float band_limit = 1 + 5 / sqrtf((float)grid->layout.subcarriers);

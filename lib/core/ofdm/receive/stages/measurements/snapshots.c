@@ -48,7 +48,7 @@ void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots,
                        aj_delay_profile* profile) {
     const aj_layout* layout = &snapshots->layout;
     const aj_known_pair* pairs = pilots->pairs;
-    /* Format 1 has two, for its preamble and for its header. */
+    /* In format 1, preamble and header each get their own snapshot. */
     const size_t parted_at = layout->is_keyed ? 0 : layout->preamble_pairs;
     snapshots->count = 0;
     for (size_t first = 0, end = 0; first < pilots->count; first = end) {

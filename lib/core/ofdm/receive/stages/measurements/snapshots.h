@@ -5,7 +5,7 @@
 
 #include "ofdm/receive/stages/measurements/delay_profile.h"
 
-/* Each snapshot is compared with itself and the five before it. */
+/* Each snapshot is correlated with itself and the five before it. */
 enum { AJ_SNAPSHOT_SPAN = 6 };
 
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     aj_layout layout;
     size_t antennas;
-    size_t per_antenna; /* gains */
+    size_t per_antenna; /* the number of gains for each receive antenna */
     aj_snapshot* list;
     size_t count;
 } aj_snapshots;
@@ -29,8 +29,8 @@ aj_status aj_snapshots_init(aj_snapshots* snapshots, aj_pool* pool, const aj_lay
 /* `profile` must have its filter designed. */
 void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots, aj_delay_profile* profile);
 
-/* Takes a frequency offset out of them and of the pilots. It must be too small to matter within one
- * snapshot's pairs. */
+/* Removes a frequency offset from the snapshots and the pilots. The offset must be too small to
+ * matter within one snapshot's pairs. */
 void aj_snapshots_derotate(aj_snapshots* snapshots, aj_pilots* pilots, double cfo);
 
 /* The noise variance of a snapshot's gains on one antenna. */
