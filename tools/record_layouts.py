@@ -27,7 +27,7 @@ LIBRARIES = {
 
 
 def _body(text: str, start: int) -> str:
-    """From the brace at `start` to its partner, without both."""
+    """The text between the brace at `start` and its closing brace."""
     depth = 0
     for brace in re.compile("[{}]").finditer(text, start):
         depth += 1 if brace[0] == "{" else -1

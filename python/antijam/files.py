@@ -49,7 +49,8 @@ def check_writable(path: Path) -> None:
 
 
 def _take_place(temporary: Path, target: Path) -> bool:
-    """Renames it, if it can have all that the old file has: owner, permissions and names."""
+    """Renames `temporary` to `target`. False if that would lose the old file's owner, permissions
+    or hard links."""
     old = target.stat()
     if old.st_nlink > 1:
         return False
@@ -67,7 +68,7 @@ def _take_place(temporary: Path, target: Path) -> bool:
 
 def _copy_into(target: Path, temporary: Path) -> None:
     with temporary.open("rb") as new, target.open("r+b", buffering=0) as old:
-        # What is beyond the old end goes first, so a full disk leaves the old content whole.
+        # Write the part past the old end first, so that a full disk leaves the old content whole.
         old_size = new.seek(old.seek(0, os.SEEK_END))
         try:
             with open(old.fileno(), "wb", closefd=False) as end:
@@ -90,7 +91,7 @@ def _replacing_file(path: Path) -> Iterator[BinaryIO]:
     if not is_new and not os.access(folder, os.W_OK):
         folder = Path(tempfile.gettempdir())
     temporary = folder / f"{TEMPORARY_PREFIX}{secrets.token_hex(4)}.tmp"
-    # The old file may be private, so the new one is until it has the same permissions.
+    # The old file may be private, so the new one stays private until it gets the old permissions.
     opener = functools.partial(os.open, mode=0o666 if is_new else 0o600)
     try:
         with open(temporary, "xb", opener=opener) as stream:
@@ -125,7 +126,8 @@ def replacing(name: FileName) -> Iterator[BinaryIO]:
 
 
 def text_encoding(content: bytes) -> str:
-    """As an editor or a spreadsheet may have saved it. Decoding keeps a byte order mark."""
+    """Guesses the encoding in which an editor or a spreadsheet saved a file. Decoding with it keeps
+    a byte order mark."""
     if content[:2] in (b"\xff\xfe", b"\xfe\xff") or b"\0" in content[:2]:
         return "utf-16-be" if content[0] in (0, 0xFE) else "utf-16-le"
     try:

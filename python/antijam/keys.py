@@ -17,7 +17,7 @@ def _discreet(function: Callable[..., Any]) -> Callable[..., Any]:
             if named.get("key") is None and not has_bytes:
                 raise
             words = str(error).partition("Invoked with")[0].strip()
-        # Out here, the first error is not kept as this one's context.
+        # Raised outside the except block, so that the first error is not kept as its context.
         raise TypeError(words)
 
     return call

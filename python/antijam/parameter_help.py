@@ -8,7 +8,7 @@ from typing import Any, Mapping
 
 from .settings import NAMES, setting
 
-# These are functions, which pass their arguments on.
+# Functions that pass their arguments on, each with the class that takes them.
 FUNCTIONS = {
     "spatial_transmitter": "source_node",
     "spatial_receiver": "destination_node",
@@ -18,7 +18,7 @@ FUNCTIONS = {
 
 def parameters_of(maker: Any) -> list[str]:
     function = getattr(maker, "__init__") if isinstance(maker, type) else maker
-    # A binding has its signature only as the first lines of its text.
+    # A pybind11 function has its signature only in the first lines of its docstring.
     signatures = re.findall(r"^(?:\d\. )?\w+\((\w+: .*)\) ->", function.__doc__ or "", re.MULTILINE)
     if signatures:
         names = re.findall(r"(?:^|, )(\w+): ", ", ".join(signatures))

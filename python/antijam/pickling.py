@@ -1,4 +1,4 @@
-"""Where pickled settings come back. Stored pickles name this module, so it must not move."""
+"""Restores pickled settings. Stored pickles name this module, so it must not move."""
 from __future__ import annotations
 
 from typing import Any, Mapping

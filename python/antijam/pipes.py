@@ -9,7 +9,8 @@ import threading
 from typing import Any, Iterator, Optional
 
 FILE_PREFIX = "file:"
-# More than any of their readers takes, so that those refuse an endless pipe in their own words.
+# Larger than any file that the readers accept, so that an endless pipe gets their own error
+# message.
 LARGEST_COPY = 17 << 20
 
 _copies: dict[tuple[int, int], str] = {}
@@ -38,7 +39,7 @@ def named_file(description: Any) -> Optional[str]:
 def _copy(name: str) -> str:
     with open(os.dup(0) if name == "/dev/stdin" else name, "rb") as stream:
         content = stream.read(LARGEST_COPY)
-    # While this is open, no later pipe gets the same identity.
+    # Keep the pipe open, so that no later pipe gets the same inode.
     os.open(name, os.O_PATH)
     copy = os.memfd_create("antijam")
     os.fchmod(copy, 0o600)

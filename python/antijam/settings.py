@@ -57,7 +57,8 @@ class Range:
         return tuple(re.split(", | or ", self.one_of)) if self.one_of else ()
 
     def __contains__(self, value: Any) -> bool:
-        """A rule is left to the object that takes the setting."""
+        """A range given as a rule in words accepts every value here. The object that takes the
+        setting checks it."""
         if not self.is_interval:
             return not self.one_of or value in self.choices
         is_inside = self.low <= value <= self.high and not (self.even and value % 2)

@@ -18,7 +18,7 @@ static void add_tone(double amplitude, double cycles, size_t from) {
         heard[n] += (aj_complex)(amplitude * aj_phasor(0.1 + cycles * (double)n));
 }
 
-/* From `heard` to `clean`, taking each sample as soon as it is said to be fit. */
+/* Runs `heard` through the remover into `clean`, and copies each sample as soon as it is ready. */
 static void remove_dc(size_t chunk) {
     aj_pool pool = {0};
     aj_history history;

@@ -95,7 +95,7 @@ TEST(max_log_8_is_the_same_to_the_bit) {
     compare(decode_max_log_8, 6, 0);
 }
 
-/* The last two have an interleaver that is free of contention. */
+/* The last two variants have a contention-free interleaver. */
 static size_t decode_windowed(int variant, float* out) {
     return decode_turbo(AJ_WINDOWED, variant, 4, out);
 }

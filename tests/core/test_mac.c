@@ -15,7 +15,7 @@ typedef struct {
     aj_recipient recipient;
     aj_frame_window window;
     int64_t time;
-    /* The source: its session, and its frame counter with all the turns that it has made. */
+    /* The source's session, and its frame counter without wrap-around. */
     uint64_t session;
     uint64_t counter;
     uint32_t made;

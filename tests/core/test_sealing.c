@@ -83,7 +83,7 @@ static void hear(listener* self, const frame* heard) {
     aj_frame_window_accept(&self->window, pending);
 }
 
-/* It is made from a frame that has not been heard, so that only its tag can stop it. */
+/* Alters a frame that has not been heard yet, so that only its authentication tag can stop it. */
 static frame altered(aj_random* random, frame made) {
     const int kind = pick(random, 0, 5);
     if (kind == 0)

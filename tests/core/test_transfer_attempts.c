@@ -54,7 +54,8 @@ TEST(a_second_attempt_adds_to_the_first_whatever_its_repair_and_frame_size) {
     for (size_t trial = 0; trial < OUTPUTS * AJ_COUNT(sizes); ++trial) {
         transfer second = file_of(1, 30001, sizes[trial / OUTPUTS], 0.25);
         begin((int)(trial % OUTPUTS));
-        /* A tenth of the bytes is in neither, and needs the second's repair frames. */
+        /* A tenth of the bytes is in neither part, and needs the second transfer's repair
+         * frames. */
         hear(&heard, &first, 0, first.count * 4 / 10);
         hear(&heard, &second, second.count * 4 / 10, second.count);
         assert_string_equal(heard.notices, "");

@@ -34,7 +34,7 @@ static inline void keep_frame(transfer* made, aj_transfer_frame frame) {
     made->frames[made->count++] = frame;
 }
 
-/* With `cut_every`, it is a stream whose segments have at most so many bytes. */
+/* With `cut_every`, it makes a stream whose segments have at most that many bytes. */
 static inline transfer make_transfer(uint64_t seed, size_t length, aj_transfer_sender_config config,
                                      size_t cut_every) {
     transfer made = {.content = malloc(length + 1), .length = length};

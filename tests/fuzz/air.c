@@ -103,7 +103,7 @@ static void send_burst(air* self, fuzz_input* input) {
     }
 }
 
-/* They are added to whatever is heard next. */
+/* The floats are added to whatever is heard next. */
 static void scatter_floats(air* self, fuzz_input* input) {
     aj_complex* samples = self->heard[choose(input, 0, (int)self->link->rx_antennas - 1)];
     const float value = any_float(input);

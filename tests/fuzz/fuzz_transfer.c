@@ -43,7 +43,8 @@ static aj_description any_description(fuzz_input* input) {
     made.length = any_size(input);
     made.repair_frames = (uint32_t)any_size(input);
     made.epoch = (uint16_t)(choose(input, 0, 7) ? 0 : any_size(input));
-    /* Symbols are all zeros, so this digest can hold. No bytes are known to have the other. */
+    /* Symbols are all zeros, so this digest can match. No known bytes match the digest used
+     * otherwise. */
     if (made.length <= LONGEST_TRUE && choose(input, 0, 1))
         crypto_hash_sha256(made.digest, zeros, made.length);
     return made;

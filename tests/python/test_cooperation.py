@@ -25,7 +25,7 @@ def fer(line):
 
 def test_with_two_or_three_relays_the_real_receiver_loses_under_a_frame_in_a_hundred():
     line = "ofdm --receiver real --relay ideal --cfo 23000 --ebn0 -1 --frames 500 --relays"
-    # Taking only the bursts that are found alone, these lose 0.03 and 0.10.
+    # With only the bursts that the search finds by itself, these lose 0.03 and 0.10.
     assert max(fer(f"{line} 2") + fer(f"{line} 3")) <= 0.008
 
 

@@ -1,4 +1,4 @@
-"""Every decoder through every door, with LLRs as floats and as bytes."""
+"""Every decoder through every interface, with LLRs as floats and as bytes."""
 import concurrent.futures
 import pickle
 

@@ -28,7 +28,8 @@ ADJUSTABLE = [name for name in BLOCKS if DEFINITIONS[name]["templates"].get("cal
 WITH_FILES = [name for name in BLOCKS if "'file_" in str(DEFINITIONS[name]["parameters"])]
 DIRECT = antijam.turbo_code(relays=0)
 ITEMS = 40000
-# They draw on from where they were, as the stock noise source does, or go on learning.
+# These blocks continue their random draws in a second run, as the stock noise source does, or go on
+# learning.
 NEVER_REPEAT = {
     "antijam_front_end",
     "antijam_jammer_source",

@@ -39,7 +39,8 @@ def moving(hertz):
     return dict(doppler_hz=hertz, jammer_doppler_hz=hertz)
 
 
-# The settings, and the frames. Without the remedy that each needs, it loses over half of them.
+# The settings, and the frames. Without the method that each scene needs, the receiver loses over
+# half of them.
 SCENES = {
     "walking": (dict(OFDM, sample_rate=1e6, js_db=40, **moving(10)), 60),
     "driving": (dict(OFDM, **moving(100)), 60),
@@ -96,7 +97,7 @@ def heard():
 
 
 def words(reports, key):
-    """Those that at least half of the frames have."""
+    """The words under `key` that at least half of the frames' reports have."""
     said = [word for report in reports for word in report.get(key, "").split()]
     return {word for word in said if 2 * said.count(word) >= len(reports)}
 

@@ -53,7 +53,7 @@ def test_a_file_waits_for_the_queue_and_loses_nothing(tmp_path, limit):
 
 
 class Reader(gr.basic_block):
-    """Takes no message until it is let."""
+    """Takes no message until `may_read` is set."""
 
     def __init__(self):
         super().__init__("stalled reader", [], [])

@@ -287,5 +287,6 @@ graph.stop(), graph.wait()
 
 @needs("type")
 def test_the_air_goes_on_after_a_lone_burst(tmp_path):
-    """In looks at the receiver, 10 ms apart. A wait of half a second would be over 40."""
+    """The count is in polls of the receiver, 10 ms apart. A wait of half a second would be over
+    40."""
     assert script(tmp_path, LONE_BURST)[0][0] < 25

@@ -60,7 +60,7 @@ def _run_once(program: Path, case: Case, seconds: int) -> Run:
 
 @functools.lru_cache(maxsize=None)
 def simulate(program: Path, case: Case, effort: float) -> Run:
-    """Its best speeds in a few runs, as ours are."""
+    """AFF3CT's best speeds in a few runs, which is how our own are measured too."""
     runs = [_run_once(program, case, max(1, round(effort))) for _ in range(REPEATS)]
     best = max(runs, key=lambda run: run.decoder_speed)
     return dataclasses.replace(best, chain_speed=max(run.chain_speed for run in runs))

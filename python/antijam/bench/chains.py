@@ -45,7 +45,7 @@ def _sweep(work: str, by: str, case: Case, effort: float, threads: int = 1, **mo
 
 
 def _ffh_frame(effort: float) -> Iterator[Row]:
-    """In a process of its own, whose peak memory then tells."""
+    """Runs in a process of its own, so that the peak memory is this frame's."""
     symbols = max(16, round(min(effort, 1) * FFH_SYMBOLS))
     work = f"ber ffh: a frame of {symbols} symbols, three stages, all 80 iterations"
     runs = []

@@ -60,7 +60,7 @@ def _measure_case(case: Case, effort: float, aff3ct_path: Optional[Path]) -> Ite
     if not case.has_peers:
         return
     few = llrs[: max(1, round(effort * PEER_BITS / case.k))]
-    # These two have no 8-bit decoder.
+    # IT++ and gr-trellis have no 8-bit decoder.
     if case.decoder != "max-log-8":
         if itpp.program():
             theirs = case.decoder, case.iterations, case.max_log_scale

@@ -19,7 +19,7 @@ def _resident_megabytes() -> float:
 
 
 def _progress(destination: Any, frames: int) -> tuple[float, float, int]:
-    """The time, the memory and the frames, once so many have been delivered."""
+    """Waits until `frames` frames are delivered. Returns the time, the memory and the count."""
     while (delivered := destination.counters()["frames_delivered"]) < frames:
         time.sleep(0.02)
     return time.perf_counter(), _resident_megabytes(), delivered

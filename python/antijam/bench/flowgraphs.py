@@ -56,7 +56,8 @@ def receiver_row(work: str, link: signals.Link, samples: float) -> Row:
 
 
 def _relay(work: str, link: signals.Link, samples: float) -> Row:
-    """It is near the source: at the destination's Eb/N0 half a codeword would often fail."""
+    """The relay is put near the source: at the destination's Eb/N0 half a codeword would often
+    fail."""
     frames = link.frames_in(samples)
     with signals.sample_files(link.rx_antennas) as files:
         signals.record(dataclasses.replace(link, has_relay=False, ebn0_db=15), frames, files)

@@ -31,7 +31,8 @@ def decode(code: Any, case: Case, llrs: Any) -> tuple[Any, float]:
     """The bits, and the seconds that the flowgraph took."""
     k = case.k
     triples = llrs[:, np.arange(k)[:, None] + [0, k, code.node_lengths[0]]]
-    # It decodes only if both codes have as many outputs, so the second gets a systematic LLR of 0.
+    # gr-trellis needs both codes to have equally many outputs, so the second gets a systematic LLR
+    # of 0.
     labels = np.arange(16) >> np.array([[3], [2], [0]]) & 1
     source = blocks.vector_source_f((-triples @ labels).ravel().tolist())
     decoder = trellis.pccc_decoder_b(

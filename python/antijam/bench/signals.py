@@ -36,7 +36,7 @@ class Link:
         return max(2, round(samples / self.cycle))
 
     def transmitter(self, frames: int) -> Any:
-        """With a packet for each frame in its queue."""
+        """A transmitter with a packet for each frame already in its queue."""
         source = self.make_transmitter(self.code, self.waveform)
         size = _antijam.describe_link(self.code, self.waveform)["frame_bytes"]
         draw = random.Random(1)

@@ -28,7 +28,7 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(allow_abbrev=False, **settings)
-        # For names in the library's messages that are no option's own.
+        # Maps names in the library's messages to options, where the two differ.
         self.aliases: dict[str, str] = {}
 
     def error(self, message: str) -> NoReturn:
@@ -56,7 +56,7 @@ def add_command(
 
 
 def in_option_terms(message: str, parser: Parser) -> str:
-    """The library's messages start with a parameter's name, and may name others."""
+    """Replaces the parameter names in a library message by the options that set them."""
     message = message.replace("overwrite this one", "give --overwrite")
     return re.sub(
         r"^\w+|\b(ebj0|js|ebn0|sr_ebn0|ebnj)_db\b(?! [-\d])",
@@ -85,7 +85,7 @@ def refuse_shared_pipes(options: argparse.Namespace) -> None:
 
 
 def attach_negative_values(words: Sequence[str]) -> list[str]:
-    """argparse would take -2:0.5:3 for an option."""
+    """Joins a negative value to its option, since argparse would take -2:0.5:3 for an option."""
     joined: list[str] = []
     for word in words:
         if re.match(r"-(\.?\d|inf|nan)", word) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
@@ -133,7 +133,7 @@ def levels(text: str) -> list[float]:
 
 
 def whole(text: str) -> int:
-    """Takes 1e6 too."""
+    """Parses a whole number, which may be written like 1e6."""
     try:
         number = decimal.Decimal(text)
         if number.is_finite() and number.adjusted() < 30 and number == int(number):

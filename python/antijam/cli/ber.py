@@ -88,7 +88,7 @@ def _settings(options: argparse.Namespace) -> dict[str, Any]:
         raise ValueError("antennas must be 1x1 for the bare turbo code; ber ofdm takes others")
     if options.antennas:
         settings["tx_antennas"], settings["rx_antennas"] = options.antennas
-    # Last, so that each curve's points stand together.
+    # The signal level goes last and so varies fastest, which keeps each curve's points together.
     given = [(name, settings.pop(name)) for name in ("ebn0_db", "snr_db") if name in settings]
     settings.update(given or [USUAL_LEVELS[options.scheme]])
     return settings

@@ -30,7 +30,7 @@ def add_to(commands: Commands) -> None:
 
 
 def _given_options(radio: Usrp) -> dict[str, str]:
-    """The findings hold only with these."""
+    """The radio options that the user gave. The check's findings hold only with these."""
     numbers = {"--radio-rate": radio.radio_rate, "--bandwidth": radio.bandwidth_hz}
     ports = {"--tx-antenna": radio.tx_antenna, "--rx-antenna": radio.rx_antenna}
     return {

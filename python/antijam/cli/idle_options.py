@@ -14,7 +14,7 @@ def _has_multipath(point: lab.Scenario) -> bool:
     return fades or point.jammer_path == "faded"
 
 
-# When a setting makes a difference, and the words for that.
+# Each entry has some settings, the condition under which they matter, and that condition in words.
 CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = [
     (("relays", "relay_gain_db"), lambda point: point.relay != "none", "a relay"),
     (

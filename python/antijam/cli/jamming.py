@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from ..radio.station import Station, Stream
     from .node_setup import Setup
 
-# Of the sample rate. A tone at 0 Hz is a DC offset, which every receiver removes.
+# The default tone's frequency, as a share of the sample rate. At 0 Hz it would be a DC offset,
+# which every receiver removes.
 TONE_SHARE = 0.1
 
 

@@ -30,7 +30,8 @@ class Inputs:
         self._said: set[str] = set()
         self._idle_polls = 0
         self._handlers: dict[int, Any] = {}
-        # Their writer may open them all before it fills the first.
+        # All pipes are opened at once, since one writer may open them all before it fills the
+        # first.
         paths = [*(vars(options).get("recordings") or ()), *vars(options).get("add", ())]
         self._pipes = {path: Pipe(path) for path in paths if is_pipe(path)}
 
@@ -93,7 +94,7 @@ class Inputs:
         return [path for recording in self.recordings for path in recording.files]
 
     def flaws(self) -> list[dict[str, str]]:
-        """As the JSON output lists them."""
+        """The recordings' flaws, as the JSON output lists them."""
         return [
             {"file": str(recording.name), "flaw": kind, "text": text}
             for recording in self.recordings
@@ -101,7 +102,8 @@ class Inputs:
         ]
 
     def warn_of_flaws(self) -> None:
-        """Of each once. Console.warn would take a file's name for an option's."""
+        """Warns of each flaw once. Console.warn is not used, since it would take a file's name for
+        an option's."""
         for flaw in self.flaws():
             verb = " is truncated" * (flaw["flaw"] == "truncated")
             message = f"warning: {flaw['file']}{verb}: {flaw['text']}"

@@ -11,7 +11,7 @@ from .arguments import Parser, antennas, output_or_stdout, whole
 from .key import add_key_option
 from .setting_options import add_setting, antennas_text
 
-# These have options of their own shape: --link, --key and --antennas.
+# These settings have special options instead: --link, --key and --antennas.
 WITHOUT_OPTION = ("link", "key", "keyed", "tx_antennas")
 FORMATS = [name.removesuffix("_le") for name in DATATYPES if not name.endswith("_be")]
 
@@ -45,7 +45,7 @@ def add_device_options(group: Any, sends: bool, receives: bool) -> None:
 
 
 def add_link_setting(group: Any, name: str) -> None:
-    # Without a default, so that a recording's value can stand in.
+    # Adds the option without a default, so that a recording's value can stand in.
     add_setting(group, name, "radio", variants=LINKS, default=None)
 
 

@@ -31,8 +31,8 @@ def is_stdout(path: Optional[Path]) -> bool:
 
 class Console:
     def __init__(self, options: argparse.Namespace, outputs: Sequence[str] = ()) -> None:
-        """`outputs` are the options that name files. One that is stdout becomes "-", and all else
-        that is printed there then goes to stderr."""
+        """`outputs` are the options that name files. If one of them is stdout, it becomes "-", and
+        everything else that is printed goes to stderr."""
         self._options = options
         self._has_live_line = False
         self._warned: set[str] = set()
@@ -51,7 +51,8 @@ class Console:
 
     @contextlib.contextmanager
     def file_name(self, path: Optional[Path]) -> Iterator[str]:
-        """For a block, which must be made within this to get the real stdout as "-"."""
+        """Gives the name to pass to a block. Make the block inside this context, where "-" is the
+        real stdout."""
         if str(path) != "-" or self._data is None:
             yield str(path or "")
             return
@@ -62,7 +63,7 @@ class Console:
             os.dup2(STDERR, STDOUT)
 
     def _write(self, text: str) -> None:
-        """A run goes on when nobody listens."""
+        """Writes to stderr. A run goes on even if stderr is closed."""
         with contextlib.suppress(OSError):
             os.write(STDERR, text.encode(sys.stderr.encoding, "backslashreplace"))
 
@@ -79,7 +80,7 @@ class Console:
         self._write(f"{self._options.parser.prog}: {printable(message)}\n")
 
     def warn(self, message: str, topic: str = "") -> None:
-        """Once for each topic, or else for each message."""
+        """Warns once for each topic, or without a topic once for each message."""
         if (topic or message) not in self._warned:
             self._warned.add(topic or message)
             self.say("warning: " + in_option_terms(message, self._options.parser))

@@ -247,7 +247,7 @@ def prepare(
     receives: bool,
     idle_status: str = "",
 ) -> Setup:
-    """`idle_status` is for Inputs."""
+    """Opens the radio or the recordings. `idle_status` is passed on to Inputs."""
     files = {
         option: getattr(options, name)
         for option, name, applies in (("--in", "recordings", receives), ("--out", "out", sends))

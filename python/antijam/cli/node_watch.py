@@ -38,7 +38,7 @@ def _as_words(settings: Mapping[str, Any]) -> str:
     def word(value: Any) -> str:
         if isinstance(value, bool):
             return "on" if value else "off"
-        # A log is passed on, and need not tell where its owner keeps files.
+        # Logs are shared with others, so file paths are left out.
         return (
             f"{value:.10g}"
             if isinstance(value, float)
@@ -106,7 +106,8 @@ class Watch:
         return f"; {uncounted_text(count)}" if count else ""
 
     def _symptoms(self, is_over: bool = False) -> list[Mapping[str, Any]]:
-        """The lasting ones, or all at the end of a run without a frame. The surest comes first."""
+        """The lasting symptoms, or all of them at the end of a run without a frame. The surest
+        comes first."""
         has_frames = self._has_frames(self._node.counters())
         symptoms = [
             # Frames that came show that the settings are right.
@@ -123,7 +124,7 @@ class Watch:
     def run(
         self, status: Callable[[str], str], until: Callable[[], object] = lambda: False
     ) -> None:
-        """`status` makes the status line round the levels."""
+        """`status` takes the text of the levels, and returns the whole status line."""
 
         def each_second() -> None:
             self._setup.inputs.warn_of_flaws()
@@ -171,7 +172,8 @@ class Watch:
         )
 
     def _note_ending(self, has_failed: bool, is_verified: bool) -> None:
-        """A link that dies leaves no more rows, so the settings say how long the run went on."""
+        """Adds the run's duration and outcome to the log's settings, since a dead link leaves no
+        rows."""
         path = self._setup.options.log
         if not path or not path.is_file() or self._log.failure or self._station.is_stuck:
             return

@@ -66,7 +66,8 @@ def run(options: argparse.Namespace) -> int:
     watch.show_view(heard)
     watch.run(lambda levels: STATUS.format(**relay.counters()) + levels)
     counters = relay.counters()
-    # A relay that had nothing to answer has not failed, but one that could not read its source has.
+    # A relay that heard nothing has not failed. One that heard its source but could not read it
+    # has.
     has_failed = not counters["frames_forwarded"] and (
         counters["unkeyed_bursts"]
         or any(each["symptom"] != "no-signal" for each in relay.diagnosis())

@@ -27,7 +27,8 @@ class Replay:
     diagnosis: Sequence[Any]
 
     def frames(self, column: str) -> collections.Counter[tuple[float, float]]:
-        """Those that are `delivered`, or `direct`. A number comes again when it has wrapped."""
+        """Counts the frames whose `column`, "delivered" or "direct", is set. A sequence number can
+        occur several times, since it wraps."""
         columns = self.log.columns
         chosen = columns[column] == 1
         return collections.Counter(zip(columns["source_id"][chosen], columns["sequence"][chosen]))
@@ -58,7 +59,7 @@ def _mean_meter(station: Station, stream: Stream) -> Any:
 
 
 def _dc_power(sink: Any) -> float:
-    """By medians, which a few wild samples cannot move."""
+    """The power of the DC offset, from medians, which a few outliers cannot move."""
     means = np.array(sink.data()) / POWER_RUN
     means = means[np.isfinite(means)]
     return float(np.median(means.real) ** 2 + np.median(means.imag) ** 2)
@@ -95,13 +96,15 @@ class Replays:
         return np.array(sink.data()) / (POWER_RUN * len(streams))
 
     def jammer_gain_db(self) -> float:
-        """Its faded path is one draw, whose gain is not quite 0 dB."""
+        """The measured gain of the jammer's faded path. It is one random draw, so not quite 0
+        dB."""
         station = Station()
         streams = station.gate(jamming(station, self._setup, 0), JAMMER_SAMPLES)
         return 10 * math.log10(self._mean_powers(station, streams).mean())
 
     def _sample_indices(self, times_s: Any) -> Any:
-        """Times count the samples that a radio lost, which the recording lacks."""
+        """Converts a log's times to sample indices. The times include samples that the radio lost,
+        and the recording does not."""
         indices = np.rint(times_s * self._setup.air_rate)
         for offset, count in self._setup.recordings[0].gaps:
             indices -= np.clip(indices - offset, 0, count)

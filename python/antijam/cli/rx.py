@@ -150,7 +150,8 @@ def run(options: argparse.Namespace) -> int:
         return bool(file["failure"] or (ends_when_whole and file["verified"]))
 
     watch.run(status, is_over)
-    # After an orderly end this is done already. Otherwise it may meet a pipe that is full.
+    # After an orderly end the receiver has finished already. Otherwise it may block on a full pipe,
+    # so it gets a thread.
     finisher = threading.Thread(target=receiver.finish, daemon=True)
     finisher.start()
     finisher.join(FINISHING_TIMEOUT_S if station.is_stuck else None)

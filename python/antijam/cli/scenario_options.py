@@ -19,7 +19,7 @@ GROUPS = {
     "front end of a real receiver": settings.FrontEndSettings,
     "receiver": settings.ReceiverSettings,
 }
-# A command takes these as its first word and as --antennas.
+# A command takes the scheme as its first word, and the antennas as --antennas.
 WITHOUT_OPTION = ("scheme", "tx_antennas", "rx_antennas")
 FFH = ("ebnj_db", *vars(settings.HoppingSettings()))
 LISTS = "A level takes a value, a list such as 0,1,2 or a range such as -2:0.5:3."

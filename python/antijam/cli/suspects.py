@@ -25,7 +25,8 @@ def _likelihood(name: str, setup: Setup) -> tuple[bool, ...]:
 
 
 def suspects(symptom: Mapping[str, Any], setup: Setup) -> list[str]:
-    """As this command's options, the likeliest first. Equals keep the node's order."""
+    """The suspect settings as this command's options, the likeliest first. Ties keep the node's
+    order."""
     # The node names a waveform's or a code's `seed`, which is not the jammer's.
     seed = "hop_seed" if setup.link.link == "ffh" else "interleaver_seed"
     names = [seed if name == "seed" else name for name in symptom["suspects"]]

@@ -16,7 +16,8 @@ from .transfer import Outcome, Progress, outcome_of
 
 K = 4096
 FREQ_HZ = 2.45e9
-# For each model: a rate that it can make, and how much louder than a B210's its modest gain is.
+# For each model: a sample rate that it can make, and the dB by which its default transmit gain is
+# louder than a B210's.
 MODELS = {"b210": (2e6, 0.0), "x310": (2e6, 8.25), "n310": (2.5e6, 0.0)}
 RELAY_DELAY = 24
 # The destination hears the source too weakly, and the relay well. The clocks differ by 3 ppm.
@@ -54,7 +55,8 @@ class _Node:
         sample_rate, louder_db = MODELS[model]
         losses = "".join(f",loss_{name}={db + louder_db}" for name, db in LOSSES_DB[role].items())
         place = f"name={role},{RADIOS[role]}{losses}"
-        # Relative names, since UHD's arguments cannot hold every character of a folder's.
+        # The air file's name is relative, since UHD's arguments cannot hold every character of a
+        # path.
         words = [
             f"--device=type={VIRTUAL_TYPE},model={model},air=air,{place}",
             f"--freq={FREQ_HZ}",
@@ -85,7 +87,7 @@ class _Node:
             time.sleep(0.05)
 
     def counters(self) -> dict[str, Any]:
-        """Ends it, if it has not ended."""
+        """Ends the node if it still runs, and returns its counters."""
         self.process.send_signal(signal.SIGTERM)
         self.process.wait()
         return dict(json.loads(self._line("{")))
@@ -103,7 +105,7 @@ def _node(folder: Path, model: str, role: str, *more: str) -> Iterator[_Node]:
 
 
 def _wait_for_air(folder: Path, seconds: float) -> None:
-    """The air's time, which on a slow machine is not the wall's."""
+    """Waits for the simulated air's clock, which on a slow machine lags the wall clock."""
     from gnuradio import uhd
 
     with contextlib.chdir(folder):
@@ -113,7 +115,7 @@ def _wait_for_air(folder: Path, seconds: float) -> None:
 
 
 def transfer(model: str, original: Path, copy: Path, on_progress: Progress) -> Outcome:
-    """It works in the copy's folder."""
+    """Carries the file over three virtual radios. Working files go into the copy's folder."""
     require_plugin(f"type={VIRTUAL_TYPE}")
     plan: Any = _antijam.describe_link(
         _antijam.turbo_code(K), _antijam.ofdm_waveform(modulation="qpsk")

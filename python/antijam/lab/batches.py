@@ -14,7 +14,8 @@ from .simulators import simulator
 FIRST_BATCH_BITS = {"ideal": 1 << 17, "real": 1 << 14}
 BATCHES_PER_DOUBLING = 8
 MAX_DOUBLINGS = 6
-# Each decoder's widest batch, so that all machines draw alike. Windowed draws max-log's frames.
+# Each decoder's widest batch on any machine, so that all machines draw the same frames. "windowed"
+# draws the same as "max-log".
 DECODER_BATCH = {"log-map": 32, "max-log": 32, "max-log-8": 64, "windowed": 32}
 
 _of_this_thread = threading.local()
@@ -37,7 +38,7 @@ def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
 
 
 def batch_seed(seed: int, scenario: Scenario, batch: int) -> int:
-    """A point is named by its levels, so its counts do not depend on its place in a sweep."""
+    """The seed depends on a point's levels, so its counts do not depend on its place in a sweep."""
     levels = {
         name: getattr(scenario, name)
         for name in LEVELS

@@ -57,7 +57,7 @@ class Counts:
 
     @property
     def both(self) -> Counts:
-        """Of all sources, be they one or two."""
+        """The counts of both sources together, or of the only one."""
         first = (
             self.frames,
             self.frame_errors,

@@ -21,7 +21,7 @@ class Design:
 
     @property
     def under_threshold(self) -> int:
-        """Codewords that a code-matched interleaver should not have."""
+        """The number of codewords that a code-matched interleaver should not have."""
         return sum(
             count
             for (weight, ones), count in self.counts.items()

@@ -1,4 +1,4 @@
-"""EXIT charts: what each decoder of an iteration gives for what it gets."""
+"""EXIT charts: each decoder's extrinsic information against its a priori information."""
 from __future__ import annotations
 
 import dataclasses

@@ -28,7 +28,7 @@ COLUMN_TYPES: dict[str, type] = {
     "batches": int,
     "format_version": int,
 }
-# Version 1 lacks these. Their defaults are what it simulated.
+# Version 1 files lack these columns. Their defaults are what that version simulated.
 LATER_COLUMNS = FIELD_TYPES.keys() - FIRST_SETTINGS
 SWITCH_WORDS = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
@@ -45,7 +45,7 @@ def _value(name: str, cell: str) -> Any:
         # Decimal commas may have been put in by find and replace.
         return cell.replace(",", ".")
     if kind is str:
-        # How the bytes of a file's name that are no UTF-8 were written.
+        # Undo the escapes that stand for a file name's bytes that are not UTF-8.
         return re.sub(r"\\u(dc[89a-f][0-9a-f])", lambda found: chr(int(found[1], 16)), cell)
     if not cell and name in OPTIONAL_FIELDS:
         return None
@@ -143,7 +143,7 @@ class _Sheet:
         self._lines, first = [], 0
 
         def without_comments() -> Iterator[str]:
-            """A comment is no CSV, so a quotation mark in it opens no cell."""
+            """Blanks a comment line, so that a quotation mark in it does not open a CSV cell."""
             for number, line in enumerate(lines):
                 yield "" if number == first and line.startswith("#") else line
 
@@ -209,7 +209,8 @@ class _Sheet:
                     self._fill(line, line.result)
 
     def update(self, results: Sequence[Result]) -> None:
-        """A new row goes below that of the result before it. No other line moves."""
+        """Updates each result's row. A new row goes below the previous result's, and no other line
+        moves."""
         self._add_missing_columns(results[0])
         rows = {
             (line.result.scenario, line.result.run): line for line in self._lines if line.result
@@ -258,7 +259,7 @@ def _first_difference(stored: Result, wanted: Sequence[Result]) -> str:
 
 
 class ResultsFile:
-    """A sweep's output file, or none, held against a second sweep while it is open. A pipe gets
+    """A sweep's output file, or none, locked against a second sweep while it is open. A pipe gets
     the results once, when the sweep ends or is interrupted."""
 
     def __init__(self, path: Optional[Path]) -> None:
@@ -270,7 +271,8 @@ class ResultsFile:
         self._seen = self._state()
 
     def _state(self) -> Optional[tuple[int, int, int]]:
-        """Changes when someone edits the file. It is None while there is nothing in it."""
+        """A value that changes when someone edits the file. None while the file is empty or
+        absent."""
         if self._path is None or self._is_stream or not os.path.isfile(self._path):
             return None
         facts = self._path.stat()

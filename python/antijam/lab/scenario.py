@@ -43,7 +43,8 @@ LEVELS = (
     "phase_noise_deg",
 )
 SCHEMES = setting("scheme", "sweep").range.choices
-# The simulator checks the other settings. It gets these only in another form.
+# These settings are checked here, since the C simulator gets them only in another form. It checks
+# the others itself.
 CHECKED = ("scheme", "layering", "relay", "jammer_path", "receiver")
 MAX_POINTS = 10000
 SPATIAL_SCHEMES = ("sm", "vblast")
@@ -64,7 +65,7 @@ FIXED: dict[str, dict[str, Any]] = {
     },
     "ffh": {"tx_antennas": 1, "relay": "none", "decoder": "log-map"},
 }
-# The model of Ahmed et al. (2009) has no others.
+# The only values that the ideal FFH model of Ahmed et al. (2009) allows.
 IDEAL_FFH: dict[str, tuple[Any, ...]] = {
     "rx_antennas": (1,),
     "fading": ("fast", "awgn"),
@@ -229,11 +230,12 @@ class Scenario(
 
     @property
     def frame_bits(self) -> int:
-        """For ffh, whose frames vary, only roughly."""
+        """The bits in a frame. For ffh, whose frames vary in length, this is approximate."""
         return 7 * self.symbols if self.scheme == "ffh" else self.k
 
     def interleaver_crc(self) -> str:
-        """Names the permutation or the codebooks themselves, which a file's path does not."""
+        """A checksum of the permutation or the codebooks, since a file's path does not identify its
+        content."""
         if self.scheme == "ffh":
             code = self.vlc_code()
             content = repr((code.probabilities, code.weights, code.codebooks)).encode()

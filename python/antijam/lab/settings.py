@@ -97,7 +97,7 @@ class JammerSettings:
 
 @dataclass(frozen=True)
 class FrontEndSettings:
-    """In each, 0 stands for no such fault."""
+    """In each field, 0 turns that fault off."""
 
     iq_image_db: float = _default("iq_image_db")
     compression_db: float = _default("compression_db")

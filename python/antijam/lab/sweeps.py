@@ -18,7 +18,8 @@ from .workers import Workers, workers
 
 
 def _advance(result: Result, pool: Workers) -> Iterator[Result]:
-    """Batches are added in order, whichever ends first, so the stop is always the same."""
+    """Batches are added in order, whichever ends first, so a point always stops at the same
+    batch."""
     batches = remaining_batches(result)
     running: collections.deque[Any] = collections.deque()
     # Threads that would get no batch of their own help with the others' frames.
@@ -67,7 +68,8 @@ def _refuse_pipes(results: Iterable[Result]) -> None:
 
 
 def _places_on_curves(scenario: Scenario) -> dict[tuple[str, Scenario], float]:
-    """The point's level on each curve along which errors only get rarer."""
+    """The curves that this point lies on, each with the point's level. Along each of them, errors
+    get rarer as the level rises."""
     zero: Any = 0
     return {
         (name, dataclasses.replace(scenario, **{name: zero})): getattr(scenario, name)

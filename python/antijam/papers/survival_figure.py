@@ -9,7 +9,7 @@ from ..lab.plots import Curve, Panel
 from .figure import Finding, Job, Settings
 
 MAX_LOST = 0.1
-# The search halves this span until 1 dB is left.
+# The search bisects a span of SPAN_DB until 1 dB is left.
 LOWEST_JS_DB, SPAN_DB = 1, 64
 
 

@@ -1,4 +1,4 @@
-"""Qt aborts the whole process if it has no display, so that is tried in another one first."""
+"""Qt aborts the whole process if it has no display, so Qt is first tried in a child process."""
 from __future__ import annotations
 
 import subprocess

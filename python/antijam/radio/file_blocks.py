@@ -174,7 +174,8 @@ class Recorder(SampleWriter):
         self._last_stamp: Optional[tuple[int, tuple[int, float]]] = None
         self._lost = 0
         self._described = len(self._captures), time.monotonic()
-        # First, so that a full disk is met before an old recording is emptied.
+        # The metadata is written first, so that a full disk shows before an old recording is
+        # emptied.
         write_metadata(metadata, *self._description, self._captures, None)
         super().__init__(data.open("wb", buffering=0), datatype, channels)
 

@@ -24,7 +24,8 @@ def _entry(report: Any, name: str) -> Any:
 
 
 class LinkHistory(gr.interp_block):  # type: ignore[misc]
-    """Each input item is a tick of the radio's time. For each it gives the whole of every curve."""
+    """Each input item is a tick of the radio's time. For each tick the block outputs every curve in
+    full."""
 
     def __init__(self, patience_s: float) -> None:
         """Error rates are over the last `patience_s`. With no frame in that time, all are lost."""
@@ -41,7 +42,8 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
         self.set_msg_handler(pmt.intern("logged_stats"), self.take)
 
     def _skipped_before(self, report: Any) -> int:
-        """A relay reports only the frames that it hears."""
+        """The frames missed before this report, since a relay reports only the frames that it
+        hears."""
         source = pmt.to_python(_entry(report, "source_id"))
         sequence = pmt.to_python(_entry(report, "sequence"))
         if sequence is None:
@@ -51,7 +53,8 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
         return step - 1 if 1 <= step <= MAX_JUMP_IN_A_PAUSE else 0
 
     def take(self, report: Any) -> None:
-        # A relay's report has only `crc_ok`, and a destination's lacks it. What is absent is true.
+        # A relay's report has only `crc_ok`, and a destination's lacks it. An absent entry counts
+        # as true.
         is_good = pmt.is_true(_entry(report, "crc_ok")) and pmt.is_true(_entry(report, "delivered"))
         is_direct = is_good and pmt.is_true(_entry(report, "direct"))
         relay = _entry(report, "relay1")

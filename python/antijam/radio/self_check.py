@@ -21,9 +21,10 @@ from .usrp import Usrp, better_rate, gain_knob
 # Enough for 64QAM, and for a jammer to stand well above the noise.
 WANTED_SNR_DB = 25.0
 MIN_SNR_DB = 10.0
-# Of full scale, in I or Q. It leaves 6 dB for a path that changes.
+# The highest peak allowed in I or Q, as a share of full scale. It leaves 6 dB for a path that
+# changes.
 HIGHEST_PEAK = 0.5
-# The transmit gain stays this far below the radio's most, in case there is no cable after all.
+# The transmit gain stays this far below the radio's maximum, in case there is no cable after all.
 TX_RESERVE_DB = 15.0
 GAIN_STEP_DB = 10.0
 MAX_GAIN_STEPS = 30
@@ -68,7 +69,7 @@ class SelfCheck:
         graph.connect(node, *([_antijam.resampler(*rates)] if rates[1] else []), self._sink)
 
     def _samples_heard(self) -> int:
-        """In this run, at the link's rate."""
+        """The samples received in this run, at the link's rate."""
         share = self._link.sample_rate / (self._radio_rate or self._link.sample_rate)
         return int(self._source.nitems_written(0) * share)
 
@@ -203,7 +204,8 @@ class SelfCheck:
         self._run(graph, lambda: self._samples_heard() > samples)
 
     def least_relay_delay(self) -> Optional[int]:
-        """In cycles, to within a factor of two: with it, no answer of a relay was late."""
+        """The smallest relay delay, in cycles and to within a factor of two, at which no answer was
+        late."""
         relay_delay = 1
         while relay_delay == 1 or relay_delay * self._link.cycle_seconds() < LONGEST_TURNAROUND_S:
             if self._relays_in_time(relay_delay):
@@ -229,13 +231,15 @@ class SelfCheck:
         return bool(is_whole)
 
     def _rates_to_try(self) -> Iterator[float]:
-        """Each is set before it is given. A radio with a rate of its own keeps that."""
+        """Sets each rate on the radio and then yields it. With a radio_rate, the radio's own rate
+        stays."""
         for wanted in sorted({*RATES, self._link.sample_rate}):
             if self._radio_rate:
                 if wanted <= max(self._radio_rate, self._link.sample_rate):
                     yield wanted
                 continue
-            # A B2xx's range of rates follows its clock, which follows the rate: it must be tried.
+            # A B2xx's range of rates depends on its clock, which follows the rate, so each rate
+            # must be tried.
             try:
                 self._source.set_samp_rate(wanted)
             except (RuntimeError, ValueError):
@@ -244,7 +248,7 @@ class SelfCheck:
             yield float(self._source.get_samp_rate())
 
     def highest_rate(self) -> Optional[float]:
-        """At which one channel is received and decoded, of some that the radio can make."""
+        """The highest of the rates tried at which one channel is received and decoded."""
         highest = None
         for rate in self._rates_to_try():
             if highest and rate <= highest:

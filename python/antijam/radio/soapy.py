@@ -44,13 +44,15 @@ def _ranges(block: Any, name: str, channel: int) -> list[Any]:
 
 
 def _nearest_values(block: Any, name: str, channel: int, wanted: float) -> list[float]:
-    """One from each range. Some radios have single values, or ranges with gaps between."""
+    """The value nearest to `wanted` in each of the radio's ranges, which may be single values or
+    have gaps between them."""
     ranges = _ranges(block, name, channel)
     return [min(max(wanted, each.minimum()), each.maximum()) for each in ranges]
 
 
 def suited_port(ports: Sequence[str], freq_hz: float, sends: bool) -> Optional[str]:
-    """None where the driver's own choice is right, as on a LimeSDR Mini, which has "Auto"."""
+    """The port that suits this frequency. None where the driver's own choice is right, as on a
+    LimeSDR Mini, which has "Auto"."""
     bands = LIME_TX_PORTS if sends else LIME_RX_PORTS
     if "Auto" in ports or not all(port in ports for port, _ in bands):
         return None
@@ -79,7 +81,7 @@ class Soapy(RadioSettings):
 
     @property
     def tail(self) -> int:
-        """In the link's samples."""
+        """The zeros that flush the driver's buffers, in samples at the link's rate."""
         return math.ceil(DRIVER_SAMPLES * self.sample_rate / self.rate)
 
     def _block(self, channels: int, sends: bool) -> Any:
@@ -90,7 +92,7 @@ class Soapy(RadioSettings):
         return opened(make, self.device, "fc32", channels, "", "", [""], [""])
 
     def channels(self, sends: bool) -> int:
-        """gr-soapy tells their number only when it refuses more."""
+        """The number of channels. gr-soapy reveals it only in its error when asked for more."""
         try:
             self._block(MAX_CHANNELS, sends)
         except ValueError as error:

@@ -20,7 +20,7 @@ TX, TIMEOUT, UNDERFLOW = 0, -1, -7
 WRITE_TIMEOUT_S = 0.1
 # Drivers cast to integers without a limit, so a sample at or beyond full scale would wrap.
 HIGHEST_PART = 127 / 128
-# After so many zeros the node has nothing to send, and the radio may run dry.
+# After this many zeros the node counts as idle, and underflows are not reported.
 IDLE_SAMPLES = 1 << 20
 # Some drivers report no underflows. A radio has had one if its samples are this far overdue.
 OVERDUE_S = 0.5
@@ -43,7 +43,7 @@ class TransmitStream:
         """SoapySDR gives the device that is already open under these arguments."""
         from gnuradio.soapy import soapy_python
 
-        # Through gr-soapy's module, to reach the very library that it uses.
+        # Load through gr-soapy's module, to get the same SoapySDR library that it uses.
         library = ctypes.CDLL(soapy_python.__file__)
         library.SoapySDR_getABIVersion.restype = c_char_p
         if library.SoapySDR_getABIVersion().startswith(b"0.7"):
@@ -71,7 +71,7 @@ class TransmitStream:
             raise RuntimeError("the radio could not be started")
 
     def write(self, samples: list[Any]) -> int:
-        """How many it took, or a negative error code."""
+        """Returns the samples that the driver took, or a negative error code."""
         buffers = (c_void_p * len(samples))(*(each.ctypes.data for each in samples))
         timeout_us = round(WRITE_TIMEOUT_S * 1e6)
         return self._call("writeStream", buffers, len(samples[0]), byref(c_int()), 0, timeout_us)
@@ -95,12 +95,14 @@ class Backlog:
         self._last_end: Optional[float] = None
 
     def has_run_dry(self, start: float, end: float, taken: int) -> bool:
-        """After a write from `start` to `end`."""
+        """Whether the radio has run out of samples. Call it after a write that lasted from `start`
+        to `end`."""
         self._overdue_s += start - (start if self._last_end is None else self._last_end)
         self._last_end = end
         is_dry = self._overdue_s > OVERDUE_S
         self._overdue_s = (0 if is_dry else self._overdue_s) + end - start - taken / self._rate
-        # A radio that makes the host wait has a full queue. A longer wait was the host's own.
+        # A write that blocked means that the radio's queue is full. A much longer wait was the host
+        # stalling.
         if taken / self._rate / 2 < end - start < 3 * WRITE_TIMEOUT_S:
             self._overdue_s = min(self._overdue_s, 0)
         return is_dry

@@ -15,7 +15,7 @@ from .soapy_sink import SoapySink
 
 Stream = tuple[Any, int]  # a block and its output port
 FOREVER = 1 << 62
-# Time is counted in ticks, so that a machine which stalls as a whole blames nobody.
+# Timeouts are counted in ticks, so that a stall of the whole machine is not blamed on the radio.
 TICK_S = 0.1
 TICKS_PER_SECOND = 10
 RADIO_TIMEOUT_S = 5.0
@@ -72,7 +72,8 @@ class Station:
         self.graph = gr.top_block("antijam station")
         self.was_interrupted = False
         self.failure: Optional[Exception] = None
-        # Its threads could not be ended, so the process must leave without waiting for them.
+        # True if the flowgraph's threads could not be ended. The process must then exit without
+        # waiting for them.
         self.is_stuck = False
         # Called between the ticks in place of a plain wait, as a window needs.
         self.idle: Optional[Callable[[float], None]] = None
@@ -111,14 +112,15 @@ class Station:
         return outputs(resampler, len(streams))
 
     def drop_times(self, streams: Sequence[Stream]) -> list[Stream]:
-        """For a radio whose `rx_time` tags are wrong. A node reads those of its first input."""
+        """Removes the `rx_time` tags of a radio whose times are wrong. A node reads only those of
+        its first input."""
         gate = blocks.tag_gate(gr.sizeof_gr_complex)
         gate.set_single_key("rx_time")
         self.graph.connect(streams[0], gate)
         return [(gate, 0), *streams[1:]]
 
     def gate(self, streams: Sequence[Stream], samples: Optional[int]) -> list[Stream]:
-        """Ends the streams after so many samples or at Ctrl-C, so that the node can flush."""
+        """Ends the streams after `samples` samples or at Ctrl-C, so that the node can flush."""
         heads = [
             blocks.head(gr.sizeof_gr_complex, FOREVER if samples is None else samples)
             for _ in streams
@@ -149,7 +151,8 @@ class Station:
             self._radio_sinks.append(block)
 
     def watch_source(self, radio: Any) -> None:
-        """After gate(). A radio that is held up by the blocks after it is not at fault."""
+        """Watches for a radio that stops giving samples, unless the blocks after it hold it up.
+        Call it after gate()."""
         gate = self._gates[0]
 
         def progress() -> Optional[int]:
@@ -159,7 +162,8 @@ class Station:
         self._watches.append(_Watch(progress, RADIO_TIMEOUT_S))
 
     def watch_sink(self, node: Any, radio: Any, waiting_s: float) -> None:
-        """A radio may rightly take `waiting_s` before it has room for more."""
+        """Watches for a radio that stops taking samples. It may take `waiting_s` to have room for
+        more."""
 
         def progress() -> Optional[int]:
             taken = radio.nitems_read(0)
@@ -168,7 +172,8 @@ class Station:
         self._watches.append(_Watch(progress, RADIO_TIMEOUT_S + waiting_s))
 
     def _end(self) -> None:
-        """With an input it ends that, so that all which was heard is still decoded."""
+        """Ends the input if there is one, so that all that was heard is still decoded. Otherwise
+        stops the flowgraph."""
         for player in self._players:
             player.is_ending = True
         for head in self._gates:

@@ -5,7 +5,7 @@ import dataclasses
 import sys
 from typing import Any, Callable, Optional, Sequence
 
-# A modest transmit gain is this far below the most: 50 dB on a B210, and about -25 dBm on most
+# A modest transmit gain is this far below the maximum: 50 dB on a B210, and about -25 dBm on most
 # radios. A modest receive gain is just over half the range: 40 dB on a B210.
 TX_BACK_OFF_DB = 39.75
 RX_SHARE = 40 / 76
@@ -23,7 +23,7 @@ def warn_on_stderr(message: str) -> None:
 
 @dataclasses.dataclass
 class RadioSettings:
-    """What is None gets a value that suits the radio."""
+    """A field that is None gets a value that suits the radio."""
 
     device: str
     freq_hz: float
@@ -36,7 +36,7 @@ class RadioSettings:
 
     @property
     def rate(self) -> float:
-        """At which the radio itself runs."""
+        """The sample rate at which the radio itself runs."""
         return self.radio_rate or self.sample_rate
 
     def antenna(self, sends: bool) -> Optional[str]:
@@ -68,7 +68,7 @@ class Knob:
 
 
 def rate_name(radio_rate: Optional[float]) -> str:
-    """The setting that gave a radio its rate."""
+    """The name of the setting that gave a radio its rate."""
     return "sample_rate" if radio_rate is None else "radio_rate"
 
 

@@ -25,13 +25,15 @@ __all__ = ["VIRTUAL_TYPE", "Usrp", "announce_virtual_usrp", "check_radio", "set_
 
 # Without it, a B2xx sends the rest of a late burst at once, in somebody else's slot.
 SINK_STREAM_ARGUMENTS = "underflow_policy=next_burst"
-# UHD asks only the radio at such an address. Without one or a type, it would search the network.
+# With one of these arguments UHD asks only that address. Without one or a type, it would search the
+# network.
 ADDRESS_KEY = re.compile(r"(mgmt_addr|addr|resource)\d*")
 B2XX_HIGHEST_CLOCK = 61.44e6
 
 
 def _master_clock(arguments: dict[str, str]) -> float:
-    """0 unless it is given as a number. The driver refuses what is none."""
+    """The master_clock_rate argument, or 0 if it is absent or not a number. The driver refuses the
+    latter."""
     try:
         return float(arguments.get("master_clock_rate", 0))
     except ValueError:
@@ -118,7 +120,8 @@ def _frequency_knob(block: Any, channel: int) -> Knob:
 
 
 def better_rate(block: Any) -> Optional[float]:
-    """With an odd decimation a USRP has no half-band filter. Then a nearby rate that has one."""
+    """A nearby rate with an even decimation, or None if it is not needed. With an odd decimation a
+    USRP has no half-band filter."""
     clock = block.get_clock_rate()
     decimation = round(clock / block.get_samp_rate())
     if decimation % 2 == 0 or decimation == 1:
@@ -181,7 +184,8 @@ def set_up_usrp(
 
 @dataclasses.dataclass
 class Usrp(RadioSettings):
-    # While a block is alive UHD keeps the radio open, which saves seconds for the next.
+    # A USRP. Its probe blocks are kept alive, so that UHD keeps the radio open, which saves seconds
+    # for the next block.
     _probes: list[Any] = dataclasses.field(default_factory=list)
 
     is_timed = True
@@ -200,7 +204,7 @@ class Usrp(RadioSettings):
         return opened(uhd.usrp_sink, self.device, arguments, "packet_len")
 
     def channels(self, sends: bool) -> int:
-        """Of all its mainboards, which are taken to be alike."""
+        """The channels of all mainboards together, which are taken to be alike."""
         probe = self._block(1, sends)
         self._probes.append(probe)
         return len(probe.get_subdev_spec(0).split()) * int(probe.get_num_mboards())

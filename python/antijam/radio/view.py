@@ -88,7 +88,8 @@ class LinkView:
         self._grid.addWidget(wrap(sink.qwidget(), QtWidgets.QWidget), row, column, 1, columns)
 
     def _spectrum(self, heard: Sequence[Stream], sample_rate: float) -> Any:
-        """The node cancels within each burst, so a Jammer Canceller shows what that does."""
+        """The spectrum before and after cancelling. The node cancels within each burst and has no
+        such stream, so a Jammer Canceller stands in."""
         sink = qtgui.freq_sink_c(FFT_SIZE, window.WIN_HANN, 0, sample_rate, "Spectrum", 2, None)
         sink.set_y_axis(-120, 0)
         sink.set_fft_average(0.1)

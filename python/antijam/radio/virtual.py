@@ -7,7 +7,8 @@ from pathlib import Path
 from .tuning import arguments_of
 
 VIRTUAL_TYPE = "antijam_virtual"
-# The argument that asks for each, its folder and variable, and what it is built from.
+# For each plugin: the device argument that selects it, its folder, its environment variable and the
+# packages that it needs.
 PLUGINS = (
     ("driver", "soapy_modules", "SOAPY_SDR_PLUGIN_PATH", "libsoapysdr-dev and libuhd-dev"),
     ("type", "uhd_modules", "UHD_MODULE_PATH", "libuhd-dev"),
@@ -26,7 +27,8 @@ def _folder(name: str) -> Path:
 
 
 def announce_virtual_usrp() -> None:
-    """UHD reads its variable when it is loaded, so import this package before gnuradio.uhd."""
+    """Adds the plugins' folders to the environment. UHD reads UHD_MODULE_PATH when it is loaded, so
+    import this package before gnuradio.uhd."""
     for _, name, variable, _ in PLUGINS:
         known = os.environ.get(variable, "").split(":")
         if _folder(name).is_dir() and str(_folder(name)) not in known:

@@ -34,7 +34,7 @@ class _Spans:
         self.missed = np.diff([0, *until_edges, unlogged.missed])
 
     def sums(self, values: Any) -> tuple[Any, Any]:
-        """Of the finite values in each span, and how many those are."""
+        """The sum and the number of the finite values in each span."""
         is_known = np.isfinite(values) & self._is_placed
         spans = self._of_row[is_known]
         return np.bincount(spans, values[is_known], self.count), np.bincount(
@@ -78,7 +78,7 @@ def _draw_levels(axes: Any, spans: _Spans, log: FrameLog) -> None:
 
 
 def chart(logs: Mapping[str, FrameLog]) -> bytes:
-    """SVG. The keys are the titles, and nothing else in it comes from a log as text."""
+    """An SVG chart. The keys of `logs` are the titles, and no other text in it comes from a log."""
     from matplotlib.figure import Figure
 
     columns = min(len(logs), 3)

@@ -40,7 +40,7 @@ class FrameLog:
 
     @property
     def has_times(self) -> bool:
-        """Most rows have one. The others have NaN."""
+        """Whether most rows have a time. The others have NaN."""
         return bool(2 * np.isfinite(self.columns["time_s"]).sum() > self.frames)
 
 

@@ -66,7 +66,7 @@ def _in_order(log: FrameLog, rows: Any) -> Gaps:
     starts, ends = times[:-1][is_pair], times[1:][is_pair]
     cycles = (ends - starts) / _cycle_s(steps, ends - starts)
     tolerance = CLOCK_TOLERANCE * cycles + SPARE_FRAMES
-    # A source that kept sending is where the time says, however often its numbers came round.
+    # For a source that kept sending, the elapsed time tells how often its sequence numbers wrapped.
     turns = np.maximum(np.rint((cycles - steps) / SEQUENCE_NUMBERS), 0)
     sent = steps + turns * SEQUENCE_NUMBERS
     has_kept_sending = (np.abs(sent - cycles) <= tolerance) & (tolerance < SEQUENCE_NUMBERS / 64)

@@ -57,7 +57,7 @@ def _table(headings: Sequence[str], columns: Sequence[Mapping[str, str]]) -> str
 
 
 def _settings(logs: Mapping[str, FrameLog]) -> str:
-    """What all have in common stands once."""
+    """Settings that all logs share are listed once."""
     noted = {label: log.settings for label, log in logs.items() if log.settings}
     first: Mapping[str, str] = next(iter(noted.values()), {})
     shared = {

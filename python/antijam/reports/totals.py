@@ -42,7 +42,8 @@ def _median_snr(values: Any) -> str:
 
 
 def of_source(log: FrameLog, column: str) -> Any:
-    """A row has the levels of its first burst, which may be a relay's."""
+    """A column's values for the source's bursts only. A row has the levels of its first burst,
+    which may be a relay's."""
     return np.where(log.columns["heard"] > 0, math.nan, log.columns[column])
 
 
@@ -64,7 +65,7 @@ def noted_number(log: FrameLog, name: str) -> float:
 
 
 def silence_s(log: FrameLog) -> float:
-    """At the end of the run, or 0 if there was none to speak of."""
+    """The silence at the end of the run, or 0 if it is no longer than SILENCE_S."""
     if not log.has_times:
         return 0.0
     seconds = noted_number(log, "duration_s") - np.nanmax(log.columns["time_s"])
@@ -77,7 +78,7 @@ def is_ending_expected(log: FrameLog) -> bool:
 
 
 def faults(log: FrameLog) -> list[str]:
-    """What keeps the totals from being the whole story."""
+    """The reasons why the totals may be incomplete."""
     uncounted = gaps(log).uncounted
     return [
         text
@@ -96,7 +97,7 @@ def _cut_off_frames(log: FrameLog) -> int:
 
 
 def cautions(log: FrameLog) -> list[str]:
-    """A healthy run has none."""
+    """Warnings about the run. A healthy run has none."""
     notes = faults(log)
     if log.settings.get("outcome") == "failed":
         notes.append("the run failed: its command ended with an error")

@@ -66,7 +66,7 @@ def read(headers: Stored, data: Stored) -> Recording:
         position += length
         first_byte = position if is_inline else first_byte
         there = max(0, data.size - first_byte)
-        # The sink fills in a segment's size when that ends, which a killed one never did.
+        # The sink writes a segment's size when the segment ends, so a killed sink leaves it 0.
         if not stated and not is_header(headers.read(position, HEADER_BYTES)):
             stated = there
         if stated > there:

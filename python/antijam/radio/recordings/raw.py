@@ -1,4 +1,4 @@
-"""Files of bare samples, and how to tell what plainly is none."""
+"""Files of bare samples, and checks that refuse files which plainly are something else."""
 from __future__ import annotations
 
 import re
@@ -44,8 +44,8 @@ SIGNATURES = {
     b"\xd4\xc3\xb2\xa1": "a packet capture",
 }
 PROBES, PROBE_SAMPLES = 16, 512
-# Integers or random bytes, read as floats, have a third or more of such values. A receiver's
-# faults have far fewer.
+# Integers or random bytes, read as floats, have a third or more of absurdly large or small values.
+# A faulty receiver gives far fewer.
 MAX_ABSURD_SHARE = 0.25
 # The bits of infinity and of the one NaN that arithmetic makes. Integers hardly ever have them.
 COMPUTED_FAULTS = np.array([np.inf, np.nan], np.float32).view(np.uint32)

@@ -114,7 +114,7 @@ class Recording:
 
     @property
     def warning(self) -> str:
-        """If it is truncated."""
+        """Says how the recording is truncated; empty if it is not."""
         return self.flaws.get("truncated", "")
 
     @property
@@ -155,7 +155,7 @@ class Recording:
                 if whole := len(held) // step * step:
                     yield decode(held[:whole], self.datatype).reshape(-1, self.channels)
                     held = held[whole:]
-            # A whole extent needs no entry of its own, and a pipe may have any number of them.
+            # Complete extents are merged into one entry, since a pipe may have any number of them.
             if found and done == extent.size and found[-1][0].size == found[-1][1]:
                 done += found.pop()[1]
                 extent = Extent(0, done)

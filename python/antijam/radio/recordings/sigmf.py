@@ -57,7 +57,8 @@ def _starts(segments: list[Any]) -> list[int]:
 
 
 def _gaps(captures: list[Any], first_sample: int) -> tuple[tuple[int, int], ...]:
-    """Where core:global_index, the radio's own count, runs ahead of the file's."""
+    """The gaps: places where core:global_index, the radio's own count, jumps ahead of the
+    file's."""
     gaps: list[tuple[int, int]] = []
     last, lead = first_sample, None
     for capture, start in zip(captures, _starts(captures)):
@@ -84,7 +85,7 @@ def _sample_type(whole: Any) -> tuple[str, int]:
             + ": real samples have no I and Q" * is_real
         )
     if is_real:
-        # It calls WAV's bytes signed, but leaves them unsigned.
+        # That converter calls WAV's 8-bit samples signed, but leaves them unsigned.
         datatype, channels = datatype.replace("ci8", "cu8"), channels // 2
     return datatype, check_channels("core:num_channels", channels)
 
@@ -125,7 +126,8 @@ class Metadata:
         return [*extents, Extent(first_byte, max(0, end_byte - first_byte))]
 
     def _rate(self, first_sample: int) -> tuple[Optional[float], dict[str, str]]:
-        """And the flaw if it changes: SDRangel gives each capture a rate of its own."""
+        """The sample rate, and a flaw if it changes: SDRangel gives each capture a rate of its
+        own."""
         rate = _field(self._whole, "core:sample_rate", float, None)
         for place, (capture, start) in enumerate(zip(self._captures, _starts(self._captures))):
             own = _field(capture, "sdrangel:sample_rate", float, None) or rate

@@ -33,7 +33,7 @@ class Stored:
 
     @property
     def path(self) -> Path:
-        """Of the whole file, which may have no other name."""
+        """A path to the whole file, which may have no other name."""
         return Path(f"/proc/self/fd/{self._descriptor}")
 
     def read(self, position: int, count: int, at_least: Optional[int] = None) -> bytes:
@@ -42,8 +42,8 @@ class Stored:
 
 
 class Pipe:
-    """Is read once, from front to back. A thread of its own opens it and reads a little ahead, so
-    that one program can fill several pipes in any order."""
+    """A source that is read once, from front to back. A thread of its own opens it and reads a
+    little ahead, so that one program can fill several pipes in any order."""
 
     size = None
     cut_off = ""
@@ -91,7 +91,8 @@ class Pipe:
         return not self._has_ended
 
     def read(self, position: int, count: int, at_least: Optional[int] = None) -> bytes:
-        """Waits for `count` bytes, or `at_least` so many. All before `position` is forgotten."""
+        """Waits for `count` bytes, or for `at_least` if that is given. All bytes before `position`
+        are dropped."""
         assert position >= self._position
         while True:
             passed = min(position - self._position, len(self._held))

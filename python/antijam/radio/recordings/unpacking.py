@@ -19,7 +19,7 @@ from typing import Any, Callable, Iterator, Optional
 from .sources import Source, Stored
 
 MAX_UNPACKED = 16 << 30
-# What unpacking leaves free of the temporary folder's disk.
+# Unpacking leaves this much of the temporary folder's disk free.
 SPARED_BYTES = 256 << 20
 PIECE = 1 << 20
 ZIP = b"PK\x03\x04"
@@ -81,8 +81,8 @@ def _is_content(name: str) -> bool:
 
 
 class Unpacker:
-    """No file that it makes is larger than `most` bytes. They have no names, so they are gone
-    however the program ends."""
+    """Unpacks into temporary files of at most `most` bytes each. They have no names, so they are
+    gone however the program ends."""
 
     def __init__(self, most: int) -> None:
         self._most = most
@@ -151,7 +151,7 @@ class Unpacker:
         stream: Any = _Stream(whole)
         archive = tarfile.open(fileobj=stream, mode="r:")
         members: Members = {}
-        # What came before the place where it was cut off may still be a recording.
+        # An archive that is cut off may still hold a whole recording before the cut.
         with contextlib.suppress(tarfile.ReadError):
             for info in archive:
                 if info.isfile() and _is_content(info.name):

@@ -23,7 +23,7 @@ FILE_NAMES = (b"RIFF", b"RF64", b"BW64")
 CHUNK_HEADER_BYTES = 8
 MAX_CHUNKS = 1 << 20
 WRAP = 1 << 32
-# A chunk of any other name is small. Samples very rarely look like the header of such a chunk.
+# Only chunks with these names may be large. Samples very rarely look like a small chunk's header.
 LARGE_CHUNKS = (*FILE_NAMES, b"data", b"LIST", b"JUNK")
 LARGEST_NOTE = 1 << 20
 LARGEST_PADDING = 4096
@@ -77,8 +77,8 @@ class _Chunks:
         self._position = 0
 
     def _samples(self, size: int) -> Iterator[Extent]:
-        """The file is believed before its header, whose size may have wrapped at 4 GiB or never
-        have been filled in. So the samples end only where another chunk or the file's end is."""
+        """The header's size may have wrapped at 4 GiB, or never have been filled in. So the samples
+        end only at another chunk or at the end of the file."""
         yield Extent(self._position, size, is_promised=not _is_placeholder(size))
         self._position += size
         while True:
