@@ -127,7 +127,7 @@ def test_the_spectrum_is_given_no_bad_sample():
 
 
 def across_an_outage(folder, cycles, next_sequence, tx_words="--plain"):
-    """Makes a recording of two short runs, between which the radio lost so many cycles."""
+    """Makes a recording of two short runs, between which the radio lost `cycles` cycles."""
     (folder / "file").write_bytes(bytes(600))
     for name, first in (("before", 0), ("heard", next_sequence)):
         command(f"tx --in file --out {name} {tx_words} --first-sequence {first}", cwd=folder)

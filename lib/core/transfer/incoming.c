@@ -120,7 +120,7 @@ aj_status aj_incoming_open(aj_transfer_receiver* receiver, aj_incoming* incoming
     aj_segment_release(segment);
     memset(incoming->rounds, 0, sizeof incoming->rounds);
     incoming->description = *description;
-    incoming->stage = AJ_GATHERING;
+    incoming->stage = AJ_RECEIVING;
     incoming->frames = 0;
     incoming->segment_heard = receiver->now;
     segment->header.length = description->length;

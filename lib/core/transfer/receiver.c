@@ -84,7 +84,7 @@ static aj_status advance(aj_transfer_receiver* self, aj_incoming* incoming, size
     incoming->rounds[plan].last_heard = incoming->last_heard = self->last_placed = self->now;
     /* If the checksum fails, an earlier run's frames are dropped, and this run's are tried
      * alone. */
-    for (bool may_retry = true; may_retry && incoming->stage == AJ_GATHERING;) {
+    for (bool may_retry = true; may_retry && incoming->stage == AJ_RECEIVING;) {
         may_retry = incoming->segment.is_resumed;
         AJ_TRY(verify(self, incoming));
         may_retry &= !incoming->segment.is_resumed;
@@ -145,7 +145,7 @@ static aj_status offer(aj_transfer_receiver* self, const aj_transfer_frame* fram
         return AJ_OK;
     aj_incoming* incoming = place.incoming;
     ++incoming->frames;
-    if (incoming->stage == AJ_GATHERING)
+    if (incoming->stage == AJ_RECEIVING)
         AJ_TRY(aj_segment_add(&incoming->segment, place.plan, place.symbol, frame->bytes));
     return advance(self, incoming, place.plan);
 }

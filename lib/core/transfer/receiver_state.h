@@ -29,7 +29,7 @@ typedef struct {
 /* A file or a stream that is being received. */
 typedef struct {
     bool is_used;
-    enum { AJ_GATHERING, AJ_WHOLE, AJ_CLOSED } stage; /* of its segment */
+    enum { AJ_RECEIVING, AJ_WHOLE, AJ_CLOSED } stage; /* of its segment */
     aj_description description;                       /* of that segment */
     aj_segment segment;
     aj_round rounds[AJ_MAX_PLANS]; /* the latest for each of the segment's plans */

@@ -156,7 +156,7 @@ aj_status aj_select_before_dropping(aj_transfer_receiver* receiver) {
 aj_status aj_select_unfinished(aj_transfer_receiver* receiver) {
     aj_incoming* stream = receiver->followed ? receiver->followed : receiver->shown;
     if (!aj_delivery_is_to_file(&receiver->delivery) || !stream || !stream->description.is_stream ||
-        stream->stage != AJ_GATHERING || !stream->segment.bytes_held)
+        stream->stage != AJ_RECEIVING || !stream->segment.bytes_held)
         return AJ_OK;
     if (!receiver->followed)
         follow_first(receiver, stream);
@@ -216,7 +216,7 @@ static aj_status give_file(aj_transfer_receiver* self, aj_incoming* incoming) {
     const aj_status placed = is_named ? place_file(self, incoming) : AJ_OK;
     /* If the file could not be placed, its bytes stay beside the output for a later run. */
     if (placed != AJ_OK)
-        incoming->stage = AJ_GATHERING;
+        incoming->stage = AJ_RECEIVING;
     follow_first(self, incoming);
     delivery->is_begun = false;
     AJ_TRY(hand_over(self, is_named || incoming->is_in_output));
