@@ -106,6 +106,31 @@ static void hear_packets(const transfer* sent, size_t length) {
     end_reception(&heard);
 }
 
+/* Whether four packets of 100 bytes with these numbers take a shorter file's place for good. */
+static bool do_packets_replace(const uint16_t sequences[4]) {
+    static const uint8_t bytes[100];
+    unlink("copy");
+    overwrite("copy", 0, "precious");
+    begin_named_reception(&heard, "copy");
+    for (size_t i = 0; i < 4; ++i)
+        assert_ok(aj_transfer_receiver_take(
+            heard.receiver,
+            &(aj_transfer_frame){.sequence = sequences[i], .bytes = bytes, .length = 100}));
+    finish_reception(&heard);
+    end_reception(&heard);
+    assert_int_equal(facts_of("copy").st_size, 400);
+    return unlink("copy.old") != 0;
+}
+
+TEST(plain_packets_with_a_gap_leave_even_a_shorter_file_beside_them) {
+    assert_true(do_packets_replace((uint16_t[]){65534, 65535, 0, 1}));
+    assert_true(do_packets_replace((uint16_t[]){2, 5, 8, 11}));
+    assert_false(do_packets_replace((uint16_t[]){0, 2, 3, 4}));
+    assert_false(do_packets_replace((uint16_t[]){2, 5, 8, 14}));
+    assert_false(do_packets_replace((uint16_t[]){0, 1, 0, 1}));
+    assert_false(do_packets_replace((uint16_t[]){0, 0, 1, 2}));
+}
+
 TEST(a_broken_stream_or_fewer_plain_bytes_leave_the_older_file_beside_them) {
     transfer older = file_of(6, 60, 0);
     transfer stream = stream_of(7);
@@ -299,6 +324,7 @@ TEST(a_write_that_fails_is_listed_as_missing) {
 RUN_TESTS(FOLDER_TEST(runs_add_up_with_their_repair_frames_however_they_end),
           FOLDER_TEST(parts_of_two_files_wait_side_by_side),
           FOLDER_TEST(a_poor_reception_never_replaces_an_older_file),
+          FOLDER_TEST(plain_packets_with_a_gap_leave_even_a_shorter_file_beside_them),
           FOLDER_TEST(a_broken_stream_or_fewer_plain_bytes_leave_the_older_file_beside_them),
           FOLDER_TEST(a_flush_writes_an_unfinished_segment_and_costs_nothing),
           FOLDER_TEST(files_of_the_user_are_never_taken_for_ours),

@@ -1,5 +1,7 @@
 #include "transfer/delivery.h"
 
+#include "base/numeric.h"
+
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdarg.h>
@@ -80,17 +82,37 @@ static aj_status give(const aj_delivery* self, uint64_t offset, const uint8_t* b
     return AJ_OK;
 }
 
-aj_status aj_deliver_packet(aj_delivery* delivery, const uint8_t* bytes, size_t length) {
-    if (!delivery->has_packets)
+static void note_number(aj_packet_numbers* self, const aj_transfer_frame* packet) {
+    const size_t frames = (uint16_t)(packet->sequence - self->sequence);
+    const size_t length = packet->length ? packet->length : 1;
+    if (!frames || packet->source_id != self->source_id)
+        self->most_frame_bytes = 0;
+    else
+        self->least_frame_bytes = aj_max(self->least_frame_bytes, aj_divide_up(length, frames));
+    if (frames > 1)
+        self->most_frame_bytes = aj_min(self->most_frame_bytes, (length - 1) / (frames - 1));
+    self->sequence = packet->sequence;
+}
+
+aj_status aj_deliver_packet(aj_delivery* delivery, const aj_transfer_frame* packet) {
+    if (delivery->has_packets) {
+        note_number(&delivery->numbers, packet);
+    } else {
         AJ_TRY(aj_delivery_start_over(delivery));
+        delivery->numbers = (aj_packet_numbers){packet->source_id, packet->sequence, 1, SIZE_MAX};
+    }
     delivery->has_packets = true;
-    AJ_TRY(give(delivery, delivery->position, bytes, length));
-    delivery->position += length;
-    delivery->bytes_given += length;
-    /* Plain packets have no checksum, so the older file is deleted once the new one is as long. */
-    if (delivery->position >= delivery->older_size)
-        aj_delivery_drop_older(delivery);
+    AJ_TRY(give(delivery, delivery->position, packet->bytes, packet->length));
+    delivery->position += packet->length;
+    delivery->bytes_given += packet->length;
     return AJ_OK;
+}
+
+void aj_delivery_end_packets(aj_delivery* delivery) {
+    const aj_packet_numbers* numbers = &delivery->numbers;
+    if (delivery->position >= delivery->older_size &&
+        numbers->least_frame_bytes <= numbers->most_frame_bytes)
+        aj_delivery_drop_older(delivery);
 }
 
 static void report_missing_until(aj_delivery* self, uint64_t end) {

@@ -5,12 +5,22 @@
 
 #include "transfer/segment.h"
 
+/* What the numbers of plain packets show. Each has the number of its last frame, and the frames'
+ * size is not known here. So a packet was lost if no size fits all the steps between them. */
+typedef struct {
+    uint8_t source_id;
+    uint16_t sequence;
+    size_t least_frame_bytes;
+    size_t most_frame_bytes;
+} aj_packet_numbers;
+
 typedef struct {
     aj_transfer_receiver_config config;
     aj_output_file output;
     int file;      /* ours to close; -1 for a pipe, and until a named output is first written */
     aj_path older; /* where the file that had the output's name before this run was moved */
     uint64_t older_size;
+    aj_packet_numbers numbers;
     bool has_packets; /* plain packets have been written */
     bool is_begun;    /* a transfer has been written to the output */
     bool is_broken;
@@ -34,7 +44,11 @@ __attribute__((format(printf, 2, 3))) void aj_notify(const aj_delivery* delivery
                                                      const char* format, ...);
 
 /* Appends a plain packet to the output. */
-aj_status aj_deliver_packet(aj_delivery* delivery, const uint8_t* bytes, size_t length);
+aj_status aj_deliver_packet(aj_delivery* delivery, const aj_transfer_frame* packet);
+
+/* Plain packets have no checksum. So they count as whole, and the older file is deleted, if they
+ * are as long as that and their numbers show no gap. */
+void aj_delivery_end_packets(aj_delivery* delivery);
 
 /* Empties an output that is a file. A named one's bytes are kept as NAME.old. */
 aj_status aj_delivery_start_over(aj_delivery* delivery);

@@ -313,7 +313,7 @@ static aj_status take_packet(aj_transfer_receiver* self, const aj_transfer_frame
     if (self->status.state == AJ_TRANSFER_NOTHING)
         self->status.state = AJ_TRANSFER_UNVERIFIED;
     AJ_TRY(aj_incoming_vacate_output(self));
-    AJ_TRY(aj_deliver_packet(&self->delivery, frame->bytes, frame->length));
+    AJ_TRY(aj_deliver_packet(&self->delivery, frame));
     self->status.bytes_received += frame->length;
     return AJ_OK;
 }

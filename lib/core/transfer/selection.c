@@ -153,7 +153,14 @@ aj_status aj_select_before_dropping(aj_transfer_receiver* receiver) {
     return AJ_OK;
 }
 
+/* Only if nothing else was heard, and all of them were written. */
+static void end_packets(aj_transfer_receiver* self) {
+    if (self->status.state == AJ_TRANSFER_UNVERIFIED && self->failure == AJ_OK)
+        aj_delivery_end_packets(&self->delivery);
+}
+
 aj_status aj_select_unfinished(aj_transfer_receiver* receiver) {
+    end_packets(receiver);
     aj_incoming* stream = receiver->followed ? receiver->followed : receiver->shown;
     if (!aj_delivery_is_to_file(&receiver->delivery) || !stream || !stream->description.is_stream ||
         stream->stage != AJ_RECEIVING || !stream->segment.bytes_held)
@@ -306,6 +313,7 @@ static void tidy(aj_transfer_receiver* self, aj_incoming* incoming) {
 
 aj_status aj_select_at_end(aj_transfer_receiver* receiver) {
     aj_delivery* delivery = &receiver->delivery;
+    end_packets(receiver);
     const aj_status status = give_the_rest(receiver);
     if (receiver->followed)
         receiver->shown = receiver->followed;
