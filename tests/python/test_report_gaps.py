@@ -173,3 +173,9 @@ def test_a_stored_log_with_an_outage_and_a_restart_reads():
     log = read_frame_log(ROOT / "tests/formats/frame-log-2-gaps.csv")
     assert totals(log)["Frames lost"] == "at least 40000"
     assert _Spans(log).uncounted_s / CYCLE_S == pytest.approx(np.array([[40_019, 41_000]]), abs=0.1)
+
+
+def test_a_narrow_interval_has_digits_enough_to_hold_its_rate(tmp_path):
+    log = read_frame_log(write_log(tmp_path, (0, 0, 0), (65_586, 65_586, 0)))
+    rate, low, high = map(float, re.findall(r"[\d.]+", totals(log)["Frame error rate"]))
+    assert low < rate < high < 1 and rate == pytest.approx(65_536 / 65_636, abs=1e-4)

@@ -56,10 +56,11 @@ def add_command(
 
 
 def in_option_terms(message: str, parser: Parser) -> str:
-    """Replaces the parameter names in a library message by the options that set them."""
+    """Replaces the parameter names in a library message by the options that set them. A word that
+    goes on with a dot, a slash or a dash is a file's name."""
     message = message.replace("overwrite this one", "give --overwrite")
     return re.sub(
-        r"^\w+|\b(ebj0|js|ebn0|sr_ebn0|ebnj)_db\b(?! [-\d])",
+        r"^\w+(?![\w./-])|\b(ebj0|js|ebn0|sr_ebn0|ebnj)_db\b(?! [-\d])",
         lambda name: parser.option_for(name[0]),
         message,
     )

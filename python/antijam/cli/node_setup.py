@@ -30,10 +30,12 @@ OF_RADIOS = ("bandwidth_hz", "tx_antenna", "rx_antenna")
 
 
 def refuse_to_overwrite(read: Sequence[Path], written: Sequence[Optional[Path]]) -> None:
+    # The shell may have opened a file as standard input.
+    read = [Path("/dev/stdin") if str(path) == "-" else path for path in read]
     for path in filter(None, written):
         for target in (path, *sigmf_paths(path)) if str(path) != "-" else ():
             if os.path.isfile(target) and any(map(target.samefile, filter(os.path.exists, read))):
-                raise ValueError(f"{target} is an input, and cannot be an output too")
+                raise ValueError(f"the file {target} is an input, and cannot be an output too")
 
 
 @dataclasses.dataclass

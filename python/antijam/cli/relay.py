@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
         and options.out
         and options.log.resolve() in [path.resolve() for path in sigmf_paths(options.out)]
     ):
-        raise ValueError(f"{options.log} cannot be both --out and --log")
+        raise ValueError(f"the file {options.log} cannot be both --out and --log")
     relay = _antijam.relay_node(
         *setup.link.objects(),
         setup.rx_antennas,

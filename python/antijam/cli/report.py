@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     if options.out.is_file() and any(
         path.exists() and path.samefile(options.out) for path in options.logs
     ):
-        raise ValueError(f"{options.out} is an input, and cannot be an output too")
+        raise ValueError(f"the file {options.out} is an input, and cannot be an output too")
     logs = [read_frame_log(path) for path in options.logs]
     content = page(logs, options.title).encode()
     with replacing(options.out) as stream:

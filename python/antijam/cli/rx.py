@@ -17,6 +17,7 @@ from .node_watch import Watch, add_watch_options
 from .setting_options import add_setting
 
 FINISHING_TIMEOUT_S = 1.0
+STALLED_READER = "the reader of --out has stopped reading, and lacks some of what came"
 STATUS = (
     "delivered {frames_delivered} (source alone {frames_direct}), lost {frames_lost}, overflows"
     " {overflows}"
@@ -138,6 +139,8 @@ def run(options: argparse.Namespace) -> int:
     def say_notices() -> None:
         for notice in receiver._take_notices():
             console.say(_in_rx_terms(notice))
+        if options.key and destination.counters()["duplicates"]:
+            console.warn("frames are heard a second time, as from a recording, and are ignored")
 
     def status(levels: str) -> str:
         say_notices()
@@ -157,6 +160,6 @@ def run(options: argparse.Namespace) -> int:
     finisher.join(FINISHING_TIMEOUT_S if station.is_stuck else None)
     say_notices()
     counters = destination.counters()
-    return watch.conclude(
-        {**counters, "file": receiver.status()}, _faults(setup, counters, receiver)
-    )
+    # A receiver that still waits to write cannot say how much its reader has had.
+    faults = [STALLED_READER] if finisher.is_alive() else _faults(setup, counters, receiver)
+    return watch.conclude({**counters, "file": receiver.status()}, faults)

@@ -19,7 +19,11 @@ def _rate(count: int, trials: int) -> str:
     if not trials:
         return NO_EVIDENCE
     low, high = clopper_pearson(count, trials)
-    return f"{count / trials:.3g} ({low:.2g} to {high:.2g})" if count else f"0 (below {high:.2g})"
+    if not count:
+        return f"0 (below {high:.2g})"
+    # A narrow interval needs more digits, or it would seem to be a point beside the rate.
+    digits = max(2, math.ceil(math.log10(high / (high - low))) + 1)
+    return f"{count / trials:.{max(3, digits)}g} ({low:.{digits}g} to {high:.{digits}g})"
 
 
 def _error_rate(lost: int, frames: int, uncounted_gaps: int) -> str:
