@@ -57,6 +57,7 @@ typedef struct {
     uint64_t bursts;     /* detections with a good header that the listener accepts */
     uint64_t foreign;    /* good headers of another format version, slot or length */
     uint64_t unkeyed;    /* a lower bound on the unkeyed bursts that reached a keyed receiver */
+    uint64_t work_shed;  /* steps left out because the input asked for too much work */
 } aj_demodulator_counters;
 
 #endif

@@ -47,6 +47,7 @@ typedef struct {
     /* Of an adaptive partner. */
     uint64_t own_parities;
     uint64_t partner_timeouts;
+    uint64_t work_shed; /* as in aj_demodulator_counters */
 } aj_relay_counters;
 
 typedef struct aj_relay aj_relay;

@@ -144,6 +144,7 @@ counter_map relay_node::counters() const {
                    {"frames_bad_crc", counters.frames_bad_crc},
                    {"frames_forwarded", counters.frames_forwarded - d_untimed},
                    {"unkeyed_bursts", counters.unkeyed_bursts},
+                   {"work_shed", counters.work_shed},
                    {"samples", d_samples},
                    {"own_parities", counters.own_parities},
                    {"partner_timeouts", counters.partner_timeouts},

@@ -159,11 +159,9 @@ void warn_of_unkeyed_bursts(gr::logger& logger, uint64_t count, bool& has_warned
 }
 
 counter_map demodulator_counters(const aj_demodulator_counters& counters) {
-    return {{"samples", counters.samples},
-            {"detections", counters.detections},
-            {"bursts", counters.bursts},
-            {"foreign_bursts", counters.foreign},
-            {"unkeyed_bursts", counters.unkeyed}};
+    return {{"samples", counters.samples},        {"detections", counters.detections},
+            {"bursts", counters.bursts},          {"foreign_bursts", counters.foreign},
+            {"unkeyed_bursts", counters.unkeyed}, {"work_shed", counters.work_shed}};
 }
 
 } // namespace gr::antijam

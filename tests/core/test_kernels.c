@@ -273,9 +273,9 @@ TEST(a_quantile_has_its_share_of_values_below_it) {
     draw_inputs(4);
     for (aj_isa isa = AJ_ISA_PORTABLE; isa <= widest; ++isa) {
         aj_choose_isa(isa);
-        for (size_t count = 1; count < 80; ++count)
+        for (size_t count = 1; count < 140; ++count)
             for (size_t tenth = 0; tenth <= 10; ++tenth) {
-                float values[80];
+                float values[140];
                 for (size_t i = 0; i < count; ++i)
                     values[i] = count % 2 ? roundf(inputs[count + i]) : inputs[count + i];
                 const double fraction = (double)tenth / 10;

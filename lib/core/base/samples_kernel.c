@@ -296,23 +296,40 @@ static aj_moments moments(const aj_complex* in, size_t count) {
 }
 
 /* It narrows a mask of candidates and moves nothing, so it has few branches to mispredict. */
-static float select_among_few(const float* values, size_t count, size_t rank) {
-    const uint64_t all = UINT64_MAX >> (AJ_FEW_VALUES - count);
-    for (uint64_t candidates = all;;) {
-        const float pivot = values[__builtin_ctzll(candidates)];
-        uint64_t below = 0;
-        uint64_t above = 0;
-        for (size_t i = 0; i < count; i += LANES) {
-            const vfloat some = v_load_up_to(values + i, count - i);
-            below |= (uint64_t)v_lane_mask(some < pivot) << i;
-            above |= (uint64_t)v_lane_mask(some > pivot) << i;
+V_INLINE float select_by_masks(const float* values, size_t count, size_t rank, size_t words) {
+    uint64_t candidates[2] = {UINT64_MAX, UINT64_MAX};
+    const uint64_t last_word = candidates[words - 1] >>= 64 * words - count;
+    for (;;) {
+        const size_t first_word = words > 1 && !candidates[0];
+        const float pivot =
+            values[64 * first_word + __builtin_ctzll(first_word ? candidates[1] : candidates[0])];
+        uint64_t below[2] = {0};
+        uint64_t above[2] = {0};
+        size_t lesser = 0;
+        size_t greater = 0;
+        V_UNROLL
+        for (size_t word = 0; word < words; ++word) {
+            for (size_t i = 64 * word; i < aj_min(64 * (word + 1), count); i += LANES) {
+                const vfloat some = v_load_up_to(values + i, count - i);
+                below[word] |= (uint64_t)v_lane_mask(some < pivot) << i % 64;
+                above[word] |= (uint64_t)v_lane_mask(some > pivot) << i % 64;
+            }
+            const uint64_t present = word + 1 == words ? last_word : UINT64_MAX;
+            lesser += (size_t)__builtin_popcountll(below[word] & present);
+            greater += (size_t)__builtin_popcountll(above[word] & present);
         }
-        const bool is_below = rank < (size_t)__builtin_popcountll(below & all);
-        const bool is_above = rank >= count - (size_t)__builtin_popcountll(above & all);
-        if (is_below == is_above)
+        const bool is_below = rank < lesser;
+        if (is_below == (rank >= count - greater))
             return pivot;
-        candidates &= is_below ? below : above;
+        V_UNROLL
+        for (size_t word = 0; word < words; ++word)
+            candidates[word] &= is_below ? below[word] : above[word];
     }
+}
+
+static float select_among_few(const float* values, size_t count, size_t rank) {
+    return count > 64 ? select_by_masks(values, count, rank, 2)
+                      : select_by_masks(values, count, rank, 1);
 }
 
 AJ_DEFINE_KERNEL(aj_samples_kernel) = {sanitize,        filter_add,     interpolate,

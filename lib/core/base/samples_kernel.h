@@ -9,7 +9,7 @@
 /* Sums of squares of larger parts would overflow a float. */
 #define AJ_LARGEST_SAMPLE 1e15F
 
-enum { AJ_FEW_VALUES = 64 };
+enum { AJ_FEW_VALUES = 128 };
 
 /* The sums of in[n], in[n]^2 and |in[n]|^2. */
 typedef struct {

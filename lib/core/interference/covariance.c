@@ -18,6 +18,8 @@ void aj_covariance_start(aj_covariance* covariance, size_t terms, size_t lags) {
     covariance->lags = lags;
     covariance->only_powers = false;
     covariance->count = 0;
+    const double size = (double)aj_covariance_size(covariance);
+    covariance->work += size * size * (2.5 + size / 60);
     memset(covariance->sums, 0,
            aj_covariance_size(covariance) * aj_covariance_size(covariance) *
                sizeof(double complex));
@@ -61,6 +63,9 @@ void aj_covariance_add(aj_covariance* covariance, const aj_complex* const* in, s
         }
         return;
     }
+    const double size = (double)aj_covariance_size(covariance);
+    covariance->work +=
+        size * (1.3 * size + 0.055 * (double)(count * (inputs + covariance->antennas)));
     double complex products[2][AJ_MAX_LAGS + 1];
     double complex* const sums[] = {products[0], products[1]};
     for (size_t a = 0; a < inputs; a += 2) {

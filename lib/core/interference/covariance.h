@@ -23,6 +23,7 @@ typedef struct {
     size_t capacity; /* the greatest size */
     double complex* sums;
     double* factor; /* see base/cholesky_kernel.h */
+    double work;    /* so far, of the sums and of the filters made from them; see base/budget.h */
 } aj_covariance;
 
 aj_status aj_covariance_init(aj_covariance* covariance, aj_pool* pool, size_t antennas,

@@ -38,7 +38,7 @@ aj_status aj_sweep_excisor_init(aj_sweep_excisor* excisor, aj_pool* pool, size_t
 /* How much less flat than noise the frames' spectra are, in nats per sample. */
 static double peakedness(const aj_fft* fft, const aj_complex* window, const aj_complex* samples,
                          size_t count, size_t probes) {
-    enum { FACTORS = 16 };
+    enum { FACTORS = 32, CHAINS = 4 };
     double sum = 0;
     for (size_t probe = 0; probe < probes; ++probe) {
         volk_32fc_x2_multiply_32fc(fft->in, samples + probe * (count - fft->size) / (probes - 1),
@@ -47,13 +47,19 @@ static double peakedness(const aj_fft* fft, const aj_complex* window, const aj_c
         const double mean = aj_samples()->energy(fft->out, fft->size) / (double)fft->size;
         if (!(mean > 0) || isinf(mean))
             continue;
-        const double scale = 1 / mean;
+        /* Each product stays within a double's range, and spares 31 logarithms. */
+        float powers[LONGEST];
+        memset(powers, 0, fft->size * sizeof *powers);
+        aj_samples()->scale(fft->out, fft->out, (float)(1 / sqrt(mean)), fft->size);
+        aj_samples()->power_add(powers, fft->out, 1, fft->size);
         for (size_t first = 0; first < fft->size; first += FACTORS) {
-            double product = 1;
-            for (size_t cell = first; cell < first + FACTORS; ++cell)
-                product *= aj_power(fft->out[cell]) * scale + 1e-9;
-            sum -= log(product) + FACTORS * EULERS_CONSTANT;
+            double products[CHAINS] = {1, 1, 1, 1};
+            for (size_t cell = first; cell < aj_min(first + FACTORS, fft->size); cell += CHAINS)
+                for (size_t chain = 0; chain < CHAINS; ++chain)
+                    products[chain] *= powers[cell + chain] + 1e-9;
+            sum -= log(products[0] * products[1] * products[2] * products[3]);
         }
+        sum -= (double)fft->size * EULERS_CONSTANT;
     }
     return sum / (double)(probes * fft->size);
 }
@@ -69,7 +75,8 @@ bool aj_looks_swept(const aj_sweep_excisor* excisor, const aj_complex* samples, 
 static double refine_rate(const aj_complex* samples, size_t count, size_t gap, double rough) {
     enum { MAX_TERMS = 1024 };
     double complex sum = 0;
-    for (size_t n = gap; n + gap < count; n += aj_max(1, count / MAX_TERMS)) {
+    const size_t step = aj_max(1, count / MAX_TERMS);
+    for (size_t n = gap; n + gap < count; n += step) {
         const double complex middle = conj(samples[n]);
         sum += (samples[n + gap] * middle) * (samples[n - gap] * middle);
     }
@@ -127,37 +134,53 @@ static void analyse(aj_sweep_excisor* self, const aj_complex* const* in, frame_p
     }
 }
 
-static void mark_peak(const float* powers, size_t size, size_t peak, float skirt, bool* is_hit) {
-    for (size_t cell = peak; !is_hit[cell] && powers[cell] > skirt; cell = (cell + 1) % size)
-        is_hit[cell] = true;
-    for (size_t cell = (peak + size - 1) % size; !is_hit[cell] && powers[cell] > skirt;
-         cell = (cell + size - 1) % size)
-        is_hit[cell] = true;
+/* The cells to take out of a frame. */
+typedef struct {
+    bool is_hit[LONGEST];
+    uint8_t cells[LONGEST];
+    size_t count;
+} hits;
+
+/* Marks cells from `cell` on, `step` at a time, for as long as they lie over the skirt's level. */
+static void mark_slope(const float* powers, size_t size, size_t cell, size_t step, float skirt,
+                       hits* found) {
+    for (cell &= size - 1; !found->is_hit[cell] && powers[cell] > skirt;
+         cell = (cell + step) & (size - 1)) {
+        found->is_hit[cell] = true;
+        found->cells[found->count++] = (uint8_t)cell;
+    }
 }
 
 /* False if no cell is hit. */
-static bool find_hits(const float* powers, size_t size, bool spares_tones, bool* is_hit) {
-    float sorted[LONGEST];
-    const float median = aj_quantile(memcpy(sorted, powers, size * sizeof *powers), size, 0.5);
-    size_t strongest = 0;
-    for (size_t cell = 1; cell < size; ++cell)
-        strongest = powers[cell] > powers[strongest] ? cell : strongest;
-    if (!(powers[strongest] > PEAK * median))
-        return false;
-    memset(is_hit, 0, size * sizeof *is_hit);
-    for (size_t cell = 0; cell < size; ++cell)
-        if (spares_tones ? cell == strongest : powers[cell] > PEAK * median)
-            mark_peak(powers, size, cell, SKIRT * median, is_hit);
-    return true;
+static bool find_hits(const float* powers, size_t size, bool spares_tones, hits* found) {
+    const float median = aj_samples()->select_among_few(powers, size, (size - 1) / 2);
+    const float level = PEAK * median;
+    uint8_t peaks[LONGEST];
+    size_t count = 0;
+    for (size_t cell = 0; cell < size; ++cell) {
+        peaks[count] = (uint8_t)cell;
+        count += powers[cell] > level;
+    }
+    for (; spares_tones && count > 1; --count)
+        if (powers[peaks[count - 1]] > powers[peaks[count - 2]])
+            peaks[count - 2] = peaks[count - 1];
+    memset(found->is_hit, 0, sizeof found->is_hit);
+    found->count = 0;
+    for (size_t i = 0; i < count; ++i) {
+        mark_slope(powers, size, peaks[i], 1, SKIRT * median, found);
+        mark_slope(powers, size, peaks[i] + size - 1, size - 1, SKIRT * median, found);
+    }
+    return count > 0;
 }
 
-static void subtract_hits(aj_sweep_excisor* self, const bool* is_hit, frame_part part,
+static void subtract_hits(aj_sweep_excisor* self, const hits* found, frame_part part,
                           aj_complex* const* out) {
     const aj_fft* fft = &self->frames->inverse;
     const float scale = -1 / (OVERLAP_GAIN * (float)fft->size);
+    memset(fft->in, 0, fft->size * sizeof *fft->in);
     for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
-        for (size_t cell = 0; cell < fft->size; ++cell)
-            fft->in[cell] = is_hit[cell] ? self->cells[antenna][cell] * scale : 0;
+        for (const uint8_t* cell = found->cells; cell < found->cells + found->count; ++cell)
+            fft->in[*cell] = self->cells[antenna][*cell] * scale;
         aj_fft_run(fft);
         aj_samples()->conjugate_multiply_add(out[antenna] + part.start + part.first,
                                              self->window + part.first, fft->out + part.first,
@@ -173,11 +196,16 @@ void aj_excise_sweep(aj_sweep_excisor* excisor, const aj_complex* const* in, siz
         memcpy(out[antenna], in[antenna], count * sizeof(aj_complex));
     for (ptrdiff_t start = -3 * step; start < (ptrdiff_t)count; start += step) {
         float powers[LONGEST];
-        bool is_hit[LONGEST];
+        hits found;
         analyse(excisor, in,
                 part_within(start, size, -(ptrdiff_t)context, (ptrdiff_t)(count + context)),
                 powers);
-        if (find_hits(powers, size, spares_tones, is_hit))
-            subtract_hits(excisor, is_hit, part_within(start, size, 0, (ptrdiff_t)count), out);
+        if (find_hits(powers, size, spares_tones, &found))
+            subtract_hits(excisor, &found, part_within(start, size, 0, (ptrdiff_t)count), out);
     }
+}
+
+double aj_excision_work(const aj_sweep_excisor* excisor, size_t count) {
+    const double each_frame = 190 / (double)excisor->frames->forward.size;
+    return 30000 + (double)count * ((2 + (double)excisor->antennas) * (5 + each_frame));
 }

@@ -42,4 +42,7 @@ void aj_sweep_excisor_fit(aj_sweep_excisor* excisor, const aj_complex* samples, 
 void aj_excise_sweep(aj_sweep_excisor* excisor, const aj_complex* const* in, size_t count,
                      size_t context, bool spares_tones, aj_complex* const* out);
 
+/* Of choosing the frames and excising so many samples, in the units of base/budget.h. */
+double aj_excision_work(const aj_sweep_excisor* excisor, size_t count);
+
 #endif

@@ -25,6 +25,9 @@ enum { CACHED_FILTER_USES = 31 };
 static const double LIKE_POWER = 4;
 static const double LIKE_GAIN = 1.6;
 
+/* The work of a pass over one antenna's sample. */
+static const double PASS_WORK = 1;
+
 enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, NO_MORE };
 
 /* The steps of `motion`: a line, a parabola, and then sections half as long each time. */
@@ -52,6 +55,7 @@ static void take_streams(aj_window_canceller* self, aj_pool* pool, aj_complex** 
 aj_status aj_window_canceller_init(aj_window_canceller* canceller, aj_pool* pool,
                                    const aj_window_canceller_config* config) {
     canceller->config = *config;
+    canceller->allowance.limit = INFINITY;
     take_streams(canceller, pool, canceller->output);
     take_streams(canceller, pool, canceller->trial);
     take_streams(canceller, pool, canceller->excised);
@@ -92,6 +96,12 @@ static aj_training_window window_of(const aj_window_canceller* self, bool excise
                                 out, self->count, self->margin};
 }
 
+static void count_pass(aj_window_canceller* self) {
+    self->allowance.used +=
+        self->covariance.work + PASS_WORK * (double)(self->count * self->config.antennas);
+    self->covariance.work = 0;
+}
+
 static void scale(aj_window_canceller* self, const aj_training_window* window,
                   aj_whitening* filter) {
     aj_training_screen(&self->training, window);
@@ -104,6 +114,7 @@ static void scale(aj_window_canceller* self, const aj_training_window* window,
 void aj_cancel_nothing(aj_window_canceller* canceller) {
     const aj_training_window window = window_of(canceller, false, canceller->output);
     scale(canceller, &window, &canceller->filter);
+    count_pass(canceller);
     canceller->method = (aj_method){0};
 }
 
@@ -132,7 +143,9 @@ static bool fit(aj_window_canceller* self, aj_method method) {
 
 /* Takes the method on if it adds more than `min_gain` to the prediction gain. */
 static bool try_method(aj_window_canceller* self, aj_method method, double min_gain) {
-    if (!fit(self, method))
+    const bool fits = fit(self, method);
+    count_pass(self);
+    if (!fits)
         return false;
     const double nats_per_db = log(10) / 10 * (double)self->config.antennas;
     method.prediction_gain =
@@ -165,6 +178,7 @@ static void excise(aj_window_canceller* self) {
     }
     aj_sweep_excisor_fit(&self->excisor, self->input[self->config.antennas - 1], self->count);
     aj_excise_sweep(&self->excisor, in, before + self->count + self->margin, 0, false, out);
+    self->allowance.used += aj_excision_work(&self->excisor, self->count);
     self->excised_db = 0;
     for (size_t antenna = 0; antenna < self->config.antennas; ++antenna)
         self->excised_db +=
@@ -178,7 +192,8 @@ static bool try_excision(aj_window_canceller* self) {
     const size_t last = self->config.antennas - 1;
     const aj_complex* cleanest = self->method.lags ? self->output[last] : self->input[last];
     ++self->next_step;
-    if (!self->config.excises || !aj_looks_swept(&self->excisor, cleanest, self->count))
+    if (!self->config.excises || !aj_looks_swept(&self->excisor, cleanest, self->count) ||
+        !aj_allows_more(&self->allowance))
         return false;
     excise(self);
     if (!(self->excised_db > MIN_SWEEP_DB))
@@ -201,7 +216,8 @@ static bool try_moving_null(aj_window_canceller* self) {
     const aj_method method = {self->method.excises, self->method.motion + 1,
                               .lags =
                                   self->keeps_lags ? self->method.lags : self->config.short_lags};
-    const bool helps = may_be_moving(self) && try_method(self, method, WORTH_ESCALATING);
+    const bool helps = may_be_moving(self) && aj_allows_more(&self->allowance) &&
+                       try_method(self, method, WORTH_ESCALATING);
     self->next_step += !helps || method.motion == MAX_MOTION;
     return helps;
 }
@@ -209,9 +225,9 @@ static bool try_moving_null(aj_window_canceller* self) {
 static bool try_longer_filter(aj_window_canceller* self) {
     aj_method method = self->method;
     method.lags *= 2;
-    const bool helps = !self->keeps_lags && self->filter.mixes &&
-                       method.prediction_gain > WORTH_ESCALATING &&
-                       try_method(self, method, WORTH_ESCALATING);
+    const bool helps =
+        !self->keeps_lags && self->filter.mixes && method.prediction_gain > WORTH_ESCALATING &&
+        aj_allows_more(&self->allowance) && try_method(self, method, WORTH_ESCALATING);
     self->next_step += !helps || 2 * method.lags > max_lags(self);
     return helps;
 }
@@ -234,6 +250,10 @@ static bool is_like(double one, double other, double factor) {
 bool aj_cancel_as_cached(aj_window_canceller* canceller, aj_cached_filter* cached) {
     const aj_method usual = cached->method;
     if (!cached->uses_left || !usual.lags)
+        return false;
+    const bool is_short =
+        !usual.excises && !usual.motion && usual.lags == canceller->config.short_lags;
+    if (!is_short && !aj_allows_more(&canceller->allowance))
         return false;
     --cached->uses_left;
     if (usual.excises)
@@ -270,6 +290,7 @@ void aj_cancel_fully(aj_window_canceller* canceller, aj_cached_filter* cached) {
 
 bool aj_cancel_by_covariance(aj_window_canceller* canceller) {
     aj_whitening_solve(&canceller->covariance, &canceller->filter);
+    count_pass(canceller);
     if (!(canceller->filter.prediction_gain > 0))
         return false;
     const aj_training_window window = window_of(canceller, false, canceller->output);

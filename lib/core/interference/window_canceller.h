@@ -4,10 +4,12 @@
  *   a short whitening filter > excision of a sweep > a moving null > a longer filter
  *
  * A method that helped stays in use under the later ones. The receiver that asks judges the
- * results, since only it knows what a method does to its own signal. */
+ * results, since only it knows what a method does to its own signal. Once the allowance is used up,
+ * only the short filter is offered. */
 #ifndef AJ_INTERFERENCE_WINDOW_CANCELLER_H
 #define AJ_INTERFERENCE_WINDOW_CANCELLER_H
 
+#include "base/budget.h"
 #include "interference/moving_null.h"
 #include "interference/sweep_excisor.h"
 
@@ -48,6 +50,8 @@ typedef struct {
     aj_whitening trial_filter;
     int next_step;
     bool keeps_lags;
+
+    aj_allowance allowance; /* the caller sets it for each task, and adds its own work */
 
     /* For the caller to read. */
     const aj_complex* const* input;

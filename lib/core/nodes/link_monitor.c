@@ -9,7 +9,7 @@
 /* LONG_SILENCE is in samples: two seconds at the commands' default sample rate. */
 enum { LONG_SILENCE = 1 << 21, SILENT_CYCLES = 8, MANY_HEADERS = 12, MANY_MISTIMED = 3 };
 
-/* The widest frequency search costs some thirty times the usual one. So its probe receiver listens
+/* The widest frequency search costs some ten times the usual one. So its probe receiver listens
  * for PROBED_CYCLES, then rests LONG_REST times as long, or SHORT_REST times if bursts are seen. */
 enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64 };
 

@@ -198,5 +198,6 @@ aj_relay_counters aj_relay_read_counters(const aj_relay* relay) {
     aj_relay_counters counters = relay->mac.counters;
     counters.unkeyed_bursts = relay->receiver->counters(relay->receiver).unkeyed;
     counters.foreign_bursts = relay->receiver->counters(relay->receiver).foreign;
+    counters.work_shed = relay->receiver->counters(relay->receiver).work_shed;
     return counters;
 }

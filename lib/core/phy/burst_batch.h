@@ -22,6 +22,7 @@ typedef struct aj_phy_burst {
 
     /* The rest is the physical layer's own. */
     uint64_t serial; /* identifies these LLRs; counted from 1 */
+    double work;     /* of the demodulator, since the burst before */
     float* codeword;
     const float* parts[AJ_MAX_PARTS];   /* the parts that this burst carries, within `codeword` */
     const struct aj_phy_burst* earlier; /* the same frame's previous burst in this batch */

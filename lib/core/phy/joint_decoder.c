@@ -47,6 +47,8 @@ static bool try_choices(decoding task, unsigned newest) {
         return task.buffer->is_direct = true;
     if (heard != 1 && attempt(task, heard, task.buffer->bits))
         return true;
+    if (task.decoder->tries_all_only)
+        return false;
     /* One confident but wrong burst, from a collision or a relay's mistake, can spoil the rest. */
     const unsigned with_source = newest | (heard & 1);
     if (newest != 1 && with_source != heard && with_source != newest &&

@@ -9,6 +9,7 @@ typedef struct {
     aj_jisiso* jisiso;
     aj_frame_check check;
     uint8_t* spare_bits;
+    bool tries_all_only; /* and no subset of a frame's bursts, to save work */
 } aj_joint_decoder;
 
 /* `with_burst` adds a burst and tries the combinations of bursts that include it. `all_bursts`

@@ -16,6 +16,17 @@ enum { ROUNDS = 3, MAX_SOFT_ITERATIONS = 5 };
 /* A turbo code needs some 1.2 k bits of information, and refining adds up to a fifth. */
 static const double MIN_INFORMATION = 0.95;
 
+/* With less, refining seldom helps. With more, the frame's LLRs are confident and wrong. */
+static const double LIKELY_INFORMATION[] = {1.1, 1.6};
+
+/* For each state and step of a trellis: the work of a lone decoding, and of one for soft symbols.
+ */
+static const double DECODING_WORK = 2.5;
+static const double SOFT_DECODING_WORK = 7;
+
+/* A relay hears nothing while it sends, so full traffic is less work for it. */
+static const double RELAY_BUDGET = 0.8;
+
 enum { MAX_UNREAD = 2 * AJ_MAX_QUEUED_PAYLOADS };
 
 typedef struct {
@@ -30,6 +41,11 @@ typedef struct {
     aj_complex* soft_symbols; /* NULL if they are not used */
     size_t soft_symbol_count;
     int64_t time;
+    /* For decoding again. It earns what the demodulator leaves of the same rate, but only work that
+     * brings no frame is charged. */
+    aj_budget budget;
+    double demodulator_work;
+    double seeking_work; /* for the burst that was found last */
     /* When the bursts were found that other threads still read. Both counts only grow. */
     int64_t found_at[MAX_UNREAD];
     uint64_t found;
@@ -60,9 +76,13 @@ static void collect(void* context, const aj_ofdm_burst* burst) {
     if (self->config.on_burst)
         self->config.on_burst(self->config.context, burst);
     aj_phy_burst* added = add(self, &self->batch, burst);
-    if (added)
+    const double work = aj_work_before_burst(self->demodulator, self->read);
+    if (added) {
         added->found_at =
             self->read < self->found ? self->found_at[self->read % MAX_UNREAD] : self->time;
+        added->work = work - self->demodulator_work;
+    }
+    self->demodulator_work = work;
     ++self->read;
 }
 
@@ -100,9 +120,40 @@ static const aj_phy_burst* flush(aj_receiver* base) {
     return end_call(self);
 }
 
+/* Trellis states that one iteration goes through. */
+static double states_of(const ofdm_receiver* self, const aj_soft_buffer* buffer) {
+    const aj_turbo* code = self->decoder.code;
+    size_t states = 0;
+    for (size_t part = 0; part < aj_turbo_parts(code); ++part)
+        if (buffer->parts[part])
+            states += aj_turbo_k(code) << aj_turbo_constituent(code, part)->memory;
+    return (double)states;
+}
+
+static double decoding_work(const ofdm_receiver* self, const aj_soft_buffer* buffer) {
+    return DECODING_WORK * states_of(self, buffer) * self->config.decoder.iterations;
+}
+
 static bool decode(aj_receiver* base, aj_soft_buffer* buffer, const aj_header* header,
                    const aj_phy_burst* burst) {
-    return aj_decode_with_burst(&((ofdm_receiver*)base)->decoder, buffer, header, burst);
+    ofdm_receiver* self = (ofdm_receiver*)base;
+    const bool was_sought = burst == self->sought.first;
+    const bool has_subsets = buffer->heard && aj_sender_of(burst->header.slot);
+    self->decoder.tries_all_only = !aj_budget_covers(&self->budget, AJ_LIKELY);
+    const bool is_good = aj_decode_with_burst(&self->decoder, buffer, header, burst);
+    if (!was_sought)
+        aj_budget_advance(&self->budget, burst->record.start, is_good ? 0 : burst->work);
+    if (is_good) {
+        self->budget.balance += was_sought ? self->seeking_work : 0;
+        return true;
+    }
+    /* The first decoding of a burst that the search found is shared with its batch. */
+    const int decodings = was_sought + (has_subsets && !self->decoder.tries_all_only);
+    aj_budget_settle(
+        &self->budget,
+        (aj_allowance){.used = AJ_FAILURE_WEIGHT * decodings * decoding_work(self, buffer),
+                       .shed = has_subsets && self->decoder.tries_all_only});
+    return false;
 }
 
 static const aj_phy_burst* seek(aj_receiver* base, aj_burst_hint hint) {
@@ -111,7 +162,12 @@ static const aj_phy_burst* seek(aj_receiver* base, aj_burst_hint hint) {
     aj_burst_batch_clear(&self->sought);
     /* No two readings may have the same serial. */
     self->sought.last_serial = self->batch.last_serial++;
-    return aj_seek_burst(self->demodulator, hint, &burst) ? add(self, &self->sought, &burst) : NULL;
+    aj_allowance allowance = aj_budget_grant(&self->budget, hint.tries ? AJ_LIKELY : AJ_PROMISING);
+    const bool is_found =
+        aj_allows_more(&allowance) && aj_seek_burst(self->demodulator, hint, &allowance, &burst);
+    self->seeking_work = allowance.used *= AJ_FAILURE_WEIGHT;
+    aj_budget_settle(&self->budget, allowance);
+    return is_found ? add(self, &self->sought, &burst) : NULL;
 }
 
 static aj_soft_symbols soft_symbols_of(ofdm_receiver* self, const aj_header* header) {
@@ -124,17 +180,34 @@ static aj_soft_symbols soft_symbols_of(ofdm_receiver* self, const aj_header* hea
     return (aj_soft_symbols){self->soft_symbols, variance};
 }
 
+/* In the buffer's LLRs, for each bit of the frame; 0 if soft symbols are not used. */
+static double information_of(const ofdm_receiver* self, const aj_soft_buffer* buffer) {
+    const aj_turbo* code = self->decoder.code;
+    return self->soft_symbols
+               ? aj_codeword_information(code, buffer->parts) / (double)aj_turbo_k(code)
+               : 0;
+}
+
 /* Estimates channel and noise again, with the decoder's soft symbols as more pilots (Valenti and
  * Woerner 2001). False if there was nothing to read again. */
 static bool reread(ofdm_receiver* self, aj_soft_buffer* buffer, aj_burst_hint hint,
-                   int64_t earliest, aj_payload_filter* filters) {
-    const aj_turbo* code = self->decoder.code;
-    const bool is_soft = self->soft_symbols && aj_codeword_information(code, buffer->parts) >
-                                                   MIN_INFORMATION * (double)aj_turbo_k(code);
-    if (is_soft)
-        aj_soft_codeword_decode(
-            &self->soft_codeword, buffer->parts,
-            (int)aj_min((size_t)self->config.decoder.iterations, MAX_SOFT_ITERATIONS));
+                   int64_t earliest, aj_payload_filter* filters, aj_allowance* allowance) {
+    const double information = information_of(self, buffer);
+    const bool is_soft = information > MIN_INFORMATION;
+    bool has_work = is_soft;
+    for (unsigned heard = buffer->heard; heard; heard &= heard - 1)
+        has_work |= buffer->bursts[__builtin_ctz(heard)].used_cached_filter;
+    const bool is_likely =
+        information > LIKELY_INFORMATION[0] && information < LIKELY_INFORMATION[1];
+    allowance->limit = aj_budget_grant(&self->budget, is_likely ? AJ_PROMISING : AJ_DOUBTFUL).limit;
+    if (!has_work || !aj_allows_more(allowance))
+        return false;
+    if (is_soft) {
+        const int iterations =
+            (int)aj_min((size_t)self->config.decoder.iterations, MAX_SOFT_ITERATIONS);
+        aj_soft_codeword_decode(&self->soft_codeword, buffer->parts, iterations);
+        allowance->used += SOFT_DECODING_WORK * states_of(self, buffer) * iterations;
+    }
     bool has_changed = false;
     for (unsigned heard = buffer->heard; heard; heard &= heard - 1) {
         const size_t sender = (size_t)__builtin_ctz(heard);
@@ -146,7 +219,7 @@ static bool reread(ofdm_receiver* self, aj_soft_buffer* buffer, aj_burst_hint hi
         if (!(is_soft || record->used_cached_filter) || hint.start < earliest ||
             !aj_reread_burst(self->demodulator, hint,
                              is_soft ? soft_symbols_of(self, &hint.header) : (aj_soft_symbols){0},
-                             &filters[sender], &burst))
+                             &filters[sender], allowance, &burst))
             continue;
         record->used_cached_filter = false;
         demap(self, &burst, buffer->codeword, buffer->parts);
@@ -163,16 +236,24 @@ static bool refine(aj_receiver* base, aj_soft_buffer* buffer, const aj_header* h
     ofdm_receiver* self = (ofdm_receiver*)base;
     const aj_burst_hint hint = {*header, .horizon = horizon};
     aj_payload_filter filters[AJ_MAX_PARTS] = {0};
-    for (size_t round = 0; round < ROUNDS && reread(self, buffer, hint, earliest, filters); ++round)
-        if (aj_decode_all_bursts(&self->decoder, buffer, header))
-            return true;
-    return false;
+    aj_allowance allowance = {0};
+    bool is_good = false;
+    for (size_t round = 0;
+         !is_good && round < ROUNDS && reread(self, buffer, hint, earliest, filters, &allowance);
+         ++round) {
+        is_good = aj_decode_all_bursts(&self->decoder, buffer, header);
+        allowance.used += decoding_work(self, buffer);
+    }
+    allowance.used = is_good ? 0 : AJ_FAILURE_WEIGHT * allowance.used;
+    aj_budget_settle(&self->budget, allowance);
+    return is_good;
 }
 
 static void reset(aj_receiver* base, bool is_same_radio) {
     ofdm_receiver* self = (ofdm_receiver*)base;
     (is_same_radio ? aj_ofdm_demodulator_restart : aj_ofdm_demodulator_reset)(self->demodulator);
     self->time = 0;
+    aj_budget_restart(&self->budget);
 }
 
 static void set_canceller(aj_receiver* base, bool on) {
@@ -180,7 +261,10 @@ static void set_canceller(aj_receiver* base, bool on) {
 }
 
 static aj_demodulator_counters counters(const aj_receiver* base) {
-    return aj_ofdm_demodulator_counters(((const ofdm_receiver*)base)->demodulator);
+    const ofdm_receiver* self = (const ofdm_receiver*)base;
+    aj_demodulator_counters counted = aj_ofdm_demodulator_counters(self->demodulator);
+    counted.work_shed += self->budget.shed;
+    return counted;
 }
 
 static aj_status create_demodulator(ofdm_receiver* self, aj_pool* pool, const aj_link* link) {
@@ -203,6 +287,9 @@ static aj_status create_demodulator(ofdm_receiver* self, aj_pool* pool, const aj
     AJ_TRY(aj_keeping_demodulator_create(&link->waveform, &config->receiver, &listener, kept,
                                          &self->demodulator));
     AJ_TRY(aj_pool_adopt(pool, self->demodulator));
+    if (config->is_relay)
+        aj_demodulator_scale_budget(self->demodulator, RELAY_BUDGET);
+    self->budget = aj_demodulator_budget(self->demodulator);
     self->base.latency = (int64_t)(longest + aj_ofdm_demodulator_latency(self->demodulator));
     return aj_ofdm_demodulator_set_threads(self->demodulator, config->threads);
 }
@@ -218,7 +305,8 @@ aj_status aj_ofdm_receiver_make(aj_pool* pool, const aj_link* link, const aj_phy
     *receiver = &self->base;
     self->config = *config;
     self->batch = self->sought = (aj_burst_batch){pool, k, .llr_count = llr_count};
-    self->decoder = (aj_joint_decoder){link->code, NULL, config->check, AJ_TAKE(pool, uint8_t, k)};
+    self->decoder = (aj_joint_decoder){link->code, NULL, config->check,
+                                       .spare_bits = AJ_TAKE(pool, uint8_t, k)};
     AJ_TRY(aj_jisiso_create(link->code, &config->decoder, &self->decoder.jisiso));
     AJ_TRY(aj_pool_adopt(pool, self->decoder.jisiso));
     for (size_t slot = 0; slot < (config->is_relay ? 1 : AJ_SLOT_COUNT); ++slot)

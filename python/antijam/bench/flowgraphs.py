@@ -40,27 +40,39 @@ def _rate(file: Path, seconds: float) -> float:
     return float(file.stat().st_size / SAMPLE_BYTES / seconds / 1e6)
 
 
+def _receive(link: signals.Link, files: Sequence[Path]) -> tuple[float, Any]:
+    """The rate, and the receiver."""
+
+    def build(graph: Any) -> Any:
+        receiver = link.make_receiver(link.code, link.waveform)
+        _feed(graph, files, receiver)
+        return receiver
+
+    seconds, receiver = _fastest_seconds(build)
+    return _rate(files[0], seconds), receiver
+
+
 def receiver_row(work: str, link: signals.Link, samples: float) -> Row:
     frames = link.frames_in(samples)
     with signals.sample_files(link.rx_antennas) as files:
         signals.record(link, frames, files)
+        rate, receiver = _receive(link, files)
+    fer = 1 - receiver.counters()["frames_delivered"] / frames
+    return Row(work, OURS, rate, "MS/s", frames, fer)
 
-        def build(graph: Any) -> Any:
-            receiver = link.make_receiver(link.code, link.waveform)
-            _feed(graph, files, receiver)
-            return receiver
 
-        seconds, receiver = _fastest_seconds(build)
-        fer = 1 - receiver.counters()["frames_delivered"] / frames
-        return Row(work, OURS, _rate(files[0], seconds), "MS/s", frames, fer)
+def _costly_input(work: str, link: signals.Link, samples: float, spoil: Callable[..., Any]) -> Row:
+    with signals.sample_files(link.rx_antennas) as files:
+        signals.record(link, link.frames_in(samples), files)
+        for path in files:
+            spoil(link, np.fromfile(path, np.complex64)).tofile(path)
+        return Row(work, OURS, _receive(link, files)[0], "MS/s")
 
 
 def _relay(work: str, link: signals.Link, samples: float) -> Row:
-    """The relay is put near the source: at the destination's Eb/N0 half a codeword would often
-    fail."""
     frames = link.frames_in(samples)
     with signals.sample_files(link.rx_antennas) as files:
-        signals.record(dataclasses.replace(link, has_relay=False, ebn0_db=15), frames, files)
+        signals.record(signals.without_relay(link), frames, files)
 
         def build(graph: Any) -> Any:
             relay = _antijam.relay_node(link.code, link.waveform)
@@ -121,6 +133,19 @@ def _jammer(kind: str, samples: float) -> Row:
     return Row(f"Jammer Source: {kind}", OURS, samples / _fastest_seconds(build)[0] / 1e6, "MS/s")
 
 
+def _searches(samples: float) -> Iterator[Row]:
+    """The commands run at 1 MS/s, where their 30 kHz of frequency offset is a wide search."""
+    fast, slow = signals.relay_link(), signals.relay_link(sample_rate=1e6)
+    work = f"Destination Node: {slow.name}"
+    yield receiver_row(f"{work}, every slot full, 1 MS/s", slow, samples)
+    for name, link in (
+        ("20 MS/s", fast),
+        ("1 MS/s", slow),
+        ("1 MS/s, offsets to 100 kHz", signals.searching(slow, 100e3)),
+    ):
+        yield receiver_row(f"{work}, no relay, {name}", signals.without_relay(link), samples)
+
+
 def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     samples = effort * SAMPLES
     ofdm, ffh, spatial = signals.relay_link(), signals.ffh_link(), signals.spatial_link()
@@ -131,6 +156,12 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     moving = signals.jammed(ofdm, moves=True)
     yield receiver_row(f"{work}, J/S 30 dB moving at 200 Hz", moving, samples / 2)
     yield receiver_row(f"{work}, keyed", signals.relay_link(keyed=True), samples)
+    yield from _searches(samples / 2)
+    for name, spoil in (
+        ("a preamble's symbol, looped", signals.loop_first_symbol),
+        ("bursts that are cut short", signals.cut_bursts_short),
+    ):
+        yield _costly_input(f"Destination Node: {name}", ofdm, samples / 4, spoil)
     yield _relay(f"Relay Node: {ofdm.name}", ofdm, samples)
     yield _relay(f"Relay Node: {ofdm.name}, J/S 20 dB", signals.jammed(ofdm), samples)
     yield receiver_row(f"FFH-MFSK Receiver: {ffh.name}", ffh, samples)

@@ -3,15 +3,19 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import random
 import tempfile
 from pathlib import Path
 from typing import Any, Callable, Iterator, Optional, Sequence
 
+import numpy as np
 from gnuradio import blocks, gr
 
 from .. import _antijam, spatial
 from ..demos.air import Air
+
+DELAY = 11.3  # samples
 
 
 @dataclasses.dataclass(frozen=True)
@@ -46,14 +50,27 @@ class Link:
         return source
 
 
-def relay_link(keyed: bool = False) -> Link:
+def relay_link(keyed: bool = False, sample_rate: float = 20e6) -> Link:
     return Link(
         "2x2 QPSK, K 512",
         _antijam.turbo_code(),
-        _antijam.ofdm_waveform(modulation="qpsk", key=bytes(32) if keyed else None),
+        _antijam.ofdm_waveform(
+            modulation="qpsk", sample_rate=sample_rate, key=bytes(32) if keyed else None
+        ),
         *(2, 2, 8, _antijam.source_node, _antijam.destination_node),
         has_relay=True,
     )
+
+
+def without_relay(link: Link) -> Link:
+    """The relay's slots stay empty, so the receiver has to search them. The source is then near,
+    since at the usual Eb/N0 its half of a codeword would often fail."""
+    return dataclasses.replace(link, has_relay=False, ebn0_db=15)
+
+
+def searching(link: Link, max_cfo_hz: float) -> Link:
+    receiver = functools.partial(link.make_receiver, max_cfo_hz=max_cfo_hz)
+    return dataclasses.replace(link, make_receiver=receiver)
 
 
 def jammed(link: Link, moves: bool = False) -> Link:
@@ -94,15 +111,32 @@ def record(link: Link, frames: int, files: Sequence[Path]) -> None:
     senders = range(link.tx_antennas)
     source = link.transmitter(frames)
     noise_power = 10 ** (-link.ebn0_db / 10) / _antijam.efficiency(link.code, link.waveform)
-    paths = [graph.path(source, senders, cfo_hz=23e3, delay=11.3, noise_power=noise_power)]
+    # Fading is as fast, for each sample, at every sample rate.
+    rate = link.waveform.sample_rate
+    path = functools.partial(graph.path, sample_rate=rate, doppler_hz=50 * rate / 20e6)
+    paths = [path(source, senders, cfo_hz=23e3, delay=DELAY, noise_power=noise_power)]
     if link.has_relay:
         relay = _antijam.relay_node(link.code, link.waveform)
-        graph.add_into(relay, [graph.path(source, senders, noise_power=0.01)])
-        paths.append(graph.path(relay, senders, cfo_hz=-9e3, delay=5))
+        graph.add_into(relay, [path(source, senders, noise_power=0.01)])
+        paths.append(path(relay, senders, cfo_hz=-9e3, delay=5))
     if link.js_db is not None:
         jammer = _antijam.jammer_source(power_db=link.js_db)
-        paths.append(graph.path(jammer, [0], doppler_hz=link.jammer_doppler_hz))
+        paths.append(path(jammer, [0], doppler_hz=link.jammer_doppler_hz))
     sinks = [blocks.file_sink(gr.sizeof_gr_complex, str(path)) for path in files]
     for antenna, sink in enumerate(sinks):
         graph.connect(graph.heard_at(antenna, paths), sink)
     run_into_files(graph, sinks)
+
+
+def loop_first_symbol(link: Link, samples: Any) -> Any:
+    """Every few symbols then look like a preamble."""
+    first = round(DELAY)
+    length = link.waveform.fft_size + link.waveform.prefix
+    return np.resize(samples[first : first + length], len(samples))
+
+
+def cut_bursts_short(link: Link, samples: Any) -> Any:
+    """Each burst ends halfway, at the next. Its header is good, and its frame never decodes."""
+    half = _antijam.describe_link(link.code, link.waveform)["burst_lengths"][0] // 2
+    cycles = samples[: len(samples) // link.cycle * link.cycle].reshape(-1, link.cycle)
+    return np.resize(cycles[:, :half], len(samples))

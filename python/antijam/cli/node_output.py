@@ -109,6 +109,11 @@ class Console:
                 f"at least {counters['unkeyed_bursts']} bursts without a key were heard, and"
                 " ignored"
             )
+        if counters.get("work_shed"):
+            self.warn(
+                f"the input asked for more work than the receiver allows, so {counters['work_shed']}"
+                " of its least promising steps were left out; weak bursts may have been missed"
+            )
         status = int(bool(faults))
         try:
             self.print_counters(counters)

@@ -28,6 +28,28 @@ static const double WORTH_CACHING = 1.03;
  * tried, in standard errors. */
 static const double CFO_TRIALS[] = {0, 1.5, -1.5, 3, -3};
 
+/* A burst with less capacity is of no use to a decoder, even with a relay's. */
+static const double MIN_CAPACITY = 0.1;
+
+/* A payload that is not what its header says looks like a jammer, but not like one this strong. */
+static const double MIN_JAMMER_DB = 3;
+
+/* The work of synchronising and estimating, for each antenna's sample, and of decoding a header. */
+static const double READING_WORK = 6;
+static const double HEADER_WORK = 6000;
+
+static void count_reading(aj_stages* self, size_t pairs) {
+    aj_allowance_of(self)->used +=
+        READING_WORK * (double)(2 * pairs * self->layout.symbol_length * self->settings.antennas);
+}
+
+static aj_detection detect(aj_stages* self, aj_detector* detector,
+                           const aj_complex* const* samples) {
+    const aj_detection detection = aj_detector_search(detector, samples);
+    aj_allowance_of(self)->used += aj_detector_work(detector);
+    return detection;
+}
+
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
                                  const aj_complex* const* samples, aj_cached_filter* cached,
                                  aj_outlook outlook) {
@@ -36,14 +58,14 @@ aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
     const bool tries_as_it_is =
         outlook == AJ_JUST_CLEAR || (outlook == AJ_WAS_CLEAR && aj_window_has_onset(canceller));
     const aj_detection as_it_is =
-        tries_as_it_is ? aj_detector_search(detector, samples) : (aj_detection){0};
+        tries_as_it_is ? detect(stages, detector, samples) : (aj_detection){0};
     if (as_it_is.found)
         return as_it_is;
     if (cached)
         aj_cancel_fully(canceller, cached);
     else
         aj_cancel_nothing(canceller);
-    return aj_detector_search(detector, (const aj_complex* const*)canceller->output);
+    return detect(stages, detector, (const aj_complex* const*)canceller->output);
 }
 
 /* `deviation` is the standard error of the frequency offset. */
@@ -55,12 +77,15 @@ static aj_header_verdict try_offsets(aj_stages* self, double deviation, bool can
     aj_header_verdict verdict = AJ_HEADER_DAMAGED;
     for (size_t trial = 0; trial < trials && verdict == AJ_HEADER_DAMAGED; ++trial) {
         if (trial) {
+            if (!aj_allows_more(aj_allowance_of(self)))
+                break;
             aj_synchronizer_retune(&self->synchronizer,
                                    deviation * (CFO_TRIALS[trial] - CFO_TRIALS[trial - 1]));
             aj_channel_estimator_fit(self->channel, &self->synchronizer);
         }
         if (!aj_read_header(self, header, &verdict))
             break;
+        aj_allowance_of(self)->used += HEADER_WORK;
     }
     return verdict;
 }
@@ -70,6 +95,7 @@ static aj_header_verdict try_header(aj_stages* self, aj_header_request request, 
     const bool cancels = request.cached != NULL;
     const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, cancels);
     *lock = (aj_header_lock){.cancels = cancels, .needed_canceller = true};
+    count_reading(self, self->layout.front_pairs << self->layout.is_keyed);
     double deviation = 0;
     if (request.is_exact)
         lock->alignment = aj_synchronize_as_predicted(&self->synchronizer, clean, request.cfo);
@@ -90,6 +116,20 @@ static aj_header_verdict try_header_unfiltered(aj_stages* self, aj_header_reques
     return verdict;
 }
 
+/* The one try that is likeliest to serve, with a jammer or without. */
+static aj_header_verdict try_header_once(aj_stages* self, aj_header_request request,
+                                         aj_header* header, aj_header_lock* lock) {
+    if (!request.cached)
+        return try_header_unfiltered(self, request, header, lock);
+    aj_cached_filter usual = *request.cached;
+    if (!aj_cancel_as_cached(&self->canceller, &usual) && !aj_cancel_more(&self->canceller))
+        aj_cancel_nothing(&self->canceller);
+    aj_allowance_of(self)->limit = 0;
+    const aj_header_verdict verdict = try_header(self, request, header, lock);
+    lock->needed_canceller = self->canceller.method.lags > 0;
+    return verdict;
+}
+
 aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
                                     aj_header_lock* lock) {
     aj_window_canceller* canceller = &stages->canceller;
@@ -97,6 +137,8 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
     if (request.is_exact && try_header_unfiltered(stages, request, header, lock) == AJ_HEADER_GOOD)
         return AJ_HEADER_GOOD;
     request.is_exact = false;
+    if (request.is_hurried || !aj_allows_more(aj_allowance_of(stages)))
+        return try_header_once(stages, request, header, lock);
     aj_header_verdict verdict = AJ_HEADER_DAMAGED;
     if (request.cached && aj_cancel_as_cached(canceller, request.cached)) {
         if ((verdict = try_header(stages, request, header, lock)) != AJ_HEADER_DAMAGED)
@@ -109,6 +151,10 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
     if (request.cached && verdict == AJ_HEADER_GOOD)
         *request.cached = aj_cache_filter(canceller);
     return verdict;
+}
+
+bool aj_shows_jammer(const aj_stages* stages) {
+    return aj_measure_quality(stages).js_db > MIN_JAMMER_DB;
 }
 
 typedef struct {
@@ -149,6 +195,7 @@ static void try_payload(aj_stages* self, payload_trials* best) {
     const size_t count = best->burst->symbol_count;
     const size_t pairs = aj_payload_pairs(layout, count);
     const aj_clean_burst clean = aj_clean_output(&self->canceller, layout, lock->cancels);
+    count_reading(self, aj_total_pairs(layout, pairs) << lock->is_weak);
     double contrast = 0;
     if (lock->is_weak)
         contrast = aj_synchronize_weak_burst(&self->synchronizer, clean, lock->alignment,
@@ -206,6 +253,9 @@ static void try_all_methods(aj_stages* self, payload_trials* best) {
             return;
     }
     escalate(self, best);
+    if (best->capacity >= 0 && best->capacity < AMPLE_CAPACITY &&
+        !aj_allows_more(aj_allowance_of(self)))
+        return;
     /* The jammer may have stopped since the header. */
     if (best->capacity < AMPLE_CAPACITY && lock->needed_canceller &&
         canceller->best_gain < CERTAIN_GAIN) {
@@ -233,6 +283,7 @@ static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
         !(quality->found & AJ_FOUND_JAMMER) || aj_payload_is_louder(self))
         return;
     aj_stages_open(self, samples, 0);
+    count_reading(self, self->layout.front_pairs);
     aj_cancel_nothing(&self->canceller);
     const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, false);
     aj_synchronize_burst(&self->synchronizer, clean, best->lock->alignment, &best->burst->header);
@@ -247,15 +298,19 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
                           aj_ofdm_burst* burst) {
     aj_stages_open(stages, samples, burst->symbol_count);
     payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
-    burst->reused_remedy = false;
-    if (lock->cancels && !lock->was_clear && try_cached_filter(stages, &best, cached)) {
-        burst->reused_remedy = best.capacity > AS_GOOD * cached->capacity;
-        if (burst->reused_remedy)
-            return best.contrast;
-        aj_stages_open(stages, samples, burst->symbol_count);
+    *aj_allowance_of(stages) = lock->allowance;
+    const bool is_tried =
+        lock->cancels && !lock->was_clear && try_cached_filter(stages, &best, cached);
+    burst->reused_remedy = is_tried && (best.capacity > AS_GOOD * cached->capacity ||
+                                        !aj_allows_more(aj_allowance_of(stages)));
+    if (!burst->reused_remedy) {
+        if (is_tried)
+            aj_stages_open(stages, samples, burst->symbol_count);
+        try_all_methods(stages, &best);
+        *cached = (aj_payload_filter){best.filter, best.capacity, .by_preamble = best.by_preamble};
+        confirm_jammer(stages, samples, &best);
     }
-    try_all_methods(stages, &best);
-    *cached = (aj_payload_filter){best.filter, best.capacity, best.by_preamble};
-    confirm_jammer(stages, samples, &best);
+    cached->spent = *aj_allowance_of(stages);
+    cached->beat_jammer = best.capacity > MIN_CAPACITY && burst->quality.js_db > MIN_JAMMER_DB;
     return best.contrast;
 }

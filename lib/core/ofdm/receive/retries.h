@@ -5,7 +5,8 @@
  *   payload:  cancel > synchronise > estimate channel and noise > equalise
  *
  * Each starts from its cached filter, the one that served it last time. Where the result is not
- * good enough, it tries again with a stronger method. */
+ * good enough, it tries again with a stronger method, for as long as the stages' allowance lasts.
+ */
 #ifndef AJ_OFDM_RECEIVE_RETRIES_H
 #define AJ_OFDM_RECEIVE_RETRIES_H
 
@@ -22,6 +23,7 @@ typedef struct {
     bool needed_canceller;
     bool was_clear; /* of jamming */
     aj_iq_state iq;
+    aj_allowance allowance; /* for the payload; what is used already went into the header */
     /* For the iterative receiver. The soft symbols may be NULL. */
     bool is_weak;
     aj_soft_symbols soft_symbols;
@@ -41,16 +43,22 @@ typedef struct {
     size_t symbol_count; /* of the burst that a keyed header is spread over; 0 for format 1 */
     double cfo;
     aj_cached_filter* cached;
-    bool is_exact; /* start and offset are predicted, so they are first tried without a search */
+    bool is_exact;   /* start and offset are predicted, so they are first tried without a search */
+    bool is_hurried; /* only the likeliest method is tried */
 } aj_header_request;
 
 aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
                                     aj_header_lock* lock);
 
+/* Right after a good header: whether it lay under a jammer that is clearly the stronger. */
+bool aj_shows_jammer(const aj_stages* stages);
+
 typedef struct {
     aj_cached_filter filter;
-    double capacity;  /* that it gave when it was chosen */
-    bool by_preamble; /* the filter was learnt from the preamble alone */
+    double capacity;    /* that it gave when it was chosen */
+    bool by_preamble;   /* the filter was learnt from the preamble alone */
+    aj_allowance spent; /* on the latest burst, for the caller to settle */
+    bool beat_jammer;   /* that burst came out usable from under a stronger jammer */
 } aj_payload_filter;
 
 /* After a good header. `burst` has its header and symbol count, and its start is corrected. Its

@@ -5,14 +5,25 @@
 #include <string.h>
 #include <volk/volk.h>
 
-enum { LEVELLING_RUN = 16, MAX_SIDE_HYPOTHESES = 32 };
+enum { LEVELLING_RUN = 16 };
 
 /* In standard deviations. Noise then fires the search under once in a million samples. */
 static const float THRESHOLD = 5.0F;
 
-/* In cycles per OFDM symbol: the offset that one correlator covers, and the step to the next. */
-static const double HYPOTHESIS_REACH = 0.3;
-static const double HYPOTHESIS_STEP = 0.5;
+/* Cells give a peak fewer chances than single delays do, and noise too. */
+static const float CELL_THRESHOLD = 4.7F;
+
+/* A share of a peak's score. */
+static const float ABOUT_AS_STRONG = 0.8F;
+
+/* In cycles per OFDM symbol: the offset that a lone filter covers, and the widest search. */
+static const double NARROW_REACH = 0.3;
+static const double WIDEST_REACH = 16.3;
+
+/* From one filter of the bank to the next, and beyond the last. No offset then loses over 1 dB. */
+static const double MAX_STEP = 0.78;
+static const double MIN_STEP = 0.25;
+static const double EDGE_REACH = 0.25;
 
 static size_t preamble_symbols(const aj_detector* self) {
     return 2 * self->layout.preamble_pairs;
@@ -22,24 +33,78 @@ static size_t preamble_length(const aj_detector* self) {
     return preamble_symbols(self) * self->layout.symbol_length;
 }
 
-static void make_templates(aj_detector* self, const aj_complex* pilots) {
-    const aj_layout* layout = &self->layout;
-    for (size_t sequence = 0; sequence < 2; ++sequence) {
-        aj_complex* symbol = self->analysis.in;
-        memset(symbol, 0, self->block * sizeof *symbol);
-        for (size_t subcarrier = 0; subcarrier < layout->subcarriers; ++subcarrier) {
-            const double cycles = aj_subcarrier_bin(layout, subcarrier) / (double)layout->fft_size;
-            const double complex step = aj_phasor(cycles);
-            double complex value = pilots[sequence * layout->subcarriers + subcarrier] *
-                                   aj_phasor(-cycles * (double)layout->prefix);
-            for (size_t n = 0; n < layout->symbol_length; ++n, value *= step)
-                symbol[n] += (aj_complex)value;
-        }
-        aj_fft_run(&self->analysis);
-        const float scale = 1 / ((float)self->block * (float)layout->symbol_length);
-        for (size_t bin = 0; bin < self->block; ++bin)
-            self->templates[sequence][bin] = conjf(self->analysis.out[bin]) * scale;
+static size_t cells_in(const aj_detector* self, size_t samples) {
+    return samples / self->stride;
+}
+
+static void write_symbols(const aj_layout* layout, const aj_complex* pilots, aj_complex* symbols) {
+    for (size_t i = 0; i < 2 * layout->subcarriers; ++i) {
+        aj_complex* symbol = symbols + i / layout->subcarriers * layout->symbol_length;
+        const double cycles =
+            aj_subcarrier_bin(layout, i % layout->subcarriers) / (double)layout->fft_size;
+        const double complex step = aj_phasor(cycles);
+        double complex value = pilots[i] * aj_phasor(-cycles * (double)layout->prefix);
+        for (size_t n = 0; n < layout->symbol_length; ++n, value *= step)
+            symbol[n] += (aj_complex)value;
     }
+}
+
+static aj_status setup_narrow(aj_detector* self, aj_pool* pool, const aj_complex* symbols) {
+    const size_t length = self->layout.symbol_length;
+    for (size_t sequence = 0; sequence < 2; ++sequence)
+        self->templates[sequence] = AJ_TAKE(pool, aj_complex, self->block);
+    self->spectra = AJ_TAKE(pool, aj_complex, self->antennas * self->block);
+    self->first_match = AJ_TAKE(pool, aj_complex, self->block);
+    AJ_TRY(aj_fft_init(&self->synthesis, pool, self->block, AJ_FFT_INVERSE));
+    self->hypotheses->deviation = 1;
+    for (size_t sequence = 0; sequence < 2; ++sequence) {
+        memcpy(self->analysis.in, symbols + sequence * length, length * sizeof *symbols);
+        aj_fft_run(&self->analysis);
+        aj_samples()->conjugate(self->templates[sequence], self->analysis.out,
+                                1 / ((float)self->block * (float)length), self->block);
+    }
+    return AJ_OK;
+}
+
+static size_t common_divisor(size_t a, size_t b) {
+    while (b) {
+        const size_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+static void plan_groups(aj_detector* self) {
+    self->groups = self->width = self->stride = 1;
+    if (self->max_cfo <= NARROW_REACH)
+        return;
+    const double side = ceil((fmin(self->max_cfo, WIDEST_REACH) - EDGE_REACH) / MAX_STEP);
+    self->groups = aj_divide_up(2 * (size_t)side, AJ_BANK_OFFSETS - 1);
+    self->width = AJ_BANK_WIDTH;
+    self->stride = common_divisor(common_divisor(self->layout.symbol_length, self->window),
+                                  aj_divide_up(self->window, AJ_WINDOW_CELLS));
+}
+
+/* One filter lies at 0. A group has its filters' hypotheses first, and then those between them. */
+static aj_status setup_wide(aj_detector* self, aj_pool* pool, const aj_complex* symbols) {
+    const size_t side = self->groups * (AJ_BANK_OFFSETS - 1) / 2;
+    const double step =
+        fmax((fmin(self->max_cfo, WIDEST_REACH) - EDGE_REACH) / (double)side, MIN_STEP);
+    const double lowest = -step * (double)side;
+    const double correlation = pow(sin(M_PI * step) / (M_PI * step), 2);
+    for (size_t i = 0; i < self->groups * AJ_BANK_WIDTH; ++i) {
+        const size_t steps = i / AJ_BANK_WIDTH * (AJ_BANK_OFFSETS - 1) + i % AJ_BANK_OFFSETS;
+        const bool is_between = i % AJ_BANK_WIDTH >= AJ_BANK_OFFSETS;
+        self->hypotheses[i].offset = lowest + step * ((double)steps + 0.5 * is_between);
+        self->hypotheses[i].deviation = is_between ? (float)sqrt((1 + correlation) / 2) : 1;
+        if (steps + is_between > 2 * side || (i + 1) % AJ_BANK_WIDTH == 0)
+            self->hypotheses[i].deviation = INFINITY;
+    }
+    self->bank = (aj_correlator_bank){self->layout, self->antennas, self->block, self->stride,
+                                      .groups = self->groups};
+    const double length = (double)self->layout.symbol_length;
+    return aj_correlator_bank_init(&self->bank, pool, symbols, lowest / length, step / length);
 }
 
 aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_map* map,
@@ -55,30 +120,30 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_
     for (detector->block = 1024; detector->block < min_block;)
         detector->block *= 2;
     const size_t block = detector->block;
-    detector->starts = block - preamble_length(detector) - detector->window;
     detector->max_cfo = max_cfo * (double)layout->symbol_length;
-    const double uncovered = detector->max_cfo - HYPOTHESIS_REACH;
-    detector->side_hypotheses =
-        (int)fmin(ceil(fmax(uncovered, 0) / HYPOTHESIS_STEP), MAX_SIDE_HYPOTHESES);
+    plan_groups(detector);
+    detector->starts =
+        cells_in(detector, block - preamble_length(detector) - detector->window) * detector->stride;
+    /* The bank's last piece reaches beyond the block. */
+    const size_t values = cells_in(detector, 2 * block) * detector->width;
     for (size_t i = 0; i < 2; ++i) {
-        detector->templates[i] = AJ_TAKE(pool, aj_complex, block);
-        detector->rotations[i] = AJ_TAKE(pool, aj_complex, block);
-        detector->energies[i] = AJ_TAKE(pool, float, block);
+        detector->energies[i] = AJ_TAKE(pool, float, values);
+        detector->rotations[i] = AJ_TAKE(pool, float, 2 * values);
     }
-    detector->spectra = AJ_TAKE(pool, aj_complex, antennas * block);
-    detector->first_match = AJ_TAKE(pool, aj_complex, block);
-    detector->rotation_sum = AJ_TAKE(pool, aj_complex, block);
-    detector->energy_sum = AJ_TAKE(pool, float, block);
+    detector->energy_sum = AJ_TAKE(pool, float, values);
+    detector->rotation_sum = AJ_TAKE(pool, float, 2 * values);
+    detector->totals = aj_take_match_arrays(pool, values);
     detector->scores = AJ_TAKE(pool, float, block);
     detector->offsets = AJ_TAKE(pool, float, block);
+    detector->hypotheses = AJ_TAKE(pool, aj_hypothesis, detector->groups * detector->width);
+    aj_complex* symbols = AJ_TAKE(pool, aj_complex, 2 * layout->symbol_length);
     AJ_TRY(aj_fft_init(&detector->analysis, pool, block, AJ_FFT_FORWARD));
-    AJ_TRY(aj_fft_init(&detector->synthesis, pool, block, AJ_FFT_INVERSE));
-    make_templates(detector, map->preamble_symbols);
-    return AJ_OK;
+    write_symbols(layout, map->preamble_symbols, symbols);
+    return (detector->width == 1 ? setup_narrow : setup_wide)(detector, pool, symbols);
 }
 
 /* With every short run at the same power, a pulse weighs no more than the samples it hides. */
-static void transform_levelled(aj_detector* self, const aj_complex* samples, aj_complex* spectrum) {
+static void level(aj_detector* self, const aj_complex* samples) {
     const aj_samples_kernel* kernel = aj_samples();
     kernel->energies(self->energy_sum, samples, LEVELLING_RUN, self->block / LEVELLING_RUN);
     for (size_t n = 0; n < self->block; n += LEVELLING_RUN) {
@@ -89,64 +154,131 @@ static void transform_levelled(aj_detector* self, const aj_complex* samples, aj_
         else
             memset(self->analysis.in + n, 0, LEVELLING_RUN * sizeof *samples);
     }
-    aj_fft_run(&self->analysis);
-    memcpy(spectrum, self->analysis.out, self->block * sizeof *spectrum);
 }
 
-/* Leaves the correlation with one pilot symbol, moved up by `shift` bins, in synthesis.out. */
-static void match(aj_detector* self, const aj_complex* spectrum, size_t sequence, size_t shift) {
-    const aj_complex* template = self->templates[sequence];
-    const unsigned unwrapped = (unsigned)(self->block - shift);
-    volk_32fc_x2_multiply_32fc(self->synthesis.in + shift, spectrum + shift, template, unwrapped);
-    volk_32fc_x2_multiply_32fc(self->synthesis.in, spectrum, template + unwrapped, (unsigned)shift);
+void aj_detector_load(aj_detector* detector, const aj_complex* const* samples) {
+    detector->peaks = 0;
+    for (size_t antenna = 0; antenna < detector->antennas; ++antenna) {
+        level(detector, samples[antenna]);
+        if (detector->width > 1) {
+            aj_correlator_bank_load(&detector->bank, antenna, detector->analysis.in);
+            continue;
+        }
+        aj_fft_run(&detector->analysis);
+        memcpy(detector->spectra + antenna * detector->block, detector->analysis.out,
+               detector->block * sizeof(aj_complex));
+    }
+}
+
+/* Leaves the correlation with one pilot symbol in synthesis.out. */
+static void match(aj_detector* self, size_t antenna, size_t sequence) {
+    volk_32fc_x2_multiply_32fc(self->synthesis.in, self->spectra + antenna * self->block,
+                               self->templates[sequence], (unsigned)self->block);
     aj_fft_run(&self->synthesis);
 }
 
-/* rotations[0] is how the match with sequence 0 continues into sequence 1 one symbol later, and
- * rotations[1] the other way round. */
-static void correlate(aj_detector* self, size_t shift) {
+static void correlate_narrow(aj_detector* self) {
     const aj_samples_kernel* samples = aj_samples();
     const size_t later = self->layout.symbol_length;
+    const bool alamouti = self->layout.tx_antennas == 2;
+    aj_complex* const rotations[] = {(aj_complex*)self->rotations[0],
+                                     (aj_complex*)self->rotations[1]};
     for (size_t i = 0; i < 2; ++i) {
-        memset(self->rotations[i], 0, self->block * sizeof(aj_complex));
+        memset(rotations[i], 0, self->block * sizeof(aj_complex));
         memset(self->energies[i], 0, self->block * sizeof(float));
     }
     for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
         const aj_complex* matches[2] = {self->first_match, self->synthesis.out};
-        match(self, self->spectra + antenna * self->block, 0, shift);
+        match(self, antenna, 0);
         memcpy(self->first_match, self->synthesis.out, self->block * sizeof(aj_complex));
-        match(self, self->spectra + antenna * self->block, 1, shift);
+        match(self, antenna, 1);
         for (size_t i = 0; i < 2; ++i) {
-            samples->conjugate_multiply_add(self->rotations[i], matches[i], matches[1 - i] + later,
+            samples->conjugate_multiply_add(rotations[i], matches[i], matches[1 - i] + later,
                                             self->block - later);
-            samples->power_add(self->energies[self->layout.tx_antennas == 1 ? i : 0], matches[i], 1,
-                               self->block);
+            samples->power_add(self->energies[alamouti ? 0 : i], matches[i], 1, self->block);
         }
     }
+    if (alamouti)
+        samples->scale_add(rotations[1], rotations[0], -1, self->block);
 }
 
 /* Adds up the preamble's symbols for each place where it might start. */
-static void add_symbols(aj_detector* self) {
-    const aj_samples_kernel* samples = aj_samples();
-    const size_t count = self->starts + self->window;
+static void add_symbols(aj_detector* self, size_t filters) {
+    const size_t count = cells_in(self, self->starts + self->window) * filters;
     const bool alamouti = self->layout.tx_antennas == 2;
-    if (alamouti)
-        samples->scale_add(self->rotations[1], self->rotations[0], -1, self->block);
-    memset(self->rotation_sum, 0, count * sizeof *self->rotation_sum);
-    memset(self->energy_sum, 0, count * sizeof *self->energy_sum);
-    for (size_t symbol = 0; symbol < preamble_symbols(self); ++symbol) {
-        const size_t at = symbol * self->layout.symbol_length;
+    const float* energies[2 * AJ_MAX_FRONT_PAIRS];
+    const float* rotations[2 * AJ_MAX_FRONT_PAIRS];
+    float signs[2 * AJ_MAX_FRONT_PAIRS];
+    const size_t symbols = preamble_symbols(self);
+    for (size_t symbol = 0; symbol < symbols; ++symbol) {
+        const size_t at = symbol * cells_in(self, self->layout.symbol_length) * filters;
         const size_t odd = symbol % 2;
-        volk_32f_x2_add_32f(self->energy_sum, self->energy_sum,
-                            self->energies[alamouti ? 0 : odd] + at, (unsigned)count);
-        if (symbol + 1 == preamble_symbols(self))
-            break;
-        float sign = self->signs[symbol / 2] * self->signs[(symbol + 1) / 2];
-        if (alamouti && odd)
-            sign = -sign;
-        samples->scale_add(self->rotation_sum, self->rotations[alamouti ? 1 : odd] + at, sign,
-                           count);
+        energies[symbol] = self->energies[alamouti ? 0 : odd] + at;
+        rotations[symbol] = self->rotations[alamouti ? 1 : odd] + 2 * at;
+        signs[symbol] = self->signs[symbol / 2] * self->signs[(symbol + 1) / 2] *
+                        (alamouti && odd ? -1.0F : 1.0F);
     }
+    const aj_search_kernel* kernel = AJ_WIDEST_KERNEL(aj_search_kernel);
+    kernel->add_up(self->energy_sum, energies, NULL, symbols, count);
+    kernel->add_up(self->rotation_sum, rotations, signs, symbols - 1, 2 * count);
+}
+
+static void accumulate_narrow(aj_detector* self) {
+    const aj_complex* rotations = (const aj_complex*)self->rotation_sum;
+    float energy = 0;
+    aj_complex rotation = 0;
+    for (size_t n = 0; n < self->starts + self->window; ++n) {
+        rotation += rotations[n];
+        self->totals.energy[n + 1] = energy += self->energy_sum[n];
+        self->totals.real[n + 1] = crealf(rotation);
+        self->totals.imaginary[n + 1] = cimagf(rotation);
+    }
+}
+
+/* Each cell's values lie `step` after those before. */
+static void accumulate_wide(float* totals, const float* values, size_t step, size_t cells) {
+    float sums[AJ_BANK_WIDTH] = {0};
+    for (size_t cell = 0; cell < cells; ++cell, values += step) {
+        for (size_t i = 0; i < AJ_BANK_OFFSETS; ++i) {
+            sums[i] += values[i];
+            sums[AJ_BANK_OFFSETS + i] += (values[i] + values[i + 1]) / 2;
+        }
+        memcpy(totals += AJ_BANK_WIDTH, sums, sizeof sums);
+    }
+}
+
+void aj_detector_correlate(aj_detector* detector, size_t group) {
+    if (detector->width == 1) {
+        correlate_narrow(detector);
+        add_symbols(detector, 1);
+        accumulate_narrow(detector);
+        return;
+    }
+    const size_t filters = AJ_BANK_OFFSETS;
+    const size_t cells = cells_in(detector, detector->starts + detector->window);
+    AJ_WIDEST_KERNEL(aj_search_kernel)
+        ->correlate(&detector->bank, group, detector->energies, detector->rotations);
+    add_symbols(detector, filters);
+    accumulate_wide(detector->totals.energy, detector->energy_sum, filters, cells);
+    accumulate_wide(detector->totals.real, detector->rotation_sum, 2 * filters, cells);
+    accumulate_wide(detector->totals.imaginary, detector->rotation_sum + filters, 2 * filters,
+                    cells);
+}
+
+double aj_detector_offset(const aj_detector* detector, size_t hypothesis, double complex rotation) {
+    const double cycles = carg(rotation) / AJ_TWO_PI;
+    return cycles + round(detector->hypotheses[hypothesis].offset - cycles);
+}
+
+double aj_detector_work(const aj_detector* detector) {
+    const bool is_keyed = detector->layout.is_keyed;
+    const double antennas = (double)detector->antennas;
+    const double each_cell = is_keyed ? 32 : 12;
+    const double each_sample =
+        detector->width == 1 ? 3.5 * antennas + (is_keyed ? 4 : 2)
+                             : antennas + (double)detector->groups *
+                                              (8 * antennas + each_cell / (double)detector->stride);
+    return each_sample * (double)detector->block + (is_keyed ? 90 : 15) * (double)detector->peaks;
 }
 
 double aj_detector_deviation(const aj_detector* detector, size_t symbols) {
@@ -156,89 +288,105 @@ double aj_detector_deviation(const aj_detector* detector, size_t symbols) {
     return sqrt(oversampling * (3 - 2 / (double)symbols) / (double)terms);
 }
 
-static void score(aj_detector* self, double centre) {
-    const aj_layout* layout = &self->layout;
-    const double symbols = (double)preamble_symbols(self);
-    const double terms = symbols * (double)(layout->tx_antennas * self->antennas * self->window);
-    const double deviation = aj_detector_deviation(self, preamble_symbols(self));
-    /* At the edge of pure silence, a few symbols would otherwise pass for a whole preamble. */
-    const double min_noise =
-        0.4 * terms * (double)layout->subcarriers / (double)layout->symbol_length;
-    double complex rotation = 0;
-    double energy = 0;
-    for (size_t n = 0; n + 1 < self->window; ++n) {
-        rotation += self->rotation_sum[n];
-        energy += self->energy_sum[n];
-    }
-    /* Every delay within one symbol, not only the channel's, gives the level of the noise. */
-    const size_t count = self->starts + self->window;
-    for (size_t first = 0; first < self->starts; first += layout->symbol_length / 2) {
-        const size_t from =
-            aj_min(first - aj_min(first, layout->symbol_length / 4), count - layout->symbol_length);
-        float around = 0;
-        volk_32f_accumulator_s32f(&around, self->energy_sum + from,
-                                  (unsigned)layout->symbol_length);
-        const double noise =
-            fmax(around * (double)self->window / (double)layout->symbol_length, min_noise);
-        const double needed = noise * (1 + THRESHOLD * deviation);
-        for (size_t n = first; n < aj_min(first + layout->symbol_length / 2, self->starts); ++n) {
-            rotation += self->rotation_sum[n + self->window - 1];
-            energy += self->energy_sum[n + self->window - 1];
-            if (4 * aj_power(rotation) > (needed - energy) * fabs(needed - energy)) {
-                /* A strong preamble raises the noise estimate, so peaks are ranked without it. */
-                const double value = 2 * sqrt(aj_power(rotation)) + energy;
-                if (value > self->scores[n]) {
-                    self->scores[n] = (float)value;
-                    const double cycles = carg(rotation) / AJ_TWO_PI;
-                    self->offsets[n] = (float)(cycles + round(centre - cycles));
-                }
-            }
-            rotation -= self->rotation_sum[n];
-            energy -= self->energy_sum[n];
+/* Notes those of the elements from `first` to `end` that exceed what their lane needs. */
+static void note_peaks(aj_detector* self, size_t group, size_t first, size_t end,
+                       const float* needed) {
+    const size_t width = self->width;
+    const size_t window = cells_in(self, self->window) * width;
+    const aj_search_kernel* kernel = AJ_WIDEST_KERNEL(aj_search_kernel);
+    for (size_t at = first;
+         (at = kernel->find_in_window(self->totals, window, needed, width, at, end)) < end; ++at) {
+        const aj_match match = aj_match_between(self->totals, at, at + window);
+        const size_t cell = width == 1 ? at : at / AJ_BANK_WIDTH;
+        ++self->peaks;
+        /* A strong preamble raises the noise estimate, so peaks are ranked without it. */
+        const float value = (float)(match.energy + 2 * sqrt(aj_power(match.rotation)));
+        if (value > self->scores[cell]) {
+            self->scores[cell] = value;
+            self->offsets[cell] =
+                (float)aj_detector_offset(self, group * width + at % width, match.rotation);
         }
     }
 }
 
-/* A preamble also scores when it overlaps the right place by only some symbols, so a peak counts
- * once nothing higher has followed within a preamble's length. */
-static aj_detection pick_peak(const aj_detector* self) {
-    size_t first = 0;
-    while (first < self->starts && self->scores[first] == 0)
+static void score(aj_detector* self, size_t group) {
+    const aj_layout* layout = &self->layout;
+    const size_t symbols = preamble_symbols(self);
+    const size_t terms = symbols * layout->tx_antennas * self->antennas * self->window;
+    const float threshold = self->stride == 1 ? THRESHOLD : CELL_THRESHOLD;
+    float margins[AJ_BANK_WIDTH];
+    for (size_t lane = 0; lane < self->width; ++lane)
+        margins[lane] = 1 + threshold * (float)aj_detector_deviation(self, symbols) *
+                                self->hypotheses[group * self->width + lane].deviation;
+    /* At the edge of pure silence, a few symbols would otherwise pass for a whole preamble. */
+    const float min_noise =
+        0.4F * (float)terms * (float)layout->subcarriers / (float)layout->symbol_length;
+    /* Every delay within one symbol, not only the channel's, gives the level of the noise. */
+    const float share = (float)self->window / (float)layout->symbol_length;
+    const size_t width = self->width;
+    const size_t symbol = cells_in(self, layout->symbol_length);
+    const size_t starts = cells_in(self, self->starts);
+    const size_t latest = cells_in(self, self->starts + self->window) - symbol;
+    for (size_t first = 0; first < starts; first += symbol / 2) {
+        const float* totals =
+            self->totals.energy + aj_min(first - aj_min(first, symbol / 4), latest) * width;
+        float needed[AJ_BANK_WIDTH];
+        for (size_t lane = 0; lane < width; ++lane) {
+            const float noise = share * (totals[symbol * width + lane] - totals[lane]);
+            needed[lane] = margins[lane] * (noise > min_noise ? noise : min_noise);
+        }
+        note_peaks(self, group, first * width, aj_min(first + symbol / 2, starts) * width, needed);
+    }
+}
+
+/* A preamble also scores when it overlaps the right place by only some symbols. */
+static size_t peak_span(const aj_detector* self) {
+    return cells_in(self, preamble_length(self) - self->layout.symbol_length + self->window);
+}
+
+static bool is_overrun(const aj_detector* self, size_t peak) {
+    const size_t header =
+        cells_in(self, 2 * self->layout.header_pairs * self->layout.symbol_length);
+    const size_t end = aj_min(peak + header, cells_in(self, self->starts));
+    for (size_t n = peak + peak_span(self); n < end; ++n)
+        if (self->scores[n] > ABOUT_AS_STRONG * self->scores[peak])
+            return true;
+    return false;
+}
+
+/* A peak counts once nothing higher has followed within its span. */
+static aj_detection pick_peak(const aj_detector* self, size_t first) {
+    const size_t starts = cells_in(self, self->starts);
+    while (first < starts && self->scores[first] == 0)
         ++first;
-    const size_t span = preamble_length(self) - self->layout.symbol_length + self->window;
+    const size_t span = peak_span(self);
     size_t best = first;
-    for (size_t n = first; n < aj_min(best + span, self->starts); ++n)
+    for (size_t n = first; n < aj_min(best + span, starts); ++n)
         if (self->scores[n] > self->scores[best])
             best = n;
-    if (best + span > self->starts && first > 0)
-        return (aj_detection){.position = (ptrdiff_t)first};
+    if (best + span > starts && first > 0)
+        return (aj_detection){.position = (ptrdiff_t)(first * self->stride)};
+    const size_t delay = best * self->stride;
     return (aj_detection){
         .found = true,
-        .position = (ptrdiff_t)(best + self->window / 2) - (ptrdiff_t)(self->layout.prefix / 2),
-        .resume = best + self->layout.symbol_length / 2,
+        .position = (ptrdiff_t)(delay + self->window / 2) - (ptrdiff_t)(self->layout.prefix / 2),
+        .resume = delay + self->layout.symbol_length / 2,
         .cfo = self->offsets[best] / (double)self->layout.symbol_length,
+        .is_overrun = is_overrun(self, best),
     };
-}
-
-void aj_detector_load(aj_detector* detector, const aj_complex* const* samples) {
-    for (size_t antenna = 0; antenna < detector->antennas; ++antenna)
-        transform_levelled(detector, samples[antenna],
-                           detector->spectra + antenna * detector->block);
-}
-
-double aj_detector_correlate(aj_detector* detector, int hypothesis) {
-    const double bins_per_cycle = (double)detector->block / (double)detector->layout.symbol_length;
-    const double centre = hypothesis * HYPOTHESIS_STEP;
-    const long shift = lround(centre * bins_per_cycle) + (long)detector->block;
-    correlate(detector, (size_t)shift % detector->block);
-    add_symbols(detector);
-    return centre;
 }
 
 aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples) {
     aj_detector_load(detector, samples);
-    memset(detector->scores, 0, detector->starts * sizeof *detector->scores);
-    for (int side = -detector->side_hypotheses; side <= detector->side_hypotheses; ++side)
-        score(detector, aj_detector_correlate(detector, side));
-    return pick_peak(detector);
+    memset(detector->scores, 0, cells_in(detector, detector->starts) * sizeof *detector->scores);
+    for (size_t group = 0; group < detector->groups; ++group) {
+        aj_detector_correlate(detector, group);
+        score(detector, group);
+    }
+    return pick_peak(detector, 0);
+}
+
+aj_detection aj_detector_search_on(const aj_detector* detector, aj_detection false_one) {
+    const size_t peak = cells_in(detector, false_one.resume - detector->layout.symbol_length / 2);
+    return pick_peak(detector, peak + peak_span(detector));
 }

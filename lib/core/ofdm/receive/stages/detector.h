@@ -8,33 +8,57 @@
  * Each antenna is correlated with the two pilot symbols. A preamble then shows as energy within one
  * channel's length, and as a steady phase rotation from each of its symbols to the next, whatever
  * the channel and for a wide range of frequency offsets. The sum of both must exceed the noise by
- * some standard deviations, so the false-alarm rate does not depend on any level. */
+ * some standard deviations, so the false-alarm rate does not depend on any level.
+ *
+ * A matched filter serves offsets of up to 0.3 cycles a symbol. A wider search has groups of them,
+ * which correlator_bank.h works on side by side, and adds up neighbouring delays in cells. Each
+ * filter gives a hypothesis of the offset, and so does the mean of every two neighbours' E and P,
+ * which lets them lie further apart. A narrow search has one hypothesis, and cells of one delay. */
 #ifndef AJ_OFDM_RECEIVE_STAGES_DETECTOR_H
 #define AJ_OFDM_RECEIVE_STAGES_DETECTOR_H
 
-#include "base/fft.h"
 #include "ofdm/burst/map.h"
+#include "ofdm/receive/stages/search_kernel.h"
+
+/* The detector's window is at least this many cells. */
+enum { AJ_WINDOW_CELLS = 3 };
+
+typedef struct {
+    double offset; /* cycles per OFDM symbol */
+    /* How far noise makes it scatter, against a single filter. Infinite for a lane with no use. */
+    float deviation;
+} aj_hypothesis;
 
 typedef struct {
     aj_layout layout;
     float signs[AJ_MAX_FRONT_PAIRS];
     size_t antennas;
-    size_t block;   /* samples that one search looks at */
-    size_t starts;  /* places where it can find a preamble */
-    size_t window;  /* channel taps that it gathers */
-    double max_cfo; /* cycles per OFDM symbol */
-    int side_hypotheses;
+    size_t block;              /* samples that one search looks at */
+    size_t starts;             /* places where it can find a preamble */
+    size_t window;             /* channel taps that it gathers */
+    double max_cfo;            /* cycles per OFDM symbol */
+    aj_hypothesis* hypotheses; /* [group][lane] */
+    size_t groups;
+    size_t width;  /* hypotheses in a group */
+    size_t stride; /* delays in a cell; it divides `starts`, `window` and a symbol */
+    aj_correlator_bank bank;
     aj_fft analysis;
     aj_fft synthesis;
     aj_complex* templates[2]; /* conjugate spectra */
     aj_complex* spectra;
     aj_complex* first_match;
-    aj_complex* rotations[2];
+    /* Of single symbols, by cell and filter. rotations[0] is how the match with sequence 0
+     * continues into sequence 1 one symbol later, and rotations[1] the other way round. Under
+     * Alamouti's code only energies[0] and rotations[1] are used, for the sum and the difference.
+     */
     float* energies[2];
-    aj_complex* rotation_sum;
-    float* energy_sum;
-    float* scores;
+    float* rotations[2];
+    float* energy_sum; /* the same for a whole preamble */
+    float* rotation_sum;
+    aj_match_arrays totals; /* by cell and hypothesis, over all cells before each */
+    float* scores;          /* by cell */
     float* offsets;
+    size_t peaks; /* that were looked at in this block */
 } aj_detector;
 
 typedef struct {
@@ -44,6 +68,8 @@ typedef struct {
     ptrdiff_t position;
     size_t resume; /* where to search on if it proves false */
     double cfo;    /* cycles per sample */
+    /* Another preamble, about as strong, begins where its header should be. */
+    bool is_overrun;
 } aj_detection;
 
 aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_map* map,
@@ -52,11 +78,20 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_
 /* Looks at `block` samples of each antenna. */
 aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples);
 
-/* The first two steps of that, for a keyed preamble, whose pairs it takes one by one. The second
- * leaves E and P of each single delay in `energy_sum` and `rotation_sum`, for the frequency offsets
- * round the one that it returns, in cycles per OFDM symbol. */
+/* The next peak of that block, clear of one that proved false. */
+aj_detection aj_detector_search_on(const aj_detector* detector, aj_detection false_one);
+
+/* The first two steps of a search, for a keyed preamble, whose pairs it takes one by one. The
+ * second leaves a group's `totals`. */
 void aj_detector_load(aj_detector* detector, const aj_complex* const* samples);
-double aj_detector_correlate(aj_detector* detector, int hypothesis);
+void aj_detector_correlate(aj_detector* detector, size_t group);
+
+/* The offset, in cycles per OFDM symbol, that gives P this phase and is nearest to the hypothesis.
+ */
+double aj_detector_offset(const aj_detector* detector, size_t hypothesis, double complex rotation);
+
+/* What the latest block took, in the units of base/budget.h. */
+double aj_detector_work(const aj_detector* detector);
 
 /* Noise makes E + 2 Re P scatter by this share of E's mean, in so many symbols in a row. */
 double aj_detector_deviation(const aj_detector* detector, size_t symbols);

@@ -10,13 +10,11 @@
 typedef struct {
     aj_detector* detector;
     size_t leeway; /* samples to either side */
-    size_t delays;
+    size_t places; /* the detector's cells, within the leeway */
     size_t parts;
-    float* energies; /* [hypothesis][delay] */
-    aj_complex* rotations;
-    double* centres;
-    int64_t earliest; /* start of a burst at delay 0 */
-    float* scores;    /* by delay */
+    aj_match* matches; /* [hypothesis][place] */
+    int64_t earliest;  /* start of a burst at place 0 */
+    float* scores;     /* by place */
     float* offsets;
 } aj_locator;
 

@@ -1,11 +1,8 @@
 #include "ofdm/receive/stages/spread_detector.h"
 
-#include "base/samples_kernel.h"
-
 #include <string.h>
 
-/* The detector's window is this many cells. */
-enum { WINDOW_CELLS = 3 };
+enum { WINDOW_CELLS = AJ_WINDOW_CELLS };
 
 /* In standard deviations, as for format 1. */
 static const float THRESHOLD = 5.2F;
@@ -20,10 +17,6 @@ static const float WHOLE = 0.3F;
 /* Each failure costs a run of the canceller. After so many within one burst's length, the rest of
  * the rivals are dropped. */
 enum { MAX_FAILURES = 6 };
-
-static size_t hypotheses_of(const aj_spread_detector* self) {
-    return 2 * (size_t)self->detector->side_hypotheses + 1;
-}
 
 static void add_shape(aj_spread_detector* self, aj_burst_map* map, size_t symbol_count) {
     const size_t pair_length = 2 * map->layout.symbol_length;
@@ -53,12 +46,9 @@ aj_status aj_spread_detector_init(aj_spread_detector* spread, aj_pool* pool, aj_
             add_shape(spread, map, slot_symbols[slot]);
     for (spread->ring = 1; spread->ring * spread->stride < spread->longest + detector->block;)
         spread->ring *= 2;
-    /* Twice over, so that any run of cells lies in one piece. */
-    spread->energies = AJ_TAKE(pool, float, hypotheses_of(spread) * 2 * spread->ring);
-    spread->rotations = AJ_TAKE(pool, aj_complex, hypotheses_of(spread) * 2 * spread->ring);
-    spread->centres = AJ_TAKE(pool, double, hypotheses_of(spread));
-    spread->work = AJ_TAKE(pool, float, cells + 1);
-    spread->complex_work = AJ_TAKE(pool, aj_complex, cells + 1);
+    spread->mirrored = cells;
+    spread->matches = aj_take_match_arrays(
+        pool, detector->groups * (spread->ring + spread->mirrored) * detector->width);
     return aj_pool_status(pool);
 }
 
@@ -70,28 +60,14 @@ void aj_spread_detector_reset(aj_spread_detector* spread, int64_t first_sample) 
         spread->shapes[i].next_cell = 0;
 }
 
-static size_t place_of(const aj_spread_detector* self, size_t hypothesis, int64_t cell) {
-    return hypothesis * 2 * self->ring + ((size_t)cell & (self->ring - 1));
+/* Of the group's first hypothesis. */
+static size_t place_of(const aj_spread_detector* self, size_t group, int64_t cell) {
+    return (group * (self->ring + self->mirrored) + ((size_t)cell & (self->ring - 1))) *
+           self->detector->width;
 }
 
-/* Leaves running totals of the detector's E in `work`, and each cell's P in `complex_work`. */
-static void sum_cells(aj_spread_detector* self, size_t cells) {
-    const float* energies = self->detector->energy_sum;
-    const aj_complex* rotations = self->detector->rotation_sum;
-    self->work[0] = 0;
-    for (size_t cell = 0, n = 0; cell < cells; ++cell) {
-        float energy = 0;
-        aj_complex rotation = 0;
-        for (const size_t end = n + self->stride; n < end; ++n) {
-            energy += energies[n];
-            rotation += rotations[n];
-        }
-        self->work[cell + 1] = self->work[cell] + energy;
-        self->complex_work[cell] = rotation;
-    }
-}
-
-static void store(aj_spread_detector* self, size_t hypothesis) {
+/* `width` is a constant in each call, for the compiler's sake. */
+static inline void store(aj_spread_detector* self, size_t group, size_t width) {
     const aj_detector* detector = self->detector;
     const aj_layout* layout = &detector->layout;
     const size_t fresh = self->advance / self->stride;
@@ -99,23 +75,38 @@ static void store(aj_spread_detector* self, size_t hypothesis) {
     /* Every delay within one symbol, not only the channel's, gives the level of the noise. */
     const size_t around = layout->symbol_length / self->stride;
     const float share = (float)WINDOW_CELLS / (float)around;
-    const float usual = (float)(2 * layout->tx_antennas * detector->antennas * WINDOW_CELLS *
-                                self->stride * layout->subcarriers) /
-                        (float)layout->symbol_length;
-    const float deviation = (float)aj_detector_deviation(detector, 2);
-    const float* totals = self->work;
-    sum_cells(self, cells);
+    /* At the edge of pure silence, a few samples would otherwise pass for a whole pair. */
+    const float min_noise = 0.4F *
+                            (float)(2 * layout->tx_antennas * detector->antennas * WINDOW_CELLS *
+                                    self->stride * layout->subcarriers) /
+                            (float)layout->symbol_length;
+    float deviations[AJ_BANK_WIDTH];
+    for (size_t lane = 0; lane < width; ++lane)
+        deviations[lane] = (float)aj_detector_deviation(detector, 2) *
+                           detector->hypotheses[group * width + lane].deviation;
+    const aj_match_arrays totals = detector->totals;
+    float* const arrays[] = {self->matches.energy, self->matches.real, self->matches.imaginary};
+    const size_t step = self->stride / detector->stride * width;
     for (size_t i = 0; i < fresh; ++i) {
-        const size_t from = aj_min(i + 1 - aj_min(i + 1, around / 2), cells - around);
-        const float noise = share * (totals[from + around] - totals[from]);
-        /* At the edge of pure silence, a few samples would otherwise pass for a whole pair. */
-        const float scale = 1 / (deviation * (noise > 0.4F * usual ? noise : 0.4F * usual));
-        const aj_complex* rotations = self->complex_work + i;
-        const size_t at = place_of(self, hypothesis, self->cells + (int64_t)i);
-        self->energies[at] = self->energies[at + self->ring] =
-            (totals[i + WINDOW_CELLS] - totals[i] - noise) * scale;
-        self->rotations[at] = self->rotations[at + self->ring] =
-            (rotations[0] + rotations[1] + rotations[2]) * (2 * scale);
+        const float* near =
+            totals.energy + aj_min(i + 1 - aj_min(i + 1, around / 2), cells - around) * step;
+        float values[AJ_COUNT(arrays)][AJ_BANK_WIDTH];
+        for (size_t lane = 0; lane < width; ++lane) {
+            const size_t first = i * step + lane;
+            const size_t end = first + WINDOW_CELLS * step;
+            const float noise = share * (near[around * step + lane] - near[lane]);
+            const float scale = 1 / (deviations[lane] * (noise > min_noise ? noise : min_noise));
+            values[0][lane] = (totals.energy[end] - totals.energy[first] - noise) * scale;
+            values[1][lane] = (totals.real[end] - totals.real[first]) * 2 * scale;
+            values[2][lane] = (totals.imaginary[end] - totals.imaginary[first]) * 2 * scale;
+        }
+        const size_t at = place_of(self, group, self->cells + (int64_t)i);
+        const bool is_mirrored = at < place_of(self, group, 0) + self->mirrored * width;
+        for (size_t part = 0; part < AJ_COUNT(arrays); ++part) {
+            memcpy(arrays[part] + at, values[part], width * sizeof(float));
+            if (is_mirrored)
+                memcpy(arrays[part] + at + self->ring * width, values[part], width * sizeof(float));
+        }
     }
 }
 
@@ -149,15 +140,19 @@ static int64_t start_at(const aj_spread_detector* self, const aj_burst_shape* sh
            (int64_t)(self->detector->layout.prefix / 2 + shape->lead);
 }
 
+/* `places` are those of the parts in `matches`. */
 static void examine(aj_spread_detector* self, const aj_burst_shape* shape, size_t hypothesis,
-                    int64_t cell, aj_complex rotation) {
-    const aj_complex direction = rotation / (sqrtf((float)aj_power(rotation)) + 1e-30F);
+                    int64_t cell, const size_t* places, size_t element) {
+    double complex rotation = 0;
+    for (size_t part = 0; part < self->part_count; ++part)
+        rotation += aj_match_at(self->matches, places[part] + element).rotation;
+    const double complex direction = rotation / (sqrt(aj_power(rotation)) + 1e-30);
     float strongest[2] = {-INFINITY, -INFINITY};
     float weakest = INFINITY;
     float sum = 0;
     for (size_t part = 0; part < self->part_count; ++part) {
-        const size_t at = place_of(self, hypothesis, cell) + shape->parts[part];
-        float value = self->energies[at] + crealf(self->rotations[at] * conjf(direction));
+        const aj_match match = aj_match_at(self->matches, places[part] + element);
+        float value = (float)(match.energy + creal(match.rotation * conj(direction)));
         sum += value;
         weakest = value < weakest ? value : weakest;
         for (size_t rank = 0; rank < AJ_COUNT(strongest); ++rank) {
@@ -169,42 +164,44 @@ static void examine(aj_spread_detector* self, const aj_burst_shape* shape, size_
     const float cut_down = sum - strongest[0] + strongest[1];
     if (!(cut_down > WITHOUT_STRONGEST * THRESHOLD * sqrtf((float)self->part_count)))
         return;
-    const double cycles = cargf(rotation) / AJ_TWO_PI;
-    const double cfo = cycles + round(self->centres[hypothesis] - cycles);
+    const double cfo = aj_detector_offset(self->detector, hypothesis, rotation);
     note(self, &(aj_burst_sighting){shape, start_at(self, shape, cell),
                                     cfo / (double)self->detector->layout.symbol_length, cut_down,
                                     weakest > WHOLE * strongest[0]});
 }
 
-static void scan(aj_spread_detector* self, const aj_burst_shape* shape, size_t hypothesis,
-                 size_t count) {
-    float* restrict energies = memset(self->work, 0, count * sizeof(float));
-    aj_complex* rotations = memset(self->complex_work, 0, count * sizeof(aj_complex));
-    for (size_t part = 0; part < self->part_count; ++part) {
-        const size_t at =
-            place_of(self, hypothesis, shape->next_cell + (int64_t)shape->parts[part]);
-        const float* restrict more = self->energies + at;
-        for (size_t i = 0; i < count; ++i)
-            energies[i] += more[i];
-        aj_samples()->scale_add(rotations, self->rotations + at, 1, count);
-    }
+static void scan(aj_spread_detector* self, const aj_burst_shape* shape, size_t group,
+                 size_t cells) {
+    const size_t width = self->detector->width;
+    const size_t count = cells * width;
+    size_t places[AJ_MAX_FRONT_PAIRS];
+    for (size_t part = 0; part < self->part_count; ++part)
+        places[part] = place_of(self, group, shape->next_cell + (int64_t)shape->parts[part]);
     const float needed = THRESHOLD * sqrtf((float)self->part_count);
-    for (size_t i = 0; i < count; ++i) {
-        const float lacking = needed - energies[i];
-        const int64_t cell = shape->next_cell + (int64_t)i;
-        if (aj_power(rotations[i]) > lacking * fabsf(lacking) &&
-            start_at(self, shape, cell) >= self->free_from)
-            examine(self, shape, hypothesis, cell, rotations[i]);
+    const aj_search_kernel* kernel = AJ_WIDEST_KERNEL(aj_search_kernel);
+    for (size_t first = 0; first < count; first += width) {
+        first = kernel->find_in_sum(self->matches, places, self->part_count, first, count, needed);
+        first -= first % width;
+        const int64_t cell = shape->next_cell + (int64_t)(first / width);
+        if (first == count || start_at(self, shape, cell) < self->free_from)
+            continue;
+        const size_t best =
+            width == 1 ? first
+                       : kernel->find_strongest(self->matches, places, self->part_count, first);
+        ++self->detector->peaks;
+        examine(self, shape, group * width + best - first, cell, places, best);
     }
 }
 
 void aj_spread_detector_add(aj_spread_detector* spread, const aj_complex* const* samples) {
     aj_detector* detector = spread->detector;
     aj_detector_load(detector, samples);
-    for (size_t hypothesis = 0; hypothesis < hypotheses_of(spread); ++hypothesis) {
-        spread->centres[hypothesis] =
-            aj_detector_correlate(detector, (int)hypothesis - detector->side_hypotheses);
-        store(spread, hypothesis);
+    for (size_t group = 0; group < detector->groups; ++group) {
+        aj_detector_correlate(detector, group);
+        if (detector->width == 1)
+            store(spread, group, 1);
+        else
+            store(spread, group, AJ_BANK_WIDTH);
     }
     spread->cells += (int64_t)(spread->advance / spread->stride);
     for (aj_burst_shape* shape = spread->shapes; shape < spread->shapes + spread->shape_count;
@@ -212,8 +209,8 @@ void aj_spread_detector_add(aj_spread_detector* spread, const aj_complex* const*
         const int64_t end = spread->cells - (int64_t)shape->parts[spread->part_count - 1];
         if (end <= shape->next_cell)
             continue;
-        for (size_t hypothesis = 0; hypothesis < hypotheses_of(spread); ++hypothesis)
-            scan(spread, shape, hypothesis, (size_t)(end - shape->next_cell));
+        for (size_t group = 0; group < detector->groups; ++group)
+            scan(spread, shape, group, (size_t)(end - shape->next_cell));
         shape->next_cell = end;
     }
 }

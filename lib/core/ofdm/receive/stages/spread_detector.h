@@ -33,15 +33,14 @@ typedef struct {
 typedef struct {
     aj_detector* detector;
     size_t part_count;
-    size_t stride;   /* samples in a cell */
-    size_t advance;  /* samples from one block to the next */
-    size_t longest;  /* burst */
-    size_t ring;     /* cells kept; a power of two */
-    float* energies; /* [hypothesis][cell], beyond the noise and in its standard deviations */
-    aj_complex* rotations;
-    double* centres; /* of the hypotheses */
-    float* work;
-    aj_complex* complex_work;
+    size_t stride;  /* samples in a cell */
+    size_t advance; /* samples from one block to the next */
+    size_t longest; /* burst */
+    size_t ring;    /* cells kept; a power of two */
+    size_t
+        mirrored; /* the first so many follow the ring again, so that a block's lie in one piece */
+    /* [group][cell][hypothesis], beyond the noise and in its standard deviations; P is doubled. */
+    aj_match_arrays matches;
     int64_t first_sample; /* of cell 0 */
     int64_t cells;
     aj_burst_shape shapes[AJ_SLOT_COUNT];

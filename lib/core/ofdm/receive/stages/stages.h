@@ -49,6 +49,11 @@ static inline bool aj_is_clear(const aj_stages* stages) {
     return stages->noise.is_white && !stages->synchronizer.grid.has_pulses;
 }
 
+/* The caller of retries.h sets this, and finds in it afterwards what was used. */
+static inline aj_allowance* aj_allowance_of(aj_stages* stages) {
+    return &stages->canceller.allowance;
+}
+
 static inline aj_burst_estimate aj_estimate_of(const aj_stages* stages) {
     return (aj_burst_estimate){&stages->synchronizer.grid, stages->channel, &stages->noise};
 }

@@ -7,6 +7,14 @@
 
 enum { CHUNK = 4096 };
 
+/* The work allowed for each sample: so much, so much more for each antenna, and that of the search
+ * itself. Full traffic takes about 13 for each antenna. */
+static const double WORK_RATE = 17;
+static const double WORK_RATE_PER_ANTENNA = 37;
+
+/* Each reserve of the budget is worth so many samples, and at least so many bursts. */
+enum { RESERVE_SAMPLES = 1 << 15, RESERVE_BURSTS = 8 };
+
 static bool is_keyed(const aj_ofdm_demodulator* self) {
     return self->stages.layout.is_keyed;
 }
@@ -80,6 +88,9 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
                             (int64_t)layout.prefix / 2 + 1));
     if (kept)
         AJ_TRY(aj_locator_init(&self->locator, &self->pool, &self->detector));
+    const double search_rate = aj_detector_work(&self->detector) / (double)self->detector.starts;
+    self->budget = aj_budget_of(WORK_RATE + WORK_RATE_PER_ANTENNA * (double)antennas + search_rate,
+                                aj_max(RESERVE_SAMPLES, RESERVE_BURSTS * self->longest_burst));
     aj_ofdm_demodulator_set_canceller(self, config->canceller);
     /* The first window is held back, so it must end before any burst does. */
     AJ_TRY(aj_dc_remover_init(&self->dc, &self->pool, antennas,
@@ -117,7 +128,14 @@ void aj_ofdm_demodulator_reset(aj_ofdm_demodulator* demodulator) {
     aj_ofdm_demodulator_restart(demodulator);
 }
 
+static void settle_payloads(aj_ofdm_demodulator* self) {
+    for (size_t i = 0; i < AJ_MAX_QUEUED_PAYLOADS; ++i)
+        aj_stream_settle_payload(self, &self->payload_filters[i]);
+}
+
 void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
+    settle_payloads(demodulator);
+    aj_budget_restart(&demodulator->budget);
     aj_history_reset(&demodulator->input);
     aj_dc_remover_restart(&demodulator->dc);
     aj_iq_balancer_restart(&demodulator->balancer);
@@ -127,6 +145,7 @@ void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     demodulator->search_filter = demodulator->header_filter = (aj_cached_filter){0};
     memset(demodulator->payload_filters, 0, sizeof demodulator->payload_filters);
     demodulator->payloads = 0;
+    demodulator->jammed_until = INT64_MIN;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
     demodulator->position = -(int64_t)aj_max(64, demodulator->stages.layout.symbol_length / 2);
     if (!is_keyed(demodulator))
@@ -154,7 +173,21 @@ aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int 
 }
 
 aj_demodulator_counters aj_ofdm_demodulator_counters(const aj_ofdm_demodulator* demodulator) {
-    return demodulator->counters;
+    aj_demodulator_counters counters = demodulator->counters;
+    counters.work_shed = demodulator->budget.shed;
+    return counters;
+}
+
+void aj_demodulator_scale_budget(aj_ofdm_demodulator* demodulator, double factor) {
+    demodulator->budget.rate *= factor;
+}
+
+aj_budget aj_demodulator_budget(const aj_ofdm_demodulator* demodulator) {
+    return demodulator->budget;
+}
+
+double aj_work_before_burst(const aj_ofdm_demodulator* demodulator, uint64_t number) {
+    return demodulator->work_at_payload[number % AJ_MAX_QUEUED_PAYLOADS];
 }
 
 static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t count,
@@ -209,4 +242,5 @@ void aj_ofdm_demodulator_skip(aj_ofdm_demodulator* demodulator, uint64_t count) 
 
 void aj_ofdm_demodulator_flush(aj_ofdm_demodulator* demodulator) {
     take(demodulator, NULL, flush_length(demodulator), INT64_MAX);
+    settle_payloads(demodulator);
 }

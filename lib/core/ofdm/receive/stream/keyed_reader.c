@@ -25,6 +25,7 @@ static int64_t idle_time(const aj_ofdm_demodulator* self) {
 /* Soon after a clear burst, a block that is no louder needs no canceller. */
 static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     const size_t block = self->detector.block;
+    aj_stream_begin_search(self);
     const bool is_clear =
         idle_time(self) < 0 && power_at(self, self->position, block) < 2 * self->keyed.clear_power;
     if (is_clear || !self->cancels) {
@@ -47,7 +48,9 @@ static void read_payload(aj_ofdm_demodulator* self, int64_t start) {
 }
 
 static void try_sighting(aj_ofdm_demodulator* self, const aj_burst_sighting* sighting) {
-    aj_stream_read_header(self, sighting->start, sighting->shape->symbol_count, sighting->cfo);
+    self->burst.symbol_count = 0;
+    if (sighting->is_whole || aj_budget_allows(&self->budget, AJ_POSSIBLE))
+        aj_stream_read_header(self, sighting->start, sighting->shape->symbol_count, sighting->cfo);
     aj_spread_detector_settle(&self->keyed.detector, sighting, self->burst.symbol_count);
     if (self->burst.symbol_count)
         read_payload(self, sighting->start);
@@ -71,10 +74,16 @@ static bool follow_schedule(aj_ofdm_demodulator* self) {
     return true;
 }
 
+/* It brings no frame, so it works only from what the budget has to spare. */
 static void probe(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
+    aj_ofdm_demodulator* listener = self->keyed.probe;
     const int64_t idle = idle_time(self);
-    if (idle >= 0 && (idle < LONG_IDLE || idle / PROBE_PERIOD % 4 == 0))
-        aj_ofdm_demodulate(self->keyed.probe, samples, self->keyed.detector.advance);
+    if (idle < 0 || (idle >= LONG_IDLE && idle / PROBE_PERIOD % 4 != 0) ||
+        !aj_budget_covers(&self->budget, AJ_NO_PROMISE))
+        return;
+    const double before = listener->work;
+    aj_ofdm_demodulate(listener, samples, self->keyed.detector.advance);
+    aj_budget_settle(&self->budget, (aj_allowance){.used = listener->work - before});
 }
 
 void aj_read_keyed_bursts(aj_ofdm_demodulator* stream) {
@@ -86,6 +95,8 @@ void aj_read_keyed_bursts(aj_ofdm_demodulator* stream) {
         const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
         aj_history_view(&stream->input, stream->position, samples);
         search(stream, samples);
+        aj_allowance_of(&stream->stages)->used += aj_detector_work(&stream->detector);
+        aj_stream_end_search(stream);
         for (aj_burst_sighting sighting; aj_spread_detector_next(detector, &sighting);)
             try_sighting(stream, &sighting);
         probe(stream, samples);

@@ -41,6 +41,19 @@ static void search_or_predict(aj_ofdm_demodulator* self) {
     self->burst.symbol_count = 0;
 }
 
+static void follow_detection(aj_ofdm_demodulator* self, aj_detection detection) {
+    aj_plain_reader* reader = &self->plain;
+    reader->detection = detection;
+    reader->resume = reader->block_start + (int64_t)detection.resume;
+    self->position = reader->block_start + detection.position;
+    if (!detection.found) {
+        search_or_predict(self);
+        return;
+    }
+    self->burst.symbol_count = 0;
+    reader->state = AJ_READING_HEADER;
+}
+
 static void search(aj_ofdm_demodulator* self) {
     aj_plain_reader* reader = &self->plain;
     if (skip_silence(self)) {
@@ -49,20 +62,15 @@ static void search(aj_ofdm_demodulator* self) {
     }
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, self->position, samples);
+    aj_stream_begin_search(self);
     const aj_detection detection =
         aj_receive_preamble(&self->stages, &self->detector, samples,
                             self->cancels ? &self->search_filter : NULL, reader->outlook);
+    aj_stream_end_search(self);
     if (reader->outlook == AJ_JUST_CLEAR)
         reader->outlook = AJ_WAS_CLEAR;
-    reader->resume = self->position + (int64_t)detection.resume;
-    self->position += detection.position;
-    if (!detection.found) {
-        search_or_predict(self);
-        return;
-    }
-    reader->cfo = detection.cfo;
-    self->burst.symbol_count = 0;
-    reader->state = AJ_READING_HEADER;
+    reader->block_start = self->position;
+    follow_detection(self, detection);
 }
 
 static void follow_header(aj_ofdm_demodulator* self) {
@@ -73,9 +81,18 @@ static void follow_header(aj_ofdm_demodulator* self) {
         self->position = reader->resume;
 }
 
+/* After a false detection the search starts afresh just behind it. If that cannot be afforded, it
+ * goes on in the same block, past the lesser peaks nearby. */
 static void read_header(aj_ofdm_demodulator* self) {
-    aj_stream_read_header(self, self->position, 0, self->plain.cfo);
+    const aj_detection detection = self->plain.detection;
+    if (detection.is_overrun && !aj_budget_allows(&self->budget, AJ_POSSIBLE)) {
+        follow_detection(self, aj_detector_search_on(&self->detector, detection));
+        return;
+    }
+    aj_stream_read_header(self, self->position, 0, detection.cfo);
     follow_header(self);
+    if (self->plain.state == AJ_SEARCHING && !aj_budget_allows(&self->budget, AJ_DOUBTFUL))
+        follow_detection(self, aj_detector_search_on(&self->detector, detection));
 }
 
 static void read_predicted_header(aj_ofdm_demodulator* self) {

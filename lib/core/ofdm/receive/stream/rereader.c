@@ -37,6 +37,7 @@ static double read_payload(aj_ofdm_demodulator* self, place at, aj_header header
     const aj_header_lock lock = {.alignment = {.cfo = at.cfo},
                                  .cancels = self->cancels,
                                  .iq = aj_iq_state_at(&self->balancer, at.start),
+                                 .allowance = *aj_allowance_of(&self->stages),
                                  .is_weak = true,
                                  .soft_symbols = soft_symbols};
     *burst = (aj_ofdm_burst){
@@ -67,7 +68,7 @@ static finding look_at(aj_ofdm_demodulator* self, place at, const aj_header* exp
     return is_read || contrast > MIN_CONTRAST ? OURS : NOTHING;
 }
 
-bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm_burst* burst) {
+static bool seek(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm_burst* burst) {
     aj_stages* stages = &demodulator->stages;
     place at;
     if (!find_place(demodulator, &hint, &at))
@@ -81,18 +82,30 @@ bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm
         return false;
     finding found = NOTHING;
     for (size_t tried = 0; tried < hint.tries && found == NOTHING; ++tried) {
+        if (tried && !aj_allows_more(aj_allowance_of(stages)))
+            break;
         aj_locator_next(&demodulator->locator, &at.start, &at.cfo);
         found = look_at(demodulator, at, &hint.header, burst);
     }
     return found == OURS;
 }
 
+bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_allowance* allowance,
+                   aj_ofdm_burst* burst) {
+    *aj_allowance_of(&demodulator->stages) = *allowance;
+    const bool is_found = seek(demodulator, hint, burst);
+    *allowance = *aj_allowance_of(&demodulator->stages);
+    return is_found;
+}
+
 bool aj_reread_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint,
                      aj_soft_symbols soft_symbols, aj_payload_filter* cached,
-                     aj_ofdm_burst* burst) {
+                     aj_allowance* allowance, aj_ofdm_burst* burst) {
     place at;
     if (!find_place(demodulator, &hint, &at))
         return false;
+    *aj_allowance_of(&demodulator->stages) = *allowance;
     read_payload(demodulator, at, hint.header, soft_symbols, cached, burst);
+    *allowance = cached->spent;
     return true;
 }

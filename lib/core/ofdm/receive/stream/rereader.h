@@ -17,13 +17,24 @@ aj_status aj_keeping_demodulator_create(const aj_waveform* waveform,
 void aj_demodulate_ahead(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
                          size_t count, int64_t due);
 
+/* For a receiver whose full traffic takes less work than a destination's. */
+void aj_demodulator_scale_budget(aj_ofdm_demodulator* demodulator, double factor);
+
+/* Its own, which reading again does not draw on. */
+aj_budget aj_demodulator_budget(const aj_ofdm_demodulator* demodulator);
+
+/* For the listener: all work up to the burst that it is given, which has this number, from 0. */
+double aj_work_before_burst(const aj_ofdm_demodulator* demodulator, uint64_t number);
+
 /* Neither may be called from the listener. The burst's arrays last until the demodulator's next
  * use. Seeking gives false if no burst stands out there, or if a header shows that it is another.
  */
-bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_ofdm_burst* burst);
+bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_allowance* allowance,
+                   aj_ofdm_burst* burst);
 
 /* For a burst that was read before. False if its samples are gone. */
 bool aj_reread_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint,
-                     aj_soft_symbols soft_symbols, aj_payload_filter* cached, aj_ofdm_burst* burst);
+                     aj_soft_symbols soft_symbols, aj_payload_filter* cached,
+                     aj_allowance* allowance, aj_ofdm_burst* burst);
 
 #endif

@@ -1,5 +1,44 @@
 #include "ofdm/receive/stream/stream.h"
 
+/* Winning bursts from a strong jammer is what the canceller is for, so only this share of that work
+ * is charged. It also holds for cancelling in the search, for so many samples after such a burst.
+ */
+static const double WON_BURST_SHARE = 0.25;
+enum { JAMMED_LINK_SAMPLES = 1 << 20 };
+
+static bool is_link_jammed(const aj_ofdm_demodulator* self) {
+    return self->position < self->jammed_until;
+}
+
+static void begin_task(aj_ofdm_demodulator* stream, aj_promise promise) {
+    aj_budget_advance(&stream->budget, stream->position, 0);
+    *aj_allowance_of(&stream->stages) = aj_budget_grant(&stream->budget, promise);
+}
+
+static void end_task(aj_ofdm_demodulator* stream) {
+    stream->work += aj_allowance_of(&stream->stages)->used;
+    aj_budget_settle(&stream->budget, *aj_allowance_of(&stream->stages));
+}
+
+void aj_stream_begin_search(aj_ofdm_demodulator* stream) {
+    begin_task(stream, is_link_jammed(stream) ? AJ_LIKELY : AJ_DOUBTFUL);
+}
+
+void aj_stream_end_search(aj_ofdm_demodulator* stream) {
+    const double cancelling =
+        aj_allowance_of(&stream->stages)->used - aj_detector_work(&stream->detector);
+    end_task(stream);
+    if (is_link_jammed(stream))
+        stream->budget.balance += (1 - WON_BURST_SHARE) * cancelling;
+}
+
+void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached) {
+    stream->work += cached->spent.used;
+    cached->spent.used *= cached->beat_jammer ? WON_BURST_SHARE : 1;
+    aj_budget_settle(&stream->budget, cached->spent);
+    cached->spent = (aj_allowance){0};
+}
+
 size_t aj_stream_wanted_symbols(const aj_ofdm_demodulator* stream, aj_header* header) {
     if (!header->last)
         header->length = (uint16_t)stream->listener.max_length;
@@ -9,12 +48,24 @@ size_t aj_stream_wanted_symbols(const aj_ofdm_demodulator* stream, aj_header* he
 }
 
 static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, size_t symbol_count,
-                                     double cfo, bool is_exact) {
+                                     double cfo, bool is_exact, aj_promise promise) {
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, start, samples);
-    const aj_header_request request = {samples, symbol_count, cfo,
-                                       self->cancels ? &self->header_filter : NULL, is_exact};
-    return aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
+    begin_task(self, AJ_LIKELY);
+    if (!aj_budget_allows(&self->budget, AJ_PROMISING))
+        return AJ_HEADER_DAMAGED;
+    const aj_header_request request = {samples,  symbol_count,
+                                       cfo,      self->cancels ? &self->header_filter : NULL,
+                                       is_exact, !aj_budget_allows(&self->budget, promise)};
+    const aj_header_verdict verdict =
+        aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
+    self->lock.allowance.used = aj_allowance_of(&self->stages)->used *=
+        verdict == AJ_HEADER_GOOD || is_link_jammed(self) ? 1 : AJ_FAILURE_WEIGHT;
+    end_task(self);
+    if (verdict == AJ_HEADER_GOOD && self->lock.needed_canceller &&
+        self->jammed_until < start + JAMMED_LINK_SAMPLES / 2 && aj_shows_jammer(&self->stages))
+        self->jammed_until = start + JAMMED_LINK_SAMPLES;
+    return verdict;
 }
 
 static void accept(aj_ofdm_demodulator* self, aj_header_verdict verdict, int64_t start,
@@ -35,7 +86,8 @@ static void accept(aj_ofdm_demodulator* self, aj_header_verdict verdict, int64_t
 
 aj_header_verdict aj_stream_read_header(aj_ofdm_demodulator* stream, int64_t start,
                                         size_t symbol_count, double cfo) {
-    const aj_header_verdict verdict = read_header(stream, start, symbol_count, cfo, false);
+    const aj_header_verdict verdict =
+        read_header(stream, start, symbol_count, cfo, false, AJ_DOUBTFUL);
     accept(stream, verdict, start, symbol_count);
     return verdict;
 }
@@ -48,7 +100,7 @@ bool aj_stream_read_predicted_header(aj_ofdm_demodulator* stream, size_t symbol_
     const bool is_exact = stream->lock.was_clear && (stream->stages.layout.is_keyed ||
                                                      stream->stages.settings.waveform.spatial);
     const aj_header_verdict verdict =
-        read_header(stream, next.start, symbol_count, next.cfo, is_exact);
+        read_header(stream, next.start, symbol_count, next.cfo, is_exact, AJ_LIKELY);
     /* A strong header can be read from further off than its payload could. */
     if (verdict != AJ_HEADER_GOOD || abs(stream->lock.alignment.shift) > stream->schedule.tolerance)
         return false;
@@ -74,9 +126,15 @@ void aj_stream_read_payload(aj_ofdm_demodulator* stream, int64_t start) {
     aj_history_view(&stream->input, start, samples);
     stream->burst.start = start + stream->skipped;
     stream->lock.iq = aj_iq_state_at(&stream->balancer, start);
-    ++stream->counters.bursts;
     aj_payload_filter* cached =
         &stream->payload_filters[stream->payloads++ % AJ_MAX_QUEUED_PAYLOADS];
+    aj_stream_settle_payload(stream, cached);
+    stream->work_at_payload[stream->counters.bursts++ % AJ_MAX_QUEUED_PAYLOADS] = stream->work;
+    /* The header's work is charged anew with the payload's, once it is known what they were worth.
+     */
+    stream->budget.balance += stream->lock.allowance.used;
+    stream->work -= stream->lock.allowance.used;
+    stream->lock.allowance.limit = aj_budget_grant(&stream->budget, AJ_LIKELY).limit;
     if (stream->queue) {
         aj_payload_queue_add(stream->queue, samples, &stream->lock, cached, &stream->burst);
     } else {

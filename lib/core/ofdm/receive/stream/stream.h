@@ -11,7 +11,8 @@
 typedef struct {
     enum { AJ_SEARCHING, AJ_PREDICTING, AJ_READING_HEADER, AJ_READING_PAYLOAD } state;
     int64_t resume;
-    double cfo;
+    int64_t block_start; /* of the latest search */
+    aj_detection detection;
     aj_outlook outlook;
 } aj_plain_reader;
 
@@ -37,6 +38,9 @@ struct aj_ofdm_demodulator {
     bool cancels;
     aj_payload_queue* queue; /* NULL with one thread */
     aj_demodulator_counters counters;
+    aj_budget budget;
+    int64_t jammed_until;  /* a link is taken to be there, under a jammer, up to this time */
+    double work;           /* all that the budget was charged for, in full */
     size_t shortest_burst; /* that the listener wants */
     size_t longest_burst;
     int64_t position; /* of the search block, or of the format 1 burst being read */
@@ -49,6 +53,7 @@ struct aj_ofdm_demodulator {
     /* Payload n starts from the filter of payload n - AJ_MAX_QUEUED_PAYLOADS, so results do not
      * depend on the thread count. */
     aj_payload_filter payload_filters[AJ_MAX_QUEUED_PAYLOADS];
+    double work_at_payload[AJ_MAX_QUEUED_PAYLOADS]; /* by the count of bursts */
     size_t payloads;
     int64_t unbroken_from; /* `input` has no skipped samples from here on */
     aj_locator locator;
@@ -60,8 +65,16 @@ struct aj_ofdm_demodulator {
 void aj_read_plain_bursts(aj_ofdm_demodulator* stream);
 void aj_read_keyed_bursts(aj_ofdm_demodulator* stream);
 
+/* Before and after the search of a block: they set the stages' allowance, and charge what was used.
+ */
+void aj_stream_begin_search(aj_ofdm_demodulator* stream);
+void aj_stream_end_search(aj_ofdm_demodulator* stream);
+
+/* Charges for the payload that last used this filter. It must have been handed over. */
+void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached);
+
 /* Reads the header of the burst at `start`, and sets burst.symbol_count, to 0 if it is not wanted.
- * `symbol_count` is as in aj_header_request. */
+ * `symbol_count` is as in aj_header_request. With no budget left, it counts as damaged. */
 aj_header_verdict aj_stream_read_header(aj_ofdm_demodulator* stream, int64_t start,
                                         size_t symbol_count, double cfo);
 
