@@ -12,7 +12,7 @@
 #include <stdint.h>
 
 /* A try that fails is charged so many times over. Only cancelling may then take the whole rate. */
-#define AJ_FAILURE_WEIGHT 1.8
+#define AJ_FAILURE_WEIGHT 2.0
 
 /* How likely a step is to bring a frame. */
 typedef enum { AJ_NO_PROMISE, AJ_DOUBTFUL, AJ_POSSIBLE, AJ_LIKELY, AJ_PROMISING } aj_promise;

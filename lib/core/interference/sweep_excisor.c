@@ -95,16 +95,21 @@ static void make_window(const aj_sweep_frames* frames, double rate, aj_complex* 
 void aj_sweep_excisor_fit(aj_sweep_excisor* excisor, const aj_complex* samples, size_t count) {
     const double rates[] = {0, refine_rate(samples, count, 12, refine_rate(samples, count, 3, 0))};
     double most = -INFINITY;
-    for (size_t i = 0; i < AJ_COUNT(rates) * AJ_SWEEP_FRAME_SIZES; ++i) {
-        const aj_sweep_frames* frames = &excisor->sizes[i / AJ_COUNT(rates)];
-        aj_complex window[LONGEST];
-        make_window(frames, rates[i % AJ_COUNT(rates)], window);
-        const double value = peakedness(&frames->forward, window, samples, count, PROBES);
-        if (i == 0 || value > most) {
-            most = value;
-            excisor->frames = frames;
-            memcpy(excisor->window, window, frames->forward.size * sizeof *window);
+    /* From the longest frames down, for as long as shorter ones do better. */
+    for (size_t size = AJ_SWEEP_FRAME_SIZES; size-- > 0;) {
+        const aj_sweep_frames* frames = &excisor->sizes[size];
+        for (size_t i = 0; i < AJ_COUNT(rates); ++i) {
+            aj_complex window[LONGEST];
+            make_window(frames, rates[i], window);
+            const double value = peakedness(&frames->forward, window, samples, count, PROBES);
+            if (isinf(most) || value > most) {
+                most = value;
+                excisor->frames = frames;
+                memcpy(excisor->window, window, frames->forward.size * sizeof *window);
+            }
         }
+        if (excisor->frames != frames)
+            break;
     }
 }
 
@@ -206,6 +211,7 @@ void aj_excise_sweep(aj_sweep_excisor* excisor, const aj_complex* const* in, siz
 }
 
 double aj_excision_work(const aj_sweep_excisor* excisor, size_t count) {
-    const double each_frame = 190 / (double)excisor->frames->forward.size;
-    return 30000 + (double)count * ((2 + (double)excisor->antennas) * (5 + each_frame));
+    const double antennas = (double)excisor->antennas;
+    const double each_frame = 150 * (2 + antennas) / (double)excisor->frames->forward.size;
+    return 28000 + (double)count * (4 + 11 * antennas + each_frame);
 }

@@ -153,8 +153,12 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
     return verdict;
 }
 
-bool aj_shows_jammer(const aj_stages* stages) {
-    return aj_measure_quality(stages).js_db > MIN_JAMMER_DB;
+bool aj_was_header_jammed(aj_stages* stages, aj_header_request request) {
+    aj_header header;
+    aj_header_lock lock;
+    request.is_exact = false;
+    return aj_measure_quality(stages).js_db > MIN_JAMMER_DB &&
+           try_header_unfiltered(stages, request, &header, &lock) == AJ_HEADER_DAMAGED;
 }
 
 typedef struct {

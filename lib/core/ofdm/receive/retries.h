@@ -50,8 +50,9 @@ typedef struct {
 aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
                                     aj_header_lock* lock);
 
-/* Right after a good header: whether it lay under a jammer that is clearly the stronger. */
-bool aj_shows_jammer(const aj_stages* stages);
+/* Right after a good header: whether it lay under a stronger jammer, and cannot be read without
+ * the canceller. */
+bool aj_was_header_jammed(aj_stages* stages, aj_header_request request);
 
 typedef struct {
     aj_cached_filter filter;

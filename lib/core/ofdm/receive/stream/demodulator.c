@@ -7,10 +7,10 @@
 
 enum { CHUNK = 4096 };
 
-/* The work allowed for each sample: so much, so much more for each antenna, and that of the search
- * itself. Full traffic takes about 13 for each antenna. */
-static const double WORK_RATE = 17;
-static const double WORK_RATE_PER_ANTENNA = 37;
+/* The work allowed for each sample: so much, so much more for each antenna, and half that of the
+ * search itself. Full traffic takes about 13 for each antenna. */
+static const double WORK_RATE = 19;
+static const double WORK_RATE_PER_ANTENNA = 38;
 
 /* Each reserve of the budget is worth so many samples, and at least so many bursts. */
 enum { RESERVE_SAMPLES = 1 << 15, RESERVE_BURSTS = 8 };
@@ -89,8 +89,9 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     if (kept)
         AJ_TRY(aj_locator_init(&self->locator, &self->pool, &self->detector));
     const double search_rate = aj_detector_work(&self->detector) / (double)self->detector.starts;
-    self->budget = aj_budget_of(WORK_RATE + WORK_RATE_PER_ANTENNA * (double)antennas + search_rate,
-                                aj_max(RESERVE_SAMPLES, RESERVE_BURSTS * self->longest_burst));
+    self->budget =
+        aj_budget_of(WORK_RATE + WORK_RATE_PER_ANTENNA * (double)antennas + search_rate / 2,
+                     aj_max(RESERVE_SAMPLES, RESERVE_BURSTS * self->longest_burst));
     aj_ofdm_demodulator_set_canceller(self, config->canceller);
     /* The first window is held back, so it must end before any burst does. */
     AJ_TRY(aj_dc_remover_init(&self->dc, &self->pool, antennas,

@@ -91,7 +91,11 @@ static void read_header(aj_ofdm_demodulator* self) {
     }
     aj_stream_read_header(self, self->position, 0, detection.cfo);
     follow_header(self);
-    if (self->plain.state == AJ_SEARCHING && !aj_budget_allows(&self->budget, AJ_DOUBTFUL))
+    if (self->plain.state != AJ_SEARCHING)
+        return;
+    if (aj_budget_allows(&self->budget, AJ_DOUBTFUL))
+        aj_stream_charge_false_search(self);
+    else
         follow_detection(self, aj_detector_search_on(&self->detector, detection));
 }
 

@@ -25,6 +25,7 @@ void aj_stream_begin_search(aj_ofdm_demodulator* stream) {
 }
 
 void aj_stream_end_search(aj_ofdm_demodulator* stream) {
+    stream->search_work = aj_allowance_of(&stream->stages)->used;
     const double cancelling =
         aj_allowance_of(&stream->stages)->used - aj_detector_work(&stream->detector);
     end_task(stream);
@@ -32,9 +33,14 @@ void aj_stream_end_search(aj_ofdm_demodulator* stream) {
         stream->budget.balance += (1 - WON_BURST_SHARE) * cancelling;
 }
 
+void aj_stream_charge_false_search(aj_ofdm_demodulator* stream) {
+    if (!is_link_jammed(stream))
+        stream->budget.balance -= (AJ_FAILURE_WEIGHT - 1) * stream->search_work;
+}
+
 void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached) {
     stream->work += cached->spent.used;
-    cached->spent.used *= cached->beat_jammer ? WON_BURST_SHARE : 1;
+    cached->spent.used *= cached->beat_jammer && is_link_jammed(stream) ? WON_BURST_SHARE : 1;
     aj_budget_settle(&stream->budget, cached->spent);
     cached->spent = (aj_allowance){0};
 }
@@ -59,12 +65,16 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
                                        is_exact, !aj_budget_allows(&self->budget, promise)};
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
-    self->lock.allowance.used = aj_allowance_of(&self->stages)->used *=
-        verdict == AJ_HEADER_GOOD || is_link_jammed(self) ? 1 : AJ_FAILURE_WEIGHT;
-    end_task(self);
+    /* Once the budget is so low, only tries that may well be a real burst's are left. */
+    if (verdict != AJ_HEADER_GOOD && !is_link_jammed(self) &&
+        aj_budget_covers(&self->budget, AJ_POSSIBLE))
+        aj_allowance_of(&self->stages)->used *= AJ_FAILURE_WEIGHT;
     if (verdict == AJ_HEADER_GOOD && self->lock.needed_canceller &&
-        self->jammed_until < start + JAMMED_LINK_SAMPLES / 2 && aj_shows_jammer(&self->stages))
+        self->jammed_until < start + JAMMED_LINK_SAMPLES / 2 &&
+        aj_was_header_jammed(&self->stages, request))
         self->jammed_until = start + JAMMED_LINK_SAMPLES;
+    self->lock.allowance.used = aj_allowance_of(&self->stages)->used;
+    end_task(self);
     return verdict;
 }
 

@@ -40,6 +40,7 @@ struct aj_ofdm_demodulator {
     aj_demodulator_counters counters;
     aj_budget budget;
     int64_t jammed_until;  /* a link is taken to be there, under a jammer, up to this time */
+    double search_work;    /* of the latest block */
     double work;           /* all that the budget was charged for, in full */
     size_t shortest_burst; /* that the listener wants */
     size_t longest_burst;
@@ -69,6 +70,9 @@ void aj_read_keyed_bursts(aj_ofdm_demodulator* stream);
  */
 void aj_stream_begin_search(aj_ofdm_demodulator* stream);
 void aj_stream_end_search(aj_ofdm_demodulator* stream);
+
+/* The latest search is done again, since what it found was false. So it counts as a failed try. */
+void aj_stream_charge_false_search(aj_ofdm_demodulator* stream);
 
 /* Charges for the payload that last used this filter. It must have been handed over. */
 void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached);
