@@ -8,8 +8,8 @@ parameters:
   label: Modulation
   dtype: enum
   default: bpsk
-  options: [bpsk, qpsk, '8qam', '16qam', '32qam', '64qam']
-  option_labels: [BPSK, QPSK, '8QAM', '16QAM', '32QAM', '64QAM']
+  options: [bpsk, qpsk, '8qam', '16qam', '32qam', '64qam', '256qam']
+  option_labels: [BPSK, QPSK, '8QAM', '16QAM', '32QAM', '64QAM', '256QAM']
 
 inputs:
 - domain: stream
@@ -21,7 +21,7 @@ outputs:
 
 asserts:
 # tools/apply_settings.py writes these asserts, the defaults and the help.
-- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
+- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam', '256qam') }
 
 templates:
   imports: from gnuradio import antijam
@@ -33,6 +33,6 @@ documentation: |-
   Bits, one to a byte, become Gray-coded symbols of unit mean energy. BPSK sends a 1 as +1. 8QAM is the 4 by 2 rectangle and 32QAM the 8 by 4.
 
   Parameters:
-  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
+  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam, 64qam or 256qam.
 
 file_format: 1

@@ -8,8 +8,8 @@ parameters:
   label: Modulation
   dtype: enum
   default: bpsk
-  options: [bpsk, qpsk, '8qam', '16qam', '32qam', '64qam']
-  option_labels: [BPSK, QPSK, '8QAM', '16QAM', '32QAM', '64QAM']
+  options: [bpsk, qpsk, '8qam', '16qam', '32qam', '64qam', '256qam']
+  option_labels: [BPSK, QPSK, '8QAM', '16QAM', '32QAM', '64QAM', '256QAM']
 - id: decoder
   label: Method
   dtype: enum
@@ -44,7 +44,7 @@ outputs:
 
 asserts:
 # tools/apply_settings.py writes these asserts, the defaults and the help.
-- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam') }
+- ${ modulation in ('bpsk', 'qpsk', '8qam', '16qam', '32qam', '64qam', '256qam') }
 - ${ decoder in ('log-map', 'max-log', 'max-log-8', 'windowed') }
 - ${ -100 <= snr_db <= 100 }
 - ${ llr_type in ('float', 'int8') }
@@ -64,7 +64,7 @@ documentation: |-
   Equalised symbols become LLRs, log P(1)/P(0).
 
   Parameters:
-  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam or 64qam.
+  Modulation: the constellation; bpsk, qpsk, 8qam, 16qam, 32qam, 64qam or 256qam.
   Method: the decoding algorithm; log-map, max-log, max-log-8 or windowed. Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame.
   SNR: symbol energy over noise, in dB; -100 to 100. If the snr input is connected, that gives each symbol's linear SNR instead. It can change while running.
   LLR Type: the type of the LLRs; float or int8. A byte counts in steps of 0.25. The decoder max-log-8 is fastest with those.

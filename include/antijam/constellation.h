@@ -7,9 +7,21 @@
 #include <antijam/siso.h>
 
 /* The value is the number of bits in a symbol. */
-typedef enum { AJ_BPSK = 1, AJ_QPSK, AJ_8QAM, AJ_16QAM, AJ_32QAM, AJ_64QAM } aj_modulation;
+typedef enum {
+    AJ_BPSK = 1,
+    AJ_QPSK,
+    AJ_8QAM,
+    AJ_16QAM,
+    AJ_32QAM,
+    AJ_64QAM,
+    AJ_256QAM = 8
+} aj_modulation;
 
-/* "bpsk", "qpsk", "8qam", "16qam", "32qam" or "64qam" */
+static inline bool aj_is_modulation(int bits) {
+    return (bits >= AJ_BPSK && bits <= AJ_64QAM) || bits == AJ_256QAM;
+}
+
+/* "bpsk", "qpsk", "8qam", "16qam", "32qam", "64qam" or "256qam". No waveform takes the last. */
 AJ_API aj_status aj_modulation_parse(const char* text, aj_modulation* modulation);
 
 AJ_API void aj_map(aj_modulation modulation, const uint8_t* bits, size_t symbol_count,

@@ -18,6 +18,7 @@
 #include <antijam/channel.h>
 #include <antijam/ffh_link.h>
 #include <antijam/interleaver.h>
+#include <antijam/rate_matching.h>
 #include <antijam/settings.h>
 #include <antijam/simulation.h>
 #include <antijam/source.h>
@@ -120,6 +121,7 @@ static const aj_setting SETTINGS[] = {
     /* OFDM and the spatial links */
     {"modulation", TEXT("bpsk"), ONE_OF("bpsk, qpsk, 8qam, 16qam, 32qam or 64qam"),
      .help = "the constellation"},
+    {"modulation", IN("mapper, soft_demapper"), ONE_OF("bpsk, qpsk, 8qam, 16qam, 32qam, 64qam or 256qam")},
     {"modulation", IN("spatial_waveform, spatial_mapper, spatial_detector, sm_radio, vblast_radio"),
      TEXT("qpsk")},
     {"fft_size", WHOLE(64), RANGE(16, AJ_MAX_FFT_SIZE), EVEN, .unit = "samples",
@@ -471,6 +473,12 @@ static const aj_setting SETTINGS[] = {
              "antenna. Its shape cannot change."},
     {"has_prior", OFF, .help = "whether a second input takes a priori LLRs",
      .note = "They are those of the encoder's input bits."},
+    {"coded_bits", RANGE(1, 1 << 20), .help = "the bits that are sent of each codeword",
+     .note = "The code rate is K over this number."},
+    {"coded_bits", IN("companion"), WHOLE(1024)},
+    {"redundancy_version", WHOLE(0), RANGE(0, AJ_REDUNDANCY_VERSIONS - 1),
+     .help = "where the circular buffer is read from",
+     .note = "Send 0 first. 2 then brings the most new bits."},
     {"permutation", .help = "each index from 0 once, up to 1048576 of them",
      .note = "antijam.permutation(KIND, LENGTH, SEED) makes one, with KIND 'random', 'srandom', "
              "'cmi', 'qpp:F1,F2' or 'file:PATH'. A turbo code's own is its permutation()."},

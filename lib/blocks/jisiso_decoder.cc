@@ -6,17 +6,10 @@
 
 namespace gr::antijam {
 
-std::vector<buffered_block::input_shape> jisiso_decoder::shapes(const turbo_code& code,
-                                                                size_t item_size) {
-    std::vector<input_shape> inputs;
-    for (const size_t length : code.node_lengths())
-        inputs.push_back({item_size, length});
-    return inputs;
-}
-
 jisiso_decoder::jisiso_decoder(const turbo_code& code, const aj_jisiso_config& config,
                                bool takes_bytes)
-    : buffered_block("jisiso_decoder", shapes(code, takes_bytes ? 1 : sizeof(float)), {1},
+    : buffered_block("jisiso_decoder",
+                     frame_inputs(takes_bytes ? 1 : sizeof(float), code.node_lengths()), {1},
                      config.algorithm == AJ_MAX_LOG_8 ? size_t{AJ_MAX_BATCH} : FRAME_BATCH),
       d_code(code), d_decoder(create(aj_jisiso_create, aj_jisiso_destroy, code.get(), &config)),
       d_takes_bytes(takes_bytes) {}

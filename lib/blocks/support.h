@@ -40,7 +40,9 @@ inline const aj_waveform& checked_stbc(const aj_waveform& waveform) {
 aj_ffh_format ffh_format_of(const aj_ffh_waveform& waveform, int frame_bits);
 
 inline int checked_bits(aj_modulation modulation) {
-    return checked("modulation", static_cast<int>(modulation), AJ_BPSK, AJ_64QAM);
+    if (!aj_is_modulation(modulation))
+        throw std::invalid_argument("modulation must have 1 to 6 bits, or 8");
+    return modulation;
 }
 
 inline io_signature::sptr complex_streams(int count) {

@@ -3,6 +3,7 @@
 #include <gnuradio/antijam/fec_definitions.h>
 #include <gnuradio/antijam/interleaver.h>
 #include <gnuradio/antijam/jisiso_decoder.h>
+#include <gnuradio/antijam/rate_matching.h>
 #include <gnuradio/antijam/rsc_encoder.h>
 #include <gnuradio/antijam/siso_decoder.h>
 #include <gnuradio/antijam/turbo_encoder.h>
@@ -24,6 +25,15 @@ recipe decoder_recipe(const fec_jisiso_decoder& decoder) {
                      "max_log_scale"_a = config.max_log_scale)};
 }
 
+template <typename Block>
+void bind_rate_block(py::module_& module, const char* name, const char* summary) {
+    block_class<Block>(module, name, summary)
+        .def(py::init([](const turbo_code& code, whole coded_bits, whole redundancy_version) {
+                 return gnuradio::make_block_sptr<Block>(code, coded_bits, redundancy_version);
+             }),
+             "code"_a, "coded_bits"_a, setting("redundancy_version"));
+}
+
 } // namespace
 
 void bind_code_parts(py::module_& module) {
@@ -42,6 +52,11 @@ void bind_code_parts(py::module_& module) {
              }),
              "code"_a, setting("decoder"), setting("iterations"), setting("early_stop"),
              setting("max_log_scale"), setting("llr_type"));
+
+    bind_rate_block<rate_matcher>(module, "rate_matcher",
+                                  "Each node's coded bits in; as many as are to be sent out.");
+    bind_rate_block<rate_recovery>(module, "rate_recovery",
+                                   "The LLRs of rate-matched bits in; each node's LLRs out.");
 
     block_class<rsc_encoder>(module, "rsc_encoder", "Bits in; terminated codewords out.")
         .def(py::init([](text code, whole k) {

@@ -3,6 +3,7 @@
 
 #include <antijam/code_matched.h>
 #include <antijam/interleaver.h>
+#include <antijam/rate_matching.h>
 #include <gnuradio/antijam/interleaver.h>
 #include <gnuradio/antijam/turbo_code.h>
 
@@ -44,6 +45,38 @@ py::array decode(const turbo_code& code, const py::object& given, text decoder, 
         });
     }
     return soft ? py::array(posterior) : py::array(bits);
+}
+
+handle<aj_rate_matcher> matcher_for(const turbo_code& code, double coded_bits,
+                                    int redundancy_version) {
+    check(aj_check_setting("coded_bits", coded_bits));
+    check(aj_check_setting("redundancy_version", redundancy_version));
+    return create(aj_rate_matcher_create, aj_rate_matcher_destroy, code.get());
+}
+
+array<uint8_t> rate_match(const turbo_code& code, const py::object& given, whole coded_bits,
+                          whole redundancy_version) {
+    const auto matcher = matcher_for(code, coded_bits, redundancy_version);
+    const array<uint8_t> codewords = as_bits(given);
+    const size_t frames = count_rows("codewords", codewords, code.length());
+    const auto count = static_cast<size_t>(coded_bits.value);
+    auto sent = rows_like<uint8_t>(codewords, count);
+    for (size_t frame = 0; frame < frames; ++frame)
+        aj_rate_match(matcher.get(), codewords.data() + frame * code.length(), redundancy_version,
+                      count, sent.mutable_data() + frame * count);
+    return sent;
+}
+
+array<float> rate_recover(const turbo_code& code, const array<float>& llrs,
+                          whole redundancy_version) {
+    const size_t count = llrs.ndim() ? llrs.shape(llrs.ndim() - 1) : 0;
+    const auto matcher = matcher_for(code, static_cast<double>(count), redundancy_version);
+    auto codewords = rows_like<float>(llrs, code.length());
+    std::fill_n(codewords.mutable_data(), codewords.size(), 0.0F);
+    for (size_t frame = 0; frame < count_rows("llrs", llrs, count); ++frame)
+        aj_rate_recover(matcher.get(), llrs.data() + frame * count, redundancy_version, count,
+                        codewords.mutable_data() + frame * code.length());
+    return codewords;
 }
 
 array<uint32_t> permutation_of(const turbo_code& code, whole relay) {
@@ -155,6 +188,11 @@ void bind_codes(py::module_& module) {
             },
             setting("decoder"), "How many frames that decoder takes at once on this machine.")
         .def("encode", encode, "bits"_a, "Codewords for frames of k bits along the last axis.")
+        .def("rate_match", rate_match, "codewords"_a, "coded_bits"_a, setting("redundancy_version"),
+             "So many bits of each codeword, read from its circular buffer as in LTE.")
+        .def("rate_recover", rate_recover, "llrs"_a, setting("redundancy_version"),
+             "Codewords of LLRs from those of rate-matched bits. Add several transmissions' to "
+             "combine them.")
         .def("decode", decode, "llrs"_a, setting("decoder"), setting("iterations"),
              setting("early_stop"), setting("max_log_scale"), "soft"_a = false, setting("llr_step"),
              "Bits, or with soft=True posterior LLRs, for codewords of log P(1)/P(0) along the "

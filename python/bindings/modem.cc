@@ -89,15 +89,16 @@ void bind_modem(py::module_& module) {
         .def(py::init([](whole fft_size, whole prefix, whole carriers, whole tx_antennas,
                          text modulation, whole pilot_interval, double sample_rate,
                          const py::object& key) {
-                 const aj_waveform waveform{fft_size,
-                                            prefix,
-                                            carriers,
-                                            tx_antennas,
-                                            parse(aj_modulation_parse, modulation),
-                                            pilot_interval,
-                                            sample_rate,
-                                            AJ_SPATIAL_NONE,
-                                            as_key(key)};
+                 const aj_waveform waveform{
+                     fft_size,
+                     prefix,
+                     carriers,
+                     tx_antennas,
+                     parse(aj_modulation_parse, checked_choice("modulation", modulation)),
+                     pilot_interval,
+                     sample_rate,
+                     AJ_SPATIAL_NONE,
+                     as_key(key)};
                  check(aj_waveform_check(&waveform));
                  return waveform;
              }),

@@ -10,7 +10,7 @@ namespace {
 
 aj_spatial scheme_of(text scheme, int tx_antennas, text modulation) {
     return {parse(aj_spatial_kind_parse, scheme), tx_antennas,
-            parse(aj_modulation_parse, modulation)};
+            parse(aj_modulation_parse, checked_choice("modulation", modulation))};
 }
 
 } // namespace

@@ -4,9 +4,12 @@
 
 #include <antijam/stbc.h>
 
+static const aj_modulation MODULATIONS[] = {AJ_BPSK,  AJ_QPSK,  AJ_8QAM,  AJ_16QAM,
+                                            AJ_32QAM, AJ_64QAM, AJ_256QAM};
+
 static size_t list_points(aj_modulation modulation, aj_complex* points) {
     for (unsigned label = 0; label < 1U << modulation; ++label) {
-        uint8_t bits[6];
+        uint8_t bits[8];
         for (unsigned bit = 0; bit < modulation; ++bit)
             bits[bit] = label >> bit & 1;
         aj_map(modulation, bits, 1, &points[label]);
@@ -15,8 +18,9 @@ static size_t list_points(aj_modulation modulation, aj_complex* points) {
 }
 
 TEST(constellations_are_gray_with_unit_energy) {
-    for (aj_modulation modulation = AJ_BPSK; modulation <= AJ_64QAM; ++modulation) {
-        aj_complex points[64];
+    for (size_t i = 0; i < AJ_COUNT(MODULATIONS); ++i) {
+        const aj_modulation modulation = MODULATIONS[i];
+        aj_complex points[256];
         const size_t count = list_points(modulation, points);
         assert_near(mean_power(points, count), 1, 1e-6);
         assert_true(crealf(points[1]) > 0);
@@ -33,14 +37,14 @@ TEST(constellations_are_gray_with_unit_energy) {
 TEST(demapping_equals_the_sum_over_all_points) {
     enum { COUNT = 29 };
     aj_random random = seeded(1);
-    for (unsigned trial = 0; trial < 12; ++trial) {
-        const aj_modulation modulation = (aj_modulation)(1 + trial / 2);
+    for (unsigned trial = 0; trial < 2 * AJ_COUNT(MODULATIONS); ++trial) {
+        const aj_modulation modulation = MODULATIONS[trial / 2];
         const aj_algorithm algorithm = trial % 2 ? AJ_MAX_LOG : AJ_LOG_MAP;
-        aj_complex points[64];
+        aj_complex points[256];
         const size_t size = list_points(modulation, points);
         aj_complex symbols[COUNT];
         float snr[COUNT];
-        float llrs[6 * COUNT];
+        float llrs[8 * COUNT];
         aj_random_noise(&random, 1, symbols, COUNT);
         for (size_t n = 0; n < COUNT; ++n)
             snr[n] = 0.3F * (float)n;

@@ -88,6 +88,7 @@ def test_each_relay_has_its_own_interleaver():
         ("qpsk", 4, erfc(2**0.5) / 2),
         ("16qam", 20, 3 / 8 * erfc(2**0.5)),
         ("64qam", 84, 7 / 24 * erfc(2**0.5)),
+        ("256qam", 340, 15 / 64 * erfc(2**0.5)),
     ],
 )
 def test_uncoded_error_rates_match_the_closed_form(modulation, snr, expected):

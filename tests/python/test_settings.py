@@ -22,6 +22,8 @@ NEEDS = {
     "source_node": [antijam.turbo_code()],
     "relay_node": [antijam.turbo_code()],
     "destination_node": [antijam.turbo_code()],
+    "rate_matcher": [antijam.turbo_code(), 100],
+    "rate_recovery": [antijam.turbo_code(), 100],
     "jisiso_decoder": [antijam.turbo_code()],
     "fec_jisiso_decoder": [antijam.turbo_code()],
     "partner_node": [antijam.turbo_code(), antijam.spatial_waveform()],

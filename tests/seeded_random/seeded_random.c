@@ -5,7 +5,7 @@
  * A draw is a hash of a seed and of the number of draws before it. If ANTIJAM_TEST_DRAWS names a
  * file, that file holds the seed and grows by a byte with each draw. All processes of a test share
  * it, so no two of them draw the same numbers. */
-#define _POSIX_C_SOURCE 200809L
+#define _POSIX_C_SOURCE 200809L /* NOLINT(bugprone-reserved-identifier) */
 
 #include <sodium.h>
 

@@ -35,6 +35,16 @@ protected:
     static std::vector<input_shape> antenna_inputs(int antennas) {
         return std::vector<input_shape>(static_cast<size_t>(antennas), {sizeof(aj_complex), 1});
     }
+
+    /* One input for each of these frame lengths. */
+    static std::vector<input_shape> frame_inputs(size_t item_size,
+                                                 const std::vector<size_t>& lengths) {
+        std::vector<input_shape> inputs;
+        inputs.reserve(lengths.size());
+        for (const size_t length : lengths)
+            inputs.push_back({item_size, length});
+        return inputs;
+    }
     static constexpr size_t SAMPLE_BATCH = 8192;
     static constexpr size_t FRAME_BATCH = 32;
 

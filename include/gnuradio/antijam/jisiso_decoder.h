@@ -15,7 +15,6 @@ public:
                    bool takes_bytes = false);
 
 private:
-    static std::vector<input_shape> shapes(const turbo_code& code, size_t item_size);
     void process(size_t frames) override;
     void decode_bytes(size_t frames, uint8_t* bits);
 

@@ -82,6 +82,19 @@ static bool grow(aj_replay_guard* self) {
     return true;
 }
 
+static bool make_room(seen_session* seen) {
+    const uint32_t room = 2 * seen->count + 2;
+    run* runs = calloc(room, sizeof(run));
+    if (!runs)
+        return false;
+    if (seen->runs)
+        memcpy(runs, seen->runs, seen->count * sizeof(run));
+    free(seen->runs);
+    seen->runs = runs;
+    seen->room = room;
+    return true;
+}
+
 static void join_with_next(seen_session* seen, uint32_t at) {
     seen->runs[at].end = seen->runs[at + 1].end;
     memmove(seen->runs + at + 1, seen->runs + at + 2, (--seen->count - at - 1) * sizeof(run));
@@ -104,14 +117,10 @@ bool aj_replay_guard_pass(aj_replay_guard* guard, const aj_header* header, uint6
         (guard->count >= guard->capacity / 2 && !grow(guard)))
         return false;
     seen_session* seen = place_of(guard, name_of(header, session));
-    if (seen->count == seen->room) {
-        const uint32_t room = seen->room ? 2 * seen->room : 2;
-        run* runs = realloc(seen->runs, room * sizeof(run));
-        if (!runs)
-            return false;
-        guard->count += !seen->count;
-        *seen = (seen_session){name_of(header, session), runs, seen->count, room};
-    }
+    if (seen->count >= seen->room && !make_room(seen))
+        return false;
+    guard->count += !seen->count;
+    seen->name = name_of(header, session);
     add(seen, aj_frame_counter(header));
     return true;
 }

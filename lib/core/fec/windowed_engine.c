@@ -39,11 +39,20 @@ typedef struct {
     float gain;
 } windowed_engine;
 
-/* Where a step of the padded trellis lies in the arrays. */
-static size_t place_of(const windowed_engine* self, size_t step) {
+typedef struct {
+    size_t window;
+    size_t step; /* within that window */
+} window_step;
+
+static window_step window_step_of(const windowed_engine* self, size_t padded_step) {
+    const size_t length = aj_max(self->length, 1);
+    return (window_step){padded_step / length, padded_step % length};
+}
+
+/* The index of a step's value in the arrays. */
+static size_t place_of(const windowed_engine* self, window_step at) {
     const size_t lanes = self->kernel->lanes;
-    const size_t window = step / self->length;
-    return (window / lanes * self->length + step % self->length) * lanes + window % lanes;
+    return (at.window / lanes * self->length + at.step) * lanes + at.window % lanes;
 }
 
 static size_t padded_source(const windowed_engine* self, const uint32_t* order, size_t step) {
@@ -52,38 +61,32 @@ static size_t padded_source(const windowed_engine* self, const uint32_t* order, 
 
 static bool is_contention_free(const windowed_engine* self, const uint32_t* order) {
     for (size_t step = self->length; step < AJ_WINDOWS * self->length; ++step)
-        if ((padded_source(self, order, step) + AJ_WINDOWS * self->length -
-             padded_source(self, order, step - self->length)) %
-            self->length)
+        if (window_step_of(self, padded_source(self, order, step)).step !=
+            window_step_of(self, padded_source(self, order, step - self->length)).step)
             return false;
     return true;
 }
 
-static void note_move(const windowed_engine* self, reordering table, size_t to, size_t from) {
-    if (table.places) {
-        table.places[place_of(self, to)] = (uint16_t)place_of(self, from);
-        return;
-    }
-    table.steps[to % self->length].step = (uint16_t)(from % self->length);
-    table.steps[to % self->length].windows[to / self->length] = (uint8_t)(from / self->length);
-}
-
-static reordering take_table(const windowed_engine* self, aj_pool* pool, bool shuffles) {
-    return shuffles ? (reordering){NULL, AJ_TAKE(pool, aj_shuffled_step, self->length)}
-                    : (reordering){AJ_TAKE(pool, uint16_t, AJ_WINDOWS * self->length), NULL};
-}
-
-static aj_status plan_interleaving(const windowed_engine* self, aj_pool* pool, constituent* one,
-                                   const uint32_t* order) {
+static aj_status make_table(const windowed_engine* self, aj_pool* pool, const uint32_t* order,
+                            bool inverts, reordering* table) {
     _Static_assert(AJ_MAX_K <= UINT16_MAX + 1, "a place must fit 16 bits");
+    const size_t length = self->length;
     const bool shuffles = self->shuffles->shuffle && is_contention_free(self, order);
-    one->into = take_table(self, pool, shuffles);
-    one->back = take_table(self, pool, shuffles);
+    aj_shuffled_step* steps = AJ_TAKE(pool, aj_shuffled_step, shuffles ? length : 0);
+    uint16_t* places = AJ_TAKE(pool, uint16_t, shuffles ? 0 : AJ_WINDOWS * length);
     AJ_TRY(aj_pool_status(pool));
-    for (size_t step = 0; step < AJ_WINDOWS * self->length; ++step) {
-        note_move(self, one->into, step, padded_source(self, order, step));
-        note_move(self, one->back, padded_source(self, order, step), step);
+    for (size_t step = 0; step < AJ_WINDOWS * length; ++step) {
+        const size_t source = padded_source(self, order, step);
+        const window_step to = window_step_of(self, inverts ? source : step);
+        const window_step from = window_step_of(self, inverts ? step : source);
+        if (shuffles) {
+            steps[to.step].step = (uint16_t)from.step;
+            steps[to.step].windows[to.window] = (uint8_t)from.window;
+        } else {
+            places[place_of(self, to)] = (uint16_t)place_of(self, from);
+        }
     }
+    *table = (reordering){shuffles ? NULL : places, shuffles ? steps : NULL};
     return AJ_OK;
 }
 
@@ -118,8 +121,9 @@ static aj_status setup(aj_turbo_engine* shared, aj_pool* pool, const aj_jisiso_c
             .windows = &one->windows,
         };
         one->windows.run_in = length <= RUN_IN ? length : RUN_IN - length % 2;
-        if (part)
-            AJ_TRY(plan_interleaving(self, pool, one, aj_turbo_permutation(shared->code, part)));
+        const uint32_t* order = aj_turbo_permutation(shared->code, part);
+        AJ_TRY(part ? make_table(self, pool, order, false, &one->into) : AJ_OK);
+        AJ_TRY(part ? make_table(self, pool, order, true, &one->back) : AJ_OK);
     }
     return aj_pool_status(pool);
 }
@@ -243,8 +247,8 @@ static uint64_t judge(aj_turbo_engine* shared) {
     for (size_t lane = 0; lane < lanes; ++lane)
         sure[lane] = (int16_t)fminf(ceilf(AJ_SURE_LLR * self->gain), INT16_MAX);
     /* The groups lie one after the other, like the steps of a longer frame. */
-    return self->kernel->sure_lanes(self->posterior, AJ_WINDOWS / lanes * self->length, sure) ==
-           UINT64_MAX >> (64 - lanes);
+    const size_t steps = AJ_WINDOWS / aj_max(lanes, 1) * self->length;
+    return self->kernel->sure_lanes(self->posterior, steps, sure) == (UINT64_C(1) << lanes) - 1;
 }
 
 static void hand_over(aj_turbo_engine* shared, uint64_t lanes) {
@@ -260,7 +264,8 @@ static void hand_over(aj_turbo_engine* shared, uint64_t lanes) {
         memcpy(frame->bits, self->padded_bits + self->padding, shared->k);
     for (size_t i = 0; frame->posterior && i < shared->k; ++i)
         frame->posterior[i] =
-            (float)self->posterior[place_of(self, self->padding + i)] / self->gain;
+            (float)self->posterior[place_of(self, window_step_of(self, self->padding + i))] /
+            self->gain;
 }
 
 const aj_turbo_engine_kind aj_windowed_engine = {

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { AJ_MAX_AXIS_BITS = 3, AJ_MAX_LEVELS = 1 << AJ_MAX_AXIS_BITS };
+enum { AJ_MAX_AXIS_BITS = 4, AJ_MAX_LEVELS = 1 << AJ_MAX_AXIS_BITS };
 
 static inline unsigned aj_axis_bits(aj_modulation modulation, unsigned axis) {
     return ((unsigned)modulation + 1 - axis) / 2;

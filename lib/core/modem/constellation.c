@@ -7,8 +7,8 @@
 
 aj_status aj_modulation_parse(const char* text, aj_modulation* modulation) {
     int index = 0;
-    AJ_TRY(aj_parse_setting("modulation", text, &index));
-    *modulation = (aj_modulation)(index + 1);
+    AJ_TRY(aj_parse_setting("mapper.modulation", text, &index));
+    *modulation = index < AJ_64QAM ? (aj_modulation)(index + 1) : AJ_256QAM;
     return AJ_OK;
 }
 
@@ -29,13 +29,13 @@ void aj_map(aj_modulation modulation, const uint8_t* bits, size_t symbol_count,
                 aj_half_spacing(modulation) * aj_level(axis_bits, level);
     }
     const unsigned low_bits = aj_axis_bits(modulation, 1);
-    aj_complex points[1 << AJ_64QAM];
+    aj_complex points[1 << AJ_256QAM];
     for (unsigned label = 0; label < 1U << modulation; ++label)
         points[label] = aj_complex_of(amplitudes[0][label >> low_bits],
                                       amplitudes[1][label & ((1U << low_bits) - 1)]);
     V_UNROLL
-    for (aj_modulation constant = AJ_BPSK; constant <= AJ_64QAM; ++constant)
-        if (modulation == constant)
+    for (aj_modulation constant = AJ_BPSK; constant <= AJ_256QAM; ++constant)
+        if (aj_is_modulation(constant) && modulation == constant)
             look_up(points, constant, bits, symbol_count, symbols);
 }
 
@@ -48,7 +48,7 @@ void aj_demap_int8(aj_modulation modulation, aj_algorithm algorithm, const aj_co
                    const float* snr, size_t symbol_count, int8_t* llrs) {
     /* So few floats stay in the cache. */
     enum { RUN = 256 };
-    float exact[RUN * AJ_64QAM];
+    float exact[RUN * AJ_256QAM];
     for (size_t first = 0; first < symbol_count; first += RUN) {
         const size_t run = aj_min(RUN, symbol_count - first);
         aj_demap(modulation, algorithm, symbols + first, snr + first, run, exact);

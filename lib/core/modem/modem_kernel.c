@@ -69,8 +69,8 @@ V_INLINE void demap_as(aj_modulation modulation, bool exact, const aj_complex* s
 static void demap(aj_modulation modulation, aj_algorithm algorithm, const aj_complex* symbols,
                   const float* snr, size_t count, float* llrs) {
     V_UNROLL
-    for (aj_modulation constant = AJ_BPSK; constant <= AJ_64QAM; ++constant)
-        if (modulation == constant)
+    for (aj_modulation constant = AJ_BPSK; constant <= AJ_256QAM; ++constant)
+        if (aj_is_modulation(constant) && modulation == constant)
             demap_as(constant, algorithm == AJ_LOG_MAP, symbols, snr, count, llrs);
 }
 
