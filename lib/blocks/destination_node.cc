@@ -128,8 +128,10 @@ void destination_node::finish() {
 
 aj_link_evidence destination_node::evidence() const {
     const aj_destination_counters counters = aj_destination_read_counters(d_destination.get());
-    return {counters.frames_decoded, counters.source_bursts + counters.relay_bursts,
-            counters.demodulator.foreign, counters.mistimed_relay_bursts};
+    /* A replay is not counted as decoded, but its payload was good. */
+    return {counters.frames_decoded + counters.duplicates,
+            counters.source_bursts + counters.relay_bursts, counters.demodulator.foreign,
+            counters.mistimed_relay_bursts};
 }
 
 std::vector<symptom> destination_node::diagnosis() const {

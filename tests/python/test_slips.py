@@ -56,6 +56,7 @@ def test_a_replay_is_named_once():
     np.tile(plain_samples("--key key"), 2).tofile("heard")
     run = command(f"rx --in heard --key key {LINK}")
     assert run.stderr.count("heard a second time") == 1
+    assert "no-payloads" not in run.stderr
     assert "warning" not in command("rx --in air --key key").stderr
 
 
