@@ -32,7 +32,8 @@ def _sweep(work: str, by: str, case: Case, effort: float, threads: int = 1, **mo
         "early_stop": False,
         **more,
     }
-    del settings["has_peers"]
+    for only_for_decoders in ("has_peers", "llr_type", "is_lone"):
+        del settings[only_for_decoders]
     frames = max(32, round(effort * BITS / case.k))
     results = []
 
