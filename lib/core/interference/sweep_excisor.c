@@ -160,7 +160,7 @@ static void mark_slope(const float* powers, size_t size, size_t cell, size_t ste
 static bool find_hits(const float* powers, size_t size, bool spares_tones, hits* found) {
     const float median = aj_samples()->select_among_few(powers, size, (size - 1) / 2);
     const float level = PEAK * median;
-    uint8_t peaks[LONGEST];
+    uint8_t peaks[LONGEST] = {0};
     size_t count = 0;
     for (size_t cell = 0; cell < size; ++cell) {
         peaks[count] = (uint8_t)cell;

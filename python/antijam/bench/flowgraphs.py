@@ -45,6 +45,7 @@ def _receive(link: signals.Link, files: Sequence[Path]) -> tuple[float, Any]:
 
     def build(graph: Any) -> Any:
         receiver = link.make_receiver(link.code, link.waveform)
+        receiver.set_log_level("error")
         _feed(graph, files, receiver)
         return receiver
 

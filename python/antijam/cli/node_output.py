@@ -111,8 +111,9 @@ class Console:
             )
         if counters.get("work_shed"):
             self.warn(
-                f"the input asked for more work than the receiver allows, so {counters['work_shed']}"
-                " of its least promising steps were left out; weak bursts may have been missed"
+                "the input asked for more work than the receiver allows, so"
+                f" {counters['work_shed']} of its least promising steps were left out; weak bursts"
+                " may have been missed"
             )
         status = int(bool(faults))
         try:

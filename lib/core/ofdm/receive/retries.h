@@ -58,8 +58,8 @@ typedef struct {
     aj_cached_filter filter;
     double capacity;    /* that it gave when it was chosen */
     bool by_preamble;   /* the filter was learnt from the preamble alone */
-    aj_allowance spent; /* on the latest burst, for the caller to settle */
     bool beat_jammer;   /* that burst came out usable from under a stronger jammer */
+    aj_allowance spent; /* on the latest burst, for the caller to settle */
 } aj_payload_filter;
 
 /* After a good header. `burst` has its header and symbol count, and its start is corrected. Its

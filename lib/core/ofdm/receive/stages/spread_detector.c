@@ -7,6 +7,9 @@ enum { WINDOW_CELLS = AJ_WINDOW_CELLS };
 /* In standard deviations, as for format 1. */
 static const float THRESHOLD = 5.2F;
 
+/* It makes up for what a burst loses between the filters of several groups, which lie far apart. */
+static const float WIDE_THRESHOLD = 4.85F;
+
 /* With its strongest part cut down to the next, a sighting must keep this share of the threshold.
  */
 static const float WITHOUT_STRONGEST = 0.7F;
@@ -17,6 +20,12 @@ static const float WHOLE = 0.3F;
 /* Each failure costs a run of the canceller. After so many within one burst's length, the rest of
  * the rivals are dropped. */
 enum { MAX_FAILURES = 6 };
+
+/* For the sum of all parts. */
+static float threshold_of(const aj_spread_detector* self) {
+    return (self->detector->groups == 1 ? THRESHOLD : WIDE_THRESHOLD) *
+           sqrtf((float)self->part_count);
+}
 
 static void add_shape(aj_spread_detector* self, aj_burst_map* map, size_t symbol_count) {
     const size_t pair_length = 2 * map->layout.symbol_length;
@@ -162,7 +171,7 @@ static void examine(aj_spread_detector* self, const aj_burst_shape* shape, size_
         }
     }
     const float cut_down = sum - strongest[0] + strongest[1];
-    if (!(cut_down > WITHOUT_STRONGEST * THRESHOLD * sqrtf((float)self->part_count)))
+    if (!(cut_down > WITHOUT_STRONGEST * threshold_of(self)))
         return;
     const double cfo = aj_detector_offset(self->detector, hypothesis, rotation);
     note(self, &(aj_burst_sighting){shape, start_at(self, shape, cell),
@@ -177,7 +186,7 @@ static void scan(aj_spread_detector* self, const aj_burst_shape* shape, size_t g
     size_t places[AJ_MAX_FRONT_PAIRS];
     for (size_t part = 0; part < self->part_count; ++part)
         places[part] = place_of(self, group, shape->next_cell + (int64_t)shape->parts[part]);
-    const float needed = THRESHOLD * sqrtf((float)self->part_count);
+    const float needed = threshold_of(self);
     const aj_search_kernel* kernel = AJ_WIDEST_KERNEL(aj_search_kernel);
     for (size_t first = 0; first < count; first += width) {
         first = kernel->find_in_sum(self->matches, places, self->part_count, first, count, needed);

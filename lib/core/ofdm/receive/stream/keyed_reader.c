@@ -17,17 +17,12 @@ static double power_at(const aj_ofdm_demodulator* self, int64_t start, size_t co
     return energy / (double)count;
 }
 
-static int64_t idle_time(const aj_ofdm_demodulator* self) {
-    return self->position - self->keyed.heard_until -
-           (int64_t)(AJ_RECENT_BURSTS * self->longest_burst);
-}
-
 /* Soon after a clear burst, a block that is no louder needs no canceller. */
 static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     const size_t block = self->detector.block;
     aj_stream_begin_search(self);
-    const bool is_clear =
-        idle_time(self) < 0 && power_at(self, self->position, block) < 2 * self->keyed.clear_power;
+    const bool is_clear = aj_keyed_idle_time(self) < 0 &&
+                          power_at(self, self->position, block) < 2 * self->keyed.clear_power;
     if (is_clear || !self->cancels) {
         aj_spread_detector_add(&self->keyed.detector, samples);
         return;
@@ -77,7 +72,7 @@ static bool follow_schedule(aj_ofdm_demodulator* self) {
 /* It brings no frame, so it works only from what the budget has to spare. */
 static void probe(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     aj_ofdm_demodulator* listener = self->keyed.probe;
-    const int64_t idle = idle_time(self);
+    const int64_t idle = aj_keyed_idle_time(self);
     if (idle < 0 || (idle >= LONG_IDLE && idle / PROBE_PERIOD % 4 != 0) ||
         !aj_budget_covers(&self->budget, AJ_NO_PROMISE))
         return;

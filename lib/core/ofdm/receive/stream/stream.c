@@ -53,6 +53,13 @@ size_t aj_stream_wanted_symbols(const aj_ofdm_demodulator* stream, aj_header* he
                : 0;
 }
 
+/* A jammer causes some, and so does each strong keyed burst, which also matches a little early. And
+ * once the budget is low, only the tries that may well be a real burst's are left. */
+static bool expects_failures(const aj_ofdm_demodulator* self) {
+    return is_link_jammed(self) || (self->stages.layout.is_keyed && aj_keyed_idle_time(self) < 0) ||
+           !aj_budget_covers(&self->budget, AJ_POSSIBLE);
+}
+
 static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, size_t symbol_count,
                                      double cfo, bool is_exact, aj_promise promise) {
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
@@ -65,9 +72,7 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
                                        is_exact, !aj_budget_allows(&self->budget, promise)};
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
-    /* Once the budget is so low, only tries that may well be a real burst's are left. */
-    if (verdict != AJ_HEADER_GOOD && !is_link_jammed(self) &&
-        aj_budget_covers(&self->budget, AJ_POSSIBLE))
+    if (verdict != AJ_HEADER_GOOD && !expects_failures(self))
         aj_allowance_of(&self->stages)->used *= AJ_FAILURE_WEIGHT;
     if (verdict == AJ_HEADER_GOOD && self->lock.needed_canceller &&
         self->jammed_until < start + JAMMED_LINK_SAMPLES / 2 &&

@@ -62,6 +62,12 @@ struct aj_ofdm_demodulator {
     aj_keyed_reader keyed;
 };
 
+/* Samples since the latest keyed burst stopped being recent; negative while it is. */
+static inline int64_t aj_keyed_idle_time(const aj_ofdm_demodulator* stream) {
+    return stream->position - stream->keyed.heard_until -
+           (int64_t)(AJ_RECENT_BURSTS * stream->longest_burst);
+}
+
 /* Each does all that the samples so far allow. */
 void aj_read_plain_bursts(aj_ofdm_demodulator* stream);
 void aj_read_keyed_bursts(aj_ofdm_demodulator* stream);
