@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* The share of its rate that a budget earns whatever is done elsewhere. */
+/* A budget always earns at least this share of its rate, however much work is done elsewhere. */
 static const double OWN_SHARE = 0.1;
 
 static double capacity_of(const aj_budget* self) {

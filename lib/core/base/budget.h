@@ -1,6 +1,6 @@
 /* Bounds a receiver's work for each sample. The budget grows with the stream's time, up to a limit,
- * and each step is paid for after it is done. As the budget runs out, the least promising steps are
- * refused first.
+ * and each step is paid for after it is done. As the budget runs out, the steps of lowest priority
+ * are refused first.
  *
  * Work is estimated from sizes and never timed, so no result depends on the machine or its load. A
  * unit is about a nanosecond on the machine of docs/speed.md. */
@@ -11,13 +11,14 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* A try that fails is charged so many times over. Only cancelling may then take the whole rate. */
+/* A failed try is charged this many times its work, so that failures cannot use up the whole
+ * rate. */
 #define AJ_FAILURE_WEIGHT 2.0
 
-/* How likely a step is to bring a frame. */
+/* A step's priority: how likely it is to bring a frame, from least to most. */
 typedef enum { AJ_NO_PROMISE, AJ_DOUBTFUL, AJ_POSSIBLE, AJ_LIKELY, AJ_PROMISING } aj_promise;
 
-/* What one task may use. It is a copy, so the task may run on another thread. */
+/* The work that one task may do. It is a copy, so the task may run on another thread. */
 typedef struct {
     double limit;
     double used;
@@ -25,22 +26,22 @@ typedef struct {
 } aj_allowance;
 
 typedef struct {
-    double rate;    /* for each sample */
-    double reserve; /* that each promise leaves to the next higher one */
+    double rate;    /* work earned per sample */
+    double reserve; /* what each priority must leave for the next higher one */
     double balance;
-    double owed; /* for work elsewhere that was more than its samples earned */
+    double owed; /* work done elsewhere that has yet to be taken out of the earnings */
     int64_t time;
     uint64_t shed;
 } aj_budget;
 
-/* A full one, whose reserves are each worth so many samples. */
+/* A full budget. Each priority's reserve is the earnings of `reserve_samples` samples. */
 aj_budget aj_budget_of(double rate, size_t reserve_samples);
 
-/* For a new stream: fills it, and keeps its count. */
+/* Refills the budget for a new stream. The count in `shed` goes on. */
 void aj_budget_restart(aj_budget* budget);
 
-/* Earns for the samples up to `time`, less `elsewhere`: work that others did on those samples. That
- * never takes all. */
+/* Adds the earnings for the samples up to `time`, less `elsewhere`: the work that others did on
+ * those samples. A tenth of the earnings is always kept. */
 void aj_budget_advance(aj_budget* budget, int64_t time, double elsewhere);
 
 aj_allowance aj_budget_grant(const aj_budget* budget, aj_promise promise);
@@ -50,7 +51,7 @@ static inline bool aj_budget_covers(const aj_budget* budget, aj_promise promise)
     return aj_budget_grant(budget, promise).limit > 0;
 }
 
-/* Each counts a refusal as work shed. */
+/* Whether another step may run. Both count a refusal in `shed`. */
 bool aj_budget_allows(aj_budget* budget, aj_promise promise);
 bool aj_allows_more(aj_allowance* allowance);
 

@@ -6,7 +6,7 @@
 /* Vectors in flight in the filters, to cover the latency of a multiply-add. */
 #define GROUP ((size_t)4)
 
-/* The same for two filters at once. Only AVX-512 has the registers for more. */
+/* Like GROUP, for two filters at once. Only AVX-512 has the registers for four. */
 #define GROUP_OF_TWO ((size_t)(LANES == 16 ? 4 : 2))
 
 V_INLINE vfloat load(const aj_complex* in, size_t n, size_t count) {
@@ -295,7 +295,7 @@ static aj_moments moments(const aj_complex* in, size_t count) {
         aj_complex_of(v_sum(v_conjugate(sums[1])), v_sum(sums[2])), v_sum(sums[1])};
 }
 
-/* It narrows a mask of candidates and moves nothing, so it has few branches to mispredict. */
+/* Quickselect on a bit mask of candidates. It moves no data, and has few branches to mispredict. */
 V_INLINE float select_by_masks(const float* values, size_t count, size_t rank, size_t words) {
     uint64_t candidates[2] = {UINT64_MAX, UINT64_MAX};
     const uint64_t last_word = candidates[words - 1] >>= 64 * words - count;

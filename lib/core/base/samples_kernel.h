@@ -43,7 +43,7 @@ typedef struct {
     /* out[n] += scale |in[n]|^2 */
     void (*power_add)(float* out, const aj_complex* in, float scale, size_t count);
     float (*energy)(const aj_complex* in, size_t count);
-    /* The same for each of `runs` runs of `run` samples. */
+    /* out[i] is the energy of the ith of `runs` runs of `run` samples. */
     void (*energies)(float* out, const aj_complex* in, size_t run, size_t runs);
     /* out[n] = scale conj(in[n]) */
     void (*conjugate)(aj_complex* out, const aj_complex* in, float scale, size_t count);

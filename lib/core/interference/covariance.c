@@ -30,7 +30,8 @@ void aj_covariance_start_powers(aj_covariance* covariance) {
     covariance->only_powers = true;
 }
 
-/* Along a diagonal, the sum gains a term at its start and loses one at its end. */
+/* Fills each diagonal by recursion: the next entry's sum has one more term at its start, and one
+ * fewer at its end. */
 static void add_diagonals(aj_covariance* self, size_t a, size_t b, const aj_complex* x,
                           const aj_complex* y, size_t count, double complex* sums) {
     const size_t size = aj_covariance_size(self);

@@ -20,7 +20,7 @@ typedef struct {
     size_t lags;
     bool only_powers; /* the rest of the matrix is left at zero */
     size_t count;
-    size_t capacity; /* the greatest size */
+    size_t capacity; /* the largest number of rows that there is room for */
     double complex* sums;
     double* factor; /* see base/cholesky_kernel.h */
     double work;    /* so far, of the sums and of the filters made from them; see base/budget.h */

@@ -14,8 +14,8 @@ static const double EULERS_CONSTANT = 0.5772;
  * gives about 1. */
 static const double CLEARLY_PEAKED = 0.35;
 
-/* Over a frame's median. Noise exceeds the first in one cell of a thousand. The second marks the
- * skirts of such a peak. */
+/* Multiples of a frame's median power. A cell above PEAK is a peak, which noise reaches in one cell
+ * of a thousand. Neighbouring cells above SKIRT are excised with it. */
 static const float PEAK = 10;
 static const float SKIRT = 3;
 
@@ -70,8 +70,8 @@ bool aj_looks_swept(const aj_sweep_excisor* excisor, const aj_complex* samples, 
                                           QUICK_PROBES) > CLEARLY_PEAKED;
 }
 
-/* In cycles per sample squared, from the second difference of the phase over `gap` samples (Peleg
- * and Porat 1991). That is ambiguous by 1 / gap^2, and `rough` decides. */
+/* The sweep rate in cycles per sample squared, from the second difference of the phase over `gap`
+ * samples (Peleg and Porat 1991). It is ambiguous by 1 / gap^2, which `rough` resolves. */
 static double refine_rate(const aj_complex* samples, size_t count, size_t gap, double rough) {
     enum { MAX_TERMS = 1024 };
     double complex sum = 0;

@@ -2,26 +2,28 @@
 
 #include "base/samples_kernel.h"
 
-/* In nats per sample: what a method must add to the one before. It is 0.65 dB on one antenna. */
+/* The prediction gain, in nats per sample, that a method must add to the one before. It is 0.65 dB
+ * on one antenna. */
 static const double WORTH_ESCALATING = 0.15;
 
-/* Only a jammer that is worth this much can leave enough behind to hide a preamble. */
+/* Only a jammer with this prediction gain can leave enough residue to hide a preamble. */
 static const double STRONG_JAMMER = 0.5;
 
-/* A share of the last output's power, as aj_motion_evidence gives it. */
+/* The threshold on aj_motion_evidence() for trying a moving null. */
 static const double EVIDENT_MOTION = 0.03;
 
-/* A polynomial fitted to one short pulse runs wild in the rest of the window. */
+/* A moving null needs this aj_training_spread(): a polynomial fitted to one short pulse diverges in
+ * the rest of the window. */
 static const double MIN_SPREAD = 0.45;
 
-/* Excision takes about 1 dB out of any signal with an uneven spectrum. */
+/* Excision must remove this much to count. It takes about 1 dB out of any uneven spectrum. */
 static const double MIN_SWEEP_DB = 2;
 
-/* Trying all methods takes some four times as long as one, so this adds a tenth. */
+/* After this many uses all methods are tried again, which takes about four times as long as one. */
 enum { CACHED_FILTER_USES = 31 };
 
-/* A cached filter holds while power and prediction gain stay within these factors. Bursts of
- * different strength move them by less. */
+/* A cached filter is valid while input power and prediction gain stay within these factors. Bursts
+ * of different strength change them by less. */
 static const double LIKE_POWER = 4;
 static const double LIKE_GAIN = 1.6;
 
@@ -33,7 +35,8 @@ enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, NO_MORE };
 /* The steps of `motion`: a line, a parabola, and then sections half as long each time. */
 enum { MAX_MOTION = 4 };
 
-/* A fit's time grows with the cube of its taps. This is 8 antennas' with a line and 8 lags. */
+/* A fit's time grows with the cube of its taps. This allows 8 antennas, linear motion and 8
+ * lags. */
 enum { MAX_TAPS = 144 };
 
 static size_t max_lags(const aj_window_canceller* self) {
@@ -118,7 +121,7 @@ void aj_cancel_nothing(aj_window_canceller* canceller) {
     canceller->method = (aj_method){0};
 }
 
-/* Makes the trial's output. False if the window is too short for the method, or it is no use. */
+/* Fits the method and writes `trial`. False if the window is too short, or there is no gain. */
 static bool fit(aj_window_canceller* self, aj_method method) {
     const aj_training_window window = window_of(self, method.excises, self->trial);
     const size_t terms = aj_min(1 + method.motion, AJ_MAX_MOTION_TERMS);
@@ -127,7 +130,8 @@ static bool fit(aj_window_canceller* self, aj_method method) {
     if (method.motion) {
         const size_t sections = aj_divide_up(self->count, AJ_LONGEST_SECTION)
                                 << (method.motion + 1 - terms);
-        /* A still filter leaves most at the window's ends, and would have those left out. */
+        /* Choose the segments afresh: a fixed filter's residue is largest at the window's ends, so
+         * its training has left those out. */
         aj_training_screen(&self->training, &window);
         return aj_follow_motion(&self->moving_null, &self->training, &window,
                                 (aj_motion_model){method.lags, terms, sections}, &self->covariance,
@@ -141,7 +145,7 @@ static bool fit(aj_window_canceller* self, aj_method method) {
     return method.excises;
 }
 
-/* Takes the method on if it adds more than `min_gain` to the prediction gain. */
+/* Adopts the method if it adds more than `min_gain` to the prediction gain. */
 static bool try_method(aj_window_canceller* self, aj_method method, double min_gain) {
     const bool fits = fit(self, method);
     count_pass(self);
@@ -202,7 +206,7 @@ static bool try_excision(aj_window_canceller* self) {
     return try_method(self, method, WORTH_ESCALATING);
 }
 
-/* Over a long window a still filter may find nothing, and then it gives no evidence either. */
+/* A long window always qualifies, since a fixed filter may find no jammer there to test. */
 static bool may_be_moving(aj_window_canceller* self) {
     const aj_training_window window = window_of(self, self->method.excises, self->output);
     if (self->config.antennas == 1 || aj_training_spread(&self->training, self->count) < MIN_SPREAD)

@@ -25,14 +25,14 @@ typedef struct {
 
 typedef struct {
     bool excises;
-    size_t motion; /* 0 for a still filter; each step follows faster motion */
+    size_t motion; /* 0 for a fixed filter; each step up follows faster motion */
     size_t lags;
     /* How far the samples were from white and independent, in nats per sample. */
     double prediction_gain;
 } aj_method;
 
-/* What served an earlier window. A jammer's path changes little from one to the next, so the same
- * kind of filter mostly serves again, though its taps are learned anew. All zero is none. */
+/* The method that worked on an earlier window. A jammer changes little between windows, so the same
+ * method usually works again, with its taps learned anew. All zero means none. */
 typedef struct {
     aj_method method;
     double input_power;
@@ -58,20 +58,20 @@ typedef struct {
     size_t count;
     size_t margin;
     aj_complex* output[AJ_MAX_RX_ANTENNAS];
-    aj_method method; /* that made the output */
+    aj_method method; /* the method that made `output` */
     aj_whitening filter;
     double excised_db; /* the power that excision took out */
-    double best_gain;  /* so far in this window */
+    double best_gain;  /* the highest prediction gain so far in this window */
 } aj_window_canceller;
 
 aj_status aj_window_canceller_init(aj_window_canceller* canceller, aj_pool* pool,
                                    const aj_window_canceller_config* config);
 
-/* How many samples it reads before a window's margin. */
+/* How many samples before a window's margin the canceller reads. */
 size_t aj_window_canceller_reach(const aj_window_canceller* canceller);
 
-/* The samples must stay as they are until the next window. `margin` more on either side are
- * cleaned too, but not learned from. */
+/* Begins a window. The samples must stay unchanged until the next one. `margin` more samples on
+ * either side are filtered too, but not learned from. */
 void aj_cancel_window(aj_window_canceller* canceller, const aj_complex* const* samples,
                       size_t count, size_t margin);
 
@@ -84,8 +84,8 @@ void aj_cancel_nothing(aj_window_canceller* canceller);
 /* Applies the next method. False, with the output as it was, if none has more to offer. */
 bool aj_cancel_more(aj_window_canceller* canceller);
 
-/* Goes straight to the cached filter's method. Escalating then tries only what a quick test calls
- * for. False, with the window as if just opened, if it is used up or the air has changed. */
+/* Applies the cached filter's method. aj_cancel_more() then tries only what a quick test calls for.
+ * False, with the window reset, if the cached filter is used up or the jammer has changed. */
 bool aj_cancel_as_cached(aj_window_canceller* canceller, aj_cached_filter* cached);
 
 /* The method that made the output, for later windows to start from. */
@@ -94,11 +94,11 @@ aj_cached_filter aj_cache_filter(const aj_window_canceller* canceller);
 /* Applies the strongest method that is worth its time, or none. `cached` may be NULL. */
 void aj_cancel_fully(aj_window_canceller* canceller, aj_cached_filter* cached);
 
-/* Applies the still filter for what the caller has put into `covariance`. False if there is none.
- */
+/* Applies the fixed filter for the `covariance` that the caller has filled. False if it has no
+ * prediction gain. */
 bool aj_cancel_by_covariance(aj_window_canceller* canceller);
 
-/* Adds what the output's method found and did. */
+/* Adds the findings and methods behind the output to `quality`. */
 void aj_report_cancelling(const aj_window_canceller* canceller, aj_burst_quality* quality);
 
 #endif

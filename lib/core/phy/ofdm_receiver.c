@@ -16,7 +16,8 @@ enum { ROUNDS = 3, MAX_SOFT_ITERATIONS = 5 };
 /* A turbo code needs some 1.2 k bits of information, and refining adds up to a fifth. */
 static const double MIN_INFORMATION = 0.95;
 
-/* With less, refining seldom helps. With more, the frame's LLRs are confident and wrong. */
+/* The range of information per bit in which refining is likely to help. Below it there is too
+ * little, and above it a failed frame's LLRs are confident and wrong. */
 static const double LIKELY_INFORMATION[] = {1.1, 1.6};
 
 /* For each state and step of a trellis: the work of a lone decoding, and of one for soft symbols.
@@ -41,12 +42,13 @@ typedef struct {
     aj_complex* soft_symbols; /* NULL if they are not used */
     size_t soft_symbol_count;
     int64_t time;
-    /* For decoding again. It earns what the demodulator leaves of the same rate, but only work that
-     * brings no frame is charged. */
+    /* The budget for decoding again. It earns what the demodulator leaves of the same rate, and
+     * only work that brings no frame is charged. */
     aj_budget budget;
     double demodulator_work;
     double seeking_work; /* for the burst that was found last */
-    /* When the bursts were found that other threads still read. Both counts only grow. */
+    /* For each burst that other threads are still reading, the time at which it was found. `found`
+     * and `read` count bursts and never wrap. */
     int64_t found_at[MAX_UNREAD];
     uint64_t found;
     uint64_t read;
@@ -180,7 +182,7 @@ static aj_soft_symbols soft_symbols_of(ofdm_receiver* self, const aj_header* hea
     return (aj_soft_symbols){self->soft_symbols, variance};
 }
 
-/* In the buffer's LLRs, for each bit of the frame; 0 if soft symbols are not used. */
+/* The information in the buffer's LLRs, per bit of the frame; 0 if soft symbols are not used. */
 static double information_of(const ofdm_receiver* self, const aj_soft_buffer* buffer) {
     const aj_turbo* code = self->decoder.code;
     return self->soft_symbols

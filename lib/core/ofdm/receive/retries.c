@@ -3,22 +3,22 @@
 #include "ofdm/receive/stages/jammer_canceller.h"
 #include "ofdm/receive/stages/quality.h"
 
-/* The usable capacity from which no method can gain anything. */
+/* From this aj_usable_capacity() on, no cancelling method can gain anything. */
 static const double AMPLE_CAPACITY = 0.97;
 
 /* A filter fitted to these very samples looks slightly better than it is. */
 static const double FITTED_FILTER_HANDICAP = 0.98;
 
-/* In nats per sample: the prediction gain beyond which going without one is pointless. */
+/* Above this prediction gain, in nats per sample, the payload is not tried without a filter. */
 static const double CERTAIN_GAIN = 3;
 
-/* SNRs from which the signal disturbs a filter's training: beside a jammer, and beside at most a
- * weak one. */
+/* The SNRs above which the signal disturbs a filter's training: STRONG_SIGNAL_DB if a jammer was
+ * found, and DOMINANT_SIGNAL_DB if not. */
 static const double STRONG_SIGNAL_DB = 2;
 static const double DOMINANT_SIGNAL_DB = 8;
 
-/* A cached filter is doubted if it gives less than this share of the capacity that it first gave.
- */
+/* All methods are tried again if a cached filter gives less than this share of its first
+ * capacity. */
 static const double AS_GOOD = 0.7;
 
 /* The filter from the preamble is cached if it gives this much more capacity. */
@@ -31,10 +31,12 @@ static const double CFO_TRIALS[] = {0, 1.5, -1.5, 3, -3};
 /* A burst with less capacity is of no use to a decoder, even with a relay's. */
 static const double MIN_CAPACITY = 0.1;
 
-/* A payload that is not what its header says looks like a jammer, but not like one this strong. */
+/* The J/S from which a jammer is believed. A payload sent with other settings looks like a weaker
+ * one. */
 static const double MIN_JAMMER_DB = 3;
 
-/* The work of synchronising and estimating, for each antenna's sample, and of decoding a header. */
+/* In the units of base/budget.h: READING_WORK is for synchronising and estimating, per sample and
+ * antenna, and HEADER_WORK is for decoding one header. */
 static const double READING_WORK = 6;
 static const double HEADER_WORK = 6000;
 
@@ -116,7 +118,7 @@ static aj_header_verdict try_header_unfiltered(aj_stages* self, aj_header_reques
     return verdict;
 }
 
-/* The one try that is likeliest to serve, with a jammer or without. */
+/* Reads the header with only the method that is likeliest to work. */
 static aj_header_verdict try_header_once(aj_stages* self, aj_header_request request,
                                          aj_header* header, aj_header_lock* lock) {
     if (!request.cached)

@@ -4,7 +4,7 @@
  *   header:   cancel > synchronise > estimate channel and noise > read the header
  *   payload:  cancel > synchronise > estimate channel and noise > equalise
  *
- * Each starts from its cached filter, the one that served it last time. Where the result is not
+ * Each of the three starts from its cached filter, which worked last time. If the result is not
  * good enough, it tries again with a stronger method, for as long as the stages' allowance lasts.
  */
 #ifndef AJ_OFDM_RECEIVE_RETRIES_H
@@ -16,21 +16,21 @@
 
 #include <antijam/ofdm_demodulator.h>
 
-/* What the header's reading leaves for the payload's. */
+/* What reading the header has found, for reading the payload. */
 typedef struct {
     aj_alignment alignment;
     bool cancels;
     bool needed_canceller;
-    bool was_clear; /* of jamming */
+    bool was_clear; /* no jamming was seen */
     aj_iq_state iq;
-    aj_allowance allowance; /* for the payload; what is used already went into the header */
+    aj_allowance allowance; /* for the payload; `used` starts at the header's work */
     /* For the iterative receiver. The soft symbols may be NULL. */
     bool is_weak;
     aj_soft_symbols soft_symbols;
 } aj_header_lock;
 
-/* What the last burst says of jamming. Where a clear burst is likely, the search first tries the
- * samples as they are, which saves time. */
+/* What the last burst showed of jamming. If a clear burst is likely, the search first tries the
+ * samples without cancelling, which saves time. */
 typedef enum { AJ_MAY_BE_JAMMED, AJ_WAS_CLEAR, AJ_JUST_CLEAR } aj_outlook;
 
 /* `cached` is NULL with the canceller off, here and for the header. */
@@ -50,21 +50,21 @@ typedef struct {
 aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
                                     aj_header_lock* lock);
 
-/* Right after a good header: whether it lay under a stronger jammer, and cannot be read without
- * the canceller. */
+/* Call right after a good header. True if a jammer was stronger than the signal, and the header
+ * cannot be read without the canceller. */
 bool aj_was_header_jammed(aj_stages* stages, aj_header_request request);
 
 typedef struct {
     aj_cached_filter filter;
-    double capacity;    /* that it gave when it was chosen */
+    double capacity;    /* what the filter gave when it was chosen */
     bool by_preamble;   /* the filter was learnt from the preamble alone */
-    bool beat_jammer;   /* that burst came out usable from under a stronger jammer */
+    bool beat_jammer;   /* the latest burst was usable, under a stronger jammer */
     aj_allowance spent; /* on the latest burst, for the caller to settle */
 } aj_payload_filter;
 
-/* After a good header. `burst` has its header and symbol count, and its start is corrected. Its
- * arrays last until the stages' next use. For a weak burst it returns the delay profile's contrast.
- */
+/* Reads a payload after a good header. `burst` comes with its header and symbol count, and its
+ * start is corrected. Its arrays last until the stages' next use. For a weak burst it returns the
+ * delay profile's contrast. */
 double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
                           const aj_header_lock* lock, aj_payload_filter* cached,
                           aj_ofdm_burst* burst);

@@ -20,14 +20,14 @@ typedef struct {
     size_t block;
     size_t stride; /* delays that are added up in one cell; it divides a symbol's length */
     size_t groups;
-    size_t advance; /* from one piece to the next */
+    size_t advance; /* samples from one piece to the next */
     size_t pieces;
     aj_fft fft;           /* of a piece; its size is a power of 4 */
     uint32_t* order;      /* of the bins in `spectra` and `templates`: bit-reversed */
     aj_complex* twiddles; /* exp(2 pi i k / size) */
     aj_complex* spectra;  /* [antenna][piece][bin] */
     float* templates;     /* [group][bin][lane], conjugate */
-    float* matches;       /* of this piece and of the one before */
+    float* matches;       /* filter outputs of this piece and the one before */
 } aj_correlator_bank;
 
 /* The caller has set the first five fields. `symbols` are the two pilot symbols in time, one after

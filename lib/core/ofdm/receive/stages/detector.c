@@ -7,20 +7,21 @@
 
 enum { LEVELLING_RUN = 16 };
 
-/* In standard deviations. Noise then fires the search under once in a million samples. */
+/* In standard deviations. Noise then causes under one false alarm in a million samples. */
 static const float THRESHOLD = 5.0F;
 
-/* Cells give a peak fewer chances than single delays do, and noise too. */
+/* A lower threshold for cells of several delays, which give both signal and noise fewer trials. */
 static const float CELL_THRESHOLD = 4.7F;
 
-/* A share of a peak's score. */
+/* A later peak with this share of a peak's score sets is_overrun. */
 static const float ABOUT_AS_STRONG = 0.8F;
 
 /* In cycles per OFDM symbol: the offset that a lone filter covers, and the widest search. */
 static const double NARROW_REACH = 0.3;
 static const double WIDEST_REACH = 16.3;
 
-/* From one filter of the bank to the next, and beyond the last. No offset then loses over 1 dB. */
+/* The spacing of the bank's filters, and the range covered beyond the outermost, in cycles per OFDM
+ * symbol. No offset then loses over 1 dB. */
 static const double MAX_STEP = 0.78;
 static const double MIN_STEP = 0.25;
 static const double EDGE_REACH = 0.25;
@@ -86,7 +87,8 @@ static void plan_groups(aj_detector* self) {
                                   aj_divide_up(self->window, AJ_WINDOW_CELLS));
 }
 
-/* One filter lies at 0. A group has its filters' hypotheses first, and then those between them. */
+/* One filter lies at offset 0. In a group, the filters' hypotheses come first, and then those
+ * halfway between filters. */
 static aj_status setup_wide(aj_detector* self, aj_pool* pool, const aj_complex* symbols) {
     const size_t side = self->groups * (AJ_BANK_OFFSETS - 1) / 2;
     const double step =
@@ -142,7 +144,8 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_
     return (detector->width == 1 ? setup_narrow : setup_wide)(detector, pool, symbols);
 }
 
-/* With every short run at the same power, a pulse weighs no more than the samples it hides. */
+/* Scales every short run to unit power, so that a pulse weighs no more than the samples it
+ * hides. */
 static void level(aj_detector* self, const aj_complex* samples) {
     const aj_samples_kernel* kernel = aj_samples();
     kernel->energies(self->energy_sum, samples, LEVELLING_RUN, self->block / LEVELLING_RUN);
@@ -235,7 +238,8 @@ static void accumulate_narrow(aj_detector* self) {
     }
 }
 
-/* Each cell's values lie `step` after those before. */
+/* Running totals over the cells, for each filter and each mean of two neighbouring filters. Cells
+ * are `step` values apart. */
 static void accumulate_wide(float* totals, const float* values, size_t step, size_t cells) {
     float sums[AJ_BANK_WIDTH] = {0};
     for (size_t cell = 0; cell < cells; ++cell, values += step) {
@@ -288,7 +292,7 @@ double aj_detector_deviation(const aj_detector* detector, size_t symbols) {
     return sqrt(oversampling * (3 - 2 / (double)symbols) / (double)terms);
 }
 
-/* Notes those of the elements from `first` to `end` that exceed what their lane needs. */
+/* Records the peaks among the elements from `first` to `end` that exceed needed[lane]. */
 static void note_peaks(aj_detector* self, size_t group, size_t first, size_t end,
                        const float* needed) {
     const size_t width = self->width;
@@ -339,7 +343,7 @@ static void score(aj_detector* self, size_t group) {
     }
 }
 
-/* A preamble also scores when it overlaps the right place by only some symbols. */
+/* In cells: how far from the true start a partly overlapping preamble still scores. */
 static size_t peak_span(const aj_detector* self) {
     return cells_in(self, preamble_length(self) - self->layout.symbol_length + self->window);
 }

@@ -25,7 +25,8 @@ enum { AJ_WINDOW_CELLS = 3 };
 
 typedef struct {
     double offset; /* cycles per OFDM symbol */
-    /* How far noise makes it scatter, against a single filter. Infinite for a lane with no use. */
+    /* Its standard deviation in noise, relative to a single filter's. Infinite for an unused
+     * lane. */
     float deviation;
 } aj_hypothesis;
 
@@ -34,8 +35,8 @@ typedef struct {
     float signs[AJ_MAX_FRONT_PAIRS];
     size_t antennas;
     size_t block;              /* samples that one search looks at */
-    size_t starts;             /* places where it can find a preamble */
-    size_t window;             /* channel taps that it gathers */
+    size_t starts;             /* start positions that one search covers */
+    size_t window;             /* the channel taps that are added up */
     double max_cfo;            /* cycles per OFDM symbol */
     aj_hypothesis* hypotheses; /* [group][lane] */
     size_t groups;
@@ -53,12 +54,12 @@ typedef struct {
      */
     float* energies[2];
     float* rotations[2];
-    float* energy_sum; /* the same for a whole preamble */
+    float* energy_sum; /* sums over a whole preamble */
     float* rotation_sum;
-    aj_match_arrays totals; /* by cell and hypothesis, over all cells before each */
+    aj_match_arrays totals; /* running totals, by cell and hypothesis */
     float* scores;          /* by cell */
     float* offsets;
-    size_t peaks; /* that were looked at in this block */
+    size_t peaks; /* the number examined in this block */
 } aj_detector;
 
 typedef struct {
@@ -66,9 +67,9 @@ typedef struct {
     /* If found, where the burst starts with its channel near the middle of the prefix, which may be
      * just before the block. Otherwise how far to move on. */
     ptrdiff_t position;
-    size_t resume; /* where to search on if it proves false */
+    size_t resume; /* where to resume the search after a false alarm */
     double cfo;    /* cycles per sample */
-    /* Another preamble, about as strong, begins where its header should be. */
+    /* Another preamble, about as strong, begins where this one's header should be. */
     bool is_overrun;
 } aj_detection;
 
@@ -78,11 +79,11 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_
 /* Looks at `block` samples of each antenna. */
 aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples);
 
-/* The next peak of that block, clear of one that proved false. */
+/* The next peak in the same block, past a false alarm. */
 aj_detection aj_detector_search_on(const aj_detector* detector, aj_detection false_one);
 
-/* The first two steps of a search, for a keyed preamble, whose pairs it takes one by one. The
- * second leaves a group's `totals`. */
+/* The first two steps of a search, for a keyed preamble, whose pairs are matched one by one.
+ * aj_detector_correlate() leaves one group's result in `totals`. */
 void aj_detector_load(aj_detector* detector, const aj_complex* const* samples);
 void aj_detector_correlate(aj_detector* detector, size_t group);
 
@@ -90,10 +91,10 @@ void aj_detector_correlate(aj_detector* detector, size_t group);
  */
 double aj_detector_offset(const aj_detector* detector, size_t hypothesis, double complex rotation);
 
-/* What the latest block took, in the units of base/budget.h. */
+/* The work done on the latest block, in the units of base/budget.h. */
 double aj_detector_work(const aj_detector* detector);
 
-/* Noise makes E + 2 Re P scatter by this share of E's mean, in so many symbols in a row. */
+/* The standard deviation of E + 2 Re P in noise, over E's mean, for `symbols` symbols in a row. */
 double aj_detector_deviation(const aj_detector* detector, size_t symbols);
 
 #endif

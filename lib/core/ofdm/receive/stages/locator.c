@@ -2,11 +2,12 @@
 
 #include <string.h>
 
-/* It covers a relay's longer path, and a radio's delay from antenna to host and back. */
+/* The search range to either side. It covers a relay's longer path, and a radio's delay from
+ * antenna to host and back. */
 enum { LEEWAY_SYMBOLS = 3 };
 
-/* In standard deviations of the noise. A burst is likelier near its time than at the leeway's edge.
- */
+/* A penalty at the edge of the range, in standard deviations of the noise, since a burst is
+ * likelier near its planned time. */
 static const double EDGE_HANDICAP = 2;
 
 static size_t hypotheses_of(const aj_detector* detector) {
@@ -59,7 +60,7 @@ static void score(aj_locator* self, size_t hypothesis) {
         const double weight = 1 - handicap * off_plan * off_plan;
         if ((match.energy + 2 * sqrt(aj_power(match.rotation))) * weight <= self->scores[place])
             continue;
-        /* Noise has any rotation, and a burst only one that the radios allow. */
+        /* Limit the offset to max_cfo. That lowers the score of noise, whose phase is random. */
         const double cycles =
             fmax(-detector->max_cfo,
                  fmin(aj_detector_offset(detector, hypothesis, match.rotation), detector->max_cfo));

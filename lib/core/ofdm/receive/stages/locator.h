@@ -1,5 +1,5 @@
-/* Stage 1 for a burst that is known to lie near some place: the greatest E + 2 |P| of detector.h,
- * over all parts of its preamble, however small it is. */
+/* Stage 1 for a burst that is known to lie near some place. It finds the greatest E + 2 |P| of
+ * detector.h over all parts of the preamble, without a threshold. */
 #ifndef AJ_OFDM_RECEIVE_STAGES_LOCATOR_H
 #define AJ_OFDM_RECEIVE_STAGES_LOCATOR_H
 
@@ -25,7 +25,7 @@ aj_status aj_locator_init(aj_locator* locator, aj_pool* pool, aj_detector* detec
 bool aj_locator_search(aj_locator* locator, aj_stages* stages, const aj_history* input,
                        bool cancels, int64_t horizon, int64_t start);
 
-/* The best place that it has not given yet. */
+/* Gives the best start and frequency offset that have not been given yet. */
 void aj_locator_next(aj_locator* locator, int64_t* start, double* cfo);
 
 #endif

@@ -38,7 +38,8 @@ V_INLINE phasors load(const float* lanes, size_t index) {
     return (phasors){v_load(at), v_load(at + AJ_BANK_WIDTH)};
 }
 
-/* It changes nothing in vectors of eight lanes or fewer. */
+/* Swaps the halves of a vector of 16 lanes. It changes nothing in vectors of eight lanes or
+ * fewer. */
 V_INLINE vfloat other_half(vfloat value) {
     return __builtin_shufflevector(value, value, V_SERIES(V_ACROSS, AJ_BANK_OFFSETS));
 }
@@ -75,8 +76,9 @@ static void match(const aj_correlator_bank* bank, const aj_complex* spectrum, co
 /* E and the two parts of P in every lane. */
 typedef float cell_values[3][AJ_BANK_WIDTH];
 
-/* `early` are one cell's matches, and `late` those a symbol later. Each is multiplied with the
- * other sequence's, which lies in another vector or in the other half of its own. */
+/* `early` holds one cell's filter outputs, and `late` those a symbol later. Each early output is
+ * multiplied by the other pilot sequence's late one, which lies in another vector or in the other
+ * half of the same one. */
 V_INLINE void measure_cell(const phasors* early, const phasors* late, size_t size, size_t stride,
                            cell_values values) {
     V_UNROLL

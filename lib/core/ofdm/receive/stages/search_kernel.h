@@ -26,7 +26,7 @@ static inline aj_match aj_match_at(aj_match_arrays matches, size_t at) {
     return (aj_match){matches.energy[at], aj_complex_of(matches.real[at], matches.imaginary[at])};
 }
 
-/* From running totals. */
+/* E and P over a span, as the difference of two running totals. */
 static inline aj_match aj_match_between(aj_match_arrays totals, size_t first, size_t end) {
     return (aj_match){totals.energy[end] - totals.energy[first],
                       aj_match_at(totals, end).rotation - aj_match_at(totals, first).rotation};
@@ -47,7 +47,8 @@ typedef struct {
      * over all terms t of the elements places[t] + i. */
     size_t (*find_in_sum)(aj_match_arrays matches, const size_t* places, size_t terms, size_t first,
                           size_t count, float needed);
-    /* Among the AJ_BANK_WIDTH elements from `first` on, that with the greatest such E + |P|. */
+    /* The index of the greatest E + |P|, summed as in find_in_sum, among the AJ_BANK_WIDTH elements
+     * from `first` on. */
     size_t (*find_strongest)(aj_match_arrays matches, const size_t* places, size_t terms,
                              size_t first);
 } aj_search_kernel;

@@ -7,21 +7,21 @@ enum { WINDOW_CELLS = AJ_WINDOW_CELLS };
 /* In standard deviations, as for format 1. */
 static const float THRESHOLD = 5.2F;
 
-/* It makes up for what a burst loses between the filters of several groups, which lie far apart. */
+/* A lower threshold for several groups, whose filters lie far apart and lose some of a burst. */
 static const float WIDE_THRESHOLD = 4.85F;
 
-/* With its strongest part cut down to the next, a sighting must keep this share of the threshold.
- */
+/* A candidate must keep this share of the threshold when its strongest part is lowered to its
+ * second strongest. */
 static const float WITHOUT_STRONGEST = 0.7F;
 
-/* A sighting is whole if its weakest part has this share of the strongest. */
+/* A candidate is whole if its weakest part has this share of its strongest. */
 static const float WHOLE = 0.3F;
 
-/* Each failure costs a run of the canceller. After so many within one burst's length, the rest of
- * the rivals are dropped. */
+/* Each false alarm costs a run of the canceller. After this many within one burst's length, the
+ * weaker overlapping candidates are dropped. */
 enum { MAX_FAILURES = 6 };
 
-/* For the sum of all parts. */
+/* The threshold for the sum of all parts. */
 static float threshold_of(const aj_spread_detector* self) {
     return (self->detector->groups == 1 ? THRESHOLD : WIDE_THRESHOLD) *
            sqrtf((float)self->part_count);
@@ -69,13 +69,13 @@ void aj_spread_detector_reset(aj_spread_detector* spread, int64_t first_sample) 
         spread->shapes[i].next_cell = 0;
 }
 
-/* Of the group's first hypothesis. */
+/* The index in `matches` of a cell's first hypothesis in this group. */
 static size_t place_of(const aj_spread_detector* self, size_t group, int64_t cell) {
     return (group * (self->ring + self->mirrored) + ((size_t)cell & (self->ring - 1))) *
            self->detector->width;
 }
 
-/* `width` is a constant in each call, for the compiler's sake. */
+/* `width` is a constant in each call, so that the compiler can specialise the loops. */
 static inline void store(aj_spread_detector* self, size_t group, size_t width) {
     const aj_detector* detector = self->detector;
     const aj_layout* layout = &detector->layout;
@@ -123,7 +123,8 @@ static int64_t reach_of(const aj_spread_detector* self) {
     return (int64_t)(self->detector->layout.symbol_length + 2 * self->detector->window);
 }
 
-/* One peak is seen from several cells and hypotheses, and again one symbol to either side. */
+/* Keeps only the best of nearby candidates: one peak shows in several cells and hypotheses, and
+ * again one symbol to either side. */
 static void note(aj_spread_detector* self, const aj_burst_sighting* seen) {
     aj_burst_sighting* rival = NULL;
     for (size_t i = 0; i < self->sighting_count && !rival; ++i)
@@ -149,7 +150,7 @@ static int64_t start_at(const aj_spread_detector* self, const aj_burst_shape* sh
            (int64_t)(self->detector->layout.prefix / 2 + shape->lead);
 }
 
-/* `places` are those of the parts in `matches`. */
+/* Scores a peak, and notes it as a candidate. `places` holds each part's index in `matches`. */
 static void examine(aj_spread_detector* self, const aj_burst_shape* shape, size_t hypothesis,
                     int64_t cell, const size_t* places, size_t element) {
     double complex rotation = 0;
@@ -252,7 +253,8 @@ bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_sighting* sigh
     }
     if (!is_due)
         return false;
-    /* Bursts are handed over in the order of time, so the earliest and its rivals go first. */
+    /* Bursts are handed over in order of time, so take the best candidate that overlaps the
+     * earliest. */
     const aj_burst_sighting* best = first;
     for (const aj_burst_sighting* each = spread->sightings; each < end; ++each)
         if (each->score > best->score && overlap(spread, each, first) && is_confirmed(spread, each))

@@ -4,8 +4,8 @@
  *   sum of E[n + t_i] + 2 |sum of P[n + t_i]|
  *
  * over the places t_i of its parts, so any two parts can be enough. But two parts also match when
- * the start is off by the gap between them. So a sighting with all its parts is tried at once, and
- * the others wait until their rivals are known, and are then tried best first. */
+ * the start is off by the gap between them. So a candidate with all its parts is tried at once. The
+ * others wait until all overlapping candidates are known, and are then tried best first. */
 #ifndef AJ_OFDM_RECEIVE_STAGES_SPREAD_DETECTOR_H
 #define AJ_OFDM_RECEIVE_STAGES_SPREAD_DETECTOR_H
 
@@ -17,9 +17,9 @@ enum { AJ_MAX_SIGHTINGS = 64 };
 typedef struct {
     size_t symbol_count;
     size_t length;                    /* samples */
-    size_t parts[AJ_MAX_FRONT_PAIRS]; /* in cells, from the first */
-    size_t lead;                      /* samples before the first */
-    int64_t next_cell;                /* where the first has yet to be looked for */
+    size_t parts[AJ_MAX_FRONT_PAIRS]; /* in cells, from the first part */
+    size_t lead;                      /* samples before the first part */
+    int64_t next_cell;                /* the next cell to try for the first part */
 } aj_burst_shape;
 
 typedef struct {
@@ -35,11 +35,14 @@ typedef struct {
     size_t part_count;
     size_t stride;  /* samples in a cell */
     size_t advance; /* samples from one block to the next */
-    size_t longest; /* burst */
+    size_t longest; /* the longest burst, in samples */
     size_t ring;    /* cells kept; a power of two */
     size_t
-        mirrored; /* the first so many follow the ring again, so that a block's lie in one piece */
-    /* [group][cell][hypothesis], beyond the noise and in its standard deviations; P is doubled. */
+        /* This many cells from the ring's start are repeated after its end, so that a block never
+         * wraps. */
+        mirrored;
+    /* [group][cell][hypothesis]. E has the noise subtracted and P is doubled, both in standard
+     * deviations of the noise. */
     aj_match_arrays matches;
     int64_t first_sample; /* of cell 0 */
     int64_t cells;
@@ -52,7 +55,7 @@ typedef struct {
     int64_t failed_at;
 } aj_spread_detector;
 
-/* It changes the map's plan. */
+/* This overwrites the map's plan. */
 aj_status aj_spread_detector_init(aj_spread_detector* spread, aj_pool* pool, aj_detector* detector,
                                   aj_burst_map* map, const size_t slot_symbols[AJ_SLOT_COUNT]);
 
@@ -62,12 +65,13 @@ void aj_spread_detector_reset(aj_spread_detector* spread, int64_t first_sample);
 /* Takes the detector's block of samples. Each begins `advance` after the one before. */
 void aj_spread_detector_add(aj_spread_detector* spread, const aj_complex* const* samples);
 
-/* A sighting is tried at most this many samples after its start, and a block. */
+/* A candidate is tried at most this many samples, plus one block, after its start. */
 static inline size_t aj_spread_detector_timeout(const aj_spread_detector* spread) {
     return 2 * spread->longest;
 }
 
-/* False if none is due. Otherwise the caller must say whether it proved true. */
+/* `next` gives the next candidate, or false if none is due. The caller then passes it to `settle`,
+ * with whether it was a real burst. */
 bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_sighting* sighting);
 void aj_spread_detector_settle(aj_spread_detector* spread, const aj_burst_sighting* sighting,
                                bool is_true);

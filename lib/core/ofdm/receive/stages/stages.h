@@ -39,7 +39,8 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
 /* The stages read this many samples before and after a span of `count`. */
 size_t aj_stages_margin(const aj_stages* stages, size_t count);
 
-/* Plans the map of a burst with so many payload symbols, and gives the canceller its samples. */
+/* Plans the map of a burst of `symbol_count` payload symbols, and gives the canceller its
+ * samples. */
 void aj_stages_open(aj_stages* stages, const aj_complex* const* samples, size_t symbol_count);
 
 void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels);
@@ -49,7 +50,7 @@ static inline bool aj_is_clear(const aj_stages* stages) {
     return stages->noise.is_white && !stages->synchronizer.grid.has_pulses;
 }
 
-/* The caller of retries.h sets this, and finds in it afterwards what was used. */
+/* Set this before calling a function of retries.h. Afterwards it holds the work that was used. */
 static inline aj_allowance* aj_allowance_of(aj_stages* stages) {
     return &stages->canceller.allowance;
 }

@@ -7,12 +7,12 @@
 
 enum { CHUNK = 4096 };
 
-/* The work allowed for each sample: so much, so much more for each antenna, and half that of the
- * search itself. Full traffic takes about 13 for each antenna. */
+/* The work allowed per sample is WORK_RATE, plus WORK_RATE_PER_ANTENNA for each antenna, plus half
+ * the search's own work. Full traffic takes about 13 for each antenna. */
 static const double WORK_RATE = 19;
 static const double WORK_RATE_PER_ANTENNA = 38;
 
-/* Each reserve of the budget is worth so many samples, and at least so many bursts. */
+/* Each reserve of the budget covers RESERVE_SAMPLES or RESERVE_BURSTS, whichever is longer. */
 enum { RESERVE_SAMPLES = 1 << 15, RESERVE_BURSTS = 8 };
 
 static bool is_keyed(const aj_ofdm_demodulator* self) {
@@ -37,7 +37,7 @@ static aj_status setup_keyed(aj_ofdm_demodulator* self, const aj_receiver_config
                                    &self->stages.synchronizer.map, self->listener.slot_symbols);
 }
 
-/* From a burst's start until it has been read, at most. */
+/* The most samples from a burst's start until it has been read. */
 static size_t reach_of(const aj_ofdm_demodulator* self) {
     const size_t block = self->detector.block;
     return is_keyed(self) ? aj_spread_detector_timeout(&self->keyed.detector) + 2 * block
@@ -93,7 +93,7 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
         aj_budget_of(WORK_RATE + WORK_RATE_PER_ANTENNA * (double)antennas + search_rate / 2,
                      aj_max(RESERVE_SAMPLES, RESERVE_BURSTS * self->longest_burst));
     aj_ofdm_demodulator_set_canceller(self, config->canceller);
-    /* The first window is held back, so it must end before any burst does. */
+    /* The DC remover holds its first window back, so that window must end before any burst does. */
     AJ_TRY(aj_dc_remover_init(&self->dc, &self->pool, antennas,
                               aj_min(aj_burst_length(waveform, 1),
                                      AJ_DC_BLOCKS * aj_max(128, 2 * layout.symbol_length))));

@@ -1,7 +1,5 @@
-/* Format 2 in a stream. A burst shows only once all of it has come, so header and payload are read
- * from the samples that were kept. Every block is searched, unless the schedule gives the next
- * burst.
- */
+/* Format 2 in a stream. A burst is detected only after its end, so header and payload are read from
+ * the samples that were kept. Every block is searched, unless the schedule gives the next burst. */
 #include "ofdm/receive/stream/stream.h"
 
 #include "base/samples_kernel.h"
@@ -69,7 +67,7 @@ static bool follow_schedule(aj_ofdm_demodulator* self) {
     return true;
 }
 
-/* It brings no frame, so it works only from what the budget has to spare. */
+/* The probe receiver brings no frame, so it runs only on what the budget has to spare. */
 static void probe(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     aj_ofdm_demodulator* listener = self->keyed.probe;
     const int64_t idle = aj_keyed_idle_time(self);

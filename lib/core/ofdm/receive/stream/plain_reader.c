@@ -15,7 +15,7 @@ static bool is_silent(const aj_ofdm_demodulator* self, int64_t from, size_t coun
     return true;
 }
 
-/* A relay hears nothing while it sends. No burst can be read whose header would lie in there. */
+/* Skips exact silence, which a relay hears while it sends. No burst's header can lie there. */
 static bool skip_silence(aj_ofdm_demodulator* self) {
     const aj_layout* layout = &self->stages.layout;
     const size_t pair = 2 * layout->symbol_length;
@@ -81,8 +81,8 @@ static void follow_header(aj_ofdm_demodulator* self) {
         self->position = reader->resume;
 }
 
-/* After a false detection the search starts afresh just behind it. If that cannot be afforded, it
- * goes on in the same block, past the lesser peaks nearby. */
+/* After a false alarm the search starts afresh just behind it. If the budget is too low for that,
+ * it goes on with the same block's scores, past the lesser peaks nearby. */
 static void read_header(aj_ofdm_demodulator* self) {
     const aj_detection detection = self->plain.detection;
     if (detection.is_overrun && !aj_budget_allows(&self->budget, AJ_POSSIBLE)) {

@@ -6,7 +6,7 @@
 #include "ofdm/receive/retries.h"
 #include "ofdm/receive/stages/locator.h"
 
-/* As aj_ofdm_demodulator_create, but it keeps so many more samples to read again. */
+/* Like aj_ofdm_demodulator_create(), but it keeps `kept` more samples to read again. */
 aj_status aj_keeping_demodulator_create(const aj_waveform* waveform,
                                         const aj_receiver_config* config,
                                         const aj_burst_listener* listener, size_t kept,
@@ -17,18 +17,19 @@ aj_status aj_keeping_demodulator_create(const aj_waveform* waveform,
 void aj_demodulate_ahead(aj_ofdm_demodulator* demodulator, const aj_complex* const* in,
                          size_t count, int64_t due);
 
-/* For a receiver whose full traffic takes less work than a destination's. */
+/* Scales the budget's rate, for a receiver whose full traffic takes less work than a
+ * destination's. */
 void aj_demodulator_scale_budget(aj_ofdm_demodulator* demodulator, double factor);
 
-/* Its own, which reading again does not draw on. */
+/* A copy of the demodulator's own budget, which reading again does not draw on. */
 aj_budget aj_demodulator_budget(const aj_ofdm_demodulator* demodulator);
 
-/* For the listener: all work up to the burst that it is given, which has this number, from 0. */
+/* For the listener: the total work done up to burst `number`, counted from 0. */
 double aj_work_before_burst(const aj_ofdm_demodulator* demodulator, uint64_t number);
 
-/* Neither may be called from the listener. The burst's arrays last until the demodulator's next
- * use. Seeking gives false if no burst stands out there, or if a header shows that it is another.
- */
+/* Neither function below may be called from the listener. The burst's arrays last until the
+ * demodulator's next use. aj_seek_burst() gives false if no burst stands out there, or if the
+ * header is another burst's. */
 bool aj_seek_burst(aj_ofdm_demodulator* demodulator, aj_burst_hint hint, aj_allowance* allowance,
                    aj_ofdm_burst* burst);
 

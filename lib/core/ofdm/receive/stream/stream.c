@@ -1,8 +1,7 @@
 #include "ofdm/receive/stream/stream.h"
 
-/* Winning bursts from a strong jammer is what the canceller is for, so only this share of that work
- * is charged. It also holds for cancelling in the search, for so many samples after such a burst.
- */
+/* Work that rescues a burst from a strong jammer is charged at only this share. So is cancelling in
+ * the search, for JAMMED_LINK_SAMPLES after such a burst. */
 static const double WON_BURST_SHARE = 0.25;
 enum { JAMMED_LINK_SAMPLES = 1 << 20 };
 
@@ -53,8 +52,9 @@ size_t aj_stream_wanted_symbols(const aj_ofdm_demodulator* stream, aj_header* he
                : 0;
 }
 
-/* A jammer causes some, and so does each strong keyed burst, which also matches a little early. And
- * once the budget is low, only the tries that may well be a real burst's are left. */
+/* Whether failed headers are normal now, and so carry no penalty. A jammer causes some, and so does
+ * each strong keyed burst, which also matches a little early. With a low budget, only likely bursts
+ * are tried at all. */
 static bool expects_failures(const aj_ofdm_demodulator* self) {
     return is_link_jammed(self) || (self->stages.layout.is_keyed && aj_keyed_idle_time(self) < 0) ||
            !aj_budget_covers(&self->budget, AJ_POSSIBLE);
@@ -110,13 +110,13 @@ aj_header_verdict aj_stream_read_header(aj_ofdm_demodulator* stream, int64_t sta
 bool aj_stream_read_predicted_header(aj_ofdm_demodulator* stream, size_t symbol_count) {
     const aj_burst_timing next = stream->schedule.next;
     stream->schedule.has_next = false;
-    /* Searching a preamble is slow if it is spread or has many antennas, and clear air needs none.
-     */
+    /* Synchronising is slow for a spread preamble or many antennas, so skip it after a clear
+     * burst. */
     const bool is_exact = stream->lock.was_clear && (stream->stages.layout.is_keyed ||
                                                      stream->stages.settings.waveform.spatial);
     const aj_header_verdict verdict =
         read_header(stream, next.start, symbol_count, next.cfo, is_exact, AJ_LIKELY);
-    /* A strong header can be read from further off than its payload could. */
+    /* A strong header can be read with a timing error that would spoil its payload. */
     if (verdict != AJ_HEADER_GOOD || abs(stream->lock.alignment.shift) > stream->schedule.tolerance)
         return false;
     accept(stream, verdict, next.start, symbol_count);
@@ -145,8 +145,7 @@ void aj_stream_read_payload(aj_ofdm_demodulator* stream, int64_t start) {
         &stream->payload_filters[stream->payloads++ % AJ_MAX_QUEUED_PAYLOADS];
     aj_stream_settle_payload(stream, cached);
     stream->work_at_payload[stream->counters.bursts++ % AJ_MAX_QUEUED_PAYLOADS] = stream->work;
-    /* The header's work is charged anew with the payload's, once it is known what they were worth.
-     */
+    /* Refund the header's work. It is charged with the payload's, once their outcome is known. */
     stream->budget.balance += stream->lock.allowance.used;
     stream->work -= stream->lock.allowance.used;
     stream->lock.allowance.limit = aj_budget_grant(&stream->budget, AJ_LIKELY).limit;

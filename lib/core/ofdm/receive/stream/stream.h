@@ -16,7 +16,7 @@ typedef struct {
     aj_outlook outlook;
 } aj_plain_reader;
 
-/* The latest burst is taken to show the state of the air for so many bursts' time. */
+/* A burst counts as recent for this many burst lengths, and the air is taken to be unchanged. */
 enum { AJ_RECENT_BURSTS = 8 };
 
 typedef struct {
@@ -39,9 +39,9 @@ struct aj_ofdm_demodulator {
     aj_payload_queue* queue; /* NULL with one thread */
     aj_demodulator_counters counters;
     aj_budget budget;
-    int64_t jammed_until;  /* a link is taken to be there, under a jammer, up to this time */
+    int64_t jammed_until;  /* a jammed link is assumed up to this time */
     double search_work;    /* of the latest block */
-    double work;           /* all that the budget was charged for, in full */
+    double work;           /* the total work done, without discounts */
     size_t shortest_burst; /* that the listener wants */
     size_t longest_burst;
     int64_t position; /* of the search block, or of the format 1 burst being read */
@@ -54,7 +54,8 @@ struct aj_ofdm_demodulator {
     /* Payload n starts from the filter of payload n - AJ_MAX_QUEUED_PAYLOADS, so results do not
      * depend on the thread count. */
     aj_payload_filter payload_filters[AJ_MAX_QUEUED_PAYLOADS];
-    double work_at_payload[AJ_MAX_QUEUED_PAYLOADS]; /* by the count of bursts */
+    /* `work` at each recent burst, by burst number. */
+    double work_at_payload[AJ_MAX_QUEUED_PAYLOADS];
     size_t payloads;
     int64_t unbroken_from; /* `input` has no skipped samples from here on */
     aj_locator locator;
@@ -68,7 +69,7 @@ static inline int64_t aj_keyed_idle_time(const aj_ofdm_demodulator* stream) {
            (int64_t)(AJ_RECENT_BURSTS * stream->longest_burst);
 }
 
-/* Each does all that the samples so far allow. */
+/* Each reads all bursts that the samples so far allow. */
 void aj_read_plain_bursts(aj_ofdm_demodulator* stream);
 void aj_read_keyed_bursts(aj_ofdm_demodulator* stream);
 
@@ -77,19 +78,19 @@ void aj_read_keyed_bursts(aj_ofdm_demodulator* stream);
 void aj_stream_begin_search(aj_ofdm_demodulator* stream);
 void aj_stream_end_search(aj_ofdm_demodulator* stream);
 
-/* The latest search is done again, since what it found was false. So it counts as a failed try. */
+/* Charges the latest search as a failed try, since it gave a false alarm and must be done again. */
 void aj_stream_charge_false_search(aj_ofdm_demodulator* stream);
 
 /* Charges for the payload that last used this filter. It must have been handed over. */
 void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached);
 
 /* Reads the header of the burst at `start`, and sets burst.symbol_count, to 0 if it is not wanted.
- * `symbol_count` is as in aj_header_request. With no budget left, it counts as damaged. */
+ * `symbol_count` is as in aj_header_request. With no budget left, the header counts as damaged. */
 aj_header_verdict aj_stream_read_header(aj_ofdm_demodulator* stream, int64_t start,
                                         size_t symbol_count, double cfo);
 
-/* The same for the schedule's next burst, which is then used up. False if no burst is right there.
- */
+/* Like aj_stream_read_header(), for the schedule's next burst. The prediction is used only once.
+ * False if no burst is at that place. */
 bool aj_stream_read_predicted_header(aj_ofdm_demodulator* stream, size_t symbol_count);
 
 /* Whether the schedule's next burst is so near after `end` that no other fits in before it. */
