@@ -79,10 +79,10 @@ static aj_destination_counters receive(const aj_link* link, double max_cfo_hz, i
 
 TEST(the_least_promising_work_is_refused_first) {
     aj_budget budget = aj_budget_of(10, 100);
-    for (int promise = AJ_NO_PROMISE; promise <= AJ_PROMISING; ++promise) {
-        assert_true(aj_budget_allows(&budget, (aj_promise)promise));
+    for (int priority = AJ_OPTIONAL; priority <= AJ_PROMISING; ++priority) {
+        assert_true(aj_budget_allows(&budget, (aj_priority)priority));
         aj_budget_settle(&budget, (aj_allowance){.used = 1000});
-        assert_false(aj_budget_allows(&budget, (aj_promise)promise));
+        assert_false(aj_budget_allows(&budget, (aj_priority)priority));
     }
     assert_int_equal(budget.shed, 5);
     aj_budget_advance(&budget, 50, 0);

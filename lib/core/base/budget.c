@@ -32,8 +32,8 @@ void aj_budget_advance(aj_budget* budget, int64_t time, double elsewhere) {
     budget->time = time;
 }
 
-aj_allowance aj_budget_grant(const aj_budget* budget, aj_promise promise) {
-    return (aj_allowance){.limit = budget->balance - budget->reserve * (AJ_PROMISING - promise)};
+aj_allowance aj_budget_grant(const aj_budget* budget, aj_priority priority) {
+    return (aj_allowance){.limit = budget->balance - budget->reserve * (AJ_PROMISING - priority)};
 }
 
 void aj_budget_settle(aj_budget* budget, aj_allowance allowance) {
@@ -41,8 +41,8 @@ void aj_budget_settle(aj_budget* budget, aj_allowance allowance) {
     budget->shed += allowance.shed;
 }
 
-bool aj_budget_allows(aj_budget* budget, aj_promise promise) {
-    const bool covers = aj_budget_covers(budget, promise);
+bool aj_budget_allows(aj_budget* budget, aj_priority priority) {
+    const bool covers = aj_budget_covers(budget, priority);
     budget->shed += !covers;
     return covers;
 }

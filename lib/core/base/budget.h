@@ -16,7 +16,7 @@
 #define AJ_FAILURE_WEIGHT 2.0
 
 /* A step's priority: how likely it is to bring a frame, from least to most. */
-typedef enum { AJ_NO_PROMISE, AJ_DOUBTFUL, AJ_POSSIBLE, AJ_LIKELY, AJ_PROMISING } aj_promise;
+typedef enum { AJ_OPTIONAL, AJ_DOUBTFUL, AJ_POSSIBLE, AJ_LIKELY, AJ_PROMISING } aj_priority;
 
 /* The work that one task may do. It is a copy, so the task may run on another thread. */
 typedef struct {
@@ -44,15 +44,15 @@ void aj_budget_restart(aj_budget* budget);
  * those samples. A tenth of the earnings is always kept. */
 void aj_budget_advance(aj_budget* budget, int64_t time, double elsewhere);
 
-aj_allowance aj_budget_grant(const aj_budget* budget, aj_promise promise);
+aj_allowance aj_budget_grant(const aj_budget* budget, aj_priority priority);
 void aj_budget_settle(aj_budget* budget, aj_allowance allowance);
 
-static inline bool aj_budget_covers(const aj_budget* budget, aj_promise promise) {
-    return aj_budget_grant(budget, promise).limit > 0;
+static inline bool aj_budget_covers(const aj_budget* budget, aj_priority priority) {
+    return aj_budget_grant(budget, priority).limit > 0;
 }
 
 /* Whether another step may run. Both count a refusal in `shed`. */
-bool aj_budget_allows(aj_budget* budget, aj_promise promise);
+bool aj_budget_allows(aj_budget* budget, aj_priority priority);
 bool aj_allows_more(aj_allowance* allowance);
 
 #endif

@@ -64,7 +64,7 @@ aj_status aj_spread_detector_init(aj_spread_detector* spread, aj_pool* pool, aj_
 void aj_spread_detector_reset(aj_spread_detector* spread, int64_t first_sample) {
     spread->first_sample = spread->free_from = first_sample;
     spread->cells = 0;
-    spread->sighting_count = spread->failures = 0;
+    spread->candidate_count = spread->failures = 0;
     for (size_t i = 0; i < spread->shape_count; ++i)
         spread->shapes[i].next_cell = 0;
 }
@@ -125,20 +125,20 @@ static int64_t reach_of(const aj_spread_detector* self) {
 
 /* Keeps only the best of nearby candidates: one peak shows in several cells and hypotheses, and
  * again one symbol to either side. */
-static void note(aj_spread_detector* self, const aj_burst_sighting* seen) {
-    aj_burst_sighting* rival = NULL;
-    for (size_t i = 0; i < self->sighting_count && !rival; ++i)
-        if (self->sightings[i].shape == seen->shape &&
-            llabs(self->sightings[i].start - seen->start) <= reach_of(self))
-            rival = &self->sightings[i];
-    if (!rival && self->sighting_count < AJ_MAX_SIGHTINGS) {
-        self->sightings[self->sighting_count++] = *seen;
+static void note(aj_spread_detector* self, const aj_burst_candidate* seen) {
+    aj_burst_candidate* rival = NULL;
+    for (size_t i = 0; i < self->candidate_count && !rival; ++i)
+        if (self->candidates[i].shape == seen->shape &&
+            llabs(self->candidates[i].start - seen->start) <= reach_of(self))
+            rival = &self->candidates[i];
+    if (!rival && self->candidate_count < AJ_MAX_BURST_CANDIDATES) {
+        self->candidates[self->candidate_count++] = *seen;
         return;
     }
     if (!rival) {
-        rival = self->sightings;
-        for (size_t i = 1; i < self->sighting_count; ++i)
-            rival = self->sightings[i].score < rival->score ? &self->sightings[i] : rival;
+        rival = self->candidates;
+        for (size_t i = 1; i < self->candidate_count; ++i)
+            rival = self->candidates[i].score < rival->score ? &self->candidates[i] : rival;
     }
     if (seen->score > rival->score)
         *rival = *seen;
@@ -175,9 +175,9 @@ static void examine(aj_spread_detector* self, const aj_burst_shape* shape, size_
     if (!(cut_down > WITHOUT_STRONGEST * threshold_of(self)))
         return;
     const double cfo = aj_detector_offset(self->detector, hypothesis, rotation);
-    note(self, &(aj_burst_sighting){shape, start_at(self, shape, cell),
-                                    cfo / (double)self->detector->layout.symbol_length, cut_down,
-                                    weakest > WHOLE * strongest[0]});
+    note(self, &(aj_burst_candidate){shape, start_at(self, shape, cell),
+                                     cfo / (double)self->detector->layout.symbol_length, cut_down,
+                                     weakest > WHOLE * strongest[0]});
 }
 
 static void scan(aj_spread_detector* self, const aj_burst_shape* shape, size_t group,
@@ -226,27 +226,27 @@ void aj_spread_detector_add(aj_spread_detector* spread, const aj_complex* const*
 }
 
 /* The next burst may follow at once, over a shorter path. */
-static int64_t end_of(const aj_spread_detector* self, const aj_burst_sighting* sighting) {
-    return sighting->start +
-           (int64_t)(sighting->shape->length - self->detector->layout.symbol_length / 2);
+static int64_t end_of(const aj_spread_detector* self, const aj_burst_candidate* candidate) {
+    return candidate->start +
+           (int64_t)(candidate->shape->length - self->detector->layout.symbol_length / 2);
 }
 
-static bool overlap(const aj_spread_detector* self, const aj_burst_sighting* one,
-                    const aj_burst_sighting* other) {
+static bool overlap(const aj_spread_detector* self, const aj_burst_candidate* one,
+                    const aj_burst_candidate* other) {
     return one->start < end_of(self, other) && other->start < end_of(self, one);
 }
 
-static bool is_confirmed(const aj_spread_detector* self, const aj_burst_sighting* sighting) {
-    return start_at(self, sighting->shape, sighting->shape->next_cell) >
-           sighting->start + reach_of(self);
+static bool is_confirmed(const aj_spread_detector* self, const aj_burst_candidate* candidate) {
+    return start_at(self, candidate->shape, candidate->shape->next_cell) >
+           candidate->start + reach_of(self);
 }
 
-bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_sighting* sighting) {
-    aj_burst_sighting* const end = spread->sightings + spread->sighting_count;
+bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_candidate* candidate) {
+    aj_burst_candidate* const end = spread->candidates + spread->candidate_count;
     const int64_t now = spread->first_sample + spread->cells * (int64_t)spread->stride;
-    const aj_burst_sighting* first = spread->sightings;
+    const aj_burst_candidate* first = spread->candidates;
     bool is_due = false;
-    for (const aj_burst_sighting* each = spread->sightings; each < end; ++each) {
+    for (const aj_burst_candidate* each = spread->candidates; each < end; ++each) {
         first = each->start < first->start ? each : first;
         is_due |= (each->is_whole && is_confirmed(spread, each)) ||
                   now - each->start >= (int64_t)aj_spread_detector_timeout(spread);
@@ -255,33 +255,33 @@ bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_sighting* sigh
         return false;
     /* Bursts are handed over in order of time, so take the best candidate that overlaps the
      * earliest. */
-    const aj_burst_sighting* best = first;
-    for (const aj_burst_sighting* each = spread->sightings; each < end; ++each)
+    const aj_burst_candidate* best = first;
+    for (const aj_burst_candidate* each = spread->candidates; each < end; ++each)
         if (each->score > best->score && overlap(spread, each, first) && is_confirmed(spread, each))
             best = each;
-    *sighting = *best;
-    spread->sightings[best - spread->sightings] = spread->sightings[--spread->sighting_count];
+    *candidate = *best;
+    spread->candidates[best - spread->candidates] = spread->candidates[--spread->candidate_count];
     return true;
 }
 
-void aj_spread_detector_settle(aj_spread_detector* spread, const aj_burst_sighting* sighting,
+void aj_spread_detector_settle(aj_spread_detector* spread, const aj_burst_candidate* candidate,
                                bool is_true) {
     if (!spread->failures ||
-        llabs(sighting->start - spread->failed_at) > (int64_t)spread->longest) {
+        llabs(candidate->start - spread->failed_at) > (int64_t)spread->longest) {
         spread->failures = 0;
-        spread->failed_at = sighting->start;
+        spread->failed_at = candidate->start;
     }
     spread->failures = is_true ? 0 : spread->failures + 1;
     if (is_true)
-        spread->free_from = end_of(spread, sighting);
+        spread->free_from = end_of(spread, candidate);
     else if (spread->failures < MAX_FAILURES)
         return;
     size_t kept = 0;
-    for (size_t i = 0; i < spread->sighting_count; ++i) {
-        const aj_burst_sighting* each = &spread->sightings[i];
-        const bool is_beaten = overlap(spread, each, sighting) && each->score <= sighting->score;
+    for (size_t i = 0; i < spread->candidate_count; ++i) {
+        const aj_burst_candidate* each = &spread->candidates[i];
+        const bool is_beaten = overlap(spread, each, candidate) && each->score <= candidate->score;
         if (each->start >= spread->free_from && (is_true || !is_beaten))
-            spread->sightings[kept++] = *each;
+            spread->candidates[kept++] = *each;
     }
-    spread->sighting_count = kept;
+    spread->candidate_count = kept;
 }

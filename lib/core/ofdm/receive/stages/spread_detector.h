@@ -11,7 +11,7 @@
 
 #include "ofdm/receive/stages/detector.h"
 
-enum { AJ_MAX_SIGHTINGS = 64 };
+enum { AJ_MAX_BURST_CANDIDATES = 64 };
 
 /* One for each length of burst that may come. */
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
     double cfo; /* cycles per sample */
     float score;
     bool is_whole;
-} aj_burst_sighting;
+} aj_burst_candidate;
 
 typedef struct {
     aj_detector* detector;
@@ -48,8 +48,8 @@ typedef struct {
     int64_t cells;
     aj_burst_shape shapes[AJ_SLOT_COUNT];
     size_t shape_count;
-    aj_burst_sighting sightings[AJ_MAX_SIGHTINGS];
-    size_t sighting_count;
+    aj_burst_candidate candidates[AJ_MAX_BURST_CANDIDATES];
+    size_t candidate_count;
     int64_t free_from; /* no burst starts before this */
     size_t failures;   /* in a row */
     int64_t failed_at;
@@ -72,8 +72,8 @@ static inline size_t aj_spread_detector_timeout(const aj_spread_detector* spread
 
 /* `next` gives the next candidate, or false if none is due. The caller then passes it to `settle`,
  * with whether it was a real burst. */
-bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_sighting* sighting);
-void aj_spread_detector_settle(aj_spread_detector* spread, const aj_burst_sighting* sighting,
+bool aj_spread_detector_next(aj_spread_detector* spread, aj_burst_candidate* candidate);
+void aj_spread_detector_settle(aj_spread_detector* spread, const aj_burst_candidate* candidate,
                                bool is_true);
 
 #endif

@@ -40,13 +40,14 @@ static void read_payload(aj_ofdm_demodulator* self, int64_t start) {
     aj_stream_read_payload(self, start);
 }
 
-static void try_sighting(aj_ofdm_demodulator* self, const aj_burst_sighting* sighting) {
+static void try_candidate(aj_ofdm_demodulator* self, const aj_burst_candidate* candidate) {
     self->burst.symbol_count = 0;
-    if (sighting->is_whole || aj_budget_allows(&self->budget, AJ_POSSIBLE))
-        aj_stream_read_header(self, sighting->start, sighting->shape->symbol_count, sighting->cfo);
-    aj_spread_detector_settle(&self->keyed.detector, sighting, self->burst.symbol_count);
+    if (candidate->is_whole || aj_budget_allows(&self->budget, AJ_POSSIBLE))
+        aj_stream_read_header(self, candidate->start, candidate->shape->symbol_count,
+                              candidate->cfo);
+    aj_spread_detector_settle(&self->keyed.detector, candidate, self->burst.symbol_count);
     if (self->burst.symbol_count)
-        read_payload(self, sighting->start);
+        read_payload(self, candidate->start);
 }
 
 /* False if it must wait for more samples. */
@@ -72,7 +73,7 @@ static void probe(aj_ofdm_demodulator* self, const aj_complex* const* samples) {
     aj_ofdm_demodulator* listener = self->keyed.probe;
     const int64_t idle = aj_keyed_idle_time(self);
     if (idle < 0 || (idle >= LONG_IDLE && idle / PROBE_PERIOD % 4 != 0) ||
-        !aj_budget_covers(&self->budget, AJ_NO_PROMISE))
+        !aj_budget_covers(&self->budget, AJ_OPTIONAL))
         return;
     const double before = listener->work;
     aj_ofdm_demodulate(listener, samples, self->keyed.detector.advance);
@@ -90,8 +91,8 @@ void aj_read_keyed_bursts(aj_ofdm_demodulator* stream) {
         search(stream, samples);
         aj_allowance_of(&stream->stages)->used += aj_detector_work(&stream->detector);
         aj_stream_end_search(stream);
-        for (aj_burst_sighting sighting; aj_spread_detector_next(detector, &sighting);)
-            try_sighting(stream, &sighting);
+        for (aj_burst_candidate candidate; aj_spread_detector_next(detector, &candidate);)
+            try_candidate(stream, &candidate);
         probe(stream, samples);
         stream->position += (int64_t)detector->advance;
     }

@@ -9,9 +9,9 @@ static bool is_link_jammed(const aj_ofdm_demodulator* self) {
     return self->position < self->jammed_until;
 }
 
-static void begin_task(aj_ofdm_demodulator* stream, aj_promise promise) {
+static void begin_task(aj_ofdm_demodulator* stream, aj_priority priority) {
     aj_budget_advance(&stream->budget, stream->position, 0);
-    *aj_allowance_of(&stream->stages) = aj_budget_grant(&stream->budget, promise);
+    *aj_allowance_of(&stream->stages) = aj_budget_grant(&stream->budget, priority);
 }
 
 static void end_task(aj_ofdm_demodulator* stream) {
@@ -61,7 +61,7 @@ static bool expects_failures(const aj_ofdm_demodulator* self) {
 }
 
 static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, size_t symbol_count,
-                                     double cfo, bool is_exact, aj_promise promise) {
+                                     double cfo, bool is_exact, aj_priority priority) {
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, start, samples);
     begin_task(self, AJ_LIKELY);
@@ -69,7 +69,7 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
         return AJ_HEADER_DAMAGED;
     const aj_header_request request = {samples,  symbol_count,
                                        cfo,      self->cancels ? &self->header_filter : NULL,
-                                       is_exact, !aj_budget_allows(&self->budget, promise)};
+                                       is_exact, !aj_budget_allows(&self->budget, priority)};
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
     if (verdict != AJ_HEADER_GOOD && !expects_failures(self))
