@@ -31,8 +31,8 @@ V_INLINE unsigned shift_of(size_t lane) {
     return 8 * (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 3 - lane % 4 : lane % 4);
 }
 
-/* What the rows of LLRs hold. SCALED_BYTES are already in the decoder's units, and need no gain. */
-typedef enum { FLOATS, BYTES, SCALED_BYTES } row_type;
+/* What the rows of LLRs hold. BYTES_WITHOUT_GAIN are in the decoder's units already. */
+typedef enum { FLOATS, BYTES, BYTES_WITHOUT_GAIN } row_type;
 
 /* Quantises four rows, and packs one value of each into the four bytes of each word. */
 V_INLINE vuint pack_rows(row_type type, const void* const* rows, const float* gains, size_t at,
@@ -44,7 +44,7 @@ V_INLINE vuint pack_rows(row_type type, const void* const* rows, const float* ga
         if (!rows[lane])
             continue;
         vuint rounded;
-        if (type == SCALED_BYTES) {
+        if (type == BYTES_WITHOUT_GAIN) {
             rounded = (vuint)b_load_widened((const int8_t*)rows[lane] + at, left);
         } else {
             const vfloat value =
@@ -59,7 +59,7 @@ V_INLINE vuint pack_rows(row_type type, const void* const* rows, const float* ga
     const vubyte raised = (vubyte)words + MIDDLE;
     const vubyte limited =
         u_min(u_max(raised, u_splat(MIDDLE - CHANNEL_LIMIT)), u_splat(MIDDLE + CHANNEL_LIMIT));
-    return type == SCALED_BYTES ? (vuint)(limited - MIDDLE) : words;
+    return type == BYTES_WITHOUT_GAIN ? (vuint)(limited - MIDDLE) : words;
 }
 
 V_INLINE void pack_run(row_type type, const void* const* rows, const float* gains, size_t first,
@@ -85,7 +85,7 @@ V_INLINE void load_rows(row_type type, void* steps, size_t stride, const void* c
         for (size_t group = 0; group < LANES; ++group) {
             const float* own = gains + 4 * group;
             if (type == BYTES && own[0] == 1 && own[1] == 1 && own[2] == 1 && own[3] == 1)
-                pack_run(SCALED_BYTES, rows, gains, first, run, group, squares);
+                pack_run(BYTES_WITHOUT_GAIN, rows, gains, first, run, group, squares);
             else
                 pack_run(type, rows, gains, first, run, group, squares);
         }
