@@ -10,7 +10,7 @@ from support import run_block
 LTE = antijam.turbo_code(1024, "15/13", "qpp:31,64")
 
 
-# The CRC-32 of each redundancy version's bits, one to a byte, as srsRAN 4G encodes and matches them.
+# The CRC-32 of each redundancy version's bits, one to a byte, from srsRAN 4G's rate matcher.
 @pytest.mark.parametrize(
     "k, interleaver, count, checksums",
     [
