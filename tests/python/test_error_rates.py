@@ -170,6 +170,7 @@ def test_the_estimator_error_equals_its_closed_form(line):
         ("design interleaver --kind best", "--kind must be random"),
         ("demo --in /nowhere", "--in must be a readable file"),
         ("demo --out /nowhere/copy", "--out: the folder /nowhere does not exist"),
+        ("demo --out new/", "--out: new/ is a folder; a file name is needed"),
         ("reproduce figure-1", "NAME must be all"),
     ],
 )

@@ -160,6 +160,9 @@ def switch(text: str) -> bool:
 
 
 def _checked_path(text: str, check: Callable[[Path], None]) -> Path:
+    # Path drops the slash, which would turn a new folder's name into a file's.
+    if text.endswith(os.sep):
+        raise argparse.ArgumentTypeError(f"{text} is a folder; a file name is needed")
     try:
         check(Path(text))
     except (ValueError, OSError) as error:
