@@ -41,6 +41,13 @@ def seed_of_the_test(request):
 
 
 @pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Makes the test's own folder the working one."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
 def start(tmp_path):
     """Starts a command in the test's folder. What still runs at the end is killed."""
     nodes = []

@@ -16,10 +16,7 @@ from virtual_radios import make_file
 
 LINK = "--antennas 1x1 --relays 0 --modulation 16qam"
 
-
-@pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("here")
 
 
 def samples_of(line="--in original", **settings):

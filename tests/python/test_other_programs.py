@@ -29,10 +29,7 @@ def integers(kind, bits, parts=PARTS):
 
 SHORTS, FLOATS = integers("<i2", 16), PARTS.astype("<f4").tobytes()
 
-
-@pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("here")
 
 
 def save(name, content):

@@ -21,10 +21,9 @@ ORDER = "\n".join(map(str, random.Random(1).sample(range(512), 512))).encode()
 
 
 @pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "original").write_bytes(CONTENT)
-    return tmp_path
+def here(here):
+    (here / "original").write_bytes(CONTENT)
+    return here
 
 
 @pytest.fixture(scope="module")

@@ -32,10 +32,7 @@ SIGMF_TYPES = ["ci8", "cu8"] + [
     for order in ("le", "be")
 ]
 
-
-@pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("here")
 
 
 def assert_plays(name, tolerance=1e-7, **settings):

@@ -12,10 +12,9 @@ CONTENT = random.Random(0).randbytes(1234)
 
 
 @pytest.fixture
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "original").write_bytes(CONTENT)
-    return tmp_path
+def here(here):
+    (here / "original").write_bytes(CONTENT)
+    return here
 
 
 def received(here, line, status=0):

@@ -14,9 +14,8 @@ LINK = "--antennas 1x1 --relays 0 --modulation 16qam"
 
 
 @pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    make_file(tmp_path, 1800)
+def here(here):
+    make_file(here, 1800)
 
 
 def plain_samples(line=""):

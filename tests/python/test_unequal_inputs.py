@@ -12,11 +12,7 @@ from virtual_radios import needs, on_air
 
 CONTENT = random.Random(0).randbytes(600)
 
-
-@pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
+pytestmark = pytest.mark.usefixtures("here")
 
 
 @pytest.fixture(scope="module")
