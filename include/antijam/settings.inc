@@ -22,6 +22,7 @@
 #include <antijam/settings.h>
 #include <antijam/simulation.h>
 #include <antijam/source.h>
+#include <antijam/transceiver.h>
 #include <antijam/transfer.h>
 
 #define IN(list) .places = (list)
@@ -48,6 +49,7 @@
 #define PERIOD WHOLE(1000), RANGE(2, 1e9), .unit = "samples"
 #define JAMMER_DELAY WHOLE(200), RANGE(0, AJ_MAX_DELAY), .unit = "samples"
 #define SPATIAL_RECEIVERS "spatial_receiver, partner_node"
+#define TRANSCEIVERS "transceiver"
 #define FFH_BLOCKS "ffh_transmitter, ffh_receiver, ffh_modulator, ffh_demodulator"
 
 static const aj_setting SETTINGS[] = {
@@ -438,6 +440,34 @@ static const aj_setting SETTINGS[] = {
              "receivers"},
     {"fit_taps", OFF, .help = "whether the estimate is denoised by fitting that many taps"},
     {"doppler_scale", REAL(0), RANGE(-0.5, 0.5), .help = "A, where carrier k lies at k (1 + A)"},
+
+    /* The two-way link */
+    {"address", WHOLE(1), RANGE(0, AJ_MAX_ADDRESS), .help = "this node's address"},
+    {"peer", WHOLE(2), RANGE(0, AJ_MAX_ADDRESS), .help = "the other end's address"},
+    {"relay", IN(TRANSCEIVERS), NONE, RANGE(0, AJ_MAX_ADDRESS),
+     .help = "the relay's address, if there is one",
+     .note = "The link uses it only while it helps."},
+    {"relay_for", NONE, RULE("two addresses", NULL),
+     .help = "for a relay, the two ends that it serves"},
+    {"latency_s", REAL(0.004), RANGE(0, 1), .unit = "seconds",
+     .help = "the time from a sample's arrival to the first that can answer it"},
+    {"channels", WHOLE(1), RANGE(1, AJ_MAX_CHANNELS), .help = "channels that the link may use",
+     .note = "All nodes of a link need the same."},
+    {"retune_s", REAL(0.005), RANGE(0, 1), .unit = "seconds",
+     .help = "the time to change channel", .note = "Give all nodes that of the slowest radio."},
+    {"deadline_s", REAL(0), RANGE(0, 1e6), .unit = "seconds",
+     .help = "the wait after which a packet that has not been sent is dropped, or 0 for none"},
+    {"sample_rate", IN(TRANSCEIVERS), REAL(5e6), RANGE(1e4, 1e9)},
+    {"amplitude", IN(TRANSCEIVERS), REAL(0.25),
+     .note = "The link goes lower while its fastest scheme has SNR to spare."},
+    {"max_queue_s", IN(TRANSCEIVERS), REAL(0.25),
+     .note = "A packet that would wait longer at the present rate is refused."},
+    {"key", IN(TRANSCEIVERS),
+     .note = "antijam key makes one, and Python also takes its 32 bytes. With a key, all data and "
+             "control messages are encrypted and authenticated."},
+    {"seed", IN(TRANSCEIVERS), WHOLE(0),
+     .help = "the seed of a repeatable run, or 0 for the system's random numbers",
+     .note = "A link with a key always takes the system's."},
 
     /* The blocks that are parts of a link */
     {"snr_db", REAL(0), RANGE(-100, 100), .unit = "dB", .help = "symbol energy over noise"},
