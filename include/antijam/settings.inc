@@ -18,6 +18,7 @@
 #include <antijam/channel.h>
 #include <antijam/ffh_link.h>
 #include <antijam/interleaver.h>
+#include <antijam/mcs.h>
 #include <antijam/rate_matching.h>
 #include <antijam/settings.h>
 #include <antijam/simulation.h>
@@ -63,7 +64,7 @@ static const aj_setting SETTINGS[] = {
     {"code", IN(FFH_BLOCKS), .help = "an ffh_code"},
     {"code", IN("vlc_encoder, vlc_decoder"), .help = "a vlc_code",
      .note = "Both ends need the same."},
-    {"code", IN("file_sender"), .help = "the transmitter's turbo_code or ffh_code",
+    {"code", IN("file_sender"), .help = "the transmitter's turbo_code, ffh_code or mcs_link",
      .note = "It sets the size of a frame. Python also takes that size in bytes."},
     {"waveform", .help = "an ofdm_waveform", .note = "All nodes of a link need the same."},
     {"waveform", IN("source_node, relay_node, destination_node"),
@@ -75,9 +76,17 @@ static const aj_setting SETTINGS[] = {
     {"slots", .help = "a slot_plan", .note = "All nodes of a link need the same."},
     {"slots", IN("partner_node"), .help = "a slot_plan from partner_slots",
      .note = "None stands for antijam.partner_slots(code, waveform). The receiver needs the same."},
-    {"link", TEXT("ofdm"), ONE_OF("ofdm, ffh, sm or vblast"), .help = "the kind of link"},
+    {"link", TEXT("ofdm"), ONE_OF("ofdm, ffh, sm, vblast or mcs"), .help = "the kind of link"},
+    {"link", IN("mcs_transmitter, mcs_receiver"), NONE, RULE("both ends need the same sample rate and key", NULL),
+     .help = "an mcs_link"},
+    {"mcs", WHOLE(16), RANGE(0, AJ_MCS_COUNT - 1), .help = "the modulation and coding scheme",
+     .note = "0 is the slowest and most robust, and antijam mcs lists them all. The fastest need two "
+             "antennas at each end. A receiver takes every scheme."},
+    {"mcs", IN("mcs_transmitter"), NONE,
+     .note = "None stands for the link's. It cannot change while a File Sender feeds the block."},
+    {"mcs", IN("radio, sweep"), NONE, .help = "the modulation and coding scheme of burst format 3"},
     {"scheme", TEXT("sm"), ONE_OF("sm or vblast"), .help = "spatial modulation or V-BLAST"},
-    {"scheme", IN("sweep"), TEXT("ofdm"), ONE_OF("turbo, ofdm, sm, vblast or ffh"),
+    {"scheme", IN("sweep"), TEXT("ofdm"), ONE_OF("turbo, ofdm, sm, vblast, ffh or mcs"),
      .help = "what is simulated"},
     {"sample_rate", REAL(20e6), RANGE(1, 1e10), .unit = "Hz", .help = "the sample rate"},
     {"sample_rate", IN("radio"), REAL(1e6)},
@@ -85,6 +94,10 @@ static const aj_setting SETTINGS[] = {
      .note = "antijam key makes one, and Python also takes its 32 bytes. With a key, bursts have "
              "format 2 and the nodes encrypt and authenticate their frames. A flowgraph stores "
              "only the path."},
+    {"key", IN("mcs_link"),
+     .note = "antijam key makes one, and Python also takes its 32 bytes. With a key, the ends "
+             "encrypt and authenticate their frames, and nobody else can predict the spreading. A "
+             "flowgraph stores only the path."},
     {"seed", SEED, .help = "the seed of the random numbers"},
     {"seed", IN("turbo_code"), .help = "the interleaver's seed",
      .note = "Relay r uses seed + r - 1."},
@@ -106,7 +119,9 @@ static const aj_setting SETTINGS[] = {
     {"decoder", TEXT("log-map"), ONE_OF("log-map, max-log, max-log-8 or windowed"),
      .help = "the decoding algorithm",
      .note = "Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame."},
+    {"decoder", IN("mcs_receiver, mcs_sweep"), TEXT("windowed")},
     {"iterations", WHOLE(5), RANGE(1, AJ_MAX_ITERATIONS), .help = "the most decoder iterations"},
+    {"iterations", IN("mcs_receiver, mcs_sweep"), WHOLE(8)},
     {"iterations", IN("ffh_receiver"), WHOLE(40), RANGE(1, 1000),
      .note = "Decoding ends once every bit is sure."},
     {"iterations", IN("ffh_sweep"), WHOLE(80), RANGE(1, 1000)},
@@ -191,6 +206,7 @@ static const aj_setting SETTINGS[] = {
     /* Slots and transmitters */
     {"guard", WHOLE(320), RANGE(32, 1e8), .unit = "samples", .help = "the pause after each slot"},
     {"guard", IN("stbc_ofdm_modulator"), RANGE(0, 1e7), .help = "the pause after each burst"},
+    {"guard", IN("mcs_link"), .help = "the pause after each burst"},
     {"relay_delay", WHOLE(1), RANGE(0, 4096), .unit = "cycles", .help = "a relay's delay",
      .note = "With 0 the guard must cover the relay's latency."},
     {"relay_delay", IN("radio"), WHOLE(30)},
@@ -204,7 +220,8 @@ static const aj_setting SETTINGS[] = {
      .note = "A burst's power is its square."},
     {"amplitude", IN("timed_bursts"), REAL(0.25), RANGE(1e-6, 0.35),
      .help = "the RMS of a burst, as a share of a radio's full scale"},
-    {"amplitude", IN("source_node, relay_node, spatial_transmitter, ffh_transmitter"), NONE,
+    {"amplitude", IN("source_node, relay_node, spatial_transmitter, ffh_transmitter, mcs_transmitter"),
+     NONE,
      RULE("1e-6 to 1e6, or to 0.35 for timed bursts",
           "amplitude is None or 1e-6 <= amplitude <= (0.35 if output == 'bursts' else 1e6)"),
      .note = "A burst's power is its square. None is 1, or 0.25 for timed bursts."},
@@ -216,7 +233,7 @@ static const aj_setting SETTINGS[] = {
      .note = "Continuous has zeros between the bursts, for a simulated channel. Timed bursts come "
              "alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's "
              "async_msgs to the radio port to count late bursts and underflows."},
-    {"output", IN("destination_node, spatial_receiver, ffh_receiver"), TEXT("pdus"),
+    {"output", IN("destination_node, spatial_receiver, ffh_receiver, mcs_receiver"), TEXT("pdus"),
      ONE_OF("pdus or stream"),
      .note = "A stream is an added port with the packets' bytes, one after the other. A lost "
              "packet leaves no gap."},
@@ -435,9 +452,10 @@ static const aj_setting SETTINGS[] = {
      .help = "the largest Doppler shift on a faded jammer's path"},
     {"jam_relays", OFF, .help = "whether the jammer reaches the relays too"},
     {"receiver", TEXT("ideal"), ONE_OF("ideal or real"), .help = "the kind of receiver"},
+    {"receiver", IN("mcs_sweep"), TEXT("real")},
     {"rejection", NONE,
-     .help = "whether the jammer is cancelled, as it is by default in the real ofdm and ffh "
-             "receivers"},
+     .help = "whether the jammer is cancelled, as it is by default in the real ofdm, ffh and "
+             "mcs receivers"},
     {"fit_taps", OFF, .help = "whether the estimate is denoised by fitting that many taps"},
     {"doppler_scale", REAL(0), RANGE(-0.5, 0.5), .help = "A, where carrier k lies at k (1 + A)"},
 
@@ -474,7 +492,7 @@ static const aj_setting SETTINGS[] = {
     {"snr_db", IN("soft_demapper"),
      .note = "If the snr input is connected, that gives each symbol's linear SNR instead."},
     {"snr_db", IN("sweep"), NONE, RANGE(-80, 80),
-     .help = "for sm and vblast, the energy of a channel use over N0"},
+     .help = "for sm and vblast, the energy of a channel use over N0; for mcs, the SNR"},
     {"snr_db", IN("mse"), REAL(10)},
     {"payload_symbols", RANGE(1, AJ_MAX_PAYLOAD_SYMBOLS),
      .help = "constellation symbols in a burst"},

@@ -75,6 +75,7 @@ typedef struct {
     size_t max_queue_bytes;
     double sample_rate;
     double amplitude;
+    size_t burst_frames; /* in a full burst; more than 1 only in burst format 3 */
 } aj_source_shape;
 
 AJ_API aj_source_shape aj_source_read_shape(const aj_source* source);

@@ -23,7 +23,8 @@ static aj_status setup_slots(aj_source* self, aj_slot_times slots, double sample
                                     (size_t)slots.cycle,
                                     self->queue.max_bytes,
                                     sample_rate,
-                                    amplitude};
+                                    amplitude,
+                                    1};
     aj_packet_queue_set_pace(&self->queue, self->frames.capacity,
                              (double)slots.cycle / sample_rate);
     self->relay_cycles = slots.relay_cycles;
