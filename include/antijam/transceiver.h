@@ -17,6 +17,7 @@ enum {
     AJ_MAX_ADDRESS = 254,
     AJ_MAX_CHANNELS = 64,
     AJ_MAX_PACKET_BYTES = 1 << 16,
+    AJ_BURST_GAP = 72, /* samples, in which a radio's sink can pad a burst */
 };
 
 /* The part of a burst that one call of aj_transceiver_work() wrote. All else in `sent` is zero. */
@@ -26,7 +27,8 @@ typedef struct {
     int64_t time; /* at which sent[first] must leave the antennas */
     size_t burst_length;
     bool starts_burst;
-    bool ends_burst; /* the next one may start at the very next sample */
+    bool ends_burst;                /* the next one starts AJ_BURST_GAP samples later, or more */
+    const aj_complex* const* burst; /* all of it, for each antenna; it lasts for the call */
 } aj_sent_span;
 
 /* A burst that was heard from another node of this link. The pointers last for the call. */
