@@ -43,6 +43,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
     add_library(antijam_avx512 OBJECT
         base/cholesky_kernel.c base/samples_kernel.c fec/bcjr_kernel.c fec/max_log_kernel.c
         fec/max_log_8_kernel.c fec/shuffle_kernel.c ofdm/receive/stages/search_kernel.c
+        ofdm/receive/stages/doppler_kernel.c
         vlc/app_kernel.c)
     target_link_libraries(antijam_avx512 PRIVATE antijam_internals)
     target_compile_definitions(antijam_avx512 PRIVATE AJ_BUILDING_AVX512)

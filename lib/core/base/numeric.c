@@ -31,3 +31,19 @@ float aj_quantile(float* values, size_t count, double fraction) {
     }
     return values[rank];
 }
+
+void aj_unpack_bits(const uint8_t* bytes, size_t count, uint8_t* bits) {
+    for (size_t i = 0; i < count; ++i)
+        aj_put_bits(&bits, bytes[i], 8);
+}
+
+/* The product moves the lowest bit of each of eight bytes into the top byte. */
+void aj_pack_bits(const uint8_t* bits, size_t count, uint8_t* bytes) {
+    for (size_t i = 0; i < count; ++i, bits += 8) {
+        const uint64_t word = (uint64_t)bits[0] | (uint64_t)bits[1] << 8 | (uint64_t)bits[2] << 16 |
+                              (uint64_t)bits[3] << 24 | (uint64_t)bits[4] << 32 |
+                              (uint64_t)bits[5] << 40 | (uint64_t)bits[6] << 48 |
+                              (uint64_t)bits[7] << 56;
+        bytes[i] = (uint8_t)((word & 0x0101010101010101) * 0x8040201008040201 >> 56);
+    }
+}

@@ -47,6 +47,11 @@ static inline double complex aj_phasor(double cycles) {
     return cos(angle) + sin(angle) * I;
 }
 
+/* A weight for samples of this power or energy: 0 for silence, and for what floats cannot hold. */
+static inline float aj_inverse_power(float power) {
+    return power > 1e-32F ? 1 / power : 0;
+}
+
 static inline float aj_hann(size_t n, size_t size) {
     return (float)(1 - cos(AJ_TWO_PI * ((double)n + 0.5) / (double)size)) / 2;
 }
@@ -63,6 +68,10 @@ static inline uint32_t aj_take_bits(const uint8_t** bits, size_t width) {
         value = value << 1 | (*(*bits)++ & 1);
     return value;
 }
+
+/* The same for `count` whole bytes. */
+void aj_unpack_bits(const uint8_t* bytes, size_t count, uint8_t* bits);
+void aj_pack_bits(const uint8_t* bits, size_t count, uint8_t* bytes);
 
 /* The value that `fraction` of the values lie below. `values` may be reordered. */
 float aj_quantile(float* values, size_t count, double fraction);

@@ -91,6 +91,23 @@ void aj_keystream_bits(aj_keystream* stream, uint8_t* bits, size_t count) {
     }
 }
 
+void aj_keystream_bytes(aj_keystream* stream, uint8_t* bytes, size_t count) {
+    for (size_t i = 0; i < count; i += 4) {
+        const uint32_t word = next_word(stream);
+        for (size_t part = 0; part < 4; ++part)
+            bytes[i + part] = (uint8_t)(word >> 8 * part);
+    }
+}
+
+void aj_keystream_symbols(aj_keystream* stream, aj_complex* symbols, size_t count) {
+    uint32_t word = 0;
+    for (size_t i = 0; i < count; ++i, word >>= 1) {
+        if (i % 32 == 0)
+            word = next_word(stream);
+        symbols[i] = (float)(2 * (int)(word & 1) - 1);
+    }
+}
+
 void aj_keystream_permutation(aj_keystream* stream, uint32_t* permutation, size_t length) {
     for (uint32_t i = 0; i < length; ++i) {
         const uint32_t other = next_below(stream, i + 1);

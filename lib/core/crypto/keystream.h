@@ -14,6 +14,10 @@ typedef enum {
     AJ_FOR_OFDM_PAYLOAD,
     AJ_FOR_FFH_SYNC,
     AJ_FOR_FFH_PAYLOAD,
+    AJ_FOR_MCS_FRONT,
+    AJ_FOR_MCS_HEADER,
+    AJ_FOR_MCS_BURSTS,
+    AJ_FOR_MCS_FRAMES,
 } aj_key_purpose;
 
 /* If `key` is not set, neither is the result. */
@@ -49,6 +53,12 @@ uint32_t aj_keystream_below(aj_keystream* stream, uint32_t bound);
 
 /* Writes `count` bits, one per byte. */
 void aj_keystream_bits(aj_keystream* stream, uint8_t* bits, size_t count);
+
+/* The same bits, eight to a byte and lowest first. `count` is in bytes, and a multiple of 4. */
+void aj_keystream_bytes(aj_keystream* stream, uint8_t* bytes, size_t count);
+
+/* The same bits as BPSK symbols. */
+void aj_keystream_symbols(aj_keystream* stream, aj_complex* symbols, size_t count);
 void aj_keystream_permutation(aj_keystream* stream, uint32_t* permutation, size_t length);
 
 #endif

@@ -116,26 +116,34 @@ V_INLINE pair_sums sum_antennas(const aj_stbc_pair* pair, size_t tx_antennas, si
     return sums;
 }
 
-V_INLINE void combine_carriers(const aj_stbc_pair* pair, size_t tx_antennas, size_t carrier,
-                               size_t run, aj_complex* symbols, float* snr) {
-    const pair_sums sums = sum_antennas(pair, tx_antennas, carrier, 2 * run);
+/* Writes both symbols' estimates, `spacing` apart. If they leak into each other, each is freed of
+ * the other as far as the noise makes that worthwhile. */
+V_INLINE void write_estimates(pair_sums sums, bool leaks, size_t spacing, size_t run,
+                              aj_complex* symbols, float* snr) {
     V_UNROLL
     for (size_t own = 0; own < 2; ++own) {
         vfloat gain = sums.gain[own];
         vfloat matched = sums.matched[own];
-        if (pair->weights[0] != pair->weights[1]) {
+        if (leaks) {
             const vfloat leak = own ? v_conjugate(sums.leak) : sums.leak;
             const vfloat share = 1 / (sums.gain[1 - own] + 1);
             gain -= v_power(leak) * share;
             matched -= v_multiply(leak, sums.matched[1 - own]) * share;
         }
         const vint heard = gain > 1e-30F;
-        const size_t at = own * pair->carriers + carrier;
-        v_store_up_to(symbols + at, v_select(heard, matched / gain, v_splat(0)), 2 * run);
+        v_store_up_to(symbols + own * spacing, v_select(heard, matched / gain, v_splat(0)),
+                      2 * run);
         gain = v_select(heard, gain, v_splat(0));
         const vfloat packed = v_even_lanes(gain, gain);
-        memcpy(snr + at, &packed, run * sizeof(float));
+        memcpy(snr + own * spacing, &packed, run * sizeof(float));
     }
+}
+
+V_INLINE void combine_carriers(const aj_stbc_pair* pair, size_t tx_antennas, size_t carrier,
+                               size_t run, aj_complex* symbols, float* snr) {
+    write_estimates(sum_antennas(pair, tx_antennas, carrier, 2 * run),
+                    pair->weights[0] != pair->weights[1], pair->carriers, run, symbols + carrier,
+                    snr + carrier);
 }
 
 static void combine(const aj_stbc_pair* pair, aj_complex* symbols, float* snr) {
@@ -150,4 +158,38 @@ static void combine(const aj_stbc_pair* pair, aj_complex* symbols, float* snr) {
         combine_carriers(pair, pair->tx_antennas, carrier, pair->carriers - carrier, symbols, snr);
 }
 
-AJ_DEFINE_KERNEL(aj_modem_kernel) = {demap, combine};
+V_INLINE void separate_carriers(const aj_stbc_pair* pair, size_t slot, size_t carrier, size_t run,
+                                aj_complex* symbols, float* snr) {
+    pair_sums sums = {{{0}}, {{0}}, {0}};
+    const size_t n = pair->carriers;
+    for (size_t rx = 0; rx < pair->rx_antennas; ++rx) {
+        const vfloat received = v_load_up_to(pair->received[slot] + rx * n + carrier, 2 * run);
+        vfloat gains[2];
+        vfloat weights[2];
+        V_UNROLL
+        for (size_t tx = 0; tx < 2; ++tx) {
+            const size_t at = (2 * rx + tx) * n + carrier;
+            gains[tx] = v_load_up_to(pair->gains + at, 2 * run);
+            weights[tx] = v_load_up_to(pair->weights[slot] + at, 2 * run);
+            sums.matched[tx] += v_conjugate_multiply(weights[tx], received);
+            sums.gain[tx] += weights[tx] * gains[tx];
+        }
+        sums.leak += v_conjugate_multiply(weights[0], gains[1]);
+    }
+    for (size_t tx = 0; tx < 2; ++tx)
+        sums.gain[tx] += v_swap_parts(sums.gain[tx]);
+    write_estimates(sums, true, n, run, symbols + 2 * slot * n + carrier,
+                    snr + 2 * slot * n + carrier);
+}
+
+static void separate(const aj_stbc_pair* pair, aj_complex* symbols, float* snr) {
+    for (size_t slot = 0; slot < 2; ++slot) {
+        size_t carrier = 0;
+        for (; carrier + COMPLEX_LANES <= pair->carriers; carrier += COMPLEX_LANES)
+            separate_carriers(pair, slot, carrier, COMPLEX_LANES, symbols, snr);
+        if (carrier < pair->carriers)
+            separate_carriers(pair, slot, carrier, pair->carriers - carrier, symbols, snr);
+    }
+}
+
+AJ_DEFINE_KERNEL(aj_modem_kernel) = {demap, combine, separate};

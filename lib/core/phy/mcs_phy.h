@@ -8,6 +8,7 @@
 #define AJ_PHY_MCS_PHY_H
 
 #include "base/pool.h"
+#include "modem/mcs_event.h"
 
 #include <antijam/jisiso.h>
 #include <antijam/key.h>
@@ -35,32 +36,8 @@ size_t aj_mcs_transmitter_begin(aj_mcs_transmitter* transmitter, const aj_mcs_he
 void aj_mcs_transmitter_play(aj_mcs_transmitter* transmitter, aj_complex* const* out, size_t first,
                              size_t count);
 
-/* What a burst showed of the channel, whatever its own scheme. Each value is the SINR in dB of a
- * steady, flat channel that would carry as much mutual information in that constellation. */
-typedef struct {
-    float one_stream_db[4]; /* QPSK, 16QAM, 64QAM and 256QAM */
-    float two_streams_db;   /* V-BLAST in 64QAM */
-    float doppler;          /* radians in each sample, by which the fastest path turns */
-} aj_channel_quality;
-
 /* How far above its threshold a scheme would be on this channel. */
 double aj_mcs_margin_db(const aj_channel_quality* quality, int mcs);
-
-typedef struct {
-    /* A header is reported once, and its burst follows when all its samples have come. Headers of
-     * other bursts may come in between. */
-    enum { AJ_HEARD_HEADER, AJ_HEARD_BURST } type;
-    aj_mcs_header header;
-    int64_t start;
-    int64_t end;
-
-    /* Of a burst only. */
-    aj_burst_quality quality;
-    aj_channel_quality channel;
-    const aj_complex* symbols; /* equalised, for displays */
-    const float* sinr;
-    size_t symbol_count;
-} aj_mcs_event;
 
 typedef struct {
     aj_receiver_config receiver;
@@ -105,17 +82,9 @@ typedef struct {
 void aj_mcs_receiver_decode(aj_mcs_receiver* receiver, aj_block_decoding* blocks, size_t count);
 
 /* A header of this depth is reported no later than this many samples after the end of the preamble
- * and header that it was read from. A burst is reported at most 256 samples after its end, or else
- * right after its header. */
+ * and header that it was read from. A burst is reported at most 256 samples after its end at depth
+ * 0, and 4608 at the others, or else right after its header. */
 size_t aj_mcs_header_latency(int depth);
-
-/* The power at the antennas in the latest stretch that was searched, and what the canceller left of
- * it in its cleanest output. Both are 0 until there is one. */
-typedef struct {
-    double power;
-    double residual;
-    int64_t time; /* the stretch's end */
-} aj_band_level;
 
 aj_band_level aj_mcs_receiver_level(const aj_mcs_receiver* receiver);
 

@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    MAX_BITS = 56,
+    MAX_BITS = AJ_MAX_HEADER_BITS,
     MEMORY = 6,
     STATES = 1 << MEMORY,
     OUTPUTS = 4,
@@ -20,10 +20,11 @@ enum {
 /* The newest bit is the register's lowest. */
 static const unsigned POLYNOMIALS[OUTPUTS] = {0117, 0127, 0155, 0171};
 
-static void encode(uint64_t word, size_t bits, uint8_t* coded) {
-    unsigned shifted = word & (STATES - 1);
+static void encode(const uint8_t* word, size_t bits, uint8_t* coded) {
+    const uint8_t* tail = word + bits - MEMORY;
+    unsigned shifted = aj_take_bits(&tail, MEMORY);
     for (size_t step = 0; step < bits; ++step) {
-        shifted = shifted << 1 | (word >> (bits - 1 - step) & 1);
+        shifted = shifted << 1 | word[step];
         for (size_t output = 0; output < OUTPUTS; ++output)
             coded[OUTPUTS * step + output] =
                 (uint8_t)__builtin_parity(shifted & POLYNOMIALS[output]);
@@ -34,7 +35,7 @@ static size_t next_place(size_t at, size_t bits) {
     return at + SPREADING_STRIDE - (at + SPREADING_STRIDE < OUTPUTS * bits ? 0 : OUTPUTS * bits);
 }
 
-void aj_header_word_encode(uint64_t word, size_t bits, aj_complex* symbols, size_t count) {
+void aj_header_bits_encode(const uint8_t* word, size_t bits, aj_complex* symbols, size_t count) {
     uint8_t coded[MAX_CODED_BITS];
     encode(word, bits, coded);
     aj_scrambler scrambler = aj_scrambler_start();
@@ -69,7 +70,7 @@ static void advance(const float* restrict llrs, const float* restrict from, floa
     }
 }
 
-static uint64_t viterbi(const float* llrs, size_t bits) {
+static void viterbi(const float* llrs, size_t bits, uint8_t* word) {
     const size_t steps = bits + 2 * WRAP;
     float metrics[MAX_STEPS + 1][STATES];
     float branches[MAX_STEPS][STATES / 2];
@@ -81,22 +82,20 @@ static uint64_t viterbi(const float* llrs, size_t bits) {
     for (size_t other = 1; other < STATES; ++other)
         if (metrics[steps][other] > metrics[steps][state])
             state = other;
-    uint64_t word = 0;
     for (size_t step = steps; step-- > WRAP;) {
         if (step < WRAP + bits)
-            word |= (uint64_t)(state & 1) << (WRAP + bits - 1 - step);
+            word[step - WRAP] = state & 1;
         const size_t low = state / 2;
         const size_t high = low + STATES / 2;
         const float branch = state & 1 ? -branches[step][low] : branches[step][low];
         state = metrics[step][low] + branch > metrics[step][high] - branch ? low : high;
     }
-    return word;
 }
 
 /* In noise, the best of n codewords matches by under sqrt(2 ln n) standard deviations; a header
  * that can still be decoded matches by about 2 more. This stops what slips through the short CRC.
  */
-static bool stands_out(uint64_t word, size_t bits, const float* llrs, double energy) {
+static bool stands_out(const uint8_t* word, size_t bits, const float* llrs, double energy) {
     uint8_t coded[MAX_CODED_BITS];
     encode(word, bits, coded);
     double match = 0;
@@ -105,8 +104,8 @@ static bool stands_out(uint64_t word, size_t bits, const float* llrs, double ene
     return match > (sqrt(2 * log(2) * (double)bits) + 0.39) * sqrt(energy);
 }
 
-bool aj_header_word_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
-                           uint64_t* word) {
+bool aj_header_bits_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
+                           uint8_t* word) {
     float llrs[MAX_CODED_BITS] = {0};
     double energy = 0;
     aj_scrambler scrambler = aj_scrambler_start();
@@ -118,6 +117,23 @@ bool aj_header_word_decode(const aj_complex* symbols, const float* snr, size_t c
         llrs[at] += llr;
         energy += (double)llr * llr;
     }
-    *word = viterbi(llrs, bits);
-    return stands_out(*word, bits, llrs, energy);
+    viterbi(llrs, bits, word);
+    return stands_out(word, bits, llrs, energy);
+}
+
+void aj_header_word_encode(uint64_t word, size_t bits, aj_complex* symbols, size_t count) {
+    uint8_t unpacked[MAX_BITS] = {0};
+    for (size_t i = 0; i < bits; ++i)
+        unpacked[i] = word >> (bits - 1 - i) & 1;
+    aj_header_bits_encode(unpacked, bits, symbols, count);
+}
+
+bool aj_header_word_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
+                           uint64_t* word) {
+    uint8_t unpacked[MAX_BITS] = {0};
+    const bool is_likely = aj_header_bits_decode(symbols, snr, count, bits, unpacked);
+    *word = 0;
+    for (size_t i = 0; i < bits; ++i)
+        *word = *word << 1 | unpacked[i];
+    return is_likely;
 }

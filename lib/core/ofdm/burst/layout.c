@@ -44,6 +44,7 @@ aj_layout aj_layout_of(const aj_waveform* waveform) {
         .subcarriers = (size_t)waveform->carriers,
         .tx_antennas = waveform->spatial ? 2 : (size_t)waveform->tx_antennas,
         .group_pairs = (size_t)waveform->pilot_interval / 2,
+        .repeats = 1,
     };
     layout.symbol_length = layout.fft_size + layout.prefix;
     layout.pair_symbols = 2 * layout.subcarriers;

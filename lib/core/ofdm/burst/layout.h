@@ -21,9 +21,16 @@ typedef struct {
     size_t training_pairs; /* at a spatial payload's start, one for every two antennas */
     bool is_keyed;
     size_t group_pairs; /* payload pairs in a full group */
+    bool names_scheme;  /* it is format 3, whose sizes change from burst to burst */
+    size_t repeats;     /* how often each pair is sent; more than once in a spread burst */
 } aj_layout;
 
 aj_layout aj_layout_of(const aj_waveform* waveform);
+
+/* In samples, from one pair to the next that differs. */
+static inline size_t aj_pair_period(const aj_layout* layout) {
+    return 2 * layout->symbol_length * layout->repeats;
+}
 
 static inline size_t aj_payload_pairs(const aj_layout* layout, size_t payload_symbols) {
     /* A keyed payload ends with its training again. */

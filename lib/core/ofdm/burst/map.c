@@ -6,13 +6,6 @@
  * ambiguous. */
 enum { MAX_JITTER = 2 };
 
-static void draw_symbols(aj_keystream* stream, aj_complex* symbols, size_t count) {
-    uint8_t bits[2 * AJ_MAX_FFT_SIZE];
-    aj_keystream_bits(stream, bits, count);
-    for (size_t i = 0; i < count; ++i)
-        symbols[i] = (float)(2 * bits[i] - 1);
-}
-
 static void make_preamble(aj_burst_map* self) {
     const aj_layout* layout = &self->layout;
     if (!layout->is_keyed) {
@@ -25,7 +18,7 @@ static void make_preamble(aj_burst_map* self) {
     }
     aj_keystream stream;
     aj_keystream_start(&stream, &self->sync_key, 0);
-    draw_symbols(&stream, self->preamble_symbols, layout->pair_symbols);
+    aj_keystream_symbols(&stream, self->preamble_symbols, layout->pair_symbols);
     for (size_t pair = 0; pair < layout->preamble_pairs; ++pair)
         self->signs[pair] = aj_keystream_below(&stream, 2) ? 1 : -1;
 }
@@ -89,7 +82,7 @@ static void plan_format_2(aj_burst_map* self) {
 }
 
 void aj_burst_map_plan(aj_burst_map* map, size_t payload_pairs) {
-    if (payload_pairs == map->payload_pairs)
+    if (payload_pairs == map->payload_pairs || map->layout.names_scheme)
         return;
     map->payload_pairs = payload_pairs;
     map->pilot_pairs = aj_pilot_pairs(&map->layout, payload_pairs);
@@ -102,5 +95,5 @@ void aj_burst_map_bind(aj_burst_map* map, const aj_header* header) {
         return;
     aj_keystream stream;
     aj_keystream_start(&stream, &map->pilot_key, aj_burst_context(header));
-    draw_symbols(&stream, map->pilot_symbols, map->layout.pair_symbols);
+    aj_keystream_symbols(&stream, map->pilot_symbols, map->layout.pair_symbols);
 }

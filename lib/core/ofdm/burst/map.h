@@ -4,7 +4,8 @@
  *   format 1   SSS HHHH payload P payload P
  *   format 2   SH payload HS payload SH payload P payload SH payload HS
  *
- * In format 2 the key decides the sequences, the order of each S and H, and their exact places. */
+ * In format 2 the key decides the sequences, the order of each S and H, and their exact places.
+ * Format 3 has its own map, which aj_stages_adopt() copies into this one. */
 #ifndef AJ_OFDM_BURST_MAP_H
 #define AJ_OFDM_BURST_MAP_H
 

@@ -45,6 +45,12 @@ static void count_reading(aj_stages* self, size_t pairs) {
         READING_WORK * (double)(2 * pairs * self->layout.symbol_length * self->settings.antennas);
 }
 
+static void swap_trial_and_best(aj_stages* self) {
+    const aj_equalized spare = self->best;
+    self->best = self->trial;
+    self->trial = spare;
+}
+
 static aj_detection detect(aj_stages* self, aj_detector* detector,
                            const aj_complex* const* samples) {
     const aj_detection detection = aj_detector_search(detector, samples);
@@ -155,6 +161,31 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
     return verdict;
 }
 
+static aj_clean_burst clean_spread(const aj_spread_burst* burst) {
+    return (aj_clean_burst){.may_have_pulses = true, .spread = burst};
+}
+
+aj_header_verdict aj_receive_spread_header(aj_stages* stages, const aj_spread_burst* front,
+                                           double cfo, aj_header_lock* lock) {
+    count_reading(stages, 2 * stages->layout.front_pairs * stages->layout.repeats);
+    const double deviation =
+        aj_synchronize_preamble(&stages->synchronizer, clean_spread(front), cfo);
+    const aj_header_verdict verdict = try_offsets(stages, deviation, true, NULL);
+    *lock = (aj_header_lock){.alignment = stages->synchronizer.alignment};
+    return verdict;
+}
+
+void aj_receive_spread_payload(aj_stages* stages, const aj_spread_burst* burst,
+                               const aj_header_lock* lock) {
+    const aj_burst_map* map = &stages->synchronizer.map;
+    count_reading(stages, 2 * map->pairs * stages->layout.repeats);
+    aj_synchronize_burst(&stages->synchronizer, clean_spread(burst), lock->alignment,
+                         &(aj_header){0});
+    aj_estimate_channel_and_noise(stages, true);
+    aj_equalize_payload(stages, map->payload_pairs);
+    swap_trial_and_best(stages);
+}
+
 bool aj_was_header_jammed(aj_stages* stages, aj_header_request request) {
     aj_header header;
     aj_header_lock lock;
@@ -175,9 +206,7 @@ typedef struct {
 } payload_trials;
 
 static void keep_trial(aj_stages* self, payload_trials* best) {
-    const aj_equalized spare = self->best;
-    self->best = self->trial;
-    self->trial = spare;
+    swap_trial_and_best(self);
     aj_ofdm_burst* burst = best->burst;
     const aj_alignment alignment = self->synchronizer.alignment;
     best->cfo = alignment.cfo;
@@ -209,14 +238,10 @@ static void try_payload(aj_stages* self, payload_trials* best) {
     else
         aj_synchronize_burst(&self->synchronizer, clean, lock->alignment, &best->burst->header);
     aj_estimate_channel_and_noise(self, lock->cancels);
-    aj_equalizer_start(&self->equalizer, aj_estimate_of(self));
-    for (size_t pair = 0; pair < pairs; ++pair)
-        aj_equalize(&self->equalizer, self->synchronizer.map.payload[pair],
-                    self->trial.symbols + pair * layout->pair_symbols,
-                    self->trial.sinr + pair * layout->pair_symbols);
-    const double capacity =
-        aj_usable_capacity(self->trial.sinr, count, aj_waveform_bits(&self->settings.waveform)) *
-        (self->canceller.method.lags ? FITTED_FILTER_HANDICAP : 1);
+    aj_equalize_payload(self, pairs);
+    const double capacity = aj_usable_capacity(self->trial.sinr, count * self->streams,
+                                               aj_waveform_bits(&self->settings.waveform)) *
+                            (self->canceller.method.lags ? FITTED_FILTER_HANDICAP : 1);
     if (capacity <= best->capacity)
         return;
     best->capacity = capacity;
@@ -286,7 +311,8 @@ static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
                            const payload_trials* best) {
     aj_burst_quality* quality = &best->burst->quality;
     if (best->lock->needed_canceller || best->lock->is_weak || self->layout.is_keyed ||
-        !(quality->found & AJ_FOUND_JAMMER) || aj_payload_is_louder(self))
+        self->layout.names_scheme || !(quality->found & AJ_FOUND_JAMMER) ||
+        aj_payload_is_louder(self))
         return;
     aj_stages_open(self, samples, 0);
     count_reading(self, self->layout.front_pairs);

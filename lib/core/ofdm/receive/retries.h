@@ -50,6 +50,14 @@ typedef struct {
 aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
                                     aj_header_lock* lock);
 
+/* For format 3 at a depth above 0, after aj_stages_adopt(). Such a signal is too weak to disturb a
+ * filter's training, so it is read once, from the samples that were cancelled for the search. The
+ * payload's symbols are left in the stages' `best`. */
+aj_header_verdict aj_receive_spread_header(aj_stages* stages, const aj_spread_burst* front,
+                                           double cfo, aj_header_lock* lock);
+void aj_receive_spread_payload(aj_stages* stages, const aj_spread_burst* burst,
+                               const aj_header_lock* lock);
+
 /* Call right after a good header. True if a jammer was stronger than the signal, and the header
  * cannot be read without the canceller. */
 bool aj_was_header_jammed(aj_stages* stages, aj_header_request request);

@@ -1,7 +1,6 @@
-#include "base/fft.h"
-#include "base/samples_kernel.h"
 #include "ofdm/burst/header.h"
 #include "ofdm/burst/map.h"
+#include "ofdm/transmit/synthesis.h"
 
 #include <antijam/stbc.h>
 
@@ -46,13 +45,8 @@ void aj_ofdm_modulator_destroy(aj_ofdm_modulator* modulator) {
 
 static void write_symbol(aj_ofdm_modulator* self, const aj_complex* subcarriers, float gain,
                          size_t place, aj_complex* out) {
-    const aj_layout* layout = &self->layout;
-    aj_place_subcarriers(layout, subcarriers, self->synthesis.in);
-    aj_fft_run(&self->synthesis);
-    aj_complex* to = out + place * layout->symbol_length;
-    aj_samples()->scale(to + layout->prefix, self->synthesis.out, gain * self->scale,
-                        layout->fft_size);
-    memcpy(to, to + layout->fft_size, layout->prefix * sizeof *to);
+    aj_synthesize_symbol(&self->layout, &self->synthesis, subcarriers, gain * self->scale,
+                         out + place * self->layout.symbol_length);
 }
 
 static void write_half(aj_ofdm_modulator* self, const aj_complex* symbols, float sign, size_t place,

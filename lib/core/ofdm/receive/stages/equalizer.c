@@ -1,8 +1,7 @@
 #include "ofdm/receive/stages/equalizer.h"
 
 #include "base/samples_kernel.h"
-
-#include <antijam/stbc.h>
+#include "modem/modem_kernel.h"
 
 #include <string.h>
 
@@ -48,14 +47,14 @@ static const aj_complex* weights_for(aj_equalizer* self, size_t symbol) {
     return self->pulse_weights[symbol % 2];
 }
 
-void aj_equalize(aj_equalizer* equalizer, size_t place, aj_complex* symbols, float* sinr) {
+static aj_stbc_pair pair_at(aj_equalizer* equalizer, size_t place) {
     const aj_burst_estimate* burst = &equalizer->burst;
     const aj_channel_estimate channel = aj_channel_at(burst->channel, place);
     if (channel.is_new || !equalizer->gains) {
         equalizer->gains = channel.gains;
         weigh(equalizer, burst->noise->inverse, equalizer->weights);
     }
-    const aj_stbc_pair pair = {
+    return (aj_stbc_pair){
         .carriers = equalizer->layout.subcarriers,
         .tx_antennas = equalizer->layout.tx_antennas,
         .rx_antennas = equalizer->antennas,
@@ -64,5 +63,14 @@ void aj_equalize(aj_equalizer* equalizer, size_t place, aj_complex* symbols, flo
         .gains = channel.gains,
         .weights = {weights_for(equalizer, 2 * place), weights_for(equalizer, 2 * place + 1)},
     };
+}
+
+void aj_equalize(aj_equalizer* equalizer, size_t place, aj_complex* symbols, float* sinr) {
+    const aj_stbc_pair pair = pair_at(equalizer, place);
     aj_stbc_combine(&pair, symbols, sinr);
+}
+
+void aj_separate_streams(aj_equalizer* equalizer, size_t place, aj_complex* symbols, float* sinr) {
+    const aj_stbc_pair pair = pair_at(equalizer, place);
+    AJ_KERNEL(aj_modem_kernel)->separate(&pair, symbols, sinr);
 }

@@ -35,4 +35,7 @@ void aj_equalizer_start(aj_equalizer* equalizer, aj_burst_estimate burst);
 /* The symbols of the pair at `place`, and their SINRs. */
 void aj_equalize(aj_equalizer* equalizer, size_t place, aj_complex* symbols, float* sinr);
 
+/* The same for two V-BLAST streams, by linear MMSE. A pair then has twice as many symbols. */
+void aj_separate_streams(aj_equalizer* equalizer, size_t place, aj_complex* symbols, float* sinr);
+
 #endif

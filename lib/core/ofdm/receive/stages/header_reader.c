@@ -22,6 +22,12 @@ static float equalize_header(aj_stages* stages) {
 bool aj_read_header(aj_stages* stages, aj_header* header, aj_header_verdict* verdict) {
     if (!(equalize_header(stages) > MIN_HEADER_ENERGY))
         return false;
+    if (stages->mcs_map) {
+        *verdict = aj_mcs_header_decode(&stages->mcs_map->header_key, stages->trial.symbols,
+                                        stages->trial.sinr, stages->mcs_map->depth,
+                                        &stages->mcs_header, &stages->front_number);
+        return true;
+    }
     *verdict = aj_header_decode(&stages->synchronizer.map.header_key, stages->trial.symbols,
                                 stages->trial.sinr,
                                 stages->layout.header_pairs * stages->layout.pair_symbols, header);

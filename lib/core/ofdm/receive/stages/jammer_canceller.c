@@ -13,7 +13,8 @@ size_t aj_short_filter_lags(const aj_layout* layout) {
 
 aj_clean_burst aj_clean_output(aj_window_canceller* canceller, const aj_layout* layout,
                                bool cancels) {
-    aj_clean_burst burst = {(const aj_complex* const*)canceller->output, cancels, false};
+    aj_clean_burst burst = {(const aj_complex* const*)canceller->output,
+                            .may_have_pulses = cancels};
     const size_t run = 4 * aj_divide_up(3 * layout->fft_size, 2 * layout->subcarriers);
     for (size_t rx = 0; cancels && rx < canceller->config.antennas; ++rx)
         burst.has_blanks |= aj_blank_pulses(canceller->output[rx], canceller->count, run,
@@ -34,6 +35,9 @@ bool aj_cancel_by_preamble(aj_window_canceller* canceller, const aj_burst_map* m
     aj_covariance_start(covariance, 1, lags);
     for (size_t pair = 0; pair + 1 < layout->preamble_pairs; ++pair) {
         const size_t gap = (map->preamble[pair + 1] - map->preamble[pair]) * pair_length;
+        /* The fronts of format 3 lie so far apart that the channel changes in between. */
+        if (layout->names_scheme && gap > pair_length)
+            continue;
         const double complex rotation =
             -map->signs[pair] * map->signs[pair + 1] * aj_phasor(-alignment.cfo * (double)gap);
         for (size_t antenna = 0; antenna < canceller->config.antennas; ++antenna) {

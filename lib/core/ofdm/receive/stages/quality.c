@@ -132,6 +132,56 @@ aj_burst_quality aj_measure_quality(const aj_stages* stages) {
     return quality;
 }
 
+/* Clarke's correlation falls as 1 - (w t)^2 / 4. Comparing two lags leaves the noise out. */
+static float measure_doppler(const aj_snapshots* taken) {
+    double near = 1e-300;
+    double far = 0;
+    double spread = 0;
+    for (const aj_snapshot* each = taken->list + 2; each < taken->list + taken->count; ++each) {
+        for (size_t rx = 0; rx < taken->antennas; ++rx) {
+            const double weight =
+                fminf(each->estimate.precision[rx],
+                      fminf(each[-1].estimate.precision[rx], each[-2].estimate.precision[rx]));
+            const double step =
+                weight * creal(each->products[rx][1] + each[-1].products[rx][1]) / 2;
+            const double span = each->time - each[-2].time;
+            const double first = each[-1].time - each[-2].time;
+            near += step;
+            far += weight * creal(each->products[rx][2]);
+            spread += step * (span * span - (first * first + (span - first) * (span - first)) / 2);
+        }
+    }
+    const double per_pair = spread > 0 ? 2 * sqrt(fmax(near - far, 0) / spread) : 0;
+    return isfinite(per_pair) ? (float)(per_pair / (double)aj_pair_period(&taken->layout)) : 0;
+}
+
+aj_channel_quality aj_measure_channel(aj_stages* stages) {
+    enum { PROBED_PAIRS = 24, STRIDE = 7 };
+    const aj_burst_map* map = &stages->synchronizer.map;
+    const size_t probes = aj_min(PROBED_PAIRS, map->payload_pairs);
+    aj_channel_quality quality = {.doppler = measure_doppler(&stages->synchronizer.snapshots)};
+    aj_information one_stream[AJ_COUNT(quality.one_stream_db)] = {{0}};
+    aj_information two_streams = {0};
+    for (size_t probe = 0; probe < probes; ++probe) {
+        const size_t place = map->payload[(2 * probe + 1) * map->payload_pairs / (2 * probes)];
+        aj_complex symbols[2 * AJ_ROW_CELLS];
+        float sinr[2 * AJ_ROW_CELLS];
+        aj_equalize(&stages->equalizer, place, symbols, sinr);
+        /* Despreading has multiplied the SINR, which would hide how unevenly it is spread. */
+        for (size_t i = 0; i < AJ_ROW_CELLS; i += STRIDE)
+            sinr[i] /= (float)stages->layout.repeats;
+        for (size_t i = 0; i < AJ_COUNT(one_stream); ++i)
+            aj_information_add(&one_stream[i], 2 * i + 2, sinr, AJ_ROW_CELLS, STRIDE);
+        aj_separate_streams(&stages->equalizer, place, symbols, sinr);
+        aj_information_add(&two_streams, AJ_64QAM, sinr, AJ_COUNT(sinr), STRIDE);
+    }
+    for (size_t i = 0; i < AJ_COUNT(one_stream); ++i)
+        quality.one_stream_db[i] = (float)aj_to_db(aj_effective_sinr(one_stream[i], 2 * i + 2));
+    quality.two_streams_db =
+        (float)aj_to_db(aj_effective_sinr(two_streams, AJ_64QAM) / (double)stages->layout.repeats);
+    return quality;
+}
+
 double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbol) {
     const size_t stride = 7;
     const double full = ldexp(1, (int)bits_per_symbol);

@@ -7,6 +7,9 @@
 /* Call it after the equaliser has run. */
 aj_burst_quality aj_measure_quality(const aj_stages* stages);
 
+/* For a burst of format 3, once the equaliser is started. */
+aj_channel_quality aj_measure_channel(aj_stages* stages);
+
 /* The share of its bits that a symbol would carry if its SINR were 6 dB lower. Near 1, there is
  * nothing left for a canceller to gain. */
 double aj_usable_capacity(const float* sinr, size_t count, size_t bits_per_symbol);

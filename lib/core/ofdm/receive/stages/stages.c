@@ -1,15 +1,20 @@
 #include "ofdm/receive/stages/stages.h"
 
 #include "ofdm/receive/stages/jammer_canceller.h"
+#include "ofdm/receive/stages/quality.h"
+
+#include <string.h>
 
 static aj_equalized take_room(aj_pool* pool, size_t symbols) {
-    return (aj_equalized){AJ_TAKE(pool, aj_complex, symbols), AJ_TAKE(pool, float, symbols)};
+    return (aj_equalized){AJ_TAKE(pool, aj_complex, symbols),
+                          .sinr = AJ_TAKE(pool, float, symbols)};
 }
 
 aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settings* settings) {
     const aj_waveform* waveform = &settings->waveform;
     const size_t antennas = settings->antennas;
     stages->settings = *settings;
+    stages->streams = 1;
     stages->layout = aj_layout_of(waveform);
     const aj_layout* layout = &stages->layout;
     const size_t pairs = aj_payload_pairs(layout, settings->max_symbols);
@@ -36,6 +41,45 @@ size_t aj_stages_margin(const aj_stages* stages, size_t count) {
            aj_window_canceller_reach(&stages->canceller);
 }
 
+static void copy_places(const aj_mcs_map* from, aj_burst_map* map, aj_layout* layout) {
+    map->pairs = from->sizes.rows;
+    map->payload_pairs = map->pilot_pairs = layout->preamble_pairs = layout->header_pairs = 0;
+    for (uint32_t row = 0; row < map->pairs; ++row) {
+        const char kind = from->rows[row].kind;
+        if (kind == AJ_ROW_PAYLOAD) {
+            map->payload[map->payload_pairs++] = row;
+        } else if (kind == AJ_ROW_PILOT) {
+            map->pilots[map->pilot_pairs++] = row;
+        } else if (kind != AJ_ROW_HEADER) {
+            map->signs[layout->preamble_pairs] = 1;
+            map->preamble[layout->preamble_pairs++] = row;
+        } else if (!from->sizes.scheme) {
+            map->header[layout->header_pairs++] = row;
+        }
+    }
+    layout->front_pairs = layout->preamble_pairs + layout->header_pairs;
+}
+
+void aj_stages_adopt(aj_stages* stages, const aj_mcs_map* map) {
+    /* The spacing of a front's known rows. */
+    enum { FRONT_INTERVAL = 4 };
+    aj_synchronizer* burst = &stages->synchronizer;
+    const aj_mcs* scheme = map->sizes.scheme;
+    aj_layout* layout = &stages->layout;
+    stages->mcs_map = map;
+    stages->streams = scheme ? (size_t)scheme->streams : 1;
+    stages->settings.waveform.modulation = scheme ? scheme->modulation : AJ_BPSK;
+    layout->names_scheme = true;
+    layout->repeats = map->front.repeats;
+    layout->group_pairs =
+        scheme ? (size_t)scheme->pilot_interval >> map->header.has_dense_pilots : FRONT_INTERVAL;
+    copy_places(map, &burst->map, layout);
+    memcpy(burst->map.preamble_symbols, map->preamble, sizeof map->preamble);
+    memcpy(burst->map.pilot_symbols, map->pilots, sizeof map->pilots);
+    burst->layout = burst->map.layout = burst->grid.layout = burst->pilots.layout =
+        burst->snapshots.layout = *layout;
+}
+
 void aj_stages_open(aj_stages* stages, const aj_complex* const* samples, size_t symbol_count) {
     aj_burst_map* map = &stages->synchronizer.map;
     aj_burst_map_plan(map, aj_payload_pairs(&stages->layout, symbol_count));
@@ -47,4 +91,17 @@ void aj_stages_open(aj_stages* stages, const aj_complex* const* samples, size_t 
 void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels) {
     aj_channel_estimator_fit(stages->channel, &stages->synchronizer);
     aj_estimate_noise(&stages->noise, &stages->synchronizer, stages->channel, cancels);
+}
+
+void aj_equalize_payload(aj_stages* stages, size_t pairs) {
+    aj_equalized* to = &stages->trial;
+    const size_t per_pair = stages->streams * stages->layout.pair_symbols;
+    aj_equalizer_start(&stages->equalizer, aj_estimate_of(stages));
+    to->alignment = stages->synchronizer.alignment;
+    if (stages->mcs_map)
+        to->channel = aj_measure_channel(stages);
+    for (size_t pair = 0; pair < pairs; ++pair)
+        (stages->streams > 1 ? aj_separate_streams : aj_equalize)(
+            &stages->equalizer, stages->synchronizer.map.payload[pair],
+            to->symbols + pair * per_pair, to->sinr + pair * per_pair);
 }

@@ -3,7 +3,8 @@
 #define AJ_OFDM_RECEIVE_STAGES_STAGES_H
 
 #include "interference/window_canceller.h"
-#include "ofdm/burst/header.h"
+#include "modem/channel_quality.h"
+#include "ofdm/burst/mcs_header.h"
 #include "ofdm/receive/stages/equalizer.h"
 #include "ofdm/receive/stages/spatial_equalizer.h"
 
@@ -19,6 +20,8 @@ typedef struct {
 typedef struct {
     aj_complex* symbols;
     float* sinr;
+    aj_alignment alignment;
+    aj_channel_quality channel; /* in format 3 only */
 } aj_equalized;
 
 typedef struct {
@@ -32,6 +35,11 @@ typedef struct {
     aj_spatial_equalizer spatial;
     aj_equalized best;
     aj_equalized trial;
+    size_t streams; /* 2 in a V-BLAST burst of format 3 */
+    /* Format 3: the adopted map, and the header that was last read. */
+    const aj_mcs_map* mcs_map;
+    aj_mcs_header mcs_header;
+    size_t front_number;
 } aj_stages;
 
 aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settings* settings);
@@ -39,11 +47,18 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
 /* The stages read this many samples before and after a span of `count`. */
 size_t aj_stages_margin(const aj_stages* stages, size_t count);
 
+/* Makes the stages work on a burst or a lone front of format 3. The map must stay as it is. They
+ * must have been made for aj_mcs_waveform() and AJ_MAX_SYMBOLS. */
+void aj_stages_adopt(aj_stages* stages, const aj_mcs_map* map);
+
 /* Plans the map of a burst of `symbol_count` payload symbols, and gives the canceller its
  * samples. */
 void aj_stages_open(aj_stages* stages, const aj_complex* const* samples, size_t symbol_count);
 
 void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels);
+
+/* Equalises the payload's first `pairs` into `trial`. */
+void aj_equalize_payload(aj_stages* stages, size_t pairs);
 
 /* With nothing but white noise beside the signal, a canceller has nothing to take out. */
 static inline bool aj_is_clear(const aj_stages* stages) {
@@ -59,7 +74,7 @@ static inline aj_burst_estimate aj_estimate_of(const aj_stages* stages) {
     return (aj_burst_estimate){&stages->synchronizer.grid, stages->channel, &stages->noise};
 }
 
-/* False if the header is too weak to be worth decoding. */
+/* False if the header is too weak to be worth decoding. One of format 3 goes to `mcs_header`. */
 bool aj_read_header(aj_stages* stages, aj_header* header, aj_header_verdict* verdict);
 
 #endif

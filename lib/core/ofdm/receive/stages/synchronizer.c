@@ -13,6 +13,8 @@ static const double SLIGHT_OFFSET = 2e-3;
 /* About as many pairs as the channel estimator averages, when all of them are known. */
 enum { MAX_AVERAGED_PAIRS = 30 };
 
+static const float MAX_PROFILE_GAIN = 3;
+
 aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
                                const aj_waveform* waveform, size_t antennas, size_t max_symbols,
                                bool takes_soft_symbols) {
@@ -55,7 +57,12 @@ static void measure_pilots(aj_synchronizer* self) {
 
 static void transform(aj_synchronizer* self, aj_clean_burst burst, aj_burst_part part) {
     self->grid.has_blanks = burst.has_blanks;
-    aj_grid_fill(&self->grid, burst.samples, self->alignment, &self->map, part);
+    if (burst.spread) {
+        aj_grid_begin(&self->grid, &self->map, part);
+        aj_grid_despread(&self->grid, burst.spread, self->alignment);
+    } else {
+        aj_grid_fill(&self->grid, burst.samples, self->alignment, &self->map, part);
+    }
     if (burst.may_have_pulses)
         aj_find_pulses(&self->grid);
     measure_pilots(self);
@@ -91,8 +98,33 @@ static void profile_pairs(aj_synchronizer* self, size_t most, bool are_apart) {
         aj_delay_profile_measure(&self->profile, &self->front, 1);
 }
 
+/* Format 3's known pairs lie all over the burst, so their powers are averaged. The profile is then
+ * raised to that of the few pairs which the channel estimator averages. */
+static void profile_whole_burst(aj_synchronizer* self) {
+    const aj_pilots* pilots = &self->pilots;
+    aj_delay_profile_measure(&self->profile, pilots->pairs, pilots->count);
+    const float gain = fminf(sqrtf((float)pilots->count / 2), MAX_PROFILE_GAIN);
+    for (size_t delay = 0; delay < self->layout.fft_size; ++delay)
+        self->profile.snr[delay] *= gain;
+}
+
 static void profile_front(aj_synchronizer* self) {
-    profile_pairs(self, self->layout.front_pairs, self->layout.is_keyed);
+    if (self->layout.names_scheme && self->pilots.count > 2)
+        profile_whole_burst(self);
+    else
+        profile_pairs(self, self->layout.front_pairs, self->layout.is_keyed);
+}
+
+/* Two rounds, since a large drift hides the pairs far from the pivot until it is roughly known. */
+static void search_drift(aj_synchronizer* self, aj_clean_burst burst, aj_burst_part part) {
+    for (size_t round = 0; self->layout.repeats > 1 && round < 2; ++round) {
+        const double drift =
+            aj_search_drift(burst.spread->drift_search, &self->pilots, self->alignment.pivot);
+        if (drift == 0)
+            break;
+        self->alignment.drift += drift;
+        transform(self, burst, part);
+    }
 }
 
 /* Returns the standard error of the result. */
@@ -125,9 +157,13 @@ static void take_front(aj_synchronizer* self, aj_clean_burst burst) {
 double aj_synchronize_preamble(aj_synchronizer* synchronizer, aj_clean_burst burst, double cfo) {
     const aj_layout* layout = &synchronizer->layout;
     aj_delay_profile* profile = &synchronizer->profile;
-    synchronizer->alignment = (aj_alignment){.cfo = cfo};
+    /* Format 3 has its preamble in the middle of the front. */
+    const size_t length =
+        layout->names_scheme ? synchronizer->map.pairs * aj_pair_period(layout) : 0;
+    synchronizer->alignment = (aj_alignment){.cfo = cfo, .pivot = (double)length / 2};
     aj_pilots_know(&synchronizer->pilots, &synchronizer->map, NULL);
     transform(synchronizer, burst, AJ_PREAMBLE);
+    search_drift(synchronizer, burst, AJ_PREAMBLE);
     aj_delay_profile_measure(profile, synchronizer->pilots.pairs, layout->preamble_pairs);
     aj_delay_profile_design(profile, AJ_TAP_SKIRT);
     const double deviation = search_frequency(synchronizer);
@@ -165,7 +201,8 @@ static void correct_frequency(aj_synchronizer* self) {
 /* Two rounds: a large drift moves late snapshots out of the preamble's delay profile, so the first
  * estimate uses only the early ones. */
 static void correct_drift(aj_synchronizer* self, aj_clean_burst burst) {
-    for (size_t round = 0; round < 2 && self->snapshots.count > 3; ++round) {
+    for (size_t round = 0; round < 2 && self->snapshots.count > 3 && self->layout.repeats == 1;
+         ++round) {
         const double drift = aj_snapshot_drift(&self->snapshots);
         if (drift == 0)
             break;
@@ -182,6 +219,7 @@ static void begin_burst(aj_synchronizer* self, aj_clean_burst burst, aj_alignmen
     aj_burst_map_bind(&self->map, header);
     aj_pilots_know(&self->pilots, &self->map, header);
     transform(self, burst, AJ_WHOLE_BURST);
+    search_drift(self, burst, AJ_WHOLE_BURST);
 }
 
 static void align_burst(aj_synchronizer* self, aj_clean_burst burst, bool is_frequency_doubtful) {
@@ -200,7 +238,9 @@ void aj_synchronize_burst(aj_synchronizer* synchronizer, aj_clean_burst burst,
                           aj_alignment alignment, const aj_header* header) {
     begin_burst(synchronizer, burst, alignment, header);
     /* A spread preamble alone may have picked a neighbouring peak of the frequency's likelihood. */
-    align_burst(synchronizer, burst, synchronizer->layout.is_keyed && !alignment.is_cfo_sure);
+    const aj_layout* layout = &synchronizer->layout;
+    align_burst(synchronizer, burst,
+                (layout->is_keyed || layout->names_scheme) && !alignment.is_cfo_sure);
 }
 
 static void add_soft_symbols(aj_synchronizer* self, aj_soft_symbols payload) {

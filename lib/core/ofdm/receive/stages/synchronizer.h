@@ -9,13 +9,15 @@
 #ifndef AJ_OFDM_RECEIVE_STAGES_SYNCHRONIZER_H
 #define AJ_OFDM_RECEIVE_STAGES_SYNCHRONIZER_H
 
+#include "ofdm/receive/stages/measurements/despreading.h"
 #include "ofdm/receive/stages/measurements/offsets.h"
 
 /* A burst's samples as the jammer canceller leaves them. */
 typedef struct {
     const aj_complex* const* samples;
     bool may_have_pulses;
-    bool has_blanks; /* zeros among the samples mark blanked pulses */
+    bool has_blanks;               /* zeros among the samples mark blanked pulses */
+    const aj_spread_burst* spread; /* in place of `samples`, or NULL */
 } aj_clean_burst;
 
 /* The later stages may read every field. */

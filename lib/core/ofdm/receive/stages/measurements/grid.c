@@ -19,8 +19,7 @@ aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, si
     return aj_fft_init(&grid->analysis, pool, layout->fft_size, AJ_FFT_FORWARD);
 }
 
-/* Moves the FFT window later by a fraction of a sample. */
-static void advance(const aj_layout* layout, aj_complex* row, double samples) {
+void aj_advance_window(const aj_layout* layout, aj_complex* row, double samples) {
     const size_t half = layout->subcarriers / 2;
     const double cycles = samples / (double)layout->fft_size;
     const double complex step = aj_phasor(cycles);
@@ -40,14 +39,16 @@ static void list_pairs(aj_grid* self, const uint32_t* pairs, size_t count) {
         self->places[self->symbols++] = pairs ? 2 * pairs[i / 2] + i % 2 : (uint32_t)i;
 }
 
-static void list_symbols(aj_grid* self, const aj_burst_map* map, aj_burst_part part) {
-    self->symbols = 0;
+void aj_grid_begin(aj_grid* grid, const aj_burst_map* map, aj_burst_part part) {
+    grid->has_pulses = false;
+    memset(grid->excess, 0, 2 * map->pairs * grid->antennas * sizeof *grid->excess);
+    grid->symbols = 0;
     if (part == AJ_WHOLE_BURST)
-        list_pairs(self, NULL, map->pairs);
+        list_pairs(grid, NULL, map->pairs);
     else
-        list_pairs(self, map->preamble, self->layout.preamble_pairs);
+        list_pairs(grid, map->preamble, grid->layout.preamble_pairs);
     if (part == AJ_PREAMBLE_AND_HEADER)
-        list_pairs(self, map->header, self->layout.header_pairs);
+        list_pairs(grid, map->header, grid->layout.header_pairs);
 }
 
 void aj_grid_fill(aj_grid* grid, const aj_complex* const* samples, aj_alignment alignment,
@@ -56,11 +57,11 @@ void aj_grid_fill(aj_grid* grid, const aj_complex* const* samples, aj_alignment 
     const aj_samples_kernel* kernel = aj_samples();
     const double complex step = aj_phasor(-alignment.cfo);
     const double scale = 1 / sqrt((double)layout->fft_size);
-    list_symbols(grid, map, part);
+    aj_grid_begin(grid, map, part);
     for (size_t i = 0; i < grid->symbols; ++i) {
         const size_t symbol = grid->places[i];
         const double nominal = (double)(symbol * layout->symbol_length + layout->prefix);
-        const double wanted = nominal * (1 + alignment.drift) + alignment.shift;
+        const double wanted = aj_aligned_time(alignment, nominal);
         const double start = round(wanted);
         const double complex first = scale * aj_phasor(-alignment.cfo * start);
         for (size_t antenna = 0; antenna < grid->antennas; ++antenna) {
@@ -73,7 +74,7 @@ void aj_grid_fill(aj_grid* grid, const aj_complex* const* samples, aj_alignment 
             aj_complex* row = aj_grid_row(grid, symbol, antenna);
             aj_pick_subcarriers(layout, grid->analysis.out, row);
             if (wanted != start)
-                advance(layout, row, wanted - start);
+                aj_advance_window(layout, row, wanted - start);
             grid->powers[at] = kernel->energy(row, layout->subcarriers) /
                                (float)layout->subcarriers * (1 - grid->blanked[at]);
             grid->guard_powers[at] =
@@ -82,8 +83,6 @@ void aj_grid_fill(aj_grid* grid, const aj_complex* const* samples, aj_alignment 
                 (float)aj_guard_bins(layout);
         }
     }
-    grid->has_pulses = false;
-    memset(grid->excess, 0, 2 * map->pairs * grid->antennas * sizeof *grid->excess);
 }
 
 void aj_grid_derotate(aj_grid* grid, double cfo) {
@@ -91,8 +90,10 @@ void aj_grid_derotate(aj_grid* grid, double cfo) {
     double complex rotation = 1;
     for (size_t i = 0, next = 0; i < grid->symbols; ++i, rotation *= step) {
         const size_t symbol = grid->places[i];
-        if (symbol != next)
-            rotation = aj_phasor(-cfo * (double)(symbol * grid->layout.symbol_length));
+        const size_t time =
+            symbol / 2 * aj_pair_period(&grid->layout) + symbol % 2 * grid->layout.symbol_length;
+        if (symbol != next || grid->layout.repeats > 1)
+            rotation = aj_phasor(-cfo * (double)time);
         next = symbol + 1;
         aj_complex* rows = aj_grid_row(grid, symbol, 0);
         aj_samples()->rotate(rows, rows, rotation, 1, grid->antennas * grid->layout.subcarriers);

@@ -10,7 +10,13 @@ typedef struct {
     double cfo;       /* cycles per sample */
     double drift;     /* samples of further delay per sample */
     bool is_cfo_sure; /* no other offset comes near in likelihood */
+    double pivot;     /* the sample at which `shift` holds, whatever the drift */
 } aj_alignment;
+
+/* Where a sample of the burst lies among those received. */
+static inline double aj_aligned_time(aj_alignment alignment, double nominal) {
+    return nominal * (1 + alignment.drift) + alignment.shift - alignment.drift * alignment.pivot;
+}
 
 typedef struct {
     aj_layout layout;
@@ -33,6 +39,12 @@ aj_status aj_grid_init(aj_grid* grid, aj_pool* pool, const aj_layout* layout, si
                        size_t max_symbols);
 
 typedef enum { AJ_PREAMBLE, AJ_PREAMBLE_AND_HEADER, AJ_WHOLE_BURST } aj_burst_part;
+
+/* Lists the part's symbols in `places`, and forgets any pulses. */
+void aj_grid_begin(aj_grid* grid, const aj_burst_map* map, aj_burst_part part);
+
+/* Moves a row's FFT window later by a fraction of a sample. */
+void aj_advance_window(const aj_layout* layout, aj_complex* row, double samples);
 
 /* Samples of unit power give cells of about unit power. Forgets any pulses. */
 void aj_grid_fill(aj_grid* grid, const aj_complex* const* samples, aj_alignment alignment,

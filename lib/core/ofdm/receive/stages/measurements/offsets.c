@@ -17,7 +17,7 @@ static const double SURE_LEAD = 10;
 static const double DETECTORS_WEIGHT = 0.2;
 
 static double pair_length(const aj_layout* layout) {
-    return 2 * (double)layout->symbol_length;
+    return (double)aj_pair_period(layout);
 }
 
 /* The real part of the sum over gaps g of products[g] exp(-i g angle), for angles from -pi on. */
@@ -93,7 +93,8 @@ aj_cfo_estimate aj_pilot_cfo(const aj_pilots* pilots, aj_delay_profile* profile,
      * decides when a pulse has left only pairs two apart, which cannot tell half a cycle from
      * none. */
     double prior = 0.05 * cabs(products[2]) + 0.5;
-    for (size_t gap = 1; pilots->layout.is_keyed && gap < gaps; ++gap)
+    for (size_t gap = 1; (pilots->layout.is_keyed || pilots->layout.names_scheme) && gap < gaps;
+         ++gap)
         prior += DETECTORS_WEIGHT * sqrt(aj_power(products[gap]));
     products[1] += prior;
     double lead = 0;

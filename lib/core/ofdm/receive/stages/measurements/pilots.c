@@ -58,8 +58,9 @@ void aj_pilots_know(aj_pilots* pilots, const aj_burst_map* map, const aj_header*
                map->signs[i] > 0 ? map->preamble_symbols : pilots->negated_preamble);
     if (!header)
         return;
-    aj_header_encode(&map->header_key, header, pilots->header_symbols,
-                     layout->header_pairs * layout->pair_symbols);
+    if (layout->header_pairs)
+        aj_header_encode(&map->header_key, header, pilots->header_symbols,
+                         layout->header_pairs * layout->pair_symbols);
     for (size_t i = 0; i < layout->header_pairs; ++i)
         insert(pilots, map->header[i], pilots->header_symbols + i * layout->pair_symbols);
     for (size_t i = 0; i < map->pilot_pairs; ++i)

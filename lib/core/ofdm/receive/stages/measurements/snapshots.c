@@ -2,6 +2,9 @@
 
 #include "base/samples_kernel.h"
 
+/* Spread pairs last so long that the channel changes within more of them. */
+enum { LONGEST_SPREAD_RUN = 4 };
+
 aj_status aj_snapshots_init(aj_snapshots* snapshots, aj_pool* pool, const aj_layout* layout,
                             size_t antennas, size_t max_payload_pairs, size_t max_soft_pairs) {
     snapshots->layout = *layout;
@@ -49,11 +52,12 @@ void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots,
     const aj_layout* layout = &snapshots->layout;
     const aj_known_pair* pairs = pilots->pairs;
     /* In format 1, preamble and header each get their own snapshot. */
-    const size_t parted_at = layout->is_keyed ? 0 : layout->preamble_pairs;
+    const size_t parted_at = layout->is_keyed || layout->names_scheme ? 0 : layout->preamble_pairs;
+    const size_t longest = layout->repeats > 1 ? LONGEST_SPREAD_RUN : SIZE_MAX;
     snapshots->count = 0;
     for (size_t first = 0, end = 0; first < pilots->count; first = end) {
-        for (++end; end < pilots->count && end != parted_at && !pairs[end].run &&
-                    pairs[end].place == pairs[end - 1].place + 1;)
+        for (++end; end < pilots->count && end != parted_at && end - first < longest &&
+                    !pairs[end].run && pairs[end].place == pairs[end - 1].place + 1;)
             ++end;
         add_snapshot(snapshots, pilots, profile, first, end - first);
     }
@@ -61,15 +65,16 @@ void aj_snapshots_take(aj_snapshots* snapshots, const aj_pilots* pilots,
 
 void aj_snapshots_derotate(aj_snapshots* snapshots, aj_pilots* pilots, double cfo) {
     const double per_symbol = -cfo * (double)snapshots->layout.symbol_length;
+    const double symbols = 2 * (double)snapshots->layout.repeats; /* from pair to pair */
     for (aj_known_pair* pair = pilots->pairs; pair < pilots->pairs + pilots->count; ++pair)
         aj_samples()->rotate(pair->gains, pair->gains,
-                             aj_phasor(per_symbol * (2 * (double)pair->place + 0.5)), 1,
+                             aj_phasor(per_symbol * (symbols * (double)pair->place + 0.5)), 1,
                              pilots->gain_count);
     double complex rotations[AJ_SNAPSHOT_SPAN];
     for (size_t i = 0; i < snapshots->count; ++i) {
         aj_snapshot* snapshot = &snapshots->list[i];
         const double complex own = rotations[i % AJ_SNAPSHOT_SPAN] =
-            aj_phasor(per_symbol * (2 * snapshot->time + 0.5));
+            aj_phasor(per_symbol * (symbols * snapshot->time + 0.5));
         aj_samples()->rotate(snapshot->estimate.gains, snapshot->estimate.gains, own, 1,
                              pilots->gain_count);
         for (size_t back = 1; back < aj_min(AJ_SNAPSHOT_SPAN, i + 1); ++back)

@@ -1,0 +1,310 @@
+#include "ofdm/receive/stream/mcs_reader.h"
+
+#include "ofdm/receive/stages/quality.h"
+
+#include <stdlib.h>
+
+enum {
+    DC_WINDOW = 2048,
+    /* Samples that the stages may read beyond a burst of depth 0. */
+    MARGIN = 128,
+    /* After a clear burst, the search tries only the short filter for so many samples. A strong
+     * signal would otherwise make it try every method. */
+    CLEAR_SAMPLES = 1 << 17,
+};
+
+/* The work that each sample allows for each antenna: enough for a moving null in the search and
+ * again in the payload. */
+static const double WORK_RATE = 300;
+enum { RESERVE_SAMPLES = 1 << 17 };
+
+aj_status aj_mcs_reader_init(aj_mcs_reader* reader, aj_pool* pool, const aj_receiver_config* config,
+                             double sample_rate, const aj_key* key) {
+    AJ_TRY(aj_check_setting("rx_antennas", config->rx_antennas));
+    AJ_TRY(aj_check_setting("max_cfo_hz", config->max_cfo_hz));
+    AJ_TRY(aj_check_setting("sample_rate", sample_rate));
+    const size_t antennas = (size_t)config->rx_antennas;
+    reader->cancels = config->canceller;
+    reader->budget = aj_budget_of(WORK_RATE * (double)antennas, RESERVE_SAMPLES);
+    aj_mcs_map_init(&reader->front_map, key);
+    aj_mcs_map_init(&reader->burst_map, key);
+    const aj_stage_settings settings = {aj_mcs_waveform(sample_rate), antennas, AJ_MAX_SYMBOLS,
+                                        .search_block = AJ_SEARCH_BLOCK};
+    AJ_TRY(aj_stages_init(&reader->stages, pool, &settings));
+    AJ_TRY(aj_history_init(&reader->input, pool, antennas, 4 * (size_t)AJ_SEARCH_BLOCK,
+                           aj_mcs_max_length(AJ_MCS_COUNT - 1)));
+    AJ_TRY(aj_dc_remover_init(&reader->dc, pool, antennas, DC_WINDOW));
+    AJ_TRY(aj_front_locator_init(&reader->locator, pool, antennas));
+    AJ_TRY(aj_drift_search_init(&reader->drift_search, pool, AJ_MCS_FFT_SIZE, AJ_MAX_ROWS / 2));
+    AJ_TRY(aj_mcs_search_init(&reader->search, pool, &reader->front_map, antennas,
+                              config->max_cfo_hz / sample_rate));
+    aj_mcs_reader_reset(reader, false);
+    return AJ_OK;
+}
+
+void aj_mcs_reader_reset(aj_mcs_reader* reader, bool is_same_radio) {
+    aj_history_reset(&reader->input);
+    (is_same_radio ? aj_dc_remover_restart : aj_dc_remover_reset)(&reader->dc);
+    aj_iq_balancer_restart(&reader->balancer);
+    if (!is_same_radio)
+        reader->balancer = (aj_iq_balancer){0};
+    aj_mcs_search_reset(&reader->search);
+    aj_budget_restart(&reader->budget);
+    for (size_t i = 0; i < AJ_KNOWN_BURSTS; ++i)
+        reader->bursts[i].state = AJ_NO_BURST;
+    reader->ready = reader->heard_until = reader->clear_until = 0;
+    reader->header_filter = (aj_cached_filter){0};
+    reader->payload_filter = (aj_payload_filter){.capacity = 0};
+    reader->drift = 0;
+}
+
+static int64_t block_end(const aj_mcs_reader* self) {
+    return self->search.cancelled.end + AJ_SEARCH_BLOCK;
+}
+
+static bool awaits_shallow(const aj_known_burst* burst) {
+    return burst->state == AJ_BURST_AWAITED && burst->depth == 0;
+}
+
+size_t aj_mcs_reader_append(aj_mcs_reader* reader, const aj_complex* const* in, size_t first,
+                            size_t count) {
+    int64_t due = block_end(reader);
+    for (const aj_known_burst* each = reader->bursts; each < reader->bursts + AJ_KNOWN_BURSTS;
+         ++each)
+        if (awaits_shallow(each) && each->end + MARGIN < due)
+            due = each->end + MARGIN;
+    count = aj_min(count, due > reader->input.end ? (size_t)(due - reader->input.end) : 1);
+    const size_t ready = aj_append_without_dc(&reader->dc, &reader->input, in, first, count);
+    if (reader->cancels && ready)
+        aj_balance_iq(&reader->balancer, &reader->input, ready);
+    if (ready)
+        reader->ready = reader->input.end;
+    if (in)
+        reader->heard_until = reader->input.end;
+    reader->counters.samples += count;
+    return count;
+}
+
+static void begin_task(aj_mcs_reader* self, aj_priority priority) {
+    aj_budget_advance(&self->budget, self->ready, 0);
+    *aj_allowance_of(&self->stages) = aj_budget_grant(&self->budget, priority);
+}
+
+static void end_task(aj_mcs_reader* self) {
+    aj_budget_settle(&self->budget, *aj_allowance_of(&self->stages));
+    self->counters.work_shed = self->budget.shed;
+}
+
+/* Whether these samples lie within a known burst that is no deeper than `depth`. */
+static bool lies_within_burst(const aj_mcs_reader* self, int64_t from, int64_t to, int depth) {
+    for (const aj_known_burst* each = self->bursts; each < self->bursts + AJ_KNOWN_BURSTS; ++each)
+        if (each->state != AJ_NO_BURST && each->depth <= depth && each->start <= from &&
+            to <= each->end)
+            return true;
+    return false;
+}
+
+static void search_block(aj_mcs_reader* self) {
+    const int64_t start = self->search.cancelled.end;
+    const bool rests =
+        start >= self->heard_until || lies_within_burst(self, start, block_end(self), 0);
+    const bool is_clear = start < self->clear_until;
+    aj_allowance* allowance = aj_allowance_of(&self->stages);
+    begin_task(self, AJ_DOUBTFUL);
+    allowance->limit = is_clear ? 0 : allowance->limit;
+    aj_mcs_search_block(&self->search, rests ? NULL : &self->input, &self->stages.canceller,
+                        self->cancels);
+    allowance->shed = is_clear ? 0 : allowance->shed;
+    end_task(self);
+}
+
+static bool has_input(const aj_mcs_reader* self, int64_t start, int64_t end) {
+    return start - MARGIN >= self->input.end - (int64_t)self->input.kept &&
+           start - MARGIN >= self->input.first && end + MARGIN <= self->input.end;
+}
+
+static aj_spread_burst spread_burst(aj_mcs_reader* self, int64_t start, const aj_mcs_map* map) {
+    return (aj_spread_burst){&self->search.cancelled, start, map, &self->drift_search};
+}
+
+static aj_header_verdict read_header(aj_mcs_reader* self, aj_front_location front,
+                                     aj_header_lock* lock) {
+    const aj_mcs_map* map = &self->front_map;
+    aj_stages_adopt(&self->stages, map);
+    if (map->depth) {
+        const aj_spread_burst spread = spread_burst(self, front.start, map);
+        return aj_receive_spread_header(&self->stages, &spread, front.cfo, lock);
+    }
+    if (!has_input(self, front.start, front.start + (int64_t)map->front.rows * AJ_MCS_PAIR))
+        return AJ_HEADER_DAMAGED;
+    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+    aj_history_view(&self->input, front.start, samples);
+    const aj_header_request request = {samples, .cfo = front.cfo,
+                                       self->cancels ? &self->header_filter : NULL,
+                                       .is_hurried = !aj_budget_allows(&self->budget, AJ_DOUBTFUL)};
+    return aj_receive_header(&self->stages, request, NULL, lock);
+}
+
+/* The place for a new burst: a free one, else the oldest that was read, else the one that would be
+ * waited for longest. NULL if this burst is known already, by another of its fronts. */
+static aj_known_burst* place_for(aj_mcs_reader* self, const aj_known_burst* burst) {
+    aj_known_burst* best = self->bursts;
+    for (aj_known_burst* each = self->bursts; each < self->bursts + AJ_KNOWN_BURSTS; ++each) {
+        if (each->state != AJ_NO_BURST && each->header.number == burst->header.number &&
+            each->header.source == burst->header.source &&
+            llabs(each->start - burst->start) < (burst->end - burst->start) / 2)
+            return NULL;
+        const bool is_better = each->state != best->state
+                                   ? each->state == AJ_NO_BURST || best->state == AJ_BURST_AWAITED
+                                   : (each->end < best->end) == (each->state == AJ_BURST_READ);
+        best = is_better ? each : best;
+    }
+    return best;
+}
+
+static aj_known_burst* note_burst(aj_mcs_reader* self, int64_t front_start, aj_header_lock lock) {
+    const aj_mcs_header* header = &self->stages.mcs_header;
+    aj_mcs_map* map = &self->front_map;
+    aj_mcs_map_bind(map, header);
+    const int64_t before =
+        (int64_t)(map->front_starts[self->stages.front_number] * map->front.repeats) * AJ_MCS_PAIR;
+    const int64_t start = front_start + lock.alignment.shift - before;
+    lock.alignment.shift = 0;
+    lock.alignment.pivot += (double)before;
+    lock.alignment.is_cfo_sure = false;
+    if (lock.alignment.drift == 0 && header->source == self->drift_source)
+        lock.alignment.drift = self->drift;
+    const aj_known_burst burst = {
+        AJ_BURST_AWAITED, *header, map->depth, start, start + (int64_t)map->sizes.length, lock};
+    aj_known_burst* place = place_for(self, &burst);
+    if (place)
+        *place = burst;
+    return place;
+}
+
+/* The new burst that a candidate turns out to be, or NULL. */
+static const aj_known_burst* examine(aj_mcs_reader* self, const aj_candidate* candidate) {
+    /* A strong preamble also shows at the greater depths. */
+    const int64_t dwell = (int64_t)aj_dwell(candidate->depth) * AJ_MCS_SYMBOL;
+    const int64_t middle = candidate->symbol * AJ_MCS_SYMBOL + dwell;
+    if (lies_within_burst(self, middle, middle, candidate->depth ? candidate->depth - 1 : 0))
+        return NULL;
+    begin_task(self, AJ_LIKELY);
+    aj_front_location front = {0};
+    aj_header_lock lock = {0};
+    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
+    if (aj_budget_allows(&self->budget, AJ_PROMISING)) {
+        aj_mcs_map_bind_front(&self->front_map, candidate->depth);
+        front = aj_locate_front(&self->locator, &self->search.detector, &self->search.cancelled,
+                                &self->front_map, candidate);
+        aj_allowance_of(&self->stages)->used += front.work;
+    }
+    if (front.found)
+        verdict = read_header(self, front, &lock);
+    end_task(self);
+    const aj_known_burst* burst =
+        verdict == AJ_HEADER_GOOD ? note_burst(self, front.start, lock) : NULL;
+    self->counters.detections += burst || (front.found && verdict != AJ_HEADER_GOOD);
+    self->counters.foreign += verdict == AJ_HEADER_OTHER_VERSION;
+    self->counters.bursts += burst != NULL;
+    return burst;
+}
+
+/* False if the burst's beginning is gone. */
+static bool read_shallow(aj_mcs_reader* self, aj_known_burst* known, aj_burst_quality* quality) {
+    if (!has_input(self, known->start, known->end))
+        return false;
+    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+    aj_history_view(&self->input, known->start, samples);
+    known->lock.iq = aj_iq_state_at(&self->balancer, known->start);
+    known->lock.allowance = *aj_allowance_of(&self->stages);
+    aj_ofdm_burst burst = {.symbol_count = self->burst_map.sizes.payload_rows * AJ_ROW_CELLS};
+    aj_receive_payload(&self->stages, samples, &known->lock, &self->payload_filter, &burst);
+    *quality = burst.quality;
+    self->clear_until = isfinite(quality->js_db) ? 0 : known->end + CLEAR_SAMPLES;
+    return true;
+}
+
+/* The levels at the antennas follow from what the search's canceller took out. A jammer that it
+ * cannot tell from noise counts as noise. */
+static aj_burst_quality read_spread(aj_mcs_reader* self, const aj_known_burst* known) {
+    const aj_spread_burst spread = spread_burst(self, known->start, &self->burst_map);
+    aj_receive_spread_payload(&self->stages, &spread, &known->lock);
+    const aj_equalized* read = &self->stages.best;
+    const aj_band_level* level = &self->search.level;
+    const double sinr =
+        aj_from_db(read->channel.one_stream_db[3]) * AJ_MCS_SUBCARRIERS / AJ_MCS_FFT_SIZE;
+    const double antennas = (double)self->input.streams;
+    const double jammer = level->residual > 0 ? level->power / level->residual - 1 : 0;
+    const bool is_jammed = jammer > 0.5 + 2 * sinr;
+    aj_burst_quality quality = self->search.methods;
+    quality.snr_db = aj_to_db(sinr / (is_jammed && antennas > 1 ? antennas - 1 : antennas));
+    quality.js_db = is_jammed ? aj_to_db(jammer) - quality.snr_db : -INFINITY;
+    quality.cfo_hz = read->alignment.cfo * self->stages.settings.waveform.sample_rate;
+    quality.found = is_jammed ? quality.found | AJ_FOUND_JAMMER : 0;
+    aj_report_iq_balance(aj_iq_state_at(&self->balancer, known->start), &quality);
+    return quality;
+}
+
+static aj_mcs_event event_for(const aj_known_burst* burst) {
+    return (aj_mcs_event){AJ_HEARD_HEADER, burst->header, burst->start + AJ_MCS_PREFIX / 2,
+                          .end = burst->end + AJ_MCS_PREFIX / 2};
+}
+
+static bool read_burst(aj_mcs_reader* self, aj_known_burst* known, aj_mcs_event* event) {
+    known->state = AJ_BURST_READ;
+    *event = event_for(known);
+    aj_mcs_map_bind(&self->burst_map, &known->header);
+    aj_stages_adopt(&self->stages, &self->burst_map);
+    begin_task(self, AJ_LIKELY);
+    bool is_read = aj_budget_allows(&self->budget, AJ_PROMISING);
+    if (is_read && known->depth)
+        event->quality = read_spread(self, known);
+    else if (is_read)
+        is_read = read_shallow(self, known, &event->quality);
+    end_task(self);
+    if (!is_read)
+        return false;
+    const aj_equalized* read = &self->stages.best;
+    self->drift = fmax(-AJ_MAX_DRIFT, fmin(read->alignment.drift, AJ_MAX_DRIFT));
+    self->drift_source = known->header.source;
+    event->type = AJ_HEARD_BURST;
+    event->channel = read->channel;
+    event->symbols = read->symbols;
+    event->sinr = read->sinr;
+    event->symbol_count = self->burst_map.sizes.chunks * AJ_CHUNK;
+    return true;
+}
+
+/* Of the bursts whose samples have all come, the one that ended first. */
+static aj_known_burst* complete_burst(aj_mcs_reader* self) {
+    aj_known_burst* first = NULL;
+    for (aj_known_burst* each = self->bursts; each < self->bursts + AJ_KNOWN_BURSTS; ++each) {
+        const bool has_come = each->depth ? each->end + 4 * MARGIN <= self->search.cancelled.end
+                                          : each->end + MARGIN <= self->ready;
+        if (each->state == AJ_BURST_AWAITED && has_come && (!first || each->end < first->end))
+            first = each;
+    }
+    return first;
+}
+
+bool aj_mcs_reader_advance(aj_mcs_reader* reader, aj_mcs_event* event) {
+    for (;;) {
+        aj_known_burst* complete = complete_burst(reader);
+        aj_candidate candidate;
+        if (complete) {
+            if (read_burst(reader, complete, event))
+                return true;
+        } else if (aj_mcs_search_next(&reader->search, &candidate)) {
+            const aj_known_burst* burst = examine(reader, &candidate);
+            if (burst) {
+                *event = event_for(burst);
+                return true;
+            }
+        } else if (reader->ready >= block_end(reader)) {
+            search_block(reader);
+        } else {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,85 @@
+#include "ofdm/receive/stream/mcs_search.h"
+
+#include "base/samples_kernel.h"
+
+#include <string.h>
+
+/* A burst may be found by its last front, up to three of the longest dwells after its end. */
+enum { KEPT_SAMPLES = AJ_MAX_MCS_BURST + 3 * AJ_LONGEST_DWELL * AJ_MCS_SYMBOL };
+
+aj_status aj_mcs_search_init(aj_mcs_search* search, aj_pool* pool, const aj_mcs_map* map,
+                             size_t antennas, double max_cfo) {
+    AJ_TRY(aj_ring_init(&search->cancelled, pool, antennas,
+                        (aj_divide_up(KEPT_SAMPLES, AJ_SEARCH_BLOCK) + 1) * AJ_SEARCH_BLOCK));
+    return aj_periodic_detector_init(&search->detector, pool, map, antennas, max_cfo);
+}
+
+void aj_mcs_search_reset(aj_mcs_search* search) {
+    search->cancelled.end = 0;
+    search->filter = (aj_cached_filter){0};
+    search->level = (aj_band_level){0};
+    search->waiting_count = 0;
+    aj_periodic_detector_reset(&search->detector);
+}
+
+static void note_level(aj_mcs_search* self, const aj_window_canceller* canceller) {
+    const aj_whitening* filter = &canceller->filter;
+    const double excised = canceller->method.excises ? aj_from_db(canceller->excised_db) : 1;
+    if (!(filter->input_power > 0))
+        return;
+    self->level = (aj_band_level){filter->input_power * excised,
+                                  filter->mixes ? filter->noise_power : filter->input_power,
+                                  self->cancelled.end + AJ_SEARCH_BLOCK};
+    self->methods = (aj_burst_quality){0};
+    aj_report_cancelling(canceller, &self->methods);
+}
+
+/* Each output is scaled so that its own antenna passes with a gain of 1. The signal then keeps its
+ * level from block to block, whatever the jammer's does. */
+static void keep_output(aj_mcs_search* self, const aj_window_canceller* canceller) {
+    const aj_whitening* filter = &canceller->filter;
+    for (size_t antenna = 0; antenna < self->cancelled.streams; ++antenna) {
+        const float gain = cabsf(filter->taps[antenna][antenna * filter->terms][0]);
+        aj_complex* kept = aj_ring_next(&self->cancelled, antenna);
+        aj_samples()->scale(kept, canceller->output[antenna], aj_inverse_power(gain),
+                            AJ_SEARCH_BLOCK);
+        aj_samples()->sanitize(kept, kept, AJ_SEARCH_BLOCK);
+    }
+}
+
+void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input,
+                         aj_window_canceller* canceller, bool cancels) {
+    aj_ring* ring = &search->cancelled;
+    if (input) {
+        const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+        aj_history_view(input, ring->end, samples);
+        aj_cancel_window(canceller, samples, AJ_SEARCH_BLOCK, 0);
+        if (cancels)
+            aj_cancel_fully(canceller, &search->filter);
+        else
+            aj_cancel_nothing(canceller);
+        note_level(search, canceller);
+        keep_output(search, canceller);
+    }
+    for (size_t antenna = 0; !input && antenna < ring->streams; ++antenna)
+        memset(aj_ring_next(ring, antenna), 0, AJ_SEARCH_BLOCK * sizeof(aj_complex));
+    aj_ring_advance(ring, AJ_SEARCH_BLOCK);
+    aj_periodic_detector_search(&search->detector, ring);
+    for (size_t i = 0;
+         i < search->detector.found_count && search->waiting_count < AJ_MAX_WAITING_CANDIDATES; ++i)
+        search->waiting[search->waiting_count++] = search->detector.found[i];
+}
+
+bool aj_mcs_search_next(aj_mcs_search* search, aj_candidate* candidate) {
+    aj_candidate* const end = search->waiting + search->waiting_count;
+    aj_candidate* best = NULL;
+    for (aj_candidate* each = search->waiting; each < end; ++each)
+        if (aj_candidate_end(each) <= search->cancelled.end && (!best || each->depth < best->depth))
+            best = each;
+    if (!best)
+        return false;
+    *candidate = *best;
+    memmove(best, best + 1, (size_t)(end - best - 1) * sizeof *best);
+    --search->waiting_count;
+    return true;
+}
