@@ -82,8 +82,8 @@ public:
     }
     void setFrequency(int side, size_t /*channel*/, double frequency,
                       const SoapySDR::Kwargs& /*arguments*/) override {
-        of(side).frequency =
-            std::clamp(frequency, kind().frequencies.start(), kind().frequencies.stop());
+        d_radio->tune(of(side),
+                      std::clamp(frequency, kind().frequencies.start(), kind().frequencies.stop()));
     }
     double getFrequency(int side, size_t /*channel*/) const override { return of(side).frequency; }
 

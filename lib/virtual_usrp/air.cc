@@ -16,10 +16,10 @@ namespace virtual_usrp {
 
 namespace {
 
-constexpr uint64_t MAGIC = 0x33524941204a41; /* "AJ AIR3" */
+constexpr uint64_t MAGIC = 0x34524941204a41; /* "AJ AIR4" */
 
 bool is_of_earlier_release(uint64_t magic) {
-    return magic == 0x31524941204a41 || magic == 0x32524941204a41;
+    return magic == 0x31524941204a41 || magic == 0x32524941204a41 || magic == 0x33524941204a41;
 }
 
 /* Byte 0 of the file guards its content, and byte 1 + i says that station i is alive. The kernel

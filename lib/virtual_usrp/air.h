@@ -6,6 +6,8 @@
 #ifndef ANTIJAM_VIRTUAL_USRP_AIR_H
 #define ANTIJAM_VIRTUAL_USRP_AIR_H
 
+#include "tunings.h"
+
 #include <antijam/types.h>
 
 #include <array>
@@ -24,9 +26,9 @@ struct station {
     std::array<char, 32> name;
     uint64_t generation; /* changes whenever the settings below do; 0 while it cannot send */
     uint64_t tx_channels;
-    double tx_rate;      /* by the air's clock, so with the radio's own error */
-    double tx_frequency; /* also with the radio's error */
-    double tx_gain_db;   /* on the scale of a B210 */
+    double tx_rate;     /* by the air's clock, so with the radio's own error */
+    tunings tx_tunings; /* also with the radio's error */
+    double tx_gain_db;  /* on the scale of a B210 */
     double tx_bandwidth;
     bool sends_images;
     int64_t written_until; /* later samples are silence */

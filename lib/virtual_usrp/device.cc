@@ -96,7 +96,9 @@ private:
         add("sensors", 0);
         add_choice("clock_source", {"internal", "external"});
         add_choice("time_source", {"internal", "external"});
-        add("time/cmd", uhd::time_spec_t());
+        add("time/cmd", uhd::time_spec_t())
+            .add_coerced_subscriber(
+                [self](const uhd::time_spec_t& time) { self->set_command_time(time); });
         _tree->create<uhd::time_spec_t>("/mboards/0/time/now")
             .set_publisher([self] { return self->read_time(); })
             .add_coerced_subscriber(
@@ -137,7 +139,12 @@ private:
         add(front / "antenna/value", settings.chosen_port().name)
             .add_coerced_subscriber(
                 [&settings](const std::string& name) { settings.choose_port(name); });
-        add_setting(front / "freq", d_radio->kind.frequencies, settings.frequency);
+        add_setting(front / "freq", d_radio->kind.frequencies, settings.frequency,
+                    [self = d_radio.get(), &settings](double frequency) {
+                        const uhd::range_t& band = self->kind.frequencies;
+                        self->tune(settings, std::clamp(frequency, band.start(), band.stop()));
+                        return settings.frequency.load();
+                    });
         add_setting(front / "gains/PGA", gains, settings.gain_db);
         add_setting(front / "bandwidth", settings.parts.bandwidths[0], settings.bandwidth);
     }

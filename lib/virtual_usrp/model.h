@@ -1,5 +1,5 @@
 /* What sets one kind of radio apart from another. Ranges and clocks are those of the drivers and
- * manuals; the queues' depths are estimates. */
+ * manuals; the queues' depths and the settling times are estimates. */
 #ifndef ANTIJAM_VIRTUAL_USRP_MODEL_H
 #define ANTIJAM_VIRTUAL_USRP_MODEL_H
 
@@ -25,6 +25,7 @@ enum trait : unsigned {
     COUNTS_BYTES = 16,       /* those times count bytes, and run twice too fast */
     REPORTS_UNDERFLOWS = 32, /* Soapy only */
     STARTS_UNTIMED = 64,     /* two channels may start without a time, which UHD refuses */
+    TUNES_ON_TIME = 128,     /* its oscillators wait for the command time */
 };
 
 struct port {
@@ -55,6 +56,7 @@ struct model {
     front_end tx;
     front_end rx;
     unsigned traits = 0;
+    double settling_s = 0; /* of an oscillator */
 
     bool has(trait which) const { return traits & which; }
 

@@ -94,10 +94,12 @@ void path::fetch(const radio& receiver, const station& sender, int64_t position,
     aj_channel_set_gain_db(
         d_channel.get(), std::max(-200.0, sender.tx_gain_db - receiver.loss_db(sender.name.data()) -
                                               receiver.rx.port_loss_db()));
-    /* A sender outside the receiver's band is not heard. */
-    d_is_heard =
-        aj_channel_set_cfo_hz(d_channel.get(), sender.tx_frequency - receiver.rx.frequency *
-                                                                         receiver.speed()) == AJ_OK;
+    /* A sender outside the receiver's band is not heard, nor any while one of them retunes. */
+    const double time = (static_cast<double>(position) + 0.5) / d_rx_rate;
+    const double offset =
+        sender.tx_tunings.frequency_at(time) - receiver.rx_tunings.frequency_at(time);
+    d_is_heard = std::abs(offset) <= d_rx_rate / 2 &&
+                 aj_channel_set_cfo_hz(d_channel.get(), offset) == AJ_OK;
 
     const double until_s =
         static_cast<double>(d_next_position + EXTRA_SAMPLES) / d_rx_rate + d_lookahead_s;

@@ -21,6 +21,12 @@ constexpr double CABLE_LOSS_DB = 60;
 constexpr double WRONG_PORT_LOSS_DB = 30;
 constexpr double B2XX_CLOCK_FOR_TWO = 30.72e6;
 
+/* UHD calibrates a B2xx anew this far from where it last did. The times are one turn of each loop
+ * in which ad9361_device.cpp waits for that. */
+constexpr double CALIBRATION_WINDOW_HZ = 100e6;
+constexpr double RX_CALIBRATION_S = 0.05;
+constexpr double TX_CALIBRATION_S = 0.02;
+
 struct range {
     double usual;
     double low;
@@ -117,6 +123,8 @@ radio::radio(const uhd::device_addr_t& arguments, bool is_soapy)
     set_time(argument("time"), false);
     const std::lock_guard guard(medium);
     d_dies_at = medium.now() + argument("dead_after");
+    for (const direction* each : {&tx, &rx})
+        tunings_of(*each).reset(each->frequency * d_speed);
 }
 
 double radio::master_clock() const {
@@ -185,6 +193,49 @@ void radio::set_time(const uhd::time_spec_t& time, bool at_next_pulse) {
 uhd::time_spec_t radio::last_pulse_time() {
     const std::lock_guard guard(medium);
     return time_at(std::floor(medium.now()));
+}
+
+tunings& radio::tunings_of(const direction& which) {
+    return &which == &tx ? medium.own().tx_tunings : rx_tunings;
+}
+
+void radio::set_command_time(const uhd::time_spec_t& time) {
+    const std::lock_guard guard(medium);
+    d_command_time = time;
+}
+
+/* Returns how long it takes. */
+double radio::calibrate(direction& which) const {
+    if (kind.kind != family::b2xx ||
+        std::abs(which.frequency - which.calibrated_at) <= CALIBRATION_WINDOW_HZ)
+        return 0;
+    which.calibrated_at = which.frequency;
+    return &which == &tx ? TX_CALIBRATION_S : RX_CALIBRATION_S;
+}
+
+void radio::tune(direction& which, double frequency) {
+    const std::lock_guard guard(medium);
+    if (which.frequency.exchange(frequency) == frequency)
+        return;
+    const double duration = kind.settling_s + calibrate(which);
+    const bool is_timed = kind.has(TUNES_ON_TIME) && d_command_time != uhd::time_spec_t(0.0);
+    /* A real driver returns only when the radio has settled, so streams that start later lose
+     * nothing. This one never waits, since the air's clock may be waiting for its caller. */
+    if (!is_timed && !medium.own().is_reading && !medium.own().generation) {
+        tunings_of(which).reset(frequency * d_speed);
+        return;
+    }
+    /* Commands are carried out in their order. */
+    const double start =
+        std::max({medium.now(), d_next_command_at, is_timed ? air_time_of(d_command_time) : 0});
+    d_next_command_at = start;
+    tunings_of(which).add(start, start + duration, frequency * d_speed);
+    if (kind.kind != family::b2xx)
+        return;
+    /* One chip does both directions, and stops both while it tunes either. */
+    const direction& other = &which == &tx ? rx : tx;
+    tunings_of(other).add(start, start + duration, other.frequency * d_speed);
+    d_next_command_at += duration;
 }
 
 void radio::open_streamer(direction& which, size_t channels) {

@@ -29,7 +29,8 @@ struct direction {
     std::atomic<double> bandwidth;
     std::atomic<size_t> port_index{0};
     std::atomic<double> rate{1e6};
-    std::atomic<double> frequency{2.4e9};
+    std::atomic<double> frequency{2.4e9}; /* the last one asked for */
+    double calibrated_at = 2.4e9;
     std::atomic<double> gain_db{0};
     std::atomic<size_t> channels{0}; /* of the open streamer */
 };
@@ -67,6 +68,10 @@ public:
     void set_time(const uhd::time_spec_t& time, bool at_next_pulse);
     uhd::time_spec_t last_pulse_time();
 
+    /* For the tunings that follow. 0 is at once. */
+    void set_command_time(const uhd::time_spec_t& time);
+    void tune(direction& which, double frequency);
+
     /* Throws what the real radio would. */
     void open_streamer(direction& which, size_t channels);
 
@@ -74,6 +79,7 @@ public:
     const model& kind;
     direction tx;
     direction rx;
+    tunings rx_tunings{}; /* under the air's lock, and with the radio's error */
     /* The wall time of the last send, or -1 if no more samples are expected. */
     double last_sent_at = -1;
     /* Readings of the clock that no burst has followed yet. */
@@ -87,7 +93,12 @@ public:
     air medium;
 
 private:
+    tunings& tunings_of(const direction& which);
+    double calibrate(direction& which) const;
+
     uhd::time_spec_t d_epoch;
+    uhd::time_spec_t d_command_time;
+    double d_next_command_at = 0;
     double d_read_at = -1;
     double d_dies_at = INFINITY;
 };

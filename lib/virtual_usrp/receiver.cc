@@ -46,6 +46,17 @@ uint64_t receiver::samples_between_overflows() const {
     return given ? given : UINT64_MAX;
 }
 
+/* Of this radio or any other. A path has one frequency offset for all that it fetches at once. */
+size_t receiver::samples_until_retuning() const {
+    const double time = (static_cast<double>(d_position) + 0.5) / d_rate;
+    double next = d_radio->rx_tunings.next_change(time);
+    for (size_t index = 0; index < STATIONS; ++index)
+        if (const station& sender = d_radio->medium.at(index); sender.generation)
+            next = std::min(next, sender.tx_tunings.next_change(time));
+    return static_cast<size_t>(
+        std::clamp<double>(std::ceil((next - time) * d_rate), 1, PACKET_SAMPLES));
+}
+
 void receiver::move_to(int64_t position) {
     d_position = position;
     station& own = d_radio->medium.own();
@@ -95,7 +106,8 @@ size_t receiver::fetch(size_t most, uhd::rx_metadata_t& metadata) {
         move_to(d_position + static_cast<int64_t>(d_radio->argument("overflow_lose")));
         return 0;
     }
-    const size_t count = std::min({most, PACKET_SAMPLES, d_samples_left, d_until_overflow});
+    const size_t count =
+        std::min({most, samples_until_retuning(), d_samples_left, d_until_overflow});
     if (d_position + static_cast<int64_t>(count) + PIPELINE_SAMPLES >
         std::llround(medium.now() * d_rate))
         return 0;

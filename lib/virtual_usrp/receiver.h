@@ -33,6 +33,7 @@ private:
         return d_radio->rx.rate * d_radio->speed();
     }
     uint64_t samples_between_overflows() const;
+    size_t samples_until_retuning() const;
     void move_to(int64_t position);
     size_t fetch(size_t most, uhd::rx_metadata_t& metadata);
     void render(const buffs_type& buffers, size_t offset, size_t count);

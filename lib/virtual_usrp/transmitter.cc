@@ -36,7 +36,6 @@ transmitter::~transmitter() {
 void transmitter::publish_settings(double now) {
     station& own = d_radio->medium.own();
     const double rate = d_radio->tx.rate * d_radio->speed();
-    own.tx_frequency = d_radio->tx.frequency * d_radio->speed();
     own.tx_gain_db = d_radio->tx_level_db();
     own.tx_bandwidth = d_radio->tx.filter_width();
     own.sends_images = d_radio->kind.has(SENDS_IMAGES);
@@ -71,6 +70,10 @@ void transmitter::begin_burst(const uhd::tx_metadata_t& metadata, double now) {
                      ? std::llround(d_radio->air_time_of(metadata.time_spec) * own.tx_rate)
                      : earliest;
     d_burst_start = d_position;
+    /* The air has waited in vain for this burst, which perhaps followed from what the radio heard
+     * next. */
+    d_answers_others |=
+        own.is_reading && d_last_end && std::llround(now * own.tx_rate) > d_last_end;
     d_times_each_packet = metadata.has_time_spec && d_radio->kind.kind == family::rfnoc;
     d_state = d_position >= earliest ? SENDING : d_times_each_packet ? LATE : DROPPING;
     if (d_state == DROPPING) {
@@ -80,13 +83,15 @@ void transmitter::begin_burst(const uhd::tx_metadata_t& metadata, double now) {
 }
 
 /* The air waits at a burst's end, so that a slow host is not late with the next. The wait is long
- * only if the next burst has been planned, or if many have come in a row. */
+ * only if the next burst has been planned, or if many have come in a row. There is none for a
+ * radio that takes turns with others, whose next burst can come only if the air goes on. */
 void transmitter::await_next_burst() {
     const bool follows_on =
         d_burst_start - d_last_end < LONGEST_PAUSE * (d_position - d_burst_start);
     d_bursts_in_a_row = follows_on ? d_bursts_in_a_row + 1 : 1;
     d_last_end = d_position;
-    const double timeout_s = HOLD_PER_BURST_S * static_cast<double>(d_bursts_in_a_row);
+    const double timeout_s =
+        d_answers_others ? 0 : HOLD_PER_BURST_S * static_cast<double>(d_bursts_in_a_row);
     if (d_radio->planned_bursts || timeout_s >= LONGEST_HOLD_S)
         return;
     d_radio->medium.hold(0, timeout_s);

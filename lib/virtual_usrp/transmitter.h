@@ -56,6 +56,7 @@ private:
     int64_t d_burst_start = 0;
     int64_t d_last_end = 0;
     size_t d_bursts_in_a_row = 0;
+    bool d_answers_others = false;
     uint64_t d_until_drop;
     std::array<aj_complex, PACKET_SAMPLES> d_wrapped{};
     std::deque<int64_t> d_queue; /* the end positions of packets that have yet to go out */

@@ -351,3 +351,45 @@ def test_check_says_what_is_wrong_with_the_cable(tmp_path, place, words, status)
 def test_check_has_no_default_frequency(tmp_path):
     run = command("check --device type=antijam_virtual,air=air", cwd=tmp_path, status=2)
     assert "--freq must be given" in run.stderr
+
+
+RETUNE = """
+sink = radio("a", sends=True, more="model={model}")
+listener = radio("b", more="model={model},loss=70,dc=0")
+sink.set_center_freq({freq_hz})
+listener.set_time_now(uhd.time_spec(100.0))
+sink.set_time_now(uhd.time_spec(100.0))
+start = pmt.make_tuple(pmt.from_uint64(100), pmt.from_double(0.1))
+tags = [gr.python_to_tag({{"offset": 0, "key": pmt.intern(key), "value": value}})
+        for key, value in (("tx_time", start), ("packet_len", pmt.from_long(10**6)))]
+class Tuner(gr.sync_block):
+    # While this block works, the air cannot get further ahead than the buffers allow.
+    def __init__(self):
+        super().__init__("tuner", [np.complex64], None)
+        self.asked_at = None
+    def work(self, inputs, outputs):
+        if self.asked_at is None and self.nitems_read(0) > 200000:
+            self.asked_at = listener.get_time_now().get_real_secs()
+            listener.set_command_time(uhd.time_spec(self.asked_at + 0.3))
+            listener.set_center_freq({freq_hz})
+        return len(inputs[0])
+graph, heard, tuner, head = gr.top_block(), blocks.vector_sink_c(), Tuner(), blocks.head(8, 700000)
+graph.connect(blocks.vector_source_c([0.5] * 10**6, tags=tags), sink)
+graph.connect(listener, head, heard)
+graph.connect(head, tuner)
+graph.run()
+first = sum(pmt.to_python(next(t.value for t in heard.tags() if str(t.key) == "rx_time")))
+level = np.abs(heard.data())
+print(json.dumps([first + np.argmax(level > level[-1000:].mean() / 2) / 1e6 - tuner.asked_at]))
+"""
+
+
+@pytest.mark.parametrize(
+    "model, freq_hz, earliest_s, latest_s",
+    [("x310", 1.01e9, 0.3004, 0.3006), ("b210", 1.01e9, 0.003, 0.05), ("b210", 1.2e9, 0.053, 0.1)],
+)
+@pytest.mark.slow
+def test_only_an_x310_tunes_at_a_set_time(tmp_path, model, freq_hz, earliest_s, latest_s):
+    """A listener moves to a sender's frequency, by a command for 0.3 s later."""
+    (heard_after_s,), _ = script(tmp_path, RETUNE.format(model=model, freq_hz=freq_hz))
+    assert earliest_s <= heard_after_s <= latest_s
