@@ -25,7 +25,8 @@ def add_rate_option(group: Any) -> None:
     add_setting(group, "radio_rate", kind=float)
 
 
-def add_device_options(group: Any, sends: bool, receives: bool) -> None:
+def add_device_options(group: Any, sends: bool, receives: bool, **of_freq: Any) -> None:
+    """`of_freq` replaces what add_argument gets for --freq."""
     group.add_argument(
         "--device",
         metavar="ARGS",
@@ -34,9 +35,8 @@ def add_device_options(group: Any, sends: bool, receives: bool) -> None:
             " such as driver=hackrf"
         ),
     )
-    group.add_argument(
-        "--freq", dest="freq_hz", type=float, metavar="HZ", help="needed with --device"
-    )
+    one = {"dest": "freq_hz", "type": float, "metavar": "HZ", "help": "needed with --device"}
+    group.add_argument("--freq", **{**one, **of_freq})
     add_rate_option(group)
     _add_radio_setting(group, "bandwidth_hz", float, "the narrowest that passes --sample-rate")
     for name, is_used in (("tx_antenna", sends), ("rx_antenna", receives)):
@@ -50,13 +50,7 @@ def add_link_setting(group: Any, name: str) -> None:
 
 
 def _add_sending_options(group: Any) -> None:
-    group.add_argument(
-        "--tx-gain",
-        dest="tx_gain_db",
-        type=float,
-        metavar="DB",
-        help="(40 dB below the radio's most: 50 on a B210)",
-    )
+    add_tx_gain_option(group)
     add_setting(group, "amplitude", "timed_bursts")
     group.add_argument(
         "--out",
@@ -77,7 +71,17 @@ def add_added_option(parser: Parser) -> None:
     )
 
 
-def _add_gain_option(group: Any) -> None:
+def add_tx_gain_option(group: Any) -> None:
+    group.add_argument(
+        "--tx-gain",
+        dest="tx_gain_db",
+        type=float,
+        metavar="DB",
+        help="(40 dB below the radio's most: 50 on a B210)",
+    )
+
+
+def add_rx_gain_option(group: Any) -> None:
     group.add_argument(
         "--rx-gain",
         dest="rx_gain_db",
@@ -111,6 +115,10 @@ def _add_receiving_options(group: Any) -> None:
         metavar="BYTES",
         help="of a compressed recording, or a pipe that must be copied (16 GiB)",
     )
+    add_receiver_options(group)
+
+
+def add_receiver_options(group: Any) -> None:
     group.add_argument(
         "--duration",
         type=float,
@@ -136,7 +144,7 @@ def add_options(parser: Parser, sends: bool, receives: bool, has_radio: bool = T
         add_rate_option(group)
         parser.set_defaults(device=None, freq_hz=None, view=False)
     if receives and has_radio:
-        _add_gain_option(group)
+        add_rx_gain_option(group)
     if sends:
         _add_sending_options(group)
     if receives:

@@ -49,6 +49,7 @@ class Setup:
     radio: Optional[Radio]
     air_rate: float  # of the radio or the recordings
     added: list[list[Recording]] = dataclasses.field(default_factory=list)  # for each --add
+    source: Any = None  # the radio's block, once listen() has made it
 
     @property
     def is_timed(self) -> bool:
@@ -81,7 +82,7 @@ class Setup:
         antennas, rate = self.rx_antennas, self.air_rate
         added = [recording for group in self.added for recording in group]
         if self.radio:
-            source = self.radio.source(antennas, self.options.rx_gain_db)
+            self.source = source = self.radio.source(antennas, self.options.rx_gain_db)
             heard = station.gate(outputs(source, antennas), samples)
             station.watch_source(source)
             heard = heard if self.radio.has_true_times else station.drop_times(heard)
@@ -151,7 +152,7 @@ def open_radio(options: argparse.Namespace, console: Console, sample_rate: float
     return radio
 
 
-def _usual_max_cfo_hz(radio: Optional[Radio]) -> float:
+def usual_max_cfo_hz(radio: Optional[Radio]) -> float:
     """Enough for two radios of this kind whose oscillators err in opposite directions."""
     widest = 2e-6 * radio.oscillator_ppm * radio.freq_hz if radio else 0
     return float(max(default("max_cfo_hz"), widest))
@@ -268,6 +269,6 @@ def prepare(
     else:
         setup = _on_recordings(options, console, inputs, files.get("--in") or [])
     if receives and options.max_cfo_hz is None:
-        options.max_cfo_hz = _usual_max_cfo_hz(setup.radio)
+        options.max_cfo_hz = usual_max_cfo_hz(setup.radio)
     setup.read_added()
     return setup

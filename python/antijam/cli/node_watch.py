@@ -34,7 +34,7 @@ def add_watch_options(parser: Parser) -> None:
     )
 
 
-def _as_words(settings: Mapping[str, Any]) -> str:
+def as_words(settings: Mapping[str, Any]) -> str:
     def word(value: Any) -> str:
         if isinstance(value, bool):
             return "on" if value else "off"
@@ -70,7 +70,7 @@ class Watch:
             "frame_span_s": setup.link.frame_span_seconds(),
         }
         with setup.console.file_name(options.log) as name:
-            self._log = _antijam.frame_log(name, _as_words(noted))
+            self._log = _antijam.frame_log(name, as_words(noted))
         node._keep_diagnosis_quiet()
         station.graph.msg_connect(node, "stats", self._log, "stats")
 

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from typing import Any, Optional
+from typing import Any, Optional, Sequence
 
 from .tuning import (
     Knob,
@@ -75,8 +75,8 @@ def check_radio(
         raise ValueError("antennas must be 1 or 2 each way: a B210 has two channels")
     if tx_antennas and rx_antennas and tx_antennas != rx_antennas:
         raise ValueError(
-            f"antennas must be 1x1 or 2x2 at a relay: a B210 cannot run {tx_antennas} TX with"
-            f" {rx_antennas} RX"
+            "antennas must be 1x1 or 2x2 at a node that sends and receives: a B210 cannot run"
+            f" {tx_antennas} TX with {rx_antennas} RX"
         )
     most = B2XX_HIGHEST_CLOCK / max(tx_antennas, rx_antennas, 1)
     rate = radio_rate or sample_rate
@@ -117,6 +117,12 @@ def _frequency_knob(block: Any, channel: int) -> Knob:
         lambda freq_hz: block.set_center_freq(freq_hz, channel),
         lambda: float(block.get_center_freq(channel)),
     )
+
+
+def try_frequencies(block: Any, freqs_hz: Sequence[float]) -> None:
+    """Raises ValueError for one that the radio cannot take. It ends on the first."""
+    for freq_hz in reversed(freqs_hz):
+        set_frequency(_frequency_knob(block, 0), freq_hz)
 
 
 def better_rate(block: Any) -> Optional[float]:

@@ -37,7 +37,42 @@ class BadSampleBlanker(gr.sync_block):  # type: ignore[misc]
         return len(outputs[0])
 
 
-class LinkView:
+class StatusWindow:
+    """A grid of two by two for plots, over a line of status."""
+
+    def __init__(self, station: Station, title: str) -> None:
+        self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([title])
+        self._station = station
+        self._window = QtWidgets.QWidget()
+        self._window.setWindowTitle(title)
+        self._grid = QtWidgets.QGridLayout(self._window)
+        self._status = QtWidgets.QLabel("Listening")
+        self._status.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+        self._status.setWordWrap(True)
+        self._grid.addWidget(self._status, 2, 0, 1, 2)
+
+    def _show(self) -> None:
+        for index in range(2):
+            self._grid.setRowStretch(index, 1)
+            self._grid.setColumnStretch(index, 1)
+        self._window.resize(*SIZE)
+        self._window.show()
+        self._station.idle = self._handle_events
+
+    def _handle_events(self, seconds: float) -> None:
+        loop = QtCore.QEventLoop()
+        QtCore.QTimer.singleShot(round(1000 * seconds), loop.quit)
+        loop.exec_()
+
+    def say(self, text: str) -> None:
+        self._status.setText(text)
+
+    @property
+    def is_closed(self) -> bool:
+        return not self._window.isVisible()
+
+
+class LinkView(StatusWindow):
     def __init__(
         self,
         station: Station,
@@ -47,16 +82,8 @@ class LinkView:
         title: str,
         is_relay: bool,
     ) -> None:
-        self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([title])
-        self._station = station
+        super().__init__(station, title)
         self._blankers: list[Any] = []  # a flowgraph does not keep its Python blocks alive
-        self._window = QtWidgets.QWidget()
-        self._window.setWindowTitle(title)
-        self._grid = QtWidgets.QGridLayout(self._window)
-        self._status = QtWidgets.QLabel("Listening")
-        self._status.setTextFormat(QtCore.Qt.TextFormat.PlainText)
-        self._status.setWordWrap(True)
-        self._grid.addWidget(self._status, 2, 0, 1, 2)
         has_symbols = link.link == "ofdm"
         self._place(self._spectrum(heard, link.sample_rate), 0, 0, 1 if has_symbols else 2)
         if has_symbols:
@@ -74,12 +101,7 @@ class LinkView:
             station.graph.connect(
                 (self._history, CURVES.index(name)), blocks.null_sink(gr.sizeof_float)
             )
-        for index in range(2):
-            self._grid.setRowStretch(index, 1)
-            self._grid.setColumnStretch(index, 1)
-        self._window.resize(*SIZE)
-        self._window.show()
-        station.idle = self._handle_events
+        self._show()
 
     def _place(self, sink: Any, row: int, column: int, columns: int = 1) -> None:
         sink.set_update_time(0.1)
@@ -160,15 +182,3 @@ class LinkView:
             sink.set_line_marker(line, DOT)
             self._station.graph.connect((self._history, CURVES.index(name)), (sink, line))
         return sink
-
-    def _handle_events(self, seconds: float) -> None:
-        loop = QtCore.QEventLoop()
-        QtCore.QTimer.singleShot(round(1000 * seconds), loop.quit)
-        loop.exec_()
-
-    def say(self, text: str) -> None:
-        self._status.setText(text)
-
-    @property
-    def is_closed(self) -> bool:
-        return not self._window.isVisible()

@@ -8,7 +8,7 @@ import itertools
 import math
 import re
 from pathlib import Path
-from typing import Any, Callable, Iterator, Sequence
+from typing import Any, Callable, Iterator, Sequence, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,8 @@ NEEDED = ("source_id", "sequence", "delivered", "direct")
 FLAG_WORDS = {"1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0}
 # What spreadsheets make of -inf, which stands for no jammer.
 NO_JAMMER = re.compile(r"[='+]*-(inf|infinity|\N{INFINITY})|#\w+[?!]|err:\d+")
+
+Log = TypeVar("Log")
 
 
 @dataclasses.dataclass
@@ -44,7 +46,7 @@ class FrameLog:
         return bool(2 * np.isfinite(self.columns["time_s"]).sum() > self.frames)
 
 
-def _number(cell: str) -> float:
+def read_number(cell: str) -> float:
     try:
         return float(cell)
     except ValueError:
@@ -53,13 +55,13 @@ def _number(cell: str) -> float:
 
 
 def _time(cell: str) -> float:
-    seconds = _number(cell)
+    seconds = read_number(cell)
     return seconds if abs(seconds) < LONGEST_RUN_S else math.nan
 
 
 @functools.lru_cache(maxsize=64)
 def _count(cell: str) -> float:
-    count = _number(cell)
+    count = read_number(cell)
     if not (math.isnan(count) or (1 <= count < 2**53 and count.is_integer())):
         raise ValueError("no count")
     return count
@@ -67,13 +69,13 @@ def _count(cell: str) -> float:
 
 @functools.lru_cache(maxsize=1 << 14)
 def _level(cell: str) -> float:
-    return _number(cell)
+    return read_number(cell)
 
 
 @functools.lru_cache(maxsize=64)
 def _flag(cell: str) -> float:
     value = FLAG_WORDS.get(cell.strip().lower())
-    value = _number(cell) if value is None else value
+    value = read_number(cell) if value is None else value
     if value not in (0, 1):
         raise ValueError("no flag")
     return value
@@ -91,7 +93,7 @@ def _first_slot(cell: str) -> float:
 
 READERS: dict[str, Callable[[str], float]] = {
     "source_id": _level,
-    "sequence": _number,
+    "sequence": read_number,
     "delivered": _flag,
     "direct": _flag,
     "heard": _first_slot,
@@ -141,7 +143,7 @@ def _column(name: str, cells: Sequence[str], first_row: int) -> Any:
         raise
 
 
-def _settings(text: str) -> dict[str, str]:
+def settings_in(text: str) -> dict[str, str]:
     words = [word.partition("=") for word in text.split()]
     note = " ".join(name for name, sign, _ in words if not sign)
     return {name: value for name, sign, value in words if sign} | ({"note": note} if note else {})
@@ -169,7 +171,7 @@ def _read(name: str, rows: Iterator[list[str]]) -> FrameLog:
         for column, values in parts.items():
             values.append(_column(column, cells.get(column, [""] * len(batch)), count + 1))
         for text in filter(None, cells.get("settings", ())):
-            log.settings.update(_settings(text))
+            log.settings.update(settings_in(text))
         count += len(batch)
     log.columns = {
         column: np.concatenate(parts.get(column) or [np.full(count, math.nan)])
@@ -178,24 +180,26 @@ def _read(name: str, rows: Iterator[list[str]]) -> FrameLog:
     return log
 
 
-def read_frame_log(path: Path) -> FrameLog:
+def parse_frame_log(path: Path, all_lines: list[str]) -> FrameLog:
+    lines = _from_heading(all_lines)
+    heading = next(lines, "")
+    separator = max(",;\t|", key=heading.count)
+    rows = csv.reader(itertools.chain([heading], lines), delimiter=separator, skipinitialspace=True)
+    log = _read(str(path), rows)
+    if np.any(log.columns["format_version"] > FORMAT_VERSION):
+        raise ValueError(f"its format is newer than this release's, {FORMAT_VERSION}")
+    return log
+
+
+def read_log(path: Path, parse: Callable[[Path, list[str]], Log]) -> Log:
     """Raises ValueError, which names the file and the cause."""
     try:
-        lines = _from_heading(_lines(path))
-        heading = next(lines, "")
-        separator = max(",;\t|", key=heading.count)
-        log = _read(
-            str(path),
-            csv.reader(
-                itertools.chain([heading], lines), delimiter=separator, skipinitialspace=True
-            ),
-        )
+        return parse(path, _lines(path))
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, csv.Error) as error:
         raise ValueError(f"cannot read {path}: {error}") from None
-    if np.any(log.columns["format_version"] > FORMAT_VERSION):
-        raise ValueError(
-            f"cannot read {path}: its format is newer than this release's, {FORMAT_VERSION}"
-        )
-    return log
+
+
+def read_frame_log(path: Path) -> FrameLog:
+    return read_log(path, parse_frame_log)

@@ -3,11 +3,13 @@ from __future__ import annotations
 
 import base64
 import html
-from typing import Mapping, Sequence
+from typing import Mapping, Sequence, Union
 
 from .. import _antijam
 from .charts import chart
 from .frame_logs import FrameLog
+from .link_charts import link_chart
+from .link_logs import LinkLog, link_cautions, link_totals
 from .totals import cautions, totals
 
 LONGEST_TEXT = 200
@@ -35,6 +37,14 @@ METHOD = (
     " every frame that was not decoded without a relay; no second test was run for it. Levels are"
     " the receiver's own estimates, and the plots show their means."
 )
+LINK_METHOD = (
+    "&ldquo;Out&rdquo; is what a node sent and had acknowledged, and &ldquo;in&rdquo; what it"
+    " received. The plotted goodput is the mean of about half a second. Grey times had no contact."
+    " Each log's time counts its own radio's samples from its start. Levels are the receiver's own"
+    " estimates, and a jammer that it cannot tell from noise lowers the SNR instead."
+)
+
+AnyLog = Union[FrameLog, LinkLog]
 
 
 def _text(text: str) -> str:
@@ -56,7 +66,7 @@ def _table(headings: Sequence[str], columns: Sequence[Mapping[str, str]]) -> str
     )
 
 
-def _settings(logs: Mapping[str, FrameLog]) -> str:
+def _settings(logs: Mapping[str, AnyLog]) -> str:
     """Settings that all logs share are listed once."""
     noted = {label: log.settings for label, log in logs.items() if log.settings}
     first: Mapping[str, str] = next(iter(noted.values()), {})
@@ -79,33 +89,53 @@ def _settings(logs: Mapping[str, FrameLog]) -> str:
     )
 
 
-def _label(number: int, log: FrameLog) -> str:
+def _label(number: int, log: AnyLog) -> str:
     node = log.settings.get("node")
-    return f"Log {number} ({node})" if node in ("destination", "relay") else f"Log {number}"
+    return f"Log {number} ({node})" if node in ("destination", "relay", "end") else f"Log {number}"
 
 
-def page(logs: Sequence[FrameLog], title: str) -> str:
-    labelled = {_label(number, log): log for number, log in enumerate(logs, 1)}
-    image = base64.b64encode(chart(labelled)).decode()
+def _page(
+    logs: Mapping[str, AnyLog],
+    title: str,
+    notes: Sequence[Sequence[str]],
+    sums: Sequence[Mapping[str, str]],
+    plots: tuple[bytes, str],
+    method: str,
+) -> str:
+    """`notes` and `sums` have an entry for each log. `plots` is an SVG image and its name."""
+    image = base64.b64encode(plots[0]).decode()
     return "\n".join(
         [
             f"{HEAD}<title>{_text(title)}</title></head><body>",
             f"<h1>{_text(title)}</h1>",
             *(
                 f'<p class="caution">{label}: {_text(note)}.</p>'
-                for label, log in labelled.items()
-                for note in cautions(log)
+                for label, own in zip(logs, notes)
+                for note in own
             ),
             "<h2>Totals</h2>",
-            _table(list(labelled), [{"File": log.name, **totals(log)} for log in logs]),
-            "<h2>Over time</h2>",
-            (
-                '<img alt="Frame error rates and levels over time"'
-                f' src="data:image/svg+xml;base64,{image}">'
+            _table(
+                list(logs), [{"File": log.name, **own} for log, own in zip(logs.values(), sums)]
             ),
+            "<h2>Over time</h2>",
+            f'<img alt="{plots[1]} over time" src="data:image/svg+xml;base64,{image}">',
             "<h2>Settings</h2>",
-            _settings(labelled),
-            f'<p class="method">{METHOD} Made by gr-antijam {_antijam.__version__}.</p>',
+            _settings(logs),
+            f'<p class="method">{method} Made by gr-antijam {_antijam.__version__}.</p>',
             "</body></html>\n",
         ]
     )
+
+
+def page(logs: Sequence[FrameLog], title: str) -> str:
+    labelled = {_label(number, log): log for number, log in enumerate(logs, 1)}
+    plots = chart(labelled), "Frame error rates and levels"
+    return _page(labelled, title, [*map(cautions, logs)], [*map(totals, logs)], plots, METHOD)
+
+
+def link_page(logs: Sequence[LinkLog], title: str) -> str:
+    labelled = {_label(number, log): log for number, log in enumerate(logs, 1)}
+    image = link_chart({label: log.columns for label, log in labelled.items()})
+    plots = image, "Scheme, goodput, repeats, round trip, levels, route and channel"
+    notes, sums = [*map(link_cautions, logs)], [*map(link_totals, logs)]
+    return _page(labelled, title, notes, sums, plots, LINK_METHOD)
