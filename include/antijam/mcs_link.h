@@ -8,7 +8,7 @@
 #include <antijam/source.h>
 
 typedef struct {
-    int mcs;         /* the source's; a destination ignores it, and `tx_antennas` and `guard` too */
+    int mcs;         /* the source's; a destination ignores it, and `tx_antennas` too */
     int tx_antennas; /* 1 or 2 */
     int guard;       /* samples of silence after each burst, from 32 */
     double sample_rate;
@@ -20,9 +20,9 @@ AJ_API aj_status aj_mcs_link_check(const aj_mcs_link* link);
 
 /* Of a valid link's full bursts. A source with less to send makes a shorter burst. */
 typedef struct {
-    size_t frames;       /* in a burst; each is one code block */
-    size_t frame_bytes;  /* of a transfer's frame, and of the packet that just fills a frame */
-    size_t burst_length; /* samples, without the guard */
+    size_t frames;          /* in a burst; each is one code block */
+    size_t frame_bytes;     /* of a transfer's frame, and of the packet that just fills a frame */
+    size_t burst_length;    /* samples, without the guard */
     double bits_per_sample; /* of such packets, with the guard */
 } aj_mcs_link_shape;
 
@@ -33,8 +33,13 @@ AJ_API aj_mcs_link_shape aj_mcs_link_read_shape(const aj_mcs_link* link);
 AJ_API aj_status aj_mcs_source_create(const aj_mcs_link* link, const aj_source_config* config,
                                       aj_source** source);
 
-/* The config's `window` is not used, since frames come in order. `on_burst` gets the first frame's
- * number in its header, and the equalised symbols of the whole payload.
+/* From the next burst on. The source's shape changes with it, so it is refused while frames of a
+ * transfer wait. */
+AJ_API aj_status aj_mcs_source_set_scheme(aj_source* source, int mcs);
+
+/* The config's `window` is not used, since frames come in order, and a frame's report has no
+ * `bits`. `on_burst` gets the first frame's number in its header, and the equalised symbols of the
+ * whole payload.
  *
  * Of the demodulator's counters, `foreign` counts headers of a later version or with a field out of
  * range, and bursts of a kind that is not one-way. `detections` less `bursts` and `foreign` is the

@@ -10,6 +10,7 @@ typedef struct {
     size_t length;
     size_t capacity;
     uint16_t packet_check;
+    uint64_t missing; /* in burst format 3: the bytes that the packet and its check still lack */
 } aj_assembler;
 
 void aj_assembler_release(aj_assembler* assembler);
@@ -18,6 +19,11 @@ void aj_assembler_release(aj_assembler* assembler);
  * that can no longer be completed to *lost. */
 bool aj_assembler_add(aj_assembler* assembler, const aj_header* header, const uint8_t* bytes,
                       size_t max_length, uint64_t* lost);
+
+/* The same for a frame of packet_stream.h, which may complete several packets. Start with *at = 0,
+ * and call it until it gives false. */
+bool aj_assembler_next(aj_assembler* assembler, const aj_header* header, const uint8_t* bytes,
+                       size_t* at, size_t max_length, uint64_t* lost);
 
 /* Notes a lost frame. `header` is NULL if the frame's header was lost too. */
 void aj_assembler_miss(aj_assembler* assembler, const aj_header* header, uint64_t* lost);

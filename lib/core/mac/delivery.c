@@ -58,29 +58,43 @@ static size_t data_length(const aj_transfer_frame* content) {
     return length;
 }
 
+static void hand_over(aj_recipient* self, const aj_transfer_frame* content) {
+    const aj_destination_config* config = &self->config;
+    if (content->kind <= AJ_KIND_SHORT_DATA && config->on_packet)
+        config->on_packet(config->context, content->source_id, content->bytes,
+                          data_length(content));
+    if (self->on_transfer)
+        self->on_transfer(config->context, content);
+}
+
 void aj_deliver_frame(aj_recipient* recipient, aj_track* track, const aj_header* header,
                       aj_frame_report* report, aj_frame_kind kind, const uint8_t* bytes) {
-    const aj_destination_config* config = &recipient->config;
     aj_assembler* assembler = &track->assembler;
+    const size_t max_length = (size_t)recipient->config.max_packet_bytes;
     uint64_t* packets_lost = &recipient->counters.packets_lost;
     aj_transfer_frame content = {kind,  header->source_id, header->sequence, header->packet_check,
                                  bytes, header->length};
-    bool is_whole = report->delivered;
+    const bool has_several =
+        report->delivered && kind == AJ_KIND_PACKET && recipient->joins_packets;
+    bool is_whole = report->delivered && !has_several;
     if (!report->delivered) {
         aj_assembler_miss(assembler, header, packets_lost);
     } else if (kind != AJ_KIND_PACKET) {
         aj_assembler_end(assembler, packets_lost);
-    } else {
-        is_whole = aj_assembler_add(assembler, header, bytes, (size_t)config->max_packet_bytes,
-                                    packets_lost);
+    } else if (!has_several) {
+        is_whole = aj_assembler_add(assembler, header, bytes, max_length, packets_lost);
         content.bytes = assembler->bytes;
         content.length = assembler->length;
     }
-    const bool has_data = is_whole && kind <= AJ_KIND_SHORT_DATA;
-    recipient->counters.packets_delivered += has_data;
+    recipient->counters.packets_delivered += is_whole && kind <= AJ_KIND_SHORT_DATA;
     settle(recipient, track, report, report->delivered ? aj_frame_crc(header, bytes) : 0);
-    if (has_data && config->on_packet)
-        config->on_packet(config->context, header->source_id, content.bytes, data_length(&content));
-    if (is_whole && recipient->on_transfer)
-        recipient->on_transfer(config->context, &content);
+    if (is_whole)
+        hand_over(recipient, &content);
+    for (size_t at = 0; has_several && aj_assembler_next(assembler, header, bytes, &at, max_length,
+                                                         packets_lost);) {
+        content.bytes = assembler->bytes;
+        content.length = assembler->length;
+        ++recipient->counters.packets_delivered;
+        hand_over(recipient, &content);
+    }
 }

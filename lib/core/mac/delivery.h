@@ -11,6 +11,7 @@ typedef struct {
     aj_destination_config config;
     aj_transfer_handler on_transfer;
     aj_destination_counters counters;
+    bool joins_packets; /* the frames are those of burst format 3 */
 } aj_recipient;
 
 /* Reports the frames that the track has skipped up to `header` as lost. */

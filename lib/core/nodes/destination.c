@@ -1,17 +1,7 @@
 #include "nodes/destination.h"
 
 #include "base/numeric.h"
-#include "mac/recovery.h"
 #include "mac/slots.h"
-
-struct aj_destination {
-    aj_pool pool;
-    aj_recipient recipient;
-    aj_receiver* phy;
-    aj_frame_window window;
-    aj_recovery recovery;
-    int64_t time;
-};
 
 aj_destination_config aj_destination_defaults(void) {
     return (aj_destination_config){.receiver = aj_receiver_defaults(),
@@ -94,8 +84,13 @@ void aj_destination_on_transfer(aj_destination* destination, aj_transfer_handler
 }
 
 static void forget(aj_destination* self, bool is_same_radio) {
-    self->phy->reset(self->phy, is_same_radio);
-    aj_recovery_clear(&self->recovery);
+    if (self->mcs_phy) {
+        aj_mcs_receiver_reset(self->mcs_phy, 0, is_same_radio);
+        self->busy_until = 0;
+    } else {
+        self->phy->reset(self->phy, is_same_radio);
+        aj_recovery_clear(&self->recovery);
+    }
     aj_frame_window_clear(&self->window);
     self->time = 0;
 }
@@ -109,7 +104,10 @@ void aj_destination_forget_sessions(aj_destination* destination) {
 }
 
 void aj_destination_set_canceller(aj_destination* destination, bool on) {
-    destination->phy->set_canceller(destination->phy, on);
+    if (destination->mcs_phy)
+        aj_mcs_receiver_set_canceller(destination->mcs_phy, on);
+    else
+        destination->phy->set_canceller(destination->phy, on);
 }
 
 static void take(aj_destination* self, const aj_phy_burst* bursts, uint64_t samples) {
@@ -120,6 +118,10 @@ static void take(aj_destination* self, const aj_phy_burst* bursts, uint64_t samp
 void aj_destination_receive(aj_destination* destination, const aj_complex* const* in,
                             size_t count) {
     aj_receiver* phy = destination->phy;
+    if (destination->mcs_phy) {
+        aj_destination_receive_mcs(destination, in, count);
+        return;
+    }
     for (size_t done = 0, run = 0; done < count; done += run) {
         const aj_complex* piece[AJ_MAX_RX_ANTENNAS];
         for (int antenna = 0; in && antenna < destination->recipient.config.receiver.rx_antennas;
@@ -132,18 +134,26 @@ void aj_destination_receive(aj_destination* destination, const aj_complex* const
 }
 
 void aj_destination_skip(aj_destination* destination, uint64_t count) {
-    take(destination, destination->phy->skip(destination->phy, count), count);
+    if (destination->mcs_phy)
+        aj_destination_skip_mcs(destination, count);
+    else
+        take(destination, destination->phy->skip(destination->phy, count), count);
 }
 
 void aj_destination_flush(aj_destination* destination) {
     destination->recovery.end = destination->time;
-    aj_recovery_take(&destination->recovery, destination->phy->flush(destination->phy), INT64_MAX);
+    if (destination->mcs_phy)
+        aj_destination_drain_mcs(destination);
+    else
+        aj_recovery_take(&destination->recovery, destination->phy->flush(destination->phy),
+                         INT64_MAX);
     aj_frame_window_flush(&destination->window);
     forget(destination, true);
 }
 
 aj_destination_counters aj_destination_read_counters(const aj_destination* destination) {
     aj_destination_counters counters = destination->recipient.counters;
-    counters.demodulator = destination->phy->counters(destination->phy);
+    counters.demodulator = destination->mcs_phy ? aj_destination_mcs_counters(destination)
+                                                : destination->phy->counters(destination->phy);
     return counters;
 }

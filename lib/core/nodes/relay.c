@@ -182,7 +182,8 @@ aj_status aj_pair_partner(aj_source* source, aj_relay* relay, int partner) {
     AJ_TRY(aj_check_setting("partner", partner));
     const aj_link* link = &relay->link;
     if (!aj_may_acknowledge(link) || source->partnership || relay->mac.partnership ||
-        source->shape.cycle != aj_link_cycle(link) || source->frames.k != relay->frames.k)
+        source->mcs_transmitter || source->shape.cycle != aj_link_cycle(link) ||
+        source->frames.k != relay->frames.k)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "source and relay must be unpaired, and share a spatial link with 1 relay");
     aj_partnership* shared = NULL;

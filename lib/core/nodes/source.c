@@ -3,15 +3,18 @@
 #include "base/numeric.h"
 #include "mac/slots.h"
 
+#include <string.h>
+
 aj_source_config aj_source_defaults(void) {
     return (aj_source_config){
         .first_sequence = AJ_DEFAULT_SEQUENCE, AJ_DEFAULT(amplitude), AJ_DEFAULT(max_queue_bytes)};
 }
 
-static aj_status setup_queue(aj_source* self, const aj_source_config* config, const aj_key* key) {
-    AJ_TRY(aj_packet_queue_init(&self->queue, &self->pool, config, key));
+aj_status aj_source_setup_queue(aj_source* source, const aj_source_config* config,
+                                const aj_key* key) {
+    AJ_TRY(aj_packet_queue_init(&source->queue, &source->pool, config, key));
     AJ_TRY(aj_check_setting("start_delay", config->start_delay));
-    self->start_delay = self->first_start_delay = (size_t)config->start_delay;
+    source->start_delay = source->first_start_delay = (size_t)config->start_delay;
     return AJ_OK;
 }
 
@@ -25,8 +28,7 @@ static aj_status setup_slots(aj_source* self, aj_slot_times slots, double sample
                                     sample_rate,
                                     amplitude,
                                     1};
-    aj_packet_queue_set_pace(&self->queue, self->frames.capacity,
-                             (double)slots.cycle / sample_rate);
+    aj_packet_queue_set_pace(&self->queue, &self->frames, (double)slots.cycle / sample_rate);
     self->relay_cycles = slots.relay_cycles;
     self->bits = AJ_TAKE(&self->pool, uint8_t, self->frames.k);
     return aj_pool_status(&self->pool);
@@ -34,7 +36,7 @@ static aj_status setup_slots(aj_source* self, aj_slot_times slots, double sample
 
 static aj_status setup_ofdm(aj_source* self, const aj_link* link, const aj_source_config* config) {
     AJ_TRY(aj_link_check(link));
-    AJ_TRY(setup_queue(self, config, &link->waveform.key));
+    AJ_TRY(aj_source_setup_queue(self, config, &link->waveform.key));
     self->frames = aj_frame_format_of(aj_turbo_k(link->code), &link->waveform.key);
     AJ_TRY(aj_ofdm_transmitter_make(&self->pool, link, aj_source_slot(link->code),
                                     config->amplitude, &self->transmitter));
@@ -44,7 +46,7 @@ static aj_status setup_ofdm(aj_source* self, const aj_link* link, const aj_sourc
 static aj_status setup_ffh(aj_source* self, const aj_ffh_link* link,
                            const aj_source_config* config) {
     AJ_TRY(aj_ffh_frame_format(link, &self->frames));
-    AJ_TRY(setup_queue(self, config, &link->waveform.key));
+    AJ_TRY(aj_source_setup_queue(self, config, &link->waveform.key));
     AJ_TRY(aj_ffh_transmitter_make(&self->pool, link, self->frames.k, config->amplitude,
                                    &self->transmitter));
     return setup_slots(self, aj_ffh_slot_times(link, self->transmitter->length),
@@ -85,6 +87,11 @@ aj_status aj_source_send_frame(aj_source* source, const aj_transfer_frame* frame
 }
 
 size_t aj_source_next_burst(aj_source* source, aj_complex* const* out) {
+    if (source->mcs_transmitter) {
+        const size_t length = aj_source_begin_mcs_burst(source);
+        aj_mcs_transmitter_play(source->mcs_transmitter, out, 0, length);
+        return length;
+    }
     aj_header header;
     if (!aj_packet_queue_next_frame(&source->queue, &source->frames, &header, source->bits))
         return 0;
@@ -97,6 +104,12 @@ size_t aj_source_next_burst(aj_source* source, aj_complex* const* out) {
 
 /* False if there is nothing more to send or to wait for. */
 static bool begin_cycle(aj_source* self) {
+    if (self->mcs_transmitter) {
+        const size_t length = aj_source_begin_mcs_burst(self);
+        self->cycle = length + (size_t)self->link.guard;
+        return self->is_sending = length > 0;
+    }
+    self->cycle = self->shape.cycle;
     self->is_sending = aj_source_next_burst(self, self->transmitter->burst) > 0;
     if (self->is_sending) {
         self->cycles_owed = self->relay_cycles;
@@ -108,9 +121,20 @@ static bool begin_cycle(aj_source* self) {
     return true;
 }
 
+/* The current cycle's next samples, or zeros before the first cycle. */
+static void play(aj_source* self, bool is_sending, aj_complex* const* out, size_t first,
+                 size_t count) {
+    if (self->mcs_transmitter && is_sending)
+        aj_mcs_transmitter_play(self->mcs_transmitter, out, first, count);
+    else if (is_sending)
+        aj_play_burst(self->transmitter, (int64_t)self->time, out, first, count);
+    for (size_t antenna = 0; !is_sending && antenna < self->shape.antennas; ++antenna)
+        memset(out[antenna] + first, 0, count * sizeof(aj_complex));
+}
+
 size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count, bool ending) {
     size_t done = aj_min(count, source->start_delay);
-    aj_play_burst(source->transmitter, (int64_t)source->shape.burst_length, out, 0, done);
+    play(source, false, out, 0, done);
     source->start_delay -= done;
     source->stream_time += (int64_t)done;
     bool has_ended = false;
@@ -123,10 +147,9 @@ size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
         has_ended = source->time == 0 && !begin_cycle(source) && ending;
         if (has_ended)
             break;
-        const size_t run = aj_min(count - done, source->shape.cycle - source->time);
-        const size_t time = source->is_sending ? source->time : source->shape.burst_length;
-        aj_play_burst(source->transmitter, (int64_t)time, out, done, run);
-        source->time = (source->time + run) % source->shape.cycle;
+        const size_t run = aj_min(count - done, source->cycle - source->time);
+        play(source, source->is_sending, out, done, run);
+        source->time = (source->time + run) % source->cycle;
         source->stream_time += (int64_t)run;
         done += run;
     }
@@ -150,9 +173,12 @@ void aj_source_rewind(aj_source* source) {
 }
 
 size_t aj_source_samples_ready(const aj_source* source) {
-    const size_t cycle = source->shape.cycle;
-    return source->start_delay + (cycle - source->time) % cycle +
-           (size_t)source->queue.counters.queued_packets * cycle;
+    const uint64_t bursts = source->mcs_transmitter
+                                ? aj_packet_queue_frames(&source->queue, source->frames.capacity) /
+                                      source->shape.burst_frames
+                                : source->queue.counters.queued_packets;
+    return source->start_delay + (source->time ? source->cycle - source->time : 0) +
+           (size_t)bursts * source->shape.cycle;
 }
 
 aj_source_shape aj_source_read_shape(const aj_source* source) {

@@ -4,7 +4,10 @@
 
 #include "mac/packet_queue.h"
 #include "mac/partnership.h"
+#include "phy/mcs_phy.h"
 #include "phy/phy.h"
+
+#include <antijam/mcs_link.h>
 
 struct aj_source {
     aj_pool pool;
@@ -14,6 +17,7 @@ struct aj_source {
     aj_frame_format frames;
     uint8_t* bits; /* the frame to send */
     size_t time;   /* within the cycle */
+    size_t cycle;  /* the current one's length */
     bool is_sending;
     size_t start_delay;
     size_t first_start_delay;
@@ -21,6 +25,17 @@ struct aj_source {
     aj_partnership* partnership;
     size_t relay_cycles;
     size_t cycles_owed; /* empty cycles still to be sent, so that the relays can answer */
+
+    /* Burst format 3 has these in place of `transmitter` and `bits`. */
+    aj_mcs_transmitter* mcs_transmitter;
+    aj_mcs_link link;
+    uint8_t* blocks;
 };
+
+aj_status aj_source_setup_queue(aj_source* source, const aj_source_config* config,
+                                const aj_key* key);
+
+/* Begins the next burst of format 3 and returns its length, or 0 if no packet waits. */
+size_t aj_source_begin_mcs_burst(aj_source* source);
 
 #endif
