@@ -37,7 +37,7 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ type(code).__name__ in ('turbo_code', 'ffh_code') }
+- ${ type(code).__name__ in ('turbo_code', 'ffh_code', 'mcs_link') }
 # tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 0 <= repair <= 10 }
 - ${ 0 <= repeat <= 1e6 }

@@ -5,6 +5,7 @@
 
 #include <antijam/ffh_link.h>
 #include <antijam/link.h>
+#include <antijam/mcs_link.h>
 
 /* Bit flags. All but AJ_SYMPTOM_MISTIMED_RELAY describe the time since the last good frame. */
 typedef enum {
@@ -41,6 +42,9 @@ typedef struct aj_link_monitor aj_link_monitor;
 AJ_API aj_status aj_link_monitor_create(const aj_link* link, const aj_receiver_config* config,
                                         aj_link_monitor** monitor);
 AJ_API aj_status aj_ffh_link_monitor_create(const aj_ffh_link* link,
+                                            const aj_receiver_config* config,
+                                            aj_link_monitor** monitor);
+AJ_API aj_status aj_mcs_link_monitor_create(const aj_mcs_link* link,
                                             const aj_receiver_config* config,
                                             aj_link_monitor** monitor);
 AJ_API void aj_link_monitor_destroy(aj_link_monitor* monitor);

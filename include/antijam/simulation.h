@@ -65,6 +65,7 @@ typedef struct {
      * destination. Frames come from the two in turn, and each relays the other's. */
     bool horizontal; /* V-BLAST with a codeword for each antenna; a frame is all of them */
     aj_field_conditions field;
+    int mcs; /* for aj_sim_create_mcs() */
 } aj_sim_config;
 
 /* Sets everything but link.code. */
@@ -76,6 +77,17 @@ typedef struct aj_sim aj_sim;
 /* `turbo` simulates the bare code with BPSK, and `ofdm` the whole link. */
 AJ_API aj_status aj_sim_create_turbo(const aj_sim_config* config, aj_sim** sim);
 AJ_API aj_status aj_sim_create_ofdm(const aj_sim_config* config, aj_sim** sim);
+
+/* The one-way link of burst format 3, which always has the real receiver and no relay. Of the link,
+ * only the waveform's `tx_antennas`, `sample_rate` and `key` count. A frame is one code block, and
+ * frames are sent in the scheme's full bursts. Without fading, two V-BLAST streams get orthogonal
+ * paths of gain 1, since equal ones could not tell them apart. */
+AJ_API aj_status aj_sim_create_mcs(const aj_sim_config* config, aj_sim** sim);
+
+/* Information bits for each sample of a scheme's payload: the SNR is Eb/N0 times this. It is 0 if
+ * there is no such scheme. */
+AJ_API double aj_mcs_efficiency(int mcs);
+
 AJ_API void aj_sim_destroy(aj_sim* sim);
 
 /* The counts depend on the configuration, `seed` and `frames` alone. */

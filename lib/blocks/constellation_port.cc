@@ -11,10 +11,10 @@ const pmt::pmt_t& constellation_port::name() {
     return port;
 }
 
-void constellation_port::take(gr::block& owner, const aj_ofdm_burst& burst) {
-    constexpr size_t bursts_per_picture = 16;
+void constellation_port::take(gr::block& owner, const aj_ofdm_burst& burst, bool shows_each) {
+    const size_t bursts_per_picture = shows_each ? 1 : 16;
     constexpr size_t max_symbols = 4096;
-    if (!burst.symbols || !has_subscribers(owner, name()))
+    if (!burst.symbols || !burst.symbol_count || !has_subscribers(owner, name()))
         return;
     const size_t count = std::min(burst.symbol_count, max_symbols);
     std::vector<float> snrs(count);

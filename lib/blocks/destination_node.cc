@@ -3,6 +3,8 @@
 #include "support.h"
 #include "transfer_marks.h"
 
+#include <antijam/mcs_link.h>
+
 namespace gr::antijam {
 
 namespace {
@@ -52,7 +54,7 @@ destination_node::destination_node(
     };
     own.on_frame = [](void* self, const aj_frame_report* report) {
         auto* node = static_cast<destination_node*>(self);
-        node->d_stats.publish(*node, *report);
+        node->d_stats.publish(*node, *report, aj_destination_mcs(node->d_destination.get()));
     };
     own.on_burst = [](void* self, const aj_ofdm_burst* burst) {
         static_cast<destination_node*>(self)->publish_symbols(*burst);
@@ -160,7 +162,8 @@ void destination_node::publish_transfer_frame(const aj_transfer_frame& frame) {
 
 void destination_node::publish_symbols(const aj_ofdm_burst& burst) {
     d_stats.note_burst(*this, burst);
-    d_constellation.take(*this, burst);
+    /* A burst of format 3 holds many frames, and may last for seconds. */
+    d_constellation.take(*this, burst, aj_destination_mcs(d_destination.get()) >= 0);
     if (burst.symbols && has_subscribers(*this, symbols_port()))
         message_port_pub(
             symbols_port(),

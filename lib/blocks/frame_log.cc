@@ -73,7 +73,8 @@ const std::vector<std::string>& frame_log::columns() {
         "source_id", "sequence",     "delivered",      "direct", "heard",
         "used",      "iterations",   "snr_db",         "js_db",  "cfo_hz",
         "cancelled", "relay_snr_db", "format_version", "time_s", "found",
-        "remedies",  "forwarded",    "settings",       "frames", "follows_uncounted_gap"};
+        "remedies",  "forwarded",    "settings",       "frames", "follows_uncounted_gap",
+        "mcs"};
     return names;
 }
 

@@ -28,7 +28,7 @@ pmt::pmt_t slots_in(unsigned mask) {
     return pmt::init_s32vector(slots.size(), slots);
 }
 
-pmt::pmt_t stats_of(const aj_frame_report& report, double sample_rate) {
+pmt::pmt_t stats_of(const aj_frame_report& report, double sample_rate, int mcs) {
     dictionary stats;
     stats.integer("source_id", report.source_id)
         .integer("sequence", report.sequence)
@@ -42,6 +42,8 @@ pmt::pmt_t stats_of(const aj_frame_report& report, double sample_rate) {
         .add("used", slots_in(report.used));
     if (report.heard)
         stats.quality(report.quality[__builtin_ctz(report.heard)]);
+    if (report.heard && mcs >= 0)
+        stats.integer("mcs", mcs);
     for (int relay = 1; relay < AJ_MAX_PARTS; ++relay)
         if (report.heard >> relay & 1)
             stats.add("relay" + std::to_string(relay),
@@ -60,7 +62,7 @@ void frame_stats_port::post(gr::block& owner, const aj_frame_report& report, boo
             reader->name() == "frame_log" || pmt::eq(pmt::cdar(readers), pmt::mp("logged_stats"));
         if (is_log != to_logs)
             continue;
-        message = message ? message : stats_of(report, d_sample_rate);
+        message = message ? message : stats_of(report, d_sample_rate, d_mcs);
         reader->post(pmt::cdar(readers), message);
     }
 }
@@ -72,9 +74,10 @@ void frame_stats_port::note_burst(gr::block& owner, const aj_ofdm_burst& burst) 
         d_relay_bursts[place_of(frame, burst.header.slot)] = {burst.start, frame, burst.quality};
 }
 
-void frame_stats_port::publish(gr::block& owner, const aj_frame_report& report) {
+void frame_stats_port::publish(gr::block& owner, const aj_frame_report& report, int mcs) {
     if (!has_subscribers(owner, stats_port()))
         return;
+    d_mcs = mcs;
     post(owner, report, false);
     d_held.push_back(report);
     if (!d_relay_wait)

@@ -31,6 +31,10 @@ link_diagnosis::link_diagnosis(const aj_ffh_link& link, const aj_receiver_config
                   "hop_rate_hz", "outer", "frame_bytes", "seed", "codebook"},
       d_of_payload{"frame_bytes", "stages", "outer", "codebook", "precoder_memory"} {}
 
+link_diagnosis::link_diagnosis(const aj_mcs_link& link, const aj_receiver_config& config)
+    : d_monitor(create(aj_mcs_link_monitor_create, aj_link_monitor_destroy, &link, &config)),
+      d_of_header{"sample_rate", "key", "link"}, d_of_payload{"mcs", "rx_antennas"} {}
+
 symptom link_diagnosis::describe(unsigned bit, const aj_diagnosis& diagnosis) const {
     const bool lasts = diagnosis.lasting & bit;
     switch (bit) {

@@ -12,6 +12,8 @@ namespace {
 
 /* After this long without input, a partly filled frame is sent as it is. */
 constexpr std::chrono::milliseconds INPUT_TIMEOUT{50};
+/* While input trickles in, frames wait this long at most for their burst to fill. */
+constexpr std::chrono::milliseconds BURST_TIMEOUT{250};
 
 } // namespace
 
@@ -26,13 +28,14 @@ void packet_source::send_file(const std::string& path) {
 void packet_source::take_stream() {
     set_input_signature(io_signature::make(1, 1, 1));
     set_fixed_rate(false);
-    set_relative_rate(d_shape.cycle, d_shape.frame_bytes);
+    set_relative_rate(d_shape.cycle, d_shape.frame_bytes * d_shape.burst_frames);
     set_tag_propagation_policy(TPP_DONT);
 }
 
 /* Whether the queue lacks frames for `samples` of output, plus one to show that more follow. */
 bool packet_source::wants_frame(size_t samples) const {
-    return aj_source_read_counters(d_source.get()).queued_packets < samples / d_shape.cycle + 2 &&
+    const size_t frames = (samples / d_shape.cycle + 1) * d_shape.burst_frames + 1;
+    return aj_source_read_counters(d_source.get()).queued_packets < frames &&
            aj_source_has_room(d_source.get(), d_shape.frame_bytes);
 }
 
@@ -40,12 +43,25 @@ bool packet_source::has_paused() const {
     return wall_clock::now() - d_last_input > INPUT_TIMEOUT;
 }
 
+/* Whether to wait for more input, when less than a full burst is queued. */
+bool packet_source::holds_back() {
+    if (has_paused())
+        return false;
+    if (aj_source_read_counters(d_source.get()).queued_packets == 0)
+        return true;
+    if (!d_held_since)
+        d_held_since = wall_clock::now();
+    return wall_clock::now() - *d_held_since < BURST_TIMEOUT &&
+           aj_source_has_room(d_source.get(), d_shape.frame_bytes);
+}
+
+void packet_source::send_file_packet() {
+    enqueue(d_file_packet.data(), d_file_packet.size());
+    d_file_packet.clear();
+    d_file_has_packets = true;
+}
+
 void packet_source::read_file(size_t samples) {
-    const auto send_held = [this] {
-        enqueue(d_file_packet.data(), d_file_packet.size());
-        d_file_packet.clear();
-        d_file_has_packets = true;
-    };
     while (d_file && wants_frame(samples)) {
         const size_t held = d_file_packet.size();
         d_file_packet.resize(d_shape.frame_bytes);
@@ -54,7 +70,7 @@ void packet_source::read_file(size_t samples) {
         d_file_packet.resize(held + std::max<ssize_t>(count, 0));
         if (count < 0 && (cause == EAGAIN || cause == EINTR)) {
             if (held && has_paused())
-                send_held();
+                send_file_packet();
             return;
         }
         if (count < 0) {
@@ -66,7 +82,7 @@ void packet_source::read_file(size_t samples) {
         /* An empty file still crosses, as one empty packet. */
         if (d_file_packet.size() == d_shape.frame_bytes ||
             (is_over && (held || !d_file_has_packets)))
-            send_held();
+            send_file_packet();
         if (is_over) {
             d_file = {};
             d_finishing = true;
@@ -76,6 +92,7 @@ void packet_source::read_file(size_t samples) {
 
 void packet_source::queue_transfer_frame(uint64_t marks, const uint8_t* bytes, size_t length) {
     aj_transfer_frame frame{};
+    d_has_transfer = true;
     const bool is_marked = unmark(marks, bytes, length, frame);
     if ((!is_marked || aj_source_send_frame(d_source.get(), &frame) != AJ_OK) && d_malformed++ == 0)
         d_logger->error("{}; such frames are counted as malformed",

@@ -16,6 +16,10 @@ using namespace std::chrono_literals;
 /* When the input pauses, this many empty cycles follow, to push the last frame through a receiver's
  * window. */
 constexpr size_t LINGERING_CYCLES = 8;
+/* A receiver of varying bursts has no such window, and their cycles can take seconds. */
+constexpr size_t MAX_LINGERING_SAMPLES = 1 << 17;
+/* The least that is buffered ahead of a radio, to last while the next long burst is made. */
+constexpr size_t MIN_VARYING_BUFFER = 1 << 20;
 /* During one long packet, the counters are published every this many frames. */
 constexpr uint64_t FRAMES_PER_REPORT = 16;
 constexpr int MAX_CLOCK_ERRORS = 3;
@@ -26,15 +30,22 @@ constexpr auto ANSWER_TIMEOUT = 1s;
 } // namespace
 
 packet_source::packet_source(const std::string& name, handle<aj_source> source,
-                             const output_mode& output)
-    : packet_source(name, aj_source_read_shape(source.get()), source, output) {}
+                             const output_mode& output, burst_lengths lengths)
+    : packet_source(name, aj_source_read_shape(source.get()), source, output, lengths) {}
 
 packet_source::packet_source(const std::string& name, const aj_source_shape& shape,
-                             handle<aj_source>& source, const output_mode& output)
+                             handle<aj_source>& source, const output_mode& output,
+                             burst_lengths lengths)
     : gr::sync_block(name, complex_streams(0), complex_streams(static_cast<int>(shape.antennas))),
-      d_source(std::move(source)), d_shape(shape) {
+      d_source(std::move(source)), d_shape(shape), d_lengths(lengths) {
     check_output(output, shape.amplitude);
-    if (output.bursts) {
+    if (output.bursts && lengths == burst_lengths::varying) {
+        d_grid.emplace(output, 1, shape.sample_rate);
+        d_burst.resize(shape.antennas);
+        for (int port = 0; port < static_cast<int>(shape.antennas); ++port)
+            set_min_output_buffer(
+                port, static_cast<long>(std::max(d_grid->bursts_ahead(1), MIN_VARYING_BUFFER)));
+    } else if (output.bursts) {
         d_grid.emplace(output, shape.cycle, shape.sample_rate);
         d_padded_length = shape.burst_length + burst_padding(shape.cycle - shape.burst_length);
         /* A burst that reached the radio in pieces could underflow. */
@@ -106,6 +117,16 @@ void packet_source::set_tail(int samples) {
     d_tail = checked_count("tail", samples);
 }
 
+void packet_source::reshape(const std::function<void(aj_source*)>& change) {
+    const std::lock_guard lock(d_mutex);
+    if (d_has_transfer)
+        throw std::invalid_argument("mcs cannot change while a File Sender feeds the transmitter");
+    change(d_source.get());
+    d_shape = aj_source_read_shape(d_source.get());
+    if (d_file_packet.size() >= d_shape.frame_bytes)
+        send_file_packet();
+}
+
 void packet_source::finish() {
     const std::lock_guard lock(d_mutex);
     d_finishing = true;
@@ -158,6 +179,9 @@ bool packet_source::start() {
     d_stream_is_open = detail()->ninputs() > 0;
     d_last_input = wall_clock::now();
     d_clock_errors_running = 0;
+    /* The rest of a burst that a stop has cut off would reach the radio without its tags. */
+    if (d_burst_left < d_padded_length)
+        d_burst_left = 0;
     d_events.attach(*this, d_logger);
     return true;
 }
@@ -178,11 +202,14 @@ size_t packet_source::write_continuous(gr_vector_void_star& out, size_t count, b
         return aj_source_stream(source, as_samples(out), count, false);
     if (const size_t ready = aj_source_samples_ready(source))
         return aj_source_stream(source, as_samples(out), std::min(count, ready), false);
-    if (!is_ending && !has_paused())
+    if (!is_ending && holds_back())
         return 0;
     if (const size_t for_relays = aj_source_stream(source, as_samples(out), count, true))
         return for_relays;
-    const size_t wanted = std::max(d_tail, is_ending ? 0 : LINGERING_CYCLES * d_shape.cycle);
+    const size_t lingering =
+        std::min(LINGERING_CYCLES * d_shape.cycle,
+                 d_lengths == burst_lengths::varying ? MAX_LINGERING_SAMPLES : SIZE_MAX);
+    const size_t wanted = std::max(d_tail, is_ending ? 0 : lingering);
     const size_t zeros = std::min(count, wanted - std::min(wanted, d_zeros_given));
     for (void* antenna : out)
         std::fill_n(static_cast<aj_complex*>(antenna), zeros, 0);
@@ -213,20 +240,65 @@ bool packet_source::ask_clock(std::unique_lock<std::mutex>& lock,
     return true;
 }
 
+/* Tags the next output sample as the start of a burst. False if the clock cannot be read. */
+bool packet_source::schedule_burst(std::unique_lock<std::mutex>& lock, size_t slots) {
+    aj_radio_time start{};
+    if (!ask_clock(lock, [&] { start = d_grid->take_slot(slots); }))
+        return false;
+    tag_burst(*detail(), nitems_written(0), d_padded_length, start);
+    d_events.note_burst(start, d_padded_length, d_shape.sample_rate);
+    const auto skipped = static_cast<uint64_t>(d_grid->slots_skipped());
+    d_slots_missed += d_is_backlogged ? (skipped + slots - 1) / slots : 0;
+    d_sent_at.reset();
+    return true;
+}
+
 size_t packet_source::write_burst(std::unique_lock<std::mutex>& lock, gr_vector_void_star& out) {
-    aj_radio_time slot{};
-    if (aj_source_read_counters(d_source.get()).queued_packets == 0 ||
-        !ask_clock(lock, [&] { slot = d_grid->take_slot(); }))
+    if (aj_source_read_counters(d_source.get()).queued_packets == 0 || !schedule_burst(lock, 1))
         return 0;
-    tag_burst(*detail(), nitems_written(0), d_padded_length, slot);
-    d_events.note_burst(slot, d_padded_length, d_shape.sample_rate);
     const size_t length = aj_source_next_burst(d_source.get(), as_samples(out));
     for (void* antenna : out)
         std::fill_n(static_cast<aj_complex*>(antenna) + length, d_padded_length - length, 0);
-    d_slots_missed += d_is_backlogged ? d_grid->slots_skipped() : 0;
     d_is_backlogged = aj_source_read_counters(d_source.get()).queued_packets > 0;
-    d_sent_at.reset();
     return d_padded_length;
+}
+
+void packet_source::make_burst() {
+    const size_t guard = d_shape.cycle - d_shape.burst_length;
+    std::vector<aj_complex*> antennas;
+    for (std::vector<aj_complex>& samples : d_burst) {
+        samples.resize(std::max(samples.size(), d_shape.burst_length + burst_padding(guard)));
+        antennas.push_back(samples.data());
+    }
+    const size_t length = aj_source_next_burst(d_source.get(), antennas.data());
+    for (aj_complex* samples : antennas)
+        std::fill_n(samples + length, burst_padding(guard), 0);
+    d_burst_left = d_padded_length = length + burst_padding(guard);
+    d_burst_slots = length + guard;
+}
+
+/* The grid's slots are single samples here. A long burst takes a while to make, so it gets its time
+ * only after that. */
+size_t packet_source::write_burst_piece(std::unique_lock<std::mutex>& lock,
+                                        gr_vector_void_star& out, size_t count) {
+    if (!d_burst_left) {
+        const uint64_t queued = aj_source_read_counters(d_source.get()).queued_packets;
+        const bool is_pulling = d_file || d_stream_is_open;
+        if (!queued || (is_pulling && queued < d_shape.burst_frames && holds_back()))
+            return 0;
+        make_burst();
+    }
+    if (d_burst_left == d_padded_length) {
+        if (!schedule_burst(lock, d_burst_slots))
+            return 0;
+        d_is_backlogged = aj_source_read_counters(d_source.get()).queued_packets > 0;
+    }
+    const size_t piece = std::min(count, d_burst_left);
+    for (size_t antenna = 0; antenna < out.size(); ++antenna)
+        std::copy_n(&d_burst[antenna][d_padded_length - d_burst_left], piece,
+                    static_cast<aj_complex*>(out[antenna]));
+    d_burst_left -= piece;
+    return piece;
 }
 
 bool packet_source::has_radio_finished(std::unique_lock<std::mutex>& lock) {
@@ -260,14 +332,18 @@ int packet_source::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_
     const uint64_t frames_before = aj_source_read_counters(d_source.get()).frames_sent;
     const bool is_pulling = d_file || d_stream_is_open;
     const bool is_ending = (finished() || d_finishing) && !is_pulling;
-    const size_t written = d_grid ? write_burst(lock, out)
-                                  : write_continuous(out, static_cast<size_t>(count), is_ending);
+    const auto room = static_cast<size_t>(count);
+    const size_t written = !d_grid ? write_continuous(out, room, is_ending)
+                           : d_lengths == burst_lengths::fixed ? write_burst(lock, out)
+                                                               : write_burst_piece(lock, out, room);
     const aj_source_counters now = aj_source_read_counters(d_source.get());
-    if (now.frames_sent != frames_before)
+    if (now.frames_sent != frames_before) {
         d_zeros_given = 0;
+        d_held_since.reset();
+    }
     d_refusing &= now.queued_packets > 0;
 
-    const bool is_drained = !written && is_ending && now.queued_packets == 0;
+    const bool is_drained = !written && is_ending && now.queued_packets == 0 && !d_burst_left;
     const bool is_over = (is_drained && (!d_grid || has_radio_finished(lock))) ||
                          d_clock_errors_running >= MAX_CLOCK_ERRORS;
     if (is_over) {

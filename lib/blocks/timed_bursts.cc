@@ -90,7 +90,7 @@ aj_radio_time slot_grid::read_clock() {
     return now;
 }
 
-aj_radio_time slot_grid::take_slot() {
+aj_radio_time slot_grid::take_slot(size_t count) {
     const bool is_fresh = d_origin && d_next_slot > SLOTS_BEFORE_REUSE &&
                           d_mode.lead_s >= MIN_LEAD_FOR_REUSE_S &&
                           std::chrono::steady_clock::now() - d_read_at < READING_LIFE;
@@ -104,7 +104,7 @@ aj_radio_time slot_grid::take_slot() {
     const int64_t min_lead = std::min(lead, static_cast<int64_t>(MAX_SAMPLES_AHEAD)) / 2;
     const int64_t slot = aj_reachable_slot(d_next_slot, d_cycle, elapsed, lead, min_lead);
     d_skipped = slot - d_next_slot;
-    d_next_slot = slot + 1;
+    d_next_slot = slot + static_cast<int64_t>(count);
     return aj_radio_time_after(*d_origin, slot * d_cycle, d_sample_rate);
 }
 

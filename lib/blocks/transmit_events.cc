@@ -63,15 +63,15 @@ void transmit_events::detach(gr::block& node) {
 }
 
 void transmit_events::note_burst(aj_radio_time start, size_t length, double sample_rate) {
-    d_burst_length = static_cast<int64_t>(length);
+    d_has_bursts = true;
     d_sample_rate = sample_rate;
     /* After the clock was set back, the earlier bursts would stand in the way of every match. */
     if (!d_unanswered.empty() &&
-        aj_radio_samples_between(d_unanswered.back(), start, sample_rate) < 0)
+        aj_radio_samples_between(d_unanswered.back().start, start, sample_rate) < 0)
         d_unanswered.clear();
     if (d_unanswered.size() == MAX_UNANSWERED)
         d_unanswered.pop_front();
-    d_unanswered.push_back(start);
+    d_unanswered.push_back({start, static_cast<int64_t>(length)});
 }
 
 void transmit_events::warn_once(const std::string& message) {
@@ -81,18 +81,19 @@ void transmit_events::warn_once(const std::string& message) {
 
 void transmit_events::note_sent(aj_radio_time end) {
     const auto since_oldest = [&] {
-        return aj_radio_samples_between(d_unanswered.front(), end, d_sample_rate);
+        return aj_radio_samples_between(d_unanswered.front().start, end, d_sample_rate);
     };
+    const auto oldest_length = [&] { return d_unanswered.front().length; };
     /* A transmitter can check the radio's rate only by how long its first burst took. */
     if (!std::exchange(d_has_answer, true) && !d_unanswered.empty() && since_oldest() > 0 &&
-        std::abs(since_oldest() - d_burst_length) > d_burst_length / 8)
+        std::abs(since_oldest() - oldest_length()) > oldest_length() / 8)
         warn_once(
             fmt::format("the radio seems to run at a rate of {:.3g} samples a second, but the "
                         "waveform's sample_rate is {:.9g}",
-                        d_sample_rate * static_cast<double>(d_burst_length) /
+                        d_sample_rate * static_cast<double>(oldest_length()) /
                             static_cast<double>(since_oldest()),
                         d_sample_rate));
-    while (!d_unanswered.empty() && since_oldest() > d_burst_length / 2)
+    while (!d_unanswered.empty() && since_oldest() > oldest_length() / 2)
         d_unanswered.pop_front();
 }
 
@@ -102,14 +103,14 @@ void transmit_events::count_worst_channel(const std::string& name, uint64_t chan
 }
 
 void transmit_events::note_late(std::optional<aj_radio_time> time, uint64_t channel) {
-    if (!time || !d_burst_length) {
+    if (!time || !d_has_bursts) {
         count_worst_channel("radio_late", channel);
         return;
     }
     /* Count the oldest unanswered burst as late if its time has passed. Repeated reports find
      * none. */
     if (d_unanswered.empty() ||
-        aj_radio_samples_between(d_unanswered.front(), *time, d_sample_rate) < 0)
+        aj_radio_samples_between(d_unanswered.front().start, *time, d_sample_rate) < 0)
         return;
     d_unanswered.pop_front();
     ++d_counters["radio_late"];

@@ -8,6 +8,7 @@ from ._antijam import __version__
 from .keys import keep_keys_out_of_errors, spatial_waveform
 from .parameter_help import describe_parameters
 from .radio.usrp import announce_virtual_usrp, check_radio, set_up_usrp
+from .schemes import mcs_schemes
 from .spatial import partner_node, partner_slots, spatial_receiver, spatial_transmitter
 
 announce_virtual_usrp()

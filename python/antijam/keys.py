@@ -24,7 +24,7 @@ def _discreet(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def keep_keys_out_of_errors() -> None:
-    for kind in (_antijam.ofdm_waveform, _antijam.ffh_waveform):
+    for kind in (_antijam.ofdm_waveform, _antijam.ffh_waveform, _antijam.mcs_link):
         kind.__init__ = _discreet(kind.__init__)
 
 

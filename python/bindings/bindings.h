@@ -94,13 +94,14 @@ array<Item> rows_like(const py::array& model, size_t length) {
 template <typename Block>
 using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
+constexpr const char* TRY_SET_HELP = "Calls set_NAME. A value that this refuses is logged, the "
+                                     "last good one stays, and the result is False.";
+
 /* A block with setters. */
 template <typename Block>
 block_class<Block> adjustable_block(py::module_& module, const char* name, const char* summary) {
     return block_class<Block>(module, name, summary)
-        .def("try_set", try_set, "name"_a,
-             "Calls set_NAME. A value that this refuses is logged, the last good one stays, and "
-             "the result is False.");
+        .def("try_set", try_set, "name"_a, TRY_SET_HELP);
 }
 
 /* Block methods wait for work() to return, which may be waiting for a Python block. */
@@ -117,6 +118,7 @@ void bind_spatial(py::module_& module);
 void bind_vlc(py::module_& module);
 void bind_ffh(py::module_& module);
 void bind_ffh_simulation(py::module_& module);
+void bind_mcs(py::module_& module);
 void bind_files(py::module_& module);
 void bind_transfer_timing(py::module_& module);
 void bind_clock_shutdown();

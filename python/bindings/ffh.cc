@@ -122,12 +122,8 @@ void bind_ends(py::module_& module) {
                          const py::object& file, whole feeders, text input, whole tail,
                          double max_queue_s) {
                  const output_mode mode = as_output(output, lead_s, clock);
-                 const aj_source_config config{source_id,
-                                               as_first_sequence(first_sequence),
-                                               amplitude_for(mode, amplitude),
-                                               max_queue_bytes.value,
-                                               0,
-                                               max_queue_s};
+                 const aj_source_config config = source_config(
+                     mode, source_id, amplitude, first_sequence, max_queue_bytes, max_queue_s);
                  return sending(
                      gnuradio::make_block_sptr<ffh_transmitter>(code.link(waveform), config, mode),
                      file, feeders, input, tail);

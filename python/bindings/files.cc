@@ -59,7 +59,8 @@ void bind_files(py::module_& module) {
         .def(
             py::init([](const py::object& code, const py::object& file, double repair, whole repeat,
                         std::optional<whole> first_sequence, const py::object& waveform) {
-                const aj_key keyed{py::getattr(waveform, "is_keyed", py::bool_(false)).cast<bool>(),
+                const py::object& link = waveform.is_none() ? code : waveform;
+                const aj_key keyed{py::getattr(link, "is_keyed", py::bool_(false)).cast<bool>(),
                                    {}};
                 const int first = aj_first_sequence(as_first_sequence(first_sequence), &keyed);
                 return gnuradio::make_block_sptr<file_sender>(

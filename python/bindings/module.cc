@@ -94,6 +94,7 @@ PYBIND11_MODULE(_antijam, module) {
     bind_spatial(module);
     bind_vlc(module);
     bind_ffh(module);
+    bind_mcs(module);
     bind_files(module);
     bind_transfer_timing(module);
     bind_clock_shutdown();

@@ -47,12 +47,9 @@ void bind_source(py::module_& module) {
                          const py::object& file, whole feeders, whole start_delay, text input,
                          whole tail, double max_queue_s) {
                  const output_mode mode = as_output(output, lead_s, clock);
-                 const aj_source_config config{source_id,
-                                               as_first_sequence(first_sequence),
-                                               amplitude_for(mode, amplitude),
-                                               max_queue_bytes.value,
-                                               start_delay,
-                                               max_queue_s};
+                 const aj_source_config config =
+                     source_config(mode, source_id, amplitude, first_sequence, max_queue_bytes,
+                                   max_queue_s, start_delay);
                  return sending(
                      gnuradio::make_block_sptr<source_node>(code, waveform, slots, config, mode),
                      file, feeders, input, tail);

@@ -8,12 +8,13 @@
 namespace gr::antijam {
 namespace {
 
-/* `settings` has the fields of lab.Scenario as attributes, and `levels` its Eb/N0 and Eb/J0. */
-std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_waveform& waveform,
+/* `settings` has the fields of lab.Scenario as attributes, and `levels` its Eb/N0 and Eb/J0. The
+ * mcs scheme has no `code`. */
+std::unique_ptr<simulator> make_simulator(const turbo_code* code, const aj_waveform& waveform,
                                           const py::object& settings, const py::dict& levels) {
     const scenario given{settings};
     aj_sim_config config = aj_sim_defaults();
-    config.link.code = code.get();
+    config.link.code = code ? code->get() : nullptr;
     config.link.waveform = waveform;
     config.link.waveform.key = given.key();
     config.decoder = decoder_config(given.word("decoder"), given.integer("iterations"),
@@ -23,7 +24,8 @@ std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_wavef
     config.rx_antennas = given.integer("rx_antennas");
     config.taps = given.integer("taps");
     config.doppler_hz = given.real("doppler_hz");
-    config.relay = code.relays() ? parse(aj_sim_relay_parse, given.word("relay")) : AJ_RELAY_IDEAL;
+    config.relay =
+        code && code->relays() ? parse(aj_sim_relay_parse, given.word("relay")) : AJ_RELAY_IDEAL;
     config.relay_gain_db = given.real("relay_gain_db");
     config.sr_ebn0_db = levels["sr_ebn0_db"].cast<double>();
     config.jammer = parse(aj_jammer_kind_parse, given.word("jammer"));
@@ -39,7 +41,11 @@ std::unique_ptr<simulator> make_simulator(const turbo_code& code, const aj_wavef
     config.clock_ppm = given.real("clock_ppm");
     config.field = given.field();
     auto made = std::make_unique<simulator>();
-    made->sim = create(given.word("scheme") == "turbo" ? aj_sim_create_turbo : aj_sim_create_ofdm,
+    const std::string scheme = given.word("scheme");
+    config.mcs = scheme == "mcs" ? given.integer("mcs") : 0;
+    made->sim = create(scheme == "mcs"     ? aj_sim_create_mcs
+                       : scheme == "turbo" ? aj_sim_create_turbo
+                                           : aj_sim_create_ofdm,
                        aj_sim_destroy, &config);
     return made;
 }

@@ -32,6 +32,18 @@ inline int as_first_sequence(std::optional<whole> given) {
     return given ? static_cast<int>(*given) : AJ_DEFAULT_SEQUENCE;
 }
 
+inline aj_source_config source_config(const output_mode& mode, whole source_id,
+                                      std::optional<double> amplitude,
+                                      std::optional<whole> first_sequence, whole max_queue_bytes,
+                                      double max_queue_s, whole start_delay = {}) {
+    return {source_id,
+            as_first_sequence(first_sequence),
+            amplitude_for(mode, amplitude),
+            max_queue_bytes.value,
+            start_delay,
+            max_queue_s};
+}
+
 template <typename Source>
 std::shared_ptr<Source> sending(std::shared_ptr<Source> source, const py::object& file, int feeders,
                                 text input, int tail) {

@@ -13,7 +13,7 @@ namespace gr::antijam {
 class ANTIJAM_API constellation_port {
 public:
     static const pmt::pmt_t& name();
-    void take(gr::block& owner, const aj_ofdm_burst& burst);
+    void take(gr::block& owner, const aj_ofdm_burst& burst, bool shows_each = false);
 
 private:
     std::vector<aj_complex> d_best;

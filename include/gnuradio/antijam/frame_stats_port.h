@@ -20,7 +20,8 @@ public:
         : d_sample_rate(sample_rate), d_relay_wait(relay_wait) {}
 
     void note_burst(gr::block& owner, const aj_ofdm_burst& burst);
-    void publish(gr::block& owner, const aj_frame_report& report);
+    /* `mcs` is the scheme of the frame's burst, or -1 for a link that has none. */
+    void publish(gr::block& owner, const aj_frame_report& report, int mcs = -1);
 
     /* Notes that `samples` more samples have been received or lost. */
     void advance(gr::block& owner, uint64_t samples);
@@ -43,6 +44,7 @@ private:
     double d_sample_rate;
     int64_t d_relay_wait;
     int64_t d_time = 0;
+    int d_mcs = -1; /* a link with schemes has no relay, so none of its reports is held */
     std::deque<aj_frame_report> d_held;
     std::unordered_map<uint32_t, relay_burst> d_relay_bursts; /* a bounded number of places */
 };

@@ -23,6 +23,7 @@ class ANTIJAM_API link_diagnosis {
 public:
     link_diagnosis(const aj_link& link, const aj_receiver_config& config);
     link_diagnosis(const aj_ffh_link& link, const aj_receiver_config& config);
+    link_diagnosis(const aj_mcs_link& link, const aj_receiver_config& config);
 
     /* Logs each lasting symptom once. */
     void watch(const aj_complex* const* in, size_t count, const aj_link_evidence& evidence,

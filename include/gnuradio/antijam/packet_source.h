@@ -48,13 +48,20 @@ public:
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 protected:
-    packet_source(const std::string& name, handle<aj_source> source, const output_mode& output);
+    /* Bursts of varying length follow each other after the guard, and not in fixed slots. */
+    enum class burst_lengths { fixed, varying };
+
+    packet_source(const std::string& name, handle<aj_source> source, const output_mode& output,
+                  burst_lengths lengths = burst_lengths::fixed);
+
+    /* Runs `change`, which may alter the source's shape, between two calls of work(). */
+    void reshape(const std::function<void(aj_source*)>& change);
 
 private:
     using wall_clock = std::chrono::steady_clock;
 
     packet_source(const std::string& name, const aj_source_shape& shape, handle<aj_source>& source,
-                  const output_mode& output);
+                  const output_mode& output, burst_lengths lengths);
     void handle_pdu(const pmt::pmt_t& message);
     void handle_event(const pmt::pmt_t& message);
     void publish_counters();
@@ -62,6 +69,8 @@ private:
     /* Defined in packet_input.cc. These and all members below need d_mutex. */
     bool wants_frame(size_t samples) const;
     bool has_paused() const;
+    bool holds_back();
+    void send_file_packet();
     void read_file(size_t samples);
     size_t read_stream(const uint8_t* bytes, size_t count, size_t samples);
     void queue_transfer_frame(uint64_t marks, const uint8_t* bytes, size_t length);
@@ -70,6 +79,10 @@ private:
     counter_map counters_unlocked() const;
     size_t write_continuous(gr_vector_void_star& out, size_t count, bool is_ending);
     size_t write_burst(std::unique_lock<std::mutex>& lock, gr_vector_void_star& out);
+    size_t write_burst_piece(std::unique_lock<std::mutex>& lock, gr_vector_void_star& out,
+                             size_t count);
+    void make_burst();
+    bool schedule_burst(std::unique_lock<std::mutex>& lock, size_t slots);
     bool has_radio_finished(std::unique_lock<std::mutex>& lock);
     bool ask_clock(std::unique_lock<std::mutex>& lock, const std::function<void()>& question);
 
@@ -77,6 +90,7 @@ private:
     std::condition_variable d_has_news;
     handle<aj_source> d_source;
     aj_source_shape d_shape;
+    burst_lengths d_lengths;
     uint64_t d_malformed = 0;
     uint64_t d_published = 0;
     int d_feeders = 1;
@@ -91,7 +105,9 @@ private:
     bool d_file_has_packets = false;
     uint64_t d_file_errors = 0;
     bool d_stream_is_open = false;
+    bool d_has_transfer = false;
     wall_clock::time_point d_last_input;
+    std::optional<wall_clock::time_point> d_held_since;
 
     size_t d_tail = 0;
     size_t d_zeros_given = SIZE_MAX; /* since the last frame */
@@ -99,6 +115,10 @@ private:
     std::optional<slot_grid> d_grid;
     transmit_events d_events;
     size_t d_padded_length = 0;
+    /* A timed burst of varying length, for each antenna. It leaves in pieces. */
+    std::vector<std::vector<aj_complex>> d_burst;
+    size_t d_burst_slots = 0;
+    size_t d_burst_left = 0;
     bool d_is_backlogged = false;
     uint64_t d_slots_missed = 0;
     uint64_t d_clock_changes = 0;

@@ -41,9 +41,9 @@ public:
      * slot. */
     size_t bursts_ahead(size_t burst_length) const;
 
-    /* The earliest free slot that can still be reached. This and is_sent() throw what the clock
-     * throws. */
-    aj_radio_time take_slot();
+    /* Takes `count` slots, from the earliest free one that can still be reached. This and is_sent()
+     * throw what the clock throws. */
+    aj_radio_time take_slot(size_t count = 1);
 
     /* Whether the radio's time is past the last slot, so that closing the radio cuts nothing
      * off. */

@@ -31,6 +31,11 @@ public:
     const counter_map& counters() const { return d_counters; }
 
 private:
+    struct burst {
+        aj_radio_time start;
+        int64_t length;
+    };
+
     void note_sent(aj_radio_time end);
     void note_late(std::optional<aj_radio_time> time, uint64_t channel);
     void count_worst_channel(const std::string& name, uint64_t channel);
@@ -38,8 +43,8 @@ private:
 
     counter_map d_counters{{"radio_late", 0}, {"radio_underflows", 0}, {"radio_lost_packets", 0}};
     std::map<std::pair<std::string, uint64_t>, uint64_t> d_by_channel;
-    std::deque<aj_radio_time> d_unanswered; /* the bursts' starts */
-    int64_t d_burst_length = 0;
+    std::deque<burst> d_unanswered;
+    bool d_has_bursts = false;
     double d_sample_rate = 1;
     bool d_has_answer = false;
     std::vector<std::weak_ptr<gr::block>> d_sinks;

@@ -16,6 +16,10 @@ enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64 };
 /* The probe receiver for a mirrored spectrum has the usual search, so it can listen for longer. */
 enum { MIN_MIRRORED_WATCH = 1 << 18, MIRRORED_REST_DIVISOR = 16 };
 
+/* The bursts of format 3 differ in length. The probes take this as their cycle, so they find only
+ * the short preambles of the faster schemes. */
+enum { MCS_CYCLE = 1 << 15 };
+
 static const double WIDEST_CFO_HZ = 1e9;
 
 /* A link that was heard within this many samples is taken to be pausing, and is not probed. */
@@ -32,6 +36,7 @@ struct aj_link_monitor {
     aj_pool pool;
     size_t antennas;
     size_t cycle;
+    size_t longest_cycle;       /* if cycles vary */
     uint64_t headers_in_flight; /* frames that may still be waiting for a relay's burst */
     double max_cfo_hz;
     periodic_probe wide;
@@ -75,6 +80,17 @@ static aj_status setup_ffh(aj_link_monitor* self, const aj_ffh_link* link,
     return AJ_OK;
 }
 
+static aj_status setup_mcs(aj_link_monitor* self, const aj_mcs_link* link,
+                           const aj_receiver_config* config) {
+    AJ_REQUIRE(link);
+    AJ_TRY(setup(self, config));
+    self->cycle = MCS_CYCLE;
+    self->longest_cycle = AJ_MAX_MCS_BURST;
+    const aj_receiver_config widest = {config->rx_antennas, config->canceller, WIDEST_CFO_HZ};
+    AJ_TRY(aj_probe_init_mcs(&self->wide.receiver, &self->pool, link, &widest));
+    return aj_probe_init_mcs(&self->mirrored.receiver, &self->pool, link, config);
+}
+
 aj_status aj_link_monitor_create(const aj_link* link, const aj_receiver_config* config,
                                  aj_link_monitor** monitor) {
     AJ_CREATE(aj_link_monitor, monitor, setup_ofdm(self, link, config));
@@ -83,6 +99,11 @@ aj_status aj_link_monitor_create(const aj_link* link, const aj_receiver_config* 
 aj_status aj_ffh_link_monitor_create(const aj_ffh_link* link, const aj_receiver_config* config,
                                      aj_link_monitor** monitor) {
     AJ_CREATE(aj_link_monitor, monitor, setup_ffh(self, link, config));
+}
+
+aj_status aj_mcs_link_monitor_create(const aj_mcs_link* link, const aj_receiver_config* config,
+                                     aj_link_monitor** monitor) {
+    AJ_CREATE(aj_link_monitor, monitor, setup_mcs(self, link, config));
 }
 
 void aj_link_monitor_destroy(aj_link_monitor* monitor) {
@@ -174,7 +195,8 @@ void aj_link_monitor_watch(aj_link_monitor* monitor, const aj_complex* const* in
 aj_diagnosis aj_link_monitor_read(const aj_link_monitor* monitor) {
     const uint64_t headers = monitor->now.headers - monitor->at_last_frame.headers;
     const uint64_t foreign = monitor->now.foreign_headers - monitor->at_last_frame.foreign_headers;
-    const uint64_t long_silence = aj_max(LONG_SILENCE, SILENT_CYCLES * monitor->cycle);
+    const uint64_t long_silence =
+        aj_max(LONG_SILENCE, SILENT_CYCLES * monitor->cycle) + monitor->longest_cycle;
     const bool is_silent =
         monitor->since_header >= aj_min(monitor->samples, long_silence) && monitor->samples;
     unsigned symptoms = 0;

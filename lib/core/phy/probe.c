@@ -43,7 +43,25 @@ aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* l
     return aj_pool_adopt(pool, probe->ffh);
 }
 
+aj_status aj_probe_init_mcs(aj_probe* probe, aj_pool* pool, const aj_mcs_link* link,
+                            const aj_receiver_config* config) {
+    const aj_mcs_receiver_config own = {*config, aj_jisiso_defaults(), 1, link->sample_rate,
+                                        link->key};
+    return aj_mcs_receiver_make(pool, &own, &probe->mcs);
+}
+
+static void listen_mcs(aj_probe* self, const aj_complex* const* in, size_t count) {
+    for (size_t done = 0; done < count;) {
+        done += aj_mcs_receiver_take(self->mcs, in, done, count - done);
+        for (const aj_mcs_event* event; (event = aj_mcs_receiver_next(self->mcs));)
+            if (event->type == AJ_HEARD_BURST)
+                note(self, event->quality.cfo_hz);
+    }
+}
+
 void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count) {
+    if (probe->mcs)
+        listen_mcs(probe, in, count);
     if (probe->ofdm)
         aj_ofdm_demodulate(probe->ofdm, in, count);
     if (probe->ffh)
@@ -51,6 +69,9 @@ void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count)
 }
 
 void aj_probe_flush(aj_probe* probe) {
+    /* Silence completes a burst whose header has been read, and costs next to nothing. */
+    if (probe->mcs)
+        listen_mcs(probe, NULL, AJ_MAX_MCS_BURST);
     if (probe->ofdm)
         aj_ofdm_demodulator_flush(probe->ofdm);
     if (probe->ffh)

@@ -3,12 +3,16 @@
 #ifndef AJ_PHY_PROBE_H
 #define AJ_PHY_PROBE_H
 
+#include "phy/mcs_phy.h"
 #include "phy/phy.h"
+
+#include <antijam/mcs_link.h>
 
 /* A zeroed probe is valid, and does nothing. */
 typedef struct {
     aj_ofdm_demodulator* ofdm;
     aj_ffh_demodulator* ffh;
+    aj_mcs_receiver* mcs;
     size_t burst_length; /* of an FFH link */
     uint64_t bursts;
     double cfo_hz; /* of the latest burst */
@@ -17,6 +21,8 @@ typedef struct {
 aj_status aj_probe_init_ofdm(aj_probe* probe, aj_pool* pool, const aj_link* link,
                              const aj_receiver_config* config);
 aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* link, size_t k,
+                            const aj_receiver_config* config);
+aj_status aj_probe_init_mcs(aj_probe* probe, aj_pool* pool, const aj_mcs_link* link,
                             const aj_receiver_config* config);
 
 void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count);

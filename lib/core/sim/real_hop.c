@@ -3,34 +3,58 @@
 #include "base/samples_kernel.h"
 #include "ofdm/burst/layout.h"
 
-static aj_status create_channel(aj_real_hop* self) {
-    const aj_sim_config* config = &self->sim->config;
+aj_status aj_sim_make_channel(aj_sim* sim, int rx_antennas, double noise_power, aj_channel** made) {
+    const aj_sim_config* config = &sim->config;
     aj_channel_config channel = aj_channel_defaults();
     channel.tx_antennas = config->link.waveform.tx_antennas;
-    channel.rx_antennas = config->rx_antennas;
+    channel.rx_antennas = rx_antennas;
     channel.taps = config->taps;
     channel.profile = config->field.profile;
     channel.fading = config->fading == AJ_SIM_AWGN ? AJ_FADING_NONE : AJ_FADING_STATIC;
     if (config->doppler_hz > 0)
         channel.fading = AJ_FADING_DOPPLER;
     channel.doppler_hz = config->doppler_hz;
-    channel.noise_power = self->noise_power;
+    channel.noise_power = noise_power;
     channel.clock_ppm = config->clock_ppm;
     channel.delay = 1;
     channel.sample_rate = config->link.waveform.sample_rate;
-    AJ_TRY(aj_channel_create(&channel, &self->channel));
-    return aj_pool_adopt(&self->sim->pool, self->channel);
+    AJ_TRY(aj_channel_create(&channel, made));
+    return aj_pool_adopt(&sim->pool, *made);
 }
 
-static aj_jammer_config jammer_of(const aj_sim_config* config) {
+aj_status aj_sim_make_disturbance(aj_sim* sim, double efficiency, size_t max_samples,
+                                  aj_disturbance* made) {
+    const aj_sim_config* config = &sim->config;
     aj_jammer_config jammer = aj_jammer_defaults();
     jammer.kind = config->jammer;
-    jammer.power_db = -config->ebj0_db - aj_to_db(aj_link_efficiency(&config->link));
+    jammer.power_db = -config->ebj0_db - aj_to_db(efficiency);
     jammer.rho = config->rho;
     jammer.period = config->pulse_period;
     jammer.inputs = config->link.waveform.tx_antennas;
     jammer.sample_rate = config->link.waveform.sample_rate;
-    return jammer;
+    const aj_disturbance_config disturbance = {(size_t)config->rx_antennas,
+                                               jammer,
+                                               config->jammer_fades,
+                                               config->taps,
+                                               config->field,
+                                               max_samples};
+    return aj_disturbance_init(made, &sim->pool, &disturbance);
+}
+
+void aj_sim_start_disturbance(aj_sim* sim, aj_disturbance* disturbance, bool is_jammed,
+                              double other_power) {
+    aj_disturbance_start(disturbance, &sim->random, is_jammed, other_power);
+    if (disturbance->is_jamming)
+        aj_jammer_set_frequency_hz(disturbance->jammer, aj_sim_draw_jammer_centre(sim) *
+                                                            sim->config.link.waveform.sample_rate);
+}
+
+aj_receiver_config aj_sim_receiver_config(const aj_sim_config* config) {
+    aj_receiver_config receiver = aj_receiver_defaults();
+    receiver.rx_antennas = config->rx_antennas;
+    receiver.canceller = config->rejection;
+    receiver.max_cfo_hz = fmax(receiver.max_cfo_hz, fabs(config->cfo_hz));
+    return receiver;
 }
 
 aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, size_t tail) {
@@ -39,7 +63,7 @@ aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, 
     hop->sim = sim;
     hop->min_wait = 7 * layout.preamble_pairs * layout.symbol_length;
     hop->noise_power = 1 / (aj_from_db(config->ebn0_db) * aj_link_efficiency(&config->link));
-    AJ_TRY(create_channel(hop));
+    AJ_TRY(aj_sim_make_channel(sim, config->rx_antennas, hop->noise_power, &hop->channel));
     hop->tail = tail + aj_channel_tail(hop->channel);
     /* The receiver may lock on a repeated burst, and must then get all of it. */
     if (config->jammer == AJ_JAMMER_REPEATING)
@@ -48,13 +72,8 @@ aj_status aj_real_hop_init(aj_real_hop* hop, aj_sim* sim, size_t longest_burst, 
         aj_channel_max_output(2 * hop->min_wait + longest_burst + hop->tail) + 16;
     for (size_t rx = 0; rx < (size_t)config->rx_antennas; ++rx)
         hop->received[rx] = AJ_TAKE(&sim->pool, aj_complex, capacity);
-    const aj_disturbance_config disturbance = {(size_t)config->rx_antennas,
-                                               jammer_of(config),
-                                               config->jammer_fades,
-                                               config->taps,
-                                               config->field,
-                                               capacity};
-    return aj_disturbance_init(&hop->disturbance, &sim->pool, &disturbance);
+    return aj_sim_make_disturbance(sim, aj_link_efficiency(&config->link), capacity,
+                                   &hop->disturbance);
 }
 
 static void view(const aj_real_hop* self, size_t first, aj_complex** out) {
@@ -90,11 +109,8 @@ size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* con
     count = append(hop, count, burst, length);
     count = append(hop, count, NULL, hop->tail);
 
-    aj_disturbance_start(disturbance, random, levels.is_jammed,
-                         aj_from_db(levels.gain_db) + hop->noise_power);
-    if (disturbance->is_jamming)
-        aj_jammer_set_frequency_hz(disturbance->jammer, aj_sim_draw_jammer_centre(hop->sim) *
-                                                            config->link.waveform.sample_rate);
+    aj_sim_start_disturbance(hop->sim, disturbance, levels.is_jammed,
+                             aj_from_db(levels.gain_db) + hop->noise_power);
     disturb(hop, NULL, 0, wait);
     disturb(hop, burst, wait, wait + length);
     disturb(hop, NULL, wait + length, count);

@@ -6,6 +6,18 @@
 #include "sim/disturbance.h"
 #include "sim/sim.h"
 
+/* The parts of the air that the simulation's config describes, in its pool. `efficiency` turns
+ * Eb/J0 into the jammer's power. */
+aj_status aj_sim_make_channel(aj_sim* sim, int rx_antennas, double noise_power, aj_channel** made);
+aj_status aj_sim_make_disturbance(aj_sim* sim, double efficiency, size_t max_samples,
+                                  aj_disturbance* made);
+
+/* Like aj_disturbance_start(), and draws the jammer's frequency. */
+void aj_sim_start_disturbance(aj_sim* sim, aj_disturbance* disturbance, bool is_jammed,
+                              double other_power);
+
+aj_receiver_config aj_sim_receiver_config(const aj_sim_config* config);
+
 typedef struct {
     aj_sim* sim;
     aj_channel* channel;

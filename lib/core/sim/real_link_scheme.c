@@ -34,14 +34,6 @@ static void on_frame(void* context, const aj_frame_report* report) {
     self->was_delivered = report->delivered;
 }
 
-static aj_receiver_config receiver_config(const aj_sim_config* config) {
-    aj_receiver_config receiver = aj_receiver_defaults();
-    receiver.rx_antennas = config->rx_antennas;
-    receiver.canceller = config->rejection;
-    receiver.max_cfo_hz = fmax(receiver.max_cfo_hz, fabs(config->cfo_hz));
-    return receiver;
-}
-
 static aj_status create_relay(real_link* self, size_t node) {
     const aj_sim_config* config = &self->sim.config;
     /* The simulator takes the relay's answer as soon as it is ready. The long guard only keeps that
@@ -52,7 +44,7 @@ static aj_status create_relay(real_link* self, size_t node) {
     relay.threads = 1;
     relay.index = (int)node;
     relay.forwarding = config->relay == AJ_RELAY_ALWAYS ? AJ_FORWARD_ALWAYS : AJ_FORWARD_SELECTIVE;
-    relay.receiver = receiver_config(config);
+    relay.receiver = aj_sim_receiver_config(config);
     relay.algorithm = config->decoder.algorithm;
     AJ_TRY(aj_relay_create(&link, &relay, &self->relays[node]));
     return aj_pool_adopt(&self->sim.pool, self->relays[node]);
@@ -64,7 +56,7 @@ static aj_status create_destination(real_link* self) {
     aj_link link = config->link;
     link.slots = (aj_slot_plan){.guard = (int)(self->hop.tail + self->hop.min_wait)};
     aj_destination_config destination = aj_destination_defaults();
-    destination.receiver = receiver_config(config);
+    destination.receiver = aj_sim_receiver_config(config);
     destination.decoder = config->decoder;
     destination.window = destination.threads = 1;
     destination.on_frame = on_frame;

@@ -103,13 +103,15 @@ static aj_status check_link(const aj_sim_config* config) {
 }
 
 static aj_status setup(aj_sim* self, const aj_scheme* scheme, const aj_sim_config* config) {
-    AJ_REQUIRE(config->link.code);
     AJ_TRY(check_level("ebn0_db", config->ebn0_db));
     AJ_TRY(aj_check_range("fading", config->fading, AJ_SIM_AWGN, AJ_SIM_SLOW));
-    AJ_TRY(aj_pool_adopt(&self->pool, aj_retain(config->link.code)));
     self->scheme = scheme;
     self->config = *config;
-    self->k = aj_turbo_k(config->link.code);
+    if (scheme != &aj_mcs_scheme) {
+        AJ_REQUIRE(config->link.code);
+        AJ_TRY(aj_pool_adopt(&self->pool, aj_retain(config->link.code)));
+        self->k = aj_turbo_k(config->link.code);
+    }
     return scheme->setup(self);
 }
 
@@ -125,6 +127,22 @@ aj_status aj_sim_create_ofdm(const aj_sim_config* config, aj_sim** sim) {
     AJ_CREATE_SIZED(aj_sim, scheme->size, sim, setup(self, scheme, config));
 }
 
+aj_status aj_sim_create_mcs(const aj_sim_config* config, aj_sim** sim) {
+    AJ_REQUIRE(config);
+    aj_sim_config own = *config;
+    aj_waveform* waveform = &own.link.waveform;
+    *waveform = aj_waveform_defaults();
+    waveform->fft_size = AJ_SIM_MCS_FFT_SIZE;
+    waveform->prefix = AJ_SIM_MCS_PREFIX;
+    waveform->carriers = AJ_SIM_MCS_CARRIERS;
+    waveform->tx_antennas = config->link.waveform.tx_antennas;
+    waveform->sample_rate = config->link.waveform.sample_rate;
+    waveform->key = config->link.waveform.key;
+    own.real_receiver = true;
+    AJ_TRY(check_link(&own));
+    AJ_CREATE_SIZED(aj_sim, aj_mcs_scheme.size, sim, setup(self, &aj_mcs_scheme, &own));
+}
+
 void aj_sim_destroy(aj_sim* sim) {
     aj_destroy(sim);
 }
@@ -136,8 +154,10 @@ aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {
     if (sim->scheme->start)
         sim->scheme->start(sim);
     frames *= aj_sim_sources(sim);
-    for (size_t done = 0; done < frames; done += aj_sim_group(sim))
-        sim->scheme->run_group(sim, aj_min(aj_sim_group(sim), frames - done), &count);
+    /* Format 3 groups its frames into bursts by itself. */
+    const size_t group = sim->scheme == &aj_mcs_scheme ? frames : aj_sim_group(sim);
+    for (size_t done = 0; done < frames; done += group)
+        sim->scheme->run_group(sim, aj_min(group, frames - done), &count);
     return count;
 }
 

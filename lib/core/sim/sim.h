@@ -55,7 +55,10 @@ static inline aj_jammer_shape aj_sim_jammer_shape(const aj_sim_config* config) {
 /* Samples that a receiver hears before a run's first burst, to estimate its IQ imbalance. */
 enum { AJ_SIM_SETTLING = 1 << 16 };
 
-extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme;
+extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme, aj_mcs_scheme;
+
+/* The fixed numerology of burst format 3. */
+enum { AJ_SIM_MCS_FFT_SIZE = 128, AJ_SIM_MCS_PREFIX = 20, AJ_SIM_MCS_CARRIERS = 104 };
 
 /* The centre of a tone or a jammed band in cycles per sample, drawn so that it hits the signal. */
 double aj_sim_draw_jammer_centre(aj_sim* sim);

@@ -10,6 +10,7 @@ import numpy as np
 from gnuradio import blocks, channels, digital, gr
 
 from .. import _antijam
+from ..schemes import mcs_schemes
 from . import signals
 from .rows import OURS, REPEATS, Row
 
@@ -17,6 +18,7 @@ SAMPLES = 1e7
 SAMPLE_BYTES = gr.sizeof_gr_complex
 STOCK_PACKET_BYTES = 96
 STOCK_SNR_DB = 25
+TOP_SNR_DB = 38
 
 
 def _fastest_seconds(build: Callable[[Any], Any]) -> tuple[float, Any]:
@@ -44,7 +46,7 @@ def _receive(link: signals.Link, files: Sequence[Path]) -> tuple[float, Any]:
     """The rate, and the receiver."""
 
     def build(graph: Any) -> Any:
-        receiver = link.make_receiver(link.code, link.waveform)
+        receiver = link.make_receiver(*link.settings)
         receiver.set_log_level("error")
         _feed(graph, files, receiver)
         return receiver
@@ -76,7 +78,7 @@ def _relay(work: str, link: signals.Link, samples: float) -> Row:
         signals.record(signals.without_relay(link), frames, files)
 
         def build(graph: Any) -> Any:
-            relay = _antijam.relay_node(link.code, link.waveform)
+            relay = _antijam.relay_node(*link.settings)
             _feed(graph, files, relay)
             for antenna in range(link.tx_antennas):
                 graph.connect((relay, antenna), blocks.null_sink(SAMPLE_BYTES))
@@ -122,7 +124,7 @@ def _transmitter(work: str, link: signals.Link, samples: float) -> Row:
         for antenna in range(link.tx_antennas):
             graph.connect((source, antenna), blocks.null_sink(SAMPLE_BYTES))
 
-    sent = frames * link.cycle
+    sent = link.samples_of(frames)
     return Row(work, OURS, sent / _fastest_seconds(build)[0] / 1e6, "MS/s")
 
 
@@ -147,12 +149,26 @@ def _searches(samples: float) -> Iterator[Row]:
         yield receiver_row(f"{work}, no relay, {name}", signals.without_relay(link), samples)
 
 
+def _schemes(samples: float, stock: Row) -> Iterator[Row]:
+    """Burst format 3. The stock receiver's one measurement stands beside each of its rows."""
+    top = signals.mcs_link(mcs_schemes()[-1]["mcs"], TOP_SNR_DB)
+    received = receiver_row(f"MCS Receiver: {top.name}, the top scheme", top, samples)
+    work = "MCS Receiver: 2 antennas, noise alone, 5 MS/s, offsets to 30 kHz"
+    searched = _costly_input(work, signals.searching(top, 30e3), samples, signals.only_noise)
+    for row in (received, searched):
+        yield row
+        yield dataclasses.replace(stock, work=row.work)
+    yield _transmitter(f"MCS Transmitter: {top.name}", top, samples)
+
+
 def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     samples = effort * SAMPLES
     ofdm, ffh, spatial = signals.relay_link(), signals.ffh_link(), signals.spatial_link()
     work = f"Destination Node: {ofdm.name}, every slot full, canceller on"
     yield receiver_row(work, ofdm, samples)
-    yield _stock_receiver(work, samples / 5)
+    stock = _stock_receiver(work, samples / 5)
+    yield stock
+    yield from _schemes(samples, stock)
     yield receiver_row(f"{work}, J/S 20 dB", signals.jammed(ofdm), samples)
     moving = signals.jammed(ofdm, moves=True)
     yield receiver_row(f"{work}, J/S 30 dB moving at 200 Hz", moving, samples / 2)

@@ -72,13 +72,13 @@ def _cycles(link: signals.Link, frames: int) -> Any:
 def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     link = signals.relay_link()
     cycles = _cycles(link, max(3, round(effort * FRAMES)))
-    destination = _antijam.destination_node(link.code, link.waveform)
+    destination = _antijam.destination_node(*link.settings)
     delay = _median_microseconds(
         destination, [], cycles, lambda done: destination.counters()["frames_delivered"] > done
     )
     yield Row(f"latency of a lone frame: {link.name}", OURS, delay, "us")
     slots = _antijam.slot_plan(relay_delay=2)
-    relay = _antijam.relay_node(link.code, link.waveform, slots, output="bursts", lead_s=0)
+    relay = _antijam.relay_node(*link.settings, slots, output="bursts", lead_s=0)
     sinks = [blocks.null_sink(gr.sizeof_gr_complex) for _ in range(link.tx_antennas)]
     delay = _median_microseconds(
         relay, sinks, cycles, lambda done: relay.counters()["frames_forwarded"] > done

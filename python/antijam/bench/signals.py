@@ -4,6 +4,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import functools
+import math
 import random
 import tempfile
 from pathlib import Path
@@ -21,8 +22,7 @@ DELAY = 11.3  # samples
 @dataclasses.dataclass(frozen=True)
 class Link:
     name: str
-    code: Any
-    waveform: Any
+    settings: tuple[Any, ...]  # what its blocks take first: a code and a waveform, or an mcs_link
     tx_antennas: int
     rx_antennas: int
     ebn0_db: float
@@ -31,18 +31,30 @@ class Link:
     has_relay: bool = False
     js_db: Optional[float] = None
     jammer_doppler_hz: float = 5
+    profile: str = "uniform"
+
+    @property
+    def waveform(self) -> Any:
+        return self.settings[-1]
+
+    @property
+    def shape(self) -> Any:
+        return _antijam.describe_link(*self.settings)
 
     @property
     def cycle(self) -> int:
-        return int(_antijam.describe_link(self.code, self.waveform)["cycle"])
+        return int(self.shape["cycle"])
 
     def frames_in(self, samples: float) -> int:
-        return max(2, round(samples / self.cycle))
+        return max(2, round(samples / self.cycle)) * int(self.shape.get("burst_frames", 1))
+
+    def samples_of(self, frames: int) -> int:
+        return frames // int(self.shape.get("burst_frames", 1)) * self.cycle
 
     def transmitter(self, frames: int) -> Any:
         """A transmitter with a packet for each frame already in its queue."""
-        source = self.make_transmitter(self.code, self.waveform)
-        size = _antijam.describe_link(self.code, self.waveform)["frame_bytes"]
+        source = self.make_transmitter(*self.settings)
+        size = self.shape["frame_bytes"]
         draw = random.Random(1)
         for _ in range(frames):
             source.send(draw.randbytes(size))
@@ -51,12 +63,12 @@ class Link:
 
 
 def relay_link(keyed: bool = False, sample_rate: float = 20e6) -> Link:
+    waveform = _antijam.ofdm_waveform(
+        modulation="qpsk", sample_rate=sample_rate, key=bytes(32) if keyed else None
+    )
     return Link(
         "2x2 QPSK, K 512",
-        _antijam.turbo_code(),
-        _antijam.ofdm_waveform(
-            modulation="qpsk", sample_rate=sample_rate, key=bytes(32) if keyed else None
-        ),
+        (_antijam.turbo_code(), waveform),
         *(2, 2, 8, _antijam.source_node, _antijam.destination_node),
         has_relay=True,
     )
@@ -82,13 +94,20 @@ def jammed(link: Link, moves: bool = False) -> Link:
 
 def ffh_link() -> Link:
     ends = _antijam.ffh_transmitter, _antijam.ffh_receiver
-    return Link("defaults", _antijam.ffh_code(), _antijam.ffh_waveform(), 1, 1, 10, *ends)
+    return Link("defaults", (_antijam.ffh_code(), _antijam.ffh_waveform()), 1, 1, 10, *ends)
 
 
 def spatial_link() -> Link:
     code = _antijam.turbo_code(1024, "11/13,15/13", relays=0)
     ends = spatial.spatial_transmitter, spatial.spatial_receiver
-    return Link("4x4 SM, QPSK, K 1024", code, _antijam.spatial_waveform(), 4, 4, 6, *ends)
+    return Link("4x4 SM, QPSK, K 1024", (code, _antijam.spatial_waveform()), 4, 4, 6, *ends)
+
+
+def mcs_link(mcs: int, snr_db: float) -> Link:
+    link = _antijam.mcs_link(mcs, sample_rate=5e6)
+    ebn0_db = snr_db - 10 * math.log10(_antijam.efficiency(link))
+    ends = _antijam.mcs_transmitter, _antijam.mcs_receiver
+    return Link(f"2x2, MCS {mcs}", (link,), 2, 2, ebn0_db, *ends, profile="epa")
 
 
 @contextlib.contextmanager
@@ -106,17 +125,19 @@ def run_into_files(graph: Any, sinks: Sequence[Any]) -> None:
 
 
 def record(link: Link, frames: int, files: Sequence[Path]) -> None:
-    """What each receive antenna hears through 9-tap fading, with every slot full."""
+    """What each receive antenna hears through fading, by default with 9 taps, and with every slot full."""
     graph = Air(link.rx_antennas, 1)
     senders = range(link.tx_antennas)
     source = link.transmitter(frames)
-    noise_power = 10 ** (-link.ebn0_db / 10) / _antijam.efficiency(link.code, link.waveform)
+    noise_power = 10 ** (-link.ebn0_db / 10) / _antijam.efficiency(*link.settings)
     # Fading is as fast, for each sample, at every sample rate.
     rate = link.waveform.sample_rate
-    path = functools.partial(graph.path, sample_rate=rate, doppler_hz=50 * rate / 20e6)
+    path = functools.partial(
+        graph.path, sample_rate=rate, doppler_hz=50 * rate / 20e6, profile=link.profile
+    )
     paths = [path(source, senders, cfo_hz=23e3, delay=DELAY, noise_power=noise_power)]
     if link.has_relay:
-        relay = _antijam.relay_node(link.code, link.waveform)
+        relay = _antijam.relay_node(*link.settings)
         graph.add_into(relay, [path(source, senders, noise_power=0.01)])
         paths.append(path(relay, senders, cfo_hz=-9e3, delay=5))
     if link.js_db is not None:
@@ -128,6 +149,11 @@ def record(link: Link, frames: int, files: Sequence[Path]) -> None:
     run_into_files(graph, sinks)
 
 
+def only_noise(link: Link, samples: Any) -> Any:
+    draw = np.random.default_rng(list(samples[-4:].view(np.uint32)))
+    return draw.standard_normal(2 * len(samples), np.float32).view(np.complex64)
+
+
 def loop_first_symbol(link: Link, samples: Any) -> Any:
     """Every few symbols then look like a preamble."""
     first = round(DELAY)
@@ -137,6 +163,6 @@ def loop_first_symbol(link: Link, samples: Any) -> Any:
 
 def cut_bursts_short(link: Link, samples: Any) -> Any:
     """Each burst ends halfway, at the next. Its header is good, and its frame never decodes."""
-    half = _antijam.describe_link(link.code, link.waveform)["burst_lengths"][0] // 2
+    half = link.shape["burst_lengths"][0] // 2
     cycles = samples[: len(samples) // link.cycle * link.cycle].reshape(-1, link.cycle)
     return np.resize(cycles[:, :half], len(samples))

@@ -25,7 +25,7 @@ def key_file(text: str) -> Path:
 
 
 def add_key_option(
-    group: Any, words: str = "from antijam key; encrypts, and uses format 2"
+    group: Any, words: str = "from antijam key; encrypts, and without --mcs uses format 2"
 ) -> None:
     group.add_argument("--key", type=key_file, metavar="FILE", help=words)
 

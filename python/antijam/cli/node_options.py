@@ -1,18 +1,19 @@
 """The options that tx, relay, rx and check share."""
 from __future__ import annotations
 
+import argparse
 from pathlib import Path
-from typing import Any
+from typing import Any, Union
 
-from ..radio.link_settings import LINKS, OF_FFH, LinkSettings
+from ..radio.link_settings import AUTO, LINKS, OF_FFH, LinkSettings
 from ..radio.recordings import DATATYPES, MAX_UNPACKED
 from ..settings import setting, value_text
 from .arguments import Parser, antennas, output_or_stdout, whole
 from .key import add_key_option
 from .setting_options import add_setting, antennas_text
 
-# These settings have special options instead: --link, --key and --antennas.
-WITHOUT_OPTION = ("link", "key", "keyed", "tx_antennas")
+# These settings have special options instead: --link, --mcs, --key and --antennas.
+WITHOUT_OPTION = ("link", "mcs", "key", "keyed", "tx_antennas")
 FORMATS = [name.removesuffix("_le") for name in DATATYPES if not name.endswith("_be")]
 
 
@@ -47,6 +48,15 @@ def add_device_options(group: Any, sends: bool, receives: bool, **of_freq: Any) 
 def add_link_setting(group: Any, name: str) -> None:
     # Adds the option without a default, so that a recording's value can stand in.
     add_setting(group, name, "radio", variants=LINKS, default=None)
+
+
+def _scheme(text: str) -> Union[int, str]:
+    try:
+        return text if text == AUTO else whole(text)
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(
+            f"must be from {setting('mcs').range}, or {AUTO} to receive, not {text!r}"
+        ) from None
 
 
 def _add_sending_options(group: Any) -> None:
@@ -160,6 +170,15 @@ def add_options(parser: Parser, sends: bool, receives: bool, has_radio: bool = T
         "link", "The same for all nodes. A SigMF recording of ours brings its own."
     )
     group.add_argument("--link", choices=LINKS, help=f"({LinkSettings.link})")
+    group.add_argument(
+        "--mcs",
+        type=_scheme,
+        metavar=f"N|{AUTO}",
+        help=(
+            "burst format 3: tx sends scheme N of antijam mcs, and a receiver takes every scheme."
+            " Of the settings below, only --sample-rate and --guard then apply"
+        ),
+    )
     add_key_option(group)
     group.add_argument(
         "--antennas",

@@ -177,7 +177,7 @@ def _on_recordings(
         recorded["sample_rate"] = stated_rate
     link = LinkSettings.merged(recorded, given)
     for name, value in link.in_use().items():
-        if name != "keyed" and recorded.get(name, value) != value:
+        if name not in ("keyed", "mcs") and recorded.get(name, value) != value:
             advice = "; --radio-rate resamples it" * (name == "sample_rate" and not radio_rate)
             said = f"{recorded[name]!r:.40}"
             console.warn(f"{name} is {value}, but the recording says {said}{advice}")
@@ -227,10 +227,8 @@ def _on_radio(
         # Spatial modulation needs its transmit antennas, however few the receiver has.
         link = dataclasses.replace(link, tx_antennas=link.tx_antennas if link.is_spatial else 1)
         rx_antennas = 1
-        console.warn(
-            f"the radio has one channel, so --antennas is {link.tx_antennas}x1; the first number"
-            " must be the same at every node"
-        )
+        advice = "; the first number must be the same at every node" * (link.link != "mcs")
+        console.warn(f"the radio has one channel, so --antennas is {link.tx_antennas}x1{advice}")
     wanted = {True: link.tx_antennas, False: rx_antennas}
     for side, channels in has.items():
         if wanted[side] > channels:

@@ -60,6 +60,7 @@ class Watch:
         self._is_relay = settings["node"] == "relay"
         self._frames = self._stale_readings = 0
         options = setup.options
+        knows_span = setup.link.link != "mcs" or setup.link.mcs is not None
         noted = {
             **settings,
             **setup.link.in_use(),
@@ -67,7 +68,7 @@ class Watch:
             "rejection": setup.cancels,
             "freq_hz": options.freq_hz,
             "rx_gain_db": options.rx_gain_db,
-            "frame_span_s": setup.link.frame_span_seconds(),
+            "frame_span_s": setup.link.frame_span_seconds() if knows_span else None,
         }
         with setup.console.file_name(options.log) as name:
             self._log = _antijam.frame_log(name, as_words(noted))
@@ -93,13 +94,19 @@ class Watch:
         )
         self._stale_readings = 0 if frames != self._frames else self._stale_readings + 1
         self._frames = frames
-        if self._stale_readings >= STALE_READINGS:
+        # A spread burst is reported only at its end, which may take seconds.
+        burst_s = 0
+        if latest and "mcs" in latest:
+            cycle = _antijam.describe_link(_antijam.mcs_link(latest["mcs"]))["cycle"]
+            burst_s = int(cycle / self._setup.link.sample_rate)
+        if self._stale_readings >= STALE_READINGS + burst_s:
             return f"; nothing heard for {self._stale_readings} s"
         if not latest:
             return ""
         jammer = f"{latest['js_db']:.0f} dB" if math.isfinite(latest["js_db"]) else "none"
         offset = round(latest["cfo_hz"]) if math.isfinite(latest["cfo_hz"]) else "unknown"
-        return f"; SNR {latest['snr_db']:.1f} dB, J/S {jammer}, offset {offset} Hz"
+        scheme = f"MCS {latest['mcs']}, " if "mcs" in latest else ""
+        return f"; {scheme}SNR {latest['snr_db']:.1f} dB, J/S {jammer}, offset {offset} Hz"
 
     def _uncounted_gaps(self) -> str:
         count = self._node.counters().get("uncounted_gaps")

@@ -19,7 +19,11 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--x", choices=LEVELS, metavar="COLUMN", help="default: the level with the most values"
     )
-    parser.add_argument("--metric", choices=("fer", "ber"), help="default: both")
+    parser.add_argument(
+        "--metric",
+        choices=("fer", "ber", "goodput"),
+        help="default: fer, and ber or for --mcs goodput",
+    )
     parser.add_argument(
         "--label", action="append", metavar="TEXT", help="once for each file; default: its name"
     )
@@ -38,7 +42,5 @@ def run(options: argparse.Namespace) -> int:
         sets = {label: read_results(path) for label, path in zip(labels, options.files)}
     except (OSError, ValueError) as error:
         options.parser.error(str(error))
-    plot_results(
-        options.out, sets, options.x, [options.metric] if options.metric else ["fer", "ber"]
-    )
+    plot_results(options.out, sets, options.x, [options.metric] if options.metric else None)
     return 0

@@ -34,18 +34,20 @@ class Progress:
         self._bar = None
 
     def _print_row(
-        self, levels: Sequence[str], frames: str, errors: str, fer: str, ber: str
+        self, levels: Sequence[str], frames: str, errors: str, fer: str, ber: str, goodput: str = ""
     ) -> None:
         cells = [value.rjust(max(len(name), 8)) for name, value in zip(self._levels, levels)]
-        print(*cells, frames.rjust(11), errors.rjust(8), fer.ljust(29), ber, sep="  ", flush=True)
+        last = [ber.ljust(29), goodput] if goodput else [ber]
+        print(*cells, frames.rjust(11), errors.rjust(8), fer.ljust(29), *last, sep="  ", flush=True)
 
-    def _print_counts(self, levels: Sequence[str], counts: Counts) -> None:
+    def _print_counts(self, levels: Sequence[str], counts: Counts, goodput: str = "") -> None:
         self._print_row(
             levels,
             str(counts.frames),
             str(counts.frame_errors),
             rate_text(counts.fer, counts.fer_interval),
             rate_text(counts.ber, counts.ber_interval),
+            goodput,
         )
 
     def _show_bar(self, result: Result, levels: Sequence[str]) -> None:
@@ -76,9 +78,9 @@ class Progress:
         names = self._levels or [result.scenario.signal_level]
         levels = [f"{getattr(result.scenario, name):g}" for name in names]
         if not self._quiet and not self._has_heading:
-            self._print_row(
-                self._levels, "frames", "errors", "FER (95% interval)", "BER (95% interval)"
-            )
+            rates = "FER (95% interval)", "BER (95% interval)"
+            goodput = "goodput" * (result.goodput is not None)
+            self._print_row(self._levels, "frames", "errors", *rates, goodput)
             self._has_heading = True
         if not result.complete:
             if sys.stderr.isatty():
@@ -87,7 +89,8 @@ class Progress:
         self._close_bar()
         counts = result.counts
         if not self._quiet:
-            self._print_counts(levels, counts)
+            goodput = "" if result.goodput is None else f"{result.goodput:.3g}"
+            self._print_counts(levels, counts, goodput)
             for name, part in (("source 2", counts.source2), ("both", counts.both)):
                 if counts.source2_frames:
                     self._print_counts([""] * (len(levels) - 1) + [name], part)

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import argparse
+from typing import Optional
 
 from .. import _antijam
 from ..radio.recordings import sigmf_paths
@@ -20,6 +21,10 @@ NO_FFH_RELAY = (
     "link must be ofdm, sm or vblast: a relay sends a turbo code's second parity, and the ffh link"
     " has none"
 )
+NO_MCS_RELAY = (
+    "a relay cannot take --mcs or its recordings: the one-way link of burst format 3 has no slot"
+    " for a relay"
+)
 
 
 def add_to(commands: Commands) -> None:
@@ -31,15 +36,18 @@ def add_to(commands: Commands) -> None:
     add_options(parser, sends=True, receives=True)
 
 
+def _refuse_links_without_relays(link: Optional[str]) -> None:
+    if link in ("ffh", "mcs"):
+        raise ValueError(NO_FFH_RELAY if link == "ffh" else NO_MCS_RELAY)
+
+
 def run(options: argparse.Namespace) -> int:
     from ..radio.station import Station
 
-    if options.link == "ffh":
-        raise ValueError(NO_FFH_RELAY)
+    _refuse_links_without_relays(options.link if options.mcs is None else "mcs")
     console = Console(options, ["out", "log"])
     setup = prepare(options, console, sends=True, receives=True, idle_status="heard 0")
-    if setup.link.link == "ffh":
-        raise ValueError(NO_FFH_RELAY)
+    _refuse_links_without_relays(setup.link.link)
     refuse_to_overwrite(setup.inputs.files, [options.out, options.log])
     if (
         options.log

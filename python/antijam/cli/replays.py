@@ -110,6 +110,13 @@ class Replays:
             indices -= np.clip(indices - offset, 0, count)
         return np.rint(indices * self._setup.link.sample_rate / self._setup.air_rate).astype(int)
 
+    def _shortest_burst(self, schemes: Any) -> int:
+        link = self._setup.link
+        if link.link != "mcs":
+            return int(min(_antijam.describe_link(*link.objects())["burst_lengths"]))
+        links = [_antijam.mcs_link(int(mcs)) for mcs in np.unique(schemes)]
+        return int(min(_antijam.describe_link(each)["min_burst_length"] for each in links))
+
     def burst_power_db(self, clean: Replay) -> float:
         """The mean over the source's bursts, or else the relays', less the noise, the DC offset and
         any jammer."""
@@ -122,8 +129,7 @@ class Replays:
         powers = self._mean_powers(station, heard)
         powers -= np.mean([_dc_power(sink) for sink in sums])
         powers[~np.isfinite(powers)] = np.nan
-        lengths = _antijam.describe_link(*self._setup.link.objects())["burst_lengths"]
-        runs = min(lengths) // POWER_RUN - 2
+        runs = self._shortest_burst(columns["mcs"][chosen]) // POWER_RUN - 2
         firsts = np.clip(
             self._sample_indices(columns["time_s"][chosen]) // POWER_RUN + 1, 0, len(powers) - runs
         )

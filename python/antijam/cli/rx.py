@@ -18,10 +18,7 @@ from .setting_options import add_setting
 
 FINISHING_TIMEOUT_S = 1.0
 STALLED_READER = "the reader of --out has stopped reading, and lacks some of what came"
-STATUS = (
-    "delivered {frames_delivered} (source alone {frames_direct}), lost {frames_lost}, overflows"
-    " {overflows}"
-)
+STATUS = "delivered {frames_delivered}{direct}, lost {frames_lost}, overflows {overflows}"
 
 
 def add_to(commands: Commands) -> None:
@@ -145,7 +142,9 @@ def run(options: argparse.Namespace) -> int:
     def status(levels: str) -> str:
         say_notices()
         progress = _progress(pace, receiver.status())
-        return STATUS.format(**destination.counters()) + levels + progress
+        counters = destination.counters()
+        direct = f" (source alone {counters['frames_direct']})" * (setup.link.link != "mcs")
+        return STATUS.format(direct=direct, **counters) + levels + progress
 
     def is_over() -> bool:
         say_notices()

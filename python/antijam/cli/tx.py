@@ -6,7 +6,7 @@ import random
 from pathlib import Path
 from typing import Any, Mapping, Optional
 
-from .. import _antijam
+from ..radio.link_settings import AUTO
 from ..settings import setting
 from .arguments import Commands, add_command, whole
 from .node_options import add_options
@@ -57,10 +57,7 @@ def _file_sender(setup: Setup, first_sequence: Optional[int]) -> Optional[Any]:
         raise ValueError("repeat must be from 1 to 1000000 for a recording, which must end")
     if options.plain:
         return None
-    code, waveform = setup.link.objects()[:2]
-    return _antijam.file_sender(
-        code, options.file, waveform=waveform, first_sequence=first_sequence, **given
-    )
+    return setup.link.file_sender(options.file, first_sequence=first_sequence, **given)
 
 
 def _progress(pace: Pace, counters: Mapping[str, int], rounds: int) -> str:
@@ -76,6 +73,11 @@ def _progress(pace: Pace, counters: Mapping[str, int], rounds: int) -> str:
 def run(options: argparse.Namespace) -> int:
     from ..radio.station import Station
 
+    if options.mcs == AUTO or (options.link == "mcs" and options.mcs is None):
+        raise ValueError(
+            f"mcs must be from {setting('mcs').range} for tx: a one-way sender hears nothing to"
+            " choose by"
+        )
     refuse_to_overwrite([options.file], [options.out])
     console = Console(options, ["out"])
     setup = prepare(options, console, sends=True, receives=False)

@@ -12,6 +12,7 @@ from .simulators import simulator
 
 # In information bits; the first batches take some ten milliseconds, and later ones under a second.
 FIRST_BATCH_BITS = {"ideal": 1 << 17, "real": 1 << 14}
+MCS_BATCH_SAMPLES = 1 << 18
 BATCHES_PER_DOUBLING = 8
 MAX_DOUBLINGS = 6
 # Each decoder's widest batch on any machine, so that all machines draw the same frames. "windowed"
@@ -21,15 +22,20 @@ DECODER_BATCH = {"log-map": 32, "max-log": 32, "max-log-8": 64, "windowed": 32}
 _of_this_thread = threading.local()
 
 
+def _first_batch_frames(scenario: Scenario) -> int:
+    if scenario.scheme == "mcs":
+        bursts = max(1, MCS_BATCH_SAMPLES // int(scenario.mcs_shape()["cycle"]))
+        return bursts * scenario.burst_frames
+    is_batched = scenario.receiver == "ideal" and scenario.scheme != "ffh"
+    least = DECODER_BATCH[str(scenario.decoder)] if is_batched else 1
+    bits = FIRST_BATCH_BITS[str(scenario.receiver)]
+    return max(1, bits // max(scenario.frame_bits, 1) // least) * least
+
+
 def remaining_batches(result: Result) -> Iterator[tuple[int, int]]:
     """The number and the frames of each batch that the point may still need."""
-    scenario = result.scenario
-    is_batched = scenario.receiver == "ideal" and scenario.scheme != "ffh"
-    least = DECODER_BATCH[scenario.decoder] if is_batched else 1
-    first = (
-        max(1, FIRST_BATCH_BITS[scenario.receiver] // max(scenario.frame_bits, 1) // least) * least
-    )
-    doublings = 0 if scenario.scheme == "ffh" else MAX_DOUBLINGS
+    first = _first_batch_frames(result.scenario)
+    doublings = 0 if result.scenario.scheme in ("ffh", "mcs") else MAX_DOUBLINGS
     batch, left = result.batches, result.run.max_frames - result.counts.frames
     while left > 0:
         frames = min(left, first << min(batch // BATCHES_PER_DOUBLING, doublings))
@@ -63,4 +69,6 @@ def run_batch(scenario: Scenario, run: Run, batch: int, frames: int, threads: in
             )
         _of_this_thread.simulator = simulator(scenario, threads)
         _of_this_thread.point = (scenario, run, threads)
-    return Counts(**_of_this_thread.simulator.run(batch_seed(run.seed, scenario, batch), frames))
+    counts = _of_this_thread.simulator.run(batch_seed(run.seed, scenario, batch), frames)
+    bursts = -(-frames // scenario.burst_frames) if scenario.scheme == "mcs" else 0
+    return Counts(**counts, bursts=bursts)

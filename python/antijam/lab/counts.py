@@ -9,7 +9,7 @@ from .. import _antijam
 from .scenario import Scenario
 
 CONFIDENCE = 0.95
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:
@@ -33,6 +33,8 @@ class Counts:
     source2_frame_errors: int = 0
     source2_bit_errors: int = 0
     source2_squared_bit_errors: int = 0
+    # Where several frames share a burst, as in the mcs scheme. Otherwise 0.
+    bursts: int = 0
 
     def __add__(self, other: Counts) -> Counts:
         return Counts(*(a + b for a, b in zip(vars(self).values(), vars(other).values())))
@@ -65,7 +67,7 @@ class Counts:
             self.bit_errors,
             self.squared_bit_errors,
         )
-        return Counts(*first) + self.source2
+        return Counts(*first, bursts=self.bursts) + self.source2
 
     def rates_by_source(self) -> dict[str, Optional[float]]:
         """source1_fer to both_ber; None unless two sources have sent."""
@@ -77,8 +79,14 @@ class Counts:
         }
 
     @property
+    def _frames_per_trial(self) -> float:
+        """The frames of a burst may all fail together, so the intervals take them as one trial."""
+        return self.frames / self.bursts if self.bursts else 1
+
+    @property
     def fer_interval(self) -> tuple[float, float]:
-        return clopper_pearson(self.frame_errors, self.frames)
+        share = self._frames_per_trial
+        return clopper_pearson(self.frame_errors / share, self.frames / share)
 
     @property
     def ber_interval(self) -> tuple[float, float]:
@@ -86,7 +94,7 @@ class Counts:
         if not self.bit_errors:
             # A frame that fails has about half its bits wrong at worst.
             return 0.0, self.fer_interval[1] / 2
-        cluster = self.squared_bit_errors / self.bit_errors
+        cluster = self._frames_per_trial * self.squared_bit_errors / self.bit_errors
         return clopper_pearson(self.bit_errors / cluster, self.bits / cluster)
 
 
@@ -115,6 +123,13 @@ class Result:
             or 0 < self.run.max_frame_errors <= self.counts.frame_errors
         )
 
+    @property
+    def goodput(self) -> Optional[float]:
+        """The bits of packets that arrive for each sample sent. Only the mcs scheme has one."""
+        if self.scenario.scheme != "mcs":
+            return None
+        return float(self.scenario.mcs_shape()["bits_per_sample"] * (1 - self.counts.fer))
+
     def as_dict(self) -> dict[str, Any]:
         """A row of the results file, and an object of the JSON output."""
         fer_low, fer_high = self.counts.fer_interval
@@ -127,6 +142,7 @@ class Result:
             "ber": self.counts.ber,
             "ber_low": ber_low,
             "ber_high": ber_high,
+            "goodput": self.goodput,
             **self.counts.rates_by_source(),
             **vars(self.scenario),
             **vars(self.run),

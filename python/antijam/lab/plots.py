@@ -32,6 +32,8 @@ AXIS_NAMES = {
     "clock_ppm": "Clock offset (ppm)",
     "fer": "Frame error rate",
     "ber": "Bit error rate",
+    "goodput": "Goodput (bits a sample)",
+    "mcs": "Modulation and coding scheme",
 }
 LINES = {"theory": ("--", 1), "line": ("-", 0.7), "faint": (":", 0.7)}
 CLIFF_BOUND = 0.05
@@ -189,8 +191,12 @@ def draw(path: FileName, panels: Sequence[Panel], title: str = "") -> None:
 
 
 def curve_of(label: str, results: Sequence[Result], x_name: str, metric: str) -> Curve:
-    """Two sources count together."""
+    """Two sources count together. A goodput of 0 is left out, since the axis is logarithmic."""
     ordered = sorted(results, key=lambda result: float(getattr(result.scenario, x_name)))
+    if metric == "goodput":
+        arrived = [result for result in ordered if result.goodput]
+        x = [getattr(result.scenario, x_name) for result in arrived]
+        return Curve(label, x, [result.goodput or 0 for result in arrived])
     intervals = [getattr(result.counts.both, f"{metric}_interval") for result in ordered]
     return Curve(
         label,
@@ -217,10 +223,11 @@ def plot_results(
     path: FileName,
     sets: Mapping[str, Sequence[Result]],
     x_name: Optional[str] = None,
-    metrics: Sequence[str] = ("fer", "ber"),
+    metrics: Optional[Sequence[str]] = None,
 ) -> None:
     """Named sets of results, split into a curve for each combination of their other settings.
-    By default x is the level with the most values."""
+    By default x is the level with the most values, and the metrics are the FER and the BER, or
+    the FER and the goodput if all results have one."""
     everything = list(itertools.chain.from_iterable(sets.values()))
     if not everything:
         raise ValueError("there are no results to plot")
@@ -229,8 +236,14 @@ def plot_results(
         for name in LEVELS
         if all(getattr(result.scenario, name) is not None for result in everything)
     ]
+    has_goodput = all(result.goodput is not None for result in everything)
+    metrics = metrics or ("fer", "goodput" if has_goodput else "ber")
+    if "goodput" in metrics and not has_goodput:
+        raise ValueError("metric must be fer or ber: only the results of ber --mcs have a goodput")
+    swept = [name for name in varying(everything, levels) if name != "mcs"]
     x_name = x_name or max(
-        levels, key=lambda name: len({getattr(result.scenario, name) for result in everything})
+        swept or levels,
+        key=lambda name: len({getattr(result.scenario, name) for result in everything}),
     )
     if x_name not in levels:
         raise ValueError(f"x must be a level that all results have: {', '.join(levels)}")

@@ -28,8 +28,8 @@ COLUMN_TYPES: dict[str, type] = {
     "batches": int,
     "format_version": int,
 }
-# Version 1 files lack these columns. Their defaults are what that version simulated.
-LATER_COLUMNS = FIELD_TYPES.keys() - FIRST_SETTINGS
+# The version that added each of these columns. Their defaults are what earlier versions simulated.
+LATER_COLUMNS = {**dict.fromkeys(FIELD_TYPES.keys() - FIRST_SETTINGS, 2), "mcs": 3, "bursts": 3}
 SWITCH_WORDS = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
 
@@ -71,9 +71,11 @@ def _result(cells: dict[str, str]) -> Result:
     version = _value("format_version", cells["format_version"])
     if version > FORMAT_VERSION:
         raise ValueError(f"format version {version} is newer than this release's, {FORMAT_VERSION}")
-    # A sheet that holds both versions leaves the older rows' cells empty.
-    lacking = {name for name in LATER_COLUMNS if version == 1 and not cells.get(name)}
-    for name in sorted(LATER_COLUMNS - lacking - cells.keys()):
+    # A sheet that holds several versions leaves the older rows' cells empty.
+    lacking = {
+        name for name, added in LATER_COLUMNS.items() if version < added and not cells.get(name)
+    }
+    for name in sorted(LATER_COLUMNS.keys() - lacking - cells.keys()):
         raise ValueError(f"the column {name} is missing")
     values = {name: _value(name, cells[name]) for name in COLUMN_TYPES if name not in lacking}
     for name, kind in COLUMN_TYPES.items():
@@ -81,12 +83,12 @@ def _result(cells: dict[str, str]) -> Result:
         if kind is int and values.get(name, 0) > most:
             raise ValueError(f"{name} must be from 0 to {most:.3g}")
     scenario = Scenario(**{name: values[name] for name in FIELD_TYPES if name in values})
-    counts = Counts(**{name: values[name] for name in COUNT_TYPES})
-    longest = counts.bits if scenario.scheme == "ffh" else scenario.k
+    counts = Counts(**{name: values.get(name, 0) for name in COUNT_TYPES})
+    longest = counts.bits if scenario.scheme == "ffh" else scenario.frame_bits
     if (
-        counts.frame_errors > counts.frames
+        max(counts.frame_errors, counts.bursts) > counts.frames
         or not counts.source2_frame_errors <= counts.source2_frames <= counts.frames
-        or (counts.bits != counts.frames * scenario.k and scenario.scheme != "ffh")
+        or (counts.bits != counts.frames * longest and scenario.scheme != "ffh")
         or not counts.bit_errors <= counts.squared_bit_errors <= counts.bit_errors * longest
     ):
         raise ValueError("the counts contradict each other")
@@ -168,7 +170,7 @@ class _Sheet:
             names = {cell.lower() for cell in row}
             if "format_version" not in names:
                 return _Line(text)
-            for name in (name for name in COLUMN_TYPES if name not in names | LATER_COLUMNS):
+            for name in (name for name in COLUMN_TYPES if name not in names | {*LATER_COLUMNS}):
                 raise ValueError(f"the column {name} is missing")
             self._heading = _Line(text, cells)
             return self._heading

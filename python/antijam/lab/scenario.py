@@ -41,6 +41,7 @@ LEVELS = (
     "iq_image_db",
     "compression_db",
     "phase_noise_deg",
+    "mcs",
 )
 SCHEMES = setting("scheme", "sweep").range.choices
 # These settings are checked here, since the C simulator gets them only in another form. It checks
@@ -64,7 +65,12 @@ FIXED: dict[str, dict[str, Any]] = {
         **vars(FrontEndSettings()),
     },
     "ffh": {"tx_antennas": 1, "relay": "none", "decoder": "log-map"},
+    "mcs": {"relay": "none", "receiver": "real"},
 }
+# Each scheme of burst format 3 has its own, so these settings keep their defaults and are not used.
+FIXED_BY_MCS = """
+    k code interleaver interleaver_seed rate modulation fft_size prefix carriers pilot_interval
+""".split()
 # The only values that the ideal FFH model of Ahmed et al. (2009) allows.
 IDEAL_FFH: dict[str, tuple[Any, ...]] = {
     "rx_antennas": (1,),
@@ -76,7 +82,9 @@ IDEAL_FFH: dict[str, tuple[Any, ...]] = {
     "jammer_doppler_hz": (0,),
 }
 # The settings whose default depends on the scheme.
-BY_SCHEME = ("tx_antennas", "rx_antennas", "fading", "taps", "relay_gain_db", "iterations", "rho")
+BY_SCHEME = """
+    tx_antennas rx_antennas fading taps relay_gain_db iterations rho decoder receiver
+""".split()
 USUAL = {
     scheme: {name: default(name, "sweep", f"{scheme}_sweep") for name in BY_SCHEME}
     for scheme in SCHEMES
@@ -118,12 +126,16 @@ class Scenario(
         return kind(**{name: getattr(self, name) for name in vars(kind())})
 
     def __post_init__(self) -> None:
+        if self.mcs is not None and self.scheme == "ofdm":
+            object.__setattr__(self, "scheme", "mcs")
         has_level = self.ebj0_db is not None or self.js_db is not None
         usual = {
             **USUAL.get(self.scheme, USUAL["ofdm"]),
             "jammer": "barrage" if has_level else "none",
             "rejection": self.receiver == "real" and not self.is_spatial,
         }
+        if self.scheme == "mcs":
+            usual.update(mcs=default("mcs"), rejection=True)
         if self.ebnj_db is not None:
             usual["jammer"] = "partial-band"
         if self.snr_db is None:
@@ -155,6 +167,7 @@ class Scenario(
                     f" {self.scheme} scheme, not {getattr(self, name)}; the ofdm scheme takes other"
                     " values"
                 )
+        self._check_mcs()
         self._check_spatial()
         if self.keyed and self.receiver != "real":
             raise ValueError("receiver must be real for a keyed link: the ideal one has no bursts")
@@ -189,12 +202,27 @@ class Scenario(
                 )
         self._check_range("rho")
 
+    def _check_mcs(self) -> None:
+        if self.scheme != "mcs":
+            if self.mcs is not None:
+                raise ValueError(f"mcs cannot be given for the {self.scheme} scheme")
+            return
+        for name in ("mcs", "tx_antennas", "rx_antennas"):
+            self._check_range(name)
+        for name in FIXED_BY_MCS:
+            if getattr(self, name) != default(name, "sweep"):
+                raise ValueError(f"{name} cannot be given with mcs, which fixes it")
+        if self.processing_gain is not None:
+            raise ValueError("processing_gain cannot be given with mcs, whose spreading is real")
+
     def _check_spatial(self) -> None:
         for per_use, per_bit in (("snr_db", "ebn0_db"), ("sr_snr_db", "sr_ebn0_db")):
             if getattr(self, per_use) is None:
                 continue
-            if not self.is_spatial or getattr(self, per_bit) is not None:
-                raise ValueError(f"{per_use} is for sm and vblast, in place of {per_bit}")
+            takes_it = self.is_spatial or (self.scheme == "mcs" and per_use == "snr_db")
+            if not takes_it or getattr(self, per_bit) is not None:
+                others = ", or with mcs" * (per_use == "snr_db")
+                raise ValueError(f"{per_use} is for sm and vblast{others}, in place of {per_bit}")
             self._check_range(per_use)
         if self.is_spatial and self.relays != 1:
             raise ValueError(f"relays must be 1 for two sources, not {self.relays}")
@@ -223,6 +251,18 @@ class Scenario(
                 self.k // layers, self.code, interleaver, self.rate, relays, self.interleaver_seed
             )
 
+    def mcs_link(self) -> Any:
+        key = bytes(32) if self.keyed else None
+        return _antijam.mcs_link(self.mcs, self.tx_antennas, self.sample_rate, key=key)
+
+    def mcs_shape(self) -> dict[str, Any]:
+        return dict(_antijam.describe_link(self.mcs_link()))
+
+    @property
+    def burst_frames(self) -> int:
+        """The frames that share a burst, and with it a channel."""
+        return int(self.mcs_shape()["burst_frames"]) if self.scheme == "mcs" else 1
+
     def vlc_code(self) -> Any:
         kind = "vlc" if self.outer == "vlc" else "irvlc"
         with rereadable_description(self.codebook) as codebook:
@@ -231,12 +271,17 @@ class Scenario(
     @property
     def frame_bits(self) -> int:
         """The bits in a frame. For ffh, whose frames vary in length, this is approximate."""
+        if self.scheme == "mcs":
+            return int(self.mcs_shape()["k"])
         return 7 * self.symbols if self.scheme == "ffh" else self.k
 
     def interleaver_crc(self) -> str:
         """A checksum of the permutation or the codebooks, since a file's path does not identify its
-        content."""
-        if self.scheme == "ffh":
+        content. For mcs it is that of the scheme's shape."""
+        if self.scheme == "mcs":
+            shape = self.mcs_shape()
+            content = repr([shape[name] for name in ("k", "burst_frames", "cycle")]).encode()
+        elif self.scheme == "ffh":
             code = self.vlc_code()
             content = repr((code.probabilities, code.weights, code.codebooks)).encode()
         else:
@@ -253,6 +298,7 @@ OPTIONAL_FIELDS = (
     "js_db",
     "processing_gain",
     "ebnj_db",
+    "mcs",
 )
 FIELD_TYPES: dict[str, type] = {
     field.name: next(kind for kind in (bool, int, float, str) if kind.__name__ in str(field.type))

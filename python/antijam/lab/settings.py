@@ -23,7 +23,7 @@ class CodeSettings:
     interleaver_seed: int = _default("interleaver_seed")
     rate: str = _default("rate")
     iterations: Optional[int] = None
-    decoder: str = _default("decoder")
+    decoder: Optional[str] = None
     early_stop: bool = _default("early_stop")
     max_log_scale: float = _default("max_log_scale")
 
@@ -40,6 +40,7 @@ class WaveformSettings:
     pilot_interval: int = _default("pilot_interval")
     sample_rate: float = _default("sample_rate")
     keyed: bool = _default("keyed")
+    mcs: Optional[int] = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,6 @@ class FrontEndSettings:
 
 @dataclass(frozen=True)
 class ReceiverSettings:
-    receiver: str = _default("receiver")
+    receiver: Optional[str] = None
     rx_antennas: Optional[int] = None
     rejection: Optional[bool] = None

@@ -5,7 +5,7 @@ import collections
 import dataclasses
 import itertools
 import math
-from typing import Any, Callable, Iterable, Iterator, Optional
+from typing import Any, Callable, Iterable, Iterator, Optional, Union
 
 from ..files import FileName, as_path
 from ..pipes import named_file, pipe_identity
@@ -15,6 +15,9 @@ from .results_file import ResultsFile
 from .scenario import Scenario
 from .simulators import simulator
 from .workers import Workers, workers
+
+# One number for all points, or a function that gives each point's.
+Limit = Union[int, Callable[[Scenario], int]]
 
 
 def _advance(result: Result, pool: Workers) -> Iterator[Result]:
@@ -42,21 +45,25 @@ def _advance(result: Result, pool: Workers) -> Iterator[Result]:
             future.cancel()
 
 
+def _checked(name: str, value: int, low: int, high: int) -> int:
+    if not low <= value <= high or value != int(value):
+        raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value}")
+    return int(value)
+
+
 def _fresh_results(
-    scenarios: Iterable[Scenario], seed: int, frames: int, frame_errors: int
+    scenarios: Iterable[Scenario], seed: int, frames: Limit, frame_errors: Limit
 ) -> list[Result]:
-    for name, value, low, high in (
-        ("seed", seed, 0, 2**64 - 1),
-        ("frames", frames, 1, 10**15),
-        ("frame_errors", frame_errors, 0, 10**15),
-    ):
-        if not low <= value <= high or value != int(value):
-            raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value}")
+    seed = _checked("seed", seed, 0, 2**64 - 1)
     results = []
     for scenario in dict.fromkeys(scenarios):
+        max_frames, max_errors = (
+            _checked(name, limit(scenario) if callable(limit) else limit, low, 10**15)
+            for name, limit, low in (("frames", frames, 1), ("frame_errors", frame_errors, 0))
+        )
         # A bad setting in the last point should not wait for the others to run.
         simulator(scenario)
-        run = Run(int(seed), int(frames), int(frame_errors), scenario.interleaver_crc())
+        run = Run(seed, max_frames, max_errors, scenario.interleaver_crc())
         results.append(Result(scenario, run))
     return results
 
@@ -81,8 +88,8 @@ def _places_on_curves(scenario: Scenario) -> dict[tuple[str, Scenario], float]:
 def sweep(
     scenarios: Iterable[Scenario],
     *,
-    frames: int = 100_000,
-    frame_errors: int = 100,
+    frames: Limit = 100_000,
+    frame_errors: Limit = 100,
     seed: int = 1,
     threads: Optional[int] = None,
     scheduler: Optional[str] = None,
@@ -92,7 +99,7 @@ def sweep(
     on_progress: Callable[[Result], None] = lambda result: None,
 ) -> list[Result]:
     """Simulates each scenario for at most `frames`, stopping after the batch that reaches
-    `frame_errors` (0: never).
+    `frame_errors` (0: never). Either may also be a function of the scenario.
 
     The counts are the same for any `threads`, and on the Dask cluster at `scheduler`. They go to
     the CSV file `out` after every batch, and the same call resumes from it. A file with other

@@ -165,6 +165,7 @@ class RateFigure:
     frame_errors: tuple[int, int] = (30, 100)  # that end a point: quick, full
     quick: Settings = dataclasses.field(default_factory=dict)  # what the quick depth changes
     legend: Callable[[str], str] = str  # from a curve's name to its words in the legend
+    bursts: tuple[int, int] = (3, 60)  # for each point of the mcs scheme, at most: quick, full
 
     def _points(self, job: Job) -> dict[str, list[lab.Scenario]]:
         depth = {} if job.full else self.quick
@@ -176,14 +177,27 @@ class RateFigure:
 
     def _max_frames(self, job: Job) -> int:
         bits = self.full_bits if job.full else self.full_bits**0.5 * 100
-        longest = max(point.frame_bits for curve in self._points(job).values() for point in curve)
+        points = [point for curve in self._points(job).values() for point in curve]
+        longest = max(point.frame_bits for point in points if point.scheme != "mcs")
         return max(1, int(bits) // longest)
 
+    def _limits(self, job: Job) -> str:
+        points = [point for curve in self._points(job).values() for point in curve]
+        has_bursts = any(point.scheme == "mcs" for point in points)
+        return (
+            f"A point ends at {self.frame_errors[job.full]} frame errors or"
+            f" {self._max_frames(job)} frames"
+            + f",\nor in format 3 at {self.bursts[job.full]} bursts" * has_bursts
+            + "; bars are 95% intervals"
+        )
+
     def _measure(self, job: Job) -> dict[str, Curve]:
-        points = self._points(job)
+        points, max_frames = self._points(job), self._max_frames(job)
         results = lab.sweep(
             [point for curve in points.values() for point in curve],
-            frames=self._max_frames(job),
+            frames=lambda point: (
+                self.bursts[job.full] * point.burst_frames if point.scheme == "mcs" else max_frames
+            ),
             frame_errors=self.frame_errors[job.full],
             seed=job.seed,
             threads=job.threads,
@@ -226,10 +240,7 @@ class RateFigure:
                 f"{gain.caption}: paper {found.paper}, here {found.ours}"
                 for gain, found in zip(self.gains, findings)
                 if gain.of in labels
-            ] + [
-                f"A point ends at {self.frame_errors[job.full]} frame errors or"
-                f" {self._max_frames(job)} frames; bars are 95% intervals"
-            ]
+            ] + [self._limits(job)]
         return panels, findings + [value.finding(curves) for value in self.printed]
 
 

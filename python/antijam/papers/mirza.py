@@ -6,6 +6,8 @@ import math
 import re
 from typing import Any, Sequence
 
+from .. import _antijam
+from ..schemes import mcs_schemes
 from .figure import Gain, Printed, RateFigure, Settings, steps
 
 SETTINGS = {"k": 512, "code": "5/7", "iterations": 5, "interleaver": "random", "relay_gain_db": 3}
@@ -57,6 +59,29 @@ def _printed(ebn0_db: float, single: Sequence[float], mimo: Sequence[float]) -> 
     ]
 
 
+def _real_gain(mcs: int) -> float:
+    return float(1 / _antijam.efficiency(_antijam.mcs_link(mcs)))
+
+
+# The scheme of burst format 3 whose processing gain is nearest to the paper's.
+SPREAD = min(
+    (scheme["mcs"] for scheme in mcs_schemes()),
+    key=lambda mcs: abs(math.log(_real_gain(mcs) / PROCESSING_GAIN)),
+)
+
+
+def _spread_name(mcs: int) -> str:
+    return f"real samples, MCS {mcs}: gain {_real_gain(mcs):.0f}"
+
+
+def _spread_curves(js_db: float, schemes: Sequence[int]) -> dict[str, Settings]:
+    imitated = {**SETTINGS, "js_db": js_db, "processing_gain": PROCESSING_GAIN}
+    return {
+        f"the paper's model: scaled noise, ideal receiver, J/S {js_db}": imitated,
+        **{f"{_spread_name(mcs)}, J/S {js_db}": {"mcs": mcs, "js_db": js_db} for mcs in schemes},
+    }
+
+
 FIGURES = [
     RateFigure(
         "mirza-5",
@@ -104,5 +129,20 @@ FIGURES = [
         ],
         printed=_printed(3, (6e-2, 7e-2, 5.5e-2, 7e-2), (8e-5, 2e-4, 3e-5, 7e-5)),
         **DEPTH,
+    ),
+    RateFigure(
+        "mirza-spread",
+        "Mirza et al.'s J/S with real spreading: 2x2 direct, slow fading, 9 taps, white jammer",
+        {"fading": "slow", "taps": 9},
+        steps(-3, 2, 15),
+        {
+            f"J/S {js_db} dB": _spread_curves(js_db, [SPREAD, 0] if js_db == 33 else [SPREAD])
+            for js_db in (13, 23, 33)
+        },
+        printed=[Printed(f"{_spread_name(SPREAD)}, J/S 23", 3, 2e-4)],
+        full_bits=2e7,
+        min_ber=2e-6,
+        quick={"ebn0_db": [-1, 3, 7, 15]},
+        legend=lambda name: name.rpartition(",")[0],
     ),
 ]

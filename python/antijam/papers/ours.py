@@ -1,5 +1,6 @@
 """The real receiver, which the papers do not have."""
 from .figure import Figure, RateFigure, steps
+from .goodput_figure import GoodputFigure
 from .survival_figure import SurvivalFigure
 
 LINK = {"k": 512, "interleaver": "qpp:31,64", "fading": "slow", "taps": 9}
@@ -59,4 +60,5 @@ FIGURES: list[Figure] = [
             "without the canceller": {**RADIO, "rejection": False},
         },
     ),
+    GoodputFigure("goodput", "Burst format 3 in its best scheme at each SINR", antennas=(1, 2)),
 ]

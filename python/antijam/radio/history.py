@@ -14,7 +14,7 @@ from ..reports.gaps import MAX_JUMP_IN_A_PAUSE, SEQUENCE_NUMBERS
 
 POINTS = 300
 POINTS_PER_SECOND = 10
-CURVES = ("snr_db", "js_db", "relay_snr_db", "direct_fer", "fer")
+CURVES = ("snr_db", "js_db", "relay_snr_db", "direct_fer", "fer", "mcs")
 # Qt's sinks cannot leave a point out, so one without evidence lies far below their axes.
 NO_VALUE = -1000.0
 
@@ -63,6 +63,7 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
             "js_db": _entry(report, "js_db"),
             "relay_snr_db": relay if pmt.is_null(relay) else _entry(relay, "snr_db"),
         }
+        mcs = pmt.to_python(_entry(report, "mcs"))
         # A destination says how many frames a report stands for.
         frames = pmt.to_python(_entry(report, "frames"))
         with self._lock:
@@ -71,6 +72,8 @@ class LinkHistory(gr.interp_block):  # type: ignore[misc]
             self._levels.update(
                 {name: pmt.to_double(value) for name, value in levels.items() if pmt.is_real(value)}
             )
+            if isinstance(mcs, int):
+                self._levels["mcs"] = mcs
 
     def tick(self) -> Any:
         with self._lock:

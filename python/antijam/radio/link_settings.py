@@ -22,6 +22,9 @@ OF_FFH = (
     "frame_bytes",
     "codebook",
 )
+OF_MCS = ("mcs", "guard")
+# As the value of `mcs`, this asks for format 3 and names no scheme, which is enough to receive.
+AUTO = "auto"
 
 
 def _default(name: str) -> Any:
@@ -59,6 +62,7 @@ class LinkSettings:
 
     # A recording neither holds a key nor names its file.
     key: Optional[Path] = dataclasses.field(default=None, repr=False)
+    mcs: Optional[int] = _default("mcs")
 
     @classmethod
     def merged(cls, recorded: Mapping[str, Any], given: Mapping[str, Any]) -> LinkSettings:
@@ -68,13 +72,17 @@ class LinkSettings:
             for name, value in given.items()
             if name in cls.__annotations__ and value is not None
         }
+        if "mcs" in given and given.setdefault("link", "mcs") != "mcs":
+            raise ValueError(f"mcs cannot be given for the {given['link']} link")
+        if given.get("mcs") == AUTO:
+            del given["mcs"]
         taken = {
             name: value
             for name, value in recorded.items()
             if name in cls.__annotations__ and name not in given and name != "key"
         }
         for name, value in taken.items():
-            usual = getattr(cls, name)
+            usual = default(name) if name == "mcs" else getattr(cls, name)
             if isinstance(value, str) != isinstance(usual, str) or not isinstance(
                 value, (type(usual), int)
             ):
@@ -93,18 +101,25 @@ class LinkSettings:
         setting("link").check(link)
         own = {name: default(name, "radio", f"{link}_radio") for name in cls.__annotations__}
         settings = cls(**{**own, **taken, **given, "keyed": bool(key), "key": key})
-        for name in given.keys() - settings.in_use().keys():
-            raise ValueError(f"{name} cannot be given for the {link} link")
+        for name in sorted(given.keys() - settings.in_use().keys()):
+            reason = ", whose schemes fix the code and the waveform" * (link == "mcs")
+            raise ValueError(f"{name} cannot be given for the {link} link{reason}")
+        if settings.mcs is not None:
+            setting("mcs").check(settings.mcs)
         if link == "ffh" and settings.tx_antennas != 1:
             raise ValueError("tx_antennas must be 1x1 to 1x4 for the ffh link")
         return settings
+
+    def _uses(self, name: str) -> bool:
+        if self.link == "mcs":
+            return name in OF_MCS and getattr(self, name) is not None
+        return name not in ("key", "keyed", "mcs") and (name in OF_FFH) == (self.link == "ffh")
 
     def in_use(self) -> dict[str, Any]:
         return {
             name: value
             for name, value in vars(self).items()
-            if name not in ("key", "keyed")
-            and (name in OF_EVERY_LINK or (name in OF_FFH) == (self.link == "ffh"))
+            if name in OF_EVERY_LINK or self._uses(name)
         } | ({"keyed": True} if self.keyed else {})
 
     @property
@@ -112,12 +127,17 @@ class LinkSettings:
         return self.link in ("sm", "vblast")
 
     @property
+    def has_relays(self) -> bool:
+        return self.link not in ("ffh", "mcs") and self.relays > 0
+
+    @property
     def most_rx_antennas(self) -> int:
         place = "spatial_receiver" if self.is_spatial else f"{self.link}_radio"
         return int(setting("rx_antennas", place).range.high)
 
     def objects(self) -> tuple[Any, ...]:
-        """The code, the waveform and, but for ffh, the slot plan."""
+        """The code, the waveform and, but for ffh, the slot plan. For mcs, only the mcs_link, which
+        has the slowest scheme if none is named."""
         with (
             rereadable(self.key) as key,
             rereadable_description(self.interleaver) as interleaver,
@@ -129,6 +149,9 @@ class LinkSettings:
             return readable._objects()
 
     def _objects(self) -> tuple[Any, ...]:
+        if self.link == "mcs":
+            shared = self.tx_antennas, self.sample_rate, self.guard, self.key
+            return (_antijam.mcs_link(self.mcs or 0, *shared),)
         if self.link == "ffh":
             return (
                 _antijam.ffh_code(self.outer, self.stages, self.frame_bytes, self.codebook),
@@ -161,14 +184,17 @@ class LinkSettings:
 
     def frame_span_seconds(self) -> float:
         """From a frame's first burst until its last is over."""
-        waits = self.link != "ffh" and self.relays > 0
-        return (1 + waits * self.relay_delay) * self.cycle_seconds()
+        return (1 + self.has_relays * self.relay_delay) * self.cycle_seconds()
 
     def transmitter(self, **settings: Any) -> Any:
-        make = _antijam.ffh_transmitter if self.link == "ffh" else _antijam.source_node
-        return make(*self.objects(), **settings)
+        makers = {"ffh": _antijam.ffh_transmitter, "mcs": _antijam.mcs_transmitter}
+        return makers.get(self.link, _antijam.source_node)(*self.objects(), **settings)
 
     def receiver(self, rx_antennas: int, **settings: Any) -> Any:
-        if self.link == "ffh":
-            return _antijam.ffh_receiver(*self.objects(), rx_antennas=rx_antennas, **settings)
-        return _antijam.destination_node(*self.objects(), rx_antennas, **settings)
+        makers = {"ffh": _antijam.ffh_receiver, "mcs": _antijam.mcs_receiver}
+        make = makers.get(self.link, _antijam.destination_node)
+        return make(*self.objects(), rx_antennas=rx_antennas, **settings)
+
+    def file_sender(self, file: Path, **settings: Any) -> Any:
+        code, waveform = (*self.objects(), None)[:2]
+        return _antijam.file_sender(code, file, waveform=waveform, **settings)

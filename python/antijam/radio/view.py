@@ -22,6 +22,7 @@ MAX_CANCELLED_ANTENNAS = 4
 NO_LINE, DOT = 0, 0
 # A destination waits some cycles more for a frame's last burst.
 TIMEOUT_CYCLES = 12
+MCS_TIMEOUT_CYCLES = 0.25
 
 
 class BadSampleBlanker(gr.sync_block):  # type: ignore[misc]
@@ -84,18 +85,21 @@ class LinkView(StatusWindow):
     ) -> None:
         super().__init__(station, title)
         self._blankers: list[Any] = []  # a flowgraph does not keep its Python blocks alive
-        has_symbols = link.link == "ofdm"
+        has_symbols = link.link in ("ofdm", "mcs")
         self._place(self._spectrum(heard, link.sample_rate), 0, 0, 1 if has_symbols else 2)
         if has_symbols:
             self._place(self._constellation(node), 0, 1)
         self._history = self._follow(node, heard[0], link)
-        has_relay = not is_relay and link.link != "ffh" and link.relays > 0
+        has_relay = not is_relay and link.has_relays
         levels = {"snr_db": ("SNR", "blue"), "js_db": ("J/S", "red")}
         errors = {"fer": ("with the relay" if has_relay else "frame error rate", "blue")}
         if has_relay:
             levels["relay_snr_db"] = "relay's SNR", "dark green"
             errors = {"direct_fer": ("source alone", "red"), **errors}
-        self._place(self._plot("Levels", "dB", (-10, 60), levels), 1, 0)
+        if link.link == "mcs":
+            levels["mcs"] = "MCS", "dark green"
+        unit, lowest = ("dB, or the scheme's number", -35) if "mcs" in levels else ("dB", -10)
+        self._place(self._plot("Levels", unit, (lowest, 60), levels), 1, 0)
         self._place(self._plot("Frame errors", "Share of frames lost", (-0.05, 1.05), errors), 1, 1)
         for name in set(CURVES) - {*levels, *errors}:
             station.graph.connect(
@@ -153,7 +157,8 @@ class LinkView(StatusWindow):
         return sink
 
     def _follow(self, node: Any, stream: Stream, link: LinkSettings) -> LinkHistory:
-        timeout_s = link.frame_span_seconds() + TIMEOUT_CYCLES * link.cycle_seconds()
+        cycles = MCS_TIMEOUT_CYCLES if link.link == "mcs" else TIMEOUT_CYCLES
+        timeout_s = link.frame_span_seconds() + cycles * link.cycle_seconds()
         history = LinkHistory(max(1.0, timeout_s))
         ticks = blocks.keep_one_in_n(
             gr.sizeof_gr_complex, max(1, round(link.sample_rate / POINTS_PER_SECOND))

@@ -71,6 +71,7 @@ def _draw_levels(axes: Any, spans: _Spans, log: FrameLog) -> None:
         ("SNR of the source", of_source(log, "snr_db"), "C0"),
         ("SNR of the relay", log.columns["relay_snr_db"], "C2"),
         ("J/S", of_source(log, "js_db"), "C3"),
+        ("MCS (its number)", log.columns["mcs"], "C4"),
     ):
         means = spans.means(values)
         if np.isfinite(means).any():

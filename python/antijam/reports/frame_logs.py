@@ -103,6 +103,7 @@ READERS: dict[str, Callable[[str], float]] = {
     "relay_snr_db": _level,
     "forwarded": _level,
     "format_version": _level,
+    "mcs": _level,
     "frames": _count,
     "follows_uncounted_gap": _flag_or_none,
 }

@@ -13,6 +13,7 @@ from .gaps import gaps, uncounted_text
 NO_EVIDENCE = "no evidence"
 # A run that goes on for longer than this after its last frame is said to have gone silent.
 SILENCE_S = 1.0
+MAX_SCHEMES = 4
 
 
 def _rate(count: int, trials: int) -> str:
@@ -43,6 +44,14 @@ def _median(values: Any) -> str:
 
 def _median_snr(values: Any) -> str:
     return _median(values[np.isfinite(values)])
+
+
+def _schemes(values: Any) -> str:
+    """The most used schemes, each with its share of the frames that were heard."""
+    schemes, counts = np.unique(values, return_counts=True)
+    ranked = sorted(zip(counts, schemes), reverse=True)
+    shares = [f"{mcs:g} ({count / len(values):.0%})" for count, mcs in ranked[:MAX_SCHEMES]]
+    return ", ".join(shares + ["and others"] * (len(ranked) > MAX_SCHEMES))
 
 
 def of_source(log: FrameLog, column: str) -> Any:
@@ -136,6 +145,8 @@ def totals(log: FrameLog) -> dict[str, str]:
         rows["Median SNR of the relay's bursts"] = _median_snr(columns["relay_snr_db"])
     if np.any(np.isfinite(columns["forwarded"])):
         rows["Frames forwarded"] = str(int(np.sum(columns["forwarded"] == 1)))
+    if np.any(np.isfinite(columns["mcs"])):
+        rows["Schemes (MCS)"] = _schemes(columns["mcs"][np.isfinite(columns["mcs"])])
     rows["Median SNR of the source's bursts"] = _median_snr(of_source(log, "snr_db"))
     rows["Median J/S"] = _median(of_source(log, "js_db"))
     if log.has_times:

@@ -13,7 +13,7 @@ from .recording import check_channels, sample_bytes
 from .sources import Source
 
 FORMAT_VERSION = 1
-EXTENSION_VERSION = "1.2.0"
+EXTENSION_VERSION = "1.3.0"
 METADATA, DATA, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
 
 
