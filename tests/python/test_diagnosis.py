@@ -74,7 +74,8 @@ def through_air(link, **channel):
 
 
 def test_no_setting_is_left_untried():
-    tried = {*CHANGES[OFDM], *CHANGES[FFH], "sample_rate", "keyed"}
+    # A receiver takes every mcs, as test_mcs_blocks.py shows.
+    tried = {*CHANGES[OFDM], *CHANGES[FFH], "sample_rate", "keyed", "mcs"}
     assert tried == {field.name for field in dataclasses.fields(LinkSettings)}
 
 

@@ -7,7 +7,7 @@ from gnuradio.antijam.parameter_help import parameters_of
 
 from support import ROOT
 
-SETTINGS = ["turbo_code", "ofdm_waveform", "slot_plan", "ffh_code", "ffh_waveform", "vlc_code"]
+SETTINGS = "turbo_code ofdm_waveform slot_plan ffh_code ffh_waveform vlc_code mcs_link".split()
 BLOCKS = [
     name
     for name, value in vars(antijam).items()

@@ -184,7 +184,7 @@ static void run_burst(mcs_link* self) {
     carry(self, true, length);
     carry(self, false,
           aj_channel_tail(self->channels[0]) + aj_mcs_header_latency(self->scheme->depth) + echo +
-              PIECE);
+              2 * PIECE);
 }
 
 static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {

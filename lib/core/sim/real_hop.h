@@ -6,6 +6,8 @@
 #include "sim/disturbance.h"
 #include "sim/sim.h"
 
+#include <antijam/reception.h>
+
 /* The parts of the air that the simulation's config describes, in its pool. `efficiency` turns
  * Eb/J0 into the jammer's power. */
 aj_status aj_sim_make_channel(aj_sim* sim, int rx_antennas, double noise_power, aj_channel** made);

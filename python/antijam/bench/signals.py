@@ -125,7 +125,7 @@ def run_into_files(graph: Any, sinks: Sequence[Any]) -> None:
 
 
 def record(link: Link, frames: int, files: Sequence[Path]) -> None:
-    """What each receive antenna hears through fading, by default with 9 taps, and with every slot full."""
+    """What each receive antenna hears through fading, with every slot full."""
     graph = Air(link.rx_antennas, 1)
     senders = range(link.tx_antennas)
     source = link.transmitter(frames)
