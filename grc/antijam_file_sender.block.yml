@@ -58,7 +58,7 @@ documentation: |-
   Sends a file so that a File Receiver can repair and verify it. Connect it straight to a transmitter of any link whose Input is Byte stream.
 
   Parameters:
-  Code: the transmitter's turbo_code or ffh_code. It sets the size of a frame. Python also takes that size in bytes.
+  Code: the transmitter's turbo_code, ffh_code or mcs_link. It sets the size of a frame. Python also takes that size in bytes.
   Waveform: the link's waveform, or None. It is needed if it has a key, which leaves less room in a frame.
   File: the file to send. A pipe or a device is sent as a stream, segment by segment. - is standard input.
   Repair: repair frames for each frame of the file; 0 to 10. With 0.25, about one frame in seven may be lost.

@@ -82,8 +82,8 @@ asserts:
 - ${ type(link).__name__ == 'mcs_link' }
 # tools/apply_settings.py writes these asserts, the defaults and the help.
 - ${ 1 <= rx_antennas <= 4 }
-- ${ metric in ('mixture', 'clipped') }
-- ${ 1 <= iterations <= 1000 }
+- ${ decoder in ('log-map', 'max-log', 'max-log-8', 'windowed') }
+- ${ 1 <= iterations <= 100 }
 - ${ 0 <= max_cfo_hz <= 1e9 }
 - ${ 0 <= max_packet_bytes <= 1e12 }
 - ${ 0 <= threads <= 256 }
@@ -115,13 +115,12 @@ documentation: |-
   constellation: the best quarter of each burst's symbols, for a QT GUI Constellation Sink.
 
   Parameters:
-  Code: an mcs_code. All nodes of a link need the same.
-  Waveform: an mcs_waveform. All nodes of a link need the same.
+  Link: an mcs_link; both ends need the same sample rate and key.
   Receive Antennas: receive antennas; 1 to 4.
-  Metric: the soft metric of a hop; mixture or clipped. Mixture is the exact likelihood over the states clear and jammed. Clipped is that of Ahmed et al. Both use levels that are estimated from the burst.
-  Iterations: the most decoder iterations; 1 to 1000. Decoding ends once every bit is sure.
-  Jammer Canceller: whether jammers are cancelled. It excises steady bands and swept tones, and with several antennas nulls a jammer of any kind. It can change while running.
-  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9. The search goes no further than 32 tones.
+  Decoder: the decoding algorithm; log-map, max-log, max-log-8 or windowed. Log-MAP is exact. Max-log needs no noise level and is a little worse. Windowed is a max-log that is fast on a lone frame.
+  Iterations: the most decoder iterations; 1 to 100.
+  Jammer Canceller: whether jammers are cancelled. It can change while running.
+  Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
   Packet Limit: the longest packet, in bytes; 0 to 1e12. A longer one counts as lost.
   Threads: threads, or 0 for one on each core; 0 to 256. The results are the same for any number.
   Output: the kind of output; pdus or stream. A stream is an added port with the packets' bytes, one after the other. A lost packet leaves no gap.

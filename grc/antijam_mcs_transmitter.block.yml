@@ -97,6 +97,7 @@ asserts:
 - ${ input != 'stream' or not file }
 - ${ output != 'bursts' or clock.isidentifier() }
 # tools/apply_settings.py writes these asserts, the defaults and the help.
+- ${ mcs is None or 0 <= mcs <= 31 }
 - ${ 0 <= source_id <= 255 }
 - ${ input in ('pdus', 'stream') }
 - ${ output in ('continuous', 'bursts') }
@@ -131,8 +132,8 @@ documentation: |-
   PDUs of any length become bursts of format 3, whose header names their scheme. Small packets share a frame, and a burst holds many frames. With little to send, a burst is shorter.
 
   Parameters:
-  Code: an mcs_code. All nodes of a link need the same.
-  Waveform: an mcs_waveform. All nodes of a link need the same.
+  Link: an mcs_link; both ends need the same sample rate and key.
+  Scheme: the modulation and coding scheme; 0 to 31. None stands for the link's. It cannot change while a File Sender feeds the block. It can change while running.
   Source ID: the source's address; 0 to 255.
   Input: the kind of input; pdus or stream. A stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
   Output: the kind of output; continuous or bursts. Continuous has zeros between the bursts, for a simulated channel. Timed bursts come alone, with packet_len and tx_time tags, for a USRP Sink. Connect that sink's async_msgs to the radio port to count late bursts and underflows.
