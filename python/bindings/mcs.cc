@@ -90,11 +90,8 @@ void bind_mcs_ends(py::module_& module, const py::object& usual) {
              setting("feeders"), setting("input"), setting("tail"), setting("max_queue_s"))
         .def("try_set", try_set, "name"_a, TRY_SET_HELP)
         .def(
-            "set_mcs",
-            [](mcs_transmitter& self, std::optional<whole> mcs) {
-                self.set_mcs(mcs.value_or(whole{self.mcs()}));
-            },
-            "mcs"_a, without_gil(), "Changes the scheme from the next burst on.")
+            "set_mcs", [](mcs_transmitter& self, whole mcs) { self.set_mcs(mcs); }, "mcs"_a,
+            without_gil(), "Changes the scheme from the next burst on.")
         .def("mcs", &mcs_transmitter::mcs);
     py::class_<mcs_receiver, destination_node, std::shared_ptr<mcs_receiver>>(
         module, "mcs_receiver", "Samples in; PDUs out, from format 3's bursts of every scheme.")

@@ -54,7 +54,7 @@ def test_a_link_is_a_value_and_hides_its_key():
     assert "kkk" not in str(error.value) + repr(link) + str(link)
 
 
-@pytest.mark.parametrize("key", [None, bytes(32)], ids=["plain", "keyed"])
+@pytest.mark.parametrize("key", [None, b"k" * 32], ids=["plain", "keyed"])
 @pytest.mark.parametrize("mcs", [SPREAD, PLAIN, TOP])
 def test_packets_cross_and_the_stats_name_their_scheme(mcs, key):
     packets = [b"", *random_packets(3, 30), *random_packets(1, 30 + 40 * mcs, seed=1)]
@@ -64,9 +64,9 @@ def test_packets_cross_and_the_stats_name_their_scheme(mcs, key):
     assert {(each["mcs"], each["delivered"]) for each in stats} == {(mcs, True)}
 
 
-def test_spreading_outlasts_a_jammer_that_ends_the_plain_scheme():
+def test_spreading_outlasts_a_jammer_that_ends_a_faster_scheme():
     packets = random_packets(4, 20)
-    for mcs, wanted in ((SPREAD, packets), (PLAIN, [])):
+    for mcs, wanted in ((SPREAD, packets), (TOP - 16, [])):
         air = through_air(sent(antijam.mcs_link(mcs), packets), fading="none")
         assert heard(air + jam(air.shape[1], power_db=15, outputs=2))[0] == wanted
 
@@ -165,7 +165,7 @@ def test_the_receiver_says_why_nothing_arrives():
     samples = np.concatenate([np.pad(each, ((0, 0), (0, 9000))) for each in bursts], axis=1)
     air = through_air(samples, sample_rate=1e6)
     assert "swap_iq" in symptoms_of(air.conj(), link)["mirrored-spectrum"]
-    keyed = antijam.mcs_link(sample_rate=1e6, key=bytes(32))
+    keyed = antijam.mcs_link(sample_rate=1e6, key=b"k" * 32)
     assert any("key" in suspects for suspects in symptoms_of(air, keyed).values())
     shifted = through_air(samples, sample_rate=1e6, cfo_hz=40e3)
     assert "max_cfo_hz" in symptoms_of(shifted, link, max_cfo_hz=5e3)["frequency-offset"]

@@ -93,7 +93,7 @@ def test_stress_sets_its_levels_against_the_bursts(here):
     ],
 )
 def test_bad_usage_is_named(here, line, words):
-    make_file(here, 8)
+    (here / "original").write_bytes(bytes(8))
     said = command(line, status=2).stderr
     assert words in said and said.count("\n") == 1 and not list(here.glob("air*"))
 

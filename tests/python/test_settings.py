@@ -109,7 +109,8 @@ def test_a_class_refuses_what_is_just_outside_a_declared_range(name):
     parameters = [] if name == "interleaver" else parameters_of(made)[len(needs) :]
     for declared in (setting(each, name) for each in parameters):
         limits = declared.range
-        step = 1 if isinstance(declared.default, int) or declared.name == "first_sequence" else 1e-3
+        is_whole = isinstance(declared.default, int) or declared.name in ("first_sequence", "mcs")
+        step = 1 if is_whole else 1e-3
         outside = ["no such choice"] if limits.choices else []
         if limits.is_interval:
             # A whole argument saturates at the largest int.

@@ -80,7 +80,7 @@ def _result(cells: dict[str, str]) -> Result:
     values = {name: _value(name, cells[name]) for name in COLUMN_TYPES if name not in lacking}
     for name, kind in COLUMN_TYPES.items():
         most = 10**18 if name in COUNT_TYPES else 2**64
-        if kind is int and values.get(name, 0) > most:
+        if kind is int and (values.get(name) or 0) > most:
             raise ValueError(f"{name} must be from 0 to {most:.3g}")
     scenario = Scenario(**{name: values[name] for name in FIELD_TYPES if name in values})
     counts = Counts(**{name: values.get(name, 0) for name in COUNT_TYPES})
