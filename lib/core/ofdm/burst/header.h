@@ -17,12 +17,13 @@ enum { AJ_MAX_HEADER_BITS = 96 };
 
 /* The channel code of every format's header, in header_code.c: a word of 28 bits or more, one to a
  * byte, in a tail-biting convolutional code of rate 1/4 and memory 6, repeated to fill its symbols.
- * Decoding gives false if even the best word matches no better than noise would. */
+ * Decoding gives the best word's match in standard deviations, or 0 if noise would match as well.
+ */
 void aj_header_bits_encode(const uint8_t* word, size_t bits, aj_complex* symbols, size_t count);
-bool aj_header_bits_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
-                           uint8_t* word);
+double aj_header_bits_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
+                             uint8_t* word);
 
-/* The same for a word of up to 64 bits in a number. */
+/* The same for a word of up to 64 bits in a number. Decoding gives false in place of 0. */
 void aj_header_word_encode(uint64_t word, size_t bits, aj_complex* symbols, size_t count);
 bool aj_header_word_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
                            uint64_t* word);

@@ -95,17 +95,18 @@ static void viterbi(const float* llrs, size_t bits, uint8_t* word) {
 /* In noise, the best of n codewords matches by under sqrt(2 ln n) standard deviations; a header
  * that can still be decoded matches by about 2 more. This stops what slips through the short CRC.
  */
-static bool stands_out(const uint8_t* word, size_t bits, const float* llrs, double energy) {
+static double match_of(const uint8_t* word, size_t bits, const float* llrs, double energy) {
     uint8_t coded[MAX_CODED_BITS];
     encode(word, bits, coded);
     double match = 0;
     for (size_t i = 0; i < OUTPUTS * bits; ++i)
         match += coded[i] ? llrs[i] : -llrs[i];
-    return match > (sqrt(2 * log(2) * (double)bits) + 0.39) * sqrt(energy);
+    return match > (sqrt(2 * log(2) * (double)bits) + 0.39) * sqrt(energy) ? match / sqrt(energy)
+                                                                           : 0;
 }
 
-bool aj_header_bits_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
-                           uint8_t* word) {
+double aj_header_bits_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
+                             uint8_t* word) {
     float llrs[MAX_CODED_BITS] = {0};
     double energy = 0;
     aj_scrambler scrambler = aj_scrambler_start();
@@ -118,7 +119,7 @@ bool aj_header_bits_decode(const aj_complex* symbols, const float* snr, size_t c
         energy += (double)llr * llr;
     }
     viterbi(llrs, bits, word);
-    return stands_out(word, bits, llrs, energy);
+    return match_of(word, bits, llrs, energy);
 }
 
 void aj_header_word_encode(uint64_t word, size_t bits, aj_complex* symbols, size_t count) {
@@ -131,7 +132,7 @@ void aj_header_word_encode(uint64_t word, size_t bits, aj_complex* symbols, size
 bool aj_header_word_decode(const aj_complex* symbols, const float* snr, size_t count, size_t bits,
                            uint64_t* word) {
     uint8_t unpacked[MAX_BITS] = {0};
-    const bool is_likely = aj_header_bits_decode(symbols, snr, count, bits, unpacked);
+    const bool is_likely = aj_header_bits_decode(symbols, snr, count, bits, unpacked) > 0;
     *word = 0;
     for (size_t i = 0; i < bits; ++i)
         *word = *word << 1 | unpacked[i];

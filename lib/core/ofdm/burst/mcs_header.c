@@ -74,15 +74,16 @@ void aj_mcs_header_encode(const aj_key* key, const aj_mcs_header* header, size_t
 }
 
 aj_header_verdict aj_mcs_header_decode(const aj_key* key, const aj_complex* symbols,
-                                       const float* snr, int depth, aj_mcs_header* header,
-                                       size_t* front) {
+                                       const float* snr, int depth, aj_decoded_header* decoded) {
     uint8_t bits[AJ_MCS_HEADER_BITS];
-    if (!aj_header_bits_decode(symbols, snr, aj_front_of(depth).header_rows * AJ_ROW_CELLS,
-                               AJ_MCS_HEADER_BITS, bits))
+    decoded->match = aj_header_bits_decode(
+        symbols, snr, aj_front_of(depth).header_rows * AJ_ROW_CELLS, AJ_MCS_HEADER_BITS, bits);
+    if (decoded->match == 0)
         return AJ_HEADER_DAMAGED;
     const uint8_t* end = bits + AJ_MCS_FIELD_BITS;
     const uint32_t check = aj_take_bits(&end, CHECK_BITS);
     mask(key, check, bits);
-    return check == check_of(key, bits) ? aj_mcs_header_parse(bits, depth, header, front)
-                                        : AJ_HEADER_DAMAGED;
+    return check == check_of(key, bits)
+               ? aj_mcs_header_parse(bits, depth, &decoded->header, &decoded->front)
+               : AJ_HEADER_DAMAGED;
 }

@@ -19,8 +19,14 @@ void aj_mcs_header_protect(const aj_key* key, uint8_t* bits);
 
 void aj_mcs_header_encode(const aj_key* key, const aj_mcs_header* header, size_t front,
                           aj_complex* symbols, size_t count);
+
+typedef struct {
+    aj_mcs_header header;
+    size_t front;
+    double match; /* as aj_header_bits_decode() gives it */
+} aj_decoded_header;
+
 aj_header_verdict aj_mcs_header_decode(const aj_key* key, const aj_complex* symbols,
-                                       const float* snr, int depth, aj_mcs_header* header,
-                                       size_t* front);
+                                       const float* snr, int depth, aj_decoded_header* decoded);
 
 #endif

@@ -8,11 +8,26 @@ typedef struct {
     vfloat imaginary;
 } cells;
 
-V_INLINE cells load_cells(const aj_complex* from) {
-    const vfloat low = v_load(from);
-    const vfloat high = v_load(from + COMPLEX_LANES);
-    return (cells){v_even_lanes(low, high),
-                   __builtin_shufflevector(low, high, V_SERIES(V_EVERY_SECOND, 1))};
+static void store(aj_matches* matches, size_t row, const aj_complex* from) {
+    V_UNROLL
+    for (size_t delay = 0; delay < AJ_DELAYS; delay += LANES) {
+        const size_t floats = from ? 2 * (AJ_DELAYS - delay) : 0;
+        const vfloat low = floats ? v_load_up_to(from + delay, floats) : v_splat(0);
+        const vfloat high = floats > LANES
+                                ? v_load_up_to(from + delay + COMPLEX_LANES, floats - LANES)
+                                : v_splat(0);
+        const size_t strip = delay / AJ_STRIP_DELAYS;
+        v_store(matches->strips[strip][row].real + delay % AJ_STRIP_DELAYS,
+                v_even_lanes(low, high));
+        v_store(matches->strips[strip][row].imaginary + delay % AJ_STRIP_DELAYS,
+                __builtin_shufflevector(low, high, V_SERIES(V_EVERY_SECOND, 1)));
+    }
+}
+
+V_INLINE cells load_cells(const aj_matches* matches, size_t row, size_t delay) {
+    const size_t strip = delay / AJ_STRIP_DELAYS;
+    return (cells){v_load(matches->strips[strip][row].real + delay % AJ_STRIP_DELAYS),
+                   v_load(matches->strips[strip][row].imaginary + delay % AJ_STRIP_DELAYS)};
 }
 
 V_INLINE cells plus(cells a, cells b) {
@@ -36,11 +51,13 @@ V_INLINE vfloat power_of(cells a) {
 
 /* FFTW is several times slower on this layout, where each lane is a transform of its own. Pairs of
  * rows are combined as they are loaded, and each further pass is of radix 4. */
-V_INLINE void fft_columns(const aj_complex* matches, size_t rows, const aj_complex* twiddles,
+V_INLINE void fft_columns(const aj_dwell_matches* dwell, size_t rows, size_t antenna, size_t delay,
                           cells* out) {
+    const aj_complex* twiddles = dwell->twiddles;
     for (size_t row = 0, reversed = 0; row < rows / 2; ++row) {
-        const cells early = load_cells(matches + row * AJ_PADDED_DELAYS);
-        const cells late = load_cells(matches + (row + rows / 2) * AJ_PADDED_DELAYS);
+        const cells early = load_cells(dwell->matches + antenna, dwell->first_row + row, delay);
+        const cells late =
+            load_cells(dwell->matches + antenna, dwell->first_row + row + rows / 2, delay);
         out[reversed] = plus(early, late);
         out[reversed + 1] = minus(early, late);
         size_t bit = rows / 2;
@@ -65,34 +82,41 @@ V_INLINE void fft_columns(const aj_complex* matches, size_t rows, const aj_compl
     }
 }
 
-V_INLINE void add_to(float* to, vfloat value) {
-    v_store(to, v_load(to) + value);
+V_INLINE void add_to(float* to, vfloat value, bool is_first) {
+    v_store(to, is_first ? value : v_load(to) + value);
 }
 
-static void transform(const aj_complex* matches, size_t rows, const aj_complex* twiddles,
-                      float scale, float* powers) {
+V_INLINE void transform_as(const aj_dwell_matches* dwell, size_t rows, float* powers) {
     cells bins[AJ_LONGEST_DWELL + 1];
-    for (size_t column = 0; column < AJ_DELAYS; column += LANES) {
-        if (rows == 2) {
-            add_to(powers + column,
-                   2 * scale *
-                       (power_of(load_cells(matches + column)) +
-                        power_of(load_cells(matches + AJ_PADDED_DELAYS + column))));
-            continue;
+    for (size_t delay = 0; delay < AJ_DELAYS; delay += LANES)
+        for (size_t antenna = 0; antenna < dwell->antennas; ++antenna) {
+            const float scale = dwell->scales[antenna];
+            fft_columns(dwell, rows, antenna, delay, bins);
+            bins[rows] = bins[0];
+            for (size_t bin = 0; bin < rows / 2; ++bin) {
+                const cells* one = bins + bin;
+                const cells* other = one + rows / 2;
+                float* to = powers + 2 * bin * AJ_PADDED_DELAYS + delay;
+                add_to(to, scale * (power_of(one[0]) + power_of(other[0])), antenna == 0);
+                /* A tone between two bins has opposite signs in them. */
+                if (rows > 2)
+                    add_to(
+                        to + AJ_PADDED_DELAYS,
+                        scale / 2 *
+                            (power_of(minus(one[0], one[1])) + power_of(minus(other[0], other[1]))),
+                        antenna == 0);
+            }
         }
-        fft_columns(matches + column, rows, twiddles, bins);
-        bins[rows] = bins[0];
-        for (size_t bin = 0; bin < rows / 2; ++bin) {
-            const cells* one = bins + bin;
-            const cells* other = one + rows / 2;
-            float* to = powers + 2 * bin * AJ_PADDED_DELAYS + column;
-            add_to(to, scale * (power_of(one[0]) + power_of(other[0])));
-            /* A tone between two bins has opposite signs in them. */
-            add_to(to + AJ_PADDED_DELAYS,
-                   scale / 2 *
-                       (power_of(minus(one[0], one[1])) + power_of(minus(other[0], other[1]))));
-        }
-    }
+}
+
+/* The short transforms get code of their own, which stays in the registers. */
+static void transform(const aj_dwell_matches* dwell, float* powers) {
+    if (dwell->rows == 2)
+        transform_as(dwell, 2, powers);
+    else if (dwell->rows == 8)
+        transform_as(dwell, 8, powers);
+    else
+        transform_as(dwell, dwell->rows, powers);
 }
 
 V_INLINE float greatest(vfloat values) {
@@ -108,6 +132,7 @@ V_INLINE vfloat narrow_sum(const float* powers) {
     return v_load(powers) + v_load(powers + 1) + v_load(powers + 2) + v_load(powers + 3);
 }
 
+/* The row's first delays are repeated after its last, so that the windows wrap round. */
 static aj_delay_sums add_up(const float* earlier, const float* later, float* sum) {
     vfloat total = {0};
     for (size_t delay = 0; delay < AJ_DELAYS; delay += LANES) {
@@ -115,16 +140,22 @@ static aj_delay_sums add_up(const float* earlier, const float* later, float* sum
         v_store(sum + delay, both);
         total += both;
     }
-    memcpy(sum + AJ_DELAYS, sum, 2 * sizeof(float[AJ_WIDE_WINDOW]));
+    for (size_t delay = 0; delay < AJ_WRAPPED_DELAYS - AJ_DELAYS; delay += LANES)
+        v_store(sum + AJ_DELAYS + delay, v_load(sum + delay));
+    float sums[AJ_WRAPPED_DELAYS];
     vfloat narrow = {0};
+    for (size_t delay = 0; delay < AJ_DELAYS + 2 * AJ_NARROW_WINDOW; delay += LANES) {
+        const vfloat value = narrow_sum(sum + delay);
+        v_store(sums + delay, value);
+        narrow = v_max(narrow, value);
+    }
     vfloat wide = {0};
     for (size_t delay = 0; delay < AJ_DELAYS; delay += LANES) {
-        const vfloat first = narrow_sum(sum + delay);
-        narrow = v_max(narrow, first);
-        wide = v_max(wide, first + narrow_sum(sum + delay + AJ_NARROW_WINDOW) +
-                               narrow_sum(sum + delay + 2 * (size_t)AJ_NARROW_WINDOW));
+        const float* first = sums + (delay + LANES <= AJ_DELAYS ? delay : AJ_DELAYS - LANES);
+        wide = v_max(wide, v_load(first) + v_load(first + AJ_NARROW_WINDOW) +
+                               v_load(first + 2 * (size_t)AJ_NARROW_WINDOW));
     }
     return (aj_delay_sums){v_sum(total), {greatest(narrow), greatest(wide)}};
 }
 
-AJ_DEFINE_KERNEL(aj_doppler_kernel) = {transform, add_up};
+AJ_DEFINE_KERNEL(aj_doppler_kernel) = {store, transform, add_up};

@@ -9,11 +9,34 @@
 enum {
     AJ_DELAYS = AJ_MCS_SYMBOL,
     AJ_PADDED_DELAYS = 160, /* a whole number of the widest vectors */
+    AJ_WRAPPED_DELAYS = AJ_DELAYS + 32,
     AJ_LONGEST_DWELL = 512, /* rows */
+    /* Rows are kept for two of the longest dwells, since some are made before a dwell ends. */
+    AJ_KEPT_ROWS = 2 * AJ_LONGEST_DWELL,
+    AJ_STRIP_DELAYS = 16,
+    AJ_STRIPS = AJ_PADDED_DELAYS / AJ_STRIP_DELAYS,
     /* The delays whose powers are added up: one window for a short channel, one for a long. */
     AJ_NARROW_WINDOW = 4,
     AJ_WIDE_WINDOW = 12,
 };
+
+/* One filter's matches on one antenna. They lie in strips of a few delays, so that a transform
+ * reads them in order. The spare rows keep the strips from meeting in the cache. */
+typedef struct {
+    struct {
+        float real[AJ_STRIP_DELAYS];
+        float imaginary[AJ_STRIP_DELAYS];
+    } strips[AJ_STRIPS][AJ_KEPT_ROWS + 3];
+} aj_matches;
+
+typedef struct {
+    const aj_matches* matches; /* for each antenna */
+    const float* scales;       /* of each antenna's powers */
+    size_t antennas;
+    size_t first_row;
+    size_t rows;                /* 2 times a power of 4 */
+    const aj_complex* twiddles; /* exp(-2 pi i n / AJ_LONGEST_DWELL) */
+} aj_dwell_matches;
 
 /* Frequencies that a dwell of so many rows tells apart. They span half a cycle per row. */
 static inline size_t aj_doppler_bins(size_t rows) {
@@ -26,12 +49,12 @@ typedef struct {
 } aj_delay_sums;
 
 typedef struct {
-    /* Transforms `rows` rows, a power of two, down each column, and adds `scale` times the power at
-     * each frequency f and at f + 1/2 to powers[bin][delay]. Every second bin is interpolated.
-     * twiddles[i] is exp(-2 pi i / AJ_LONGEST_DWELL) to the power i. */
-    void (*transform)(const aj_complex* matches, size_t rows, const aj_complex* twiddles,
-                      float scale, float* powers);
-    /* Adds two rows of powers into `sum`, which has room for twice as many and wraps round. */
+    /* Stores a row from AJ_DELAYS matches, or zeros if `from` is NULL. */
+    void (*store)(aj_matches* matches, size_t row, const aj_complex* from);
+    /* Transforms a dwell down each delay, and writes the power at each frequency f and at f + 1/2,
+     * summed over the antennas, to powers[bin][delay]. Every second bin is interpolated. */
+    void (*transform)(const aj_dwell_matches* dwell, float* powers);
+    /* Adds two rows of powers into `sum`, which has room for AJ_WRAPPED_DELAYS. */
     aj_delay_sums (*add_up)(const float* earlier, const float* later, float* sum);
 } aj_doppler_kernel;
 

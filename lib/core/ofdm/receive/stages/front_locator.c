@@ -14,6 +14,10 @@ enum {
     FREQUENCY_STEPS = 4,
 };
 
+/* Two starts are alike if their energies differ by less than this share and this much noise. */
+static const float CLOSE_SHARE = 0.88F;
+static const float CLOSE_ENERGY = 5;
+
 /* The work for one cell of one symbol. */
 static const double CELL_WORK = 80;
 
@@ -51,12 +55,14 @@ int64_t aj_candidate_end(const aj_candidate* candidate) {
 static void match(const region* self, const aj_ring* samples, const aj_complex* template) {
     for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
         double total = 0;
+        float before = 0;
         for (size_t symbol = 0; symbol < self->symbols; ++symbol) {
             const aj_complex* heard =
                 aj_ring_at(samples, antenna, self->first_sample + (int64_t)symbol * AJ_MCS_SYMBOL,
                            AJ_MCS_SYMBOL + self->taps);
-            const float weight =
-                aj_inverse_power(aj_samples()->energy(heard + self->taps / 2, AJ_MCS_SYMBOL));
+            const float energy = aj_samples()->energy(heard + self->taps / 2, AJ_MCS_SYMBOL);
+            const float weight = aj_search_weight(energy, symbol ? before : energy);
+            before = energy;
             total += weight;
             for (size_t half = 0; half < 2; ++half) {
                 double complex lags[MAX_TAPS];
@@ -229,6 +235,14 @@ static size_t match_markers(const region* self, const aj_mcs_map* map, size_t st
     return self->flank + best;
 }
 
+/* `energies` must be listed, and `start` be the best of them. */
+static int doubt_about(const region* self, size_t start) {
+    const size_t best = start - self->flank;
+    const float* energy = self->room->energies + best;
+    const int step = best == 0 || (best < 2 * self->dwell && energy[1] > energy[-1]) ? 1 : -1;
+    return energy[step] > CLOSE_SHARE * (energy[0] - CLOSE_ENERGY) ? step * AJ_MCS_SYMBOL : 0;
+}
+
 /* The offset from the matched filter's own, in cycles per symbol. */
 static double offset_within_symbols(const region* self, double frequency, size_t start,
                                     const float* profile) {
@@ -264,6 +278,7 @@ aj_front_location aj_locate_front(aj_front_locator* locator, const aj_periodic_d
     measure_profile(&self, start, profile);
     if (candidate->depth)
         start = match_markers(&self, map, start, profile);
+    location.doubt = doubt_about(&self, start);
     const double rough = detector->offsets[candidate->filter] +
                          offset_within_symbols(&self, frequency, start, profile);
     location.cfo = (frequency + round(2 * (rough - frequency)) / 2) / AJ_MCS_SYMBOL;

@@ -18,8 +18,11 @@ typedef struct {
 typedef struct {
     bool found;
     int64_t start; /* of the front, with its channel in the middle of the prefix */
-    double cfo;    /* cycles per sample */
-    double work;   /* in the units of base/budget.h */
+    /* Samples to another start that is nearly as likely, or 0. If the two antennas' paths are
+     * equal, every second symbol of the preamble cancels, and so does not show where it ends. */
+    int doubt;
+    double cfo;  /* cycles per sample */
+    double work; /* in the units of base/budget.h */
 } aj_front_location;
 
 aj_status aj_front_locator_init(aj_front_locator* locator, aj_pool* pool, size_t antennas);

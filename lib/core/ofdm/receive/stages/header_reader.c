@@ -23,9 +23,9 @@ bool aj_read_header(aj_stages* stages, aj_header* header, aj_header_verdict* ver
     if (!(equalize_header(stages) > MIN_HEADER_ENERGY))
         return false;
     if (stages->mcs_map) {
-        *verdict = aj_mcs_header_decode(&stages->mcs_map->header_key, stages->trial.symbols,
-                                        stages->trial.sinr, stages->mcs_map->depth,
-                                        &stages->mcs_header, &stages->front_number);
+        *verdict =
+            aj_mcs_header_decode(&stages->mcs_map->header_key, stages->trial.symbols,
+                                 stages->trial.sinr, stages->mcs_map->depth, &stages->mcs_header);
         return true;
     }
     *verdict = aj_header_decode(&stages->synchronizer.map.header_key, stages->trial.symbols,

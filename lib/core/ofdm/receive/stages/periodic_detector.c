@@ -3,6 +3,8 @@
 #include "base/samples_kernel.h"
 #include "ofdm/transmit/synthesis.h"
 
+#include <volk/volk.h>
+
 /* The matched filters work by overlap-save, on this many symbols and the one after them. */
 enum { FILTERED_SYMBOLS = 12, FILTER_FFT = 2048 };
 
@@ -61,8 +63,7 @@ aj_status aj_periodic_detector_init(aj_periodic_detector* detector, aj_pool* poo
     detector->offsets = AJ_TAKE(pool, double, filters);
     detector->templates = AJ_TAKE(pool, aj_complex, filters * AJ_MCS_SYMBOL);
     detector->spectra = AJ_TAKE(pool, aj_complex, filters * FILTER_FFT);
-    detector->matches =
-        AJ_TAKE(pool, aj_complex, filters * antennas * AJ_KEPT_ROWS * AJ_PADDED_DELAYS);
+    detector->matches = AJ_TAKE(pool, aj_matches, filters * antennas);
     for (int depth = 0; depth < AJ_MCS_DEPTHS; ++depth)
         for (size_t i = 0; i < 2; ++i) {
             aj_depth_search* search = &detector->depths[depth];
@@ -88,66 +89,89 @@ void aj_periodic_detector_reset(aj_periodic_detector* detector) {
     }
 }
 
-static aj_complex* matches_of(const aj_periodic_detector* self, size_t filter, size_t antenna,
-                              int64_t row) {
-    return self->matches +
-           ((filter * self->antennas + antenna) * AJ_KEPT_ROWS + (size_t)row % AJ_KEPT_ROWS) *
-               AJ_PADDED_DELAYS;
+static const aj_doppler_kernel* doppler(void) {
+    return AJ_WIDEST_KERNEL(aj_doppler_kernel);
 }
 
-/* Row r has the matches that begin in symbol r - 1, since they reach into symbol r. A row of
- * silence is cleared only if it held something. */
+static void erase_row(aj_periodic_detector* self, size_t antenna, size_t row) {
+    for (size_t filter = 0; self->weights[antenna][row] > 0 && filter < self->filters; ++filter)
+        doppler()->store(self->matches + filter * self->antennas + antenna, row, NULL);
+    self->weights[antenna][row] = 0;
+}
+
+void aj_periodic_detector_erase(aj_periodic_detector* detector, int64_t time) {
+    for (int64_t row = detector->symbols - 1;
+         row >= 0 && row * AJ_MCS_SYMBOL > time && row > detector->symbols - AJ_LONGEST_DWELL;
+         --row)
+        for (size_t antenna = 0; antenna < detector->antennas; ++antenna)
+            erase_row(detector, antenna, (size_t)row % AJ_KEPT_ROWS);
+}
+
+/* Row r has the matches that begin in symbol r - 1, since they reach into symbol r. */
 static void match(aj_periodic_detector* self, const aj_ring* samples, size_t antenna) {
     const aj_samples_kernel* kernel = aj_samples();
     float weights[FILTERED_SYMBOLS + 1];
     float total = 0;
+    const int64_t first = (self->symbols - 1) * AJ_MCS_SYMBOL;
+    float before = kernel->energy(
+        aj_ring_at(samples, antenna, first - AJ_MCS_SYMBOL, AJ_MCS_SYMBOL), AJ_MCS_SYMBOL);
     for (size_t i = 0; i <= FILTERED_SYMBOLS; ++i) {
-        const aj_complex* symbol = aj_ring_at(
-            samples, antenna, (self->symbols + (int64_t)i - 1) * AJ_MCS_SYMBOL, AJ_MCS_SYMBOL);
-        total += weights[i] = aj_inverse_power(kernel->energy(symbol, AJ_MCS_SYMBOL));
+        const aj_complex* symbol =
+            aj_ring_at(samples, antenna, first + (int64_t)i * AJ_MCS_SYMBOL, AJ_MCS_SYMBOL);
+        const float energy = kernel->energy(symbol, AJ_MCS_SYMBOL);
+        total += weights[i] = aj_search_weight(energy, before);
+        before = energy;
         kernel->scale(self->analysis.in + i * AJ_MCS_SYMBOL, symbol, weights[i], AJ_MCS_SYMBOL);
     }
-    if (total > 0)
-        aj_fft_run(&self->analysis);
-    for (size_t filter = 0; filter < self->filters; ++filter) {
-        if (total > 0) {
-            memset(self->synthesis.in, 0, FILTER_FFT * sizeof(aj_complex));
-            kernel->multiply_add(self->synthesis.in, self->analysis.out,
-                                 self->spectra + filter * FILTER_FFT, FILTER_FFT);
-            aj_fft_run(&self->synthesis);
-        }
-        for (size_t i = 0; i < FILTERED_SYMBOLS; ++i) {
-            aj_complex* row = matches_of(self, filter, antenna, self->symbols + (int64_t)i);
-            if (weights[i] + weights[i + 1] > 0)
-                memcpy(row, self->synthesis.out + i * AJ_MCS_SYMBOL, AJ_DELAYS * sizeof *row);
-            else if (self->weights[antenna][((size_t)self->symbols + i) % AJ_KEPT_ROWS] > 0)
-                memset(row, 0, AJ_DELAYS * sizeof *row);
-        }
+    for (size_t i = 0; i < FILTERED_SYMBOLS; ++i) {
+        const size_t row = ((size_t)self->symbols + i) % AJ_KEPT_ROWS;
+        if (weights[i] + weights[i + 1] == 0)
+            erase_row(self, antenna, row);
+        self->weights[antenna][row] = (weights[i] + weights[i + 1]) / 2;
     }
-    for (size_t i = 0; i < FILTERED_SYMBOLS; ++i)
-        self->weights[antenna][((size_t)self->symbols + i) % AJ_KEPT_ROWS] =
-            (weights[i] + weights[i + 1]) / 2;
+    if (total == 0)
+        return;
+    aj_fft_run(&self->analysis);
+    for (size_t filter = 0; filter < self->filters; ++filter) {
+        volk_32fc_x2_multiply_32fc(self->synthesis.in, self->analysis.out,
+                                   self->spectra + filter * FILTER_FFT, FILTER_FFT);
+        aj_fft_run(&self->synthesis);
+        for (size_t i = 0; i < FILTERED_SYMBOLS; ++i)
+            if (weights[i] + weights[i + 1] > 0)
+                doppler()->store(self->matches + filter * self->antennas + antenna,
+                                 ((size_t)self->symbols + i) % AJ_KEPT_ROWS,
+                                 self->synthesis.out + i * AJ_MCS_SYMBOL);
+    }
 }
 
-/* False if the dwell was silent. */
+/* False if the dwell was mostly silent. */
 static bool transform(aj_periodic_detector* self, int depth, int64_t first, float* powers) {
-    const size_t rows = aj_dwell(depth);
-    bool is_heard = false;
+    float scales[AJ_MAX_STBC_RX_ANTENNAS];
+    aj_dwell_matches dwell = {.scales = scales,
+                              self->antennas,
+                              (size_t)first % AJ_KEPT_ROWS,
+                              aj_dwell(depth),
+                              self->twiddles};
+    size_t most_heard = 0;
     for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+        const float* weights = self->weights[antenna] + dwell.first_row;
         float noise = 0;
-        for (size_t i = 0; i < rows; ++i)
-            noise += self->weights[antenna][(size_t)first % AJ_KEPT_ROWS + i];
-        if (noise == 0)
-            continue;
-        if (!is_heard)
-            memset(powers, 0, powers_in(self, depth) * sizeof *powers);
-        is_heard = true;
-        for (size_t filter = 0; filter < self->filters; ++filter)
-            AJ_WIDEST_KERNEL(aj_doppler_kernel)
-                ->transform(matches_of(self, filter, antenna, first), rows, self->twiddles,
-                            1 / noise, powers + filter * aj_doppler_bins(rows) * AJ_PADDED_DELAYS);
+        size_t heard = 0;
+        for (size_t i = 0; i < dwell.rows; ++i) {
+            noise += weights[i];
+            heard += weights[i] > 0;
+        }
+        scales[antenna] = aj_inverse_power(noise);
+        most_heard = aj_max(most_heard, heard);
     }
-    return is_heard;
+    if (3 * most_heard < dwell.rows)
+        return false;
+    for (size_t filter = 0; filter < self->filters; ++filter) {
+        dwell.matches = self->matches + filter * self->antennas;
+        doppler()->transform(&dwell,
+                             powers + filter * aj_doppler_bins(dwell.rows) * AJ_PADDED_DELAYS);
+    }
+    return true;
 }
 
 static size_t strongest_window(const float* powers, size_t width) {
@@ -165,12 +189,12 @@ static size_t strongest_window(const float* powers, size_t width) {
 
 /* The strongest peak above the threshold in the last two dwells; its strength is 0 if none is. */
 static aj_candidate find_peak(const aj_periodic_detector* self, int depth) {
-    const aj_doppler_kernel* kernel = AJ_WIDEST_KERNEL(aj_doppler_kernel);
+    const aj_doppler_kernel* kernel = doppler();
     const aj_depth_search* search = &self->depths[depth];
     const size_t bins = aj_doppler_bins(aj_dwell(depth));
     aj_candidate best = {.depth = depth};
     for (size_t row = 0; row < self->filters * bins; ++row) {
-        float powers[2 * AJ_PADDED_DELAYS];
+        float powers[AJ_WRAPPED_DELAYS];
         const aj_delay_sums sums =
             kernel->add_up(search->powers[0] + row * AJ_PADDED_DELAYS,
                            search->powers[1] + row * AJ_PADDED_DELAYS, powers);

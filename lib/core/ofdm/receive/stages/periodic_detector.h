@@ -21,14 +21,18 @@
 enum {
     AJ_SEARCH_SYMBOLS = 24,
     AJ_SEARCH_BLOCK = AJ_SEARCH_SYMBOLS * AJ_MCS_SYMBOL, /* samples */
-    /* Matches are kept for two of the longest dwells, since some are made before a dwell ends. */
-    AJ_KEPT_ROWS = 2 * AJ_LONGEST_DWELL,
-    AJ_MAX_PEAKS = AJ_SEARCH_SYMBOLS, /* from one block */
+    AJ_MAX_PEAKS = AJ_SEARCH_SYMBOLS,                    /* from one block */
 };
 
 /* In OFDM symbols. */
 static inline size_t aj_dwell(int depth) {
     return (size_t)2 << 2 * depth;
+}
+
+/* A symbol's weight in the search, from its energy and that of the one before. A strong preamble's
+ * power is steady only over a pair, since its antennas may cancel in every second symbol. */
+static inline float aj_search_weight(float energy, float before) {
+    return energy > 0 ? aj_inverse_power((energy + before) / 2) : 0;
 }
 
 typedef struct {
@@ -57,7 +61,7 @@ typedef struct {
     aj_complex* spectra;   /* their conjugate spectra */
     aj_fft analysis;
     aj_fft synthesis;
-    aj_complex* matches; /* [filter][antenna][row][delay] */
+    aj_matches* matches; /* [filter][antenna] */
     float weights[AJ_MAX_STBC_RX_ANTENNAS][AJ_KEPT_ROWS];
     aj_complex twiddles[AJ_LONGEST_DWELL];
     aj_depth_search depths[AJ_MCS_DEPTHS];
@@ -70,6 +74,10 @@ typedef struct {
 aj_status aj_periodic_detector_init(aj_periodic_detector* detector, aj_pool* pool,
                                     const aj_mcs_map* map, size_t antennas, double max_cfo);
 void aj_periodic_detector_reset(aj_periodic_detector* detector);
+
+/* Takes the samples from `time` on for silence in the dwells to come, since they are a known
+ * burst's. */
+void aj_periodic_detector_erase(aj_periodic_detector* detector, int64_t time);
 
 /* Searches the ring's newest block, and lists in `found` the peaks that are over. The ring must
  * have grown by one block since the last call. */

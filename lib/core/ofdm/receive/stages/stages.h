@@ -38,8 +38,7 @@ typedef struct {
     size_t streams; /* 2 in a V-BLAST burst of format 3 */
     /* Format 3: the adopted map, and the header that was last read. */
     const aj_mcs_map* mcs_map;
-    aj_mcs_header mcs_header;
-    size_t front_number;
+    aj_decoded_header mcs_header;
 } aj_stages;
 
 aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settings* settings);

@@ -52,7 +52,7 @@ void aj_mcs_reader_reset(aj_mcs_reader* reader, bool is_same_radio) {
     aj_budget_restart(&reader->budget);
     for (size_t i = 0; i < AJ_KNOWN_BURSTS; ++i)
         reader->bursts[i].state = AJ_NO_BURST;
-    reader->ready = reader->heard_until = reader->clear_until = 0;
+    reader->ready = reader->heard_until = reader->rest_until = reader->clear_until = 0;
     reader->header_filter = (aj_cached_filter){0};
     reader->payload_filter = (aj_payload_filter){.capacity = 0};
     reader->drift = 0;
@@ -106,14 +106,12 @@ static bool lies_within_burst(const aj_mcs_reader* self, int64_t from, int64_t t
 
 static void search_block(aj_mcs_reader* self) {
     const int64_t start = self->search.cancelled.end;
-    const bool rests =
-        start >= self->heard_until || lies_within_burst(self, start, block_end(self), 0);
+    const int64_t from = start >= self->heard_until ? INT64_MAX : self->rest_until;
     const bool is_clear = start < self->clear_until;
     aj_allowance* allowance = aj_allowance_of(&self->stages);
     begin_task(self, AJ_DOUBTFUL);
     allowance->limit = is_clear ? 0 : allowance->limit;
-    aj_mcs_search_block(&self->search, rests ? NULL : &self->input, &self->stages.canceller,
-                        self->cancels);
+    aj_mcs_search_block(&self->search, &self->input, from, &self->stages.canceller, self->cancels);
     allowance->shed = is_clear ? 0 : allowance->shed;
     end_task(self);
 }
@@ -127,22 +125,42 @@ static aj_spread_burst spread_burst(aj_mcs_reader* self, int64_t start, const aj
     return (aj_spread_burst){&self->search.cancelled, start, map, &self->drift_search};
 }
 
-static aj_header_verdict read_header(aj_mcs_reader* self, aj_front_location front,
-                                     aj_header_lock* lock) {
+typedef struct {
+    aj_header_verdict verdict;
+    int64_t start;
+    aj_decoded_header decoded;
+    aj_header_lock lock;
+} front_reading;
+
+static front_reading read_front_at(aj_mcs_reader* self, int64_t start, double cfo) {
     const aj_mcs_map* map = &self->front_map;
-    aj_stages_adopt(&self->stages, map);
+    front_reading front = {AJ_HEADER_DAMAGED, .start = start};
     if (map->depth) {
-        const aj_spread_burst spread = spread_burst(self, front.start, map);
-        return aj_receive_spread_header(&self->stages, &spread, front.cfo, lock);
+        const aj_spread_burst spread = spread_burst(self, start, map);
+        front.verdict = aj_receive_spread_header(&self->stages, &spread, cfo, &front.lock);
+    } else if (has_input(self, start, start + (int64_t)map->front.rows * AJ_MCS_PAIR)) {
+        const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+        aj_history_view(&self->input, start, samples);
+        const aj_header_request request = {
+            samples, .cfo = cfo, self->cancels ? &self->header_filter : NULL,
+            .is_hurried = !aj_budget_allows(&self->budget, AJ_DOUBTFUL)};
+        front.verdict = aj_receive_header(&self->stages, request, NULL, &front.lock);
     }
-    if (!has_input(self, front.start, front.start + (int64_t)map->front.rows * AJ_MCS_PAIR))
-        return AJ_HEADER_DAMAGED;
-    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
-    aj_history_view(&self->input, front.start, samples);
-    const aj_header_request request = {samples, .cfo = front.cfo,
-                                       self->cancels ? &self->header_filter : NULL,
-                                       .is_hurried = !aj_budget_allows(&self->budget, AJ_DOUBTFUL)};
-    return aj_receive_header(&self->stages, request, NULL, lock);
+    front.decoded = self->stages.mcs_header;
+    return front;
+}
+
+/* A strong header may also be read one symbol away from its place, but then matches less well. */
+static front_reading read_front(aj_mcs_reader* self, aj_front_location location) {
+    aj_stages_adopt(&self->stages, &self->front_map);
+    const front_reading front = read_front_at(self, location.start, location.cfo);
+    if (!location.doubt)
+        return front;
+    const front_reading other = read_front_at(self, location.start + location.doubt, location.cfo);
+    const bool is_better = other.verdict == front.verdict
+                               ? other.decoded.match > front.decoded.match
+                               : other.verdict > front.verdict;
+    return is_better ? other : front;
 }
 
 /* The place for a new burst: a free one, else the oldest that was read, else the one that would be
@@ -162,23 +180,30 @@ static aj_known_burst* place_for(aj_mcs_reader* self, const aj_known_burst* burs
     return best;
 }
 
-static aj_known_burst* note_burst(aj_mcs_reader* self, int64_t front_start, aj_header_lock lock) {
-    const aj_mcs_header* header = &self->stages.mcs_header;
+static aj_known_burst* note_burst(aj_mcs_reader* self, const front_reading* front) {
+    const aj_mcs_header* header = &front->decoded.header;
+    aj_header_lock lock = front->lock;
     aj_mcs_map* map = &self->front_map;
     aj_mcs_map_bind(map, header);
     const int64_t before =
-        (int64_t)(map->front_starts[self->stages.front_number] * map->front.repeats) * AJ_MCS_PAIR;
-    const int64_t start = front_start + lock.alignment.shift - before;
+        (int64_t)(map->front_starts[front->decoded.front] * map->front.repeats) * AJ_MCS_PAIR;
+    const int64_t start = front->start + lock.alignment.shift - before;
     lock.alignment.shift = 0;
     lock.alignment.pivot += (double)before;
-    lock.alignment.is_cfo_sure = false;
+    lock.alignment.is_cfo_sure = map->depth > 0;
     if (lock.alignment.drift == 0 && header->source == self->drift_source)
         lock.alignment.drift = self->drift;
     const aj_known_burst burst = {
         AJ_BURST_AWAITED, *header, map->depth, start, start + (int64_t)map->sizes.length, lock};
     aj_known_burst* place = place_for(self, &burst);
-    if (place)
-        *place = burst;
+    if (!place)
+        return NULL;
+    *place = burst;
+    if (burst.depth == 0 && burst.end > self->rest_until) {
+        self->rest_until = burst.end;
+        if (burst.end >= self->search.cancelled.end)
+            aj_periodic_detector_erase(&self->search.detector, burst.start);
+    }
     return place;
 }
 
@@ -190,22 +215,18 @@ static const aj_known_burst* examine(aj_mcs_reader* self, const aj_candidate* ca
     if (lies_within_burst(self, middle, middle, candidate->depth ? candidate->depth - 1 : 0))
         return NULL;
     begin_task(self, AJ_LIKELY);
-    aj_front_location front = {0};
-    aj_header_lock lock = {0};
-    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
+    aj_front_location location = {0};
     if (aj_budget_allows(&self->budget, AJ_PROMISING)) {
         aj_mcs_map_bind_front(&self->front_map, candidate->depth);
-        front = aj_locate_front(&self->locator, &self->search.detector, &self->search.cancelled,
-                                &self->front_map, candidate);
-        aj_allowance_of(&self->stages)->used += front.work;
+        location = aj_locate_front(&self->locator, &self->search.detector, &self->search.cancelled,
+                                   &self->front_map, candidate);
+        aj_allowance_of(&self->stages)->used += location.work;
     }
-    if (front.found)
-        verdict = read_header(self, front, &lock);
+    const front_reading front = location.found ? read_front(self, location) : (front_reading){0};
     end_task(self);
-    const aj_known_burst* burst =
-        verdict == AJ_HEADER_GOOD ? note_burst(self, front.start, lock) : NULL;
-    self->counters.detections += burst || (front.found && verdict != AJ_HEADER_GOOD);
-    self->counters.foreign += verdict == AJ_HEADER_OTHER_VERSION;
+    const aj_known_burst* burst = front.verdict == AJ_HEADER_GOOD ? note_burst(self, &front) : NULL;
+    self->counters.detections += burst || (location.found && front.verdict != AJ_HEADER_GOOD);
+    self->counters.foreign += front.verdict == AJ_HEADER_OTHER_VERSION;
     self->counters.bursts += burst != NULL;
     return burst;
 }

@@ -30,6 +30,7 @@ typedef struct {
     aj_iq_balancer balancer;
     int64_t ready;       /* the input is corrected up to here */
     int64_t heard_until; /* the input is silence from here on */
+    int64_t rest_until;  /* the end of the latest burst of depth 0 */
     aj_mcs_search search;
     aj_front_locator locator;
     aj_drift_search drift_search;

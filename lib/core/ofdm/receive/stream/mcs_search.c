@@ -19,6 +19,7 @@ void aj_mcs_search_reset(aj_mcs_search* search) {
     search->filter = (aj_cached_filter){0};
     search->level = (aj_band_level){0};
     search->waiting_count = 0;
+    memset(search->taps, 0, sizeof search->taps);
     aj_periodic_detector_reset(&search->detector);
 }
 
@@ -34,23 +35,42 @@ static void note_level(aj_mcs_search* self, const aj_window_canceller* canceller
     aj_report_cancelling(canceller, &self->methods);
 }
 
-/* Each output is scaled so that its own antenna passes with a gain of 1. The signal then keeps its
- * level from block to block, whatever the jammer's does. */
-static void keep_output(aj_mcs_search* self, const aj_window_canceller* canceller) {
-    const aj_whitening* filter = &canceller->filter;
-    for (size_t antenna = 0; antenna < self->cancelled.streams; ++antenna) {
-        const float gain = cabsf(filter->taps[antenna][antenna * filter->terms][0]);
-        aj_complex* kept = aj_ring_next(&self->cancelled, antenna);
-        aj_samples()->scale(kept, canceller->output[antenna], aj_inverse_power(gain),
-                            AJ_SEARCH_BLOCK);
-        aj_samples()->sanitize(kept, kept, AJ_SEARCH_BLOCK);
-    }
+/* The factor that gives an output's taps unit length, and the phase nearest to the last block's. A
+ * spread burst's channel then goes on smoothly from block to block, whatever the jammer's does. */
+static double complex steadying_factor(aj_mcs_search* self, const aj_whitening* filter,
+                                       size_t out) {
+    double length = 1e-300;
+    double complex agreement = 0;
+    for (size_t in = 0; in < filter->antennas; ++in)
+        for (size_t lag = 0; lag <= filter->lags; ++lag) {
+            const aj_complex tap = filter->taps[out][in * filter->terms][lag];
+            length += aj_power(tap);
+            agreement += self->taps[out][in][lag] * conj(tap);
+        }
+    const double complex factor =
+        (cabs(agreement) > 0 ? agreement / cabs(agreement) : 1) / sqrt(length);
+    for (size_t in = 0; in < filter->antennas; ++in)
+        for (size_t lag = 0; lag <= AJ_MAX_LAGS; ++lag)
+            self->taps[out][in][lag] =
+                lag <= filter->lags
+                    ? (aj_complex)(factor * filter->taps[out][in * filter->terms][lag])
+                    : 0;
+    return length > 1e-36 ? factor : 0;
 }
 
-void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input,
+static void keep_output(aj_mcs_search* self, const aj_window_canceller* canceller) {
+    for (size_t antenna = 0; antenna < self->cancelled.streams; ++antenna)
+        aj_samples()->rotate(aj_ring_next(&self->cancelled, antenna), canceller->output[antenna],
+                             steadying_factor(self, &canceller->filter, antenna), 1,
+                             AJ_SEARCH_BLOCK);
+}
+
+void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t from,
                          aj_window_canceller* canceller, bool cancels) {
     aj_ring* ring = &search->cancelled;
-    if (input) {
+    const size_t silent =
+        from > ring->end ? aj_min((size_t)(from - ring->end), AJ_SEARCH_BLOCK) : 0;
+    if (silent < AJ_SEARCH_BLOCK) {
         const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
         aj_history_view(input, ring->end, samples);
         aj_cancel_window(canceller, samples, AJ_SEARCH_BLOCK, 0);
@@ -61,8 +81,8 @@ void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input,
         note_level(search, canceller);
         keep_output(search, canceller);
     }
-    for (size_t antenna = 0; !input && antenna < ring->streams; ++antenna)
-        memset(aj_ring_next(ring, antenna), 0, AJ_SEARCH_BLOCK * sizeof(aj_complex));
+    for (size_t antenna = 0; antenna < ring->streams; ++antenna)
+        memset(aj_ring_next(ring, antenna), 0, silent * sizeof(aj_complex));
     aj_ring_advance(ring, AJ_SEARCH_BLOCK);
     aj_periodic_detector_search(&search->detector, ring);
     for (size_t i = 0;

@@ -14,6 +14,8 @@ typedef struct {
     aj_ring cancelled;
     aj_periodic_detector detector;
     aj_cached_filter filter;
+    /* Each output's taps in the latest block, as they were scaled. */
+    aj_complex taps[AJ_MAX_STBC_RX_ANTENNAS][AJ_MAX_STBC_RX_ANTENNAS][AJ_MAX_LAGS + 1];
     aj_band_level level;
     aj_burst_quality methods; /* the findings and methods of the latest block */
     aj_candidate waiting[AJ_MAX_WAITING_CANDIDATES];
@@ -24,9 +26,9 @@ aj_status aj_mcs_search_init(aj_mcs_search* search, aj_pool* pool, const aj_mcs_
                              size_t antennas, double max_cfo);
 void aj_mcs_search_reset(aj_mcs_search* search);
 
-/* Searches the block that begins at the end of `cancelled`. Without `input` it counts as silence.
- */
-void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input,
+/* Searches the block that begins at the end of `cancelled`. Its samples before the index `from`
+ * count as silence. */
+void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t from,
                          aj_window_canceller* canceller, bool cancels);
 
 /* Takes the shallowest candidate whose front has come whole off the list. False if there is none.

@@ -118,9 +118,11 @@ double aj_snapshot_cfo(const aj_snapshots* taken) {
         double complex step = 0;
         for (size_t rx = 0; rx < taken->antennas; ++rx)
             step += step_weight(snapshot, rx) * snapshot->products[rx][1];
-        /* The estimate so far unwraps the phase of a large step. */
+        /* The estimate so far unwraps the phase of a large step. Format 3 comes with a close
+         * estimate, which a first step under a pulse would spoil. */
         const double pairs = snapshot->time - snapshot[-1].time;
-        const double expected = information > 0 ? moment / information * pairs : 0;
+        const bool unwraps = information > 0 && !taken->layout.names_scheme;
+        const double expected = unwraps ? moment / information * pairs : 0;
         const double angle = expected + carg(step * aj_phasor(-expected / AJ_TWO_PI));
         moment += cabs(step) * pairs * angle;
         information += cabs(step) * pairs * pairs;
