@@ -36,6 +36,7 @@ py::dict describe_mcs_link(const aj_mcs_link& link) {
                                            : "bpsk",
         "rate"_a = py::str("{}/{}").format(scheme.rate_numerator, scheme.rate_denominator),
         "streams"_a = scheme.streams, "spreading"_a = scheme.spreading,
+        "processing_gain"_a = 1 / aj_mcs_efficiency(link.mcs),
         "threshold_db"_a = scheme.threshold_db, "k"_a = aj_block_bits(scheme.block_size),
         "burst_frames"_a = shape.frames, "frame_bytes"_a = shape.frame_bytes,
         "cycle"_a = shape.burst_length + static_cast<size_t>(link.guard),

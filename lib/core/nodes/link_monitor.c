@@ -17,8 +17,10 @@ enum { PROBED_CYCLES = 3, LONG_REST = 1024, SHORT_REST = 64 };
 enum { MIN_MIRRORED_WATCH = 1 << 18, MIRRORED_REST_DIVISOR = 16 };
 
 /* The bursts of format 3 differ in length. The probes take this as their cycle, so they find only
- * the short preambles of the faster schemes. */
+ * the short preambles of the faster schemes. They listen only while bursts stand out from the
+ * noise, and the wide one searches at least MCS_WIDE_SEARCH cycles per sample. */
 enum { MCS_CYCLE = 1 << 15 };
+static const double MCS_WIDE_SEARCH = 0.05;
 
 static const double WIDEST_CFO_HZ = 1e9;
 
@@ -36,7 +38,7 @@ struct aj_link_monitor {
     aj_pool pool;
     size_t antennas;
     size_t cycle;
-    size_t longest_cycle;       /* if cycles vary */
+    size_t longest_cycle;       /* of format 3, whose cycles vary; otherwise 0 */
     uint64_t headers_in_flight; /* frames that may still be waiting for a relay's burst */
     double max_cfo_hz;
     periodic_probe wide;
@@ -86,9 +88,11 @@ static aj_status setup_mcs(aj_link_monitor* self, const aj_mcs_link* link,
     AJ_TRY(setup(self, config));
     self->cycle = MCS_CYCLE;
     self->longest_cycle = AJ_MAX_MCS_BURST;
-    const aj_receiver_config widest = {config->rx_antennas, config->canceller, WIDEST_CFO_HZ};
-    AJ_TRY(aj_probe_init_mcs(&self->wide.receiver, &self->pool, link, &widest));
-    return aj_probe_init_mcs(&self->mirrored.receiver, &self->pool, link, config);
+    const double wide_hz = fmax(4 * config->max_cfo_hz, MCS_WIDE_SEARCH * link->sample_rate);
+    const aj_receiver_config wide = {config->rx_antennas, config->canceller, wide_hz};
+    aj_probe_init_mcs(&self->wide.receiver, &self->pool, link, &wide);
+    aj_probe_init_mcs(&self->mirrored.receiver, &self->pool, link, config);
+    return AJ_OK;
 }
 
 aj_status aj_link_monitor_create(const aj_link* link, const aj_receiver_config* config,
@@ -186,7 +190,8 @@ void aj_link_monitor_watch(aj_link_monitor* monitor, const aj_complex* const* in
         aj_level_meter_add(&monitor->meters[antenna], in[antenna], count);
     /* Probing starts only after the node's own receiver has had two cycles to find a frame. */
     if (count && monitor->since_header >= RECENTLY && monitor->samples > 2 * monitor->cycle &&
-        !is_explained(monitor)) {
+        !is_explained(monitor) &&
+        (!monitor->longest_cycle || on_any_antenna(monitor, aj_meter_sees_bursts))) {
         run_probe(monitor, &monitor->wide, in, count);
         run_probe(monitor, &monitor->mirrored, in, count);
     }

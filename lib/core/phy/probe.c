@@ -43,11 +43,11 @@ aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* l
     return aj_pool_adopt(pool, probe->ffh);
 }
 
-aj_status aj_probe_init_mcs(aj_probe* probe, aj_pool* pool, const aj_mcs_link* link,
-                            const aj_receiver_config* config) {
-    const aj_mcs_receiver_config own = {*config, aj_jisiso_defaults(), 1, link->sample_rate,
-                                        link->key};
-    return aj_mcs_receiver_make(pool, &own, &probe->mcs);
+void aj_probe_init_mcs(aj_probe* probe, aj_pool* pool, const aj_mcs_link* link,
+                       const aj_receiver_config* config) {
+    probe->mcs_config =
+        (aj_mcs_receiver_config){*config, aj_jisiso_defaults(), 1, link->sample_rate, link->key};
+    probe->mcs_pool = pool;
 }
 
 static void listen_mcs(aj_probe* self, const aj_complex* const* in, size_t count) {
@@ -60,6 +60,10 @@ static void listen_mcs(aj_probe* self, const aj_complex* const* in, size_t count
 }
 
 void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count) {
+    if (probe->mcs_pool &&
+        aj_mcs_receiver_make(probe->mcs_pool, &probe->mcs_config, &probe->mcs) != AJ_OK)
+        probe->mcs = NULL;
+    probe->mcs_pool = NULL;
     if (probe->mcs)
         listen_mcs(probe, in, count);
     if (probe->ofdm)
@@ -69,9 +73,9 @@ void aj_probe_listen(aj_probe* probe, const aj_complex* const* in, size_t count)
 }
 
 void aj_probe_flush(aj_probe* probe) {
-    /* Silence completes a burst whose header has been read, and costs next to nothing. */
+    /* Silence completes a burst of the faster schemes, if its header has been read. */
     if (probe->mcs)
-        listen_mcs(probe, NULL, AJ_MAX_MCS_BURST);
+        listen_mcs(probe, NULL, aj_mcs_max_length(AJ_MCS_COUNT - 1));
     if (probe->ofdm)
         aj_ofdm_demodulator_flush(probe->ofdm);
     if (probe->ffh)

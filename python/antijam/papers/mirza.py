@@ -6,7 +6,6 @@ import math
 import re
 from typing import Any, Sequence
 
-from .. import _antijam
 from ..schemes import mcs_schemes
 from .figure import Gain, Printed, RateFigure, Settings, steps
 
@@ -59,19 +58,13 @@ def _printed(ebn0_db: float, single: Sequence[float], mimo: Sequence[float]) -> 
     ]
 
 
-def _real_gain(mcs: int) -> float:
-    return float(1 / _antijam.efficiency(_antijam.mcs_link(mcs)))
-
-
+GAINS = [scheme["processing_gain"] for scheme in mcs_schemes()]
 # The scheme of burst format 3 whose processing gain is nearest to the paper's.
-SPREAD = min(
-    (scheme["mcs"] for scheme in mcs_schemes()),
-    key=lambda mcs: abs(math.log(_real_gain(mcs) / PROCESSING_GAIN)),
-)
+SPREAD = GAINS.index(min(GAINS, key=lambda gain: abs(math.log(gain / PROCESSING_GAIN))))
 
 
 def _spread_name(mcs: int) -> str:
-    return f"real samples, MCS {mcs}: gain {_real_gain(mcs):.0f}"
+    return f"real samples, MCS {mcs}: gain {GAINS[mcs]:.0f}"
 
 
 def _spread_curves(js_db: float, schemes: Sequence[int]) -> dict[str, Settings]:
