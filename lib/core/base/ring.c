@@ -9,6 +9,12 @@ aj_status aj_ring_init(aj_ring* ring, aj_pool* pool, size_t streams, size_t capa
     return aj_pool_status(pool);
 }
 
+aj_ring aj_ring_of(const aj_history* history) {
+    aj_ring ring = {history->streams, history->capacity, .end = history->end - history->first};
+    memcpy(ring.samples, history->samples, history->streams * sizeof *ring.samples);
+    return ring;
+}
+
 void aj_ring_advance(aj_ring* ring, size_t block) {
     for (size_t stream = 0; (size_t)ring->end % ring->capacity == 0 && stream < ring->streams;
          ++stream)

@@ -3,7 +3,7 @@
 #ifndef AJ_BASE_RING_H
 #define AJ_BASE_RING_H
 
-#include "base/pool.h"
+#include "base/history.h"
 
 enum { AJ_RING_RUN = 256 };
 
@@ -16,6 +16,9 @@ typedef struct {
 
 /* Samples are appended in blocks, and `capacity` must be a multiple of their length. */
 aj_status aj_ring_init(aj_ring* ring, aj_pool* pool, size_t streams, size_t capacity);
+
+/* A view of a history, in which its sample `first` has the index 0. */
+aj_ring aj_ring_of(const aj_history* history);
 
 /* Where the next block of a stream goes. Once all streams have theirs, call aj_ring_advance(). */
 static inline aj_complex* aj_ring_next(const aj_ring* ring, size_t stream) {

@@ -4,6 +4,9 @@
 
 enum { MAX_PROBES = 16, MAX_ANTENNAS = AJ_MAX_RX_ANTENNAS };
 
+/* From this SINR on, it is a spread signal that the canceller has whitened, and no jammer. */
+static const double STRONG_SPREAD_SINR = 0.8;
+
 typedef double complex matrix[MAX_ANTENNAS][MAX_ANTENNAS];
 
 /* The inverse noise covariance at the antennas on one subcarrier is W^H R^-1 W, where W is the
@@ -129,6 +132,41 @@ aj_burst_quality aj_measure_quality(const aj_stages* stages) {
             AJ_FOUND_JAMMER | (grid->has_pulses && input_is_pulsed(stages) ? AJ_FOUND_PULSES : 0);
     if (grid->has_blanks)
         quality.remedies |= AJ_REMEDY_BLANKING;
+    return quality;
+}
+
+/* The SINR at the antennas, roughly: the burst's last pilots have the signal at the channel's
+ * delays, and all else at the others too. It overwrites their row of the grid. */
+static double raw_sinr(aj_stages* stages, const aj_spread_burst* raw) {
+    aj_synchronizer* burst = &stages->synchronizer;
+    aj_known_pair* last = &burst->pilots.pairs[burst->pilots.count - 1];
+    for (burst->grid.symbols = 0; burst->grid.symbols < 2; ++burst->grid.symbols)
+        burst->grid.places[burst->grid.symbols] = (uint32_t)(2 * last->place + burst->grid.symbols);
+    aj_grid_despread(&burst->grid, raw, burst->alignment);
+    aj_pilots_measure_pair(&burst->pilots, &burst->grid, last);
+    double total = 0;
+    double floor = 1e-30;
+    for (size_t rx = 0; rx < burst->pilots.antennas; ++rx) {
+        total += aj_samples()->energy(last->gains + rx * AJ_ROW_CELLS, AJ_ROW_CELLS) / AJ_ROW_CELLS;
+        floor += aj_delay_profile_floor(&burst->profile, last, 1, rx) / last->precision[rx];
+    }
+    return (total / floor - 1) / (double)stages->layout.repeats;
+}
+
+aj_burst_quality aj_measure_spread_quality(aj_stages* stages, const aj_spread_burst* raw,
+                                           aj_band_level level, aj_burst_quality methods) {
+    const double antennas = (double)stages->settings.antennas;
+    const double combined =
+        aj_from_db(stages->best.channel.one_stream_db[3]) * AJ_MCS_SUBCARRIERS / AJ_MCS_FFT_SIZE;
+    const double cancelled = level.residual > 0 ? level.power / level.residual - 1 : 0;
+    const bool is_signal = raw_sinr(stages, raw) > STRONG_SPREAD_SINR;
+    const bool is_jammed = !is_signal && cancelled > 0.5;
+    const double snr = combined / (is_jammed && antennas > 1 ? antennas - 1 : antennas);
+    aj_burst_quality quality = is_jammed ? methods : (aj_burst_quality){0};
+    quality.snr_db = aj_to_db(is_signal ? fmax(snr, cancelled) : snr);
+    quality.js_db = is_jammed ? aj_to_db(cancelled / snr) : -INFINITY;
+    quality.cfo_hz = stages->best.alignment.cfo * stages->settings.waveform.sample_rate;
+    quality.found |= is_jammed ? AJ_FOUND_JAMMER : 0;
     return quality;
 }
 

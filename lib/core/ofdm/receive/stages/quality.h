@@ -2,10 +2,17 @@
 #ifndef AJ_OFDM_RECEIVE_STAGES_QUALITY_H
 #define AJ_OFDM_RECEIVE_STAGES_QUALITY_H
 
+#include "modem/mcs_event.h"
 #include "ofdm/receive/stages/stages.h"
 
 /* Call it after the equaliser has run. */
 aj_burst_quality aj_measure_quality(const aj_stages* stages);
+
+/* For a spread burst, whose symbols are the stages' `best`. `level` and `methods` are those of the
+ * canceller before it, and `raw` has the burst's end as it was before that. A jammer that it cannot
+ * tell from noise counts as noise. */
+aj_burst_quality aj_measure_spread_quality(aj_stages* stages, const aj_spread_burst* raw,
+                                           aj_band_level level, aj_burst_quality methods);
 
 /* For a burst of format 3, once the equaliser is started. */
 aj_channel_quality aj_measure_channel(aj_stages* stages);

@@ -117,7 +117,7 @@ static void profile_front(aj_synchronizer* self) {
 
 /* Two rounds, since a large drift hides the pairs far from the pivot until it is roughly known. */
 static void search_drift(aj_synchronizer* self, aj_clean_burst burst, aj_burst_part part) {
-    for (size_t round = 0; self->layout.repeats > 1 && round < 2; ++round) {
+    for (size_t round = 0; burst.spread && round < 2; ++round) {
         const double drift =
             aj_search_drift(burst.spread->drift_search, &self->pilots, self->alignment.pivot);
         if (drift == 0)

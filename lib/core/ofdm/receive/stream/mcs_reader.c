@@ -193,8 +193,14 @@ static aj_known_burst* note_burst(aj_mcs_reader* self, const front_reading* fron
     lock.alignment.is_cfo_sure = map->depth > 0;
     if (lock.alignment.drift == 0 && header->source == self->drift_source)
         lock.alignment.drift = self->drift;
-    const aj_known_burst burst = {
-        AJ_BURST_AWAITED, *header, map->depth, start, start + (int64_t)map->sizes.length, lock};
+    const aj_known_burst burst = {AJ_BURST_AWAITED,
+                                  *header,
+                                  map->depth,
+                                  start,
+                                  start + (int64_t)map->sizes.length,
+                                  lock,
+                                  self->search.level,
+                                  self->search.methods};
     aj_known_burst* place = place_for(self, &burst);
     if (!place)
         return NULL;
@@ -246,23 +252,14 @@ static bool read_shallow(aj_mcs_reader* self, aj_known_burst* known, aj_burst_qu
     return true;
 }
 
-/* The levels at the antennas follow from what the search's canceller took out. A jammer that it
- * cannot tell from noise counts as noise. */
 static aj_burst_quality read_spread(aj_mcs_reader* self, const aj_known_burst* known) {
     const aj_spread_burst spread = spread_burst(self, known->start, &self->burst_map);
     aj_receive_spread_payload(&self->stages, &spread, &known->lock);
-    const aj_equalized* read = &self->stages.best;
-    const aj_band_level* level = &self->search.level;
-    const double sinr =
-        aj_from_db(read->channel.one_stream_db[3]) * AJ_MCS_SUBCARRIERS / AJ_MCS_FFT_SIZE;
-    const double antennas = (double)self->input.streams;
-    const double jammer = level->residual > 0 ? level->power / level->residual - 1 : 0;
-    const bool is_jammed = jammer > 0.5 + 2 * sinr;
-    aj_burst_quality quality = self->search.methods;
-    quality.snr_db = aj_to_db(sinr / (is_jammed && antennas > 1 ? antennas - 1 : antennas));
-    quality.js_db = is_jammed ? aj_to_db(jammer) - quality.snr_db : -INFINITY;
-    quality.cfo_hz = read->alignment.cfo * self->stages.settings.waveform.sample_rate;
-    quality.found = is_jammed ? quality.found | AJ_FOUND_JAMMER : 0;
+    const aj_ring input = aj_ring_of(&self->input);
+    aj_spread_burst raw = spread_burst(self, known->start - self->input.first, &self->burst_map);
+    raw.samples = &input;
+    aj_burst_quality quality =
+        aj_measure_spread_quality(&self->stages, &raw, known->level, known->methods);
     aj_report_iq_balance(aj_iq_state_at(&self->balancer, known->start), &quality);
     return quality;
 }

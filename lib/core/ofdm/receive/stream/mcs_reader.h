@@ -22,6 +22,8 @@ typedef struct {
     int64_t start;
     int64_t end;
     aj_header_lock lock;
+    aj_band_level level; /* these two are the search's, when the header was read */
+    aj_burst_quality methods;
 } aj_known_burst;
 
 typedef struct {
