@@ -118,7 +118,8 @@ TEST(small_packets_fill_the_bursts_as_well_as_large_ones) {
         carry(&bench, 0, 0);
         finish(&bench);
         assert_int_equal(bench.delivered, bench.sent);
-        const double bits_per_sample = 8.0 * (double)(bench.sent * lengths[i]) / (double)bench.samples;
+        const double bits_per_sample =
+            8.0 * (double)(bench.sent * lengths[i]) / (double)bench.samples;
         assert_near(bits_per_sample / aj_mcs_link_read_shape(&link).bits_per_sample, 0.98, 0.025);
         close_link(&bench);
     }
