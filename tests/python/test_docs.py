@@ -43,7 +43,11 @@ NOT_RUN = {
     r"\bdask |--scheduler ": "it needs a fixed port; test_sweeps.py starts a cluster on a free one",
 }
 # Added to commands that would take minutes. Other tests check the error rates.
-SHORTENED = {r"^\./run ber ffh\b": "--frames 1", r"^\./run ber (?!ffh)": "--frames 64"}
+SHORTENED = {
+    r"^\./run ber ffh\b": "--frames 1",
+    r"^\./run ber (?!ffh|--mcs)": "--frames 64",
+    r"^\./run ber --mcs": "--mcs 16 --frames 4",
+}
 # Each of these runs in a terminal of its own, beside the others of its example.
 NODE = re.compile(r"^\./run (rx|relay|tx) .*=antijam_virtual")
 # What follows `./run` goes to `antijam`, except for these words.

@@ -59,7 +59,7 @@ reaches(lambda: graph.fer > 0.2)
 """,
     "mcs_link": """
 delivered = lambda: graph.receiver.counters()["frames_delivered"]
-reaches(lambda: graph.byte_rate > 0 and graph.frames.get("frames_delivered"))
+reaches(lambda: graph.byte_rate > 0 and graph.frames_label.get("frames_delivered"))
 graph.set_js_db(10)
 graph.set_mcs(7)
 reaches(lambda: 0 < graph.byte_rate < 1e4)

@@ -56,13 +56,18 @@ def _fresh_results(
 ) -> list[Result]:
     seed = _checked("seed", seed, 0, 2**64 - 1)
     results = []
+    checked_curves: set[tuple[str, Scenario]] = set()
     for scenario in dict.fromkeys(scenarios):
         max_frames, max_errors = (
             _checked(name, limit(scenario) if callable(limit) else limit, low, 10**15)
             for name, limit, low in (("frames", frames, 1), ("frame_errors", frame_errors, 0))
         )
-        # A bad setting in the last point should not wait for the others to run.
-        simulator(scenario)
+        # A bad setting in the last point should not wait for the others to run. A receiver of
+        # format 3 is slow to make, so there one point of each curve stands for it.
+        curves = _places_on_curves(scenario).keys()
+        if scenario.scheme != "mcs" or not curves <= checked_curves:
+            simulator(scenario)
+        checked_curves.update(curves)
         run = Run(seed, max_frames, max_errors, scenario.interleaver_crc())
         results.append(Result(scenario, run))
     return results

@@ -165,7 +165,7 @@ class RateFigure:
     frame_errors: tuple[int, int] = (30, 100)  # that end a point: quick, full
     quick: Settings = dataclasses.field(default_factory=dict)  # what the quick depth changes
     legend: Callable[[str], str] = str  # from a curve's name to its words in the legend
-    bursts: tuple[int, int] = (3, 60)  # for each point of the mcs scheme, at most: quick, full
+    bursts: tuple[int, int] = (3, 40)  # for each point of the mcs scheme, at most: quick, full
 
     def _points(self, job: Job) -> dict[str, list[lab.Scenario]]:
         depth = {} if job.full else self.quick

@@ -63,16 +63,17 @@ GAINS = [scheme["processing_gain"] for scheme in mcs_schemes()]
 SPREAD = GAINS.index(min(GAINS, key=lambda gain: abs(math.log(gain / PROCESSING_GAIN))))
 
 
-def _spread_name(mcs: int) -> str:
-    return f"real samples, MCS {mcs}: gain {GAINS[mcs]:.0f}"
-
-
 def _spread_curves(js_db: float, schemes: Sequence[int]) -> dict[str, Settings]:
     imitated = {**SETTINGS, "js_db": js_db, "processing_gain": PROCESSING_GAIN}
-    return {
-        f"the paper's model: scaled noise, ideal receiver, J/S {js_db}": imitated,
-        **{f"{_spread_name(mcs)}, J/S {js_db}": {"mcs": mcs, "js_db": js_db} for mcs in schemes},
-    }
+    real = {f"MCS {mcs}, J/S {js_db}": {"mcs": mcs, "js_db": js_db} for mcs in schemes}
+    return {f"the paper's model, J/S {js_db}": imitated, **real}
+
+
+def _spread_legend(name: str) -> str:
+    curve = name.partition(",")[0]
+    if not curve.startswith("MCS"):
+        return f"{curve}: scaled noise, ideal receiver"
+    return f"{curve} on real samples: processing gain {GAINS[int(curve.split()[1])]:.0f}"
 
 
 FIGURES = [
@@ -127,15 +128,19 @@ FIGURES = [
         "mirza-spread",
         "Mirza et al.'s J/S with real spreading: 2x2 direct, slow fading, 9 taps, white jammer",
         {"fading": "slow", "taps": 9},
-        steps(-3, 2, 15),
+        [*steps(-3, 1, 3), 7, 15],
         {
             f"J/S {js_db} dB": _spread_curves(js_db, [SPREAD, 0] if js_db == 33 else [SPREAD])
             for js_db in (13, 23, 33)
         },
-        printed=[Printed(f"{_spread_name(SPREAD)}, J/S 23", 3, 2e-4)],
+        gains=[
+            Gain(f"the paper's model, J/S {js_db}", [f"MCS {SPREAD}, J/S {js_db}"], 1e-2, 0)
+            for js_db in (13, 23)
+        ],
+        printed=[Printed("the paper's model, J/S 23", 3, 2e-4)],
         full_bits=2e7,
         min_ber=2e-6,
-        quick={"ebn0_db": [-1, 3, 7, 15]},
-        legend=lambda name: name.rpartition(",")[0],
+        quick={"ebn0_db": [-3, -1, 3, 15]},
+        legend=_spread_legend,
     ),
 ]

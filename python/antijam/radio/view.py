@@ -98,7 +98,7 @@ class LinkView(StatusWindow):
             errors = {"direct_fer": ("source alone", "red"), **errors}
         if link.link == "mcs":
             levels["mcs"] = "MCS", "dark green"
-        unit, lowest = ("dB, or the scheme's number", -35) if "mcs" in levels else ("dB", -10)
+        unit, lowest = ("dB, or MCS", -35) if "mcs" in levels else ("dB", -10)
         self._place(self._plot("Levels", unit, (lowest, 60), levels), 1, 0)
         self._place(self._plot("Frame errors", "Share of frames lost", (-0.05, 1.05), errors), 1, 1)
         for name in set(CURVES) - {*levels, *errors}:
