@@ -2,6 +2,8 @@
 
 #include "crypto/keystream.h"
 
+#include <antijam/crc.h>
+
 #include <sodium.h>
 #include <string.h>
 
@@ -38,6 +40,50 @@ bool aj_unseal(const aj_key* key, const aj_header* header, uint8_t* sealed, size
     for (size_t i = 0; i < AJ_SESSION_BYTES; ++i)
         *session = *session << 8 | sealed[i];
     return true;
+}
+
+aj_key aj_bind_key(const aj_key* key, const uint8_t* context, size_t length) {
+    aj_key bound = {.is_set = key->is_set};
+    crypto_generichash(bound.bytes, AJ_KEY_BYTES, context, length, key->bytes,
+                       key->is_set ? AJ_KEY_BYTES : 0);
+    return bound;
+}
+
+/* Returns the length of the text without its check. */
+static size_t prepare(const aj_key* key, const aj_message* message, uint8_t* nonce) {
+    aj_put_bytes(nonce, message->counter, 8);
+    aj_put_bytes(nonce + 8, message->label, 4);
+    return message->length - aj_check_bytes(key);
+}
+
+static uint32_t crc_of(const aj_key* key, const aj_message* message, const uint8_t* nonce,
+                       size_t length) {
+    const uint32_t crc = aj_crc32(aj_crc32(0, key->bytes, AJ_KEY_BYTES), nonce, NONCE_BYTES);
+    return aj_crc32(aj_crc32(crc, message->associated, message->associated_length), message->text,
+                    length);
+}
+
+void aj_seal_message(const aj_key* key, const aj_message* message) {
+    uint8_t nonce[NONCE_BYTES];
+    const size_t length = prepare(key, message, nonce);
+    uint8_t* text = message->text;
+    if (key->is_set)
+        crypto_aead_chacha20poly1305_ietf_encrypt_detached(
+            text, text + length, NULL, text, length, message->associated,
+            message->associated_length, NULL, nonce, key->bytes);
+    else
+        aj_put_bytes(text + length, crc_of(key, message, nonce, length), 4);
+}
+
+bool aj_open_message(const aj_key* key, const aj_message* message) {
+    uint8_t nonce[NONCE_BYTES];
+    const size_t length = prepare(key, message, nonce);
+    uint8_t* text = message->text;
+    if (!key->is_set)
+        return aj_get_bytes(text + length, 4) == crc_of(key, message, nonce, length);
+    return crypto_aead_chacha20poly1305_ietf_decrypt_detached(
+               text, NULL, text, length, text + length, message->associated,
+               message->associated_length, nonce, key->bytes) == 0;
 }
 
 uint64_t aj_next_nonce(aj_nonce_counter* counter, aj_header* header) {

@@ -21,6 +21,42 @@ void aj_seal(const aj_key* key, const aj_header* header, uint64_t session, uint8
 bool aj_unseal(const aj_key* key, const aj_header* header, uint8_t* sealed, size_t length,
                uint64_t* session);
 
+/* A key that also depends on `context`. Without a key the result is not set either, but its bytes
+ * still depend on the context. */
+aj_key aj_bind_key(const aj_key* key, const uint8_t* context, size_t length);
+
+/* A message whose nonce both sides know, so that it is not sent. */
+typedef struct {
+    uint64_t counter; /* the nonce's first eight bytes, the lowest first */
+    uint32_t label;   /* its last four */
+    const uint8_t* associated;
+    size_t associated_length;
+    uint8_t* text;
+    size_t length; /* with the check, which takes the last aj_check_bytes() */
+} aj_message;
+
+/* With a key that is not set, a message stays plain. Its check is then the CRC-32 of the key's
+ * bytes, the nonce, the associated data and the text. */
+static inline size_t aj_check_bytes(const aj_key* key) {
+    return key->is_set ? AJ_TAG_BYTES : 4;
+}
+
+/* Both work in place. A message that fails to open may be wiped. */
+void aj_seal_message(const aj_key* key, const aj_message* message);
+bool aj_open_message(const aj_key* key, const aj_message* message);
+
+static inline void aj_put_bytes(uint8_t* bytes, uint64_t value, size_t count) {
+    for (size_t i = 0; i < count; ++i)
+        bytes[i] = (uint8_t)(value >> 8 * i);
+}
+
+static inline uint64_t aj_get_bytes(const uint8_t* bytes, size_t count) {
+    uint64_t value = 0;
+    while (count--)
+        value = value << 8 | bytes[count];
+    return value;
+}
+
 /* A source's nonce state. Start it zeroed. */
 typedef struct {
     bool has_begun;

@@ -1,0 +1,80 @@
+/* Whether the link goes through the relay. The leader compares the air time that a bit costs on
+ * each route, by the schemes that the receivers of all hops advise. */
+#include "mac/two_way/state.h"
+
+#include <math.h>
+
+static const double NO_RATE = 1e-6;
+static const double CONTROL_SHARE = 0.03; /* the least weight of a direction */
+static const double RELAY_OVERHEAD = 1.06;
+static const double HYSTERESIS = 1.08;
+/* Bits that were sent in a denser constellation are worth less than the channel could carry. */
+static const double OVERHEARD_WORTH = 0.7;
+static const double MAX_KNOWN_SHARE = 0.5;
+enum { MAX_RELAY_MISSES = 2, MIN_OVERHEARING_MCS = 16 };
+
+aj_advice aj_hop_advice(const aj_mac* mac, aj_role sender, aj_role receiver) {
+    const aj_advice advice =
+        receiver == mac->role ? mac->neighbours[sender].rates.advice : mac->advice[sender][receiver];
+    const uint8_t mcs = (uint8_t)aj_call_mcs(0);
+    return advice.is_set ? advice : (aj_advice){.mcs = mcs, .control_mcs = mcs};
+}
+
+double aj_known_share(const aj_mac* mac, aj_role sender) {
+    if (sender != AJ_RELAY)
+        return 0;
+    const aj_role source = aj_other_end(mac->role);
+    const aj_advice direct = aj_hop_advice(mac, source, mac->role);
+    if (!aj_hears(mac, source) || !direct.is_reliable || direct.mcs < MIN_OVERHEARING_MCS)
+        return 0;
+    const double first_hop = aj_scheme_rate(aj_hop_advice(mac, source, AJ_RELAY).mcs);
+    return fmin(OVERHEARD_WORTH * aj_scheme_rate(direct.mcs) / first_hop, MAX_KNOWN_SHARE);
+}
+
+static double hop_rate(const aj_mac* mac, aj_role sender, aj_role receiver) {
+    const bool is_direct = sender != AJ_RELAY && receiver != AJ_RELAY;
+    const bool is_up = is_direct ? aj_hears(mac, AJ_FOLLOWER)
+                                 : mac->neighbours[AJ_RELAY].misses < MAX_RELAY_MISSES;
+    if (!is_up || (receiver != AJ_LEADER && !mac->is_heard[sender][receiver]))
+        return NO_RATE;
+    return aj_scheme_rate(aj_hop_advice(mac, sender, receiver).mcs);
+}
+
+/* Samples for each bit, with the directions weighted by their traffic. */
+static double cost(const aj_mac* mac, bool is_relayed) {
+    const double* traffic = mac->leader.traffic;
+    double sum = 0;
+    for (aj_role from = AJ_LEADER; from <= AJ_FOLLOWER; ++from) {
+        const aj_role to = aj_other_end(from);
+        const double share = (traffic[from] + 1) / (traffic[from] + traffic[to] + 2);
+        sum += fmax(share, CONTROL_SHARE) *
+               (is_relayed ? RELAY_OVERHEAD / hop_rate(mac, from, AJ_RELAY) +
+                                 RELAY_OVERHEAD / hop_rate(mac, AJ_RELAY, to)
+                           : 1 / hop_rate(mac, from, to));
+    }
+    return sum;
+}
+
+void aj_route_choose(aj_mac* mac) {
+    if (!aj_has_relay(mac))
+        return;
+    const double ratio = cost(mac, false) / cost(mac, true);
+    const bool was_relayed = mac->is_relayed;
+    mac->is_relayed = ratio > (was_relayed ? 1 / HYSTERESIS : HYSTERESIS);
+    /* The slots of a relay that has gone would be wasted. */
+    for (size_t i = 0; was_relayed && !mac->is_relayed && i < mac->slot_count; ++i)
+        if (mac->slots[i].owner == AJ_RELAY && mac->slots[i].start > mac->air &&
+            mac->neighbours[AJ_RELAY].misses >= MAX_RELAY_MISSES)
+            mac->slots[i].owner = AJ_LEADER;
+}
+
+double aj_route_rate(const aj_mac* mac) {
+    return 1 / cost(mac, mac->is_relayed);
+}
+
+/* Two hops cannot beat a direct path that has half of the top rate. */
+bool aj_route_wants_probe(const aj_mac* mac) {
+    return aj_has_relay(mac) && !mac->is_relayed && !mac->is_idle &&
+           (mac->air >= mac->leader.probe_at || mac->leader.eager_probes) &&
+           2 * RELAY_OVERHEAD * aj_route_rate(mac) < aj_scheme_rate(mac->schemes - 1);
+}

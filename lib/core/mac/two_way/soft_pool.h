@@ -1,0 +1,35 @@
+/* The soft bits of blocks that failed, kept to be combined with their next transmission. */
+#ifndef AJ_MAC_TWO_WAY_SOFT_POOL_H
+#define AJ_MAC_TWO_WAY_SOFT_POOL_H
+
+#include "base/pool.h"
+#include "mac/two_way/control.h"
+
+/* Within a session, these decide every bit of a block, whoever sends it. */
+typedef struct {
+    aj_role stream;
+    uint8_t size;
+    aj_range bytes;
+} aj_block_name;
+
+typedef struct {
+    aj_block_name name;
+    unsigned transmissions; /* 0 for a free buffer */
+    aj_role sender;         /* of the latest */
+    float* llrs;
+} aj_soft_block;
+
+typedef struct {
+    aj_soft_block* blocks;
+    size_t count;
+} aj_soft_pool;
+
+aj_status aj_soft_pool_init(aj_soft_pool* soft, aj_pool* pool, size_t count);
+void aj_soft_pool_clear(aj_soft_pool* soft);
+aj_soft_block* aj_soft_pool_find(const aj_soft_pool* soft, const aj_block_name* name);
+
+/* A buffer of zeros with one transmission, or NULL if all are in use. The blocks that are kept are
+ * older, and so are repeated first. */
+aj_soft_block* aj_soft_pool_reserve(aj_soft_pool* soft, const aj_block_name* name);
+
+#endif
