@@ -24,7 +24,8 @@ def _discreet(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def keep_keys_out_of_errors() -> None:
-    for kind in (_antijam.ofdm_waveform, _antijam.ffh_waveform, _antijam.mcs_link):
+    links = (_antijam.ofdm_waveform, _antijam.ffh_waveform, _antijam.mcs_link)
+    for kind in (*links, _antijam.transceiver):
         kind.__init__ = _discreet(kind.__init__)
 
 

@@ -120,6 +120,7 @@ void bind_ffh(py::module_& module);
 void bind_ffh_simulation(py::module_& module);
 void bind_mcs(py::module_& module);
 void bind_files(py::module_& module);
+void bind_transceiver(py::module_& module);
 void bind_transfer_timing(py::module_& module);
 void bind_clock_shutdown();
 void bind_instruments(py::module_& module);

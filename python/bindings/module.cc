@@ -96,6 +96,7 @@ PYBIND11_MODULE(_antijam, module) {
     bind_ffh(module);
     bind_mcs(module);
     bind_files(module);
+    bind_transceiver(module);
     bind_transfer_timing(module);
     bind_clock_shutdown();
     bind_instruments(module);

@@ -43,10 +43,10 @@ typedef struct air {
     double doppler_hz; /* 0 for no fading */
     double pulse_s;    /* the jammer is on for the first half of this period; 0 for always */
     double burst_loss, control_loss, block_loss;
-    double late_reports;   /* the share of bursts that are reported up to 50 ms late */
-    double replays;        /* the share of bursts that are recorded and sent again */
-    double replay_db;      /* their SINR */
-    int64_t replay_delay;  /* at most */
+    double late_reports;  /* the share of bursts that are reported up to 50 ms late */
+    double replays;       /* the share of bursts that are recorded and sent again */
+    double replay_db;     /* their SINR */
+    int64_t replay_delay; /* at most */
     uint64_t replays_heard, replays_accepted;
     void (*on_burst)(struct air* air, record* burst);
     void* context;
@@ -72,7 +72,8 @@ static inline double fading(const air* self, int from, int to, int channel, int6
         double complex sum = 0;
         for (int ray = 0; ray < RAYS; ++ray) {
             const double* path = self->rays[from][to][branch][ray];
-            sum += aj_phasor(path[0] * self->doppler_hz * ((double)time / SAMPLE_RATE + 7 * channel) + path[1]);
+            sum += aj_phasor(
+                path[0] * self->doppler_hz * ((double)time / SAMPLE_RATE + 7 * channel) + path[1]);
         }
         power += aj_power(sum) / RAYS / BRANCHES;
     }
@@ -96,7 +97,8 @@ static inline double sinr_db_of(const air* self, const record* burst, int to) {
     double information = 0;
     enum { POINTS = 8 };
     for (int point = 0; point < POINTS; ++point) {
-        const int64_t time = burst->start + (burst->end - burst->start) * (2 * point + 1) / (2 * POINTS);
+        const int64_t time =
+            burst->start + (burst->end - burst->start) * (2 * point + 1) / (2 * POINTS);
         double noise = interference(self, burst->channel, to, time);
         for (const record* other = self->records; other < self->records + RECORDS; ++other)
             if (other != burst && !other->is_replay && other->start <= time && time < other->end &&
@@ -126,7 +128,8 @@ static inline void decode_by_table(void* context, aj_block_decoding* blocks, siz
             aj_block_bits(is_control ? burst->header.control - 1 : burst->header.block_size) / 8;
         const double sinr_db = self->heard_db + aj_random_uniform(&self->random) -
                                (scheme->streams > 1 && !is_control ? 9 : 0);
-        const double needed_db = is_control ? fmin(scheme->threshold_db - 2, 1) : scheme->threshold_db;
+        const double needed_db =
+            is_control ? fmin(scheme->threshold_db - 2, 1) : scheme->threshold_db;
         float alone[2] = {0};
         float* soft = block->soft ? block->soft : alone;
         if (!is_control)
@@ -134,7 +137,10 @@ static inline void decode_by_table(void* context, aj_block_decoding* blocks, siz
         if (!happens(self, is_control ? self->control_loss : self->block_loss))
             soft[0] += (float)(log2(1 + aj_from_db(sinr_db)) / log2(1 + aj_from_db(needed_db)) *
                                (soft[1] > 0 ? 0.85 : 1));
-        soft[1] += block->redundancy_version == 0 || 2 * scheme->rate_numerator <= scheme->rate_denominator ? 1 : 0.5F;
+        soft[1] +=
+            block->redundancy_version == 0 || 2 * scheme->rate_numerator <= scheme->rate_denominator
+                ? 1
+                : 0.5F;
         if (!block->bytes)
             continue;
         memcpy(block->bytes, is_control ? burst->control : burst->bytes[block->index], length);
@@ -165,11 +171,13 @@ static inline void set_paths(air* self, double direct_db, double relayed_db) {
             self->sinr_db[from][to] = from == 2 || to == 2 ? relayed_db : direct_db;
 }
 
-static inline air* make_air(uint64_t seed, double sinr_db, bool is_keyed, bool has_relay, int channels) {
+static inline air* make_air(uint64_t seed, double sinr_db, bool is_keyed, bool has_relay,
+                            int channels) {
     air* self = calloc(1, sizeof *self);
     self->random = seeded(seed);
     self->records = calloc(RECORDS, sizeof *self->records);
-    self->options = (aj_mac_options){1 << 20, 256, {6000, 12000, 30000, 90000, 300000}, decode_by_table, .context = self};
+    self->options = (aj_mac_options){
+        1 << 20, 256, {6000, 12000, 30000, 90000, 300000}, decode_by_table, .context = self};
     set_paths(self, sinr_db, sinr_db);
     double(*rays)[2] = self->rays[0][0][0];
     for (size_t ray = 0; ray < sizeof self->rays / sizeof *rays; ++ray) {
@@ -178,10 +186,18 @@ static inline air* make_air(uint64_t seed, double sinr_db, bool is_keyed, bool h
     }
     for (int index = 0; index < NODES; ++index)
         self->nodes[index].config = (aj_transceiver_config){
-            index + 1, 2 - index, has_relay ? 3 : AJ_NO_ADDRESS,
-            {index == 2 ? 1 : AJ_NO_ADDRESS, index == 2 ? 2 : AJ_NO_ADDRESS}, SAMPLE_RATE, 2,
-            {.rx_antennas = 2}, .latency_s = 0.004, .channels = channels, .retune_s = 0.005,
-            .key = {is_keyed, {7}}, .max_queue_s = 0.25};
+            index + 1,
+            2 - index,
+            has_relay ? 3 : AJ_NO_ADDRESS,
+            {index == 2 ? 1 : AJ_NO_ADDRESS, index == 2 ? 2 : AJ_NO_ADDRESS},
+            SAMPLE_RATE,
+            2,
+            {.rx_antennas = 2},
+            .latency_s = 0.004,
+            .channels = channels,
+            .retune_s = 0.005,
+            .key = {is_keyed, {7}},
+            .max_queue_s = 0.25};
     return self;
 }
 
@@ -253,7 +269,8 @@ static inline void transmit(air* self, int sender, const aj_mac_burst* burst) {
     if (self->on_burst)
         self->on_burst(self, sent);
     if (happens(self, self->replays))
-        replay(self, sent, sent->end + 8192 + aj_random_below(&self->random, (uint32_t)self->replay_delay));
+        replay(self, sent,
+               sent->end + 8192 + aj_random_below(&self->random, (uint32_t)self->replay_delay));
 }
 
 static inline void report(air* self, const record* burst, int to, bool is_whole) {
@@ -280,7 +297,8 @@ static inline void report_due_bursts(air* self) {
     for (record* each = self->records; each < self->records + RECORDS; ++each)
         for (int is_whole = 0; is_whole < 2 && each->pending[1]; ++is_whole) {
             const int64_t header_at = each->start + (each->end - each->start) * 3 / 10 + 4000;
-            const int64_t whole_at = (each->end + 256 > header_at ? each->end + 256 : header_at) + each->lateness;
+            const int64_t whole_at =
+                (each->end + 256 > header_at ? each->end + 256 : header_at) + each->lateness;
             const int64_t due = is_whole ? whole_at : header_at;
             for (int to = 0; to < NODES && due <= self->now; ++to)
                 if (each->pending[is_whole] >> to & 1)

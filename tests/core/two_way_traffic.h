@@ -10,7 +10,7 @@ typedef struct {
     int64_t interval; /* 0 for as many as the queue takes */
     uint64_t limit;   /* 0 for none */
     double deadline_s;
-    bool may_skip; /* as after a restart, or with a deadline */
+    bool may_skip;  /* as after a restart, or with a deadline */
     bool is_paused; /* the receiver fetches nothing */
 
     uint64_t sent, next, arrived, bytes;
@@ -36,9 +36,11 @@ static inline void serve(air* medium, flow* self, int from) {
     while (sender && self->size && (!self->limit || self->sent < self->limit) &&
            (int64_t)self->sent * self->interval <= medium->now &&
            aj_mac_has_room(sender, self->size + self->spread))
-        assert_true(aj_mac_send(sender, bytes, make_packet(self, self->sent++, bytes), self->deadline_s));
+        assert_true(
+            aj_mac_send(sender, bytes, make_packet(self, self->sent++, bytes), self->deadline_s));
     size_t length = 0;
-    for (const uint8_t* packet; receiver && !self->is_paused && (packet = aj_mac_receive(receiver, &length));) {
+    for (const uint8_t* packet;
+         receiver && !self->is_paused && (packet = aj_mac_receive(receiver, &length));) {
         uint64_t number = 0;
         memcpy(&number, packet, sizeof number);
         assert_in_range(number, self->next, self->may_skip ? self->sent - 1 : self->next);

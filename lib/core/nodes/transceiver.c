@@ -123,7 +123,8 @@ static aj_status setup(aj_transceiver* self, const aj_transceiver_config* config
     const aj_status status = aj_mcs_receiver_make(&self->pool, &receiving, &self->receiver);
     aj_key_wipe(&receiving.key);
     AJ_TRY(status);
-    aj_mac_options options = {WINDOW_BYTES, SOFT_BUFFERS, .decode = decode, .context = self->receiver};
+    aj_mac_options options = {WINDOW_BYTES, SOFT_BUFFERS, .decode = decode,
+                              .context = self->receiver};
     for (int depth = 0; depth < AJ_MCS_DEPTHS; ++depth)
         options.report_delays[depth] = (int64_t)aj_max(aj_mcs_header_latency(depth), 256);
     return aj_mac_make(&self->pool, config, &options, &self->mac);
@@ -195,7 +196,11 @@ static void play(aj_transceiver* self, aj_complex* const* sent, size_t first, si
         memset(sent[antenna] + first + playing, 0, (count - playing) * sizeof **sent);
     }
     if (playing && !span->count)
-        *span = (aj_sent_span){first, 0, self->now + self->latency, self->length, self->played == 0,
+        *span = (aj_sent_span){first,
+                               0,
+                               self->now + self->latency,
+                               self->length,
+                               self->played == 0,
                                .burst = (const aj_complex* const*)self->burst};
     self->played += playing;
     span->count += playing;
@@ -215,7 +220,8 @@ static void hand_over_events(aj_transceiver* self) {
             self->config.on_heard(self->config.context, &burst);
 }
 
-static void listen(aj_transceiver* self, const aj_complex* const* heard, size_t first, size_t count) {
+static void listen(aj_transceiver* self, const aj_complex* const* heard, size_t first,
+                   size_t count) {
     while (count) {
         const deaf_span* span = self->deaf_count ? &self->deaf[self->first_deaf] : NULL;
         if (span && span->end <= self->now) {
@@ -228,7 +234,8 @@ static void listen(aj_transceiver* self, const aj_complex* const* heard, size_t 
         const bool is_deaf = span && span->start <= self->now;
         const size_t piece =
             span ? aj_min(count, (size_t)((is_deaf ? span->end : span->start) - self->now)) : count;
-        const size_t taken = aj_mcs_receiver_take(self->receiver, is_deaf ? NULL : heard, first, piece);
+        const size_t taken =
+            aj_mcs_receiver_take(self->receiver, is_deaf ? NULL : heard, first, piece);
         self->now += (int64_t)taken;
         first += taken;
         count -= taken;

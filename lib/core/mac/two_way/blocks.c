@@ -32,10 +32,14 @@ static size_t list_blocks(aj_mac* mac, aj_role stream, const aj_mcs_header* head
     int index = 0;
     for (const aj_run* run = control->runs; run < control->runs + control->run_count; ++run) {
         const uint64_t offset = aj_unwrap(run->offset, AJ_OFFSET_BITS, inbox->delivered);
-        for (size_t done = 0; done < run->length && index < header->blocks; done += capacity, ++index) {
-            const aj_block_name name = {stream, header->block_size,
-                                        {offset + done, offset + aj_min(done + capacity, run->length)}};
-            if (name.bytes.start > name.bytes.end || is_empty(aj_inbox_first_gap(inbox, name.bytes)))
+        for (size_t done = 0; done < run->length && index < header->blocks;
+             done += capacity, ++index) {
+            const aj_block_name name = {
+                stream,
+                header->block_size,
+                {offset + done, offset + aj_min(done + capacity, run->length)}};
+            if (name.bytes.start > name.bytes.end ||
+                is_empty(aj_inbox_first_gap(inbox, name.bytes)))
                 continue;
             blocks[count] = (wanted_block){name, index, run->redundancy_version,
                                            .soft = aj_soft_pool_find(&mac->soft, &name)};
@@ -117,7 +121,8 @@ static void free_soft_blocks(aj_mac* mac) {
 
 static void note_serial(aj_neighbour* sender, uint8_t serial, bool is_worth_keeping) {
     const uint8_t step = (uint8_t)(serial - sender->serial);
-    sender->serials_heard = (uint8_t)((step < 8 ? sender->serials_heard << step : 0) | is_worth_keeping);
+    sender->serials_heard =
+        (uint8_t)((step < 8 ? sender->serials_heard << step : 0) | is_worth_keeping);
     sender->serial = serial;
 }
 
@@ -129,9 +134,8 @@ int aj_hear_blocks(aj_mac* mac, aj_role sender, aj_role stream, const aj_mcs_eve
     free_soft_blocks(mac);
     const size_t count = list_blocks(mac, stream, &burst->header, control, blocks);
     for (wanted_block* block = blocks; block < blocks + count; ++block)
-        block->is_first = sample->known_share > 0
-                              ? block->soft && block->soft->sender != sender
-                              : !block->soft && block->redundancy_version == 0;
+        block->is_first = sample->known_share > 0 ? block->soft && block->soft->sender != sender
+                                                  : !block->soft && block->redundancy_version == 0;
     decode(mac, sender, blocks, count, margin_db);
 
     size_t decoded = 0, first = 0, first_decoded = 0;

@@ -6,8 +6,8 @@
 #include "mac/two_way/rates.h"
 
 /* A deep call is long, so shallow ones come between. */
-static const uint8_t CALL_DEPTHS[] = {0, 0, 0, 0, 1, 0, 1, 0, 2, 0, 1, 2, 0, 3, 0, 1, 0,
-                                      2, 0, 1, 3, 0, 1, 0, 2, 0, 4};
+static const uint8_t CALL_DEPTHS[] = {0, 0, 0, 0, 1, 0, 1, 0, 2, 0, 1, 2, 0, 3,
+                                      0, 1, 0, 2, 0, 1, 3, 0, 1, 0, 2, 0, 4};
 static const uint8_t SWEEP_DEPTHS[] = {0, 0, 1, 0, 0, 0, 1, 0, 0, 2, 0, 0, 1, 0, 0, 0, 1, 0, 2, 0,
                                        0, 3, 0, 0, 1, 0, 0, 2, 0, 0, 1, 0, 0, 3, 0, 0, 1, 0, 0, 4};
 enum { THOROUGH_DWELL = 12 };
@@ -85,8 +85,8 @@ void aj_caller_note_relay(aj_caller* self, aj_tuner* tuner, int64_t time, bool i
     self->has_stayed = true;
     self->calls = 0;
     if (aj_tuner_random(tuner) % 2)
-        self->stay_until = time + (int64_t)(aj_tuner_random(tuner) %
-                                            (uint64_t)(tuner->count * tuner->second / 4));
+        self->stay_until =
+            time + (int64_t)(aj_tuner_random(tuner) % (uint64_t)(tuner->count * tuner->second / 4));
 }
 
 static double quietest(const aj_listener* self, const aj_tuner* tuner) {

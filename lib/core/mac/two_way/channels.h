@@ -64,13 +64,13 @@ void aj_listener_note_level(aj_listener* listener, const aj_tuner* tuner, double
 
 /* The leader's memory of the channels, from which it chooses the next one and when to go there. */
 typedef struct {
-    double rates[AJ_MAX_CHANNELS]; /* bits in a sample; 0 where contact was lost */
+    double rates[AJ_MAX_CHANNELS];    /* bits in a sample; 0 where contact was lost */
     int64_t left_at[AJ_MAX_CHANNELS]; /* 0 if never */
     double peak_rate;
     unsigned rounds; /* on this channel */
     int64_t arrived_at;
-    bool has_fled;        /* to this channel */
-    int64_t dwell;        /* the longest stay that keeps ahead of a jammer that follows */
+    bool has_fled; /* to this channel */
+    int64_t dwell; /* the longest stay that keeps ahead of a jammer that follows */
     int64_t dwell_until;
 } aj_channel_memory;
 

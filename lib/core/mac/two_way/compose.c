@@ -56,8 +56,8 @@ static bool fit_blocks(const aj_mac* mac, job* self) {
         const bool carries_all = bytes >= (double)backlog;
         const bool keeps_cut = due && due->capacity == capacity && due->transmissions;
         const int64_t time = carries_all ? length_of(&header) : self->budget / parts;
-        const double score =
-            bytes / (double)time * SIZE_WORTH[header.block_size] * (keeps_cut ? SOFT_BITS_WORTH : 1);
+        const double score = bytes / (double)time * SIZE_WORTH[header.block_size] *
+                             (keeps_cut ? SOFT_BITS_WORTH : 1);
         if (score > best) {
             best = score;
             self->header = header;
@@ -89,7 +89,8 @@ static bool fit(const aj_mac* mac, job* self, int mcs, bool has_data) {
 /* The slot was planned by older advice, so a burst may have to go faster than is now advised. */
 static bool fit_any(const aj_mac* mac, job* self) {
     const int data_mcs = (int)aj_earlier(self->advice.mcs, mac->schemes - 1);
-    for (int mcs = data_mcs; self->draft.control.run_count && mcs <= aj_later(data_mcs, DEEPEST_DATA_MCS + 1); ++mcs)
+    for (int mcs = data_mcs;
+         self->draft.control.run_count && mcs <= aj_later(data_mcs, DEEPEST_DATA_MCS + 1); ++mcs)
         if (fit(mac, self, mcs, true))
             return true;
     for (int mcs = self->advice.control_mcs; mcs < mac->schemes; ++mcs)
@@ -125,10 +126,12 @@ static void load_blocks(aj_mac* mac, job* self) {
         const aj_run run = control->runs[i] = load.runs[i];
         for (size_t done = 0; done < run.length; done += load.capacity, ++count) {
             const aj_block_name name = {
-                stream, self->header.block_size,
+                stream,
+                self->header.block_size,
                 {run.offset + done, run.offset + aj_min(done + load.capacity, run.length)}};
             aj_block_seal(mac, &name, mac->sent_blocks[count]);
-            mac->burst.blocks[count] = (aj_code_block){mac->sent_blocks[count], run.redundancy_version};
+            mac->burst.blocks[count] =
+                (aj_code_block){mac->sent_blocks[count], run.redundancy_version};
         }
     }
     control->run_count = (uint8_t)load.run_count;
@@ -196,9 +199,12 @@ static void end_slot(aj_mac* mac, aj_slot* slot) {
 
 static job job_for(const aj_mac* mac, const aj_slot* slot) {
     const bool is_blind = mac->is_calling || slot->kind == AJ_ANSWER;
-    job self = {aj_other_end(mac->role), .budget = (slot->turn_at ? slot->turn_at : slot->end) - mac->air};
+    job self = {aj_other_end(mac->role),
+                .budget = (slot->turn_at ? slot->turn_at : slot->end) - mac->air};
     if (mac->role == AJ_RELAY)
-        self.destination = is_blind || !mac->is_relayed ? AJ_RELAY : slot->turn_at ? AJ_FOLLOWER : AJ_LEADER;
+        self.destination = is_blind || !mac->is_relayed ? AJ_RELAY
+                           : slot->turn_at              ? AJ_FOLLOWER
+                                                        : AJ_LEADER;
     const aj_role hop = mac->role == AJ_RELAY ? self.destination : aj_next_hop(mac, mac->role);
     self.advice = mac->advice[mac->role][hop];
     if (is_blind || !self.advice.is_set)
@@ -209,9 +215,11 @@ static job job_for(const aj_mac* mac, const aj_slot* slot) {
         self.draft.attenuation = self.advice.attenuation;
     self.draft.control.demand.control_size = (uint8_t)aj_earlier(
         aj_wanted_control_size(mac, &self.draft, self.advice.control_mcs), AJ_MAX_CONTROL_SIZE);
-    self.header = (aj_mcs_header){
-        mac->role == AJ_RELAY ? AJ_BURST_RELAYED : AJ_BURST_TWO_WAY, (uint8_t)mac->addresses[mac->role],
-        .destination = (uint8_t)(self.destination == AJ_RELAY ? AJ_ANY_ADDRESS : mac->addresses[self.destination])};
+    self.header = (aj_mcs_header){mac->role == AJ_RELAY ? AJ_BURST_RELAYED : AJ_BURST_TWO_WAY,
+                                  (uint8_t)mac->addresses[mac->role],
+                                  .destination = (uint8_t)(self.destination == AJ_RELAY
+                                                               ? AJ_ANY_ADDRESS
+                                                               : mac->addresses[self.destination])};
     return self;
 }
 

@@ -7,7 +7,8 @@
 
 #include <antijam/transceiver.h>
 
-/* The leader is the end with the lower address. An end's role also names the stream that it sends. */
+/* The leader is the end with the lower address. An end's role also names the stream that it sends.
+ */
 typedef enum { AJ_LEADER, AJ_FOLLOWER, AJ_RELAY, AJ_ROLES } aj_role;
 
 static inline aj_role aj_other_end(aj_role end) {
@@ -67,7 +68,7 @@ typedef struct {
 typedef struct {
     bool is_set;
     uint64_t session;
-    uint64_t follower; /* its identity */
+    uint64_t follower;     /* its identity */
     uint32_t positions[2]; /* of both streams, for a relay that joins late */
 } aj_offer;
 

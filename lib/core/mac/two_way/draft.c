@@ -25,7 +25,8 @@ static bool has_slot_for(const aj_mac* mac, aj_role owner) {
 /* Whether to greet a node that has not been heard of late, and may not know us. */
 static bool is_seeking(const aj_mac* mac) {
     if (mac->role == AJ_RELAY)
-        return !aj_hears(mac, AJ_FOLLOWER) || mac->is_calling || !mac->is_heard[AJ_RELAY][AJ_FOLLOWER];
+        return !aj_hears(mac, AJ_FOLLOWER) || mac->is_calling ||
+               !mac->is_heard[AJ_RELAY][AJ_FOLLOWER];
     if (mac->role == AJ_FOLLOWER)
         return false;
     return mac->is_calling || (has_slot_for(mac, AJ_RELAY) && mac->neighbours[AJ_RELAY].misses) ||
@@ -94,10 +95,11 @@ static bool lacks_session(const aj_mac* mac) {
             mac->neighbours[AJ_RELAY].session_tag != mac->session.tag);
 }
 
-/* The runs are only placeholders, for the size. The relay's destination is AJ_RELAY for both ends. */
+/* The runs are only placeholders, for the size. The relay's destination is AJ_RELAY for both ends.
+ */
 aj_envelope aj_draft(const aj_mac* mac, const aj_slot* slot, aj_role destination) {
     aj_envelope draft = {.control = {.session_tag = mac->session.tag,
-.has_two_antennas = mac->config.tx_antennas > 1,
+                                     .has_two_antennas = mac->config.tx_antennas > 1,
                                      .latency = aj_log_code((double)(mac->air - mac->now))}};
     aj_control* control = &draft.control;
     add_greetings(mac, &draft);
@@ -105,8 +107,8 @@ aj_envelope aj_draft(const aj_mac* mac, const aj_slot* slot, aj_role destination
         control->demand = demand_of(mac);
     if (slot->kind == AJ_ANSWER)
         return draft;
-    const bool passes_on = mac->role == AJ_RELAY && destination != AJ_LEADER &&
-                           (mac->is_relayed || mac->is_calling);
+    const bool passes_on =
+        mac->role == AJ_RELAY && destination != AJ_LEADER && (mac->is_relayed || mac->is_calling);
     if (mac->role == AJ_LEADER || passes_on) {
         control->schedule = aj_slots_announce(mac, mac->air);
         if (!mac->is_calling && lacks_session(mac))
@@ -120,7 +122,8 @@ aj_envelope aj_draft(const aj_mac* mac, const aj_slot* slot, aj_role destination
     const aj_role stream = aj_other_end(destination);
     const size_t backlog = aj_backlog(mac, stream);
     if (backlog)
-        control->run_count = (uint8_t)aj_min(aj_arq_due_segments(&mac->arqs[stream]) + 1, AJ_MAX_RUNS);
+        control->run_count =
+            (uint8_t)aj_min(aj_arq_due_segments(&mac->arqs[stream]) + 1, AJ_MAX_RUNS);
     for (size_t i = 0; i < control->run_count; ++i)
         control->runs[i].length = (uint32_t)aj_min(backlog, AJ_MAX_BLOCKS * AJ_MAX_BLOCK_BITS / 8);
     return draft;

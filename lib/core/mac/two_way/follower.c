@@ -15,10 +15,12 @@ static aj_slot slot_of(const aj_mac* mac, const aj_grant* grant, const aj_mcs_ev
 }
 
 /* A deep call that is the first to be heard may only mean that an outage has just ended. It is
- * answered as fast as its strength suggests. If that answer is lost, the next call is not the first. */
+ * answered as fast as its strength suggests. If that answer is lost, the next call is not the
+ * first. */
 static uint8_t answer_mcs(const aj_mac* mac, const aj_advice* heard, uint8_t granted) {
     const int mcs = (int)aj_earlier(heard->control_mcs, aj_call_mcs(0));
-    return mac->follower.calls_heard <= 1 && heard->is_set && mcs > granted ? (uint8_t)mcs : granted;
+    return mac->follower.calls_heard <= 1 && heard->is_set && mcs > granted ? (uint8_t)mcs
+                                                                            : granted;
 }
 
 static void stay_until(aj_mac* mac, int64_t time) {
@@ -128,18 +130,20 @@ void aj_follower_hold(aj_mac* mac, int64_t until) {
 static bool wants_turn(const aj_mac* mac) {
     if (mac->role == AJ_FOLLOWER)
         return mac->outbox.packets;
-    return mac->is_relayed && mac->follower.has_news && !mac->neighbours[AJ_FOLLOWER].demand.is_idle;
+    return mac->is_relayed && mac->follower.has_news &&
+           !mac->neighbours[AJ_FOLLOWER].demand.is_idle;
 }
 
 static void request(aj_mac* mac) {
     aj_follower* self = &mac->follower;
-    const aj_advice advice =
-        aj_hop_advice(mac, mac->role, mac->role == AJ_RELAY ? AJ_LEADER : aj_next_hop(mac, mac->role));
+    const aj_advice advice = aj_hop_advice(
+        mac, mac->role, mac->role == AJ_RELAY ? AJ_LEADER : aj_next_hop(mac, mac->role));
     const int64_t bytes = aj_mcs_of(advice.mcs)->depth
                               ? 0
                               : aj_earlier((int64_t)aj_backlog(mac, AJ_FOLLOWER), REQUEST_BYTES);
     const int64_t length = aj_air_time(&advice, REQUEST_CONTROL_SIZE, (double)bytes) + AJ_TICK;
-    aj_slots_add(mac, (aj_slot){mac->role, mac->air, mac->air + length, advice.control_mcs, .kind = AJ_REQUEST});
+    aj_slots_add(mac, (aj_slot){mac->role, mac->air, mac->air + length, advice.control_mcs,
+                                .kind = AJ_REQUEST});
     self->requests += self->requests < MAX_BACKOFF;
 }
 

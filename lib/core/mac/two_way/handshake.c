@@ -55,13 +55,14 @@ int aj_envelope_size(const aj_credentials* own, const aj_envelope* envelope) {
 static aj_message message_of(const aj_mcs_header* header, uint8_t* block, size_t clear,
                              uint64_t tick, uint8_t* associated) {
     const uint8_t fields[HEADER_BYTES] = {
-        (uint8_t)header->kind, header->source,  header->destination,
-        header->mcs,           header->block_size, header->blocks,
-        header->control,       header->redundancy_version, header->has_dense_pilots};
+        (uint8_t)header->kind,   header->source, header->destination, header->mcs,
+        header->block_size,      header->blocks, header->control,     header->redundancy_version,
+        header->has_dense_pilots};
     memcpy(associated, fields, HEADER_BYTES);
     memcpy(associated + HEADER_BYTES, block, clear);
-    return (aj_message){tick, 0, associated, HEADER_BYTES + clear, block + clear,
-                        aj_block_bits(header->control - 1) / 8 - clear};
+    return (aj_message){tick,          0,
+                        associated,    HEADER_BYTES + clear,
+                        block + clear, aj_block_bits(header->control - 1) / 8 - clear};
 }
 
 void aj_envelope_seal(const aj_credentials* own, const aj_envelope* envelope, int64_t start,
@@ -84,13 +85,15 @@ void aj_envelope_seal(const aj_credentials* own, const aj_envelope* envelope, in
 static bool agrees_with_clock(const aj_handshake* known, uint64_t tick, int64_t start) {
     const double elapsed = (double)(start - known->start);
     const uint64_t ticks = (tick - known->tick) & TICK_MASK;
-    return ticks && fabs((double)ticks * AJ_TICK - elapsed) <= CLOCK_TOLERANCE + CLOCK_DRIFT * elapsed;
+    return ticks &&
+           fabs((double)ticks * AJ_TICK - elapsed) <= CLOCK_TOLERANCE + CLOCK_DRIFT * elapsed;
 }
 
 /* The echo must name a hello that we sent lately, and after the last burst that we accepted. */
 static bool is_fresh(const aj_credentials* own, const aj_handshake* known, const aj_echo* echo,
                      int64_t start) {
-    const int64_t age = (int64_t)(uint32_t)((uint32_t)own_tick(own, start) - echo->number) * AJ_TICK;
+    const int64_t age =
+        (int64_t)(uint32_t)((uint32_t)own_tick(own, start) - echo->number) * AJ_TICK;
     return echo->is_set && echo->identity == (uint32_t)own->identity && age <= own->max_echo_age &&
            (!known->is_proven || start - age > known->start);
 }

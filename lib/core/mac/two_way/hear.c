@@ -14,10 +14,11 @@ static aj_role role_of(const aj_mac* mac, int address) {
 
 static aj_rate_sample sample_of(const aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
                                 const aj_envelope* envelope) {
-    return (aj_rate_sample){burst->channel, envelope->attenuation,
-                            aj_mcs_count(1 + envelope->control.has_two_antennas, mac->config.receiver.rx_antennas),
-                            aj_known_share(mac, sender), envelope->control.schedule.is_call ||
-                                                             (mac->role == AJ_LEADER && mac->is_calling)};
+    return (aj_rate_sample){
+        burst->channel, envelope->attenuation,
+        aj_mcs_count(1 + envelope->control.has_two_antennas, mac->config.receiver.rx_antennas),
+        aj_known_share(mac, sender),
+        envelope->control.schedule.is_call || (mac->role == AJ_LEADER && mac->is_calling)};
 }
 
 static void hear_unproven(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
@@ -55,8 +56,9 @@ static void note_neighbour(aj_mac* mac, aj_role sender, const aj_mcs_event* burs
 static int hear_streams(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
                         const aj_control* control, const aj_rate_sample* sample) {
     const aj_role destination = role_of(mac, burst->header.destination);
-    if (!mac->session.tag || control->session_tag != mac->session.tag || destination > AJ_FOLLOWER ||
-        destination == sender || (destination != mac->role && mac->role != AJ_RELAY))
+    if (!mac->session.tag || control->session_tag != mac->session.tag ||
+        destination > AJ_FOLLOWER || destination == sender ||
+        (destination != mac->role && mac->role != AJ_RELAY))
         return 0;
     if (control->ack.is_set)
         aj_hear_ack(mac, sender, destination, &control->ack,
@@ -127,14 +129,21 @@ bool aj_mac_hear(aj_mac* mac, const aj_mcs_event* event, aj_heard_burst* heard) 
         return false;
     }
     uint8_t block[AJ_MAX_CONTROL_BYTES];
-    mac->options.decode(mac->options.context, &(aj_block_decoding){AJ_CONTROL_BLOCK, .bytes = block}, 1);
+    mac->options.decode(mac->options.context,
+                        &(aj_block_decoding){AJ_CONTROL_BLOCK, .bytes = block}, 1);
     aj_neighbour* other = &mac->neighbours[sender];
     aj_envelope envelope;
-    const aj_verdict verdict = aj_envelope_open(&mac->credentials, &other->handshake, sender, header,
-                                                event->start, block, &envelope);
-    *heard = (aj_heard_burst){*header, event->start, event->end, event->quality,
-                              event->channel.one_stream_db[3], verdict >= AJ_ACCEPTED, 0,
-                              event->symbols, event->symbol_count};
+    const aj_verdict verdict = aj_envelope_open(&mac->credentials, &other->handshake, sender,
+                                                header, event->start, block, &envelope);
+    *heard = (aj_heard_burst){*header,
+                              event->start,
+                              event->end,
+                              event->quality,
+                              event->channel.one_stream_db[3],
+                              verdict >= AJ_ACCEPTED,
+                              0,
+                              event->symbols,
+                              event->symbol_count};
     ++mac->counters.bursts_heard;
     mac->counters.bursts_rejected += !heard->is_accepted;
     if (verdict != AJ_REJECTED)
@@ -142,7 +151,8 @@ bool aj_mac_hear(aj_mac* mac, const aj_mcs_event* event, aj_heard_burst* heard) 
     if (verdict == AJ_UNPROVEN)
         hear_unproven(mac, sender, event, &envelope);
     else if (heard->is_accepted)
-        heard->blocks_decoded = hear_accepted(mac, sender, event, &envelope, verdict == AJ_INTRODUCED);
+        heard->blocks_decoded =
+            hear_accepted(mac, sender, event, &envelope, verdict == AJ_INTRODUCED);
     return true;
 }
 

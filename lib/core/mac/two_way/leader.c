@@ -1,4 +1,5 @@
-/* The leader decides when to call, when to plan a round, when to rest and when to change channel. */
+/* The leader decides when to call, when to plan a round, when to rest and when to change channel.
+ */
 #include "mac/two_way/state.h"
 
 #include <math.h>
@@ -20,15 +21,16 @@ static int tolerance(const aj_mac* mac) {
 static int64_t keepalive(const aj_mac* mac) {
     const int64_t round =
         aj_control_time(aj_hop_advice(mac, AJ_LEADER, aj_next_hop(mac, AJ_LEADER)).control_mcs, 0) +
-        aj_control_time(aj_hop_advice(mac, AJ_FOLLOWER, aj_next_hop(mac, AJ_FOLLOWER)).control_mcs, 0);
+        aj_control_time(aj_hop_advice(mac, AJ_FOLLOWER, aj_next_hop(mac, AJ_FOLLOWER)).control_mcs,
+                        0);
     return aj_later(aj_seconds(mac, KEEPALIVE_S), KEEPALIVE_ROUNDS * round);
 }
 
 static void update_timeout(aj_mac* mac) {
     const int64_t latency = mac->air - mac->now;
     const int64_t round = aj_later(mac->leader.round, aj_turn_length(mac, AJ_LEADER));
-    mac->timeout = mac->is_calling ? 2 * (mac->leader.round + latency)
-                                   : tolerance(mac) * round + 2 * latency;
+    mac->timeout =
+        mac->is_calling ? 2 * (mac->leader.round + latency) : tolerance(mac) * round + 2 * latency;
     if (mac->is_idle)
         mac->timeout += keepalive(mac) * (mac->is_relayed ? 2 : 1);
 }
@@ -63,7 +65,8 @@ static void consider_move(aj_mac* mac) {
     const int64_t round = aj_later(self->round, aj_turn_length(mac, AJ_LEADER));
     if (tuner->count == 1 || tuner->move_at != AJ_NEVER)
         return;
-    const int64_t time = aj_memory_note_round(&self->memory, tuner, aj_route_rate(mac), mac->air, round);
+    const int64_t time =
+        aj_memory_note_round(&self->memory, tuner, aj_route_rate(mac), mac->air, round);
     const bool is_confirmed =
         mac->neighbours[AJ_FOLLOWER].demand.next_channel == tuner->next &&
         (!mac->is_relayed || mac->neighbours[AJ_RELAY].demand.next_channel == tuner->next);
@@ -97,8 +100,7 @@ static void begin_round(aj_mac* mac) {
 
 static bool is_asleep(const aj_mac* mac) {
     return mac->air < mac->leader.sleep_until && !mac->outbox.packets &&
-           mac->neighbours[AJ_FOLLOWER].demand.is_idle &&
-           mac->leader.unanswered <= mac->is_relayed;
+           mac->neighbours[AJ_FOLLOWER].demand.is_idle && mac->leader.unanswered <= mac->is_relayed;
 }
 
 void aj_leader_poll(aj_mac* mac) {

@@ -4,7 +4,8 @@
 #include "crypto/keystream.h"
 
 static const double GOODPUT_S = 0.25; /* the time constant of the goodput's average */
-static const double RETUNE_SLACK_S = 0.002; /* for the call of work() in which a retune is decided */
+static const double RETUNE_SLACK_S =
+    0.002; /* for the call of work() in which a retune is decided */
 enum { MIN_RETUNE_SLACK = 4096 + 2 * AJ_TICK, METERING_STEPS = 8 };
 
 static void assign_roles(aj_mac* mac, const aj_transceiver_config* config) {
@@ -25,7 +26,8 @@ static void init_tuner(aj_mac* mac, const aj_transceiver_config* config) {
                                aj_later(aj_seconds(mac, RETUNE_SLACK_S), MIN_RETUNE_SLACK),
                         .second = aj_seconds(mac, 1),
                         .is_keyed = config->key.is_set};
-    const uint64_t seed = config->seed && !tuner->is_keyed ? config->seed : aj_unpredictable_number();
+    const uint64_t seed =
+        config->seed && !tuner->is_keyed ? config->seed : aj_unpredictable_number();
     aj_random_seed(&tuner->random, aj_random_derive(seed, (uint64_t)config->address));
     /* Nodes that start together meet on the first channel, as if they had fallen back to it. */
     const int64_t latency = aj_seconds(mac, config->latency_s);
@@ -46,7 +48,8 @@ aj_status aj_mac_make(aj_pool* pool, const aj_transceiver_config* config,
     const uint64_t identity = aj_tuner_random(&mac->tuner);
     const uint64_t first_tick = (uint32_t)aj_tuner_random(&mac->tuner);
     aj_credentials_init(&mac->credentials, &config->key, mac->addresses, mac->role, identity,
-                        options->first_tick ? options->first_tick : first_tick, config->sample_rate);
+                        options->first_tick ? options->first_tick : first_tick,
+                        config->sample_rate);
     mac->is_calling = true;
     for (aj_role role = 0; role < AJ_ROLES; ++role)
         mac->neighbours[role].misses = AJ_MAX_MISSES;
@@ -145,8 +148,9 @@ bool aj_mac_send(aj_mac* mac, const uint8_t* bytes, size_t length, double deadli
 
 const uint8_t* aj_mac_receive(aj_mac* mac, size_t* length) {
     *length = 0;
-    const uint8_t* packet =
-        mac->role == AJ_RELAY ? NULL : aj_inbox_fetch(&mac->inboxes[aj_other_end(mac->role)], length);
+    const uint8_t* packet = mac->role == AJ_RELAY
+                                ? NULL
+                                : aj_inbox_fetch(&mac->inboxes[aj_other_end(mac->role)], length);
     mac->counters.packets_delivered += packet != NULL;
     mac->counters.bytes_delivered += *length;
     return packet;

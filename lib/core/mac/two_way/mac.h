@@ -9,7 +9,7 @@
 #include "phy/mcs_phy.h"
 
 typedef struct {
-    size_t window;       /* bytes in flight; see aj_outbox_init() */
+    size_t window; /* bytes in flight; see aj_outbox_init() */
     size_t soft_buffers;
     int64_t report_delays[AJ_MCS_DEPTHS]; /* from a burst's end until it is reported */
     /* Decodes blocks of the burst that is being heard. */

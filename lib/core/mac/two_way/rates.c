@@ -12,8 +12,8 @@ static const double HEADER_THRESHOLD_DB = -5.5; /* at depth 0 */
 static const double DEPTH_GAIN_DB = 6;
 static const double CONTROL_GAIN_DB = 2; /* over the scheme's own blocks, which are longer */
 static const double STRONGEST_CONTROL_THRESHOLD_DB = 0.7;
-static const double SPARE_DB = 6;       /* that the fastest scheme keeps when the power is lowered */
-static const double REPEAT_CREDIT = 0.35; /* of a block that needs two transmissions */
+static const double SPARE_DB = 6; /* that the fastest scheme keeps when the power is lowered */
+static const double REPEAT_CREDIT = 0.35;    /* of a block that needs two transmissions */
 static const double WEIGHTS[] = {0.07, 0.5}; /* of a new burst, in the slow and the fast average */
 static const double MAX_PILOT_TURN = 0.9;    /* radians from one pair of pilots to the next */
 
@@ -87,7 +87,8 @@ static double margin_db(const aj_rate_control* self, const aj_rate_sample* sampl
 }
 
 static double control_margin_db(const aj_rate_sample* sample, const aj_mcs* scheme) {
-    const double block = fmin(scheme->threshold_db - CONTROL_GAIN_DB, STRONGEST_CONTROL_THRESHOLD_DB);
+    const double block =
+        fmin(scheme->threshold_db - CONTROL_GAIN_DB, STRONGEST_CONTROL_THRESHOLD_DB);
     return sample->channel.one_stream_db[0] + 2 * sample->attenuation -
            fmax(block, HEADER_THRESHOLD_DB - DEPTH_GAIN_DB * scheme->depth);
 }
@@ -104,7 +105,8 @@ static double throughput(const aj_rate_control* self, const aj_rate_sample* samp
            success_at(control_margin_db(sample, scheme) - caution_db, width);
 }
 
-/* Returns the least weight of this burst in any average. After a jump, the past counts for nothing. */
+/* Returns the least weight of this burst in any average. After a jump, the past counts for nothing.
+ */
 static double follow_level(aj_rate_control* self, const aj_rate_sample* sample) {
     const double level = sample->channel.one_stream_db[3] + 2 * sample->attenuation;
     const double change = level - self->mean_db;
@@ -113,8 +115,8 @@ static double follow_level(aj_rate_control* self, const aj_rate_sample* sample) 
         self->bursts = 0;
         self->variance = 4;
     } else {
-        self->variance += fmax(WEIGHTS[0], 1.0 / (self->bursts + 2)) *
-                          (change * change - self->variance);
+        self->variance +=
+            fmax(WEIGHTS[0], 1.0 / (self->bursts + 2)) * (change * change - self->variance);
         /* The bursts that were not heard were probably no better than this one. */
         if (sample->follows_silence && change < -deviation)
             self->bursts = (unsigned)aj_min(self->bursts, 2);
@@ -153,8 +155,8 @@ static uint8_t choose_control_mcs(aj_rate_control* self, const aj_rate_sample* s
 }
 
 static uint8_t choose_attenuation(const aj_rate_control* self, const aj_rate_sample* sample) {
-    const double spare = margin_db(self, sample, sample->schemes - 1) - SPARE_DB -
-                         fmin(2 * sqrt(self->variance), 6);
+    const double spare =
+        margin_db(self, sample, sample->schemes - 1) - SPARE_DB - fmin(2 * sqrt(self->variance), 6);
     const double steps = sample->attenuation + fmin(floor(spare / 2), 1);
     return (uint8_t)fmin(fmax(steps, 0), AJ_MAX_ATTENUATION);
 }

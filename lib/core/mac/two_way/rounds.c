@@ -1,6 +1,7 @@
 /* The leader's plan. A round is a slot for the leader, one for the relay if it is needed, and one
  * for the follower. With little traffic, each round waits for the answers to the one before. With
- * much, rounds are planned ahead and follow each other closely, so that latency costs no air time. */
+ * much, rounds are planned ahead and follow each other closely, so that latency costs no air time.
+ */
 #include "mac/two_way/state.h"
 
 #include <math.h>
@@ -56,11 +57,11 @@ double aj_stream_rate(const aj_mac* mac, aj_role end) {
 int64_t aj_turn_length(const aj_mac* mac, aj_role end) {
     const aj_role hop = aj_next_hop(mac, end);
     const int out = aj_hop_advice(mac, end, hop).mcs;
-    int64_t overhead = aj_control_time(out, 0) +
-                       aj_control_time(aj_hop_advice(mac, hop, end).control_mcs, 0);
+    int64_t overhead =
+        aj_control_time(out, 0) + aj_control_time(aj_hop_advice(mac, hop, end).control_mcs, 0);
     if (mac->is_relayed)
-        overhead = aj_later(
-            overhead, 2 * aj_control_time(aj_hop_advice(mac, hop, aj_other_end(end)).mcs, 0));
+        overhead = aj_later(overhead,
+                            2 * aj_control_time(aj_hop_advice(mac, hop, aj_other_end(end)).mcs, 0));
     const double worth = fmin(TURN_PER_OVERHEAD * (double)overhead, 0.9 * AJ_MAX_MCS_BURST);
     return aj_later(aj_later(usual_turn(mac), (int64_t)worth),
                     (longest_latency(mac) + aj_report_delay(mac, out)) * 3 / 2);
@@ -81,7 +82,8 @@ static double backlog_of(const aj_mac* mac, aj_role holder, aj_role stream) {
 }
 
 static bool is_busy(const aj_mac* mac, aj_role end) {
-    const double waiting = end == AJ_LEADER ? (double)aj_backlog(mac, end) : backlog_of(mac, end, end);
+    const double waiting =
+        end == AJ_LEADER ? (double)aj_backlog(mac, end) : backlog_of(mac, end, end);
     return waiting > turn_bytes(mac, end) / 2;
 }
 
@@ -101,13 +103,14 @@ static double relayed_bytes(const aj_mac* mac, aj_role stream, double* source_by
     *source_bytes *= fmax(fmin(3 * limit / (waiting + 1), 1), 0.25);
     if (!is_pipelined || !is_busy(mac, stream))
         return fmin(bytes + waiting, 1.5 * limit);
-    return fmin(fmax(bytes + 0.2 * (waiting - RELAY_BACKLOG_ROUNDS * bytes), bytes / 2), 1.5 * limit);
+    return fmin(fmax(bytes + 0.2 * (waiting - RELAY_BACKLOG_ROUNDS * bytes), bytes / 2),
+                1.5 * limit);
 }
 
 /* A node tells what size it wants. One size more is cheap, unless its bursts are spread. */
 static int control_size_of(const aj_mac* mac, aj_role role, const aj_advice* advice, int least) {
-    const int wanted = mac->neighbours[role].demand.control_size +
-                       (aj_mcs_of(advice->control_mcs)->depth == 0);
+    const int wanted =
+        mac->neighbours[role].demand.control_size + (aj_mcs_of(advice->control_mcs)->depth == 0);
     return (int)aj_earlier(aj_later(wanted, least), AJ_MAX_CONTROL_SIZE);
 }
 
@@ -138,11 +141,13 @@ static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
             if (end == AJ_LEADER || onward.control_mcs < plan.mcs[AJ_RELAY])
                 plan.mcs[AJ_RELAY] = onward.control_mcs;
         }
-        const size_t grants = aj_earlier((int64_t)ahead * (1 + (mac->is_relayed || has_probe)), GRANT_ROOM);
+        const size_t grants =
+            aj_earlier((int64_t)ahead * (1 + (mac->is_relayed || has_probe)), GRANT_ROOM);
         const int size = end == AJ_LEADER
                              ? own_control_size(mac, advice.control_mcs, grants, &is_hello)
                              : control_size_of(mac, end, &advice, is_hello ? ECHOES_SIZE - 1 : 0);
-        plan.lengths[end] = aj_air_time(&advice, size, bytes) + (end == AJ_LEADER ? AJ_TICK : PADDING);
+        plan.lengths[end] =
+            aj_air_time(&advice, size, bytes) + (end == AJ_LEADER ? AJ_TICK : PADDING);
         plan.mcs[end] = advice.control_mcs;
     }
     /* When the leader waits anyway, the follower can have more, since it says when it is done. */
@@ -204,7 +209,8 @@ void aj_plan_call(aj_mac* mac, int depth) {
     plan.lengths[AJ_FOLLOWER] =
         aj_control_time(mcs, HELLO_SIZE + mac->config.key.is_set + aj_has_relay(mac)) + PADDING;
     if (aj_has_relay(mac))
-        plan.lengths[AJ_RELAY] = aj_control_time(mcs, ECHOES_SIZE + mac->config.key.is_set) + PADDING;
+        plan.lengths[AJ_RELAY] =
+            aj_control_time(mcs, ECHOES_SIZE + mac->config.key.is_set) + PADDING;
     aj_slot slots[AJ_ROLES];
     int64_t end = place(mac, &plan, mac->air, slots);
     /* A follower that was never heard may have a slower host, and answer late. */
@@ -234,8 +240,9 @@ static void plan_round(aj_mac* mac, size_t ahead) {
             break;
     }
     if (slots[AJ_RELAY].end && !mac->is_relayed) {
-        mac->leader.probe_at = start + aj_later(aj_seconds(mac, PROBE_INTERVAL_S),
-                                                PROBE_SHARE * (slots[AJ_RELAY].end - slots[AJ_RELAY].start));
+        mac->leader.probe_at =
+            start + aj_later(aj_seconds(mac, PROBE_INTERVAL_S),
+                             PROBE_SHARE * (slots[AJ_RELAY].end - slots[AJ_RELAY].start));
         mac->leader.eager_probes -= mac->leader.eager_probes > 0;
     }
     commit(mac, slots, end);

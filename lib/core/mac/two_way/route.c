@@ -14,8 +14,8 @@ static const double MAX_KNOWN_SHARE = 0.5;
 enum { MAX_RELAY_MISSES = 2, MIN_OVERHEARING_MCS = 16 };
 
 aj_advice aj_hop_advice(const aj_mac* mac, aj_role sender, aj_role receiver) {
-    const aj_advice advice =
-        receiver == mac->role ? mac->neighbours[sender].rates.advice : mac->advice[sender][receiver];
+    const aj_advice advice = receiver == mac->role ? mac->neighbours[sender].rates.advice
+                                                   : mac->advice[sender][receiver];
     const uint8_t mcs = (uint8_t)aj_call_mcs(0);
     return advice.is_set ? advice : (aj_advice){.mcs = mcs, .control_mcs = mcs};
 }
@@ -47,10 +47,10 @@ static double cost(const aj_mac* mac, bool is_relayed) {
     for (aj_role from = AJ_LEADER; from <= AJ_FOLLOWER; ++from) {
         const aj_role to = aj_other_end(from);
         const double share = (traffic[from] + 1) / (traffic[from] + traffic[to] + 2);
-        sum += fmax(share, CONTROL_SHARE) *
-               (is_relayed ? RELAY_OVERHEAD / hop_rate(mac, from, AJ_RELAY) +
-                                 RELAY_OVERHEAD / hop_rate(mac, AJ_RELAY, to)
-                           : 1 / hop_rate(mac, from, to));
+        sum += fmax(share, CONTROL_SHARE) * (is_relayed
+                                                 ? RELAY_OVERHEAD / hop_rate(mac, from, AJ_RELAY) +
+                                                       RELAY_OVERHEAD / hop_rate(mac, AJ_RELAY, to)
+                                                 : 1 / hop_rate(mac, from, to));
     }
     return sum;
 }

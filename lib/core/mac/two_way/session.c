@@ -62,7 +62,8 @@ static void hear_of_follower(aj_mac* mac, uint16_t tag, const uint64_t* identity
     mac->neighbours[AJ_FOLLOWER].session_tag = tag;
     if (self->tag && tag == self->tag && (!identity || *identity == self->offer.follower)) {
         self->is_confirmed = true;
-    } else if (identity && (!self->tag || *identity != self->offer.follower || self->is_confirmed)) {
+    } else if (identity &&
+               (!self->tag || *identity != self->offer.follower || self->is_confirmed)) {
         aj_offer offer = {.follower = *identity};
         /* The follower's clock tells two seeded runs of the leader apart. */
         do

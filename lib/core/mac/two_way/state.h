@@ -86,7 +86,7 @@ typedef struct {
 
 typedef struct {
     int64_t contact_until;
-    int calls_heard; /* since the last ordinary round */
+    int calls_heard;            /* since the last ordinary round */
     int64_t leader_heard_until; /* when our latest slot began */
     int64_t request_at;
     int requests;
