@@ -42,7 +42,7 @@ static size_t list_blocks(aj_mac* mac, aj_role stream, const aj_mcs_header* head
                 is_empty(aj_inbox_first_gap(inbox, name.bytes)))
                 continue;
             blocks[count] = (wanted_block){name, index, run->redundancy_version,
-                                           .soft = aj_soft_pool_find(&mac->soft, &name)};
+                                           .soft = aj_harq_pool_find(&mac->soft, &name)};
             /* No two may share a buffer, whatever a faulty peer lists. */
             count += !count || blocks[count - 1].name.bytes.end <= name.bytes.start;
         }
@@ -99,7 +99,7 @@ static void decode(aj_mac* mac, aj_role sender, wanted_block* blocks, size_t cou
         if (block->soft) {
             if (block->soft->transmissions++ >= DOUBTED_TRANSMISSIONS && margin_db > 0)
                 job.bytes = mac->heard_blocks[used];
-        } else if ((block->soft = aj_soft_pool_reserve(&mac->soft, &block->name))) {
+        } else if ((block->soft = aj_harq_pool_reserve(&mac->soft, &block->name))) {
             job.soft = block->soft->llrs;
         }
         if (block->soft)

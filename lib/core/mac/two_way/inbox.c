@@ -3,7 +3,7 @@
 #include "base/numeric.h"
 
 void aj_inbox_init(aj_inbox* self, aj_pool* pool, size_t window, bool is_relay) {
-    self->ring = (aj_ring){AJ_TAKE(pool, uint8_t, 2 * window), 2 * window};
+    self->ring = (aj_byte_ring){AJ_TAKE(pool, uint8_t, 2 * window), 2 * window};
     self->is_relay = is_relay;
     self->packet = AJ_TAKE(pool, uint8_t, AJ_MAX_PACKET_BYTES);
 }
@@ -31,7 +31,7 @@ aj_range aj_inbox_first_gap(const aj_inbox* self, aj_range bytes) {
 static void find_whole_packets(aj_inbox* self) {
     for (;;) {
         size_t length = 0;
-        const size_t prefix = aj_ring_read_length(&self->ring, self->whole, &length);
+        const size_t prefix = aj_byte_ring_read_length(&self->ring, self->whole, &length);
         if (prefix + length > self->delivered + self->shift - self->whole)
             return;
         self->whole += prefix + length;
@@ -42,7 +42,7 @@ bool aj_inbox_store(aj_inbox* self, aj_range range, const uint8_t* bytes) {
     const bool is_next = !self->is_relay && range.start == self->delivered;
     if (!is_next && !aj_ranges_add(&self->held, range))
         return false;
-    aj_ring_write(&self->ring, range.start + self->shift, bytes, range.end - range.start);
+    aj_byte_ring_write(&self->ring, range.start + self->shift, bytes, range.end - range.start);
     if (is_next) {
         self->delivered = aj_ranges_first_gap(&self->held, (aj_range){range.end, UINT64_MAX}).start;
         aj_ranges_drop_below(&self->held, self->delivered);
@@ -82,11 +82,11 @@ aj_ack aj_inbox_make_ack(const aj_inbox* self) {
 const uint8_t* aj_inbox_fetch(aj_inbox* self, size_t* length) {
     while (self->fetched != self->whole) {
         const uint64_t start =
-            self->fetched + aj_ring_read_length(&self->ring, self->fetched, length);
+            self->fetched + aj_byte_ring_read_length(&self->ring, self->fetched, length);
         self->fetched = start + *length;
         /* Only a faulty peer sends a longer one. */
         if (*length <= AJ_MAX_PACKET_BYTES) {
-            aj_ring_read(&self->ring, start, self->packet, *length);
+            aj_byte_ring_read(&self->ring, start, self->packet, *length);
             return self->packet;
         }
     }

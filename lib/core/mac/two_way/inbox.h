@@ -7,7 +7,7 @@
 #include "mac/two_way/control.h"
 
 typedef struct {
-    aj_ring ring;
+    aj_byte_ring ring;
     bool is_relay;
     uint64_t delivered; /* the far end has all below this offset */
     aj_ranges held;     /* what has come above it */

@@ -63,7 +63,7 @@ aj_status aj_mac_make(aj_pool* pool, const aj_transceiver_config* config,
                                           .sinr_db = NAN,
                                           .quality = {.snr_db = NAN, .js_db = NAN, .cfo_hz = NAN}};
     AJ_TRY(aj_pool_status(pool));
-    return aj_soft_pool_init(&mac->soft, pool, options->soft_buffers);
+    return aj_harq_pool_init(&mac->soft, pool, options->soft_buffers);
 }
 
 static void meter(aj_mac* mac) {

@@ -21,8 +21,8 @@ bool aj_outbox_has_memory(const aj_outbox* self, size_t length) {
 }
 
 void aj_outbox_push(aj_outbox* self, const uint8_t* bytes, size_t length, int64_t deadline) {
-    aj_ring_write(&self->queue, self->tail, &(label){length, deadline}, sizeof(label));
-    aj_ring_write(&self->queue, self->tail + sizeof(label), bytes, length);
+    aj_byte_ring_write(&self->queue, self->tail, &(label){length, deadline}, sizeof(label));
+    aj_byte_ring_write(&self->queue, self->tail + sizeof(label), bytes, length);
     self->tail += sizeof(label) + length;
     self->waiting_bytes += length + 1;
     self->packet_bytes += length;
@@ -32,7 +32,7 @@ void aj_outbox_push(aj_outbox* self, const uint8_t* bytes, size_t length, int64_
 
 static label first_label(const aj_outbox* self) {
     label first;
-    aj_ring_read(&self->queue, self->head, &first, sizeof first);
+    aj_byte_ring_read(&self->queue, self->head, &first, sizeof first);
     return first;
 }
 
@@ -69,12 +69,12 @@ size_t aj_outbox_sendable(const aj_outbox* self) {
 
 static void move_to_stream(aj_outbox* self) {
     const size_t length = first_label(self).length;
-    self->written += aj_ring_write_length(&self->stream, self->written, length);
+    self->written += aj_byte_ring_write_length(&self->stream, self->written, length);
     uint8_t piece[2048];
     for (size_t done = 0; done < length; done += sizeof piece) {
         const size_t count = aj_min(sizeof piece, length - done);
-        aj_ring_read(&self->queue, self->head + sizeof(label) + done, piece, count);
-        aj_ring_write(&self->stream, self->written + done, piece, count);
+        aj_byte_ring_read(&self->queue, self->head + sizeof(label) + done, piece, count);
+        aj_byte_ring_write(&self->stream, self->written + done, piece, count);
     }
     self->written += length;
     dequeue(self, length);
@@ -95,7 +95,7 @@ static uint64_t forget_below(aj_outbox* self, uint64_t offset, uint64_t* counter
     uint64_t bytes = 0;
     while (self->oldest < offset) {
         size_t length = 0;
-        const size_t prefix = aj_ring_read_length(&self->stream, self->oldest, &length);
+        const size_t prefix = aj_byte_ring_read_length(&self->stream, self->oldest, &length);
         if (self->oldest + prefix + length > offset)
             break;
         self->oldest += prefix + length;

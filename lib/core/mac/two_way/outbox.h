@@ -11,13 +11,13 @@
 #define AJ_NEVER INT64_MAX
 
 typedef struct {
-    aj_ring queue;
+    aj_byte_ring queue;
     uint64_t head, tail;
     size_t waiting_bytes; /* in the queue, each packet with a byte for its length */
     uint64_t packets;     /* in the queue and the stream */
     uint64_t packet_bytes;
 
-    aj_ring stream;
+    aj_byte_ring stream;
     size_t window;
     uint64_t oldest;    /* where the oldest packet that is not acknowledged begins */
     uint64_t delivered; /* the far end has all below this */

@@ -46,7 +46,8 @@ aj_range aj_ranges_first_gap(const aj_ranges* self, aj_range within) {
     return within;
 }
 
-void aj_ring_write(const aj_ring* ring, uint64_t position, const void* bytes, size_t count) {
+void aj_byte_ring_write(const aj_byte_ring* ring, uint64_t position, const void* bytes,
+                        size_t count) {
     if (!count)
         return;
     const size_t at = position & (ring->size - 1);
@@ -55,14 +56,14 @@ void aj_ring_write(const aj_ring* ring, uint64_t position, const void* bytes, si
     memcpy(ring->bytes, (const uint8_t*)bytes + head, count - head);
 }
 
-void aj_ring_read(const aj_ring* ring, uint64_t position, void* bytes, size_t count) {
+void aj_byte_ring_read(const aj_byte_ring* ring, uint64_t position, void* bytes, size_t count) {
     const size_t at = position & (ring->size - 1);
     const size_t head = aj_min(count, ring->size - at);
     memcpy(bytes, ring->bytes + at, head);
     memcpy((uint8_t*)bytes + head, ring->bytes, count - head);
 }
 
-size_t aj_ring_write_length(const aj_ring* ring, uint64_t position, size_t length) {
+size_t aj_byte_ring_write_length(const aj_byte_ring* ring, uint64_t position, size_t length) {
     size_t used = 0;
     do {
         ring->bytes[(position + used++) & (ring->size - 1)] =
@@ -72,7 +73,7 @@ size_t aj_ring_write_length(const aj_ring* ring, uint64_t position, size_t lengt
     return used;
 }
 
-size_t aj_ring_read_length(const aj_ring* ring, uint64_t position, size_t* length) {
+size_t aj_byte_ring_read_length(const aj_byte_ring* ring, uint64_t position, size_t* length) {
     size_t used = 0;
     uint8_t byte = 0x80;
     for (*length = 0; byte & 0x80 && used < AJ_MAX_LENGTH_BYTES; ++used) {

@@ -33,15 +33,16 @@ static inline uint64_t aj_unwrap(uint64_t low, int bits, uint64_t near) {
 typedef struct {
     uint8_t* bytes;
     size_t size; /* a power of two */
-} aj_ring;
+} aj_byte_ring;
 
-void aj_ring_write(const aj_ring* ring, uint64_t position, const void* bytes, size_t count);
-void aj_ring_read(const aj_ring* ring, uint64_t position, void* bytes, size_t count);
+void aj_byte_ring_write(const aj_byte_ring* ring, uint64_t position, const void* bytes,
+                        size_t count);
+void aj_byte_ring_read(const aj_byte_ring* ring, uint64_t position, void* bytes, size_t count);
 
 /* In a stream, each packet follows its length: seven bits in a byte, the lowest first, and the top
  * bit set in all bytes but the last. Both functions return how many bytes that takes. */
 enum { AJ_MAX_LENGTH_BYTES = 3 };
-size_t aj_ring_write_length(const aj_ring* ring, uint64_t position, size_t length);
-size_t aj_ring_read_length(const aj_ring* ring, uint64_t position, size_t* length);
+size_t aj_byte_ring_write_length(const aj_byte_ring* ring, uint64_t position, size_t length);
+size_t aj_byte_ring_read_length(const aj_byte_ring* ring, uint64_t position, size_t* length);
 
 #endif

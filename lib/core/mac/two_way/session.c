@@ -37,7 +37,7 @@ static void begin(aj_mac* mac, const aj_offer* offer) {
         mac->is_far_end_full[stream] = false;
         self->acknowledged_at[stream] = mac->now;
     }
-    aj_soft_pool_clear(&mac->soft);
+    aj_harq_pool_clear(&mac->soft);
 }
 
 bool aj_session_is_agreed(const aj_mac* mac) {
@@ -125,11 +125,11 @@ static aj_message message_of(const aj_block_name* name, uint8_t* block) {
 }
 
 void aj_block_seal(const aj_mac* mac, const aj_block_name* name, uint8_t* block) {
-    const aj_ring* ring =
+    const aj_byte_ring* ring =
         mac->role == AJ_RELAY ? &mac->inboxes[name->stream].ring : &mac->outbox.stream;
     const aj_message message = message_of(name, block);
     const size_t length = name->bytes.end - name->bytes.start;
-    aj_ring_read(ring, name->bytes.start, block, length);
+    aj_byte_ring_read(ring, name->bytes.start, block, length);
     memset(block + length, 0, message.length - length);
     aj_seal_message(&mac->session.key, &message);
 }

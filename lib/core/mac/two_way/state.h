@@ -5,10 +5,10 @@
 #include "mac/two_way/arq.h"
 #include "mac/two_way/channels.h"
 #include "mac/two_way/handshake.h"
+#include "mac/two_way/harq_pool.h"
 #include "mac/two_way/inbox.h"
 #include "mac/two_way/mac.h"
 #include "mac/two_way/rates.h"
-#include "mac/two_way/soft_pool.h"
 
 enum {
     AJ_MAX_SLOTS = 24,
@@ -124,7 +124,7 @@ struct aj_mac {
     aj_arq arqs[2];
     aj_inbox inboxes[2];
     bool is_far_end_full[2];
-    aj_soft_pool soft;
+    aj_harq_pool soft;
 
     aj_mac_burst burst;
     uint8_t control_block[AJ_MAX_CONTROL_BYTES];

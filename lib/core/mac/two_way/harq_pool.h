@@ -1,6 +1,6 @@
 /* The soft bits of blocks that failed, kept to be combined with their next transmission. */
-#ifndef AJ_MAC_TWO_WAY_SOFT_POOL_H
-#define AJ_MAC_TWO_WAY_SOFT_POOL_H
+#ifndef AJ_MAC_TWO_WAY_HARQ_POOL_H
+#define AJ_MAC_TWO_WAY_HARQ_POOL_H
 
 #include "base/pool.h"
 #include "mac/two_way/control.h"
@@ -22,14 +22,14 @@ typedef struct {
 typedef struct {
     aj_soft_block* blocks;
     size_t count;
-} aj_soft_pool;
+} aj_harq_pool;
 
-aj_status aj_soft_pool_init(aj_soft_pool* soft, aj_pool* pool, size_t count);
-void aj_soft_pool_clear(aj_soft_pool* soft);
-aj_soft_block* aj_soft_pool_find(const aj_soft_pool* soft, const aj_block_name* name);
+aj_status aj_harq_pool_init(aj_harq_pool* soft, aj_pool* pool, size_t count);
+void aj_harq_pool_clear(aj_harq_pool* soft);
+aj_soft_block* aj_harq_pool_find(const aj_harq_pool* soft, const aj_block_name* name);
 
 /* A buffer of zeros with one transmission, or NULL if all are in use. The blocks that are kept are
  * older, and so are repeated first. */
-aj_soft_block* aj_soft_pool_reserve(aj_soft_pool* soft, const aj_block_name* name);
+aj_soft_block* aj_harq_pool_reserve(aj_harq_pool* soft, const aj_block_name* name);
 
 #endif

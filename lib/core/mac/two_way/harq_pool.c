@@ -1,10 +1,10 @@
-#include "mac/two_way/soft_pool.h"
+#include "mac/two_way/harq_pool.h"
 
 #include "phy/mcs_phy.h"
 
 #include <string.h>
 
-aj_status aj_soft_pool_init(aj_soft_pool* self, aj_pool* pool, size_t count) {
+aj_status aj_harq_pool_init(aj_harq_pool* self, aj_pool* pool, size_t count) {
     const size_t length = aj_soft_length(AJ_MAX_BLOCK_BITS);
     self->blocks = AJ_TAKE(pool, aj_soft_block, count);
     /* Not from the pool, which would touch every page. Most of these are never needed. */
@@ -17,12 +17,12 @@ aj_status aj_soft_pool_init(aj_soft_pool* self, aj_pool* pool, size_t count) {
     return AJ_OK;
 }
 
-void aj_soft_pool_clear(aj_soft_pool* self) {
+void aj_harq_pool_clear(aj_harq_pool* self) {
     for (size_t i = 0; i < self->count; ++i)
         self->blocks[i].transmissions = 0;
 }
 
-aj_soft_block* aj_soft_pool_find(const aj_soft_pool* self, const aj_block_name* name) {
+aj_soft_block* aj_harq_pool_find(const aj_harq_pool* self, const aj_block_name* name) {
     for (aj_soft_block* each = self->blocks; each < self->blocks + self->count; ++each)
         if (each->transmissions && each->name.bytes.start == name->bytes.start &&
             each->name.bytes.end == name->bytes.end && each->name.size == name->size &&
@@ -31,7 +31,7 @@ aj_soft_block* aj_soft_pool_find(const aj_soft_pool* self, const aj_block_name* 
     return NULL;
 }
 
-aj_soft_block* aj_soft_pool_reserve(aj_soft_pool* self, const aj_block_name* name) {
+aj_soft_block* aj_harq_pool_reserve(aj_harq_pool* self, const aj_block_name* name) {
     for (aj_soft_block* each = self->blocks; each < self->blocks + self->count; ++each)
         if (!each->transmissions) {
             each->name = *name;
