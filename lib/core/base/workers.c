@@ -82,8 +82,8 @@ aj_status aj_workers_create(size_t threads, aj_workers** workers) {
     return AJ_OK;
 }
 
-void aj_workers_run(aj_workers* workers, size_t pieces, aj_piece_of_work work, void* context) {
-    if (!workers || pieces < 2) {
+void aj_workers_start(aj_workers* workers, size_t pieces, aj_piece_of_work work, void* context) {
+    if (!workers) {
         for (size_t piece = 0; piece < pieces; ++piece)
             work(context, piece);
         return;
@@ -94,8 +94,21 @@ void aj_workers_run(aj_workers* workers, size_t pieces, aj_piece_of_work work, v
     workers->pieces = pieces;
     workers->claimed = workers->finished = 0;
     pthread_cond_broadcast(&workers->has_work);
+    pthread_mutex_unlock(&workers->mutex);
+}
+
+void aj_workers_finish(aj_workers* workers) {
+    if (!workers)
+        return;
+    pthread_mutex_lock(&workers->mutex);
     take_pieces(workers);
-    while (workers->finished < pieces)
+    while (workers->finished < workers->pieces)
         pthread_cond_wait(&workers->is_done, &workers->mutex);
     pthread_mutex_unlock(&workers->mutex);
+}
+
+void aj_workers_run(aj_workers* workers, size_t pieces, aj_piece_of_work work, void* context) {
+    workers = pieces < 2 ? NULL : workers;
+    aj_workers_start(workers, pieces, work, context);
+    aj_workers_finish(workers);
 }

@@ -18,4 +18,9 @@ typedef void (*aj_piece_of_work)(void* context, size_t piece);
 /* Starts the pieces in order, and returns when all are done. */
 void aj_workers_run(aj_workers* workers, size_t pieces, aj_piece_of_work work, void* context);
 
+/* The same in two halves, so that the caller can do other work while the threads begin. One job
+ * runs at a time. Without threads, all pieces are done at the start. */
+void aj_workers_start(aj_workers* workers, size_t pieces, aj_piece_of_work work, void* context);
+void aj_workers_finish(aj_workers* workers);
+
 #endif

@@ -2,10 +2,14 @@
 
 #include "base/numeric.h"
 #include "base/pool.h"
+#include "base/vector.h"
 
 /* Each of the three streams (systematic bits and two parities) is written into the rows of a matrix
  * and read out by columns. Empty places before a stream's first bit fill the matrix up. */
 enum { STREAMS = 3, COLUMN_BITS = 5, COLUMNS = 1 << COLUMN_BITS };
+
+/* LLRs that are recovered at a time. */
+enum { RUN = 512 };
 
 static const size_t EMPTY = SIZE_MAX;
 static const float MAX_LLR = 1e30F;
@@ -75,21 +79,28 @@ void aj_rate_matcher_destroy(aj_rate_matcher* matcher) {
 
 void aj_rate_match(const aj_rate_matcher* matcher, const uint8_t* codeword,
                    unsigned redundancy_version, size_t count, uint8_t* sent) {
-    const uint32_t* buffer = matcher->buffer;
-    const size_t length = matcher->length;
     size_t at = matcher->starts[redundancy_version % AJ_REDUNDANCY_VERSIONS];
-    for (size_t i = 0; i < count; ++i, at = at + 1 < length ? at + 1 : 0)
-        sent[i] = codeword[buffer[at]];
-}
-
-/* Infinite LLRs of opposite signs would add up to NaN. */
-static float limited(float llr) {
-    return isnan(llr) ? 0 : llr > MAX_LLR ? MAX_LLR : llr < -MAX_LLR ? -MAX_LLR : llr;
+    for (size_t done = 0, run = 0; done < count; done += run, at = 0) {
+        const uint32_t* places = matcher->buffer + at;
+        run = aj_min(count - done, matcher->length - at);
+        for (size_t i = 0; i < run; ++i)
+            sent[done + i] = codeword[places[i]];
+    }
 }
 
 void aj_rate_recover(const aj_rate_matcher* matcher, const float* received,
                      unsigned redundancy_version, size_t count, float* codeword) {
     size_t at = matcher->starts[redundancy_version % AJ_REDUNDANCY_VERSIONS];
-    for (size_t i = 0; i < count; ++i, at = at + 1 < matcher->length ? at + 1 : 0)
-        codeword[matcher->buffer[at]] += limited(received[i]);
+    for (size_t done = 0, run = 0; done < count; done += run, at = (at + run) % matcher->length) {
+        run = aj_min(aj_min(count - done, matcher->length - at), RUN);
+        /* Infinite LLRs of opposite signs would add up to NaN. */
+        float limited[RUN];
+        for (size_t i = 0; i < run; i += LANES)
+            v_store(limited + i, v_clamp(v_zero_nan(v_load_up_to(received + done + i, run - i)),
+                                         -MAX_LLR, MAX_LLR));
+        const uint32_t* places = matcher->buffer + at;
+        V_UNROLL_BY_FOUR
+        for (size_t i = 0; i < run; ++i)
+            codeword[places[i]] += limited[i];
+    }
 }

@@ -17,6 +17,8 @@ struct aj_destination {
     /* Burst format 3 has these in place of `phy` and `recovery`. */
     aj_mcs_receiver* mcs_phy;
     aj_mcs_link link;
+    aj_mcs_event burst; /* the one that is being decoded, if it has blocks */
+    aj_block_decoding* decodings;
     uint8_t* blocks;
     int64_t busy_until; /* the latest end of a burst whose header was heard */
     int latest_mcs;

@@ -15,6 +15,7 @@ static aj_status setup(aj_destination* self, const aj_mcs_link* link,
     self->latest_mcs = -1;
     self->recipient.config = *config;
     self->recipient.joins_packets = true;
+    self->decodings = AJ_TAKE(&self->pool, aj_block_decoding, AJ_MAX_BLOCKS);
     self->blocks = AJ_TAKE(&self->pool, uint8_t, AJ_MAX_BLOCKS * MAX_BLOCK_BYTES);
     AJ_TRY(aj_frame_window_init(&self->window, &self->pool, &self->recipient,
                                 &(aj_slot_times){.cycle = 1},
@@ -74,6 +75,14 @@ static void take_frame(aj_destination* self, const aj_mcs_event* burst,
     aj_frame_window_expire(window, INT64_MAX / 2);
 }
 
+static void finish_burst(aj_destination* self) {
+    aj_mcs_receiver_finish_decoding(self->mcs_phy);
+    for (size_t i = 0; i < self->burst.header.blocks; ++i)
+        take_frame(self, &self->burst, &self->decodings[i]);
+    self->burst.header.blocks = 0;
+}
+
+/* Other threads decode it while this one reads on. */
 static void take_burst(aj_destination* self, const aj_mcs_event* burst) {
     const aj_mcs_header* header = &burst->header;
     if (header->kind != AJ_BURST_ONE_WAY || header->destination != AJ_ANY_ADDRESS ||
@@ -81,6 +90,7 @@ static void take_burst(aj_destination* self, const aj_mcs_event* burst) {
         ++self->other_kinds;
         return;
     }
+    finish_burst(self);
     ++self->recipient.counters.source_bursts;
     follow_scheme(self, burst);
     const aj_destination_config* config = &self->recipient.config;
@@ -89,12 +99,11 @@ static void take_burst(aj_destination* self, const aj_mcs_event* burst) {
                          &(aj_ofdm_burst){frame_header(self, header, 0), burst->start,
                                           burst->quality, burst->symbols, burst->sinr,
                                           .symbol_count = burst->symbol_count});
-    aj_block_decoding blocks[AJ_MAX_BLOCKS];
+    self->burst = *burst;
     for (int i = 0; i < header->blocks; ++i)
-        blocks[i] = (aj_block_decoding){i, .bytes = self->blocks + (size_t)i * MAX_BLOCK_BYTES};
-    aj_mcs_receiver_decode(self->mcs_phy, blocks, header->blocks);
-    for (size_t i = 0; i < header->blocks; ++i)
-        take_frame(self, burst, &blocks[i]);
+        self->decodings[i] =
+            (aj_block_decoding){i, .bytes = self->blocks + (size_t)i * MAX_BLOCK_BYTES};
+    aj_mcs_receiver_start_decoding(self->mcs_phy, self->decodings, header->blocks);
 }
 
 void aj_destination_receive_mcs(aj_destination* destination, const aj_complex* const* in,
@@ -107,6 +116,7 @@ void aj_destination_receive_mcs(aj_destination* destination, const aj_complex* c
             else if (event->end > destination->busy_until)
                 destination->busy_until = event->end;
     }
+    finish_burst(destination);
     destination->time += (int64_t)count;
 }
 

@@ -7,7 +7,10 @@
 enum { MAX_SENT_BITS = AJ_MAX_SYMBOLS * AJ_QPSK };
 
 /* Chunks that are mapped or demapped at a time; they stay in the cache. */
-enum { RUN = 64 };
+enum { MAPPED = 256, RUN = 16 };
+
+/* A block's chunks are scattered, so each is asked for this many before its turn. */
+enum { AHEAD = 24 };
 
 aj_status aj_block_codes_init(aj_block_codes* codes, aj_pool* pool) {
     /* The interleavers of 3GPP TS 36.212, table 5.1.3-3. */
@@ -84,9 +87,9 @@ void aj_block_encode(aj_block_coder* coder, aj_block_layout burst, int index, aj
     for (size_t i = 0; i < shape.sent_bits; i += 8)
         for (size_t bit = 0; bit < 8; ++bit)
             coder->sent[i + bit] ^= coder->scrambling[i / 8] >> bit & 1;
-    for (size_t first = 0; first < shape.chunks; first += RUN) {
-        const size_t run = aj_min(RUN, shape.chunks - first);
-        aj_complex symbols[RUN][AJ_CHUNK];
+    for (size_t first = 0; first < shape.chunks; first += MAPPED) {
+        const size_t run = aj_min(MAPPED, shape.chunks - first);
+        aj_complex symbols[MAPPED][AJ_CHUNK];
         aj_map(shape.modulation, coder->sent + first * AJ_CHUNK * shape.modulation, run * AJ_CHUNK,
                symbols[0]);
         for (size_t i = 0; i < run; ++i)
@@ -117,6 +120,10 @@ static void demap(aj_block_coder* self, const block_shape* shape, const aj_compl
         float ratios[RUN][AJ_CHUNK];
         for (size_t i = 0; i < run; ++i) {
             const size_t place = (size_t)shape->places[first + i] * AJ_CHUNK;
+            const size_t later =
+                (size_t)shape->places[aj_min(first + i + AHEAD, shape->chunks - 1)] * AJ_CHUNK;
+            __builtin_prefetch(payload + later);
+            __builtin_prefetch(sinr + later);
             memcpy(symbols[i], payload + place, sizeof symbols[i]);
             memcpy(ratios[i], sinr + place, sizeof ratios[i]);
         }

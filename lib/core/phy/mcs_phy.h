@@ -81,6 +81,12 @@ typedef struct {
 /* Decodes blocks of the latest AJ_HEARD_BURST, on all threads. No two may share a soft buffer. */
 void aj_mcs_receiver_decode(aj_mcs_receiver* receiver, aj_block_decoding* blocks, size_t count);
 
+/* The same in two halves, between which the receiver may take more samples and give more events. A
+ * burst's decoding must be finished before that of the next begins. */
+void aj_mcs_receiver_start_decoding(aj_mcs_receiver* receiver, aj_block_decoding* blocks,
+                                    size_t count);
+void aj_mcs_receiver_finish_decoding(aj_mcs_receiver* receiver);
+
 /* A header of this depth is reported no later than this many samples after the end of the preamble
  * and header that it was read from. A burst is reported at most 256 samples after its end at depth
  * 0, and 4608 at the others, or else right after its header. */

@@ -12,8 +12,11 @@ struct aj_mcs_receiver {
     aj_mcs_event event;
     bool has_event;
     aj_block_codes codes;
+    /* The burst that is being decoded. It is taken from the reader, which may go on meanwhile. */
+    bool has_taken_burst;
+    aj_mcs_map map;
     uint16_t places[AJ_MAX_CHUNKS];
-    bool has_places;
+    aj_equalized payload;
     aj_workers* workers;
     size_t coder_count;
     aj_block_coder coders[MAX_CODERS];
@@ -45,6 +48,7 @@ aj_status aj_mcs_receiver_make(aj_pool* pool, const aj_mcs_receiver_config* conf
         AJ_TRY(aj_block_coder_init(&self->coders[i], pool, &self->codes, &config->decoder));
     AJ_TRY(aj_workers_create(self->coder_count, &self->workers));
     AJ_TRY(aj_pool_adopt(pool, self->workers));
+    self->payload = aj_equalized_room(pool, AJ_MAX_SYMBOLS);
     return aj_mcs_reader_init(&self->reader, pool, &config->receiver, config->sample_rate,
                               &config->key);
 }
@@ -54,7 +58,7 @@ static bool has_event(aj_mcs_receiver* self) {
         return self->has_event;
     self->event.start += self->origin;
     self->event.end += self->origin;
-    self->has_places = false;
+    self->has_taken_burst = false;
     return self->has_event = true;
 }
 
@@ -75,21 +79,41 @@ const aj_mcs_event* aj_mcs_receiver_next(aj_mcs_receiver* receiver) {
 
 static void decode_some(void* receiver, size_t coder) {
     aj_mcs_receiver* self = receiver;
-    const aj_block_layout burst = {&self->reader.burst_map, self->places};
+    const aj_block_layout burst = {&self->map, self->places};
     for (size_t block; (block = __atomic_fetch_add(&self->blocks_taken, 1, __ATOMIC_RELAXED)) <
                        self->block_count;)
-        aj_block_decode(&self->coders[coder], burst, self->event.symbols, self->event.sinr,
+        aj_block_decode(&self->coders[coder], burst, self->payload.symbols, self->payload.sinr,
                         &self->blocks[block]);
 }
 
+static void take_job(aj_mcs_receiver* self, aj_block_decoding* blocks, size_t count) {
+    self->blocks = blocks;
+    self->block_count = count;
+    self->blocks_taken = 0;
+    if (self->has_taken_burst)
+        return;
+    self->has_taken_burst = true;
+    const aj_equalized spare = self->payload;
+    self->payload = self->reader.stages.best;
+    self->reader.stages.best = spare;
+    self->map = self->reader.burst_map;
+    aj_mcs_map_chunks(&self->map, self->places);
+}
+
 void aj_mcs_receiver_decode(aj_mcs_receiver* receiver, aj_block_decoding* blocks, size_t count) {
-    if (!receiver->has_places)
-        aj_mcs_map_chunks(&receiver->reader.burst_map, receiver->places);
-    receiver->has_places = true;
-    receiver->blocks = blocks;
-    receiver->block_count = count;
-    receiver->blocks_taken = 0;
+    take_job(receiver, blocks, count);
     aj_workers_run(receiver->workers, aj_min(receiver->coder_count, count), decode_some, receiver);
+}
+
+void aj_mcs_receiver_start_decoding(aj_mcs_receiver* receiver, aj_block_decoding* blocks,
+                                    size_t count) {
+    take_job(receiver, blocks, count);
+    aj_workers_start(receiver->workers, aj_min(receiver->coder_count, count), decode_some,
+                     receiver);
+}
+
+void aj_mcs_receiver_finish_decoding(aj_mcs_receiver* receiver) {
+    aj_workers_finish(receiver->workers);
 }
 
 aj_band_level aj_mcs_receiver_level(const aj_mcs_receiver* receiver) {

@@ -203,9 +203,13 @@ static aj_candidate find_peak(const aj_periodic_detector* self, int depth) {
                 (sums.total - sums.peaks[i]) * (float)WIDTHS[i] / (float)(AJ_DELAYS - WIDTHS[i]);
             const float strength = sums.peaks[i] - search->thresholds[i] * noise;
             if (strength > best.strength)
-                best = (aj_candidate){
-                    depth,      .delay = strongest_window(powers, WIDTHS[i]), WIDTHS[i],
-                    row / bins, (double)(row % bins) / (double)(2 * bins),    strength};
+                best = (aj_candidate){depth,
+                                      .delay = strongest_window(powers, WIDTHS[i]),
+                                      WIDTHS[i],
+                                      row / bins,
+                                      (double)(row % bins) / (double)(2 * bins),
+                                      strength,
+                                      sums.peaks[i] / (search->thresholds[i] * noise)};
         }
     }
     return best;

@@ -43,6 +43,7 @@ typedef struct {
     size_t filter;
     double frequency; /* in cycles per symbol, modulo 1/2; 0 at depth 0, which cannot tell */
     float strength;   /* of the peak above the noise; it compares only within a depth */
+    float contrast;   /* the peak over its threshold */
 } aj_candidate;
 
 typedef struct {

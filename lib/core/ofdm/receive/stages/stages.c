@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static aj_equalized take_room(aj_pool* pool, size_t symbols) {
+aj_equalized aj_equalized_room(aj_pool* pool, size_t symbols) {
     return (aj_equalized){AJ_TAKE(pool, aj_complex, symbols),
                           .sinr = AJ_TAKE(pool, float, symbols)};
 }
@@ -20,8 +20,10 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
     const size_t pairs = aj_payload_pairs(layout, settings->max_symbols);
     const size_t longest =
         aj_max(aj_burst_length(waveform, settings->max_symbols), settings->search_block);
-    stages->best = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
-    stages->trial = take_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
+    stages->best =
+        aj_equalized_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
+    stages->trial =
+        aj_equalized_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->channel = aj_channel_estimator_make(pool, layout, antennas);
     const aj_window_canceller_config cancelling = {antennas, aj_short_filter_lags(layout), longest,
                                                    aj_synchronizer_margin(layout, longest), true};

@@ -24,6 +24,8 @@ typedef struct {
     aj_channel_quality channel; /* in format 3 only */
 } aj_equalized;
 
+aj_equalized aj_equalized_room(aj_pool* pool, size_t symbols);
+
 typedef struct {
     aj_stage_settings settings;
     aj_layout layout;

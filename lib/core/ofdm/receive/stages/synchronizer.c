@@ -13,6 +13,10 @@ static const double SLIGHT_OFFSET = 2e-3;
 /* About as many pairs as the channel estimator averages, when all of them are known. */
 enum { MAX_AVERAGED_PAIRS = 30 };
 
+/* In cycles per sample. Format 3's pilots are then turned by a fiftieth of a cycle from one to the
+ * next. */
+static const double SURE_DEVIATION = 4e-6;
+
 static const float MAX_PROFILE_GAIN = 3;
 
 aj_status aj_synchronizer_init(aj_synchronizer* synchronizer, aj_pool* pool,
@@ -131,7 +135,8 @@ static void search_drift(aj_synchronizer* self, aj_clean_burst burst, aj_burst_p
 static double search_frequency(aj_synchronizer* self) {
     const aj_cfo_estimate rest = aj_pilot_cfo(&self->pilots, &self->profile, self->front.gains);
     derotate(self, isfinite(rest.cfo) ? rest.cfo : 0);
-    self->alignment.is_cfo_sure = rest.is_sure && !self->grid.has_pulses;
+    const bool is_sure = self->layout.names_scheme ? rest.deviation < SURE_DEVIATION : rest.is_sure;
+    self->alignment.is_cfo_sure = is_sure && !self->grid.has_pulses;
     return rest.deviation;
 }
 

@@ -1,5 +1,6 @@
 #include "ofdm/receive/stream/mcs_reader.h"
 
+#include "base/samples_kernel.h"
 #include "ofdm/receive/stages/quality.h"
 
 #include <stdlib.h>
@@ -8,10 +9,13 @@ enum {
     DC_WINDOW = 2048,
     /* Samples that the stages may read beyond a burst of depth 0. */
     MARGIN = 128,
-    /* After a clear burst, the search tries only the short filter for so many samples. A strong
-     * signal would otherwise make it try every method. */
-    CLEAR_SAMPLES = 1 << 17,
+    /* The next of a run of bursts has its first front within so many samples. */
+    CLEAR_SAMPLES = 1 << 15,
 };
+
+static const double LIKE_POWER = 2;
+static const double STRONG_SIGNAL_DB = 3;
+static const float CLEAR_CONTRAST = 2;
 
 /* The work that each sample allows for each antenna: enough for a moving null in the search and
  * again in the payload. */
@@ -104,15 +108,28 @@ static bool lies_within_burst(const aj_mcs_reader* self, int64_t from, int64_t t
     return false;
 }
 
+static double mean_power(const aj_mcs_reader* self, int64_t start, size_t count) {
+    double energy = 0;
+    for (size_t antenna = 0; antenna < self->input.streams; ++antenna)
+        energy += aj_samples()->energy(aj_history_at(&self->input, antenna, start), count);
+    return energy / (double)(count * self->input.streams);
+}
+
+/* Just after a strong and clear burst, samples that are about as loud hold the next burst, and need
+ * no canceller. */
+static bool needs_canceller(const aj_mcs_reader* self, int64_t start, size_t count) {
+    if (!self->cancels || start >= self->clear_until)
+        return self->cancels;
+    const double ratio = mean_power(self, start, count) / self->clear_power;
+    return !(ratio < LIKE_POWER && ratio > 1 / LIKE_POWER);
+}
+
 static void search_block(aj_mcs_reader* self) {
     const int64_t start = self->search.cancelled.end;
     const int64_t from = start >= self->heard_until ? INT64_MAX : self->rest_until;
-    const bool is_clear = start < self->clear_until;
-    aj_allowance* allowance = aj_allowance_of(&self->stages);
+    const bool cancels = from < block_end(self) && needs_canceller(self, start, AJ_SEARCH_BLOCK);
     begin_task(self, AJ_DOUBTFUL);
-    allowance->limit = is_clear ? 0 : allowance->limit;
-    aj_mcs_search_block(&self->search, &self->input, from, &self->stages.canceller, self->cancels);
-    allowance->shed = is_clear ? 0 : allowance->shed;
+    aj_mcs_search_block(&self->search, &self->input, from, &self->stages.canceller, cancels);
     end_task(self);
 }
 
@@ -134,17 +151,19 @@ typedef struct {
 
 static front_reading read_front_at(aj_mcs_reader* self, int64_t start, double cfo) {
     const aj_mcs_map* map = &self->front_map;
+    const size_t length = map->front.rows * AJ_MCS_PAIR;
     front_reading front = {AJ_HEADER_DAMAGED, .start = start};
     if (map->depth) {
         const aj_spread_burst spread = spread_burst(self, start, map);
         front.verdict = aj_receive_spread_header(&self->stages, &spread, cfo, &front.lock);
-    } else if (has_input(self, start, start + (int64_t)map->front.rows * AJ_MCS_PAIR)) {
+    } else if (has_input(self, start, start + (int64_t)length)) {
         const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
         aj_history_view(&self->input, start, samples);
         const aj_header_request request = {
-            samples, .cfo = cfo, self->cancels ? &self->header_filter : NULL,
+            samples, .cfo = cfo, needs_canceller(self, start, length) ? &self->header_filter : NULL,
             .is_hurried = !aj_budget_allows(&self->budget, AJ_DOUBTFUL)};
         front.verdict = aj_receive_header(&self->stages, request, NULL, &front.lock);
+        front.lock.cancels = self->cancels;
     }
     front.decoded = self->stages.mcs_header;
     return front;
@@ -190,7 +209,7 @@ static aj_known_burst* note_burst(aj_mcs_reader* self, const front_reading* fron
     const int64_t start = front->start + lock.alignment.shift - before;
     lock.alignment.shift = 0;
     lock.alignment.pivot += (double)before;
-    lock.alignment.is_cfo_sure = map->depth > 0;
+    lock.alignment.is_cfo_sure |= map->depth > 0;
     if (lock.alignment.drift == 0 && header->source == self->drift_source)
         lock.alignment.drift = self->drift;
     const aj_known_burst burst = {AJ_BURST_AWAITED,
@@ -220,6 +239,12 @@ static const aj_known_burst* examine(aj_mcs_reader* self, const aj_candidate* ca
     const int64_t middle = candidate->symbol * AJ_MCS_SYMBOL + dwell;
     if (lies_within_burst(self, middle, middle, candidate->depth ? candidate->depth - 1 : 0))
         return NULL;
+    /* A strong payload is alike at the antennas, so it crosses a threshold that is set for noise.
+     */
+    if (candidate->contrast < CLEAR_CONTRAST && middle < self->clear_until &&
+        has_input(self, middle, middle + AJ_MCS_PAIR) && self->cancels &&
+        !needs_canceller(self, middle, AJ_MCS_PAIR))
+        return NULL;
     begin_task(self, AJ_LIKELY);
     aj_front_location location = {0};
     if (aj_budget_allows(&self->budget, AJ_PROMISING)) {
@@ -248,7 +273,9 @@ static bool read_shallow(aj_mcs_reader* self, aj_known_burst* known, aj_burst_qu
     aj_ofdm_burst burst = {.symbol_count = self->burst_map.sizes.payload_rows * AJ_ROW_CELLS};
     aj_receive_payload(&self->stages, samples, &known->lock, &self->payload_filter, &burst);
     *quality = burst.quality;
-    self->clear_until = isfinite(quality->js_db) ? 0 : known->end + CLEAR_SAMPLES;
+    const bool is_clear = !isfinite(quality->js_db) && quality->snr_db > STRONG_SIGNAL_DB;
+    self->clear_until = is_clear ? known->end + CLEAR_SAMPLES : 0;
+    self->clear_power = mean_power(self, known->end - AJ_SEARCH_BLOCK, AJ_SEARCH_BLOCK);
     return true;
 }
 

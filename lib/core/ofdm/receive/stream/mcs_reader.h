@@ -42,6 +42,7 @@ typedef struct {
     aj_known_burst bursts[AJ_KNOWN_BURSTS];
     bool cancels;
     int64_t clear_until; /* no jammer is expected before this */
+    double clear_power;  /* of the burst that showed that */
     aj_cached_filter header_filter;
     aj_payload_filter payload_filter;
     double drift; /* of the latest burst, and the first guess for the next from its source */
