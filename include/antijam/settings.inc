@@ -10,6 +10,7 @@
  *   sweep         lab.Scenario, and the commands ber, exit and design
  *   ffh_radio, sm_sweep and so on: the last two, for one link or scheme
  *   simulator     the C simulator beneath a sweep
+ *   two_way_lab   lab.TwoWayScenario, and the simulator beneath it
  *   mse           the study of the channel estimator, and the command mse
  *
  * `help` is a phrase, which the unit and the range follow. `note` is whole sentences, which
@@ -50,7 +51,7 @@
 #define PERIOD WHOLE(1000), RANGE(2, 1e9), .unit = "samples"
 #define JAMMER_DELAY WHOLE(200), RANGE(0, AJ_MAX_DELAY), .unit = "samples"
 #define SPATIAL_RECEIVERS "spatial_receiver, partner_node"
-#define TRANSCEIVERS "transceiver"
+#define TRANSCEIVERS "transceiver, transceiver_node, two_way_lab"
 #define FFH_BLOCKS "ffh_transmitter, ffh_receiver, ffh_modulator, ffh_demodulator"
 
 static const aj_setting SETTINGS[] = {
@@ -486,6 +487,39 @@ static const aj_setting SETTINGS[] = {
     {"seed", IN(TRANSCEIVERS), WHOLE(0),
      .help = "the seed of a repeatable run, or 0 for the system's random numbers",
      .note = "A link with a key always takes the system's."},
+    {"latency_s", IN("transceiver_node"), REAL(0.01), .help = "the host's latency at the start",
+     .note = "The node then finds the true one from the radio's reports of late bursts."},
+    {"retune_s", IN("transceiver_node"), REAL(0.05),
+     .note = "Give all nodes the same. Without timed tuning it must cover the host's latency too."},
+    {"amplitude", IN("transceiver_node"), RANGE(1e-6, 0.35)},
+    {"sample_rate", IN("transceiver_node"), REAL(1e6)},
+    {"file", IN("transceiver_node"), .note = "It is sent as packets, as fast as the link takes them."},
+    {"freqs_hz", NONE, RULE("up to 64 different frequencies", NULL), .unit = "Hz",
+     .help = "the channels that the link may use",
+     .note = "All nodes need the same list. With none, the radio is never retuned."},
+    {"timed_tuning", OFF, .help = "whether tune commands go out early, with their time",
+     .note = "An X310 waits for that time. A B210 does not, so leave it off there."},
+    {"entry", TEXT("tx_mcs"), .help = "the name of a number in the dictionaries"},
+    {"points", WHOLE(300), RANGE(2, 65536), .help = "values that are kept"},
+    {"scale", REAL(1), RANGE(1e-12, 1e12), .help = "a factor for each value"},
+
+    /* The simulator of the two-way link */
+    {"seed", IN("two_way_lab"), WHOLE(1), .help = "the seed of the random numbers",
+     .note = "A run with a key does not repeat exactly."},
+    {"return_snr_db", NONE, RANGE(-100, 100), .unit = "dB",
+     .help = "the SNR from the second end to the first, if it differs"},
+    {"relay_snr_db", NONE, RANGE(-100, 100), .unit = "dB",
+     .help = "the SNR between a relay and the ends, or one for each end"},
+    {"jnr_db", REAL(30), RANGE(-100, 100), .unit = "dB",
+     .help = "the jammer's mean power over the noise"},
+    {"follows_after_s", REAL(0), RANGE(0, 10), .unit = "seconds",
+     .help = "the time in which the jammer follows to another channel, or 0 if it does not"},
+    {"packet_bytes", WHOLE(1200), RANGE(8, AJ_MAX_PACKET_BYTES), .unit = "bytes",
+     .help = "the length of the packets"},
+    {"doppler_hz", IN("two_way_lab"), REAL(10)},
+    {"cfo_hz", IN("two_way_lab"), REAL(7350)},
+    {"clock_ppm", IN("two_way_lab"), REAL(3)},
+    {"profile", IN("two_way_lab"), TEXT("epa")},
 
     /* The blocks that are parts of a link */
     {"snr_db", REAL(0), RANGE(-100, 100), .unit = "dB", .help = "symbol energy over noise"},
@@ -494,6 +528,7 @@ static const aj_setting SETTINGS[] = {
     {"snr_db", IN("sweep"), NONE, RANGE(-80, 80),
      .help = "for sm and vblast, the energy of a channel use over N0; for mcs, the SNR"},
     {"snr_db", IN("mse"), REAL(10)},
+    {"snr_db", IN("two_way_lab"), REAL(15), .help = "the SNR from one end to the other"},
     {"payload_symbols", RANGE(1, AJ_MAX_PAYLOAD_SYMBOLS),
      .help = "constellation symbols in a burst"},
     {"payload_symbols", IN("companion"), WHOLE(1544)},

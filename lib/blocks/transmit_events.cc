@@ -102,24 +102,32 @@ void transmit_events::count_worst_channel(const std::string& name, uint64_t chan
     d_counters[name] = std::max(d_counters[name], count);
 }
 
-void transmit_events::note_late(std::optional<aj_radio_time> time, uint64_t channel) {
+std::optional<transmit_events::late_burst>
+transmit_events::note_late(std::optional<aj_radio_time> time, uint64_t channel) {
     if (!time || !d_has_bursts) {
         count_worst_channel("radio_late", channel);
-        return;
+        return std::nullopt;
     }
     /* Count the oldest unanswered burst as late if its time has passed. Repeated reports find
      * none. */
-    if (d_unanswered.empty() ||
-        aj_radio_samples_between(d_unanswered.front().start, *time, d_sample_rate) < 0)
-        return;
+    if (d_unanswered.empty())
+        return std::nullopt;
+    const aj_radio_time start = d_unanswered.front().start;
+    const int64_t lateness = aj_radio_samples_between(start, *time, d_sample_rate);
+    if (lateness < 0)
+        return std::nullopt;
     d_unanswered.pop_front();
     ++d_counters["radio_late"];
-    warn_once("a burst reached the radio late; such bursts are counted as radio_late. The host may "
-              "be too slow, the lead or relay_delay too short, or the radio's rate not the "
-              "waveform's sample_rate");
+    if (d_warns_of_late)
+        warn_once(
+            "a burst reached the radio late; such bursts are counted as radio_late. The host may "
+            "be too slow, the lead or relay_delay too short, or the radio's rate not the "
+            "waveform's sample_rate");
+    return late_burst{start, static_cast<double>(lateness) / d_sample_rate};
 }
 
-void transmit_events::note(const pmt::pmt_t& message) {
+std::optional<transmit_events::late_burst> transmit_events::note(const pmt::pmt_t& message) {
+    std::optional<late_burst> late;
     const pmt::pmt_t report = message && pmt::is_pair(message) ? pmt::cdr(message) : pmt::PMT_NIL;
     const std::optional<aj_radio_time> time = time_of_report(report);
     const pmt::pmt_t number = entry_of(report, "channel");
@@ -131,12 +139,13 @@ void transmit_events::note(const pmt::pmt_t& message) {
         if (event == "burst_ack" && time)
             note_sent(*time);
         else if (event == "time_error")
-            note_late(time, channel);
+            late = note_late(time, channel);
         else if (event == "underflow" || event == "underflow_in_packet")
             count_worst_channel("radio_underflows", channel);
         else if (event == "seq_error" || event == "seq_error_in_burst")
             ++d_counters["radio_lost_packets"];
     }
+    return late;
 }
 
 } // namespace gr::antijam

@@ -125,6 +125,7 @@ void bind_transfer_timing(py::module_& module);
 void bind_clock_shutdown();
 void bind_instruments(py::module_& module);
 void bind_simulation(py::module_& module);
+void bind_two_way(py::module_& module);
 
 } // namespace gr::antijam
 

@@ -101,5 +101,6 @@ PYBIND11_MODULE(_antijam, module) {
     bind_clock_shutdown();
     bind_instruments(module);
     bind_simulation(module);
+    bind_two_way(module);
     bind_ffh_simulation(module);
 }

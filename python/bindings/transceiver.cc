@@ -1,38 +1,10 @@
 /* The transceiver on NumPy arrays, for a caller that brings its own air. */
-#include "bindings.h"
-
-#include <antijam/transceiver.h>
+#include "transceivers.h"
 
 #include <mutex>
 
 namespace gr::antijam {
 namespace {
-
-py::dict as_dict(const aj_transceiver_counters& c) {
-    return py::dict(
-        "packets_queued"_a = c.packets_queued, "packets_refused"_a = c.packets_refused,
-        "packets_expired"_a = c.packets_expired, "packets_acknowledged"_a = c.packets_acknowledged,
-        "bytes_acknowledged"_a = c.bytes_acknowledged, "packets_delivered"_a = c.packets_delivered,
-        "bytes_delivered"_a = c.bytes_delivered, "bursts_sent"_a = c.bursts_sent,
-        "samples_sent"_a = c.samples_sent, "blocks_sent"_a = c.blocks_sent,
-        "blocks_repeated"_a = c.blocks_repeated, "bursts_heard"_a = c.bursts_heard,
-        "bursts_rejected"_a = c.bursts_rejected, "blocks_decoded"_a = c.blocks_decoded,
-        "blocks_failed"_a = c.blocks_failed, "blocks_combined"_a = c.blocks_combined,
-        "restarts"_a = c.restarts, "packets_unconfirmed"_a = c.packets_unconfirmed,
-        "outages"_a = c.outages, "channel_changes"_a = c.channel_changes);
-}
-
-py::dict as_dict(const aj_transceiver_status& s) {
-    return py::dict(
-        "time"_a = s.time, "has_heard_peer"_a = s.has_heard_peer, "is_connected"_a = s.is_connected,
-        "is_all_acknowledged"_a = s.is_all_acknowledged, "tx_mcs"_a = s.tx_mcs,
-        "rx_mcs"_a = s.rx_mcs, "sinr_db"_a = s.sinr_db, "snr_db"_a = s.quality.snr_db,
-        "js_db"_a = s.quality.js_db, "tx_goodput_bps"_a = s.tx_goodput_bps,
-        "rx_goodput_bps"_a = s.rx_goodput_bps, "round_trip_s"_a = s.round_trip_s,
-        "power_db"_a = s.power_db, "route"_a = s.route == AJ_ROUTE_RELAYED ? "relayed" : "direct",
-        "channel"_a = s.channel, "queued_packets"_a = s.queued_packets,
-        "queued_bytes"_a = s.queued_bytes, "queue_delay_s"_a = s.queue_delay_s);
-}
 
 class array_transceiver {
 public:
@@ -102,16 +74,7 @@ make_transceiver(whole address, whole peer, std::optional<whole> relay,
                  whole channels, double retune_s, const py::object& key, double max_queue_s,
                  double max_cfo_hz, bool canceller, whole threads, const py::object& seed) {
     aj_transceiver_config config = aj_transceiver_defaults();
-    config.address = address;
-    config.peer = peer;
-    if (relay)
-        check(aj_check_setting("transceiver.relay", config.relay = *relay));
-    if (relay_for) {
-        if (relay_for->size() != 2 || relay_for->front() < 0 || relay_for->back() < 0)
-            throw std::invalid_argument("relay_for must be two addresses, each from 0 to " +
-                                        std::to_string(AJ_MAX_ADDRESS));
-        std::copy(relay_for->begin(), relay_for->end(), config.relay_for);
-    }
+    set_addresses(config, address, peer, relay, relay_for);
     config.sample_rate = sample_rate;
     config.tx_antennas = tx_antennas;
     config.receiver = {rx_antennas, canceller, max_cfo_hz};
@@ -128,6 +91,20 @@ make_transceiver(whole address, whole peer, std::optional<whole> relay,
 }
 
 } // namespace
+
+void set_addresses(aj_transceiver_config& config, whole address, whole peer,
+                   std::optional<whole> relay, const std::optional<std::vector<whole>>& relay_for) {
+    config.address = address;
+    config.peer = peer;
+    if (relay)
+        check(aj_check_setting("transceiver.relay", config.relay = *relay));
+    if (relay_for) {
+        if (relay_for->size() != 2 || relay_for->front() < 0 || relay_for->back() < 0)
+            throw std::invalid_argument("relay_for must be two addresses, each from 0 to " +
+                                        std::to_string(AJ_MAX_ADDRESS));
+        std::copy(relay_for->begin(), relay_for->end(), config.relay_for);
+    }
+}
 
 void bind_transceiver(py::module_& module) {
     using self = array_transceiver;
@@ -164,10 +141,10 @@ void bind_transceiver(py::module_& module) {
             "channel", [](self& end) { return end.call(aj_transceiver_read_tuning).channel; },
             "When this changes, retune right after the samples that work() has just returned.")
         .def(
-            "counters", [](self& end) { return as_dict(end.call(aj_transceiver_read_counters)); },
+            "counters", [](self& end) { return end.call(transceiver_counters); },
             "The counters of antijam/transceiver.h, by name.")
         .def(
-            "status", [](self& end) { return as_dict(end.call(aj_transceiver_read_status)); },
+            "status", [](self& end) { return plain_entries(end.call(transceiver_status)); },
             "The status of antijam/transceiver.h, by name.");
 }
 

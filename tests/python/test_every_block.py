@@ -85,7 +85,9 @@ def test_two_instances_take_hostile_streams_and_agree(platform, block_id, capfd)
         feed(graph, block)
         if hasattr(block, "send"):
             block.send(b"a packet")
-            block.finish()
+            # A transceiver ends with its input.
+            if block_id != "antijam_transceiver_node":
+                block.finish()
         for port, size in enumerate(output_sizes(block)):
             sinks.append(STREAMS[size][2]())
             head = [blocks.head(size, STRETCH)] if block_id in ENDLESS else []

@@ -68,6 +68,7 @@ def test_a_setting_begins_with_a_row_for_everywhere_and_its_defaults_are_in_rang
 
 def test_every_place_exists():
     known = {*vars(antijam), "companion", "timed_bursts", "radio", "sweep", "simulator", "mse"}
+    known.add("two_way_lab")
     known |= {f"{link}_radio" for link in setting("link").range.choices}
     known |= {f"{scheme}_sweep" for scheme in setting("scheme", "sweep").range.choices}
     assert {place for row in ROWS for place in places_of(row)} - known == set()
@@ -109,7 +110,8 @@ def test_a_class_refuses_what_is_just_outside_a_declared_range(name):
     parameters = [] if name == "interleaver" else parameters_of(made)[len(needs) :]
     for declared in (setting(each, name) for each in parameters):
         limits = declared.range
-        is_whole = isinstance(declared.default, int) or declared.name in ("first_sequence", "mcs")
+        whole_or_none = ("first_sequence", "mcs", "relay")
+        is_whole = isinstance(declared.default, int) or declared.name in whole_or_none
         step = 1 if is_whole else 1e-3
         outside = ["no such choice"] if limits.choices else []
         if limits.is_interval:

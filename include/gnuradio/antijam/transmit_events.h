@@ -14,6 +14,11 @@ namespace gr::antijam {
  * channel, and some for each packet, so the reports are matched with the bursts that were sent. */
 class ANTIJAM_API transmit_events {
 public:
+    struct late_burst {
+        aj_radio_time start;
+        double lateness_s;
+    };
+
     static const pmt::pmt_t& port();
 
     /* At a node's start: looks for the sinks that report to it. Warnings go to `logger`. */
@@ -24,7 +29,12 @@ public:
     void detach(gr::block& node);
 
     void note_burst(aj_radio_time start, size_t length, double sample_rate);
-    void note(const pmt::pmt_t& message);
+    /* Returns the burst, if the message is the first to say that it was late. */
+    std::optional<late_burst> note(const pmt::pmt_t& message);
+
+    /* For a node that finds its lead by being late now and then. They are counted in silence. */
+    void expect_late_bursts() { d_warns_of_late = false; }
+    bool has_sink() const { return !d_sinks.empty(); }
 
     /* Whether a sink has yet to report a burst as sent or late. */
     bool awaits_answers() const { return !d_sinks.empty() && !d_unanswered.empty(); }
@@ -37,7 +47,7 @@ private:
     };
 
     void note_sent(aj_radio_time end);
-    void note_late(std::optional<aj_radio_time> time, uint64_t channel);
+    std::optional<late_burst> note_late(std::optional<aj_radio_time> time, uint64_t channel);
     void count_worst_channel(const std::string& name, uint64_t channel);
     void warn_once(const std::string& message);
 
@@ -45,6 +55,7 @@ private:
     std::map<std::pair<std::string, uint64_t>, uint64_t> d_by_channel;
     std::deque<burst> d_unanswered;
     bool d_has_bursts = false;
+    bool d_warns_of_late = true;
     double d_sample_rate = 1;
     bool d_has_answer = false;
     std::vector<std::weak_ptr<gr::block>> d_sinks;
