@@ -52,6 +52,11 @@ reaches(lambda: graph.joint_fer > 0.5)
 graph.set_js_db(-20)
 reaches(lambda: graph.joint_fer < 0.2)
 """,
+    "adaptive_link": """
+reaches(lambda: graph.sender.stats()["tx_mcs"] > 20 and graph.sender.stats()["bytes_acknowledged"])
+graph.set_jammer_db(-18)
+reaches(lambda: graph.sender.stats()["tx_mcs"] < 14)
+""",
     "ffh_link": """
 reaches(lambda: graph.receiver.counters()["frames_delivered"] > 2)
 graph.set_ebn0_db(0)
@@ -73,7 +78,7 @@ def run(words, folder):
     done = subprocess.run(
         words,
         cwd=folder,
-        env={**os.environ, "HOME": str(folder)},
+        env={**os.environ, "HOME": str(folder), "TMPDIR": str(folder)},
         capture_output=True,
         text=True,
         timeout=300,
@@ -85,9 +90,9 @@ def run(words, folder):
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_compiles_and_runs(example, compiled_examples, tmp_path):
     shutil.copytree(compiled_examples, tmp_path, dirs_exist_ok=True)
+    if "uhd_usrp" in example.read_text() and not has_plugin("type"):
+        pytest.skip("the virtual USRP was not built")
     if example.stem.startswith("usrp_"):
-        if not has_plugin("type"):
-            pytest.skip("the virtual USRP was not built")
         # Without a frequency they must refuse. test_virtual_usrp.py runs them with one.
         words = ["python3", f"{example.stem}.py", "--device", "type=antijam_virtual,air=air"]
         refused = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=300)

@@ -1,10 +1,15 @@
-"""The IP example, between network namespaces that the test makes for itself."""
+"""The IP example and antijam link --tun, between network namespaces that the tests make."""
+import json
 import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
+
+from support import ROOT
+from virtual_radios import needs
 
 # The flowgraph opens both interfaces in a namespace with no other network, and the far one then
 # moves to a second. Everything ends with the PID namespace.
@@ -62,3 +67,22 @@ def test_too_much_traffic_is_refused_and_the_link_goes_on(tmp_path, compiled_exa
     assert pings_answered(tmp_path, compiled_examples, 1, "-c 3 -w 200", datagrams_before=600) >= 3
     waits = re.findall(r"it would wait (\S+) s", (tmp_path / "said").read_text())
     assert waits and max(map(float, waits)) < 1
+
+
+@pytest.mark.slow
+@needs("type")
+def test_ping_and_tcp_go_on_over_two_virtual_b210s_under_a_jammer(tmp_path):
+    if reason := obstacle():
+        pytest.skip(reason)
+    words = [*ISOLATED, sys.executable, ROOT / "tests/python/ip_over_link.py"]
+    run = subprocess.run(
+        words, cwd=tmp_path, capture_output=True, text=True, timeout=600, env=SEARCH_PATH
+    )
+    assert run.returncode == 0, run.stderr + (tmp_path / "said1").read_text()
+    print(run.stdout)
+    found = json.loads(run.stdout)
+    assert found["is_whole"] and found["statuses"] == [0, 0]
+    assert found["refused"] and found["longest_wait_s"] < 1
+    assert found["tcp_bps"] >= 0.8 * found["link_bps"]
+    assert [stage["js_db"] > 10 for stage in found["stages"]] == [True, False, True, False]
+    assert all(stage["tcp_bps"] and stage["pings"] for stage in found["stages"])

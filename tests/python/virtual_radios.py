@@ -10,7 +10,7 @@ from gnuradio.antijam.radio.virtual import require_plugin
 
 from support import wait_until
 
-STATUS = re.compile(r"^[A-Za-z]*?(?:sent \d|heard \d|delivered \d).*$", re.MULTILINE)
+STATUS = re.compile(r"^[A-Za-z]*?(?:sent \d|heard \d|delivered \d|at \d+ s: ).*$", re.MULTILINE)
 PREAMBLE = """
 import json, time
 import numpy as np

@@ -11,7 +11,7 @@ from gnuradio import blocks, channels, digital, gr
 
 from .. import _antijam
 from ..schemes import mcs_schemes
-from . import signals
+from . import signals, two_way
 from .rows import OURS, REPEATS, Row
 
 SAMPLES = 1e7
@@ -169,6 +169,9 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     stock = _stock_receiver(work, samples / 5)
     yield stock
     yield from _schemes(samples, stock)
+    answering = f"Transceiver: the receiving end of a saturated link, 2x2, SNR {two_way.SNR_DB} dB"
+    yield two_way.receiving_end_row(answering, samples)
+    yield dataclasses.replace(stock, work=answering)
     yield receiver_row(f"{work}, J/S 20 dB", signals.jammed(ofdm), samples)
     moving = signals.jammed(ofdm, moves=True)
     yield receiver_row(f"{work}, J/S 30 dB moving at 200 Hz", moving, samples / 2)

@@ -20,6 +20,7 @@ class Row:
     frames: Optional[int] = None
     fer: Optional[float] = None
     lanes: Optional[int] = None  # frames that a decoder takes at once
+    goodput: Optional[float] = None  # bits a sample, of a link that chooses its own rate
 
 
 def fastest_seconds(job: Callable[[], object]) -> float:

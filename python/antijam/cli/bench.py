@@ -44,6 +44,8 @@ def _print_row(row: Row, ours: Row) -> None:
     line = f"  {row.by:<16}{row.speed:>9.4g} {row.unit:<5}"
     if row.fer is not None:
         line += f"  FER {row.fer:.1e} in {row.frames} frames"
+    if row.goodput is not None:
+        line += f"  carrying {row.goodput:.2f} bits a sample"
     if row.lanes is not None:
         line += f", {row.lanes} at once"
     if row is not ours:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable, Sequence
 
 from ..files import replacing
-from .arguments import Commands, add_command, output_or_stdout, switch, whole
+from .arguments import Commands, add_command, output_or_stdout, plot_path, switch, whole
 from .node_output import is_stdout
 from .key import add_key_option
 from .node_setup import refuse_to_overwrite
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ..demos.transfer import Outcome
 
 LINKS = {"ofdm": "relay_link", "ffh": "ffh_link", "sm": "spatial_link"}
+ADAPTIVE = "adaptive"
 SETTINGS = ("ebn0_db", "js_db", "canceller", "k", "modulation", "seed", "key")
 
 
@@ -45,9 +46,15 @@ def add_to(commands: Commands) -> None:
     )
     parser.add_argument(
         "--link",
-        choices=list(LINKS),
+        choices=[*LINKS, ADAPTIVE],
         default="ofdm",
-        help="a relay over STBC-OFDM, fast hopping, or two sources with spatial modulation (ofdm)",
+        help=(
+            "a relay over STBC-OFDM, fast hopping, two sources with spatial modulation, or the"
+            " two-way link under a jammer that grows (ofdm)"
+        ),
+    )
+    parser.add_argument(
+        "--plot", type=plot_path, metavar="FILE", help="the adaptive link's scheme and goodput"
     )
     parser.add_argument(
         "--radio", choices=["virtual"], help="run the USRP examples on virtual radios"
@@ -161,9 +168,42 @@ def _choose(options: argparse.Namespace, demo: Any) -> tuple[str, Callable[..., 
     return link.description, functools.partial(transfer.transfer, link)
 
 
+def _run_adaptive(options: argparse.Namespace) -> int:
+    from ..demos.adaptive_link import DESCRIPTION, AdaptiveDemo
+    from ..reports.link_logs import rate_text
+
+    for name in ("original", "copy", "radio", "model", *SETTINGS):
+        if name != "seed" and getattr(options, name) is not None:
+            raise ValueError(
+                f"{name} cannot be given with --link adaptive; antijam link carries files, and"
+                " lab.TwoWaySimulation takes other settings"
+            )
+    demo = AdaptiveDemo(1 if options.seed is None else options.seed)
+    print(f"{DESCRIPTION}\n  {'seconds':<14}{'jammer':<12}{'scheme':>6}{'goodput':>13}", flush=True)
+    for stage in demo.run():
+        span, goodput = f"{stage.start_s:.1f} to {stage.end_s:.1f}", rate_text(stage.goodput_bps)
+        print(f"  {span:<14}{stage.jammer:<12}{stage.mcs:>6}{goodput:>13}", flush=True)
+    sender, receiver = (readings[-1] for readings in demo.simulation.readings.values())
+    print(
+        f"Scheme and goodput are those of each stage's second half. {sender['blocks_repeated']} of"
+        f" {sender['blocks_sent']} blocks were repeats,\nand {receiver['packets_delivered']}"
+        " packets arrived, each once, whole and in order."
+    )
+    if options.plot:
+        demo.plot(options.plot)
+    if all(stage.goodput_bps for stage in demo.stages):
+        return 0
+    print("In some stage the link carried nothing.", file=sys.stderr)
+    return 1
+
+
 def run(options: argparse.Namespace) -> int:
     import tqdm
 
+    if options.link == ADAPTIVE:
+        return _run_adaptive(options)
+    if options.plot:
+        raise ValueError("plot goes with --link adaptive only")
     demo = importlib.import_module(f"..demos.{LINKS[options.link]}", __package__)
     refuse_to_overwrite([options.key] if options.key else [], [options.copy])
     description, carry = _choose(options, demo)

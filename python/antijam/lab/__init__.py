@@ -17,6 +17,7 @@ from .settings import (
     WaveformSettings,
 )
 from .sweeps import sweep
+from .two_way import TwoWayScenario, TwoWaySimulation
 
 __all__ = [
     "ChannelSettings",
@@ -29,6 +30,8 @@ __all__ = [
     "RelaySettings",
     "Result",
     "Scenario",
+    "TwoWayScenario",
+    "TwoWaySimulation",
     "WaveformSettings",
     "grid",
     "read_results",

@@ -60,6 +60,7 @@ class Panel:
     notes: Sequence[str] = ()  # lines under the axes
     logarithmic: bool = True  # otherwise both axes run from 0 to 1, unless `decades`
     decades: bool = False  # along the x axis
+    is_unit_square: bool = True  # False lets linear axes follow the curves
 
 
 def _format_of(path: Path) -> str:
@@ -152,8 +153,10 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
         axes.set_ylim(low / widening, high * widening)
     elif panel.decades:
         axes.set(xscale="log")
-    else:
+    elif panel.is_unit_square:
         axes.set(xlim=(0, 1), ylim=(0, 1))
+    else:
+        axes.set_ylim(bottom=0)
     axes.annotate(
         _literal("\n".join(panel.notes)),
         (0, 0),
@@ -170,7 +173,6 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
 
 
 def draw(path: FileName, panels: Sequence[Panel], title: str = "") -> None:
-    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     path = as_path(path)
@@ -182,6 +184,12 @@ def draw(path: FileName, panels: Sequence[Panel], title: str = "") -> None:
         _draw_panel(figure.add_subplot(rows, columns, index + 1), panel)
     if title:
         figure.suptitle(_literal(title))
+    save_figure(figure, path)
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    from matplotlib import rc_context
+
     picture = io.BytesIO()
     # Publishers refuse a PDF with Type 3 fonts, which are Matplotlib's default. 42 is TrueType.
     with rc_context({"pdf.fonttype": 42}):

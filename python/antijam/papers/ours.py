@@ -1,6 +1,7 @@
-"""The real receiver, which the papers do not have."""
+"""The real receiver and the two-way link, which the papers do not have."""
 from .figure import Figure, RateFigure, steps
 from .goodput_figure import GoodputFigure
+from .relay_figures import RelayGridFigure, RelayPositionFigure
 from .survival_figure import SurvivalFigure
 
 LINK = {"k": 512, "interleaver": "qpp:31,64", "fading": "slow", "taps": 9}
@@ -61,4 +62,13 @@ FIGURES: list[Figure] = [
         },
     ),
     GoodputFigure("goodput", "Burst format 3 in its best scheme at each SINR", antennas=(1, 2)),
+    RelayPositionFigure(
+        "relay-position",
+        "The two-way link's relay: 2x2, 0 dB direct, path loss exponent 3",
+        direct_snr_db=0,
+        path_loss_exponent=3,
+    ),
+    RelayGridFigure(
+        "relay-grid", "The two-way link with every relay of a grid of SNRs: 2x2", (-10, 10, 30)
+    ),
 ]

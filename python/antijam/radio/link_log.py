@@ -48,7 +48,7 @@ def row_of(stats: Mapping[str, Any]) -> list[float]:
     known = {**stats, "is_relayed": stats["route"] == "relayed"}
     for name in ("tx_mcs", "rx_mcs"):
         known[name] = math.nan if known[name] < 0 else known[name]
-    return [float(known.get(name, math.nan)) for name in COLUMNS]
+    return [float(known.get(name, math.nan)) + 0 for name in COLUMNS]  # adding 0 turns -0 into 0
 
 
 def _cell(name: str, value: float) -> str:

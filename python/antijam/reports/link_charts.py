@@ -13,6 +13,7 @@ from ..radio.link_log import COLUMNS
 MAX_POINTS = 1000
 # Repeats are counted over this many readings.
 REPEAT_SPAN = 5
+DIRECTIONS = ("out", "in")
 ROUTES = ("direct", "relayed")
 
 Columns = Mapping[str, Any]
@@ -62,16 +63,31 @@ def _curves(columns: Columns) -> dict[str, Any]:
 
 
 class TimeChart:
-    def __init__(self, figure: Any, names: Sequence[str] = tuple(PANELS)) -> None:
+    def __init__(
+        self,
+        figure: Any,
+        names: Sequence[str] = tuple(PANELS),
+        directions: Sequence[str] = DIRECTIONS,
+    ) -> None:
         from matplotlib.ticker import EngFormatter, MaxNLocator
 
         heights = [0.5 if name in ("route", "channel") else 1 for name in names]
         grid = figure.subplots(len(names), sharex=True, gridspec_kw={"height_ratios": heights})
         self.axes = dict(zip(names, grid))
         self._lines = {}
+        self._panels = {
+            name: PANELS[name]._replace(
+                curves=[
+                    each
+                    for each in PANELS[name].curves
+                    if each[1] in directions or each[1] not in DIRECTIONS
+                ]
+            )
+            for name in names
+        }
         self._shades: list[Any] = []
         for name, axes in self.axes.items():
-            panel = PANELS[name]
+            panel = self._panels[name]
             axes.set_ylabel(panel.label)
             axes.grid(alpha=0.4)
             for column, label, colour in panel.curves:
@@ -98,7 +114,7 @@ class TimeChart:
         while self._shades:
             self._shades.pop().remove()
         for name, axes in self.axes.items():
-            panel = PANELS[name]
+            panel = self._panels[name]
             for column, _, _ in panel.curves:
                 self._lines[column].set_data(times, curves[column])
             values = np.concatenate([panel.least_span, *(curves[each[0]] for each in panel.curves)])
