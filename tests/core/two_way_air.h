@@ -177,7 +177,7 @@ static inline air* make_air(uint64_t seed, double sinr_db, bool is_keyed, bool h
     self->random = seeded(seed);
     self->records = calloc(RECORDS, sizeof *self->records);
     self->options = (aj_mac_options){
-        1 << 20, 256, {6000, 12000, 30000, 90000, 300000}, decode_by_table, .context = self};
+        1 << 20, 256, {4440, 6216, 13320, 41736, 155400}, decode_by_table, .context = self};
     set_paths(self, sinr_db, sinr_db);
     double(*rays)[2] = self->rays[0][0][0];
     for (size_t ray = 0; ray < sizeof self->rays / sizeof *rays; ++ray) {
@@ -236,6 +236,7 @@ static inline void replay(air* self, const record* original, int64_t start) {
     record* copy = free_record(self);
     copy_record(copy, original);
     copy->is_replay = true;
+    copy->channel = self->nodes[0].channel;
     copy->replay_db = self->replay_db;
     copy->end += start - copy->start;
     copy->start = start;

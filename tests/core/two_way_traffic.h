@@ -67,6 +67,12 @@ static inline double run(air* medium, flow* flows, double seconds) {
     return 8.0 * (double)(flows[0].bytes + flows[1].bytes - before) / (double)samples(seconds);
 }
 
+/* The slow suite sets ANTIJAM_TEST_SCALE, and so has as many times more runs. */
+static inline int scaled(int runs) {
+    const char* scale = getenv("ANTIJAM_TEST_SCALE");
+    return runs * (scale ? (int)strtol(scale, NULL, 10) : 1);
+}
+
 static inline void forget_delays(const air* medium, flow* flows) {
     for (flow* each = flows; each < flows + 2; ++each) {
         each->arrived_at = medium->now;

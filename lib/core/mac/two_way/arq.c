@@ -45,7 +45,7 @@ static void join(aj_arq* self, size_t index) {
 static bool can_join(const aj_segment* a, const aj_segment* b) {
     return a->bytes.end == b->bytes.start && a->state == b->state && a->state != AJ_IN_FLIGHT &&
            a->capacity == b->capacity && a->transmissions == b->transmissions &&
-           a->was_sent == b->was_sent && (!a->capacity || length_of(a) % a->capacity == 0);
+           a->attempts == b->attempts && (!a->capacity || length_of(a) % a->capacity == 0);
 }
 
 bool aj_arq_has_room(const aj_arq* self) {
@@ -91,7 +91,7 @@ static void cut_anew(aj_arq* self, size_t index, size_t capacity) {
     aj_segment* segment = &self->segments[index];
     while (index + 1 < self->count && segment[1].state == AJ_DUE &&
            segment[1].capacity != capacity && segment[1].bytes.start == segment->bytes.end &&
-           segment[1].was_sent == segment->was_sent)
+           !segment[1].attempts == !segment->attempts)
         join(self, index);
     segment->capacity = (uint16_t)capacity;
     segment->transmissions = 0;
@@ -115,9 +115,14 @@ void aj_arq_take(aj_arq* self, aj_load* load) {
         aj_segment* segment = &self->segments[i];
         if (segment->state != AJ_DUE)
             continue;
+        /* A burst of its own size will follow, in which it adds to the receiver's soft bits. */
+        if (segment->capacity != load->capacity && segment->transmissions && segment->attempts &&
+            load->keeps_cuts)
+            continue;
+        load->keeps_cuts |= !load->blocks && segment->capacity == load->capacity;
         if (segment->capacity != load->capacity)
             cut_anew(self, i, load->capacity);
-        if (!segment->was_sent && !load->continues_relayed)
+        if (!segment->attempts && !load->continues_relayed)
             segment->transmissions = 0;
         const size_t room = (load->max_blocks - load->blocks) * load->capacity;
         aj_run* run = split(self, i, segment->bytes.start + room) ? run_for(load, segment) : NULL;
@@ -126,7 +131,7 @@ void aj_arq_take(aj_arq* self, aj_load* load) {
         const size_t blocks = aj_divide_up(length_of(segment), load->capacity);
         run->length += (uint32_t)length_of(segment);
         load->blocks += blocks;
-        load->repeated_blocks += segment->was_sent ? blocks : 0;
+        load->repeated_blocks += segment->attempts ? blocks : 0;
         segment->state = AJ_IN_FLIGHT;
         segment->heard_by = NOT_YET;
     }
@@ -135,12 +140,19 @@ void aj_arq_take(aj_arq* self, aj_load* load) {
 uint8_t aj_arq_note_sent(aj_arq* self, int64_t sent_at, int64_t heard_by) {
     for (aj_segment* each = self->segments; each < self->segments + self->count; ++each)
         if (each->heard_by == NOT_YET) {
-            each->was_sent = true;
+            each->attempts += each->attempts < UINT8_MAX;
             each->serial = self->serial;
             each->sent_at = sent_at;
             each->heard_by = heard_by;
         }
     return self->serial++;
+}
+
+void aj_arq_reclaim(aj_arq* self) {
+    for (aj_segment* each = self->segments; each < self->segments + self->count; ++each) {
+        each->state = AJ_DUE;
+        each->transmissions = 0;
+    }
 }
 
 void aj_arq_release(aj_arq* self, uint64_t delivered, int64_t now) {

@@ -14,7 +14,7 @@ typedef struct {
     uint16_t capacity;     /* of each block, in bytes; 0 until it is first cut */
     uint8_t transmissions; /* in this cut that the receiver may have heard, modulo 4 */
     uint8_t serial;        /* of its latest burst */
-    bool was_sent;
+    uint8_t attempts;      /* in any cut, up to 255 */
     int64_t sent_at;
     int64_t heard_by; /* an acknowledgement that was made later must cover it */
 } aj_segment;
@@ -42,6 +42,7 @@ typedef struct {
     size_t max_blocks;
     size_t max_runs;
     bool continues_relayed; /* the receiver has soft bits of what this relay heard */
+    bool keeps_cuts;        /* the first blocks were not cut anew */
     size_t blocks;
     size_t repeated_blocks;
     size_t run_count;
@@ -53,6 +54,9 @@ void aj_arq_take(aj_arq* arq, aj_load* load);
 
 /* Says when what was taken is sent, and returns its burst's serial number. */
 uint8_t aj_arq_note_sent(aj_arq* arq, int64_t sent_at, int64_t heard_by);
+
+/* Makes all due again, since the hop that had it has gone. */
+void aj_arq_reclaim(aj_arq* arq);
 
 /* Forgets all below this offset. */
 void aj_arq_release(aj_arq* arq, uint64_t delivered, int64_t now);

@@ -95,6 +95,8 @@ static void decode(aj_mac* mac, aj_role sender, wanted_block* blocks, size_t cou
     for (wanted_block* block = blocks; block < blocks + count; ++block) {
         if (block->is_decoded)
             continue;
+        /* An earlier block of this burst may have taken its buffer. */
+        block->soft = aj_harq_pool_find(&mac->soft, &block->name);
         aj_block_decoding job = {block->index, .redundancy_version = block->redundancy_version};
         if (block->soft) {
             if (block->soft->transmissions++ >= DOUBTED_TRANSMISSIONS && margin_db > 0)
@@ -124,6 +126,8 @@ static void note_serial(aj_neighbour* sender, uint8_t serial, bool is_worth_keep
     sender->serials_heard =
         (uint8_t)((step < 8 ? sender->serials_heard << step : 0) | is_worth_keeping);
     sender->serial = serial;
+    for (int missed = 1; missed < step && step < 8; ++missed)
+        aj_rate_control_miss(&sender->rates);
 }
 
 int aj_hear_blocks(aj_mac* mac, aj_role sender, aj_role stream, const aj_mcs_event* burst,

@@ -5,7 +5,8 @@
 
 /* A short block needs more SINR than a long one, so its bytes count for less. */
 static const double SIZE_WORTH[AJ_BLOCK_SIZES] = {0.80, 0.84, 0.87, 0.90, 0.92, 0.96, 0.99, 1};
-static const double SOFT_BITS_WORTH = 1.3; /* of keeping the cut of a block that is repeated */
+static const double SOFT_BITS_WORTH = 1.4;  /* of keeping the cut of a block that is repeated */
+static const double USUAL_SIZE_WORTH = 1.1; /* bursts of one size can carry each other's repeats */
 static const double SAFER_LENGTH = 1.25;
 enum { SAFER_STEPS = 3, DEEPEST_DATA_MCS = 2 };
 
@@ -43,7 +44,7 @@ static bool fit_blocks(const aj_mac* mac, job* self) {
     const aj_role stream = aj_other_end(self->destination);
     const size_t backlog = aj_backlog(mac, stream);
     const aj_segment* due = aj_arq_first_due(&mac->arqs[stream]);
-    const int64_t parts = (self->budget - 1) / (int64_t)aj_mcs_max_length(self->header.mcs) + 1;
+    const int64_t parts = (self->budget - 1) / aj_longest_burst(self->header.mcs) + 1;
     aj_mcs_header header = self->header;
     double best = 0;
     for (header.block_size = 0; header.block_size < AJ_BLOCK_SIZES; ++header.block_size) {
@@ -57,7 +58,10 @@ static bool fit_blocks(const aj_mac* mac, job* self) {
         const bool keeps_cut = due && due->capacity == capacity && due->transmissions;
         const int64_t time = carries_all ? length_of(&header) : self->budget / parts;
         const double score = bytes / (double)time * SIZE_WORTH[header.block_size] *
-                             (keeps_cut ? SOFT_BITS_WORTH : 1);
+                             (keeps_cut ? SOFT_BITS_WORTH : 1) *
+                             (!carries_all && header.block_size == aj_mcs_of(header.mcs)->block_size
+                                  ? USUAL_SIZE_WORTH
+                                  : 1);
         if (score > best) {
             best = score;
             self->header = header;
@@ -114,7 +118,7 @@ static void load_blocks(aj_mac* mac, job* self) {
                     .continues_relayed = mac->is_heard[stream][self->destination] &&
                                          mac->advice[stream][self->destination].is_reliable};
     aj_arq_take(arq, &load);
-    if (stream == mac->role && aj_arq_has_room(arq) && !aj_arq_first_due(arq)) {
+    if (stream == mac->role && aj_arq_has_room(arq) && load.run_count < load.max_runs) {
         const aj_range bytes =
             aj_outbox_cut(&mac->outbox, (load.max_blocks - load.blocks) * load.capacity, mac->now);
         if (bytes.end > bytes.start)
@@ -141,14 +145,24 @@ static void load_blocks(aj_mac* mac, job* self) {
     mac->counters.blocks_repeated += load.repeated_blocks;
 }
 
+/* So many steps slower, within the same depth. */
+static uint8_t safer_mcs(int mcs, int steps) {
+    for (; steps && mcs && aj_mcs_of(mcs - 1)->depth == aj_mcs_of(mcs)->depth; --steps) {
+        const double rate = aj_scheme_rate(mcs);
+        while (aj_scheme_rate(--mcs) >= rate)
+            continue;
+    }
+    return (uint8_t)mcs;
+}
+
 /* A small load is mostly fronts, so a safer scheme costs little and saves the delay of a repeat. */
 static void make_safer(job* self) {
     const int64_t longest =
         aj_earlier(self->budget, (int64_t)(SAFER_LENGTH * (double)length_of(&self->header)));
-    const aj_mcs* first = aj_mcs_of(self->header.mcs);
     aj_mcs_header safer = self->header;
-    for (int step = 0; step < SAFER_STEPS && safer.mcs--; ++step) {
-        if (aj_mcs_of(safer.mcs)->streams != first->streams || !fits(&safer, longest))
+    for (int step = 0; step < SAFER_STEPS; ++step) {
+        safer.mcs = safer_mcs(safer.mcs, 1);
+        if (!fits(&safer, longest))
             return;
         self->header = safer;
     }
@@ -197,6 +211,12 @@ static void end_slot(aj_mac* mac, aj_slot* slot) {
     aj_slots_remove(mac, slot);
 }
 
+/* All later packets wait for the oldest bytes, so these should not fail a third time. */
+static bool is_stuck(const aj_mac* mac, aj_role stream) {
+    const aj_segment* due = aj_arq_first_due(&mac->arqs[stream]);
+    return due && due->attempts >= 2;
+}
+
 static job job_for(const aj_mac* mac, const aj_slot* slot) {
     const bool is_blind = mac->is_calling || slot->kind == AJ_ANSWER;
     job self = {aj_other_end(mac->role),
@@ -209,6 +229,8 @@ static job job_for(const aj_mac* mac, const aj_slot* slot) {
     self.advice = mac->advice[mac->role][hop];
     if (is_blind || !self.advice.is_set)
         self.advice = (aj_advice){.mcs = slot->mcs, .control_mcs = slot->mcs};
+    else if (self.destination != AJ_RELAY && is_stuck(mac, aj_other_end(self.destination)))
+        self.advice.mcs = safer_mcs(self.advice.mcs, 2);
     self.draft = aj_draft(mac, slot, self.destination);
     /* Bursts that a third node should hear go at full power. */
     if (!mac->is_relayed && !self.draft.is_hello && !mac->leader.unanswered)

@@ -33,7 +33,7 @@ static bool is_seeking(const aj_mac* mac) {
            (mac->is_relayed && !aj_hears(mac, AJ_FOLLOWER) && mac->turns % DIRECT_HELLO_TURNS == 0);
 }
 
-static void add_greetings(const aj_mac* mac, aj_envelope* draft) {
+static void add_greetings(const aj_mac* mac, const aj_slot* slot, aj_envelope* draft) {
     aj_control* control = &draft->control;
     control->wants_echo = is_seeking(mac);
     draft->is_hello = control->wants_echo;
@@ -48,10 +48,8 @@ static void add_greetings(const aj_mac* mac, aj_envelope* draft) {
         draft->is_hello = true;
         control->echoes[role] = other->echo;
         control->wants_echo |= other->is_unproven;
-        if (other->is_unproven && (!aj_hears(mac, role) || mac->now >= mac->follower.contact_until))
-            control->advice[role] = mac->role == AJ_LEADER && aj_hears(mac, role)
-                                        ? other->rates.advice
-                                        : other->first_advice;
+        if (other->is_unproven && slot->kind == AJ_ANSWER)
+            control->advice[role] = other->first_advice;
     }
 }
 
@@ -102,7 +100,7 @@ aj_envelope aj_draft(const aj_mac* mac, const aj_slot* slot, aj_role destination
                                      .has_two_antennas = mac->config.tx_antennas > 1,
                                      .latency = aj_log_code((double)(mac->air - mac->now))}};
     aj_control* control = &draft.control;
-    add_greetings(mac, &draft);
+    add_greetings(mac, slot, &draft);
     if (mac->role != AJ_LEADER)
         control->demand = demand_of(mac);
     if (slot->kind == AJ_ANSWER)

@@ -84,7 +84,7 @@ void aj_follower_hear(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
     self->requests = 0;
     mac->is_calling = schedule->is_call;
     mac->is_idle = schedule->is_idle;
-    mac->is_relayed = schedule->is_relayed;
+    aj_route_set(mac, schedule->is_relayed);
     mac->timeout = aj_log_value(schedule->timeout) * AJ_TICK;
     self->contact_until = burst->end + mac->timeout + (schedule->has_move ? mac->tuner.gap : 0);
     take_grants(mac, sender, burst, schedule);

@@ -32,12 +32,24 @@ aj_soft_block* aj_harq_pool_find(const aj_harq_pool* self, const aj_block_name* 
 }
 
 aj_soft_block* aj_harq_pool_reserve(aj_harq_pool* self, const aj_block_name* name) {
-    for (aj_soft_block* each = self->blocks; each < self->blocks + self->count; ++each)
-        if (!each->transmissions) {
-            each->name = *name;
-            each->transmissions = 1;
-            memset(each->llrs, 0, aj_soft_length(aj_block_bits(name->size)) * sizeof(float));
-            return each;
-        }
-    return NULL;
+    aj_soft_block* chosen = NULL;
+    aj_soft_block* furthest = NULL;
+    for (aj_soft_block* each = self->blocks; each < self->blocks + self->count; ++each) {
+        const aj_range bytes = each->name.bytes;
+        const bool is_same_stream = each->name.stream == name->stream;
+        /* These bytes have been cut anew, so that block will not come again. */
+        if (is_same_stream && bytes.start < name->bytes.end && name->bytes.start < bytes.end)
+            each->transmissions = 0;
+        if (!each->transmissions)
+            chosen = chosen ? chosen : each;
+        else if (is_same_stream && bytes.start > (furthest ? &furthest->name : name)->bytes.start)
+            furthest = each;
+    }
+    chosen = chosen ? chosen : furthest;
+    if (chosen) {
+        chosen->name = *name;
+        chosen->transmissions = 1;
+        memset(chosen->llrs, 0, aj_soft_length(aj_block_bits(name->size)) * sizeof(float));
+    }
+    return chosen;
 }

@@ -28,8 +28,8 @@ aj_status aj_harq_pool_init(aj_harq_pool* soft, aj_pool* pool, size_t count);
 void aj_harq_pool_clear(aj_harq_pool* soft);
 aj_soft_block* aj_harq_pool_find(const aj_harq_pool* soft, const aj_block_name* name);
 
-/* A buffer of zeros with one transmission, or NULL if all are in use. The blocks that are kept are
- * older, and so are repeated first. */
+/* A buffer of zeros with one transmission. If all are in use, it is taken from the block that is
+ * furthest ahead in the stream, which would be repeated last. NULL if that is this block. */
 aj_soft_block* aj_harq_pool_reserve(aj_harq_pool* soft, const aj_block_name* name);
 
 #endif

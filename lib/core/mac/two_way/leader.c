@@ -112,6 +112,8 @@ void aj_leader_poll(aj_mac* mac) {
         return;
     if (!mac->is_calling && self->unanswered > 1 && self->unanswered >= tolerance(mac))
         begin_calling(mac);
+    if (mac->is_relayed && !mac->is_calling && mac->neighbours[AJ_RELAY].misses)
+        aj_route_choose(mac);
     const aj_slot* own = aj_slots_find(mac, AJ_LEADER);
     if (own ? own->has_begun || mac->air < own->start || mac->is_calling : mac->slot_count > 0)
         return;
@@ -135,8 +137,9 @@ static void note_answer(aj_mac* mac, const aj_mcs_event* burst) {
         self->traffic_at = mac->air;
         self->memory.arrived_at = mac->tuner.ready_at;
         /* Calls that are answered at once were probably started by chance. */
-        if (self->caller.calls <= 5)
-            self->loss += 0.2 * (1 - self->loss);
+        if (burst->end - self->answered_at < 3 * aj_turn_length(mac, AJ_LEADER) * tolerance(mac) &&
+            self->answered_at && mac->tuner.count == 1)
+            self->loss += 0.35 * (1 - self->loss);
     } else {
         for (int i = mac->is_relayed; i < self->unanswered; ++i)
             self->loss += 0.05 * (1 - self->loss);

@@ -49,6 +49,10 @@ int64_t aj_control_time(int mcs, int control_size) {
     return (int64_t)aj_mcs_burst_length(&header);
 }
 
+int64_t aj_longest_burst(int mcs) {
+    return (int64_t)aj_min(aj_mcs_max_length(mcs), 16 * (size_t)aj_control_time(mcs, 0));
+}
+
 int64_t aj_air_time(const aj_advice* advice, int control_size, double bytes) {
     const int64_t alone = aj_control_time(advice->control_mcs, control_size);
     if (bytes <= 0)
@@ -86,11 +90,15 @@ static double margin_db(const aj_rate_control* self, const aj_rate_sample* sampl
     return aj_mcs_margin_db(&sample->channel, mcs) - self->offsets_db[family_of(scheme)];
 }
 
-static double control_margin_db(const aj_rate_sample* sample, const aj_mcs* scheme) {
+static double control_threshold_db(const aj_mcs* scheme) {
     const double block =
         fmin(scheme->threshold_db - CONTROL_GAIN_DB, STRONGEST_CONTROL_THRESHOLD_DB);
+    return fmax(block, HEADER_THRESHOLD_DB - DEPTH_GAIN_DB * scheme->depth);
+}
+
+static double control_margin_db(const aj_rate_sample* sample, const aj_mcs* scheme) {
     return sample->channel.one_stream_db[0] + 2 * sample->attenuation -
-           fmax(block, HEADER_THRESHOLD_DB - DEPTH_GAIN_DB * scheme->depth);
+           control_threshold_db(scheme);
 }
 
 static double throughput(const aj_rate_control* self, const aj_rate_sample* sample, int mcs,
@@ -171,6 +179,7 @@ static bool is_usable(const aj_channel_quality* channel) {
 void aj_rate_control_update(aj_rate_control* self, const aj_rate_sample* sample) {
     if (!is_usable(&sample->channel))
         return;
+    self->schemes = sample->schemes;
     const double weight = follow_level(self, sample);
     const double caution_db = 1.5 * weight;
     float throughputs[AJ_MCS_COUNT] = {0};
@@ -192,6 +201,18 @@ void aj_rate_control_update(aj_rate_control* self, const aj_rate_sample* sample)
     advice->wants_dense_pilots =
         self->doppler * (scheme->pilot_interval + 1) * AJ_MCS_PAIR * scheme->spreading >
         MAX_PILOT_TURN;
+}
+
+void aj_rate_control_miss(aj_rate_control* self) {
+    const int mcs =
+        self->advice.mcs > self->advice.control_mcs ? self->advice.mcs : self->advice.control_mcs;
+    const float level = (float)control_threshold_db(aj_mcs_of(mcs)) - 1;
+    /* Far above that, fading was not the cause, and a slower scheme would not help. */
+    if (!self->bursts || level > self->mean_db ||
+        self->mean_db - level > fmin(2 + 2 * sqrt(self->variance), 7))
+        return;
+    const aj_channel_quality channel = {{level, level, level, level}, level, (float)self->doppler};
+    aj_rate_control_update(self, &(aj_rate_sample){channel, .schemes = self->schemes});
 }
 
 void aj_rate_control_learn(aj_rate_control* self, const aj_rate_sample* sample, int mcs,

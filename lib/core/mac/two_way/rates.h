@@ -16,6 +16,9 @@ int aj_call_mcs(int depth);
  * it is that of the slowest one that can. */
 int64_t aj_control_time(int mcs, int control_size);
 
+/* Of those that the link sends. A shorter burst is repeated sooner, but has more overhead. */
+int64_t aj_longest_burst(int mcs);
+
 /* About the time that so many bytes take, in bursts that follow this advice. */
 int64_t aj_air_time(const aj_advice* advice, int control_size, double bytes);
 
@@ -30,6 +33,7 @@ typedef struct {
 } aj_rate_average;
 
 typedef struct {
+    int schemes;
     unsigned bursts; /* since the channel last jumped */
     double mean_db, variance;
     double doppler;
@@ -51,6 +55,9 @@ typedef struct {
 } aj_rate_sample;
 
 void aj_rate_control_update(aj_rate_control* control, const aj_rate_sample* sample);
+
+/* Notes a burst that was not heard. Without this, the averages would know only the good times. */
+void aj_rate_control_miss(aj_rate_control* control);
 
 /* Feeds the outer loop with the fate of blocks that came from this sender for the first time. */
 void aj_rate_control_learn(aj_rate_control* control, const aj_rate_sample* sample, int mcs,

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-static const double TURN_S = 0.024;
+static const double TURN_S = 0.03;
 static const double MIN_TURN = 60000, MAX_TURN = 260000; /* samples, for that time */
 static const double TURN_PER_OVERHEAD = 5;
 static const double PROBE_INTERVAL_S = 0.12;
@@ -47,7 +47,9 @@ static int64_t usual_turn(const aj_mac* mac) {
 static double slowest_rate(const aj_mac* mac, aj_role end) {
     const double first = aj_scheme_rate(aj_hop_advice(mac, end, aj_next_hop(mac, end)).mcs);
     const double second = aj_scheme_rate(aj_hop_advice(mac, AJ_RELAY, aj_other_end(end)).mcs);
-    return (mac->is_relayed ? fmin(first, second) : first) / 8;
+    /* An end that cannot hear the other does not know the second hop. */
+    const bool knows_second = mac->role == AJ_LEADER || mac->advice[AJ_RELAY][AJ_LEADER].is_set;
+    return (mac->is_relayed && knows_second ? fmin(first, second) : first) / 8;
 }
 
 double aj_stream_rate(const aj_mac* mac, aj_role end) {
@@ -163,7 +165,7 @@ static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
 /* When the first burst of the leader's present slot has been heard. It announces this round. */
 static int64_t announced_at(const aj_mac* mac, const aj_slot* own) {
     const int mcs = aj_hop_advice(mac, AJ_LEADER, aj_next_hop(mac, AJ_LEADER)).mcs;
-    const int64_t longest = (int64_t)aj_mcs_max_length(mac->is_calling ? own->mcs : mcs);
+    const int64_t longest = mac->is_calling ? AJ_MAX_MCS_BURST : aj_longest_burst(mcs);
     return aj_earlier(own->end, own->start + longest) + aj_report_delay(mac, own->mcs);
 }
 
@@ -217,6 +219,10 @@ void aj_plan_call(aj_mac* mac, int depth) {
     aj_slot* answer = &slots[AJ_FOLLOWER];
     if (!mac->neighbours[AJ_FOLLOWER].latency && (depth == 1 || depth == 2))
         end = answer->end += depth * depth * aj_seconds(mac, 0.015);
+    /* Calls at a steady pace could fall in step with a pulsed jammer. */
+    if (depth < 2)
+        end = answer->end +=
+            (int64_t)(aj_random_uniform(&mac->tuner.random) * (double)(end - mac->air) / 3);
     /* Each deep burst has a front in its first half. */
     if (depth > 2)
         answer->give_up_at = (answer->start + answer->end) / 2 + aj_report_delay(mac, mcs);
@@ -228,7 +234,7 @@ static void plan_round(aj_mac* mac, size_t ahead) {
     const aj_tuner* tuner = &mac->tuner;
     int64_t start = aj_slots_find(mac, AJ_LEADER) ? mac->leader.planned_until : mac->air;
     /* Rounds of one length could fall in step with a pulsed jammer. */
-    const double scale = 0.85 + 0.15 * aj_random_uniform(&mac->tuner.random);
+    const double scale = 0.75 + 0.25 * aj_random_uniform(&mac->tuner.random);
     aj_slot slots[AJ_ROLES];
     int64_t end = 0;
     for (int quarters = 4;; --quarters) {

@@ -55,12 +55,18 @@ static double cost(const aj_mac* mac, bool is_relayed) {
     return sum;
 }
 
+void aj_route_set(aj_mac* mac, bool is_relayed) {
+    if (mac->is_relayed && !is_relayed && mac->role != AJ_RELAY)
+        aj_arq_reclaim(&mac->arqs[mac->role]);
+    mac->is_relayed = is_relayed;
+}
+
 void aj_route_choose(aj_mac* mac) {
     if (!aj_has_relay(mac))
         return;
     const double ratio = cost(mac, false) / cost(mac, true);
     const bool was_relayed = mac->is_relayed;
-    mac->is_relayed = ratio > (was_relayed ? 1 / HYSTERESIS : HYSTERESIS);
+    aj_route_set(mac, ratio > (was_relayed ? 1 / HYSTERESIS : HYSTERESIS));
     /* The slots of a relay that has gone would be wasted. */
     for (size_t i = 0; was_relayed && !mac->is_relayed && i < mac->slot_count; ++i)
         if (mac->slots[i].owner == AJ_RELAY && mac->slots[i].start > mac->air &&

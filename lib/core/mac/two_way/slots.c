@@ -35,8 +35,8 @@ aj_slot* aj_slots_find(aj_mac* mac, aj_role owner) {
 }
 
 void aj_note_turn(aj_neighbour* neighbour, bool was_heard) {
-    if (!was_heard && neighbour->misses < AJ_MAX_MISSES)
-        ++neighbour->misses;
+    if (!was_heard && neighbour->misses < AJ_MAX_MISSES && ++neighbour->misses <= 2)
+        aj_rate_control_miss(&neighbour->rates);
     neighbour->loss += 0.125 * (!was_heard - neighbour->loss);
 }
 
