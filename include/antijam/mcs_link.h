@@ -41,9 +41,9 @@ AJ_API aj_status aj_mcs_source_set_scheme(aj_source* source, int mcs);
  * `bits`. `on_burst` gets the first frame's number in its header, and the equalised symbols of the
  * whole payload.
  *
- * Of the demodulator's counters, `foreign` counts headers of a later version or with a field out of
- * range, and bursts of a kind that is not one-way. `detections` less `bursts` and `foreign` is the
- * number of damaged headers. */
+ * Of the demodulator's counters, `foreign` counts each copy of a header of a later version or with
+ * a field out of range, and bursts of a kind that is not one-way. `detections` less `bursts` and
+ * `foreign` is the number of damaged headers and false alarms, which cannot be told apart. */
 AJ_API aj_status aj_mcs_destination_create(const aj_mcs_link* link,
                                            const aj_destination_config* config,
                                            aj_destination** destination);

@@ -143,6 +143,24 @@ TEST(an_outage_costs_only_the_packets_that_it_touches_and_is_counted) {
     }
 }
 
+TEST(an_outage_before_a_slower_scheme_is_no_restart) {
+    static link_bench bench;
+    for (int is_keyed = 0; is_keyed < 2; ++is_keyed) {
+        open_link(&bench, AJ_MCS_COUNT - 1, is_keyed);
+        const aj_source_shape shape = aj_source_read_shape(bench.source);
+        for (size_t i = 0; i < 11 * shape.burst_frames; ++i)
+            send(&bench, shape.frame_bytes);
+        carry(&bench, shape.cycle, SIZE_MAX);
+        assert_ok(aj_mcs_source_set_scheme(bench.source, 13));
+        send(&bench, 100);
+        carry(&bench, 0, 0);
+        const aj_destination_counters counters = finish(&bench);
+        assert_int_equal(counters.frames_lost, 10 * shape.burst_frames);
+        assert_int_equal(counters.restarts + counters.uncounted_gaps, 0);
+        close_link(&bench);
+    }
+}
+
 TEST(the_ladder_has_no_gaps) {
     for (int is_keyed = 0; is_keyed < 2; ++is_keyed) {
         aj_mcs_link link = aj_mcs_link_defaults();
@@ -169,4 +187,5 @@ TEST(two_streams_need_two_antennas) {
 RUN_TESTS(cmocka_unit_test(packets_of_any_length_cross_while_the_scheme_changes),
           cmocka_unit_test(small_packets_fill_the_bursts_as_well_as_large_ones),
           cmocka_unit_test(an_outage_costs_only_the_packets_that_it_touches_and_is_counted),
+          cmocka_unit_test(an_outage_before_a_slower_scheme_is_no_restart),
           cmocka_unit_test(the_ladder_has_no_gaps), cmocka_unit_test(two_streams_need_two_antennas))

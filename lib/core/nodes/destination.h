@@ -22,6 +22,8 @@ struct aj_destination {
     uint8_t* blocks;
     int64_t busy_until; /* the latest end of a burst whose header was heard */
     int latest_mcs;
+    size_t cycle;         /* samples for each frame of the latest burst */
+    size_t good_cycle;    /* the same for the latest good frame */
     uint64_t other_kinds; /* bursts of a two-way link */
     uint64_t padding;     /* samples of silence that the destination has added itself */
 };

@@ -13,6 +13,7 @@ static aj_status setup(aj_destination* self, const aj_mcs_link* link,
     AJ_TRY(aj_check_setting("guard", link->guard));
     self->link = *link;
     self->latest_mcs = -1;
+    self->good_cycle = SIZE_MAX;
     self->recipient.config = *config;
     self->recipient.joins_packets = true;
     self->decodings = AJ_TAKE(&self->pool, aj_block_decoding, AJ_MAX_BLOCKS);
@@ -41,15 +42,16 @@ static aj_header frame_header(const aj_destination* self, const aj_mcs_header* b
                        .salt = self->link.key.is_set ? (uint8_t)(counter >> 16) : 0};
 }
 
-/* The window judges gaps by the time that a frame takes, which here depends on the scheme. */
+/* The window judges gaps by the time that a frame takes, which here depends on the scheme.
+ * Frames since the last good one may have had either that one's or this burst's. */
 static void follow_scheme(aj_destination* self, const aj_mcs_event* burst) {
     aj_frame_window* window = &self->window;
     self->link.mcs = self->latest_mcs = burst->header.mcs;
     const aj_mcs_link_shape full = aj_mcs_link_read_shape(&self->link);
     const size_t guard = (size_t)self->link.guard;
-    window->tracks.cycle =
-        (int64_t)aj_min((full.burst_length + guard) / full.frames,
-                        ((size_t)(burst->end - burst->start) + guard) / burst->header.blocks);
+    self->cycle = aj_min((full.burst_length + guard) / full.frames,
+                         ((size_t)(burst->end - burst->start) + guard) / burst->header.blocks);
+    window->tracks.cycle = (int64_t)aj_min(self->cycle, self->good_cycle);
     window->lifetime = (int64_t)(full.burst_length + guard) * self->recipient.config.window;
     window->format = aj_mcs_frame_format(burst->header.block_size, &self->link.key);
 }
@@ -70,8 +72,10 @@ static void take_frame(aj_destination* self, const aj_mcs_event* burst,
         &window->format, block->bytes, &frame->header, &frame->label, frame->bytes);
     if (soft->is_good && frame->label.kind != AJ_KIND_PACKET)
         frame->header.length = (uint16_t)aj_filling_length(window->format.capacity);
-    if (soft->is_good)
+    if (soft->is_good) {
         aj_frame_window_accept(window, frame);
+        self->good_cycle = self->cycle;
+    }
     aj_frame_window_expire(window, INT64_MAX / 2);
 }
 

@@ -256,7 +256,10 @@ static const aj_known_burst* examine(aj_mcs_reader* self, const aj_candidate* ca
     const front_reading front = location.found ? read_front(self, location) : (front_reading){0};
     end_task(self);
     const aj_known_burst* burst = front.verdict == AJ_HEADER_GOOD ? note_burst(self, &front) : NULL;
-    self->counters.detections += burst || (location.found && front.verdict != AJ_HEADER_GOOD);
+    const bool is_false = location.found && front.verdict != AJ_HEADER_GOOD &&
+                          (front.verdict == AJ_HEADER_OTHER_VERSION ||
+                           !lies_within_burst(self, middle, middle, AJ_MCS_DEPTHS));
+    self->counters.detections += burst || is_false;
     self->counters.foreign += front.verdict == AJ_HEADER_OTHER_VERSION;
     self->counters.bursts += burst != NULL;
     return burst;
