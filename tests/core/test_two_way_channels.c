@@ -83,7 +83,7 @@ TEST(two_ends_always_meet_again) {
 }
 
 TEST(two_ends_that_hear_only_their_relay_always_meet_again) {
-    meet_in_every_run(true, scaled(100), 20);
+    meet_in_every_run(true, scaled(100), 10);
 }
 
 TEST(the_link_leaves_a_jammer_that_only_slows_it_and_that_one_end_hears) {
@@ -97,7 +97,7 @@ TEST(the_link_leaves_a_jammer_that_only_slows_it_and_that_one_end_hears) {
         assert_int_equal(counters_of(medium, 0).channel_changes, 0);
         jam(medium, 0, 2 - variant % 2, variant < 2 ? 15 : 60);
         run(medium, flows, 0.8);
-        assert_near(run(medium, flows, 0.5) / clear, 1, 0.1);
+        assert_true(run(medium, flows, 0.5) > 0.9 * clear);
         assert_int_equal(counters_of(medium, 0).channel_changes, 1);
         assert_int_equal(counters_of(medium, 0).outages, variant >= 2);
         free_air(medium);

@@ -129,7 +129,7 @@ static inline void decode_by_table(void* context, aj_block_decoding* blocks, siz
         const double sinr_db = self->heard_db + aj_random_uniform(&self->random) -
                                (scheme->streams > 1 && !is_control ? 9 : 0);
         const double needed_db =
-            is_control ? fmin(scheme->threshold_db - 2, 1) : scheme->threshold_db;
+            is_control ? fmin(scheme->threshold_db - 2.8, -0.6) : scheme->threshold_db;
         float alone[2] = {0};
         float* soft = block->soft ? block->soft : alone;
         if (!is_control)
@@ -281,7 +281,7 @@ static inline void report(air* self, const record* burst, int to, bool is_whole)
         return;
     self->heard = burst;
     self->heard_db = sinr_db_of(self, burst, to);
-    if (self->heard_db < -5.5 - 6 * aj_mcs_of(burst->header.mcs)->depth)
+    if (self->heard_db < -8.4 - 6 * aj_mcs_of(burst->header.mcs)->depth)
         return;
     const aj_mcs_event event = {is_whole ? AJ_HEARD_BURST : AJ_HEARD_HEADER, burst->header,
                                 burst->start - own->born, burst->end - own->born,

@@ -45,7 +45,8 @@ static void join(aj_arq* self, size_t index) {
 static bool can_join(const aj_segment* a, const aj_segment* b) {
     return a->bytes.end == b->bytes.start && a->state == b->state && a->state != AJ_IN_FLIGHT &&
            a->capacity == b->capacity && a->transmissions == b->transmissions &&
-           a->attempts == b->attempts && (!a->capacity || length_of(a) % a->capacity == 0);
+           a->attempts == b->attempts && a->was_sent == b->was_sent &&
+           (!a->capacity || length_of(a) % a->capacity == 0);
 }
 
 bool aj_arq_has_room(const aj_arq* self) {
@@ -87,14 +88,27 @@ const aj_segment* aj_arq_first_due(const aj_arq* self) {
     return NULL;
 }
 
+size_t aj_arq_due_once_heard(const aj_arq* self) {
+    const aj_segment* first = aj_arq_first_due(self);
+    size_t blocks = 0;
+    for (const aj_segment* each = first; each && each < self->segments + self->count; ++each) {
+        if (each->state != AJ_DUE)
+            continue;
+        if (each->attempts != 1 || !each->transmissions || each->capacity != first->capacity)
+            break;
+        blocks += aj_divide_up(length_of(each), each->capacity);
+    }
+    return blocks;
+}
+
 static void cut_anew(aj_arq* self, size_t index, size_t capacity) {
     aj_segment* segment = &self->segments[index];
     while (index + 1 < self->count && segment[1].state == AJ_DUE &&
            segment[1].capacity != capacity && segment[1].bytes.start == segment->bytes.end &&
-           !segment[1].attempts == !segment->attempts)
+           segment[1].was_sent == segment->was_sent)
         join(self, index);
     segment->capacity = (uint16_t)capacity;
-    segment->transmissions = 0;
+    segment->transmissions = segment->attempts = 0;
 }
 
 /* The run that the segment goes into, or NULL if that would be one too many. */
@@ -122,7 +136,7 @@ void aj_arq_take(aj_arq* self, aj_load* load) {
         load->keeps_cuts |= !load->blocks && segment->capacity == load->capacity;
         if (segment->capacity != load->capacity)
             cut_anew(self, i, load->capacity);
-        if (!segment->attempts && !load->continues_relayed)
+        if (!segment->was_sent && !load->continues_relayed)
             segment->transmissions = 0;
         const size_t room = (load->max_blocks - load->blocks) * load->capacity;
         aj_run* run = split(self, i, segment->bytes.start + room) ? run_for(load, segment) : NULL;
@@ -131,7 +145,7 @@ void aj_arq_take(aj_arq* self, aj_load* load) {
         const size_t blocks = aj_divide_up(length_of(segment), load->capacity);
         run->length += (uint32_t)length_of(segment);
         load->blocks += blocks;
-        load->repeated_blocks += segment->attempts ? blocks : 0;
+        load->repeated_blocks += segment->was_sent ? blocks : 0;
         segment->state = AJ_IN_FLIGHT;
         segment->heard_by = NOT_YET;
     }
@@ -140,6 +154,7 @@ void aj_arq_take(aj_arq* self, aj_load* load) {
 uint8_t aj_arq_note_sent(aj_arq* self, int64_t sent_at, int64_t heard_by) {
     for (aj_segment* each = self->segments; each < self->segments + self->count; ++each)
         if (each->heard_by == NOT_YET) {
+            each->was_sent = true;
             each->attempts += each->attempts < UINT8_MAX;
             each->serial = self->serial;
             each->sent_at = sent_at;

@@ -14,7 +14,8 @@ typedef struct {
     uint16_t capacity;     /* of each block, in bytes; 0 until it is first cut */
     uint8_t transmissions; /* in this cut that the receiver may have heard, modulo 4 */
     uint8_t serial;        /* of its latest burst */
-    uint8_t attempts;      /* in any cut, up to 255 */
+    uint8_t attempts;      /* in this cut, heard or not, up to 255 */
+    bool was_sent;
     int64_t sent_at;
     int64_t heard_by; /* an acknowledgement that was made later must cover it */
 } aj_segment;
@@ -35,6 +36,9 @@ void aj_arq_add(aj_arq* arq, aj_range bytes, size_t capacity, unsigned redundanc
 size_t aj_arq_due_bytes(const aj_arq* arq);
 size_t aj_arq_due_segments(const aj_arq* arq);
 const aj_segment* aj_arq_first_due(const aj_arq* arq);
+
+/* The oldest due blocks, as far as they have one size and were heard in their only attempt. */
+size_t aj_arq_due_once_heard(const aj_arq* arq);
 
 /* A burst that is being filled. */
 typedef struct {

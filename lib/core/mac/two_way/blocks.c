@@ -3,10 +3,10 @@
 
 #include "base/numeric.h"
 
-/* So far below its threshold, a block is only kept, since decoding it would waste time. Further
- * below, its soft bits are worth too little to count as a transmission. */
-static const double HOPELESS_DB = -7;
-static const double WORTHLESS_DB = -12;
+/* With so small a share of its information, a block is only kept, since decoding it would waste
+ * time. With less still, its soft bits are worth too little to count as a transmission. */
+static const double HOPELESS_SHARE = 0.55;
+static const double WORTHLESS_SHARE = 0.15;
 /* Soft bits that have not helped by then may be wrong, as a jammer can make them. */
 enum { DOUBTED_TRANSMISSIONS = 2, MAX_TRANSMISSIONS = 16 };
 
@@ -78,13 +78,12 @@ static void run_decoder(aj_mac* mac, aj_block_decoding* jobs, wanted_block** own
 }
 
 /* Most blocks decode at once, so a buffer is filled only after a failure. */
-static void decode(aj_mac* mac, aj_role sender, wanted_block* blocks, size_t count,
-                   double margin_db) {
+static void decode(aj_mac* mac, aj_role sender, wanted_block* blocks, size_t count, double share) {
     aj_block_decoding jobs[AJ_MAX_BLOCKS];
     wanted_block* owners[AJ_MAX_BLOCKS];
     size_t used = 0;
     for (wanted_block* block = blocks; block < blocks + count; ++block)
-        if (block->soft || !(margin_db < HOPELESS_DB)) {
+        if (block->soft || !(share < HOPELESS_SHARE)) {
             jobs[used] = (aj_block_decoding){block->index, block->redundancy_version,
                                              block->soft ? block->soft->llrs : NULL,
                                              .bytes = mac->heard_blocks[used]};
@@ -99,13 +98,15 @@ static void decode(aj_mac* mac, aj_role sender, wanted_block* blocks, size_t cou
         block->soft = aj_harq_pool_find(&mac->soft, &block->name);
         aj_block_decoding job = {block->index, .redundancy_version = block->redundancy_version};
         if (block->soft) {
-            if (block->soft->transmissions++ >= DOUBTED_TRANSMISSIONS && margin_db > 0)
+            if (block->soft->transmissions++ >= DOUBTED_TRANSMISSIONS && share > 1)
                 job.bytes = mac->heard_blocks[used];
         } else if ((block->soft = aj_harq_pool_reserve(&mac->soft, &block->name))) {
             job.soft = block->soft->llrs;
         }
-        if (block->soft)
+        if (block->soft) {
             block->soft->sender = sender;
+            block->soft->share += share;
+        }
         jobs[used] = job;
         owners[used] = block;
         used += job.bytes || job.soft;
@@ -121,6 +122,15 @@ static void free_soft_blocks(aj_mac* mac) {
             each->transmissions = 0;
 }
 
+double aj_least_share(const aj_mac* mac, aj_role sender) {
+    double least = INFINITY;
+    for (const aj_soft_block* each = mac->soft.blocks; each < mac->soft.blocks + mac->soft.count;
+         ++each)
+        if (each->transmissions && each->sender == sender && each->share > WORTHLESS_SHARE)
+            least = fmin(least, each->share);
+    return isfinite(least) ? least : 0;
+}
+
 static void note_serial(aj_neighbour* sender, uint8_t serial, bool is_worth_keeping) {
     const uint8_t step = (uint8_t)(serial - sender->serial);
     sender->serials_heard =
@@ -133,14 +143,15 @@ static void note_serial(aj_neighbour* sender, uint8_t serial, bool is_worth_keep
 int aj_hear_blocks(aj_mac* mac, aj_role sender, aj_role stream, const aj_mcs_event* burst,
                    const aj_control* control, const aj_rate_sample* sample) {
     wanted_block blocks[AJ_MAX_BLOCKS + 1];
-    const double margin_db = aj_mcs_margin_db(&burst->channel, burst->header.mcs);
-    note_serial(&mac->neighbours[sender], control->serial, margin_db > WORTHLESS_DB);
-    free_soft_blocks(mac);
+    const int mcs = burst->header.mcs;
+    const double share = aj_information_share(mcs, aj_mcs_margin_db(&burst->channel, mcs));
+    note_serial(&mac->neighbours[sender], control->serial, share > WORTHLESS_SHARE);
     const size_t count = list_blocks(mac, stream, &burst->header, control, blocks);
     for (wanted_block* block = blocks; block < blocks + count; ++block)
         block->is_first = sample->known_share > 0 ? block->soft && block->soft->sender != sender
                                                   : !block->soft && block->redundancy_version == 0;
-    decode(mac, sender, blocks, count, margin_db);
+    decode(mac, sender, blocks, count, share);
+    free_soft_blocks(mac);
 
     size_t decoded = 0, first = 0, first_decoded = 0;
     for (const wanted_block* block = blocks; block < blocks + count; ++block) {
@@ -148,8 +159,7 @@ int aj_hear_blocks(aj_mac* mac, aj_role sender, aj_role stream, const aj_mcs_eve
         first += block->is_first;
         first_decoded += block->is_first && block->is_decoded;
     }
-    aj_rate_control_learn(&mac->neighbours[sender].rates, sample, burst->header.mcs, first,
-                          first_decoded);
+    aj_rate_control_learn(&mac->neighbours[sender].rates, sample, mcs, first, first_decoded);
     mac->counters.blocks_decoded += decoded;
     /* What an end overhears on its way to the relay is not expected to decode. */
     if (mac->is_relayed == (sender == AJ_RELAY || mac->role == AJ_RELAY))

@@ -14,7 +14,7 @@ enum { THOROUGH_DWELL = 12 };
 /* How long a listener stays on each channel, pass by pass, in sweeps of depth 0. */
 static const uint8_t DWELLS[] = {3, 3, THOROUGH_DWELL, 3, 3, 40, 3, 3, 130};
 static const double LOUD = 10; /* times the quietest channel's interference */
-enum { SURVEY_SAMPLES = 24000, SETTLING_SAMPLES = 8000 };
+enum { SHALLOW_CALLS = 8, SCAN_CALLS = 5, SURVEY_SAMPLES = 24000, SETTLING_SAMPLES = 8000 };
 
 uint64_t aj_tuner_random(aj_tuner* self) {
     return self->is_keyed ? aj_unpredictable_number() : aj_random_next(&self->random);
@@ -65,7 +65,8 @@ void aj_caller_advance(aj_caller* self, aj_tuner* tuner, int64_t time) {
     if (self->repeats > 0) {
         --self->repeats;
     } else if (tuner->count == 1 || time < self->stay_until) {
-        self->depth = CALL_DEPTHS[self->calls++ % AJ_COUNT(CALL_DEPTHS)];
+        self->depth =
+            CALL_DEPTHS[self->calls++ % (self->is_shallow ? SHALLOW_CALLS : AJ_COUNT(CALL_DEPTHS))];
     } else {
         self->has_stayed = self->has_stayed && tuner->order[self->position] == tuner->current;
         self->depth = SWEEP_DEPTHS[self->sweeps % AJ_COUNT(SWEEP_DEPTHS)];
@@ -75,25 +76,30 @@ void aj_caller_advance(aj_caller* self, aj_tuner* tuner, int64_t time) {
     }
 }
 
-/* The follower may hear only the relay, so the leader stays with it until the follower may have
- * come by. It does so at random, or else it would never find a follower that hears only itself. */
-void aj_caller_note_relay(aj_caller* self, aj_tuner* tuner, int64_t time, bool is_new) {
-    if (is_new)
-        self->repeats = 3;
-    if (self->has_stayed || time < self->stay_until)
-        return;
-    self->has_stayed = true;
-    self->calls = 0;
-    if (aj_tuner_random(tuner) % 2)
-        self->stay_until =
-            time + (int64_t)(aj_tuner_random(tuner) % (uint64_t)(tuner->count * tuner->second / 4));
+static int64_t sweep_time(const aj_tuner* tuner, int calls, int64_t latency) {
+    return tuner->count * (tuner->gap + calls * call_time(0, latency));
 }
 
-static double quietest(const aj_listener* self, const aj_tuner* tuner) {
+/* The follower may hear only the relay, so the leader stays with the relay until the follower has
+ * had time for a dwell and a scan. */
+void aj_caller_note_relay(aj_caller* self, aj_tuner* tuner, int64_t time, int64_t latency,
+                          bool is_new) {
+    if (is_new)
+        self->repeats = 3;
+    if (self->has_stayed || time < self->stay_until || tuner->count == 1)
+        return;
+    self->has_stayed = true;
+    self->is_shallow = aj_tuner_random(tuner) % 4;
+    self->calls = 0;
+    self->stay_until = time + (DWELLS[0] + 1) * sweep_time(tuner, 1, latency) +
+                       sweep_time(tuner, SCAN_CALLS, latency);
+}
+
+static bool is_loud(const aj_listener* self, const aj_tuner* tuner, int channel) {
     double least = INFINITY;
     for (int i = 0; i < tuner->count; ++i)
         least = fmin(least, self->levels[i]);
-    return least;
+    return self->levels[channel] > LOUD * least;
 }
 
 static void survey(aj_listener* self, aj_tuner* tuner, int64_t time, int64_t latency) {
@@ -108,9 +114,22 @@ static bool dwell(aj_listener* self, aj_tuner* tuner, int64_t time, int64_t late
     const int sweeps = DWELLS[self->pass % AJ_COUNT(DWELLS)];
     while (self->position < tuner->count) {
         const int channel = tuner->order[self->position++];
-        if (sweeps == THOROUGH_DWELL || self->levels[channel] <= LOUD * quietest(self, tuner)) {
+        if (sweeps == THOROUGH_DWELL || !is_loud(self, tuner, channel)) {
             aj_tuner_tune(tuner, channel);
-            self->leave_at = time + sweeps * tuner->count * (tuner->gap + call_time(0, latency));
+            self->leave_at = time + sweeps * sweep_time(tuner, 1, latency);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* False once it has been on every channel that is not loud. */
+static bool scan(aj_listener* self, aj_tuner* tuner, int64_t time, int64_t latency) {
+    while (self->scanned < tuner->count) {
+        const int channel = tuner->order[self->scanned++];
+        if (!is_loud(self, tuner, channel)) {
+            aj_tuner_tune(tuner, channel);
+            self->leave_at = time + sweep_time(tuner, SCAN_CALLS, latency) / tuner->count;
             return true;
         }
     }
@@ -131,6 +150,14 @@ void aj_listener_poll(aj_listener* self, aj_tuner* tuner, int64_t time, int64_t 
     if (self->stage == AJ_SURVEYING && self->position == tuner->count) {
         self->stage = AJ_DWELLING;
         self->position = 0;
+    } else if (self->stage == AJ_DWELLING && self->scans) {
+        self->stage = AJ_SCANNING;
+        self->scanned = 0;
+    }
+    if (self->stage == AJ_SCANNING) {
+        if (scan(self, tuner, time, latency))
+            return;
+        self->stage = AJ_DWELLING;
     }
     if (self->stage == AJ_DWELLING && dwell(self, tuner, time, latency))
         return;

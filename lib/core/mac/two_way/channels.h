@@ -37,6 +37,7 @@ typedef struct {
     int depth;
     int repeats;        /* of that depth, for a handshake that is under way */
     int64_t stay_until; /* on this channel */
+    bool is_shallow;    /* it calls only at depths 0 and 1 meanwhile */
     bool has_stayed;    /* with the relay, since the sweep last moved on */
 } aj_caller;
 
@@ -45,11 +46,14 @@ void aj_caller_begin(aj_caller* caller, aj_tuner* tuner, int64_t time, int64_t t
 
 /* Sets the next call's depth, and retunes if it goes on another channel. */
 void aj_caller_advance(aj_caller* caller, aj_tuner* tuner, int64_t time);
-void aj_caller_note_relay(aj_caller* caller, aj_tuner* tuner, int64_t time, bool is_new);
+void aj_caller_note_relay(aj_caller* caller, aj_tuner* tuner, int64_t time, int64_t latency,
+                          bool is_new);
 
 /* The search of the follower and the relay. */
 typedef struct {
-    enum { AJ_SETTLED, AJ_FALLING_BACK, AJ_SURVEYING, AJ_DWELLING } stage;
+    enum { AJ_SETTLED, AJ_FALLING_BACK, AJ_SURVEYING, AJ_DWELLING, AJ_SCANNING } stage;
+    bool scans; /* between dwells, for a leader that stays with the relay */
+    int scanned;
     int64_t leave_at;
     bool is_held; /* it has stayed once for a burst that is not yet proven */
     unsigned pass;

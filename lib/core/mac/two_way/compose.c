@@ -44,19 +44,22 @@ static bool fit_blocks(const aj_mac* mac, job* self) {
     const aj_role stream = aj_other_end(self->destination);
     const size_t backlog = aj_backlog(mac, stream);
     const aj_segment* due = aj_arq_first_due(&mac->arqs[stream]);
-    const int64_t parts = (self->budget - 1) / aj_longest_burst(self->header.mcs) + 1;
+    const int64_t longest = aj_longest_burst(self->header.mcs);
+    const int64_t parts = aj_later((self->budget + longest * 7 / 8) / longest, 1);
+    const int64_t budget =
+        aj_earlier(self->budget / parts, (int64_t)aj_mcs_max_length(self->header.mcs));
     aj_mcs_header header = self->header;
     double best = 0;
     for (header.block_size = 0; header.block_size < AJ_BLOCK_SIZES; ++header.block_size) {
         const size_t capacity = aj_block_capacity(mac, header.block_size);
         const size_t wanted = aj_divide_up(backlog, capacity) + self->draft.control.run_count - 1;
-        header.blocks = blocks_that_fit(header, wanted, self->budget / parts);
+        header.blocks = blocks_that_fit(header, wanted, budget);
         if (!header.blocks)
             continue;
         const double bytes = (double)aj_min(backlog, header.blocks * capacity);
         const bool carries_all = bytes >= (double)backlog;
         const bool keeps_cut = due && due->capacity == capacity && due->transmissions;
-        const int64_t time = carries_all ? length_of(&header) : self->budget / parts;
+        const int64_t time = carries_all ? length_of(&header) : budget;
         const double score = bytes / (double)time * SIZE_WORTH[header.block_size] *
                              (keeps_cut ? SOFT_BITS_WORTH : 1) *
                              (!carries_all && header.block_size == aj_mcs_of(header.mcs)->block_size
@@ -68,6 +71,34 @@ static bool fit_blocks(const aj_mac* mac, job* self) {
         }
     }
     return best > 0;
+}
+
+/* Blocks that nearly decoded need only a little more parity. They get a short burst in a faster
+ * scheme, if that saves more than the burst's own overhead. */
+static bool fit_increments(const aj_mac* mac, job* self) {
+    const aj_arq* arq = &mac->arqs[aj_other_end(self->destination)];
+    const size_t blocks = aj_arq_due_once_heard(arq);
+    if (!blocks || self->advice.repeat_mcs <= self->advice.mcs ||
+        self->advice.repeat_mcs >= mac->schemes)
+        return false;
+    const size_t capacity = aj_arq_first_due(arq)->capacity;
+    const double saved =
+        8.0 * (double)(blocks * capacity) *
+        (1 / aj_scheme_rate(self->advice.mcs) - 1 / aj_scheme_rate(self->advice.repeat_mcs));
+    const int control_size = aj_envelope_size(&mac->credentials, &self->draft);
+    if (control_size > AJ_MAX_CONTROL_SIZE ||
+        saved < 1.3 * (double)aj_control_time(self->advice.mcs, control_size))
+        return false;
+    aj_mcs_header header = self->header;
+    header.mcs = self->advice.repeat_mcs;
+    header.has_dense_pilots = self->advice.wants_dense_pilots;
+    header.control = (uint8_t)(control_size + 1);
+    while (aj_block_capacity(mac, header.block_size) < capacity)
+        ++header.block_size;
+    header.blocks = blocks_that_fit(header, blocks, self->budget);
+    if (header.blocks)
+        self->header = header;
+    return header.blocks;
 }
 
 /* Tries one scheme, with less and less in the control block. */
@@ -92,6 +123,8 @@ static bool fit(const aj_mac* mac, job* self, int mcs, bool has_data) {
 
 /* The slot was planned by older advice, so a burst may have to go faster than is now advised. */
 static bool fit_any(const aj_mac* mac, job* self) {
+    if (self->draft.control.run_count && fit_increments(mac, self))
+        return true;
     const int data_mcs = (int)aj_earlier(self->advice.mcs, mac->schemes - 1);
     for (int mcs = data_mcs;
          self->draft.control.run_count && mcs <= aj_later(data_mcs, DEEPEST_DATA_MCS + 1); ++mcs)
@@ -134,7 +167,7 @@ static void load_blocks(aj_mac* mac, job* self) {
                 self->header.block_size,
                 {run.offset + done, run.offset + aj_min(done + load.capacity, run.length)}};
             aj_block_seal(mac, &name, mac->sent_blocks[count]);
-            mac->burst.blocks[count] =
+            mac->outgoing.blocks[count] =
                 (aj_code_block){mac->sent_blocks[count], run.redundancy_version};
         }
     }
@@ -214,7 +247,8 @@ static void end_slot(aj_mac* mac, aj_slot* slot) {
 /* All later packets wait for the oldest bytes, so these should not fail a third time. */
 static bool is_stuck(const aj_mac* mac, aj_role stream) {
     const aj_segment* due = aj_arq_first_due(&mac->arqs[stream]);
-    return due && due->attempts >= 2;
+    return due && due->attempts >= 2 &&
+           due->bytes.start == mac->arqs[stream].segments[0].bytes.start;
 }
 
 static job job_for(const aj_mac* mac, const aj_slot* slot) {
@@ -229,7 +263,8 @@ static job job_for(const aj_mac* mac, const aj_slot* slot) {
     self.advice = mac->advice[mac->role][hop];
     if (is_blind || !self.advice.is_set)
         self.advice = (aj_advice){.mcs = slot->mcs, .control_mcs = slot->mcs};
-    else if (self.destination != AJ_RELAY && is_stuck(mac, aj_other_end(self.destination)))
+    else if (self.destination != AJ_RELAY && !aj_mcs_of(self.advice.mcs)->depth &&
+             is_stuck(mac, aj_other_end(self.destination)))
         self.advice.mcs = safer_mcs(self.advice.mcs, 2);
     self.draft = aj_draft(mac, slot, self.destination);
     /* Bursts that a third node should hear go at full power. */
@@ -258,9 +293,9 @@ static void finish(aj_mac* mac, job* self) {
         mac->status.tx_mcs = (int)aj_earlier(self->advice.mcs, mac->schemes - 1);
     }
     aj_envelope_seal(&mac->credentials, &self->draft, mac->air, &self->header, mac->control_block);
-    mac->burst.header = self->header;
-    mac->burst.control = mac->control_block;
-    mac->status.power_db = mac->burst.power_db = 0.0 - 2 * self->draft.attenuation;
+    mac->outgoing.header = self->header;
+    mac->outgoing.control = mac->control_block;
+    mac->status.power_db = mac->outgoing.power_db = 0.0 - 2 * self->draft.attenuation;
     mac->busy_until = end + AJ_BURST_GAP;
     ++mac->counters.bursts_sent;
     mac->counters.samples_sent += (uint64_t)(end - mac->air);
@@ -283,7 +318,7 @@ const aj_mac_burst* aj_compose(aj_mac* mac, aj_slot* slot) {
                 make_safer(&self);
             else
                 is_last = self.budget - length_of(&self.header) <
-                          2 * aj_air_time(&self.advice, self.header.control - 1, 1);
+                          aj_air_time(&self.advice, self.header.control - 1, 1) * 3 / 2;
         }
         self.draft.control.ends_slot = is_last && !slot->turn_at;
         finish(mac, &self);
@@ -292,5 +327,5 @@ const aj_mac_burst* aj_compose(aj_mac* mac, aj_slot* slot) {
         slot->turn_at = 0;
     else if (is_last)
         end_slot(mac, slot);
-    return has_burst ? &mac->burst : NULL;
+    return has_burst ? &mac->outgoing : NULL;
 }

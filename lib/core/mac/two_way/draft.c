@@ -5,6 +5,7 @@
 
 /* While the relay is in use, the leader looks for a direct path in one turn of so many. */
 enum { DIRECT_HELLO_TURNS = 8 };
+static const double EXPECTED_TURNS = 1.25;
 
 size_t aj_backlog(const aj_mac* mac, aj_role stream) {
     const size_t due = aj_arq_due_bytes(&mac->arqs[stream]);
@@ -15,11 +16,12 @@ size_t aj_backlog(const aj_mac* mac, aj_role stream) {
     return due + aj_outbox_sendable(&mac->outbox);
 }
 
-static bool has_slot_for(const aj_mac* mac, aj_role owner) {
-    for (size_t i = 0; i < mac->slot_count; ++i)
-        if (mac->slots[i].owner == owner)
-            return true;
-    return false;
+/* What an end will probably be given to send before its next turn. A sender such as TCP fills the
+ * queue only as its packets are answered, so the backlog alone says too little. */
+double aj_expected_bytes(const aj_mac* mac) {
+    if (!mac->outbox.packets || mac->outbox.is_held_back || !aj_session_is_agreed(mac))
+        return 0;
+    return EXPECTED_TURNS * mac->offered * (double)aj_turn_length(mac, mac->role);
 }
 
 /* Whether to greet a node that has not been heard of late, and may not know us. */
@@ -29,7 +31,7 @@ static bool is_seeking(const aj_mac* mac) {
                !mac->is_heard[AJ_RELAY][AJ_FOLLOWER];
     if (mac->role == AJ_FOLLOWER)
         return false;
-    return mac->is_calling || (has_slot_for(mac, AJ_RELAY) && mac->neighbours[AJ_RELAY].misses) ||
+    return mac->is_calling || (aj_slots_has(mac, AJ_RELAY) && mac->neighbours[AJ_RELAY].misses) ||
            (mac->is_relayed && !aj_hears(mac, AJ_FOLLOWER) && mac->turns % DIRECT_HELLO_TURNS == 0);
 }
 
@@ -59,7 +61,8 @@ static aj_demand demand_of(const aj_mac* mac) {
                         .next_channel = (uint8_t)mac->tuner.next};
     for (aj_role stream = AJ_LEADER; stream <= AJ_FOLLOWER; ++stream)
         if (stream == mac->role || mac->role == AJ_RELAY)
-            demand.backlog[stream] = aj_log_code((double)aj_backlog(mac, stream));
+            demand.backlog[stream] =
+                aj_log_code(fmax((double)aj_backlog(mac, stream), aj_expected_bytes(mac)));
     return demand;
 }
 
@@ -142,7 +145,7 @@ bool aj_draft_trim(aj_envelope* draft) {
 
 /* The slower the scheme, the less is worth saying. */
 int aj_wanted_control_size(const aj_mac* mac, const aj_envelope* draft, int mcs) {
-    const int limit = aj_mcs_of(mcs)->depth ? 1 + mac->config.key.is_set
+    const int limit = aj_mcs_of(mcs)->depth ? (aj_mcs_of(mcs)->depth < 3) + mac->config.key.is_set
                       : mcs < 16            ? 3
                                             : AJ_MAX_CONTROL_SIZE;
     aj_envelope trimmed = *draft;

@@ -35,7 +35,9 @@ static void take_grants(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
         aj_slot slot = slot_of(mac, &schedule->grants[i], burst, schedule->is_call);
         if (schedule->is_call && slot.owner == AJ_FOLLOWER && mac->role == AJ_FOLLOWER)
             slot.mcs = answer_mcs(mac, &mac->neighbours[sender].rates.advice, slot.mcs);
-        aj_slots_add(mac, slot);
+        /* A grant that is announced again may come after its slot has been used. */
+        if (slot.owner != mac->role || slot.start >= mac->busy_until - AJ_BURST_GAP - AJ_TICK)
+            aj_slots_add(mac, slot);
     }
 }
 

@@ -49,6 +49,7 @@ aj_soft_block* aj_harq_pool_reserve(aj_harq_pool* self, const aj_block_name* nam
     if (chosen) {
         chosen->name = *name;
         chosen->transmissions = 1;
+        chosen->share = 0;
         memset(chosen->llrs, 0, aj_soft_length(aj_block_bits(name->size)) * sizeof(float));
     }
     return chosen;

@@ -16,6 +16,7 @@ typedef struct {
     aj_block_name name;
     unsigned transmissions; /* 0 for a free buffer */
     aj_role sender;         /* of the latest */
+    double share;           /* of the information that decoding needs */
     float* llrs;
 } aj_soft_block;
 

@@ -15,10 +15,12 @@ static aj_role role_of(const aj_mac* mac, int address) {
 static aj_rate_sample sample_of(const aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
                                 const aj_envelope* envelope) {
     return (aj_rate_sample){
-        burst->channel, envelope->attenuation,
+        burst->channel,
+        envelope->attenuation,
         aj_mcs_count(1 + envelope->control.has_two_antennas, mac->config.receiver.rx_antennas),
         aj_known_share(mac, sender),
-        envelope->control.schedule.is_call || (mac->role == AJ_LEADER && mac->is_calling)};
+        envelope->control.schedule.is_call || (mac->role == AJ_LEADER && mac->is_calling),
+        (double)(burst->end - burst->start) / mac->config.sample_rate};
 }
 
 static void hear_unproven(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
@@ -87,6 +89,7 @@ static int hear_accepted(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
     const aj_rate_sample sample = sample_of(mac, sender, burst, envelope);
     const int decoded = hear_streams(mac, sender, burst, control, &sample);
     aj_rate_control_update(&other->rates, &sample);
+    aj_rate_control_plan_repeats(&other->rates, aj_least_share(mac, sender));
     other->rates.advice.is_reliable = other->loss < RELIABLE_LOSS;
     if (mac->role == AJ_LEADER)
         aj_leader_hear(mac, sender, burst, control, is_new);

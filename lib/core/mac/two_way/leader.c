@@ -160,7 +160,7 @@ void aj_leader_hear(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
         if (is_new)
             self->eager_probes = EAGER_PROBES;
         if (mac->is_calling)
-            aj_caller_note_relay(&self->caller, &mac->tuner, mac->air, is_new);
+            aj_caller_note_relay(&self->caller, &mac->tuner, mac->air, mac->air - mac->now, is_new);
         if (report->is_set && (follower->misses || !follower->demand.is_set)) {
             follower->demand = report->demand;
             follower->latency = aj_log_value(report->latency);

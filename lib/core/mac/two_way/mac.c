@@ -6,7 +6,7 @@
 static const double GOODPUT_S = 0.25; /* the time constant of the goodput's average */
 static const double RETUNE_SLACK_S =
     0.002; /* for the call of work() in which a retune is decided */
-enum { MIN_RETUNE_SLACK = 4096 + 2 * AJ_TICK, METERING_STEPS = 8 };
+enum { MIN_RETUNE_SLACK = 4096 + 2 * AJ_TICK, METERING_STEPS = 16, OFFERED_TURNS = 3 };
 
 static void assign_roles(aj_mac* mac, const aj_transceiver_config* config) {
     const bool is_relay = config->relay_for[0] != AJ_NO_ADDRESS;
@@ -32,6 +32,7 @@ static void init_tuner(aj_mac* mac, const aj_transceiver_config* config) {
     /* Nodes that start together meet on the first channel, as if they had fallen back to it. */
     const int64_t latency = aj_seconds(mac, config->latency_s);
     aj_caller_begin(&mac->leader.caller, tuner, 0, 0, latency);
+    mac->follower.listener.scans = mac->role == AJ_FOLLOWER && aj_has_relay(mac);
     mac->follower.listener.leave_at = mac->leader.caller.stay_until;
 }
 
@@ -75,6 +76,13 @@ static void meter(aj_mac* mac) {
     const double arrived = (double)(mac->bytes_arrived - mac->metered.arrived);
     mac->status.tx_goodput_bps += weight * (8 * sent / elapsed_s - mac->status.tx_goodput_bps);
     mac->status.rx_goodput_bps += weight * (8 * arrived / elapsed_s - mac->status.rx_goodput_bps);
+    const double elapsed = (double)(mac->now - mac->metered.time);
+    const double pushed = (double)(mac->outbox.pushed_bytes - mac->metered.pushed);
+    if (mac->role != AJ_RELAY)
+        mac->offered +=
+            (1 - exp(-elapsed / (OFFERED_TURNS * (double)aj_turn_length(mac, mac->role)))) *
+            (pushed / elapsed - mac->offered);
+    mac->metered.pushed = mac->outbox.pushed_bytes;
     mac->metered.time = mac->now;
     mac->metered.acknowledged = mac->counters.bytes_acknowledged;
     mac->metered.arrived = mac->bytes_arrived;

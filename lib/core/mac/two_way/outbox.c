@@ -26,6 +26,7 @@ void aj_outbox_push(aj_outbox* self, const uint8_t* bytes, size_t length, int64_
     self->tail += sizeof(label) + length;
     self->waiting_bytes += length + 1;
     self->packet_bytes += length;
+    self->pushed_bytes += length;
     ++self->packets;
     ++self->counters->packets_queued;
 }

@@ -16,6 +16,7 @@ typedef struct {
     size_t waiting_bytes; /* in the queue, each packet with a byte for its length */
     uint64_t packets;     /* in the queue and the stream */
     uint64_t packet_bytes;
+    uint64_t pushed_bytes; /* ever */
 
     aj_byte_ring stream;
     size_t window;

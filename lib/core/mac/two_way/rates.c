@@ -1,20 +1,25 @@
 #include "mac/two_way/rates.h"
 
 #include "base/numeric.h"
-#include "ofdm/burst/mcs_plan.h"
 
 #include <string.h>
 
+/* A pair of OFDM symbols. These only serve estimates; a burst's length is the format's to say. */
+enum { PAIR_SAMPLES = 296, PAIR_CELLS = 208 };
 /* A control block gains nothing from a scheme faster than this one. */
 enum { FASTEST_CONTROL_MCS = 18 };
 
-static const double HEADER_THRESHOLD_DB = -5.5; /* at depth 0 */
+static const double HEADER_THRESHOLD_DB = -8.4; /* at depth 0; these four were measured */
 static const double DEPTH_GAIN_DB = 6;
-static const double CONTROL_GAIN_DB = 2; /* over the scheme's own blocks, which are longer */
-static const double STRONGEST_CONTROL_THRESHOLD_DB = 0.7;
+static const double CONTROL_GAIN_DB = 2.8; /* over the scheme's own blocks, which are longer */
+static const double STRONGEST_CONTROL_THRESHOLD_DB = -0.6;
 static const double SPARE_DB = 6; /* that the fastest scheme keeps when the power is lowered */
-static const double REPEAT_CREDIT = 0.35;    /* of a block that needs two transmissions */
+static const double DELAY_PENALTY = 0.85;    /* on the worth of a block that must be repeated */
+static const double UNHEARD_PENALTY = 0.7;   /* since its grants are lost with it */
+static const double MAX_SHARE = 0.7;         /* that a block which failed is taken to have */
+static const double REPEAT_DEVIATIONS = 1.3; /* of the SINR, that a repeat has in hand */
 static const double WEIGHTS[] = {0.07, 0.5}; /* of a new burst, in the slow and the fast average */
+static const double MAX_WEIGHT = 0.3;        /* a long burst weighs as its share of a second */
 static const double MAX_PILOT_TURN = 0.9;    /* radians from one pair of pilots to the next */
 
 static double bits_per_cell(const aj_mcs* scheme) {
@@ -25,20 +30,22 @@ static double bits_per_cell(const aj_mcs* scheme) {
 /* Without the fronts. */
 static double payload_rate(const aj_mcs* scheme, bool has_dense_pilots) {
     const double interval = scheme->pilot_interval >> has_dense_pilots;
-    return bits_per_cell(scheme) * scheme->streams * AJ_ROW_CELLS / AJ_MCS_PAIR * interval /
+    return bits_per_cell(scheme) * scheme->streams * PAIR_CELLS / PAIR_SAMPLES * interval /
            (interval + 1);
 }
 
 double aj_scheme_rate(int mcs) {
     const aj_mcs* scheme = aj_mcs_of(mcs);
-    return payload_rate(scheme, false) * (scheme->depth ? 0.8 : 0.93);
+    const double overhead =
+        scheme->depth ? (double)aj_control_time(mcs, 0) / (double)aj_mcs_max_length(mcs) : 0;
+    return payload_rate(scheme, false) * fmax(0.93 - 1.1 * overhead, 0.02);
 }
 
 int aj_call_mcs(int depth) {
     int mcs = 0;
     while (aj_mcs_of(mcs)->depth > depth)
         ++mcs;
-    /* In the slowest scheme of a depth, a control block is far stronger than its header. */
+    /* The slowest scheme of a depth would be a quarter longer, and gain little. */
     return depth ? mcs + 1 : mcs;
 }
 
@@ -58,11 +65,12 @@ int64_t aj_air_time(const aj_advice* advice, int control_size, double bytes) {
     if (bytes <= 0)
         return alone;
     /* Seals, and a last block that is partly empty. */
-    const double padded = 1.03 * bytes + fmin(bytes, 750) + 48;
+    const double padded =
+        1.03 * bytes + fmin(bytes * (aj_mcs_of(advice->mcs)->depth ? 0.05 : 1), 750) + 48;
     const double payload =
         8 * padded / payload_rate(aj_mcs_of(advice->mcs), advice->wants_dense_pilots);
     const int64_t time = aj_control_time(advice->mcs, control_size) + (int64_t)(1.04 * payload) +
-                         2 * (int64_t)AJ_MCS_PAIR * aj_mcs_of(advice->mcs)->spreading;
+                         2 * (int64_t)PAIR_SAMPLES * aj_mcs_of(advice->mcs)->spreading;
     return time > alone ? time : alone;
 }
 
@@ -83,6 +91,18 @@ static double success_at(double margin_db, double width_db) {
 static double gain_db(const aj_mcs* scheme, double share) {
     const double bits = bits_per_cell(scheme);
     return aj_to_db((exp2(bits) - 1) / (exp2(bits * (1 - share)) - 1));
+}
+
+double aj_information_share(int mcs, double margin_db) {
+    const double bits = bits_per_cell(aj_mcs_of(mcs));
+    return log2(1 + (exp2(bits) - 1) * aj_from_db(margin_db)) / bits;
+}
+
+/* Against a block that needs no repeat. A repeat is shorter the less is missing. */
+static double worth_after_repeat(double share) {
+    share = fmin(share, 1);
+    const double time = fmax(1 + fmax(1.7 * (1 - share) + 0.1, 0.45), 1.15 / (share + 1e-9));
+    return DELAY_PENALTY * sqrt(share) / time;
 }
 
 static double margin_db(const aj_rate_control* self, const aj_rate_sample* sample, int mcs) {
@@ -107,10 +127,10 @@ static double throughput(const aj_rate_control* self, const aj_rate_sample* samp
     const double margin = margin_db(self, sample, mcs) + 2 * sample->attenuation - caution_db;
     const double width = 0.4 + caution_db / 3;
     const double first = success_at(margin + gain_db(scheme, sample->known_share), width);
-    const double second =
-        success_at(margin + gain_db(scheme, (1 + sample->known_share) / 2), width);
-    return aj_scheme_rate(mcs) * (first + REPEAT_CREDIT * (second - first)) *
-           success_at(control_margin_db(sample, scheme) - caution_db, width);
+    const double share = aj_information_share(mcs, margin) / (1 - sample->known_share);
+    const double heard = success_at(control_margin_db(sample, scheme) - caution_db - 0.5, width);
+    return aj_scheme_rate(mcs) * (heard * (first + (1 - first) * worth_after_repeat(share)) -
+                                  (1 - heard) * UNHEARD_PENALTY);
 }
 
 /* Returns the least weight of this burst in any average. After a jump, the past counts for nothing.
@@ -126,10 +146,10 @@ static double follow_level(aj_rate_control* self, const aj_rate_sample* sample) 
         self->variance +=
             fmax(WEIGHTS[0], 1.0 / (self->bursts + 2)) * (change * change - self->variance);
         /* The bursts that were not heard were probably no better than this one. */
-        if (sample->follows_silence && change < -deviation)
-            self->bursts = (unsigned)aj_min(self->bursts, 2);
+        if (sample->follows_silence && change < -fmin(deviation, 2))
+            self->bursts = (unsigned)aj_min(self->bursts, change < -4 ? 0 : 2);
     }
-    const double weight = 1.0 / ++self->bursts;
+    const double weight = fmax(1.0 / ++self->bursts, fmin(sample->seconds, MAX_WEIGHT));
     self->bursts = (unsigned)aj_min(self->bursts, 1000);
     self->mean_db += fmax(weight, WEIGHTS[0]) * change;
     return weight;
@@ -147,16 +167,28 @@ static void update_average(aj_rate_average* self, const float* throughputs, int 
     }
 }
 
+static void update_mean(aj_channel_quality* mean, const aj_rate_sample* sample, float weight) {
+    const aj_channel_quality* heard = &sample->channel;
+    const float lowered_db = 2 * (float)sample->attenuation;
+    for (size_t i = 0; i < AJ_COUNT(mean->one_stream_db); ++i)
+        mean->one_stream_db[i] +=
+            weight * (heard->one_stream_db[i] + lowered_db - mean->one_stream_db[i]);
+    mean->two_streams_db +=
+        weight * (fmaxf(heard->two_streams_db, -100) + lowered_db - mean->two_streams_db);
+    mean->doppler += weight * (heard->doppler - mean->doppler);
+}
+
 static uint8_t choose_control_mcs(aj_rate_control* self, const aj_rate_sample* sample,
                                   double weight, double caution_db) {
     int chosen = aj_call_mcs(AJ_MCS_DEPTHS - 1);
     for (int mcs = chosen; mcs <= FASTEST_CONTROL_MCS; ++mcs) {
         const double margin = control_margin_db(sample, aj_mcs_of(mcs)) - caution_db;
         float* success = &self->control_success[mcs];
-        *success += (float)(weight * (success_at(margin - 1, 0.5) - *success));
-        /* A deeper header is four times as long, so some loss is better than that. */
-        const bool is_deepest_of_kind = aj_mcs_of(mcs)->depth < aj_mcs_of(chosen)->depth;
-        if (*success >= (is_deepest_of_kind ? 0.85 : 0.97))
+        /* Within a depth, safety is cheap. A deeper burst is four times as long. */
+        const bool is_first_of_depth = aj_mcs_of(mcs - 1)->depth > aj_mcs_of(mcs)->depth;
+        *success +=
+            (float)(weight * (success_at(margin - (is_first_of_depth ? 0.5 : 3), 0.5) - *success));
+        if (*success >= (is_first_of_depth ? 0.88 : 0.95))
             chosen = mcs;
     }
     return (uint8_t)chosen;
@@ -181,7 +213,7 @@ void aj_rate_control_update(aj_rate_control* self, const aj_rate_sample* sample)
         return;
     self->schemes = sample->schemes;
     const double weight = follow_level(self, sample);
-    const double caution_db = 1.5 * weight;
+    const double caution_db = 1.5 / self->bursts;
     float throughputs[AJ_MCS_COUNT] = {0};
     for (int mcs = 0; mcs < sample->schemes; ++mcs)
         throughputs[mcs] = (float)throughput(self, sample, mcs, caution_db);
@@ -190,17 +222,32 @@ void aj_rate_control_update(aj_rate_control* self, const aj_rate_sample* sample)
                        (float)fmax(weight, WEIGHTS[i]));
     for (size_t i = 0; i < AJ_SCHEME_FAMILIES; ++i)
         self->offsets_db[i] *= 0.99;
-    self->doppler += fmax(weight, 0.2) * (sample->channel.doppler - self->doppler);
+    update_mean(&self->mean, sample, (float)fmax(weight, WEIGHTS[0]));
 
     aj_advice* advice = &self->advice;
     advice->is_set = true;
-    advice->mcs = self->averages[self->averages[1].earned > self->averages[0].earned].choices[0];
+    const bool is_slow_fading =
+        self->bursts > 12 && self->averages[1].earned > 1.02 * self->averages[0].earned;
+    advice->mcs = self->averages[is_slow_fading].choices[0];
+    advice->repeat_mcs = advice->mcs;
     advice->control_mcs = choose_control_mcs(self, sample, fmax(weight, 0.1), caution_db);
     advice->attenuation = choose_attenuation(self, sample);
     const aj_mcs* scheme = aj_mcs_of(advice->mcs);
     advice->wants_dense_pilots =
-        self->doppler * (scheme->pilot_interval + 1) * AJ_MCS_PAIR * scheme->spreading >
+        self->mean.doppler * (scheme->pilot_interval + 1) * PAIR_SAMPLES * scheme->spreading >
         MAX_PILOT_TURN;
+}
+
+void aj_rate_control_plan_repeats(aj_rate_control* self, double share) {
+    const aj_rate_sample usual = {.channel = self->mean};
+    const double in_hand_db = REPEAT_DEVIATIONS * sqrt(self->variance);
+    self->advice.repeat_mcs = self->advice.mcs;
+    for (int mcs = self->advice.mcs + 1; mcs < self->schemes && share > 0; ++mcs) {
+        const aj_mcs* scheme = aj_mcs_of(mcs);
+        if (margin_db(self, &usual, mcs) + gain_db(scheme, fmin(share, MAX_SHARE)) >= in_hand_db &&
+            control_margin_db(&usual, scheme) >= in_hand_db + 1)
+            self->advice.repeat_mcs = (uint8_t)mcs;
+    }
 }
 
 void aj_rate_control_miss(aj_rate_control* self) {
@@ -211,7 +258,7 @@ void aj_rate_control_miss(aj_rate_control* self) {
     if (!self->bursts || level > self->mean_db ||
         self->mean_db - level > fmin(2 + 2 * sqrt(self->variance), 7))
         return;
-    const aj_channel_quality channel = {{level, level, level, level}, level, (float)self->doppler};
+    const aj_channel_quality channel = {{level, level, level, level}, level, self->mean.doppler};
     aj_rate_control_update(self, &(aj_rate_sample){channel, .schemes = self->schemes});
 }
 

@@ -36,7 +36,7 @@ typedef struct {
     int schemes;
     unsigned bursts; /* since the channel last jumped */
     double mean_db, variance;
-    double doppler;
+    aj_channel_quality mean;
     aj_rate_average averages[2]; /* a slow and a fast one */
     float control_success[AJ_MCS_COUNT];
     /* The outer loop: by how much each constellation needs more than its threshold. */
@@ -52,9 +52,16 @@ typedef struct {
     /* The share of a relayed block's information that the receiver has already, from its source. */
     double known_share;
     bool follows_silence;
+    double seconds; /* its length */
 } aj_rate_sample;
 
 void aj_rate_control_update(aj_rate_control* control, const aj_rate_sample* sample);
+
+/* The share of a block's information that comes with one transmission, at this margin. */
+double aj_information_share(int mcs, double margin_db);
+
+/* Sets the advice for repeats, if so much of each failed block has come. */
+void aj_rate_control_plan_repeats(aj_rate_control* control, double share);
 
 /* Notes a burst that was not heard. Without this, the averages would know only the good times. */
 void aj_rate_control_miss(aj_rate_control* control);

@@ -22,6 +22,7 @@ enum {
 typedef struct {
     int64_t lengths[AJ_ROLES]; /* 0 for no slot */
     uint8_t mcs[AJ_ROLES];
+    bool is_pipelined;
 } round_plan;
 
 static int64_t latency_of(const aj_mac* mac, aj_role role) {
@@ -64,7 +65,10 @@ int64_t aj_turn_length(const aj_mac* mac, aj_role end) {
     if (mac->is_relayed)
         overhead = aj_later(overhead,
                             2 * aj_control_time(aj_hop_advice(mac, hop, aj_other_end(end)).mcs, 0));
-    const double worth = fmin(TURN_PER_OVERHEAD * (double)overhead, 0.9 * AJ_MAX_MCS_BURST);
+    const double worth = fmin(
+        TURN_PER_OVERHEAD * (double)overhead,
+        (aj_mcs_of(out)->depth > 1 ? 0.85 : 1.7) *
+            (double)aj_mcs_max_length(aj_earlier(out, aj_hop_advice(mac, hop, end).control_mcs)));
     return aj_later(aj_later(usual_turn(mac), (int64_t)worth),
                     (longest_latency(mac) + aj_report_delay(mac, out)) * 3 / 2);
 }
@@ -80,12 +84,13 @@ static double backlog_of(const aj_mac* mac, aj_role holder, aj_role stream) {
     for (const aj_slot* slot = mac->slots; slot < mac->slots + mac->slot_count; ++slot)
         if (slot->owner == AJ_LEADER)
             bytes -= (double)(slot->end - slot->start) * slowest_rate(mac, AJ_LEADER);
-    return fmax(bytes, 0);
+    return fmax(bytes, aj_slots_has(mac, AJ_LEADER) ? aj_expected_bytes(mac) : 0);
 }
 
 static bool is_busy(const aj_mac* mac, aj_role end) {
-    const double waiting =
-        end == AJ_LEADER ? (double)aj_backlog(mac, end) : backlog_of(mac, end, end);
+    const double waiting = end == AJ_LEADER
+                               ? fmax((double)aj_backlog(mac, end), aj_expected_bytes(mac))
+                               : backlog_of(mac, end, end);
     return waiting > turn_bytes(mac, end) / 2;
 }
 
@@ -127,7 +132,7 @@ static int own_control_size(const aj_mac* mac, int mcs, size_t grants, bool* is_
 }
 
 static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
-    round_plan plan = {0};
+    round_plan plan = {.is_pipelined = ahead > 1};
     bool is_hello = false;
     const bool has_probe = aj_route_wants_probe(mac);
     for (aj_role end = AJ_LEADER; end <= AJ_FOLLOWER; ++end) {
@@ -151,6 +156,11 @@ static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
         plan.lengths[end] =
             aj_air_time(&advice, size, bytes) + (end == AJ_LEADER ? AJ_TICK : PADDING);
         plan.mcs[end] = advice.control_mcs;
+        /* A second spread burst would be mostly overhead. */
+        if (aj_mcs_of(advice.mcs)->depth > 1)
+            plan.lengths[end] = aj_earlier(
+                plan.lengths[end],
+                (int64_t)aj_mcs_max_length(aj_earlier(advice.mcs, advice.control_mcs)) + PADDING);
     }
     /* When the leader waits anyway, the follower can have more, since it says when it is done. */
     if (ahead == 1 && !mac->is_relayed)
@@ -162,10 +172,11 @@ static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
     return plan;
 }
 
-/* When the first burst of the leader's present slot has been heard. It announces this round. */
-static int64_t announced_at(const aj_mac* mac, const aj_slot* own) {
+/* When the leader's present slot has announced this round. Its first burst does that, but an answer
+ * that the leader waits for should cover the last burst too. */
+static int64_t announced_at(const aj_mac* mac, const aj_slot* own, bool is_pipelined) {
     const int mcs = aj_hop_advice(mac, AJ_LEADER, aj_next_hop(mac, AJ_LEADER)).mcs;
-    const int64_t longest = mac->is_calling ? AJ_MAX_MCS_BURST : aj_longest_burst(mcs);
+    const int64_t longest = is_pipelined ? aj_longest_burst(mcs) * 9 / 8 : own->end - own->start;
     return aj_earlier(own->end, own->start + longest) + aj_report_delay(mac, own->mcs);
 }
 
@@ -177,7 +188,7 @@ static int64_t place(aj_mac* mac, const round_plan* plan, int64_t start, aj_slot
     slots[AJ_LEADER].start = start;
     int64_t time = slots[AJ_LEADER].end = start + plan->lengths[AJ_LEADER];
     const aj_slot* present = aj_slots_find(mac, AJ_LEADER);
-    int64_t known_at = announced_at(mac, present ? present : &slots[AJ_LEADER]);
+    int64_t known_at = announced_at(mac, present ? present : &slots[AJ_LEADER], plan->is_pipelined);
     if (plan->lengths[AJ_RELAY]) {
         const int64_t ready = known_at + latency_of(mac, AJ_RELAY);
         relay->start = aj_later(time + guard(mac), ready);
@@ -205,7 +216,7 @@ static void commit(aj_mac* mac, const aj_slot* slots, int64_t end) {
 void aj_plan_call(aj_mac* mac, int depth) {
     const uint8_t mcs = (uint8_t)aj_call_mcs(depth);
     bool is_hello = true;
-    round_plan plan = {{0}, {mcs, mcs, mcs}};
+    round_plan plan = {.mcs = {mcs, mcs, mcs}};
     const int own_size = own_control_size(mac, mcs, 1 + aj_has_relay(mac), &is_hello);
     plan.lengths[AJ_LEADER] = aj_control_time(mcs, own_size) + AJ_TICK;
     plan.lengths[AJ_FOLLOWER] =

@@ -34,6 +34,10 @@ aj_slot* aj_slots_find(aj_mac* mac, aj_role owner) {
     return NULL;
 }
 
+bool aj_slots_has(const aj_mac* mac, aj_role owner) {
+    return aj_slots_find((aj_mac*)mac, owner);
+}
+
 void aj_note_turn(aj_neighbour* neighbour, bool was_heard) {
     if (!was_heard && neighbour->misses < AJ_MAX_MISSES && ++neighbour->misses <= 2)
         aj_rate_control_miss(&neighbour->rates);

@@ -126,7 +126,7 @@ struct aj_mac {
     bool is_far_end_full[2];
     aj_harq_pool soft;
 
-    aj_mac_burst burst;
+    aj_mac_burst outgoing;
     uint8_t control_block[AJ_MAX_CONTROL_BYTES];
     uint8_t sent_blocks[AJ_MAX_BLOCKS][AJ_MAX_BLOCK_BITS / 8];
     uint8_t heard_blocks[AJ_MAX_BLOCKS][AJ_MAX_BLOCK_BITS / 8];
@@ -134,9 +134,10 @@ struct aj_mac {
     aj_transceiver_counters counters;
     aj_transceiver_status status;
     uint64_t bytes_arrived;
+    double offered; /* bytes that enter the queue in each sample, of late */
     struct {
         int64_t time;
-        uint64_t acknowledged, arrived;
+        uint64_t acknowledged, arrived, pushed;
     } metered;
 };
 
@@ -166,6 +167,7 @@ static inline int64_t aj_report_delay(const aj_mac* mac, int mcs) {
 void aj_slots_add(aj_mac* mac, aj_slot slot);
 void aj_slots_remove(aj_mac* mac, aj_slot* slot);
 aj_slot* aj_slots_find(aj_mac* mac, aj_role owner);
+bool aj_slots_has(const aj_mac* mac, aj_role owner);
 void aj_slots_expire(aj_mac* mac);
 void aj_note_turn(aj_neighbour* neighbour, bool was_heard);
 aj_schedule_message aj_slots_announce(const aj_mac* mac, int64_t burst_end);
@@ -207,6 +209,7 @@ void aj_follower_hold(aj_mac* mac, int64_t until);
 
 /* draft.c */
 size_t aj_backlog(const aj_mac* mac, aj_role stream);
+double aj_expected_bytes(const aj_mac* mac);
 aj_envelope aj_draft(const aj_mac* mac, const aj_slot* slot, aj_role destination);
 int aj_wanted_control_size(const aj_mac* mac, const aj_envelope* draft, int mcs);
 bool aj_draft_trim(aj_envelope* draft);
@@ -217,6 +220,7 @@ const aj_mac_burst* aj_compose(aj_mac* mac, aj_slot* slot);
 /* blocks.c */
 int aj_hear_blocks(aj_mac* mac, aj_role sender, aj_role stream, const aj_mcs_event* burst,
                    const aj_control* control, const aj_rate_sample* sample);
+double aj_least_share(const aj_mac* mac, aj_role sender);
 void aj_hear_ack(aj_mac* mac, aj_role sender, aj_role stream, const aj_ack* ack, int64_t made_at);
 
 #endif
