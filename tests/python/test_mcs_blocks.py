@@ -112,7 +112,8 @@ def test_a_file_sender_crosses_and_keeps_its_scheme(tmp_path):
     link, content = antijam.mcs_link(TOP - 9, key=bytes(32)), random_packets(1, 100_000)[0]
     (tmp_path / "file").write_bytes(content)
     graph, copy = gr.top_block(), antijam.file_receiver(tmp_path / "copy")
-    transmitter, receiver = antijam.mcs_transmitter(link, input="stream"), antijam.mcs_receiver(link)
+    transmitter = antijam.mcs_transmitter(link, input="stream")
+    receiver = antijam.mcs_receiver(link)
     graph.connect(antijam.file_sender(link, tmp_path / "file"), transmitter)
     for antenna in range(2):
         graph.connect((transmitter, antenna), (receiver, antenna))

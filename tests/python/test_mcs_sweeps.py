@@ -51,7 +51,8 @@ def test_ebn0_leaves_out_the_overhead():
 
 
 def test_a_sweep_is_stored_resumed_and_plotted(here):
-    line = f"ber --mcs {QPSK['mcs']},{QPSK['mcs'] - 1} --snr -20,15 --keyed on --frames 30 --out r.csv"
+    schemes = f"{QPSK['mcs']},{QPSK['mcs'] - 1}"
+    line = f"ber --mcs {schemes} --snr -20,15 --keyed on --frames 30 --out r.csv"
     rows = points(line, "--threads", 1)
     assert [(row["scheme"], row["snr_db"], row["fer"]) for row in rows] == [
         ("mcs", -20, 1),

@@ -5,7 +5,7 @@ import argparse
 import dataclasses
 import json
 import os
-from typing import Any, Sequence
+from typing import Any
 
 from .. import _antijam, lab
 from ..lab.plots import plot_results
@@ -28,8 +28,8 @@ USUAL_LEVELS = {
 }
 # For the mcs scheme. A sweep's usual SNRs are these, in dB above the scheme's own threshold.
 STEADY_MARGINS = [step / 2 for step in range(-2, 9)]
-FADING_MARGINS = [-2, 0, 2, 4, 6, 8, 10]
-JAMMED_MARGINS = [20]
+FADING_MARGINS = [2.0 * step for step in range(-1, 6)]
+JAMMED_MARGINS = [20.0]
 USUAL_BURSTS, USUAL_LOST_BURSTS = 100, 20
 
 
@@ -114,7 +114,7 @@ def _settings(options: argparse.Namespace) -> dict[str, Any]:
 
 def _around_threshold(point: lab.Scenario) -> list[lab.Scenario]:
     threshold = round(2 * expected_snr_db(point.mcs_shape(), point.rx_antennas or 1)) / 2
-    margins: Sequence[float] = STEADY_MARGINS if point.fading == "awgn" else FADING_MARGINS
+    margins = STEADY_MARGINS if point.fading == "awgn" else FADING_MARGINS
     return [
         dataclasses.replace(point, snr_db=threshold + margin)
         for margin in (margins if point.jammer == "none" else JAMMED_MARGINS)

@@ -41,7 +41,8 @@ def _rounded(number: float) -> float:
 def _line(scheme: Mapping[str, Any], sample_rate: float) -> str:
     return (
         "{mcs:>3}  {modulation:<10}{rate:>6}{streams:>9}{spreading:>11}{2:>7.4g}"
-        "{bits_per_sample:>13.3g}{0:>11.5g}{burst_frames:>8} x {frame_bytes:<5}{1:>10.1f}{snr_db:>9.1f}"
+        "{bits_per_sample:>13.3g}{0:>11.5g}{burst_frames:>8} x {frame_bytes:<5}{1:>10.1f}"
+        "{snr_db:>9.1f}"
     ).format(
         _rounded(scheme["bits_per_sample"] * sample_rate / 1e3),
         1e3 * scheme["burst_lengths"][0] / sample_rate,

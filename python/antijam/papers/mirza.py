@@ -64,8 +64,10 @@ SPREAD = GAINS.index(min(GAINS, key=lambda gain: abs(math.log(gain / PROCESSING_
 
 
 def _spread_curves(js_db: float, schemes: Sequence[int]) -> dict[str, Settings]:
-    imitated = {**SETTINGS, "js_db": js_db, "processing_gain": PROCESSING_GAIN}
-    real = {f"MCS {mcs}, J/S {js_db}": {"mcs": mcs, "js_db": js_db} for mcs in schemes}
+    imitated: Settings = {**SETTINGS, "js_db": js_db, "processing_gain": PROCESSING_GAIN}
+    real: dict[str, Settings] = {
+        f"MCS {mcs}, J/S {js_db}": {"mcs": mcs, "js_db": js_db} for mcs in schemes
+    }
     return {f"the paper's model, J/S {js_db}": imitated, **real}
 
 
