@@ -6,16 +6,24 @@
 
 #include <antijam/types.h>
 
+typedef enum {
+    AJ_OSCILLATORS_SHARED,   /* one for all antennas, as in a B210 */
+    AJ_OSCILLATORS_SEPARATE, /* one for each, as on two daughterboards or two radios */
+} aj_oscillators;
+
+/* "shared" or "separate" */
+AJ_API aj_status aj_oscillators_parse(const char* text, aj_oscillators* oscillators);
+
 /* In each field, 0 turns that fault off. */
 typedef struct {
     double iq_image_db; /* against the signal, -100 to -10; its phase differs between antennas */
     /* Third-order distortion of a Gaussian input at the expected power, against that input; -100 to
      * -10. */
     double compression_db;
-    /* RMS, up to 30, of one oscillator that the antennas share. Its spectrum is flat up to 100
-     * kHz. */
+    /* RMS, up to 30, of each oscillator. Its spectrum is flat up to 100 kHz. */
     double phase_noise_deg;
     int adc_bits; /* 2 to 24; the expected power is 15 dB under full scale */
+    aj_oscillators oscillators;
 } aj_front_end_faults;
 
 typedef struct {

@@ -364,9 +364,11 @@ static const aj_setting SETTINGS[] = {
      .help = "third-order distortion against the input",
      .note = "It holds at the expected power."},
     {"compression_db", IN("sweep"), REAL(0)},
-    {"phase_noise_deg", REAL(1), RANGE(0, 30), .unit = "degrees", .help = "the RMS phase noise",
-     .note = "The antennas share one oscillator."},
+    {"phase_noise_deg", REAL(1), RANGE(0, 30), .unit = "degrees", .help = "the RMS phase noise"},
     {"phase_noise_deg", IN("sweep"), REAL(0)},
+    {"oscillators", TEXT("shared"), ONE_OF("shared or separate"),
+     .help = "whether the antennas have the same phase noise, or each its own",
+     .note = "A B210's channels share an oscillator. Two daughterboards or radios have one each."},
     {"adc_bits", WHOLE(12), RANGE(2, 24), OR_ZERO, .help = "the converters' bits",
      .note = "The expected power is 15 dB under full scale."},
     {"adc_bits", IN("sweep"), WHOLE(0)},
@@ -388,11 +390,21 @@ static const aj_setting SETTINGS[] = {
 
     /* The jammer, which is a test instrument */
     {"kind", TEXT("barrage"),
-     ONE_OF("none, barrage, partial-band, pulsed, tone, swept, reactive or repeating"),
+     ONE_OF("none, barrage, partial-band, pulsed, tone, swept, reactive, repeating, turns, "
+            "imitator or recorded"),
      .help = "the kind of jammer",
-     .note = "The last two listen to your own transmitter's samples on their inputs. A reactive "
-             "jammer sends noise while those are not exactly 0, and a repeating one sends their "
-             "sum back."},
+     .note = "Three kinds listen to your own transmitter's samples on their inputs. A reactive "
+             "jammer sends noise while those are not exactly 0, a repeating one sends their sum "
+             "back, and an imitator loops the start of the first burst. With turns, each output is "
+             "a station, and one at a time sends noise."},
+    {"recording", TEXT(""), .help = "the recording that the kind recorded plays",
+     .note = "It is resampled and looped. One with several antennas needs as many outputs. In "
+             "Python, the kind file:RECORDING says the same."},
+    {"piece_length", WHOLE(160), RANGE(16, AJ_MAX_PIECE_LENGTH), .unit = "samples",
+     .help = "the start of the link's own burst that an imitator loops"},
+    {"stations", WHOLE(3), RANGE(2, AJ_MAX_RX_ANTENNAS), .help = "stations that take turns"},
+    {"turn_length", PERIOD, .help = "the mean length of a station's turn",
+     .note = "Each turn lasts from 1/4 to 7/4 of this."},
     {"power_db", REAL(0), RANGE(-200, 200), .unit = "dB", .help = "the mean power of each output",
      .note = "Against a burst of amplitude 1 this is J/S."},
     {"power_db", IN("radio"), .help = "the jammer's power over full scale", .note = ""},
@@ -404,16 +416,17 @@ static const aj_setting SETTINGS[] = {
     {"frequency_hz", REAL(0),
      RULE("up to half the sample rate either way", "abs(frequency_hz) <= sample_rate / 2"),
      .unit = "Hz", .help = "the centre of the jammer's tone, band or sweep"},
-    {"period", PERIOD, .help = "the time from one pulse or sweep to the next"},
+    {"period", PERIOD, .help = "the time from one pulse or sweep to the next, or a mean turn"},
     {"sweep_hz", REAL(0),
      RULE("up to the sample rate, which 0 stands for", "0 <= sweep_hz <= sample_rate"),
      .unit = "Hz", .help = "the sweep's width"},
     {"inputs", WHOLE(1), RANGE(1, AJ_MAX_TX_ANTENNAS),
-     .help = "the transmitter's antennas that a reactive or repeating jammer hears"},
+     .help = "the transmitter's antennas that a listening jammer hears"},
     {"outputs", WHOLE(1), RANGE(1, AJ_MAX_RX_ANTENNAS), .help = "independent streams"},
     {"jammer_path", TEXT("white"), ONE_OF("white or faded"),
      .help = "the jammer's path to the antennas"},
     {"jammer_path", IN("radio"), TEXT("faded")},
+    {"jammer_path", IN("sweep"), .help = "the jammer's path to the antennas, which for turns, an imitator or a recording is faded by default"},
 
     /* Only in sweeps. Their defaults are those of Mirza et al. (2024). */
     {"ebn0_db", REAL(0), RANGE(-100, 100), .unit = "dB", .help = "Eb/N0"},
@@ -435,8 +448,8 @@ static const aj_setting SETTINGS[] = {
     {"sr_snr_db", REAL(5), RANGE(-80, 80), .unit = "dB",
      .help = "for sm and vblast, the SNR between the two sources"},
     {"jammer", NONE,
-     RULE("none, barrage, partial-band, pulsed or tone, and for the real receiver swept, reactive "
-          "or repeating", NULL),
+     RULE("none, barrage, partial-band, pulsed or tone, and for the real receiver swept, reactive, "
+          "repeating, turns, imitator or file:RECORDING", NULL),
      .help = "the kind of jammer, which with a level is barrage, or partial-band for ffh"},
     {"ebj0_db", NONE, RANGE(-100, 100), .unit = "dB", .help = "the jammer's level as Eb/J0"},
     {"js_db", NONE, RANGE(-80, 80), .unit = "dB", .help = "the jammer's level as J/S"},

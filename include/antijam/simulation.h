@@ -37,6 +37,11 @@ typedef struct {
     int sweep_period; /* samples */
     int jammer_delay; /* samples, of a reactive or repeating jammer */
     aj_front_end_faults front_end;
+    int stations;     /* that take turns; their paths must be faded */
+    int turn_length;  /* samples, on average */
+    int piece_length; /* samples that an imitator loops, from the first antenna's burst */
+    /* For a recorded jammer. One with several antennas is added as it is, without a path. */
+    const aj_recording_loop* recording;
 } aj_field_conditions;
 
 typedef struct {

@@ -17,8 +17,8 @@ jammer_source::jammer_source(const aj_jammer_config& config)
 void jammer_source::set_kind(const std::string& kind) {
     const aj_jammer_kind wanted = parse(aj_jammer_kind_parse, kind);
     if (aj_jammer_kind_listens(wanted) && input_signature()->max_streams() == 0)
-        throw std::invalid_argument(
-            "kind must not be reactive or repeating for a jammer that was made without inputs");
+        throw std::invalid_argument("kind must not be reactive or repeating, nor imitator, for a "
+                                    "jammer that was made without inputs");
     const std::lock_guard lock(d_mutex);
     check(aj_jammer_set_kind(d_jammer.get(), wanted));
 }

@@ -40,6 +40,7 @@ const std::map<std::string, range>& numeric_arguments() {
         {"loss", {100, 0, 300}},
         {"noise", {-80, -200, 0}},
         {"dc", {0.002, -0.5, 0.5}},
+        {"phase_noise", {0, 0, 30}},
         {"taps", {3, 0, 64}},
         {"doppler", {0, 0, 1000}},
         {"seed", {1, 0, 1e15}},
@@ -74,6 +75,9 @@ uhd::device_addr_t checked(const uhd::device_addr_t& arguments) {
         if (known != numeric_arguments().end())
             number(arguments, key, known->second);
     }
+    if (const std::string kind = arguments.get("oscillators", "shared");
+        kind != "shared" && kind != "separate")
+        throw uhd::value_error("oscillators must be shared or separate, not '" + kind + "'");
     if (arguments.get("name", "").size() > 31)
         throw uhd::value_error("name must have 1 to 31 characters");
     return arguments;

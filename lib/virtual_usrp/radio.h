@@ -42,6 +42,7 @@ public:
 
     double argument(const std::string& key) const;
     double loss_db(const std::string& sender) const;
+    bool shares_oscillator() const { return d_arguments.get("oscillators", "shared") == "shared"; }
     bool hears_itself() const { return d_arguments.has_key("loopback"); }
 
     /* On a B210's scale, so that all models have the same maximum power and the same middle

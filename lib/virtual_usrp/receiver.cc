@@ -121,12 +121,34 @@ size_t receiver::fetch(size_t most, uhd::rx_metadata_t& metadata) {
     return count;
 }
 
+void receiver::add_phase_noise(size_t count) {
+    if (d_oscillators_rate != d_rate) {
+        aj_front_end_config config = aj_front_end_defaults();
+        config.antennas = static_cast<int>(get_num_channels());
+        config.faults = {0, 0, d_radio->argument("phase_noise"), 0,
+                         d_radio->shares_oscillator() ? AJ_OSCILLATORS_SHARED
+                                                      : AJ_OSCILLATORS_SEPARATE};
+        config.sample_rate = d_oscillators_rate = d_rate;
+        config.seed = aj_random_next(&d_random);
+        aj_front_end* made = nullptr;
+        if (aj_front_end_create(&config, &made) != AJ_OK)
+            throw uhd::runtime_error(aj_last_error());
+        d_oscillators.reset(made);
+    }
+    std::array<aj_complex*, CHANNELS> samples{};
+    for (size_t channel = 0; channel < CHANNELS; ++channel)
+        samples.at(channel) = d_sums.at(channel).data();
+    aj_front_end_apply(d_oscillators.get(), samples.data(), count, samples.data());
+}
+
 void receiver::render(const buffs_type& buffers, size_t offset, size_t count) {
     for (size_t channel = 0; channel < get_num_channels(); ++channel)
         aj_random_noise(&d_random, std::pow(10, d_radio->argument("noise") / 10),
                         d_sums.at(channel).data(), count);
     for (path& each : d_paths)
         each.add_to(d_sums, count);
+    if (d_radio->argument("phase_noise") > 0)
+        add_phase_noise(count);
     for (size_t channel = 0; channel < get_num_channels(); ++channel)
         aj_digitize(d_sums.at(channel).data(), count,
                     static_cast<float>(std::pow(10, d_radio->rx_level_db() / 20)),

@@ -3,6 +3,7 @@
 
 #include "path.h"
 
+#include <antijam/front_end.h>
 #include <antijam/random.h>
 #include <uhd/exception.hpp>
 #include <uhd/stream.hpp>
@@ -36,12 +37,16 @@ private:
     size_t samples_until_retuning() const;
     void move_to(int64_t position);
     size_t fetch(size_t most, uhd::rx_metadata_t& metadata);
+    void add_phase_noise(size_t count);
     void render(const buffs_type& buffers, size_t offset, size_t count);
 
     std::shared_ptr<radio> d_radio;
     std::array<path, STATIONS> d_paths;
     aj_random d_random{};
     streams d_sums;
+    std::unique_ptr<aj_front_end, void (*)(aj_front_end*)> d_oscillators{nullptr,
+                                                                         aj_front_end_destroy};
+    double d_oscillators_rate = 0;
     /* Under the air's lock. */
     double d_rate = 0;
     int64_t d_position = 0;

@@ -10,9 +10,8 @@ namespace {
 
 using numbers = std::vector<double>;
 
-/* `settings` has the fields of lab.Scenario as attributes. The config points at `vlc`. */
-aj_ffh_sim_config config_of(const py::object& settings, const aj_vlc& vlc, double rate) {
-    const scenario given{settings};
+/* The config points into `given` and at `vlc`. */
+aj_ffh_sim_config config_of(scenario& given, const aj_vlc& vlc, double rate) {
     const bool is_jammed = given.word("jammer") != "none";
     aj_ffh_sim_config config{};
     config.code = {parse(aj_outer_parse, given.word("outer")),
@@ -41,7 +40,7 @@ aj_ffh_sim_config config_of(const py::object& settings, const aj_vlc& vlc, doubl
     config.cfo_hz = given.real("cfo_hz");
     config.clock_ppm = given.real("clock_ppm");
     config.rx_antennas = given.integer("rx_antennas");
-    config.jammer = parse(aj_jammer_kind_parse, given.word("jammer"));
+    config.jammer = given.jammer();
     config.pulse_period = given.integer("pulse_period");
     config.jammer_fades = config.real_receiver && given.word("jammer_path") == "faded";
     config.slow_fading = given.word("fading") == "slow";
@@ -88,7 +87,8 @@ std::pair<aj_vlc, double> design(const numbers& probabilities, bool irregular, d
 
 void bind_ffh_simulation(py::module_& module) {
     module.def("_ffh_simulator", [](const py::object& settings, const aj_vlc& vlc, int threads) {
-        aj_ffh_sim_config config = config_of(settings, vlc, 0);
+        scenario given{settings};
+        aj_ffh_sim_config config = config_of(given, vlc, 0);
         config.helper_threads = std::min<int>(threads, AJ_MAX_THREADS) - 1;
         auto made = std::make_unique<simulator>();
         made->sim = create(aj_sim_create_ffh, aj_sim_destroy, &config);
@@ -100,7 +100,8 @@ void bind_ffh_simulation(py::module_& module) {
         module.def(name,
                    [measure = measure](const py::object& settings, const aj_vlc& vlc, double rate,
                                        const py::object& seed, const numbers& priors) {
-                       const aj_ffh_sim_config config = config_of(settings, vlc, rate);
+                       scenario given{settings};
+                       const aj_ffh_sim_config config = config_of(given, vlc, rate);
                        return measured(priors, measure, &config, as_seed(seed));
                    });
     module.def("_exit_of_codebook", [](const aj_vlc& vlc, whole codebook, whole bits,

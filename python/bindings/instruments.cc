@@ -1,4 +1,4 @@
-#include "bindings.h"
+#include "simulator.h"
 
 #include <gnuradio/antijam/error_counter.h>
 #include <gnuradio/antijam/frame_error_counter.h>
@@ -10,20 +10,49 @@
 #include <gnuradio/antijam/resampler.h>
 
 namespace gr::antijam {
+namespace {
+
+/* `samples` has a row for each antenna. */
+recording_loop make_loop(const array<aj_complex>& samples, double input_rate, double output_rate) {
+    const auto rows = samples.unchecked<2>();
+    std::vector<const aj_complex*> antennas(static_cast<size_t>(rows.shape(0)));
+    const auto count = static_cast<size_t>(rows.shape(1));
+    for (size_t row = 0; row < antennas.size(); ++row)
+        antennas[row] = samples.data() + row * count;
+    const aj_recording_loop_config config{antennas.data(), count, static_cast<int>(antennas.size()),
+                                          input_rate, output_rate};
+    const py::gil_scoped_release released;
+    return {create(aj_recording_loop_create, aj_recording_loop_destroy, &config)};
+}
+
+jammer_source::sptr make_jammer(text kind, double power_db, double rho, double frequency_hz,
+                                whole period, whole outputs, double sample_rate,
+                                const py::object& seed, double sweep_hz, whole delay, whole inputs,
+                                whole piece_length, const py::object& recording) {
+    check(aj_check_setting("sample_rate", sample_rate));
+    check(aj_check_setting("piece_length", static_cast<int>(piece_length)));
+    /* The readers of recordings are in Python. */
+    const auto [name, loop] =
+        py::module_::import("gnuradio.antijam.radio.recordings.loops")
+            .attr("kind_and_loop")(decoded(kind), decoded(as_path(recording)), sample_rate)
+            .cast<std::pair<encoded_text, py::object>>();
+    return gnuradio::make_block_sptr<jammer_source>(aj_jammer_config{
+        parse(aj_jammer_kind_parse, name), power_db, rho, frequency_hz, period, outputs,
+        sample_rate, as_seed(seed), sweep_hz, delay, inputs, piece_length, loop_of(loop)});
+}
+
+} // namespace
 
 void bind_instruments(py::module_& module) {
+    py::class_<recording_loop>(module, "_RecordingLoop")
+        .def(py::init(&make_loop), "samples"_a, "input_rate"_a, "output_rate"_a);
+
     adjustable_block<jammer_source>(
         module, "jammer_source", "Models of jammers, for testing one's own receiver in baseband.")
-        .def(py::init([](text kind, double power_db, double rho, double frequency_hz, whole period,
-                         whole outputs, double sample_rate, const py::object& seed, double sweep_hz,
-                         whole delay, whole inputs) {
-                 return gnuradio::make_block_sptr<jammer_source>(aj_jammer_config{
-                     parse(aj_jammer_kind_parse, kind), power_db, rho, frequency_hz, period,
-                     outputs, sample_rate, as_seed(seed), sweep_hz, delay, inputs});
-             }),
-             setting("kind"), setting("power_db"), setting("rho"), setting("frequency_hz"),
-             setting("period"), setting("outputs"), setting("sample_rate"), setting("seed"),
-             setting("sweep_hz"), setting("jammer_source.delay"), setting("inputs"))
+        .def(py::init(&make_jammer), setting("kind"), setting("power_db"), setting("rho"),
+             setting("frequency_hz"), setting("period"), setting("outputs"), setting("sample_rate"),
+             setting("seed"), setting("sweep_hz"), setting("jammer_source.delay"),
+             setting("inputs"), setting("piece_length"), setting("recording"))
         .def(
             "set_kind", [](jammer_source& self, text kind) { self.set_kind(kind); }, "kind"_a,
             without_gil())
@@ -55,17 +84,18 @@ void bind_instruments(py::module_& module) {
                                 "A radio's compression, phase noise, IQ imbalance and converters.")
         .def(py::init([](whole antennas, double power_db, double iq_image_db, double compression_db,
                          double phase_noise_deg, whole adc_bits, double sample_rate,
-                         const py::object& seed) {
+                         const py::object& seed, text oscillators) {
                  return gnuradio::make_block_sptr<front_end>(
                      aj_front_end_config{antennas,
-                                         {iq_image_db, compression_db, phase_noise_deg, adc_bits},
+                                         {iq_image_db, compression_db, phase_noise_deg, adc_bits,
+                                          parse(aj_oscillators_parse, oscillators)},
                                          power_db,
                                          sample_rate,
                                          as_seed(seed)});
              }),
              setting("antennas"), setting("power_db"), setting("iq_image_db"),
              setting("compression_db"), setting("phase_noise_deg"), setting("adc_bits"),
-             setting("sample_rate"), setting("seed"))
+             setting("sample_rate"), setting("seed"), setting("oscillators"))
         .def("set_power_db", &front_end::set_power_db, "power_db"_a, without_gil());
 
     block_class<resampler>(

@@ -12,7 +12,7 @@ namespace {
  * mcs scheme has no `code`. */
 std::unique_ptr<simulator> make_simulator(const turbo_code* code, const aj_waveform& waveform,
                                           const py::object& settings, const py::dict& levels) {
-    const scenario given{settings};
+    scenario given{settings};
     aj_sim_config config = aj_sim_defaults();
     config.link.code = code ? code->get() : nullptr;
     config.link.waveform = waveform;
@@ -28,7 +28,7 @@ std::unique_ptr<simulator> make_simulator(const turbo_code* code, const aj_wavef
         code && code->relays() ? parse(aj_sim_relay_parse, given.word("relay")) : AJ_RELAY_IDEAL;
     config.relay_gain_db = given.real("relay_gain_db");
     config.sr_ebn0_db = levels["sr_ebn0_db"].cast<double>();
-    config.jammer = parse(aj_jammer_kind_parse, given.word("jammer"));
+    config.jammer = given.jammer();
     config.ebj0_db = levels["ebj0_db"].cast<double>();
     config.horizontal = given.word("layering") == "horizontal";
     config.rho = given.real("rho");

@@ -14,9 +14,19 @@ struct simulator {
     std::mutex mutex;
 };
 
+struct recording_loop {
+    handle<aj_recording_loop> loop;
+};
+
+/* From a _RecordingLoop or None. */
+inline const aj_recording_loop* loop_of(const py::object& given) {
+    return given.is_none() ? nullptr : given.cast<const recording_loop&>().loop.get();
+}
+
 /* Reads the attributes of a lab.Scenario. */
 struct scenario {
     const py::object& settings;
+    py::object recording = py::none();
 
     encoded_text word(const char* name) const { return settings.attr(name).cast<encoded_text>(); }
     double real(const char* name) const { return settings.attr(name).cast<double>(); }
@@ -26,13 +36,21 @@ struct scenario {
     /* A simulation has no secrets, so its key is all zeros. */
     aj_key key() const { return {flag("keyed"), {}}; }
 
-    aj_field_conditions field() const {
+    aj_jammer_kind jammer() const { return parse(aj_jammer_kind_parse, word("jammer_kind")); }
+
+    /* The result points into `recording`. */
+    aj_field_conditions field() {
+        recording = settings.attr("recording_loop")();
         return {parse(aj_profile_parse, word("profile")),
                 real("jammer_doppler_hz"),
                 integer("sweep_period"),
                 integer("jammer_delay"),
                 {real("iq_image_db"), real("compression_db"), real("phase_noise_deg"),
-                 integer("adc_bits")}};
+                 integer("adc_bits"), parse(aj_oscillators_parse, word("oscillators"))},
+                integer("stations"),
+                integer("turn_length"),
+                integer("piece_length"),
+                loop_of(recording)};
     }
 };
 

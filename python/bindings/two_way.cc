@@ -164,7 +164,8 @@ std::unique_ptr<two_way_simulator> make_two_way_simulator(const py::object& sett
     config.field.jammer_doppler_hz = config.jammer_fades ? config.doppler_hz : 0;
     config.field.sweep_period = given.integer("sweep_period");
     config.field.front_end = {given.real("iq_image_db"), given.real("compression_db"),
-                              given.real("phase_noise_deg"), given.integer("adc_bits")};
+                              given.real("phase_noise_deg"), given.integer("adc_bits"),
+                              parse(aj_oscillators_parse, given.word("oscillators"))};
     config.packet_bytes = given.integer("packet_bytes");
     config.both_ways = given.flag("both_ways");
     config.seed = as_seed(settings.attr("seed"));

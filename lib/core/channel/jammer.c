@@ -4,6 +4,7 @@
 #include "base/history.h"
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
+#include "channel/imitator.h"
 #include "channel/jammer_shape.h"
 
 #include <string.h>
@@ -17,6 +18,7 @@ enum { HOLD = 16 };
 typedef struct {
     aj_random random;
     double tone_cycles;
+    double loop_start; /* as a share of the piece or the recording */
     aj_complex block[BLOCK];
     aj_complex overlap[BLOCK];
 } stream;
@@ -34,6 +36,11 @@ struct aj_jammer {
     size_t silent_for;
     aj_complex sum[BLOCK];
     aj_complex term[BLOCK];
+    uint64_t block_time; /* in samples, at the end of the streams' blocks */
+    aj_random turn_random;
+    size_t station;
+    size_t turn_left;
+    aj_piece piece;
 };
 
 aj_status aj_jammer_kind_parse(const char* text, aj_jammer_kind* kind) {
@@ -41,7 +48,7 @@ aj_status aj_jammer_kind_parse(const char* text, aj_jammer_kind* kind) {
 }
 
 bool aj_jammer_kind_listens(aj_jammer_kind kind) {
-    return kind == AJ_JAMMER_REACTIVE || kind == AJ_JAMMER_REPEATING;
+    return kind == AJ_JAMMER_REACTIVE || kind == AJ_JAMMER_REPEATING || kind == AJ_JAMMER_IMITATOR;
 }
 
 aj_jammer_config aj_jammer_defaults(void) {
@@ -55,7 +62,8 @@ aj_jammer_config aj_jammer_defaults(void) {
                               AJ_DEFAULT(inputs),
                               AJ_DEFAULT(power_db),
                               AJ_DEFAULT(frequency_hz),
-                              AJ_DEFAULT(sweep_hz)};
+                              AJ_DEFAULT(sweep_hz),
+                              AJ_DEFAULT(piece_length)};
 }
 
 aj_status aj_jammer_set_power_db(aj_jammer* jammer, double power_db) {
@@ -65,7 +73,11 @@ aj_status aj_jammer_set_power_db(aj_jammer* jammer, double power_db) {
 }
 
 aj_status aj_jammer_set_kind(aj_jammer* jammer, aj_jammer_kind kind) {
-    AJ_TRY(aj_check_range("kind", kind, AJ_JAMMER_NONE, AJ_JAMMER_REPEATING));
+    AJ_TRY(aj_check_range("kind", kind, AJ_JAMMER_NONE, AJ_JAMMER_RECORDED));
+    if (kind == AJ_JAMMER_RECORDED && !jammer->config.recording)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "recording must be given for the kind recorded");
+    if (kind == AJ_JAMMER_IMITATOR)
+        AJ_TRY(aj_check_setting("piece_length", jammer->config.piece_length));
     if (aj_jammer_kind_listens(kind))
         AJ_TRY(aj_check_setting("inputs", jammer->config.inputs));
     jammer->config.kind = kind;
@@ -90,6 +102,7 @@ void aj_jammer_reset(aj_jammer* jammer, uint64_t seed) {
         /* A stream of its own, so that a channel with the same seed draws other noise. */
         aj_random_seed(&jammer->streams[i].random, aj_random_derive(seed, 0x6a616d00 + i));
         jammer->streams[i].tone_cycles = aj_random_uniform(&jammer->streams[i].random);
+        jammer->streams[i].loop_start = jammer->streams[i].tone_cycles;
     }
     jammer->pulse_time =
         aj_random_below(&jammer->streams[0].random, (uint32_t)jammer->config.period);
@@ -97,6 +110,26 @@ void aj_jammer_reset(aj_jammer* jammer, uint64_t seed) {
     jammer->used = BLOCK;
     jammer->silent_for = HOLD;
     aj_history_reset(&jammer->heard);
+    jammer->block_time = 0;
+    aj_random_seed(&jammer->turn_random, aj_random_derive(seed, 0x7475726e));
+    jammer->station = aj_random_below(&jammer->turn_random, (uint32_t)jammer->config.outputs);
+    jammer->turn_left = 0;
+    aj_piece_forget(&jammer->piece, (size_t)jammer->config.piece_length);
+}
+
+static aj_status keep_recording(aj_jammer* self) {
+    const aj_jammer_config* config = &self->config;
+    if (!config->recording)
+        return AJ_OK;
+    const int antennas = aj_recording_loop_antennas(config->recording);
+    if (antennas > 1 && antennas != config->outputs)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "recording must have one antenna or as many as are jammed, %d, not %d",
+                       config->outputs, antennas);
+    if (aj_recording_loop_rate(config->recording) != config->sample_rate)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "recording must be resampled to %.10g Hz, not %.10g",
+                       config->sample_rate, aj_recording_loop_rate(config->recording));
+    return aj_pool_adopt(&self->pool, aj_retain((void*)config->recording));
 }
 
 static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
@@ -107,6 +140,7 @@ static aj_status setup(aj_jammer* self, const aj_jammer_config* config) {
     AJ_TRY(aj_check_range("sweep_hz", config->sweep_hz, 0, config->sample_rate));
     AJ_TRY(aj_check_setting("jammer_source.delay", config->delay));
     self->config = *config;
+    AJ_TRY(keep_recording(self));
     AJ_TRY(aj_history_init(&self->heard, &self->pool, 1, (size_t)config->delay + BLOCK, 0));
     AJ_TRY(aj_jammer_set_kind(self, config->kind));
     AJ_TRY(aj_jammer_set_power_db(self, config->power_db));
@@ -188,10 +222,45 @@ static void make_sweep(const aj_jammer* self, stream* out) {
     }
 }
 
+static uint64_t loop_position(const aj_jammer* self, const stream* of, size_t length) {
+    return (uint64_t)(of->loop_start * (double)length) + self->block_time;
+}
+
+static void play_recording(const aj_jammer* self, stream* out) {
+    const aj_recording_loop* loop = self->config.recording;
+    const size_t antenna = aj_recording_loop_antennas(loop) > 1 ? (size_t)(out - self->streams) : 0;
+    const uint64_t position = loop_position(self, out - antenna, aj_recording_loop_length(loop));
+    aj_recording_loop_read(loop, antenna, position, out->block, BLOCK);
+}
+
+static void start_turn(aj_jammer* self) {
+    const size_t stations = (size_t)self->config.outputs;
+    const double share = 0.25 + 1.5 * aj_random_uniform(&self->turn_random);
+    self->turn_left = (size_t)lround(fmax(1, share * self->config.period));
+    if (stations > 1)
+        self->station =
+            (self->station + 1 + aj_random_below(&self->turn_random, (uint32_t)stations - 1)) %
+            stations;
+}
+
+/* Fills the silent blocks of all stations. */
+static void take_turns(aj_jammer* self) {
+    for (size_t done = 0, run = 0; done < BLOCK; done += run) {
+        if (self->turn_left == 0)
+            start_turn(self);
+        run = aj_min(BLOCK - done, self->turn_left);
+        stream* sender = &self->streams[self->station];
+        aj_random_noise(&sender->random, 1, sender->block + done, run);
+        self->turn_left -= run;
+    }
+}
+
 static void make_block(aj_jammer* self, stream* out) {
     switch (self->config.kind) {
     case AJ_JAMMER_NONE:
     case AJ_JAMMER_REPEATING:
+    case AJ_JAMMER_TURNS:
+    case AJ_JAMMER_IMITATOR:
         memset(out->block, 0, sizeof out->block);
         break;
     case AJ_JAMMER_BARRAGE:
@@ -212,7 +281,20 @@ static void make_block(aj_jammer* self, stream* out) {
     case AJ_JAMMER_SWEPT:
         make_sweep(self, out);
         break;
+    case AJ_JAMMER_RECORDED:
+        play_recording(self, out);
+        break;
     }
+}
+
+static void make_blocks(aj_jammer* self) {
+    for (size_t i = 0; i < (size_t)self->config.outputs; ++i)
+        make_block(self, &self->streams[i]);
+    if (self->config.kind == AJ_JAMMER_TURNS)
+        take_turns(self);
+    self->overlap_ready = self->config.kind == AJ_JAMMER_PARTIAL_BAND;
+    self->pulse_time = (self->pulse_time + BLOCK) % (size_t)self->config.period;
+    self->used = 0;
 }
 
 /* Sums heard[input][first...], and returns that sum delayed by config.delay samples. */
@@ -239,6 +321,29 @@ static void respond(aj_jammer* self, const aj_complex* heard, size_t count) {
     }
 }
 
+static void imitate(aj_jammer* self, const aj_complex* heard, size_t count) {
+    const size_t passed = aj_piece_learn(&self->piece, heard, count);
+    const size_t first = self->used + passed;
+    for (size_t i = 0; i < (size_t)self->config.outputs; ++i) {
+        stream* out = &self->streams[i];
+        aj_piece_read(&self->piece, loop_position(self, out, self->piece.length) + first,
+                      out->block + first, count - passed);
+    }
+}
+
+void aj_jammer_imitate(aj_jammer* jammer, const aj_complex* burst, size_t count) {
+    aj_piece* piece = &jammer->piece;
+    if (jammer->config.kind != AJ_JAMMER_IMITATOR)
+        return;
+    aj_piece_forget(piece, (size_t)jammer->config.piece_length);
+    for (size_t done = 0; done < count && piece->filled < piece->length; done += BLOCK) {
+        const size_t run = aj_min(BLOCK, count - done);
+        aj_samples()->sanitize(jammer->term, burst + done, run);
+        aj_piece_learn(piece, jammer->term, run);
+    }
+    aj_piece_finish(piece);
+}
+
 void aj_jammer_generate(aj_jammer* jammer, aj_complex* const* out, size_t count) {
     aj_jammer_answer(jammer, NULL, out, count);
 }
@@ -249,14 +354,13 @@ void aj_jammer_answer(aj_jammer* jammer, const aj_complex* const* heard, aj_comp
     const float amplitude = (float)sqrt(aj_from_db(jammer->config.power_db));
     for (size_t done = 0; done < count;) {
         if (jammer->used == BLOCK) {
-            for (size_t i = 0; i < outputs; ++i)
-                make_block(jammer, &jammer->streams[i]);
-            jammer->overlap_ready = jammer->config.kind == AJ_JAMMER_PARTIAL_BAND;
-            jammer->pulse_time = (jammer->pulse_time + BLOCK) % (size_t)jammer->config.period;
-            jammer->used = 0;
+            jammer->block_time += BLOCK;
+            make_blocks(jammer);
         }
         const size_t run = aj_min(count - done, BLOCK - jammer->used);
-        if (aj_jammer_kind_listens(jammer->config.kind))
+        if (jammer->config.kind == AJ_JAMMER_IMITATOR)
+            imitate(jammer, hear(jammer, heard, done, run), run);
+        else if (aj_jammer_kind_listens(jammer->config.kind))
             respond(jammer, hear(jammer, heard, done, run), run);
         for (size_t i = 0; i < outputs; ++i)
             aj_samples()->scale(out[i] + done, jammer->streams[i].block + jammer->used, amplitude,

@@ -9,18 +9,37 @@ static bool is_perfect(const aj_front_end_faults* faults) {
            faults->phase_noise_deg == 0 && faults->adc_bits == 0;
 }
 
+static bool has_own_antennas(const aj_field_conditions* field, aj_jammer_kind jammer) {
+    return jammer == AJ_JAMMER_RECORDED && field->recording &&
+           aj_recording_loop_antennas(field->recording) > 1;
+}
+
+static aj_status check_turns(const aj_field_conditions* field, bool jammer_fades) {
+    if (!jammer_fades)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "jammer_path must be faded for stations that take turns: "
+                                          "only their paths tell them apart");
+    AJ_TRY(aj_check_setting("stations", field->stations));
+    return aj_check_setting("turn_length", field->turn_length);
+}
+
 aj_status aj_field_conditions_check(const aj_field_conditions* field, aj_jammer_kind jammer,
                                     bool jammer_fades, bool is_real, double sample_rate) {
-    AJ_TRY(aj_check_range("jammer", jammer, AJ_JAMMER_NONE, AJ_JAMMER_REPEATING));
+    AJ_TRY(aj_check_range("jammer", jammer, AJ_JAMMER_NONE, AJ_JAMMER_RECORDED));
     AJ_TRY(aj_check_range("jammer_doppler_hz", field->jammer_doppler_hz, 0, sample_rate / 100));
     if (field->jammer_doppler_hz > 0 && !jammer_fades)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "jammer_doppler_hz must be 0 unless the jammer's path is faded");
+    if (field->jammer_doppler_hz > 0 && has_own_antennas(field, jammer))
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "jammer_doppler_hz must be 0 for a recording of several "
+                                          "antennas, which is added as it is");
     if (!is_real && (!aj_jammer_has_shape(jammer) || !is_perfect(&field->front_end)))
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "receiver must be real for %s: the ideal one has no time samples",
-                       aj_jammer_has_shape(jammer) ? "the faults of a front end"
-                                                   : "a swept, reactive or repeating jammer");
+                       aj_jammer_has_shape(jammer)     ? "the faults of a front end"
+                       : jammer <= AJ_JAMMER_REPEATING ? "a swept, reactive or repeating jammer"
+                                                       : "turns, an imitator or a recording");
+    if (jammer == AJ_JAMMER_TURNS)
+        AJ_TRY(check_turns(field, jammer_fades));
     if (jammer == AJ_JAMMER_SWEPT)
         AJ_TRY(aj_check_setting("sweep_period", field->sweep_period));
     return aj_check_setting("jammer_delay", field->jammer_delay);
@@ -29,16 +48,26 @@ aj_status aj_field_conditions_check(const aj_field_conditions* field, aj_jammer_
 static aj_status create_jammer(aj_disturbance* self, aj_pool* pool) {
     const aj_disturbance_config* config = &self->config;
     aj_jammer_config jammer = config->jammer;
-    jammer.outputs = config->jammer_fades ? 1 : (int)config->antennas;
+    const bool has_path = config->jammer_fades && !has_own_antennas(&config->field, jammer.kind);
+    jammer.outputs = has_path ? 1 : (int)config->antennas;
+    jammer.piece_length = config->field.piece_length;
+    jammer.recording = config->field.recording;
     jammer.delay = config->field.jammer_delay;
     if (jammer.kind == AJ_JAMMER_SWEPT)
         jammer.period = config->field.sweep_period;
+    if (jammer.kind == AJ_JAMMER_TURNS) {
+        jammer.outputs = config->field.stations;
+        jammer.period = config->field.turn_length;
+    }
     AJ_TRY(aj_jammer_create(&jammer, &self->jammer));
     AJ_TRY(aj_pool_adopt(pool, self->jammer));
-    if (!config->jammer_fades)
+    if (!has_path)
         return AJ_OK;
+    for (int station = 0; station < jammer.outputs; ++station)
+        self->sent[station] = AJ_TAKE(pool, aj_complex, config->max_samples);
+    AJ_TRY(aj_pool_status(pool));
     aj_channel_config path = aj_channel_defaults();
-    path.tx_antennas = 1;
+    path.tx_antennas = jammer.outputs;
     path.rx_antennas = (int)config->antennas;
     path.taps = config->taps;
     path.profile = config->field.profile;
@@ -52,7 +81,6 @@ static aj_status create_jammer(aj_disturbance* self, aj_pool* pool) {
 aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
                               const aj_disturbance_config* config) {
     disturbance->config = *config;
-    disturbance->sent = AJ_TAKE(pool, aj_complex, config->max_samples);
     for (size_t rx = 0; rx < config->antennas; ++rx)
         disturbance->jamming[rx] = AJ_TAKE(pool, aj_complex, config->max_samples);
     AJ_TRY(aj_pool_status(pool));
@@ -86,9 +114,9 @@ void aj_disturbance_start(aj_disturbance* disturbance, aj_random* random, bool i
 
 static void jam(aj_disturbance* self, const aj_complex* const* sent, aj_complex* const* received,
                 size_t count) {
-    aj_jammer_answer(self->jammer, sent, self->path ? &self->sent : self->jamming, count);
+    aj_jammer_answer(self->jammer, sent, self->path ? self->sent : self->jamming, count);
     if (self->path)
-        aj_channel_apply(self->path, (const aj_complex* const*)&self->sent, count, self->jamming);
+        aj_channel_apply(self->path, (const aj_complex* const*)self->sent, count, self->jamming);
     for (size_t rx = 0; rx < self->config.antennas; ++rx)
         aj_samples()->scale_add(received[rx], self->jamming[rx], 1, count);
 }

@@ -23,7 +23,7 @@ typedef struct {
     aj_channel* path;        /* NULL for a white jammer */
     aj_front_end* front_end; /* NULL for a perfect one */
     bool is_jamming;
-    aj_complex* sent;
+    aj_complex* sent[AJ_MAX_RX_ANTENNAS]; /* by each station */
     aj_complex* jamming[AJ_MAX_RX_ANTENNAS];
 } aj_disturbance;
 

@@ -138,15 +138,25 @@ void aj_ffh_air_start(aj_ffh_air* air, aj_random* random) {
     idle(air, random, AJ_SIM_SETTLING);
 }
 
+/* The piece is at most HOPS_AT_A_TIME hops long. */
+static void show_to_imitator(aj_ffh_air* self, const aj_ffh_header* header, const uint8_t* tones) {
+    const size_t hops = aj_min(HOPS_AT_A_TIME, aj_ffh_burst_hops(self->modulator, header->tones));
+    aj_ffh_modulator_load(self->modulator, header, tones);
+    aj_ffh_modulate(self->modulator, 0, hops, self->sent);
+    aj_jammer_imitate(self->disturbance.jammer, self->sent, hops * self->hop_length);
+}
+
 void aj_ffh_air_send(aj_ffh_air* air, aj_random* random, const aj_ffh_header* header,
                      const uint8_t* tones) {
     const size_t chunk = HOPS_AT_A_TIME * air->hop_length;
     draw_paths(air, random);
     aj_ffh_demodulator_restart(air->demodulator);
+    const size_t hops = aj_ffh_burst_hops(air->modulator, header->tones);
+    if (air->config->jammer == AJ_JAMMER_IMITATOR)
+        show_to_imitator(air, header, tones);
     idle(air, random, MIN_WAIT * air->hop_length + aj_random_below(random, (uint32_t)chunk));
 
     aj_ffh_modulator_load(air->modulator, header, tones);
-    const size_t hops = aj_ffh_burst_hops(air->modulator, header->tones);
     for (size_t first = 0; first < hops; first += HOPS_AT_A_TIME) {
         const size_t count = aj_min(HOPS_AT_A_TIME, hops - first);
         aj_ffh_modulate(air->modulator, first, count, air->sent);

@@ -89,7 +89,7 @@ static aj_status setup(aj_sim* sim) {
 }
 
 /* Returns the burst's length. */
-static size_t begin_burst(mcs_link* self) {
+static void draw_burst(mcs_link* self) {
     aj_random* random = &self->sim.random;
     self->header = (aj_mcs_header){.kind = AJ_BURST_ONE_WAY,
                                    .destination = AJ_ANY_ADDRESS,
@@ -100,6 +100,10 @@ static size_t begin_burst(mcs_link* self) {
     const size_t bytes = self->sim.k / 8;
     for (size_t i = 0; i < self->header.blocks * bytes; ++i)
         self->sent[i] = (uint8_t)aj_random_next(random);
+}
+
+static size_t begin_burst(mcs_link* self) {
+    const size_t bytes = self->sim.k / 8;
     aj_code_block blocks[AJ_MAX_BLOCKS];
     for (size_t block = 0; block < self->header.blocks; ++block)
         blocks[block] = (aj_code_block){self->sent + block * bytes, 0};
@@ -172,12 +176,21 @@ static void count_block(mcs_link* self, size_t block, aj_error_count* errors) {
     aj_count_errors(errors, self->bits[0], self->was_heard ? self->bits[1] : NULL, k);
 }
 
+static void show_to_imitator(mcs_link* self) {
+    const size_t count = aj_min(PIECE, begin_burst(self));
+    aj_mcs_transmitter_play(self->transmitter, self->played, 0, count);
+    aj_jammer_imitate(self->disturbance.jammer, self->played[0], count);
+}
+
 static void run_burst(mcs_link* self) {
     const aj_sim_config* config = &self->sim.config;
-    const size_t length = begin_burst(self);
+    draw_burst(self);
     const size_t echo =
         config->jammer == AJ_JAMMER_REPEATING ? (size_t)config->field.jammer_delay : 0;
     draw_air(self);
+    if (config->jammer == AJ_JAMMER_IMITATOR)
+        show_to_imitator(self);
+    const size_t length = begin_burst(self);
     aj_mcs_receiver_reset(self->receiver, 0, true);
     self->was_heard = false;
     carry(self, false, MIN_WAIT + aj_random_below(&self->sim.random, MIN_WAIT));

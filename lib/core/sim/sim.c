@@ -22,7 +22,8 @@ aj_sim_config aj_sim_defaults(void) {
         AJ_DEFAULT(sr_ebn0_db),
         AJ_DEFAULT(rho),
         AJ_DEFAULT(pulse_period),
-        .field = {AJ_DEFAULT(sweep_period), AJ_DEFAULT(jammer_delay)},
+        .field = {AJ_DEFAULT(sweep_period), AJ_DEFAULT(jammer_delay), AJ_DEFAULT(stations),
+                  AJ_DEFAULT(turn_length), AJ_DEFAULT(piece_length)},
     };
 }
 

@@ -59,6 +59,7 @@ class TwoWayScenario:
     compression_db: float = _default("compression_db")
     phase_noise_deg: float = _default("phase_noise_deg")
     adc_bits: int = _default("adc_bits")
+    oscillators: str = _default("oscillators")
     sample_rate: float = _default("sample_rate")
     tx_antennas: int = _default("tx_antennas")
     rx_antennas: int = _default("rx_antennas")
