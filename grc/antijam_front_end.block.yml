@@ -25,6 +25,12 @@ parameters:
   label: Phase Noise (degrees)
   dtype: real
   default: '1'
+- id: oscillators
+  label: Oscillators
+  dtype: enum
+  default: shared
+  options: [shared, separate]
+  option_labels: [Shared, Separate]
 - id: adc_bits
   label: Converter Bits
   dtype: int
@@ -59,6 +65,7 @@ asserts:
 - ${ iq_image_db == 0 or -100 <= iq_image_db <= -10 }
 - ${ compression_db == 0 or -100 <= compression_db <= -10 }
 - ${ 0 <= phase_noise_deg <= 30 }
+- ${ oscillators in ('shared', 'separate') }
 - ${ adc_bits == 0 or 2 <= adc_bits <= 24 }
 - ${ 1 <= sample_rate <= 1e10 }
 - ${ 0 <= seed < 2**64 }
@@ -74,7 +81,8 @@ templates:
         phase_noise_deg=${phase_noise_deg},
         adc_bits=${adc_bits},
         sample_rate=${sample_rate},
-        seed=${seed})
+        seed=${seed},
+        oscillators='${oscillators}')
   callbacks:
   - try_set('power_db', ${power_db})
 
@@ -86,7 +94,8 @@ documentation: |-
   Expected Power: the expected power of all that an antenna hears, in dB; -200 to 200. The radio's gain is set for it, so under a strong jammer give the jammer's power. It can change while running.
   IQ Image: the IQ image against the signal, in dB; -100 to -10, or 0 for none.
   Compression: third-order distortion against the input, in dB; -100 to -10, or 0 for none. It holds at the expected power.
-  Phase Noise: the RMS phase noise, in degrees; 0 to 30. The antennas share one oscillator.
+  Phase Noise: the RMS phase noise, in degrees; 0 to 30.
+  Oscillators: whether the antennas have the same phase noise, or each its own; shared or separate. A B210's channels share an oscillator. Two daughterboards or radios have one each.
   Converter Bits: the converters' bits; 2 to 24, or 0 for none. The expected power is 15 dB under full scale.
   Sample Rate: the sample rate, in Hz; 1 to 1e10.
   Seed: the seed of the random numbers; 0 to 2**64 - 1.

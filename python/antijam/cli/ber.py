@@ -5,16 +5,19 @@ import argparse
 import dataclasses
 import json
 import os
+from pathlib import Path
 from typing import Any
 
 from .. import _antijam, lab
 from ..lab.plots import plot_results
 from ..lab.scenario import FIXED_BY_MCS, LEVELS, SCHEMES
 from ..lab.simulators import simulator
+from ..radio.recordings.loops import recording_of
 from ..schemes import expected_snr_db
 from .arguments import Commands, add_command, add_worker_options, antennas, plot_path, whole
 from .idle_options import warn_of_idle_options
 from .key import add_key_option
+from .node_setup import refuse_to_overwrite
 from .progress import Progress
 from .scenario_options import add_settings, given_settings
 from .setting_options import add_setting, antennas_text
@@ -147,6 +150,8 @@ def run(options: argparse.Namespace) -> int:
     settings = _settings(options)
     points = _points(settings)
     simulator(points[0])
+    if recording := recording_of(points[0].jammer):
+        refuse_to_overwrite(recording.files, [options.out and Path(options.out), options.plot])
     swept = [name for name in settings if name in LEVELS and len(settings[name]) > 1]
     shown = list(dict.fromkeys([*swept, points[0].signal_level]))
     warn_of_idle_options(options, points[0])

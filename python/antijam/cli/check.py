@@ -4,16 +4,20 @@ from __future__ import annotations
 import argparse
 import json
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..radio.link_settings import LinkSettings
-from ..radio.usrp import Usrp
-from .arguments import Commands, add_command
+from ..radio.usrp import Usrp, check_radio
+from .arguments import Commands, add_command, switch
 from .node_options import add_device_options, add_link_setting
 from .node_output import Console
 from .node_setup import open_radio
 
+if TYPE_CHECKING:
+    from ..radio.self_check import Levels
+
 MAX_RELAY_DELAY = 4096
+NO_NULL = {"null_db": None, "null_is_lower_bound": None, "max_js_db": None}
 
 
 def add_to(commands: Commands) -> None:
@@ -22,10 +26,20 @@ def add_to(commands: Commands) -> None:
     )
     parser.epilog = (
         "First join the first channel's TX/RX to its RX2 through 40 to 60 dB of attenuation."
+        " On a radio with two channels, lead it to both RX2 through a splitter."
     )
     add_device_options(parser, sends=True, receives=True)
     for name in ("sample_rate", "k", "modulation"):
         add_link_setting(parser, name)
+    parser.add_argument(
+        "--null",
+        type=switch,
+        metavar="on|off",
+        help=(
+            "whether to measure how deep a null two channels allow (if the radio has them); with"
+            " on, the check fails if it cannot"
+        ),
+    )
     parser.add_argument("--json", action="store_true", help="print the findings as one object")
 
 
@@ -61,6 +75,22 @@ def _findings(radio: Usrp, link: LinkSettings, console: Console) -> dict[str, An
     return found
 
 
+def _null(radio: Usrp, link: LinkSettings, console: Console, start: Levels) -> dict[str, Any]:
+    """Raises ValueError with the reason why it cannot be measured."""
+    from ..radio.null_check import NullCheck, survivable_js_db
+
+    if min(radio.channels(sends) for sends in (True, False)) < 2:
+        raise ValueError("the radio has one channel")
+    check_radio(radio.device, 2, 2, link.sample_rate, radio.freq_hz, radio.radio_rate)
+    null = NullCheck(radio, link, console.say).find_null(start)
+    if null is None:
+        raise ValueError(
+            "the two channels do not both hear the bursts; lead the cable to both RX2 through a"
+            " splitter"
+        )
+    return dict(zip(NO_NULL, (null.depth_db, null.is_lower_bound, survivable_js_db(null, link))))
+
+
 def _print(found: dict[str, Any]) -> None:
     print(
         f"Over this cable: SNR {found['snr_db']:.0f} dB, peaks at {found['peak']:.2f} of full"
@@ -73,12 +103,18 @@ def _print(found: dict[str, Any]) -> None:
             f"One channel was received and decoded at {found['highest_rate'] / 1e6:g} MS/s; two"
             " need about twice the work."
         )
+    if found["null_db"] is not None:
+        about = "at least" if found["null_is_lower_bound"] else "about"
+        print(
+            f"The two channels allow a null of {about} {found['null_db']:.0f} dB, so this link"
+            f" should survive a J/S of {about} {found['max_js_db']:.0f} dB."
+        )
     print("Options (tx takes none that begins with --rx, and rx none with --tx):")
     print(f"  {found['options']}")
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..radio.self_check import RadioSilent
+    from ..radio.self_check import Levels, RadioSilent
 
     if not options.device:
         raise ValueError("device must be given, such as type=b200")
@@ -92,7 +128,13 @@ def run(options: argparse.Namespace) -> int:
             " cannot send"
         )
     try:
-        found = _findings(radio, link, console)
+        found = _findings(radio, link, console) | NO_NULL
+        try:
+            if options.null is not False:
+                start = Levels(*(found[name] for name in Levels.__annotations__))
+                found |= _null(radio, link, console, start)
+        except ValueError as error:
+            console.say(f"the null was not measured: {error}")
     except RadioSilent as error:
         console.say(str(error))
         os._exit(1)
@@ -105,4 +147,4 @@ def run(options: argparse.Namespace) -> int:
         faults.append(f"the host did not keep up with --sample-rate {link.sample_rate:.10g}")
     for fault in faults:
         console.say(fault)
-    return int(bool(faults))
+    return int(bool(faults or (options.null and found["null_db"] is None)))

@@ -41,6 +41,9 @@ CONDITIONS: list[tuple[tuple[str, ...], Callable[[lab.Scenario], bool], str]] = 
         lambda point: point.jammer in ("reactive", "repeating"),
         "--jammer reactive or repeating",
     ),
+    (("stations", "turn_length"), lambda point: point.jammer == "turns", "--jammer turns"),
+    (("piece_length",), lambda point: point.jammer == "imitator", "--jammer imitator"),
+    (("oscillators",), lambda point: point.phase_noise_deg > 0, "--phase-noise"),
     (("taps",), lambda point: point.profile == "uniform", "--profile uniform"),
     (
         ("profile", "taps"),

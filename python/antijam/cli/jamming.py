@@ -1,11 +1,16 @@
-"""The jammer that rx and stress add to what the antennas heard. Nothing is radiated."""
+"""The jammer that rx, relay, link and stress add to what the antennas heard. Nothing is
+radiated."""
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Optional, Sequence
 
 from .. import _antijam
+from ..pipes import named_file
+from ..radio.recordings.loops import recording_of
 from ..settings import setting
+from .node_setup import refuse_to_overwrite
 from .setting_options import add_setting
 
 if TYPE_CHECKING:
@@ -15,20 +20,48 @@ if TYPE_CHECKING:
 # The default tone's frequency, as a share of the sample rate. At 0 Hz it would be a DC offset,
 # which every receiver removes.
 TONE_SHARE = 0.1
+MODELS = ("barrage", "partial-band", "pulsed", "tone", "swept", "turns", "imitator")
+KINDS = f"{', '.join(MODELS)} or file:RECORDING"
+# Enough for a transmitter's first burst to begin, and for the longest piece.
+IMITATED_SAMPLES = 1 << 16
 
 
 def add_jammer_options(group: Any, usual_kind: str) -> None:
     group.add_argument(
-        "--jammer",
-        default=usual_kind,
-        metavar="KIND",
-        help=f"none, barrage, partial-band, pulsed, tone or swept ({usual_kind})",
+        "--jammer", default=usual_kind, metavar="KIND", help=f"none, {KINDS} ({usual_kind})"
     )
     words = f"{setting('frequency_hz').summary} (0; for a tone, {TONE_SHARE} of --sample-rate)"
     add_setting(group, "frequency_hz", flag="--jammer-freq", default=None, help=words)
     add_setting(group, "jammer_path", "radio", choices=setting("jammer_path").range.choices)
-    add_setting(group, "rho")
-    add_setting(group, "seed")
+    for name in ("rho", "stations", "turn_length", "piece_length", "seed"):
+        add_setting(group, name)
+
+
+def add_jamming_test(parser: argparse.ArgumentParser, description: str) -> None:
+    group = parser.add_argument_group("jamming test", description)
+    add_jammer_options(group, "none")
+    add_setting(group, "power_db", "radio", flag="--jammer-power", default=None)
+
+
+def check_jammer(options: argparse.Namespace, outputs: Sequence[Optional[Path]]) -> None:
+    """Reads a recording too, so call it before any of `outputs` is opened."""
+    kind = options.jammer
+    if kind in ("reactive", "repeating"):
+        raise ValueError(
+            f"jammer must be none, {KINDS}: a {kind} one needs the transmitter's own samples, as in"
+            " antijam ber"
+        )
+    if kind not in ("none", *MODELS) and named_file(kind) is None:
+        raise ValueError(f"jammer must be none, {KINDS}, not {kind!r}")
+    if kind == "turns" and options.jammer_path == "white":
+        raise ValueError(
+            "jammer_path must be faded for stations that take turns: only their paths tell them"
+            " apart"
+        )
+    for name in ("stations", "turn_length", "piece_length"):
+        setting(name).check(getattr(options, name))
+    if recording := recording_of(kind):
+        refuse_to_overwrite(recording.files, outputs)
 
 
 def _frequency_hz(setup: Setup) -> float:
@@ -42,28 +75,57 @@ def _frequency_hz(setup: Setup) -> float:
     return float(given)
 
 
+def _own_burst(setup: Setup) -> Any:
+    """A source of what the link's own transmitter sends first, on its first antenna."""
+    from gnuradio import blocks, gr
+
+    transmitter, made, graph = setup.link.transmitter(), blocks.vector_sink_c(), gr.top_block()
+    transmitter.send(bytes(1))
+    graph.connect(transmitter, blocks.head(gr.sizeof_gr_complex, IMITATED_SAMPLES), made)
+    for antenna in range(1, setup.link.tx_antennas):
+        graph.connect((transmitter, antenna), blocks.null_sink(gr.sizeof_gr_complex))
+    graph.run()
+    return blocks.vector_source_c(made.data(), True)
+
+
 def jamming(station: Station, setup: Setup, power_db: float) -> list[Stream]:
     from ..radio.station import outputs
 
     options: argparse.Namespace = setup.options
-    antennas = setup.rx_antennas
-    if options.jammer in ("reactive", "repeating"):
-        raise ValueError(
-            f"jammer must be none, barrage, partial-band, pulsed, tone or swept: a {options.jammer}"
-            " one needs the transmitter's own samples, as in antijam ber"
-        )
-    is_white = options.jammer_path == "white"
+    antennas, recording = setup.rx_antennas, recording_of(options.jammer)
+    has_path = options.jammer_path == "faded" and not (recording and recording.antennas > 1)
+    takes_turns = options.jammer == "turns"
+    streams = options.stations if takes_turns else 1 if has_path else antennas
     jammer = _antijam.jammer_source(
         options.jammer,
         power_db,
         options.rho,
         _frequency_hz(setup),
-        outputs=antennas if is_white else 1,
+        outputs=streams,
         sample_rate=setup.link.sample_rate,
         seed=options.seed,
+        delay=0,
+        piece_length=options.piece_length,
+        **({"period": options.turn_length} if takes_turns else {}),
     )
-    if is_white:
+    if options.jammer == "imitator":
+        station.graph.connect(_own_burst(setup), jammer)
+    if not has_path:
         return outputs(jammer, antennas)
-    path = _antijam.mimo_channel(1, antennas, fading="static", doppler_hz=0, seed=options.seed)
-    station.feed(outputs(jammer, 1), path)
+    path = _antijam.mimo_channel(
+        streams, antennas, fading="static", doppler_hz=0, seed=options.seed
+    )
+    station.feed(outputs(jammer, streams), path)
     return outputs(path, antennas)
+
+
+def jamming_test(station: Station, setup: Setup) -> tuple[list[list[Stream]], dict[str, Any]]:
+    """The terms to add to what a node hears, and the settings for its log."""
+    options = setup.options
+    settings = {"jammer": options.jammer}
+    if options.jammer == "none":
+        if options.power_db is not None:
+            setup.console.warn("power_db has no effect without --jammer")
+        return [], settings
+    settings.update(jammer_power_db=options.power_db or 0, jammer_path=options.jammer_path)
+    return [jamming(station, setup, options.power_db or 0)], settings

@@ -18,6 +18,7 @@ from ..radio.tuning import arguments_of
 from ..radio.usrp import check_radio, try_frequencies
 from ..settings import default
 from .arguments import Commands, add_command
+from .jamming import check_jammer
 from .link_jamming import SwitchedJammer
 from .link_options import add_link_options, check_link_options
 from .link_watch import LinkWatch
@@ -124,6 +125,7 @@ def run(options: argparse.Namespace) -> int:
     refuse_to_overwrite(
         [path for path in (options.file, options.key) if path], [options.copy, options.log]
     )
+    check_jammer(options, [options.copy, options.log])
     if options.view:
         check_display()
     carrier = _carrier(options, console)

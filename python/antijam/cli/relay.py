@@ -7,6 +7,7 @@ from typing import Optional
 from .. import _antijam
 from ..radio.recordings import sigmf_paths
 from .arguments import Commands, add_command
+from .jamming import add_jamming_test, check_jammer, jamming_test
 from .node_options import add_options
 from .node_output import Console
 from .node_setup import prepare, refuse_to_overwrite
@@ -33,6 +34,7 @@ def add_to(commands: Commands) -> None:
     add_setting(parser, "forwarding")
     add_setting(parser, "lead_s", "relay_node", dest="lead")
     add_watch_options(parser)
+    add_jamming_test(parser, "Added in baseband to what the relay hears. Nothing of it is sent.")
     add_options(parser, sends=True, receives=True)
 
 
@@ -46,6 +48,7 @@ def run(options: argparse.Namespace) -> int:
 
     _refuse_links_without_relays(options.link if options.mcs is None else "mcs")
     console = Console(options, ["out", "log"])
+    check_jammer(options, [options.out, options.log])
     setup = prepare(options, console, sends=True, receives=True, idle_status="heard 0")
     _refuse_links_without_relays(setup.link.link)
     refuse_to_overwrite(setup.inputs.files, [options.out, options.log])
@@ -68,9 +71,12 @@ def run(options: argparse.Namespace) -> int:
     )
     station = Station()
     heard, _ = setup.listen(station)
+    jammers, jammer_settings = jamming_test(station, setup)
+    heard = station.add(heard, *jammers) if jammers else heard
     station.feed(heard, relay)
     setup.send(station, relay, setup.sink(), setup.link.relay_delay * setup.link.cycle_seconds())
-    watch = Watch(setup, station, relay, {"node": "relay", "forwarding": options.forwarding})
+    settings = {"node": "relay", "forwarding": options.forwarding, **jammer_settings}
+    watch = Watch(setup, station, relay, settings)
     watch.show_view(heard)
     watch.run(lambda levels: STATUS.format(**relay.counters()) + levels)
     counters = relay.counters()

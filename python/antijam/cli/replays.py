@@ -12,6 +12,7 @@ import numpy as np
 from gnuradio import blocks
 
 from .. import _antijam
+from ..radio.recordings.loops import recording_of
 from ..radio.station import Station, Stream
 from ..reports.frame_logs import FrameLog, read_frame_log
 from .jamming import jamming
@@ -98,8 +99,11 @@ class Replays:
     def jammer_gain_db(self) -> float:
         """The measured gain of the jammer's faded path. It is one random draw, so not quite 0
         dB."""
-        station = Station()
-        streams = station.gate(jamming(station, self._setup, 0), JAMMER_SAMPLES)
+        station, recording = Station(), recording_of(self._setup.options.jammer)
+        # A recording has its mean power only over the whole loop.
+        loop = recording.loop_length(self._setup.link.sample_rate) if recording else 1
+        samples = loop * math.ceil(JAMMER_SAMPLES / max(loop, 1))
+        streams = station.gate(jamming(station, self._setup, 0), samples)
         return 10 * math.log10(self._mean_powers(station, streams).mean())
 
     def _sample_indices(self, times_s: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import Any, Mapping
 from .. import _antijam
 from ..radio.recordings import sigmf_paths
 from .arguments import Commands, add_command, output_or_stdout
-from .jamming import add_jammer_options, jamming
+from .jamming import add_jamming_test, check_jammer, jamming_test
 from .node_options import add_added_option, add_options
 from .node_output import Console, Pace
 from .node_setup import Setup, prepare, refuse_to_overwrite
@@ -39,11 +39,7 @@ def add_to(commands: Commands) -> None:
         help="what the antennas hear, as SigMF",
     )
     add_added_option(parser)
-    group = parser.add_argument_group(
-        "jamming test", "Added in baseband, after --record. Nothing is radiated."
-    )
-    add_jammer_options(group, "none")
-    add_setting(group, "power_db", "radio", flag="--jammer-power", default=None)
+    add_jamming_test(parser, "Added in baseband, after --record. Nothing is radiated.")
     add_options(parser, sends=False, receives=True)
 
 
@@ -110,6 +106,7 @@ def run(options: argparse.Namespace) -> int:
     console = Console(options, ["copy", "log", "record"])
     outputs = options.copy, options.log, options.record
     _refuse_shared_outputs(options)
+    check_jammer(options, outputs)
     setup = prepare(options, console, sends=False, receives=True, idle_status="delivered 0")
     refuse_to_overwrite(setup.inputs.files, outputs)
     destination = setup.link.receiver(
@@ -117,19 +114,15 @@ def run(options: argparse.Namespace) -> int:
     )
     station, pace = Station(), Pace()
     heard, terms = setup.listen(station)
-    settings = {"node": "destination", "jammer": options.jammer}
-    if options.jammer != "none":
-        terms.append(jamming(station, setup, options.power_db or 0))
-        settings.update(jammer_power_db=options.power_db or 0, jammer_path=options.jammer_path)
-    elif options.power_db is not None:
-        console.warn("power_db has no effect without --jammer")
+    jammers, jammer_settings = jamming_test(station, setup)
+    terms += jammers
     jammed = station.add(heard, *terms) if terms else heard
     station.feed(jammed, destination)
     ends_when_whole = setup.radio and options.copy and options.duration is None
     receiver = _file_receiver(options, console)
     if options.record:
         station.feed(heard, setup.recorder(options.record, setup.rx_antennas))
-    watch = Watch(setup, station, destination, settings)
+    watch = Watch(setup, station, destination, {"node": "destination", **jammer_settings})
     watch.show_view(jammed)
     station.graph.msg_connect(destination, "file", receiver, "file")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Mapping, Sequence
 from ..lab.counts import clopper_pearson
 from ..lab.plots import Curve, Panel, draw
 from .arguments import Commands, add_command, levels, plot_path
-from .jamming import add_jammer_options
+from .jamming import KINDS, add_jammer_options, check_jammer
 from .node_options import add_added_option, add_options
 from .node_output import Console
 from .node_setup import prepare, refuse_to_overwrite
@@ -84,7 +84,8 @@ def _check(options: argparse.Namespace) -> None:
     if not options.recordings:
         raise ValueError("recordings must be given")
     if options.jammer == "none":
-        raise ValueError("jammer must be barrage, partial-band, pulsed, tone or swept")
+        raise ValueError(f"jammer must be {KINDS}")
+    check_jammer(options, [options.plot])
     for level in options.js_db:
         if not -80 <= level <= 80:
             raise ValueError(f"js_db must be from -80 to 80, not {level:g}")
@@ -134,7 +135,7 @@ def run(options: argparse.Namespace) -> int:
         print(json.dumps(points, indent=1))
     if options.plot:
         note = f"{frames} frames; one draw of the jammer's path; bars are 95% intervals"
-        title = f"{setup.recordings[0].name.name} under a {options.jammer} jammer"
+        title = f"{setup.recordings[0].name.name} under the jammer {options.jammer}"
         draw(
             options.plot,
             [Panel("js_db", "fer", _curves(points, has_relay(clean.log)), title, [note])],

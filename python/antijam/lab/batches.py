@@ -64,7 +64,7 @@ def run_batch(scenario: Scenario, run: Run, batch: int, frames: int, threads: in
             )
         if scenario.interleaver_crc() != run.interleaver_crc:
             raise ValueError(
-                "the interleaver or codebook is not the one that the sweep "
+                "the recording, interleaver or codebook is not the one that the sweep "
                 "started with; every worker needs the same file"
             )
         _of_this_thread.simulator = simulator(scenario, threads)

@@ -9,7 +9,7 @@ from .. import _antijam
 from .scenario import Scenario
 
 CONFIDENCE = 0.95
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:

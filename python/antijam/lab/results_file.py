@@ -29,7 +29,11 @@ COLUMN_TYPES: dict[str, type] = {
     "format_version": int,
 }
 # The version that added each of these columns. Their defaults are what earlier versions simulated.
-LATER_COLUMNS = {**dict.fromkeys(FIELD_TYPES.keys() - FIRST_SETTINGS, 2), "mcs": 3, "bursts": 3}
+LATER_COLUMNS = {
+    **dict.fromkeys(FIELD_TYPES.keys() - FIRST_SETTINGS, 2),
+    **dict.fromkeys(("mcs", "bursts"), 3),
+    **dict.fromkeys(("stations", "turn_length", "piece_length", "oscillators"), 4),
+}
 SWITCH_WORDS = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
 

@@ -7,10 +7,11 @@ import itertools
 import math
 import numbers
 import zlib
-from typing import Any, Callable, Iterable, TypeVar
+from typing import Any, Callable, Iterable, Optional, TypeVar
 
 from .. import _antijam
-from ..pipes import rereadable_description
+from ..pipes import named_file, rereadable_description
+from ..radio.recordings.loops import recording_of
 from ..settings import default, setting
 from ..whole_numbers import as_whole
 from .settings import (
@@ -46,9 +47,11 @@ LEVELS = (
 SCHEMES = setting("scheme", "sweep").range.choices
 # These settings are checked here, since the C simulator gets them only in another form. It checks
 # the others itself.
-CHECKED = ("scheme", "layering", "relay", "jammer_path", "receiver")
+CHECKED = ("scheme", "layering", "relay", "jammer_path", "receiver", "oscillators")
 MAX_POINTS = 10000
 SPATIAL_SCHEMES = ("sm", "vblast")
+# Jammers whose path is faded unless it is given.
+WITH_OWN_PATHS = ("turns", "imitator", "recorded")
 # Settings that a scheme has no use for, with the value that they must keep.
 FIXED: dict[str, dict[str, Any]] = {
     "turbo": {
@@ -133,7 +136,10 @@ class Scenario(
             **USUAL.get(self.scheme, USUAL["ofdm"]),
             "jammer": "barrage" if has_level else "none",
             "rejection": self.receiver == "real" and not self.is_spatial,
+            "jammer_path": default("jammer_path", "sweep"),
         }
+        if self.jammer_kind in WITH_OWN_PATHS:
+            usual["jammer_path"] = "faded"
         if self.scheme == "mcs":
             usual.update(mcs=default("mcs"), rejection=True)
         if self.ebnj_db is not None:
@@ -167,6 +173,8 @@ class Scenario(
                     f" {self.scheme} scheme, not {getattr(self, name)}; the ofdm scheme takes other"
                     " values"
                 )
+        if self.jammer == "recorded":
+            raise ValueError("jammer must be file:RECORDING to play a recording")
         self._check_mcs()
         self._check_spatial()
         if self.keyed and self.receiver != "real":
@@ -234,6 +242,19 @@ class Scenario(
         return self.scheme in SPATIAL_SCHEMES
 
     @property
+    def jammer_kind(self) -> Optional[str]:
+        """As the Jammer Source names it."""
+        return self.jammer if named_file(self.jammer) is None else "recorded"
+
+    def recording_loop(self) -> Any:
+        """What a jammer file:RECORDING plays, and None for any other."""
+        recording = recording_of(self.jammer)
+        if recording is None:
+            return None
+        setting("sample_rate").check(self.sample_rate)
+        return recording.loop(self.sample_rate)
+
+    @property
     def signal_level(self) -> str:
         """The name of the level that says how strong the signal is."""
         return "ebn0_db" if self.snr_db is None else "snr_db"
@@ -277,7 +298,7 @@ class Scenario(
 
     def interleaver_crc(self) -> str:
         """A checksum of the permutation or the codebooks, since a file's path does not identify its
-        content. For mcs it is that of the scheme's shape."""
+        content. For mcs it is that of the scheme's shape. It also covers a jammer's recording."""
         if self.scheme == "mcs":
             shape = self.mcs_shape()
             content = repr([shape[name] for name in ("k", "burst_frames", "cycle")]).encode()
@@ -286,7 +307,8 @@ class Scenario(
             content = repr((code.probabilities, code.weights, code.codebooks)).encode()
         else:
             content = self.turbo_code().permutation().astype("<u4").tobytes()
-        return f"crc-{zlib.crc32(content):08x}"
+        recording = recording_of(self.jammer)
+        return f"crc-{zlib.crc32(content, recording.crc if recording else 0):08x}"
 
 
 OPTIONAL_FIELDS = (

@@ -91,19 +91,23 @@ class JammerSettings:
     pulse_period: int = _default("pulse_period")
     sweep_period: int = _default("sweep_period")
     jammer_delay: int = _default("jammer_delay")
-    jammer_path: str = _default("jammer_path")
+    jammer_path: Optional[str] = None
     jammer_doppler_hz: float = _default("jammer_doppler_hz")
     jam_relays: bool = _default("jam_relays")
+    stations: int = _default("stations")
+    turn_length: int = _default("turn_length")
+    piece_length: int = _default("piece_length")
 
 
 @dataclass(frozen=True)
 class FrontEndSettings:
-    """In each field, 0 turns that fault off."""
+    """0 turns a fault off."""
 
     iq_image_db: float = _default("iq_image_db")
     compression_db: float = _default("compression_db")
     phase_noise_deg: float = _default("phase_noise_deg")
     adc_bits: int = _default("adc_bits")
+    oscillators: str = _default("oscillators")
 
 
 @dataclass(frozen=True)

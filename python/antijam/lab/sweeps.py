@@ -74,7 +74,7 @@ def _fresh_results(
 
 
 def _refuse_pipes(results: Iterable[Result]) -> None:
-    for result, name in itertools.product(results, ("interleaver", "codebook")):
+    for result, name in itertools.product(results, ("interleaver", "codebook", "jammer")):
         if pipe_identity(named_file(getattr(result.scenario, name))):
             raise ValueError(f"{name} cannot be a pipe on a cluster, whose workers each read it")
 

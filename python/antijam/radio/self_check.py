@@ -50,10 +50,14 @@ class Levels:
 
 
 class SelfCheck:
-    def __init__(self, radio: Usrp, link: LinkSettings, say: Callable[[str], None]) -> None:
-        self._link, self._say = link, say
+    def __init__(
+        self, radio: Usrp, link: LinkSettings, say: Callable[[str], None], channels: int = 1
+    ) -> None:
+        """Only the first channel sends, but a B210 must open as many each way."""
+        self._link, self._say, self._channels = link, say, channels
         self._radio_rate = None if radio.rate == link.sample_rate else radio.rate
-        self._sink, self._source = radio.sink(1, radio.lowest_tx_gain()), radio.source(1, None)
+        self._sink = radio.sink(channels, radio.lowest_tx_gain())
+        self._source = radio.source(channels, None)
         self._tx, self._rx = gain_knob(self._sink), gain_knob(self._source)
 
     def _heard(self, graph: Any, link: LinkSettings) -> Any:
@@ -66,7 +70,17 @@ class SelfCheck:
 
     def _send(self, graph: Any, node: Any) -> None:
         rates = self._link.sample_rate, self._radio_rate
-        graph.connect(node, *([_antijam.resampler(*rates)] if rates[1] else []), self._sink)
+        chain = [node, *([_antijam.resampler(*rates)] if rates[1] else [])]
+        graph.connect(*chain, self._sink)
+        for channel in range(1, self._channels):
+            graph.connect(chain[-1], blocks.multiply_const_cc(0), (self._sink, channel))
+
+    def _set_rx_gain(self, gain_db: float) -> None:
+        for channel in range(self._channels):
+            gain_knob(self._source, channel).set(gain_db)
+
+    def _highest_tx_gain(self) -> float:
+        return max(self._tx.high - TX_RESERVE_DB, modest_gain(self._tx.low, self._tx.high, True))
 
     def _samples_heard(self) -> int:
         """The samples received in this run, at the link's rate."""
@@ -77,7 +91,8 @@ class SelfCheck:
         from gnuradio import uhd
 
         # A new streamer. The old one may still hold packets, whose times would mislead the relay.
-        self._source.set_stream_args(uhd.stream_args("fc32", channels=[0]))
+        channels = list(range(self._channels))
+        self._source.set_stream_args(uhd.stream_args("fc32", channels=channels))
         if not start_graph(graph):
             raise RadioSilent(FAILED_START)
         heard, still_s = 0, 0.0
@@ -96,14 +111,17 @@ class SelfCheck:
             else:
                 threading.Thread(target=graph.wait, daemon=True).start()
 
-    def _send_to_itself(self) -> Levels:
+    def _send_to_itself(self) -> tuple[Levels, list[Any]]:
+        """Also returns each channel's samples."""
         link = dataclasses.replace(self._link, relays=0, relay_delay=0)
         transmitter = link.transmitter(output="bursts", clock=self._sink.get_time_now)
-        receiver, reports, heard = link.receiver(1), blocks.message_debug(), blocks.vector_sink_c()
+        receiver, reports = link.receiver(1), blocks.message_debug()
+        sinks = [blocks.vector_sink_c() for _ in range(self._channels)]
         graph = gr.top_block()
         self._send(graph, transmitter)
         graph.connect(self._heard(graph, link), receiver)
-        graph.connect(self._source, heard)
+        for channel, sink in enumerate(sinks):
+            graph.connect((self._source, channel), sink)
         graph.msg_connect(receiver, "stats", reports, "store")
         frame = bytes(_antijam.describe_link(*link.objects())["frame_bytes"])
         # The receiver starts a while after it is told to, and the bursts come a lead later.
@@ -123,13 +141,14 @@ class SelfCheck:
         snrs = [each["snr_db"] for each in stats if each["delivered"]]
         # The first samples hold the radio's settling.
         settled = round(sent_at[0] / 2 * (self._radio_rate or link.sample_rate) / link.sample_rate)
-        parts = np.array(heard.data()[settled:], np.complex64).view(np.float32)
+        heard = [np.array(sink.data()[settled:], np.complex64) for sink in sinks]
+        peak = max(float(np.abs(each.view(np.float32)).max()) for each in heard)
         snr_db = statistics.median(snrs) if len(snrs) > TRIAL_FRAMES / 2 else None
-        return Levels(self._tx.get(), self._rx.get(), snr_db, float(np.abs(parts).max()))
+        return Levels(self._tx.get(), self._rx.get(), snr_db, peak), heard
 
     def _step(self, now: Levels) -> bool:
         """Sets the next gains to try; False if these are the best."""
-        max_tx = max(self._tx.high - TX_RESERVE_DB, modest_gain(self._tx.low, self._tx.high, True))
+        max_tx = self._highest_tx_gain()
         if now.peak > HIGHEST_PEAK:
             self._rx.set(max(self._rx.low, now.rx_gain_db - GAIN_STEP_DB))
             return now.rx_gain_db > self._rx.low
@@ -149,7 +168,7 @@ class SelfCheck:
     def find_gains(self) -> Levels:
         """From the lowest transmit gain upward. Raises RuntimeError if no gains will do."""
         for _ in range(MAX_GAIN_STEPS):
-            now = self._send_to_itself()
+            now, _ = self._send_to_itself()
             heard = "nothing heard" if now.snr_db is None else f"SNR {now.snr_db:.0f} dB"
             self._say(
                 f"gains {now.tx_gain_db:g} and {now.rx_gain_db:g} dB: {heard}, peak {now.peak:.2f}"
