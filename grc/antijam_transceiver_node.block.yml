@@ -50,7 +50,7 @@ parameters:
 - id: max_queue_s
   label: Max Wait (s)
   dtype: real
-  default: '0.25'
+  default: '0.5'
   hide: part
 - id: deadline_s
   label: Deadline (s)
@@ -196,7 +196,7 @@ documentation: |-
   Receive Antennas: receive antennas; 1 to 4.
   Key File: a key file's path, or none. antijam key makes one, and Python also takes its 32 bytes. With a key, all data and control messages are encrypted and authenticated.
   File: a file to send, or empty for none. It is sent as packets, as fast as the link takes them.
-  Max Wait: the longest wait in the queue, or 0 for any, in seconds; 0 to 1e6. A packet that would wait longer at the present rate is refused.
+  Max Wait: the longest wait in the queue, or 0 for any, in seconds; 0 to 1e6. A packet that would wait longer at the present rate is refused. TCP needs a few round trips here.
   Deadline: the wait after which a packet that has not been sent is dropped, or 0 for none, in seconds; 0 to 1e6.
   Jammer Canceller: whether jammers are cancelled. It can change while running.
   Channels: the channels that the link may use, in Hz; up to 64 different frequencies. All nodes need the same list. With none, the radio is never retuned.

@@ -504,6 +504,9 @@ static const aj_setting SETTINGS[] = {
      .note = "The node then finds the true one from the radio's reports of late bursts."},
     {"retune_s", IN("transceiver_node"), REAL(0.05),
      .note = "Give all nodes the same. Without timed tuning it must cover the host's latency too."},
+    {"max_queue_s", IN("transceiver_node"), REAL(0.5),
+     .note = "A packet that would wait longer at the present rate is refused. TCP needs a few round "
+             "trips here."},
     {"amplitude", IN("transceiver_node"), RANGE(1e-6, 0.35)},
     {"sample_rate", IN("transceiver_node"), REAL(1e6)},
     {"file", IN("transceiver_node"), .note = "It is sent as packets, as fast as the link takes them."},

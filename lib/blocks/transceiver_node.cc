@@ -190,7 +190,8 @@ void transceiver_node::give_bursts() {
         waiting_burst& burst = d_bursts.front();
         const size_t length = burst.samples[0].size();
         /* A burst for the next channel must not overtake the command that tunes to it. */
-        if (burst.given == 0 && !d_tunings.empty() && burst.start >= d_tunings.front().time)
+        if (burst.given == 0 && !d_options.timed_tuning && !d_tunings.empty() &&
+            burst.start >= d_tunings.front().time)
             return;
         if (room == 0)
             break;
@@ -219,11 +220,19 @@ void transceiver_node::give_bursts() {
 /* An untimed command waits until the samples show that the last burst on the old channel is out. */
 void transceiver_node::follow_tuning() {
     const aj_tuning wanted = aj_transceiver_read_tuning(d_transceiver.get());
-    if (std::exchange(d_channel, wanted.channel) != wanted.channel)
+    if (std::exchange(d_channel, wanted.channel) != wanted.channel) {
         d_tunings.push_back(wanted);
-    for (; !d_tunings.empty() && (d_options.timed_tuning || d_tunings.front().time <= d_now);
-         d_tunings.pop_front())
-        publish_tuning(d_tunings.front(), d_options.timed_tuning);
+        if (d_options.timed_tuning)
+            publish_tuning(wanted, true);
+    }
+    for (; !d_tunings.empty() && d_tunings.front().time <= d_now; d_tunings.pop_front()) {
+        /* A command time holds for all that the radio is told later. The two USRP blocks share it,
+         * so it is cleared only when both have had their commands. */
+        if (!d_options.timed_tuning)
+            publish_tuning(d_tunings.front(), false);
+        else if (d_tunings.size() == 1)
+            message_port_pub(tune_port(), dictionary().add("time", pmt::PMT_NIL).get());
+    }
 }
 
 void transceiver_node::publish_tuning(const aj_tuning& tuning, bool is_timed) {
@@ -235,9 +244,6 @@ void transceiver_node::publish_tuning(const aj_tuning& tuning, bool is_timed) {
                                       pmt::from_double(time.fraction)));
     }
     message_port_pub(tune_port(), command.get());
-    /* A command's time would also hold for all that the radio is told later. */
-    if (is_timed)
-        message_port_pub(tune_port(), dictionary().add("time", pmt::PMT_NIL).get());
 }
 
 void transceiver_node::handle_event(const pmt::pmt_t& message) {

@@ -1,7 +1,7 @@
 """Runs ping, TCP and a flood of UDP over antijam link, and prints what it measured as JSON.
 
 test_ip_link.py starts it in namespaces that have no other network. Times are the radios' own,
-from the near end's log, except those of ping.
+from the near end's log, to within 0.1 s. The argument is TCP's congestion control.
 """
 import csv
 import json
@@ -15,10 +15,13 @@ import sys
 import threading
 import time
 
+import numpy as np
+
 NEAR, FAR = "192.0.2.1", "192.0.2.2"
 # The jammer is some 20 dB above the signal. It is on between the first two, and the last two.
 JAMMER_TIMES = 16, 19, 22, 25
 CHUNK = random.Random(0).randbytes(4096)
+clocks = []  # the wall's and the radio's, read together
 SERVER = f"""
 import socket
 flooded = socket.socket(type=socket.SOCK_DGRAM)
@@ -44,6 +47,7 @@ def start_end(address, prefix, more=""):
 def readings():
     with open("1.csv") as log:
         rows = [row for row in csv.DictReader(log) if row["settings"] is not None]
+    clocks.append((time.time(), float(rows[-1]["time_s"])))
     return [
         {name: float(cell or "nan") for name, cell in row.items() if name != "settings"}
         for row in rows
@@ -67,12 +71,14 @@ def tcp_rate(first_s, last_s):
 
 
 def start_ping():
-    return subprocess.Popen(["ping", "-i", "0.2", FAR], stdout=subprocess.PIPE, text=True)
+    return subprocess.Popen(["ping", "-D", "-i", "0.1", FAR], stdout=subprocess.PIPE, text=True)
 
 
 def round_trips_s(ping):
     ping.send_signal(signal.SIGINT)
-    return [float(each) / 1000 for each in re.findall(r"time=(\S+) ms", ping.communicate()[0])]
+    answers = re.findall(r"\[(\S+)\].* time=(\S+) ms", ping.communicate()[0])
+    spans = [(float(at) - float(ms) / 1000, float(at)) for at, ms in answers]
+    return [np.diff(np.interp(span, *zip(*clocks)))[0] for span in spans]
 
 
 def flood(seconds):
@@ -88,7 +94,8 @@ def flood(seconds):
 
 def send_until(is_over):
     with socket.create_connection((FAR, 5000)) as connection:
-        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 18)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_CONGESTION, sys.argv[1].encode())
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, 1 << 16)
         while not is_over.is_set():
             connection.sendall(CHUNK)
 
@@ -115,15 +122,14 @@ found = {
         / (last["time_s"] - first["time_s"])
     ),
     "refused": last["packets_refused"],
-    "longest_wait_s": max(each["queue_delay_s"] + each["round_trip_s"] for each in flooded[1:]),
 }
-received_at(last["time_s"] + 1)
-found["longest_ping_in_flood_s"] = max(round_trips_s(ping), default=None)
+received_at(last["time_s"] + 1.5)
+found["longest_ping_s"] = max(round_trips_s(ping))
 
 is_over = threading.Event()
 sender = threading.Thread(target=send_until, args=(is_over,))
 sender.start()
-found["tcp_bps"] = tcp_rate(last["time_s"] + 3, JAMMER_TIMES[0])
+found["tcp_bps"] = tcp_rate(last["time_s"] + 4, JAMMER_TIMES[0])
 found["stages"] = []
 for start, end in zip(JAMMER_TIMES, [*JAMMER_TIMES[1:], JAMMER_TIMES[-1] + 3]):
     ping = start_ping()

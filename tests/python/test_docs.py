@@ -9,6 +9,7 @@ What an example must look like:
   read what CHECKOUT lists and what the page's earlier commands wrote. They write into build/.
 - `./run rx`, `relay` and `tx` on virtual radios run side by side if they stand in one block. Put
   the listeners first. `tx` and `rx` must end by themselves, and the relay gets Ctrl-C.
+  The same holds for the ends of `./run link` and their relay.
 - A command that cannot run in a test needs an entry in NOT_RUN. One that takes more than some
   seconds needs an entry in SHORTENED.
 
@@ -44,12 +45,13 @@ NOT_RUN = {
 }
 # Added to commands that would take minutes. Other tests check the error rates.
 SHORTENED = {
+    r"^head -c \d+ /dev/urandom > build/large": "-c 100000",
     r"^\./run ber ffh\b": "--frames 1",
     r"^\./run ber (?!ffh|--mcs)": "--frames 64",
     r"^\./run ber --mcs": "--mcs 16 --frames 4",
 }
 # Each of these runs in a terminal of its own, beside the others of its example.
-NODE = re.compile(r"^\./run (rx|relay|tx) .*=antijam_virtual")
+NODE = re.compile(r"^\./run (rx|relay|tx|link --address \d) .*=antijam_virtual")
 # What follows `./run` goes to `antijam`, except for these words.
 PROGRAM = r"\./run (?!(?:test|lint|grc|exec)\b)"
 # An example may read these, and write to build/.
@@ -125,13 +127,13 @@ def test_a_pages_shell_examples_run_in_order(page, checkout, start, monkeypatch)
         nodes = {}
         for line in filter(can_run, example):
             if node := NODE.match(line):
-                nodes[node[1]] = start(line.removeprefix("./run ")).await_status()
+                role = "relay" if "--relay-for" in line else node[1]
+                nodes[role] = start(line.removeprefix("./run ")).await_status()
             else:
                 more = [words for pattern, words in SHORTENED.items() if re.search(pattern, line)]
                 run(["bash", "-o", "pipefail", "-ec", " ".join([line, *more])], checkout)
-        for role in ("tx", "rx", "relay"):
-            if role in nodes:
-                nodes[role].end(signal.SIGINT if role == "relay" else None)
+        for role in sorted(nodes, key=lambda role: (role == "relay", role != "tx")):
+            nodes[role].end(signal.SIGINT if role == "relay" else None)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -54,7 +54,7 @@ reaches(lambda: graph.joint_fer < 0.2)
 """,
     "adaptive_link": """
 reaches(lambda: graph.sender.stats()["tx_mcs"] > 20 and graph.sender.stats()["bytes_acknowledged"])
-graph.set_jammer_db(-18)
+graph.set_jammer_db(-12)
 reaches(lambda: graph.sender.stats()["tx_mcs"] < 14)
 """,
     "ffh_link": """

@@ -130,7 +130,12 @@ def test_results_read_and_plot(tmp_path):
 
 @pytest.mark.parametrize(
     "sample, count",
-    [("every-block-1.grc", 42), ("file-blocks-1.grc", 4), ("field-blocks-1.grc", 19)],
+    [
+        ("every-block-1.grc", 42),
+        ("file-blocks-1.grc", 4),
+        ("field-blocks-1.grc", 19),
+        ("two-way-blocks-1.grc", 3),
+    ],
 )
 def test_a_flowgraph_of_every_block_opens_whole(platform, sample, count):
     stored = platform.parse_flow_graph(SAMPLES / sample)

@@ -74,7 +74,8 @@ def test_too_much_traffic_is_refused_and_the_link_goes_on(tmp_path, compiled_exa
 def test_ping_and_tcp_go_on_over_two_virtual_b210s_under_a_jammer(tmp_path):
     if reason := obstacle():
         pytest.skip(reason)
-    words = [*ISOLATED, sys.executable, ROOT / "tests/python/ip_over_link.py"]
+    # BBR would pace by the wall clock, which a virtual air on a busy machine does not keep to.
+    words = [*ISOLATED, sys.executable, ROOT / "tests/python/ip_over_link.py", "cubic"]
     run = subprocess.run(
         words, cwd=tmp_path, capture_output=True, text=True, timeout=600, env=SEARCH_PATH
     )
@@ -82,7 +83,7 @@ def test_ping_and_tcp_go_on_over_two_virtual_b210s_under_a_jammer(tmp_path):
     print(run.stdout)
     found = json.loads(run.stdout)
     assert found["is_whole"] and found["statuses"] == [0, 0]
-    assert found["refused"] and found["longest_wait_s"] < 1
+    assert found["refused"] and found["longest_ping_s"] < 1
     assert found["tcp_bps"] >= 0.8 * found["link_bps"]
     assert [stage["js_db"] > 10 for stage in found["stages"]] == [True, False, True, False]
     assert all(stage["tcp_bps"] and stage["pings"] for stage in found["stages"])

@@ -142,16 +142,18 @@ def test_a_relay_joins_ends_that_cannot_hear_each_other(here, start):
 @pytest.mark.slow
 @pytest.mark.parametrize("model, timed", [("b210", "off"), ("x310", "on")])
 def test_both_ends_leave_a_channel_on_which_one_hears_a_jammer(here, start, model, timed):
-    content = make_file(here, 300_000)
-    jammer = "--jammer barrage --jammer-path white --jammer-power 10 --jammer-channels 0"
+    content = make_file(here, 1_500_000)
+    jammer = "--jammer barrage --jammer-path white --jammer-power 10 --jammer-channels current"
     radios = [
         f"{on_air(name, f'model={model}')} {CHANNELS} --timed-tuning {timed}" for name in (1, 2)
     ]
-    receiver = start(f"{SECOND} --out copy {jammer} {radios[1]}")
-    sender = start(f"{FIRST} --in original --log log.csv {radios[0]}")
+    receiver = start(f"{SECOND} --out copy {radios[1]}").await_status()
+    sender = start(f"{FIRST} --in original --log log.csv {jammer} --jammer-times 2 {radios[0]}")
     assert all(node.end()["channel_changes"] for node in (sender, receiver))
     assert (here / "copy").read_bytes() == content
-    assert rows_of(here / "log.csv")[-1]["channel"] != "0"
+    rows = [row for row in rows_of(here / "log.csv") if float(row["time_s"]) >= 2]
+    last_arrival = next(row for row in rows if int(row["bytes_delivered"]))
+    assert last_arrival["channel"] != rows[0]["channel"]
 
 
 @pytest.mark.slow
@@ -197,3 +199,21 @@ def test_the_block_carries_pdus_and_a_file_and_finds_a_latency_that_works(tmp_pa
     assert answer == "hi" and (tmp_path / "copy").read_bytes() == content
     assert curve == pytest.approx([0.1, 0.2, 0.3], abs=0.002)
     assert stats["radio_late"] > 0 and stats["latency_s"] > 0.002
+
+
+@pytest.mark.slow
+def test_the_usrp_example_is_an_end_of_the_commands_link(here, start, compiled_examples):
+    with socket.socket(type=socket.SOCK_DGRAM) as user:
+        user.bind(("127.0.0.1", 0))
+        user.settimeout(200)
+        port, near, far = user.getsockname()[1], free_port(), free_port()
+        words = f"--port-in {near} --port-out {port} {b210(1)}".split()
+        example = subprocess.Popen(["python3", compiled_examples / "usrp_transceiver.py", *words])
+        try:
+            start(f"{SECOND} --udp {far},{port} {b210(2)}").await_status("goodput")
+            for entrance in (near, far):
+                user.sendto(b"into %d" % entrance, ("127.0.0.1", entrance))
+                assert user.recv(100) == b"into %d" % entrance
+        finally:
+            example.kill()
+            example.wait()

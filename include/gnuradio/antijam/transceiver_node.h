@@ -93,7 +93,7 @@ private:
     transmit_events d_events;
     host_latency d_latency;
     std::deque<waiting_burst> d_bursts;
-    std::deque<aj_tuning> d_tunings; /* whose commands have yet to go out */
+    std::deque<aj_tuning> d_tunings; /* whose time has yet to come */
     int d_channel = 0;               /* of the newest tuning */
 
     open_file d_file;

@@ -5,7 +5,7 @@ import argparse
 import io
 import os
 from pathlib import Path
-from typing import Any, BinaryIO, ContextManager, Optional
+from typing import Any, BinaryIO, ContextManager, Optional, cast
 
 from .. import _antijam
 from ..files import is_stream, replacing
@@ -56,7 +56,9 @@ def _file_receiver(path: Path, max_bytes: int, console: Console) -> Receiver:
     is_stdout = str(path) == "-"
 
     def opener() -> ContextManager[BinaryIO]:
-        return io.BufferedWriter(console.data_stream()) if is_stdout else replacing(path)
+        if is_stdout:
+            return io.BufferedWriter(cast(io.RawIOBase, console.data_stream()))
+        return replacing(path)
 
     return Receiver(opener, is_stdout or is_stream(path), max_bytes, console.warn)
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ..radio.station import Station
     from .node_setup import Setup
 
+CURRENT = "current"
 # What lies in the buffer behind a switch was made before it moved.
 SWITCHED_SAMPLES = 1024
 
@@ -20,6 +21,7 @@ class SwitchedJammer:
 
         self._station, self._options = station, setup.options
         self._channel, self._time_s = 0, 0.0
+        self._channel_at_onset = 0
         self._switches = []
         for stream in jamming(station, setup, setup.options.power_db or 0):
             self._switches.append(blocks.multiply_const_cc(0))
@@ -30,8 +32,11 @@ class SwitchedJammer:
 
     def _switch(self) -> None:
         places, times = self._options.jammer_channels, self._options.jammer_times
-        is_here = places is None or self._channel in places
         is_on = times is None or bisect.bisect(times, self._time_s) % 2 == 1
+        if not is_on:
+            self._channel_at_onset = self._channel
+        places = [self._channel_at_onset] if places == CURRENT else places
+        is_here = places is None or self._channel in places
         for switch in self._switches:
             switch.set_k(float(is_here and is_on))
 

@@ -10,6 +10,7 @@ from ..settings import setting
 from .arguments import Parser, antennas, levels, output_or_stdout, whole
 from .jamming import add_jammer_options
 from .key import add_key_option
+from .link_jamming import CURRENT
 from .node_options import (
     add_device_options,
     add_receiver_options,
@@ -83,9 +84,12 @@ def _add_jamming_options(group: Any) -> None:
     add_setting(group, "power_db", "radio", flag="--jammer-power", default=None)
     group.add_argument(
         "--jammer-channels",
-        type=levels,
-        metavar="N,...",
-        help="the places in --freq, from 0, on which it is heard (all)",
+        type=lambda text: text if text == CURRENT else levels(text),
+        metavar=f"N,...|{CURRENT}",
+        help=(
+            "the places in --freq, from 0, on which it is heard, or the channel that the link is on"
+            " whenever it is switched on (all)"
+        ),
     )
     group.add_argument(
         "--jammer-times",
@@ -143,8 +147,9 @@ def _check_role(options: argparse.Namespace) -> None:
 
 def _check_jamming(options: argparse.Namespace, console: Console) -> None:
     places, times = options.jammer_channels or [], options.jammer_times or []
-    if not set(places) <= set(range(len(options.freqs_hz))):
-        raise ValueError(f"jammer_channels must be from 0 to {len(options.freqs_hz) - 1}")
+    if places != CURRENT and not set(places) <= set(range(len(options.freqs_hz))):
+        last = len(options.freqs_hz) - 1
+        raise ValueError(f"jammer_channels must be from 0 to {last}, or {CURRENT}")
     if times != sorted(set(times)) or min(times, default=0) < 0:
         raise ValueError("jammer_times must rise, from 0 or later")
     for name in ("power_db", "jammer_channels", "jammer_times"):

@@ -125,6 +125,8 @@ class LinkWatch:
         if stats["restarts"] > self._earlier["restarts"] and self._carrier:
             lost = stats["packets_unconfirmed"] - self._earlier["packets_unconfirmed"]
             console.say(f"the peer began again; {lost} packets to it were not confirmed")
+        if self._carrier and self._carrier.is_done and not stats["is_connected"]:
+            return
         line = status_line(stats, self._earlier, not self._carrier)
         line += self._carrier.progress(stats) if self._carrier else ""
         self._earlier = stats

@@ -14,7 +14,7 @@ from ..reports.link_charts import TimeChart, columns_of
 SNR_DB = 25
 PACKET_BYTES = 100
 # The jammer's level over the signal, or None, and for how many seconds.
-STAGES = ((None, 1.0), (-10, 1.0), (0, 1.0), (10, 1.5), (20, 2.5), (None, 2.0))
+STAGES = ((None, 1.0), (-10, 1.0), (0, 1.0), (10, 1.5), (20, 4.0), (None, 1.5))
 DESCRIPTION = (
     f"Two transceivers at 5 MS/s, 2x2, on fading paths with an SNR of {SNR_DB} dB. The jammer is"
     " white noise\nat each antenna, so no null removes it. The ends are told nothing of it."
@@ -59,7 +59,11 @@ class AdaptiveDemo:
 
         figure = Figure(figsize=(8.5, 4.2), layout="constrained")
         chart = TimeChart(figure, ("scheme", "goodput"), directions=("out",))
-        chart.draw(columns_of([row_of(each) for each in self.simulation.readings[FIRST_END]]))
+        sender, receiver = (
+            columns_of([row_of(each) for each in readings])
+            for readings in self.simulation.readings.values()
+        )
+        chart.draw({**sender, "bytes_acknowledged": receiver["bytes_delivered"]})
         top = chart.axes["scheme"]
         for stage in self.stages:
             middle = (stage.start_s + stage.end_s) / 2

@@ -15,12 +15,15 @@ GOODPUT = "Goodput (bits a sample)"
 NOT_HEARD_DB = -100
 SAMPLE_RATE = 2e6
 SETTLING_S = 0.6
+# Spread bursts are long, so a weak link needs more time for as many of them.
+SPREAD_BELOW_DB, SPREAD_STRETCH = -5, 3
 
 
 def _goodput(scenario: TwoWayScenario, seconds: float) -> float:
     link = TwoWaySimulation(scenario)
-    link.run(SETTLING_S)
-    return link.run(seconds)
+    stretch = SPREAD_STRETCH if NOT_HEARD_DB < scenario.snr_db < SPREAD_BELOW_DB else 1
+    link.run(stretch * SETTLING_S)
+    return link.run(stretch * seconds)
 
 
 def _goodputs(job: Job, scenarios: Sequence[TwoWayScenario]) -> list[float]:
@@ -28,7 +31,7 @@ def _goodputs(job: Job, scenarios: Sequence[TwoWayScenario]) -> list[float]:
     common = {"sample_rate": SAMPLE_RATE, "packet_bytes": 200, "seed": job.seed}
     with workers(job.threads, job.scheduler) as pool:
         runs = [
-            pool.submit(_goodput, dataclasses.replace(each, **common), 3 if job.full else 0.6)
+            pool.submit(_goodput, dataclasses.replace(each, **common), 2 if job.full else 0.6)
             for each in scenarios
         ]
         return [run.result() for run in runs]

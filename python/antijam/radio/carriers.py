@@ -27,6 +27,7 @@ class Carrier(abc.ABC):
 
     def __init__(self) -> None:
         self.failure = ""
+        self.is_done = False  # and only waits a little for the peer
         self._is_stopping = threading.Event()
         self._threads: list[threading.Thread] = []
 

@@ -269,7 +269,8 @@ class FileExchange(Carrier):
         is_idle = stats["is_all_acknowledged"] and not (self._waiting or self._answers_to_send)
         if not is_idle or now > self._reminded_at + REMINDER_S:
             self._reminds, self._reminded_at = is_idle, now
-        if not all(part.is_done for part in self._parts):
+        self.is_done = all(part.is_done for part in self._parts)
+        if not self.is_done:
             return bool(self.failure)
         self._done_at = now if self._done_at is None else self._done_at
         linger = max(MIN_LINGER_S, LINGER_ROUND_TRIPS * stats["round_trip_s"])

@@ -23,7 +23,7 @@ class TwoWayView(StatusWindow):
         super().__init__(station, title)
         self._rows: collections.deque[list[float]] = collections.deque(maxlen=READINGS)
         figure = Figure()
-        figure.subplots_adjust(left=0.08, right=0.88, top=0.98, bottom=0.07, hspace=0.15)
+        figure.subplots_adjust(left=0.11, right=0.91, top=0.98, bottom=0.07, hspace=0.15)
         self._chart = TimeChart(figure)
         self._canvas: QtWidgets.QWidget = FigureCanvasQTAgg(figure)
         self._grid.addWidget(self._canvas, 0, 0, 2, 2)

@@ -13,6 +13,9 @@ from ..radio.link_log import COLUMNS
 MAX_POINTS = 1000
 # Repeats are counted over this many readings.
 REPEAT_SPAN = 5
+GOODPUT_SPAN_S = 0.5
+# The goodput's axis is logarithmic above this, and has room for 0 below.
+LINEAR_BPS = 1e3
 DIRECTIONS = ("out", "in")
 ROUTES = ("direct", "relayed")
 
@@ -29,8 +32,8 @@ PANELS = {
     "scheme": Panel("Scheme", [("tx_mcs", "out", "C0"), ("rx_mcs", "in", "C1")], (0, 31)),
     "goodput": Panel(
         "Goodput\n(b/s)",
-        [("tx_goodput_bps", "out", "C0"), ("rx_goodput_bps", "in", "C1")],
-        (1e4, 1e6),
+        [("sent_bps", "out", "C0"), ("received_bps", "in", "C1")],
+        (0, 1e6),
     ),
     "repeats": Panel("Repeats\n(%)", [("repeats", "", "C0")], (0, 20)),
     "round trip": Panel("Round trip\n(ms)", [("round_trip_ms", "", "C0")], (0, 20)),
@@ -45,6 +48,16 @@ def columns_of(rows: Any) -> dict[str, Any]:
     return dict(zip(COLUMNS, np.transpose(rows)))
 
 
+def _goodput(times: Any, byte_counts: Any) -> Any:
+    """The mean rate in each span of GOODPUT_SPAN_S."""
+    rates = np.full(len(times), math.nan)
+    edges = [0, *np.flatnonzero(np.diff(times // GOODPUT_SPAN_S) > 0) + 1]
+    for first, last in zip(edges, edges[1:]):
+        bits, seconds = 8 * (byte_counts[last] - byte_counts[first]), times[last] - times[first]
+        rates[first : last + 1] = bits / seconds if bits >= 0 and seconds > 0 else math.nan
+    return rates
+
+
 def _curves(columns: Columns) -> dict[str, Any]:
     stride = math.ceil(len(columns["time_s"]) / MAX_POINTS) or 1
     curves = {name: np.asarray(values)[::stride] for name, values in columns.items()}
@@ -57,8 +70,8 @@ def _curves(columns: Columns) -> dict[str, Any]:
     # Without contact, these are only the last that were measured.
     for name in ("rx_mcs", "round_trip_ms", "snr_db", "js_db"):
         curves[name] = np.where(curves["is_connected"] == 1, curves[name], math.nan)
-    for name in ("tx_goodput_bps", "rx_goodput_bps"):
-        curves[name] = np.where(curves[name] >= 1, curves[name], math.nan)
+    curves["sent_bps"] = _goodput(curves["time_s"], curves["bytes_acknowledged"])
+    curves["received_bps"] = _goodput(curves["time_s"], curves["bytes_delivered"])
     return curves
 
 
@@ -97,7 +110,8 @@ class TimeChart:
             if len(panel.curves) > 1:
                 axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
             if name == "goodput":
-                axes.set_yscale("log")
+                axes.set_yscale("symlog", linthresh=LINEAR_BPS)
+                axes.set_yticks([0, *np.logspace(3, 9, 7)])
                 axes.minorticks_off()
                 axes.yaxis.set_major_formatter(EngFormatter())
             elif name == "route":
@@ -121,7 +135,7 @@ class TimeChart:
             low, high = values[np.isfinite(values)].min(), values[np.isfinite(values)].max()
             margin = (high - low) * (0.25 if name in ("route", "channel") else 0.08)
             axes.set_ylim(
-                (low / 2, high * 2) if name == "goodput" else (low - margin, high + margin)
+                (-LINEAR_BPS / 4, high * 2) if name == "goodput" else (low - margin, high + margin)
             )
             self._shades.append(
                 axes.fill_between(

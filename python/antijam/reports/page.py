@@ -39,7 +39,7 @@ METHOD = (
 )
 LINK_METHOD = (
     "&ldquo;Out&rdquo; is what a node sent and had acknowledged, and &ldquo;in&rdquo; what it"
-    " received. The plotted goodput is the mean of about half a second. Grey times had no contact."
+    " received. Each step of goodput is the mean of half a second. Grey times had no contact."
     " Each log's time counts its own radio's samples from its start. Levels are the receiver's own"
     " estimates, and a jammer that it cannot tell from noise lowers the SNR instead."
 )
