@@ -160,6 +160,7 @@ def symptoms_of(samples, *link, **settings):
     return {each["symptom"]: each["suspects"] for each in receiver.diagnosis()}
 
 
+@pytest.mark.slow
 def test_the_receiver_says_why_nothing_arrives():
     link = antijam.mcs_link(TOP - 9, sample_rate=1e6)
     bursts = [sent(link, random_packets(2, 500), first_sequence=2 * n) for n in range(12)]

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from gnuradio import antijam
 
-from support import command, points
+from support import command, points, slow
 from virtual_radios import make_file, needs, on_air
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -18,7 +18,7 @@ QPSK = max(each["mcs"] for each in SCHEMES if each["modulation"] == "qpsk")
 SPREAD = max(each["mcs"] for each in SCHEMES if each["snr_db"] < -17)
 
 
-@pytest.mark.parametrize("keyed", [False, True])
+@pytest.mark.parametrize("keyed", [False, slow(True)])
 def test_a_long_plain_run_carries_what_the_list_says(here, keyed):
     key = "--key key" * keyed
     command("key --out key")
@@ -46,12 +46,14 @@ def test_a_recording_needs_no_flag_and_the_log_and_report_name_the_scheme(here):
     assert "warning" not in command("rx --in again --mcs auto").stderr
 
 
+@pytest.mark.slow
 def test_a_stream_crosses_a_pipe(here):
     content = make_file(here, 150_000)
     line = f"antijam tx --in - --out - --mcs {TOP} <original | antijam rx --in - --out - --mcs auto"
     assert subprocess.run(line, shell=True, capture_output=True, check=True).stdout == content
 
 
+@pytest.mark.slow
 def test_a_spread_transfer_is_verified_under_a_jammer_that_cannot_be_cancelled(here):
     content = make_file(here, 100)
     jammer = "--jammer barrage --jammer-path white --jammer-power -7"
@@ -61,6 +63,7 @@ def test_a_spread_transfer_is_verified_under_a_jammer_that_cannot_be_cancelled(h
     assert (here / "copy").read_bytes() == content
 
 
+@pytest.mark.slow
 def test_stress_sets_its_levels_against_the_bursts(here):
     make_file(here, 3000)
     command(f"tx --in original --out air --mcs {QPSK} --amplitude 0.1 --antennas 1x1")

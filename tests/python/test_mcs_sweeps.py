@@ -66,6 +66,7 @@ def test_a_sweep_is_stored_resumed_and_plotted(here):
     assert "Goodput" in (here / "plot.svg").read_text()
 
 
+@pytest.mark.slow
 def test_the_usual_levels_lie_around_the_threshold():
     rows = points(f"ber ofdm --mcs {QPSK['mcs']} --fading awgn --frames 20 --min-ber 0")
     assert rows[0]["fer"] > 0.5 and rows[-1]["fer"] == 0
