@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 from gnuradio import antijam
 from gnuradio.antijam import lab
+from gnuradio.antijam.cli.jamming import own_preamble
 from gnuradio.antijam.lab.results_file import read_results
+from gnuradio.antijam.radio.link_settings import LinkSettings
 
 from support import ROOT, command, db, jam, points, power, run_block, slow
 from test_field_models import gaussian, through_radio
@@ -42,6 +44,18 @@ def test_an_imitator_loops_the_start_of_the_first_burst_that_it_hears():
     piece = 10 * burst[:300] / np.sqrt(power(burst[:300]))
     turned = np.roll(piece, -np.abs(piece - whole[1200]).argmin())
     assert np.allclose(whole[1200:], np.resize(turned, len(heard) - 1200), atol=1e-4)
+
+
+@pytest.mark.parametrize("mcs, copies", [(20, 4), slow(10, 16)])
+def test_the_piece_of_format_3_is_the_preamble_of_any_scheme(mcs, copies):
+    """A short burst has two fronts, each with 2 rows of preamble at depth 0 and 8 at depth 1."""
+    link = LinkSettings.merged({}, {"mcs": mcs})
+    transmitter = link.transmitter()
+    transmitter.send(b"any packet")
+    transmitter.finish()
+    sent, piece = run_block(transmitter)[0], own_preamble(link)
+    rows = sent[: len(sent) // len(piece) * len(piece)].reshape(-1, len(piece))
+    assert np.all(np.isclose(rows, piece, atol=1e-5), axis=1).sum() == copies
 
 
 def test_separate_oscillators_have_unrelated_phase_noise_of_the_same_size():

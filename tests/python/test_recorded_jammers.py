@@ -140,6 +140,17 @@ def test_a_sweep_repeats_resumes_and_notices_another_recording(tmp_path):
     assert lab.read_results(out)[0].scenario.jammer == kind
 
 
+@pytest.mark.slow
+def test_a_cluster_gives_the_same_counts(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    line = f"{SWEEP} --antennas 1x1 --js 3 --frames 96 --jammer"
+    kind = record(tmp_path / "roof", gaussian(30_000), 1.5e6)
+    with distributed.LocalCluster(
+        n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", local_directory=tmp_path
+    ) as cluster:
+        assert points(line, kind, "--scheduler", cluster.scheduler_address) == points(line, kind)
+
+
 def test_a_named_pipe_is_read_once(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     content = gaussian(5000).astype("c8").tobytes()

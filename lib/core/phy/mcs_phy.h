@@ -36,6 +36,11 @@ size_t aj_mcs_transmitter_begin(aj_mcs_transmitter* transmitter, const aj_mcs_he
 void aj_mcs_transmitter_play(aj_mcs_transmitter* transmitter, aj_complex* const* out, size_t first,
                              size_t count);
 
+/* Writes at most `most` samples of the begun burst's preamble, and returns how many. The burst must
+ * then be begun again. */
+size_t aj_mcs_transmitter_play_preamble(aj_mcs_transmitter* transmitter, aj_complex* const* out,
+                                        size_t most);
+
 /* How far above its threshold a scheme would be on this channel. */
 double aj_mcs_margin_db(const aj_channel_quality* quality, int mcs);
 

@@ -34,6 +34,17 @@ size_t aj_mcs_transmitter_begin(aj_mcs_transmitter* transmitter, const aj_mcs_he
     return modulator->map.sizes.length;
 }
 
+size_t aj_mcs_transmitter_play_preamble(aj_mcs_transmitter* transmitter, aj_complex* const* out,
+                                        size_t most) {
+    aj_mcs_modulator* modulator = &transmitter->modulator;
+    const aj_front* front = &modulator->map.front;
+    const size_t row_length = front->repeats * AJ_MCS_PAIR;
+    const size_t count = aj_min(most, front->preamble_rows * row_length);
+    modulator->time = (modulator->map.front_starts[0] + front->preamble_row) * row_length;
+    aj_mcs_modulator_play(modulator, out, 0, count);
+    return count;
+}
+
 void aj_mcs_transmitter_play(aj_mcs_transmitter* transmitter, aj_complex* const* out, size_t first,
                              size_t count) {
     aj_mcs_modulator_play(&transmitter->modulator, out, first, count);

@@ -177,8 +177,8 @@ static void count_block(mcs_link* self, size_t block, aj_error_count* errors) {
 }
 
 static void show_to_imitator(mcs_link* self) {
-    const size_t count = aj_min(PIECE, begin_burst(self));
-    aj_mcs_transmitter_play(self->transmitter, self->played, 0, count);
+    begin_burst(self);
+    const size_t count = aj_mcs_transmitter_play_preamble(self->transmitter, self->played, PIECE);
     aj_jammer_imitate(self->disturbance.jammer, self->played[0], count);
 }
 

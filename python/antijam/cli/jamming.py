@@ -3,17 +3,21 @@ radiated."""
 from __future__ import annotations
 
 import argparse
+import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Optional, Sequence
+
+import numpy as np
 
 from .. import _antijam
 from ..pipes import named_file
 from ..radio.recordings.loops import recording_of
-from ..settings import setting
+from ..settings import default, setting
 from .node_setup import refuse_to_overwrite
 from .setting_options import add_setting
 
 if TYPE_CHECKING:
+    from ..radio.link_settings import LinkSettings
     from ..radio.station import Station, Stream
     from .node_setup import Setup
 
@@ -24,6 +28,7 @@ MODELS = ("barrage", "partial-band", "pulsed", "tone", "swept", "turns", "imitat
 KINDS = f"{', '.join(MODELS)} or file:RECORDING"
 # Enough for a transmitter's first burst to begin, and for the longest piece.
 IMITATED_SAMPLES = 1 << 16
+MCS_ROW = 296  # samples
 
 
 def add_jammer_options(group: Any, usual_kind: str) -> None:
@@ -75,20 +80,30 @@ def _frequency_hz(setup: Setup) -> float:
     return float(given)
 
 
-def _own_burst(setup: Setup) -> Any:
-    """A source of what the link's own transmitter sends first, on its first antenna."""
+def own_preamble(link: LinkSettings) -> Any:
+    """What the link's own transmitter sends on its first antenna, from its preamble on."""
     from gnuradio import blocks, gr
 
-    transmitter, made, graph = setup.link.transmitter(), blocks.vector_sink_c(), gr.top_block()
+    if link.link == "mcs":
+        # All schemes have the same preamble, and this one's comes soon.
+        link = dataclasses.replace(link, mcs=default("mcs"))
+    transmitter, made, graph = link.transmitter(), blocks.vector_sink_c(), gr.top_block()
     transmitter.send(bytes(1))
     graph.connect(transmitter, blocks.head(gr.sizeof_gr_complex, IMITATED_SAMPLES), made)
-    for antenna in range(1, setup.link.tx_antennas):
+    for antenna in range(1, link.tx_antennas):
         graph.connect((transmitter, antenna), blocks.null_sink(gr.sizeof_gr_complex))
     graph.run()
-    return blocks.vector_source_c(made.data(), True)
+    samples = np.trim_zeros(np.array(made.data(), np.complex64), "f")
+    if link.link != "mcs":
+        return samples
+    # In format 3 the preamble lies within the burst. It is the only row that comes twice running.
+    rows = samples[: len(samples) // MCS_ROW * MCS_ROW].reshape(-1, MCS_ROW)
+    return rows[np.argmax(np.all(rows[:-1] == rows[1:], axis=1))]
 
 
 def jamming(station: Station, setup: Setup, power_db: float) -> list[Stream]:
+    from gnuradio import blocks
+
     from ..radio.station import outputs
 
     options: argparse.Namespace = setup.options
@@ -109,7 +124,7 @@ def jamming(station: Station, setup: Setup, power_db: float) -> list[Stream]:
         **({"period": options.turn_length} if takes_turns else {}),
     )
     if options.jammer == "imitator":
-        station.graph.connect(_own_burst(setup), jammer)
+        station.graph.connect(blocks.vector_source_c(own_preamble(setup.link), True), jammer)
     if not has_path:
         return outputs(jammer, antennas)
     path = _antijam.mimo_channel(

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import bisect
+import dataclasses
 from typing import TYPE_CHECKING, Any, Mapping
 
 from .jamming import jamming
@@ -23,6 +24,9 @@ class SwitchedJammer:
         self._channel, self._time_s = 0, 0.0
         self._channel_at_onset = 0
         self._switches = []
+        # An imitator needs the format and the key of the bursts that this node sends.
+        link = dataclasses.replace(setup.link, link="mcs", key=setup.options.key)
+        setup = dataclasses.replace(setup, link=link)
         for stream in jamming(station, setup, setup.options.power_db or 0):
             self._switches.append(blocks.multiply_const_cc(0))
             self._switches[-1].set_max_output_buffer(SWITCHED_SAMPLES)
