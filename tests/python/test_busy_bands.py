@@ -46,16 +46,17 @@ def test_an_imitator_loops_the_start_of_the_first_burst_that_it_hears():
     assert np.allclose(whole[1200:], np.resize(turned, len(heard) - 1200), atol=1e-4)
 
 
-@pytest.mark.parametrize("mcs, copies", [(20, 4), slow(10, 16)])
+@pytest.mark.parametrize("mcs, copies", [(20, 4), (10, 24)])
 def test_the_piece_of_format_3_is_the_preamble_of_any_scheme(mcs, copies):
-    """A short burst has two fronts, each with 2 rows of preamble at depth 0 and 8 at depth 1."""
+    """A short burst has two fronts, each with 2 rows of preamble at depth 0. At depth 1 each has 8,
+    and 4 markers, which are the same row with either sign."""
     link = LinkSettings.merged({}, {"mcs": mcs})
     transmitter = link.transmitter()
     transmitter.send(b"any packet")
     transmitter.finish()
     sent, piece = run_block(transmitter)[0], own_preamble(link)
     rows = sent[: len(sent) // len(piece) * len(piece)].reshape(-1, len(piece))
-    assert np.all(np.isclose(rows, piece, atol=1e-5), axis=1).sum() == copies
+    assert np.isclose(abs(rows @ piece.conj()), np.vdot(piece, piece).real).sum() == copies
 
 
 def test_separate_oscillators_have_unrelated_phase_noise_of_the_same_size():

@@ -25,7 +25,7 @@ from support import ROOT, STREAMS, command, finish, receive, run_block, transmit
 BLOCKS = [name for name in DEFINITIONS if not name.startswith("variable_")]
 VARIABLES = [name for name in DEFINITIONS if name.startswith("variable_")]
 ADJUSTABLE = [name for name in BLOCKS if DEFINITIONS[name]["templates"].get("callbacks")]
-WITH_FILES = [name for name in BLOCKS if "'file_" in str(DEFINITIONS[name]["parameters"])]
+WITH_FILES = [name for name in BLOCKS if "'id': 'file'" in str(DEFINITIONS[name]["parameters"])]
 DIRECT = antijam.turbo_code(relays=0)
 ITEMS = 40000
 # These blocks continue their random draws in a second run, as the stock noise source does, or go on

@@ -57,6 +57,12 @@ def test_a_wav_file_plays_and_chunks_do_not_matter(tmp_path):
     assert np.angle(np.vdot(whole[:-1], whole[1:])) == pytest.approx(2 * np.pi / 40, rel=0.01)
 
 
+def test_a_recording_may_have_any_name(tmp_path):
+    kind = record(tmp_path / os.fsdecode(b"caf\xe9 \xff"), gaussian(1000))
+    path = os.fsencode(kind.removeprefix("file:"))
+    assert np.array_equal(jam(100, kind=kind), jam(100, kind="recorded", recording=path))
+
+
 def test_several_antennas_stay_as_they_are_and_one_gives_unrelated_outputs(tmp_path):
     noise = gaussian(50_000)
     both = record(tmp_path / "two", [noise, 0.5j * noise], 2e6)
