@@ -126,7 +126,7 @@ templates:
         max_queue_bytes=${max_queue_bytes},
         max_queue_s=${max_queue_s})
   callbacks:
-  - try_set('mcs', ${mcs})
+  - try_set('mcs', ${ '(%s).mcs' % link if str(mcs) == 'None' else mcs })
 
 documentation: |-
   PDUs of any length become bursts of format 3, whose header names their scheme. Small packets share a frame, and a burst holds many frames. With little to send, a burst is shorter.

@@ -70,7 +70,7 @@ def updated_definition(text: str) -> str:
         if _condition(declared):
             asserts += f"- ${{ {_condition(declared)} }}\n"
         label = re.sub(r" \(.*\)", "", parameter["label"])
-        is_live = f"${{{declared.name}}}" in callbacks
+        is_live = re.search(rf"\$\{{[^}}]*\b{declared.name} ?\}}", callbacks) is not None
         help_lines += f"  {label}: {declared.description}"
         help_lines += " It can change while running." * is_live + "\n"
     text = re.sub(

@@ -2,7 +2,7 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr
+from gnuradio import antijam, blocks, gr
 
 from companion import DEFINITIONS, drop, make
 from support import STREAMS, finish, pdu, wait_until
@@ -132,7 +132,7 @@ def test_a_block_goes_on_through_odd_messages_setters_and_a_restart(platform, bl
             for callback in (
                 dropped.templates.render("callbacks") if dropped.templates.get("callbacks") else []
             ):
-                eval(f"block.{callback}")
+                eval(f"block.{callback}", {"antijam": antijam, "block": block})
             goes_on()
             for port in senders:
                 wait_until(lambda: getattr(block, "source", block).empty_p(pmt.intern(port)))
