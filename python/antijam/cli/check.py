@@ -4,7 +4,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..radio.link_settings import LinkSettings
 from ..radio.usrp import Usrp, check_radio
@@ -13,11 +13,8 @@ from .node_options import add_device_options, add_link_setting
 from .node_output import Console
 from .node_setup import open_radio
 
-if TYPE_CHECKING:
-    from ..radio.self_check import Levels
-
 MAX_RELAY_DELAY = 4096
-NO_NULL = {"null_db": None, "null_is_lower_bound": None, "max_js_db": None}
+NO_NULL: dict[str, Any] = {"null_db": None, "null_is_lower_bound": None, "max_js_db": None}
 
 
 def add_to(commands: Commands) -> None:
@@ -75,20 +72,37 @@ def _findings(radio: Usrp, link: LinkSettings, console: Console) -> dict[str, An
     return found
 
 
-def _null(radio: Usrp, link: LinkSettings, console: Console, start: Levels) -> dict[str, Any]:
+def _null(
+    radio: Usrp, link: LinkSettings, console: Console, found: dict[str, Any]
+) -> dict[str, Any]:
     """Raises ValueError with the reason why it cannot be measured."""
     from ..radio.null_check import NullCheck, survivable_js_db
 
     if min(radio.channels(sends) for sends in (True, False)) < 2:
         raise ValueError("the radio has one channel")
     check_radio(radio.device, 2, 2, link.sample_rate, radio.freq_hz, radio.radio_rate)
-    null = NullCheck(radio, link, console.say).find_null(start)
+    null = NullCheck(radio, link, console.say).find_null(found["tx_gain_db"], found["rx_gain_db"])
     if null is None:
         raise ValueError(
             "the two channels do not both hear the bursts; lead the cable to both RX2 through a"
             " splitter"
         )
     return dict(zip(NO_NULL, (null.depth_db, null.is_lower_bound, survivable_js_db(null, link))))
+
+
+def _null_findings(
+    radio: Usrp, link: LinkSettings, console: Console, found: dict[str, Any]
+) -> dict[str, Any]:
+    """A radio that will not run two channels must not cost the user the other findings."""
+    from ..radio.self_check import RadioSilent
+
+    try:
+        return _null(radio, link, console, found)
+    except RadioSilent:
+        raise
+    except (ValueError, RuntimeError) as error:
+        console.say(f"the null was not measured: {error}")
+        return NO_NULL
 
 
 def _print(found: dict[str, Any]) -> None:
@@ -114,7 +128,7 @@ def _print(found: dict[str, Any]) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..radio.self_check import Levels, RadioSilent
+    from ..radio.self_check import RadioSilent
 
     if not options.device:
         raise ValueError("device must be given, such as type=b200")
@@ -128,13 +142,9 @@ def run(options: argparse.Namespace) -> int:
             " cannot send"
         )
     try:
-        found = _findings(radio, link, console) | NO_NULL
-        try:
-            if options.null is not False:
-                start = Levels(*(found[name] for name in Levels.__annotations__))
-                found |= _null(radio, link, console, start)
-        except ValueError as error:
-            console.say(f"the null was not measured: {error}")
+        found = {**_findings(radio, link, console), **NO_NULL}
+        if options.null is not False:
+            found |= _null_findings(radio, link, console, found)
     except RadioSilent as error:
         console.say(str(error))
         os._exit(1)

@@ -20,6 +20,7 @@ FITTED_RUNS = 128
 # The remainder is told from the noise down to this share of it.
 RESOLVED_SHARE = 0.1
 ENOUGH_DB = 60.0
+CLIPPING_PEAK = 0.95
 # A second channel that is weaker than this hears only what leaks into it.
 MAX_IMBALANCE_DB = 15.0
 # What a link needs beyond Shannon's limit to lose few frames, once a null has used up its second
@@ -93,12 +94,14 @@ class NullCheck(SelfCheck):
         self._tx.set(now.tx_gain_db + step_db)
         return True
 
-    def find_null(self, start: Levels) -> Optional[Null]:
+    def find_null(self, tx_gain_db: float, rx_gain_db: float) -> Optional[Null]:
         """From gains that suit one channel. None if the second does not hear the bursts."""
-        self._tx.set(start.tx_gain_db)
-        self._set_rx_gain(start.rx_gain_db)
+        self._tx.set(tx_gain_db)
+        self._set_rx_gain(rx_gain_db)
         for _ in range(MAX_GAIN_STEPS):
             now, heard = self._send_to_itself()
+            if now.peak > CLIPPING_PEAK:
+                raise ValueError("a channel clips; give both the same attenuation")
             null = measure_null(*heard)
             if null is None:
                 break
