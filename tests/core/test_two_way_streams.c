@@ -197,7 +197,7 @@ static void replay_first_bursts(air* medium, record* burst) {
 TEST(recordings_are_never_accepted_and_neither_move_the_rate_nor_stall_the_link) {
     static record kept[12];
     for (int variant = 0; variant < 6; ++variant) {
-        air* medium = make_air(4, 16, true, false, 1 + variant % 2);
+        air* medium = make_air(4, 13, true, false, 1 + variant % 2);
         medium->context = kept;
         medium->on_burst = keep_first_bursts;
         switch_all_on(medium);
@@ -216,7 +216,7 @@ TEST(recordings_are_never_accepted_and_neither_move_the_rate_nor_stall_the_link)
         medium->replay_delay = samples(0.2);
         medium->replay_db = variant % 2 ? 40 : 2;
         flows[0].may_skip = flows[1].may_skip = false;
-        assert_near(run(medium, flows, 1) / undisturbed, 1, 0.08);
+        assert_near(run(medium, flows, 1) / undisturbed, 1, 0.05);
         assert_true(medium->replays_heard > 30);
         assert_int_equal(medium->replays_accepted, 0);
         assert_int_equal(status_of(medium, 0).tx_mcs, mcs);

@@ -283,8 +283,12 @@ static inline void report(air* self, const record* burst, int to, bool is_whole)
     self->heard_db = sinr_db_of(self, burst, to);
     if (self->heard_db < -8.4 - 6 * aj_mcs_of(burst->header.mcs)->depth)
         return;
-    const aj_mcs_event event = {is_whole ? AJ_HEARD_BURST : AJ_HEARD_HEADER, burst->header,
-                                burst->start - own->born, burst->end - own->born,
+    const aj_mcs_event event = {is_whole ? AJ_HEARD_BURST : AJ_HEARD_HEADER,
+                                burst->header,
+                                burst->start - own->born,
+                                burst->end - own->born,
+                                .quality.found =
+                                    self->pulse_s && self->heard_db < 15 ? AJ_FOUND_PULSES : 0,
                                 .channel = quality_at(self->heard_db)};
     aj_heard_burst heard;
     if (aj_mac_hear(own->mac, &event, &heard) && burst->is_replay) {

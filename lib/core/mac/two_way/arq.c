@@ -38,6 +38,7 @@ static bool split(aj_arq* self, size_t index, uint64_t offset) {
 
 /* Joins the segment after this one to it. */
 static void join(aj_arq* self, size_t index) {
+    self->segments[index].sent_at = self->segments[index + 1].sent_at;
     self->segments[index].bytes.end = self->segments[index + 1].bytes.end;
     remove_segments(self, index + 1, 1);
 }
@@ -174,7 +175,8 @@ void aj_arq_release(aj_arq* self, uint64_t delivered, int64_t now) {
     size_t past = 0;
     while (past < self->count && self->segments[past].bytes.end <= delivered)
         ++past;
-    if (past && self->segments[past - 1].state == AJ_IN_FLIGHT) {
+    if (past && self->segments[past - 1].attempts == 1 &&
+        self->segments[past - 1].state != AJ_DUE) {
         const double trip = (double)(now - self->segments[past - 1].sent_at);
         self->round_trip += (trip - self->round_trip) * (self->round_trip > 0 ? 0.125 : 1);
     }

@@ -7,6 +7,7 @@ static const double MEMORY_S = 20;     /* for which a channel's rate is remember
 static const double FOLLOWER_S = 3;    /* a jammer that comes this soon is taken to follow */
 static const double DWELL_SHARE = 0.7; /* of the time that it took */
 static const double USUAL_RATE = 1.5;  /* bits in a sample; below it, other channels are tried */
+static const double EXPLORING_S = 0.6; /* on each of them */
 static const double WORTH_A_MOVE = 1.7;
 enum { ROUNDS_TO_JUDGE = 8, MIN_DWELL_ROUNDS = 4 };
 
@@ -68,6 +69,10 @@ int64_t aj_memory_note_round(aj_channel_memory* self, aj_tuner* tuner, double ra
         const int64_t least = MIN_DWELL_ROUNDS * round;
         return self->arrived_at + (self->dwell > least ? self->dwell : least);
     }
-    const bool is_worth_it = promise(self, tuner, tuner->next, time) > WORTH_A_MOVE * *own;
+    /* A link that was never faster is in no hurry, and may yet find its relay. */
+    const bool is_patient = self->peak_rate < WORTH_A_MOVE * *own &&
+                            (double)(time - self->arrived_at) < EXPLORING_S * (double)tuner->second;
+    const bool is_worth_it =
+        !is_patient && promise(self, tuner, tuner->next, time) > WORTH_A_MOVE * *own;
     return self->rounds >= ROUNDS_TO_JUDGE && is_worth_it ? time : AJ_NEVER;
 }

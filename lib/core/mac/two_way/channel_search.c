@@ -14,7 +14,13 @@ enum { THOROUGH_DWELL = 12 };
 /* How long a listener stays on each channel, pass by pass, in sweeps of depth 0. */
 static const uint8_t DWELLS[] = {3, 3, THOROUGH_DWELL, 3, 3, 40, 3, 3, 130};
 static const double LOUD = 10; /* times the quietest channel's interference */
-enum { SHALLOW_CALLS = 8, SCAN_CALLS = 5, SURVEY_SAMPLES = 24000, SETTLING_SAMPLES = 8000 };
+enum {
+    LAST_CALLS = 5,
+    SHALLOW_CALLS = 8,
+    SCAN_CALLS = 5,
+    SURVEY_SAMPLES = 24000,
+    SETTLING_SAMPLES = 8000
+};
 
 uint64_t aj_tuner_random(aj_tuner* self) {
     return self->is_keyed ? aj_unpredictable_number() : aj_random_next(&self->random);
@@ -55,13 +61,23 @@ static int64_t fallback_time(int64_t timeout, int64_t latency) {
 }
 
 void aj_caller_begin(aj_caller* self, aj_tuner* tuner, int64_t time, int64_t timeout,
-                     int64_t latency) {
+                     int64_t latency, bool has_just_moved) {
     *self = (aj_caller){.stay_until = time + tuner->gap + fallback_time(timeout, latency)};
-    aj_tuner_tune(tuner, tuner->next);
+    tuner->move_at = AJ_NEVER;
+    if (has_just_moved) {
+        self->last_calls = LAST_CALLS + 1;
+        self->stay_until += LAST_CALLS * call_time(0, latency);
+    } else {
+        aj_tuner_tune(tuner, tuner->next);
+    }
     aj_tuner_shuffle(tuner);
 }
 
 void aj_caller_advance(aj_caller* self, aj_tuner* tuner, int64_t time) {
+    if (self->last_calls && !--self->last_calls) {
+        aj_tuner_tune(tuner, tuner->next);
+        self->calls = 0;
+    }
     if (self->repeats > 0) {
         --self->repeats;
     } else if (tuner->count == 1 || time < self->stay_until) {
@@ -168,6 +184,14 @@ void aj_listener_poll(aj_listener* self, aj_tuner* tuner, int64_t time, int64_t 
         aj_tuner_shuffle(tuner);
     }
     survey(self, tuner, time, latency);
+}
+
+/* A leader that does not hear the answer is probably jammed on this channel. */
+void aj_listener_note_answer(aj_listener* self, int64_t time) {
+    const bool is_hurried =
+        self->stage == AJ_DWELLING && DWELLS[self->pass % AJ_COUNT(DWELLS)] < THOROUGH_DWELL;
+    if (is_hurried || time > self->leave_at)
+        self->leave_at = time;
 }
 
 void aj_listener_note_level(aj_listener* self, const aj_tuner* tuner, double level, int64_t time) {

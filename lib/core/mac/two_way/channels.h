@@ -35,14 +35,16 @@ typedef struct {
     unsigned sweeps;
     int position; /* in the sweep */
     int depth;
+    int last_calls;     /* on this channel, before it falls back to the next */
     int repeats;        /* of that depth, for a handshake that is under way */
     int64_t stay_until; /* on this channel */
     bool is_shallow;    /* it calls only at depths 0 and 1 meanwhile */
     bool has_stayed;    /* with the relay, since the sweep last moved on */
 } aj_caller;
 
+/* Just after a move, a node that missed it is about to arrive, so the first calls go out here. */
 void aj_caller_begin(aj_caller* caller, aj_tuner* tuner, int64_t time, int64_t timeout,
-                     int64_t latency);
+                     int64_t latency, bool has_just_moved);
 
 /* Sets the next call's depth, and retunes if it goes on another channel. */
 void aj_caller_advance(aj_caller* caller, aj_tuner* tuner, int64_t time);
@@ -63,6 +65,8 @@ typedef struct {
 
 void aj_listener_poll(aj_listener* listener, aj_tuner* tuner, int64_t time, int64_t timeout,
                       int64_t latency);
+/* It has answered a call, and the leader would have gone on by this time if it had heard that. */
+void aj_listener_note_answer(aj_listener* listener, int64_t time);
 void aj_listener_note_level(aj_listener* listener, const aj_tuner* tuner, double level,
                             int64_t time);
 

@@ -44,7 +44,7 @@ static bool fit_blocks(const aj_mac* mac, job* self) {
     const aj_role stream = aj_other_end(self->destination);
     const size_t backlog = aj_backlog(mac, stream);
     const aj_segment* due = aj_arq_first_due(&mac->arqs[stream]);
-    const int64_t longest = aj_longest_burst(self->header.mcs);
+    const int64_t longest = aj_longest_burst(self->header.mcs, self->advice.hears_pulses);
     const int64_t parts = aj_later((self->budget + longest * 7 / 8) / longest, 1);
     const int64_t budget =
         aj_earlier(self->budget / parts, (int64_t)aj_mcs_max_length(self->header.mcs));
@@ -288,10 +288,9 @@ static void finish(aj_mac* mac, job* self) {
     if (self->header.blocks) {
         control->serial = aj_arq_note_sent(&mac->arqs[aj_other_end(self->destination)], mac->air,
                                            end + aj_report_delay(mac, self->header.mcs) - AJ_TICK);
-        mac->status.tx_mcs = self->header.mcs;
-    } else if (!mac->counters.blocks_sent || mac->is_calling || !mac->outbox.packets) {
-        mac->status.tx_mcs = (int)aj_earlier(self->advice.mcs, mac->schemes - 1);
     }
+    if (self->header.blocks || mac->role != AJ_RELAY || !mac->is_relayed)
+        mac->status.tx_mcs = (int)aj_earlier(self->advice.mcs, mac->schemes - 1);
     aj_envelope_seal(&mac->credentials, &self->draft, mac->air, &self->header, mac->control_block);
     mac->outgoing.header = self->header;
     mac->outgoing.control = mac->control_block;

@@ -46,6 +46,7 @@ static void pass_advice(cursor* at, aj_advice* advice) {
     BITS(advice->repeat_mcs, 5);
     BITS(advice->attenuation, 4);
     FLAG(advice->wants_dense_pilots);
+    FLAG(advice->hears_pulses);
     FLAG(advice->is_reliable);
 }
 

@@ -34,7 +34,8 @@ typedef struct {
     uint8_t repeat_mcs;  /* for blocks of which it has soft bits, and so needs fewer */
     uint8_t attenuation;
     bool wants_dense_pilots;
-    bool is_reliable; /* it misses few of that node's turns */
+    bool hears_pulses; /* of a jammer, which take short bursts whole */
+    bool is_reliable;  /* it misses few of that node's turns */
 } aj_advice;
 
 /* Names a hello that was heard. Only a node that heard it can know this. */

@@ -56,10 +56,8 @@ static void follow_channel(aj_mac* mac, const aj_mcs_event* burst,
     if (!schedule->is_call) {
         listener->stage = AJ_SETTLED;
         listener->leave_at = leave_at;
-    } else if (listener->stage == AJ_DWELLING) {
-        listener->leave_at = leave_at;
     } else {
-        stay_until(mac, leave_at);
+        aj_listener_note_answer(listener, leave_at);
     }
 }
 
@@ -113,7 +111,8 @@ void aj_follower_answer(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
         aj_slots_add(mac, slot);
         /* The proof comes with the leader's next burst. */
         if (self->calls_heard < 2 || !self->listener.is_held)
-            stay_until(mac, slot.end + 3 * (slot.end - burst->start) + (mac->air - mac->now));
+            aj_listener_note_answer(&self->listener, slot.end + 3 * (slot.end - burst->start) +
+                                                         (mac->air - mac->now));
         self->listener.is_held = true;
         return;
     }

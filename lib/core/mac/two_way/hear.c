@@ -20,6 +20,7 @@ static aj_rate_sample sample_of(const aj_mac* mac, aj_role sender, const aj_mcs_
         aj_mcs_count(1 + envelope->control.has_two_antennas, mac->config.receiver.rx_antennas),
         aj_known_share(mac, sender),
         envelope->control.schedule.is_call || (mac->role == AJ_LEADER && mac->is_calling),
+        burst->quality.found & AJ_FOUND_PULSES,
         (double)(burst->end - burst->start) / mac->config.sample_rate};
 }
 
@@ -76,7 +77,7 @@ static void update_status(aj_mac* mac, aj_role sender, const aj_mcs_event* burst
     mac->status.sinr_db = burst->channel.one_stream_db[3];
     mac->status.quality = burst->quality;
     const aj_advice* advice = &mac->neighbours[sender].rates.advice;
-    mac->status.rx_mcs = burst->header.blocks || !advice->is_set ? burst->header.mcs : advice->mcs;
+    mac->status.rx_mcs = advice->is_set ? advice->mcs : burst->header.mcs;
 }
 
 static int hear_accepted(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
@@ -149,11 +150,15 @@ bool aj_mac_hear(aj_mac* mac, const aj_mcs_event* event, aj_heard_burst* heard) 
                               event->symbol_count};
     ++mac->counters.bursts_heard;
     mac->counters.bursts_rejected += !heard->is_accepted;
-    if (verdict != AJ_REJECTED)
-        note_echo(other, verdict, &envelope, aj_echo_of(header, block));
+    /* A node that is still heard under its proven identity has not restarted. */
+    const bool is_present =
+        !other->misses && (mac->role == AJ_LEADER || mac->now < mac->follower.contact_until);
+    if (verdict == AJ_REJECTED || (verdict == AJ_UNPROVEN && is_present))
+        return true;
+    note_echo(other, verdict, &envelope, aj_echo_of(header, block));
     if (verdict == AJ_UNPROVEN)
         hear_unproven(mac, sender, event, &envelope);
-    else if (heard->is_accepted)
+    else
         heard->blocks_decoded =
             hear_accepted(mac, sender, event, &envelope, verdict == AJ_INTRODUCED);
     return true;

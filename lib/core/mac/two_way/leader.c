@@ -8,13 +8,16 @@ static const double IDLE_AFTER_S = 0.1;
 static const double KEEPALIVE_S = 0.5;
 static const double LONG_ROUND_S = 0.15;
 static const double FALSE_ALARMS = 0.02; /* the share of rounds after which chance starts calls */
+static const double PULSED_LOSS = 0.6;
 enum { KEEPALIVE_ROUNDS = 20, MAX_UNANSWERED = 9, EAGER_PROBES = 3 };
 
 /* How many of the follower's slots may pass in silence. The relay tells of each a round late. */
 static int tolerance(const aj_mac* mac) {
     const aj_leader* self = &mac->leader;
     const int least = self->round > aj_seconds(mac, LONG_ROUND_S) ? 2 : 3;
-    const double by_chance = ceil(log(FALSE_ALARMS) / log(fmin(fmax(self->loss, 0.01), 0.9)));
+    const bool is_pulsed = least > 2 && aj_route_is_pulsed(mac);
+    const double by_chance =
+        ceil(log(FALSE_ALARMS) / log(fmin(fmax(self->loss, is_pulsed ? PULSED_LOSS : 0.01), 0.9)));
     return (int)fmin(fmax(by_chance, least), MAX_UNANSWERED) + mac->is_relayed;
 }
 
@@ -35,6 +38,10 @@ static void update_timeout(aj_mac* mac) {
         mac->timeout += keepalive(mac) * (mac->is_relayed ? 2 : 1);
 }
 
+static bool was_answered_here(const aj_mac* mac) {
+    return mac->leader.answered_at > mac->tuner.ready_at;
+}
+
 static void begin_calling(aj_mac* mac) {
     aj_leader* self = &mac->leader;
     mac->is_calling = true;
@@ -43,9 +50,11 @@ static void begin_calling(aj_mac* mac) {
     self->is_call_due = false;
     for (aj_role role = AJ_FOLLOWER; role < AJ_ROLES; ++role)
         mac->neighbours[role].misses = AJ_MAX_MISSES;
+    const bool has_just_moved = !was_answered_here(mac);
     aj_memory_note_loss(&self->memory, &mac->tuner, self->answered_at);
     aj_memory_note_arrival(&self->memory, mac->tuner.current, mac->air, true);
-    aj_caller_begin(&self->caller, &mac->tuner, mac->air, mac->timeout, mac->air - mac->now);
+    aj_caller_begin(&self->caller, &mac->tuner, mac->air, mac->timeout, mac->air - mac->now,
+                    has_just_moved);
 }
 
 static void call(aj_mac* mac) {
@@ -63,14 +72,14 @@ static void consider_move(aj_mac* mac) {
     aj_leader* self = &mac->leader;
     aj_tuner* tuner = &mac->tuner;
     const int64_t round = aj_later(self->round, aj_turn_length(mac, AJ_LEADER));
-    if (tuner->count == 1 || tuner->move_at != AJ_NEVER)
+    if (tuner->count == 1 || tuner->move_at != AJ_NEVER || !was_answered_here(mac))
         return;
     const int64_t time =
         aj_memory_note_round(&self->memory, tuner, aj_route_rate(mac), mac->air, round);
     const bool is_confirmed =
         mac->neighbours[AJ_FOLLOWER].demand.next_channel == tuner->next &&
         (!mac->is_relayed || mac->neighbours[AJ_RELAY].demand.next_channel == tuner->next);
-    if (time < mac->air + 6 * round && is_confirmed && !mac->is_idle)
+    if (time < mac->air + 6 * round && is_confirmed && !mac->is_idle && !self->eager_probes)
         tuner->move_at = aj_later(aj_later(time, self->planned_until), mac->air + 5 * round / 2);
 }
 
@@ -94,6 +103,8 @@ static void begin_round(aj_mac* mac) {
         mac->air - self->traffic_at > aj_later(aj_seconds(mac, IDLE_AFTER_S), 2 * self->round);
     self->sleep_until = mac->is_idle ? mac->air + keepalive(mac) : 0;
     aj_route_choose(mac);
+    if (!aj_route_wants_probe(mac))
+        self->eager_probes = 0;
     consider_move(mac);
     aj_plan_rounds(mac);
 }
@@ -157,7 +168,7 @@ void aj_leader_hear(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
     if (control->run_count)
         self->traffic_at = mac->air;
     if (sender == AJ_RELAY) {
-        if (is_new)
+        if (is_new && !mac->is_relayed)
             self->eager_probes = EAGER_PROBES;
         if (mac->is_calling)
             aj_caller_note_relay(&self->caller, &mac->tuner, mac->air, mac->air - mac->now, is_new);

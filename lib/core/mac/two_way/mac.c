@@ -31,7 +31,7 @@ static void init_tuner(aj_mac* mac, const aj_transceiver_config* config) {
     aj_random_seed(&tuner->random, aj_random_derive(seed, (uint64_t)config->address));
     /* Nodes that start together meet on the first channel, as if they had fallen back to it. */
     const int64_t latency = aj_seconds(mac, config->latency_s);
-    aj_caller_begin(&mac->leader.caller, tuner, 0, 0, latency);
+    aj_caller_begin(&mac->leader.caller, tuner, 0, 0, latency, false);
     mac->follower.listener.scans = mac->role == AJ_FOLLOWER && aj_has_relay(mac);
     mac->follower.listener.leave_at = mac->leader.caller.stay_until;
 }

@@ -56,8 +56,9 @@ int64_t aj_control_time(int mcs, int control_size) {
     return (int64_t)aj_mcs_burst_length(&header);
 }
 
-int64_t aj_longest_burst(int mcs) {
-    return (int64_t)aj_min(aj_mcs_max_length(mcs), 16 * (size_t)aj_control_time(mcs, 0));
+int64_t aj_longest_burst(int mcs, bool has_pulses) {
+    return (int64_t)aj_min(aj_mcs_max_length(mcs),
+                           has_pulses ? SIZE_MAX : 16 * (size_t)aj_control_time(mcs, 0));
 }
 
 int64_t aj_air_time(const aj_advice* advice, int control_size, double bytes) {
@@ -128,9 +129,9 @@ static double throughput(const aj_rate_control* self, const aj_rate_sample* samp
     const double width = 0.4 + caution_db / 3;
     const double first = success_at(margin + gain_db(scheme, sample->known_share), width);
     const double share = aj_information_share(mcs, margin) / (1 - sample->known_share);
-    const double heard = success_at(control_margin_db(sample, scheme) - caution_db - 0.5, width);
+    const double heard = success_at(control_margin_db(sample, scheme) - caution_db, width);
     return aj_scheme_rate(mcs) * (heard * (first + (1 - first) * worth_after_repeat(share)) -
-                                  (1 - heard) * UNHEARD_PENALTY);
+                                  (1 - heard) * UNHEARD_PENALTY * !sample->has_pulses);
 }
 
 /* Returns the least weight of this burst in any average. After a jump, the past counts for nothing.
@@ -146,7 +147,7 @@ static double follow_level(aj_rate_control* self, const aj_rate_sample* sample) 
         self->variance +=
             fmax(WEIGHTS[0], 1.0 / (self->bursts + 2)) * (change * change - self->variance);
         /* The bursts that were not heard were probably no better than this one. */
-        if (sample->follows_silence && change < -fmin(deviation, 2))
+        if (sample->follows_silence && !self->advice.hears_pulses && change < -fmin(deviation, 2))
             self->bursts = (unsigned)aj_min(self->bursts, change < -4 ? 0 : 2);
     }
     const double weight = fmax(1.0 / ++self->bursts, fmin(sample->seconds, MAX_WEIGHT));
@@ -226,6 +227,8 @@ void aj_rate_control_update(aj_rate_control* self, const aj_rate_sample* sample)
 
     aj_advice* advice = &self->advice;
     advice->is_set = true;
+    self->pulsed += 0.15 * (sample->has_pulses - self->pulsed);
+    advice->hears_pulses = self->pulsed > 0.25;
     const bool is_slow_fading =
         self->bursts > 12 && self->averages[1].earned > 1.02 * self->averages[0].earned;
     advice->mcs = self->averages[is_slow_fading].choices[0];

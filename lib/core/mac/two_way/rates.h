@@ -16,8 +16,9 @@ int aj_call_mcs(int depth);
  * it is that of the slowest one that can. */
 int64_t aj_control_time(int mcs, int control_size);
 
-/* Of those that the link sends. A shorter burst is repeated sooner, but has more overhead. */
-int64_t aj_longest_burst(int mcs);
+/* Of those that the link sends. A shorter burst is repeated sooner, but has more overhead, and
+ * suffers more from a jammer's pulse. */
+int64_t aj_longest_burst(int mcs, bool has_pulses);
 
 /* About the time that so many bytes take, in bursts that follow this advice. */
 int64_t aj_air_time(const aj_advice* advice, int control_size, double bytes);
@@ -37,6 +38,7 @@ typedef struct {
     unsigned bursts; /* since the channel last jumped */
     double mean_db, variance;
     aj_channel_quality mean;
+    double pulsed;               /* the share of bursts with a jammer's pulses */
     aj_rate_average averages[2]; /* a slow and a fast one */
     float control_success[AJ_MCS_COUNT];
     /* The outer loop: by how much each constellation needs more than its threshold. */
@@ -52,6 +54,7 @@ typedef struct {
     /* The share of a relayed block's information that the receiver has already, from its source. */
     double known_share;
     bool follows_silence;
+    bool has_pulses;
     double seconds; /* its length */
 } aj_rate_sample;
 

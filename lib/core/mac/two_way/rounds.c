@@ -8,12 +8,12 @@
 
 static const double TURN_S = 0.03;
 static const double MIN_TURN = 60000, MAX_TURN = 260000; /* samples, for that time */
-static const double TURN_PER_OVERHEAD = 5;
+static const double TURN_PER_OVERHEAD = 6;
 static const double PROBE_INTERVAL_S = 0.12;
 static const double RELAY_BACKLOG_ROUNDS = 1.5; /* enough to keep its slots full */
 enum {
     PADDING = 4 * AJ_TICK, /* a grant is rounded to ticks, once more by the relay */
-    PROBE_SHARE = 40,      /* probes take at most one part in so many of the time */
+    PROBE_SHARE = 50,      /* probes take at most one part in so many of the time */
     HELLO_SIZE = 1,
     ECHOES_SIZE = 3, /* of a control block with a hello and two echoes */
     GRANT_ROOM = 4,  /* grants that the leader's control block is planned for */
@@ -67,7 +67,7 @@ int64_t aj_turn_length(const aj_mac* mac, aj_role end) {
                             2 * aj_control_time(aj_hop_advice(mac, hop, aj_other_end(end)).mcs, 0));
     const double worth = fmin(
         TURN_PER_OVERHEAD * (double)overhead,
-        (aj_mcs_of(out)->depth > 1 ? 0.85 : 1.7) *
+        (aj_mcs_of(out)->depth > 1 ? 1.1 : 2.2) *
             (double)aj_mcs_max_length(aj_earlier(out, aj_hop_advice(mac, hop, end).control_mcs)));
     return aj_later(aj_later(usual_turn(mac), (int64_t)worth),
                     (longest_latency(mac) + aj_report_delay(mac, out)) * 3 / 2);
@@ -131,6 +131,15 @@ static int own_control_size(const aj_mac* mac, int mcs, size_t grants, bool* is_
     return aj_wanted_control_size(mac, &draft, mcs);
 }
 
+/* A deep burst has long fronts, so a slot holds only bursts of the full length, or a single one. */
+static int64_t in_whole_bursts(int64_t length, const aj_advice* advice) {
+    const int64_t longest = (int64_t)aj_mcs_max_length(advice->mcs);
+    if (!aj_mcs_of(advice->mcs)->depth || length <= longest)
+        return length;
+    return aj_later((length + longest / 2) / longest * longest,
+                    aj_control_time(advice->control_mcs, ECHOES_SIZE));
+}
+
 static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
     round_plan plan = {.is_pipelined = ahead > 1};
     bool is_hello = false;
@@ -153,14 +162,9 @@ static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
         const int size = end == AJ_LEADER
                              ? own_control_size(mac, advice.control_mcs, grants, &is_hello)
                              : control_size_of(mac, end, &advice, is_hello ? ECHOES_SIZE - 1 : 0);
-        plan.lengths[end] =
-            aj_air_time(&advice, size, bytes) + (end == AJ_LEADER ? AJ_TICK : PADDING);
+        plan.lengths[end] = in_whole_bursts(aj_air_time(&advice, size, bytes), &advice) +
+                            (end == AJ_LEADER ? AJ_TICK : PADDING);
         plan.mcs[end] = advice.control_mcs;
-        /* A second spread burst would be mostly overhead. */
-        if (aj_mcs_of(advice.mcs)->depth > 1)
-            plan.lengths[end] = aj_earlier(
-                plan.lengths[end],
-                (int64_t)aj_mcs_max_length(aj_earlier(advice.mcs, advice.control_mcs)) + PADDING);
     }
     /* When the leader waits anyway, the follower can have more, since it says when it is done. */
     if (ahead == 1 && !mac->is_relayed)
@@ -175,8 +179,9 @@ static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
 /* When the leader's present slot has announced this round. Its first burst does that, but an answer
  * that the leader waits for should cover the last burst too. */
 static int64_t announced_at(const aj_mac* mac, const aj_slot* own, bool is_pipelined) {
-    const int mcs = aj_hop_advice(mac, AJ_LEADER, aj_next_hop(mac, AJ_LEADER)).mcs;
-    const int64_t longest = is_pipelined ? aj_longest_burst(mcs) * 9 / 8 : own->end - own->start;
+    const aj_advice advice = aj_hop_advice(mac, AJ_LEADER, aj_next_hop(mac, AJ_LEADER));
+    const int64_t longest = is_pipelined ? aj_longest_burst(advice.mcs, advice.hears_pulses) * 9 / 8
+                                         : own->end - own->start;
     return aj_earlier(own->end, own->start + longest) + aj_report_delay(mac, own->mcs);
 }
 
@@ -245,7 +250,8 @@ static void plan_round(aj_mac* mac, size_t ahead) {
     const aj_tuner* tuner = &mac->tuner;
     int64_t start = aj_slots_find(mac, AJ_LEADER) ? mac->leader.planned_until : mac->air;
     /* Rounds of one length could fall in step with a pulsed jammer. */
-    const double scale = 0.75 + 0.25 * aj_random_uniform(&mac->tuner.random);
+    const double jitter = mac->leader.loss > 0.2 || aj_route_is_pulsed(mac) ? 0.4 : 0.2;
+    const double scale = 1 - jitter * aj_random_uniform(&mac->tuner.random);
     aj_slot slots[AJ_ROLES];
     int64_t end = 0;
     for (int quarters = 4;; --quarters) {
@@ -258,8 +264,9 @@ static void plan_round(aj_mac* mac, size_t ahead) {
     }
     if (slots[AJ_RELAY].end && !mac->is_relayed) {
         mac->leader.probe_at =
-            start + aj_later(aj_seconds(mac, PROBE_INTERVAL_S),
-                             PROBE_SHARE * (slots[AJ_RELAY].end - slots[AJ_RELAY].start));
+            start + (aj_route_is_far_from_relay(mac) ? 3 : 1) *
+                        aj_later(aj_seconds(mac, PROBE_INTERVAL_S),
+                                 PROBE_SHARE * (slots[AJ_RELAY].end - slots[AJ_RELAY].start));
         mac->leader.eager_probes -= mac->leader.eager_probes > 0;
     }
     commit(mac, slots, end);

@@ -20,6 +20,15 @@ aj_advice aj_hop_advice(const aj_mac* mac, aj_role sender, aj_role receiver) {
     return advice.is_set ? advice : (aj_advice){.mcs = mcs, .control_mcs = mcs};
 }
 
+bool aj_route_is_pulsed(const aj_mac* mac) {
+    for (aj_role end = AJ_LEADER; end <= AJ_FOLLOWER; ++end) {
+        const aj_role hop = aj_next_hop(mac, end);
+        if (aj_hop_advice(mac, end, hop).hears_pulses || aj_hop_advice(mac, hop, end).hears_pulses)
+            return true;
+    }
+    return false;
+}
+
 double aj_known_share(const aj_mac* mac, aj_role sender) {
     if (sender != AJ_RELAY)
         return 0;
@@ -76,6 +85,12 @@ void aj_route_choose(aj_mac* mac) {
 
 double aj_route_rate(const aj_mac* mac) {
     return 1 / cost(mac, mac->is_relayed);
+}
+
+/* The relay answers, but its route is so much slower that it need not be asked often. */
+bool aj_route_is_far_from_relay(const aj_mac* mac) {
+    return !mac->neighbours[AJ_RELAY].misses && !mac->leader.eager_probes &&
+           cost(mac, true) > 1.4 * cost(mac, false);
 }
 
 /* Two hops cannot beat a direct path that has half of the top rate. */

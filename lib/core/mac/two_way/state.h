@@ -182,10 +182,12 @@ bool aj_block_open(const aj_mac* mac, const aj_block_name* name, uint8_t* block)
 
 /* route.c */
 aj_advice aj_hop_advice(const aj_mac* mac, aj_role sender, aj_role receiver);
+bool aj_route_is_pulsed(const aj_mac* mac);
 double aj_known_share(const aj_mac* mac, aj_role sender);
 void aj_route_set(aj_mac* mac, bool is_relayed);
 void aj_route_choose(aj_mac* mac);
 double aj_route_rate(const aj_mac* mac);
+bool aj_route_is_far_from_relay(const aj_mac* mac);
 bool aj_route_wants_probe(const aj_mac* mac);
 
 /* rounds.c */
