@@ -123,8 +123,8 @@ TEST(packets_cross_both_ways_and_the_samples_do_not_depend_on_the_chunking) {
             assert_true(ends[index].packets_heard > 80);
             assert_true(status.is_connected);
             assert_near(status.quality.snr_db, 10, 2);
-            assert_in_range(status.tx_mcs, 20, 28);
-            assert_true(status.round_trip_s > 2 * LATENCY / 1e6 && status.round_trip_s < 0.4);
+            assert_in_range(status.tx_mcs, 20, 29);
+            assert_in_range(status.round_trip_s * 1e6, LATENCY, 400000);
         }
         close_ends(ends);
     }

@@ -175,8 +175,7 @@ void aj_arq_release(aj_arq* self, uint64_t delivered, int64_t now) {
     size_t past = 0;
     while (past < self->count && self->segments[past].bytes.end <= delivered)
         ++past;
-    if (past && self->segments[past - 1].attempts == 1 &&
-        self->segments[past - 1].state != AJ_DUE) {
+    if (past && self->segments[past - 1].state != AJ_DUE && self->segments[past - 1].was_sent) {
         const double trip = (double)(now - self->segments[past - 1].sent_at);
         self->round_trip += (trip - self->round_trip) * (self->round_trip > 0 ? 0.125 : 1);
     }

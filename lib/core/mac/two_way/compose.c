@@ -7,8 +7,8 @@
 static const double SIZE_WORTH[AJ_BLOCK_SIZES] = {0.80, 0.84, 0.87, 0.90, 0.92, 0.96, 0.99, 1};
 static const double SOFT_BITS_WORTH = 1.4;  /* of keeping the cut of a block that is repeated */
 static const double USUAL_SIZE_WORTH = 1.1; /* bursts of one size can carry each other's repeats */
-static const double SAFER_LENGTH = 1.25;
-enum { SAFER_STEPS = 3, DEEPEST_DATA_MCS = 2 };
+
+enum { DEEPEST_DATA_MCS = 2 };
 
 typedef struct {
     aj_role destination; /* AJ_RELAY if the relay speaks to both ends */
@@ -125,9 +125,13 @@ static bool fit(const aj_mac* mac, job* self, int mcs, bool has_data) {
 static bool fit_any(const aj_mac* mac, job* self) {
     if (self->draft.control.run_count && fit_increments(mac, self))
         return true;
-    const int data_mcs = (int)aj_earlier(self->advice.mcs, mac->schemes - 1);
+    const double backlog = self->draft.control.run_count
+                               ? (double)aj_backlog(mac, aj_other_end(self->destination))
+                               : 0;
+    const int advised = (int)aj_earlier(self->advice.mcs, mac->schemes - 1);
+    const int data_mcs = (int)aj_earlier(aj_advised_mcs(&self->advice, backlog), advised);
     for (int mcs = data_mcs;
-         self->draft.control.run_count && mcs <= aj_later(data_mcs, DEEPEST_DATA_MCS + 1); ++mcs)
+         self->draft.control.run_count && mcs <= aj_later(advised, DEEPEST_DATA_MCS + 1); ++mcs)
         if (fit(mac, self, mcs, true))
             return true;
     for (int mcs = self->advice.control_mcs; mcs < mac->schemes; ++mcs)
@@ -186,19 +190,6 @@ static uint8_t safer_mcs(int mcs, int steps) {
             continue;
     }
     return (uint8_t)mcs;
-}
-
-/* A small load is mostly fronts, so a safer scheme costs little and saves the delay of a repeat. */
-static void make_safer(job* self) {
-    const int64_t longest =
-        aj_earlier(self->budget, (int64_t)(SAFER_LENGTH * (double)length_of(&self->header)));
-    aj_mcs_header safer = self->header;
-    for (int step = 0; step < SAFER_STEPS; ++step) {
-        safer.mcs = safer_mcs(safer.mcs, 1);
-        if (!fits(&safer, longest))
-            return;
-        self->header = safer;
-    }
 }
 
 /* The relay divides its slot between the two directions, by what waits for each. */
@@ -313,9 +304,7 @@ const aj_mac_burst* aj_compose(aj_mac* mac, aj_slot* slot) {
     if (has_burst) {
         if (self.header.blocks) {
             load_blocks(mac, &self);
-            if (!aj_backlog(mac, aj_other_end(self.destination)))
-                make_safer(&self);
-            else
+            if (aj_backlog(mac, aj_other_end(self.destination)))
                 is_last = self.budget - length_of(&self.header) <
                           aj_air_time(&self.advice, self.header.control - 1, 1) * 3 / 2;
         }

@@ -43,6 +43,7 @@ static void pass_advice(cursor* at, aj_advice* advice) {
         return;
     BITS(advice->mcs, 5);
     BITS(advice->control_mcs, 5);
+    BITS(advice->safe_mcs, 5);
     BITS(advice->repeat_mcs, 5);
     BITS(advice->attenuation, 4);
     FLAG(advice->wants_dense_pilots);

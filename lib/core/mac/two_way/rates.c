@@ -19,8 +19,10 @@ static const double UNHEARD_PENALTY = 0.7;   /* since its grants are lost with i
 static const double MAX_SHARE = 0.7;         /* that a block which failed is taken to have */
 static const double REPEAT_DEVIATIONS = 1.3; /* of the SINR, that a repeat has in hand */
 static const double WEIGHTS[] = {0.07, 0.5}; /* of a new burst, in the slow and the fast average */
-static const double MAX_WEIGHT = 0.3;        /* a long burst weighs as its share of a second */
-static const double MAX_PILOT_TURN = 0.9;    /* radians from one pair of pilots to the next */
+static const double FEW_SAMPLES = 20000;     /* a load that takes less goes in the safe scheme */
+static const double SAFE_SUCCESS = 0.96;
+static const double MAX_WEIGHT = 0.3;     /* a long burst weighs as its share of a second */
+static const double MAX_PILOT_TURN = 0.9; /* radians from one pair of pilots to the next */
 
 static double bits_per_cell(const aj_mcs* scheme) {
     return (double)scheme->modulation * scheme->rate_numerator / scheme->rate_denominator /
@@ -61,17 +63,21 @@ int64_t aj_longest_burst(int mcs, bool has_pulses) {
                            has_pulses ? SIZE_MAX : 16 * (size_t)aj_control_time(mcs, 0));
 }
 
+uint8_t aj_advised_mcs(const aj_advice* advice, double bytes) {
+    const bool is_few = 8 * bytes < FEW_SAMPLES * aj_scheme_rate(advice->safe_mcs);
+    return is_few && advice->safe_mcs ? advice->safe_mcs : advice->mcs;
+}
+
 int64_t aj_air_time(const aj_advice* advice, int control_size, double bytes) {
     const int64_t alone = aj_control_time(advice->control_mcs, control_size);
     if (bytes <= 0)
         return alone;
+    const int mcs = aj_advised_mcs(advice, bytes);
     /* Seals, and a last block that is partly empty. */
-    const double padded =
-        1.03 * bytes + fmin(bytes * (aj_mcs_of(advice->mcs)->depth ? 0.05 : 1), 750) + 48;
-    const double payload =
-        8 * padded / payload_rate(aj_mcs_of(advice->mcs), advice->wants_dense_pilots);
-    const int64_t time = aj_control_time(advice->mcs, control_size) + (int64_t)(1.04 * payload) +
-                         2 * (int64_t)PAIR_SAMPLES * aj_mcs_of(advice->mcs)->spreading;
+    const double padded = 1.03 * bytes + fmin(bytes * (aj_mcs_of(mcs)->depth ? 0.05 : 1), 750) + 48;
+    const double payload = 8 * padded / payload_rate(aj_mcs_of(mcs), advice->wants_dense_pilots);
+    const int64_t time = aj_control_time(mcs, control_size) + (int64_t)(1.04 * payload) +
+                         2 * (int64_t)PAIR_SAMPLES * aj_mcs_of(mcs)->spreading;
     return time > alone ? time : alone;
 }
 
@@ -195,6 +201,21 @@ static uint8_t choose_control_mcs(aj_rate_control* self, const aj_rate_sample* s
     return (uint8_t)chosen;
 }
 
+/* The fastest that nearly always works at once, but of the advised scheme's depth. */
+static uint8_t choose_safe_mcs(aj_rate_control* self, const aj_rate_sample* sample, double weight,
+                               double caution_db) {
+    int chosen = 0;
+    for (int mcs = 0; mcs < sample->schemes; ++mcs) {
+        const double margin = margin_db(self, sample, mcs) + 2 * sample->attenuation - caution_db;
+        float* success = &self->first_success[mcs];
+        *success += (float)(weight * (success_at(margin - 1, 0.5) - *success));
+        const bool is_deeper = aj_mcs_of(chosen)->depth > aj_mcs_of(mcs)->depth;
+        if (mcs <= self->advice.mcs && (is_deeper || *success >= SAFE_SUCCESS))
+            chosen = mcs;
+    }
+    return (uint8_t)chosen;
+}
+
 static uint8_t choose_attenuation(const aj_rate_control* self, const aj_rate_sample* sample) {
     const double spare =
         margin_db(self, sample, sample->schemes - 1) - SPARE_DB - fmin(2 * sqrt(self->variance), 6);
@@ -232,6 +253,7 @@ void aj_rate_control_update(aj_rate_control* self, const aj_rate_sample* sample)
     const bool is_slow_fading =
         self->bursts > 12 && self->averages[1].earned > 1.02 * self->averages[0].earned;
     advice->mcs = self->averages[is_slow_fading].choices[0];
+    advice->safe_mcs = choose_safe_mcs(self, sample, fmax(weight, WEIGHTS[0]), caution_db);
     advice->repeat_mcs = advice->mcs;
     advice->control_mcs = choose_control_mcs(self, sample, fmax(weight, 0.1), caution_db);
     advice->attenuation = choose_attenuation(self, sample);

@@ -20,6 +20,9 @@ int64_t aj_control_time(int mcs, int control_size);
  * suffers more from a jammer's pulse. */
 int64_t aj_longest_burst(int mcs, bool has_pulses);
 
+/* The advised scheme for so many bytes. */
+uint8_t aj_advised_mcs(const aj_advice* advice, double bytes);
+
 /* About the time that so many bytes take, in bursts that follow this advice. */
 int64_t aj_air_time(const aj_advice* advice, int control_size, double bytes);
 
@@ -38,8 +41,9 @@ typedef struct {
     unsigned bursts; /* since the channel last jumped */
     double mean_db, variance;
     aj_channel_quality mean;
-    double pulsed;               /* the share of bursts with a jammer's pulses */
-    aj_rate_average averages[2]; /* a slow and a fast one */
+    double pulsed;                     /* the share of bursts with a jammer's pulses */
+    aj_rate_average averages[2];       /* a slow and a fast one */
+    float first_success[AJ_MCS_COUNT]; /* of a block's first transmission */
     float control_success[AJ_MCS_COUNT];
     /* The outer loop: by how much each constellation needs more than its threshold. */
     double offsets_db[AJ_SCHEME_FAMILIES];
