@@ -63,6 +63,29 @@ def test_a_keyed_recording_decodes(name, tmp_path):
     assert (tmp_path / "copy").read_bytes() == MESSAGE
 
 
+@pytest.mark.parametrize(
+    "name, mcs",
+    [("mcs-3", 31), ("mcs-3-keyed", 12), ("mcs-3-spread", 8), ("mcs-3-transfer", 27)],
+)
+def test_a_recording_of_format_3_decodes(name, mcs, tmp_path):
+    key = ["--key", SAMPLES / "key-1.txt"] * name.endswith("keyed")
+    outputs = "--out", tmp_path / "copy", "--log", tmp_path / "log.csv"
+    file = points("rx --in", SAMPLES / name, *key, *outputs)["file"]
+    assert (tmp_path / "copy").read_bytes() == MESSAGE
+    assert file["verified"] == name.endswith("transfer")
+    assert set(read_frame_log(tmp_path / "log.csv").columns["mcs"]) == {mcs}
+
+
+def test_a_log_a_result_and_a_pickle_of_format_3_read():
+    assert set(read_frame_log(SAMPLES / "frame-log-2-mcs.csv").columns["mcs"]) == {27}
+    (result,) = read_results(SAMPLES / "results-3.csv")
+    (row,) = csv.DictReader((SAMPLES / "results-3.csv").open())
+    assert (result.scenario.mcs, result.counts.bursts) == (18, int(row["bursts"]))
+    assert result.goodput == float(row["goodput"]) > 0
+    stored = pickle.loads((SAMPLES / "settings-2.pickle").read_bytes())
+    assert stored == [antijam.mcs_link(7, 1, 5e6, 100)]
+
+
 def test_frame_logs_of_both_versions_read():
     old, new = (read_frame_log(SAMPLES / f"frame-log-{version}.csv") for version in (1, 2))
     assert (old.frames, old.has_times, old.settings) == (2, False, {})
@@ -135,6 +158,7 @@ def test_results_read_and_plot(tmp_path):
         ("file-blocks-1.grc", 4),
         ("field-blocks-1.grc", 19),
         ("two-way-blocks-1.grc", 3),
+        ("mcs-blocks-1.grc", 3),
     ],
 )
 def test_a_flowgraph_of_every_block_opens_whole(platform, sample, count):
