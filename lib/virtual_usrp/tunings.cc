@@ -6,7 +6,7 @@
 namespace virtual_usrp {
 
 void tunings::reset(double frequency) {
-    d_changes.fill({-INFINITY, -INFINITY, frequency});
+    d_changes.fill({-HUGE_VAL, -HUGE_VAL, frequency});
 }
 
 void tunings::add(double start, double settled, double frequency) {

@@ -49,7 +49,7 @@ void bind_transceiver_node(py::module_& module) {
                  const std::unique_ptr<aj_key, void (*)(aj_key*)> wiper(&config.key, aj_key_wipe);
                  config.max_queue_s = max_queue_s;
                  config.threads = threads;
-                 const auto node = gnuradio::make_block_sptr<transceiver_node>(
+                 auto node = gnuradio::make_block_sptr<transceiver_node>(
                      config, transceiver_node::options{freqs_hz.value_or(std::vector<double>()),
                                                        timed_tuning, deadline_s});
                  if (const std::string path = as_path(file); !path.empty())
