@@ -168,6 +168,8 @@ void aj_arq_reclaim(aj_arq* self) {
     for (aj_segment* each = self->segments; each < self->segments + self->count; ++each) {
         each->state = AJ_DUE;
         each->transmissions = 0;
+        /* The receiver has waited long for the oldest bytes, as if they had failed twice. */
+        each->attempts = each == self->segments ? 2 : 0;
     }
 }
 

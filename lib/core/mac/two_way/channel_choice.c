@@ -20,7 +20,7 @@ void aj_memory_note_arrival(aj_channel_memory* self, int left, int64_t time, boo
 void aj_memory_note_loss(aj_channel_memory* self, const aj_tuner* tuner, int64_t answered_at) {
     const int64_t lifetime = answered_at - self->arrived_at;
     const bool is_hopping = answered_at < self->dwell_until;
-    if ((self->has_fled || is_hopping) && self->rounds >= MIN_DWELL_ROUNDS && lifetime > 0 &&
+    if ((self->has_fled || is_hopping) && self->rounds > 0 && lifetime > 0 &&
         (double)lifetime < FOLLOWER_S * (double)tuner->second) {
         self->dwell = (int64_t)(DWELL_SHARE * (double)lifetime);
         self->dwell_until = answered_at + (int64_t)(MEMORY_S * (double)tuner->second);

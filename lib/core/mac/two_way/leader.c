@@ -72,7 +72,10 @@ static void consider_move(aj_mac* mac) {
     aj_leader* self = &mac->leader;
     aj_tuner* tuner = &mac->tuner;
     const int64_t round = aj_later(self->round, aj_turn_length(mac, AJ_LEADER));
-    if (tuner->count == 1 || tuner->move_at != AJ_NEVER || !was_answered_here(mac))
+    /* Until an answer comes, the next channel stays the one that was left. Ahead of a jammer that
+     * follows, there is no time for that, and no way back. */
+    const bool may_choose = was_answered_here(mac) || mac->air < self->memory.dwell_until;
+    if (tuner->count == 1 || tuner->move_at != AJ_NEVER || !may_choose)
         return;
     const int64_t time =
         aj_memory_note_round(&self->memory, tuner, aj_route_rate(mac), mac->air, round);

@@ -41,7 +41,9 @@ static int64_t guard(const aj_mac* mac) {
 }
 
 static int64_t usual_turn(const aj_mac* mac) {
-    return (int64_t)fmin(fmax(TURN_S * mac->config.sample_rate, MIN_TURN), MAX_TURN);
+    /* With a direct path to fall back on, a relay that fails should be missed soon. */
+    const double share = mac->is_relayed && aj_hears(mac, AJ_FOLLOWER) ? 0.8 : 1;
+    return (int64_t)fmin(fmax(share * TURN_S * mac->config.sample_rate, MIN_TURN), MAX_TURN);
 }
 
 /* Of the slower hop, in bytes for each sample. */
@@ -69,8 +71,12 @@ int64_t aj_turn_length(const aj_mac* mac, aj_role end) {
         TURN_PER_OVERHEAD * (double)overhead,
         (aj_mcs_of(out)->depth > 1 ? 1.1 : 2.2) *
             (double)aj_mcs_max_length(aj_earlier(out, aj_hop_advice(mac, hop, end).control_mcs)));
-    return aj_later(aj_later(usual_turn(mac), (int64_t)worth),
-                    (longest_latency(mac) + aj_report_delay(mac, out)) * 3 / 2);
+    int64_t turn = aj_later(usual_turn(mac), (int64_t)worth);
+    /* A stay ahead of a jammer that follows must hold the rounds that agree on the next move. */
+    const aj_channel_memory* memory = &mac->leader.memory;
+    if (mac->air < memory->dwell_until)
+        turn = aj_earlier(turn, aj_later(memory->dwell / (mac->is_relayed ? 10 : 5), 2 * overhead));
+    return aj_later(turn, (longest_latency(mac) + aj_report_delay(mac, out)) * 3 / 2);
 }
 
 static double turn_bytes(const aj_mac* mac, aj_role end) {
