@@ -12,6 +12,8 @@ typedef struct {
     /* The search covers this frequency offset, but no more than 16 times the OFDM symbol rate and
      * no less than 0.3 times. */
     double max_cfo_hz;
+    /* Bits of aj_remedy that are left out. The hopping receiver does not look at them. */
+    unsigned methods_off;
 } aj_receiver_config;
 
 AJ_API aj_receiver_config aj_receiver_defaults(void);
@@ -33,6 +35,9 @@ typedef enum {
     AJ_REMEDY_WHITENING = 4,
     AJ_REMEDY_MOVING_NULL = 8, /* the whitening filter changes within the burst */
     AJ_REMEDY_BLANKING = 16,
+    AJ_REMEDY_SWITCHING = 32, /* among several whitening filters, for stations that take turns */
+    AJ_REMEDY_PHASE_FOLLOWING = 64, /* for antennas with an oscillator each */
+    AJ_REMEDY_COMB_FILTER = 128,    /* against a jammer that loops a piece of our preamble */
 } aj_remedy;
 
 /* The word for one bit, such as "sweep" or "moving-null"; NULL if the bit has no meaning. */

@@ -15,8 +15,9 @@ ffh_receiver::ffh_receiver(const aj_ffh_link& link, aj_mfsk_metric metric,
                             &own);
           },
           [&] {
-              return link_diagnosis(
-                  link, {rx_antennas, config.receiver.canceller, config.receiver.max_cfo_hz});
+              aj_receiver_config receiver = config.receiver;
+              receiver.rx_antennas = rx_antennas;
+              return link_diagnosis(link, receiver);
           },
           0) {}
 

@@ -138,7 +138,7 @@ void bind_ends(py::module_& module) {
                          whole iterations, bool canceller, double max_cfo_hz,
                          whole max_packet_bytes, text output, whole rx_antennas, whole threads) {
                  aj_destination_config config = aj_destination_defaults();
-                 config.receiver = {1, canceller, max_cfo_hz};
+                 config.receiver = {1, canceller, max_cfo_hz, 0};
                  config.decoder.iterations = iterations;
                  config.window = 1;
                  config.threads = threads;

@@ -100,7 +100,7 @@ void bind_mcs_ends(py::module_& module, const py::object& usual) {
                          whole iterations, double max_cfo_hz, whole max_packet_bytes, whole threads,
                          text output) {
                  aj_destination_config config = aj_destination_defaults();
-                 config.receiver = {rx_antennas, canceller, max_cfo_hz};
+                 config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
                  config.decoder.algorithm = parse(aj_algorithm_parse, decoder);
                  config.decoder.iterations = iterations;
                  config.threads = threads;

@@ -74,7 +74,7 @@ void bind_relay(py::module_& module) {
                  config.threads = threads;
                  config.forwarding = parse(aj_forwarding_parse, forwarding);
                  config.amplitude = amplitude_for(mode, amplitude);
-                 config.receiver = {rx_antennas, canceller, max_cfo_hz};
+                 config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
                  config.algorithm = parse(aj_algorithm_parse, decoder);
                  return gnuradio::make_block_sptr<relay_node>(code, waveform, slots, config, mode);
              }),
@@ -98,7 +98,7 @@ void bind_destination(py::module_& module) {
                          whole iterations, bool early_stop, double max_log_scale, whole window,
                          double max_cfo_hz, whole max_packet_bytes, whole threads, text output) {
                  aj_destination_config config = aj_destination_defaults();
-                 config.receiver = {rx_antennas, canceller, max_cfo_hz};
+                 config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
                  config.decoder = decoder_config(decoder, iterations, early_stop, max_log_scale);
                  config.window = window;
                  config.threads = threads;

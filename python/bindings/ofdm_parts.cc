@@ -67,7 +67,7 @@ void bind_ofdm_parts(py::module_& module) {
                          bool canceller, whole slot, bool fill_gaps, double max_cfo_hz) {
                  return gnuradio::make_block_sptr<stbc_ofdm_demodulator>(
                      waveform, payload_symbols,
-                     aj_receiver_config{rx_antennas, canceller, max_cfo_hz}, slot, fill_gaps);
+                     aj_receiver_config{rx_antennas, canceller, max_cfo_hz, 0}, slot, fill_gaps);
              }),
              "waveform"_a, "payload_symbols"_a, setting("rx_antennas"), setting("canceller"),
              setting("slot"), setting("fill_gaps"), setting("max_cfo_hz"))

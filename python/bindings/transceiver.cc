@@ -77,7 +77,7 @@ make_transceiver(whole address, whole peer, std::optional<whole> relay,
     set_addresses(config, address, peer, relay, relay_for);
     config.sample_rate = sample_rate;
     config.tx_antennas = tx_antennas;
-    config.receiver = {rx_antennas, canceller, max_cfo_hz};
+    config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
     config.latency_s = latency_s;
     config.amplitude = amplitude;
     config.channels = channels;

@@ -41,7 +41,7 @@ void bind_transceiver_node(py::module_& module) {
                  set_addresses(config, address, peer, relay, relay_for);
                  config.sample_rate = sample_rate;
                  config.tx_antennas = tx_antennas;
-                 config.receiver = {rx_antennas, canceller, max_cfo_hz};
+                 config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
                  config.latency_s = latency_s;
                  config.amplitude = amplitude;
                  config.retune_s = retune_s;
@@ -145,7 +145,7 @@ std::unique_ptr<two_way_simulator> make_two_way_simulator(const py::object& sett
     node.sample_rate = given.real("sample_rate");
     node.tx_antennas = given.integer("tx_antennas");
     node.receiver = {given.integer("rx_antennas"), given.flag("canceller"),
-                     given.real("max_cfo_hz")};
+                     given.real("max_cfo_hz"), 0};
     node.latency_s = given.real("latency_s");
     node.channels = given.integer("channels");
     node.retune_s = given.real("retune_s");

@@ -58,8 +58,10 @@ static bench* open_bench(scene given) {
     *self = (bench){given, .random = seeded(3)};
     for (size_t i = 0; i < sizeof self->bytes; ++i)
         self->bytes[i] = (uint8_t)aj_random_next(&self->random);
-    const aj_mcs_receiver_config config = {
-        {given.channel.rx_antennas, true, 30e3}, mcs_decoder(), given.threads, .sample_rate = 5e6};
+    const aj_mcs_receiver_config config = {{given.channel.rx_antennas, true, .max_cfo_hz = 30e3},
+                                           mcs_decoder(),
+                                           given.threads,
+                                           .sample_rate = 5e6};
     assert_ok(aj_mcs_receiver_make(&self->pool, &config, &self->receiver));
     assert_ok(aj_mcs_transmitter_make(&self->pool, (size_t)given.channel.tx_antennas, &config.key,
                                       &self->transmitter));

@@ -20,13 +20,17 @@ bool aj_cholesky(double complex* matrix, size_t n) {
     return true;
 }
 
-void aj_cholesky_solve(const double complex* factor, size_t n, double complex* vector) {
+void aj_cholesky_forward(const double complex* factor, size_t n, double complex* vector) {
     for (size_t row = 0; row < n; ++row) {
         double complex value = vector[row];
         for (size_t i = 0; i < row; ++i)
             value -= factor[row * n + i] * vector[i];
         vector[row] = value * (1 / creal(factor[row * n + row]));
     }
+}
+
+void aj_cholesky_solve(const double complex* factor, size_t n, double complex* vector) {
+    aj_cholesky_forward(factor, n, vector);
     for (size_t row = n; row-- > 0;) {
         const double complex value = vector[row] * (1 / creal(factor[row * n + row]));
         vector[row] = value;

@@ -11,4 +11,7 @@ bool aj_cholesky(double complex* matrix, size_t n);
 /* Replaces `vector` by A^-1 vector, where `factor` is aj_cholesky()'s result for A. */
 void aj_cholesky_solve(const double complex* factor, size_t n, double complex* vector);
 
+/* Replaces `vector` by L^-1 vector. */
+void aj_cholesky_forward(const double complex* factor, size_t n, double complex* vector);
+
 #endif

@@ -20,7 +20,8 @@ const char* aj_finding_name(unsigned finding) {
 }
 
 const char* aj_remedy_name(unsigned remedy) {
-    static const char* const names[] = {"iq-balance", "excision", "whitening", "moving-null",
-                                        "blanking"};
+    static const char* const names[] = {"iq-balance",      "excision",   "whitening",
+                                        "moving-null",     "blanking",   "switching",
+                                        "phase-following", "comb-filter"};
     return name_of_bit(remedy, names, AJ_COUNT(names));
 }

@@ -1,6 +1,8 @@
 #include "interference/window_canceller.h"
 
 #include "base/samples_kernel.h"
+#include "interference/comb_filter.h"
+#include "interference/phase_follower.h"
 
 /* The prediction gain, in nats per sample, that a method must add to the one before. It is 0.65 dB
  * on one antenna. */
@@ -8,6 +10,9 @@ static const double WORTH_ESCALATING = 0.15;
 
 /* Only a jammer with this prediction gain can leave enough residue to hide a preamble. */
 static const double STRONG_JAMMER = 0.5;
+
+/* Oscillators limit a null only from some 20 dB on, which is this prediction gain. */
+static const double DEEP_NULL = 4;
 
 /* The threshold on aj_motion_evidence() for trying a moving null. */
 static const double EVIDENT_MOTION = 0.03;
@@ -29,8 +34,15 @@ static const double LIKE_GAIN = 1.6;
 
 /* The work of a pass over one antenna's sample. */
 static const double PASS_WORK = 1;
+static const double PERIOD_WORK = 60000;
 
-enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, NO_MORE };
+/* A period is looked for when the budget has run out, so only at one request in so many. */
+enum { LOOP_SEARCH_INTERVAL = 4 };
+
+enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, PHASE_FOLLOWING, NO_MORE };
+
+/* A station may send for only a few hundred samples, which cannot train a longer filter. */
+enum { BANK_LAGS = 5 };
 
 /* The steps of `motion`: a line, a parabola, and then sections half as long each time. */
 enum { MAX_MOTION = 4 };
@@ -62,6 +74,10 @@ aj_status aj_window_canceller_init(aj_window_canceller* canceller, aj_pool* pool
     take_streams(canceller, pool, canceller->output);
     take_streams(canceller, pool, canceller->trial);
     take_streams(canceller, pool, canceller->excised);
+    if (config->antennas > 1)
+        take_streams(canceller, pool, canceller->followed);
+    AJ_TRY(aj_filter_bank_init(&canceller->bank, pool, config->antennas,
+                               aj_min(BANK_LAGS, config->short_lags), config->max_samples));
     const size_t still_taps = config->antennas * (2 * config->short_lags + 1);
     AJ_TRY(aj_covariance_init(&canceller->covariance, pool, config->antennas,
                               aj_max(MAX_TAPS, still_taps)));
@@ -93,9 +109,17 @@ bool aj_window_has_onset(const aj_window_canceller* canceller) {
     return last > 2 * first;
 }
 
-static aj_training_window window_of(const aj_window_canceller* self, bool excises,
+static bool takes_part_out(aj_method method) {
+    return method.excises || method.loop;
+}
+
+/* Excision, the comb filter and phase following prepare the samples that a filter then takes. */
+static aj_training_window window_of(const aj_window_canceller* self, aj_method method,
                                     aj_complex* const* out) {
-    return (aj_training_window){excises ? (const aj_complex* const*)self->excised : self->input,
+    aj_complex* const* prepared = method.follows_phases ? self->followed : self->excised;
+    return (aj_training_window){takes_part_out(method) || method.follows_phases
+                                    ? (const aj_complex* const*)prepared
+                                    : self->input,
                                 out, self->count, self->margin};
 }
 
@@ -115,7 +139,7 @@ static void scale(aj_window_canceller* self, const aj_training_window* window,
 }
 
 void aj_cancel_nothing(aj_window_canceller* canceller) {
-    const aj_training_window window = window_of(canceller, false, canceller->output);
+    const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->output);
     scale(canceller, &window, &canceller->filter);
     count_pass(canceller);
     canceller->method = (aj_method){0};
@@ -123,7 +147,7 @@ void aj_cancel_nothing(aj_window_canceller* canceller) {
 
 /* Fits the method and writes `trial`. False if the window is too short, or there is no gain. */
 static bool fit(aj_window_canceller* self, aj_method method) {
-    const aj_training_window window = window_of(self, method.excises, self->trial);
+    const aj_training_window window = window_of(self, method, self->trial);
     const size_t terms = aj_min(1 + method.motion, AJ_MAX_MOTION_TERMS);
     if (self->config.antennas * terms * (method.lags + 1) > self->covariance.capacity)
         return false;
@@ -137,12 +161,13 @@ static bool fit(aj_window_canceller* self, aj_method method) {
                                 (aj_motion_model){method.lags, terms, sections}, &self->covariance,
                                 &self->trial_filter);
     }
-    if (aj_train_and_whiten(&self->training, &window, method.lags, &self->covariance,
+    if (aj_uses_method(self, AJ_REMEDY_WHITENING) &&
+        aj_train_and_whiten(&self->training, &window, method.lags, &self->covariance,
                             &self->trial_filter))
         return true;
-    if (method.excises)
+    if (takes_part_out(method))
         scale(self, &window, &self->trial_filter);
-    return method.excises;
+    return takes_part_out(method);
 }
 
 /* Adopts the method if it adds more than `min_gain` to the prediction gain. */
@@ -152,8 +177,8 @@ static bool try_method(aj_window_canceller* self, aj_method method, double min_g
     if (!fits)
         return false;
     const double nats_per_db = log(10) / 10 * (double)self->config.antennas;
-    method.prediction_gain =
-        self->trial_filter.prediction_gain + (method.excises ? nats_per_db * self->excised_db : 0);
+    method.prediction_gain = self->trial_filter.prediction_gain +
+                             (takes_part_out(method) ? nats_per_db * self->excised_db : 0);
     if (!(method.prediction_gain > self->method.prediction_gain + min_gain))
         return false;
     for (size_t antenna = 0; antenna < self->config.antennas; ++antenna) {
@@ -172,6 +197,26 @@ static bool try_short_filter(aj_window_canceller* self) {
     return try_method(self, (aj_method){.lags = self->config.short_lags}, 0);
 }
 
+static void measure_excised(aj_window_canceller* self) {
+    self->excised_db = 0;
+    for (size_t antenna = 0; antenna < self->config.antennas; ++antenna)
+        self->excised_db +=
+            aj_to_db((aj_samples()->energy(self->input[antenna], self->count) + 1e-300) /
+                     (aj_samples()->energy(self->excised[antenna], self->count) + 1e-300)) /
+            (double)self->config.antennas;
+}
+
+/* False unless the window repeats with this period. */
+static bool remove_loop(aj_window_canceller* self, size_t period) {
+    const aj_training_window window = window_of(self, (aj_method){0}, self->excised);
+    if (!aj_is_periodic(&window, self->config.antennas, period))
+        return false;
+    aj_remove_loop(&window, self->config.antennas, period, max_lags(self));
+    measure_excised(self);
+    count_pass(self);
+    return true;
+}
+
 static void excise(aj_window_canceller* self) {
     const size_t before = self->margin + max_lags(self);
     const aj_complex* in[AJ_MAX_RX_ANTENNAS];
@@ -183,12 +228,7 @@ static void excise(aj_window_canceller* self) {
     aj_sweep_excisor_fit(&self->excisor, self->input[self->config.antennas - 1], self->count);
     aj_excise_sweep(&self->excisor, in, before + self->count + self->margin, 0, false, out);
     self->allowance.used += aj_excision_work(&self->excisor, self->count);
-    self->excised_db = 0;
-    for (size_t antenna = 0; antenna < self->config.antennas; ++antenna)
-        self->excised_db +=
-            aj_to_db((aj_samples()->energy(self->input[antenna], self->count) + 1e-300) /
-                     (aj_samples()->energy(self->excised[antenna], self->count) + 1e-300)) /
-            (double)self->config.antennas;
+    measure_excised(self);
 }
 
 /* Whitening has flattened all that is steady, so what still has peaks is a sweep. */
@@ -196,8 +236,12 @@ static bool try_excision(aj_window_canceller* self) {
     const size_t last = self->config.antennas - 1;
     const aj_complex* cleanest = self->method.lags ? self->output[last] : self->input[last];
     ++self->next_step;
-    if (!self->config.excises || !aj_looks_swept(&self->excisor, cleanest, self->count) ||
-        !aj_allows_more(&self->allowance))
+    if (remove_loop(self, self->loop_period))
+        return try_method(self,
+                          (aj_method){.lags = self->config.short_lags, .loop = self->loop_period},
+                          -INFINITY);
+    if (!self->config.excises || !aj_uses_method(self, AJ_REMEDY_EXCISION) ||
+        !aj_looks_swept(&self->excisor, cleanest, self->count) || !aj_allows_more(&self->allowance))
         return false;
     excise(self);
     if (!(self->excised_db > MIN_SWEEP_DB))
@@ -206,10 +250,30 @@ static bool try_excision(aj_window_canceller* self) {
     return try_method(self, method, WORTH_ESCALATING);
 }
 
+static void follow_phases(aj_window_canceller* self, aj_method method) {
+    method.follows_phases = false;
+    const aj_training_window window = window_of(self, method, self->followed);
+    aj_follow_phases(&window, max_lags(self), &self->covariance, self->trial[0]);
+}
+
+static bool try_phase_following(aj_window_canceller* self) {
+    const aj_training_window window = window_of(self, self->method, self->output);
+    ++self->next_step;
+    if (!aj_uses_method(self, AJ_REMEDY_PHASE_FOLLOWING) ||
+        self->method.prediction_gain < DEEP_NULL || !self->filter.mixes ||
+        !aj_phases_wander(&window, &self->filter) || !aj_allows_more(&self->allowance))
+        return false;
+    aj_method method = self->method;
+    method.follows_phases = true;
+    follow_phases(self, method);
+    return try_method(self, method, WORTH_ESCALATING);
+}
+
 /* A long window always qualifies, since a fixed filter may find no jammer there to test. */
 static bool may_be_moving(aj_window_canceller* self) {
-    const aj_training_window window = window_of(self, self->method.excises, self->output);
-    if (self->config.antennas == 1 || aj_training_spread(&self->training, self->count) < MIN_SPREAD)
+    const aj_training_window window = window_of(self, self->method, self->output);
+    if (self->config.antennas == 1 || !aj_uses_method(self, AJ_REMEDY_MOVING_NULL) ||
+        aj_training_spread(&self->training, self->count) < MIN_SPREAD)
         return false;
     return self->method.motion || self->count > AJ_LONGEST_SECTION ||
            (self->method.prediction_gain > WORTH_ESCALATING &&
@@ -217,9 +281,9 @@ static bool may_be_moving(aj_window_canceller* self) {
 }
 
 static bool try_moving_null(aj_window_canceller* self) {
-    const aj_method method = {self->method.excises, self->method.motion + 1,
-                              .lags =
-                                  self->keeps_lags ? self->method.lags : self->config.short_lags};
+    aj_method method = self->method;
+    ++method.motion;
+    method.lags = self->keeps_lags ? method.lags : self->config.short_lags;
     const bool helps = may_be_moving(self) && aj_allows_more(&self->allowance) &&
                        try_method(self, method, WORTH_ESCALATING);
     self->next_step += !helps || method.motion == MAX_MOTION;
@@ -239,6 +303,7 @@ static bool try_longer_filter(aj_window_canceller* self) {
 bool aj_cancel_more(aj_window_canceller* canceller) {
     static bool (*const steps[])(aj_window_canceller*) = {[SHORT_FILTER] = try_short_filter,
                                                           [EXCISION] = try_excision,
+                                                          [PHASE_FOLLOWING] = try_phase_following,
                                                           [MOVING_NULL] = try_moving_null,
                                                           [LONGER_FILTER] = try_longer_filter};
     while (canceller->next_step < NO_MORE)
@@ -255,17 +320,22 @@ bool aj_cancel_as_cached(aj_window_canceller* canceller, aj_cached_filter* cache
     const aj_method usual = cached->method;
     if (!cached->uses_left || !usual.lags)
         return false;
-    const bool is_short =
-        !usual.excises && !usual.motion && usual.lags == canceller->config.short_lags;
+    const bool is_short = !usual.excises && !usual.follows_phases && !usual.motion &&
+                          usual.lags == canceller->config.short_lags;
     if (!is_short && !aj_allows_more(&canceller->allowance))
         return false;
     --cached->uses_left;
+    const bool has_loop = !usual.loop || remove_loop(canceller, usual.loop);
     if (usual.excises)
         excise(canceller);
-    if (try_method(canceller, usual, 0) &&
+    if (has_loop && usual.follows_phases)
+        follow_phases(canceller, usual);
+    if (has_loop && try_method(canceller, usual, 0) &&
         is_like(canceller->method.prediction_gain, usual.prediction_gain, LIKE_GAIN) &&
         is_like(canceller->filter.input_power, cached->input_power, LIKE_POWER)) {
-        canceller->next_step = usual.motion ? NO_MORE : usual.excises ? MOVING_NULL : EXCISION;
+        canceller->next_step = usual.motion || usual.follows_phases ? NO_MORE
+                               : takes_part_out(usual)              ? MOVING_NULL
+                                                                    : EXCISION;
         canceller->keeps_lags = true;
         return true;
     }
@@ -292,12 +362,47 @@ void aj_cancel_fully(aj_window_canceller* canceller, aj_cached_filter* cached) {
         *cached = aj_cache_filter(canceller);
 }
 
+bool aj_learn_loop(aj_window_canceller* canceller) {
+    if (canceller->method.loop || !aj_uses_method(canceller, AJ_REMEDY_COMB_FILTER) ||
+        canceller->loop_requests++ % LOOP_SEARCH_INTERVAL)
+        return false;
+    const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->excised);
+    const size_t period = aj_find_period(&window, canceller->config.antennas);
+    canceller->allowance.used += PERIOD_WORK * (double)canceller->config.antennas;
+    if (!aj_is_periodic(&window, canceller->config.antennas, period))
+        return false;
+    canceller->loop_period = period;
+    aj_cancel_window(canceller, canceller->input, canceller->count, canceller->margin);
+    return true;
+}
+
+bool aj_learn_stations(aj_window_canceller* canceller) {
+    if (canceller->config.antennas == 1 || !aj_uses_method(canceller, AJ_REMEDY_SWITCHING) ||
+        !aj_allows_more(&canceller->allowance))
+        return false;
+    const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->trial);
+    const bool helps = aj_filter_bank_learn(&canceller->bank, &window, &canceller->covariance);
+    count_pass(canceller);
+    return helps;
+}
+
+bool aj_cancel_by_switching(aj_window_canceller* canceller) {
+    if (!aj_learn_stations(canceller))
+        return false;
+    const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->output);
+    aj_filter_bank_apply(&canceller->bank, &window);
+    aj_whitening_copy(canceller->bank.filters, &canceller->filter);
+    return true;
+}
+
 bool aj_cancel_by_covariance(aj_window_canceller* canceller) {
+    if (!aj_uses_method(canceller, AJ_REMEDY_WHITENING))
+        return false;
     aj_whitening_solve(&canceller->covariance, &canceller->filter);
     count_pass(canceller);
     if (!(canceller->filter.prediction_gain > 0))
         return false;
-    const aj_training_window window = window_of(canceller, false, canceller->output);
+    const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->output);
     aj_training_apply(&window, &canceller->filter);
     canceller->method = (aj_method){.lags = canceller->filter.lags,
                                     .prediction_gain = canceller->filter.prediction_gain};
@@ -320,5 +425,12 @@ void aj_report_cancelling(const aj_window_canceller* canceller, aj_burst_quality
         quality->found |= AJ_FOUND_JAMMER | AJ_FOUND_MOTION;
         quality->remedies |= AJ_REMEDY_MOVING_NULL;
     }
-    quality->cancelled |= filter->mixes || canceller->method.excises;
+    if (canceller->method.loop) {
+        quality->found |= AJ_FOUND_JAMMER;
+        quality->remedies |= AJ_REMEDY_COMB_FILTER;
+        quality->suppression_db += (float)canceller->excised_db;
+    }
+    if (canceller->method.follows_phases)
+        quality->remedies |= AJ_REMEDY_PHASE_FOLLOWING;
+    quality->cancelled |= filter->mixes || takes_part_out(canceller->method);
 }

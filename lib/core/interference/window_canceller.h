@@ -1,7 +1,8 @@
 /* Cleans one window of samples. It starts from the cheapest method and offers a stronger one each
  * time it is asked, for as long as that takes out clearly more:
  *
- *   a short whitening filter > excision of a sweep > a moving null > a longer filter
+ *   a short whitening filter > a comb filter, or excision of a sweep > a moving null
+ *     > a longer filter > phase following
  *
  * A method that helped stays in use under the later ones. The receiver that asks judges the
  * results, since only it knows what a method does to its own signal. Once the allowance is used up,
@@ -10,6 +11,7 @@
 #define AJ_INTERFERENCE_WINDOW_CANCELLER_H
 
 #include "base/budget.h"
+#include "interference/filter_bank.h"
 #include "interference/moving_null.h"
 #include "interference/sweep_excisor.h"
 
@@ -20,7 +22,8 @@ typedef struct {
     size_t short_lags; /* up to AJ_MAX_LAGS / 2 */
     size_t max_samples;
     size_t max_margin;
-    bool excises; /* false where the wanted signal is itself a tone */
+    bool excises;         /* false where the wanted signal is itself a tone */
+    unsigned methods_off; /* bits of aj_remedy */
 } aj_window_canceller_config;
 
 typedef struct {
@@ -29,6 +32,8 @@ typedef struct {
     size_t lags;
     /* How far the samples were from white and independent, in nats per sample. */
     double prediction_gain;
+    bool follows_phases;
+    size_t loop; /* the comb filter's period, or 0 for none */
 } aj_method;
 
 /* The method that worked on an earlier window. A jammer changes little between windows, so the same
@@ -45,13 +50,18 @@ typedef struct {
     aj_covariance covariance;
     aj_moving_null moving_null;
     aj_sweep_excisor excisor;
+    aj_filter_bank bank;
     aj_complex* excised[AJ_MAX_RX_ANTENNAS];
+    aj_complex* followed[AJ_MAX_RX_ANTENNAS];
     aj_complex* trial[AJ_MAX_RX_ANTENNAS];
     aj_whitening trial_filter;
     int next_step;
     bool keeps_lags;
 
     aj_allowance allowance; /* the caller sets it for each task, and adds its own work */
+
+    size_t loop_period; /* the caller sets it once it has met a jammer that loops; else 0 */
+    size_t loop_requests;
 
     /* For the caller to read. */
     const aj_complex* const* input;
@@ -60,7 +70,7 @@ typedef struct {
     aj_complex* output[AJ_MAX_RX_ANTENNAS];
     aj_method method; /* the method that made `output` */
     aj_whitening filter;
-    double excised_db; /* the power that excision took out */
+    double excised_db; /* the power that excision or the comb filter took out */
     double best_gain;  /* the highest prediction gain so far in this window */
 } aj_window_canceller;
 
@@ -97,6 +107,22 @@ void aj_cancel_fully(aj_window_canceller* canceller, aj_cached_filter* cached);
 /* Applies the fixed filter for the `covariance` that the caller has filled. False if it has no
  * prediction gain. */
 bool aj_cancel_by_covariance(aj_window_canceller* canceller);
+
+/* Looks for the period of a jammer that loops, and begins the window again. True if it is a new
+ * one. */
+bool aj_learn_loop(aj_window_canceller* canceller);
+
+/* Learns the `bank` for stations that take turns, which is of no use unless this gives true. Its
+ * filters give the signal a channel each, so it stands apart from the other methods. */
+bool aj_learn_stations(aj_window_canceller* canceller);
+
+/* The same, and then makes the output from the bank, with each block through its own filter. That
+ * serves a search, which needs no single channel. */
+bool aj_cancel_by_switching(aj_window_canceller* canceller);
+
+static inline bool aj_uses_method(const aj_window_canceller* canceller, aj_remedy method) {
+    return !(canceller->config.methods_off & method);
+}
 
 /* Adds the findings and methods behind the output to `quality`. */
 void aj_report_cancelling(const aj_window_canceller* canceller, aj_burst_quality* quality);

@@ -59,13 +59,18 @@ static aj_status setup(aj_link_monitor* self, const aj_receiver_config* config) 
     return AJ_OK;
 }
 
+static aj_receiver_config searching(aj_receiver_config config, double max_cfo_hz) {
+    config.max_cfo_hz = max_cfo_hz;
+    return config;
+}
+
 static aj_status setup_ofdm(aj_link_monitor* self, const aj_link* link,
                             const aj_receiver_config* config) {
     AJ_TRY(aj_link_check(link));
     AJ_TRY(setup(self, config));
     self->cycle = aj_link_cycle(link);
     self->headers_in_flight = aj_turbo_relays(link->code) ? (uint64_t)link->slots.relay_delay : 0;
-    const aj_receiver_config widest = {config->rx_antennas, config->canceller, WIDEST_CFO_HZ};
+    const aj_receiver_config widest = searching(*config, WIDEST_CFO_HZ);
     AJ_TRY(aj_probe_init_ofdm(&self->wide.receiver, &self->pool, link, &widest));
     return aj_probe_init_ofdm(&self->mirrored.receiver, &self->pool, link, config);
 }
@@ -75,7 +80,7 @@ static aj_status setup_ffh(aj_link_monitor* self, const aj_ffh_link* link,
     AJ_TRY(setup(self, config));
     aj_frame_format frames;
     AJ_TRY(aj_ffh_frame_format(link, &frames));
-    const aj_receiver_config widest = {config->rx_antennas, config->canceller, WIDEST_CFO_HZ};
+    const aj_receiver_config widest = searching(*config, WIDEST_CFO_HZ);
     AJ_TRY(aj_probe_init_ffh(&self->wide.receiver, &self->pool, link, frames.k, &widest));
     AJ_TRY(aj_probe_init_ffh(&self->mirrored.receiver, &self->pool, link, frames.k, config));
     self->cycle = (size_t)aj_ffh_slot_times(link, self->wide.receiver.burst_length).cycle;
@@ -89,7 +94,7 @@ static aj_status setup_mcs(aj_link_monitor* self, const aj_mcs_link* link,
     self->cycle = MCS_CYCLE;
     self->longest_cycle = AJ_MAX_MCS_BURST;
     const double wide_hz = fmax(4 * config->max_cfo_hz, MCS_WIDE_SEARCH * link->sample_rate);
-    const aj_receiver_config wide = {config->rx_antennas, config->canceller, wide_hz};
+    const aj_receiver_config wide = searching(*config, wide_hz);
     aj_probe_init_mcs(&self->wide.receiver, &self->pool, link, &wide);
     aj_probe_init_mcs(&self->mirrored.receiver, &self->pool, link, config);
     return AJ_OK;

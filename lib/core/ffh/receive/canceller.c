@@ -56,7 +56,7 @@ aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, cons
     canceller->delay = step + AJ_LONGEST_SWEEP_FRAME;
     const aj_window_canceller_config nulling = {
         antennas, aj_min(NULL_LAGS, aj_divide_up(plan->hop_length, 8)), canceller->window, 0,
-        false};
+        .excises = false};
     if (antennas > 1)
         AJ_TRY(aj_window_canceller_init(&canceller->canceller, pool, &nulling));
     AJ_TRY(aj_dc_remover_init(&canceller->dc, pool, antennas, step));

@@ -24,6 +24,10 @@ static const double AS_GOOD = 0.7;
 /* The filter from the preamble is cached if it gives this much more capacity. */
 static const double WORTH_CACHING = 1.03;
 
+/* For each nat that switching gains, and the least share of its capacity that is believed. */
+static const double DISTRUST = 2;
+static const double MIN_TRUST = 0.3;
+
 /* The preamble leaves the frequency uncertain enough to rotate the header's end. These offsets are
  * tried, in standard errors. */
 static const double CFO_TRIALS[] = {0, 1.5, -1.5, 3, -3};
@@ -39,6 +43,7 @@ static const double MIN_JAMMER_DB = 3;
  * antenna, and HEADER_WORK is for decoding one header. */
 static const double READING_WORK = 6;
 static const double HEADER_WORK = 6000;
+static const double SWITCHING_WORK = 60000;
 
 static void count_reading(aj_stages* self, size_t pairs) {
     aj_allowance_of(self)->used +=
@@ -58,22 +63,36 @@ static aj_detection detect(aj_stages* self, aj_detector* detector,
     return detection;
 }
 
+void aj_cancel_for_search(aj_stages* stages, aj_cached_filter* cached, unsigned extra_methods) {
+    if (!(extra_methods & AJ_REMEDY_SWITCHING) || !stages->switching.taps ||
+        !aj_cancel_by_switching(&stages->canceller))
+        aj_cancel_fully(&stages->canceller, cached);
+}
+
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
                                  const aj_complex* const* samples, aj_cached_filter* cached,
-                                 aj_outlook outlook) {
+                                 aj_outlook outlook, unsigned extra_methods) {
     aj_window_canceller* canceller = &stages->canceller;
+    const aj_complex* const* output = (const aj_complex* const*)canceller->output;
     aj_cancel_window(canceller, samples, detector->block, 0);
     const bool tries_as_it_is =
         outlook == AJ_JUST_CLEAR || (outlook == AJ_WAS_CLEAR && aj_window_has_onset(canceller));
     const aj_detection as_it_is =
         tries_as_it_is ? detect(stages, detector, samples) : (aj_detection){0};
-    if (as_it_is.found)
+    const bool may_be_loop = cached && as_it_is.is_overrun && extra_methods & AJ_REMEDY_COMB_FILTER;
+    if (as_it_is.found && !may_be_loop)
         return as_it_is;
     if (cached)
-        aj_cancel_fully(canceller, cached);
+        aj_cancel_for_search(stages, cached, extra_methods);
     else
         aj_cancel_nothing(canceller);
-    return detect(stages, detector, (const aj_complex* const*)canceller->output);
+    const aj_detection detection = detect(stages, detector, output);
+    if (!cached || !(extra_methods & AJ_REMEDY_COMB_FILTER) || !aj_detector_sees_loop(detector) ||
+        !aj_learn_loop(canceller))
+        return detection;
+    *cached = (aj_cached_filter){0};
+    aj_cancel_fully(canceller, cached);
+    return detect(stages, detector, output);
 }
 
 /* `deviation` is the standard error of the frequency offset. */
@@ -102,7 +121,8 @@ static aj_header_verdict try_header(aj_stages* self, aj_header_request request, 
                                     aj_header_lock* lock) {
     const bool cancels = request.cached != NULL;
     const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, cancels);
-    *lock = (aj_header_lock){.cancels = cancels, .needed_canceller = true};
+    *lock = (aj_header_lock){
+        .cancels = cancels, .needed_canceller = true, .loop_period = self->canceller.loop_period};
     count_reading(self, self->layout.front_pairs << self->layout.is_keyed);
     double deviation = 0;
     if (request.is_exact)
@@ -121,6 +141,25 @@ static aj_header_verdict try_header_unfiltered(aj_stages* self, aj_header_reques
     const aj_header_verdict verdict = try_header(self, request, header, lock);
     lock->needed_canceller = verdict == AJ_HEADER_DAMAGED;
     lock->was_clear = !lock->needed_canceller && aj_is_clear(self);
+    return verdict;
+}
+
+static bool estimate_by_switching(aj_stages* self, aj_alignment alignment,
+                                  const aj_header* header) {
+    if (!self->switching.taps || !aj_learn_stations(&self->canceller))
+        return false;
+    count_reading(self, 3 * (header ? self->synchronizer.map.pairs : self->layout.front_pairs));
+    aj_allowance_of(self)->used += SWITCHING_WORK;
+    return aj_estimate_by_switching(self, alignment, header);
+}
+
+static aj_header_verdict try_header_switched(aj_stages* self, aj_header_request request,
+                                             aj_header* header, aj_header_lock* lock) {
+    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
+    if (estimate_by_switching(self, (aj_alignment){.cfo = request.cfo}, NULL))
+        aj_read_header(self, header, &verdict);
+    *lock = (aj_header_lock){self->synchronizer.alignment, .cancels = true,
+                             .needed_canceller = true, .needed_switching = true};
     return verdict;
 }
 
@@ -158,6 +197,9 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
         verdict = try_header(stages, request, header, lock);
     if (request.cached && verdict == AJ_HEADER_GOOD)
         *request.cached = aj_cache_filter(canceller);
+    /* Only uneven noise shows that stations may be taking turns. */
+    if (request.cached && verdict == AJ_HEADER_DAMAGED && stages->has_met_pulses)
+        verdict = try_header_switched(stages, request, header, lock);
     return verdict;
 }
 
@@ -224,11 +266,28 @@ static void keep_trial(aj_stages* self, payload_trials* best) {
     burst->snr = NULL;
 }
 
+/* Equalises with the latest estimate, and keeps the result if it is the best so far. */
+static bool judge_estimate(aj_stages* self, payload_trials* best) {
+    const size_t count = best->burst->symbol_count;
+    const bool is_fitted = self->canceller.method.lags || self->is_switching;
+    aj_equalize_payload(self, aj_payload_pairs(&self->layout, count));
+    const double capacity = aj_usable_capacity(self->trial.sinr, count * self->streams,
+                                               aj_waveform_bits(&self->settings.waveform)) *
+                            (is_fitted ? FITTED_FILTER_HANDICAP : 1);
+    /* Where stations take turns, one filter and one noise estimate promise more than they keep. */
+    const double trust =
+        self->is_switching ? fmax(1 / (1 + DISTRUST * self->canceller.bank.gain), MIN_TRUST) : 1;
+    if (capacity <= best->capacity * trust)
+        return false;
+    best->capacity = capacity;
+    keep_trial(self, best);
+    return true;
+}
+
 static void try_payload(aj_stages* self, payload_trials* best) {
     const aj_layout* layout = &self->layout;
     const aj_header_lock* lock = best->lock;
-    const size_t count = best->burst->symbol_count;
-    const size_t pairs = aj_payload_pairs(layout, count);
+    const size_t pairs = aj_payload_pairs(layout, best->burst->symbol_count);
     const aj_clean_burst clean = aj_clean_output(&self->canceller, layout, lock->cancels);
     count_reading(self, aj_total_pairs(layout, pairs) << lock->is_weak);
     double contrast = 0;
@@ -238,15 +297,17 @@ static void try_payload(aj_stages* self, payload_trials* best) {
     else
         aj_synchronize_burst(&self->synchronizer, clean, lock->alignment, &best->burst->header);
     aj_estimate_channel_and_noise(self, lock->cancels);
-    aj_equalize_payload(self, pairs);
-    const double capacity = aj_usable_capacity(self->trial.sinr, count * self->streams,
-                                               aj_waveform_bits(&self->settings.waveform)) *
-                            (self->canceller.method.lags ? FITTED_FILTER_HANDICAP : 1);
-    if (capacity <= best->capacity)
-        return;
-    best->capacity = capacity;
-    best->contrast = contrast;
-    keep_trial(self, best);
+    if (judge_estimate(self, best))
+        best->contrast = contrast;
+}
+
+/* True if its result is kept. */
+static bool try_switching(aj_stages* self, payload_trials* best) {
+    const aj_header_lock* lock = best->lock;
+    return lock->cancels && !lock->is_weak && best->capacity < AMPLE_CAPACITY &&
+           (self->has_met_pulses || lock->needed_switching) &&
+           estimate_by_switching(self, lock->alignment, &best->burst->header) &&
+           judge_estimate(self, best);
 }
 
 static void escalate(aj_stages* self, payload_trials* best) {
@@ -329,6 +390,8 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
                           const aj_header_lock* lock, aj_payload_filter* cached,
                           aj_ofdm_burst* burst) {
     aj_stages_open(stages, samples, burst->symbol_count);
+    const size_t own_period = stages->canceller.loop_period;
+    stages->canceller.loop_period = lock->loop_period;
     payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
     *aj_allowance_of(stages) = lock->allowance;
     const bool is_tried =
@@ -340,8 +403,11 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
             aj_stages_open(stages, samples, burst->symbol_count);
         try_all_methods(stages, &best);
         *cached = (aj_payload_filter){best.filter, best.capacity, .by_preamble = best.by_preamble};
-        confirm_jammer(stages, samples, &best);
     }
+    cached->by_switching = try_switching(stages, &best);
+    if (!burst->reused_remedy && !(burst->quality.remedies & AJ_REMEDY_SWITCHING))
+        confirm_jammer(stages, samples, &best);
+    stages->canceller.loop_period = own_period;
     cached->spent = *aj_allowance_of(stages);
     cached->beat_jammer = best.capacity > MIN_CAPACITY && burst->quality.js_db > MIN_JAMMER_DB;
     return best.contrast;

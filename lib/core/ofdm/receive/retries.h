@@ -21,7 +21,9 @@ typedef struct {
     aj_alignment alignment;
     bool cancels;
     bool needed_canceller;
-    bool was_clear; /* no jamming was seen */
+    bool needed_switching;
+    bool was_clear;     /* no jamming was seen */
+    size_t loop_period; /* as in the canceller */
     aj_iq_state iq;
     aj_allowance allowance; /* for the payload; `used` starts at the header's work */
     /* For the iterative receiver. The soft symbols may be NULL. */
@@ -33,10 +35,14 @@ typedef struct {
  * samples without cancelling, which saves time. */
 typedef enum { AJ_MAY_BE_JAMMED, AJ_WAS_CLEAR, AJ_JUST_CLEAR } aj_outlook;
 
+/* Cancels a block for a search. Switching and the comb filter cost much work, so a search tries
+ * them only if `extra_methods` has their bits of aj_remedy. */
+void aj_cancel_for_search(aj_stages* stages, aj_cached_filter* cached, unsigned extra_methods);
+
 /* `cached` is NULL with the canceller off, here and for the header. */
 aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
                                  const aj_complex* const* samples, aj_cached_filter* cached,
-                                 aj_outlook outlook);
+                                 aj_outlook outlook, unsigned extra_methods);
 
 typedef struct {
     const aj_complex* const* samples;
@@ -66,6 +72,7 @@ typedef struct {
     aj_cached_filter filter;
     double capacity;    /* what the filter gave when it was chosen */
     bool by_preamble;   /* the filter was learnt from the preamble alone */
+    bool by_switching;  /* the latest burst gained by it */
     bool beat_jammer;   /* the latest burst was usable, under a stronger jammer */
     aj_allowance spent; /* on the latest burst, for the caller to settle */
 } aj_payload_filter;

@@ -390,6 +390,19 @@ aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* 
     return pick_peak(detector, 0);
 }
 
+bool aj_detector_sees_loop(const aj_detector* detector) {
+    const size_t starts = cells_in(detector, detector->starts);
+    const size_t pair = cells_in(detector, 2 * detector->layout.symbol_length);
+    size_t with_peak = 0;
+    for (size_t first = 0; detector->peaks && first + pair <= starts; first += pair) {
+        size_t n = first;
+        while (n < first + pair && detector->scores[n] == 0)
+            ++n;
+        with_peak += n < first + pair;
+    }
+    return with_peak >= aj_max(starts / pair * 7 / 8, 2 * detector->layout.preamble_pairs + 1);
+}
+
 aj_detection aj_detector_search_on(const aj_detector* detector, aj_detection false_one) {
     const size_t peak = cells_in(detector, false_one.resume - detector->layout.symbol_length / 2);
     return pick_peak(detector, peak + peak_span(detector));

@@ -79,6 +79,9 @@ aj_status aj_detector_init(aj_detector* detector, aj_pool* pool, const aj_burst_
 /* Looks at `block` samples of each antenna. */
 aj_detection aj_detector_search(aj_detector* detector, const aj_complex* const* samples);
 
+/* Whether the latest search has peaks all through its block, which a burst never gives. */
+bool aj_detector_sees_loop(const aj_detector* detector);
+
 /* The next peak in the same block, past a false alarm. */
 aj_detection aj_detector_search_on(const aj_detector* detector, aj_detection false_one);
 

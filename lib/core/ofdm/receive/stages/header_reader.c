@@ -10,9 +10,9 @@ static float equalize_header(aj_stages* stages) {
     const aj_layout* layout = &stages->layout;
     aj_equalizer_start(&stages->equalizer, aj_estimate_of(stages));
     for (size_t pair = 0; pair < layout->header_pairs; ++pair)
-        aj_equalize(&stages->equalizer, stages->synchronizer.map.header[pair],
-                    stages->trial.symbols + pair * layout->pair_symbols,
-                    stages->trial.sinr + pair * layout->pair_symbols);
+        aj_equalize_pair(stages, stages->synchronizer.map.header[pair], 1,
+                         stages->trial.symbols + pair * layout->pair_symbols,
+                         stages->trial.sinr + pair * layout->pair_symbols);
     float energy = 0;
     for (size_t i = 0; i < layout->header_pairs * layout->pair_symbols; ++i)
         energy += stages->trial.sinr[i];

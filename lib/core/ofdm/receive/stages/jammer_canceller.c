@@ -13,6 +13,7 @@ size_t aj_short_filter_lags(const aj_layout* layout) {
 
 aj_clean_burst aj_clean_output(aj_window_canceller* canceller, const aj_layout* layout,
                                bool cancels) {
+    cancels &= aj_uses_method(canceller, AJ_REMEDY_BLANKING);
     aj_clean_burst burst = {(const aj_complex* const*)canceller->output,
                             .may_have_pulses = cancels};
     const size_t run = 4 * aj_divide_up(3 * layout->fft_size, 2 * layout->subcarriers);

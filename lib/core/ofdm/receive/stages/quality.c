@@ -120,10 +120,31 @@ static bool input_is_pulsed(const aj_stages* stages) {
     return most > contrast * least && !canceller->method.excises;
 }
 
+static void measure_switched(const aj_stages* stages, aj_burst_quality* quality) {
+    const double input = input_power_of(stages);
+    const double signal =
+        fmax(aj_switched_signal_power(&stages->switching, &stages->layout), 1e-10 * input);
+    const double noise = stages->switching.noise_power;
+    const double jammer = input - signal - noise;
+    const bool is_jammed = jammer > 0.5 * noise + 0.3 * signal;
+    *quality = (aj_burst_quality){aj_to_db(signal / noise),
+                                  is_jammed ? aj_to_db(jammer / signal) : -INFINITY,
+                                  quality->cfo_hz,
+                                  true,
+                                  is_jammed ? AJ_FOUND_JAMMER : 0,
+                                  AJ_REMEDY_WHITENING | AJ_REMEDY_SWITCHING,
+                                  (uint8_t)stages->canceller.bank.lags,
+                                  (float)aj_to_db(input / (signal + noise))};
+}
+
 aj_burst_quality aj_measure_quality(const aj_stages* stages) {
     const aj_grid* grid = &stages->synchronizer.grid;
     const double cfo = stages->synchronizer.alignment.cfo;
     aj_burst_quality quality = {.cfo_hz = cfo * stages->settings.waveform.sample_rate};
+    if (stages->is_switching) {
+        measure_switched(stages, &quality);
+        return quality;
+    }
     measure_levels(&stages->equalizer, &stages->canceller.filter, cfo, input_power_of(stages),
                    &quality);
     aj_report_cancelling(&stages->canceller, &quality);
@@ -197,20 +218,21 @@ aj_channel_quality aj_measure_channel(aj_stages* stages) {
     enum { PROBED_PAIRS = 24, STRIDE = 7 };
     const aj_burst_map* map = &stages->synchronizer.map;
     const size_t probes = aj_min(PROBED_PAIRS, map->payload_pairs);
-    aj_channel_quality quality = {.doppler = measure_doppler(&stages->synchronizer.snapshots)};
+    aj_channel_quality quality = {
+        .doppler = stages->is_switching ? 0 : measure_doppler(&stages->synchronizer.snapshots)};
     aj_information one_stream[AJ_COUNT(quality.one_stream_db)] = {{0}};
     aj_information two_streams = {0};
     for (size_t probe = 0; probe < probes; ++probe) {
         const size_t place = map->payload[(2 * probe + 1) * map->payload_pairs / (2 * probes)];
         aj_complex symbols[2 * AJ_ROW_CELLS];
         float sinr[2 * AJ_ROW_CELLS];
-        aj_equalize(&stages->equalizer, place, symbols, sinr);
+        aj_equalize_pair(stages, place, 1, symbols, sinr);
         /* Despreading has multiplied the SINR, which would hide how unevenly it is spread. */
         for (size_t i = 0; i < AJ_ROW_CELLS; i += STRIDE)
             sinr[i] /= (float)stages->layout.repeats;
         for (size_t i = 0; i < AJ_COUNT(one_stream); ++i)
             aj_information_add(&one_stream[i], 2 * i + 2, sinr, AJ_ROW_CELLS, STRIDE);
-        aj_separate_streams(&stages->equalizer, place, symbols, sinr);
+        aj_equalize_pair(stages, place, 2, symbols, sinr);
         aj_information_add(&two_streams, AJ_64QAM, sinr, AJ_COUNT(sinr), STRIDE);
     }
     for (size_t i = 0; i < AJ_COUNT(one_stream); ++i)

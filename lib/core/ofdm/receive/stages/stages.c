@@ -25,15 +25,17 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
     stages->trial =
         aj_equalized_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->channel = aj_channel_estimator_make(pool, layout, antennas);
-    const aj_window_canceller_config cancelling = {antennas, aj_short_filter_lags(layout), longest,
-                                                   aj_synchronizer_margin(layout, longest), true};
+    const aj_window_canceller_config cancelling = {
+        antennas, aj_short_filter_lags(layout), longest, aj_synchronizer_margin(layout, longest),
+        true,     settings->methods_off};
     AJ_TRY(aj_window_canceller_init(&stages->canceller, pool, &cancelling));
     AJ_TRY(aj_synchronizer_init(&stages->synchronizer, pool, waveform, antennas,
                                 settings->max_symbols, settings->takes_soft_symbols));
     AJ_TRY(aj_noise_estimator_init(&stages->noise, pool, antennas, layout->subcarriers));
     AJ_TRY(aj_equalizer_init(&stages->equalizer, pool, layout, antennas));
     if (!waveform->spatial)
-        return AJ_OK;
+        return aj_switching_equalizer_init(&stages->switching, pool, &stages->synchronizer,
+                                           layout->front_pairs + aj_pilot_pairs(layout, pairs));
     return aj_spatial_equalizer_init(&stages->spatial, pool, waveform, (int)antennas,
                                      settings->algorithm, settings->max_symbols);
 }
@@ -86,13 +88,36 @@ void aj_stages_open(aj_stages* stages, const aj_complex* const* samples, size_t 
     aj_burst_map* map = &stages->synchronizer.map;
     aj_burst_map_plan(map, aj_payload_pairs(&stages->layout, symbol_count));
     const size_t count = 2 * map->pairs * stages->layout.symbol_length;
+    stages->has_met_pulses = false;
     aj_cancel_window(&stages->canceller, samples, count,
                      aj_synchronizer_margin(&stages->layout, count));
 }
 
 void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels) {
+    stages->is_switching = false;
+    stages->has_met_pulses |= stages->synchronizer.grid.has_pulses;
     aj_channel_estimator_fit(stages->channel, &stages->synchronizer);
     aj_estimate_noise(&stages->noise, &stages->synchronizer, stages->channel, cancels);
+}
+
+bool aj_estimate_by_switching(aj_stages* stages, aj_alignment alignment, const aj_header* header) {
+    aj_synchronizer* burst = &stages->synchronizer;
+    burst->alignment = alignment;
+    if (header)
+        aj_burst_map_bind(&burst->map, header);
+    aj_pilots_know(&burst->pilots, &burst->map, header);
+    return stages->is_switching =
+               aj_switching_equalizer_fit(&stages->switching, burst, &stages->canceller,
+                                          header ? AJ_WHOLE_BURST : AJ_PREAMBLE_AND_HEADER);
+}
+
+void aj_equalize_pair(aj_stages* stages, size_t place, size_t streams, aj_complex* symbols,
+                      float* sinr) {
+    if (stages->is_switching)
+        aj_equalize_switched(&stages->switching, &stages->synchronizer.grid, place, streams,
+                             symbols, sinr);
+    else
+        (streams > 1 ? aj_separate_streams : aj_equalize)(&stages->equalizer, place, symbols, sinr);
 }
 
 void aj_equalize_payload(aj_stages* stages, size_t pairs) {
@@ -103,7 +128,6 @@ void aj_equalize_payload(aj_stages* stages, size_t pairs) {
     if (stages->mcs_map)
         to->channel = aj_measure_channel(stages);
     for (size_t pair = 0; pair < pairs; ++pair)
-        (stages->streams > 1 ? aj_separate_streams : aj_equalize)(
-            &stages->equalizer, stages->synchronizer.map.payload[pair],
-            to->symbols + pair * per_pair, to->sinr + pair * per_pair);
+        aj_equalize_pair(stages, stages->synchronizer.map.payload[pair], stages->streams,
+                         to->symbols + pair * per_pair, to->sinr + pair * per_pair);
 }

@@ -7,6 +7,7 @@
 #include "ofdm/burst/mcs_header.h"
 #include "ofdm/receive/stages/equalizer.h"
 #include "ofdm/receive/stages/spatial_equalizer.h"
+#include "ofdm/receive/stages/switching_equalizer.h"
 
 typedef struct {
     aj_waveform waveform;
@@ -15,6 +16,7 @@ typedef struct {
     size_t search_block; /* samples; 0 if it never searches */
     aj_algorithm algorithm;
     bool takes_soft_symbols;
+    unsigned methods_off;
 } aj_stage_settings;
 
 typedef struct {
@@ -35,6 +37,9 @@ typedef struct {
     aj_noise_estimator noise;
     aj_equalizer equalizer;
     aj_spatial_equalizer spatial;
+    aj_switching_equalizer switching;
+    bool has_met_pulses; /* in any estimate since the burst was opened */
+    bool is_switching;   /* the latest estimate is that equaliser's */
     aj_equalized best;
     aj_equalized trial;
     size_t streams; /* 2 in a V-BLAST burst of format 3 */
@@ -57,6 +62,14 @@ void aj_stages_adopt(aj_stages* stages, const aj_mcs_map* map);
 void aj_stages_open(aj_stages* stages, const aj_complex* const* samples, size_t symbol_count);
 
 void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels);
+
+/* In place of the synchroniser and the two estimators, once the canceller has learned stations that
+ * take turns. `header` is NULL to read only that. False if it cannot serve this burst. */
+bool aj_estimate_by_switching(aj_stages* stages, aj_alignment alignment, const aj_header* header);
+
+/* Equalises one pair, with the latest estimate. Call aj_equalizer_start() first. */
+void aj_equalize_pair(aj_stages* stages, size_t place, size_t streams, aj_complex* symbols,
+                      float* sinr);
 
 /* Equalises the payload's first `pairs` into `trial`. */
 void aj_equalize_payload(aj_stages* stages, size_t pairs);

@@ -79,7 +79,8 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
                             fmin(config->max_cfo_hz / waveform->sample_rate, 0.45)));
     const aj_stage_settings settings = {*waveform,           antennas,
                                         max_symbols,         self->detector.block,
-                                        listener->algorithm, kept && !waveform->spatial};
+                                        listener->algorithm, kept && !waveform->spatial,
+                                        config->methods_off};
     AJ_TRY(aj_stages_init(&self->stages, &self->pool, &settings));
     if (is_keyed(self))
         AJ_TRY(setup_keyed(self, config));
@@ -146,7 +147,8 @@ void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     demodulator->search_filter = demodulator->header_filter = (aj_cached_filter){0};
     memset(demodulator->payload_filters, 0, sizeof demodulator->payload_filters);
     demodulator->payloads = 0;
-    demodulator->jammed_until = INT64_MIN;
+    demodulator->jammed_until = demodulator->busy_until = INT64_MIN;
+    demodulator->stages.canceller.loop_period = demodulator->stages.canceller.loop_requests = 0;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
     demodulator->position = -(int64_t)aj_max(64, demodulator->stages.layout.symbol_length / 2);
     if (!is_keyed(demodulator))
@@ -198,7 +200,7 @@ static void take(aj_ofdm_demodulator* self, const aj_complex* const* in, size_t 
             aj_append_without_dc(&self->dc, &self->input, in, done, aj_min(CHUNK, count - done));
         if (!ready)
             continue;
-        if (self->cancels)
+        if (self->cancels && aj_uses_method(&self->stages.canceller, AJ_REMEDY_IQ_BALANCE))
             aj_balance_iq(&self->balancer, &self->input, ready);
         (is_keyed(self) ? aj_read_keyed_bursts : aj_read_plain_bursts)(self);
     }

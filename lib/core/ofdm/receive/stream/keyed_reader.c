@@ -27,7 +27,7 @@ static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) 
     }
     aj_window_canceller* canceller = &self->stages.canceller;
     aj_cancel_window(canceller, samples, block, 0);
-    aj_cancel_fully(canceller, &self->search_filter);
+    aj_cancel_for_search(&self->stages, &self->search_filter, self->extra_methods);
     aj_spread_detector_add(&self->keyed.detector, (const aj_complex* const*)canceller->output);
 }
 

@@ -33,7 +33,8 @@ aj_status aj_mcs_reader_init(aj_mcs_reader* reader, aj_pool* pool, const aj_rece
     aj_mcs_map_init(&reader->front_map, key);
     aj_mcs_map_init(&reader->burst_map, key);
     const aj_stage_settings settings = {aj_mcs_waveform(sample_rate), antennas, AJ_MAX_SYMBOLS,
-                                        .search_block = AJ_SEARCH_BLOCK};
+                                        .search_block = AJ_SEARCH_BLOCK,
+                                        .methods_off = config->methods_off};
     AJ_TRY(aj_stages_init(&reader->stages, pool, &settings));
     AJ_TRY(aj_history_init(&reader->input, pool, antennas, 4 * (size_t)AJ_SEARCH_BLOCK,
                            aj_mcs_max_length(AJ_MCS_COUNT - 1)));
@@ -79,7 +80,7 @@ size_t aj_mcs_reader_append(aj_mcs_reader* reader, const aj_complex* const* in, 
             due = each->end + MARGIN;
     count = aj_min(count, due > reader->input.end ? (size_t)(due - reader->input.end) : 1);
     const size_t ready = aj_append_without_dc(&reader->dc, &reader->input, in, first, count);
-    if (reader->cancels && ready)
+    if (reader->cancels && ready && aj_uses_method(&reader->stages.canceller, AJ_REMEDY_IQ_BALANCE))
         aj_balance_iq(&reader->balancer, &reader->input, ready);
     if (ready)
         reader->ready = reader->input.end;

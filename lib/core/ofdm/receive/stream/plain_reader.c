@@ -63,9 +63,9 @@ static void search(aj_ofdm_demodulator* self) {
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, self->position, samples);
     aj_stream_begin_search(self);
-    const aj_detection detection =
-        aj_receive_preamble(&self->stages, &self->detector, samples,
-                            self->cancels ? &self->search_filter : NULL, reader->outlook);
+    const aj_detection detection = aj_receive_preamble(&self->stages, &self->detector, samples,
+                                                       self->cancels ? &self->search_filter : NULL,
+                                                       reader->outlook, self->extra_methods);
     aj_stream_end_search(self);
     if (reader->outlook == AJ_JUST_CLEAR)
         reader->outlook = AJ_WAS_CLEAR;

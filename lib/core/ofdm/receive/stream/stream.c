@@ -5,8 +5,11 @@
 static const double WON_BURST_SHARE = 0.25;
 enum { JAMMED_LINK_SAMPLES = 1 << 20 };
 
+/* After a burst that needed switching, the search switches too for so long. */
+enum { BUSY_SAMPLES = 1 << 19 };
+
 static bool is_link_jammed(const aj_ofdm_demodulator* self) {
-    return self->position < self->jammed_until;
+    return self->position < self->jammed_until || self->position < self->busy_until;
 }
 
 static void begin_task(aj_ofdm_demodulator* stream, aj_priority priority) {
@@ -20,6 +23,9 @@ static void end_task(aj_ofdm_demodulator* stream) {
 }
 
 void aj_stream_begin_search(aj_ofdm_demodulator* stream) {
+    stream->extra_methods = stream->position < stream->busy_until ? AJ_REMEDY_SWITCHING : 0;
+    /* A loop that matters soon uses up the budget with its false preambles. */
+    stream->extra_methods |= stream->budget.shed ? AJ_REMEDY_COMB_FILTER : 0;
     begin_task(stream, is_link_jammed(stream) ? AJ_LIKELY : AJ_DOUBTFUL);
 }
 
@@ -38,6 +44,9 @@ void aj_stream_charge_false_search(aj_ofdm_demodulator* stream) {
 }
 
 void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached) {
+    if (cached->by_switching)
+        stream->busy_until = stream->position + BUSY_SAMPLES;
+    cached->by_switching = false;
     stream->work += cached->spent.used;
     cached->spent.used *= cached->beat_jammer && is_link_jammed(stream) ? WON_BURST_SHARE : 1;
     aj_budget_settle(&stream->budget, cached->spent);
@@ -78,6 +87,8 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
         self->jammed_until < start + JAMMED_LINK_SAMPLES / 2 &&
         aj_was_header_jammed(&self->stages, request))
         self->jammed_until = start + JAMMED_LINK_SAMPLES;
+    if (verdict == AJ_HEADER_GOOD && self->lock.needed_switching)
+        self->busy_until = start + BUSY_SAMPLES;
     self->lock.allowance.used = aj_allowance_of(&self->stages)->used;
     end_task(self);
     return verdict;

@@ -39,10 +39,12 @@ struct aj_ofdm_demodulator {
     aj_payload_queue* queue; /* NULL with one thread */
     aj_demodulator_counters counters;
     aj_budget budget;
-    int64_t jammed_until;  /* a jammed link is assumed up to this time */
-    double search_work;    /* of the latest block */
-    double work;           /* the total work done, without discounts */
-    size_t shortest_burst; /* that the listener wants */
+    int64_t jammed_until;   /* a jammed link is assumed up to this time */
+    int64_t busy_until;     /* stations are assumed to take turns up to this time */
+    unsigned extra_methods; /* that the search may try */
+    double search_work;     /* of the latest block */
+    double work;            /* the total work done, without discounts */
+    size_t shortest_burst;  /* that the listener wants */
     size_t longest_burst;
     int64_t position; /* of the search block, or of the format 1 burst being read */
     int64_t skipped;  /* lost samples that `input` has no place for */

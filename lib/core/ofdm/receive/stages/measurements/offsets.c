@@ -105,6 +105,27 @@ aj_cfo_estimate aj_pilot_cfo(const aj_pilots* pilots, aj_delay_profile* profile,
                              lead > SURE_LEAD * (double)count};
 }
 
+double aj_whitened_cfo(const aj_pilots* pilots, const double complex* vectors, size_t length) {
+    const aj_known_pair* pairs = pilots->pairs;
+    double complex products[LONGEST_GAP + 1] = {0};
+    size_t gaps = 2;
+    for (size_t late = 1; late < pilots->count; ++late)
+        for (size_t early = late;
+             early-- > 0 && pairs[late].place - pairs[early].place <= LONGEST_GAP;) {
+            const size_t gap = pairs[late].place - pairs[early].place;
+            gaps = aj_max(gaps, gap + 1);
+            for (size_t i = 0; i < length; ++i)
+                products[gap] += vectors[late * length + i] * conj(vectors[early * length + i]);
+        }
+    double prior = 1;
+    for (size_t gap = 2; gap < gaps; ++gap)
+        prior += DETECTORS_WEIGHT / 4 * cabs(products[gap]);
+    products[1] += prior;
+    const double cfo = best_angle(products, gaps, &(double){0}, &(double){0}) /
+                       (AJ_TWO_PI * pair_length(&pilots->layout));
+    return isfinite(cfo) ? cfo : 0;
+}
+
 /* Turns a product of two snapshots into twice the inverse variance of its phase. */
 static double step_weight(const aj_snapshot* snapshot, size_t rx) {
     return 1 / (aj_snapshot_noise(snapshot, rx) + aj_snapshot_noise(snapshot - 1, rx));

@@ -17,6 +17,9 @@ typedef struct {
  * pair. `profile` must have its filter designed; `work` holds one pair's gains. */
 aj_cfo_estimate aj_pilot_cfo(const aj_pilots* pilots, aj_delay_profile* profile, aj_complex* work);
 
+/* The same offset, from a vector of `length` for each known pair, in which the noise is white. */
+double aj_whitened_cfo(const aj_pilots* pilots, const double complex* vectors, size_t length);
+
 /* Estimates a small remaining offset from the rotation between consecutive snapshots. */
 double aj_snapshot_cfo(const aj_snapshots* taken);
 
