@@ -36,7 +36,7 @@ foreach(source ${tests})
             add_test(NAME ${name}_${limit} COMMAND ${name})
             set_tests_properties(${name}_${limit} PROPERTIES ENVIRONMENT ANTIJAM_${limit}=1 LABELS narrower)
             # These are long, and the other tests try the same kernels.
-            if(name MATCHES "^test_(interleaver|nodes|sealing|transceiver)$")
+            if(name MATCHES "^test_(interleaver|methods|nodes|sealing|transceiver)$")
                 set_property(TEST ${name}_${limit} APPEND PROPERTY LABELS slow)
             endif()
         endforeach()

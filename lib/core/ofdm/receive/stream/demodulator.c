@@ -147,6 +147,7 @@ void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     demodulator->search_filter = demodulator->header_filter = (aj_cached_filter){0};
     memset(demodulator->payload_filters, 0, sizeof demodulator->payload_filters);
     demodulator->payloads = 0;
+    demodulator->switched_share = 0;
     demodulator->jammed_until = demodulator->busy_until = INT64_MIN;
     demodulator->stages.canceller.loop_period = demodulator->stages.canceller.loop_requests = 0;
     /* A prediction filter can show a burst some samples early, even the stream's first. */

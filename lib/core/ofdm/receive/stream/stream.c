@@ -5,8 +5,19 @@
 static const double WON_BURST_SHARE = 0.25;
 enum { JAMMED_LINK_SAMPLES = 1 << 20 };
 
-/* After a burst that needed switching, the search switches too for so long. */
+/* While many bursts need switching, the search switches too, for up to BUSY_SAMPLES after the last.
+ * A moving jammer makes a few gain by it, but there the search does better with a moving null. */
 enum { BUSY_SAMPLES = 1 << 19 };
+static const double BUSY_SHARE = 0.3;
+static const double SHARE_STEP = 0.125;
+
+static void note_switching(aj_ofdm_demodulator* self, bool was_needed) {
+    self->switched_share += SHARE_STEP * (was_needed - self->switched_share);
+    if (self->switched_share < BUSY_SHARE / 2)
+        self->busy_until = INT64_MIN;
+    else if (was_needed && self->switched_share > BUSY_SHARE)
+        self->busy_until = self->position + BUSY_SAMPLES;
+}
 
 static bool is_link_jammed(const aj_ofdm_demodulator* self) {
     return self->position < self->jammed_until || self->position < self->busy_until;
@@ -44,8 +55,8 @@ void aj_stream_charge_false_search(aj_ofdm_demodulator* stream) {
 }
 
 void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached) {
-    if (cached->by_switching)
-        stream->busy_until = stream->position + BUSY_SAMPLES;
+    if (cached->spent.used > 0)
+        note_switching(stream, cached->by_switching);
     cached->by_switching = false;
     stream->work += cached->spent.used;
     cached->spent.used *= cached->beat_jammer && is_link_jammed(stream) ? WON_BURST_SHARE : 1;
@@ -88,7 +99,7 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
         aj_was_header_jammed(&self->stages, request))
         self->jammed_until = start + JAMMED_LINK_SAMPLES;
     if (verdict == AJ_HEADER_GOOD && self->lock.needed_switching)
-        self->busy_until = start + BUSY_SAMPLES;
+        note_switching(self, true);
     self->lock.allowance.used = aj_allowance_of(&self->stages)->used;
     end_task(self);
     return verdict;
