@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-antijam VERSION 0.3.0 LANGUAGES C
+project(gr-antijam VERSION 0.4.0 LANGUAGES C
         DESCRIPTION "Radio links that keep working under jamming, for GNU Radio")
 
 option(ANTIJAM_BLOCKS "Build the GNU Radio blocks and the Python package" ON)

@@ -7,5 +7,5 @@ target_compile_features(gnuradio-antijam PUBLIC cxx_std_17)
 set_target_properties(gnuradio-antijam PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 20)
 set_target_properties(gnuradio-antijam PROPERTIES CXX_VISIBILITY_PRESET hidden INSTALL_RPATH "$ORIGIN")
 
-install_shared_library(gnuradio-antijam SOVERSION 3)
+install_shared_library(gnuradio-antijam SOVERSION 4)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

@@ -60,5 +60,5 @@ target_include_directories(antijam INTERFACE
 add_library(antijam_static STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(antijam_static PUBLIC antijam_internals)
 
-install_shared_library(antijam SOVERSION 2)
+install_shared_library(antijam SOVERSION 3)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/antijam DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
