@@ -10,7 +10,7 @@ enum {
     AJ_MCS_COUNT = 32,
     AJ_MCS_DEPTHS = 5,
     AJ_BLOCK_SIZES = 8,
-    AJ_MAX_BLOCKS = 127,     /* in a burst, beside its control block */
+    AJ_MAX_BLOCKS = 127, /* in a burst, beside its control block */
     AJ_MAX_BLOCK_BITS = 6144,
     AJ_MAX_MCS_BURST = 1 << 22, /* samples; see also aj_mcs_max_length() */
     AJ_ANY_ADDRESS = 255,

@@ -45,8 +45,9 @@ aj_mcs_sizes aj_mcs_sizes_of(const aj_mcs_header* header) {
         aj_divide_up(sizes.chunks * AJ_CHUNK, (size_t)scheme->streams * AJ_ROW_CELLS);
     sizes.pilot_rows = 1 + aj_divide_up(sizes.payload_rows,
                                         (size_t)scheme->pilot_interval >> header->has_dense_pilots);
-    sizes.fronts =
-        scheme->depth ? 2 : aj_min(aj_max(2, sizes.payload_rows / ROWS_PER_FRONT + 1), AJ_MAX_FRONTS);
+    sizes.fronts = scheme->depth
+                       ? 2
+                       : aj_min(aj_max(2, sizes.payload_rows / ROWS_PER_FRONT + 1), AJ_MAX_FRONTS);
     sizes.rows = sizes.payload_rows + sizes.pilot_rows + sizes.fronts * front.rows;
     sizes.length = sizes.rows * front.repeats * AJ_MCS_PAIR;
     return sizes.length <= aj_mcs_max_length(header->mcs) ? sizes : (aj_mcs_sizes){0};

@@ -48,8 +48,8 @@ const aj_mcs* aj_mcs_of(int mcs) {
 
 int aj_mcs_count(int tx_antennas, int rx_antennas) {
     int count = AJ_MCS_COUNT;
-    while (count && (SCHEMES[count - 1].streams > tx_antennas ||
-                     SCHEMES[count - 1].streams > rx_antennas))
+    while (count &&
+           (SCHEMES[count - 1].streams > tx_antennas || SCHEMES[count - 1].streams > rx_antennas))
         --count;
     return count;
 }
