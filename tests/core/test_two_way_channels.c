@@ -155,7 +155,27 @@ TEST(the_link_keeps_ahead_of_a_jammer_that_follows) {
     free_air(medium);
 }
 
-RUN_TESTS(cmocka_unit_test(two_ends_always_meet_again),
+/* The ends meet on their weak direct path first, since the relay notices the silence last. */
+TEST(the_relay_is_taken_again_after_a_move) {
+    for (int seed = 0; seed < scaled(3); ++seed) {
+        air* medium = make_air((uint64_t)seed, 0, false, true, 3);
+        set_paths(medium, -3, 24);
+        for (int index = 0; index < NODES; ++index)
+            medium->nodes[index].config.latency_s = medium->nodes[index].config.retune_s = 0.01;
+        switch_all_on(medium);
+        flow flows[2] = {{.size = 1200}};
+        run(medium, flows, 1);
+        const double clear = run(medium, flows, 0.5);
+        jam(medium, medium->nodes[0].channel, 2, 55);
+        run(medium, flows, 1.5);
+        assert_true(run(medium, flows, 1) > 0.8 * clear);
+        assert_int_equal(counters_of(medium, 0).channel_changes, 1);
+        free_air(medium);
+    }
+}
+
+RUN_TESTS(cmocka_unit_test(the_relay_is_taken_again_after_a_move),
+          cmocka_unit_test(two_ends_always_meet_again),
           cmocka_unit_test(two_ends_that_hear_only_their_relay_always_meet_again),
           cmocka_unit_test(the_link_leaves_a_jammer_that_only_slows_it_and_that_one_end_hears),
           cmocka_unit_test(the_ends_find_the_one_clear_channel_whoever_is_jammed),

@@ -26,13 +26,9 @@ static void pack(const char* bits, uint8_t* bytes) {
 #define SEVEN_32 "00000000000000000000000000000111 "
 
 TEST(a_control_block_of_the_relay_has_the_documented_bits) {
-    const aj_advice advice = {true,
-                              .mcs = 21,
-                              .control_mcs = 17,
-                              .safe_mcs = 19,
-                              .repeat_mcs = 27,
-                              .attenuation = 2,
-                              .hears_pulses = true};
+    const aj_advice advice = {
+        true,      .mcs = 21,        .control_mcs = 17,   .safe_mcs = 19, .repeat_mcs = 27,
+        .loss = 9, .attenuation = 2, .hears_pulses = true};
     const aj_demand demand = {
         true, {3, 129}, .control_size = 2, .is_idle = true, .next_channel = 5};
     const aj_envelope envelope = {
@@ -56,7 +52,7 @@ TEST(a_control_block_of_the_relay_has_the_documented_bits) {
          .runs = {{0x1000005, 9, 2}}}};
     uint8_t wanted[96] = {0x33, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0};
     pack("1000000000000001 01110011 1 0 1 "
-         "1 10101 10001 10011 11011 0010 0 1 0  0 "
+         "1 10101 10001 10011 11011 1001 0010 0 1 0  0 "
          "0  1 " ONES_32 SEVEN_32
          "1 0 0 1 01011010 000101 1 00011 110 001  1 01101 00010 10 00011 101 "
          "1 " ONES_32 SEVEN_32 SEVEN_32 ONES_32 "00001 1 00000 "

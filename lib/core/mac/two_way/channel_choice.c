@@ -20,8 +20,13 @@ void aj_memory_note_arrival(aj_channel_memory* self, int left, int64_t time, boo
 void aj_memory_note_loss(aj_channel_memory* self, const aj_tuner* tuner, int64_t answered_at) {
     const int64_t lifetime = answered_at - self->arrived_at;
     const bool is_hopping = answered_at < self->dwell_until;
-    if ((self->has_fled || is_hopping) && self->rounds > 0 && lifetime > 0 &&
-        (double)lifetime < FOLLOWER_S * (double)tuner->second) {
+    const bool is_quick = (self->has_fled || is_hopping) && self->rounds > 0 && lifetime > 0 &&
+                          (double)lifetime < FOLLOWER_S * (double)tuner->second;
+    self->quick_losses = is_quick ? self->quick_losses + (self->quick_losses < 2) : 0;
+    /* A jammer that was here first does not follow. */
+    if (lifetime <= 0)
+        self->dwell_until = 0;
+    if (self->quick_losses == 2) {
         self->dwell = (int64_t)(DWELL_SHARE * (double)lifetime);
         self->dwell_until = answered_at + (int64_t)(MEMORY_S * (double)tuner->second);
     }
@@ -35,7 +40,8 @@ static double promise(const aj_channel_memory* self, const aj_tuner* tuner, int 
     if (!self->left_at[channel])
         return hope;
     const double age = (double)(time - self->left_at[channel]);
-    const double faded = pow(fmin(age / (MEMORY_S * (double)tuner->second), 1), 4);
+    const double memory_s = MEMORY_S * (aj_memory_was_lost(self, channel) ? 3 : 1);
+    const double faded = pow(fmin(age / (memory_s * (double)tuner->second), 1), 4);
     return self->rates[channel] + faded * (hope - self->rates[channel]);
 }
 

@@ -97,12 +97,13 @@ static int64_t sweep_time(const aj_tuner* tuner, int calls, int64_t latency) {
 }
 
 /* The follower may hear only the relay, so the leader stays with the relay until the follower has
- * had time for a dwell and a scan. */
+ * had time for a dwell and a scan. It seldom does so where it has lost the follower before. */
 void aj_caller_note_relay(aj_caller* self, aj_tuner* tuner, int64_t time, int64_t latency,
-                          bool is_new) {
+                          bool is_new, bool was_lost_here) {
     if (is_new)
         self->repeats = 3;
-    if (self->has_stayed || time < self->stay_until || tuner->count == 1)
+    if (self->has_stayed || time < self->stay_until || tuner->count == 1 ||
+        (was_lost_here && self->sweeps % 4 != 3))
         return;
     self->has_stayed = true;
     self->is_shallow = aj_tuner_random(tuner) % 4;

@@ -49,7 +49,7 @@ void aj_caller_begin(aj_caller* caller, aj_tuner* tuner, int64_t time, int64_t t
 /* Sets the next call's depth, and retunes if it goes on another channel. */
 void aj_caller_advance(aj_caller* caller, aj_tuner* tuner, int64_t time);
 void aj_caller_note_relay(aj_caller* caller, aj_tuner* tuner, int64_t time, int64_t latency,
-                          bool is_new);
+                          bool is_new, bool was_lost_here);
 
 /* The search of the follower and the relay. */
 typedef struct {
@@ -77,10 +77,15 @@ typedef struct {
     double peak_rate;
     unsigned rounds; /* on this channel */
     int64_t arrived_at;
-    bool has_fled; /* to this channel */
-    int64_t dwell; /* the longest stay that keeps ahead of a jammer that follows */
+    bool has_fled;    /* to this channel */
+    int quick_losses; /* in a row, of channels that it had fled to */
+    int64_t dwell;    /* the longest stay that keeps ahead of a jammer that follows */
     int64_t dwell_until;
 } aj_channel_memory;
+
+static inline bool aj_memory_was_lost(const aj_channel_memory* memory, int channel) {
+    return memory->left_at[channel] && memory->rates[channel] == 0;
+}
 
 void aj_memory_note_arrival(aj_channel_memory* memory, int left, int64_t time, bool has_fled);
 void aj_memory_note_loss(aj_channel_memory* memory, const aj_tuner* tuner, int64_t answered_at);

@@ -45,6 +45,7 @@ static void pass_advice(cursor* at, aj_advice* advice) {
     BITS(advice->control_mcs, 5);
     BITS(advice->safe_mcs, 5);
     BITS(advice->repeat_mcs, 5);
+    BITS(advice->loss, 4);
     BITS(advice->attenuation, 4);
     FLAG(advice->wants_dense_pilots);
     FLAG(advice->hears_pulses);

@@ -33,6 +33,7 @@ typedef struct {
     uint8_t control_mcs; /* for a burst without data */
     uint8_t safe_mcs;    /* for a few bytes, which should not have to wait for a repeat */
     uint8_t repeat_mcs;  /* for blocks of which it has soft bits, and so needs fewer */
+    uint8_t loss; /* the sixteenths of the data scheme's rate that repeats are expected to cost */
     uint8_t attenuation;
     bool wants_dense_pilots;
     bool hears_pulses; /* of a jammer, which take short bursts whole */

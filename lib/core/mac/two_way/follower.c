@@ -74,10 +74,11 @@ void aj_follower_hear(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
     const aj_schedule_message* schedule = &control->schedule;
     if (sender == AJ_FOLLOWER)
         hear_follower(mac, control);
-    /* The relay's word is older than the leader's own. */
-    const bool is_stale = sender == AJ_RELAY && aj_hears(mac, AJ_LEADER) &&
-                          mac->neighbours[AJ_LEADER].misses == 0 && !mac->is_relayed &&
-                          burst->start < self->contact_until && !schedule->is_call;
+    /* The leader may have left the relay in a burst that the relay had not yet heard. */
+    const int64_t relay_knew =
+        burst->start - mac->neighbours[AJ_RELAY].latency - aj_report_delay(mac, burst->header.mcs);
+    const bool is_stale = sender == AJ_RELAY && !mac->is_relayed && !schedule->is_call &&
+                          mac->neighbours[AJ_LEADER].heard_until > relay_knew;
     if (!schedule->is_set || is_stale)
         return;
     self->calls_heard = schedule->is_call ? self->calls_heard + (self->calls_heard < 2) : 0;

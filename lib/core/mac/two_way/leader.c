@@ -75,7 +75,8 @@ static void consider_move(aj_mac* mac) {
     /* Until an answer comes, the next channel stays the one that was left. Ahead of a jammer that
      * follows, there is no time for that, and no way back. */
     const bool may_choose = was_answered_here(mac) || mac->air < self->memory.dwell_until;
-    if (tuner->count == 1 || tuner->move_at != AJ_NEVER || !may_choose)
+    if (tuner->count == 1 || tuner->move_at != AJ_NEVER || !may_choose ||
+        (aj_route_awaits_relay(mac) && self->memory.rounds && mac->air >= self->memory.dwell_until))
         return;
     const int64_t time =
         aj_memory_note_round(&self->memory, tuner, aj_route_rate(mac), mac->air, round);
@@ -143,9 +144,7 @@ void aj_leader_poll(aj_mac* mac) {
 static void note_answer(aj_mac* mac, const aj_mcs_event* burst) {
     aj_leader* self = &mac->leader;
     if (mac->is_calling) {
-        /* A burst from before the retune tells nothing of this channel. */
-        if (burst->start < mac->tuner.ready_at)
-            return;
+
         mac->is_calling = false;
         self->sleep_until = 0;
         self->traffic_at = mac->air;
@@ -168,13 +167,19 @@ void aj_leader_hear(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
     aj_leader* self = &mac->leader;
     aj_neighbour* follower = &mac->neighbours[AJ_FOLLOWER];
     const aj_follower_report* report = &control->report;
+    /* A burst from before the retune tells nothing of this channel. */
+    if (mac->is_calling && burst->start < mac->tuner.ready_at) {
+        mac->neighbours[sender].misses = AJ_MAX_MISSES;
+        return;
+    }
     if (control->run_count)
         self->traffic_at = mac->air;
     if (sender == AJ_RELAY) {
         if (is_new && !mac->is_relayed)
             self->eager_probes = EAGER_PROBES;
         if (mac->is_calling)
-            aj_caller_note_relay(&self->caller, &mac->tuner, mac->air, mac->air - mac->now, is_new);
+            aj_caller_note_relay(&self->caller, &mac->tuner, mac->air, mac->air - mac->now, is_new,
+                                 aj_memory_was_lost(&self->memory, mac->tuner.current));
         if (report->is_set && (follower->misses || !follower->demand.is_set)) {
             follower->demand = report->demand;
             follower->latency = aj_log_value(report->latency);

@@ -253,6 +253,9 @@ void aj_rate_control_update(aj_rate_control* self, const aj_rate_sample* sample)
     const bool is_slow_fading =
         self->bursts > 12 && self->averages[1].earned > 1.02 * self->averages[0].earned;
     advice->mcs = self->averages[is_slow_fading].choices[0];
+    const double worth =
+        self->averages[is_slow_fading].throughput[advice->mcs] / aj_scheme_rate(advice->mcs);
+    advice->loss = (uint8_t)fmin(fmax(round(16 * (1 - worth)), 0), 12);
     advice->safe_mcs = choose_safe_mcs(self, sample, fmax(weight, WEIGHTS[0]), caution_db);
     advice->repeat_mcs = advice->mcs;
     advice->control_mcs = choose_control_mcs(self, sample, fmax(weight, 0.1), caution_db);

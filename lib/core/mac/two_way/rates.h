@@ -9,6 +9,11 @@
 /* Bits in a sample of a long burst, when no block fails. */
 double aj_scheme_rate(int mcs);
 
+/* Bits in a sample that are expected to arrive. */
+static inline double aj_advised_rate(const aj_advice* advice) {
+    return aj_scheme_rate(advice->mcs) * (1 - advice->loss / 16.0);
+}
+
 /* The scheme in which a call of this depth goes. */
 int aj_call_mcs(int depth);
 

@@ -9,11 +9,11 @@
 static const double TURN_S = 0.03;
 static const double MIN_TURN = 60000, MAX_TURN = 260000; /* samples, for that time */
 static const double TURN_PER_OVERHEAD = 6;
-static const double PROBE_INTERVAL_S = 0.12;
+
 static const double RELAY_BACKLOG_ROUNDS = 1.5; /* enough to keep its slots full */
 enum {
     PADDING = 4 * AJ_TICK, /* a grant is rounded to ticks, once more by the relay */
-    PROBE_SHARE = 50,      /* probes take at most one part in so many of the time */
+
     HELLO_SIZE = 1,
     ECHOES_SIZE = 3, /* of a control block with a hello and two echoes */
     GRANT_ROOM = 4,  /* grants that the leader's control block is planned for */
@@ -176,7 +176,10 @@ static round_plan size_round(const aj_mac* mac, double scale, size_t ahead) {
     if (ahead == 1 && !mac->is_relayed)
         plan.lengths[AJ_FOLLOWER] += (int64_t)(scale * (double)usual_turn(mac) / 3);
     if (has_probe) {
-        plan.mcs[AJ_RELAY] = (uint8_t)aj_earlier(plan.mcs[AJ_LEADER], plan.mcs[AJ_FOLLOWER]);
+        /* A relay that is worth much is heard at depth 0, so few probes need be deeper. */
+        const int64_t direct = aj_earlier(plan.mcs[AJ_LEADER], plan.mcs[AJ_FOLLOWER]);
+        plan.mcs[AJ_RELAY] =
+            (uint8_t)(mac->leader.probes % 8 == 7 ? direct : aj_later(direct, aj_call_mcs(0)));
         plan.lengths[AJ_RELAY] = aj_control_time(plan.mcs[AJ_RELAY], ECHOES_SIZE) + PADDING;
     }
     return plan;
@@ -268,13 +271,8 @@ static void plan_round(aj_mac* mac, size_t ahead) {
         if (!quarters || end <= tuner->move_at || start - tuner->gap >= tuner->move_at)
             break;
     }
-    if (slots[AJ_RELAY].end && !mac->is_relayed) {
-        mac->leader.probe_at =
-            start + (aj_route_is_far_from_relay(mac) ? 3 : 1) *
-                        aj_later(aj_seconds(mac, PROBE_INTERVAL_S),
-                                 PROBE_SHARE * (slots[AJ_RELAY].end - slots[AJ_RELAY].start));
-        mac->leader.eager_probes -= mac->leader.eager_probes > 0;
-    }
+    if (slots[AJ_RELAY].end && !mac->is_relayed)
+        aj_route_note_probe(mac, &slots[AJ_RELAY]);
     commit(mac, slots, end);
 }
 

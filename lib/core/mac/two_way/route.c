@@ -4,14 +4,23 @@
 
 #include <math.h>
 
-static const double NO_RATE = 1e-6;
+#define NO_RATE 1e-8
 static const double CONTROL_SHARE = 0.03; /* the least weight of a direction */
 static const double RELAY_OVERHEAD = 1.06;
-static const double HYSTERESIS = 1.08;
+static const double HYSTERESIS = 1.1;
 /* Bits that were sent in a denser constellation are worth less than the channel could carry. */
-static const double OVERHEARD_WORTH = 0.7;
+static const double OVERHEARD_WORTH = 0.8;
 static const double MAX_KNOWN_SHARE = 0.5;
-enum { MAX_RELAY_MISSES = 2, MIN_OVERHEARING_MCS = 16 };
+static const double UNKNOWN_COST = 0.01 / NO_RATE; /* of a route with a hop that is not heard */
+static const double PROBE_INTERVAL_S = 0.12;
+enum {
+    MAX_RELAY_MISSES = 2,
+    MIN_OVERHEARING_MCS = 16,
+    PROBE_SHARE = 50, /* probes take at most one part in so many of the time */
+    HURRIED_PROBE_SHARE = 8,
+    AWAITED_TURNS = 30, /* for which a relay that was in use is awaited */
+    ROUTE_ROUNDS = 10,  /* after a change, in which only a far better route is taken */
+};
 
 aj_advice aj_hop_advice(const aj_mac* mac, aj_role sender, aj_role receiver) {
     const aj_advice advice = receiver == mac->role ? mac->neighbours[sender].rates.advice
@@ -37,7 +46,7 @@ double aj_known_share(const aj_mac* mac, aj_role sender) {
     if (!aj_hears(mac, source) || !direct.is_reliable || direct.mcs < MIN_OVERHEARING_MCS)
         return 0;
     const double first_hop = aj_scheme_rate(aj_hop_advice(mac, source, AJ_RELAY).mcs);
-    return fmin(OVERHEARD_WORTH * aj_scheme_rate(direct.mcs) / first_hop, MAX_KNOWN_SHARE);
+    return fmin(OVERHEARD_WORTH * aj_advised_rate(&direct) / first_hop, MAX_KNOWN_SHARE);
 }
 
 static double hop_rate(const aj_mac* mac, aj_role sender, aj_role receiver) {
@@ -46,7 +55,8 @@ static double hop_rate(const aj_mac* mac, aj_role sender, aj_role receiver) {
                                  : mac->neighbours[AJ_RELAY].misses < MAX_RELAY_MISSES;
     if (!is_up || (receiver != AJ_LEADER && !mac->is_heard[sender][receiver]))
         return NO_RATE;
-    return aj_scheme_rate(aj_hop_advice(mac, sender, receiver).mcs);
+    const aj_advice advice = aj_hop_advice(mac, sender, receiver);
+    return aj_advised_rate(&advice);
 }
 
 /* Samples for each bit, with the directions weighted by their traffic. */
@@ -75,7 +85,19 @@ void aj_route_choose(aj_mac* mac) {
         return;
     const double ratio = cost(mac, false) / cost(mac, true);
     const bool was_relayed = mac->is_relayed;
-    aj_route_set(mac, ratio > (was_relayed ? 1 / HYSTERESIS : HYSTERESIS));
+    aj_leader* self = &mac->leader;
+    const bool is_fresh =
+        self->route_changed_at && mac->air < self->route_changed_at + ROUTE_ROUNDS * self->round;
+    const double needed = is_fresh ? 1.5 : HYSTERESIS;
+    aj_route_set(mac, ratio > (was_relayed ? 1 / needed : needed));
+    if (mac->is_relayed != was_relayed) {
+        self->route_changed_at = mac->air;
+        /* The channel is judged anew on the new route. */
+        self->memory.rounds = self->memory.rounds > 0;
+    }
+    if (was_relayed || !self->relay_expected_until)
+        self->relay_expected_until = mac->air + (was_relayed ? AWAITED_TURNS : AWAITED_TURNS / 10) *
+                                                    aj_turn_length(mac, AJ_LEADER);
     /* The slots of a relay that has gone would be wasted. */
     for (size_t i = 0; was_relayed && !mac->is_relayed && i < mac->slot_count; ++i)
         if (mac->slots[i].owner == AJ_RELAY && mac->slots[i].start > mac->air &&
@@ -87,10 +109,24 @@ double aj_route_rate(const aj_mac* mac) {
     return 1 / cost(mac, mac->is_relayed);
 }
 
-/* The relay answers, but its route is so much slower that it need not be asked often. */
-bool aj_route_is_far_from_relay(const aj_mac* mac) {
-    return !mac->neighbours[AJ_RELAY].misses && !mac->leader.eager_probes &&
-           cost(mac, true) > 1.4 * cost(mac, false);
+bool aj_route_awaits_relay(const aj_mac* mac) {
+    return !mac->is_relayed && mac->air < mac->leader.relay_expected_until &&
+           cost(mac, true) > UNKNOWN_COST;
+}
+
+/* Probes are rarer if the relay is known to be of little use. */
+void aj_route_note_probe(aj_mac* mac, const aj_slot* slot) {
+    aj_leader* self = &mac->leader;
+    const double relayed = cost(mac, true);
+    const bool is_far =
+        !self->eager_probes && relayed < UNKNOWN_COST && relayed > 1.4 * cost(mac, false);
+    const int64_t interval =
+        aj_later(aj_seconds(mac, PROBE_INTERVAL_S),
+                 (aj_route_awaits_relay(mac) ? HURRIED_PROBE_SHARE : PROBE_SHARE) *
+                     (slot->end - slot->start));
+    self->probe_at = slot->start + (is_far ? 3 : 1) * interval;
+    self->eager_probes -= self->eager_probes > 0;
+    ++self->probes;
 }
 
 /* Two hops cannot beat a direct path that has half of the top rate. */

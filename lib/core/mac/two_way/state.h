@@ -82,6 +82,9 @@ typedef struct {
     double traffic[2]; /* a moving sum of each stream's backlog */
     int64_t probe_at;
     int eager_probes;
+    unsigned probes;
+    int64_t route_changed_at;
+    int64_t relay_expected_until; /* it was in use a moment ago, and may be back soon */
 } aj_leader;
 
 typedef struct {
@@ -187,7 +190,8 @@ double aj_known_share(const aj_mac* mac, aj_role sender);
 void aj_route_set(aj_mac* mac, bool is_relayed);
 void aj_route_choose(aj_mac* mac);
 double aj_route_rate(const aj_mac* mac);
-bool aj_route_is_far_from_relay(const aj_mac* mac);
+bool aj_route_awaits_relay(const aj_mac* mac);
+void aj_route_note_probe(aj_mac* mac, const aj_slot* slot);
 bool aj_route_wants_probe(const aj_mac* mac);
 
 /* rounds.c */
