@@ -87,7 +87,8 @@ static void work(end* self, const end* other, size_t at, size_t count) {
             heard[antenna][n] = self->noise[antenna][at + n] + 10 * self->sent[0][at + n] +
                                 other->sent[antenna][at + n] * 1.3F +
                                 other->sent[1 - antenna][at + n] * 0.5F * I;
-    self->block = (aj_complex* const[]){sent[0], sent[1]};
+    static aj_complex* const block[] = {sent[0], sent[1]};
+    self->block = block;
     self->in_spans = 0;
     aj_transceiver_work(self->transceiver, (const aj_complex* const[]){heard[0], heard[1]},
                         self->block, count);

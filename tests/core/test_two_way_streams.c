@@ -109,7 +109,7 @@ TEST(packets_arrive_once_and_in_order_while_counters_wrap) {
 TEST(a_restart_repeats_nothing_and_its_cost_is_reported) {
     for (uint64_t seed = 0; seed < (uint64_t)scaled(12); ++seed) {
         air* medium = make_air_about_to_wrap(seed);
-        const int restarted = seed / 4 % 2, steady = 1 - restarted;
+        const int restarted = (int)(seed / 4 % 2), steady = 1 - restarted;
         flow flows[2] = {{.size = 8, .spread = 900, .may_skip = true}};
         flows[1] = flows[0];
         run(medium, flows, 0.3);

@@ -13,9 +13,9 @@ static const double SAMPLE_RATE = 5e6;
 typedef struct {
     int sender, channel;
     int64_t start, end, lateness;
-    bool is_replay;
     double replay_db;
     unsigned pending[2]; /* a bit for each node that has yet to get its header, and the burst */
+    bool is_replay;
     bool is_lost[NODES];
     aj_mcs_header header;
     double power_db;

@@ -192,7 +192,8 @@ static void play(aj_transceiver* self, aj_complex* const* sent, size_t first, si
                  aj_sent_span* span) {
     const size_t playing = aj_min(count, self->length - self->played);
     for (int antenna = 0; antenna < self->config.tx_antennas; ++antenna) {
-        memcpy(sent[antenna] + first, self->burst[antenna] + self->played, playing * sizeof **sent);
+        for (size_t n = 0; n < playing; ++n)
+            sent[antenna][first + n] = self->burst[antenna][self->played + n];
         memset(sent[antenna] + first + playing, 0, (count - playing) * sizeof **sent);
     }
     if (playing && !span->count)

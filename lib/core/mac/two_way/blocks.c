@@ -66,30 +66,32 @@ static void store(aj_mac* mac, const wanted_block* block, const uint8_t* bytes) 
     mac->bytes_arrived += inbox->delivered - before;
 }
 
-static void run_decoder(aj_mac* mac, aj_block_decoding* jobs, wanted_block** owners, size_t count) {
-    if (count)
-        mac->options.decode(mac->options.context, jobs, count);
+static void run_decoder(aj_mac* mac, aj_block_decoding* jobs, wanted_block* blocks,
+                        const size_t* owners, size_t count) {
+    if (!count)
+        return;
+    mac->options.decode(mac->options.context, jobs, count);
     for (size_t i = 0; i < count; ++i)
-        if (jobs[i].bytes && aj_block_open(mac, &owners[i]->name, jobs[i].bytes)) {
-            owners[i]->is_decoded = true;
+        if (jobs[i].bytes && aj_block_open(mac, &blocks[owners[i]].name, jobs[i].bytes)) {
+            blocks[owners[i]].is_decoded = true;
             mac->counters.blocks_combined += jobs[i].soft != NULL;
-            store(mac, owners[i], jobs[i].bytes);
+            store(mac, &blocks[owners[i]], jobs[i].bytes);
         }
 }
 
 /* Most blocks decode at once, so a buffer is filled only after a failure. */
 static void decode(aj_mac* mac, aj_role sender, wanted_block* blocks, size_t count, double share) {
     aj_block_decoding jobs[AJ_MAX_BLOCKS];
-    wanted_block* owners[AJ_MAX_BLOCKS];
+    size_t owners[AJ_MAX_BLOCKS] = {0}; /* the index of each job's block */
     size_t used = 0;
     for (wanted_block* block = blocks; block < blocks + count; ++block)
         if (block->soft || !(share < HOPELESS_SHARE)) {
             jobs[used] = (aj_block_decoding){block->index, block->redundancy_version,
                                              block->soft ? block->soft->llrs : NULL,
                                              .bytes = mac->heard_blocks[used]};
-            owners[used++] = block;
+            owners[used++] = (size_t)(block - blocks);
         }
-    run_decoder(mac, jobs, owners, used);
+    run_decoder(mac, jobs, blocks, owners, used);
     used = 0;
     for (wanted_block* block = blocks; block < blocks + count; ++block) {
         if (block->is_decoded)
@@ -108,10 +110,10 @@ static void decode(aj_mac* mac, aj_role sender, wanted_block* blocks, size_t cou
             block->soft->share += share;
         }
         jobs[used] = job;
-        owners[used] = block;
+        owners[used] = (size_t)(block - blocks);
         used += job.bytes || job.soft;
     }
-    run_decoder(mac, jobs, owners, used);
+    run_decoder(mac, jobs, blocks, owners, used);
 }
 
 static void free_soft_blocks(aj_mac* mac) {

@@ -19,7 +19,7 @@ static uint64_t pass_bits(cursor* at, uint64_t value, int width) {
         unsigned bit = value >> width & 1;
         if (at->in)
             bit = byte < at->size ? at->in[byte] >> shift & 1 : 0;
-        else if (byte < at->size)
+        else if (at->out && byte < at->size)
             at->out[byte] |= (uint8_t)(bit << shift);
         passed = passed << 1 | bit;
     }

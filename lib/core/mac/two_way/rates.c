@@ -124,14 +124,14 @@ static double control_threshold_db(const aj_mcs* scheme) {
 }
 
 static double control_margin_db(const aj_rate_sample* sample, const aj_mcs* scheme) {
-    return sample->channel.one_stream_db[0] + 2 * sample->attenuation -
+    return sample->channel.one_stream_db[0] + 2.0 * sample->attenuation -
            control_threshold_db(scheme);
 }
 
 static double throughput(const aj_rate_control* self, const aj_rate_sample* sample, int mcs,
                          double caution_db) {
     const aj_mcs* scheme = aj_mcs_of(mcs);
-    const double margin = margin_db(self, sample, mcs) + 2 * sample->attenuation - caution_db;
+    const double margin = margin_db(self, sample, mcs) + 2.0 * sample->attenuation - caution_db;
     const double width = 0.4 + caution_db / 3;
     const double first = success_at(margin + gain_db(scheme, sample->known_share), width);
     const double share = aj_information_share(mcs, margin) / (1 - sample->known_share);
@@ -143,7 +143,7 @@ static double throughput(const aj_rate_control* self, const aj_rate_sample* samp
 /* Returns the least weight of this burst in any average. After a jump, the past counts for nothing.
  */
 static double follow_level(aj_rate_control* self, const aj_rate_sample* sample) {
-    const double level = sample->channel.one_stream_db[3] + 2 * sample->attenuation;
+    const double level = sample->channel.one_stream_db[3] + 2.0 * sample->attenuation;
     const double change = level - self->mean_db;
     const double deviation = sqrt(self->variance);
     if (!self->bursts || fabs(change) > fmax(7, 3.5 * deviation)) {
@@ -206,7 +206,7 @@ static uint8_t choose_safe_mcs(aj_rate_control* self, const aj_rate_sample* samp
                                double caution_db) {
     int chosen = 0;
     for (int mcs = 0; mcs < sample->schemes; ++mcs) {
-        const double margin = margin_db(self, sample, mcs) + 2 * sample->attenuation - caution_db;
+        const double margin = margin_db(self, sample, mcs) + 2.0 * sample->attenuation - caution_db;
         float* success = &self->first_success[mcs];
         *success += (float)(weight * (success_at(margin - 1, 0.5) - *success));
         const bool is_deeper = aj_mcs_of(chosen)->depth > aj_mcs_of(mcs)->depth;
@@ -261,9 +261,9 @@ void aj_rate_control_update(aj_rate_control* self, const aj_rate_sample* sample)
     advice->control_mcs = choose_control_mcs(self, sample, fmax(weight, 0.1), caution_db);
     advice->attenuation = choose_attenuation(self, sample);
     const aj_mcs* scheme = aj_mcs_of(advice->mcs);
-    advice->wants_dense_pilots =
-        self->mean.doppler * (scheme->pilot_interval + 1) * PAIR_SAMPLES * scheme->spreading >
-        MAX_PILOT_TURN;
+    advice->wants_dense_pilots = (double)self->mean.doppler * (scheme->pilot_interval + 1) *
+                                     PAIR_SAMPLES * scheme->spreading >
+                                 MAX_PILOT_TURN;
 }
 
 void aj_rate_control_plan_repeats(aj_rate_control* self, double share) {

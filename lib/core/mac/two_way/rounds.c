@@ -67,10 +67,10 @@ int64_t aj_turn_length(const aj_mac* mac, aj_role end) {
     if (mac->is_relayed)
         overhead = aj_later(overhead,
                             2 * aj_control_time(aj_hop_advice(mac, hop, aj_other_end(end)).mcs, 0));
-    const double worth = fmin(
-        TURN_PER_OVERHEAD * (double)overhead,
-        (aj_mcs_of(out)->depth > 1 ? 1.1 : 2.2) *
-            (double)aj_mcs_max_length(aj_earlier(out, aj_hop_advice(mac, hop, end).control_mcs)));
+    const double worth = fmin(TURN_PER_OVERHEAD * (double)overhead,
+                              (aj_mcs_of(out)->depth > 1 ? 1.1 : 2.2) *
+                                  (double)aj_mcs_max_length((int)aj_earlier(
+                                      out, aj_hop_advice(mac, hop, end).control_mcs)));
     int64_t turn = aj_later(usual_turn(mac), (int64_t)worth);
     /* A stay ahead of a jammer that follows must hold the rounds that agree on the next move. */
     const aj_channel_memory* memory = &mac->leader.memory;
