@@ -248,7 +248,7 @@ static double offset_within_symbols(const region* self, double frequency, size_t
                                     const float* profile) {
     aj_complex sums[2][2 * MAX_CELLS];
     for (size_t half = 0; half < 2; ++half) {
-        accumulate(self, frequency, half == 0, half == 1);
+        accumulate(self, frequency, half ? 0.0F : 1.0F, half ? 1.0F : 0.0F);
         preamble_sums(self, start, sums[half]);
     }
     double complex rotation = 0;

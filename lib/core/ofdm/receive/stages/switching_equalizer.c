@@ -81,14 +81,16 @@ static void find_responses(self_type* self, const aj_filter_bank* bank, const aj
     memset(self->to_subcarriers.in, 0, layout->fft_size * sizeof(aj_complex));
     for (size_t filter = 0; filter < bank->filter_count; ++filter) {
         aj_complex* response = self->responses + filter * matrix_size(self);
-        for (size_t i = 0; i < n * n; ++i) {
-            aj_samples()->rotate(self->to_subcarriers.in, bank->filters[filter].taps[i / n][i % n],
-                                 1, aj_phasor(-cfo), bank->lags + 1);
-            aj_fft_run(&self->to_subcarriers);
-            aj_pick_subcarriers(layout, self->to_subcarriers.out, response + i * count);
-            aj_samples()->conjugate(entry(self, self->work, i % n, i / n), response + i * count, 1,
-                                    count);
-        }
+        for (size_t out = 0; out < n; ++out)
+            for (size_t in = 0; in < n; ++in) {
+                aj_samples()->rotate(self->to_subcarriers.in, bank->filters[filter].taps[out][in],
+                                     1, aj_phasor(-cfo), bank->lags + 1);
+                aj_fft_run(&self->to_subcarriers);
+                aj_pick_subcarriers(layout, self->to_subcarriers.out,
+                                    response + (out * n + in) * count);
+                aj_samples()->conjugate(entry(self, self->work, in, out),
+                                        response + (out * n + in) * count, 1, count);
+            }
         multiply(self, self->work, response, n, self->covariance);
         invert(self);
         multiply(self, self->precision, self->work, n, self->inverses + filter * matrix_size(self));
