@@ -111,7 +111,8 @@ size_t aj_real_hop_send(aj_real_hop* hop, aj_real_levels levels, aj_complex* con
 
     aj_sim_start_disturbance(hop->sim, disturbance, levels.is_jammed,
                              aj_from_db(levels.gain_db) + hop->noise_power);
-    aj_jammer_imitate(disturbance->jammer, burst[0], length);
+    if (burst)
+        aj_jammer_imitate(disturbance->jammer, burst[0], length);
     disturb(hop, NULL, 0, wait);
     disturb(hop, burst, wait, wait + length);
     disturb(hop, NULL, wait + length, count);
