@@ -405,7 +405,7 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
         *cached = (aj_payload_filter){best.filter, best.capacity, .by_preamble = best.by_preamble};
     }
     cached->by_switching = try_switching(stages, &best);
-    if (!burst->reused_remedy && !(burst->quality.remedies & AJ_REMEDY_SWITCHING))
+    if (!burst->reused_remedy)
         confirm_jammer(stages, samples, &best);
     stages->canceller.loop_period = own_period;
     cached->spent = *aj_allowance_of(stages);
