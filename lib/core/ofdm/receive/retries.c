@@ -198,7 +198,8 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
     if (request.cached && verdict == AJ_HEADER_GOOD)
         *request.cached = aj_cache_filter(canceller);
     /* Only uneven noise shows that stations may be taking turns. */
-    if (request.cached && verdict == AJ_HEADER_DAMAGED && stages->has_met_pulses)
+    if (request.cached && verdict == AJ_HEADER_DAMAGED && stages->has_met_pulses &&
+        !request.skips_switching)
         verdict = try_header_switched(stages, request, header, lock);
     return verdict;
 }

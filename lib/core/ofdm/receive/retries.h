@@ -51,6 +51,7 @@ typedef struct {
     aj_cached_filter* cached;
     bool is_exact;   /* start and offset are predicted, so they are first tried without a search */
     bool is_hurried; /* only the likeliest method is tried */
+    bool skips_switching;
 } aj_header_request;
 
 aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,

@@ -87,9 +87,12 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
     begin_task(self, AJ_LIKELY);
     if (!aj_budget_allows(&self->budget, AJ_PROMISING))
         return AJ_HEADER_DAMAGED;
-    const aj_header_request request = {samples,  symbol_count,
-                                       cfo,      self->cancels ? &self->header_filter : NULL,
-                                       is_exact, !aj_budget_allows(&self->budget, priority)};
+    /* Until a payload has gained by switching, false detections would spend the budget on it. */
+    const bool is_band_busy = self->switched_share > SHARE_STEP / 4;
+    const aj_header_request request = {samples,      symbol_count,
+                                       cfo,          self->cancels ? &self->header_filter : NULL,
+                                       is_exact,     !aj_budget_allows(&self->budget, priority),
+                                       !is_band_busy};
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
     if (verdict != AJ_HEADER_GOOD && !expects_failures(self))
