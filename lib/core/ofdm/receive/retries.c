@@ -302,18 +302,11 @@ static void try_payload(aj_stages* self, payload_trials* best) {
         best->contrast = contrast;
 }
 
-/* A sender with other settings has other symbols where the pilots should be, and those look like a
- * jammer. Then the header needs no canceller, and the payload is no louder than the header. */
-static bool is_jammer_doubtful(const aj_stages* self, const aj_header_lock* lock) {
-    return !lock->needed_canceller && !lock->is_weak && !self->layout.is_keyed &&
-           !self->layout.names_scheme && !aj_payload_is_louder(self);
-}
-
 /* True if its result is kept. */
 static bool try_switching(aj_stages* self, payload_trials* best) {
     const aj_header_lock* lock = best->lock;
     return lock->cancels && !lock->is_weak && best->capacity < AMPLE_CAPACITY &&
-           (self->has_met_pulses || lock->needed_switching) && !is_jammer_doubtful(self, lock) &&
+           (self->has_met_pulses || lock->needed_switching) &&
            estimate_by_switching(self, lock->alignment, &best->burst->header) &&
            judge_estimate(self, best);
 }
@@ -373,11 +366,15 @@ static void try_all_methods(aj_stages* self, payload_trials* best) {
     best->by_preamble = best->capacity > WORTH_CACHING * capacity;
 }
 
-/* Measures a doubtful jammer again, on the preamble alone. */
+/* A sender with other settings has other symbols where the pilots should be, and those look like a
+ * jammer. So if the header needed no canceller and the payload is no louder than the header, the
+ * jammer is measured again on the preamble alone. */
 static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
                            const payload_trials* best) {
     aj_burst_quality* quality = &best->burst->quality;
-    if (!(quality->found & AJ_FOUND_JAMMER) || !is_jammer_doubtful(self, best->lock))
+    if (best->lock->needed_canceller || best->lock->is_weak || self->layout.is_keyed ||
+        self->layout.names_scheme || !(quality->found & AJ_FOUND_JAMMER) ||
+        aj_payload_is_louder(self))
         return;
     aj_stages_open(self, samples, 0);
     count_reading(self, self->layout.front_pairs);
