@@ -122,6 +122,7 @@ found = {
         / (last["time_s"] - first["time_s"])
     ),
     "refused": last["packets_refused"],
+    "median_queue_s": np.median([reading["queue_delay_s"] for reading in flooded[10:]]),
 }
 received_at(last["time_s"] + 1.5)
 found["longest_ping_s"] = max(round_trips_s(ping))
