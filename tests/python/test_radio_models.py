@@ -357,8 +357,6 @@ RETUNE = """
 sink = radio("a", sends=True, more="model={model}")
 listener = radio("b", more="model={model},loss=70,dc=0")
 sink.set_center_freq({freq_hz})
-listener.set_time_now(uhd.time_spec(100.0))
-sink.set_time_now(uhd.time_spec(100.0))
 start = pmt.make_tuple(pmt.from_uint64(100), pmt.from_double(0.1))
 tags = [gr.python_to_tag({{"offset": 0, "key": pmt.intern(key), "value": value}})
         for key, value in (("tx_time", start), ("packet_len", pmt.from_long(10**6)))]
@@ -377,6 +375,9 @@ graph, heard, tuner, head = gr.top_block(), blocks.vector_sink_c(), Tuner(), blo
 graph.connect(blocks.vector_source_c([0.5] * 10**6, tags=tags), sink)
 graph.connect(listener, head, heard)
 graph.connect(head, tuner)
+# Last, so that a busy host does not make the burst late.
+listener.set_time_now(uhd.time_spec(100.0))
+sink.set_time_now(uhd.time_spec(100.0))
 graph.run()
 first = sum(pmt.to_python(next(t.value for t in heard.tags() if str(t.key) == "rx_time")))
 level = np.abs(heard.data())
