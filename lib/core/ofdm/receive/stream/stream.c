@@ -87,12 +87,12 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
     begin_task(self, AJ_LIKELY);
     if (!aj_budget_allows(&self->budget, AJ_PROMISING))
         return AJ_HEADER_DAMAGED;
-    /* Until a payload has gained by switching, false detections would spend the budget on it. */
-    const bool is_band_busy = self->switched_share > SHARE_STEP / 4;
-    const aj_header_request request = {samples,      symbol_count,
-                                       cfo,          self->cancels ? &self->header_filter : NULL,
-                                       is_exact,     !aj_budget_allows(&self->budget, priority),
-                                       !is_band_busy};
+    /* On a clear link, false detections would only spend the budget on switching. */
+    const bool is_clear = start < self->clear_until && self->switched_share < SHARE_STEP / 4;
+    const aj_header_request request = {samples,  symbol_count,
+                                       cfo,      self->cancels ? &self->header_filter : NULL,
+                                       is_exact, !aj_budget_allows(&self->budget, priority),
+                                       is_clear};
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
     if (verdict != AJ_HEADER_GOOD && !expects_failures(self))
@@ -101,6 +101,8 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
         self->jammed_until < start + JAMMED_LINK_SAMPLES / 2 &&
         aj_was_header_jammed(&self->stages, request))
         self->jammed_until = start + JAMMED_LINK_SAMPLES;
+    if (verdict == AJ_HEADER_GOOD && self->lock.was_clear)
+        self->clear_until = start + BUSY_SAMPLES / 16;
     if (verdict == AJ_HEADER_GOOD && self->lock.needed_switching)
         note_switching(self, true);
     self->lock.allowance.used = aj_allowance_of(&self->stages)->used;

@@ -41,6 +41,7 @@ struct aj_ofdm_demodulator {
     aj_budget budget;
     int64_t jammed_until;   /* a jammed link is assumed up to this time */
     int64_t busy_until;     /* stations are assumed to take turns up to this time */
+    int64_t clear_until;    /* or to be absent */
     double switched_share;  /* of the recent bursts */
     unsigned extra_methods; /* that the search may try */
     double search_work;     /* of the latest block */
