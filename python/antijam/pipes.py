@@ -1,10 +1,12 @@
 """Keys, interleavers and codebooks that come through a pipe. Such a file is needed many times, so
-the first reading is kept in memory for as long as the process lives."""
+the first reading is kept for as long as the process lives."""
 from __future__ import annotations
 
+import atexit
 import contextlib
 import os
 import stat
+import tempfile
 import threading
 from typing import Any, Iterator, Optional
 
@@ -36,16 +38,26 @@ def named_file(description: Any) -> Optional[str]:
     return str(description).removeprefix(FILE_PREFIX) if is_file else None
 
 
+def _private_file() -> tuple[int, str]:
+    """A new file's descriptor and name. Where the system can, it keeps the file off the disk."""
+    if hasattr(os, "memfd_create"):
+        descriptor = os.memfd_create("antijam")
+        os.fchmod(descriptor, 0o600)
+        return descriptor, f"/proc/self/fd/{descriptor}"
+    descriptor, name = tempfile.mkstemp(prefix="antijam-")
+    atexit.register(os.unlink, name)
+    return descriptor, name
+
+
 def _copy(name: str) -> str:
     with open(os.dup(0) if name == "/dev/stdin" else name, "rb") as stream:
         content = stream.read(LARGEST_COPY)
     # Keep the pipe open, so that no later pipe gets the same inode.
-    os.open(name, os.O_PATH)
-    copy = os.memfd_create("antijam")
-    os.fchmod(copy, 0o600)
+    os.open(name, getattr(os, "O_PATH", os.O_RDONLY | os.O_NONBLOCK))
+    copy, copy_name = _private_file()
     with open(copy, "wb", closefd=False) as stream:
         stream.write(content)
-    return f"/proc/self/fd/{copy}"
+    return copy_name
 
 
 @contextlib.contextmanager

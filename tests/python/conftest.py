@@ -1,4 +1,5 @@
 import gc
+import inspect
 import os
 import signal
 import subprocess
@@ -76,10 +77,13 @@ def platform():
     from gnuradio import gr
     from gnuradio.grc.core.platform import Platform
 
+    # Later releases of GNU Radio need it, and earlier ones refuse it.
+    wants_prefix = "install_prefix" in inspect.signature(Platform.Config).parameters
     companion = Platform(
         version=gr.version(),
         version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
         prefs=gr.prefs(),
+        **({"install_prefix": gr.prefix()} if wants_prefix else {}),
     )
     companion.build_library()
     gc.freeze()

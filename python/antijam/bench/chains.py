@@ -15,13 +15,12 @@ from .rows import OURS, Row, fastest_seconds
 BITS = 6e7
 FFH_SYMBOLS = 70000
 ONE_FFH_FRAME = """
-import re, sys, time
-from gnuradio.antijam import lab
+import sys, time
+from gnuradio.antijam import lab, memory
 point = lab.Scenario("ffh", ebn0_db=5.4, ebnj_db=10, symbols=int(sys.argv[1]), early_stop=False)
 start = time.perf_counter()
 (result,) = lab.sweep([point], frames=1, threads=int(sys.argv[2]))
-peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
-print(time.perf_counter() - start, peak, result.counts.fer)
+print(time.perf_counter() - start, memory.peak_megabytes(), result.counts.fer)
 """
 
 
@@ -55,7 +54,7 @@ def _ffh_frame(effort: float) -> Iterator[Row]:
         runs.append([float(word) for word in subprocess.check_output(words).split()])
     for by, (seconds, _, fer) in zip((OURS, "two threads"), runs):
         yield Row(work, by, seconds, "s", 1, fer)
-    yield Row(f"{work}, peak memory", OURS, runs[0][1] * 1024 / 1e6, "MB")
+    yield Row(f"{work}, peak memory", OURS, runs[0][1], "MB")
 
 
 def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:

@@ -1,7 +1,6 @@
 """Whether a long run of short frames through a source, a relay and a destination slows or grows."""
 from __future__ import annotations
 
-import os
 import time
 from pathlib import Path
 from typing import Any, Iterator, Optional
@@ -9,20 +8,17 @@ from typing import Any, Iterator, Optional
 from gnuradio import blocks, gr
 
 from .. import _antijam
+from ..memory import resident_megabytes
 from .rows import OURS, Row
 
 FRAMES = 1e6
-
-
-def _resident_megabytes() -> float:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
 
 
 def _progress(destination: Any, frames: int) -> tuple[float, float, int]:
     """Waits until `frames` frames are delivered. Returns the time, the memory and the count."""
     while (delivered := destination.counters()["frames_delivered"]) < frames:
         time.sleep(0.02)
-    return time.perf_counter(), _resident_megabytes(), delivered
+    return time.perf_counter(), resident_megabytes(), delivered
 
 
 def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:

@@ -18,11 +18,10 @@ LOSS = 0.12
 FRAME_BYTES = 60
 # In a process of its own, so that its peak memory is the transfer's.
 CARRY = """
-import json, re, sys
-from gnuradio.antijam import _antijam
+import json, sys
+from gnuradio.antijam import _antijam, memory
 measured = _antijam._time_transfer(sys.argv[1], sys.argv[2], int(sys.argv[3]), float(sys.argv[4]))
-peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
-print(json.dumps({**measured, "megabytes": peak * 1024 / 1e6}))
+print(json.dumps({**measured, "megabytes": memory.peak_megabytes()}))
 """
 
 

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -108,8 +109,13 @@ def _wait_for_air(folder: Path, seconds: float) -> None:
     """Waits for the simulated air's clock, which on a slow machine lags the wall clock."""
     from gnuradio import uhd
 
-    with contextlib.chdir(folder):
+    # UHD's device arguments cannot hold every path, so the air is named from within its folder.
+    previous = os.getcwd()
+    os.chdir(folder)
+    try:
         clock = uhd.usrp_source(f"type={VIRTUAL_TYPE},air=air,name=clock", uhd.stream_args("fc32"))
+    finally:
+        os.chdir(previous)
     while clock.get_time_now().get_real_secs() < seconds:
         time.sleep(0.005)
 

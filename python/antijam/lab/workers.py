@@ -22,6 +22,12 @@ class Workers:
     are_local: bool = False
 
 
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 @contextlib.contextmanager
 def _threads(count: int) -> Iterator[Workers]:
     pool = concurrent.futures.ThreadPoolExecutor(count)
@@ -61,4 +67,4 @@ def workers(
         raise ValueError(f"threads must be from 1 to {MAX_THREADS}, not {threads}")
     if scheduler is not None:
         return _cluster(scheduler)
-    return _threads(threads or len(os.sched_getaffinity(0)))
+    return _threads(threads or _usable_cores())

@@ -34,7 +34,7 @@ class Stored:
     @property
     def path(self) -> Path:
         """A path to the whole file, which may have no other name."""
-        return Path(f"/proc/self/fd/{self._descriptor}")
+        return Path(f"/dev/fd/{self._descriptor}")
 
     def read(self, position: int, count: int, at_least: Optional[int] = None) -> bytes:
         count = min(count, self.size - position)
