@@ -1,0 +1,45 @@
+"""The inner values of the STBC-OFDM receiver, for one reading of one burst."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False)
+class BurstView:
+    """The receiver has found the burst, cancelled the jammer, corrected timing and frequency, and
+    read the header. What is left is, on OFDM symbol m and subcarrier k,
+
+        grid[r, m, k] = sum over t of channel[r, t, m, k] sent[t, m, k] + noise
+
+    So `channel` includes the canceller's filter and the receiver's gain. The arrays are copies.
+
+    bins         (subcarriers,): each one's signed FFT bin
+    grid         (rx, symbols, subcarriers)
+    pilots       (tx, symbols, subcarriers): what was sent in preamble, header and pilots. The
+                 payload is 0, or the decoder's soft symbols when a failed frame is read again
+    is_pilot     (symbols,)
+    channel      (rx, tx, symbols, subcarriers): the receiver's estimate
+
+    The rest is None for an estimator, which comes before it.
+
+    noise        (subcarriers, rx, rx): the covariance of noise and jammer
+    pulse_noise  (rx, symbols): the power that a pulse adds to that
+    equalized    (data symbols,): they fill the payload's rows in order
+    sinr         (data symbols,): linear
+    llrs         (data symbols, bits): log P(1)/P(0), still scrambled and interleaved
+    """
+
+    sequence: int
+    slot: int
+    start: int
+    bins: Any
+    grid: Any
+    pilots: Any
+    is_pilot: Any
+    channel: Any
+    noise: Any = None
+    pulse_noise: Any = None
+    equalized: Any = None
+    sinr: Any = None
+    llrs: Any = None
