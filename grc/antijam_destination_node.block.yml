@@ -76,6 +76,11 @@ parameters:
   options: [pdus, stream]
   option_labels: [PDUs, PDUs and byte stream]
   hide: part
+- id: methods_off
+  label: Methods Off
+  dtype: string
+  default: ''
+  hide: part
 
 inputs:
 - label: in
@@ -136,6 +141,7 @@ templates:
         max_log_scale=${max_log_scale},
         window=${window},
         output='${output}',
+        methods_off=${methods_off},
         max_cfo_hz=${max_cfo_hz},
         max_packet_bytes=${max_packet_bytes},
         threads=${threads})
@@ -168,5 +174,6 @@ documentation: |-
   Packet Limit: the longest packet, in bytes; 0 to 1e12. A longer one counts as lost.
   Threads: threads, or 0 for one on each core; 0 to 256. The results are the same for any number.
   Output: the kind of output; pdus or stream. A stream is an added port with the packets' bytes, one after the other. A lost packet leaves no gap.
+  Methods Off: the cancelling methods that are left out; any of iq-balance, excision, whitening, moving-null, blanking, switching, phase-following and comb-filter, with commas between them. It shows what a method is worth.
 
 file_format: 1

@@ -34,6 +34,11 @@ parameters:
   dtype: real
   default: '30e3'
   hide: part
+- id: methods_off
+  label: Methods Off
+  dtype: string
+  default: ''
+  hide: part
 
 inputs:
 - label: in
@@ -64,6 +69,7 @@ templates:
         frame_bits=${frame_bits},
         metric='${metric}',
         canceller=${canceller},
+        methods_off=${methods_off},
         max_cfo_hz=${max_cfo_hz},
         rx_antennas=${rx_antennas})
 
@@ -77,5 +83,6 @@ documentation: |-
   Metric: the soft metric of a hop; mixture or clipped. Mixture is the exact likelihood over the states clear and jammed. Clipped is that of Ahmed et al. Both use levels that are estimated from the burst.
   Jammer Canceller: whether jammers are cancelled. It excises steady bands and swept tones, and with several antennas nulls a jammer of any kind.
   Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9. The search goes no further than 32 tones.
+  Methods Off: the cancelling methods that are left out; any of iq-balance, excision, whitening, moving-null, blanking, switching, phase-following and comb-filter, with commas between them. It shows what a method is worth.
 
 file_format: 1

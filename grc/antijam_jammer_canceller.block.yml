@@ -30,6 +30,17 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: ['On', 'Off']
+- id: look_ahead
+  label: Look Ahead
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: ['On', 'Off']
+- id: methods_off
+  label: Methods Off
+  dtype: string
+  default: ''
+  hide: part
 
 inputs:
 - label: in
@@ -57,6 +68,8 @@ templates:
         antennas=${antennas},
         lags=${lags},
         window=${window},
+        look_ahead=${look_ahead},
+        methods_off=${methods_off},
         enabled=${enabled},
         training='${training}')
   callbacks:
@@ -73,5 +86,7 @@ documentation: |-
   Window: the stretch that a filter is learned from, in samples; 1024 to 2**20. It is best longer than a burst and its gap. A change is followed within two windows.
   Learn From: the samples that the filter is learned from; between-bursts or all. The first never takes your signal for a jammer. The second, as in the nodes, also finds a pulsed or reactive jammer, but may filter your signal when there is none.
   Enabled: whether it cancels, or only passes the samples on. It can change while running.
+  Look Ahead: whether each window is cleaned by a filter learned from itself. It then uses all of the receivers' methods, and so follows a moving path and excises a sweep. The output is delayed by the window and 256 samples.
+  Methods Off: the cancelling methods that are left out; any of iq-balance, excision, whitening, moving-null, blanking, switching, phase-following and comb-filter, with commas between them. It shows what a method is worth.
 
 file_format: 1

@@ -71,6 +71,11 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: methods_off
+  label: Methods Off
+  dtype: string
+  default: ''
+  hide: part
 
 inputs:
 - label: in
@@ -127,6 +132,7 @@ templates:
         canceller=${canceller},
         decoder='${decoder}',
         amplitude=${amplitude},
+        methods_off=${methods_off},
         max_cfo_hz=${max_cfo_hz},
         input='${input}',
         file=${file},
@@ -151,5 +157,6 @@ documentation: |-
   Input: the kind of input; pdus or stream. A stream adds a port for a File Sender or any other bytes, which are taken as fast as the link sends them. PDUs have no such back-pressure.
   File: a file to send, or empty for none. It is sent as packets of one frame each, and then the streams end.
   Queue Time Limit: the longest wait in the queue, or 0 for any, in seconds; 0 to 1e6. A PDU that would wait longer is refused, logged and counted. Set it for live traffic, such as IP or video.
+  Methods Off: the cancelling methods that are left out; any of iq-balance, excision, whitening, moving-null, blanking, switching, phase-following and comb-filter, with commas between them. It shows what a method is worth.
 
 file_format: 1

@@ -70,6 +70,11 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: methods_off
+  label: Methods Off
+  dtype: string
+  default: ''
+  hide: part
 
 inputs:
 - label: in
@@ -124,6 +129,7 @@ templates:
         output='${output}',
         lead_s=${lead_s},
         amplitude=${amplitude},
+        methods_off=${methods_off},
         max_cfo_hz=${max_cfo_hz},
         threads=${threads})
   callbacks:
@@ -151,5 +157,6 @@ documentation: |-
   Amplitude: the RMS of a burst over all antennas; 1e-6 to 1e6, or to 0.35 for timed bursts. A burst's power is its square. None is 1, or 0.25 for timed bursts.
   Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
   Threads: threads, or 0 for one on each core; 0 to 256. The results are the same for any number.
+  Methods Off: the cancelling methods that are left out; any of iq-balance, excision, whitening, moving-null, blanking, switching, phase-following and comb-filter, with commas between them. It shows what a method is worth.
 
 file_format: 1

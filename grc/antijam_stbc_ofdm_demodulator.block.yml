@@ -40,6 +40,11 @@ parameters:
   dtype: real
   default: '30e3'
   hide: part
+- id: methods_off
+  label: Methods Off
+  dtype: string
+  default: ''
+  hide: part
 
 inputs:
 - label: in
@@ -76,6 +81,7 @@ templates:
         canceller=${canceller},
         slot=${slot},
         fill_gaps=${fill_gaps},
+        methods_off=${methods_off},
         max_cfo_hz=${max_cfo_hz})
   callbacks:
   - try_set('canceller', ${canceller})
@@ -93,5 +99,6 @@ documentation: |-
   Slot: the slot in the header; 0 to 7. A demodulator takes the bursts of its own slot only.
   Fill Gaps: whether a missed burst gives symbols of SNR 0. That keeps later blocks in step.
   Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
+  Methods Off: the cancelling methods that are left out; any of iq-balance, excision, whitening, moving-null, blanking, switching, phase-following and comb-filter, with commas between them. It shows what a method is worth.
 
 file_format: 1

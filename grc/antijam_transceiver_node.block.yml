@@ -106,6 +106,11 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: methods_off
+  label: Methods Off
+  dtype: string
+  default: ''
+  hide: part
 
 inputs:
 - label: in
@@ -172,6 +177,7 @@ templates:
         timed_tuning=${timed_tuning},
         latency_s=${latency_s},
         amplitude=${amplitude},
+        methods_off=${methods_off},
         max_cfo_hz=${max_cfo_hz},
         threads=${threads})
   callbacks:
@@ -206,5 +212,6 @@ documentation: |-
   Amplitude: the RMS of a burst over all antennas; 1e-6 to 0.35. The link goes lower while its fastest scheme has SNR to spare.
   Max Freq. Offset: the frequency offset that the search for bursts covers, in Hz; 0 to 1e9.
   Threads: threads, or 0 for one on each core; 0 to 256. The results are the same for any number.
+  Methods Off: the cancelling methods that are left out; any of iq-balance, excision, whitening, moving-null, blanking, switching, phase-following and comb-filter, with commas between them. It shows what a method is worth.
 
 file_format: 1

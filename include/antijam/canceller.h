@@ -8,7 +8,7 @@
 #ifndef ANTIJAM_CANCELLER_H
 #define ANTIJAM_CANCELLER_H
 
-#include <antijam/types.h>
+#include <antijam/reception.h>
 
 enum { AJ_MAX_LAGS = 32 };
 
@@ -31,6 +31,8 @@ typedef struct {
     int lags;     /* 0 to AJ_MAX_LAGS; one less than the taps of the jammer's path is enough */
     int window;   /* samples, 1024 to 1048576; best longer than a burst and its gap */
     aj_training_scope training;
+    bool looks_ahead;     /* delay the output, so that each window is cleaned by all methods */
+    unsigned methods_off; /* bits of aj_remedy that are left out */
 } aj_canceller_config;
 
 AJ_API aj_canceller_config aj_canceller_defaults(void);
@@ -43,6 +45,12 @@ AJ_API void aj_canceller_reset(aj_canceller* canceller);
 
 /* While disabled, the canceller passes the samples unchanged and goes on learning. */
 AJ_API void aj_canceller_set_enabled(aj_canceller* canceller, bool enabled);
+
+/* Samples by which the output lags the input: 0 unless it looks ahead. */
+AJ_API size_t aj_canceller_delay(const aj_canceller* canceller);
+
+/* The bits of aj_remedy behind the latest output. */
+AJ_API unsigned aj_canceller_methods(const aj_canceller* canceller);
 
 /* Input power over output power between bursts; 0 while the samples pass unchanged. */
 AJ_API double aj_canceller_suppression_db(const aj_canceller* canceller);

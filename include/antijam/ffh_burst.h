@@ -78,7 +78,8 @@ typedef struct {
     double max_cfo_hz; /* the search reaches no further than 32 tones */
     void (*on_burst)(void* context, const aj_ffh_burst* burst);
     void* context;
-    int antennas; /* up to AJ_MAX_FFH_ANTENNAS; 0 means 1 */
+    int antennas;         /* up to AJ_MAX_FFH_ANTENNAS; 0 means 1 */
+    unsigned methods_off; /* bits of aj_remedy that are left out */
 } aj_ffh_listener;
 
 /* The functions below work like those in ofdm_demodulator.h. */

@@ -15,7 +15,8 @@ typedef struct {
     const aj_complex* symbols;
     const float* snr; /* linear, for each symbol */
     size_t symbol_count;
-    const float* llrs;  /* of a spatial waveform, in place of symbols and SNRs; otherwise NULL */
+    /* From a detector hook, or of a spatial waveform in place of symbols and SNRs; else NULL. */
+    const float* llrs;
     bool reused_remedy; /* only the cached filter of an earlier burst was tried, to save time */
 } aj_ofdm_burst;
 
@@ -23,7 +24,7 @@ typedef struct {
     /* Payload symbols of a burst in each slot; bursts in a slot with 0 are ignored. */
     size_t slot_symbols[AJ_SLOT_COUNT];
     size_t max_length;      /* bytes in a full frame; a header that claims more is ignored */
-    aj_algorithm algorithm; /* of a spatial waveform's detector */
+    aj_algorithm algorithm; /* of the detector, where it gives LLRs */
     void (*on_burst)(void* context, const aj_ofdm_burst* burst);
     void* context;
 } aj_burst_listener;

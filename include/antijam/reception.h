@@ -2,7 +2,7 @@
 #ifndef ANTIJAM_RECEPTION_H
 #define ANTIJAM_RECEPTION_H
 
-#include <antijam/types.h>
+#include <antijam/receiver_hooks.h>
 
 typedef struct {
     int rx_antennas; /* 1 to 4, or to 8 for a spatial waveform */
@@ -12,8 +12,8 @@ typedef struct {
     /* The search covers this frequency offset, but no more than 16 times the OFDM symbol rate and
      * no less than 0.3 times. */
     double max_cfo_hz;
-    /* Bits of aj_remedy that are left out. The hopping receiver does not look at them. */
-    unsigned methods_off;
+    unsigned methods_off; /* bits of aj_remedy that are left out */
+    aj_receiver_hooks hooks;
 } aj_receiver_config;
 
 AJ_API aj_receiver_config aj_receiver_defaults(void);
@@ -43,6 +43,9 @@ typedef enum {
 /* The word for one bit, such as "sweep" or "moving-null"; NULL if the bit has no meaning. */
 AJ_API const char* aj_finding_name(unsigned finding);
 AJ_API const char* aj_remedy_name(unsigned remedy);
+
+/* The bits for such words with commas between them. The empty text gives 0. */
+AJ_API aj_status aj_remedies_parse(const char* text, unsigned* remedies);
 
 typedef struct {
     /* Per antenna, over the sample band. What the canceller leaves of a jammer counts as noise. */

@@ -286,6 +286,11 @@ static const aj_setting SETTINGS[] = {
      .note = "It excises steady bands and swept tones, and with several antennas nulls a jammer of "
              "any kind."},
     {"canceller", IN("stbc_ofdm_demodulator"), .note = "It is learned anew for each burst."},
+    {"methods_off", TEXT(""),
+     RULE("any of iq-balance, excision, whitening, moving-null, blanking, switching, "
+          "phase-following and comb-filter, with commas between them", NULL),
+     .help = "the cancelling methods that are left out",
+     .note = "It shows what a method is worth."},
     {"max_cfo_hz", REAL(30e3), RANGE(0, 1e9), .unit = "Hz",
      .help = "the frequency offset that the search for bursts covers"},
     {"max_cfo_hz", IN("ffh_receiver, ffh_demodulator"),
@@ -562,6 +567,9 @@ static const aj_setting SETTINGS[] = {
     {"lags", WHOLE(8), RANGE(0, AJ_MAX_LAGS), .unit = "samples", .help = "the filter's memory",
      .note = "One less than the taps of the jammer's path is enough. The signal's channel grows by "
              "as much."},
+    {"look_ahead", OFF, .help = "whether each window is cleaned by a filter learned from itself",
+     .note = "It then uses all of the receivers' methods, and so follows a moving path and excises "
+             "a sweep. The output is delayed by the window and 256 samples."},
     {"training", TEXT("between-bursts"), ONE_OF("between-bursts or all"),
      .help = "the samples that the filter is learned from",
      .note = "The first never takes your signal for a jammer. The second, as in the nodes, also "

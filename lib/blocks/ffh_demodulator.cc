@@ -6,7 +6,7 @@ namespace gr::antijam {
 
 ffh_demodulator::ffh_demodulator(const aj_ffh_waveform& waveform, int frame_bits,
                                  aj_mfsk_metric metric, bool excision, double max_cfo_hz,
-                                 int rx_antennas)
+                                 int rx_antennas, unsigned methods_off)
     : buffered_block("ffh_demodulator",
                      antenna_inputs(checked("ffh_demodulator.rx_antennas", rx_antennas)),
                      {sizeof(float)}, SAMPLE_BATCH),
@@ -19,7 +19,8 @@ ffh_demodulator::ffh_demodulator(const aj_ffh_waveform& waveform, int frame_bits
                                        static_cast<ffh_demodulator*>(self)->take_burst(*burst);
                                    },
                                    this,
-                                   rx_antennas};
+                                   rx_antennas,
+                                   methods_off};
     d_demodulator =
         create(aj_ffh_demodulator_create, aj_ffh_demodulator_destroy, &d_format, &listener);
     expect_sample_rate(waveform.sample_rate);

@@ -60,6 +60,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
         input: str = "pdus",
         canceller: bool = True,
         max_queue_s: float = 0.0,
+        methods_off: str = "",
     ) -> None:
         partner, rx_antennas = as_whole("partner", partner), as_whole("rx_antennas", rx_antennas)
         if forwarding not in FORWARDING:
@@ -91,6 +92,7 @@ class partner_node(gr.hier_block2):  # type: ignore[misc]
             amplitude,
             max_cfo_hz,
             threads=1,
+            methods_off=methods_off,
         )
         if forwarding == "adaptive":
             relay._pair_with(source, partner)

@@ -1,5 +1,6 @@
 /* The FFH-MFSK link's settings, nodes and parts. */
 #include "pickling.h"
+#include "receivers.h"
 #include "transmitters.h"
 
 #include <gnuradio/antijam/ffh_demodulator.h>
@@ -134,24 +135,25 @@ void bind_ends(py::module_& module) {
              setting("feeders"), setting("input"), setting("tail"), setting("max_queue_s"));
     py::class_<ffh_receiver, destination_node, std::shared_ptr<ffh_receiver>>(
         module, "ffh_receiver", "Samples in; PDUs out.")
-        .def(py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,
-                         whole iterations, bool canceller, double max_cfo_hz,
-                         whole max_packet_bytes, text output, whole rx_antennas, whole threads) {
-                 aj_destination_config config = aj_destination_defaults();
-                 config.receiver = {1, canceller, max_cfo_hz, 0};
-                 config.decoder.iterations = iterations;
-                 config.window = 1;
-                 config.threads = threads;
-                 config.max_packet_bytes = max_packet_bytes.value;
-                 return delivering(gnuradio::make_block_sptr<ffh_receiver>(
-                                       code.link(waveform), parse(aj_mfsk_metric_parse, metric),
-                                       config, rx_antennas),
-                                   output);
-             }),
-             "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), setting("metric"),
-             setting("ffh_receiver.iterations"), setting("canceller"), setting("max_cfo_hz"),
-             setting("max_packet_bytes"), setting("ffh_receiver.output"),
-             setting("ffh_receiver.rx_antennas"), setting("threads"));
+        .def(
+            py::init([](const packet_code& code, const aj_ffh_waveform& waveform, text metric,
+                        whole iterations, bool canceller, double max_cfo_hz, whole max_packet_bytes,
+                        text output, whole rx_antennas, whole threads, text methods_off) {
+                aj_destination_config config = aj_destination_defaults();
+                config.receiver = receiver_config(1, canceller, max_cfo_hz, methods_off);
+                config.decoder.iterations = iterations;
+                config.window = 1;
+                config.threads = threads;
+                config.max_packet_bytes = max_packet_bytes.value;
+                return delivering(gnuradio::make_block_sptr<ffh_receiver>(
+                                      code.link(waveform), parse(aj_mfsk_metric_parse, metric),
+                                      config, rx_antennas),
+                                  output);
+            }),
+            "code"_a, "waveform"_a = aj_ffh_waveform_defaults(), setting("metric"),
+            setting("ffh_receiver.iterations"), setting("canceller"), setting("max_cfo_hz"),
+            setting("max_packet_bytes"), setting("ffh_receiver.output"),
+            setting("ffh_receiver.rx_antennas"), setting("threads"), setting("methods_off"));
 }
 
 void bind_parts(py::module_& module) {
@@ -163,13 +165,14 @@ void bind_parts(py::module_& module) {
              setting("amplitude"));
     block_class<ffh_demodulator>(module, "ffh_demodulator", "Samples in; LLRs out.")
         .def(py::init([](const aj_ffh_waveform& waveform, whole frame_bits, text metric,
-                         bool canceller, double max_cfo_hz, whole rx_antennas) {
+                         bool canceller, double max_cfo_hz, whole rx_antennas, text methods_off) {
                  return gnuradio::make_block_sptr<ffh_demodulator>(
                      waveform, frame_bits, parse(aj_mfsk_metric_parse, metric), canceller,
-                     max_cfo_hz, rx_antennas);
+                     max_cfo_hz, rx_antennas, parse(aj_remedies_parse, methods_off));
              }),
              "waveform"_a = aj_ffh_waveform_defaults(), setting("frame_bits"), setting("metric"),
-             setting("canceller"), setting("max_cfo_hz"), setting("ffh_receiver.rx_antennas"))
+             setting("canceller"), setting("max_cfo_hz"), setting("ffh_receiver.rx_antennas"),
+             setting("methods_off"))
         .def("counters", &ffh_demodulator::counters, without_gil());
     block_class<precoder>(module, "precoder", "Frames of bits in; precoded ones out.")
         .def(py::init([](whole memory, whole frame_bits) {

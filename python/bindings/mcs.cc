@@ -1,5 +1,6 @@
 /* The one-way link of burst format 3: its settings and its two ends. */
 #include "pickling.h"
+#include "receivers.h"
 #include "transmitters.h"
 
 #include <antijam/simulation.h>
@@ -98,9 +99,9 @@ void bind_mcs_ends(py::module_& module, const py::object& usual) {
         module, "mcs_receiver", "Samples in; PDUs out, from format 3's bursts of every scheme.")
         .def(py::init([](const aj_mcs_link& link, whole rx_antennas, bool canceller, text decoder,
                          whole iterations, double max_cfo_hz, whole max_packet_bytes, whole threads,
-                         text output) {
+                         text output, text methods_off) {
                  aj_destination_config config = aj_destination_defaults();
-                 config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
+                 config.receiver = receiver_config(rx_antennas, canceller, max_cfo_hz, methods_off);
                  config.decoder.algorithm = parse(aj_algorithm_parse, decoder);
                  config.decoder.iterations = iterations;
                  config.threads = threads;
@@ -110,7 +111,7 @@ void bind_mcs_ends(py::module_& module, const py::object& usual) {
              "link"_a = usual, setting("rx_antennas"), setting("canceller"),
              setting("mcs_receiver.decoder"), setting("mcs_receiver.iterations"),
              setting("max_cfo_hz"), setting("max_packet_bytes"), setting("threads"),
-             setting("mcs_receiver.output"));
+             setting("mcs_receiver.output"), setting("methods_off"));
 }
 
 } // namespace

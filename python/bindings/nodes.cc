@@ -1,3 +1,4 @@
+#include "receivers.h"
 #include "transmitters.h"
 
 #include <gnuradio/antijam/destination_node.h>
@@ -67,21 +68,23 @@ void bind_relay(py::module_& module) {
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole rx_antennas, whole index, text forwarding,
                          bool canceller, text decoder, std::optional<double> amplitude,
-                         double max_cfo_hz, text output, double lead_s, whole threads) {
+                         double max_cfo_hz, text output, double lead_s, whole threads,
+                         text methods_off) {
                  const output_mode mode = as_output(output, lead_s, py::none());
                  aj_relay_config config = aj_relay_defaults();
                  config.index = index;
                  config.threads = threads;
                  config.forwarding = parse(aj_forwarding_parse, forwarding);
                  config.amplitude = amplitude_for(mode, amplitude);
-                 config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
+                 config.receiver = receiver_config(rx_antennas, canceller, max_cfo_hz, methods_off);
                  config.algorithm = parse(aj_algorithm_parse, decoder);
                  return gnuradio::make_block_sptr<relay_node>(code, waveform, slots, config, mode);
              }),
              "code"_a, "waveform"_a = aj_waveform_defaults(), "slots"_a = aj_slot_plan_defaults(),
              setting("rx_antennas"), setting("index"), setting("forwarding"), setting("canceller"),
              setting("decoder"), "amplitude"_a = py::none(), setting("max_cfo_hz"),
-             setting("output"), setting("relay_node.lead_s"), setting("threads"))
+             setting("output"), setting("relay_node.lead_s"), setting("threads"),
+             setting("methods_off"))
         .def("_pair_with", &relay_node::pair_with)
         .def("set_canceller", &relay_node::set_canceller, "on"_a, without_gil())
         .def("diagnosis", diagnosis_of<relay_node>, DIAGNOSIS_HELP)
@@ -96,9 +99,10 @@ void bind_destination(py::module_& module) {
         .def(py::init([](const turbo_code& code, const aj_waveform& waveform,
                          const aj_slot_plan& slots, whole rx_antennas, bool canceller, text decoder,
                          whole iterations, bool early_stop, double max_log_scale, whole window,
-                         double max_cfo_hz, whole max_packet_bytes, whole threads, text output) {
+                         double max_cfo_hz, whole max_packet_bytes, whole threads, text output,
+                         text methods_off) {
                  aj_destination_config config = aj_destination_defaults();
-                 config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
+                 config.receiver = receiver_config(rx_antennas, canceller, max_cfo_hz, methods_off);
                  config.decoder = decoder_config(decoder, iterations, early_stop, max_log_scale);
                  config.window = window;
                  config.threads = threads;
@@ -111,7 +115,7 @@ void bind_destination(py::module_& module) {
              setting("rx_antennas"), setting("canceller"), setting("decoder"),
              setting("iterations"), setting("early_stop"), setting("max_log_scale"),
              setting("window"), setting("max_cfo_hz"), setting("max_packet_bytes"),
-             setting("threads"), setting("destination_node.output"))
+             setting("threads"), setting("destination_node.output"), setting("methods_off"))
         .def("set_canceller", &destination_node::set_canceller, "on"_a, without_gil())
         .def("diagnosis", diagnosis_of<destination_node>, DIAGNOSIS_HELP)
         .def("_keep_diagnosis_quiet", &destination_node::keep_diagnosis_quiet, without_gil())

@@ -1,4 +1,4 @@
-#include "bindings.h"
+#include "receivers.h"
 
 #include <antijam/link.h>
 #include <gnuradio/antijam/channel_estimator.h>
@@ -64,13 +64,15 @@ void bind_ofdm_parts(py::module_& module) {
     adjustable_block<stbc_ofdm_demodulator>(module, "stbc_ofdm_demodulator",
                                             "Samples in; equalised symbols and their SNRs out.")
         .def(py::init([](const aj_waveform& waveform, whole payload_symbols, whole rx_antennas,
-                         bool canceller, whole slot, bool fill_gaps, double max_cfo_hz) {
+                         bool canceller, whole slot, bool fill_gaps, double max_cfo_hz,
+                         text methods_off) {
                  return gnuradio::make_block_sptr<stbc_ofdm_demodulator>(
                      waveform, payload_symbols,
-                     aj_receiver_config{rx_antennas, canceller, max_cfo_hz, 0}, slot, fill_gaps);
+                     receiver_config(rx_antennas, canceller, max_cfo_hz, methods_off), slot,
+                     fill_gaps);
              }),
              "waveform"_a, "payload_symbols"_a, setting("rx_antennas"), setting("canceller"),
-             setting("slot"), setting("fill_gaps"), setting("max_cfo_hz"))
+             setting("slot"), setting("fill_gaps"), setting("max_cfo_hz"), setting("methods_off"))
         .def("set_canceller", &stbc_ofdm_demodulator::set_canceller, "on"_a, without_gil())
         .def("counters", &stbc_ofdm_demodulator::counters, without_gil());
 
@@ -91,15 +93,21 @@ void bind_ofdm_parts(py::module_& module) {
 
     adjustable_block<jammer_canceller>(module, "jammer_canceller",
                                        "Removes a jammer from the antennas' streams.")
-        .def(py::init([](whole antennas, whole lags, whole window, bool enabled, text training) {
+        .def(py::init([](whole antennas, whole lags, whole window, bool enabled, text training,
+                         bool look_ahead, text methods_off) {
                  auto block = gnuradio::make_block_sptr<jammer_canceller>(aj_canceller_config{
-                     antennas, lags, window, parse(aj_training_scope_parse, training)});
+                     antennas, lags, window, parse(aj_training_scope_parse, training), look_ahead,
+                     parse(aj_remedies_parse, methods_off)});
                  block->set_enabled(enabled);
                  return block;
              }),
              setting("antennas"), setting("lags"), setting("jammer_canceller.window"),
-             setting("enabled"), setting("training"))
+             setting("enabled"), setting("training"), setting("look_ahead"), setting("methods_off"))
         .def("set_enabled", &jammer_canceller::set_enabled, "enabled"_a, without_gil())
+        .def("delay", &jammer_canceller::delay, "Samples by which the output lags the input.")
+        .def(
+            "methods", [](const jammer_canceller& self) { return method_names(self.methods()); },
+            without_gil(), "The methods behind the latest output.")
         .def("suppression_db", &jammer_canceller::suppression_db, without_gil());
 }
 

@@ -72,12 +72,13 @@ make_transceiver(whole address, whole peer, std::optional<whole> relay,
                  const std::optional<std::vector<whole>>& relay_for, double sample_rate,
                  whole tx_antennas, whole rx_antennas, double latency_s, double amplitude,
                  whole channels, double retune_s, const py::object& key, double max_queue_s,
-                 double max_cfo_hz, bool canceller, whole threads, const py::object& seed) {
+                 double max_cfo_hz, bool canceller, whole threads, const py::object& seed,
+                 text methods_off) {
     aj_transceiver_config config = aj_transceiver_defaults();
     set_addresses(config, address, peer, relay, relay_for);
     config.sample_rate = sample_rate;
     config.tx_antennas = tx_antennas;
-    config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
+    config.receiver = receiver_config(rx_antennas, canceller, max_cfo_hz, methods_off);
     config.latency_s = latency_s;
     config.amplitude = amplitude;
     config.channels = channels;
@@ -117,7 +118,8 @@ void bind_transceiver(py::module_& module) {
              setting("tx_antennas"), setting("rx_antennas"), setting("latency_s"),
              setting("transceiver.amplitude"), setting("channels"), setting("retune_s"),
              "key"_a = py::none(), setting("transceiver.max_queue_s"), setting("max_cfo_hz"),
-             setting("canceller"), setting("threads"), setting("transceiver.seed"))
+             setting("canceller"), setting("threads"), setting("transceiver.seed"),
+             setting("methods_off"))
         .def("send", &self::send, "packet"_a, setting("deadline_s"),
              "Queues a packet of up to 65536 bytes. False if the queue is full.")
         .def("work", &self::work, "heard"_a,

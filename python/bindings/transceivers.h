@@ -2,7 +2,7 @@
 #ifndef GR_ANTIJAM_BINDINGS_TRANSCEIVERS_H
 #define GR_ANTIJAM_BINDINGS_TRANSCEIVERS_H
 
-#include "bindings.h"
+#include "receivers.h"
 
 #include <gnuradio/antijam/transceiver_stats.h>
 

@@ -36,12 +36,12 @@ void bind_transceiver_node(py::module_& module) {
                          const std::optional<std::vector<double>>& freqs_hz, double retune_s,
                          bool timed_tuning, const py::object& key, double max_queue_s,
                          double deadline_s, bool canceller, double max_cfo_hz, whole threads,
-                         const py::object& file) {
+                         const py::object& file, text methods_off) {
                  aj_transceiver_config config = aj_transceiver_defaults();
                  set_addresses(config, address, peer, relay, relay_for);
                  config.sample_rate = sample_rate;
                  config.tx_antennas = tx_antennas;
-                 config.receiver = {rx_antennas, canceller, max_cfo_hz, 0};
+                 config.receiver = receiver_config(rx_antennas, canceller, max_cfo_hz, methods_off);
                  config.latency_s = latency_s;
                  config.amplitude = amplitude;
                  config.retune_s = retune_s;
@@ -62,7 +62,7 @@ void bind_transceiver_node(py::module_& module) {
              setting("transceiver_node.amplitude"), setting("freqs_hz"),
              setting("transceiver_node.retune_s"), setting("timed_tuning"), "key"_a = py::none(),
              setting("transceiver_node.max_queue_s"), setting("deadline_s"), setting("canceller"),
-             setting("max_cfo_hz"), setting("threads"), setting("file"))
+             setting("max_cfo_hz"), setting("threads"), setting("file"), setting("methods_off"))
         .def(
             "send",
             [](transceiver_node& self, const py::buffer& packet) {
@@ -144,8 +144,8 @@ std::unique_ptr<two_way_simulator> make_two_way_simulator(const py::object& sett
     aj_transceiver_config& node = config.node;
     node.sample_rate = given.real("sample_rate");
     node.tx_antennas = given.integer("tx_antennas");
-    node.receiver = {given.integer("rx_antennas"), given.flag("canceller"),
-                     given.real("max_cfo_hz"), 0};
+    node.receiver = receiver_config(given.integer("rx_antennas"), given.flag("canceller"),
+                                    given.real("max_cfo_hz"), given.word("methods_off"));
     node.latency_s = given.real("latency_s");
     node.channels = given.integer("channels");
     node.retune_s = given.real("retune_s");

@@ -13,7 +13,8 @@ public:
     using sptr = std::shared_ptr<ffh_demodulator>;
 
     ffh_demodulator(const aj_ffh_waveform& waveform, int frame_bits, aj_mfsk_metric metric,
-                    bool excision, double max_cfo_hz, int rx_antennas = 1);
+                    bool excision, double max_cfo_hz, int rx_antennas = 1,
+                    unsigned methods_off = 0);
     ~ffh_demodulator() override { aj_key_wipe(&d_format.waveform.key); }
 
     counter_map counters() const;

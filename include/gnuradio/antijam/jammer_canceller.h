@@ -18,6 +18,8 @@ public:
 
     void set_enabled(bool enabled);
     double suppression_db() const;
+    unsigned methods() const;
+    size_t delay() const;
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 

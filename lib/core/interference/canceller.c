@@ -86,6 +86,15 @@ void aj_canceller_set_enabled(aj_canceller* canceller, bool enabled) {
     canceller->enabled = enabled;
 }
 
+size_t aj_canceller_delay(const aj_canceller* canceller) {
+    (void)canceller;
+    return 0;
+}
+
+unsigned aj_canceller_methods(const aj_canceller* canceller) {
+    return canceller->enabled && canceller->current.mixes ? AJ_REMEDY_WHITENING : 0;
+}
+
 double aj_canceller_suppression_db(const aj_canceller* canceller) {
     const aj_whitening* filter = &canceller->current;
     return canceller->enabled && filter->mixes ? aj_to_db(filter->input_power / filter->noise_power)

@@ -1,4 +1,5 @@
 /* The receiving side of phy.h for FFH-MFSK. A frame has one burst, which is decoded as it comes. */
+#include "ofdm/receive/stages/hooks.h"
 #include "phy/ffh_coder.h"
 #include "phy/probe.h"
 
@@ -117,8 +118,9 @@ aj_status aj_ffh_receiver_make(aj_pool* pool, const aj_ffh_link* link, size_t k,
     self->batch = (aj_burst_batch){pool, .k = k};
     AJ_TRY(aj_ffh_coder_init(&self->coder, pool, link, k, 1));
     AJ_TRY(aj_ffh_codec_set_threads(self->coder.codec, config->threads));
-    const aj_ffh_listener listener = {metric,  own->canceller, own->max_cfo_hz,
-                                      collect, self,           own->rx_antennas};
+    AJ_TRY(aj_refuse_hooks(&own->hooks, "FFH-MFSK"));
+    const aj_ffh_listener listener = {metric, own->canceller,   own->max_cfo_hz, collect,
+                                      self,   own->rx_antennas, own->methods_off};
     AJ_TRY(aj_ffh_demodulator_create(&self->coder.format, &listener, &self->demodulator));
     AJ_TRY(aj_pool_adopt(pool, self->demodulator));
     self->base.latency = (int64_t)aj_ffh_demodulator_reach(self->demodulator);

@@ -27,15 +27,17 @@ aj_status aj_probe_init_ofdm(aj_probe* probe, aj_pool* pool, const aj_link* link
     const size_t slot = aj_source_slot(link->code);
     if (link->waveform.key.is_set)
         listener.slot_symbols[slot] = aj_slot_symbols(link, slot);
-    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, config, &listener, &probe->ofdm));
+    aj_receiver_config unhooked = *config;
+    unhooked.hooks = (aj_receiver_hooks){0};
+    AJ_TRY(aj_ofdm_demodulator_create(&link->waveform, &unhooked, &listener, &probe->ofdm));
     return aj_pool_adopt(pool, probe->ofdm);
 }
 
 aj_status aj_probe_init_ffh(aj_probe* probe, aj_pool* pool, const aj_ffh_link* link, size_t k,
                             const aj_receiver_config* config) {
     const aj_ffh_listener listener = {
-        AJ_METRIC_MIXTURE,  config->canceller, config->max_cfo_hz, on_ffh_burst, probe,
-        config->rx_antennas};
+        AJ_METRIC_MIXTURE,   config->canceller,  config->max_cfo_hz, on_ffh_burst, probe,
+        config->rx_antennas, config->methods_off};
     aj_ffh_coder coder = {0};
     AJ_TRY(aj_ffh_coder_init(&coder, pool, link, k, 1));
     probe->burst_length = coder.length;

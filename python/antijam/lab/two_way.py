@@ -68,6 +68,7 @@ class TwoWayScenario:
     retune_s: float = _default("retune_s")
     canceller: bool = _default("canceller")
     max_cfo_hz: float = _default("max_cfo_hz")
+    methods_off: str = _default("methods_off")
     keyed: bool = _default("keyed")
     packet_bytes: int = _default("packet_bytes")
     both_ways: bool = False

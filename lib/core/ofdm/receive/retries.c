@@ -108,7 +108,7 @@ static aj_header_verdict try_offsets(aj_stages* self, double deviation, bool can
                 break;
             aj_synchronizer_retune(&self->synchronizer,
                                    deviation * (CFO_TRIALS[trial] - CFO_TRIALS[trial - 1]));
-            aj_channel_estimator_fit(self->channel, &self->synchronizer);
+            aj_channel_estimator_fit(self->channel.estimator, &self->synchronizer);
         }
         if (!aj_read_header(self, header, &verdict))
             break;
@@ -259,6 +259,8 @@ static void keep_trial(aj_stages* self, payload_trials* best) {
     burst->start = best->detected_start + alignment.shift + (int64_t)(self->layout.prefix / 2);
     burst->quality = aj_measure_quality(self);
     aj_report_iq_balance(best->lock->iq, &burst->quality);
+    if (self->settings.hooks.detector && !self->is_switching)
+        aj_keep_for_detector(&self->hooked, &self->synchronizer, &self->channel, &self->noise);
     if (!self->settings.waveform.spatial)
         return;
     burst->llrs =
@@ -391,6 +393,7 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
                           const aj_header_lock* lock, aj_payload_filter* cached,
                           aj_ofdm_burst* burst) {
     aj_stages_open(stages, samples, burst->symbol_count);
+    aj_hook_stage_begin(&stages->hooked, burst);
     const size_t own_period = stages->canceller.loop_period;
     stages->canceller.loop_period = lock->loop_period;
     payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
@@ -409,6 +412,9 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
     if (!burst->reused_remedy)
         confirm_jammer(stages, samples, &best);
     stages->canceller.loop_period = own_period;
+    if (stages->settings.hooks.detector)
+        aj_call_detector(&stages->hooked, stages->settings.waveform.modulation,
+                         stages->settings.algorithm, burst);
     cached->spent = *aj_allowance_of(stages);
     cached->beat_jammer = best.capacity > MIN_CAPACITY && burst->quality.js_db > MIN_JAMMER_DB;
     return best.contrast;

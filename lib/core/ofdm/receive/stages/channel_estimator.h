@@ -24,6 +24,18 @@ typedef struct {
 /* The gains at the pair of OFDM symbols at `place`. */
 aj_channel_estimate aj_channel_at(aj_channel_estimator* estimator, size_t place);
 
+/* Where the later stages take the gains from: the estimator, unless a hook has given a table. */
+typedef struct {
+    aj_channel_estimator* estimator;
+    const aj_complex* table; /* `gain_count` gains for each pair, or NULL */
+    size_t gain_count;
+} aj_channel_source;
+
+static inline aj_channel_estimate aj_gains_at(const aj_channel_source* source, size_t place) {
+    return source->table ? (aj_channel_estimate){source->table + place * source->gain_count, true}
+                         : aj_channel_at(source->estimator, place);
+}
+
 /* For pilots that stand alone, as in spatial training and in the Channel Estimator block: improves
  * their least-squares gains in place. `profile` is room to work in. */
 void aj_channel_refine(aj_delay_profile* profile, aj_known_pair* pairs, size_t count);

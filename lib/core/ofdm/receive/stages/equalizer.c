@@ -49,7 +49,7 @@ static const aj_complex* weights_for(aj_equalizer* self, size_t symbol) {
 
 static aj_stbc_pair pair_at(aj_equalizer* equalizer, size_t place) {
     const aj_burst_estimate* burst = &equalizer->burst;
-    const aj_channel_estimate channel = aj_channel_at(burst->channel, place);
+    const aj_channel_estimate channel = aj_gains_at(burst->channel, place);
     if (channel.is_new || !equalizer->gains) {
         equalizer->gains = channel.gains;
         weigh(equalizer, burst->noise->inverse, equalizer->weights);

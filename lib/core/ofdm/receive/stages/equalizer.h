@@ -12,7 +12,7 @@
 /* What the earlier stages have estimated of a burst. */
 typedef struct {
     const aj_grid* grid;
-    aj_channel_estimator* channel;
+    const aj_channel_source* channel;
     const aj_noise_estimator* noise;
 } aj_burst_estimate;
 

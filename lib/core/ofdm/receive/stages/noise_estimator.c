@@ -186,7 +186,7 @@ static bool soft_symbols_show_noise(const aj_pilots* pilots) {
 }
 
 void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
-                       aj_channel_estimator* channel, bool detailed) {
+                       const aj_channel_source* channel, bool detailed) {
     const aj_pilots* pilots = &burst->pilots;
     const size_t total = entries_of(noise) * noise->subcarriers;
     for (size_t time = 0; time < 2; ++time)
@@ -196,7 +196,7 @@ void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
         if (pair->is_soft && !soft_symbols_show_noise(pilots))
             continue;
         ++pairs;
-        const aj_complex* gains = aj_channel_at(channel, pair->place).gains;
+        const aj_complex* gains = aj_gains_at(channel, pair->place).gains;
         for (size_t time = 0; time < 2; ++time)
             add_symbol(noise, &burst->grid, pilots, pair, time, gains);
     }

@@ -29,7 +29,7 @@ aj_status aj_noise_estimator_init(aj_noise_estimator* noise, aj_pool* pool, size
 
 /* Unless `detailed`, each antenna gets one noise level. */
 void aj_estimate_noise(aj_noise_estimator* noise, const aj_synchronizer* burst,
-                       aj_channel_estimator* channel, bool detailed);
+                       const aj_channel_source* channel, bool detailed);
 
 /* The Cholesky factor on one subcarrier, after adding `excess` to each antenna's power. False if
  * there is none. */

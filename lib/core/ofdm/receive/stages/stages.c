@@ -24,7 +24,7 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
         aj_equalized_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->trial =
         aj_equalized_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
-    stages->channel = aj_channel_estimator_make(pool, layout, antennas);
+    stages->channel.estimator = aj_channel_estimator_make(pool, layout, antennas);
     const aj_window_canceller_config cancelling = {
         antennas, aj_short_filter_lags(layout), longest, aj_synchronizer_margin(layout, longest),
         true,     settings->methods_off};
@@ -33,6 +33,8 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
                                 settings->max_symbols, settings->takes_soft_symbols));
     AJ_TRY(aj_noise_estimator_init(&stages->noise, pool, antennas, layout->subcarriers));
     AJ_TRY(aj_equalizer_init(&stages->equalizer, pool, layout, antennas));
+    AJ_TRY(aj_hook_stage_init(&stages->hooked, pool, &settings->hooks, waveform, antennas,
+                              settings->max_symbols));
     if (!waveform->spatial)
         return aj_switching_equalizer_init(&stages->switching, pool, &stages->synchronizer,
                                            layout->front_pairs + aj_pilot_pairs(layout, pairs));
@@ -96,8 +98,12 @@ void aj_stages_open(aj_stages* stages, const aj_complex* const* samples, size_t 
 void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels) {
     stages->is_switching = false;
     stages->has_met_pulses |= stages->synchronizer.grid.has_pulses;
-    aj_channel_estimator_fit(stages->channel, &stages->synchronizer);
-    aj_estimate_noise(&stages->noise, &stages->synchronizer, stages->channel, cancels);
+    const aj_synchronizer* burst = &stages->synchronizer;
+    aj_channel_estimator_fit(stages->channel.estimator, burst);
+    stages->channel.table = NULL;
+    if (stages->settings.hooks.estimator && burst->pilots.knows_header && burst->map.payload_pairs)
+        aj_call_estimator(&stages->hooked, burst, &stages->channel);
+    aj_estimate_noise(&stages->noise, burst, &stages->channel, cancels);
 }
 
 bool aj_estimate_by_switching(aj_stages* stages, aj_alignment alignment, const aj_header* header) {

@@ -6,6 +6,7 @@
 #include "modem/channel_quality.h"
 #include "ofdm/burst/mcs_header.h"
 #include "ofdm/receive/stages/equalizer.h"
+#include "ofdm/receive/stages/hooks.h"
 #include "ofdm/receive/stages/spatial_equalizer.h"
 #include "ofdm/receive/stages/switching_equalizer.h"
 
@@ -17,6 +18,7 @@ typedef struct {
     aj_algorithm algorithm;
     bool takes_soft_symbols;
     unsigned methods_off;
+    aj_receiver_hooks hooks;
 } aj_stage_settings;
 
 typedef struct {
@@ -33,11 +35,12 @@ typedef struct {
     aj_layout layout;
     aj_window_canceller canceller;
     aj_synchronizer synchronizer;
-    aj_channel_estimator* channel;
+    aj_channel_source channel;
     aj_noise_estimator noise;
     aj_equalizer equalizer;
     aj_spatial_equalizer spatial;
     aj_switching_equalizer switching;
+    aj_hook_stage hooked;
     bool has_met_pulses; /* in any estimate since the burst was opened */
     bool is_switching;   /* the latest estimate is that equaliser's */
     aj_equalized best;
@@ -85,7 +88,7 @@ static inline aj_allowance* aj_allowance_of(aj_stages* stages) {
 }
 
 static inline aj_burst_estimate aj_estimate_of(const aj_stages* stages) {
-    return (aj_burst_estimate){&stages->synchronizer.grid, stages->channel, &stages->noise};
+    return (aj_burst_estimate){&stages->synchronizer.grid, &stages->channel, &stages->noise};
 }
 
 /* False if the header is too weak to be worth decoding. One of format 3 goes to `mcs_header`. */

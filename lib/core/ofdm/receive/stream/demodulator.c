@@ -24,14 +24,15 @@ static void count_unkeyed(void* context, const aj_ofdm_burst* burst) {
     ++((aj_ofdm_demodulator*)context)->counters.unkeyed;
 }
 
-static aj_status setup_keyed(aj_ofdm_demodulator* self, const aj_receiver_config* config) {
+static aj_status setup_keyed(aj_ofdm_demodulator* self, aj_receiver_config config) {
     aj_waveform plain = self->stages.settings.waveform;
     plain.key = (aj_key){0};
     aj_burst_listener listener = {
         .max_length = AJ_MAX_FRAME_BYTES, .on_burst = count_unkeyed, .context = self};
     for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot)
         listener.slot_symbols[slot] = 1;
-    AJ_TRY(aj_ofdm_demodulator_create(&plain, config, &listener, &self->keyed.probe));
+    config.hooks = (aj_receiver_hooks){0};
+    AJ_TRY(aj_ofdm_demodulator_create(&plain, &config, &listener, &self->keyed.probe));
     AJ_TRY(aj_pool_adopt(&self->pool, self->keyed.probe));
     return aj_spread_detector_init(&self->keyed.detector, &self->pool, &self->detector,
                                    &self->stages.synchronizer.map, self->listener.slot_symbols);
@@ -59,6 +60,8 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     AJ_REQUIRE(listener->on_burst);
     AJ_TRY(aj_check_range("rx_antennas", config->rx_antennas, 1, aj_max_rx_antennas(waveform)));
     AJ_TRY(aj_check_setting("max_cfo_hz", config->max_cfo_hz));
+    if (waveform->spatial)
+        AJ_TRY(aj_refuse_hooks(&config->hooks, "a spatial link"));
     size_t max_symbols = 0;
     size_t min_symbols = SIZE_MAX;
     for (size_t slot = 0; slot < AJ_SLOT_COUNT; ++slot) {
@@ -80,10 +83,10 @@ static aj_status setup(aj_ofdm_demodulator* self, const aj_waveform* waveform,
     const aj_stage_settings settings = {*waveform,           antennas,
                                         max_symbols,         self->detector.block,
                                         listener->algorithm, kept && !waveform->spatial,
-                                        config->methods_off};
+                                        config->methods_off, config->hooks};
     AJ_TRY(aj_stages_init(&self->stages, &self->pool, &settings));
     if (is_keyed(self))
-        AJ_TRY(setup_keyed(self, config));
+        AJ_TRY(setup_keyed(self, *config));
     /* Timing moves by about half the prefix from burst to burst, as the channel fades. */
     AJ_TRY(aj_schedule_init(&self->schedule, &self->pool, (aj_slot_times){0},
                             (int64_t)layout.prefix / 2 + 1));
@@ -170,7 +173,7 @@ aj_status aj_ofdm_demodulator_set_threads(aj_ofdm_demodulator* demodulator, int 
     size_t count = 0;
     AJ_TRY(aj_count_threads(threads, &count));
     stop_threads(demodulator);
-    if (count == 1)
+    if (count == 1 || aj_has_hooks(&demodulator->stages.settings.hooks))
         return AJ_OK;
     return aj_payload_queue_create(&demodulator->stages, &demodulator->listener, count - 1,
                                    &demodulator->queue);

@@ -27,6 +27,7 @@ aj_status aj_mcs_reader_init(aj_mcs_reader* reader, aj_pool* pool, const aj_rece
     AJ_TRY(aj_check_setting("rx_antennas", config->rx_antennas));
     AJ_TRY(aj_check_setting("max_cfo_hz", config->max_cfo_hz));
     AJ_TRY(aj_check_setting("sample_rate", sample_rate));
+    AJ_TRY(aj_refuse_hooks(&config->hooks, "burst format 3"));
     const size_t antennas = (size_t)config->rx_antennas;
     reader->cancels = config->canceller;
     reader->budget = aj_budget_of(WORK_RATE * (double)antennas, RESERVE_SAMPLES);
