@@ -19,7 +19,7 @@ aj_status aj_rsc_check(const aj_rsc* code) {
                    code->forward, code->feedback, code->memory);
 }
 
-static bool read_octal(const char** text, unsigned* value) {
+bool aj_read_octal(const char** text, unsigned* value) {
     *text += strspn(*text, " ");
     const size_t digits = strspn(*text, "01234567");
     *value = (unsigned)strtoul(*text, NULL, 8);
@@ -29,8 +29,8 @@ static bool read_octal(const char** text, unsigned* value) {
 }
 
 static bool read_code(const char** text, aj_rsc* code) {
-    if (!read_octal(text, &code->forward) || *(*text)++ != '/' ||
-        !read_octal(text, &code->feedback))
+    if (!aj_read_octal(text, &code->forward) || *(*text)++ != '/' ||
+        !aj_read_octal(text, &code->feedback))
         return false;
     for (code->memory = 0; code->feedback >> code->memory > 1;)
         ++code->memory;

@@ -27,6 +27,9 @@ static inline unsigned aj_parity_bit(aj_rsc code, unsigned state, unsigned input
 
 aj_status aj_rsc_check(const aj_rsc* code);
 
+/* Reads a polynomial of 1 to 4 digits and the spaces round it, and advances *text. */
+bool aj_read_octal(const char** text, unsigned* value);
+
 /* Eight steps at a time: the parity bits in the low byte of an entry, the next state above. The
  * code is linear, so the entries for the state and for the input are simply XORed. */
 typedef struct {

@@ -1,5 +1,6 @@
 #include "ofdm/burst/header.h"
 
+#include "fec/viterbi.h"
 #include "ofdm/burst/layout.h"
 
 #include <string.h>
@@ -14,21 +15,13 @@ enum {
     SPREADING_STRIDE = 37,
     /* Steps decoded before and after the header, which let the Viterbi decoder find its state. */
     WRAP = 28,
-    MAX_STEPS = MAX_BITS + 2 * WRAP,
+    MAX_STEPS = MAX_BITS + WRAP,
 };
 
-/* The newest bit is the register's lowest. */
-static const unsigned POLYNOMIALS[OUTPUTS] = {0117, 0127, 0155, 0171};
+static const aj_convolutional CODE = {{0171, 0165, 0133, 0117}, OUTPUTS, MEMORY};
 
 static void encode(const uint8_t* word, size_t bits, uint8_t* coded) {
-    const uint8_t* tail = word + bits - MEMORY;
-    unsigned shifted = aj_take_bits(&tail, MEMORY);
-    for (size_t step = 0; step < bits; ++step) {
-        shifted = shifted << 1 | word[step];
-        for (size_t output = 0; output < OUTPUTS; ++output)
-            coded[OUTPUTS * step + output] =
-                (uint8_t)__builtin_parity(shifted & POLYNOMIALS[output]);
-    }
+    aj_convolve(&CODE, word + bits - MEMORY, word, bits, coded);
 }
 
 static size_t next_place(size_t at, size_t bits) {
@@ -45,51 +38,26 @@ void aj_header_bits_encode(const uint8_t* word, size_t bits, aj_complex* symbols
     }
 }
 
-/* The code's output, as +1 or -1, for a zero shifted into each of the lower states. */
-static float branch_signs[OUTPUTS][STATES / 2];
+static aj_viterbi_trellis trellis;
 
-__attribute__((constructor)) static void tabulate_branches(void) {
-    for (size_t output = 0; output < OUTPUTS; ++output)
-        for (unsigned state = 0; state < STATES / 2; ++state)
-            branch_signs[output][state] =
-                __builtin_parity(2 * state & POLYNOMIALS[output]) ? 1 : -1;
-}
-
-/* Every polynomial taps both ends of the register, so a butterfly has one branch metric. Instead
- * of decisions, all path metrics are kept, which leaves a loop that the compiler vectorises. */
-static void advance(const float* restrict llrs, const float* restrict from, float* restrict to,
-                    float* restrict branches) {
-    for (size_t state = 0; state < STATES / 2; ++state) {
-        const float branch = branch_signs[0][state] * llrs[0] + branch_signs[1][state] * llrs[1] +
-                             branch_signs[2][state] * llrs[2] + branch_signs[3][state] * llrs[3];
-        const float low = from[state];
-        const float high = from[state + STATES / 2];
-        branches[state] = branch;
-        to[2 * state] = low + branch > high - branch ? low + branch : high - branch;
-        to[2 * state + 1] = low - branch > high + branch ? low - branch : high + branch;
-    }
+__attribute__((constructor)) static void tabulate_trellis(void) {
+    aj_viterbi_trellis_init(&trellis, &CODE);
 }
 
 static void viterbi(const float* llrs, size_t bits, uint8_t* word) {
-    const size_t steps = bits + 2 * WRAP;
-    float metrics[MAX_STEPS + 1][STATES];
-    float branches[MAX_STEPS][STATES / 2];
-    memset(metrics[0], 0, sizeof metrics[0]);
-    for (size_t step = 0; step < steps; ++step)
-        advance(llrs + OUTPUTS * ((step + bits - WRAP) % bits), metrics[step], metrics[step + 1],
-                branches[step]);
+    const aj_viterbi_kernel* kernel = AJ_KERNEL(aj_viterbi_kernel);
+    float metrics[STATES] = {0};
+    uint16_t decisions[MAX_STEPS * AJ_DECISION_WORDS(STATES)];
+    kernel->advance(&trellis, llrs + OUTPUTS * (bits - WRAP), WRAP, metrics, decisions);
+    kernel->advance(&trellis, llrs, bits, metrics, decisions);
+    kernel->advance(&trellis, llrs, WRAP, metrics, decisions + bits * AJ_DECISION_WORDS(STATES));
     size_t state = 0;
     for (size_t other = 1; other < STATES; ++other)
-        if (metrics[steps][other] > metrics[steps][state])
+        if (metrics[other] > metrics[state])
             state = other;
-    for (size_t step = steps; step-- > WRAP;) {
-        if (step < WRAP + bits)
-            word[step - WRAP] = state & 1;
-        const size_t low = state / 2;
-        const size_t high = low + STATES / 2;
-        const float branch = state & 1 ? -branches[step][low] : branches[step][low];
-        state = metrics[step][low] + branch > metrics[step][high] - branch ? low : high;
-    }
+    uint8_t inputs[MAX_STEPS];
+    kernel->trace_back(STATES, decisions, bits + WRAP, state, inputs);
+    memcpy(word, inputs, bits);
 }
 
 /* In noise, the best of n codewords matches by under sqrt(2 ln n) standard deviations; a header
