@@ -14,7 +14,7 @@ enum {
 
 typedef enum {
     AJ_FADING_NONE,    /* every path is 1, whatever `taps` says */
-    AJ_FADING_STATIC,  /* one Rayleigh draw */
+    AJ_FADING_STATIC,  /* one draw */
     AJ_FADING_BLOCK,   /* a new draw every `block_length` samples */
     AJ_FADING_DOPPLER, /* Clarke's model */
 } aj_fading;
@@ -22,18 +22,24 @@ typedef enum {
 /* "none", "static", "block" or "doppler" */
 AJ_API aj_status aj_fading_parse(const char* text, aj_fading* fading);
 
-/* EPA, EVA and ETU are the profiles of 3GPP TS 36.101, annex B. Their paths fall between the
- * samples, so they add a delay of AJ_PROFILE_DELAY samples. */
+/* EPA, EVA and ETU are the profiles of 3GPP TS 36.101, annex B. TDL-A to TDL-E are those of 3GPP
+ * TR 38.901, section 7.7.2, whose delays are scaled to a given RMS delay spread. Their paths all
+ * fall between the samples, so they add a delay of AJ_PROFILE_DELAY samples. */
 typedef enum {
     AJ_PROFILE_UNIFORM, /* `taps` paths of equal power, one sample apart */
     AJ_PROFILE_EPA,     /* pedestrian: 7 paths within 410 ns */
     AJ_PROFILE_EVA,     /* vehicular: 9 within 2510 ns */
     AJ_PROFILE_ETU,     /* urban: 9 within 5000 ns */
+    AJ_PROFILE_TDL_A,   /* 23 paths within 9.7 delay spreads */
+    AJ_PROFILE_TDL_B,   /* 23 within 4.8 */
+    AJ_PROFILE_TDL_C,   /* 24 within 8.7 */
+    AJ_PROFILE_TDL_D,   /* a line of sight, and 13 within 12.5 */
+    AJ_PROFILE_TDL_E,   /* a line of sight, and 14 within 20.7 */
 } aj_profile;
 
 enum { AJ_PROFILE_DELAY = 11 };
 
-/* "uniform", "epa", "eva" or "etu" */
+/* "uniform", "epa", "eva", "etu", or "tdl-a" to "tdl-e" */
 AJ_API aj_status aj_profile_parse(const char* text, aj_profile* profile);
 
 typedef struct {
@@ -51,6 +57,11 @@ typedef struct {
     double sample_rate;
     uint64_t seed;
     aj_profile profile;
+    double delay_spread_s; /* of a TDL profile */
+    /* The power of a line of sight over that of all scattered paths, or 0 for the profile as it is.
+     * It arrives with the first path, at a random phase for each pair of antennas, and has 0.7 of
+     * the largest Doppler shift. A TDL profile keeps its delay spread. */
+    double rician_k;
 } aj_channel_config;
 
 AJ_API aj_channel_config aj_channel_defaults(void);

@@ -38,7 +38,8 @@ aj_channel_config aj_channel_defaults(void) {
         AJ_DEFAULT(fading),      AJ_DEFAULT(block_length), AJ_DEFAULT(doppler_hz),
         AJ_DEFAULT(sample_rate), AJ_DEFAULT(seed),         AJ_DEFAULT(gain_db),
         AJ_DEFAULT(noise_power), AJ_DEFAULT(cfo_hz),       AJ_DEFAULT(clock_ppm),
-        AJ_DEFAULT(delay),       AJ_DEFAULT(profile)};
+        AJ_DEFAULT(delay),       AJ_DEFAULT(profile),      AJ_DEFAULT(delay_spread_s),
+        AJ_DEFAULT(rician_k)};
 }
 
 aj_status aj_channel_set_gain_db(aj_channel* channel, double gain_db) {
@@ -101,7 +102,8 @@ aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
 }
 
 static aj_delay_spread spread_of(const aj_channel_config* config) {
-    return (aj_delay_spread){config->profile, config->taps, config->sample_rate};
+    return (aj_delay_spread){config->profile, config->taps, config->sample_rate,
+                             config->delay_spread_s, config->rician_k};
 }
 
 static aj_status check(const aj_channel_config* config) {

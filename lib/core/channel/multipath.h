@@ -3,7 +3,8 @@
  *
  *   h[n] = sum over paths p of g_p sinc(n - delay_p)
  *
- * where each g_p is a Rayleigh gain of channel/fader.h, with its profile's share of the power. */
+ * where each g_p is a Rayleigh gain of channel/fader.h, with its profile's share of the power. A
+ * line of sight adds to the first. */
 #ifndef AJ_CHANNEL_MULTIPATH_H
 #define AJ_CHANNEL_MULTIPATH_H
 
@@ -15,6 +16,8 @@ typedef struct {
     aj_profile profile;
     int taps; /* of the uniform profile */
     double sample_rate;
+    double delay_spread_s; /* of a TDL profile */
+    double rician_k;
 } aj_delay_spread;
 
 aj_status aj_delay_spread_check(aj_delay_spread spread);
@@ -26,6 +29,8 @@ typedef struct {
     size_t links;
     size_t paths;
     size_t taps;
+    double rician_k;    /* the one given, or else the profile's own */
+    double first_share; /* the first path's, of the scattered power */
     aj_fader fader;
     aj_complex* shapes; /* [path][tap]; NULL if each path is a tap */
     aj_complex* gains;  /* [link][tap] */
