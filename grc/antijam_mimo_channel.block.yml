@@ -94,7 +94,7 @@ asserts:
 - ${ 1 <= tx_antennas <= 32 }
 - ${ 1 <= rx_antennas <= 8 }
 - ${ fading in ('none', 'static', 'block', 'doppler') }
-- ${ profile in ('uniform', 'epa', 'eva', 'etu') }
+- ${ profile in ('uniform', 'epa', 'eva', 'etu', 'tdl-a', 'tdl-b', 'tdl-c', 'tdl-d', 'tdl-e') }
 - ${ 1 <= taps <= 256 }
 - ${ 1 <= block_length <= 2**31 - 1 }
 - ${ 0 <= doppler_hz <= sample_rate / 100 }
@@ -137,7 +137,7 @@ documentation: |-
   Inputs: transmit antennas; 1 to 32.
   Outputs: receive antennas; 1 to 8.
   Fading: the kind of fading; none, static, block or doppler. In this order, they are a gain of 1 on every path, one draw, a new draw for each block, and Clarke's model.
-  Delay Profile: the delay profile; uniform, epa, eva or etu. EPA, EVA and ETU are those of 3GPP TS 36.101, at this sample rate. Their paths fall between the samples, which adds a delay of 11 samples.
+  Delay Profile: the delay profile; uniform, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d or tdl-e. EPA, EVA and ETU are those of 3GPP TS 36.101, and TDL-A to TDL-E those of TR 38.901, at this sample rate. Their paths fall between the samples, which adds a delay of 11 samples.
   Taps: paths of the uniform profile; 1 to 256. They are one sample apart and of equal mean power.
   Block: the time between two draws of block fading, in samples; 1 to 2**31 - 1.
   Doppler: the largest Doppler shift, in Hz; 0 to a hundredth of the sample rate. It can change while running.

@@ -61,6 +61,9 @@ static const aj_setting SETTINGS[] = {
      .help = "octal forward/feedback polynomials of memory 1 to 4, such as 5/7", .note = ""},
     {"code", IN("turbo_code, radio, sweep"),
      RULE("or two pairs for two different encoders, such as 11/13,15/13", NULL)},
+    {"code", IN("convolutional_code"), TEXT("171,133"),
+     RULE("2 to 8 generators of memory 1 to 10", NULL), .help = "octal generators, such as 171,133",
+     .note = "The highest bit of the longest is the coefficient of D^0."},
     {"code", IN("partner_node"), .help = "a turbo_code with 1 relay"},
     {"code", IN(FFH_BLOCKS), .help = "an ffh_code"},
     {"code", IN("vlc_encoder, vlc_decoder"), .help = "a vlc_code",
@@ -326,10 +329,19 @@ static const aj_setting SETTINGS[] = {
     {"fading", IN("sweep"), TEXT("slow"), ONE_OF("awgn, fast or slow"), .note = ""},
     {"fading", IN("turbo_sweep"), TEXT("awgn")},
     {"fading", IN("ffh_sweep"), TEXT("fast")},
-    {"profile", TEXT("uniform"), ONE_OF("uniform, epa, eva or etu"), .help = "the delay profile",
-     .note = "EPA, EVA and ETU are those of 3GPP TS 36.101, at this sample rate. Their paths fall "
-             "between the samples, which adds a delay of 11 samples."},
+    {"profile", TEXT("uniform"),
+     ONE_OF("uniform, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d or tdl-e"),
+     .help = "the delay profile",
+     .note = "EPA, EVA and ETU are those of 3GPP TS 36.101, and TDL-A to TDL-E those of TR 38.901, "
+             "at this sample rate. Their paths fall between the samples, which adds a delay of 11 "
+             "samples."},
     {"profile", IN("sweep"), .help = "the delays of the channel and of a faded jammer's path"},
+    {"delay_spread_s", REAL(100e-9), RANGE(1e-10, 1e-4), .unit = "seconds",
+     .help = "the RMS delay spread of a TDL profile"},
+    {"rician_k", REAL(0), RANGE(0, 1e6),
+     .help = "the Rician K factor: the line of sight's power over the scattered power, linear",
+     .note = "0 leaves the profile as it is: Rayleigh fading, or the line of sight that TDL-D and "
+             "TDL-E have."},
     {"taps", WHOLE(9), RANGE(1, AJ_MAX_TAPS), .help = "paths of the uniform profile",
      .note = "They are one sample apart and of equal mean power."},
     {"taps", IN("sweep, mse"), RULE("1 to the prefix plus 1", NULL)},
