@@ -79,6 +79,16 @@ AJ_API aj_status aj_channel_set_noise_power(aj_channel* channel, double noise_po
 AJ_API aj_status aj_channel_set_cfo_hz(aj_channel* channel, double cfo_hz);
 AJ_API aj_status aj_channel_set_doppler_hz(aj_channel* channel, double doppler_hz);
 
+/* The taps of each path from one antenna to another. */
+AJ_API size_t aj_channel_tap_count(const aj_channel* channel);
+
+/* Writes [rx][tx][tap] for the next output sample, with the gain and the oscillator's phase. */
+AJ_API void aj_channel_read_taps(aj_channel* channel, aj_complex* taps);
+
+/* Replaces the taps of static fading by [rx][tx][count], until the next reset. `count` is from 1 to
+ * aj_channel_tap_count(). */
+AJ_API aj_status aj_channel_set_taps(aj_channel* channel, const aj_complex* taps, size_t count);
+
 /* The most that aj_channel_apply writes for `count` input samples. */
 AJ_API size_t aj_channel_max_output(size_t count);
 

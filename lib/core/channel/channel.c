@@ -14,6 +14,7 @@ struct aj_channel {
     aj_pool pool;
     aj_channel_config config;
     size_t taps;
+    size_t used_taps; /* the others are 0 */
     aj_random fading_random;
     aj_random noise_random[AJ_MAX_RX_ANTENNAS];
     aj_fractional_delay delay_line;
@@ -76,6 +77,7 @@ aj_status aj_channel_set_doppler_hz(aj_channel* channel, double doppler_hz) {
 }
 
 static void draw_taps(aj_channel* self) {
+    self->used_taps = self->taps;
     if (self->config.fading != AJ_FADING_NONE)
         aj_multipath_draw(&self->multipath, &self->fading_random, 1);
     else
@@ -176,14 +178,38 @@ static void update_state(aj_channel* self) {
     }
 }
 
+size_t aj_channel_tap_count(const aj_channel* channel) {
+    return channel->taps;
+}
+
+void aj_channel_read_taps(aj_channel* channel, aj_complex* taps) {
+    update_state(channel);
+    const aj_complex oscillator = channel->oscillator[channel->oscillator_used];
+    for (size_t i = 0; i < channel->multipath.links * channel->taps; ++i)
+        taps[i] = channel->multipath.gains[i] * oscillator;
+}
+
+aj_status aj_channel_set_taps(aj_channel* channel, const aj_complex* taps, size_t count) {
+    AJ_REQUIRE(taps);
+    AJ_TRY(aj_check_range("taps", (double)count, 1, (double)channel->taps));
+    if (channel->config.fading != AJ_FADING_STATIC)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "fading must be static for taps of one's own");
+    aj_complex* gains = channel->multipath.gains;
+    memset(gains, 0, channel->multipath.links * channel->taps * sizeof *gains);
+    for (size_t link = 0; link < channel->multipath.links; ++link)
+        memcpy(gains + link * channel->taps, taps + link * count, count * sizeof *taps);
+    channel->used_taps = count;
+    return AJ_OK;
+}
+
 static void propagate(aj_channel* self, size_t first, size_t count, size_t rx, aj_complex* out) {
     const aj_samples_kernel* samples = aj_samples();
     const size_t inputs = (size_t)self->config.tx_antennas;
     memset(self->faded, 0, count * sizeof *self->faded);
     for (size_t tx = 0; tx < inputs; ++tx)
         samples->filter_add(self->faded, self->resampled[tx] + first,
-                            self->multipath.gains + (rx * inputs + tx) * self->taps, self->taps,
-                            count);
+                            self->multipath.gains + (rx * inputs + tx) * self->taps,
+                            self->used_taps, count);
     if (self->config.noise_power > 0)
         aj_random_noise(&self->noise_random[rx], self->config.noise_power, out, count);
     else
