@@ -135,7 +135,8 @@ void aj_multipath_step(aj_multipath* multipath) {
 }
 
 /* Taps beyond the FFT's size wrap round, which leaves the response on its bins exact. */
-void aj_multipath_respond(const aj_multipath* multipath, size_t link, aj_fft* fft, size_t size) {
+void aj_multipath_respond(const aj_multipath* multipath, size_t link, aj_fft* fft) {
+    const size_t size = fft->size;
     memset(fft->in, 0, size * sizeof *fft->in);
     for (size_t first = 0; first < multipath->taps; first += size)
         aj_samples()->scale_add(fft->in, multipath->gains + link * multipath->taps + first, 1,

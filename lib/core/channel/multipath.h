@@ -46,7 +46,7 @@ void aj_multipath_draw(aj_multipath* multipath, aj_random* random, double power)
 /* Advances the fading by one step, at the speed set by aj_fader_set_speed(). */
 void aj_multipath_step(aj_multipath* multipath);
 
-/* Leaves a link's frequency response in the output of a forward FFT of `size` points. */
-void aj_multipath_respond(const aj_multipath* multipath, size_t link, aj_fft* fft, size_t size);
+/* Leaves a link's frequency response in the output of a forward FFT. */
+void aj_multipath_respond(const aj_multipath* multipath, size_t link, aj_fft* fft);
 
 #endif
