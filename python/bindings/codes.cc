@@ -1,8 +1,11 @@
-/* The codes and their codecs on NumPy arrays. */
+/* The codes and their codecs on NumPy arrays, and the outage bound that no code passes. */
 #include "pickling.h"
+#include "simulator.h"
 
 #include <antijam/code_matched.h>
+#include <antijam/convolutional.h>
 #include <antijam/interleaver.h>
+#include <antijam/outage.h>
 #include <antijam/rate_matching.h>
 #include <gnuradio/antijam/interleaver.h>
 #include <gnuradio/antijam/turbo_code.h>
@@ -147,9 +150,103 @@ recipe turbo_recipe(const turbo_code& code) {
                      "relays"_a = code.relays(), "seed"_a = code.seed())};
 }
 
+struct convolutional_code {
+    int k;
+    std::string generators;
+    aj_convolutional code;
+
+    size_t length() const { return aj_convolutional_length(&code, k); }
+
+    array<uint8_t> encode(const py::object& values) const {
+        const array<uint8_t> bits = as_bits(values);
+        const size_t frames = count_rows("bits", bits, k);
+        auto codewords = rows_like<uint8_t>(bits, length());
+        for (size_t frame = 0; frame < frames; ++frame)
+            aj_convolutional_encode(&code, bits.data() + frame * k, k,
+                                    codewords.mutable_data() + frame * length());
+        return codewords;
+    }
+
+    array<uint8_t> decode(const array<float>& llrs) const {
+        const size_t frames = count_rows("llrs", llrs, length());
+        auto bits = rows_like<uint8_t>(llrs, k);
+        const auto viterbi = create(aj_viterbi_create, aj_viterbi_destroy, &code, k);
+        {
+            const py::gil_scoped_release released;
+            for (size_t frame = 0; frame < frames; ++frame)
+                aj_viterbi_decode(viterbi.get(), llrs.data() + frame * length(),
+                                  bits.mutable_data() + frame * k);
+        }
+        return bits;
+    }
+};
+
+void bind_convolutional_code(py::module_& module) {
+    const auto recipe_of = [](const convolutional_code& code) {
+        return recipe{"convolutional_code", py::dict("k"_a = code.k, "code"_a = code.generators)};
+    };
+    as_value(py::class_<convolutional_code>(
+                 module, "convolutional_code",
+                 "A terminated feedforward convolutional code, with a soft Viterbi decoder."),
+             recipe_of)
+        .def(py::init([](whole k, text generators) {
+                 const aj_convolutional code = parse(aj_convolutional_parse, generators);
+                 check(aj_check_setting("convolutional_code.k", k));
+                 return convolutional_code{k, generators, code};
+             }),
+             setting("convolutional_code.k"), setting("convolutional_code.code"))
+        .def_readonly("k", &convolutional_code::k, "Information bits in a frame.")
+        .def_property_readonly("length", &convolutional_code::length,
+                               "Coded bits in a frame, with those of the tail.")
+        .def("encode", &convolutional_code::encode, "bits"_a,
+             "Codewords for frames of k bits along the last axis.")
+        .def("decode", &convolutional_code::decode, "llrs"_a,
+             "The most likely bits, for codewords of log P(1)/P(0) along the last axis.");
+}
+
+/* lab/outage.py gives the fields as attributes. Returns the outages and the work of a trial. */
+std::pair<size_t, size_t> count_outages(const py::object& fields, uint64_t seed, size_t trials) {
+    const scenario given{fields};
+    aj_outage_config config{};
+    config.channel.tx_antennas = given.integer("tx_antennas");
+    config.channel.rx_antennas = given.integer("rx_antennas");
+    config.channel.profile = parse(aj_profile_parse, given.word("profile"));
+    config.channel.taps = given.integer("taps");
+    config.channel.delay_spread_s = given.real("delay_spread_s");
+    config.channel.rician_k = given.real("rician_k");
+    config.channel.doppler_hz = given.real("doppler_hz");
+    config.channel.sample_rate = given.real("sample_rate");
+    config.fading = parse(aj_sim_fading_parse, given.word("fading"));
+    config.multiplexes = given.flag("multiplexes");
+    config.fft_size = given.integer("fft_size");
+    config.prefix = given.integer("prefix");
+    config.carriers = given.integer("carriers");
+    config.bits = given.real("bits");
+    const auto uses = fields.attr("uses").cast<std::vector<double>>();
+    config.relays = static_cast<int>(uses.size()) - 1;
+    std::copy_n(uses.begin(), std::min(uses.size(), std::size(config.uses)), config.uses);
+    config.snr_db = given.real("snr_db");
+    config.relay = static_cast<aj_outage_relay>(given.integer("relay"));
+    config.to_relay_db = given.real("to_relay_db");
+    config.from_relay_db = given.real("from_relay_db");
+    config.has_partners = given.flag("has_partners");
+    config.jammer = parse(aj_jammer_kind_parse, given.word("jammer"));
+    config.jnr_db = given.real("jnr_db");
+    config.rho = given.real("rho");
+    config.pulse_period = given.integer("pulse_period");
+    config.jammer_doppler_hz = given.real("jammer_doppler_hz");
+    config.jammer_fades = given.word("jammer_path") == "faded";
+    config.jams_relays = given.flag("jam_relays");
+    const py::gil_scoped_release released;
+    const auto outage = create(aj_outage_create, aj_outage_destroy, &config);
+    return {aj_outage_run(outage.get(), seed, trials), aj_outage_work(outage.get())};
+}
+
 } // namespace
 
 void bind_codes(py::module_& module) {
+    module.def("_count_outages", count_outages, "fields"_a, "seed"_a, "trials"_a);
+    bind_convolutional_code(module);
     using interleaver_given = std::variant<encoded_text, std::vector<whole>>;
     as_value(py::class_<turbo_code>(module, "turbo_code",
                                     "A distributed turbo code, which both ends of a link share."),

@@ -99,7 +99,8 @@ def test_every_key_in_the_c_sources_has_what_is_asked_of_it():
 def test_a_signature_has_the_declared_defaults(name):
     made = getattr(antijam, name)
     function = made.__init__ if isinstance(made, type) else antijam._antijam.spatial_waveform
-    for parameter, text in re.findall(r"(\w+): [^=:]* = ([^,)<]+)[,)]", function.__doc__ or ""):
+    with_default = r"(\w+): [^=:]* = ('[^']*'|[^,)<]+)[,)]"
+    for parameter, text in re.findall(with_default, function.__doc__ or ""):
         if parameter in NAMES and parameter != "weights":
             assert ast.literal_eval(text) == setting(parameter, name).default, parameter
 

@@ -103,16 +103,11 @@ aj_status aj_channel_reset(aj_channel* channel, uint64_t seed, double delay) {
     return aj_channel_set_doppler_hz(channel, config->doppler_hz);
 }
 
-static aj_delay_spread spread_of(const aj_channel_config* config) {
-    return (aj_delay_spread){config->profile, config->taps, config->sample_rate,
-                             config->delay_spread_s, config->rician_k};
-}
-
 static aj_status check(const aj_channel_config* config) {
     AJ_REQUIRE(config);
     AJ_TRY(aj_check_setting("mimo_channel.tx_antennas", config->tx_antennas));
     AJ_TRY(aj_check_setting("mimo_channel.rx_antennas", config->rx_antennas));
-    AJ_TRY(aj_delay_spread_check(spread_of(config)));
+    AJ_TRY(aj_delay_spread_check(aj_delay_spread_of(config)));
     AJ_TRY(aj_check_range("fading", config->fading, AJ_FADING_NONE, AJ_FADING_DOPPLER));
     AJ_TRY(aj_check_setting("block_length", config->block_length));
     AJ_TRY(aj_check_setting("clock_ppm", config->clock_ppm));
@@ -127,9 +122,10 @@ static aj_status setup(aj_channel* self, const aj_channel_config* config) {
     AJ_TRY(aj_channel_set_cfo_hz(self, config->cfo_hz));
     const size_t inputs = (size_t)config->tx_antennas;
     const aj_delay_spread flat = {.taps = 1};
-    AJ_TRY(aj_multipath_init(
-        &self->multipath, &self->pool, config->fading == AJ_FADING_NONE ? flat : spread_of(config),
-        inputs * (size_t)config->rx_antennas, config->fading == AJ_FADING_DOPPLER));
+    AJ_TRY(aj_multipath_init(&self->multipath, &self->pool,
+                             config->fading == AJ_FADING_NONE ? flat : aj_delay_spread_of(config),
+                             inputs * (size_t)config->rx_antennas,
+                             config->fading == AJ_FADING_DOPPLER));
     self->taps = self->multipath.taps;
     AJ_TRY(aj_fractional_delay_init(&self->delay_line, &self->pool, inputs,
                                     config->clock_ppm * 1e-6, config->delay, CHUNK));

@@ -21,6 +21,11 @@ typedef struct {
     double rician_k;
 } aj_delay_spread;
 
+static inline aj_delay_spread aj_delay_spread_of(const aj_channel_config* config) {
+    return (aj_delay_spread){config->profile, config->taps, config->sample_rate,
+                             config->delay_spread_s, config->rician_k};
+}
+
 aj_status aj_delay_spread_check(aj_delay_spread spread);
 
 /* In samples, from the first path to the last. */
