@@ -46,7 +46,8 @@ destination_node::destination_node(
     const std::function<handle<aj_destination>(const aj_destination_config&)>& make,
     const std::function<link_diagnosis()>& make_diagnosis, int64_t relay_wait)
     : buffered_block(name, antenna_inputs(antennas), {}, DECODED_TOGETHER),
-      d_destination(nullptr, nullptr), d_timeline(sample_rate), d_stats(sample_rate, relay_wait) {
+      d_destination(nullptr, nullptr), d_timeline(sample_rate), d_stats(sample_rate, relay_wait),
+      d_config(config) {
     aj_destination_config own = config;
     own.context = this;
     own.on_packet = [](void* self, uint8_t source_id, const uint8_t* bytes, size_t length) {

@@ -1,4 +1,5 @@
 /* The FFH-MFSK link's settings, nodes and parts. */
+#include "packet_code.h"
 #include "pickling.h"
 #include "receivers.h"
 #include "transmitters.h"
@@ -12,18 +13,6 @@
 
 namespace gr::antijam {
 namespace {
-
-struct packet_code {
-    aj_ffh_code code;
-    aj_vlc vlc;
-    int frame_bytes;
-
-    aj_ffh_link link(const aj_ffh_waveform& waveform) const {
-        aj_ffh_link made{waveform, code, frame_bytes};
-        made.code.vlc = &vlc;
-        return made;
-    }
-};
 
 aj_source_shape shape_of(const packet_code& code, const aj_ffh_waveform& waveform) {
     const aj_ffh_link link = code.link(waveform);

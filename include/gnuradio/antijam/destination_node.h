@@ -25,6 +25,9 @@ public:
     /* Before connecting: adds an output with the packets' bytes, one after the other. */
     void give_stream();
 
+    /* As it was given, to make the same receiver outside a flowgraph. */
+    const aj_destination_config& config() const { return d_config; }
+
     void set_canceller(bool on);
     counter_map counters() const;
 
@@ -61,6 +64,7 @@ private:
     constellation_port d_constellation;
     bool d_gives_stream = false;
     bool d_warned_unkeyed = false;
+    aj_destination_config d_config;
 };
 
 } // namespace gr::antijam
