@@ -52,4 +52,7 @@ AJ_API aj_status aj_mcs_destination_create(const aj_mcs_link* link,
  * for the destinations of other links. */
 AJ_API int aj_destination_mcs(const aj_destination* destination);
 
+/* The samples in that burst, or 0 where there is none. */
+AJ_API size_t aj_destination_mcs_burst_length(const aj_destination* destination);
+
 #endif

@@ -55,7 +55,9 @@ destination_node::destination_node(
     };
     own.on_frame = [](void* self, const aj_frame_report* report) {
         auto* node = static_cast<destination_node*>(self);
-        node->d_stats.publish(*node, *report, aj_destination_mcs(node->d_destination.get()));
+        const aj_destination* destination = node->d_destination.get();
+        node->d_stats.publish(*node, *report, aj_destination_mcs(destination),
+                              aj_destination_mcs_burst_length(destination));
     };
     own.on_burst = [](void* self, const aj_ofdm_burst* burst) {
         static_cast<destination_node*>(self)->publish_symbols(*burst);

@@ -28,7 +28,8 @@ pmt::pmt_t slots_in(unsigned mask) {
     return pmt::init_s32vector(slots.size(), slots);
 }
 
-pmt::pmt_t stats_of(const aj_frame_report& report, double sample_rate, int mcs) {
+pmt::pmt_t stats_of(const aj_frame_report& report, double sample_rate, int mcs,
+                    size_t burst_length) {
     dictionary stats;
     stats.integer("source_id", report.source_id)
         .integer("sequence", report.sequence)
@@ -43,7 +44,7 @@ pmt::pmt_t stats_of(const aj_frame_report& report, double sample_rate, int mcs) 
     if (report.heard)
         stats.quality(report.quality[__builtin_ctz(report.heard)]);
     if (report.heard && mcs >= 0)
-        stats.integer("mcs", mcs);
+        stats.integer("mcs", mcs).integer("burst_length", static_cast<int64_t>(burst_length));
     for (int relay = 1; relay < AJ_MAX_PARTS; ++relay)
         if (report.heard >> relay & 1)
             stats.add("relay" + std::to_string(relay),
@@ -62,7 +63,7 @@ void frame_stats_port::post(gr::block& owner, const aj_frame_report& report, boo
             reader->name() == "frame_log" || pmt::eq(pmt::cdar(readers), pmt::mp("logged_stats"));
         if (is_log != to_logs)
             continue;
-        message = message ? message : stats_of(report, d_sample_rate, d_mcs);
+        message = message ? message : stats_of(report, d_sample_rate, d_mcs, d_burst_length);
         reader->post(pmt::cdar(readers), message);
     }
 }
@@ -74,10 +75,12 @@ void frame_stats_port::note_burst(gr::block& owner, const aj_ofdm_burst& burst) 
         d_relay_bursts[place_of(frame, burst.header.slot)] = {burst.start, frame, burst.quality};
 }
 
-void frame_stats_port::publish(gr::block& owner, const aj_frame_report& report, int mcs) {
+void frame_stats_port::publish(gr::block& owner, const aj_frame_report& report, int mcs,
+                               size_t burst_length) {
     if (!has_subscribers(owner, stats_port()))
         return;
     d_mcs = mcs;
+    d_burst_length = burst_length;
     post(owner, report, false);
     d_held.push_back(report);
     if (!d_relay_wait)

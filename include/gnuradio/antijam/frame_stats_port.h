@@ -20,8 +20,10 @@ public:
         : d_sample_rate(sample_rate), d_relay_wait(relay_wait) {}
 
     void note_burst(gr::block& owner, const aj_ofdm_burst& burst);
-    /* `mcs` is the scheme of the frame's burst, or -1 for a link that has none. */
-    void publish(gr::block& owner, const aj_frame_report& report, int mcs = -1);
+    /* `mcs` is the scheme of the frame's burst, or -1 for a link that has none. Only a link
+     * with schemes gives `burst_length`. */
+    void publish(gr::block& owner, const aj_frame_report& report, int mcs = -1,
+                 size_t burst_length = 0);
 
     /* Notes that `samples` more samples have been received or lost. */
     void advance(gr::block& owner, uint64_t samples);
@@ -45,6 +47,7 @@ private:
     int64_t d_relay_wait;
     int64_t d_time = 0;
     int d_mcs = -1; /* a link with schemes has no relay, so none of its reports is held */
+    size_t d_burst_length = 0;
     std::deque<aj_frame_report> d_held;
     std::unordered_map<uint32_t, relay_burst> d_relay_bursts; /* a bounded number of places */
 };

@@ -35,6 +35,10 @@ int aj_destination_mcs(const aj_destination* destination) {
     return destination->mcs_phy ? destination->latest_mcs : -1;
 }
 
+size_t aj_destination_mcs_burst_length(const aj_destination* destination) {
+    return (size_t)(destination->burst.end - destination->burst.start);
+}
+
 static aj_header frame_header(const aj_destination* self, const aj_mcs_header* burst,
                               size_t index) {
     const uint32_t counter = burst->number + (uint32_t)index;
