@@ -1,7 +1,7 @@
 """Radio links that keep working under jamming.
 
-This package holds the GNU Radio blocks and the codecs on NumPy arrays. `antijam.lab` has the
-error-rate sweeps.
+This package holds the GNU Radio blocks and the codecs on NumPy arrays. `antijam.arrays` has whole
+links on arrays, and `antijam.lab` the error-rate sweeps.
 """
 from ._antijam import *
 from ._antijam import __version__

@@ -4,6 +4,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 
 @dataclass(frozen=True, eq=False)
 class BurstView:
@@ -43,3 +45,16 @@ class BurstView:
     equalized: Any = None
     sinr: Any = None
     llrs: Any = None
+
+
+def checked_answer(hook: str, answer: Any, ours: Any) -> Any:
+    """What a hook returned, as an array that can stand in for `ours`."""
+    theirs = np.asarray(answer)
+    if theirs.shape != ours.shape or not np.can_cast(theirs.dtype, ours.dtype, "same_kind"):
+        given = "None" if answer is None else f"{theirs.dtype} of the shape {theirs.shape}"
+        raise ValueError(f"{hook} must return {ours.dtype} of the shape {ours.shape}, not {given}")
+    with np.errstate(over="ignore"):
+        theirs = theirs.astype(ours.dtype)
+    if not np.isfinite(theirs).all():
+        raise ValueError(f"{hook} must return finite numbers, and returned NaN or infinity")
+    return theirs

@@ -126,6 +126,8 @@ void bind_clock_shutdown();
 void bind_instruments(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_two_way(py::module_& module);
+void bind_arrays(py::module_& module);
+void bind_array_receiver(py::module_& module);
 
 } // namespace gr::antijam
 

@@ -103,4 +103,6 @@ PYBIND11_MODULE(_antijam, module) {
     bind_simulation(module);
     bind_two_way(module);
     bind_ffh_simulation(module);
+    bind_arrays(module);
+    bind_array_receiver(module);
 }

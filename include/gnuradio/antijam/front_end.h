@@ -18,6 +18,9 @@ public:
 
     void set_power_db(double power_db);
 
+    /* For use outside a flowgraph. */
+    aj_front_end* c_front_end() const { return d_front_end.get(); }
+
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:

@@ -22,6 +22,9 @@ public:
     void set_rho(double rho);
     void set_frequency_hz(double frequency_hz);
 
+    /* For use outside a flowgraph. */
+    aj_jammer* c_jammer() const { return d_jammer.get(); }
+
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:

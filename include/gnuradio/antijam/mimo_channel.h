@@ -18,6 +18,9 @@ public:
     void set_cfo_hz(double cfo_hz);
     void set_doppler_hz(double doppler_hz);
 
+    /* For use outside a flowgraph. */
+    aj_channel* c_channel() const { return d_channel.get(); }
+
 private:
     void process(size_t frames) override;
     void finish() override;
