@@ -59,6 +59,17 @@ AJ_API size_t aj_source_next_burst(aj_source* source, aj_complex* const* out);
 AJ_API size_t aj_source_stream(aj_source* source, aj_complex* const* out, size_t count,
                                bool ending);
 
+typedef struct {
+    int64_t start; /* in samples of the stream */
+    size_t length;
+    uint16_t sequence; /* of its first frame */
+    size_t frames;
+} aj_sent_burst;
+
+/* aj_source_stream() calls `handler` as each burst begins. NULL ends that. */
+typedef void (*aj_sent_burst_handler)(void* context, const aj_sent_burst* burst);
+AJ_API void aj_source_on_burst(aj_source* source, aj_sent_burst_handler handler, void* context);
+
 /* These keep an adaptive partner's clock right. `note_silence`: the caller has put `count` zeros of
  * its own into the stream. `rewind`: a new stream begins. */
 AJ_API void aj_source_note_silence(aj_source* source, size_t count);

@@ -155,6 +155,19 @@ counter_map packet_source::counters() const {
     return counters_unlocked();
 }
 
+void packet_source::keep_bursts() {
+    const std::lock_guard lock(d_mutex);
+    const auto keep = [](void* self, const aj_sent_burst* burst) {
+        static_cast<packet_source*>(self)->d_kept_bursts.push_back(*burst);
+    };
+    aj_source_on_burst(d_source.get(), keep, this);
+}
+
+std::vector<aj_sent_burst> packet_source::take_bursts() {
+    const std::lock_guard lock(d_mutex);
+    return std::exchange(d_kept_bursts, {});
+}
+
 void packet_source::publish_counters() {
     if (has_subscribers(*this, stats_port()))
         publish_totals(*this, dictionary().counters(counters()).get());

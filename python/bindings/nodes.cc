@@ -37,6 +37,16 @@ void bind_source(py::module_& module) {
             "packet"_a, "Queues bytes as one packet. False if the queue is full.")
         .def("finish", &packet_source::finish, without_gil(),
              "Ends the streams once the queue is empty.")
+        .def("_keep_bursts", &packet_source::keep_bursts, without_gil())
+        .def(
+            "_take_bursts",
+            [](packet_source& self) {
+                std::vector<std::tuple<int64_t, size_t, uint16_t, size_t>> bursts;
+                for (const aj_sent_burst& burst : self.take_bursts())
+                    bursts.emplace_back(burst.start, burst.length, burst.sequence, burst.frames);
+                return bursts;
+            },
+            without_gil())
         .def("counters", &packet_source::counters, without_gil());
 
     py::class_<source_node, packet_source, std::shared_ptr<source_node>>(

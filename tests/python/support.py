@@ -162,3 +162,21 @@ def options_in(text):
 
 def points(line, *more, **settings):
     return json.loads(command(line, *more, "--json", **settings).stdout)
+
+
+def sigmf_metadata(path):
+    """Reads it as strict JSON, and checks what SigMF 1.2 demands of its names and segments."""
+    top = json.loads(Path(path).read_text(), parse_constant=pytest.fail)
+    assert set(top) == {"global", "captures", "annotations"}
+    assert {"core:datatype", "core:version"} <= top["global"].keys()
+    namespaces = {"core", *(each["name"] for each in top["global"]["core:extensions"])}
+    for fields in top["global"], *top["captures"], *top["annotations"]:
+        assert {name.partition(":")[0] for name in fields} <= namespaces
+    for segments in top["captures"], top["annotations"]:
+        starts = [each["core:sample_start"] for each in segments]
+        assert starts == sorted(starts) and all(type(at) is int and at >= 0 for at in starts)
+    for each in top["annotations"]:
+        room = top["global"]["antijam:sample_count"] - each["core:sample_start"]
+        assert type(each["core:sample_count"]) is int and 0 < each["core:sample_count"] <= room
+        assert isinstance(each["core:label"], str)
+    return top

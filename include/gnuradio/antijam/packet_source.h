@@ -31,8 +31,12 @@ public:
     /* Before the start: zeros that follow a continuous output, to empty a radio's buffers. */
     void set_tail(int samples);
 
-    /* For relay_node::pair_with. */
+    /* For relay_node::pair_with, and for use outside a flowgraph. */
     aj_source* c_source() const { return d_source.get(); }
+
+    /* From keep_bursts() on, the bursts of a continuous output are listed until they are taken. */
+    void keep_bursts();
+    std::vector<aj_sent_burst> take_bursts();
 
     /* No more packets will come: the streams end when the queue is empty. */
     void finish();
@@ -109,6 +113,7 @@ private:
     wall_clock::time_point d_last_input;
     std::optional<wall_clock::time_point> d_held_since;
 
+    std::vector<aj_sent_burst> d_kept_bursts;
     size_t d_tail = 0;
     size_t d_zeros_given = SIZE_MAX; /* since the last frame */
 

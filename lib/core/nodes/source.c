@@ -102,15 +102,29 @@ size_t aj_source_next_burst(aj_source* source, aj_complex* const* out) {
     return source->shape.burst_length;
 }
 
+void aj_source_on_burst(aj_source* source, aj_sent_burst_handler handler, void* context) {
+    source->on_burst = handler;
+    source->context = context;
+}
+
+/* Returns the burst's length, or 0 if no packet waits. */
+static size_t begin_burst(aj_source* self) {
+    const uint64_t frames_before = self->queue.counters.frames_sent;
+    const size_t length = self->mcs_transmitter
+                              ? aj_source_begin_mcs_burst(self)
+                              : aj_source_next_burst(self, self->transmitter->burst);
+    const size_t frames = (size_t)(self->queue.counters.frames_sent - frames_before);
+    const uint16_t first = (uint16_t)(self->queue.next.sequence - frames);
+    if (length && self->on_burst)
+        self->on_burst(self->context, &(aj_sent_burst){self->stream_time, length, first, frames});
+    return length;
+}
+
 /* False if there is nothing more to send or to wait for. */
 static bool begin_cycle(aj_source* self) {
-    if (self->mcs_transmitter) {
-        const size_t length = aj_source_begin_mcs_burst(self);
-        self->cycle = length + (size_t)self->link.guard;
-        return self->is_sending = length > 0;
-    }
-    self->cycle = self->shape.cycle;
-    self->is_sending = aj_source_next_burst(self, self->transmitter->burst) > 0;
+    const size_t length = begin_burst(self);
+    self->cycle = self->mcs_transmitter ? length + (size_t)self->link.guard : self->shape.cycle;
+    self->is_sending = length > 0;
     if (self->is_sending) {
         self->cycles_owed = self->relay_cycles;
         return true;

@@ -25,6 +25,8 @@ struct aj_source {
     aj_partnership* partnership;
     size_t relay_cycles;
     size_t cycles_owed; /* empty cycles still to be sent, so that the relays can answer */
+    aj_sent_burst_handler on_burst;
+    void* context;
 
     /* Burst format 3 has these in place of `transmitter` and `bits`. */
     aj_mcs_transmitter* mcs_transmitter;

@@ -8,6 +8,7 @@ from typing import Any, Mapping
 
 from .. import _antijam
 from ..radio.recordings import sigmf_paths
+from .annotator import Annotator
 from .arguments import Commands, add_command, output_or_stdout
 from .jamming import add_jamming_test, check_jammer, jamming_test
 from .node_options import add_added_option, add_options
@@ -120,8 +121,14 @@ def run(options: argparse.Namespace) -> int:
     station.feed(jammed, destination)
     ends_when_whole = setup.radio and options.copy and options.duration is None
     receiver = _file_receiver(options, console)
-    if options.record:
-        station.feed(heard, setup.recorder(options.record, setup.rx_antennas))
+    recorder = options.record and setup.recorder(options.record, setup.rx_antennas)
+    if recorder:
+        station.feed(heard, recorder)
+    annotator = Annotator(setup, station, recorder, options.record)
+    if terms:
+        annotator.follow_own_receiver(heard)
+    else:
+        annotator.follow_receiver(destination)
     watch = Watch(setup, station, destination, {"node": "destination", **jammer_settings})
     watch.show_view(jammed)
     station.graph.msg_connect(destination, "file", receiver, "file")
@@ -154,4 +161,5 @@ def run(options: argparse.Namespace) -> int:
     counters = destination.counters()
     # A receiver that still waits to write cannot say how much its reader has had.
     faults = [STALLED_READER] if finisher.is_alive() else _faults(setup, counters, receiver)
+    faults += annotator.finish()
     return watch.conclude({**counters, "file": receiver.status()}, faults)

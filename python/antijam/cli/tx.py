@@ -8,6 +8,7 @@ from typing import Any, Mapping, Optional
 
 from ..radio.link_settings import AUTO
 from ..settings import setting
+from .annotator import Annotator
 from .arguments import Commands, add_command, whole
 from .node_options import add_options
 from .node_output import Console, Pace
@@ -102,12 +103,15 @@ def run(options: argparse.Namespace) -> int:
     if sender:
         station.graph.connect(sender, source)
     setup.send(station, source, sink, options.lead)
+    annotator = Annotator(setup, station, sink, options.out)
+    annotator.follow_transmitter(source)
     rounds = 1 if options.repeat is None else options.repeat
 
     def counters() -> dict[str, int]:
         return {**source.counters(), **(sender.counters() if sender else {})}
 
     def show() -> None:
+        annotator.take_sent_bursts()
         now = counters()
         line = "sent {frames_sent} frames, {radio_late} late".format(**now)
         console.show(line + _progress(pace, now, rounds))
@@ -115,6 +119,7 @@ def run(options: argparse.Namespace) -> int:
     station.run(show)
     final = counters()
     faults = [words.format(final[name]) for name, words in FAULTS.items() if final[name]]
+    faults += annotator.finish()
     if sender and sender.failure():
         faults.append(sender.failure())
     has_sent_a_round = rounds == 0 and final["frames_sent"] > final["round_frames"]

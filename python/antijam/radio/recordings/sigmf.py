@@ -4,7 +4,7 @@ from __future__ import annotations
 import json
 import re
 from pathlib import Path
-from typing import Any, Mapping, Optional
+from typing import Any, BinaryIO, Iterable, Mapping, Optional
 
 from ... import _antijam
 from ...files import decode_text, replacing
@@ -13,7 +13,7 @@ from .recording import check_channels, sample_bytes
 from .sources import Source
 
 FORMAT_VERSION = 1
-EXTENSION_VERSION = "1.3.0"
+EXTENSION_VERSION = "1.4.0"
 METADATA, DATA, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
 
 
@@ -174,16 +174,14 @@ def streams_of(collection: bytes) -> list[str]:
     return names
 
 
-def write_metadata(
-    path: Path,
+def global_fields(
     datatype: str,
     channels: int,
     sample_rate: float,
     link: Mapping[str, Any],
-    captures: list[dict[str, Any]],
     sample_count: Optional[int],
-) -> None:
-    whole = {
+) -> dict[str, Any]:
+    return {
         "core:datatype": datatype,
         "core:version": "1.2.0",
         "core:num_channels": channels,
@@ -194,10 +192,33 @@ def write_metadata(
         "antijam:link": dict(link),
         **({} if sample_count is None else {"antijam:sample_count": sample_count}),
     }
+
+
+def dump_metadata(
+    stream: BinaryIO,
+    whole: Mapping[str, Any],
+    captures: Iterable[Mapping[str, Any]],
+    annotations: Iterable[Mapping[str, Any]] = (),
+) -> None:
+    """Each segment is written as it comes, on a line of its own, so there may be millions."""
+    stream.write(json.dumps({"global": whole}, indent=1).removesuffix("\n}").encode())
+    for name, segments in (("captures", captures), ("annotations", annotations)):
+        stream.write(f',\n "{name}": ['.encode())
+        for place, segment in enumerate(segments):
+            stream.write(b"," * (place > 0) + b"\n  " + json.dumps(segment).encode())
+        stream.write(b"\n ]")
+    stream.write(b"\n}\n")
+
+
+def write_metadata(
+    path: Path,
+    datatype: str,
+    channels: int,
+    sample_rate: float,
+    link: Mapping[str, Any],
+    captures: list[dict[str, Any]],
+    sample_count: Optional[int],
+) -> None:
+    whole = global_fields(datatype, channels, sample_rate, link, sample_count)
     with replacing(path) as stream:
-        stream.write(
-            json.dumps(
-                {"global": whole, "captures": captures, "annotations": []}, indent=1
-            ).encode()
-            + b"\n"
-        )
+        dump_metadata(stream, whole, captures)
