@@ -35,7 +35,8 @@ typedef struct {
     int taps;
     double doppler_hz;
     aj_field_conditions field;
-    int helper_threads; /* extra threads that decode each frame, with either receiver */
+    int helper_threads;   /* extra threads that decode each frame, with either receiver */
+    unsigned methods_off; /* as in aj_receiver_config */
 } aj_ffh_sim_config;
 
 AJ_API aj_status aj_sim_create_ffh(const aj_ffh_sim_config* config, aj_sim** sim);

@@ -50,6 +50,7 @@
 #define SEED WHOLE(1), RULE("0 to 2**64 - 1", "0 <= seed < 2**64")
 #define PERIOD WHOLE(1000), RANGE(2, 1e9), .unit = "samples"
 #define JAMMER_DELAY WHOLE(200), RANGE(0, AJ_MAX_DELAY), .unit = "samples"
+#define HOOK NONE, RULE("MODULE:FUNCTION, FILE.py:FUNCTION or none", NULL)
 #define SPATIAL_RECEIVERS "spatial_receiver, partner_node"
 #define TRANSCEIVERS "transceiver, transceiver_node, two_way_lab"
 #define FFH_BLOCKS "ffh_transmitter, ffh_receiver, ffh_modulator, ffh_demodulator"
@@ -59,8 +60,11 @@ static const aj_setting SETTINGS[] = {
     {"code", .help = "a turbo_code", .note = "All nodes of a link need the same."},
     {"code", IN("turbo_code, rsc_encoder, siso_decoder, radio, sweep"), TEXT("5/7"),
      .help = "octal forward/feedback polynomials of memory 1 to 4, such as 5/7", .note = ""},
-    {"code", IN("turbo_code, radio, sweep"),
+    {"code", IN("turbo_code, radio"),
      RULE("or two pairs for two different encoders, such as 11/13,15/13", NULL)},
+    {"code", IN("sweep"),
+     RULE("or two pairs, such as 11/13,15/13; or a convolutional code, such as conv:171,133; or "
+          "MODULE:NAME for your own", NULL)},
     {"code", IN("convolutional_code"), TEXT("171,133"),
      RULE("2 to 8 generators of memory 1 to 10", NULL), .help = "octal generators, such as 171,133",
      .note = "The highest bit of the longest is the coefficient of D^0."},
@@ -453,10 +457,16 @@ static const aj_setting SETTINGS[] = {
     {"layering", TEXT("vertical"), ONE_OF("vertical or horizontal"),
      .help = "for vblast, one codeword or one for each antenna"},
     {"symbols", WHOLE(70000), RANGE(16, AJ_MAX_VLC_SYMBOLS), .help = "source symbols in a frame"},
-    {"relay", TEXT("none"), ONE_OF("none, ideal, selective or always"),
+    {"relay", TEXT("none"), ONE_OF("none, ideal, selective, always, amplify or repeat"),
      .help = "the kind of relay (sm and vblast also have adaptive)"},
-    {"relay", IN("sm_sweep, vblast_sweep"), ONE_OF("none, ideal, selective, always or adaptive")},
-    {"relay", IN("simulator"), TEXT("ideal"), ONE_OF("ideal, selective, always or adaptive")},
+    {"relay", IN("sm_sweep, vblast_sweep"), ONE_OF("none, ideal, selective, always, adaptive, amplify or repeat")},
+    {"relay", IN("simulator"), TEXT("ideal"),
+     ONE_OF("ideal, selective, always, adaptive, amplify or repeat")},
+    {"relay_position", NONE, RANGE(0.01, 0.99),
+     .help = "a relay's place on the line from the source (0) to the destination (1), which sets "
+             "the gains of both its hops"},
+    {"path_loss_exponent", REAL(3), RANGE(1, 6),
+     .help = "the power of the distance by which a signal falls, for a relay's position"},
     {"relay_gain_db", REAL(3), RANGE(-100, 100), .unit = "dB",
      .help = "the gain of a relay's burst, or of source 2, over the source's"},
     {"relay_gain_db", IN("sm_sweep, vblast_sweep"), REAL(1)},
@@ -468,6 +478,14 @@ static const aj_setting SETTINGS[] = {
      RULE("none, barrage, partial-band, pulsed or tone, and for the real receiver swept, reactive, "
           "repeating, turns, imitator or file:RECORDING", NULL),
      .help = "the kind of jammer, which with a level is barrage, or partial-band for ffh"},
+    {"jammer", IN("sweep"),
+     RULE("none, barrage, partial-band, pulsed or tone, and for the real receiver swept, reactive, "
+          "repeating, turns, imitator, file:RECORDING or your own MODULE:FUNCTION", NULL)},
+    {"paths", HOOK, .help = "your own function that draws a burst's channel"},
+    {"prefilter", HOOK, .help = "your own filter ahead of the real receiver"},
+    {"estimator", HOOK, .help = "your own channel estimator in the real ofdm receiver"},
+    {"detector", HOOK,
+     .help = "your own detector in the real ofdm receiver, or in the ideal one of sm and vblast"},
     {"ebj0_db", NONE, RANGE(-100, 100), .unit = "dB", .help = "the jammer's level as Eb/J0"},
     {"js_db", NONE, RANGE(-80, 80), .unit = "dB", .help = "the jammer's level as J/S"},
     {"js_db", IN("mse"), REAL(-2), RANGE(-100, 100), .help = "the jammer's total power"},

@@ -9,6 +9,7 @@
 #include <antijam/jammer.h>
 #include <antijam/jisiso.h>
 #include <antijam/link.h>
+#include <antijam/simulation_hooks.h>
 
 typedef enum {
     AJ_SIM_AWGN, /* every path is 1 */
@@ -17,15 +18,19 @@ typedef enum {
 } aj_sim_fading;
 
 /* AJ_RELAY_ADAPTIVE is for two partners, as in partner.h. Their acknowledgements are taken to
- * arrive. */
+ * arrive. The last two send the source's whole codeword again, so a turbo code must then have no
+ * relays of its own. */
 typedef enum {
     AJ_RELAY_IDEAL,
     AJ_RELAY_SELECTIVE,
     AJ_RELAY_ALWAYS,
-    AJ_RELAY_ADAPTIVE
+    AJ_RELAY_ADAPTIVE,
+    AJ_RELAY_AMPLIFY,
+    AJ_RELAY_REPEAT
 } aj_sim_relay;
 
-/* "awgn", "fast" or "slow"; and "ideal", "selective", "always" or "adaptive" */
+/* "awgn", "fast" or "slow"; and "ideal", "selective", "always", "adaptive", "amplify" or "repeat"
+ */
 AJ_API aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading);
 AJ_API aj_status aj_sim_relay_parse(const char* text, aj_sim_relay* relay);
 
@@ -42,6 +47,9 @@ typedef struct {
     int piece_length; /* samples that an imitator loops, from the first antenna's burst */
     /* For a recorded jammer. One with several antennas is added as it is, without a path. */
     const aj_recording_loop* recording;
+    /* These two go with `profile`, as in aj_channel_config. */
+    double delay_spread_s;
+    double rician_k;
 } aj_field_conditions;
 
 typedef struct {
@@ -70,7 +78,13 @@ typedef struct {
      * destination. Frames come from the two in turn, and each relays the other's. */
     bool horizontal; /* V-BLAST with a codeword for each antenna; a frame is all of them */
     aj_field_conditions field;
-    int mcs; /* for aj_sim_create_mcs() */
+    int mcs;              /* for aj_sim_create_mcs() */
+    int relays;           /* that amplify or repeat */
+    unsigned methods_off; /* as in aj_receiver_config */
+    /* If it has an `encode`, this is the code, and `link.code` is not used. It leaves the relays
+     * nothing but to amplify or repeat. */
+    aj_block_code block_code;
+    aj_sim_hooks hooks;
 } aj_sim_config;
 
 /* Sets everything but link.code. */

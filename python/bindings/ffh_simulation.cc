@@ -47,6 +47,7 @@ aj_ffh_sim_config config_of(scenario& given, const aj_vlc& vlc, double rate) {
     config.taps = given.integer("taps");
     config.doppler_hz = given.real("doppler_hz");
     config.field = given.field();
+    config.methods_off = given.methods_off();
     return config;
 }
 

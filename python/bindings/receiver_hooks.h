@@ -24,9 +24,11 @@ inline py::dict arrays_of(const aj_burst_view& view) {
     if (view.llrs) {
         arrays["noise"] = array<aj_complex>({carriers, rx, rx}, view.noise);
         arrays["pulse_noise"] = array<float>({rx, symbols}, view.pulse_noise);
+        arrays["llrs"] = array<float>({view.data_symbols, view.bits_per_symbol}, view.llrs);
+    }
+    if (view.equalized) {
         arrays["equalized"] = array<aj_complex>(view.data_symbols, view.equalized);
         arrays["sinr"] = array<float>(view.data_symbols, view.sinr);
-        arrays["llrs"] = array<float>({view.data_symbols, view.bits_per_symbol}, view.llrs);
     }
     return arrays;
 }

@@ -8,10 +8,11 @@
 namespace gr::antijam {
 namespace {
 
-/* `settings` has the fields of lab.Scenario as attributes, and `levels` its Eb/N0 and Eb/J0. The
- * mcs scheme has no `code`. */
+/* `settings` has the fields of lab.Scenario as attributes, `levels` those that Python works out,
+ * and `calls` its hooks. `code` is null unless the scenario has a turbo code. */
 std::unique_ptr<simulator> make_simulator(const turbo_code* code, const aj_waveform& waveform,
-                                          const py::object& settings, const py::dict& levels) {
+                                          const py::object& settings, const py::dict& levels,
+                                          const py::object& calls) {
     scenario given{settings};
     aj_sim_config config = aj_sim_defaults();
     config.link.code = code ? code->get() : nullptr;
@@ -24,9 +25,10 @@ std::unique_ptr<simulator> make_simulator(const turbo_code* code, const aj_wavef
     config.rx_antennas = given.integer("rx_antennas");
     config.taps = given.integer("taps");
     config.doppler_hz = given.real("doppler_hz");
-    config.relay =
-        code && code->relays() ? parse(aj_sim_relay_parse, given.word("relay")) : AJ_RELAY_IDEAL;
-    config.relay_gain_db = given.real("relay_gain_db");
+    if (given.word("relay") != "none")
+        config.relay = parse(aj_sim_relay_parse, given.word("relay"));
+    config.relays = given.integer("relays");
+    config.relay_gain_db = levels["relay_gain_db"].cast<double>();
     config.sr_ebn0_db = levels["sr_ebn0_db"].cast<double>();
     config.jammer = given.jammer();
     config.ebj0_db = levels["ebj0_db"].cast<double>();
@@ -40,7 +42,9 @@ std::unique_ptr<simulator> make_simulator(const turbo_code* code, const aj_wavef
     config.cfo_hz = given.real("cfo_hz");
     config.clock_ppm = given.real("clock_ppm");
     config.field = given.field();
+    config.methods_off = given.methods_off();
     auto made = std::make_unique<simulator>();
+    made->hooks = std::make_unique<python_hooks>(calls, config);
     const std::string scheme = given.word("scheme");
     config.mcs = scheme == "mcs" ? given.integer("mcs") : 0;
     made->sim = create(scheme == "mcs"     ? aj_sim_create_mcs
@@ -53,12 +57,16 @@ std::unique_ptr<simulator> make_simulator(const turbo_code* code, const aj_wavef
 py::dict run(simulator& self, uint64_t seed, size_t frames) {
     aj_error_count count{};
     aj_error_count second{};
+    if (self.hooks)
+        self.hooks->start(seed);
     {
         const py::gil_scoped_release released;
         const std::lock_guard lock(self.mutex);
         count = aj_sim_run(self.sim.get(), seed, frames);
         second = aj_sim_second_source(self.sim.get());
     }
+    if (self.hooks)
+        self.hooks->finish();
     return py::dict(
         "frames"_a = count.frames, "frame_errors"_a = count.frame_errors, "bits"_a = count.bits,
         "bit_errors"_a = count.bit_errors, "squared_bit_errors"_a = count.squared_bit_errors,
@@ -92,7 +100,7 @@ array<aj_complex> study_pilots(whole fft_size, text pilots) {
 
 void bind_simulation(py::module_& module) {
     py::class_<simulator>(module, "_Simulator")
-        .def(py::init(&make_simulator), "code"_a, "waveform"_a, "settings"_a, "levels"_a)
+        .def(py::init(&make_simulator), "code"_a, "waveform"_a, "settings"_a, "levels"_a, "calls"_a)
         .def("run", run, "seed"_a, "frames"_a);
     module.def("_measure_mse", measure_mse, "fft_size"_a, "pilots"_a, "taps"_a, "fit_taps"_a,
                "snr_db"_a, "js_db"_a, "jammed"_a, "doppler_scale"_a, "trials"_a, "seed"_a);

@@ -1,15 +1,16 @@
 #ifndef GR_ANTIJAM_BINDINGS_SIMULATOR_H
 #define GR_ANTIJAM_BINDINGS_SIMULATOR_H
 
-#include "bindings.h"
+#include "simulation_hooks.h"
 
-#include <antijam/simulation.h>
+#include <antijam/reception.h>
 
 #include <mutex>
 
 namespace gr::antijam {
 
 struct simulator {
+    std::unique_ptr<python_hooks> hooks; /* none for ffh */
     handle<aj_sim> sim{nullptr, nullptr};
     std::mutex mutex;
 };
@@ -38,6 +39,8 @@ struct scenario {
 
     aj_jammer_kind jammer() const { return parse(aj_jammer_kind_parse, word("jammer_kind")); }
 
+    unsigned methods_off() const { return parse(aj_remedies_parse, word("methods_off")); }
+
     /* The result points into `recording`. */
     aj_field_conditions field() {
         recording = settings.attr("recording_loop")();
@@ -50,7 +53,9 @@ struct scenario {
                 integer("stations"),
                 integer("turn_length"),
                 integer("piece_length"),
-                loop_of(recording)};
+                loop_of(recording),
+                real("delay_spread_s"),
+                real("rician_k")};
     }
 };
 

@@ -52,17 +52,14 @@ void aj_burst_coder_bind(aj_burst_coder* coder, const aj_header* header) {
     invert(coder);
 }
 
-aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
-                              size_t slot) {
+aj_status aj_burst_coder_init_uncoded(aj_burst_coder* coder, aj_pool* pool,
+                                      const aj_waveform* waveform, size_t slot, size_t coded_bits) {
     *coder = (aj_burst_coder){
-        .code = link->code,
-        .key = aj_derive_key(&link->waveform.key, AJ_FOR_OFDM_PAYLOAD),
-        .modulation = link->waveform.modulation,
-        .bits_per_symbol = aj_waveform_bits(&link->waveform),
-        .first_part = aj_sender_of(slot),
-        .end_part = aj_end_part(slot),
-        .coded_bits = length_of_parts(link->code, aj_sender_of(slot), aj_end_part(slot)),
-        .symbol_count = aj_slot_symbols(link, slot),
+        .key = aj_derive_key(&waveform->key, AJ_FOR_OFDM_PAYLOAD),
+        .modulation = waveform->modulation,
+        .bits_per_symbol = aj_waveform_bits(waveform),
+        .coded_bits = coded_bits,
+        .symbol_count = aj_divide_up(coded_bits, aj_waveform_bits(waveform)),
     };
     const size_t padded = coder->symbol_count * coder->bits_per_symbol;
     coder->permutation = AJ_TAKE(pool, uint32_t, coder->coded_bits);
@@ -81,6 +78,16 @@ aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_lin
     for (size_t i = 0; i < padded; ++i)
         coder->scrambling[i] = aj_scrambler_next(&scrambler);
     invert(coder);
+    return AJ_OK;
+}
+
+aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
+                              size_t slot) {
+    const size_t coded_bits = length_of_parts(link->code, aj_sender_of(slot), aj_end_part(slot));
+    AJ_TRY(aj_burst_coder_init_uncoded(coder, pool, &link->waveform, slot, coded_bits));
+    coder->code = link->code;
+    coder->first_part = aj_sender_of(slot);
+    coder->end_part = aj_end_part(slot);
     return AJ_OK;
 }
 

@@ -33,6 +33,11 @@ size_t aj_slot_symbols(const aj_link* link, size_t slot);
 aj_status aj_burst_coder_init(aj_burst_coder* coder, aj_pool* pool, const aj_link* link,
                               size_t slot);
 
+/* For the codewords of any other code. The caller writes them to `coded`, and the arguments `bits`
+ * and `parts` below may be NULL. */
+aj_status aj_burst_coder_init_uncoded(aj_burst_coder* coder, aj_pool* pool,
+                                      const aj_waveform* waveform, size_t slot, size_t coded_bits);
+
 /* Selects the interleaver and scrambler of this burst, which differ between bursts on a keyed link.
  * Call it before encoding or decoding. */
 void aj_burst_coder_bind(aj_burst_coder* coder, const aj_header* header);

@@ -4,6 +4,8 @@
 #include "base/samples_kernel.h"
 #include "channel/jammer_shape.h"
 
+#include <string.h>
+
 static bool is_perfect(const aj_front_end_faults* faults) {
     return faults->iq_image_db == 0 && faults->compression_db == 0 &&
            faults->phase_noise_deg == 0 && faults->adc_bits == 0;
@@ -45,6 +47,13 @@ aj_status aj_field_conditions_check(const aj_field_conditions* field, aj_jammer_
     return aj_check_setting("jammer_delay", field->jammer_delay);
 }
 
+void aj_set_multipath(aj_channel_config* channel, int taps, const aj_field_conditions* field) {
+    channel->taps = taps;
+    channel->profile = field->profile;
+    channel->delay_spread_s = field->delay_spread_s;
+    channel->rician_k = field->rician_k;
+}
+
 static aj_status create_jammer(aj_disturbance* self, aj_pool* pool) {
     const aj_disturbance_config* config = &self->config;
     aj_jammer_config jammer = config->jammer;
@@ -61,6 +70,7 @@ static aj_status create_jammer(aj_disturbance* self, aj_pool* pool) {
     }
     AJ_TRY(aj_jammer_create(&jammer, &self->jammer));
     AJ_TRY(aj_pool_adopt(pool, self->jammer));
+    self->outputs = (size_t)jammer.outputs;
     if (!has_path)
         return AJ_OK;
     for (int station = 0; station < jammer.outputs; ++station)
@@ -69,8 +79,7 @@ static aj_status create_jammer(aj_disturbance* self, aj_pool* pool) {
     aj_channel_config path = aj_channel_defaults();
     path.tx_antennas = jammer.outputs;
     path.rx_antennas = (int)config->antennas;
-    path.taps = config->taps;
-    path.profile = config->field.profile;
+    aj_set_multipath(&path, config->taps, &config->field);
     path.doppler_hz = config->field.jammer_doppler_hz;
     path.fading = path.doppler_hz > 0 ? AJ_FADING_DOPPLER : AJ_FADING_STATIC;
     path.sample_rate = jammer.sample_rate;
@@ -85,6 +94,11 @@ aj_status aj_disturbance_init(aj_disturbance* disturbance, aj_pool* pool,
         disturbance->jamming[rx] = AJ_TAKE(pool, aj_complex, config->max_samples);
     AJ_TRY(aj_pool_status(pool));
     AJ_TRY(create_jammer(disturbance, pool));
+    for (int tx = 0; config->hook_samples && tx < config->jammer.inputs; ++tx)
+        disturbance->slot[tx] = AJ_TAKE(pool, aj_complex, config->hook_samples);
+    for (size_t output = 0; config->hook_samples && output < disturbance->outputs; ++output)
+        disturbance->hooked[output] = AJ_TAKE(pool, aj_complex, config->hook_samples);
+    AJ_TRY(aj_pool_status(pool));
     if (is_perfect(&config->field.front_end))
         return AJ_OK;
     aj_front_end_config radio = aj_front_end_defaults();
@@ -112,9 +126,31 @@ void aj_disturbance_start(aj_disturbance* disturbance, aj_random* random, bool i
                               aj_to_db(other_power + (disturbance->is_jamming ? pulse_power : 0)));
 }
 
+void aj_disturbance_call_jammer(aj_disturbance* disturbance, const aj_sim_hooks* hooks,
+                                size_t count) {
+    for (size_t output = 0; output < disturbance->outputs; ++output)
+        hooks->jammer(hooks->context, (const aj_complex* const*)disturbance->slot, count,
+                      disturbance->hooked[output]);
+    for (int tx = 0; tx < disturbance->config.jammer.inputs; ++tx)
+        memset(disturbance->slot[tx], 0, disturbance->config.hook_samples * sizeof(aj_complex));
+    disturbance->hooked_used = 0;
+}
+
+static void play_hooked(aj_disturbance* self, aj_complex* const* out, size_t count) {
+    const float amplitude = (float)sqrt(aj_from_db(self->config.jammer.power_db));
+    for (size_t output = 0; output < self->outputs; ++output)
+        aj_samples()->scale(out[output], self->hooked[output] + self->hooked_used, amplitude,
+                            count);
+    self->hooked_used += count;
+}
+
 static void jam(aj_disturbance* self, const aj_complex* const* sent, aj_complex* const* received,
                 size_t count) {
-    aj_jammer_answer(self->jammer, sent, self->path ? self->sent : self->jamming, count);
+    aj_complex* const* out = self->path ? self->sent : self->jamming;
+    if (self->config.hook_samples)
+        play_hooked(self, out, count);
+    else
+        aj_jammer_answer(self->jammer, sent, out, count);
     if (self->path)
         aj_channel_apply(self->path, (const aj_complex* const*)self->sent, count, self->jamming);
     for (size_t rx = 0; rx < self->config.antennas; ++rx)

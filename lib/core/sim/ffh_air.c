@@ -48,8 +48,7 @@ static aj_status create_channels(aj_ffh_air* self, aj_pool* pool) {
     channel.doppler_hz = config->doppler_hz;
     if (config->slow_fading) {
         channel.fading = config->doppler_hz > 0 ? AJ_FADING_DOPPLER : AJ_FADING_STATIC;
-        channel.taps = config->taps;
-        channel.profile = config->field.profile;
+        aj_set_multipath(&channel, config->taps, &config->field);
     }
     channel.noise_power = self->noise_power;
     channel.cfo_hz = config->cfo_hz;
@@ -82,7 +81,7 @@ aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_confi
         air->heard[rx] = AJ_TAKE(pool, aj_complex, room);
     const aj_disturbance_config disturbance = {air->antennas,        jammer_of(air, levels),
                                                config->jammer_fades, config->taps,
-                                               config->field,        room};
+                                               config->field,        .max_samples = room};
     return aj_disturbance_init(&air->disturbance, pool, &disturbance);
 }
 

@@ -17,6 +17,10 @@ static aj_status check_air(const aj_ffh_sim_config* config) {
     const bool is_the_papers = config->rx_antennas <= 1 && !config->jammer_fades &&
                                !config->slow_fading &&
                                (!config->jammer || config->jammer == AJ_JAMMER_PARTIAL_BAND);
+    if (config->field.rician_k > 0 && !config->slow_fading)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "rician_k must be 0 for ffh unless the fading is slow");
+    if (config->methods_off && !config->real_receiver)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "methods_off needs a real receiver");
     if (!config->real_receiver && !is_the_papers)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "receiver must be real for ffh with several antennas, slow fading, a faded "
@@ -141,7 +145,8 @@ static aj_status setup(aj_ffh_sim* self, const aj_ffh_sim_config* config) {
             fmax(fabs(config->cfo_hz), aj_receiver_defaults().max_cfo_hz),
             on_burst,
             self,
-            config->rx_antennas};
+            config->rx_antennas,
+            config->methods_off};
         return aj_ffh_air_init(&self->air, pool, &self->config, &self->detector.levels, &format,
                                &listener);
     }

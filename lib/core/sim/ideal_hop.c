@@ -1,16 +1,34 @@
 #include "sim/ideal_hop.h"
 
 #include "base/samples_kernel.h"
+#include "sim/hooks.h"
 
 #include <antijam/stbc.h>
 
 #include <string.h>
 
+aj_hop_levels aj_hop_levels_of(const aj_sim* sim, double gain_db, bool is_jammed) {
+    const aj_sim_config* config = &sim->config;
+    const double bits =
+        (double)(aj_waveform_bits(&config->link.waveform) * sim->k) / (double)sim->coded_bits;
+    const bool has_jammer = is_jammed && config->jammer != AJ_JAMMER_NONE;
+    return (aj_hop_levels){aj_from_db(gain_db), 1 / (bits * aj_from_db(config->ebn0_db)),
+                           has_jammer ? 1 / (bits * aj_from_db(config->ebj0_db)) : 0};
+}
+
+static bool is_hooked(const aj_ideal_hop* self, const aj_subcarrier_channel* channel) {
+    return channel == &self->link && self->sim->config.hooks.paths;
+}
+
 static aj_status channel_init(aj_subcarrier_channel* channel, aj_ideal_hop* hop, size_t links,
                               bool moving) {
     aj_pool* pool = &hop->sim->pool;
     channel->gains = AJ_TAKE(pool, aj_complex, links * hop->layout.subcarriers);
-    return aj_multipath_init(&channel->multipath, pool, aj_sim_delay_spread(&hop->sim->config),
+    const aj_delay_spread within_prefix = {.taps =
+                                               (int)aj_min(hop->layout.prefix + 1, AJ_MAX_TAPS)};
+    return aj_multipath_init(&channel->multipath, pool,
+                             is_hooked(hop, channel) ? within_prefix
+                                                     : aj_sim_delay_spread(&hop->sim->config),
                              links, moving);
 }
 
@@ -36,17 +54,9 @@ aj_status aj_ideal_hop_init(aj_ideal_hop* hop, aj_sim* sim, size_t longest) {
     return aj_fft_init(&hop->response, &sim->pool, hop->layout.fft_size, AJ_FFT_FORWARD);
 }
 
-/* Taps beyond the FFT's size wrap round, which leaves the response on the subcarriers exact. */
 static void respond(aj_ideal_hop* self, aj_subcarrier_channel* channel) {
-    const aj_multipath* multipath = &channel->multipath;
-    const size_t size = self->layout.fft_size;
-    for (size_t link = 0; link < multipath->links; ++link) {
-        memset(self->response.in, 0, size * sizeof(aj_complex));
-        for (size_t first = 0; first < multipath->taps; first += size)
-            aj_samples()->scale_add(self->response.in,
-                                    multipath->gains + link * multipath->taps + first, 1,
-                                    aj_min(size, multipath->taps - first));
-        aj_fft_run(&self->response);
+    for (size_t link = 0; link < channel->multipath.links; ++link) {
+        aj_multipath_respond(&channel->multipath, link, &self->response);
         aj_pick_subcarriers(&self->layout, self->response.out,
                             channel->gains + link * self->layout.subcarriers);
     }
@@ -56,13 +66,16 @@ static void respond(aj_ideal_hop* self, aj_subcarrier_channel* channel) {
 static bool fade_channel(aj_ideal_hop* self, aj_subcarrier_channel* channel, double power,
                          double doppler_hz, size_t pair) {
     const aj_sim_config* config = &self->sim->config;
-    if (pair > 0 && doppler_hz > 0) {
-        aj_multipath_step(&channel->multipath);
+    aj_multipath* multipath = &channel->multipath;
+    if (pair == 0 && is_hooked(self, channel)) {
+        aj_sim_draw_own_paths(self->sim, power, multipath->links, multipath->taps,
+                              multipath->gains);
+    } else if (pair > 0 && doppler_hz > 0) {
+        aj_multipath_step(multipath);
     } else if (pair == 0 || config->fading == AJ_SIM_FAST) {
-        aj_multipath_draw(&channel->multipath, &self->sim->random, power);
-        aj_fader_set_speed(&channel->multipath.fader, doppler_hz /
-                                                          config->link.waveform.sample_rate * 2 *
-                                                          (double)self->layout.symbol_length);
+        aj_multipath_draw(multipath, &self->sim->random, power);
+        aj_fader_set_speed(&multipath->fader, doppler_hz / config->link.waveform.sample_rate * 2 *
+                                                  (double)self->layout.symbol_length);
     } else {
         return false;
     }

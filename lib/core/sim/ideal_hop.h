@@ -14,6 +14,8 @@ typedef struct {
     double jammer; /* mean over the sample band and over time */
 } aj_hop_levels;
 
+aj_hop_levels aj_hop_levels_of(const aj_sim* sim, double gain_db, bool is_jammed);
+
 typedef struct {
     aj_multipath multipath;
     aj_complex* gains; /* [link][subcarrier] */

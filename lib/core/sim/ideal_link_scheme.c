@@ -16,7 +16,6 @@ typedef struct {
     aj_jisiso* decoder;
     size_t layers;
     size_t length;
-    aj_hop_levels usual;
     aj_complex* symbols;
     float* snr;
     uint8_t* use_bits;
@@ -60,11 +59,6 @@ static aj_status setup(aj_sim* sim) {
                                    node ? node : aj_source_slot(layer.code)));
     AJ_TRY(setup_hop(self));
     self->length = aj_turbo_length(layer.code);
-    const double bits =
-        (double)(aj_waveform_bits(&config->link.waveform) * sim->k) / (double)self->length;
-    self->usual = (aj_hop_levels){
-        1, 1 / (bits * aj_from_db(config->ebn0_db)),
-        config->jammer == AJ_JAMMER_NONE ? 0 : 1 / (bits * aj_from_db(config->ebj0_db))};
     const size_t codewords = aj_sim_group(sim) * self->layers;
     self->sent = AJ_TAKE(pool, uint8_t, codewords * sim->k);
     self->decided = AJ_TAKE(pool, uint8_t, codewords * sim->k);
@@ -113,8 +107,8 @@ static void send(ideal_link* self, size_t node, size_t index, const uint8_t* bit
 
 static void send_to_destination(ideal_link* self, size_t node, size_t sender, size_t index,
                                 const uint8_t* bits) {
-    aj_hop_levels levels = self->usual;
-    levels.signal = aj_from_db(aj_sim_gain_db(&self->sim, sender, index));
+    const aj_hop_levels levels =
+        aj_hop_levels_of(&self->sim, aj_sim_gain_db(&self->sim, sender, index), true);
     send(self, node, index, bits, levels, self->llrs, self->frames);
 }
 
@@ -128,8 +122,8 @@ static const uint8_t* overhear(ideal_link* self, size_t count) {
     const aj_sim_config* config = &self->sim.config;
     if (config->relay == AJ_RELAY_IDEAL)
         return self->sent;
-    const aj_hop_levels levels = {aj_from_db(config->sr_ebn0_db - config->ebn0_db),
-                                  self->usual.noise, config->jams_relays ? self->usual.jammer : 0};
+    const aj_hop_levels levels =
+        aj_hop_levels_of(&self->sim, config->sr_ebn0_db - config->ebn0_db, config->jams_relays);
     expect(self, count, self->relayed, self->relay_frames);
     for (size_t i = 0; i < count; ++i)
         send(self, 0, i, self->sent, levels, self->relay_llrs, self->relay_frames);
@@ -159,9 +153,7 @@ static void run_group(aj_sim* sim, size_t count, aj_error_count* errors) {
         }
     }
     aj_jisiso_decode(self->decoder, self->frames, count * self->layers);
-    for (size_t i = 0; i < count; ++i)
-        aj_count_errors(aj_sim_is_second_source(sim, i) ? &sim->second_source : errors,
-                        self->sent + i * k, self->decided + i * k, k);
+    aj_sim_count_frames(sim, self->sent, self->decided, count, k, errors);
 }
 
 const aj_scheme aj_ideal_link_scheme = {sizeof(ideal_link), setup, run_group, NULL};

@@ -1,9 +1,12 @@
 /* The one-way link of burst format 3. Its receiver gets nothing but samples, and is not told the
- * scheme. A burst may have millions of samples, so it crosses the air in pieces. */
+ * scheme. A burst may have millions of samples, so it crosses the air in pieces. Only the
+ * jammer and prefilter hooks need a whole slot at once. */
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
 #include "phy/mcs_phy.h"
 #include "sim/real_hop.h"
+
+#include <string.h>
 
 /* In samples. The wait before a burst is between MIN_WAIT and twice that. */
 enum { PIECE = 4096, MIN_WAIT = 8192, MAX_TX = 2 };
@@ -22,6 +25,9 @@ typedef struct {
     aj_complex* played[MAX_TX];
     aj_complex* negated;
     aj_complex* received[AJ_MAX_RX_ANTENNAS];
+    size_t tail;
+    aj_complex* slot[AJ_MAX_RX_ANTENNAS]; /* all that was received, for the prefilter */
+    size_t slot_count;
     aj_mcs_header header;
     uint8_t* sent; /* the bytes of all blocks */
     uint8_t* decided;
@@ -66,7 +72,15 @@ static aj_status setup_air(mcs_link* self) {
     self->negated = AJ_TAKE(&sim->pool, aj_complex, PIECE);
     for (size_t rx = 0; rx < (size_t)config->rx_antennas; ++rx)
         self->received[rx] = AJ_TAKE(&sim->pool, aj_complex, capacity);
-    return aj_sim_make_disturbance(sim, efficiency, capacity, &self->disturbance);
+    self->tail =
+        aj_channel_tail(self->channels[0]) + aj_mcs_header_latency(self->scheme->depth) + 2 * PIECE;
+    if (config->jammer == AJ_JAMMER_REPEATING)
+        self->tail += (size_t)config->field.jammer_delay;
+    const size_t longest_slot = aj_channel_max_output(
+        aj_max(2 * MIN_WAIT + aj_mcs_burst_length(&self->header) + self->tail, AJ_SIM_SETTLING));
+    for (size_t rx = 0; config->hooks.prefilter && rx < (size_t)config->rx_antennas; ++rx)
+        self->slot[rx] = AJ_TAKE(&sim->pool, aj_complex, longest_slot);
+    return aj_sim_make_disturbance(sim, efficiency, capacity, longest_slot, &self->disturbance);
 }
 
 static aj_status setup(aj_sim* sim) {
@@ -75,6 +89,11 @@ static aj_status setup(aj_sim* sim) {
     const aj_waveform* waveform = &config->link.waveform;
     AJ_TRY(check_scheme(config));
     self->scheme = aj_mcs_of(config->mcs);
+    self->header = (aj_mcs_header){.kind = AJ_BURST_ONE_WAY,
+                                   .destination = AJ_ANY_ADDRESS,
+                                   .mcs = (uint8_t)config->mcs,
+                                   .block_size = (uint8_t)self->scheme->block_size,
+                                   .blocks = (uint8_t)self->scheme->blocks};
     sim->k = aj_block_bits(self->scheme->block_size);
     self->sent = AJ_TAKE(&sim->pool, uint8_t, AJ_MAX_BLOCKS * sim->k / 8);
     self->decided = AJ_TAKE(&sim->pool, uint8_t, AJ_MAX_BLOCKS * sim->k / 8);
@@ -88,20 +107,15 @@ static aj_status setup(aj_sim* sim) {
     return aj_mcs_receiver_make(&sim->pool, &receiver, &self->receiver);
 }
 
-/* Returns the burst's length. */
 static void draw_burst(mcs_link* self) {
     aj_random* random = &self->sim.random;
-    self->header = (aj_mcs_header){.kind = AJ_BURST_ONE_WAY,
-                                   .destination = AJ_ANY_ADDRESS,
-                                   .mcs = (uint8_t)self->sim.config.mcs,
-                                   .block_size = (uint8_t)self->scheme->block_size,
-                                   .blocks = (uint8_t)self->scheme->blocks,
-                                   .number = (uint32_t)aj_random_next(random)};
+    self->header.number = (uint32_t)aj_random_next(random);
     const size_t bytes = self->sim.k / 8;
     for (size_t i = 0; i < self->header.blocks * bytes; ++i)
         self->sent[i] = (uint8_t)aj_random_next(random);
 }
 
+/* Returns the burst's length. */
 static size_t begin_burst(mcs_link* self) {
     const size_t bytes = self->sim.k / 8;
     aj_code_block blocks[AJ_MAX_BLOCKS];
@@ -114,7 +128,7 @@ static void draw_air(mcs_link* self) {
     aj_random* random = &self->sim.random;
     const double delay = aj_random_uniform(random);
     for (size_t each = 0; each < self->channel_count; ++each)
-        aj_channel_reset(self->channels[each], aj_random_next(random), delay);
+        aj_sim_reset_channel(&self->sim, self->channels[each], aj_random_next(random), delay);
     aj_sim_start_disturbance(&self->sim, &self->disturbance, true, 1 + self->noise_power);
     const double gain = pow(10, 4 * aj_random_uniform(random) - 3);
     self->receiver_gain = gain * aj_phasor(aj_random_uniform(random));
@@ -150,6 +164,21 @@ static void take_event(mcs_link* self, const aj_mcs_event* event) {
     self->was_heard = true;
 }
 
+static void hear(mcs_link* self, aj_complex* const* heard, size_t count) {
+    for (size_t taken = 0; taken < count;) {
+        taken += aj_mcs_receiver_take(self->receiver, (const aj_complex* const*)heard, taken,
+                                      count - taken);
+        for (const aj_mcs_event* event; (event = aj_mcs_receiver_next(self->receiver));)
+            take_event(self, event);
+    }
+}
+
+static void keep_for_prefilter(mcs_link* self, size_t count) {
+    for (size_t rx = 0; rx < (size_t)self->sim.config.rx_antennas; ++rx)
+        memcpy(self->slot[rx] + self->slot_count, self->received[rx], count * sizeof(aj_complex));
+    self->slot_count += count;
+}
+
 /* Carries the burst's next `count` samples, or silence, until the burst has been heard. */
 static void carry(mcs_link* self, bool is_sending, size_t count) {
     for (size_t done = 0; done < count && !self->was_heard; done += PIECE) {
@@ -158,13 +187,32 @@ static void carry(mcs_link* self, bool is_sending, size_t count) {
             aj_mcs_transmitter_play(self->transmitter, self->played, 0, piece);
         const size_t heard =
             propagate(self, is_sending ? (const aj_complex* const*)self->played : NULL, piece);
-        for (size_t taken = 0; taken < heard;) {
-            taken += aj_mcs_receiver_take(self->receiver, (const aj_complex* const*)self->received,
-                                          taken, heard - taken);
-            for (const aj_mcs_event* event; (event = aj_mcs_receiver_next(self->receiver));)
-                take_event(self, event);
-        }
+        if (self->sim.config.hooks.prefilter)
+            keep_for_prefilter(self, heard);
+        else
+            hear(self, self->received, heard);
     }
+}
+
+/* Carries silence, then the begun burst unless its `length` is 0, and then silence. */
+static void carry_slot(mcs_link* self, size_t wait, size_t length, size_t tail) {
+    const aj_sim_hooks* hooks = &self->sim.config.hooks;
+    if (hooks->jammer && length) {
+        aj_mcs_transmitter_play(self->transmitter, self->disturbance.slot, wait, length);
+        begin_burst(self);
+    }
+    if (hooks->jammer)
+        aj_disturbance_call_jammer(&self->disturbance, hooks,
+                                   aj_channel_max_output(wait + length + tail));
+    self->was_heard = false;
+    self->slot_count = 0;
+    carry(self, false, wait);
+    carry(self, true, length);
+    carry(self, false, tail);
+    if (!hooks->prefilter)
+        return;
+    hooks->prefilter(hooks->context, self->slot, self->slot_count);
+    hear(self, self->slot, self->slot_count);
 }
 
 static void count_block(mcs_link* self, size_t block, aj_error_count* errors) {
@@ -185,19 +233,12 @@ static void show_to_imitator(mcs_link* self) {
 static void run_burst(mcs_link* self) {
     const aj_sim_config* config = &self->sim.config;
     draw_burst(self);
-    const size_t echo =
-        config->jammer == AJ_JAMMER_REPEATING ? (size_t)config->field.jammer_delay : 0;
     draw_air(self);
     if (config->jammer == AJ_JAMMER_IMITATOR)
         show_to_imitator(self);
     const size_t length = begin_burst(self);
     aj_mcs_receiver_reset(self->receiver, 0, true);
-    self->was_heard = false;
-    carry(self, false, MIN_WAIT + aj_random_below(&self->sim.random, MIN_WAIT));
-    carry(self, true, length);
-    carry(self, false,
-          aj_channel_tail(self->channels[0]) + aj_mcs_header_latency(self->scheme->depth) + echo +
-              2 * PIECE);
+    carry_slot(self, MIN_WAIT + aj_random_below(&self->sim.random, MIN_WAIT), length, self->tail);
 }
 
 static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {
@@ -216,8 +257,7 @@ static void start(aj_sim* sim) {
     if (sim->config.field.front_end.iq_image_db == 0)
         return;
     draw_air(self);
-    self->was_heard = false;
-    carry(self, false, AJ_SIM_SETTLING);
+    carry_slot(self, AJ_SIM_SETTLING, 0, 0);
 }
 
 const aj_scheme aj_mcs_scheme = {sizeof(mcs_link), setup, run_group, start};

@@ -81,13 +81,8 @@ static aj_status setup(aj_sim* sim) {
     self->decided = AJ_TAKE(&sim->pool, uint8_t, sim->k);
     const size_t longest = aj_max(aj_link_burst_length(link, 0),
                                   aj_turbo_relays(link->code) ? aj_link_burst_length(link, 1) : 0);
-    const size_t tail = aj_burst_length(&link->waveform, 0) / 2 + longest / 1000;
-    AJ_TRY(aj_real_hop_init(&self->hop, sim, longest, tail));
+    AJ_TRY(aj_real_hop_init(&self->hop, sim, longest));
     return create_destination(self);
-}
-
-static float draw_receiver_gain(real_link* self) {
-    return (float)pow(10, 4 * aj_random_uniform(&self->sim.random) - 3);
 }
 
 static void transmit(real_link* self, size_t node) {
@@ -114,15 +109,14 @@ static void send_from_source(real_link* self) {
 
 /* Leaves the relay's burst in its transmitter. False if it stays silent. */
 static bool answer(real_link* self, size_t node) {
-    const aj_sim_config* config = &self->sim.config;
     aj_transmitter* transmitter = self->transmitters[node];
     aj_relay* relay = self->relays[node];
     if (!relay) {
         transmit(self, node);
         return true;
     }
-    const aj_real_levels levels = {config->sr_ebn0_db - config->ebn0_db, config->cfo_hz,
-                                   config->jams_relays, draw_receiver_gain(self), 0};
+    aj_real_levels levels = aj_levels_at_relay(&self->sim);
+    levels.receiver_gain = aj_sim_draw_receiver_gain(&self->sim);
     const size_t count = aj_real_hop_send(&self->hop, levels, self->transmitters[0]->burst,
                                           self->transmitters[0]->length);
     aj_relay_reset(relay);
@@ -157,7 +151,7 @@ static size_t pick_sender(real_link* self, size_t node) {
 
 static void run_frame(real_link* self, size_t frame, aj_error_count* errors) {
     const aj_sim_config* config = &self->sim.config;
-    const float receiver_gain = draw_receiver_gain(self);
+    const float receiver_gain = aj_sim_draw_receiver_gain(&self->sim);
     const size_t symbol =
         (size_t)config->link.waveform.fft_size + (size_t)config->link.waveform.prefix;
     self->was_heard = self->was_delivered = false;
@@ -166,8 +160,8 @@ static void run_frame(real_link* self, size_t frame, aj_error_count* errors) {
         const bool adapts = node && config->relay == AJ_RELAY_ADAPTIVE;
         const size_t sender = adapts ? pick_sender(self, node) : node;
         const bool sends = !node || adapts || answer(self, node);
-        aj_real_levels levels = {aj_sim_gain_db(&self->sim, sender, frame),
-                                 sender ? -config->cfo_hz : config->cfo_hz, true, receiver_gain, 0};
+        aj_real_levels levels = aj_levels_at_destination(&self->sim, sender, frame);
+        levels.receiver_gain = receiver_gain;
         /* A relay's longer path makes it late for its slot, by up to an OFDM symbol. */
         if (node) {
             levels.wait = self->hop.min_wait - lag;
@@ -190,19 +184,15 @@ static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {
         run_frame((real_link*)sim, frame, errors);
 }
 
+static void listen_to(void* destination, const aj_complex* const* heard, size_t count) {
+    aj_destination_receive(destination, heard, count);
+}
+
 static void start(aj_sim* sim) {
     real_link* self = (real_link*)sim;
-    const aj_real_levels levels = {.is_jammed = true, .receiver_gain = 1};
     aj_destination_reset(self->destination);
     aj_destination_forget_sessions(self->destination);
-    for (size_t heard = 0;
-         sim->config.field.front_end.iq_image_db != 0 && heard < AJ_SIM_SETTLING;) {
-        const size_t count =
-            aj_real_hop_send(&self->hop, levels, NULL, self->transmitters[0]->length);
-        aj_destination_receive(self->destination, (const aj_complex* const*)self->hop.received,
-                               count);
-        heard += count;
-    }
+    aj_real_hop_settle(&self->hop, self->transmitters[0]->length, listen_to, self->destination);
 }
 
 const aj_scheme aj_real_link_scheme = {sizeof(real_link), setup, run_group, start};

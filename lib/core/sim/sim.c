@@ -1,7 +1,9 @@
 #include "sim/sim.h"
 
 #include "ofdm/burst/layout.h"
+#include "sim/block_code.h"
 #include "sim/disturbance.h"
+#include "sim/hooks.h"
 
 aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading) {
     return aj_parse_setting("sweep.fading", text, (int*)fading);
@@ -23,7 +25,8 @@ aj_sim_config aj_sim_defaults(void) {
         AJ_DEFAULT(rho),
         AJ_DEFAULT(pulse_period),
         .field = {AJ_DEFAULT(sweep_period), AJ_DEFAULT(jammer_delay), AJ_DEFAULT(stations),
-                  AJ_DEFAULT(turn_length), AJ_DEFAULT(piece_length)},
+                  AJ_DEFAULT(turn_length), AJ_DEFAULT(piece_length), AJ_DEFAULT(delay_spread_s)},
+        AJ_DEFAULT(relays),
     };
 }
 
@@ -37,8 +40,9 @@ static aj_status check_spatial(const aj_sim_config* config) {
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "layering must be vertical, except for V-BLAST with the ideal receiver");
     if (!kind && config->relay == AJ_RELAY_ADAPTIVE)
-        return AJ_FAIL(AJ_ERROR_ARGUMENT, "relay must be none, ideal, selective or always; "
-                                          "adaptive is for the two partners of sm and vblast");
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "relay must be none, ideal, selective, always, amplify or "
+                       "repeat; adaptive is for the two partners of sm and vblast");
     if (!kind)
         return AJ_OK;
     if (config->fading == AJ_SIM_AWGN)
@@ -59,8 +63,8 @@ static aj_status check_spatial(const aj_sim_config* config) {
 /* The ideal receiver works per subcarrier, which only holds while the prefix covers the channel. */
 static aj_status check_multipath(const aj_sim_config* config) {
     const int prefix = config->link.waveform.prefix;
-    const bool must_fit =
-        !config->real_receiver && (config->fading != AJ_SIM_AWGN || config->jammer_fades);
+    const bool signal_fades = config->fading != AJ_SIM_AWGN && !config->hooks.paths;
+    const bool must_fit = !config->real_receiver && (signal_fades || config->jammer_fades);
     if (must_fit && !config->field.profile)
         AJ_TRY(aj_check_range("taps", config->taps, 1, fmin(prefix + 1, AJ_MAX_TAPS)));
     AJ_TRY(aj_delay_spread_check(aj_sim_delay_spread(config)));
@@ -87,7 +91,7 @@ static aj_status check_link(const aj_sim_config* config) {
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "fading must be awgn or slow for the real receiver: no pilots can follow a "
                        "channel drawn anew for each pair of symbols. Give a Doppler shift instead");
-    AJ_TRY(aj_check_range("relay", config->relay, AJ_RELAY_IDEAL, AJ_RELAY_ADAPTIVE));
+    AJ_TRY(aj_check_range("relay", config->relay, AJ_RELAY_IDEAL, AJ_RELAY_REPEAT));
     AJ_TRY(check_level("relay_gain_db", config->relay_gain_db));
     AJ_TRY(check_level("sr_ebn0_db", config->sr_ebn0_db));
     AJ_TRY(aj_field_conditions_check(&config->field, config->jammer, config->jammer_fades,
@@ -103,16 +107,51 @@ static aj_status check_link(const aj_sim_config* config) {
     return aj_check_setting("clock_ppm", config->clock_ppm);
 }
 
-static aj_status setup(aj_sim* self, const aj_scheme* scheme, const aj_sim_config* config) {
-    AJ_TRY(check_level("ebn0_db", config->ebn0_db));
-    AJ_TRY(aj_check_range("fading", config->fading, AJ_SIM_AWGN, AJ_SIM_SLOW));
-    self->scheme = scheme;
-    self->config = *config;
-    if (scheme != &aj_mcs_scheme) {
+static bool has_repeaters(const aj_sim_config* config) {
+    return config->relay == AJ_RELAY_AMPLIFY || config->relay == AJ_RELAY_REPEAT;
+}
+
+static aj_status setup_code(aj_sim* self) {
+    const aj_sim_config* config = &self->config;
+    if (config->block_code.encode) {
+        AJ_TRY(aj_block_code_check(&config->block_code));
+        if (config->relay != AJ_RELAY_IDEAL && !has_repeaters(config))
+            return AJ_FAIL(AJ_ERROR_ARGUMENT, "relay must amplify or repeat with a block code");
+        self->k = config->block_code.k;
+        self->coded_bits = config->block_code.length;
+    } else {
         AJ_REQUIRE(config->link.code);
         AJ_TRY(aj_pool_adopt(&self->pool, aj_retain(config->link.code)));
         self->k = aj_turbo_k(config->link.code);
+        self->relays = aj_turbo_relays(config->link.code);
+        self->coded_bits = aj_turbo_length(config->link.code);
     }
+    if (self->scheme != &aj_codeword_scheme || !has_repeaters(config))
+        return AJ_OK;
+    if (self->relays)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT,
+                       "code must have 0 relays where the relays amplify or repeat, not %zu",
+                       self->relays);
+    AJ_TRY(aj_check_range("relays", config->relays, 1,
+                          config->link.waveform.spatial ? 1 : AJ_MAX_RELAYS));
+    self->relays = (size_t)config->relays;
+    self->coded_bits *= 1 + self->relays;
+    return AJ_OK;
+}
+
+static aj_status setup(aj_sim* self, const aj_scheme* scheme, const aj_sim_config* config) {
+    AJ_TRY(check_level("ebn0_db", config->ebn0_db));
+    AJ_TRY(aj_check_range("fading", config->fading, AJ_SIM_AWGN, AJ_SIM_SLOW));
+    AJ_TRY(aj_check_setting("rician_k", config->field.rician_k));
+    AJ_TRY(aj_sim_check_hooks(config, scheme == &aj_turbo_scheme));
+    self->scheme = scheme;
+    self->config = *config;
+    if (config->hooks.paths)
+        self->own_paths = AJ_TAKE(&self->pool, aj_complex,
+                                  (size_t)AJ_MAX_RX_ANTENNAS * AJ_MAX_TX_ANTENNAS * AJ_MAX_TAPS);
+    AJ_TRY(aj_pool_status(&self->pool));
+    if (scheme != &aj_mcs_scheme)
+        AJ_TRY(setup_code(self));
     return scheme->setup(self);
 }
 
@@ -124,12 +163,17 @@ aj_status aj_sim_create_turbo(const aj_sim_config* config, aj_sim** sim) {
 aj_status aj_sim_create_ofdm(const aj_sim_config* config, aj_sim** sim) {
     AJ_REQUIRE(config);
     AJ_TRY(check_link(config));
-    const aj_scheme* scheme = config->real_receiver ? &aj_real_link_scheme : &aj_ideal_link_scheme;
+    const aj_scheme* scheme = config->block_code.encode || has_repeaters(config)
+                                  ? &aj_codeword_scheme
+                              : config->real_receiver ? &aj_real_link_scheme
+                                                      : &aj_ideal_link_scheme;
     AJ_CREATE_SIZED(aj_sim, scheme->size, sim, setup(self, scheme, config));
 }
 
 aj_status aj_sim_create_mcs(const aj_sim_config* config, aj_sim** sim) {
     AJ_REQUIRE(config);
+    if (config->block_code.encode)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "code cannot be given with mcs, which fixes it");
     aj_sim_config own = *config;
     aj_waveform* waveform = &own.link.waveform;
     *waveform = aj_waveform_defaults();
@@ -164,6 +208,13 @@ aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {
 
 aj_error_count aj_sim_second_source(const aj_sim* sim) {
     return sim->second_source;
+}
+
+void aj_sim_count_frames(aj_sim* sim, const uint8_t* sent, const uint8_t* decided, size_t frames,
+                         size_t k, aj_error_count* errors) {
+    for (size_t i = 0; i < frames; ++i)
+        aj_count_errors(aj_sim_is_second_source(sim, i) ? &sim->second_source : errors,
+                        sent + i * k, decided + i * k, k);
 }
 
 double aj_sim_draw_jammer_centre(aj_sim* sim) {

@@ -22,6 +22,9 @@ struct aj_sim {
     const aj_scheme* scheme;
     aj_sim_config config;
     size_t k;
+    size_t relays;
+    size_t coded_bits;     /* of all nodes together */
+    aj_complex* own_paths; /* room for what the paths hook writes */
     aj_random random;
     aj_error_count second_source;
 };
@@ -31,7 +34,7 @@ static inline size_t aj_sim_group(const aj_sim* sim) {
 }
 
 static inline size_t aj_sim_sources(const aj_sim* sim) {
-    return sim->config.link.waveform.spatial && aj_turbo_relays(sim->config.link.code) ? 2 : 1;
+    return sim->config.link.waveform.spatial && sim->relays ? 2 : 1;
 }
 
 static inline bool aj_sim_is_second_source(const aj_sim* sim, size_t frame) {
@@ -44,8 +47,8 @@ static inline double aj_sim_gain_db(const aj_sim* sim, size_t sender, size_t fra
 }
 
 static inline aj_delay_spread aj_sim_delay_spread(const aj_sim_config* config) {
-    return (aj_delay_spread){config->field.profile, config->taps,
-                             config->link.waveform.sample_rate};
+    return (aj_delay_spread){config->field.profile, config->taps, config->link.waveform.sample_rate,
+                             config->field.delay_spread_s, config->field.rician_k};
 }
 
 static inline aj_jammer_shape aj_sim_jammer_shape(const aj_sim_config* config) {
@@ -55,7 +58,12 @@ static inline aj_jammer_shape aj_sim_jammer_shape(const aj_sim_config* config) {
 /* Samples that a receiver hears before a run's first burst, to estimate its IQ imbalance. */
 enum { AJ_SIM_SETTLING = 1 << 16 };
 
-extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme, aj_mcs_scheme;
+extern const aj_scheme aj_turbo_scheme, aj_ideal_link_scheme, aj_real_link_scheme,
+    aj_codeword_scheme, aj_mcs_scheme;
+
+/* Counts frames of `k` bits each, the second source's apart. */
+void aj_sim_count_frames(aj_sim* sim, const uint8_t* sent, const uint8_t* decided, size_t frames,
+                         size_t k, aj_error_count* errors);
 
 /* The fixed numerology of burst format 3. */
 enum { AJ_SIM_MCS_FFT_SIZE = 128, AJ_SIM_MCS_PREFIX = 20, AJ_SIM_MCS_CARRIERS = 104 };

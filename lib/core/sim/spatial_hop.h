@@ -17,6 +17,10 @@ typedef struct {
     aj_complex* jamming;
     bool* is_jammed;
     float* jammed_llrs;
+    /* For a detector hook: what it is shown, and the first use of the present draw. */
+    aj_burst_view view;
+    aj_complex* grid;
+    size_t first_use;
 } aj_spatial_hop;
 
 aj_status aj_spatial_hop_init(aj_spatial_hop* hop, aj_sim* sim, size_t max_uses);
