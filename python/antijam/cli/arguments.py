@@ -66,13 +66,21 @@ def in_option_terms(message: str, parser: Parser) -> str:
     )
 
 
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
 def refuse_shared_pipes(options: argparse.Namespace) -> None:
     """The second reader would find the pipe empty, or take a part of the first one's bytes."""
     given = vars(options)
     names = [
         *((dest, name) for dest in INPUT_LISTS for name in given.get(dest) or ()),
         *((dest, given.get(dest)) for dest in ("file", "original", "key")),
-        *((dest, named_file(given.get(dest))) for dest in ("interleaver", "codebook")),
+        *(
+            (dest, named_file(value))
+            for dest in ("interleaver", "codebook")
+            for value in dict.fromkeys(_as_list(given.get(dest)))
+        ),
     ]
     readers: dict[tuple[int, int], str] = {}
     for dest, name in names:

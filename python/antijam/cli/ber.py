@@ -8,20 +8,20 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .. import _antijam, lab
+from .. import lab
 from ..lab.plots import plot_results
-from ..lab.scenario import FIXED_BY_MCS, LEVELS, SCHEMES
+from ..lab.scenario import MAX_POINTS, SCHEMES
 from ..lab.simulators import simulator
 from ..radio.recordings.loops import recording_of
 from ..schemes import expected_snr_db
-from .arguments import Commands, add_command, add_worker_options, antennas, plot_path, whole
+from .arguments import Commands, add_command, add_worker_options, plot_path, whole
 from .idle_options import warn_of_idle_options
-from .key import add_key_option
 from .node_setup import refuse_to_overwrite
 from .progress import Progress
-from .scenario_options import add_settings, given_settings
-from .setting_options import add_setting, antennas_text
+from .scenario_options import add_link_options, add_settings, each, scenario_settings
+from .setting_options import add_setting
 
+SIGNAL_LEVELS = ("ebn0_db", "snr_db")
 USUAL_LEVELS = {
     "turbo": ("ebn0_db", [0, 0.5, 1, 1.5, 2]),
     "ofdm": ("ebn0_db", [-3, -2, -1, 0]),
@@ -46,9 +46,10 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "scheme",
         nargs="?",
-        choices=[*USUAL_LEVELS, "mcs"],
+        type=each(_scheme),
+        metavar="{" + ",".join(SCHEMES) + "}",
         help=(
-            "the bare turbo code, the cooperative STBC-OFDM link, spatial modulation, V-BLAST,"
+            "the bare code, the cooperative STBC-OFDM link, spatial modulation, V-BLAST,"
             " FFH-MFSK, or burst format 3, which --mcs implies"
         ),
     )
@@ -83,36 +84,15 @@ def add_to(commands: Commands) -> None:
     group.add_argument(
         "--json", action="store_true", help="print an array with an object for each point"
     )
-    waveform = add_settings(parser)["waveform"]
-    add_key_option(waveform, "as --keyed on; the file is checked, but a stand-in is simulated")
-    waveform.add_argument(
-        "--antennas",
-        type=antennas,
-        metavar="TXxRX",
-        help=f"({antennas_text('sweep', SCHEMES)})",
-    )
+    add_link_options(add_settings(parser)["waveform"])
 
 
-def _settings(options: argparse.Namespace) -> dict[str, Any]:
-    settings = given_settings(options)
-    if "mcs" in settings and options.scheme in (None, "ofdm"):
-        settings["scheme"] = "mcs"
-    if "scheme" not in settings:
-        raise ValueError(f"the scheme ({', '.join(USUAL_LEVELS)}) or --mcs must be given")
-    for name in FIXED_BY_MCS if settings["scheme"] == "mcs" else ():
-        if name in settings:
-            raise ValueError(f"{name} cannot be given with --mcs, which fixes it")
-    if options.key:
-        settings["keyed"] = _antijam.ofdm_waveform(key=options.key).is_keyed
-    if options.scheme == "turbo" and options.antennas not in (None, (1, 1)):
-        raise ValueError("antennas must be 1x1 for the bare turbo code; ber ofdm takes others")
-    if options.antennas:
-        settings["tx_antennas"], settings["rx_antennas"] = options.antennas
-    # The signal level goes last and so varies fastest, which keeps each curve's points together.
-    given = [(name, settings.pop(name)) for name in ("ebn0_db", "snr_db") if name in settings]
-    if given or settings["scheme"] != "mcs":
-        settings.update(given or [USUAL_LEVELS[options.scheme]])
-    return settings
+def _scheme(word: str) -> str:
+    if word not in SCHEMES:
+        raise argparse.ArgumentTypeError(
+            f"invalid choice: {word!r} (choose from {', '.join(SCHEMES)})"
+        )
+    return word
 
 
 def _around_threshold(point: lab.Scenario) -> list[lab.Scenario]:
@@ -125,9 +105,19 @@ def _around_threshold(point: lab.Scenario) -> list[lab.Scenario]:
 
 
 def _points(settings: dict[str, Any]) -> list[lab.Scenario]:
-    if settings.keys() & {"ebn0_db", "snr_db"}:
-        return lab.grid(**settings)
-    return [each for point in lab.grid(**settings, snr_db=0) for each in _around_threshold(point)]
+    others = {name: value for name, value in settings.items() if name not in SIGNAL_LEVELS}
+    levels = {name: settings[name] for name in SIGNAL_LEVELS if name in settings}
+    if not levels and settings["scheme"] == "mcs":
+        return [near for point in lab.grid(**others, snr_db=0) for near in _around_threshold(point)]
+    # The signal level goes last and so varies fastest, which keeps each curve's points together.
+    return lab.grid(**others, **(levels or dict([USUAL_LEVELS[settings["scheme"]]])))
+
+
+def _columns(grids: list[dict[str, Any]], points: list[lab.Scenario]) -> list[str]:
+    """The settings that were given several values, and then the signal's level."""
+    swept = [name for name in grids[0] if len({getattr(point, name) for point in points}) > 1]
+    others = [name for name in swept if name not in SIGNAL_LEVELS]
+    return [*others, *dict.fromkeys(point.signal_level for point in points)]
 
 
 def _usual_errors(point: lab.Scenario) -> int:
@@ -147,15 +137,15 @@ def run(options: argparse.Namespace) -> int:
         and os.path.realpath(options.out) == os.path.realpath(options.plot)
     ):
         raise ValueError("plot must be another file than --out")
-    settings = _settings(options)
-    points = _points(settings)
+    grids = scenario_settings(options)
+    points = [point for settings in grids for point in _points(settings)]
+    if len(points) > MAX_POINTS:
+        raise ValueError(f"a sweep may have 1 to {MAX_POINTS} points")
     simulator(points[0])
-    if recording := recording_of(points[0].jammer):
+    for recording in filter(None, map(recording_of, {point.jammer for point in points})):
         refuse_to_overwrite(recording.files, [options.out and Path(options.out), options.plot])
-    swept = [name for name in settings if name in LEVELS and len(settings[name]) > 1]
-    shown = list(dict.fromkeys([*swept, points[0].signal_level]))
-    warn_of_idle_options(options, points[0])
-    with Progress(shown, quiet=options.json) as progress:
+    warn_of_idle_options(options, *points)
+    with Progress(_columns(grids, points), points, quiet=options.json) as progress:
         results = lab.sweep(
             points,
             frames=_usual_frames if options.frames is None else options.frames,

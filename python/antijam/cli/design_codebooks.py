@@ -40,7 +40,7 @@ def add_to(kinds: Commands) -> None:
         parser.add_argument("--out", type=output_path, metavar="FILE", help="a codebook file")
         parser.add_argument("--plot", type=plot_path, metavar="FILE", help="the EXIT chart")
         parser.add_argument("--json", action="store_true", help="print the design as one object")
-        add_settings(parser, SCENARIO, one_level=True)
+        add_settings(parser, SCENARIO, lists=())
 
 
 def _probabilities(text: str) -> Any:

@@ -9,6 +9,7 @@ from typing import Any
 from .. import lab
 from ..lab import exit_charts
 from ..lab.plots import draw
+from ..lab.scenario import LEVELS
 from .arguments import Commands, add_command, plot_path
 from .idle_options import warn_of_idle_options
 from .scenario_options import FFH, add_settings, given_settings
@@ -30,7 +31,7 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--json", action="store_true", help="print an array with an object for each curve"
     )
-    add_settings(parser, ("ebn0_db", "iterations", "rho", *TURBO, *FFH))
+    add_settings(parser, ("ebn0_db", "iterations", "rho", *TURBO, *FFH), LEVELS)
 
 
 def _print_chart(title: str, transfers: list[exit_charts.Transfer]) -> None:

@@ -4,7 +4,10 @@ from __future__ import annotations
 import sys
 from typing import Any, Optional, Sequence
 
-from ..lab import Counts, Result
+from ..lab import Counts, Result, Scenario
+from ..lab.hooks import labels
+from ..settings import value_text
+from .arguments import printable
 
 
 def rate_text(rate: float, interval: tuple[float, float]) -> str:
@@ -13,11 +16,25 @@ def rate_text(rate: float, interval: tuple[float, float]) -> str:
     return f"{rate:.2e} ({interval[0]:.1e} to {interval[1]:.1e})"
 
 
+def _cell(value: Any) -> str:
+    if value is None or value == "":
+        return "none"
+    return f"{value:g}" if isinstance(value, float) else printable(value_text(value))
+
+
 class Progress:
     """Prints a row as each point ends, unless `quiet`, and on a terminal a bar until then."""
 
-    def __init__(self, levels: Sequence[str] = (), quiet: bool = False) -> None:
+    def __init__(
+        self, levels: Sequence[str] = (), points: Sequence[Scenario] = (), quiet: bool = False
+    ) -> None:
+        """`levels` are the settings that get a column, which is as wide as the `points` need."""
         self._levels = levels
+        self._labels = {name: labels(getattr(point, name) for point in points) for name in levels}
+        self._widths = [
+            max(8, len(name), *(len(_cell(label)) for label in self._labels[name].values()))
+            for name in levels
+        ]
         self._quiet = quiet
         self._has_heading = False
         self._bar: Optional[Any] = None
@@ -36,7 +53,7 @@ class Progress:
     def _print_row(
         self, levels: Sequence[str], frames: str, errors: str, fer: str, ber: str, goodput: str = ""
     ) -> None:
-        cells = [value.rjust(max(len(name), 8)) for name, value in zip(self._levels, levels)]
+        cells = [value.rjust(width) for width, value in zip(self._widths, levels)]
         last = [ber.ljust(29), goodput] if goodput else [ber]
         print(*cells, frames.rjust(11), errors.rjust(8), fer.ljust(29), *last, sep="  ", flush=True)
 
@@ -76,7 +93,8 @@ class Progress:
 
     def __call__(self, result: Result) -> None:
         names = self._levels or [result.scenario.signal_level]
-        levels = [f"{getattr(result.scenario, name):g}" for name in names]
+        values = {name: getattr(result.scenario, name) for name in names}
+        levels = [_cell(self._labels.get(name, {}).get(one, one)) for name, one in values.items()]
         if not self._quiet and not self._has_heading:
             rates = "FER (95% interval)", "BER (95% interval)"
             goodput = "goodput" * (result.goodput is not None)

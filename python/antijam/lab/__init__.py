@@ -4,6 +4,7 @@
 >>> results = lab.sweep(lab.grid(scheme="turbo", k=256, ebn0_db=[0, 1, 2]), frame_errors=50)
 """
 from .counts import Counts, Result
+from .hooks import Code, HookError
 from .results_file import read_results
 from .scenario import Scenario, grid
 from .settings import (
@@ -21,9 +22,11 @@ from .two_way import TwoWayScenario, TwoWaySimulation
 
 __all__ = [
     "ChannelSettings",
+    "Code",
     "CodeSettings",
     "Counts",
     "FrontEndSettings",
+    "HookError",
     "HoppingSettings",
     "JammerSettings",
     "ReceiverSettings",

@@ -6,6 +6,7 @@ import threading
 from typing import Iterator
 
 from .. import _antijam
+from ..settings import default
 from .counts import Counts, Result, Run
 from .scenario import FIRST_SETTINGS, LEVELS, Scenario
 from .simulators import simulator
@@ -18,6 +19,7 @@ MAX_DOUBLINGS = 6
 # Each decoder's widest batch on any machine, so that all machines draw the same frames. "windowed"
 # draws the same as "max-log".
 DECODER_BATCH = {"log-map": 32, "max-log": 32, "max-log-8": 64, "windowed": 32}
+USUAL_LEVELS = {name: default(name, "sweep") for name in LEVELS}
 
 _of_this_thread = threading.local()
 
@@ -48,7 +50,7 @@ def batch_seed(seed: int, scenario: Scenario, batch: int) -> int:
     levels = {
         name: getattr(scenario, name)
         for name in LEVELS
-        if name in FIRST_SETTINGS or getattr(scenario, name)
+        if name in FIRST_SETTINGS or getattr(scenario, name) not in (0, USUAL_LEVELS[name])
     }
     # Levels that are not in use stay out, so that adding one to LEVELS changes no counts.
     key = repr((seed, sorted(item for item in levels.items() if item[1] is not None), batch))

@@ -6,10 +6,12 @@ import math
 from typing import Any, Optional
 
 from .. import _antijam
+from . import rates
+from .hooks import Hook
 from .scenario import Scenario
 
 CONFIDENCE = 0.95
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 
 def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:
@@ -19,6 +21,10 @@ def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:
     low = betaincinv(errors, trials - errors + 1, tail) if errors > 0 else 0.0
     high = betaincinv(errors + 1, trials - errors, 1 - tail) if errors < trials else 1.0
     return float(low), float(high)
+
+
+def _known(value: float) -> Optional[float]:
+    return None if math.isnan(value) else value
 
 
 @dataclasses.dataclass(frozen=True)
@@ -125,15 +131,27 @@ class Result:
 
     @property
     def goodput(self) -> Optional[float]:
-        """The bits of packets that arrive for each sample sent. Only the mcs scheme has one."""
-        if self.scenario.scheme != "mcs":
-            return None
-        return float(self.scenario.mcs_shape()["bits_per_sample"] * (1 - self.counts.fer))
+        """The bits that arrive for each sample sent. Like `snr_db`, it is None for an ffh point
+        whose codebook's file is gone."""
+        return _known(rates.bits_per_sample(self.scenario) * (1 - self.counts.both.fer))
+
+    @property
+    def snr_db(self) -> Optional[float]:
+        """The mean SNR of the source's burst, whichever level was given."""
+        return _known(rates.snr_db(self.scenario))
+
+    @property
+    def ebn0_db(self) -> float:
+        return rates.ebn0_db(self.scenario)
 
     def as_dict(self) -> dict[str, Any]:
         """A row of the results file, and an object of the JSON output."""
         fer_low, fer_high = self.counts.fer_interval
         ber_low, ber_high = self.counts.ber_interval
+        settings = {
+            name: str(value) if isinstance(value, Hook) else value
+            for name, value in vars(self.scenario).items()
+        }
         return {
             **vars(self.counts),
             "fer": self.counts.fer,
@@ -143,8 +161,9 @@ class Result:
             "ber_low": ber_low,
             "ber_high": ber_high,
             "goodput": self.goodput,
+            "mean_snr_db": self.snr_db,
             **self.counts.rates_by_source(),
-            **vars(self.scenario),
+            **settings,
             **vars(self.run),
             "batches": self.batches,
             "complete": self.complete,

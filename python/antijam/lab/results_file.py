@@ -13,6 +13,7 @@ from typing import Any, Iterator, Optional, Sequence, Union
 
 from ..files import BYTE_ORDER_MARK, check_writable, is_stream, replacing, text_encoding
 from .counts import FORMAT_VERSION, Counts, Result, Run
+from .hooks import ONLY_HOOKS, is_hook, label
 from .scenario import FIELD_TYPES, FIRST_SETTINGS, OPTIONAL_FIELDS, Scenario
 
 LARGEST_FILE = 64 << 20
@@ -33,6 +34,8 @@ LATER_COLUMNS = {
     **dict.fromkeys(FIELD_TYPES.keys() - FIRST_SETTINGS, 2),
     **dict.fromkeys(("mcs", "bursts"), 3),
     **dict.fromkeys(("stations", "turn_length", "piece_length", "oscillators"), 4),
+    **dict.fromkeys(("relay_position", "path_loss_exponent", "delay_spread_s", "rician_k"), 5),
+    **dict.fromkeys(("methods_off", *ONLY_HOOKS), 5),
 }
 SWITCH_WORDS = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
@@ -48,11 +51,11 @@ def _value(name: str, cell: str) -> Any:
     if name == "antijam_version":
         # Decimal commas may have been put in by find and replace.
         return cell.replace(",", ".")
+    if not cell and name in OPTIONAL_FIELDS:
+        return None
     if kind is str:
         # Undo the escapes that stand for a file name's bytes that are not UTF-8.
         return re.sub(r"\\u(dc[89a-f][0-9a-f])", lambda found: chr(int(found[1], 16)), cell)
-    if not cell and name in OPTIONAL_FIELDS:
-        return None
     try:
         if kind is bool:
             return SWITCH_WORDS[cell.lower()]
@@ -251,12 +254,19 @@ def write_results(path: Path, results: Sequence[Result]) -> None:
     sheet.write(path)
 
 
+def _difference(name: str, stored: Any, wanted: Any) -> str:
+    words = f"{name} {_cell(stored) or 'none'}, not {_cell(wanted) or 'none'}"
+    if is_hook(stored) and is_hook(wanted) and label(stored) == label(wanted):
+        return f"{words}: the hook's code, or a value that it uses, has changed"
+    return words
+
+
 def _first_difference(stored: Result, wanted: Sequence[Result]) -> str:
     def differences(result: Result) -> list[str]:
         theirs = {**vars(stored.scenario), **vars(stored.run)}
         ours = {**vars(result.scenario), **vars(result.run)}
         return [
-            f"{name} {_cell(theirs[name])}, not {_cell(ours[name])}"
+            _difference(name, theirs[name], ours[name])
             for name in ours
             if ours[name] != theirs[name]
         ]

@@ -6,7 +6,9 @@ import decimal
 import itertools
 import math
 import numbers
+import re
 import zlib
+from fractions import Fraction
 from typing import Any, Callable, Iterable, Optional, TypeVar
 
 from .. import _antijam
@@ -14,6 +16,8 @@ from ..pipes import named_file, rereadable_description
 from ..radio.recordings.loops import recording_of
 from ..settings import default, setting
 from ..whole_numbers import as_whole
+from . import hooks, rules
+from .hook_calls import CONVOLUTIONAL, codeword_length
 from .settings import (
     ChannelSettings,
     CodeSettings,
@@ -43,47 +47,19 @@ LEVELS = (
     "compression_db",
     "phase_noise_deg",
     "mcs",
+    "relay_position",
+    "path_loss_exponent",
+    "delay_spread_s",
+    "rician_k",
 )
 SCHEMES = setting("scheme", "sweep").range.choices
-# These settings are checked here, since the C simulator gets them only in another form. It checks
-# the others itself.
-CHECKED = ("scheme", "layering", "relay", "jammer_path", "receiver", "oscillators")
 MAX_POINTS = 10000
 SPATIAL_SCHEMES = ("sm", "vblast")
 # Jammers whose path is faded unless it is given.
 WITH_OWN_PATHS = ("turns", "imitator", "recorded")
-# Settings that a scheme has no use for, with the value that they must keep.
-FIXED: dict[str, dict[str, Any]] = {
-    "turbo": {
-        "tx_antennas": 1,
-        "rx_antennas": 1,
-        "modulation": "bpsk",
-        "taps": 1,
-        "relay": "none",
-        "jammer": "none",
-        "receiver": "ideal",
-        "doppler_hz": 0.0,
-        "profile": "uniform",
-        "jammer_doppler_hz": 0.0,
-        **vars(FrontEndSettings()),
-    },
-    "ffh": {"tx_antennas": 1, "relay": "none", "decoder": "log-map"},
-    "mcs": {"relay": "none", "receiver": "real"},
-}
-# Each scheme of burst format 3 has its own, so these settings keep their defaults and are not used.
-FIXED_BY_MCS = """
-    k code interleaver interleaver_seed rate modulation fft_size prefix carriers pilot_interval
+SHARED_BY_WAVEFORMS = """
+    fft_size prefix carriers tx_antennas modulation pilot_interval sample_rate
 """.split()
-# The only values that the ideal FFH model of Ahmed et al. (2009) allows.
-IDEAL_FFH: dict[str, tuple[Any, ...]] = {
-    "rx_antennas": (1,),
-    "fading": ("fast", "awgn"),
-    "taps": (1,),
-    "profile": ("uniform",),
-    "doppler_hz": (0,),
-    "jammer": ("none", "partial-band"),
-    "jammer_doppler_hz": (0,),
-}
 # The settings whose default depends on the scheme.
 BY_SCHEME = """
     tx_antennas rx_antennas fading taps relay_gain_db iterations rho decoder receiver
@@ -129,6 +105,9 @@ class Scenario(
         return kind(**{name: getattr(self, name) for name in vars(kind())})
 
     def __post_init__(self) -> None:
+        for name in hooks.HOOKS:
+            if hooks.is_own(getattr(self, name)):
+                object.__setattr__(self, name, hooks.Hook.of(getattr(self, name)))
         if self.mcs is not None and self.scheme == "ofdm":
             object.__setattr__(self, "scheme", "mcs")
         has_level = self.ebj0_db is not None or self.js_db is not None
@@ -146,7 +125,11 @@ class Scenario(
             usual["jammer"] = "partial-band"
         if self.snr_db is None:
             usual["ebn0_db"] = default("ebn0_db", "sweep")
-        if self.sr_ebn0_db is None and self.sr_snr_db is None:
+        if self.paths is not None:
+            usual["fading"] = "slow"
+        if self.relay_position is not None:
+            del usual["relay_gain_db"]
+        elif self.sr_ebn0_db is None and self.sr_snr_db is None:
             level = "sr_snr_db" if self.is_spatial else "sr_ebn0_db"
             usual[level] = default(level, "sweep")
         for name, kind in FIELD_TYPES.items():
@@ -154,88 +137,29 @@ class Scenario(
             value = usual.get(name) if value is None else value
             if value is not None or name not in OPTIONAL_FIELDS:
                 object.__setattr__(self, name, _as_type(name, value, kind))
-        self._check()
+        for name in hooks.HOOKS:
+            hooks.check(name, getattr(self, name))
+        rules.check(self)
+        if not self.has_turbo_code:
+            self._take_from_code()
 
-    def _check_range(self, name: str) -> None:
-        value = getattr(self, name)
-        if value is not None:
-            setting(name, "sweep", f"{self.scheme}_sweep").check(value)
+    def _take_from_code(self) -> None:
+        """Any code but the turbo code has one rate, and a hook may have one k."""
+        if isinstance(self.code, hooks.Hook):
+            self._take("k", as_whole("k", getattr(self.code.function, "k", self.k)))
+            setting("k").check(self.k)
+            rate = Fraction(self.k, codeword_length(self.code, self.k))
+            self._take("rate", f"{rate.numerator}/{rate.denominator}")
+        elif self.code.startswith(CONVOLUTIONAL):
+            _antijam.convolutional_code(self.k, self.code)  # refuses bad generators
+            self._take("rate", f"1/{self.code.count(',') + 1}")
+        elif hooks.is_hook(self.code) and not re.fullmatch(r"[1-9]\d{0,6}/[1-9]\d{0,6}", self.rate):
+            raise ValueError(f"rate must be a fraction such as 1/2, not {self.rate[:40]!r}")
 
-    def _check(self) -> None:
-        for name in CHECKED:
-            self._check_range(name)
-        if self.scheme == "ffh" or self.ebnj_db is not None:
-            self._check_ffh()
-        for name, value in FIXED.get(self.scheme, {}).items():
-            if getattr(self, name) != value:
-                raise ValueError(
-                    f"{name} must be {value} for the"
-                    f" {self.scheme} scheme, not {getattr(self, name)}; the ofdm scheme takes other"
-                    " values"
-                )
-        if self.jammer == "recorded":
-            raise ValueError("jammer must be file:RECORDING to play a recording")
-        self._check_mcs()
-        self._check_spatial()
-        if self.keyed and self.receiver != "real":
-            raise ValueError("receiver must be real for a keyed link: the ideal one has no bursts")
-        self._check_range("relays")
-        if not 0 <= self.interleaver_seed < 2**64:
-            raise ValueError("interleaver_seed must be from 0 to 2**64 - 1")
-        needs_level = self.jammer != "none" and self.scheme != "ffh"
-        if needs_level and (self.ebj0_db is None) == (self.js_db is None):
-            levels = setting("ebj0_db").range
-            raise ValueError(f"jammer needs exactly one level from {levels}: ebj0_db or js_db")
-        self._check_range("js_db")
-        gains = setting("processing_gain").range
-        if self.processing_gain is not None and (
-            self.js_db is None or self.processing_gain not in gains
-        ):
-            raise ValueError(f"processing_gain must be from {gains}, and goes with js_db")
-
-    def _check_ffh(self) -> None:
-        if self.scheme != "ffh":
-            raise ValueError("ebnj_db is for the ffh scheme; the others take ebj0_db or js_db")
-        if self.ebj0_db is not None or self.js_db is not None:
-            raise ValueError("ebnj_db is the jammer's level for ffh, in place of ebj0_db or js_db")
-        if self.jammer != "none" and self.ebnj_db is None:
-            raise ValueError("jammer must be none for ffh, unless ebnj_db gives its level")
-        self._check_range("fading")
-        self._check_range("rx_antennas")
-        for name, value in IDEAL_FFH.items() if self.receiver == "ideal" else ():
-            if getattr(self, name) not in value:
-                raise ValueError(
-                    f"{name} must be {' or '.join(map(str, value))} for the ideal ffh receiver, not"
-                    f" {getattr(self, name)}; the real one takes other values"
-                )
-        self._check_range("rho")
-
-    def _check_mcs(self) -> None:
-        if self.scheme != "mcs":
-            if self.mcs is not None:
-                raise ValueError(f"mcs cannot be given for the {self.scheme} scheme")
-            return
-        for name in ("mcs", "tx_antennas", "rx_antennas"):
-            self._check_range(name)
-        for name in FIXED_BY_MCS:
-            if getattr(self, name) != default(name, "sweep"):
-                raise ValueError(f"{name} cannot be given with mcs, which fixes it")
-        if self.processing_gain is not None:
-            raise ValueError("processing_gain cannot be given with mcs, whose spreading is real")
-
-    def _check_spatial(self) -> None:
-        for per_use, per_bit in (("snr_db", "ebn0_db"), ("sr_snr_db", "sr_ebn0_db")):
-            if getattr(self, per_use) is None:
-                continue
-            takes_it = self.is_spatial or (self.scheme == "mcs" and per_use == "snr_db")
-            if not takes_it or getattr(self, per_bit) is not None:
-                others = ", or with mcs" * (per_use == "snr_db")
-                raise ValueError(f"{per_use} is for sm and vblast{others}, in place of {per_bit}")
-            self._check_range(per_use)
-        if self.is_spatial and self.relays != 1:
-            raise ValueError(f"relays must be 1 for two sources, not {self.relays}")
-        if self.layering == "horizontal" and self.scheme != "vblast":
-            raise ValueError("layering must be vertical, except for vblast")
+    def _take(self, name: str, value: Any) -> None:
+        if getattr(self, name) not in (value, default(name, "sweep")):
+            raise _not_the_codes(name, getattr(self, name), value, self.code)
+        object.__setattr__(self, name, value)
 
     @property
     def is_spatial(self) -> bool:
@@ -243,7 +167,9 @@ class Scenario(
 
     @property
     def jammer_kind(self) -> Optional[str]:
-        """As the Jammer Source names it."""
+        """As the Jammer Source names it. A hook stands in for a barrage jammer's noise."""
+        if hooks.is_hook(self.jammer):
+            return "barrage"
         return self.jammer if named_file(self.jammer) is None else "recorded"
 
     def recording_loop(self) -> Any:
@@ -259,14 +185,40 @@ class Scenario(
         """The name of the level that says how strong the signal is."""
         return "ebn0_db" if self.snr_db is None else "snr_db"
 
+    @property
+    def has_turbo_code(self) -> bool:
+        """Whether `k` and `code` describe one. The schemes mcs and ffh have their own codes."""
+        is_other = hooks.is_hook(self.code) or self.code.startswith(CONVOLUTIONAL)
+        return not is_other and self.scheme not in ("mcs", "ffh")
+
+    @property
+    def relay_repeats(self) -> bool:
+        """Whether each relay sends the source's whole codeword again."""
+        return self.relay in ("amplify", "repeat")
+
+    @property
+    def coding_relays(self) -> int:
+        """The relays that send a parity of their own."""
+        return 0 if self.relay == "none" or self.relay_repeats else self.relays
+
+    @property
+    def layers(self) -> int:
+        """The codewords in a frame."""
+        return (self.tx_antennas or 1) if self.layering == "horizontal" else 1
+
+    def ofdm_waveform(self, key: Optional[bytes] = None) -> Any:
+        shape = {name: getattr(self, name) for name in SHARED_BY_WAVEFORMS}
+        if self.is_spatial:
+            return _antijam.spatial_waveform(self.scheme, **shape, key=key)
+        return _antijam.ofdm_waveform(**shape, key=key)
+
     def turbo_code(self) -> Any:
-        layers = (self.tx_antennas or 1) if self.layering == "horizontal" else 1
+        layers, relays = self.layers, self.coding_relays
         if layers > 1 and (self.k % layers or self.k < 16 * layers):
             raise ValueError(
                 f"k must be a multiple of {layers} from {16 * layers} for horizontal layering, "
                 f"not {self.k}"
             )
-        relays = 0 if self.relay == "none" else self.relays
         with rereadable_description(self.interleaver) as interleaver:
             return _antijam.turbo_code(
                 self.k // layers, self.code, interleaver, self.rate, relays, self.interleaver_seed
@@ -305,8 +257,10 @@ class Scenario(
         elif self.scheme == "ffh":
             code = self.vlc_code()
             content = repr((code.probabilities, code.weights, code.codebooks)).encode()
-        else:
+        elif self.has_turbo_code:
             content = self.turbo_code().permutation().astype("<u4").tobytes()
+        else:
+            content = b""
         recording = recording_of(self.jammer)
         return f"crc-{zlib.crc32(content, recording.crc if recording else 0):08x}"
 
@@ -321,6 +275,9 @@ OPTIONAL_FIELDS = (
     "processing_gain",
     "ebnj_db",
     "mcs",
+    "relay_gain_db",
+    "relay_position",
+    *hooks.ONLY_HOOKS,
 )
 FIELD_TYPES: dict[str, type] = {
     field.name: next(kind for kind in (bool, int, float, str) if kind.__name__ in str(field.type))
@@ -331,23 +288,43 @@ FIELD_TYPES: dict[str, type] = {
 def _as_type(name: str, value: Any, kind: type) -> Any:
     """Equal settings must be equal values, whether they were given as 1, 1.0 or a NumPy scalar."""
     if kind is str and isinstance(value, str):
-        return str(value)
+        return value if isinstance(value, hooks.Hook) else str(value)
     if kind is bool and value in (True, False):
         return bool(value)
     if kind is float and isinstance(value, (numbers.Real, decimal.Decimal)):
         return float(value) + 0.0
     if kind is int:
         return as_whole(name, value)
-    wanted = {str: "text", bool: "True or False", float: "a number"}[kind]
+    words = "a function" if name in hooks.ONLY_HOOKS else "text"
+    wanted = {str: words, bool: "True or False", float: "a number"}[kind]
     raise ValueError(f"{name} must be {wanted}, not {value!r}")
 
 
+def _not_the_codes(name: str, given: Any, own: Any, code: str) -> ValueError:
+    return ValueError(f"{name} must be {own} for the code {hooks.label(code)}, not {given}")
+
+
+def _choices(name: str, value: Any) -> list[Any]:
+    is_list = isinstance(value, Iterable) and not isinstance(value, str) and not hooks.is_own(value)
+    values = list(value) if is_list else [value]
+    return [hooks.resolved(name, each) for each in values] if name in hooks.HOOKS else values
+
+
+def _point(given: dict[str, Any]) -> Scenario:
+    point = Scenario(**given)
+    # A Scenario cannot tell whether a value that equals the default was given.
+    for name in ("k", "rate"):
+        if given.get(name, getattr(point, name)) != getattr(point, name):
+            raise _not_the_codes(name, given[name], getattr(point, name), point.code)
+    return point
+
+
 def grid(**settings: Any) -> list[Scenario]:
-    """Every combination of the settings that are given as lists. The last one varies fastest."""
-    choices = [
-        list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        for value in settings.values()
-    ]
+    """Every combination of the settings that are given as lists. The last one varies fastest.
+
+    A hook of docs/hooks.md is a function, or the text MODULE:FUNCTION, which is imported.
+    """
+    choices = [_choices(name, value) for name, value in settings.items()]
     if math.prod(map(len, choices)) > MAX_POINTS:
         raise ValueError(f"a sweep may have 1 to {MAX_POINTS} points")
-    return [Scenario(**dict(zip(settings, values))) for values in itertools.product(*choices)]
+    return [_point(dict(zip(settings, values))) for values in itertools.product(*choices)]

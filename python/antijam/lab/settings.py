@@ -1,7 +1,7 @@
 """The groups of settings that make a Scenario. docs/conventions.md defines the terms.
 
 The defaults are those of docs/settings.md. Where one is None here, it depends on the scheme or on
-other settings.
+other settings. A hook of docs/hooks.md is given as a function, which a Scenario keeps as text.
 """
 from __future__ import annotations
 
@@ -66,6 +66,8 @@ class RelaySettings:
     relay_gain_db: Optional[float] = None
     sr_ebn0_db: Optional[float] = None
     sr_snr_db: Optional[float] = None
+    relay_position: Optional[float] = None
+    path_loss_exponent: float = _default("path_loss_exponent")
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,9 @@ class ChannelSettings:
     doppler_hz: float = _default("doppler_hz")
     cfo_hz: float = _default("cfo_hz")
     clock_ppm: float = _default("clock_ppm")
+    delay_spread_s: float = _default("delay_spread_s")
+    rician_k: float = _default("rician_k")
+    paths: Optional[str] = None
 
 
 @dataclass(frozen=True)
@@ -115,3 +120,7 @@ class ReceiverSettings:
     receiver: Optional[str] = None
     rx_antennas: Optional[int] = None
     rejection: Optional[bool] = None
+    methods_off: str = _default("methods_off")
+    prefilter: Optional[str] = None
+    estimator: Optional[str] = None
+    detector: Optional[str] = None

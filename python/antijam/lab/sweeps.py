@@ -9,8 +9,11 @@ from typing import Any, Callable, Iterable, Iterator, Optional, Union
 
 from ..files import FileName, as_path
 from ..pipes import named_file, pipe_identity
+from ..settings import default
+from . import rates
 from .batches import remaining_batches, run_batch
 from .counts import Result, Run
+from .hooks import HOOKS, Hook
 from .results_file import ResultsFile
 from .scenario import Scenario
 from .simulators import simulator
@@ -51,13 +54,32 @@ def _checked(name: str, value: int, low: int, high: int) -> int:
     return int(value)
 
 
+def _hooks_of(scenario: Scenario) -> dict[str, Hook]:
+    values = {name: getattr(scenario, name) for name in HOOKS}
+    return {name: value for name, value in values.items() if isinstance(value, Hook)}
+
+
+def _with_hooks_as_they_are(scenarios: Iterable[Scenario]) -> Iterator[Scenario]:
+    """A value that a hook uses may have changed since its scenario was made."""
+    fresh: dict[int, Hook] = {}
+    for scenario in scenarios:
+        changes: dict[str, Any] = {}
+        for name, hook in _hooks_of(scenario).items():
+            if id(hook.function) not in fresh:
+                fresh[id(hook.function)] = Hook.of(hook.function)
+            changes[name] = fresh[id(hook.function)]
+        if "code" in changes:
+            changes["rate"] = default("rate", "sweep")
+        yield dataclasses.replace(scenario, **changes) if changes else scenario
+
+
 def _fresh_results(
     scenarios: Iterable[Scenario], seed: int, frames: Limit, frame_errors: Limit
 ) -> list[Result]:
     seed = _checked("seed", seed, 0, 2**64 - 1)
     results = []
     checked_curves: set[tuple[str, Scenario]] = set()
-    for scenario in dict.fromkeys(scenarios):
+    for scenario in dict.fromkeys(_with_hooks_as_they_are(scenarios)):
         max_frames, max_errors = (
             _checked(name, limit(scenario) if callable(limit) else limit, low, 10**15)
             for name, limit, low in (("frames", frames, 1), ("frame_errors", frame_errors, 0))
@@ -67,13 +89,17 @@ def _fresh_results(
         curves = _places_on_curves(scenario).keys()
         if scenario.scheme != "mcs" or not curves <= checked_curves:
             simulator(scenario)
+            rates.bits_per_sample(scenario)
         checked_curves.update(curves)
         run = Run(seed, max_frames, max_errors, scenario.interleaver_crc())
         results.append(Result(scenario, run))
     return results
 
 
-def _refuse_pipes(results: Iterable[Result]) -> None:
+def _check_for_cluster(results: list[Result]) -> None:
+    for result in results:
+        for hook in _hooks_of(result.scenario).values():
+            hook.pickled()
     for result, name in itertools.product(results, ("interleaver", "codebook", "jammer")):
         if pipe_identity(named_file(getattr(result.scenario, name))):
             raise ValueError(f"{name} cannot be a pipe on a cluster, whose workers each read it")
@@ -108,7 +134,7 @@ def sweep(
 
     The counts are the same for any `threads`, and on the Dask cluster at `scheduler`. They go to
     the CSV file `out` after every batch, and the same call resumes from it. A file with other
-    settings raises ValueError unless `overwrite` is set.
+    settings, or with a hook that has changed, raises ValueError unless `overwrite` is set.
 
     Once a point's BER is `min_ber` or less, later points that differ only by a higher Eb/N0,
     SNR or Eb/NJ are left out.
@@ -118,7 +144,7 @@ def sweep(
     curve_ends: dict[tuple[str, Scenario], float] = {}
     results = _fresh_results(scenarios, seed, frames, frame_errors)
     if scheduler is not None:
-        _refuse_pipes(results)
+        _check_for_cluster(results)
     with workers(threads, scheduler) as pool, ResultsFile(
         None if out is None else as_path(out)
     ) as file:
