@@ -15,13 +15,14 @@ typedef struct {
     double snr_db;          /* from the first end to the second */
     double return_snr_db;   /* the other way */
     double relay_snr_db[2]; /* between the relay and each end, both ways */
-    aj_jammer_kind jammer;  /* none that listens */
+    aj_jammer_kind jammer;  /* any but a reactive or repeating one */
     double jnr_db;          /* the jammer's mean power over the noise */
     double rho;
     unsigned jammed_nodes;    /* bit n is set if address n hears the jammer */
     uint64_t jammed_channels; /* bit n is set if it is on channel n */
     /* If above 0, it is instead on the channel that the first end used this long ago. */
     double follows_after_s;
+    const aj_recording_loop* recording; /* for a recorded jammer; the one in `field` is not used */
 } aj_two_way_scene;
 
 typedef struct {

@@ -115,7 +115,8 @@ struct two_way_simulator {
     std::mutex mutex;
 };
 
-/* `settings` is a lab.TwoWayScenario whose defaults have been filled in. */
+/* `settings` has the fields of a lab.TwoWayScenario with its defaults filled in, and the jammer's
+ * `recording`, into which the result points. */
 aj_two_way_scene scene_of(const py::object& settings) {
     const scenario given{settings};
     const auto bits_of = [&settings](const char* name) {
@@ -135,7 +136,8 @@ aj_two_way_scene scene_of(const py::object& settings) {
             given.real("rho"),
             static_cast<unsigned>(bits_of("jammed_nodes")),
             bits_of("jammed_channels"),
-            given.real("follows_after_s")};
+            given.real("follows_after_s"),
+            loop_of(settings.attr("recording"))};
 }
 
 std::unique_ptr<two_way_simulator> make_two_way_simulator(const py::object& settings) {
@@ -163,6 +165,11 @@ std::unique_ptr<two_way_simulator> make_two_way_simulator(const py::object& sett
     config.field.profile = parse(aj_profile_parse, given.word("profile"));
     config.field.jammer_doppler_hz = config.jammer_fades ? config.doppler_hz : 0;
     config.field.sweep_period = given.integer("sweep_period");
+    config.field.stations = given.integer("stations");
+    config.field.turn_length = given.integer("turn_length");
+    config.field.piece_length = given.integer("piece_length");
+    config.field.delay_spread_s = given.real("delay_spread_s");
+    config.field.rician_k = given.real("rician_k");
     config.field.front_end = {given.real("iq_image_db"), given.real("compression_db"),
                               given.real("phase_noise_deg"), given.integer("adc_bits"),
                               parse(aj_oscillators_parse, given.word("oscillators"))};

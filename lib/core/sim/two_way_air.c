@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "base/samples_kernel.h"
 #include "channel/jammer_shape.h"
+#include "phy/mcs_phy.h"
 
 #include <string.h>
 
@@ -24,8 +25,7 @@ static aj_status init_path(aj_two_way_air* air, aj_pool* pool, const aj_two_way_
     aj_channel_config fading = aj_channel_defaults();
     fading.tx_antennas = (int)air->tx_antennas;
     fading.rx_antennas = (int)air->rx_antennas;
-    fading.taps = config->taps;
-    fading.profile = config->field.profile;
+    aj_set_multipath(&fading, config->taps, &config->field);
     fading.fading = config->fading;
     fading.doppler_hz = config->doppler_hz;
     fading.cfo_hz = error * config->cfo_hz;
@@ -53,6 +53,7 @@ static aj_status init_radio(aj_two_way_air* air, aj_pool* pool, const aj_two_way
                                          .taps = config->taps,
                                          .field = config->field,
                                          .max_samples = air->block};
+    disturbance.field.recording = NULL;
     disturbance.jammer.kind = AJ_JAMMER_BARRAGE;
     disturbance.jammer.period = config->pulse_period;
     disturbance.jammer.sample_rate = air->sample_rate;
@@ -78,6 +79,8 @@ aj_status aj_two_way_air_init(aj_two_way_air* air, aj_pool* pool,
                           fmin(1, MAX_LATENCY / node->sample_rate)));
     AJ_TRY(aj_field_conditions_check(&config->field, AJ_JAMMER_BARRAGE, config->jammer_fades, true,
                                      node->sample_rate));
+    air->pool = pool;
+    air->config = *config;
     air->nodes = config->has_relay ? 3 : 2;
     air->tx_antennas = (size_t)node->tx_antennas;
     air->rx_antennas = (size_t)node->receiver.rx_antennas;
@@ -109,9 +112,10 @@ static aj_status check_scene(const aj_two_way_scene* scene) {
     AJ_TRY(aj_check_setting("return_snr_db", scene->return_snr_db));
     AJ_TRY(aj_check_setting("relay_snr_db", scene->relay_snr_db[0]));
     AJ_TRY(aj_check_setting("relay_snr_db", scene->relay_snr_db[1]));
-    if (scene->jammer < AJ_JAMMER_NONE || scene->jammer > AJ_JAMMER_SWEPT)
-        return AJ_FAIL(AJ_ERROR_ARGUMENT,
-                       "jammer must be none, barrage, partial-band, pulsed, tone or swept");
+    if (scene->jammer < AJ_JAMMER_NONE || scene->jammer > AJ_JAMMER_RECORDED ||
+        scene->jammer == AJ_JAMMER_REACTIVE || scene->jammer == AJ_JAMMER_REPEATING)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "jammer must be none, barrage, partial-band, pulsed, "
+                                          "tone, swept, turns, imitator or a recording");
     AJ_TRY(aj_check_setting("jnr_db", scene->jnr_db));
     AJ_TRY(aj_check_setting("rho", scene->rho));
     return aj_check_setting("follows_after_s", scene->follows_after_s);
@@ -130,14 +134,63 @@ static double loudest(const aj_two_way_air* air, size_t node) {
     return 1 + power;
 }
 
+/* The preamble is that of the schemes which have the shortest one. */
+static aj_status show_preamble(const aj_two_way_air* air, aj_jammer* imitator) {
+    aj_mcs_header header = {AJ_BURST_ONE_WAY, .destination = AJ_ANY_ADDRESS, .blocks = 1};
+    while (aj_mcs_of(header.mcs)->depth > 0)
+        ++header.mcs;
+    const aj_code_block block = {AJ_TAKE(air->pool, uint8_t, aj_block_bits(0) / 8), 0};
+    aj_complex* preamble[AJ_MAX_TX_ANTENNAS] = {NULL};
+    for (size_t tx = 0; tx < air->tx_antennas; ++tx)
+        preamble[tx] = AJ_TAKE(air->pool, aj_complex, AJ_MAX_PIECE_LENGTH);
+    aj_mcs_transmitter* sender = NULL;
+    AJ_TRY(aj_mcs_transmitter_make(air->pool, air->tx_antennas, &air->config.node.key, &sender));
+    aj_mcs_transmitter_begin(sender, &header, NULL, &block, 1);
+    const size_t count = aj_mcs_transmitter_play_preamble(sender, preamble, AJ_MAX_PIECE_LENGTH);
+    aj_jammer_imitate(imitator, preamble[0], count);
+    return AJ_OK;
+}
+
+/* Makes a jammer without a shape, unless the radio has it already. */
+static aj_status make_jammer(aj_two_way_air* air, size_t node, const aj_two_way_scene* scene) {
+    aj_air_radio* radio = &air->radios[node];
+    const aj_recording_loop* recording =
+        scene->jammer == AJ_JAMMER_RECORDED ? scene->recording : NULL;
+    aj_disturbance** kept = &radio->jammers[scene->jammer];
+    if (aj_jammer_has_shape(scene->jammer) ||
+        (*kept && (*kept)->config.field.recording == recording))
+        return AJ_OK;
+    aj_disturbance_config config = radio->disturbance.config;
+    AJ_TRY(aj_field_conditions_check(&config.field, scene->jammer, config.jammer_fades, true,
+                                     air->sample_rate));
+    config.jammer.kind = scene->jammer;
+    config.field.recording = recording;
+    config.field.front_end = (aj_front_end_faults){0};
+    aj_disturbance* made = AJ_TAKE(air->pool, aj_disturbance, 1);
+    AJ_TRY(aj_pool_status(air->pool));
+    AJ_TRY(aj_disturbance_init(made, air->pool, &config));
+    /* With the radio's own seed, one station keeps its path when it changes its kind. */
+    aj_random random;
+    aj_random_seed(&random, aj_random_derive(air->config.seed, node));
+    aj_disturbance_start(made, &random, true, 1);
+    if (scene->jammer == AJ_JAMMER_IMITATOR)
+        AJ_TRY(show_preamble(air, made->jammer));
+    *kept = made;
+    return AJ_OK;
+}
+
 aj_status aj_two_way_air_set_scene(aj_two_way_air* air, const aj_two_way_scene* scene) {
     AJ_TRY(check_scene(scene));
+    for (size_t node = 0; node < air->nodes; ++node)
+        AJ_TRY(make_jammer(air, node, scene));
     air->scene = *scene;
     for (size_t node = 0; node < air->nodes; ++node) {
         const aj_disturbance* disturbance = &air->radios[node].disturbance;
-        AJ_TRY(aj_jammer_set_kind(disturbance->jammer, scene->jammer));
-        AJ_TRY(aj_jammer_set_rho(disturbance->jammer, scene->rho));
-        AJ_TRY(aj_jammer_set_power_db(disturbance->jammer, scene->jnr_db));
+        const aj_disturbance* other = air->radios[node].jammers[scene->jammer];
+        aj_jammer* jammer = (other ? other : disturbance)->jammer;
+        AJ_TRY(aj_jammer_set_kind(jammer, scene->jammer));
+        AJ_TRY(aj_jammer_set_rho(jammer, scene->rho));
+        AJ_TRY(aj_jammer_set_power_db(jammer, scene->jnr_db));
         if (disturbance->front_end)
             AJ_TRY(aj_front_end_set_power_db(disturbance->front_end, aj_to_db(loudest(air, node))));
     }
@@ -204,8 +257,11 @@ void aj_two_way_air_hear(aj_two_way_air* air, size_t node, aj_complex* const* he
             keep_in_step(air, &radio->from[sender]);
             add_sender(air, sender, node, heard);
         }
-    radio->disturbance.is_jamming =
-        hears_jammer(&air->scene, node) && is_jammed(air, tuning->channel);
+    const bool is_jamming = hears_jammer(&air->scene, node) && is_jammed(air, tuning->channel);
+    aj_disturbance* other = radio->jammers[air->scene.jammer];
+    if (other && is_jamming)
+        aj_disturb(other, NULL, heard, air->block);
+    radio->disturbance.is_jamming = is_jamming && !other;
     aj_disturb(&radio->disturbance, NULL, heard, air->block);
 
     const size_t deaf = retuning_samples(air, tuning);

@@ -23,12 +23,16 @@ typedef struct {
 typedef struct {
     aj_tuning tunings[AJ_AIR_TUNINGS]; /* the newest first */
     bool* is_sending;                  /* a ring, one latency long */
-    aj_disturbance disturbance;
+    aj_disturbance disturbance;        /* the front end, and the jammers that have a shape */
+    /* By kind, the other jammers. Each has its own streams, and is made when it is first used. */
+    aj_disturbance* jammers[AJ_JAMMER_RECORDED + 1];
     aj_random random;
     aj_air_path from[AJ_AIR_NODES];
 } aj_air_radio;
 
 typedef struct {
+    aj_pool* pool;
+    aj_two_way_sim_config config;
     aj_two_way_scene scene;
     size_t nodes;
     size_t tx_antennas;

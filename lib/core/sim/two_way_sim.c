@@ -40,7 +40,9 @@ aj_two_way_sim_config aj_two_way_sim_defaults(void) {
         AJ_DEFAULT_OF(cfo_hz, "two_way_lab.cfo_hz"),
         AJ_DEFAULT_OF(clock_ppm, "two_way_lab.clock_ppm"),
         AJ_DEFAULT(pulse_period),
-        .field = {AJ_DEFAULT_OF(profile, "two_way_lab.profile")},
+        .field = {AJ_DEFAULT_OF(profile, "two_way_lab.profile"), AJ_DEFAULT(delay_spread_s),
+                  AJ_DEFAULT(sweep_period), AJ_DEFAULT(stations), AJ_DEFAULT(turn_length),
+                  AJ_DEFAULT(piece_length)},
         AJ_DEFAULT(packet_bytes),
         AJ_DEFAULT(seed),
     };

@@ -3,12 +3,14 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import types
 from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 
 from .. import _antijam
-from ..settings import default
+from ..radio.recordings.loops import kind_and_loop
+from ..settings import default, setting
 
 FIRST_END, SECOND_END, RELAY = 1, 2, 3
 READING_INTERVAL_S = 0.02
@@ -73,9 +75,15 @@ class TwoWayScenario:
     packet_bytes: int = _default("packet_bytes")
     both_ways: bool = False
     seed: int = _default("seed")
+    stations: int = _default("stations")
+    turn_length: int = _default("turn_length")
+    piece_length: int = _default("piece_length")
+    delay_spread_s: float = _default("delay_spread_s")
+    rician_k: float = _default("rician_k")
 
 
-def _filled_in(scenario: TwoWayScenario) -> TwoWayScenario:
+def _filled_in(scenario: TwoWayScenario) -> Any:
+    """The settings as the C simulator takes them."""
     relay = scenario.relay_snr_db
     if relay is not None and np.shape(relay) not in ((), (2,)):
         raise ValueError("relay_snr_db must be one level, or one for each of the two ends")
@@ -86,14 +94,20 @@ def _filled_in(scenario: TwoWayScenario) -> TwoWayScenario:
             f"jammed_channels must be from 0 to {scenario.channels - 1}, not"
             f" {scenario.jammed_channels}"
         )
+    if scenario.jammer == "recorded":
+        raise ValueError("jammer must be file:RECORDING to play a recording")
+    setting("sample_rate", "two_way_lab").check(scenario.sample_rate)
+    kind, recording = kind_and_loop(scenario.jammer, "", scenario.sample_rate)
     back = scenario.return_snr_db
-    return dataclasses.replace(
+    filled = dataclasses.replace(
         scenario,
+        jammer=kind,
         return_snr_db=scenario.snr_db if back is None else back,
         relay_snr_db=None if relay is None else np.broadcast_to(relay, 2).tolist(),
         jammed_nodes=list(scenario.jammed_nodes),
         jammed_channels=list(scenario.jammed_channels),
     )
+    return types.SimpleNamespace(**vars(filled), recording=recording)
 
 
 class TwoWaySimulation:
@@ -102,12 +116,13 @@ class TwoWaySimulation:
     def __init__(self, scenario: TwoWayScenario = TwoWayScenario(), **settings: Any) -> None:
         self.scenario = dataclasses.replace(scenario, **settings)
         self.time_s = 0.0
-        self._simulator = _antijam._TwoWaySimulator(_filled_in(self.scenario))
+        self._settings = _filled_in(self.scenario)
+        self._simulator = _antijam._TwoWaySimulator(self._settings)
         self.readings = {address: [stats] for address, stats in enumerate(self._advance(), 1)}
 
     def _advance(self) -> list[dict[str, Any]]:
         time = round(self.time_s * self.scenario.sample_rate)
-        nodes, wrong_packets = self._simulator.run_until(time, _filled_in(self.scenario))
+        nodes, wrong_packets = self._simulator.run_until(time, self._settings)
         if wrong_packets:
             raise RuntimeError(f"{wrong_packets} packets came damaged, twice or out of order")
         return list(nodes)
@@ -121,8 +136,9 @@ class TwoWaySimulation:
             raise ValueError(
                 "relay_snr_db must be given from the start or never; -100 takes a relay away"
             )
-        self._simulator.run_until(0, _filled_in(changed))
-        self.scenario = changed
+        settings = _filled_in(changed)
+        self._simulator.run_until(0, settings)
+        self.scenario, self._settings = changed, settings
 
     def run(self, seconds: float) -> float:
         """Returns the goodput of this stretch in bits a sample, of both directions together."""
