@@ -1,8 +1,10 @@
 #ifndef GR_ANTIJAM_MAPPER_H
 #define GR_ANTIJAM_MAPPER_H
 
-#include <antijam/constellation.h>
+#include <antijam/custom_constellation.h>
 #include <gnuradio/antijam/buffered_block.h>
+
+#include <optional>
 
 namespace gr::antijam {
 
@@ -12,11 +14,15 @@ public:
     using sptr = std::shared_ptr<mapper>;
 
     explicit mapper(aj_modulation modulation);
+    explicit mapper(const aj_custom_constellation& constellation);
 
 private:
+    mapper(int bits, const std::optional<aj_custom_constellation>& custom);
+
     void process(size_t frames) override;
 
-    aj_modulation d_modulation;
+    int d_bits;
+    std::optional<aj_custom_constellation> d_custom;
 };
 
 } // namespace gr::antijam
