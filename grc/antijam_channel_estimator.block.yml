@@ -1,5 +1,5 @@
 id: antijam_channel_estimator
-label: Channel Estimator
+label: Channel Estimator (MIMO OFDM)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 
@@ -7,7 +7,7 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: raw
-  default: antijam.ofdm_waveform()
+  default: antijam.ofdm_waveform(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: pilots
   label: Pilots
   dtype: enum

@@ -1,5 +1,5 @@
 id: antijam_destination_node
-label: Destination Node
+label: Destination Node (OFDM Receiver)
 category: '[Anti-Jam]/Nodes'
 flags: [python]
 
@@ -11,7 +11,7 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: raw
-  default: antijam.ofdm_waveform()
+  default: antijam.ofdm_waveform(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: slots
   label: Slot Plan
   dtype: raw

@@ -1,5 +1,5 @@
 id: antijam_error_counter
-label: Error Counter
+label: Error Counter (BER, FER)
 category: '[Anti-Jam]/Bench'
 flags: [python]
 
@@ -72,6 +72,7 @@ templates:
 documentation: |-
   Compares what was sent with what was received.
 
+  Compare: which of these three it compares.
   Bit streams: one bit to a byte, in step. It counts bit and frame errors. For a Function Probe: ber and fer.
   PDUs: matched by their bytes, in any order. It counts those missing and those wrong. For a Function Probe: per.
   Nodes' stats: a live frame error rate from a Source Node's and a Destination Node's stats ports, over the last Window frames but for the newest Lag. For a Function Probe: direct_fer and joint_fer.

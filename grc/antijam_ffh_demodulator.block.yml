@@ -1,5 +1,5 @@
 id: antijam_ffh_demodulator
-label: FFH-MFSK Demodulator
+label: FFH-MFSK Demodulator (Hopping)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 
@@ -7,7 +7,7 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: raw
-  default: antijam.ffh_waveform()
+  default: antijam.ffh_waveform(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: frame_bits
   label: Frame (bits)
   dtype: int

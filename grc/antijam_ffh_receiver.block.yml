@@ -1,5 +1,5 @@
 id: antijam_ffh_receiver
-label: FFH-MFSK Receiver
+label: FFH-MFSK Receiver (Hopping)
 category: '[Anti-Jam]/Nodes'
 flags: [python]
 
@@ -11,7 +11,7 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: raw
-  default: antijam.ffh_waveform()
+  default: antijam.ffh_waveform(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: rx_antennas
   label: Receive Antennas
   dtype: int

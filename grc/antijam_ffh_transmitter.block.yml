@@ -1,5 +1,5 @@
 id: antijam_ffh_transmitter
-label: FFH-MFSK Transmitter
+label: FFH-MFSK Transmitter (Hopping)
 category: '[Anti-Jam]/Nodes'
 flags: [python]
 
@@ -11,7 +11,7 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: raw
-  default: antijam.ffh_waveform()
+  default: antijam.ffh_waveform(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: source_id
   label: Source ID
   dtype: int

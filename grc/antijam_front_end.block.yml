@@ -1,5 +1,5 @@
 id: antijam_front_end
-label: Radio Front End
+label: Radio Front End (Impairments)
 category: '[Anti-Jam]/Bench'
 flags: [python]
 
@@ -38,7 +38,7 @@ parameters:
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
-  default: '20e6'
+  default: samp_rate if 'samp_rate' in dir() else 20e6
   hide: part
 - id: seed
   label: Seed

@@ -1,5 +1,5 @@
 id: antijam_interleaver
-label: Interleaver
+label: Interleaver / Deinterleaver
 category: '[Anti-Jam]/Parts'
 flags: [python]
 
@@ -45,6 +45,8 @@ templates:
 
 documentation: |-
   Output i of each frame is input permutation[i]; deinterleaving undoes that.
+
+  Type: the type of the stream's items.
 
   Parameters:
   Permutation: each index from 0 once, up to 1048576 of them. antijam.permutation(KIND, LENGTH, SEED) makes one, with KIND 'random', 'srandom', 'cmi', 'qpp:F1,F2' or 'file:PATH'. A turbo code's own is its permutation().

@@ -1,5 +1,5 @@
 id: antijam_jammer_canceller
-label: Jammer Canceller
+label: Jammer Canceller (Interference)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 

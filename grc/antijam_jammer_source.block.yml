@@ -1,5 +1,5 @@
 id: antijam_jammer_source
-label: Jammer Source
+label: Jammer Source (Interference)
 category: '[Anti-Jam]/Bench'
 flags: [python]
 
@@ -62,7 +62,7 @@ parameters:
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
-  default: '20e6'
+  default: samp_rate if 'samp_rate' in dir() else 20e6
   hide: part
 - id: seed
   label: Seed

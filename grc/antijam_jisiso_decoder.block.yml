@@ -1,5 +1,5 @@
 id: antijam_jisiso_decoder
-label: JISISO Decoder
+label: JISISO Turbo Decoder (FEC)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 

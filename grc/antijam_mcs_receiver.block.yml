@@ -1,5 +1,5 @@
 id: antijam_mcs_receiver
-label: MCS Receiver
+label: MCS Receiver (MIMO OFDM)
 category: '[Anti-Jam]/Nodes'
 flags: [python]
 
@@ -7,7 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  default: antijam.mcs_link()
+  default: antijam.mcs_link(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: rx_antennas
   label: Receive Antennas
   dtype: int

@@ -1,5 +1,5 @@
 id: antijam_mcs_transmitter
-label: MCS Transmitter
+label: MCS Transmitter (MIMO OFDM)
 category: '[Anti-Jam]/Nodes'
 flags: [python]
 
@@ -7,7 +7,7 @@ parameters:
 - id: link
   label: Link
   dtype: raw
-  default: antijam.mcs_link()
+  default: antijam.mcs_link(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: mcs
   label: Scheme (MCS)
   dtype: raw

@@ -1,5 +1,5 @@
 id: antijam_mimo_channel
-label: MIMO Fading Channel
+label: MIMO Fading Channel (Rayleigh)
 category: '[Anti-Jam]/Bench'
 flags: [python]
 
@@ -24,14 +24,24 @@ parameters:
   label: Delay Profile
   dtype: enum
   default: uniform
-  options: [uniform, epa, eva, etu]
-  option_labels: [Uniform, EPA (pedestrian), EVA (vehicular), ETU (urban)]
+  options: [uniform, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e]
+  option_labels: [Uniform, EPA (pedestrian), EVA (vehicular), ETU (urban), TDL-A, TDL-B, TDL-C, TDL-D, TDL-E]
   hide: ${ 'all' if fading == 'none' else 'part' if profile == 'uniform' else 'none' }
 - id: taps
   label: Taps
   dtype: int
   default: '9'
   hide: ${ 'all' if fading == 'none' or profile != 'uniform' else 'none' }
+- id: delay_spread_s
+  label: Delay Spread (s)
+  dtype: real
+  default: '1e-7'
+  hide: ${ 'none' if fading != 'none' and profile.startswith('tdl') else 'all' }
+- id: rician_k
+  label: Rician K
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if fading == 'none' else 'none' if rician_k else 'part' }
 - id: block_length
   label: Block (samples)
   dtype: int
@@ -70,7 +80,7 @@ parameters:
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
-  default: '20e6'
+  default: samp_rate if 'samp_rate' in dir() else 20e6
   hide: part
 - id: seed
   label: Seed
@@ -96,6 +106,8 @@ asserts:
 - ${ fading in ('none', 'static', 'block', 'doppler') }
 - ${ profile in ('uniform', 'epa', 'eva', 'etu', 'tdl-a', 'tdl-b', 'tdl-c', 'tdl-d', 'tdl-e') }
 - ${ 1 <= taps <= 256 }
+- ${ 1e-10 <= delay_spread_s <= 0.0001 }
+- ${ 0 <= rician_k <= 1e6 }
 - ${ 1 <= block_length <= 2**31 - 1 }
 - ${ 0 <= doppler_hz <= sample_rate / 100 }
 - ${ -200 <= gain_db <= 200 }
@@ -123,7 +135,9 @@ templates:
         delay=${delay},
         sample_rate=${sample_rate},
         seed=${seed},
-        profile='${profile}')
+        profile='${profile}',
+        delay_spread_s=${delay_spread_s},
+        rician_k=${rician_k})
   callbacks:
   - try_set('gain_db', ${gain_db})
   - try_set('noise_power', ${noise_power})
@@ -131,7 +145,7 @@ templates:
   - try_set('doppler_hz', ${doppler_hz})
 
 documentation: |-
-  Rayleigh multipath from 1 to 32 antennas to 1 to 8, with the faults of a pair of radios. Each path has unit mean power. Give each channel in a flowgraph its own seed.
+  Rayleigh or Rician multipath from 1 to 32 antennas to 1 to 8, with the faults of a pair of radios. Each path has unit mean power. Give each channel in a flowgraph its own seed.
 
   Parameters:
   Inputs: transmit antennas; 1 to 32.
@@ -139,6 +153,8 @@ documentation: |-
   Fading: the kind of fading; none, static, block or doppler. In this order, they are a gain of 1 on every path, one draw, a new draw for each block, and Clarke's model.
   Delay Profile: the delay profile; uniform, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d or tdl-e. EPA, EVA and ETU are those of 3GPP TS 36.101, and TDL-A to TDL-E those of TR 38.901, at this sample rate. Their paths fall between the samples, which adds a delay of 11 samples.
   Taps: paths of the uniform profile; 1 to 256. They are one sample apart and of equal mean power.
+  Delay Spread: the RMS delay spread of a TDL profile, in seconds; 1e-10 to 0.0001.
+  Rician K: the Rician K factor: the line of sight's power over the scattered power, linear; 0 to 1e6. 0 leaves the profile as it is: Rayleigh fading, or the line of sight that TDL-D and TDL-E have.
   Block: the time between two draws of block fading, in samples; 1 to 2**31 - 1.
   Doppler: the largest Doppler shift, in Hz; 0 to a hundredth of the sample rate. It can change while running.
   Gain: the mean gain, in dB; -200 to 200. It can change while running.

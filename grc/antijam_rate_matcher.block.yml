@@ -1,5 +1,5 @@
 id: antijam_rate_matcher
-label: Rate Matcher
+label: Rate Matcher (FEC Puncturing)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: antijam_rate_recovery
-label: Rate Recovery
+label: Rate Recovery (FEC Depuncturing)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 
@@ -42,7 +42,7 @@ templates:
         redundancy_version=${redundancy_version})
 
 documentation: |-
-  Undoes the Rate Matcher on LLRs, for the JISISO Decoder. A bit that was not sent gets 0, and one that was repeated gets the sum. To combine transmissions with different redundancy versions, add the outputs of several of these blocks.
+  Undoes the Rate Matcher on LLRs, for the JISISO Turbo Decoder. A bit that was not sent gets 0, and one that was repeated gets the sum. To combine transmissions with different redundancy versions, add the outputs of several of these blocks.
 
   Parameters:
   Turbo Code: a turbo_code. All nodes of a link need the same.

@@ -1,5 +1,5 @@
 id: antijam_rsc_encoder
-label: RSC Encoder
+label: RSC Encoder (Convolutional FEC)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: antijam_siso_decoder
-label: SISO Decoder
+label: SISO Decoder (BCJR, FEC)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 

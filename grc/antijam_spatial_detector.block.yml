@@ -1,5 +1,5 @@
 id: antijam_spatial_detector
-label: SM / V-BLAST Detector
+label: SM / V-BLAST Detector (Spatial Modulation, MIMO)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 

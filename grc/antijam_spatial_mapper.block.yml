@@ -1,5 +1,5 @@
 id: antijam_spatial_mapper
-label: SM / V-BLAST Mapper
+label: SM / V-BLAST Mapper (Spatial Modulation, MIMO)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 

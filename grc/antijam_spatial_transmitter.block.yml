@@ -1,5 +1,5 @@
 id: antijam_spatial_transmitter
-label: Spatial Transmitter
+label: Spatial Transmitter (MIMO)
 category: '[Anti-Jam]/Nodes'
 flags: [python]
 
@@ -11,7 +11,7 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: raw
-  default: antijam.spatial_waveform()
+  default: antijam.spatial_waveform(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: slots
   label: Slot Plan
   dtype: raw

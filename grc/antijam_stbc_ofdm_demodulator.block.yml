@@ -1,5 +1,5 @@
 id: antijam_stbc_ofdm_demodulator
-label: STBC-OFDM Demodulator
+label: STBC-OFDM Demodulator (Alamouti)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 
@@ -7,7 +7,7 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: raw
-  default: antijam.ofdm_waveform()
+  default: antijam.ofdm_waveform(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: payload_symbols
   label: Payload (symbols)
   dtype: int

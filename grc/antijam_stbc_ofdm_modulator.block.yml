@@ -1,5 +1,5 @@
 id: antijam_stbc_ofdm_modulator
-label: STBC-OFDM Modulator
+label: STBC-OFDM Modulator (Alamouti)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 
@@ -7,7 +7,7 @@ parameters:
 - id: waveform
   label: Waveform
   dtype: raw
-  default: antijam.ofdm_waveform()
+  default: antijam.ofdm_waveform(sample_rate=samp_rate if 'samp_rate' in dir() else 20e6)
 - id: payload_symbols
   label: Payload (symbols)
   dtype: int

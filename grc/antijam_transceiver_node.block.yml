@@ -1,5 +1,5 @@
 id: antijam_transceiver_node
-label: Transceiver Node
+label: Transceiver Node (Two-Way, ARQ)
 category: '[Anti-Jam]/Nodes'
 flags: [python]
 
@@ -26,7 +26,7 @@ parameters:
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
-  default: '1e6'
+  default: samp_rate if 'samp_rate' in dir() else 1e6
 - id: tx_antennas
   label: Transmit Antennas
   dtype: int

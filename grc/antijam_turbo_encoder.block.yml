@@ -1,5 +1,5 @@
 id: antijam_turbo_encoder
-label: Turbo Encoder
+label: Turbo Encoder (FEC)
 category: '[Anti-Jam]/Parts'
 flags: [python]
 

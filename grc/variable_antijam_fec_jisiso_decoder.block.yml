@@ -1,5 +1,5 @@
 id: variable_antijam_fec_jisiso_decoder
-label: JISISO Decoder Definition
+label: JISISO Turbo Decoder Definition
 category: '[Anti-Jam]/FEC Definitions'
 flags: [show_id, python]
 

@@ -1,5 +1,5 @@
 id: variable_antijam_ffh_code
-label: FFH-MFSK Code
+label: FFH-MFSK Code (Hopping, FEC)
 category: '[Anti-Jam]/Settings'
 flags: [show_id, python]
 

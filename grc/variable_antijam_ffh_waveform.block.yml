@@ -1,5 +1,5 @@
 id: variable_antijam_ffh_waveform
-label: FFH-MFSK Waveform
+label: FFH-MFSK Waveform (Frequency Hopping, FHSS)
 category: '[Anti-Jam]/Settings'
 flags: [show_id, python]
 
@@ -24,7 +24,7 @@ parameters:
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
-  default: '20e6'
+  default: samp_rate if 'samp_rate' in dir() else 20e6
 - id: seed
   label: Seed
   dtype: int

@@ -1,5 +1,5 @@
 id: variable_antijam_mcs_link
-label: MCS Link
+label: MCS Link (Spread Spectrum to 64QAM)
 category: '[Anti-Jam]/Settings'
 flags: [show_id, python]
 
@@ -15,7 +15,7 @@ parameters:
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
-  default: '20e6'
+  default: samp_rate if 'samp_rate' in dir() else 20e6
 - id: guard
   label: Guard (samples)
   dtype: int

@@ -1,5 +1,5 @@
 id: variable_antijam_spatial_waveform
-label: Spatial Waveform
+label: Spatial Waveform (MIMO, SM, V-BLAST)
 category: '[Anti-Jam]/Settings'
 flags: [show_id, python]
 
@@ -43,7 +43,7 @@ parameters:
 - id: sample_rate
   label: Sample Rate (Hz)
   dtype: real
-  default: '20e6'
+  default: samp_rate if 'samp_rate' in dir() else 20e6
 - id: key
   label: Key File
   dtype: file_open

@@ -1,5 +1,5 @@
 id: variable_antijam_turbo_code
-label: Turbo Code
+label: Turbo Code (FEC)
 category: '[Anti-Jam]/Settings'
 flags: [show_id, python]
 

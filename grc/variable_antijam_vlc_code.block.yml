@@ -1,5 +1,5 @@
 id: variable_antijam_vlc_code
-label: VLC Code
+label: VLC Code (Variable-Length, IrVLC)
 category: '[Anti-Jam]/Settings'
 flags: [show_id, python]
 

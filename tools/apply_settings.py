@@ -42,8 +42,12 @@ def _yaml_default(value: Any) -> str:
 
 
 def _with_default(text: str, declared: Setting) -> str:
+    value = _yaml_default(declared.default)
+    if declared.name == "sample_rate":
+        # A file that leaves the parameter out gets this default too, and may have no samp_rate.
+        value = f"samp_rate if 'samp_rate' in dir() else {value_text(declared.default)}"
     pattern = rf"(?m)^(- id: {declared.name}\n(?:  .*\n)*?  dtype: .*\n)(?:  default: .*\n)?"
-    return re.sub(pattern, rf"\1  default: {_yaml_default(declared.default)}\n", text, count=1)
+    return re.sub(pattern, rf"\1  default: {value}\n", text, count=1)
 
 
 def _condition(declared: Setting) -> Optional[str]:

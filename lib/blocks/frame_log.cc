@@ -79,7 +79,7 @@ const std::vector<std::string>& frame_log::columns() {
 }
 
 frame_log::frame_log(const std::string& path, const std::string& settings)
-    : gr::block("frame_log", complex_streams(0), complex_streams(0)), d_settings(quoted(settings)),
+    : gr::block("frame_log", complex_streams(0), complex_streams(0)), d_settings(settings),
       d_file(path.empty() ? open_file() : open_file::for_writing(path)) {
     write_row(columns());
     message_port_register_in(stats_port());
@@ -88,6 +88,10 @@ frame_log::frame_log(const std::string& path, const std::string& settings)
         handle_waiting_messages(*this, stats_port(), [this](auto report) { take(report); });
         system_handler(message);
     });
+}
+
+void frame_log::add_settings(const std::string& settings) {
+    d_settings += (d_settings.empty() ? "" : " ") + settings;
 }
 
 /* When a flowgraph is stopped, a destination's last rows may come after this block's thread has
@@ -147,7 +151,7 @@ void frame_log::take(const pmt::pmt_t& report) {
         return;
     std::vector<std::string> cells;
     for (const std::string& column : columns())
-        cells.push_back(column == "settings" ? std::exchange(d_settings, "")
+        cells.push_back(column == "settings" ? quoted(std::exchange(d_settings, ""))
                                              : cell_in(report, column));
     write_row(cells);
 }

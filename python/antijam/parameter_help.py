@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import inspect
 import re
+import sys
 import textwrap
 from typing import Any, Mapping
 
@@ -28,6 +29,10 @@ def parameters_of(maker: Any) -> list[str]:
 
 def describe_parameters(names: Mapping[str, Any]) -> None:
     """`names` is the package's namespace."""
+    # Companion reads the docstrings with this script, and shows each below the documentation from
+    # grc/, which lists the parameters already.
+    if sys.argv and sys.argv[0].endswith("extract_docs.py"):
+        return
     makers = {
         name: name for name, value in names.items() if isinstance(value, type) and name[0] != "_"
     }

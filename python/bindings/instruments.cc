@@ -44,6 +44,7 @@ jammer_source::sptr make_jammer(text kind, double power_db, double rho, double f
 } // namespace
 
 void bind_instruments(py::module_& module) {
+    module.def("_try_set", try_set, "block"_a, "name"_a, TRY_SET_HELP);
     py::class_<recording_loop>(module, "_RecordingLoop")
         .def(py::init(&make_loop), "samples"_a, "input_rate"_a, "output_rate"_a);
 
@@ -65,16 +66,20 @@ void bind_instruments(py::module_& module) {
         .def(py::init([](whole tx_antennas, whole rx_antennas, whole taps, text fading,
                          whole block_length, double doppler_hz, double gain_db, double noise_power,
                          double cfo_hz, double clock_ppm, double delay, double sample_rate,
-                         const py::object& seed, text profile) {
+                         const py::object& seed, text profile, double delay_spread_s,
+                         double rician_k) {
+                 /* The core checks it only for the profiles that use it. */
+                 check(aj_check_setting("delay_spread_s", delay_spread_s));
                  return gnuradio::make_block_sptr<mimo_channel>(aj_channel_config{
                      tx_antennas, rx_antennas, taps, parse(aj_fading_parse, fading), block_length,
                      doppler_hz, gain_db, noise_power, cfo_hz, clock_ppm, delay, sample_rate,
-                     as_seed(seed), parse(aj_profile_parse, profile)});
+                     as_seed(seed), parse(aj_profile_parse, profile), delay_spread_s, rician_k});
              }),
              setting("tx_antennas"), setting("rx_antennas"), setting("taps"), setting("fading"),
              setting("block_length"), setting("doppler_hz"), setting("gain_db"),
              setting("noise_power"), setting("cfo_hz"), setting("clock_ppm"), setting("delay"),
-             setting("sample_rate"), setting("seed"), setting("profile"))
+             setting("sample_rate"), setting("seed"), setting("profile"), setting("delay_spread_s"),
+             setting("rician_k"))
         .def("set_gain_db", &mimo_channel::set_gain_db, "gain_db"_a, without_gil())
         .def("set_noise_power", &mimo_channel::set_noise_power, "noise_power"_a, without_gil())
         .def("set_cfo_hz", &mimo_channel::set_cfo_hz, "cfo_hz"_a, without_gil())
@@ -144,6 +149,9 @@ void bind_instruments(py::module_& module) {
                 return gnuradio::make_block_sptr<frame_log>(as_path(file), settings);
             }),
             setting("file"), setting("settings"))
+        .def(
+            "add_settings", [](frame_log& self, text words) { self.add_settings(words); },
+            "settings"_a, "More text for the first row. Call it before the flowgraph starts.")
         .def_property_readonly(
             "latest",
             [](const frame_log& self) {

@@ -42,7 +42,7 @@ bool try_set(const py::object& block, text name, const py::args& values) {
                       as_path(py::str(", ").attr("join")(
                           py::module_::import("builtins")
                               .attr("map")(py::module_::import("reprlib").attr("repr"), values)));
-        gr::logger(block.cast<const gr::block&>().alias())
+        gr::logger(block.attr("alias")().cast<std::string>())
             .error("{}; the last good value stays", cause);
         return false;
     }

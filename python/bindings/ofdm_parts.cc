@@ -8,6 +8,8 @@
 #include <gnuradio/antijam/stbc_ofdm_demodulator.h>
 #include <gnuradio/antijam/stbc_ofdm_modulator.h>
 
+#include <numeric>
+
 namespace gr::antijam {
 namespace {
 
@@ -32,23 +34,59 @@ array<aj_complex> pilot_samples(const aj_waveform& waveform, text pilots) {
     return samples;
 }
 
+/* From a list of points or one of GNU Radio's constellation objects. An object's bits go through
+ * its symbol map, as they do in the stock Constellation Modulator. */
+aj_custom_constellation as_constellation(const py::object& given) {
+    const bool is_stock = py::hasattr(given, "points");
+    const auto points = array<aj_complex>::ensure(is_stock ? given.attr("points")() : given);
+    if (!points || points.ndim() != 1 ||
+        (is_stock && given.attr("dimensionality")().cast<int>() != 1))
+        throw std::invalid_argument(
+            "constellation must be a list of points, or a constellation object of one dimension");
+    std::vector<aj_complex> labelled(points.data(), points.data() + points.size());
+    if (is_stock && given.attr("apply_pre_diff_code")().cast<bool>()) {
+        const auto map = given.attr("pre_diff_code")().cast<std::vector<int>>();
+        std::vector<int> labels(labelled.size());
+        std::iota(labels.begin(), labels.end(), 0);
+        if (!std::is_permutation(map.begin(), map.end(), labels.begin(), labels.end()))
+            throw std::invalid_argument(
+                "constellation must have each point once in its symbol map");
+        for (const int label : labels)
+            labelled[label] = points.at(map[label]);
+    }
+    aj_custom_constellation constellation;
+    check(aj_custom_constellation_init(&constellation, labelled.data(), labelled.size()));
+    return constellation;
+}
+
+template <typename Block, typename... Settings>
+std::shared_ptr<Block> with_constellation(text modulation, const py::object& constellation,
+                                          Settings... settings) {
+    const aj_modulation named = parse(aj_modulation_parse, modulation);
+    return constellation.is_none()
+               ? gnuradio::make_block_sptr<Block>(named, settings...)
+               : gnuradio::make_block_sptr<Block>(as_constellation(constellation), settings...);
+}
+
 } // namespace
 
 void bind_ofdm_parts(py::module_& module) {
     block_class<mapper>(module, "mapper", "Bits in; constellation symbols out.")
-        .def(py::init([](text modulation) {
-                 return gnuradio::make_block_sptr<mapper>(parse(aj_modulation_parse, modulation));
+        .def(py::init([](text modulation, const py::object& constellation) {
+                 return with_constellation<mapper>(modulation, constellation);
              }),
-             setting("modulation"));
+             setting("modulation"), setting("constellation"));
 
     adjustable_block<soft_demapper>(module, "soft_demapper",
                                     "Equalised symbols, and optionally their SNRs, in; LLRs out.")
-        .def(py::init([](text modulation, text decoder, double snr_db, text llr_type) {
-                 return gnuradio::make_block_sptr<soft_demapper>(
-                     parse(aj_modulation_parse, modulation), parse(aj_algorithm_parse, decoder),
-                     snr_db, means_bytes(llr_type));
+        .def(py::init([](text modulation, text decoder, double snr_db, text llr_type,
+                         const py::object& constellation) {
+                 return with_constellation<soft_demapper>(modulation, constellation,
+                                                          parse(aj_algorithm_parse, decoder),
+                                                          snr_db, means_bytes(llr_type));
              }),
-             setting("modulation"), setting("decoder"), setting("snr_db"), setting("llr_type"))
+             setting("modulation"), setting("decoder"), setting("snr_db"), setting("llr_type"),
+             setting("constellation"))
         .def("set_snr_db", &soft_demapper::set_snr_db, "snr_db"_a);
 
     block_class<stbc_ofdm_modulator>(module, "stbc_ofdm_modulator",

@@ -1,4 +1,6 @@
 """Blocks as Companion makes them."""
+import tempfile
+
 import yaml
 from gnuradio import antijam
 
@@ -7,6 +9,12 @@ from support import ROOT
 DEFINITIONS = {
     path.name.removesuffix(".block.yml"): yaml.load(path.read_text(), yaml.CSafeLoader)
     for path in sorted((ROOT / "grc").glob("*.block.yml"))
+}
+FOLDER = tempfile.TemporaryDirectory()
+# These blocks are red until they have a file.
+NEEDED = {
+    "antijam_sigmf_source": {"recording": str(ROOT / "tests/formats/ofdm-1.sigmf-meta")},
+    "antijam_sigmf_sink": {"recording": f"{FOLDER.name}/recording"},
 }
 
 
@@ -21,7 +29,7 @@ def drop(platform, block_id, **values):
     """The block on an empty canvas, and its errors."""
     graph = platform.make_flow_graph()
     block = graph.new_block(block_id)
-    for name, value in {"id": "dropped", **values}.items():
+    for name, value in {"id": "dropped", **NEEDED.get(block_id, {}), **values}.items():
         block.params[name].set_value(value)
     graph.rewrite()
     graph.validate()

@@ -31,6 +31,7 @@ ITEMS = 40000
 # These blocks continue their random draws in a second run, as the stock noise source does, or go on
 # learning.
 NEVER_REPEAT = {
+    "antijam_air",
     "antijam_front_end",
     "antijam_jammer_source",
     "antijam_mimo_channel",

@@ -126,7 +126,7 @@ def test_a_definition_is_whole_and_each_choice_makes_a_block(platform, block_id)
     for values in [{}] + choices:
         if values == {"output": "bursts"} and "clock" in str(definition["parameters"]):
             values = {**values, "clock": "sink"}
-        if values == {"kind": "recorded"}:
+        if values in ({"kind": "recorded"}, {"jammer": "recorded"}):
             values = {**values, "recording": str(ROOT / "tests/formats/ffh-1.sigmf-meta")}
         block, errors = drop(platform, block_id, **values)
         assert errors == []

@@ -22,6 +22,10 @@ public:
 
     static const std::vector<std::string>& columns();
 
+    /* More text for the first row, such as what a radio reports once it is open. Call it before the
+     * flowgraph starts. */
+    void add_settings(const std::string& settings);
+
     /* The stats of the last frame that was heard; an empty dictionary before that. */
     pmt::pmt_t latest() const;
 

@@ -65,6 +65,7 @@ class _Node:
             f"--k={K}",
             "--constellation=qpsk",
             f"--relay-delay={RELAY_DELAY}",
+            "--view=0",
             *more,
         ]
         with self._output.open("w") as output:

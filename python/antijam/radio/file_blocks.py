@@ -3,6 +3,7 @@ owner must."""
 from __future__ import annotations
 
 import collections
+import itertools
 import time
 from fractions import Fraction
 from pathlib import Path
@@ -21,15 +22,23 @@ DONE = -1
 METADATA_INTERVAL_S = 1.0
 
 
+def _repeated(recording: Recording, repeat: int) -> Iterator[Any]:
+    for _ in range(repeat) if repeat else itertools.count():
+        yield from recording.chunks()
+        if not any(samples for _, samples in recording.spans):
+            return
+
+
 class Track:
     """One recording as it is played."""
 
-    def __init__(self, recording: Recording, sample_rate: Optional[float]) -> None:
+    def __init__(self, recording: Recording, sample_rate: Optional[float], repeat: int = 1) -> None:
+        """A `repeat` of 0 is for ever."""
         self.recording = recording
         self.samples = 0  # played so far
         self.has_ended = False
         self.chunk: Any = np.zeros((0, recording.channels))
-        self._chunks = recording.chunks()
+        self._chunks = _repeated(recording, repeat)
         self._stamps: collections.deque[tuple[int, Fraction]] = collections.deque()
         lost = 0
         for offset, count in ((0, 0), *recording.gaps) if sample_rate and recording.gaps else ():
@@ -113,12 +122,14 @@ class Player(gr.sync_block):  # type: ignore[misc]
         ready = [len(track.chunk) for track in self.tracks if not track.has_ended]
         if self._is_ending or not (ready or self._is_endless):
             return DONE
+        # A flowgraph that was stopped and started again counts its items anew.
+        first = self.nitems_written(0) - self.tracks[0].samples
         count, port = min([len(outputs[0]), *ready]), 0
         for track in self.tracks:
             track.play(outputs[port : port + track.recording.channels], count)
             port += track.recording.channels
         for offset, stamp in self.tracks[0].due_stamps():
-            self.add_item_tag(0, offset, pmt.intern("rx_time"), stamp)
+            self.add_item_tag(0, first + offset, pmt.intern("rx_time"), stamp)
         return count
 
 

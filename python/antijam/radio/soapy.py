@@ -10,6 +10,7 @@ from typing import Any, Optional, Sequence
 from .tuning import (
     Knob,
     RadioSettings,
+    gain_name,
     given_port,
     opened,
     rate_name,
@@ -152,6 +153,7 @@ class Soapy(RadioSettings):
             # An AGC would follow the jammer, and change the gain within a burst.
             block.set_gain_mode(channel, False)
         set_gain(knob, gain_db, sends, self.warn)
+        self.gains_db[gain_name(sends)] = knob.get()
         if is_hackrf_input and knob.get() > HACKRF_HIGHEST_WITHOUT_AMPLIFIER_DB:
             self.warn(
                 f"rx_gain_db above {HACKRF_HIGHEST_WITHOUT_AMPLIFIER_DB} turns on a HackRF's"

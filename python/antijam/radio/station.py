@@ -68,8 +68,8 @@ def start_graph(graph: Any, gives_up: Callable[[], object] = lambda: False) -> b
 
 
 class Station:
-    def __init__(self) -> None:
-        self.graph = gr.top_block("antijam station")
+    def __init__(self, graph: Any = None) -> None:
+        self.graph = graph or gr.top_block("antijam station")
         self.was_interrupted = False
         self.failure: Optional[Exception] = None
         # True if the flowgraph's threads could not be ended. The process must then exit without
@@ -82,6 +82,7 @@ class Station:
         self._writers: list[SampleWriter] = []
         self._radio_sinks: list[SoapySink] = []
         self._watches: list[_Watch] = []
+        self._inputs: dict[int, Sequence[Stream]] = {}  # by the id of the block that they feed
         self._signals = 0
 
     def play(
@@ -145,10 +146,14 @@ class Station:
     def feed(self, streams: Sequence[Stream], block: Any) -> None:
         for port, stream in enumerate(streams):
             self.graph.connect(stream, (block, port))
+        self._inputs[id(block)] = streams
         if isinstance(block, SampleWriter):
             self._writers.append(block)
         if isinstance(block, SoapySink):
             self._radio_sinks.append(block)
+
+    def inputs_of(self, block: Any) -> Sequence[Stream]:
+        return self._inputs[id(block)]
 
     def watch_source(self, radio: Any) -> None:
         """Watches for a radio that stops giving samples, unless the blocks after it hold it up.

@@ -33,6 +33,8 @@ class RadioSettings:
     bandwidth_hz: Optional[float] = None
     tx_antenna: Optional[str] = None
     rx_antenna: Optional[str] = None
+    # The gains that the radio took, as tx_gain_db and rx_gain_db, once its blocks are made.
+    gains_db: dict[str, float] = dataclasses.field(default_factory=dict)
 
     @property
     def rate(self) -> float:
@@ -122,8 +124,12 @@ def set_frequency(knob: Knob, freq_hz: float) -> None:
     )
 
 
+def gain_name(sends: bool) -> str:
+    return "tx_gain_db" if sends else "rx_gain_db"
+
+
 def set_gain(knob: Knob, gain_db: Optional[float], sends: bool, warn: Warn) -> None:
-    name = "tx_gain_db" if sends else "rx_gain_db"
+    name = gain_name(sends)
     if gain_db is None:
         gain_db = modest_gain(knob.low, knob.high, sends)
     if not knob.low <= gain_db <= knob.high:

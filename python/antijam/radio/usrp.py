@@ -10,6 +10,7 @@ from .tuning import (
     RadioSettings,
     Warn,
     arguments_of,
+    gain_name,
     given_port,
     opened,
     rate_name,
@@ -220,7 +221,7 @@ class Usrp(RadioSettings):
         return gain_knob(self._probes[-1]).low
 
     def _tuned(self, channels: int, gain_db: Optional[float], sends: bool) -> Any:
-        return set_up_usrp(
+        block = set_up_usrp(
             self._block(channels, sends),
             self.freq_hz,
             self.sample_rate,
@@ -230,6 +231,8 @@ class Usrp(RadioSettings):
             self.bandwidth_hz,
             self.antenna(sends),
         )
+        self.gains_db[gain_name(sends)] = gain_knob(block).get()
+        return block
 
     def source(self, channels: int, gain_db: Optional[float]) -> Any:
         return self._tuned(channels, gain_db, sends=False)

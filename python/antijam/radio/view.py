@@ -1,4 +1,4 @@
-"""The live window of rx and relay, made of GNU Radio's Qt sinks."""
+"""The live window of a node of the one-way links, made of GNU Radio's Qt sinks."""
 from __future__ import annotations
 
 from typing import Any, Sequence
@@ -11,13 +11,11 @@ from PyQt5 import QtCore, QtWidgets, sip
 from .. import _antijam
 from .history import CURVES, POINTS, POINTS_PER_SECOND, LinkHistory
 from .link_settings import LinkSettings
+from .spectrum import PIECE_LENGTH, pieces_of, without_bad_samples
 from .station import Station, Stream
 
 SIZE = 1200, 760
-FFT_SIZE = 1024
-PIECES_PER_SECOND = 100
-# No radio gives this much, and far more would overflow the spectrum.
-LARGEST_SAMPLE = 1e9
+FFT_SIZE = PIECE_LENGTH
 MAX_CANCELLED_ANTENNAS = 4
 NO_LINE, DOT = 0, 0
 # A destination waits some cycles more for a frame's last burst.
@@ -26,15 +24,13 @@ MCS_TIMEOUT_CYCLES = 0.25
 
 
 class BadSampleBlanker(gr.sync_block):  # type: ignore[misc]
-    """Sets NaNs, infinities and absurd values to zero. Qt's spectrum is a running average, which
-    would keep one of them for good."""
+    """Stands before Qt's spectrum, which is a running average."""
 
     def __init__(self) -> None:
         super().__init__("bad sample blanker", *[[(np.complex64, FFT_SIZE)]] * 2)
 
     def work(self, inputs: Any, outputs: Any) -> int:
-        parts = inputs[0].view(np.float32)
-        outputs[0].view(np.float32)[:] = np.where(np.abs(parts) < LARGEST_SAMPLE, parts, 0)
+        outputs[0][:] = without_bad_samples(inputs[0])
         return len(outputs[0])
 
 
@@ -58,9 +54,9 @@ class StatusWindow:
             self._grid.setColumnStretch(index, 1)
         self._window.resize(*SIZE)
         self._window.show()
-        self._station.idle = self._handle_events
+        self._station.idle = self.handle_events
 
-    def _handle_events(self, seconds: float) -> None:
+    def handle_events(self, seconds: float) -> None:
         loop = QtCore.QEventLoop()
         QtCore.QTimer.singleShot(round(1000 * seconds), loop.quit)
         loop.exec_()
@@ -73,7 +69,44 @@ class StatusWindow:
         return not self._window.isVisible()
 
 
-class LinkView(StatusWindow):
+class SpectrumWindow(StatusWindow):
+    def __init__(self, station: Station, title: str) -> None:
+        super().__init__(station, title)
+        self._blankers: list[Any] = []  # a flowgraph does not keep its Python blocks alive
+
+    def _place(self, sink: Any, row: int, column: int, columns: int = 1, rows: int = 1) -> None:
+        sink.set_update_time(0.1)
+        sink.enable_grid(True)
+        wrap: Any = sip.wrapinstance
+        self._grid.addWidget(wrap(sink.qwidget(), QtWidgets.QWidget), row, column, rows, columns)
+
+    def _spectrum(self, curves: dict[str, tuple[Stream, str]], sample_rate: float) -> Any:
+        """`curves` has the stream and the colour for each label."""
+        graph = self._station.graph
+        sink = qtgui.freq_sink_c(
+            FFT_SIZE, window.WIN_HANN, 0, sample_rate, "Spectrum", len(curves), None
+        )
+        sink.set_y_axis(-120, 0)
+        sink.set_fft_average(0.1)
+        for line, (label, (stream, colour)) in enumerate(curves.items()):
+            self._blankers.append(BadSampleBlanker())
+            joined = blocks.vector_to_stream(gr.sizeof_gr_complex, FFT_SIZE)
+            pieces = pieces_of(graph, stream, sample_rate)
+            graph.connect(pieces, self._blankers[-1], joined, (sink, line))
+            sink.set_line_label(line, label)
+            sink.set_line_color(line, colour)
+        return sink
+
+
+class SenderView(SpectrumWindow):
+    def __init__(self, station: Station, node: Any, sample_rate: float, title: str) -> None:
+        super().__init__(station, title)
+        spectrum = self._spectrum({"sent on an antenna": ((node, 0), "blue")}, sample_rate)
+        self._place(spectrum, 0, 0, columns=2, rows=2)
+        self._show()
+
+
+class LinkView(SpectrumWindow):
     def __init__(
         self,
         station: Station,
@@ -84,9 +117,9 @@ class LinkView(StatusWindow):
         is_relay: bool,
     ) -> None:
         super().__init__(station, title)
-        self._blankers: list[Any] = []  # a flowgraph does not keep its Python blocks alive
         has_symbols = link.link in ("ofdm", "mcs")
-        self._place(self._spectrum(heard, link.sample_rate), 0, 0, 1 if has_symbols else 2)
+        spectrum = self._cancelled_spectrum(heard, link.sample_rate)
+        self._place(spectrum, 0, 0, 1 if has_symbols else 2)
         if has_symbols:
             self._place(self._constellation(node), 0, 1)
         self._history = self._follow(node, heard[0], link)
@@ -107,44 +140,19 @@ class LinkView(StatusWindow):
             )
         self._show()
 
-    def _place(self, sink: Any, row: int, column: int, columns: int = 1) -> None:
-        sink.set_update_time(0.1)
-        sink.enable_grid(True)
-        wrap: Any = sip.wrapinstance
-        self._grid.addWidget(wrap(sink.qwidget(), QtWidgets.QWidget), row, column, 1, columns)
-
-    def _spectrum(self, heard: Sequence[Stream], sample_rate: float) -> Any:
+    def _cancelled_spectrum(self, heard: Sequence[Stream], sample_rate: float) -> Any:
         """The spectrum before and after cancelling. The node cancels within each burst and has no
         such stream, so a Jammer Canceller stands in."""
-        sink = qtgui.freq_sink_c(FFT_SIZE, window.WIN_HANN, 0, sample_rate, "Spectrum", 2, None)
-        sink.set_y_axis(-120, 0)
-        sink.set_fft_average(0.1)
         heard = heard[:MAX_CANCELLED_ANTENNAS]
         canceller = _antijam.jammer_canceller(len(heard), window=16384)
         self._station.feed(heard, canceller)
         for port in range(len(heard) - 1):
             self._station.graph.connect((canceller, port), blocks.null_sink(gr.sizeof_gr_complex))
-        shown = heard[-1], (canceller, len(heard) - 1)
-        self._station.feed([self._pieces_of(each, sample_rate) for each in shown], sink)
-        for line, (label, colour) in enumerate(
-            (("at an antenna", "red"), ("after cancelling", "blue"))
-        ):
-            sink.set_line_label(line, label)
-            sink.set_line_color(line, colour)
-        return sink
-
-    def _pieces_of(self, stream: Stream, sample_rate: float) -> Stream:
-        """Enough pieces for the display, and few enough for Python at any sample rate."""
-        size = gr.sizeof_gr_complex
-        pieces = blocks.keep_one_in_n(
-            size * FFT_SIZE, max(1, round(sample_rate / FFT_SIZE / PIECES_PER_SECOND))
-        )
-        self._blankers.append(BadSampleBlanker())
-        joined = blocks.vector_to_stream(size, FFT_SIZE)
-        self._station.graph.connect(
-            stream, blocks.stream_to_vector(size, FFT_SIZE), pieces, self._blankers[-1], joined
-        )
-        return joined, 0
+        curves = {
+            "at an antenna": (heard[-1], "red"),
+            "after cancelling": ((canceller, len(heard) - 1), "blue"),
+        }
+        return self._spectrum(curves, sample_rate)
 
     def _constellation(self, node: Any) -> Any:
         sink = qtgui.const_sink_c(POINTS, "Constellation: the best quarter of a burst", 0, None)
