@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, Optional
 
 from ..radio.carriers import Carrier, Stats, Tun
 from ..radio.link_log import LinkLogWriter
+from ..radio.log_settings import as_words, spectrum_words
 from ..reports.link_logs import rate_text
 from .node_setup import Setup
-from .node_watch import as_words
+from .node_watch import radio_settings, spectrum_meter
 
 if TYPE_CHECKING:
     from ..radio.link_view import TwoWayView
@@ -22,10 +23,7 @@ SLOW_HOST = (
     "samples were lost between host and radio, so bursts had to be repeated; if that goes on, lower"
     " --sample-rate"
 )
-NOTED = (
-    "address peer relay sample_rate retune_s max_queue_s deadline_s tx_gain_db rx_gain_db jammer"
-    " power_db"
-)
+NOTED = "address peer relay sample_rate retune_s max_queue_s deadline_s jammer power_db"
 
 
 def _scheme(mcs: int) -> str:
@@ -80,6 +78,7 @@ class LinkWatch:
         self._setup, self._station, self._node, self._carrier = setup, station, node, carrier
         self._earlier = node.stats()
         self._log, self._log_lock = self._open_log(), threading.Lock()
+        self._spectrum = spectrum_meter(setup, station, node) if self._log else None
         self._view: Optional[TwoWayView] = None
         if setup.options.view:
             from ..radio import link_view
@@ -100,6 +99,7 @@ class LinkWatch:
             "antennas": f"{setup.link.tx_antennas}x{setup.rx_antennas}",
             "rejection": setup.cancels,
             "keyed": bool(options.key),
+            **radio_settings(setup),
         }
         stream = setup.console.data_stream() if str(options.log) == "-" else options.log.open("wb")
         return LinkLogWriter(io.TextIOWrapper(stream, "utf-8"), as_words(noted))
@@ -163,7 +163,8 @@ class LinkWatch:
         faults = self._faults(stats)
         if self._log and self._log_lock.acquire(timeout=1):
             has_failed = faults or self._station.failure
-            self._log.write(stats, f"outcome={'failed' if has_failed else 'done'}")
+            spectrum = spectrum_words(self._spectrum.levels_db()) if self._spectrum else ""
+            self._log.write(stats, f"outcome={'failed' if has_failed else 'done'} {spectrum}")
             self._log.close()
             self._log_lock.release()
         if self._log and self._log.failure:

@@ -3,16 +3,20 @@ from __future__ import annotations
 
 import math
 import shutil
-from typing import TYPE_CHECKING, Any, Callable, Mapping, Optional, Sequence
+from typing import TYPE_CHECKING, Any, Callable, Mapping, Optional, Sequence, Union
 
 from .. import _antijam
 from ..files import replacing
+from ..radio.link_settings import LinkSettings
+from ..radio.log_settings import as_words, run_settings, spectrum_words
 from ..reports.gaps import uncounted_text
+from ..settings import setting
 from .arguments import Parser, output_or_stdout
 from .node_setup import Setup
 from .suspects import explain, suspects
 
 if TYPE_CHECKING:
+    from ..radio.spectrum import SpectrumMeter
     from ..radio.station import Station, Stream
     from ..radio.view import LinkView
 
@@ -34,20 +38,26 @@ def add_watch_options(parser: Parser) -> None:
     )
 
 
-def as_words(settings: Mapping[str, Any]) -> str:
-    def word(value: Any) -> str:
-        if isinstance(value, bool):
-            return "on" if value else "off"
-        # Logs are shared with others, so file paths are left out.
-        return (
-            f"{value:.10g}"
-            if isinstance(value, float)
-            else str(value).partition("file:")[0] or "file"
-        )
+def radio_settings(setup: Setup) -> dict[str, Any]:
+    """The date, and the radio with the gains that it took."""
+    return run_settings(setup.options.device, setup.radio.gains_db if setup.radio else {})
 
-    return " ".join(
-        f"{name}={word(value)}" for name, value in settings.items() if value is not None
-    )
+
+def spectrum_meter(setup: Setup, station: Station, node: Any) -> SpectrumMeter:
+    """On the node's first antenna."""
+    from ..radio.spectrum import SpectrumMeter
+
+    return SpectrumMeter(station.graph, station.inputs_of(node)[0], setup.link.sample_rate)
+
+
+def _payload_bytes(link: LinkSettings) -> Union[int, list[int]]:
+    """Of a frame. In burst format 3 it differs, and there is a number for each scheme."""
+    if link.link != "mcs":
+        return int(_antijam.describe_link(*link.objects())["frame_bytes"])
+    # Only the key's presence matters here.
+    key = bytes(range(32)) if link.keyed else None
+    schemes = range(int(setting("mcs").range.high) + 1)
+    return [_antijam.describe_link(_antijam.mcs_link(n, key=key))["frame_bytes"] for n in schemes]
 
 
 class Watch:
@@ -67,9 +77,10 @@ class Watch:
             "rx_antennas": setup.rx_antennas,
             "rejection": setup.cancels,
             "freq_hz": options.freq_hz,
-            "rx_gain_db": options.rx_gain_db,
             "frame_span_s": setup.link.frame_span_seconds() if knows_span else None,
+            "payload_bytes": _payload_bytes(setup.link) if options.log else None,
         }
+        self._spectrum = spectrum_meter(setup, station, node) if options.log else None
         with setup.console.file_name(options.log) as name:
             self._log = _antijam.frame_log(name, as_words(noted))
         node._keep_diagnosis_quiet()
@@ -148,6 +159,7 @@ class Watch:
             self._setup.inputs.warn_of_flaws()
             return bool(until() or self._log.failure or (self._view and self._view.is_closed))
 
+        self._log.add_settings(as_words(radio_settings(self._setup)))
         self._station.run(each_second, is_over)
 
     def conclude(self, counters: Mapping[str, Any], faults: Sequence[str]) -> int:
@@ -179,8 +191,8 @@ class Watch:
         )
 
     def _note_ending(self, has_failed: bool, is_verified: bool) -> None:
-        """Adds the run's duration and outcome to the log's settings, since a dead link leaves no
-        rows."""
+        """Adds the run's duration, outcome and spectrum to the log's settings. A dead link leaves
+        no rows that would tell them."""
         path = self._setup.options.log
         if not path or not path.is_file() or self._log.failure or self._station.is_stuck:
             return
@@ -190,6 +202,8 @@ class Watch:
         seconds = (counters["samples"] + lost) / self._setup.link.sample_rate
         ending = f" duration_s={seconds:.3f} outcome={'failed' if has_failed else 'done'}"
         ending += " file=verified" * is_verified
+        if self._spectrum:
+            ending += f" {spectrum_words(self._spectrum.levels_db())}".rstrip()
         try:
             with path.open("rb") as old, replacing(path) as new:
                 new.write(old.readline())

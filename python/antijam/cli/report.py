@@ -17,7 +17,7 @@ def add_to(commands: Commands) -> None:
         commands, "report", "make one page from the logs of rx, relay or link", run
     )
     parser.add_argument(
-        "logs", nargs="+", type=Path, metavar="LOG", help="several stand side by side"
+        "logs", nargs="+", type=Path, metavar="LOG", help="several share one time axis"
     )
     parser.add_argument("--out", type=output_path, required=True, metavar="PAGE.html")
     parser.add_argument("--title", default="Link test", metavar="TEXT", help="(Link test)")

@@ -2,13 +2,13 @@
 axis. The report, the live view and the demo all draw this."""
 from __future__ import annotations
 
-import io
 import math
 from typing import Any, Mapping, NamedTuple, Optional, Sequence
 
 import numpy as np
 
 from ..radio.link_log import COLUMNS
+from .drawing import add_legend, new_figure
 
 MAX_POINTS = 1000
 # Repeats are counted over this many readings.
@@ -81,11 +81,14 @@ class TimeChart:
         figure: Any,
         names: Sequence[str] = tuple(PANELS),
         directions: Sequence[str] = DIRECTIONS,
+        place: Any = None,
     ) -> None:
+        """`place` is a cell of the figure's grid. By default the chart fills the figure."""
         from matplotlib.ticker import EngFormatter, MaxNLocator
 
         heights = [0.5 if name in ("route", "channel") else 1 for name in names]
-        grid = figure.subplots(len(names), sharex=True, gridspec_kw={"height_ratios": heights})
+        place = place or figure.add_gridspec()[0]
+        grid = place.subgridspec(len(names), 1, height_ratios=heights).subplots(sharex=True)
         self.axes = dict(zip(names, grid))
         self._lines = {}
         self._panels = {
@@ -108,7 +111,7 @@ class TimeChart:
                     [], [], colour, label=label, drawstyle="steps-post"
                 )
             if len(panel.curves) > 1:
-                axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+                add_legend(axes)
             if name == "goodput":
                 axes.set_yscale("symlog", linthresh=LINEAR_BPS)
                 axes.set_yticks([0, *np.logspace(3, 9, 7)])
@@ -151,16 +154,17 @@ class TimeChart:
             axes.set_xlim(span_s or (0, max(times.max(initial=0), 0.1)))
 
 
-def link_chart(logs: Mapping[str, Columns]) -> bytes:
-    """An SVG chart. The keys of `logs` are the titles, and no other text in it comes from a log."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(9.5, 7.5 * len(logs)), layout="constrained")
-    for part, (title, columns) in zip(
-        figure.subfigures(len(logs), squeeze=False).flat, logs.items()
-    ):
-        part.suptitle(title)
-        TimeChart(part).draw(columns)
-    image = io.BytesIO()
-    figure.savefig(image, format="svg", metadata={"Date": None})
-    return image.getvalue()
+def link_chart(logs: Mapping[str, Columns], starts_s: Mapping[str, float]) -> Any:
+    """A figure, with the logs below each other. The keys of `logs` are the titles, and no other
+    text in it comes from a log."""
+    figure = new_figure(7.5 * len(logs))
+    shifted = {
+        title: {**columns, "time_s": columns["time_s"] + starts_s.get(title, 0)}
+        for title, columns in logs.items()
+    }
+    end_s = max(columns["time_s"].max(initial=0.1) for columns in shifted.values())
+    for place, (title, columns) in zip(figure.add_gridspec(len(logs)), shifted.items()):
+        chart = TimeChart(figure, place=place)
+        chart.axes["scheme"].set_title(title)
+        chart.draw(columns, (0, end_s))
+    return figure

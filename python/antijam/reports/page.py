@@ -3,13 +3,16 @@ from __future__ import annotations
 
 import base64
 import html
-from typing import Mapping, Sequence, Union
+from typing import Any, Callable, Mapping, Sequence, TypeVar
 
 from .. import _antijam
 from .charts import chart
+from .conditions import SHOWN_APART, conditions, spectrum
+from .drawing import as_svg, spectrum_chart
 from .frame_logs import FrameLog
 from .link_charts import link_chart
 from .link_logs import LinkLog, link_cautions, link_totals
+from .time_axis import AnyLog, starts
 from .totals import cautions, totals
 
 LONGEST_TEXT = 200
@@ -35,16 +38,21 @@ METHOD = (
     " one heard, or after the last, cannot be counted, and a relay cannot tell whether its source"
     " had finished. &ldquo;Source alone&rdquo; counts as lost"
     " every frame that was not decoded without a relay; no second test was run for it. Levels are"
-    " the receiver's own estimates, and the plots show their means."
+    " the receiver's own estimates, and the plots show their means. Goodput counts the payload"
+    " of every delivered frame, a file's repair frames too, from the first burst to the last."
 )
 LINK_METHOD = (
     "&ldquo;Out&rdquo; is what a node sent and had acknowledged, and &ldquo;in&rdquo; what it"
     " received. Each step of goodput is the mean of half a second. Grey times had no contact."
-    " Each log's time counts its own radio's samples from its start. Levels are the receiver's own"
+    " Each log's time counts its own radio's samples. Levels are the receiver's own"
     " estimates, and a jammer that it cannot tell from noise lowers the SNR instead."
 )
+SPECTRUM_METHOD = (
+    "The mean over the whole run at each node's first antenna, with any jammer that the command"
+    " added, and before cancelling. The pauses between bursts count too."
+)
 
-AnyLog = Union[FrameLog, LinkLog]
+Log = TypeVar("Log", FrameLog, LinkLog)
 
 
 def _text(text: str) -> str:
@@ -68,7 +76,11 @@ def _table(headings: Sequence[str], columns: Sequence[Mapping[str, str]]) -> str
 
 def _settings(logs: Mapping[str, AnyLog]) -> str:
     """Settings that all logs share are listed once."""
-    noted = {label: log.settings for label, log in logs.items() if log.settings}
+    noted = {
+        label: {name: value for name, value in log.settings.items() if name not in SHOWN_APART}
+        for label, log in logs.items()
+        if log.settings
+    }
     first: Mapping[str, str] = next(iter(noted.values()), {})
     shared = {
         name: value
@@ -94,33 +106,54 @@ def _label(number: int, log: AnyLog) -> str:
     return f"Log {number} ({node})" if node in ("destination", "relay", "end") else f"Log {number}"
 
 
+def _image(figure: Any, name: str) -> str:
+    content = base64.b64encode(as_svg(figure)).decode()
+    return f'<img alt="{name}" src="data:image/svg+xml;base64,{content}">'
+
+
+def _spectrum(logs: Mapping[str, AnyLog]) -> str:
+    figure = spectrum_chart({label: log.settings for label, log in logs.items()})
+    method = f'<p class="method">{SPECTRUM_METHOD}</p>'
+    parts = [_image(figure, "Spectrum"), method] if figure else []
+    lacking = [label for label, log in logs.items() if not spectrum(log.settings)]
+    return "\n".join(parts + [f"<p>{label} has no spectrum.</p>" for label in lacking])
+
+
 def _page(
-    logs: Mapping[str, AnyLog],
+    logs: Sequence[Log],
     title: str,
-    notes: Sequence[Sequence[str]],
-    sums: Sequence[Mapping[str, str]],
-    plots: tuple[bytes, str],
+    cautions_of: Callable[[Log], Sequence[str]],
+    totals_of: Callable[[Log], Mapping[str, str]],
+    draw: Callable[[Mapping[str, Log], Mapping[str, float]], Any],
     method: str,
 ) -> str:
-    """`notes` and `sums` have an entry for each log. `plots` is an SVG image and its name."""
-    image = base64.b64encode(plots[0]).decode()
+    """`draw` makes the figure, from the logs and their starts on the time axis."""
+    labelled = {_label(number, log): log for number, log in enumerate(logs, 1)}
+    placed = starts(labelled)
+    runs = [{"File": log.name} for log in logs]
+    for (label, log), run in zip(labelled.items(), runs):
+        if label in placed and len(placed) > 1:
+            run["Start on the time axis"] = str(placed[label])
+        run.update(conditions(log.settings))
+    figure = draw(labelled, {label: start.seconds for label, start in placed.items()})
     return "\n".join(
         [
             f"{HEAD}<title>{_text(title)}</title></head><body>",
             f"<h1>{_text(title)}</h1>",
             *(
                 f'<p class="caution">{label}: {_text(note)}.</p>'
-                for label, own in zip(logs, notes)
-                for note in own
+                for label, log in labelled.items()
+                for note in cautions_of(log)
             ),
+            _table(list(labelled), runs),
             "<h2>Totals</h2>",
-            _table(
-                list(logs), [{"File": log.name, **own} for log, own in zip(logs.values(), sums)]
-            ),
+            _table(list(labelled), [totals_of(log) for log in logs]),
             "<h2>Over time</h2>",
-            f'<img alt="{plots[1]} over time" src="data:image/svg+xml;base64,{image}">',
+            _image(figure, "Plots over time"),
+            "<h2>Spectrum</h2>",
+            _spectrum(labelled),
             "<h2>Settings</h2>",
-            _settings(logs),
+            _settings(labelled),
             f'<p class="method">{method} Made by gr-antijam {_antijam.__version__}.</p>',
             "</body></html>\n",
         ]
@@ -128,14 +161,11 @@ def _page(
 
 
 def page(logs: Sequence[FrameLog], title: str) -> str:
-    labelled = {_label(number, log): log for number, log in enumerate(logs, 1)}
-    plots = chart(labelled), "Frame error rates and levels"
-    return _page(labelled, title, [*map(cautions, logs)], [*map(totals, logs)], plots, METHOD)
+    return _page(logs, title, cautions, totals, chart, METHOD)
 
 
 def link_page(logs: Sequence[LinkLog], title: str) -> str:
-    labelled = {_label(number, log): log for number, log in enumerate(logs, 1)}
-    image = link_chart({label: log.columns for label, log in labelled.items()})
-    plots = image, "Scheme, goodput, repeats, round trip, levels, route and channel"
-    notes, sums = [*map(link_cautions, logs)], [*map(link_totals, logs)]
-    return _page(labelled, title, notes, sums, plots, LINK_METHOD)
+    def draw(labelled: Mapping[str, LinkLog], starts_s: Mapping[str, float]) -> Any:
+        return link_chart({label: log.columns for label, log in labelled.items()}, starts_s)
+
+    return _page(logs, title, link_cautions, link_totals, draw, LINK_METHOD)

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..lab.counts import clopper_pearson
+from .conditions import noted_numbers
 from .frame_logs import LONGEST_RUN_S, FrameLog
 from .gaps import gaps, uncounted_text
+from .link_logs import rate_text
 
 NO_EVIDENCE = "no evidence"
 # A run that goes on for longer than this after its last frame is said to have gone silent.
@@ -77,6 +79,20 @@ def noted_number(log: FrameLog, name: str) -> float:
     return number if 0 <= number < LONGEST_RUN_S else math.nan
 
 
+def delivered_bits(log: FrameLog) -> tuple[Any, Any]:
+    """The times at which bursts began, and the bits of all frames that were delivered from earlier
+    bursts. Both are empty if the log lacks the times or the frames' size."""
+    sizes, columns = noted_numbers(log.settings, "payload_bytes"), log.columns
+    if not log.has_times or not len(sizes) or sizes.min() < 1:
+        return np.zeros(0), np.zeros(0)
+    # Burst format 3 has a size for each scheme.
+    frame_bytes = np.interp(np.nan_to_num(columns["mcs"]), np.arange(len(sizes)), sizes)
+    is_timed = np.isfinite(columns["time_s"])
+    times, burst_of_row = np.unique(columns["time_s"][is_timed], return_inverse=True)
+    bits = np.bincount(burst_of_row, (8 * frame_bytes * columns["delivered"])[is_timed])
+    return times, np.cumsum(bits) - bits
+
+
 def silence_s(log: FrameLog) -> float:
     """The silence at the end of the run, or 0 if it is no longer than SILENCE_S."""
     if not log.has_times:
@@ -135,6 +151,9 @@ def totals(log: FrameLog) -> dict[str, str]:
         "Frames lost": "at least " * bool(uncounted) + str(lost),
         "Frame error rate": _error_rate(lost, frames, uncounted),
     }
+    times, bits = delivered_bits(log)
+    if len(times) > 1:
+        rows["Goodput"] = rate_text(bits[-1] / (times[-1] - times[0]))
     if cut := _cut_off_frames(log):
         rows["Frames lost as the run ended"] = str(cut)
     if has_relay(log):
