@@ -5,6 +5,7 @@
 """
 from .counts import Counts, Result
 from .hooks import Code, HookError
+from .outage import outage_bound
 from .results_file import read_results
 from .scenario import Scenario, grid
 from .settings import (
@@ -37,6 +38,7 @@ __all__ = [
     "TwoWaySimulation",
     "WaveformSettings",
     "grid",
+    "outage_bound",
     "read_results",
     "sweep",
 ]
