@@ -97,7 +97,7 @@ class Progress:
         levels = [_cell(self._labels.get(name, {}).get(one, one)) for name, one in values.items()]
         if not self._quiet and not self._has_heading:
             rates = "FER (95% interval)", "BER (95% interval)"
-            goodput = "goodput" * (result.goodput is not None)
+            goodput = "goodput" * (result.snr_db is not None)  # known before any frame has run
             self._print_row(self._levels, "frames", "errors", *rates, goodput)
             self._has_heading = True
         if not result.complete:

@@ -3,64 +3,74 @@ from __future__ import annotations
 
 import dataclasses
 import io
-import itertools
 import math
+import textwrap
 from pathlib import Path
-from typing import Any, Mapping, Optional, Sequence
+from typing import Any, Mapping, Optional, Sequence, Union
 
 from ..files import FileName, as_path, check_writable, is_stream, replacing
+from .axis_names import AXIS_NAMES
 from .counts import Result
-from .scenario import FIELD_TYPES, LEVELS
+from .curves import Curve, Panel, curve_of, panels_of
+from .tables import Table
+
+__all__ = ["Curve", "Panel", "curve_of", "draw", "plot_results"]
 
 FORMATS = ("png", "svg", "pdf")
-AXIS_NAMES = {
-    "ebn0_db": "Eb/N0 (dB)",
-    "ebj0_db": "Eb/J0 (dB)",
-    "ebnj_db": "Eb/NJ (dB)",
-    "js_db": "J/S (dB)",
-    "snr_db": "SNR (dB)",
-    "sr_ebn0_db": "Source-to-relay Eb/N0 (dB)",
-    "sr_snr_db": "SNR between the sources (dB)",
-    "relay_gain_db": "Relay gain (dB)",
-    "rho": "Jammed fraction",
-    "doppler_hz": "Doppler shift (Hz)",
-    "jammer_doppler_hz": "Doppler shift of the jammer's path (Hz)",
-    "iq_image_db": "IQ image (dB)",
-    "compression_db": "Third-order distortion (dB)",
-    "phase_noise_deg": "Phase noise (degrees RMS)",
-    "cfo_hz": "Frequency offset (Hz)",
-    "clock_ppm": "Clock offset (ppm)",
-    "fer": "Frame error rate",
-    "ber": "Bit error rate",
-    "goodput": "Goodput (bits a sample)",
-    "mcs": "Modulation and coding scheme",
-}
 LINES = {"theory": ("--", 1), "line": ("-", 0.7), "faint": (":", 0.7)}
 CLIFF_BOUND = 0.05
 MARKERS = "osD^P<X>*h"
+MAX_MARKERS = 25  # on one curve
+# The darker colours of Okabe and Ito, which the colour-blind can tell apart.
+PRINT_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
+Size = Union[str, float]
 
 
-@dataclasses.dataclass
-class Curve:
-    label: str
-    x: Sequence[float]
-    y: Sequence[float]  # 0 where no error was seen; `high` is then drawn as a bound
-    low: Optional[Sequence[float]] = None
-    high: Optional[Sequence[float]] = None
-    style: str = "measured"  # or a key of LINES; or "printed", a paper's own values
-    colour: Optional[int] = None  # curves that belong together share a number
+@dataclasses.dataclass(frozen=True)
+class Look:
+    width: float  # of a panel, in inches
+    columns: int
+    is_print: bool = True
+
+    @property
+    def style(self) -> dict[str, Any]:
+        if not self.is_print:
+            return {}
+        return {
+            "font.family": ["STIXGeneral", "DejaVu Sans"],
+            "mathtext.fontset": "stix",
+            "font.size": 9,
+            "axes.titlesize": 9,
+            "axes.linewidth": 0.6,
+            "grid.linewidth": 0.4,
+        }
+
+    def colour(self, index: int) -> str:
+        return PRINT_COLOURS[index % len(PRINT_COLOURS)] if self.is_print else f"C{index % 10}"
+
+    def dashes(self, index: int) -> Any:
+        """Print may be black and white, so there the curves also differ in their lines."""
+        patterns = ["-", (0, (5, 2)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 1.5))]
+        return patterns[index % len(patterns)] if self.is_print else "-"
 
 
-@dataclasses.dataclass
-class Panel:
-    x_name: str
-    y_name: str
-    curves: Sequence[Curve]
-    title: str = ""
-    notes: Sequence[str] = ()  # lines under the axes
-    logarithmic: bool = True  # otherwise both axes run from 0 to 1, unless `decades`
-    decades: bool = False  # along the x axis
-    is_unit_square: bool = True  # False lets linear axes follow the curves
+# A column and a page are as wide as those of the IEEE's journals.
+LOOKS = {"screen": Look(6.4, 2, is_print=False), "column": Look(3.5, 1), "page": Look(3.58, 2)}
+MIN_WIDTH, MAX_WIDTH = 2, 20
+
+
+def look_of(size: Size) -> Look:
+    if isinstance(size, str) and size in LOOKS:
+        return LOOKS[size]
+    try:
+        if MIN_WIDTH <= float(size) <= MAX_WIDTH:
+            return Look(float(size), 1)
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(
+        f"size must be {', '.join(LOOKS)} or a width from {MIN_WIDTH} to {MAX_WIDTH} inches,"
+        f" not {size!r}"
+    )
 
 
 def _format_of(path: Path) -> str:
@@ -80,9 +90,21 @@ def _literal(text: str) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
-def _draw_curve(axes: Any, curve: Curve, index: int) -> None:
-    colour = f"C{index % 10}"
+def _axis_label(name: str, look: Look) -> str:
+    text = _literal(AXIS_NAMES.get(name, name))
+    for ratio in ("Eb/N0", "Eb/J0", "Eb/NJ") if look.is_print else ():
+        text = text.replace(ratio, f"$E_b/{ratio[3]}_{ratio[4]}$")
+    return text
+
+
+def _draw_curve(axes: Any, curve: Curve, index: int, panel: Panel, look: Look) -> None:
+    colour = look.colour(index)
     label = _literal(curve.label) or None
+    marks = {"marker": MARKERS[index % len(MARKERS)], "markersize": 4, "color": colour}
+    if curve.style == "bound":
+        hollow = {"markerfacecolor": "white", "markeredgewidth": 0.7}
+        axes.plot(curve.x, curve.y, linestyle=":", linewidth=1, label=label, **marks, **hollow)
+        return
     if curve.style in LINES:
         dashes, width = LINES[curve.style]
         colour = "grey" if curve.style == "faint" else colour
@@ -93,15 +115,15 @@ def _draw_curve(axes: Any, curve: Curve, index: int) -> None:
             curve.x, curve.y, "*", color=colour, markersize=13, markerfacecolor="none", label=label
         )
         return
-    seen = [i for i, y in enumerate(curve.y) if y > 0]
+    seen = [i for i, y in enumerate(curve.y) if y > 0 or not panel.logarithmic]
     axes.plot(
         [curve.x[i] for i in seen],
         [curve.y[i] for i in seen],
-        marker=MARKERS[index % len(MARKERS)],
-        markersize=4,
-        linewidth=1.2,
-        color=colour,
+        linestyle=look.dashes(index),
+        linewidth=1 if look.is_print else 1.2,
+        markevery=math.ceil(len(seen) / 10) if len(seen) > MAX_MARKERS else 1,
         label=label,
+        **marks,
     )
     if curve.low is None or curve.high is None:
         return
@@ -133,142 +155,141 @@ def _draw_curve(axes: Any, curve: Curve, index: int) -> None:
     )
 
 
-def _draw_panel(axes: Any, panel: Panel) -> None:
+def _draw_panel(axes: Any, panel: Panel, look: Look) -> None:
     for index, curve in enumerate(panel.curves):
-        _draw_curve(axes, curve, index if curve.colour is None else curve.colour)
-    if panel.logarithmic and any(0 in curve.y for curve in panel.curves):
+        _draw_curve(axes, curve, index if curve.colour is None else curve.colour, panel, look)
+    if panel.logarithmic and any(0 in curve.y and curve.high is not None for curve in panel.curves):
         axes.plot(
             [], [], "v", color="grey", markerfacecolor="none", label="no error seen: upper bound"
         )
     axes.set(
         yscale="log" if panel.logarithmic else "linear",
-        xlabel=_literal(AXIS_NAMES.get(panel.x_name, panel.x_name)),
-        ylabel=_literal(AXIS_NAMES.get(panel.y_name, panel.y_name)),
+        xlabel=_axis_label(panel.x_name, look),
+        ylabel=_axis_label(panel.y_name, look),
         title=_literal(panel.title),
     )
+    if panel.decades:
+        axes.set(xscale="log")
+    if panel.ticks:
+        axes.set_xticks(list(panel.ticks), [_literal(text) for text in panel.ticks.values()])
     if panel.logarithmic:
         # A narrow range would blow sampling noise up into a shape.
         low, high = axes.get_ylim()
         widening = max(1.0, 4 * low / high) ** 0.5
         axes.set_ylim(low / widening, high * widening)
-    elif panel.decades:
-        axes.set(xscale="log")
-    elif panel.is_unit_square:
-        axes.set(xlim=(0, 1), ylim=(0, 1))
-    else:
+    elif not panel.is_unit_square:
         axes.set_ylim(bottom=0)
-    axes.annotate(
-        _literal("\n".join(panel.notes)),
-        (0, 0),
-        xycoords="axes fraction",
-        xytext=(0, -38),
-        textcoords="offset points",
-        va="top",
-        fontsize="small",
-    )
+    elif not panel.decades:
+        axes.set(xlim=(0, 1), ylim=(0, 1))
+    if panel.notes:
+        axes.annotate(
+            _literal("\n".join(panel.notes)),
+            (0, 0),
+            xycoords="axes fraction",
+            xytext=(0, -38),
+            textcoords="offset points",
+            va="top",
+            fontsize="small",
+        )
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
-    if axes.get_legend_handles_labels()[0]:
+    if axes.get_legend_handles_labels()[0] and not look.is_print:
         axes.legend(fontsize="small", framealpha=0.85)
 
 
-def draw(path: FileName, panels: Sequence[Panel], title: str = "") -> None:
+def _add_legend_below(figure: Any) -> None:
+    """One legend for all panels, where it hides no curve. The figure grows to hold it."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    width, height = figure.get_size_inches()
+    entries = {
+        textwrap.fill(label, int(18 * (width - 0.6)), drop_whitespace=label[0] != " "): handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels())
+    }
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    for columns in range(min(len(entries), 4), 0, -1):
+        figure.legends.clear()
+        legend = figure.legend(
+            list(entries.values()),
+            list(entries),
+            loc="lower center",
+            ncol=columns,
+            frameon=False,
+            fontsize=8,
+            handlelength=3.2,
+            columnspacing=1,
+            borderaxespad=0,
+        )
+        needed = legend.get_window_extent(renderer).size / figure.dpi
+        if needed[0] <= width or columns == 1:
+            figure.set_size_inches(width, height + needed[1])
+            share = needed[1] / (height + needed[1])
+            figure.get_layout_engine().set(rect=(0, share, 1, 1 - share))
+            return
+
+
+def draw(
+    path: Optional[FileName], panels: Sequence[Panel], title: str = "", size: Size = "screen"
+) -> Any:
+    """Returns the Matplotlib figure, which a notebook shows. Without a path, no file is written."""
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    path = as_path(path)
-    check_plot_path(path)
-    columns = min(len(panels), 2)
+    look = look_of(size)
+    if path is not None:
+        check_plot_path(as_path(path))
+    columns = min(len(panels), look.columns)
     rows = math.ceil(len(panels) / columns)
-    figure = Figure(figsize=(6.4 * columns, 4.8 * rows), layout="constrained")
-    for index, panel in enumerate(panels):
-        _draw_panel(figure.add_subplot(rows, columns, index + 1), panel)
-    if title:
-        figure.suptitle(_literal(title))
-    save_figure(figure, path)
+    width = look.width * (look.columns if look.is_print else columns)
+    height = look.width * (0.68 if look.is_print else 0.75) * rows
+    with rc_context(look.style):
+        figure = Figure(figsize=(width, height), layout="constrained")
+        for index, panel in enumerate(panels):
+            _draw_panel(figure.add_subplot(rows, columns, index + 1), panel, look)
+        if title:
+            figure.suptitle(_literal(title))
+        if look.is_print:
+            _add_legend_below(figure)
+    figure._repr_png_ = lambda: _picture(figure, "png", look, 150 if look.is_print else 80)
+    if path is not None:
+        save_figure(figure, as_path(path), look)
+    return figure
 
 
-def save_figure(figure: Any, path: Path) -> None:
+def _picture(figure: Any, kind: str, look: Look, dpi: int) -> bytes:
     from matplotlib import rc_context
 
     picture = io.BytesIO()
     # Publishers refuse a PDF with Type 3 fonts, which are Matplotlib's default. 42 is TrueType.
-    with rc_context({"pdf.fonttype": 42}):
-        figure.savefig(picture, format=_format_of(path), dpi=110)
+    with rc_context({**look.style, "pdf.fonttype": 42}):
+        figure.savefig(picture, format=kind, dpi=dpi)
+    return picture.getvalue()
+
+
+def save_figure(figure: Any, path: Path, look: Look = LOOKS["screen"]) -> None:
+    picture = _picture(figure, _format_of(path), look, 600 if look.is_print else 110)
     with replacing(path) as stream:
-        stream.write(picture.getvalue())
-
-
-def curve_of(label: str, results: Sequence[Result], x_name: str, metric: str) -> Curve:
-    """Two sources count together. A goodput of 0 is left out, since the axis is logarithmic."""
-    ordered = sorted(results, key=lambda result: float(getattr(result.scenario, x_name)))
-    if metric == "goodput":
-        arrived = [result for result in ordered if result.goodput]
-        x = [getattr(result.scenario, x_name) for result in arrived]
-        return Curve(label, x, [result.goodput or 0 for result in arrived])
-    intervals = [getattr(result.counts.both, f"{metric}_interval") for result in ordered]
-    return Curve(
-        label,
-        [getattr(result.scenario, x_name) for result in ordered],
-        [getattr(result.counts.both, metric) for result in ordered],
-        [low for low, _ in intervals],
-        [high for _, high in intervals],
-    )
-
-
-def varying(results: Sequence[Result], names: Sequence[str]) -> list[str]:
-    return [
-        name for name in names if len({getattr(result.scenario, name) for result in results}) > 1
-    ]
-
-
-def _describe(name: str, value: Any) -> str:
-    if isinstance(value, bool):
-        value = "on" if value else "off"
-    return f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
+        stream.write(picture)
 
 
 def plot_results(
-    path: FileName,
-    sets: Mapping[str, Sequence[Result]],
+    path: Optional[FileName],
+    sets: Mapping[str, Union[Sequence[Result], Table]],
     x_name: Optional[str] = None,
-    metrics: Optional[Sequence[str]] = None,
-) -> None:
-    """Named sets of results, split into a curve for each combination of their other settings.
-    By default x is the level with the most values, and the metrics are the FER and the BER, or
-    the FER and the goodput if all results have one."""
-    everything = list(itertools.chain.from_iterable(sets.values()))
-    if not everything:
-        raise ValueError("there are no results to plot")
-    levels = [
-        name
-        for name in LEVELS
-        if all(getattr(result.scenario, name) is not None for result in everything)
-    ]
-    has_goodput = all(result.goodput is not None for result in everything)
-    metrics = metrics or ("fer", "goodput" if has_goodput else "ber")
-    if "goodput" in metrics and not has_goodput:
-        raise ValueError("metric must be fer or ber: only the results of ber --mcs have a goodput")
-    swept = [name for name in varying(everything, levels) if name != "mcs"]
-    x_name = x_name or max(
-        swept or levels,
-        key=lambda name: len({getattr(result.scenario, name) for result in everything}),
-    )
-    if x_name not in levels:
-        raise ValueError(f"x must be a level that all results have: {', '.join(levels)}")
-    groups: dict[str, list[Result]] = {}
-    for name, results in sets.items():
-        others = varying(results, [field for field in FIELD_TYPES if field != x_name])
-        for result in results:
-            parts = [name] + [_describe(other, getattr(result.scenario, other)) for other in others]
-            groups.setdefault(", ".join(filter(None, parts)), []).append(result)
-    draw(
-        path,
-        [
-            Panel(
-                x_name,
-                metric,
-                [curve_of(label, group, x_name, metric) for label, group in groups.items()],
-            )
-            for metric in metrics
-        ],
-    )
+    metrics: Union[str, Sequence[str], None] = None,
+    *,
+    outage: bool = False,
+    size: Size = "screen",
+) -> Any:
+    """Draws named sets, each split into a curve for each combination of its other settings.
+
+    A set is a sweep's results, or a table of one's own such as {"ebn0_db": x, "ber": y}.
+    x_name   any setting; by default the level with the most values
+    metrics  of fer, ber and goodput; by default the FER and the BER, or for mcs the goodput
+    outage   adds the outage bound of each curve's channel
+    size     "screen", or for a paper "column", "page" or a width in inches
+
+    Returns the Matplotlib figure. Without a path, no file is written."""
+    look_of(size)
+    return draw(path, panels_of(sets, x_name, metrics, outage), size=size)
