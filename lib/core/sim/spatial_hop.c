@@ -83,26 +83,32 @@ static void whiten(const aj_spatial_hop* self, double ratio, aj_complex* const* 
         vector[rx][at] -= (aj_complex)(along * self->jammer_path[rx]);
 }
 
-/* Puts one use into the view, with the noise scaled to 1 and the gains to symbols of unit energy.
- */
-static void show(aj_spatial_hop* self, double noise, size_t use) {
+/* Puts `count` uses of the present draw into the view, with the noise scaled to 1 and the gains to
+ * symbols of unit energy. */
+static void show(aj_spatial_hop* self, double noise, size_t first, size_t count) {
     const aj_burst_view* view = &self->view;
-    const size_t row = self->first_use + use;
+    const size_t row = self->first_use + first;
     const size_t streams = self->scheme.kind == AJ_SPATIAL_VBLAST ? view->tx_antennas : 1;
     const float scale = (float)(1 / sqrt(noise));
     for (size_t rx = 0; rx < self->antennas; ++rx)
-        self->grid[rx * view->ofdm_symbols + row] = self->received[rx][use] * scale;
-    for (size_t link = 0; link < self->antennas * view->tx_antennas; ++link)
-        view->channel[link * view->ofdm_symbols + row] =
-            self->gains[link] * (scale / sqrtf((float)streams));
+        aj_samples()->scale(self->grid + rx * view->ofdm_symbols + row, self->received[rx] + first,
+                            scale, count);
+    for (size_t link = 0; link < self->antennas * view->tx_antennas; ++link) {
+        const aj_complex gain = self->gains[link] * (scale / sqrtf((float)streams));
+        aj_complex* channel = view->channel + link * view->ofdm_symbols + row;
+        for (size_t use = 0; use < count; ++use)
+            channel[use] = gain;
+    }
 }
 
 /* `is_used` marks the uses whose LLRs will count; NULL marks all. */
 static void detect(aj_spatial_hop* self, double noise, size_t uses, const bool* is_used,
                    float* llrs) {
-    for (size_t use = 0; self->grid && use < uses; ++use)
-        if (!is_used || is_used[use])
-            show(self, noise, use);
+    if (self->grid && !is_used)
+        show(self, noise, 0, uses);
+    for (size_t use = 0; self->grid && is_used && use < uses; ++use)
+        if (is_used[use])
+            show(self, noise, use, 1);
     aj_spatial_set_channel(self->detector, self->gains, noise);
     aj_spatial_detect(self->detector, (const aj_complex* const*)self->received, uses, llrs);
 }

@@ -46,7 +46,7 @@ class _Caller:
             wanted = "complex" if self._dtype is np.complex64 else "real"
             given = values.dtype if isinstance(answer, np.ndarray) else type(answer).__name__
             self.fail(f"must return an array of {wanted} numbers, not {given}")
-        values = values.astype(self._dtype, order="C")
+        values = values.astype(self._dtype, order="C", copy=False)
         if np.count_nonzero(np.isfinite(values)) != values.size:
             self.fail("returned NaN or infinity")
         return values
