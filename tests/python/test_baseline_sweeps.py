@@ -193,7 +193,7 @@ def test_a_method_that_is_left_out_is_missed():
         ("code", "11/13,15/13", ["11/13,15/13"]),
         ("code", "5/7;15/13", ["5/7", "15/13"]),
         ("code", "conv:171,133,5/7,conv:7,5,a:b", ["conv:171,133", "5/7", "conv:7,5", "a:b"]),
-        ("interleaver", "qpp:3,8,cmi,file:a,b;c,file:d", ["qpp:3,8", "cmi", "file:a,b;c", "file:d"]),
+        ("interleaver", "qpp:3,8,cmi,file:a,;c,file:d", ["qpp:3,8", "cmi", "file:a,;c", "file:d"]),
         ("methods_off", ";blanking,excision", ["", "blanking,excision"]),
         ("codebook", "", [""]),
     ],

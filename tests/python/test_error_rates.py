@@ -163,7 +163,10 @@ def test_the_estimator_error_equals_its_closed_form(line):
             "--jammer needs exactly one level from -100 to 100: --ebj0 or --js",
         ),
         ("ber ofdm --js 3 --rho 2", "--rho must be from 0.001 to 1"),
-        ("ber ofdm --relay sometimes", "--relay must be none, ideal, selective or always"),
+        (
+            "ber ofdm --relay sometimes",
+            "--relay must be none, ideal, selective, always, amplify or repeat",
+        ),
         ("ber ofdm --receiver real --fading fast", "--fading must be awgn or slow"),
         ("ber ofdm --receiver real --k 32", "--k must be from 40"),
         ("mse --pilots none", "--pilots must be complementary"),

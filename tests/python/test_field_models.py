@@ -152,7 +152,10 @@ def test_the_jammers_doppler_moves_its_path(receiver):
         ("ofdm --receiver real --iq-image 30", "--iq-image must be from -100 to -10, or 0"),
         ("ofdm --receiver real --adc-bits 1", "--adc-bits must be from 2 to 24"),
         ("ofdm --profile eva", "--profile must fit the prefix"),
-        ("ofdm --profile eta", "--profile must be uniform, epa, eva or etu"),
+        (
+            "ofdm --profile eta",
+            "--profile must be uniform, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d or tdl-e",
+        ),
         ("ofdm --js 10 --jammer-doppler 5", "--jammer-doppler must be 0 unless"),
         (
             "ofdm --receiver real --jammer swept --js 0 --sweep-period 1",

@@ -2,6 +2,7 @@
 gets a new sample beside the old one."""
 import csv
 import ctypes
+import dataclasses
 import functools
 import json
 import pickle
@@ -10,6 +11,7 @@ import shutil
 import numpy as np
 import pytest
 from gnuradio import antijam
+from gnuradio.antijam import lab
 from gnuradio.antijam.lab.results_file import read_results
 from gnuradio.antijam.radio.file_blocks import Player
 from gnuradio.antijam.radio.recordings import open_recording
@@ -135,6 +137,31 @@ def test_results_of_both_versions_name_their_conditions():
     old, new = (read_results(SAMPLES / f"results-{version}.csv")[0].scenario for version in (1, 2))
     assert (old.profile, old.adc_bits) == ("uniform", 0)
     assert (new.profile, new.adc_bits, new.jammer_doppler_hz, new.keyed) == ("eva", 12, 30, True)
+
+
+def test_a_result_with_hooks_reads_without_them():
+    (result,) = read_results(SAMPLES / "results-5.csv")
+    (row,) = csv.DictReader((SAMPLES / "results-5.csv").open())
+    point = result.scenario
+    assert point.prefilter.startswith("mine:clip@") and point.estimator is None
+    assert (point.relay, point.relay_position, point.code) == ("amplify", 0.4, "conv:171,133")
+    assert (point.profile, point.rician_k, point.methods_off) == ("tdl-a", 2, "blanking,excision")
+    assert result.goodput == pytest.approx(float(row["goodput"])) and result.goodput > 0
+    assert result.snr_db == pytest.approx(float(row["mean_snr_db"]))
+
+
+@pytest.mark.parametrize("version", [2, 3, 4])
+def test_results_of_an_earlier_format_resume(version, tmp_path):
+    """The program's version is made this one's, since another's counts are never continued."""
+    sample, out = SAMPLES / f"results-{version}.csv", tmp_path / "counts.csv"
+    run = read_results(sample)[0].run
+    old, new = (f",{each}," for each in (run.antijam_version, antijam.__version__))
+    out.write_text(sample.read_text().replace(old, new))
+    stored = read_results(out)
+    added = dataclasses.replace(stored[0].scenario, cfo_hz=123)
+    limits = dict(frames=run.max_frames, frame_errors=run.max_frame_errors, seed=run.seed)
+    results = lab.sweep([*(each.scenario for each in stored), added], **limits, out=out, threads=1)
+    assert results[:-1] == stored and results[-1].complete and read_results(out) == results
 
 
 def test_results_read_and_plot(tmp_path):

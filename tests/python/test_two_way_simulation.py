@@ -5,6 +5,8 @@ import pytest
 from gnuradio.antijam import lab
 
 from support import command, points
+from test_field_models import gaussian
+from test_recorded_jammers import record
 
 SMALL = {"sample_rate": 1e6, "packet_bytes": 200}
 
@@ -54,6 +56,25 @@ def test_a_jammer_harms_only_its_own_channel_and_nodes():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    "kind, antennas, has_one_path",
+    [("imitator", 0, True), ("turns", 0, False), ("recording", 1, True), ("recording", 2, False)],
+)
+def test_a_null_stops_a_new_jammer_if_it_has_one_path(kind, antennas, has_one_path, tmp_path):
+    if antennas:
+        kind = record(tmp_path / "roof", [gaussian(100_000, seed) for seed in range(antennas)])
+    link = lab.TwoWaySimulation(**SMALL, fading="static", doppler_hz=0, jammer_path="faded")
+    link.run(0.2)
+    clear = link.run(0.1)
+    link.change(jammer=kind, jnr_db=35)
+    link.run(0.04)
+    jammed = link.run(0.2)
+    assert clear > 1 and (jammed > clear / 10) == has_one_path
+    if has_one_path:
+        assert link.readings[2][-1]["js_db"] == pytest.approx(20, abs=4)
+
+
+@pytest.mark.slow
 def test_only_a_relay_joins_ends_that_cannot_hear_each_other():
     assert settled_goodput(snr_db=-100, relay_snr_db=(20, -100)) == 0
     assert settled_goodput(snr_db=-100, relay_snr_db=20) > 0.5
@@ -65,6 +86,11 @@ def test_only_a_relay_joins_ends_that_cannot_hear_each_other():
         {"snr_db": float("nan")},
         {"relay_snr_db": (1, 2, 3)},
         {"jammer": "reactive"},
+        {"jammer": "recorded"},
+        {"jammer_path": "white", "jammer": "turns"},
+        {"stations": 1, "jammer": "turns", "jammer_path": "faded"},
+        {"piece_length": 1, "jammer": "imitator"},
+        {"sweep_period": 1, "jammer": "swept"},
         {"jammed_channels": [1]},
         {"jammed_nodes": [0]},
         {"rho": 0},
