@@ -85,6 +85,11 @@ AJ_API size_t aj_channel_tap_count(const aj_channel* channel);
 /* Writes [rx][tx][tap] for the next output sample, with the gain and the oscillator's phase. */
 AJ_API void aj_channel_read_taps(aj_channel* channel, aj_complex* taps);
 
+/* Returns when the next input sample will come out of the first tap, in output samples since the
+ * reset. Writes the taps as above, but with the oscillator's phase at the last whole sample up to
+ * that time. */
+AJ_API double aj_channel_next_arrival(aj_channel* channel, aj_complex* taps);
+
 /* Replaces the taps of static fading by [rx][tx][count], until the next reset. `count` is from 1 to
  * aj_channel_tap_count(). */
 AJ_API aj_status aj_channel_set_taps(aj_channel* channel, const aj_complex* taps, size_t count);

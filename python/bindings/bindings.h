@@ -125,6 +125,7 @@ void bind_transfer_timing(py::module_& module);
 void bind_clock_shutdown();
 void bind_instruments(py::module_& module);
 void bind_simulation(py::module_& module);
+void bind_simulation_observer(py::module_& module);
 void bind_two_way(py::module_& module);
 void bind_arrays(py::module_& module);
 void bind_array_receiver(py::module_& module);

@@ -101,6 +101,7 @@ PYBIND11_MODULE(_antijam, module) {
     bind_clock_shutdown();
     bind_instruments(module);
     bind_simulation(module);
+    bind_simulation_observer(module);
     bind_two_way(module);
     bind_ffh_simulation(module);
     bind_arrays(module);

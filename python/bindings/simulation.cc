@@ -57,16 +57,10 @@ std::unique_ptr<simulator> make_simulator(const turbo_code* code, const aj_wavef
 py::dict run(simulator& self, uint64_t seed, size_t frames) {
     aj_error_count count{};
     aj_error_count second{};
-    if (self.hooks)
-        self.hooks->start(seed);
-    {
-        const py::gil_scoped_release released;
-        const std::lock_guard lock(self.mutex);
-        count = aj_sim_run(self.sim.get(), seed, frames);
-        second = aj_sim_second_source(self.sim.get());
-    }
-    if (self.hooks)
-        self.hooks->finish();
+    self.run(seed, [&](aj_sim* sim) {
+        count = aj_sim_run(sim, seed, frames);
+        second = aj_sim_second_source(sim);
+    });
     return py::dict(
         "frames"_a = count.frames, "frame_errors"_a = count.frame_errors, "bits"_a = count.bits,
         "bit_errors"_a = count.bit_errors, "squared_bit_errors"_a = count.squared_bit_errors,

@@ -13,6 +13,20 @@ struct simulator {
     std::unique_ptr<python_hooks> hooks; /* none for ffh */
     handle<aj_sim> sim{nullptr, nullptr};
     std::mutex mutex;
+
+    /* Calls `work(sim)` without the GIL, for one run with this seed. */
+    template <typename Work>
+    void run(uint64_t seed, Work work) {
+        if (hooks)
+            hooks->start(seed);
+        {
+            const py::gil_scoped_release released;
+            const std::lock_guard lock(mutex);
+            work(sim.get());
+        }
+        if (hooks)
+            hooks->finish();
+    }
 };
 
 struct recording_loop {

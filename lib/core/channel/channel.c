@@ -185,6 +185,16 @@ void aj_channel_read_taps(aj_channel* channel, aj_complex* taps) {
         taps[i] = channel->multipath.gains[i] * oscillator;
 }
 
+double aj_channel_next_arrival(aj_channel* channel, aj_complex* taps) {
+    const double arrival = aj_fractional_delay_next_arrival(&channel->delay_line);
+    const double ahead = floor(arrival) - (double)channel->delay_line.produced;
+    aj_channel_read_taps(channel, taps);
+    aj_samples()->rotate(taps, taps,
+                         aj_phasor(ahead * channel->config.cfo_hz / channel->config.sample_rate), 1,
+                         channel->multipath.links * channel->taps);
+    return arrival;
+}
+
 aj_status aj_channel_set_taps(aj_channel* channel, const aj_complex* taps, size_t count) {
     AJ_REQUIRE(taps);
     AJ_TRY(aj_check_range("taps", (double)count, 1, (double)channel->taps));

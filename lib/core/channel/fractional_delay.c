@@ -44,6 +44,10 @@ size_t aj_fractional_delay_tail(const aj_fractional_delay* line) {
     return (size_t)ceil(line->delay) + (only_delays(line) ? 0 : TAPS);
 }
 
+double aj_fractional_delay_next_arrival(const aj_fractional_delay* line) {
+    return ((double)line->input.end + line->delay) / (1 + line->offset);
+}
+
 /* Output n is the input at time n + lead / PHASES. Returns that lead. */
 static int64_t lead_at(const aj_fractional_delay* line, int64_t n) {
     return llround(((double)n * line->offset - line->delay) * PHASES);
@@ -71,6 +75,7 @@ size_t aj_fractional_delay_run(aj_fractional_delay* line, const aj_complex* cons
         const int64_t from = input->end - (int64_t)count - (int64_t)line->delay;
         for (size_t stream = 0; stream < input->streams; ++stream)
             memcpy(out[stream], aj_history_at(input, stream, from), count * sizeof(aj_complex));
+        line->produced += (int64_t)count;
         return count;
     }
     /* Holding back by the delay keeps the output about as long as the input. */

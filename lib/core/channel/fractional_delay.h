@@ -28,4 +28,7 @@ size_t aj_fractional_delay_run(aj_fractional_delay* line, const aj_complex* cons
                                size_t count, aj_complex* const* out);
 size_t aj_fractional_delay_tail(const aj_fractional_delay* line);
 
+/* The output time of the next input sample, since the reset. */
+double aj_fractional_delay_next_arrival(const aj_fractional_delay* line);
+
 #endif

@@ -85,10 +85,12 @@ aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_confi
     return aj_disturbance_init(&air->disturbance, pool, &disturbance);
 }
 
-static const aj_complex* fade_each_hop(aj_ffh_air* self, aj_random* random, size_t count) {
+static const aj_complex* fade_each_hop(aj_ffh_air* self, aj_random* random, size_t rx,
+                                       size_t count) {
     for (size_t first = 0; first < count; first += self->hop_length) {
         aj_complex fade;
         aj_random_noise(random, 1, &fade, 1);
+        aj_show_hop_gain(self->observation, rx, fade);
         aj_samples()->rotate(self->faded + first, self->sent + first, fade, 1, self->hop_length);
     }
     return self->faded;
@@ -99,7 +101,7 @@ static void pass_on(aj_ffh_air* self, aj_random* random, bool is_sending, size_t
     const bool fades = is_sending && self->config->fades && !self->config->slow_fading;
     size_t heard = 0;
     for (size_t rx = 0; rx < self->antennas; ++rx) {
-        const aj_complex* sent = fades ? fade_each_hop(self, random, count) : self->sent;
+        const aj_complex* sent = fades ? fade_each_hop(self, random, rx, count) : self->sent;
         heard = aj_channel_apply(self->channels[rx], is_sending ? &sent : NULL, count,
                                  &self->heard[rx]);
     }
@@ -108,6 +110,7 @@ static void pass_on(aj_ffh_air* self, aj_random* random, bool is_sending, size_t
         memset(self->sent + count, 0, (heard - count) * sizeof *self->sent);
     aj_disturb(&self->disturbance, is_sending ? (const aj_complex* const*)&self->sent : NULL,
                self->heard, heard);
+    aj_show_samples(self->observation, self->heard, self->antennas, heard);
     for (size_t rx = 0; rx < self->antennas; ++rx)
         aj_samples()->scale(self->heard[rx], self->heard[rx], self->gain, heard);
     aj_ffh_demodulate_array(self->demodulator, (const aj_complex* const*)self->heard, heard);
@@ -155,6 +158,9 @@ void aj_ffh_air_send(aj_ffh_air* air, aj_random* random, const aj_ffh_header* he
         show_to_imitator(air, header, tones);
     idle(air, random, MIN_WAIT * air->hop_length + aj_random_below(random, (uint32_t)chunk));
 
+    const aj_observed_air observed = {air->channels, air->antennas, air->noise_power,
+                                      &air->disturbance, .tx_antennas = 1};
+    aj_show_burst(air->observation, observed, hops * air->hop_length);
     aj_ffh_modulator_load(air->modulator, header, tones);
     for (size_t first = 0; first < hops; first += HOPS_AT_A_TIME) {
         const size_t count = aj_min(HOPS_AT_A_TIME, hops - first);

@@ -3,6 +3,7 @@
 #define AJ_SIM_FFH_AIR_H
 
 #include "sim/disturbance.h"
+#include "sim/observation.h"
 
 #include <antijam/ffh_simulation.h>
 
@@ -19,6 +20,7 @@ typedef struct {
     aj_complex* faded;
     aj_complex* heard[AJ_MAX_FFH_ANTENNAS];
     float gain;
+    const aj_observation* observation; /* the owner sets it */
 } aj_ffh_air;
 
 aj_status aj_ffh_air_init(aj_ffh_air* air, aj_pool* pool, const aj_ffh_sim_config* config,

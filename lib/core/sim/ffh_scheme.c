@@ -108,6 +108,7 @@ static void run_group(aj_sim* sim, size_t frames, aj_error_count* errors) {
             aj_ffh_sim_draw_metrics(self);
             decode(self, &self->lengths, self->metrics);
         }
+        aj_show_bits(&sim->observation, self->sent, counted);
         aj_count_errors(errors, self->sent, self->was_heard ? self->codec->bits : NULL, counted);
     }
 }
@@ -147,6 +148,7 @@ static aj_status setup(aj_ffh_sim* self, const aj_ffh_sim_config* config) {
             self,
             config->rx_antennas,
             config->methods_off};
+        self->air.observation = &self->sim.observation;
         return aj_ffh_air_init(&self->air, pool, &self->config, &self->detector.levels, &format,
                                &listener);
     }

@@ -144,6 +144,8 @@ static size_t propagate(mcs_link* self, const aj_complex* const* sent, size_t co
         heard = aj_channel_apply(self->channels[each], sent && each % 2 ? crossed : sent, count,
                                  self->received + each);
     aj_disturb(&self->disturbance, sent, self->received, heard);
+    aj_show_samples(&self->sim.observation, self->received, (size_t)self->sim.config.rx_antennas,
+                    heard);
     for (size_t rx = 0; !self->disturbance.front_end && rx < (size_t)self->sim.config.rx_antennas;
          ++rx)
         aj_samples()->rotate(self->received[rx], self->received[rx], self->receiver_gain, 1, heard);
@@ -179,9 +181,11 @@ static void keep_for_prefilter(mcs_link* self, size_t count) {
     self->slot_count += count;
 }
 
-/* Carries the burst's next `count` samples, or silence, until the burst has been heard. */
+/* Carries the burst's next `count` samples, or silence, until the burst has been heard. An
+ * observer gets them all. */
 static void carry(mcs_link* self, bool is_sending, size_t count) {
-    for (size_t done = 0; done < count && !self->was_heard; done += PIECE) {
+    const bool is_observed = self->sim.observation.observer;
+    for (size_t done = 0; done < count && (is_observed || !self->was_heard); done += PIECE) {
         const size_t piece = aj_min(PIECE, count - done);
         if (is_sending)
             aj_mcs_transmitter_play(self->transmitter, self->played, 0, piece);
@@ -189,7 +193,7 @@ static void carry(mcs_link* self, bool is_sending, size_t count) {
             propagate(self, is_sending ? (const aj_complex* const*)self->played : NULL, piece);
         if (self->sim.config.hooks.prefilter)
             keep_for_prefilter(self, heard);
-        else
+        else if (!self->was_heard)
             hear(self, self->received, heard);
     }
 }
@@ -207,6 +211,13 @@ static void carry_slot(mcs_link* self, size_t wait, size_t length, size_t tail) 
     self->was_heard = false;
     self->slot_count = 0;
     carry(self, false, wait);
+    const aj_observed_air air = {self->channels,
+                                 self->channel_count,
+                                 self->noise_power,
+                                 &self->disturbance,
+                                 (size_t)self->sim.config.link.waveform.tx_antennas,
+                                 .is_orthogonal = self->channel_count > 1};
+    aj_show_burst(&self->sim.observation, air, length);
     carry(self, true, length);
     carry(self, false, tail);
     if (!hooks->prefilter)
@@ -217,10 +228,9 @@ static void carry_slot(mcs_link* self, size_t wait, size_t length, size_t tail) 
 
 static void count_block(mcs_link* self, size_t block, aj_error_count* errors) {
     const size_t k = self->sim.k;
-    for (size_t i = 0; i < k; ++i) {
-        self->bits[0][i] = self->sent[(block * k + i) / 8] >> i % 8 & 1;
-        self->bits[1][i] = self->decided[(block * k + i) / 8] >> i % 8 & 1;
-    }
+    aj_unpack_bits(self->sent + block * k / 8, k / 8, self->bits[0]);
+    aj_unpack_bits(self->decided + block * k / 8, k / 8, self->bits[1]);
+    aj_show_bits(&self->sim.observation, self->bits[0], k);
     aj_count_errors(errors, self->bits[0], self->was_heard ? self->bits[1] : NULL, k);
 }
 

@@ -150,12 +150,16 @@ size_t aj_real_hop_carry(aj_real_hop* hop, aj_real_levels levels, aj_complex* co
     const size_t wait = levels.wait
                             ? levels.wait
                             : hop->min_wait + aj_random_below(random, (uint32_t)hop->min_wait);
+    aj_sim_start_disturbance(hop->sim, disturbance, levels.is_jammed,
+                             aj_from_db(levels.gain_db) + hop->noise_power);
     size_t count = append(hop, 0, NULL, wait);
+    const aj_observed_air air = {&hop->channel, 1, hop->noise_power, disturbance,
+                                 .tx_antennas = (size_t)config->link.waveform.tx_antennas};
+    if (burst)
+        aj_show_burst(&hop->sim->observation, air, length);
     count = append(hop, count, burst, length);
     count = append(hop, count, NULL, hop->tail);
 
-    aj_sim_start_disturbance(hop->sim, disturbance, levels.is_jammed,
-                             aj_from_db(levels.gain_db) + hop->noise_power);
     if (burst)
         aj_jammer_imitate(disturbance->jammer, burst[0], length);
     if (config->hooks.jammer && disturbance->is_jamming)
@@ -163,6 +167,7 @@ size_t aj_real_hop_carry(aj_real_hop* hop, aj_real_levels levels, aj_complex* co
     disturb(hop, NULL, 0, wait);
     disturb(hop, burst, wait, wait + length);
     disturb(hop, NULL, wait + length, count);
+    aj_show_samples(&hop->sim->observation, hop->received, (size_t)config->rx_antennas, count);
     if (disturbance->front_end)
         return count;
     /* The oscillators' phases are unknown too, which matters where no fading hides them. */

@@ -133,6 +133,7 @@ static bool answer(real_link* self, size_t node) {
 
 static void count_frame(const real_link* self, aj_error_count* errors) {
     const uint64_t errors_before = errors->frame_errors;
+    aj_show_bits(&self->sim.observation, self->sent, self->sim.k);
     aj_count_errors(errors, self->sent, self->was_heard ? self->decided : NULL, self->sim.k);
     if (!self->was_delivered)
         errors->frame_errors = errors_before + 1;

@@ -5,6 +5,9 @@
 #include "sim/disturbance.h"
 #include "sim/hooks.h"
 
+/* The most taps of all paths of a hop together. */
+enum { AJ_SIM_MAX_PATHS = AJ_MAX_RX_ANTENNAS * AJ_MAX_TX_ANTENNAS * AJ_MAX_TAPS };
+
 aj_status aj_sim_fading_parse(const char* text, aj_sim_fading* fading) {
     return aj_parse_setting("sweep.fading", text, (int*)fading);
 }
@@ -147,8 +150,7 @@ static aj_status setup(aj_sim* self, const aj_scheme* scheme, const aj_sim_confi
     self->scheme = scheme;
     self->config = *config;
     if (config->hooks.paths)
-        self->own_paths = AJ_TAKE(&self->pool, aj_complex,
-                                  (size_t)AJ_MAX_RX_ANTENNAS * AJ_MAX_TX_ANTENNAS * AJ_MAX_TAPS);
+        self->own_paths = AJ_TAKE(&self->pool, aj_complex, AJ_SIM_MAX_PATHS);
     AJ_TRY(aj_pool_status(&self->pool));
     if (scheme != &aj_mcs_scheme)
         AJ_TRY(setup_code(self));
@@ -192,18 +194,39 @@ void aj_sim_destroy(aj_sim* sim) {
     aj_destroy(sim);
 }
 
-aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {
+static aj_error_count run(aj_sim* sim, uint64_t seed, size_t frames,
+                          const aj_sim_observer* observer) {
     aj_error_count count = {0};
     sim->second_source = count;
     aj_random_seed(&sim->random, seed);
     if (sim->scheme->start)
         sim->scheme->start(sim);
+    sim->observation.observer = observer;
     frames *= aj_sim_sources(sim);
     /* Format 3 groups its frames into bursts by itself. */
     const size_t group = sim->scheme == &aj_mcs_scheme ? frames : aj_sim_group(sim);
     for (size_t done = 0; done < frames; done += group)
         sim->scheme->run_group(sim, aj_min(group, frames - done), &count);
+    sim->observation.observer = NULL;
     return count;
+}
+
+aj_error_count aj_sim_run(aj_sim* sim, uint64_t seed, size_t frames) {
+    return run(sim, seed, frames, NULL);
+}
+
+aj_status aj_sim_run_observed(aj_sim* sim, uint64_t seed, size_t frames,
+                              const aj_sim_observer* observer, aj_error_count* count) {
+    AJ_REQUIRE(sim);
+    AJ_REQUIRE(count);
+    if (!observer || !observer->samples || !observer->burst || !observer->hop_gain ||
+        !observer->bits)
+        return AJ_FAIL(AJ_ERROR_ARGUMENT, "observer must have all four functions");
+    if (!sim->observation.taps)
+        sim->observation.taps = AJ_TAKE(&sim->pool, aj_complex, AJ_SIM_MAX_PATHS);
+    AJ_TRY(aj_pool_status(&sim->pool));
+    *count = run(sim, seed, frames, observer);
+    return AJ_OK;
 }
 
 aj_error_count aj_sim_second_source(const aj_sim* sim) {
@@ -212,6 +235,7 @@ aj_error_count aj_sim_second_source(const aj_sim* sim) {
 
 void aj_sim_count_frames(aj_sim* sim, const uint8_t* sent, const uint8_t* decided, size_t frames,
                          size_t k, aj_error_count* errors) {
+    aj_show_bits(&sim->observation, sent, frames * k);
     for (size_t i = 0; i < frames; ++i)
         aj_count_errors(aj_sim_is_second_source(sim, i) ? &sim->second_source : errors,
                         sent + i * k, decided + i * k, k);

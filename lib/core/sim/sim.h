@@ -4,6 +4,7 @@
 
 #include "channel/jammer_shape.h"
 #include "channel/multipath.h"
+#include "sim/observation.h"
 
 #include <antijam/simulation.h>
 
@@ -27,6 +28,7 @@ struct aj_sim {
     aj_complex* own_paths; /* room for what the paths hook writes */
     aj_random random;
     aj_error_count second_source;
+    aj_observation observation;
 };
 
 static inline size_t aj_sim_group(const aj_sim* sim) {
