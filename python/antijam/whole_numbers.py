@@ -11,3 +11,9 @@ def as_whole(name: str, value: Any) -> int:
     except (TypeError, ValueError, OverflowError):
         pass
     raise ValueError(f"{name} must be a whole number, not {value!r}")
+
+
+def whole_within(name: str, value: int, low: int, high: int) -> int:
+    if not low <= value <= high or value != int(value):
+        raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value}")
+    return int(value)

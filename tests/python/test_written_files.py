@@ -20,6 +20,7 @@ WRITERS = {
     "plot": (f"{SWEEP} --plot", ".svg"),
     "interleaver": ("design interleaver --kind random --k 128 --out", ""),
     "recording": ("tx --in ../original --plain --out", ".sigmf-meta"),
+    "dataset": ("dataset --bursts 4 --k 64 --out", ".sigmf-meta"),
     "log": (f"rx --in {ROOT}/tests/formats/ofdm-1 --log", ""),
     "report": (f"report {ROOT}/tests/formats/frame-log-2.csv --out", ""),
 }
@@ -43,7 +44,7 @@ def test_the_oddest_name_is_written_through_its_link_and_keeps_its_permissions(h
     command(line.rpartition(" ")[0], f"{line.split()[-1]}={name}")
     assert Path(name).is_symlink() and target.stat().st_size
     assert target.stat().st_mode & 0o777 == 0o640
-    assert len(os.listdir()) == 1 + (kind == "recording")
+    assert len(os.listdir()) == {"recording": 2, "dataset": 3}.get(kind, 1)
 
 
 @pytest.mark.parametrize("kind", [slow("plot"), "interleaver", "recording", slow("report")])

@@ -12,7 +12,7 @@ from typing import Iterator, Optional, Sequence, Union
 
 from .. import _antijam
 from ..files import STDOUT_NAMES
-from . import bench, ber, check, demo, design, exit_chart, key, mcs, mse, plot
+from . import bench, ber, check, dataset, demo, design, exit_chart, key, mcs, mse, plot
 from . import link, relay, report, reproduce, rx, stress, tx
 from .arguments import Parser, attach_negative_values, in_option_terms, keep_dash_files
 from .arguments import printable, refuse_shared_pipes
@@ -24,7 +24,7 @@ def _parser() -> Parser:
     parser = Parser(prog="antijam", description="Radio links that keep working under jamming.")
     parser.add_argument("--version", action="version", version=f"antijam {_antijam.__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    studies = ber, plot, mse, exit_chart, design, reproduce
+    studies = ber, plot, dataset, mse, exit_chart, design, reproduce
     for command in (demo, *studies, key, mcs, tx, relay, rx, link, report, stress, check, bench):
         command.add_to(commands)
     return parser

@@ -190,8 +190,12 @@ def plot_path(text: str) -> Path:
     return _checked_path(text, check_plot_path)
 
 
-def add_worker_options(group: Any) -> None:
+def add_threads_option(group: Any) -> None:
     group.add_argument("--threads", type=whole, metavar="N", help="default: one for each core")
+
+
+def add_worker_options(group: Any) -> None:
+    add_threads_option(group)
     group.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
     )

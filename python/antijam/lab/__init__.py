@@ -4,6 +4,7 @@
 >>> results = lab.sweep(lab.grid(scheme="turbo", k=256, ebn0_db=[0, 1, 2]), frame_errors=50)
 """
 from .counts import Counts, Result
+from .datasets import write_dataset
 from .hooks import Code, HookError
 from .outage import outage_bound
 from .results_file import read_results
@@ -41,4 +42,5 @@ __all__ = [
     "outage_bound",
     "read_results",
     "sweep",
+    "write_dataset",
 ]

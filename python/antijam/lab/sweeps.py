@@ -10,6 +10,7 @@ from typing import Any, Callable, Iterable, Iterator, Optional, Union
 from ..files import FileName, as_path
 from ..pipes import named_file, pipe_identity
 from ..settings import default
+from ..whole_numbers import whole_within
 from . import rates
 from .batches import remaining_batches, run_batch
 from .counts import Result, Run
@@ -48,12 +49,6 @@ def _advance(result: Result, pool: Workers) -> Iterator[Result]:
             future.cancel()
 
 
-def _checked(name: str, value: int, low: int, high: int) -> int:
-    if not low <= value <= high or value != int(value):
-        raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value}")
-    return int(value)
-
-
 def _hooks_of(scenario: Scenario) -> dict[str, Hook]:
     values = {name: getattr(scenario, name) for name in HOOKS}
     return {name: value for name, value in values.items() if isinstance(value, Hook)}
@@ -76,12 +71,12 @@ def _with_hooks_as_they_are(scenarios: Iterable[Scenario]) -> Iterator[Scenario]
 def _fresh_results(
     scenarios: Iterable[Scenario], seed: int, frames: Limit, frame_errors: Limit
 ) -> list[Result]:
-    seed = _checked("seed", seed, 0, 2**64 - 1)
+    seed = whole_within("seed", seed, 0, 2**64 - 1)
     results = []
     checked_curves: set[tuple[str, Scenario]] = set()
     for scenario in dict.fromkeys(_with_hooks_as_they_are(scenarios)):
         max_frames, max_errors = (
-            _checked(name, limit(scenario) if callable(limit) else limit, low, 10**15)
+            whole_within(name, limit(scenario) if callable(limit) else limit, low, 10**15)
             for name, limit, low in (("frames", frames, 1), ("frame_errors", frame_errors, 0))
         )
         # A bad setting in the last point should not wait for the others to run. A receiver of
