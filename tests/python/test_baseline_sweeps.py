@@ -180,7 +180,7 @@ def test_a_real_links_goodput_is_what_its_nodes_carry(relays, key):
 
 
 def test_a_method_that_is_left_out_is_missed():
-    line = "--receiver real --js 30 --jammer-path faded --methods-off ;whitening,switching"
+    line = "--receiver real --js 30 --jammer-path faded --methods-off none;whitening,switching"
     for link in ("ofdm --k 128 --ebn0 15", "--mcs 16 --snr 15"):
         whole, without = points(f"ber {link} {line} --frames 8")
         assert whole["fer"] < 0.2 and without["fer"] > 0.5
@@ -224,6 +224,7 @@ def test_any_setting_takes_a_list_and_gets_a_column():
         ("vblast --relay repeat --layering horizontal", "--layering must be vertical"),
         ("ofdm --relay repeat --relay-position 1", "--relay-position must be from 0.01 to 0.99"),
         ("ofdm --relay repeat --relay-position 0.5 --sr-ebn0 3", "--sr-ebn0 cannot be given"),
+        ("ofdm --jammer mine --js 0", "file:RECORDING or your own MODULE:FUNCTION, not 'mine'"),
         ("ffh --rician-k 3", "--rician-k must be 0"),
         ("ofdm --modulation bpsk,pam", "--modulation must be"),
     ],

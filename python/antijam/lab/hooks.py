@@ -169,7 +169,7 @@ def resolved(setting: str, value: Any) -> Any:
                 f"{setting} {found[0]} cannot be loaded: {type(error).__name__}: {error}"
             ) from error
         if not is_own(value):
-            raise HookError(f"{setting} {found[0]} is a {type(value).__name__}, not a function")
+            raise HookError(f"{setting} {found[0]} must be a function, not {type(value).__name__}")
     return Hook.of(value) if is_own(value) else value
 
 

@@ -77,6 +77,8 @@ def check(point: Scenario) -> None:
             )
     if point.jammer == "recorded":
         raise ValueError("jammer must be file:RECORDING to play a recording")
+    if point.jammer_kind not in setting("kind").range.choices:
+        raise ValueError(f"jammer must be {setting('jammer', 'sweep').range}, not {point.jammer!r}")
     _check_mcs(point)
     _check_spatial(point)
     if point.keyed and point.receiver != "real":

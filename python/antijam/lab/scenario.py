@@ -108,6 +108,8 @@ class Scenario(
         for name in hooks.HOOKS:
             if hooks.is_own(getattr(self, name)):
                 object.__setattr__(self, name, hooks.Hook.of(getattr(self, name)))
+        if self.methods_off == "none":
+            object.__setattr__(self, "methods_off", "")
         if self.mcs is not None and self.scheme == "ofdm":
             object.__setattr__(self, "scheme", "mcs")
         has_level = self.ebj0_db is not None or self.js_db is not None
