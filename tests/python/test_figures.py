@@ -59,6 +59,8 @@ def test_the_legend_names_what_differs_and_gives_the_ideal_receiver_no_estimator
         "receiver real, built-in estimator",
         "receiver ideal",
     ]
+    with pytest.warns(UserWarning, match="more overhead"):
+        plot_results(None, {"": results}, "ebn0_db", "goodput")
 
 
 def test_curves_of_the_same_channel_share_one_bound():
@@ -109,6 +111,7 @@ def test_a_table_holds_several_curves_side_by_side_or_one_below_the_other():
     [
         ("0,0.1\n1,0.01\n", "", "nor a table whose headings name a setting"),
         ("ebn0,ber\n0,0.1\n1,<1e-5\n", "", "line 3: ber must be a number"),
+        ("ebn0,ber\n#DIV/0!,0.1\n1,0.01\n", "", "line 2: ebn0 must be a number"),
         ("k;ber\n1.024;0,1\n", "", "mix points and commas"),
         ("ebn0,ber\n0,0,1\n", "", "line 2: 3 fields stand under 2 headings"),
         ("SNR (dB) FER BER\n0 0.5 0.1\n", "", "line 2: 3 fields stand under 4 headings"),

@@ -145,7 +145,7 @@ def _choose_x(sets: Mapping[str, Sequence[_Point]], wanted: Optional[str]) -> st
     ordered = [*LEVELS, *(name for name in FIELD_TYPES if name not in LEVELS)]
     common = [name for name in ordered if all(name in point.values for point in points)]
     if not common:
-        raise ValueError("x cannot be chosen: the points share no setting, such as ebn0_db")
+        raise ValueError("x cannot be chosen: no setting, such as ebn0_db, is given in every row")
 
     def rank(name: str) -> tuple[bool, bool, int]:
         """Swept levels come first, but each MCS is a curve. Then come other swept settings."""
@@ -299,6 +299,9 @@ def panels_of(
     metrics = _choose_metrics(named, [metrics] if isinstance(metrics, str) else metrics or ())
     if outage and (set(metrics) == {"ber"} or not any(point.scenario for point in points)):
         raise ValueError("outage needs a sweep's results, and the metric fer or goodput")
+    receivers = {point.scenario.receiver for point in points if point.scenario}
+    if "goodput" in metrics and len(receivers) > 1:
+        warnings.warn("a real receiver's goodput counts more overhead than an ideal one's")
     places, axis = _x_axis(points, x_name)
     groups = [
         (label, sorted(((places[p.values[x_name]], p) for p in group), key=lambda pair: pair[0]))

@@ -12,6 +12,7 @@ from ..files import FileName, as_path, check_writable, is_stream, replacing
 from .axis_names import AXIS_NAMES
 from .counts import Result
 from .curves import Curve, Panel, curve_of, panels_of
+from .scenario import FIELD_TYPES
 from .tables import Table
 
 __all__ = ["Curve", "Panel", "curve_of", "draw", "plot_results"]
@@ -91,7 +92,8 @@ def _literal(text: str) -> str:
 
 
 def _axis_label(name: str, look: Look) -> str:
-    text = _literal(AXIS_NAMES.get(name, name))
+    plain = name.replace("_", " ").capitalize() if name in FIELD_TYPES else name
+    text = _literal(AXIS_NAMES.get(name, plain))
     for ratio in ("Eb/N0", "Eb/J0", "Eb/NJ") if look.is_print else ():
         text = text.replace(ratio, f"$E_b/{ratio[3]}_{ratio[4]}$")
     return text
@@ -102,7 +104,8 @@ def _draw_curve(axes: Any, curve: Curve, index: int, panel: Panel, look: Look) -
     label = _literal(curve.label) or None
     marks = {"marker": MARKERS[index % len(MARKERS)], "markersize": 4, "color": colour}
     if curve.style == "bound":
-        hollow = {"markerfacecolor": "white", "markeredgewidth": 0.7}
+        # It lies under a measured curve that reaches it.
+        hollow = {"markerfacecolor": "white", "markeredgewidth": 0.7, "zorder": 1.9}
         axes.plot(curve.x, curve.y, linestyle=":", linewidth=1, label=label, **marks, **hollow)
         return
     if curve.style in LINES:

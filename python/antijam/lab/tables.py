@@ -70,6 +70,11 @@ def _rows(text: str, separator: str) -> list[tuple[int, list[str]]]:
     return [(number, cells) for number, cells in rows if any(cells)]
 
 
+def _is_comment(cells: Sequence[str]) -> bool:
+    """A spreadsheet's error, such as #DIV/0!, is none."""
+    return cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cells[0])
+
+
 def _from_heading_on(text: str) -> tuple[list[tuple[int, list[str]]], str]:
     """The rows and their separator. The heading is the last line with a metric's name that comes
     before the numbers."""
@@ -78,10 +83,10 @@ def _from_heading_on(text: str) -> tuple[list[tuple[int, list[str]]], str]:
         for index, (_, cells) in enumerate(rows):
             if sum(column_of(cell) is not None for cell in cells) > 1 and _has_metric(cells):
                 first = index
-            elif first is not None and not cells[0].startswith("#"):
+            elif first is not None and not _is_comment(cells):
                 break
         if first is not None:
-            body = [row for row in rows[first + 1 :] if row[1][0][:1] != "#"]
+            body = [row for row in rows[first + 1 :] if not _is_comment(row[1])]
             return [rows[first], *body], separator
     return [], ""
 
