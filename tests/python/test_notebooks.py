@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 FOLDER = ROOT / "examples/notebooks"
-NAMES = ["first_curve", "own_canceller"]
+NAMES = ["first_curve", "jammer_classifier", "own_canceller"]
 
 
 def code_cells(name):
@@ -53,3 +53,8 @@ def test_the_own_canceller_holds_a_flat_jammer_but_not_one_with_echoes(here):
     flat, multipath = last_fers(variables["flat"]), last_fers(variables["multipath"])
     assert max(flat["mine"], flat["built-in"], multipath["built-in"]) < 0.25
     assert min(flat["no canceller"], multipath["no canceller"], multipath["mine"]) > 0.75
+
+
+@pytest.mark.slow
+def test_the_classifier_names_the_jammers_of_new_bursts(here):
+    assert run("jammer_classifier")["accuracy"] > 0.75  # guessing gives 1 in 6
