@@ -1,104 +1,85 @@
 #include "interference/phase_follower.h"
 
-#include "base/cholesky.h"
 #include "base/samples_kernel.h"
 
 #include <string.h>
 
-enum {
-    REACH = 8, /* of the predictor, to either side */
-    TAPS = 2 * REACH + 1,
-    SMOOTHING = 7, /* samples to either side */
-    PROBE = 12,
-    MAX_PROBES = 64,
-};
+enum { PROBE = 8, MAX_PROBES = 128 };
 
-static const float EVIDENT_WANDER = 1.5F;
+/* The mean of -cos(2 arg) over the probes is 0 without phase noise, and scatters by 0.06. */
+static const double EVIDENT_WANDER = 0.13;
 
+/* The pole that smooths phi. A faster one takes in more of the wanted signal, and a slower one
+ * leaves more of the phase noise. */
+static const float MEMORY = 0.6F;
+
+/* b of one antenna. It reads the filter's length beyond `count`. */
+static void project_back(const aj_training_window* window, const aj_whitening* filter,
+                         size_t antenna, ptrdiff_t first, size_t count, aj_complex* out) {
+    const size_t lags = filter->lags;
+    memset(out, 0, count * sizeof *out);
+    /* The first output still holds the jammer, and says nothing of the phases. */
+    for (size_t row = 1; row < filter->antennas; ++row) {
+        aj_complex reversed[AJ_MAX_LAGS + 1];
+        for (size_t lag = 0; lag <= lags; ++lag)
+            reversed[lag] = conjf(filter->taps[row][antenna][lags - lag]);
+        aj_samples()->filter_add(out, window->out[row] + first + lags, reversed, lags + 1, count);
+    }
+}
+
+/* Phase noise shows in the imaginary part of conj(x) b alone, and all else in both parts alike. */
 bool aj_phases_wander(const aj_training_window* window, const aj_whitening* filter) {
-    const size_t last = filter->antennas - 1;
-    const size_t probes = aj_min(window->count / PROBE, MAX_PROBES);
-    /* The output's own antenna is the one whose first tap is real. */
-    size_t own = last;
-    for (size_t antenna = 0; antenna < last; ++antenna)
-        if (cimagf(filter->taps[last][antenna][0]) == 0)
-            own = antenna;
-    double turn = 0;
-    for (size_t probe = 0; last && probe < probes; ++probe) {
-        const aj_complex* error = window->out[last] + probe * (window->count / probes);
-        const aj_complex* samples = window->in[own] + probe * (window->count / probes);
+    const size_t probes = aj_min(window->count / (PROBE + filter->lags), MAX_PROBES);
+    double evidence = 0;
+    for (size_t probe = 0; probe < probes; ++probe) {
+        const size_t first = probe * (window->count / probes);
+        const size_t antenna = probe % filter->antennas;
+        aj_complex back[PROBE];
+        project_back(window, filter, antenna, (ptrdiff_t)first, PROBE, back);
         double complex product = 0;
-        aj_samples()->correlate(&product, error, samples, 1, PROBE);
-        turn += 2 * PROBE * cimag(product) * cimag(product) /
-                ((double)aj_samples()->energy(error, PROBE) * aj_samples()->energy(samples, PROBE) +
-                 1e-300);
+        aj_samples()->correlate(&product, back, window->in[antenna] + first, 1, PROBE);
+        evidence -= creal(product * product) / (aj_power(product) + 1e-300);
     }
-    return turn > EVIDENT_WANDER * (double)probes;
+    return evidence > EVIDENT_WANDER * sqrt((double)(probes * MAX_PROBES));
 }
 
-/* Least squares, from the covariance with the samples to be predicted in the middle of its lags. */
-static bool fit_predictor(const aj_covariance* covariance, size_t from, size_t to,
-                          aj_complex* taps) {
-    const size_t size = aj_covariance_size(covariance);
-    const size_t wanted = aj_covariance_index(covariance, to, REACH);
-    double complex matrix[TAPS * TAPS];
-    double complex solution[TAPS];
-    for (size_t row = 0; row < TAPS; ++row) {
-        const size_t at = aj_covariance_index(covariance, from, row);
-        for (size_t column = 0; column <= row; ++column)
-            matrix[row * TAPS + column] =
-                covariance->sums[aj_covariance_index(covariance, from, column) * size + at] *
-                (row == column ? 1 + 1e-6 : 1);
-        solution[row] = wanted > at ? covariance->sums[wanted * size + at]
-                                    : conj(covariance->sums[at * size + wanted]);
-    }
-    if (!aj_cholesky(matrix, TAPS))
-        return false;
-    aj_cholesky_solve(matrix, TAPS, solution);
-    for (size_t lag = 0; lag < TAPS; ++lag)
-        taps[lag] = (aj_complex)solution[lag];
-    return true;
-}
-
-/* `products` may not be `out`. */
-static void turn_back(const aj_complex* in, const aj_complex* products, size_t count,
-                      aj_complex* out) {
-    double complex sum = 0;
-    for (size_t n = 0; n < aj_min(SMOOTHING, count); ++n)
-        sum += products[n];
-    for (size_t n = 0; n < count; ++n) {
-        sum += (n + SMOOTHING < count ? products[n + SMOOTHING] : 0) -
-               (double complex)(n > SMOOTHING ? products[n - SMOOTHING - 1] : 0);
-        const double size = sqrt(aj_power(sum));
-        out[n] = size > 0 ? in[n] * (aj_complex)(conj(sum) / size) : in[n];
+/* Replaces b by i phi x. Both sums of phi are smoothed at once, forward and then backward, as the
+ * two parts of one complex number. */
+static void estimate_leak(const aj_complex* x, size_t count, aj_complex* b) {
+    aj_complex sums = 0;
+    for (size_t n = 0; n < count; ++n)
+        b[n] = sums = MEMORY * sums + CMPLXF((float)aj_power(x[n]), cimagf(conjf(x[n]) * b[n]));
+    sums = 0;
+    for (size_t n = count; n-- > 0;) {
+        sums = MEMORY * sums + b[n];
+        const float phase = crealf(sums) > 0 ? cimagf(sums) / crealf(sums) : 0;
+        b[n] = CMPLXF(-phase * cimagf(x[n]), phase * crealf(x[n]));
     }
 }
 
-void aj_follow_phases(const aj_training_window* window, size_t before, aj_covariance* covariance,
-                      aj_complex* work) {
-    aj_covariance_start(covariance, 1, TAPS - 1);
-    aj_covariance_add(covariance, window->in, TAPS, window->count - TAPS);
-    size_t reference = 0;
-    for (size_t antenna = 1; antenna < covariance->antennas; ++antenna)
-        if (aj_covariance_power(covariance, antenna) > aj_covariance_power(covariance, reference))
-            reference = antenna;
-    before += window->margin;
-    const size_t count = before + window->count + window->margin;
-    aj_complex* products = work - before;
-    for (size_t antenna = 0; antenna < covariance->antennas; ++antenna) {
-        const aj_complex* in = window->in[antenna] - before;
-        aj_complex* out = window->out[antenna] - before;
-        aj_complex taps[TAPS];
-        if (antenna == reference || !fit_predictor(covariance, reference, antenna, taps)) {
-            memmove(out, in, count * sizeof *out);
-            continue;
-        }
-        memset(products, 0, count * sizeof *products);
-        aj_samples()->filter_add(products + REACH, window->in[reference] - before + TAPS - 1, taps,
-                                 TAPS, count - (TAPS - 1));
-        for (size_t n = 0; n < count; ++n)
-            products[n] = in[n] * conjf(products[n]);
-        turn_back(in, products, count, out);
-        covariance->work += 6 * (double)count;
+void aj_follow_phases(const aj_training_window* window, const aj_whitening* filter, size_t before,
+                      aj_complex* const* work, aj_complex* const* followed) {
+    const size_t margin = window->margin;
+    const size_t count = window->count + 2 * margin;
+    for (size_t antenna = 0; antenna < filter->antennas; ++antenna) {
+        aj_complex* leak = followed[antenna] - margin;
+        memset(leak - before, 0, (before + count) * sizeof *leak);
+        project_back(window, filter, antenna, -(ptrdiff_t)margin, count - filter->lags, leak);
+        estimate_leak(window->in[antenna] - margin, count, leak);
+    }
+    /* The factor that takes most out of the errors, by least squares. */
+    aj_whitening_apply(filter, (const aj_complex* const*)followed, window->count, work);
+    double agreement = 0;
+    double energy = 1e-300;
+    for (size_t row = 1; row < filter->antennas; ++row) {
+        double complex product = 0;
+        aj_samples()->correlate(&product, window->out[row], work[row], 1, window->count);
+        agreement += creal(product);
+        energy += aj_samples()->energy(work[row], window->count);
+    }
+    for (size_t antenna = 0; antenna < filter->antennas; ++antenna) {
+        aj_complex* out = followed[antenna] - margin - before;
+        aj_samples()->scale(out, out, (float)(-agreement / energy), before + count);
+        aj_samples()->scale_add(out, window->in[antenna] - margin - before, 1, before + count);
     }
 }

@@ -34,6 +34,7 @@ static const double LIKE_GAIN = 1.6;
 
 /* The work of a pass over one antenna's sample. */
 static const double PASS_WORK = 1;
+static const double FOLLOWING_WORK = 6;
 static const double PERIOD_WORK = 60000;
 
 /* A period is looked for when the budget has run out, so only at one request in so many. */
@@ -250,22 +251,22 @@ static bool try_excision(aj_window_canceller* self) {
     return try_method(self, method, WORTH_ESCALATING);
 }
 
-static void follow_phases(aj_window_canceller* self, aj_method method) {
-    method.follows_phases = false;
-    const aj_training_window window = window_of(self, method, self->followed);
-    aj_follow_phases(&window, max_lags(self), &self->covariance, self->trial[0]);
+static void follow_phases(aj_window_canceller* self) {
+    const aj_training_window window = window_of(self, self->method, self->output);
+    aj_follow_phases(&window, &self->filter, max_lags(self), self->trial, self->followed);
+    self->allowance.used += FOLLOWING_WORK * (double)(self->count * self->config.antennas);
 }
 
 static bool try_phase_following(aj_window_canceller* self) {
     const aj_training_window window = window_of(self, self->method, self->output);
     ++self->next_step;
-    if (!aj_uses_method(self, AJ_REMEDY_PHASE_FOLLOWING) ||
+    if (!aj_uses_method(self, AJ_REMEDY_PHASE_FOLLOWING) || self->config.antennas == 1 ||
         self->method.prediction_gain < DEEP_NULL || !self->filter.mixes ||
         !aj_phases_wander(&window, &self->filter) || !aj_allows_more(&self->allowance))
         return false;
     aj_method method = self->method;
     method.follows_phases = true;
-    follow_phases(self, method);
+    follow_phases(self);
     return try_method(self, method, WORTH_ESCALATING);
 }
 
@@ -328,10 +329,14 @@ bool aj_cancel_as_cached(aj_window_canceller* canceller, aj_cached_filter* cache
     const bool has_loop = !usual.loop || remove_loop(canceller, usual.loop);
     if (usual.excises)
         excise(canceller);
-    if (has_loop && usual.follows_phases)
-        follow_phases(canceller, usual);
-    if (has_loop && try_method(canceller, usual, 0) &&
-        is_like(canceller->method.prediction_gain, usual.prediction_gain, LIKE_GAIN) &&
+    aj_method unfollowed = usual;
+    unfollowed.follows_phases = false;
+    const bool fits = has_loop && try_method(canceller, unfollowed, 0);
+    if (fits && usual.follows_phases) {
+        follow_phases(canceller);
+        try_method(canceller, usual, 0);
+    }
+    if (fits && is_like(canceller->method.prediction_gain, usual.prediction_gain, LIKE_GAIN) &&
         is_like(canceller->filter.input_power, cached->input_power, LIKE_POWER)) {
         canceller->next_step = usual.motion || usual.follows_phases ? NO_MORE
                                : takes_part_out(usual)              ? MOVING_NULL
