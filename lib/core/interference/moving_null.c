@@ -86,7 +86,7 @@ static void expand(aj_moving_null* self, const aj_complex* const* in, size_t ter
 }
 
 static float own_tap(const aj_whitening* filter, size_t out) {
-    return crealf(filter->taps[out][out * filter->terms][0]);
+    return crealf(filter->taps[out][out * filter->terms][out ? filter->centre : 0]);
 }
 
 /* Gives a section the first section's gains, so that the wanted signal does not jump between
@@ -110,15 +110,21 @@ static void describe(const aj_whitening* section, const size_t* order, aj_whiten
                    (filter->lags + 1) * sizeof(aj_complex));
 }
 
+/* A two-sided filter reads ahead, so that the signal keeps its timing. At the window's end there is
+ * nothing to read, and the last few outputs are 0. */
 static void apply(const aj_whitening* section, const aj_complex* const* inputs, ptrdiff_t offset,
                   size_t count, const aj_training_window* window, size_t first) {
+    const bool ends = (ptrdiff_t)(first + count) + offset >= (ptrdiff_t)window->count;
+    const size_t unread = ends ? section->centre : 0;
     const aj_complex* in[AJ_MAX_INPUTS];
     aj_complex* out[AJ_MAX_RX_ANTENNAS];
     for (size_t input = 0; input < section->antennas * section->terms; ++input)
-        in[input] = inputs[input] + offset;
-    for (size_t antenna = 0; antenna < section->antennas; ++antenna)
+        in[input] = inputs[input] + offset + section->centre;
+    for (size_t antenna = 0; antenna < section->antennas; ++antenna) {
         out[antenna] = window->out[antenna] + first + offset;
-    aj_whitening_apply(section, in, count, out);
+        memset(out[antenna] + count - unread, 0, unread * sizeof(aj_complex));
+    }
+    aj_whitening_apply(section, in, count - unread, out);
 }
 
 bool aj_follow_motion(aj_moving_null* null, const aj_training* training,
@@ -144,7 +150,8 @@ bool aj_follow_motion(aj_moving_null* null, const aj_training* training,
         aj_covariance_start(covariance, model.terms, model.lags);
         aj_training_gather(training, inputs, learned.first, learned.count, covariance);
         aj_whitening_solve(covariance, section);
-        if (!section->mixes)
+        if (!section->mixes ||
+            (model.band > 0 && !aj_whitening_make_two_sided(covariance, model.band, section)))
             return false;
         if (i == 0) {
             describe(section, order, filter);

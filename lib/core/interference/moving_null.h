@@ -16,6 +16,7 @@ typedef struct {
     size_t lags;
     size_t terms;    /* the polynomials' order plus one */
     size_t sections; /* each gets its own polynomials */
+    double band;     /* for aj_whitening_make_two_sided(); 0 for a predictor */
 } aj_motion_model;
 
 typedef struct {

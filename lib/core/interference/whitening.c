@@ -20,7 +20,7 @@ static const double MIN_GAIN = 0.03;
 static void start_filter(const aj_covariance* covariance, size_t terms, aj_whitening* filter) {
     filter->antennas = covariance->antennas;
     filter->terms = terms;
-    filter->lags = 0;
+    filter->lags = filter->centre = 0;
     filter->mixes = false;
     filter->prediction_gain = filter->input_power = 0;
     filter->noise_power = INFINITY;
@@ -84,6 +84,48 @@ void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter) {
             log((power + floor) / pow(aj_factor_diagonal(covariance->factor, size, at), 2)) -
             CHANCE_MARGIN * (double)at / (double)covariance->count - MIN_GAIN;
     }
+}
+
+/* Adds noise of this density, on each input, outside the band round 0 Hz. */
+static void fill_guard_band(aj_covariance* covariance, double band, double density) {
+    const size_t size = aj_covariance_size(covariance);
+    const size_t inputs = aj_covariance_inputs(covariance);
+    for (size_t lag = 0; lag <= covariance->lags; ++lag) {
+        const double angle = AJ_TWO_PI / 2 * (double)lag;
+        const double correlation = lag ? -sin(band * angle) / angle : 1 - band;
+        for (size_t row = lag * inputs; row < size; ++row)
+            covariance->sums[row * size + row - lag * inputs] +=
+                correlation * density * (double)covariance->count;
+    }
+}
+
+/* A row of R^-1 = L^-H L^-1, scaled to give an output of unit power. */
+static void read_two_sided_taps(const aj_covariance* covariance, size_t out, aj_whitening* filter) {
+    const size_t size = aj_covariance_size(covariance);
+    const size_t stride = aj_factor_stride(size);
+    const size_t own = aj_covariance_index(covariance, out * filter->terms, filter->centre);
+    double complex sums[MAX_SIZE] = {0};
+    for (size_t i = own; i < size; ++i) {
+        double row[2 * (MAX_SIZE + 8)];
+        AJ_WIDEST_KERNEL(aj_cholesky_kernel)->inverse_row(covariance->factor, size, i, row);
+        for (size_t at = 0; at <= i; ++at)
+            sums[at] += CMPLX(row[own], -row[stride + own]) * CMPLX(row[at], row[stride + at]);
+    }
+    const double scale = 1 / sqrt(creal(sums[own]));
+    for (size_t in = 0; in < aj_covariance_inputs(covariance); ++in)
+        for (size_t lag = 0; lag <= filter->lags; ++lag)
+            filter->taps[out][in][lag] =
+                (aj_complex)(scale * sums[aj_covariance_index(covariance, in, lag)]);
+}
+
+bool aj_whitening_make_two_sided(aj_covariance* covariance, double band, aj_whitening* filter) {
+    fill_guard_band(covariance, band, filter->noise_power / band);
+    if (!factorize(covariance, SAFE_LOADING, 1e-12 * filter->input_power))
+        return false;
+    filter->centre = filter->lags / 2;
+    for (size_t out = 1; out < filter->antennas; ++out)
+        read_two_sided_taps(covariance, out, filter);
+    return true;
 }
 
 void aj_whitening_copy(const aj_whitening* from, aj_whitening* to) {

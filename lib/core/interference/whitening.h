@@ -14,6 +14,7 @@ typedef struct {
     size_t antennas;
     size_t terms; /* as in the covariance */
     size_t lags;
+    size_t centre;      /* the lag of an output's own, real tap: 0 unless the filter is two-sided */
     bool mixes;         /* false for a filter that only scales each antenna */
     double input_power; /* mean over the antennas */
     /* The white noise at the input that would give the cleanest output's power. */
@@ -27,6 +28,16 @@ typedef struct {
 /* Both give each output unit power. */
 void aj_whitening_solve(aj_covariance* covariance, aj_whitening* filter);
 void aj_whitening_scale_only(const aj_covariance* covariance, aj_whitening* filter);
+
+/* A predictor learned under a strong signal lets some jammer through in order to cancel that signal
+ * too. After aj_whitening_solve(), this turns all outputs but the first into the error of
+ * interpolating the middle lag from both sides, which nulls far deeper (Capon 1969):
+ *
+ *   w = (R + guard)^-1 e
+ *
+ * `guard` is noise outside the signal's share `band` of the spectrum. It keeps the filter short.
+ * The covariance is changed. False if there is no solution. */
+bool aj_whitening_make_two_sided(aj_covariance* covariance, double band, aj_whitening* filter);
 
 /* How much worse than the best filter `filter` does on these samples, in nats per sample, whatever
  * its overall gain. `best` is aj_whitening_solve()'s filter for this covariance. */

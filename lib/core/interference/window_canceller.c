@@ -159,8 +159,8 @@ static bool fit(aj_window_canceller* self, aj_method method) {
          * its training has left those out. */
         aj_training_screen(&self->training, &window);
         return aj_follow_motion(&self->moving_null, &self->training, &window,
-                                (aj_motion_model){method.lags, terms, sections}, &self->covariance,
-                                &self->trial_filter);
+                                (aj_motion_model){method.lags, terms, sections, method.band},
+                                &self->covariance, &self->trial_filter);
     }
     if (aj_uses_method(self, AJ_REMEDY_WHITENING) &&
         aj_train_and_whiten(&self->training, &window, method.lags, &self->covariance,
@@ -365,6 +365,14 @@ void aj_cancel_fully(aj_window_canceller* canceller, aj_cached_filter* cached) {
         continue;
     if (cached && !repeats && canceller->method.prediction_gain > STRONG_JAMMER)
         *cached = aj_cache_filter(canceller);
+}
+
+bool aj_cancel_two_sided(aj_window_canceller* canceller, aj_method moving, double band) {
+    const aj_method method = {.motion = aj_max(moving.motion, AJ_MAX_MOTION_TERMS - 1),
+                              .lags = 2 * canceller->config.short_lags,
+                              .band = band};
+    return moving.motion && !takes_part_out(moving) && !moving.follows_phases &&
+           aj_allows_more(&canceller->allowance) && try_method(canceller, method, -INFINITY);
 }
 
 bool aj_learn_loop(aj_window_canceller* canceller) {

@@ -34,6 +34,7 @@ typedef struct {
     double prediction_gain;
     bool follows_phases;
     size_t loop; /* the comb filter's period, or 0 for none */
+    double band; /* of the signal, for a two-sided moving null; else 0 */
 } aj_method;
 
 /* The method that worked on an earlier window. A jammer changes little between windows, so the same
@@ -107,6 +108,10 @@ void aj_cancel_fully(aj_window_canceller* canceller, aj_cached_filter* cached);
 /* Applies the fixed filter for the `covariance` that the caller has filled. False if it has no
  * prediction gain. */
 bool aj_cancel_by_covariance(aj_window_canceller* canceller);
+
+/* Applies a moving null once more, as a two-sided filter, for a strong signal that fills this share
+ * of the band. False if `moving` is no plain moving null. */
+bool aj_cancel_two_sided(aj_window_canceller* canceller, aj_method moving, double band);
 
 /* Looks for the period of a jammer that loops, and begins the window again. True if it is a new
  * one. */

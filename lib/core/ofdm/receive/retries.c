@@ -17,6 +17,9 @@ static const double CERTAIN_GAIN = 3;
 static const double STRONG_SIGNAL_DB = 2;
 static const double DOMINANT_SIGNAL_DB = 8;
 
+/* Under a moving null, the jammer that a strong signal lets through keeps the SNR this low. */
+static const double LEAKY_SIGNAL_DB = -3;
+
 /* All methods are tried again if a cached filter gives less than this share of its first
  * capacity. */
 static const double AS_GOOD = 0.7;
@@ -326,6 +329,14 @@ static bool try_preamble_filter(aj_stages* self, payload_trials* best) {
     return true;
 }
 
+/* Under a moving jammer, this takes the place of the preamble's filter. */
+static void try_two_sided_filter(aj_stages* self, payload_trials* best) {
+    const double band = (double)(self->layout.subcarriers + 1) / (double)self->layout.fft_size;
+    if (best->capacity < AMPLE_CAPACITY && best->burst->quality.snr_db > LEAKY_SIGNAL_DB &&
+        aj_cancel_two_sided(&self->canceller, best->filter.method, band))
+        try_payload(self, best);
+}
+
 static bool try_cached_filter(aj_stages* self, payload_trials* best, aj_payload_filter* cached) {
     if (cached->by_preamble && cached->filter.uses_left) {
         --cached->filter.uses_left;
@@ -363,7 +374,8 @@ static void try_all_methods(aj_stages* self, payload_trials* best) {
     const bool signal_is_strong =
         quality->snr_db > (isfinite(quality->js_db) ? STRONG_SIGNAL_DB : DOMINANT_SIGNAL_DB);
     const double capacity = best->capacity;
-    if (capacity < AMPLE_CAPACITY && canceller->best_gain > 0 && signal_is_strong)
+    if (capacity < AMPLE_CAPACITY && canceller->best_gain > 0 && signal_is_strong &&
+        best->filter.method.motion < 2)
         try_preamble_filter(self, best);
     best->by_preamble = best->capacity > WORTH_CACHING * capacity;
 }
@@ -408,6 +420,7 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
         try_all_methods(stages, &best);
         *cached = (aj_payload_filter){best.filter, best.capacity, .by_preamble = best.by_preamble};
     }
+    try_two_sided_filter(stages, &best);
     cached->by_switching = try_switching(stages, &best);
     if (!burst->reused_remedy)
         confirm_jammer(stages, samples, &best);
