@@ -150,8 +150,8 @@ void aj_ofdm_demodulator_restart(aj_ofdm_demodulator* demodulator) {
     demodulator->search_filter = demodulator->header_filter = (aj_cached_filter){0};
     memset(demodulator->payload_filters, 0, sizeof demodulator->payload_filters);
     demodulator->payloads = 0;
-    demodulator->switched_share = 0;
-    demodulator->jammed_until = demodulator->busy_until = demodulator->clear_until = INT64_MIN;
+    demodulator->activity = (aj_band_activity){0};
+    demodulator->jammed_until = demodulator->clear_until = INT64_MIN;
     demodulator->stages.canceller.loop_period = demodulator->stages.canceller.loop_requests = 0;
     /* A prediction filter can show a burst some samples early, even the stream's first. */
     demodulator->position = -(int64_t)aj_max(64, demodulator->stages.layout.symbol_length / 2);

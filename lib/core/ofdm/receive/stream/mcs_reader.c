@@ -59,6 +59,7 @@ void aj_mcs_reader_reset(aj_mcs_reader* reader, bool is_same_radio) {
     for (size_t i = 0; i < AJ_KNOWN_BURSTS; ++i)
         reader->bursts[i].state = AJ_NO_BURST;
     reader->ready = reader->heard_until = reader->rest_until = reader->clear_until = 0;
+    reader->activity = (aj_band_activity){0};
     reader->header_filter = (aj_cached_filter){0};
     reader->payload_filter = (aj_payload_filter){.capacity = 0};
     reader->drift = 0;
@@ -131,7 +132,8 @@ static void search_block(aj_mcs_reader* self) {
     const int64_t from = start >= self->heard_until ? INT64_MAX : self->rest_until;
     const bool cancels = from < block_end(self) && needs_canceller(self, start, AJ_SEARCH_BLOCK);
     begin_task(self, AJ_DOUBTFUL);
-    aj_mcs_search_block(&self->search, &self->input, from, &self->stages.canceller, cancels);
+    aj_mcs_search_block(&self->search, &self->input, from, &self->stages, cancels,
+                        aj_is_band_busy(&self->activity, start) ? AJ_REMEDY_SWITCHING : 0);
     end_task(self);
 }
 
@@ -278,6 +280,9 @@ static bool read_shallow(aj_mcs_reader* self, aj_known_burst* known, aj_burst_qu
     aj_ofdm_burst burst = {.symbol_count = self->burst_map.sizes.payload_rows * AJ_ROW_CELLS};
     aj_receive_payload(&self->stages, samples, &known->lock, &self->payload_filter, &burst);
     *quality = burst.quality;
+    if (known->lock.needed_switching)
+        aj_note_switching(&self->activity, true, known->end);
+    aj_note_switching(&self->activity, self->payload_filter.by_switching, known->end);
     const bool is_clear = !isfinite(quality->js_db) && quality->snr_db > STRONG_SIGNAL_DB;
     self->clear_until = is_clear ? known->end + CLEAR_SAMPLES : 0;
     self->clear_power = mean_power(self, known->end - AJ_SEARCH_BLOCK, AJ_SEARCH_BLOCK);

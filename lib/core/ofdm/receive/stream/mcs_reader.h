@@ -10,6 +10,7 @@
 
 #include "interference/dc_remover.h"
 #include "ofdm/receive/retries.h"
+#include "ofdm/receive/stream/band_activity.h"
 #include "ofdm/receive/stream/mcs_search.h"
 
 /* The bursts that are waited for or remembered at a time. */
@@ -43,6 +44,7 @@ typedef struct {
     bool cancels;
     int64_t clear_until; /* no jammer is expected before this */
     double clear_power;  /* of the burst that showed that */
+    aj_band_activity activity;
     aj_cached_filter header_filter;
     aj_payload_filter payload_filter;
     double drift; /* of the latest burst, and the first guess for the next from its source */

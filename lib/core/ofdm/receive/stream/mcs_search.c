@@ -66,7 +66,8 @@ static void keep_output(aj_mcs_search* self, const aj_window_canceller* cancelle
 }
 
 void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t from,
-                         aj_window_canceller* canceller, bool cancels) {
+                         aj_stages* stages, bool cancels, unsigned extra_methods) {
+    aj_window_canceller* canceller = &stages->canceller;
     aj_ring* ring = &search->cancelled;
     const size_t silent =
         from > ring->end ? aj_min((size_t)(from - ring->end), AJ_SEARCH_BLOCK) : 0;
@@ -75,7 +76,7 @@ void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t
         aj_history_view(input, ring->end, samples);
         aj_cancel_window(canceller, samples, AJ_SEARCH_BLOCK, 0);
         if (cancels)
-            aj_cancel_fully(canceller, &search->filter);
+            aj_cancel_for_search(stages, &search->filter, extra_methods);
         else
             aj_cancel_nothing(canceller);
         note_level(search, canceller);

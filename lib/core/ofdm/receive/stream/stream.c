@@ -5,22 +5,11 @@
 static const double WON_BURST_SHARE = 0.25;
 enum { JAMMED_LINK_SAMPLES = 1 << 20 };
 
-/* While many bursts need switching, the search switches too, for up to BUSY_SAMPLES after the last.
- * A moving jammer makes a few gain by it, but there the search does better with a moving null. */
-enum { BUSY_SAMPLES = 1 << 19 };
-static const double BUSY_SHARE = 0.3;
-static const double SHARE_STEP = 0.125;
-
-static void note_switching(aj_ofdm_demodulator* self, bool was_needed) {
-    self->switched_share += SHARE_STEP * (was_needed - self->switched_share);
-    if (self->switched_share < BUSY_SHARE / 2)
-        self->busy_until = INT64_MIN;
-    else if (was_needed && self->switched_share > BUSY_SHARE)
-        self->busy_until = self->position + BUSY_SAMPLES;
-}
+/* For so long after a clear header, the link is taken to be clear. */
+enum { CLEAR_SAMPLES = 1 << 15 };
 
 static bool is_link_jammed(const aj_ofdm_demodulator* self) {
-    return self->position < self->jammed_until || self->position < self->busy_until;
+    return self->position < self->jammed_until || aj_is_band_busy(&self->activity, self->position);
 }
 
 static void begin_task(aj_ofdm_demodulator* stream, aj_priority priority) {
@@ -34,7 +23,8 @@ static void end_task(aj_ofdm_demodulator* stream) {
 }
 
 void aj_stream_begin_search(aj_ofdm_demodulator* stream) {
-    stream->extra_methods = stream->position < stream->busy_until ? AJ_REMEDY_SWITCHING : 0;
+    stream->extra_methods =
+        aj_is_band_busy(&stream->activity, stream->position) ? AJ_REMEDY_SWITCHING : 0;
     /* A loop that matters soon uses up the budget with its false preambles. */
     stream->extra_methods |= stream->budget.shed ? AJ_REMEDY_COMB_FILTER : 0;
     begin_task(stream, is_link_jammed(stream) ? AJ_LIKELY : AJ_DOUBTFUL);
@@ -56,7 +46,7 @@ void aj_stream_charge_false_search(aj_ofdm_demodulator* stream) {
 
 void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached) {
     if (cached->spent.used > 0)
-        note_switching(stream, cached->by_switching);
+        aj_note_switching(&stream->activity, cached->by_switching, stream->position);
     cached->by_switching = false;
     stream->work += cached->spent.used;
     cached->spent.used *= cached->beat_jammer && is_link_jammed(stream) ? WON_BURST_SHARE : 1;
@@ -88,7 +78,7 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
     if (!aj_budget_allows(&self->budget, AJ_PROMISING))
         return AJ_HEADER_DAMAGED;
     /* On a clear link, false detections would only spend the budget on switching. */
-    const bool is_clear = start < self->clear_until && self->switched_share < SHARE_STEP / 4;
+    const bool is_clear = start < self->clear_until && !aj_has_switched_lately(&self->activity);
     const aj_header_request request = {samples,  symbol_count,
                                        cfo,      self->cancels ? &self->header_filter : NULL,
                                        is_exact, !aj_budget_allows(&self->budget, priority),
@@ -102,9 +92,9 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
         aj_was_header_jammed(&self->stages, request))
         self->jammed_until = start + JAMMED_LINK_SAMPLES;
     if (verdict == AJ_HEADER_GOOD && self->lock.was_clear)
-        self->clear_until = start + BUSY_SAMPLES / 16;
+        self->clear_until = start + CLEAR_SAMPLES;
     if (verdict == AJ_HEADER_GOOD && self->lock.needed_switching)
-        note_switching(self, true);
+        aj_note_switching(&self->activity, true, self->position);
     self->lock.allowance.used = aj_allowance_of(&self->stages)->used;
     end_task(self);
     return verdict;

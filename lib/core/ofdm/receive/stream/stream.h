@@ -5,6 +5,7 @@
 
 #include "interference/dc_remover.h"
 #include "ofdm/receive/stages/spread_detector.h"
+#include "ofdm/receive/stream/band_activity.h"
 #include "ofdm/receive/stream/payload_queue.h"
 #include "ofdm/receive/stream/rereader.h"
 
@@ -39,10 +40,9 @@ struct aj_ofdm_demodulator {
     aj_payload_queue* queue; /* NULL with one thread */
     aj_demodulator_counters counters;
     aj_budget budget;
-    int64_t jammed_until;   /* a jammed link is assumed up to this time */
-    int64_t busy_until;     /* stations are assumed to take turns up to this time */
-    int64_t clear_until;    /* or to be absent */
-    double switched_share;  /* of the recent bursts */
+    int64_t jammed_until; /* a jammed link is assumed up to this time */
+    int64_t clear_until;  /* or a clear one */
+    aj_band_activity activity;
     unsigned extra_methods; /* that the search may try */
     double search_work;     /* of the latest block */
     double work;            /* the total work done, without discounts */

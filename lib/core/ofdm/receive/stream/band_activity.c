@@ -1,0 +1,18 @@
+#include "ofdm/receive/stream/band_activity.h"
+
+/* The band counts as busy for BUSY_SAMPLES after a burst that lifts the share over BUSY_SHARE. */
+enum { BUSY_SAMPLES = 1 << 19 };
+static const double BUSY_SHARE = 0.3;
+static const double SHARE_STEP = 0.125;
+
+void aj_note_switching(aj_band_activity* activity, bool was_needed, int64_t time) {
+    activity->switched_share += SHARE_STEP * (was_needed - activity->switched_share);
+    if (activity->switched_share < BUSY_SHARE / 2)
+        activity->busy_until = 0;
+    else if (was_needed && activity->switched_share > BUSY_SHARE)
+        activity->busy_until = time + BUSY_SAMPLES;
+}
+
+bool aj_has_switched_lately(const aj_band_activity* activity) {
+    return activity->switched_share >= SHARE_STEP / 4;
+}
