@@ -43,7 +43,7 @@ enum { LOOP_SEARCH_INTERVAL = 4 };
 enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, PHASE_FOLLOWING, NO_MORE };
 
 /* A station may send for only a few hundred samples, which cannot train a longer filter. */
-enum { BANK_LAGS = 5 };
+enum { BANK_LAGS = 8 };
 
 /* The steps of `motion`: a line, a parabola, and then sections half as long each time. */
 enum { MAX_MOTION = 4 };

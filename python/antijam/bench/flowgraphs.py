@@ -175,6 +175,9 @@ def measure(effort: float, aff3ct_path: Optional[Path]) -> Iterator[Row]:
     yield receiver_row(f"{work}, J/S 20 dB", signals.jammed(ofdm), samples)
     moving = signals.jammed(ofdm, moves=True)
     yield receiver_row(f"{work}, J/S 30 dB moving at 200 Hz", moving, samples / 2)
+    turns = f"{work}, three stations take turns at J/S 20 dB"
+    yield receiver_row(turns, signals.busy(ofdm), samples / 4)
+    yield dataclasses.replace(stock, work=turns)
     yield receiver_row(f"{work}, keyed", signals.relay_link(keyed=True), samples)
     yield from _searches(samples / 2)
     for name, spoil in (

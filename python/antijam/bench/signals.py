@@ -31,6 +31,7 @@ class Link:
     has_relay: bool = False
     js_db: Optional[float] = None
     jammer_doppler_hz: float = 5
+    stations: int = 1  # more than one take turns
     profile: str = "uniform"
 
     @property
@@ -92,6 +93,10 @@ def jammed(link: Link, moves: bool = False) -> Link:
     return dataclasses.replace(link, js_db=20)
 
 
+def busy(link: Link) -> Link:
+    return dataclasses.replace(jammed(link), stations=3)
+
+
 def ffh_link() -> Link:
     ends = _antijam.ffh_transmitter, _antijam.ffh_receiver
     return Link("defaults", (_antijam.ffh_code(), _antijam.ffh_waveform()), 1, 1, 10, *ends)
@@ -141,8 +146,9 @@ def record(link: Link, frames: int, files: Sequence[Path]) -> None:
         graph.add_into(relay, [path(source, senders, noise_power=0.01)])
         paths.append(path(relay, senders, cfo_hz=-9e3, delay=5))
     if link.js_db is not None:
-        jammer = _antijam.jammer_source(power_db=link.js_db)
-        paths.append(path(jammer, [0], doppler_hz=link.jammer_doppler_hz))
+        kind = "turns" if link.stations > 1 else "barrage"
+        jammer = _antijam.jammer_source(kind, power_db=link.js_db, outputs=link.stations)
+        paths.append(path(jammer, range(link.stations), doppler_hz=link.jammer_doppler_hz))
     sinks = [blocks.file_sink(gr.sizeof_gr_complex, str(path)) for path in files]
     for antenna, sink in enumerate(sinks):
         graph.connect(graph.heard_at(antenna, paths), sink)

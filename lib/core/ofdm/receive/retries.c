@@ -24,8 +24,10 @@ static const double LEAKY_SIGNAL_DB = -3;
  * capacity. */
 static const double AS_GOOD = 0.7;
 
-/* The filter from the preamble is cached if it gives this much more capacity. */
+/* The filter from the preamble is cached if it gives this much more capacity. The two-sided
+ * filter takes far longer, and must give more. */
 static const double WORTH_CACHING = 1.03;
+static const double WORTH_TWO_SIDES = 1.15;
 
 /* For each nat that switching gains, and the least share of its capacity that is believed. */
 static const double DISTRUST = 2;
@@ -190,6 +192,9 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
     if (request.is_hurried || !aj_allows_more(aj_allowance_of(stages)))
         return try_header_once(stages, request, header, lock);
     aj_header_verdict verdict = AJ_HEADER_DAMAGED;
+    if (request.cached && request.is_busy &&
+        (verdict = try_header_switched(stages, request, header, lock)) != AJ_HEADER_DAMAGED)
+        return verdict;
     if (request.cached && aj_cancel_as_cached(canceller, request.cached)) {
         if ((verdict = try_header(stages, request, header, lock)) != AJ_HEADER_DAMAGED)
             return verdict;
@@ -202,7 +207,7 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
         *request.cached = aj_cache_filter(canceller);
     /* Only uneven noise shows that stations may be taking turns. */
     if (request.cached && verdict == AJ_HEADER_DAMAGED && stages->has_met_pulses &&
-        !request.skips_switching)
+        !request.skips_switching && !request.is_busy)
         verdict = try_header_switched(stages, request, header, lock);
     return verdict;
 }
@@ -311,7 +316,7 @@ static void try_payload(aj_stages* self, payload_trials* best) {
 static bool try_switching(aj_stages* self, payload_trials* best) {
     const aj_header_lock* lock = best->lock;
     return lock->cancels && !lock->is_weak && best->capacity < AMPLE_CAPACITY &&
-           (self->has_met_pulses || lock->needed_switching) &&
+           (self->has_met_pulses || lock->needed_switching || lock->is_busy) &&
            estimate_by_switching(self, lock->alignment, &best->burst->header) &&
            judge_estimate(self, best);
 }
@@ -329,12 +334,15 @@ static bool try_preamble_filter(aj_stages* self, payload_trials* best) {
     return true;
 }
 
-/* Under a moving jammer, this takes the place of the preamble's filter. */
-static void try_two_sided_filter(aj_stages* self, payload_trials* best) {
+/* Under a moving jammer, this takes the place of the preamble's filter. True if it is worth
+ * caching. */
+static bool try_two_sided_filter(aj_stages* self, payload_trials* best) {
     const double band = (double)(self->layout.subcarriers + 1) / (double)self->layout.fft_size;
-    if (best->capacity < AMPLE_CAPACITY && best->burst->quality.snr_db > LEAKY_SIGNAL_DB &&
+    const double capacity = best->capacity;
+    if (capacity < AMPLE_CAPACITY && best->burst->quality.snr_db > LEAKY_SIGNAL_DB &&
         aj_cancel_two_sided(&self->canceller, best->filter.method, band))
         try_payload(self, best);
+    return best->capacity > WORTH_TWO_SIDES * capacity;
 }
 
 static bool try_cached_filter(aj_stages* self, payload_trials* best, aj_payload_filter* cached) {
@@ -401,6 +409,28 @@ static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
     aj_correct_quality(aj_measure_quality(self), quality);
 }
 
+/* True if a cached method alone gave a result that is good enough. */
+static bool try_cached_method(aj_stages* self, payload_trials* best, aj_payload_filter* cached) {
+    const aj_header_lock* lock = best->lock;
+    if (!lock->cancels || lock->was_clear || !try_cached_filter(self, best, cached))
+        return false;
+    if (best->capacity > AS_GOOD * cached->capacity || !aj_allows_more(aj_allowance_of(self)))
+        return true;
+    aj_stages_open(self, self->canceller.input, best->burst->symbol_count);
+    return false;
+}
+
+static void try_single_filters(aj_stages* self, payload_trials* best, aj_payload_filter* cached) {
+    best->burst->reused_remedy = try_cached_method(self, best, cached);
+    if (!best->burst->reused_remedy) {
+        try_all_methods(self, best);
+        *cached =
+            (aj_payload_filter){best->filter, best->capacity, .by_preamble = best->by_preamble};
+    }
+    if (!best->burst->reused_remedy || cached->by_two_sides)
+        cached->by_two_sides = try_two_sided_filter(self, best);
+}
+
 double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
                           const aj_header_lock* lock, aj_payload_filter* cached,
                           aj_ofdm_burst* burst) {
@@ -410,18 +440,14 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
     stages->canceller.loop_period = lock->loop_period;
     payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
     *aj_allowance_of(stages) = lock->allowance;
-    const bool is_tried =
-        lock->cancels && !lock->was_clear && try_cached_filter(stages, &best, cached);
-    burst->reused_remedy = is_tried && (best.capacity > AS_GOOD * cached->capacity ||
-                                        !aj_allows_more(aj_allowance_of(stages)));
-    if (!burst->reused_remedy) {
-        if (is_tried)
-            aj_stages_open(stages, samples, burst->symbol_count);
-        try_all_methods(stages, &best);
-        *cached = (aj_payload_filter){best.filter, best.capacity, .by_preamble = best.by_preamble};
+    /* Hooks need the estimates of a single filter. */
+    const bool switches_first = lock->is_busy && !aj_has_hooks(&stages->settings.hooks);
+    if (switches_first && try_switching(stages, &best)) {
+        burst->reused_remedy = cached->by_switching = true;
+    } else {
+        try_single_filters(stages, &best, cached);
+        cached->by_switching = !switches_first && try_switching(stages, &best);
     }
-    try_two_sided_filter(stages, &best);
-    cached->by_switching = try_switching(stages, &best);
     if (!burst->reused_remedy)
         confirm_jammer(stages, samples, &best);
     stages->canceller.loop_period = own_period;

@@ -22,6 +22,7 @@ typedef struct {
     bool cancels;
     bool needed_canceller;
     bool needed_switching;
+    bool is_busy;       /* stations have been taking turns, so switching is tried first */
     bool was_clear;     /* no jamming was seen */
     size_t loop_period; /* as in the canceller */
     aj_iq_state iq;
@@ -52,6 +53,7 @@ typedef struct {
     bool is_exact;   /* start and offset are predicted, so they are first tried without a search */
     bool is_hurried; /* only the likeliest method is tried */
     bool skips_switching;
+    bool is_busy; /* as in aj_header_lock */
 } aj_header_request;
 
 aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
@@ -73,6 +75,7 @@ typedef struct {
     aj_cached_filter filter;
     double capacity;    /* what the filter gave when it was chosen */
     bool by_preamble;   /* the filter was learnt from the preamble alone */
+    bool by_two_sides;  /* its moving null gained by being two-sided */
     bool by_switching;  /* the latest burst gained by it */
     bool beat_jammer;   /* the latest burst was usable, under a stronger jammer */
     aj_allowance spent; /* on the latest burst, for the caller to settle */

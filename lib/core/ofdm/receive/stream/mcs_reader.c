@@ -165,9 +165,11 @@ static front_reading read_front_at(aj_mcs_reader* self, int64_t start, double cf
         aj_history_view(&self->input, start, samples);
         const aj_header_request request = {
             samples, .cfo = cfo, needs_canceller(self, start, length) ? &self->header_filter : NULL,
-            .is_hurried = !aj_budget_allows(&self->budget, AJ_DOUBTFUL)};
+            .is_hurried = !aj_budget_allows(&self->budget, AJ_DOUBTFUL),
+            .is_busy = aj_is_band_busy(&self->activity, start)};
         front.verdict = aj_receive_header(&self->stages, request, NULL, &front.lock);
         front.lock.cancels = self->cancels;
+        front.lock.is_busy = request.is_busy;
     }
     front.decoded = self->stages.mcs_header;
     return front;

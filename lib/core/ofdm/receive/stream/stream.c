@@ -82,7 +82,7 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
     const aj_header_request request = {samples,  symbol_count,
                                        cfo,      self->cancels ? &self->header_filter : NULL,
                                        is_exact, !aj_budget_allows(&self->budget, priority),
-                                       is_clear};
+                                       is_clear, aj_is_band_busy(&self->activity, self->position)};
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
     if (verdict != AJ_HEADER_GOOD && !expects_failures(self))
@@ -95,6 +95,7 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
         self->clear_until = start + CLEAR_SAMPLES;
     if (verdict == AJ_HEADER_GOOD && self->lock.needed_switching)
         aj_note_switching(&self->activity, true, self->position);
+    self->lock.is_busy = request.is_busy;
     self->lock.allowance.used = aj_allowance_of(&self->stages)->used;
     end_task(self);
     return verdict;
