@@ -2,7 +2,7 @@
 
 #include "base/samples_kernel.h"
 #include "interference/iq_balance.h"
-#include "interference/training.h"
+#include "interference/look_ahead.h"
 
 #include <string.h>
 
@@ -22,9 +22,14 @@ struct aj_canceller {
     size_t lags;
     size_t window;
     aj_training_scope scope;
+    unsigned methods_off;
     bool enabled;
     aj_history input;
     aj_iq_balancer balancer;
+
+    aj_look_ahead* look_ahead; /* NULL unless the output is delayed */
+    aj_history untouched;      /* the input, for when no method is in use */
+
     aj_training training;
     aj_covariance covariance;
     aj_whitening current;
@@ -51,6 +56,26 @@ void aj_canceller_reset(aj_canceller* canceller) {
     canceller->balancer = (aj_iq_balancer){0};
     canceller->current = unchanged(canceller->antennas);
     canceller->next_quiet_energy = 0;
+    if (!canceller->look_ahead)
+        return;
+    aj_look_ahead_reset(canceller->look_ahead);
+    aj_history_reset(&canceller->untouched);
+}
+
+static aj_status setup_without_delay(aj_canceller* self) {
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        self->output[antenna] = AJ_TAKE(&self->pool, aj_complex, self->window);
+    AJ_TRY(aj_training_init(&self->training, &self->pool, self->antennas, self->window));
+    return aj_covariance_init(&self->covariance, &self->pool, self->antennas,
+                              self->antennas * (self->lags + 1));
+}
+
+static aj_status setup_look_ahead(aj_canceller* self, const aj_canceller_config* config) {
+    self->look_ahead = AJ_TAKE(&self->pool, aj_look_ahead, 1);
+    AJ_TRY(aj_pool_status(&self->pool));
+    AJ_TRY(aj_look_ahead_init(self->look_ahead, &self->pool, config, self->window));
+    return aj_history_init(&self->untouched, &self->pool, self->antennas,
+                           aj_canceller_delay(self) + SEGMENT, 0);
 }
 
 static aj_status setup(aj_canceller* self, const aj_canceller_config* config) {
@@ -63,13 +88,11 @@ static aj_status setup(aj_canceller* self, const aj_canceller_config* config) {
     self->lags = (size_t)config->lags;
     self->window = aj_divide_up((size_t)config->window, SEGMENT) * SEGMENT;
     self->scope = config->training;
+    self->methods_off = config->methods_off;
     self->enabled = true;
-    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
-        self->output[antenna] = AJ_TAKE(&self->pool, aj_complex, self->window);
-    AJ_TRY(aj_history_init(&self->input, &self->pool, self->antennas, self->window + SEGMENT, 0));
-    AJ_TRY(aj_training_init(&self->training, &self->pool, self->antennas, self->window));
-    AJ_TRY(aj_covariance_init(&self->covariance, &self->pool, self->antennas,
-                              self->antennas * (self->lags + 1)));
+    AJ_TRY(config->looks_ahead ? setup_look_ahead(self, config) : setup_without_delay(self));
+    AJ_TRY(aj_history_init(&self->input, &self->pool, self->antennas,
+                           self->window + 2 * (size_t)AJ_LOOK_AHEAD_CONTEXT, 0));
     aj_canceller_reset(self);
     return AJ_OK;
 }
@@ -87,18 +110,24 @@ void aj_canceller_set_enabled(aj_canceller* canceller, bool enabled) {
 }
 
 size_t aj_canceller_delay(const aj_canceller* canceller) {
-    (void)canceller;
-    return 0;
+    return canceller->look_ahead ? canceller->window + AJ_LOOK_AHEAD_CONTEXT : 0;
 }
 
 unsigned aj_canceller_methods(const aj_canceller* canceller) {
-    return canceller->enabled && canceller->current.mixes ? AJ_REMEDY_WHITENING : 0;
+    if (!canceller->enabled)
+        return 0;
+    if (canceller->look_ahead)
+        return canceller->look_ahead->quality.remedies;
+    return canceller->current.mixes ? AJ_REMEDY_WHITENING : 0;
 }
 
 double aj_canceller_suppression_db(const aj_canceller* canceller) {
     const aj_whitening* filter = &canceller->current;
-    return canceller->enabled && filter->mixes ? aj_to_db(filter->input_power / filter->noise_power)
-                                               : 0;
+    if (!canceller->enabled)
+        return 0;
+    if (canceller->look_ahead)
+        return canceller->look_ahead->quality.suppression_db;
+    return filter->mixes ? aj_to_db(filter->input_power / filter->noise_power) : 0;
 }
 
 static void filter_latest(aj_canceller* self, const aj_whitening* filter, size_t count,
@@ -159,31 +188,51 @@ static void change_filter_if_quiet(aj_canceller* self) {
         memset(self->output[antenna], 0, self->window * sizeof(aj_complex));
 }
 
-/* Filters `count` samples from `first` on, which must lie within one segment. */
-static void take(aj_canceller* self, const aj_complex* const* in, size_t first, size_t count,
-                 aj_complex* const* out) {
+static void filter_at_once(aj_canceller* self, const aj_complex* const* in, size_t first,
+                           size_t count, aj_complex* const* out) {
+    const int64_t end = self->input.end;
     aj_complex* filtered[AJ_MAX_RX_ANTENNAS];
     for (size_t antenna = 0; antenna < self->antennas; ++antenna)
-        filtered[antenna] = self->output[antenna] + self->input.end % (int64_t)self->window;
-    aj_history_append(&self->input, in, first, count);
-    aj_balance_iq(&self->balancer, &self->input, count);
+        filtered[antenna] = self->output[antenna] + (end - (int64_t)count) % (int64_t)self->window;
     filter_latest(self, &self->current, count, filtered);
     for (size_t antenna = 0; antenna < self->antennas; ++antenna)
         if (self->enabled && self->current.mixes)
             memcpy(out[antenna] + first, filtered[antenna], count * sizeof(aj_complex));
         else
             aj_samples()->sanitize(out[antenna] + first, in[antenna] + first, count);
+    if (end % (int64_t)self->window == 0 && !(self->methods_off & AJ_REMEDY_WHITENING))
+        learn(self);
+    if (end % SEGMENT == 0 && self->next_quiet_energy > 0)
+        change_filter_if_quiet(self);
+}
+
+static void filter_with_delay(aj_canceller* self, const aj_complex* const* in, size_t first,
+                              size_t count, aj_complex* const* out) {
+    const int64_t window = (int64_t)self->window;
+    const int64_t next = self->input.end - (int64_t)aj_canceller_delay(self);
+    const int64_t due = next - (int64_t)count;
+    aj_history_append(&self->untouched, in, first, count);
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna)
+        memcpy(out[antenna] + first,
+               due >= 0 && aj_canceller_methods(self)
+                   ? self->look_ahead->output[antenna] + due % window
+                   : aj_history_at(&self->untouched, antenna, due),
+               count * sizeof(aj_complex));
+    if (next < 0 || next % window)
+        return;
+    const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
+    aj_history_view(&self->input, next, samples);
+    aj_clean_window(self->look_ahead, samples);
 }
 
 void aj_canceller_apply(aj_canceller* canceller, const aj_complex* const* in, size_t count,
                         aj_complex* const* out) {
-    const aj_history* input = &canceller->input;
+    /* Each run lies within one segment. */
     for (size_t done = 0, run = 0; done < count; done += run) {
-        run = aj_min(count - done, SEGMENT - (size_t)(input->end % SEGMENT));
-        take(canceller, in, done, run, out);
-        if (input->end % (int64_t)canceller->window == 0)
-            learn(canceller);
-        if (input->end % SEGMENT == 0 && canceller->next_quiet_energy > 0)
-            change_filter_if_quiet(canceller);
+        run = aj_min(count - done, SEGMENT - (size_t)(canceller->input.end % SEGMENT));
+        aj_history_append(&canceller->input, in, done, run);
+        if (!(canceller->methods_off & AJ_REMEDY_IQ_BALANCE))
+            aj_balance_iq(&canceller->balancer, &canceller->input, run);
+        (canceller->look_ahead ? filter_with_delay : filter_at_once)(canceller, in, done, run, out);
     }
 }

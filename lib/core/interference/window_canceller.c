@@ -294,9 +294,10 @@ static bool try_moving_null(aj_window_canceller* self) {
 static bool try_longer_filter(aj_window_canceller* self) {
     aj_method method = self->method;
     method.lags *= 2;
-    const bool helps =
-        !self->keeps_lags && self->filter.mixes && method.prediction_gain > WORTH_ESCALATING &&
-        aj_allows_more(&self->allowance) && try_method(self, method, WORTH_ESCALATING);
+    const bool helps = !self->keeps_lags && !self->config.has_fixed_lags && self->filter.mixes &&
+                       method.prediction_gain > WORTH_ESCALATING &&
+                       aj_allows_more(&self->allowance) &&
+                       try_method(self, method, WORTH_ESCALATING);
     self->next_step += !helps || 2 * method.lags > max_lags(self);
     return helps;
 }

@@ -24,6 +24,7 @@ typedef struct {
     size_t max_margin;
     bool excises;         /* false where the wanted signal is itself a tone */
     unsigned methods_off; /* bits of aj_remedy */
+    bool has_fixed_lags;  /* no longer filter is offered, and short_lags may be AJ_MAX_LAGS */
 } aj_window_canceller_config;
 
 typedef struct {

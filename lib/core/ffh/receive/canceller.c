@@ -1,6 +1,7 @@
 #include "ffh/receive/canceller.h"
 
 #include "base/samples_kernel.h"
+#include "interference/blanker.h"
 
 #include <string.h>
 
@@ -42,8 +43,9 @@ static size_t probed_span(const aj_ffh_canceller* self) {
 }
 
 aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, const aj_hop_plan* plan,
-                                size_t antennas) {
+                                size_t antennas, unsigned methods_off) {
     canceller->antennas = antennas;
+    canceller->methods_off = methods_off;
     canceller->hop_length = plan->hop_length;
     for (size_t antenna = 0; antenna < antennas; ++antenna) {
         AJ_TRY(aj_band_excisor_init(&canceller->band_excisors[antenna], pool, plan->hop_length,
@@ -55,8 +57,9 @@ aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, cons
     canceller->window = antennas > 1 ? aj_max(NULL_WINDOW, 2 * step) : step;
     canceller->delay = step + AJ_LONGEST_SWEEP_FRAME;
     const aj_window_canceller_config nulling = {
-        antennas, aj_min(NULL_LAGS, aj_divide_up(plan->hop_length, 8)), canceller->window, 0,
-        .excises = false};
+        antennas,          aj_min(NULL_LAGS, aj_divide_up(plan->hop_length, 8)),
+        canceller->window, 0,
+        .excises = false,  .methods_off = methods_off};
     if (antennas > 1)
         AJ_TRY(aj_window_canceller_init(&canceller->canceller, pool, &nulling));
     AJ_TRY(aj_dc_remover_init(&canceller->dc, pool, antennas, step));
@@ -77,6 +80,10 @@ void aj_ffh_canceller_restart(aj_ffh_canceller* canceller) {
     aj_iq_balancer_restart(&canceller->balancer);
     canceller->steps_waiting = 0;
     canceller->is_swept = false;
+}
+
+static bool uses(const aj_ffh_canceller* self, aj_remedy method) {
+    return self->is_on && !(self->methods_off & method);
 }
 
 static double tone_share(aj_ffh_canceller* self, const aj_complex* const* in) {
@@ -115,7 +122,7 @@ size_t aj_ffh_canceller_take(aj_ffh_canceller* canceller, const aj_complex* cons
     const int64_t window = (int64_t)canceller->window;
     count = aj_min(count, (size_t)(window - input->end % window));
     const size_t ready = aj_append_without_dc(&canceller->dc, input, in, first, count);
-    if (canceller->is_on)
+    if (uses(canceller, AJ_REMEDY_IQ_BALANCE))
         aj_balance_iq(&canceller->balancer, input, ready);
     if (input->end % window)
         return count;
@@ -133,7 +140,7 @@ static void excise_bands(aj_ffh_canceller* self, size_t first) {
         aj_band_excisor* excisor = &self->band_excisors[antenna];
         memcpy(aj_band_excisor_input(excisor), self->nulled[antenna] + first,
                self->step * sizeof(aj_complex));
-        excisor->is_on = self->is_on;
+        excisor->is_on = uses(self, AJ_REMEDY_EXCISION);
         aj_excise_bands(excisor, self->work[antenna]);
         is_active |= excisor->was_active;
     }
@@ -159,19 +166,31 @@ static void look_for_sweep(aj_ffh_canceller* self) {
         aj_sweep_excisor_fit(&self->sweep_excisor, end - history->span, history->span);
 }
 
-/* Leaves `out` pointing at the step's samples. */
-static void excise_sweep(aj_ffh_canceller* self, const aj_complex** out) {
-    const aj_history* history = &self->without_bands;
-    aj_history_view(history, history->end - (int64_t)self->delay, out);
-    if (self->is_on && history->end % SWEEP_CHECK_INTERVAL == 0)
+/* This and blank_pulses() point `out` at their result, if they have one. */
+static bool excise_sweep(aj_ffh_canceller* self, const aj_complex** out) {
+    if (!uses(self, AJ_REMEDY_EXCISION))
+        return false;
+    if (self->without_bands.end % SWEEP_CHECK_INTERVAL == 0)
         look_for_sweep(self);
-    if (!self->is_on || !self->is_swept)
-        return;
+    if (!self->is_swept)
+        return false;
     aj_excise_sweep(&self->sweep_excisor, out, self->step, AJ_LONGEST_SWEEP_FRAME, true,
                     self->work);
     memcpy(out, self->work, self->antennas * sizeof *out);
     self->record.with_sweep += self->step;
     self->record.quality.remedies |= AJ_REMEDY_EXCISION;
+    return true;
+}
+
+/* A pulse must be clearly shorter than a hop. A longer one is left to the detector's weights. */
+static void blank_pulses(aj_ffh_canceller* self, const aj_complex** out) {
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+        aj_complex* copy = memcpy(self->work[antenna], out[antenna], self->step * sizeof *copy);
+        if (!aj_blank_short_pulses(out[antenna], self->step, self->hop_length * 2 / 3, copy))
+            continue;
+        out[antenna] = copy;
+        self->record.with_pulses += self->step / self->antennas;
+    }
 }
 
 bool aj_ffh_canceller_fetch(aj_ffh_canceller* canceller, aj_history* out) {
@@ -181,12 +200,15 @@ bool aj_ffh_canceller_fetch(aj_ffh_canceller* canceller, aj_history* out) {
     const size_t unread = canceller->steps_waiting-- * step;
     const aj_complex* clean[AJ_MAX_FFH_ANTENNAS] = {0};
     excise_bands(canceller, canceller->window - unread);
-    excise_sweep(canceller, clean);
+    const aj_history* history = &canceller->without_bands;
+    aj_history_view(history, history->end - (int64_t)canceller->delay, clean);
+    if (!excise_sweep(canceller, clean) && uses(canceller, AJ_REMEDY_BLANKING))
+        blank_pulses(canceller, clean);
     aj_history_append(out, clean, 0, step);
 
     aj_cancelling_record* record = &canceller->record;
     record->samples += step;
-    if (!record->quality.remedies)
+    if (!record->quality.remedies && !record->with_pulses)
         return true;
     for (size_t antenna = 0; antenna < canceller->antennas; ++antenna)
         record->input_energy +=

@@ -1,6 +1,7 @@
 /* The first stage: takes what it can of a jammer out of the stream.
  *
- *   remove DC > IQ balance > null, with several antennas > excise steady bands > excise a sweep
+ *   remove DC > IQ balance > null, with several antennas > excise steady bands
+ *     > excise a sweep, or blank pulses
  *
  * The methods are those of interference/. This file adds what they cannot know: the wanted signal
  * is a tone that holds still for one hop, and must not be taken for the jammer. */
@@ -22,6 +23,7 @@ typedef struct {
     size_t samples;
     size_t with_band; /* samples from which a band was excised */
     size_t with_sweep;
+    size_t with_pulses;
     aj_iq_state iq;
 } aj_cancelling_record;
 
@@ -32,6 +34,7 @@ typedef struct {
     size_t window; /* samples that go in before any come out; a whole number of steps */
     size_t delay;  /* samples by which the output lags the input */
     bool is_on;
+    unsigned methods_off; /* bits of aj_remedy */
     aj_cancelling_record record;
 
     aj_history input;
@@ -50,7 +53,7 @@ typedef struct {
 } aj_ffh_canceller;
 
 aj_status aj_ffh_canceller_init(aj_ffh_canceller* canceller, aj_pool* pool, const aj_hop_plan* plan,
-                                size_t antennas);
+                                size_t antennas, unsigned methods_off);
 
 /* Forgets all but the DC offset and the IQ imbalance. */
 void aj_ffh_canceller_restart(aj_ffh_canceller* canceller);

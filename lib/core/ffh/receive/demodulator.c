@@ -56,7 +56,8 @@ static aj_status setup(aj_ffh_demodulator* self, const aj_ffh_format* format,
     if (symbols * plan->hops * plan->m > 1 << 28)
         return AJ_FAIL(AJ_ERROR_ARGUMENT,
                        "symbols must give a frame of up to 2^28 tones over all its hops");
-    AJ_TRY(aj_ffh_canceller_init(&self->canceller, &self->pool, plan, antennas));
+    AJ_TRY(aj_ffh_canceller_init(&self->canceller, &self->pool, plan, antennas,
+                                 listener->methods_off));
     self->canceller.is_on = listener->excision;
     const bool is_keyed = aj_hop_plan_is_keyed(plan);
     const size_t kept_hops = is_keyed ? plan->keyed.hop_count + SPARE_HOPS : plan->preamble_hops;

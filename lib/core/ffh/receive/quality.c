@@ -31,7 +31,9 @@ aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* l
 
     /* The jammer is what was taken out, and what still shows in the jammed hops. */
     double jammer = 0;
-    if (quality.cancelled && record->output_energy > 0) {
+    const unsigned pulses = lasting(record, record->with_pulses, AJ_FOUND_PULSES);
+    quality.remedies |= pulses ? AJ_REMEDY_BLANKING : 0;
+    if ((quality.cancelled || pulses) && record->output_energy > 0) {
         quality.suppression_db = (float)aj_to_db(record->input_energy / record->output_energy);
         jammer = fmax(record->input_energy - record->output_energy, 0) / (double)record->samples;
     }
@@ -42,7 +44,8 @@ aj_burst_quality aj_ffh_quality(const aj_hop_plan* plan, const aj_mfsk_levels* l
             (levels->noise[1] - levels->noise[0]) * levels->rho * waveform->bands * waveform->m;
     quality.js_db = jammer > OWN_LEAKAGE * signal ? aj_to_db(jammer / signal) : -INFINITY;
     if (jammer > FAINTEST_JAMMER * signal)
-        quality.found |= AJ_FOUND_JAMMER | lasting(record, record->with_band, AJ_FOUND_BAND) |
+        quality.found |= AJ_FOUND_JAMMER | pulses |
+                         lasting(record, record->with_band, AJ_FOUND_BAND) |
                          lasting(record, record->with_sweep, AJ_FOUND_SWEEP);
     aj_report_iq_balance(record->iq, &quality);
     return quality;

@@ -26,8 +26,9 @@ aj_status aj_stages_init(aj_stages* stages, aj_pool* pool, const aj_stage_settin
         aj_equalized_room(pool, aj_max(pairs, layout->header_pairs) * layout->pair_symbols);
     stages->channel.estimator = aj_channel_estimator_make(pool, layout, antennas);
     const aj_window_canceller_config cancelling = {
-        antennas, aj_short_filter_lags(layout), longest, aj_synchronizer_margin(layout, longest),
-        true,     settings->methods_off};
+        antennas,        aj_short_filter_lags(layout),
+        longest,         aj_synchronizer_margin(layout, longest),
+        .excises = true, .methods_off = settings->methods_off};
     AJ_TRY(aj_window_canceller_init(&stages->canceller, pool, &cancelling));
     AJ_TRY(aj_synchronizer_init(&stages->synchronizer, pool, waveform, antennas,
                                 settings->max_symbols, settings->takes_soft_symbols));
