@@ -74,6 +74,27 @@ static bool factorize(const double complex* matrix, size_t n, double scale, doub
     return true;
 }
 
+/* The sum of a[i] conj(b[i]), over whole vectors from the one that holds row `first`. Both are
+ * laid out like a column of the factor. */
+V_INLINE double complex conjugate_dot(size_t first, size_t n, const double* a, const double* b) {
+    const size_t stride = aj_factor_stride(n);
+    vdouble sums[4] = {{0}};
+    for (size_t i = first / DOUBLE_LANES * DOUBLE_LANES; i < n; i += DOUBLE_LANES) {
+        sums[0] += *(const vdouble*)(a + i) * *(const vdouble*)(b + i);
+        sums[1] += *(const vdouble*)(a + stride + i) * *(const vdouble*)(b + stride + i);
+        sums[2] += *(const vdouble*)(a + stride + i) * *(const vdouble*)(b + i);
+        sums[3] += *(const vdouble*)(a + i) * *(const vdouble*)(b + stride + i);
+    }
+    const vdouble real = sums[0] + sums[1];
+    const vdouble imaginary = sums[2] - sums[3];
+    double parts[2] = {0};
+    for (size_t lane = 0; lane < DOUBLE_LANES; ++lane) {
+        parts[0] += real[lane];
+        parts[1] += imaginary[lane];
+    }
+    return CMPLX(parts[0], parts[1]);
+}
+
 static void inverse_row(const double* factor, size_t n, size_t row, double* out) {
     const size_t stride = aj_factor_stride(n);
     memset(out, 0, 2 * stride * sizeof *out);
@@ -86,6 +107,38 @@ static void inverse_row(const double* factor, size_t n, size_t row, double* out)
         const double scale = -1 / own[column];
         out[column] = creal(sum) * scale;
         out[stride + column] = cimag(sum) * scale;
+    }
+}
+
+static void forward(const double* factor, size_t n, double complex* vector) {
+    const size_t stride = aj_factor_stride(n);
+    double rest[2 * AJ_MAX_SOLVED];
+    memset(rest, 0, 2 * stride * sizeof *rest);
+    for (size_t column = 0; column < n; ++column) {
+        const double* own = factor + 2 * column * stride;
+        const double scale = 1 / own[column];
+        const double real = (creal(vector[column]) - rest[column]) * scale;
+        const double imaginary = (cimag(vector[column]) - rest[stride + column]) * scale;
+        vector[column] = CMPLX(real, imaginary);
+        for (size_t i = (column + 1) / DOUBLE_LANES * DOUBLE_LANES; i < n; i += DOUBLE_LANES) {
+            const vdouble reals = *(const vdouble*)(own + i);
+            const vdouble imaginaries = *(const vdouble*)(own + stride + i);
+            *(vdouble*)(rest + i) += reals * real - imaginaries * imaginary;
+            *(vdouble*)(rest + stride + i) += reals * imaginary + imaginaries * real;
+        }
+    }
+}
+
+static void solve(const double* factor, size_t n, double complex* vector) {
+    const size_t stride = aj_factor_stride(n);
+    double found[2 * AJ_MAX_SOLVED];
+    memset(found, 0, 2 * stride * sizeof *found);
+    forward(factor, n, vector);
+    for (size_t row = n; row-- > 0;) {
+        const double* own = factor + 2 * row * stride;
+        vector[row] = (vector[row] - conjugate_dot(row + 1, n, found, own)) * (1 / own[row]);
+        found[row] = creal(vector[row]);
+        found[stride + row] = cimag(vector[row]);
     }
 }
 
@@ -148,4 +201,4 @@ static double invert_all(const aj_matrix_set* set, aj_complex* inverses) {
     return set->n == 2 ? invert_sized(2, set, inverses) : invert_sized(set->n, set, inverses);
 }
 
-AJ_DEFINE_KERNEL(aj_cholesky_kernel) = {factorize, inverse_row, invert_all};
+AJ_DEFINE_KERNEL(aj_cholesky_kernel) = {factorize, inverse_row, forward, solve, invert_all};

@@ -6,6 +6,8 @@
 
 #include <antijam/types.h>
 
+enum { AJ_MAX_SOLVED = 128 };
+
 /* The factor L of A = L L^H is stored column by column. A column has its real parts and then its
  * imaginary parts, each padded to this length. */
 static inline size_t aj_factor_stride(size_t n) {
@@ -30,6 +32,9 @@ typedef struct {
                       double floor, double* factor);
     /* Writes row `row` of L^-1, in the layout of a column of the factor. */
     void (*inverse_row)(const double* factor, size_t n, size_t row, double* out);
+    /* Replace `vector` by L^-1 vector, and by A^-1 vector. n is at most AJ_MAX_SOLVED. */
+    void (*forward)(const double* factor, size_t n, double _Complex* vector);
+    void (*solve)(const double* factor, size_t n, double _Complex* vector);
     /* Writes whole inverses, and zeros for a matrix that has none. Returns the sum of the
      * logarithms of the determinants, or infinity if one had none. */
     double (*invert_all)(const aj_matrix_set* set, aj_complex* inverses);

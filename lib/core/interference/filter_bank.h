@@ -5,13 +5,30 @@
  *   cost of a filter in a block = sum over its outputs of log(the prediction error's energy)
  *
  * That does not depend on a block's level. Filters are added one by one, each first learned where
- * the others do worst, for as long as that pays. */
+ * the others do worst, for as long as that pays. That takes many passes over the window, so in a
+ * busy band each window starts from the filters of the ones before. */
 #ifndef AJ_INTERFERENCE_FILTER_BANK_H
 #define AJ_INTERFERENCE_FILTER_BANK_H
 
 #include "interference/training.h"
 
 enum { AJ_MAX_BANK_FILTERS = 4, AJ_BANK_BLOCK = 16 };
+
+/* A station may send for only a few hundred samples, which cannot train a longer filter. */
+enum { AJ_MAX_BANK_LAGS = 8 };
+
+typedef struct {
+    size_t idle_windows;
+    aj_complex taps[AJ_MAX_STBC_RX_ANTENNAS][AJ_MAX_STBC_RX_ANTENNAS][AJ_MAX_BANK_LAGS + 1];
+    double input_power;
+    double noise_power;
+} aj_known_station;
+
+/* The filters that are kept from window to window. Start it zeroed. */
+typedef struct {
+    size_t count;
+    aj_known_station stations[AJ_MAX_BANK_FILTERS];
+} aj_known_stations;
 
 typedef struct {
     size_t antennas;
@@ -20,6 +37,7 @@ typedef struct {
     aj_whitening filters[AJ_MAX_BANK_FILTERS];
     /* Over the first filter alone, in nats per sample, less what chance explains. */
     double gain;
+    bool is_following; /* it started from known stations */
     size_t blocks;
     float* costs[AJ_MAX_BANK_FILTERS]; /* of each block */
     float* energies;
@@ -34,6 +52,10 @@ aj_status aj_filter_bank_init(aj_filter_bank* bank, aj_pool* pool, size_t antenn
  * well. */
 bool aj_filter_bank_learn(aj_filter_bank* bank, const aj_training_window* window,
                           aj_covariance* covariance);
+
+/* The same, but it starts from the known stations' filters, and brings those up to date. */
+bool aj_filter_bank_follow(aj_filter_bank* bank, const aj_training_window* window,
+                           aj_covariance* covariance, aj_known_stations* known);
 
 /* The filter that leaves least of these samples of the window. */
 size_t aj_filter_bank_choose(const aj_filter_bank* bank, ptrdiff_t first, size_t count);

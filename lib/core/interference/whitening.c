@@ -177,15 +177,15 @@ double aj_whitening_mismatch(const aj_covariance* covariance, const aj_whitening
     return log_cost(covariance, filter) - log_cost(covariance, best);
 }
 
-void aj_whitening_apply(const aj_whitening* filter, const aj_complex* const* in, size_t count,
-                        aj_complex* const* out) {
+void aj_whitening_apply_from(const aj_whitening* filter, size_t first_output,
+                             const aj_complex* const* in, size_t count, aj_complex* const* out) {
     const aj_samples_kernel* samples = aj_samples();
-    for (size_t to = 0; to < filter->antennas; ++to)
+    for (size_t to = first_output; to < filter->antennas; ++to)
         if (filter->mixes)
             memset(out[to], 0, count * sizeof(aj_complex));
         else
             samples->scale(out[to], in[to], crealf(filter->taps[to][to][0]), count);
-    for (size_t to = 0; filter->mixes && to < filter->antennas; to += 2)
+    for (size_t to = first_output; filter->mixes && to < filter->antennas; to += 2)
         for (size_t from = 0; from < filter->antennas * filter->terms; ++from)
             if (to + 1 < filter->antennas)
                 samples->filter_add_two(

@@ -55,7 +55,13 @@ void aj_whitening_scale_to_noise(aj_whitening* filter);
 double complex aj_whitening_response(const aj_whitening* filter, size_t out, size_t antenna,
                                      double complex step);
 
-void aj_whitening_apply(const aj_whitening* filter, const aj_complex* const* in, size_t count,
-                        aj_complex* const* out);
+/* Writes the outputs from `first_output` on. */
+void aj_whitening_apply_from(const aj_whitening* filter, size_t first_output,
+                             const aj_complex* const* in, size_t count, aj_complex* const* out);
+
+static inline void aj_whitening_apply(const aj_whitening* filter, const aj_complex* const* in,
+                                      size_t count, aj_complex* const* out) {
+    aj_whitening_apply_from(filter, 0, in, count, out);
+}
 
 #endif

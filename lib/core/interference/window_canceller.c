@@ -42,9 +42,6 @@ enum { LOOP_SEARCH_INTERVAL = 4 };
 
 enum { SHORT_FILTER, EXCISION, MOVING_NULL, LONGER_FILTER, PHASE_FOLLOWING, NO_MORE };
 
-/* A station may send for only a few hundred samples, which cannot train a longer filter. */
-enum { BANK_LAGS = 8 };
-
 /* The steps of `motion`: a line, a parabola, and then sections half as long each time. */
 enum { MAX_MOTION = 4 };
 
@@ -78,7 +75,7 @@ aj_status aj_window_canceller_init(aj_window_canceller* canceller, aj_pool* pool
     if (config->antennas > 1)
         take_streams(canceller, pool, canceller->followed);
     AJ_TRY(aj_filter_bank_init(&canceller->bank, pool, config->antennas,
-                               aj_min(BANK_LAGS, config->short_lags), config->max_samples));
+                               aj_min(AJ_MAX_BANK_LAGS, config->short_lags), config->max_samples));
     const size_t still_taps = config->antennas * (2 * config->short_lags + 1);
     AJ_TRY(aj_covariance_init(&canceller->covariance, pool, config->antennas,
                               aj_max(MAX_TAPS, still_taps)));
@@ -390,23 +387,25 @@ bool aj_learn_loop(aj_window_canceller* canceller) {
     return true;
 }
 
-bool aj_learn_stations(aj_window_canceller* canceller) {
+aj_station_count aj_learn_stations(aj_window_canceller* canceller) {
     if (canceller->config.antennas == 1 || !aj_uses_method(canceller, AJ_REMEDY_SWITCHING) ||
         !aj_allows_more(&canceller->allowance))
-        return false;
+        return AJ_NO_STATIONS;
     const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->trial);
-    const bool helps = aj_filter_bank_learn(&canceller->bank, &window, &canceller->covariance);
+    aj_filter_bank* bank = &canceller->bank;
+    const bool helps =
+        canceller->stations
+            ? aj_filter_bank_follow(bank, &window, &canceller->covariance, canceller->stations)
+            : aj_filter_bank_learn(bank, &window, &canceller->covariance);
     count_pass(canceller);
-    return helps;
+    return helps ? AJ_STATIONS_IN_TURN : bank->is_following ? AJ_ONE_STATION : AJ_NO_STATIONS;
 }
 
-bool aj_cancel_by_switching(aj_window_canceller* canceller) {
-    if (!aj_learn_stations(canceller))
-        return false;
+void aj_cancel_by_bank(aj_window_canceller* canceller) {
+    const aj_filter_bank* bank = &canceller->bank;
     const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->output);
-    aj_filter_bank_apply(&canceller->bank, &window);
-    aj_whitening_copy(canceller->bank.filters, &canceller->filter);
-    return true;
+    aj_filter_bank_apply(bank, &window);
+    aj_whitening_copy(&bank->filters[bank->choices[bank->blocks / 2]], &canceller->filter);
 }
 
 bool aj_cancel_by_covariance(aj_window_canceller* canceller) {

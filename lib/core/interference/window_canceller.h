@@ -64,6 +64,7 @@ typedef struct {
 
     size_t loop_period; /* the caller sets it once it has met a jammer that loops; else 0 */
     size_t loop_requests;
+    aj_known_stations* stations; /* the caller sets it while the band is busy; else NULL */
 
     /* For the caller to read. */
     const aj_complex* const* input;
@@ -118,13 +119,16 @@ bool aj_cancel_two_sided(aj_window_canceller* canceller, aj_method moving, doubl
  * one. */
 bool aj_learn_loop(aj_window_canceller* canceller);
 
-/* Learns the `bank` for stations that take turns, which is of no use unless this gives true. Its
- * filters give the signal a channel each, so it stands apart from the other methods. */
-bool aj_learn_stations(aj_window_canceller* canceller);
+/* One station, when all the window's blocks suit the same known filter. */
+typedef enum { AJ_NO_STATIONS, AJ_ONE_STATION, AJ_STATIONS_IN_TURN } aj_station_count;
 
-/* The same, and then makes the output from the bank, with each block through its own filter. That
- * serves a search, which needs no single channel. */
-bool aj_cancel_by_switching(aj_window_canceller* canceller);
+/* Learns the `bank` for stations that take turns. Its filters give the signal a channel each, so it
+ * stands apart from the other methods. */
+aj_station_count aj_learn_stations(aj_window_canceller* canceller);
+
+/* After that has found any: makes the output with each block through its own filter. That serves
+ * for one station, and for a search, which needs no single channel. */
+void aj_cancel_by_bank(aj_window_canceller* canceller);
 
 static inline bool aj_uses_method(const aj_window_canceller* canceller, aj_remedy method) {
     return !(canceller->config.methods_off & method);

@@ -196,13 +196,18 @@ static bool reread(ofdm_receiver* self, aj_soft_buffer* buffer, aj_burst_hint hi
                    int64_t earliest, aj_payload_filter* filters, aj_allowance* allowance) {
     const double information = information_of(self, buffer);
     const bool is_soft = information > MIN_INFORMATION;
-    bool has_work = is_soft;
-    for (unsigned heard = buffer->heard; heard; heard &= heard - 1)
-        has_work |= buffer->bursts[__builtin_ctz(heard)].used_cached_filter;
+    unsigned due = 0;
+    for (unsigned heard = buffer->heard; heard; heard &= heard - 1) {
+        const aj_burst_record* record = &buffer->bursts[__builtin_ctz(heard)];
+        /* The iterative receiver has one filter, which cannot null stations that take turns. */
+        if ((is_soft || record->used_cached_filter) &&
+            !(record->quality.remedies & AJ_REMEDY_SWITCHING))
+            due |= heard & -heard;
+    }
     const bool is_likely =
         information > LIKELY_INFORMATION[0] && information < LIKELY_INFORMATION[1];
     allowance->limit = aj_budget_grant(&self->budget, is_likely ? AJ_PROMISING : AJ_DOUBTFUL).limit;
-    if (!has_work || !aj_allows_more(allowance))
+    if (!due || !aj_allows_more(allowance))
         return false;
     if (is_soft) {
         const int iterations =
@@ -211,14 +216,14 @@ static bool reread(ofdm_receiver* self, aj_soft_buffer* buffer, aj_burst_hint hi
         allowance->used += SOFT_DECODING_WORK * states_of(self, buffer) * iterations;
     }
     bool has_changed = false;
-    for (unsigned heard = buffer->heard; heard; heard &= heard - 1) {
-        const size_t sender = (size_t)__builtin_ctz(heard);
+    for (; due; due &= due - 1) {
+        const size_t sender = (size_t)__builtin_ctz(due);
         aj_burst_record* record = &buffer->bursts[sender];
         hint.header.slot = record->slot;
         hint.start = record->start;
         hint.cfo_hz = record->quality.cfo_hz;
         aj_ofdm_burst burst;
-        if (!(is_soft || record->used_cached_filter) || hint.start < earliest ||
+        if (hint.start < earliest ||
             !aj_reread_burst(self->demodulator, hint,
                              is_soft ? soft_symbols_of(self, &hint.header) : (aj_soft_symbols){0},
                              &filters[sender], allowance, &burst))

@@ -33,6 +33,9 @@ static const double WORTH_TWO_SIDES = 1.15;
 static const double DISTRUST = 2;
 static const double MIN_TRUST = 0.3;
 
+/* Where switching gains this many nats, no single filter is tried for a header. */
+static const double CLEAR_TURNS = 0.3;
+
 /* The preamble leaves the frequency uncertain enough to rotate the header's end. These offsets are
  * tried, in standard errors. */
 static const double CFO_TRIALS[] = {0, 1.5, -1.5, 3, -3};
@@ -68,9 +71,14 @@ static aj_detection detect(aj_stages* self, aj_detector* detector,
     return detection;
 }
 
+static aj_station_count learn_stations(aj_stages* self) {
+    return self->switching.taps ? aj_learn_stations(&self->canceller) : AJ_NO_STATIONS;
+}
+
 void aj_cancel_for_search(aj_stages* stages, aj_cached_filter* cached, unsigned extra_methods) {
-    if (!(extra_methods & AJ_REMEDY_SWITCHING) || !stages->switching.taps ||
-        !aj_cancel_by_switching(&stages->canceller))
+    if (extra_methods & AJ_REMEDY_SWITCHING && learn_stations(stages) != AJ_NO_STATIONS)
+        aj_cancel_by_bank(&stages->canceller);
+    else
         aj_cancel_fully(&stages->canceller, cached);
 }
 
@@ -151,8 +159,6 @@ static aj_header_verdict try_header_unfiltered(aj_stages* self, aj_header_reques
 
 static bool estimate_by_switching(aj_stages* self, aj_alignment alignment,
                                   const aj_header* header) {
-    if (!self->switching.taps || !aj_learn_stations(&self->canceller))
-        return false;
     count_reading(self, 3 * (header ? self->synchronizer.map.pairs : self->layout.front_pairs));
     aj_allowance_of(self)->used += SWITCHING_WORK;
     return aj_estimate_by_switching(self, alignment, header);
@@ -161,7 +167,13 @@ static bool estimate_by_switching(aj_stages* self, aj_alignment alignment,
 static aj_header_verdict try_header_switched(aj_stages* self, aj_header_request request,
                                              aj_header* header, aj_header_lock* lock) {
     aj_header_verdict verdict = AJ_HEADER_DAMAGED;
-    if (estimate_by_switching(self, (aj_alignment){.cfo = request.cfo}, NULL))
+    const aj_station_count stations = learn_stations(self);
+    if (stations == AJ_ONE_STATION) {
+        aj_cancel_by_bank(&self->canceller);
+        return try_header(self, request, header, lock);
+    }
+    if (stations == AJ_STATIONS_IN_TURN &&
+        estimate_by_switching(self, (aj_alignment){.cfo = request.cfo}, NULL))
         aj_read_header(self, header, &verdict);
     *lock = (aj_header_lock){self->synchronizer.alignment, .cancels = true,
                              .needed_canceller = true, .needed_switching = true};
@@ -192,9 +204,12 @@ aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request
     if (request.is_hurried || !aj_allows_more(aj_allowance_of(stages)))
         return try_header_once(stages, request, header, lock);
     aj_header_verdict verdict = AJ_HEADER_DAMAGED;
-    if (request.cached && request.is_busy &&
-        (verdict = try_header_switched(stages, request, header, lock)) != AJ_HEADER_DAMAGED)
-        return verdict;
+    if (request.cached && request.is_busy) {
+        canceller->bank.gain = 0;
+        verdict = try_header_switched(stages, request, header, lock);
+        if (verdict != AJ_HEADER_DAMAGED || canceller->bank.gain > CLEAR_TURNS)
+            return verdict;
+    }
     if (request.cached && aj_cancel_as_cached(canceller, request.cached)) {
         if ((verdict = try_header(stages, request, header, lock)) != AJ_HEADER_DAMAGED)
             return verdict;
@@ -317,6 +332,7 @@ static bool try_switching(aj_stages* self, payload_trials* best) {
     const aj_header_lock* lock = best->lock;
     return lock->cancels && !lock->is_weak && best->capacity < AMPLE_CAPACITY &&
            (self->has_met_pulses || lock->needed_switching || lock->is_busy) &&
+           learn_stations(self) == AJ_STATIONS_IN_TURN &&
            estimate_by_switching(self, lock->alignment, &best->burst->header) &&
            judge_estimate(self, best);
 }
@@ -424,8 +440,9 @@ static void try_single_filters(aj_stages* self, payload_trials* best, aj_payload
     best->burst->reused_remedy = try_cached_method(self, best, cached);
     if (!best->burst->reused_remedy) {
         try_all_methods(self, best);
-        *cached =
-            (aj_payload_filter){best->filter, best->capacity, .by_preamble = best->by_preamble};
+        cached->filter = best->filter;
+        cached->capacity = best->capacity;
+        cached->by_preamble = best->by_preamble;
     }
     if (!best->burst->reused_remedy || cached->by_two_sides)
         cached->by_two_sides = try_two_sided_filter(self, best);
@@ -437,7 +454,9 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
     aj_stages_open(stages, samples, burst->symbol_count);
     aj_hook_stage_begin(&stages->hooked, burst);
     const size_t own_period = stages->canceller.loop_period;
+    aj_known_stations* own_stations = stages->canceller.stations;
     stages->canceller.loop_period = lock->loop_period;
+    stages->canceller.stations = lock->is_busy ? &cached->stations : NULL;
     payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
     *aj_allowance_of(stages) = lock->allowance;
     /* Hooks need the estimates of a single filter. */
@@ -451,6 +470,7 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
     if (!burst->reused_remedy)
         confirm_jammer(stages, samples, &best);
     stages->canceller.loop_period = own_period;
+    stages->canceller.stations = own_stations;
     if (stages->settings.hooks.detector)
         aj_call_detector(&stages->hooked, stages->settings.waveform.modulation,
                          stages->settings.algorithm, burst);

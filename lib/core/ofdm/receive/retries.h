@@ -73,12 +73,13 @@ bool aj_was_header_jammed(aj_stages* stages, aj_header_request request);
 
 typedef struct {
     aj_cached_filter filter;
-    double capacity;    /* what the filter gave when it was chosen */
-    bool by_preamble;   /* the filter was learnt from the preamble alone */
-    bool by_two_sides;  /* its moving null gained by being two-sided */
-    bool by_switching;  /* the latest burst gained by it */
-    bool beat_jammer;   /* the latest burst was usable, under a stronger jammer */
-    aj_allowance spent; /* on the latest burst, for the caller to settle */
+    double capacity;            /* what the filter gave when it was chosen */
+    bool by_preamble;           /* the filter was learnt from the preamble alone */
+    bool by_two_sides;          /* its moving null gained by being two-sided */
+    bool by_switching;          /* the latest burst gained by it */
+    bool beat_jammer;           /* the latest burst was usable, under a stronger jammer */
+    aj_allowance spent;         /* on the latest burst, for the caller to settle */
+    aj_known_stations stations; /* the caller sets them if the lock says that the band is busy */
 } aj_payload_filter;
 
 /* Reads a payload after a good header. `burst` comes with its header and symbol count, and its

@@ -1,13 +1,12 @@
 #include "ofdm/receive/stages/switching_equalizer.h"
 
-#include "base/cholesky.h"
 #include "base/cholesky_kernel.h"
 #include "base/samples_kernel.h"
 #include "modem/modem_kernel.h"
 
 #include <string.h>
 
-enum { MAX_UNKNOWNS = 128, EARLY_TAPS = 2, MAX_ANTENNAS = AJ_MAX_STBC_RX_ANTENNAS };
+enum { MAX_UNKNOWNS = AJ_MAX_SOLVED, EARLY_TAPS = 2, MAX_ANTENNAS = AJ_MAX_STBC_RX_ANTENNAS };
 
 /* A symbol's power differs by chance from that of its signal by up to this share. */
 static const float CHANCE_SHARE = 0.35F;
@@ -33,7 +32,8 @@ aj_status aj_switching_equalizer_init(aj_switching_equalizer* equalizer, aj_pool
     for (size_t i = 0; i < AJ_COUNT(rooms); ++i)
         *rooms[i] = AJ_TAKE(pool, aj_complex, matrices);
     equalizer->normal = AJ_TAKE(pool, double complex, antennas* taps* antennas* taps);
-    equalizer->factor = AJ_TAKE(pool, double complex, antennas* taps* antennas* taps);
+    equalizer->factor =
+        AJ_TAKE(pool, double, 2 * antennas * taps * aj_factor_stride(antennas * taps));
     equalizer->matched = AJ_TAKE(pool, double complex, max_known_pairs * 2 * antennas * taps);
     equalizer->prior = AJ_TAKE(pool, double, taps);
     AJ_TRY(aj_fft_init(&equalizer->to_taps, pool, layout->fft_size, AJ_FFT_INVERSE));
@@ -77,9 +77,10 @@ static void find_responses(self_type* self, const aj_filter_bank* bank, const aj
                            double cfo) {
     const size_t n = self->antennas;
     const size_t count = self->subcarriers;
-    self->filter_count = bank->filter_count;
     memset(self->to_subcarriers.in, 0, layout->fft_size * sizeof(aj_complex));
-    for (size_t filter = 0; filter < bank->filter_count; ++filter) {
+    for (size_t filter = 0; filter < AJ_MAX_BANK_FILTERS; ++filter) {
+        if (!self->is_used[filter])
+            continue;
         aj_complex* response = self->responses + filter * matrix_size(self);
         for (size_t out = 0; out < n; ++out)
             for (size_t in = 0; in < n; ++in) {
@@ -97,19 +98,20 @@ static void find_responses(self_type* self, const aj_filter_bank* bank, const aj
     }
 }
 
-/* Fills the grid with the antennas' cells. At first, each output's whole power counts as noise. */
-static void fill_grid(self_type* self, aj_synchronizer* burst, aj_window_canceller* canceller,
-                      aj_burst_part part) {
+/* Writes the canceller's output, with each symbol through its own filter. */
+static void filter_symbols(self_type* self, aj_synchronizer* burst, aj_window_canceller* canceller,
+                           aj_burst_part part) {
     aj_grid* grid = &burst->grid;
     const aj_layout* layout = &burst->layout;
     const aj_filter_bank* bank = &canceller->bank;
-    find_responses(self, bank, layout, burst->alignment.cfo);
+    memset(self->is_used, 0, sizeof self->is_used);
     aj_grid_begin(grid, &burst->map, part);
     for (size_t i = 0; i < grid->symbols; ++i) {
         const size_t symbol = grid->places[i];
         const ptrdiff_t first = lround(aj_aligned_time(
             burst->alignment, (double)(symbol * layout->symbol_length + layout->prefix)));
         self->choices[symbol] = (uint8_t)aj_filter_bank_choose(bank, first, layout->fft_size);
+        self->is_used[self->choices[symbol]] = true;
         const aj_complex* in[MAX_ANTENNAS];
         aj_complex* out[MAX_ANTENNAS];
         for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
@@ -118,6 +120,13 @@ static void fill_grid(self_type* self, aj_synchronizer* burst, aj_window_cancell
         }
         aj_whitening_apply(&bank->filters[self->choices[symbol]], in, layout->fft_size, out);
     }
+}
+
+/* Fills the grid with the antennas' cells. At first, each output's whole power counts as noise. */
+static void fill_grid(self_type* self, aj_synchronizer* burst, aj_window_canceller* canceller,
+                      aj_burst_part part) {
+    aj_grid* grid = &burst->grid;
+    find_responses(self, &canceller->bank, &burst->layout, burst->alignment.cfo);
     grid->has_blanks = false;
     aj_grid_fill(grid, (const aj_complex* const*)canceller->output, burst->alignment, &burst->map,
                  part);
@@ -190,13 +199,13 @@ static void gather(self_type* self, const aj_pilots* pilots) {
         }
 }
 
+/* It adds the prior to `normal`, which must then be gathered anew. */
 static bool factorize(self_type* self) {
     const size_t unknowns = self->antennas * self->taps;
-    memcpy(self->factor, self->normal, unknowns * unknowns * sizeof *self->factor);
     for (size_t i = 0; i < unknowns; ++i)
-        self->factor[i * (unknowns + 1)] =
-            creal(self->factor[i * (unknowns + 1)]) * (1 + 1e-5) + 1 / self->prior[i % self->taps];
-    return aj_cholesky(self->factor, unknowns);
+        self->normal[i * (unknowns + 1)] += 1 / self->prior[i % self->taps];
+    return AJ_WIDEST_KERNEL(aj_cholesky_kernel)
+        ->factorize(self->normal, unknowns, 1, 1 + 1e-5, 0, self->factor);
 }
 
 /* The offset at which the pairs agree best. It overwrites `matched`. */
@@ -205,7 +214,8 @@ static double find_frequency(self_type* self, const aj_pilots* pilots) {
     const size_t count = pilots->count;
     for (size_t i = 0; i < 2 * count; ++i)
         if (i % 2 < pilots->layout.tx_antennas)
-            aj_cholesky_forward(self->factor, unknowns, self->matched + i * unknowns);
+            AJ_WIDEST_KERNEL(aj_cholesky_kernel)
+                ->forward(self->factor, unknowns, self->matched + i * unknowns);
     return aj_whitened_cfo(pilots, self->matched, 2 * unknowns);
 }
 
@@ -223,7 +233,7 @@ static void solve(self_type* self, const aj_pilots* pilots) {
         for (size_t pair = 0; pair < pilots->count; ++pair)
             for (size_t i = 0; i < unknowns; ++i)
                 solution[i] += self->matched[(2 * pair + tx) * unknowns + i];
-        aj_cholesky_solve(self->factor, unknowns, solution);
+        AJ_WIDEST_KERNEL(aj_cholesky_kernel)->solve(self->factor, unknowns, solution);
         for (size_t rx = 0; rx < self->antennas; ++rx) {
             for (size_t tap = 0; tap < taps; ++tap) {
                 const double complex value = solution[rx * taps + tap];
@@ -288,7 +298,9 @@ static void measure_all_symbols(self_type* self, const aj_grid* grid) {
     const size_t transmitters = grid->layout.tx_antennas;
     float signals[AJ_MAX_BANK_FILTERS][MAX_ANTENNAS];
     float floors[AJ_MAX_BANK_FILTERS][MAX_ANTENNAS];
-    for (size_t filter = 0; filter < self->filter_count; ++filter) {
+    for (size_t filter = 0; filter < AJ_MAX_BANK_FILTERS; ++filter) {
+        if (!self->is_used[filter])
+            continue;
         const aj_complex* response = self->responses + filter * matrix_size(self);
         multiply(self, response, self->gains, transmitters, self->work);
         for (size_t out = 0; out < self->antennas; ++out) {
@@ -318,6 +330,7 @@ static void guess_prior(self_type* self, aj_synchronizer* burst) {
 bool aj_switching_equalizer_fit(aj_switching_equalizer* equalizer, aj_synchronizer* burst,
                                 aj_window_canceller* canceller, aj_burst_part part) {
     const aj_pilots* pilots = &burst->pilots;
+    filter_symbols(equalizer, burst, canceller, part);
     fill_grid(equalizer, burst, canceller, part);
     guess_prior(equalizer, burst);
     gather(equalizer, pilots);

@@ -17,7 +17,7 @@ typedef struct {
     size_t antennas;
     size_t subcarriers;
     size_t taps; /* 0 if the channel would have too many unknowns */
-    size_t filter_count;
+    bool is_used[AJ_MAX_BANK_FILTERS];
     aj_fft to_taps;
     aj_fft to_subcarriers;
     aj_complex* responses; /* W: [filter][output][antenna][subcarrier] */
@@ -30,8 +30,8 @@ typedef struct {
     aj_complex* precision;
     aj_complex* weights[2];
     aj_complex* work;
-    double complex* normal; /* the normal equations' matrix, without the prior */
-    double complex* factor;
+    double complex* normal;  /* the normal equations' matrix, without the prior */
+    double* factor;          /* see base/cholesky_kernel.h */
     double complex* matched; /* [pair][tx][antenna][tap] */
     double* prior;           /* each tap's power */
     double noise_power;      /* at an antenna, without the stations */

@@ -13,6 +13,13 @@ void aj_note_switching(aj_band_activity* activity, bool was_needed, int64_t time
         activity->busy_until = time + BUSY_SAMPLES;
 }
 
+aj_known_stations* aj_stations_at(aj_band_activity* activity, int64_t time) {
+    if (aj_is_band_busy(activity, time))
+        return &activity->stations;
+    activity->stations.count = 0;
+    return NULL;
+}
+
 bool aj_has_switched_lately(const aj_band_activity* activity) {
     return activity->switched_share >= SHARE_STEP / 4;
 }

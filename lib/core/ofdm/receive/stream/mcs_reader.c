@@ -95,6 +95,7 @@ size_t aj_mcs_reader_append(aj_mcs_reader* reader, const aj_complex* const* in, 
 static void begin_task(aj_mcs_reader* self, aj_priority priority) {
     aj_budget_advance(&self->budget, self->ready, 0);
     *aj_allowance_of(&self->stages) = aj_budget_grant(&self->budget, priority);
+    self->stages.canceller.stations = aj_stations_at(&self->activity, self->search.cancelled.end);
 }
 
 static void end_task(aj_mcs_reader* self) {
@@ -280,6 +281,8 @@ static bool read_shallow(aj_mcs_reader* self, aj_known_burst* known, aj_burst_qu
     known->lock.iq = aj_iq_state_at(&self->balancer, known->start);
     known->lock.allowance = *aj_allowance_of(&self->stages);
     aj_ofdm_burst burst = {.symbol_count = self->burst_map.sizes.payload_rows * AJ_ROW_CELLS};
+    if (known->lock.is_busy)
+        self->payload_filter.stations = self->activity.stations;
     aj_receive_payload(&self->stages, samples, &known->lock, &self->payload_filter, &burst);
     *quality = burst.quality;
     if (known->lock.needed_switching)

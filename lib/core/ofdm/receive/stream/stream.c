@@ -15,9 +15,11 @@ static bool is_link_jammed(const aj_ofdm_demodulator* self) {
 static void begin_task(aj_ofdm_demodulator* stream, aj_priority priority) {
     aj_budget_advance(&stream->budget, stream->position, 0);
     *aj_allowance_of(&stream->stages) = aj_budget_grant(&stream->budget, priority);
+    stream->stages.canceller.stations = aj_stations_at(&stream->activity, stream->position);
 }
 
 static void end_task(aj_ofdm_demodulator* stream) {
+    stream->stages.canceller.stations = NULL;
     stream->work += aj_allowance_of(&stream->stages)->used;
     aj_budget_settle(&stream->budget, *aj_allowance_of(&stream->stages));
 }
@@ -75,8 +77,10 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
     const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
     aj_history_view(&self->input, start, samples);
     begin_task(self, AJ_LIKELY);
-    if (!aj_budget_allows(&self->budget, AJ_PROMISING))
+    if (!aj_budget_allows(&self->budget, AJ_PROMISING)) {
+        self->stages.canceller.stations = NULL;
         return AJ_HEADER_DAMAGED;
+    }
     /* On a clear link, false detections would only spend the budget on switching. */
     const bool is_clear = start < self->clear_until && !aj_has_switched_lately(&self->activity);
     const aj_header_request request = {samples,  symbol_count,
@@ -162,6 +166,8 @@ void aj_stream_read_payload(aj_ofdm_demodulator* stream, int64_t start) {
     aj_payload_filter* cached =
         &stream->payload_filters[stream->payloads++ % AJ_MAX_QUEUED_PAYLOADS];
     aj_stream_settle_payload(stream, cached);
+    if (stream->lock.is_busy)
+        cached->stations = stream->activity.stations;
     stream->work_at_payload[stream->counters.bursts++ % AJ_MAX_QUEUED_PAYLOADS] = stream->work;
     /* Refund the header's work. It is charged with the payload's, once their outcome is known. */
     stream->budget.balance += stream->lock.allowance.used;
