@@ -2,6 +2,10 @@
 
 #include "support.h"
 
+#include <gnuradio/block_detail.h>
+
+#include <algorithm>
+
 namespace gr::antijam {
 
 jammer_canceller::jammer_canceller(const aj_canceller_config& config)
@@ -29,6 +33,32 @@ unsigned jammer_canceller::methods() const {
 
 size_t jammer_canceller::delay() const {
     return aj_canceller_delay(d_canceller.get());
+}
+
+bool jammer_canceller::start() {
+    d_unflushed = delay();
+    return true;
+}
+
+bool jammer_canceller::is_flushing() {
+    for (int port = 0; d_unflushed && port < detail()->ninputs(); ++port)
+        if (items_before_end(*this, static_cast<size_t>(port)) == 0)
+            return true;
+    return false;
+}
+
+void jammer_canceller::forecast(int count, gr_vector_int& required) {
+    std::fill(required.begin(), required.end(), is_flushing() ? 0 : count);
+}
+
+int jammer_canceller::general_work(int count, gr_vector_int& available,
+                                   gr_vector_const_void_star& in, gr_vector_void_star& out) {
+    if (!is_flushing())
+        return sync_block::general_work(count, available, in, out);
+    const std::vector<gr_complex> silence(std::min(static_cast<size_t>(count), d_unflushed));
+    gr_vector_const_void_star silences(in.size(), silence.data());
+    d_unflushed -= silence.size();
+    return work(static_cast<int>(silence.size()), silences, out);
 }
 
 int jammer_canceller::work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) {

@@ -180,6 +180,38 @@ def test_the_canceller_block_serves_a_receiver_without_one(js_db):
     assert support.receive(cleaned, code, canceller=False)[0][-55:] == packets[5:]
 
 
+@pytest.mark.parametrize("settings", [{}, {"enabled": False}])
+def test_the_canceller_that_looks_ahead_only_delays_clear_samples(settings):
+    packets = support.random_packets(8, 60)
+    heard = support.propagate(support.transmit(packets, antijam.turbo_code()), noise_power=0.05)
+    block = antijam.jammer_canceller(look_ahead=True, **settings)
+    cleaned = np.array(run_block(block, *heard))
+    assert block.delay() == 8192 + 256
+    assert not cleaned[:, : block.delay()].any()
+    assert np.array_equal(cleaned[:, block.delay() :], heard)
+
+
+def test_the_canceller_that_looks_ahead_saves_the_first_and_last_frame():
+    code = antijam.turbo_code(relays=0)
+    packets = support.random_packets(20, 60)
+    heard = support.propagate(support.transmit(packets, code), noise_power=0.05, cfo_hz=23e3)
+    heard += support.faded_jammer(heard.shape[1], 30)
+    cleaned = run_block(antijam.jammer_canceller(look_ahead=True), *heard)
+    assert support.receive(cleaned, code, canceller=False)[0] == packets
+    in_pieces = run_block(antijam.jammer_canceller(look_ahead=True), *heard, chunk=61)
+    assert np.array_equal(cleaned, in_pieces)
+
+
+@pytest.mark.parametrize("look_ahead", [False, True])
+def test_the_canceller_block_leaves_out_a_method(look_ahead):
+    heard = (noise(2, 50000) + support.faded_jammer(50000, 30)).astype(np.complex64)
+    levels = []
+    for methods_off in ("", "whitening,moving-null"):
+        block = antijam.jammer_canceller(look_ahead=look_ahead, methods_off=methods_off)
+        levels.append(db(power(np.array(run_block(block, *heard))[1, 30000:40000])))
+    assert levels[0] < 5 and levels[1] > 20
+
+
 def test_the_code_runs_in_the_stock_stream_and_message_fec_blocks():
     code = antijam.turbo_code(256, interleaver="random")
     sent = bits(256 * 5)

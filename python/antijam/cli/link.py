@@ -106,7 +106,7 @@ def _make_node(setup: Setup) -> Any:
         options.max_cfo_hz = usual_max_cfo_hz(setup.radio)
     same = (
         "address relay relay_for sample_rate amplitude freqs_hz retune_s timed_tuning max_queue_s"
-        " deadline_s max_cfo_hz threads"
+        " deadline_s max_cfo_hz threads methods_off"
     )
     with rereadable(options.key) as key:
         return _antijam.transceiver_node(

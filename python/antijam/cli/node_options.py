@@ -136,6 +136,7 @@ def add_receiver_options(group: Any) -> None:
         help="of samples; default: until Ctrl-C or the end",
     )
     add_setting(group, "canceller", flag="--rejection", dest="rejection", default=None)
+    add_setting(group, "methods_off", metavar="METHOD,...")
     usual = value_text(setting("max_cfo_hz").default)
     _add_radio_setting(group, "max_cfo_hz", float, f"{usual}; at least 40 ppm on a Soapy radio")
 

@@ -59,6 +59,14 @@ class Setup:
     def cancels(self) -> bool:
         return self.options.rejection is not False
 
+    def receiver(self, cancels: bool) -> Any:
+        return self.link.receiver(
+            self.rx_antennas,
+            canceller=cancels,
+            max_cfo_hz=self.options.max_cfo_hz,
+            methods_off=self.options.methods_off,
+        )
+
     def read_added(self) -> None:
         for path in vars(self.options).get("add", ()):
             self.added.append(self.inputs.open(path, self.rx_antennas))

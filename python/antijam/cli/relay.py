@@ -66,6 +66,7 @@ def run(options: argparse.Namespace) -> int:
         setup.cancels,
         amplitude=options.amplitude,
         max_cfo_hz=options.max_cfo_hz,
+        methods_off=options.methods_off,
         output="bursts" if setup.radio else "continuous",
         lead_s=options.lead,
     )

@@ -76,9 +76,7 @@ class Replays:
 
     def replay(self, cancels: bool, jammer_db: Optional[float] = None) -> Replay:
         setup, station = self._setup, Station()
-        destination = setup.link.receiver(
-            setup.rx_antennas, canceller=cancels, max_cfo_hz=setup.options.max_cfo_hz
-        )
+        destination = setup.receiver(cancels)
         destination._keep_diagnosis_quiet()
         jammers = [] if jammer_db is None else [jamming(station, setup, jammer_db)]
         station.feed(self._heard(station, *jammers), destination)

@@ -110,9 +110,7 @@ def run(options: argparse.Namespace) -> int:
     check_jammer(options, outputs)
     setup = prepare(options, console, sends=False, receives=True, idle_status="delivered 0")
     refuse_to_overwrite(setup.inputs.files, outputs)
-    destination = setup.link.receiver(
-        setup.rx_antennas, canceller=setup.cancels, max_cfo_hz=options.max_cfo_hz
-    )
+    destination = setup.receiver(setup.cancels)
     station, pace = Station(), Pace()
     heard, terms = setup.listen(station)
     jammers, jammer_settings = jamming_test(station, setup)
