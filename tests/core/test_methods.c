@@ -227,7 +227,16 @@ TEST(ofdm_excises_a_band) {
     assert_methods_matter(&air, 1);
 }
 
-RUN_TESTS(cmocka_unit_test(each_method_saves_frames_that_the_others_cannot),
+/* It waits until the loop has outlasted its longest preamble, which is half of this test. */
+TEST(format_3_combs_out_a_lasting_loop) {
+    const scene air = {AJ_REMEDY_COMB_FILTER, AJ_JAMMER_IMITATOR, 20, 1,
+                       .receiver = FORMAT_3,  .noise_db = -6};
+    const shares found = measure(&air, 3);
+    assert_true(found.with > 0.2 && found.without == 0);
+}
+
+RUN_TESTS(cmocka_unit_test(format_3_combs_out_a_lasting_loop),
+          cmocka_unit_test(each_method_saves_frames_that_the_others_cannot),
           cmocka_unit_test(the_hopping_receiver_blanks_pulses_that_hit_every_hop),
           cmocka_unit_test(the_canceller_that_looks_ahead_has_the_receivers_methods),
           cmocka_unit_test(ofdm_excises_a_band))

@@ -204,10 +204,15 @@ static void measure_excised(aj_window_canceller* self) {
             (double)self->config.antennas;
 }
 
+bool aj_window_repeats(const aj_window_canceller* canceller, size_t period) {
+    const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->excised);
+    return aj_is_periodic(&window, canceller->config.antennas, period);
+}
+
 /* False unless the window repeats with this period. */
 static bool remove_loop(aj_window_canceller* self, size_t period) {
     const aj_training_window window = window_of(self, (aj_method){0}, self->excised);
-    if (!aj_is_periodic(&window, self->config.antennas, period))
+    if (!aj_window_repeats(self, period))
         return false;
     aj_remove_loop(&window, self->config.antennas, period, max_lags(self));
     measure_excised(self);
@@ -380,7 +385,7 @@ bool aj_learn_loop(aj_window_canceller* canceller) {
     const aj_training_window window = window_of(canceller, (aj_method){0}, canceller->excised);
     const size_t period = aj_find_period(&window, canceller->config.antennas);
     canceller->allowance.used += PERIOD_WORK * (double)canceller->config.antennas;
-    if (!aj_is_periodic(&window, canceller->config.antennas, period))
+    if (!aj_window_repeats(canceller, period))
         return false;
     canceller->loop_period = period;
     aj_cancel_window(canceller, canceller->input, canceller->count, canceller->margin);

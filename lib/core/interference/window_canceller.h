@@ -115,6 +115,8 @@ bool aj_cancel_by_covariance(aj_window_canceller* canceller);
  * of the band. False if `moving` is no plain moving null. */
 bool aj_cancel_two_sided(aj_window_canceller* canceller, aj_method moving, double band);
 
+bool aj_window_repeats(const aj_window_canceller* canceller, size_t period);
+
 /* Looks for the period of a jammer that loops, and begins the window again. True if it is a new
  * one. */
 bool aj_learn_loop(aj_window_canceller* canceller);

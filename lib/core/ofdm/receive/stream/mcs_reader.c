@@ -62,6 +62,7 @@ void aj_mcs_reader_reset(aj_mcs_reader* reader, bool is_same_radio) {
     reader->activity = (aj_band_activity){0};
     reader->header_filter = (aj_cached_filter){0};
     reader->payload_filter = (aj_payload_filter){.capacity = 0};
+    reader->stages.canceller.loop_period = reader->stages.canceller.loop_requests = 0;
     reader->drift = 0;
 }
 

@@ -7,6 +7,9 @@
 /* A burst may be found by its last front, up to three of the longest dwells after its end. */
 enum { KEPT_SAMPLES = AJ_MAX_MCS_BURST + 3 * AJ_LONGEST_DWELL * AJ_MCS_SYMBOL };
 
+/* Our own preambles are periodic too, so a loop must outlast the longest of them. */
+enum { LONGEST_PREAMBLE = 2 * AJ_LONGEST_DWELL * AJ_MCS_SYMBOL };
+
 aj_status aj_mcs_search_init(aj_mcs_search* search, aj_pool* pool, const aj_mcs_map* map,
                              size_t antennas, double max_cfo) {
     AJ_TRY(aj_ring_init(&search->cancelled, pool, antennas,
@@ -18,14 +21,15 @@ void aj_mcs_search_reset(aj_mcs_search* search) {
     search->cancelled.end = 0;
     search->filter = (aj_cached_filter){0};
     search->level = (aj_band_level){0};
-    search->waiting_count = 0;
+    search->waiting_count = search->loop_period = 0;
     memset(search->taps, 0, sizeof search->taps);
     aj_periodic_detector_reset(&search->detector);
 }
 
 static void note_level(aj_mcs_search* self, const aj_window_canceller* canceller) {
     const aj_whitening* filter = &canceller->filter;
-    const double excised = canceller->method.excises ? aj_from_db(canceller->excised_db) : 1;
+    const double excised =
+        canceller->method.excises || canceller->method.loop ? aj_from_db(canceller->excised_db) : 1;
     if (!(filter->input_power > 0))
         return;
     self->level = (aj_band_level){filter->input_power * excised,
@@ -65,6 +69,20 @@ static void keep_output(aj_mcs_search* self, const aj_window_canceller* cancelle
                              AJ_SEARCH_BLOCK);
 }
 
+/* A period is looked for only after the block before has raised an alarm. */
+static void watch_for_loop(aj_mcs_search* self, aj_window_canceller* canceller) {
+    const size_t before = canceller->loop_period;
+    if (!aj_window_repeats(canceller, self->loop_period)) {
+        const bool is_new = self->detector.found_count && aj_learn_loop(canceller);
+        self->loop_period = is_new ? canceller->loop_period : 0;
+        self->loop_start = self->cancelled.end;
+    }
+    canceller->loop_period =
+        self->cancelled.end - self->loop_start > LONGEST_PREAMBLE ? self->loop_period : 0;
+    if (canceller->loop_period != before)
+        self->filter = (aj_cached_filter){0};
+}
+
 void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t from,
                          aj_stages* stages, bool cancels, unsigned extra_methods) {
     aj_window_canceller* canceller = &stages->canceller;
@@ -75,10 +93,12 @@ void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t
         const aj_complex* samples[AJ_MAX_RX_ANTENNAS];
         aj_history_view(input, ring->end, samples);
         aj_cancel_window(canceller, samples, AJ_SEARCH_BLOCK, 0);
-        if (cancels)
+        if (cancels) {
+            watch_for_loop(search, canceller);
             aj_cancel_for_search(stages, &search->filter, extra_methods);
-        else
+        } else {
             aj_cancel_nothing(canceller);
+        }
         note_level(search, canceller);
         keep_output(search, canceller);
     }

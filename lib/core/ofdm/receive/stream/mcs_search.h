@@ -14,6 +14,8 @@ typedef struct {
     aj_ring cancelled;
     aj_periodic_detector detector;
     aj_cached_filter filter;
+    size_t loop_period; /* with which the input has repeated since `loop_start`, or 0 */
+    int64_t loop_start;
     /* Each output's taps in the latest block, as they were scaled. */
     aj_complex taps[AJ_MAX_STBC_RX_ANTENNAS][AJ_MAX_STBC_RX_ANTENNAS][AJ_MAX_LAGS + 1];
     aj_band_level level;
