@@ -166,6 +166,7 @@ bool aj_filter_bank_learn(aj_filter_bank* bank, const aj_training_window* window
     bank->is_following = false;
     if (bank->blocks < 2 * span || !learn_from(bank, window, 0, 0, window->count, covariance))
         return false;
+    bank->single_gain = bank->filters[0].prediction_gain;
     for (double cost = assign(bank); bank->filter_count < FILTERS;) {
         if (!learn_from(bank, window, bank->filter_count, worst_stretch(bank, span) * BLOCK,
                         span * BLOCK, covariance))

@@ -35,6 +35,7 @@ typedef struct {
     size_t lags;
     size_t filter_count;
     aj_whitening filters[AJ_MAX_BANK_FILTERS];
+    double single_gain; /* the prediction gain of one filter for the whole window */
     /* Over the first filter alone, in nats per sample, less what chance explains. */
     double gain;
     bool is_following; /* it started from known stations */

@@ -34,7 +34,7 @@ static const double DISTRUST = 2;
 static const double MIN_TRUST = 0.3;
 
 /* Where switching gains this many nats, no single filter is tried for a header. */
-static const double CLEAR_TURNS = 0.3;
+static const double CLEAR_TURNS = 1.5;
 
 /* The preamble leaves the frequency uncertain enough to rotate the header's end. These offsets are
  * tried, in standard errors. */

@@ -5,6 +5,11 @@ enum { BUSY_SAMPLES = 1 << 19 };
 static const double BUSY_SHARE = 0.3;
 static const double SHARE_STEP = 0.125;
 
+/* After so many false detections a search block is tested. If switching gains this many nats more
+ * than its other methods did, the search switches for SWITCHING_SAMPLES. */
+enum { FALSE_DETECTIONS = 4, SWITCHING_SAMPLES = 1 << 17 };
+static const double WORTH_SWITCHING = 0.3;
+
 void aj_note_switching(aj_band_activity* activity, bool was_needed, int64_t time) {
     activity->switched_share += SHARE_STEP * (was_needed - activity->switched_share);
     if (activity->switched_share < BUSY_SHARE / 2)
@@ -13,8 +18,31 @@ void aj_note_switching(aj_band_activity* activity, bool was_needed, int64_t time
         activity->busy_until = time + BUSY_SAMPLES;
 }
 
+void aj_look_for_turns(aj_band_activity* activity, aj_stages* stages, int64_t time) {
+    aj_window_canceller* canceller = &stages->canceller;
+    if (aj_search_switches(activity, time))
+        activity->false_detections = 0;
+    if (activity->false_detections < FALSE_DETECTIONS || !canceller->method.lags ||
+        !stages->switching.taps)
+        return;
+    activity->false_detections = 0;
+    /* The false detections have usually spent the budget. */
+    const double limit = canceller->allowance.limit;
+    canceller->allowance.limit = INFINITY;
+    if (aj_learn_stations(canceller) == AJ_STATIONS_IN_TURN &&
+        canceller->bank.single_gain + canceller->bank.gain >
+            canceller->method.prediction_gain + WORTH_SWITCHING)
+        activity->search_switches_until = time + SWITCHING_SAMPLES;
+    canceller->allowance.limit = limit;
+}
+
+bool aj_search_switches(const aj_band_activity* activity, int64_t time) {
+    return aj_is_band_busy(activity, time) ||
+           (activity->search_switches_until && time < activity->search_switches_until);
+}
+
 aj_known_stations* aj_stations_at(aj_band_activity* activity, int64_t time) {
-    if (aj_is_band_busy(activity, time))
+    if (aj_search_switches(activity, time))
         return &activity->stations;
     activity->stations.count = 0;
     return NULL;

@@ -135,7 +135,9 @@ static void search_block(aj_mcs_reader* self) {
     const bool cancels = from < block_end(self) && needs_canceller(self, start, AJ_SEARCH_BLOCK);
     begin_task(self, AJ_DOUBTFUL);
     aj_mcs_search_block(&self->search, &self->input, from, &self->stages, cancels,
-                        aj_is_band_busy(&self->activity, start) ? AJ_REMEDY_SWITCHING : 0);
+                        aj_search_switches(&self->activity, start) ? AJ_REMEDY_SWITCHING : 0);
+    if (cancels)
+        aj_look_for_turns(&self->activity, &self->stages, start);
     end_task(self);
 }
 
@@ -267,6 +269,7 @@ static const aj_known_burst* examine(aj_mcs_reader* self, const aj_candidate* ca
     const bool is_false = location.found && front.verdict != AJ_HEADER_GOOD &&
                           (front.verdict == AJ_HEADER_OTHER_VERSION ||
                            !lies_within_burst(self, middle, middle, AJ_MCS_DEPTHS));
+    self->activity.false_detections += is_false;
     self->counters.detections += burst || is_false;
     self->counters.foreign += front.verdict == AJ_HEADER_OTHER_VERSION;
     self->counters.bursts += burst != NULL;

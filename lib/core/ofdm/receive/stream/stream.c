@@ -9,7 +9,8 @@ enum { JAMMED_LINK_SAMPLES = 1 << 20 };
 enum { CLEAR_SAMPLES = 1 << 15 };
 
 static bool is_link_jammed(const aj_ofdm_demodulator* self) {
-    return self->position < self->jammed_until || aj_is_band_busy(&self->activity, self->position);
+    return self->position < self->jammed_until ||
+           aj_search_switches(&self->activity, self->position);
 }
 
 static void begin_task(aj_ofdm_demodulator* stream, aj_priority priority) {
@@ -26,13 +27,14 @@ static void end_task(aj_ofdm_demodulator* stream) {
 
 void aj_stream_begin_search(aj_ofdm_demodulator* stream) {
     stream->extra_methods =
-        aj_is_band_busy(&stream->activity, stream->position) ? AJ_REMEDY_SWITCHING : 0;
+        aj_search_switches(&stream->activity, stream->position) ? AJ_REMEDY_SWITCHING : 0;
     /* A loop that matters soon uses up the budget with its false preambles. */
     stream->extra_methods |= stream->budget.shed ? AJ_REMEDY_COMB_FILTER : 0;
     begin_task(stream, is_link_jammed(stream) ? AJ_LIKELY : AJ_DOUBTFUL);
 }
 
 void aj_stream_end_search(aj_ofdm_demodulator* stream) {
+    aj_look_for_turns(&stream->activity, &stream->stages, stream->position);
     stream->search_work = aj_allowance_of(&stream->stages)->used;
     const double cancelling =
         aj_allowance_of(&stream->stages)->used - aj_detector_work(&stream->detector);
@@ -89,6 +91,7 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
                                        is_clear, aj_is_band_busy(&self->activity, self->position)};
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
+    self->activity.false_detections += verdict == AJ_HEADER_DAMAGED;
     if (verdict != AJ_HEADER_GOOD && !expects_failures(self))
         aj_allowance_of(&self->stages)->used *= AJ_FAILURE_WEIGHT;
     if (verdict == AJ_HEADER_GOOD && self->lock.needed_canceller &&
