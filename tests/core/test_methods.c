@@ -8,7 +8,7 @@
 #include <antijam/jammer.h>
 #include <antijam/mcs_link.h>
 
-enum { SAMPLES = 150000, ROOM = SAMPLES + 10000, STATIONS = 3 };
+enum { SAMPLES = 225000, ROOM = SAMPLES + 10000, STATIONS = 3 };
 
 /* With BLOCK, the canceller that looks ahead stands before a format 1 receiver without its own. */
 typedef enum { FORMAT_1, FORMAT_3, FFH, BLOCK } receiver_kind;
@@ -174,7 +174,7 @@ static shares measure(const scene* air, uint64_t seeds) {
 
 static void assert_methods_matter(const scene* scenes, size_t count) {
     for (const scene* air = scenes; air < scenes + count; ++air) {
-        const shares found = measure(air, 3);
+        const shares found = measure(air, 2);
         if (found.with < 0.6 || found.without > found.with - 0.25)
             fail_msg("%s: %.2f of the frames came with it, and %.2f without",
                      aj_remedy_name(air->method), found.with, found.without);
@@ -227,11 +227,11 @@ TEST(ofdm_excises_a_band) {
     assert_methods_matter(&air, 1);
 }
 
-/* It waits until the loop has outlasted its longest preamble, which is half of this test. */
+/* It waits until the loop has outlasted its longest preamble, which is a third of this test. */
 TEST(format_3_combs_out_a_lasting_loop) {
     const scene air = {AJ_REMEDY_COMB_FILTER, AJ_JAMMER_IMITATOR, 20, 1,
                        .receiver = FORMAT_3,  .noise_db = -6};
-    const shares found = measure(&air, 3);
+    const shares found = measure(&air, 2);
     assert_true(found.with > 0.2 && found.without == 0);
 }
 

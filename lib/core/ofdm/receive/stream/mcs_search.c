@@ -8,7 +8,7 @@
 enum { KEPT_SAMPLES = AJ_MAX_MCS_BURST + 3 * AJ_LONGEST_DWELL * AJ_MCS_SYMBOL };
 
 /* Our own preambles are periodic too, so a loop must outlast the longest of them. */
-enum { LONGEST_PREAMBLE = 2 * AJ_LONGEST_DWELL * AJ_MCS_SYMBOL };
+enum { LONGEST_PREAMBLE = 2 * AJ_LONGEST_DWELL * AJ_MCS_SYMBOL, LOOP_CHECK_INTERVAL = 4 };
 
 aj_status aj_mcs_search_init(aj_mcs_search* search, aj_pool* pool, const aj_mcs_map* map,
                              size_t antennas, double max_cfo) {
@@ -21,6 +21,7 @@ void aj_mcs_search_reset(aj_mcs_search* search) {
     search->cancelled.end = 0;
     search->filter = (aj_cached_filter){0};
     search->level = (aj_band_level){0};
+    search->methods = (aj_burst_quality){0};
     search->waiting_count = search->loop_period = 0;
     memset(search->taps, 0, sizeof search->taps);
     aj_periodic_detector_reset(&search->detector);
@@ -69,11 +70,12 @@ static void keep_output(aj_mcs_search* self, const aj_window_canceller* cancelle
                              AJ_SEARCH_BLOCK);
 }
 
-/* A period is looked for only after the block before has raised an alarm. */
+/* A period is looked for only under a jammer, and in few blocks, since that takes long. */
 static void watch_for_loop(aj_mcs_search* self, aj_window_canceller* canceller) {
     const size_t before = canceller->loop_period;
     if (!aj_window_repeats(canceller, self->loop_period)) {
-        const bool is_new = self->detector.found_count && aj_learn_loop(canceller);
+        const bool is_due = self->cancelled.end / AJ_SEARCH_BLOCK % LOOP_CHECK_INTERVAL == 1;
+        const bool is_new = is_due && self->methods.cancelled && aj_learn_loop(canceller);
         self->loop_period = is_new ? canceller->loop_period : 0;
         self->loop_start = self->cancelled.end;
     }
