@@ -9,7 +9,8 @@ from gnuradio.antijam.cli.jamming import own_preamble
 from gnuradio.antijam.lab.results_file import read_results
 from gnuradio.antijam.radio.link_settings import LinkSettings
 
-from support import ROOT, command, db, jam, points, power, run_block, slow
+from support import ROOT, command, db, jam, points, power, propagate, random_packets, receive
+from support import run_block, slow, transmit
 from test_field_models import gaussian, through_radio
 
 REAL = dict(receiver="real", ebn0_db=20)
@@ -154,3 +155,32 @@ def test_the_relay_hears_a_jammer_and_sends_nothing_of_it(sent, tmp_path):
     assert np.mean(weak == 0) == pytest.approx(np.mean(clean == 0), abs=1e-3)
     assert "jammer=turns" in (tmp_path / "weak.csv").read_text()
     assert relayed("strong", "--jammer barrage --jammer-path white --jammer-power 30")[0] == 0
+
+
+def test_a_command_leaves_out_a_method(sent):
+    line = "stress --in sent --jammer barrage --js 30 --rejection on"
+    assert points(line, cwd=sent)[0]["fer"] == 0
+    assert points(line, "--methods-off", "whitening,moving-null", cwd=sent)[0]["fer"] == 1
+    for name in ("rx", "relay --out relayed", "stress"):
+        run = command(f"{name} --in sent --methods-off nulling", cwd=sent, status=2)
+        assert "--methods-off must be any of iq-balance" in run.stderr
+
+
+def test_dense_symbols_survive_a_moving_jammer():
+    """A one-sided moving null lets the jammer through, in order to cancel so strong a signal."""
+    scene = dict(REAL, modulation="16qam", rate="1/2", sample_rate=1e6, ebn0_db=17, js_db=25)
+    assert fer(100, **scene, jammer_path="faded", jammer_doppler_hz=100) < 0.2
+
+
+def test_the_search_learns_that_stations_take_turns_from_few_bursts():
+    """False detections spend the budget long before several bursts could show it."""
+    code, waveform = antijam.turbo_code(relays=0), antijam.ofdm_waveform(sample_rate=5e6)
+    packets = random_packets(40, 60)
+    sent = transmit(packets, code, waveform, antijam.slot_plan(guard=7000))
+    lost = 0
+    for seed in range(3):
+        heard = propagate(np.pad(sent, ((0, 0), (30000, 0))), noise_power=0.03, taps=3, seed=seed)
+        stations = jam(heard.shape[1], kind="turns", outputs=3, period=850, power_db=25, seed=seed)
+        heard += propagate(stations, taps=3, seed=seed + 10)[:, : heard.shape[1]]
+        lost += len(packets) - len(receive(heard, code, waveform)[0])
+    assert lost < 0.15 * 3 * len(packets)
