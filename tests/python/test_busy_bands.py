@@ -161,7 +161,7 @@ def test_a_command_leaves_out_a_method(sent):
     line = "stress --in sent --jammer barrage --js 30 --rejection on"
     assert points(line, cwd=sent)[0]["fer"] == 0
     assert points(line, "--methods-off", "whitening,moving-null", cwd=sent)[0]["fer"] == 1
-    for name in ("rx", "relay --out relayed", "stress"):
+    for name in ("rx", "relay --out relayed", "stress --js 0"):
         run = command(f"{name} --in sent --methods-off nulling", cwd=sent, status=2)
         assert "--methods-off must be any of iq-balance" in run.stderr
 

@@ -38,12 +38,20 @@ void aj_look_ahead_reset(aj_look_ahead* stage) {
         memset(stage->output[antenna], 0, stage->window * sizeof(aj_complex));
 }
 
+/* Lost samples and the stream's end are zeros, which say nothing of a jammer. */
+static bool is_in_gap(const aj_complex* segment) {
+    return segment[0] == 0 || segment[SEGMENT - 1] == 0;
+}
+
 /* The power of the samples in which a jammer is looked for. */
 static double jamming_power(aj_look_ahead* self, const aj_complex* samples) {
     if (self->scope == AJ_TRAIN_ON_ALL)
         return aj_samples()->energy(samples, self->window) / (double)self->window;
-    aj_samples()->energies(self->energies, samples, SEGMENT, self->window / SEGMENT);
-    return aj_quantile(self->energies, self->window / SEGMENT, QUIET_QUANTILE) / SEGMENT;
+    size_t count = 0;
+    for (size_t first = 0; first < self->window; first += SEGMENT)
+        if (!is_in_gap(self->canceller.input[0] + first))
+            self->energies[count++] = aj_samples()->energy(samples + first, SEGMENT);
+    return count ? aj_quantile(self->energies, count, QUIET_QUANTILE) / SEGMENT : 0;
 }
 
 /* The input's power over that of the last output, which is the cleanest. */
