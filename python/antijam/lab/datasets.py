@@ -52,7 +52,7 @@ def _shared(each: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 def _link_of(point: Scenario) -> dict[str, Any]:
-    own = {**vars(point), "link": point.scheme, "relays": 0}
+    own: dict[str, Any] = {**vars(point), "link": point.scheme, "relays": 0}
     known = {name: own[name] for name in vars(LinkSettings()) if name in own}
     return {name: own[name] for name in LinkSettings(**known).in_use() if name in own}
 

@@ -17,6 +17,8 @@ from .workers import Workers
 
 # Simulators that wait for their point's next burst. Further ones are made anew each time.
 MAX_IDLE_SIMULATORS = 32
+# One of format 3 takes over 100 MB, so it counts as this many.
+MCS_WEIGHT = 6
 
 
 def check_recordable(point: Scenario) -> None:
@@ -63,20 +65,23 @@ class _Recorder:
     def __init__(self, points: Sequence[Scenario], seed: int) -> None:
         self._points, self._seed = points, seed
         self._idle: dict[int, list[Any]] = collections.defaultdict(list)
-        self._idle_count = 0
+        self._idle_weight = 0
         self._lock = threading.Lock()
+
+    def _weight(self, place: int) -> int:
+        return MCS_WEIGHT if self._points[place].scheme == "mcs" else 1
 
     def _take(self, place: int) -> Any:
         with self._lock:
             if self._idle[place]:
-                self._idle_count -= 1
+                self._idle_weight -= self._weight(place)
                 return self._idle[place].pop()
         return simulator(self._points[place])
 
     def _give_back(self, place: int, used: Any) -> None:
         with self._lock:
-            if self._idle_count < MAX_IDLE_SIMULATORS:
-                self._idle_count += 1
+            if self._idle_weight < MAX_IDLE_SIMULATORS:
+                self._idle_weight += self._weight(place)
                 self._idle[place].append(used)
 
     def record(self, index: int) -> dict[str, Any]:
