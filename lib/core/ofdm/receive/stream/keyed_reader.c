@@ -21,12 +21,12 @@ static void search(aj_ofdm_demodulator* self, const aj_complex* const* samples) 
     aj_stream_begin_search(self);
     const bool is_clear = aj_keyed_idle_time(self) < 0 &&
                           power_at(self, self->position, block) < 2 * self->keyed.clear_power;
+    aj_window_canceller* canceller = &self->stages.canceller;
+    aj_cancel_window(canceller, samples, block, 0);
     if (is_clear || !self->cancels) {
         aj_spread_detector_add(&self->keyed.detector, samples);
         return;
     }
-    aj_window_canceller* canceller = &self->stages.canceller;
-    aj_cancel_window(canceller, samples, block, 0);
     aj_cancel_for_search(&self->stages, &self->search_filter, self->extra_methods);
     aj_spread_detector_add(&self->keyed.detector, (const aj_complex* const*)canceller->output);
 }
