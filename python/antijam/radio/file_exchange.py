@@ -1,5 +1,5 @@
 """A file or a pipe over a two-way link, verified by SHA-256. The link delivers packets whole and in
-order, so only a restart of either end can leave a gap. docs/two-way.md has the packets' format."""
+order, so only a restart of either end can leave a gap. docs/two-way-protocol.md has the format."""
 from __future__ import annotations
 
 import collections

@@ -1,4 +1,4 @@
-"""The link log: a row of CSV for each reading of a transceiver's stats. docs/two-way.md has the
+"""The link log: a row of CSV for each reading of a transceiver's stats. docs/recordings.md has the
 format."""
 from __future__ import annotations
 
