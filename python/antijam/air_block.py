@@ -14,7 +14,6 @@ from .settings import NAMES, default, setting
 from .whole_numbers import as_whole
 
 Stream = tuple[Any, int]  # a block and its port
-SOURCE, DESTINATION = "source", "destination"
 MULTIPATH = ("fading", "profile", "taps", "delay_spread_s", "rician_k", "block_length")
 FAULTS = ("iq_image_db", "compression_db", "phase_noise_deg", "adc_bits")
 
@@ -224,7 +223,8 @@ class air(gr.hier_block2):  # type: ignore[misc]
         self._set_levels()
 
     def _check_jammer_doppler(self, doppler_hz: float) -> None:
-        if not 0 <= doppler_hz <= (highest := self._settings["sample_rate"] / 100):
+        highest = self._settings["sample_rate"] / 100
+        if not 0 <= doppler_hz <= highest:
             raise ValueError(f"jammer_doppler_hz must be from 0 to {highest:g}, not {doppler_hz}")
 
     def _links(self) -> list[_Link]:

@@ -117,6 +117,7 @@ def test_all_ways_to_the_destination_give_equally_many_samples():
     [
         (dict(jammer="turns", jammer_path="white"), "jammer_path must be faded"),
         (dict(jammer_doppler_hz=1e6), "jammer_doppler_hz must be from 0 to 200000"),
+        (dict(jammer_doppler_hz=-1), "jammer_doppler_hz must be from 0 to 200000"),
         (dict(seed=-1), "seed must be"),
     ],
 )

@@ -9,9 +9,12 @@ from support import STREAMS, finish, pdu, wait_until
 
 BLOCKS = [name for name in DEFINITIONS if not name.startswith("variable_")]
 MESSAGE_COUNTERS = ["antijam_error_counter:pdus", "antijam_error_counter:frames"]
-ENDLESS = {"antijam_jammer_source", "antijam_file_sender"}
-# Its default file is empty.
-VALUES = {"antijam_file_sender": {"file": __file__, "repeat": "0"}}
+ENDLESS = {"antijam_jammer_source", "antijam_file_sender", "antijam_sigmf_source"}
+VALUES = {
+    # Its default file is empty.
+    "antijam_file_sender": {"file": __file__, "repeat": "0"},
+    "antijam_sigmf_source": {"repeat": "0"},
+}
 STRETCH = 5003
 ODD_MESSAGES = [
     pmt.PMT_NIL,

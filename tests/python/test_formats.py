@@ -186,9 +186,10 @@ def test_results_read_and_plot(tmp_path):
         ("field-blocks-1.grc", 19),
         ("two-way-blocks-1.grc", 3),
         ("mcs-blocks-1.grc", 3),
+        ("air-blocks-1.grc", 6),
     ],
 )
-def test_a_flowgraph_of_every_block_opens_whole(platform, sample, count):
+def test_a_flowgraph_of_every_block_opens_whole(platform, here, sample, count):
     stored = platform.parse_flow_graph(SAMPLES / sample)
     graph = platform.make_flow_graph()
     graph.import_data(stored)

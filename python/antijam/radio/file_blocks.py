@@ -159,6 +159,16 @@ class SampleWriter(gr.sync_block):  # type: ignore[misc]
         self._stream.close()
 
 
+def _radio_time(value: Any) -> Optional[tuple[int, float]]:
+    """The whole seconds and the fraction of an `rx_time` tag, or None if it holds anything else."""
+    if not pmt.is_tuple(value) or pmt.length(value) != 2:
+        return None
+    seconds, fraction = pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1)
+    if not (pmt.is_uint64(seconds) and pmt.is_real(fraction) and abs(pmt.to_double(fraction)) < 2):
+        return None
+    return pmt.to_uint64(seconds), pmt.to_double(fraction)
+
+
 class Recorder(SampleWriter):
     """Writes SigMF. The metadata is kept up to date, so a killed recording still opens. Each
     overflow of a radio begins a new capture."""
@@ -208,7 +218,9 @@ class Recorder(SampleWriter):
 
     def work(self, inputs: Any, outputs: Any) -> int:
         for tag in self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("rx_time")):
-            self._note_time(tag.offset, pmt.to_python(tag.value))
+            if stamp := _radio_time(tag.value):
+                # A flowgraph that was stopped and started again counts its items anew.
+                self._note_time(self._count + tag.offset - self.nitems_read(0), stamp)
         captures, described_at = self._described
         if captures < len(self._captures) and time.monotonic() > described_at + METADATA_INTERVAL_S:
             try:
