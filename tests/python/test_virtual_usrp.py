@@ -307,7 +307,9 @@ def test_the_demo_runs_the_three_examples(tmp_path):
 
 @pytest.mark.parametrize("link", ["sm", "ffh"])
 @pytest.mark.slow
-def test_a_pair_of_examples_carries_a_file(link, compiled_examples, tmp_path):
+def test_a_pair_of_examples_carries_a_file(link, compiled_examples, tmp_path, monkeypatch, capfd):
+    # One pair opens its live views, and the other finds no display.
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen" if link == "sm" else "absent")
     original = random.Random(0).randbytes(2000)
     (tmp_path / "original").write_bytes(original)
 
@@ -319,7 +321,7 @@ def test_a_pair_of_examples_carries_a_file(link, compiled_examples, tmp_path):
 
     receiver = start("receiver", "--out-file=copy")
     try:
-        assert any("running" in line for line in receiver.stdout)
+        assert "running; receive gain 40 dB\n" in receiver.stdout
         transmitter = start("transmitter", "--in-file=original")
         assert transmitter.wait(300) == 0
         Bench(tmp_path).let_air_pass()
@@ -328,3 +330,5 @@ def test_a_pair_of_examples_carries_a_file(link, compiled_examples, tmp_path):
         receiver.wait(300)
     counters = transmitter.stdout.read() + receiver.stdout.read()
     assert (tmp_path / "copy").read_bytes() == original, counters
+    assert "running; transmit gain 50 dB" in counters
+    assert ("no live view" in capfd.readouterr().err) == (link == "ffh")

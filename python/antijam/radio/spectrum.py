@@ -23,7 +23,8 @@ def pieces_of(graph: Any, stream: Stream, sample_rate: float) -> Any:
     pieces = blocks.keep_one_in_n(
         size * PIECE_LENGTH, max(1, round(sample_rate / PIECE_LENGTH / PIECES_PER_SECOND))
     )
-    pieces.set_min_output_buffer(BUFFERED_S * PIECES_PER_SECOND)
+    # Without the port's number, GNU Radio would log this call.
+    pieces.set_min_output_buffer(0, BUFFERED_S * PIECES_PER_SECOND)
     graph.connect(stream, blocks.stream_to_vector(size, PIECE_LENGTH), pieces)
     return pieces
 

@@ -78,7 +78,10 @@ class SpectrumWindow(StatusWindow):
         sink.set_update_time(0.1)
         sink.enable_grid(True)
         wrap: Any = sip.wrapinstance
-        self._grid.addWidget(wrap(sink.qwidget(), QtWidgets.QWidget), row, column, rows, columns)
+        widget = wrap(sink.qwidget(), QtWidgets.QWidget)
+        # The sinks' own sizes would push the line of status off a small screen.
+        widget.setSizePolicy(*[QtWidgets.QSizePolicy.Policy.Ignored] * 2)
+        self._grid.addWidget(widget, row, column, rows, columns)
 
     def _spectrum(self, curves: dict[str, tuple[Stream, str]], sample_rate: float) -> Any:
         """`curves` has the stream and the colour for each label."""
