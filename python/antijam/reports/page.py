@@ -128,7 +128,7 @@ def _page(
     method: str,
 ) -> str:
     """`draw` makes the figure, from the logs and their starts on the time axis."""
-    labelled = {_label(number, log): log for number, log in enumerate(logs, 1)}
+    labelled: dict[str, Log] = {_label(number, log): log for number, log in enumerate(logs, 1)}
     placed = starts(labelled)
     runs = [{"File": log.name} for log in logs]
     for (label, log), run in zip(labelled.items(), runs):

@@ -76,7 +76,7 @@ def _start(label: str, first: AnyLog, other: AnyLog) -> Start:
     by_dates = _by_dates(first, other)
     if isinstance(first, FrameLog) and isinstance(other, FrameLog):
         if (by_frames := _by_frames(first, other, by_dates or 0)) is not None:
-            return Start(by_frames, f"by the frames that {label} has too")
+            return Start(by_frames, f"by its frames' numbers, which {label} has too")
     if isinstance(first, LinkLog) and isinstance(other, LinkLog):
         by_bytes = _by_bytes(first, other)
         # Good clocks are more exact, since an acknowledgement takes a while.
