@@ -134,10 +134,7 @@ static void search_block(aj_mcs_reader* self) {
     const int64_t from = start >= self->heard_until ? INT64_MAX : self->rest_until;
     const bool cancels = from < block_end(self) && needs_canceller(self, start, AJ_SEARCH_BLOCK);
     begin_task(self, AJ_DOUBTFUL);
-    aj_mcs_search_block(&self->search, &self->input, from, &self->stages, cancels,
-                        aj_search_switches(&self->activity, start) ? AJ_REMEDY_SWITCHING : 0);
-    if (cancels)
-        aj_look_for_turns(&self->activity, &self->stages, start);
+    aj_mcs_search_block(&self->search, &self->input, from, &self->stages, cancels, &self->activity);
     end_task(self);
 }
 

@@ -86,7 +86,7 @@ static void watch_for_loop(aj_mcs_search* self, aj_window_canceller* canceller) 
 }
 
 void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t from,
-                         aj_stages* stages, bool cancels, unsigned extra_methods) {
+                         aj_stages* stages, bool cancels, aj_band_activity* activity) {
     aj_window_canceller* canceller = &stages->canceller;
     aj_ring* ring = &search->cancelled;
     const size_t silent =
@@ -97,7 +97,9 @@ void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t
         aj_cancel_window(canceller, samples, AJ_SEARCH_BLOCK, 0);
         if (cancels) {
             watch_for_loop(search, canceller);
-            aj_cancel_for_search(stages, &search->filter, extra_methods);
+            aj_cancel_for_search(stages, &search->filter,
+                                 aj_search_switches(activity, ring->end) ? AJ_REMEDY_SWITCHING : 0);
+            aj_look_for_turns(activity, stages, ring->end);
         } else {
             aj_cancel_nothing(canceller);
         }

@@ -7,6 +7,7 @@
 #include "modem/mcs_event.h"
 #include "ofdm/receive/retries.h"
 #include "ofdm/receive/stages/front_locator.h"
+#include "ofdm/receive/stream/band_activity.h"
 
 enum { AJ_MAX_WAITING_CANDIDATES = 2 * AJ_MAX_PEAKS };
 
@@ -29,9 +30,9 @@ aj_status aj_mcs_search_init(aj_mcs_search* search, aj_pool* pool, const aj_mcs_
 void aj_mcs_search_reset(aj_mcs_search* search);
 
 /* Searches the block that begins at the end of `cancelled`. Its samples before the index `from`
- * count as silence. `extra_methods` is as in aj_cancel_for_search(). */
+ * count as silence. */
 void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t from,
-                         aj_stages* stages, bool cancels, unsigned extra_methods);
+                         aj_stages* stages, bool cancels, aj_band_activity* activity);
 
 /* Takes the shallowest candidate whose front has come whole off the list. False if there is none.
  */
