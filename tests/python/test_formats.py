@@ -205,7 +205,7 @@ def test_a_flowgraph_of_every_block_opens_whole(platform, here, sample, count):
         assert make(block) is not None
 
 
-@pytest.mark.parametrize("sample", [f"names-{number}.json" for number in range(1, 6)])
+@pytest.mark.parametrize("sample", [f"names-{number}.json" for number in range(1, 7)])
 def test_released_names_are_still_there(sample):
     names = json.loads((SAMPLES / sample).read_text())
     library = ctypes.CDLL("libantijam.so")
