@@ -9,3 +9,13 @@ function(install_shared_library target)
     install(SCRIPT ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/RemoveWrongLinks.cmake)
     install(TARGETS ${target} EXPORT ${target}Targets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 endfunction()
+
+# Lets a target that is installed in `folder` find our libraries, wherever the prefix is moved.
+function(set_run_path target folder)
+    file(RELATIVE_PATH to_libraries ${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
+    if(APPLE)
+        set_target_properties(${target} PROPERTIES INSTALL_RPATH "@loader_path/${to_libraries}")
+    else()
+        set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/${to_libraries}")
+    endif()
+endfunction()

@@ -1,8 +1,16 @@
 include(CheckCXXSourceCompiles)
+include(CheckCXXSymbolExists)
 
 pkg_check_modules(AJ_UHD QUIET IMPORTED_TARGET GLOBAL uhd)
 if(NOT AJ_UHD_FOUND)
     message(WARNING "The virtual USRP is left out: UHD's headers are missing (Debian: libuhd-dev).")
+    return()
+endif()
+
+# Older locks belong to a process, and could not keep two radios of one process apart.
+check_cxx_symbol_exists(F_OFD_SETLK fcntl.h AJ_HAVE_OFD_LOCKS)
+if(NOT AJ_HAVE_OFD_LOCKS)
+    message(WARNING "The virtual USRP is left out: this system has no open file description locks.")
     return()
 endif()
 
@@ -49,9 +57,10 @@ function(add_radio_plugin name folder source)
     set(folder gnuradio/antijam/${folder})
     add_library(${name} MODULE ${source})
     target_link_libraries(${name} PRIVATE virtual_radio)
-    file(RELATIVE_PATH to_libraries ${ANTIJAM_FULL_PYTHON_DIR}/${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
+    add_dependencies(module ${name})
     set_target_properties(${name} PROPERTIES CXX_VISIBILITY_PRESET hidden
-        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/${folder} INSTALL_RPATH "$ORIGIN/${to_libraries}")
+        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/${folder})
+    set_run_path(${name} ${ANTIJAM_FULL_PYTHON_DIR}/${folder})
     install(TARGETS ${name} LIBRARY DESTINATION ${ANTIJAM_PYTHON_DIR}/${folder})
 endfunction()
 

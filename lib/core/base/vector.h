@@ -37,6 +37,12 @@
 #define V_SERIES_FROM V_FOUR
 #endif
 
+#if !__has_builtin(__builtin_shufflevector) /* GCC 11 wants the lanes' numbers as a vector. */
+#define V_INDEX_TYPE(a) __typeof__(_Generic((a)[0], float : 0, default : (a)[0]))
+#define __builtin_shufflevector(a, b, ...)                                                         \
+    __builtin_shuffle(a, b, (V_INDEX_TYPE(a) __attribute__((vector_size(sizeof(a))))){__VA_ARGS__})
+#endif
+
 /* Patterns for shuffles. */
 #define V_FROM(i, first) ((i) + (first))
 #define V_ACROSS(i, distance) ((i) ^ (distance) % LANES)

@@ -5,6 +5,7 @@
 
 #include <pthread.h>
 #include <sched.h>
+#include <unistd.h>
 
 struct aj_workers {
     aj_pool pool;
@@ -21,12 +22,19 @@ struct aj_workers {
     bool is_closing;
 };
 
+static size_t usable_cores(void) {
+#ifdef CPU_COUNT
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+        return (size_t)CPU_COUNT(&allowed);
+#endif
+    const long online = sysconf(_SC_NPROCESSORS_ONLN);
+    return online > 0 ? (size_t)online : 1;
+}
+
 aj_status aj_count_threads(int threads, size_t* count) {
     AJ_TRY(aj_check_setting("threads", threads));
-    cpu_set_t allowed;
-    if (threads == 0)
-        threads = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-    *count = aj_min((size_t)threads, AJ_MAX_THREADS);
+    *count = aj_min(threads ? (size_t)threads : usable_cores(), AJ_MAX_THREADS);
     return AJ_OK;
 }
 

@@ -9,6 +9,10 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#ifdef __APPLE__
+#define st_mtim st_mtimespec
+#endif
+
 enum {
     /* Neighbouring rows are read and encoded together, in strips of about this many bytes. */
     STRIP_BYTES = 1 << 14,
