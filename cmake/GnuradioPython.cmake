@@ -16,7 +16,24 @@ endif()
 if(NOT Python3_EXECUTABLE)
     message(FATAL_ERROR "No Python here can import gnuradio.gr. Name one with -DPython3_EXECUTABLE=PATH.")
 endif()
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+require_recent_python()
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+
+# pybind11 shares types only between modules with the same tag, which by default names the compiler.
+# So ours takes GNU Radio's tag. Otherwise the import fails with "unknown base type gr::block" after
+# a build with another compiler, and with conda-forge's GNU Radio, whose tag is empty.
+execute_process(
+    COMMAND ${Python3_EXECUTABLE} -c [=[
+import re
+from gnuradio.gr import gr_python
+with open(gr_python.__file__, "rb") as module:
+    print(re.search(rb"__pybind11_internals_v\d+(\w*)__\0", module.read())[1].decode(), end="")
+]=]
+    OUTPUT_VARIABLE tag RESULT_VARIABLE failed ERROR_QUIET)
+if(NOT failed)
+    set(ANTIJAM_PYBIND_TAG PYBIND11_COMPILER_TYPE="${tag}" PYBIND11_STDLIB="" PYBIND11_BUILD_ABI="")
+endif()
 
 set(ANTIJAM_PYTHON_DIR "" CACHE STRING "Where the Python package goes, relative to the prefix")
 if(NOT ANTIJAM_PYTHON_DIR)

@@ -38,6 +38,7 @@ NOT_RUN = {
     r"^\./run check\b": "it judges the host's speed; test_radio_models.py runs it at a low rate",
     r"^(ip|ping) |--tun |ip_link": "it changes the network; test_ip_link.py makes its own",
     r"\bsudo |^cmake |\bcpack\b|\bpkg-config ": "it is part of installing, which .ci/install tries",
+    r"^(conda|rattler-build|\.ci/packages) ": "it downloads packages; .ci/conda tries conda's",
     r"^\./run (test|lint)\b": "it starts these checks again",
     r"^\./run grc\b": "it waits for a person; test_examples.py runs the flowgraphs",
     r"^\./run bench\b": "it takes minutes; test_bench.py runs it with less effort",

@@ -1,12 +1,16 @@
-"""Without apt, without root, and with a UHD that the virtual USRP does not fit."""
+"""Without apt, root or Linux's own calls, in conda, with old tools, and with a UHD that the virtual
+USRP does not fit."""
 import os
 import shutil
 import subprocess
 import sys
 
 import pytest
+import yaml
+from gnuradio import antijam
+from gnuradio.antijam import memory, pipes
 
-from support import ROOT
+from support import BUILD, ROOT
 
 PACKAGES = """
 [here]
@@ -70,3 +74,75 @@ def test_a_uhd_that_the_virtual_usrp_does_not_fit_leaves_only_that_out(tmp_path)
     assert run.returncode == 0 and "does not compile with UHD 99 (error" in said, said
     rules = (tmp_path / "build/build.ninja").read_text()
     assert "_antijam" in rules and "antijam-virtual" not in rules
+
+
+def test_without_apt_it_says_how_to_get_a_conda_environment(tmp_path):
+    assert "conda env create -f environment.yml" in packages(tmp_path, ["elsewhere"], False).stderr
+
+
+def run_in_mock_conda(prefix, lacking, **variables):
+    """./run in an environment that has GNU Radio's folder, and conda's records of its packages."""
+    (prefix / "lib/cmake/gnuradio").mkdir(parents=True)
+    (prefix / "conda-meta").mkdir()
+    for entry in yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]:
+        if entry.split()[0] not in lacking:
+            (prefix / f"conda-meta/{entry.split()[0]}-1.0-0.json").touch()
+    environment = {**os.environ, "CONDA_PREFIX": str(prefix), **variables}
+    return subprocess.run([ROOT / "run", "demo"], env=environment, capture_output=True, text=True)
+
+
+def test_in_conda_it_names_the_packages_that_the_command_lacks(tmp_path):
+    lacking = ["isa-l", "pytest", "python"]
+    run = run_in_mock_conda(tmp_path / "env", lacking, ANTIJAM_BUILD_DIR=str(tmp_path / "build"))
+    assert run.returncode == 1 and run.stderr.endswith("install -c conda-forge isa-l python\n")
+
+
+def test_a_build_folder_serves_one_system(tmp_path):
+    run = run_in_mock_conda(tmp_path, [], ANTIJAM_BUILD_DIR=str(BUILD))
+    assert run.returncode == 2 and f"not for {tmp_path}" in run.stderr
+
+
+@pytest.mark.parametrize(
+    "facts, check, complaint",
+    [
+        ("CMAKE_C_COMPILER_ID=GNU CMAKE_C_COMPILER_VERSION=10.5.0", "compiler(C)", "GCC 11"),
+        ("CMAKE_C_COMPILER_ID=GNU CMAKE_C_COMPILER_VERSION=11.1.0", "compiler(C)", None),
+        ("CMAKE_CXX_COMPILER_ID=Clang CMAKE_CXX_COMPILER_VERSION=13", "compiler(CXX)", "Clang 14"),
+        ("Python3_VERSION=3.9.18", "python()", "Python 3.10"),
+        ("Python3_VERSION=3.10.0", "python()", None),
+    ],
+)
+def test_a_tool_that_is_too_old_is_named(tmp_path, facts, check, complaint):
+    script = tmp_path / "check.cmake"
+    script.write_text(
+        "cmake_minimum_required(VERSION 3.18)\n"
+        f"include([[{ROOT}/cmake/LeastVersions.cmake]])\nrequire_recent_{check}\n"
+    )
+    words = ["cmake", *(f"-D{fact}" for fact in facts.split()), "-P", script]
+    run = subprocess.run(words, capture_output=True, text=True)
+    assert bool(run.returncode) == bool(complaint), run.stderr
+    assert (complaint or "") in " ".join(run.stderr.split())
+
+
+def test_the_citation_and_the_recipe_name_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    recipe = yaml.safe_load((ROOT / "recipe/recipe.yaml").read_text())
+    assert citation["version"] == recipe["package"]["version"] == antijam.__version__
+
+
+def test_a_pipe_is_read_twice_without_linux(monkeypatch):
+    monkeypatch.delattr(os, "memfd_create")
+    monkeypatch.delattr(os, "O_PATH")
+    reader, writer = os.pipe()
+    os.write(writer, b"once")
+    os.close(writer)
+    for _ in range(2):
+        with pipes.rereadable(f"/dev/fd/{reader}") as name, open(name, "rb") as copy:
+            assert copy.read() == b"once"
+
+
+def test_memory_is_measured_without_linux(monkeypatch, tmp_path):
+    resident, peak = memory.resident_megabytes(), memory.peak_megabytes()
+    monkeypatch.setattr(memory, "LINUX_STATUS", tmp_path / "absent")
+    assert memory.resident_megabytes() == pytest.approx(resident, rel=0.2)
+    assert 0.8 * peak < memory.peak_megabytes() < 100 * peak

@@ -1,0 +1,11 @@
+# Runs while installing, with `adapt` and `folders` from Documentation.cmake.
+get_filename_component(prefix "${CMAKE_INSTALL_PREFIX}/" ABSOLUTE BASE_DIR "${CMAKE_CURRENT_BINARY_DIR}")
+set(full_folders "")
+foreach(folder ${folders})
+    get_filename_component(folder "${folder}" ABSOLUTE BASE_DIR "${prefix}")
+    list(APPEND full_folders "${folder}")
+endforeach()
+execute_process(COMMAND ${adapt} "$ENV{DESTDIR}" ${full_folders} RESULT_VARIABLE failed)
+if(failed)
+    message(FATAL_ERROR "The installed manual could not be adapted to its place.")
+endif()
