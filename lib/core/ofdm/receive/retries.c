@@ -157,11 +157,13 @@ static aj_header_verdict try_header_unfiltered(aj_stages* self, aj_header_reques
     return verdict;
 }
 
-static bool estimate_by_switching(aj_stages* self, aj_alignment alignment,
-                                  const aj_header* header) {
-    count_reading(self, 3 * (header ? self->synchronizer.map.pairs : self->layout.front_pairs));
-    aj_allowance_of(self)->used += SWITCHING_WORK;
-    return aj_estimate_by_switching(self, alignment, header);
+static bool estimate_by_switching(aj_stages* self, aj_alignment alignment, const aj_header* header,
+                                  bool is_quick) {
+    const size_t rounds = is_quick ? 1 : 3;
+    count_reading(self,
+                  rounds * (header ? self->synchronizer.map.pairs : self->layout.front_pairs));
+    aj_allowance_of(self)->used += SWITCHING_WORK * (double)rounds / 3;
+    return aj_estimate_by_switching(self, alignment, header, is_quick);
 }
 
 static aj_header_verdict try_header_switched(aj_stages* self, aj_header_request request,
@@ -172,8 +174,12 @@ static aj_header_verdict try_header_switched(aj_stages* self, aj_header_request 
         aj_cancel_by_bank(&self->canceller);
         return try_header(self, request, header, lock);
     }
-    if (stations == AJ_STATIONS_IN_TURN &&
-        estimate_by_switching(self, (aj_alignment){.cfo = request.cfo}, NULL))
+    const aj_alignment expected = {.cfo = request.cfo};
+    if (stations == AJ_STATIONS_IN_TURN && request.is_predicted &&
+        estimate_by_switching(self, expected, NULL, true))
+        aj_read_header(self, header, &verdict);
+    if (stations == AJ_STATIONS_IN_TURN && verdict == AJ_HEADER_DAMAGED &&
+        estimate_by_switching(self, expected, NULL, false))
         aj_read_header(self, header, &verdict);
     *lock = (aj_header_lock){self->synchronizer.alignment, .cancels = true,
                              .needed_canceller = true, .needed_switching = true};
@@ -333,7 +339,7 @@ static bool try_switching(aj_stages* self, payload_trials* best) {
     return lock->cancels && !lock->is_weak && best->capacity < AMPLE_CAPACITY &&
            (self->has_met_pulses || lock->needed_switching || lock->is_busy) &&
            learn_stations(self) == AJ_STATIONS_IN_TURN &&
-           estimate_by_switching(self, lock->alignment, &best->burst->header) &&
+           estimate_by_switching(self, lock->alignment, &best->burst->header, false) &&
            judge_estimate(self, best);
 }
 

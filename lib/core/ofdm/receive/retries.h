@@ -53,7 +53,8 @@ typedef struct {
     bool is_exact;   /* start and offset are predicted, so they are first tried without a search */
     bool is_hurried; /* only the likeliest method is tried */
     bool skips_switching;
-    bool is_busy; /* as in aj_header_lock */
+    bool is_busy;      /* as in aj_header_lock */
+    bool is_predicted; /* the offset is that of the sender's last burst */
 } aj_header_request;
 
 aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,

@@ -107,15 +107,16 @@ void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels) {
     aj_estimate_noise(&stages->noise, burst, &stages->channel, cancels);
 }
 
-bool aj_estimate_by_switching(aj_stages* stages, aj_alignment alignment, const aj_header* header) {
+bool aj_estimate_by_switching(aj_stages* stages, aj_alignment alignment, const aj_header* header,
+                              bool is_quick) {
     aj_synchronizer* burst = &stages->synchronizer;
     burst->alignment = alignment;
     if (header)
         aj_burst_map_bind(&burst->map, header);
     aj_pilots_know(&burst->pilots, &burst->map, header);
-    return stages->is_switching =
-               aj_switching_equalizer_fit(&stages->switching, burst, &stages->canceller,
-                                          header ? AJ_WHOLE_BURST : AJ_PREAMBLE_AND_HEADER);
+    return stages->is_switching = aj_switching_equalizer_fit(
+               &stages->switching, burst, &stages->canceller,
+               header ? AJ_WHOLE_BURST : AJ_PREAMBLE_AND_HEADER, is_quick);
 }
 
 void aj_equalize_pair(aj_stages* stages, size_t place, size_t streams, aj_complex* symbols,

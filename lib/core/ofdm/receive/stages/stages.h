@@ -68,7 +68,8 @@ void aj_estimate_channel_and_noise(aj_stages* stages, bool cancels);
 
 /* In place of the synchroniser and the two estimators, once the canceller has learned stations that
  * take turns. `header` is NULL to read only that. False if it cannot serve this burst. */
-bool aj_estimate_by_switching(aj_stages* stages, aj_alignment alignment, const aj_header* header);
+bool aj_estimate_by_switching(aj_stages* stages, aj_alignment alignment, const aj_header* header,
+                              bool is_quick);
 
 /* Equalises one pair, with the latest estimate. Call aj_equalizer_start() first. */
 void aj_equalize_pair(aj_stages* stages, size_t place, size_t streams, aj_complex* symbols,

@@ -327,24 +327,31 @@ static void guess_prior(self_type* self, aj_synchronizer* burst) {
         self->prior[tap] = self->noise_power / (double)self->taps + 1e-300;
 }
 
+/* Corrects the frequency offset, and sets up the equations again with the noise and the delay
+ * profile of a first fit. */
+static bool refine(self_type* self, aj_synchronizer* burst, aj_window_canceller* canceller,
+                   aj_burst_part part) {
+    const aj_pilots* pilots = &burst->pilots;
+    burst->alignment.cfo += find_frequency(self, pilots);
+    fill_grid(self, burst, canceller, part);
+    gather(self, pilots);
+    solve(self, pilots);
+    measure_known_pairs(self, burst);
+    gather(self, pilots);
+    return factorize(self);
+}
+
 bool aj_switching_equalizer_fit(aj_switching_equalizer* equalizer, aj_synchronizer* burst,
-                                aj_window_canceller* canceller, aj_burst_part part) {
+                                aj_window_canceller* canceller, aj_burst_part part, bool is_quick) {
     const aj_pilots* pilots = &burst->pilots;
     filter_symbols(equalizer, burst, canceller, part);
     fill_grid(equalizer, burst, canceller, part);
     guess_prior(equalizer, burst);
     gather(equalizer, pilots);
-    if (!factorize(equalizer))
+    if (!factorize(equalizer) || (!is_quick && !refine(equalizer, burst, canceller, part)))
         return false;
-    burst->alignment.cfo += find_frequency(equalizer, pilots);
-    fill_grid(equalizer, burst, canceller, part);
-    for (size_t round = 0; round < 2; ++round) {
-        gather(equalizer, pilots);
-        if (round && !factorize(equalizer))
-            return false;
-        solve(equalizer, pilots);
-        measure_known_pairs(equalizer, burst);
-    }
+    solve(equalizer, pilots);
+    measure_known_pairs(equalizer, burst);
     measure_all_symbols(equalizer, &burst->grid);
     return isfinite(equalizer->noise_power);
 }

@@ -42,9 +42,9 @@ aj_status aj_switching_equalizer_init(aj_switching_equalizer* equalizer, aj_pool
 
 /* The canceller's bank must be learned, and the synchroniser have its alignment and its known
  * pairs. This corrects the frequency offset, and overwrites the grid and the canceller's output.
- * False if there is no estimate. */
+ * A quick fit trusts the offset, and takes under half the time. False if there is no estimate. */
 bool aj_switching_equalizer_fit(aj_switching_equalizer* equalizer, aj_synchronizer* burst,
-                                aj_window_canceller* canceller, aj_burst_part part);
+                                aj_window_canceller* canceller, aj_burst_part part, bool is_quick);
 
 /* Like aj_equalize(), or with two streams like aj_separate_streams(). */
 void aj_equalize_switched(aj_switching_equalizer* equalizer, const aj_grid* grid, size_t place,

@@ -85,10 +85,15 @@ static aj_header_verdict read_header(aj_ofdm_demodulator* self, int64_t start, s
     }
     /* On a clear link, false detections would only spend the budget on switching. */
     const bool is_clear = start < self->clear_until && !aj_has_switched_lately(&self->activity);
-    const aj_header_request request = {samples,  symbol_count,
-                                       cfo,      self->cancels ? &self->header_filter : NULL,
-                                       is_exact, !aj_budget_allows(&self->budget, priority),
-                                       is_clear, aj_is_band_busy(&self->activity, self->position)};
+    const aj_header_request request = {.samples = samples,
+                                       .symbol_count = symbol_count,
+                                       .cfo = cfo,
+                                       .cached = self->cancels ? &self->header_filter : NULL,
+                                       .is_exact = is_exact,
+                                       .is_hurried = !aj_budget_allows(&self->budget, priority),
+                                       .skips_switching = is_clear,
+                                       .is_busy = aj_is_band_busy(&self->activity, self->position),
+                                       .is_predicted = priority == AJ_LIKELY};
     const aj_header_verdict verdict =
         aj_receive_header(&self->stages, request, &self->burst.header, &self->lock);
     self->activity.false_detections += verdict == AJ_HEADER_DAMAGED;
