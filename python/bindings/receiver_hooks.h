@@ -16,10 +16,11 @@ inline py::dict arrays_of(const aj_burst_view& view) {
     const size_t symbols = view.ofdm_symbols;
     const size_t carriers = view.subcarriers;
     py::dict arrays("sequence"_a = view.header.sequence, "slot"_a = view.header.slot,
-                    "start"_a = view.start, "bins"_a = array<int32_t>(carriers, view.bins),
+                    "start"_a = view.start,
+                    "bins"_a = array<int32_t>(static_cast<py::ssize_t>(carriers), view.bins),
                     "grid"_a = array<aj_complex>({rx, symbols, carriers}, view.grid),
                     "pilots"_a = array<aj_complex>({tx, symbols, carriers}, view.pilots),
-                    "is_pilot"_a = array<bool>(symbols, view.is_pilot),
+                    "is_pilot"_a = array<bool>(static_cast<py::ssize_t>(symbols), view.is_pilot),
                     "channel"_a = array<aj_complex>({rx, tx, symbols, carriers}, view.channel));
     if (view.llrs) {
         arrays["noise"] = array<aj_complex>({carriers, rx, rx}, view.noise);
@@ -27,8 +28,9 @@ inline py::dict arrays_of(const aj_burst_view& view) {
         arrays["llrs"] = array<float>({view.data_symbols, view.bits_per_symbol}, view.llrs);
     }
     if (view.equalized) {
-        arrays["equalized"] = array<aj_complex>(view.data_symbols, view.equalized);
-        arrays["sinr"] = array<float>(view.data_symbols, view.sinr);
+        const auto count = static_cast<py::ssize_t>(view.data_symbols);
+        arrays["equalized"] = array<aj_complex>(count, view.equalized);
+        arrays["sinr"] = array<float>(count, view.sinr);
     }
     return arrays;
 }

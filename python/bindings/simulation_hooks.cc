@@ -35,8 +35,8 @@ void python_hooks::call(void* context, Arguments... arguments) noexcept {
     auto& self = *static_cast<python_hooks*>(context);
     if (self.d_error)
         return;
-    const py::gil_scoped_acquire gil;
     try {
+        const py::gil_scoped_acquire gil;
         (self.*method)(arguments...);
     } catch (...) {
         self.d_error = std::current_exception();

@@ -118,7 +118,7 @@ TEST(flat_rician_gains_give_the_textbooks_ber) {
         aj_draw_flat_fading(&random, rician_k, 4, gains, COUNT);
         double ber = 0;
         for (size_t i = 0; i < COUNT; ++i)
-            ber += erfc(cabsf(gains[i])) / (2 * COUNT);
+            ber += erfc(cabs(gains[i])) / (2 * COUNT);
         assert_near(ber / rician_bpsk_ber(rician_k, 4), 1, 0.02);
     }
 }

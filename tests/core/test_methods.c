@@ -24,8 +24,8 @@ typedef struct {
     receiver_kind receiver;
     int period;          /* of the jammer; 0 for 300 */
     int taps;            /* 0 for 2 */
-    double noise_db;     /* above an SNR of 17 dB */
     unsigned others_off; /* methods that are left out of both runs */
+    double noise_db;     /* above an SNR of 17 dB */
 } scene;
 
 typedef aj_complex streams[STATIONS][ROOM];

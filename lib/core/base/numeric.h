@@ -7,6 +7,12 @@
 #include <complex.h>
 #include <math.h>
 
+/* glibc defines these two for GCC only. */
+#ifndef CMPLX
+#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
+#define CMPLXF(real, imaginary) __builtin_complex((float)(real), (float)(imaginary))
+#endif
+
 #define AJ_TWO_PI 6.283185307179586
 
 static inline size_t aj_min(size_t a, size_t b) {
