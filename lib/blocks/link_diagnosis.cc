@@ -91,11 +91,17 @@ std::vector<symptom> link_diagnosis::symptoms() const {
     return found;
 }
 
-void link_diagnosis::log(unsigned bits, gr::logger& logger) {
+void link_diagnosis::log(unsigned bits, bool had_frames, gr::logger& logger) {
     for (unsigned bit = 1; bit <= bits; bit *= 2) {
         if (!(bits & bit & ~d_logged))
             continue;
         symptom found = describe(bit, aj_link_monitor_read(d_monitor.get()));
+        if (had_frames && bit & (AJ_SYMPTOM_NO_SIGNAL | AJ_SYMPTOM_NO_PAYLOADS)) {
+            logger.warn("{}: frames came before, and now none do. The sender may have stopped or "
+                        "changed its settings, or a jammer hides it. Is the canceller on?",
+                        found.name);
+            continue;
+        }
         found.suspects.resize(std::min(found.suspects.size(), LOGGED_SUSPECTS));
         std::string suspects;
         for (const std::string& name : found.suspects)
@@ -113,13 +119,14 @@ void link_diagnosis::watch(const aj_complex* const* in, size_t count,
                            gr::logger& logger) {
     d_heard_relay_delay = heard_relay_delay;
     aj_link_monitor_watch(d_monitor.get(), in, count, evidence);
-    log(aj_link_monitor_read(d_monitor.get()).lasting, logger);
+    log(aj_link_monitor_read(d_monitor.get()).lasting, evidence.good_frames > 0, logger);
 }
 
 void link_diagnosis::conclude(const aj_link_evidence& evidence, gr::logger& logger) {
     aj_link_monitor_watch(d_monitor.get(), nullptr, 0, evidence);
     const aj_diagnosis diagnosis = aj_link_monitor_read(d_monitor.get());
-    log(evidence.good_frames ? diagnosis.lasting : diagnosis.symptoms, logger);
+    log(evidence.good_frames ? diagnosis.lasting : diagnosis.symptoms, evidence.good_frames > 0,
+        logger);
 }
 
 } // namespace gr::antijam

@@ -119,7 +119,27 @@ TEST(stuck_samples_spoil_under_two_blocks_after_them) {
     }
 }
 
-RUN_TESTS(cmocka_unit_test(a_mean_as_faint_as_that_of_pilots_stays),
+/* As at a relay, which is deaf for every other slot. */
+TEST(gaps_stay_zero_and_leave_the_estimate_as_it_is) {
+    enum { SLOT = 2900 };
+    const size_t chunks[] = {1, 77, 4096};
+    make_noise(1);
+    add_tone(3, 0, 0);
+    for (size_t gap = SLOT; gap + SLOT <= COUNT; gap += (size_t)2 * SLOT)
+        memset(heard + gap, 0, SLOT * sizeof *heard);
+    heard[SLOT / 2] = 0;
+    for (size_t i = 0; i < AJ_COUNT(chunks); ++i) {
+        remove_dc(chunks[i]);
+        assert_near(cabsf(clean[SLOT / 2]), 3, 0.1);
+        for (size_t gap = SLOT; gap + SLOT <= COUNT; gap += (size_t)2 * SLOT) {
+            assert_memory_equal(clean + gap + 1, heard + gap + 1, (SLOT - 1) * sizeof *heard);
+            assert_true(power_of_mean(gap - SLOT, SLOT) < 5e-3);
+        }
+    }
+}
+
+RUN_TESTS(cmocka_unit_test(gaps_stay_zero_and_leave_the_estimate_as_it_is),
+          cmocka_unit_test(a_mean_as_faint_as_that_of_pilots_stays),
           cmocka_unit_test(stuck_samples_spoil_under_two_blocks_after_them),
           cmocka_unit_test(noise_stays_as_it_is),
           cmocka_unit_test(an_offset_is_gone_from_the_first_sample_on),

@@ -37,7 +37,7 @@ public:
 
 private:
     symptom describe(unsigned bit, const aj_diagnosis& diagnosis) const;
-    void log(unsigned bits, gr::logger& logger);
+    void log(unsigned bits, bool had_frames, gr::logger& logger);
 
     handle<aj_link_monitor> d_monitor;
     std::vector<std::string> d_of_header;

@@ -57,7 +57,8 @@ static void take_block(aj_dc_tracker* self, size_t number, const aj_complex* blo
         power != 0 && aj_power(mean - self->estimate.offset) > EVIDENCE_TO_UNDO * power_before;
     if (undoes)
         self->estimate = self->before_step;
-    self->skips_window = undoes || (number && self->skips_window);
+    /* A block of exact zeros is a gap in the stream, and says nothing about the offset. */
+    self->skips_window = undoes || moments.energy == 0 || (number && self->skips_window);
 }
 
 static aj_dc_level measure_window(const aj_dc_tracker* self, size_t block) {
@@ -96,7 +97,6 @@ static void update(aj_dc_estimate* self, aj_dc_level window) {
 }
 
 static void learn(aj_dc_tracker* self, aj_dc_level window) {
-    /* A window of exact zeros is a gap in the stream, and says nothing about the offset. */
     if (self->skips_window || !(window.variance > 0 && isfinite(window.variance)))
         return;
     aj_dc_estimate* estimate = &self->estimate;
@@ -116,11 +116,15 @@ static void learn(aj_dc_tracker* self, aj_dc_level window) {
     estimate->offset = aj_power(level.value) > least ? (aj_complex)level.value : 0;
 }
 
-static void subtract(aj_complex* samples, aj_complex offset, size_t count) {
-    if (offset == 0)
-        return;
-    for (size_t n = 0; n < count; ++n)
-        samples[n] -= offset;
+/* Zeros in a row are a gap in the stream, as while a relay sends, and stay zero. A lone one may be
+ * a converter's true value. */
+static void subtract(aj_complex* samples, aj_complex offset, size_t count, bool follows_zero) {
+    for (size_t n = 0; offset != 0 && n < count; ++n) {
+        const bool is_zero = samples[n] == 0;
+        if (!is_zero || !follows_zero)
+            samples[n] -= offset;
+        follows_zero = is_zero;
+    }
 }
 
 /* Corrects `count` samples from index `from` on, which must lie within one block. */
@@ -140,11 +144,13 @@ static void take_run(aj_dc_remover* self, aj_history* history, int64_t from, siz
         if (ends_block)
             take_block(tracker, self->number, is_whole ? samples : self->blocks[antenna],
                        self->block);
-        subtract(samples, offset, count);
+        const bool follows_zero = tracker->ends_with_zero;
+        tracker->ends_with_zero = samples[count - 1] == 0;
+        subtract(samples, offset, count, follows_zero);
         if (ends_window)
             learn(tracker, measure_window(tracker, self->block));
         if (ends_window && !self->has_begun)
-            subtract(samples + count - window, tracker->estimate.offset, window);
+            subtract(samples + count - window, tracker->estimate.offset, window, false);
     }
     self->filled = ends_block ? 0 : self->filled + count;
     self->number = ends_window ? 0 : self->number + ends_block;

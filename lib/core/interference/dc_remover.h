@@ -26,7 +26,8 @@ typedef struct {
 
 typedef struct {
     double complex means[AJ_DC_BLOCKS];
-    double power; /* the blocks' variances, summed over the window so far */
+    double power;        /* the blocks' variances, summed over the window so far */
+    bool ends_with_zero; /* the latest sample, before its correction */
     bool skips_window;
     aj_dc_level last_window;
     aj_dc_estimate estimate;

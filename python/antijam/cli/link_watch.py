@@ -113,8 +113,9 @@ class LinkWatch:
 
     def _never_heard(self) -> str:
         options = self._setup.options
-        who = f"the peer, address {options.peer}," if self._carrier else "the link to relay for"
-        return f"{who} has not been heard; {ADVICE}"
+        if not self._carrier:
+            return f"neither end of the link has been heard; {ADVICE}"
+        return f"the peer, address {options.peer}, has not been heard; {ADVICE}"
 
     def _each_second(self) -> None:
         stats, console = self._node.stats(), self._setup.console
