@@ -7,6 +7,13 @@ import pytest
 from support import command
 
 
+def test_a_jammer_on_a_recording_without_noise_sheds_no_work(tmp_path):
+    (tmp_path / "file").write_bytes(bytes(range(256)) * 32)
+    command("tx --in file --out air", cwd=tmp_path)
+    jammed = command("rx --in air --json --jammer barrage --jammer-power 10", cwd=tmp_path)
+    assert json.loads(jammed.stdout)["work_shed"] == 0 and "warning" not in jammed.stderr
+
+
 @pytest.mark.parametrize("node", ["rx", "relay --out answer"])
 def test_commands_tell_of_shed_work(node, tmp_path):
     (tmp_path / "file").write_bytes(bytes(range(256)) * 8)

@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 # The default tone's frequency, as a share of the sample rate. At 0 Hz it would be a DC offset,
 # which every receiver removes.
 TONE_SHARE = 0.1
+# White noise that comes with a jammer's path. In a recording that has none, rounding errors would
+# be all that a null leaves, and the search takes those for bursts.
+NOISE_FLOOR_DB = -80
 MODELS = ("barrage", "partial-band", "pulsed", "tone", "swept", "turns", "imitator")
 KINDS = f"{', '.join(MODELS)} or file:RECORDING"
 # Enough for a transmitter's first burst to begin, and for the longest piece.
@@ -127,8 +130,9 @@ def jamming(station: Station, setup: Setup, power_db: float) -> list[Stream]:
         station.graph.connect(blocks.vector_source_c(own_preamble(setup.link), True), jammer)
     if not has_path:
         return outputs(jammer, antennas)
+    noise_power = 10 ** ((power_db + NOISE_FLOOR_DB) / 10)
     path = _antijam.mimo_channel(
-        streams, antennas, fading="static", doppler_hz=0, seed=options.seed
+        streams, antennas, fading="static", doppler_hz=0, noise_power=noise_power, seed=options.seed
     )
     station.feed(outputs(jammer, streams), path)
     return outputs(path, antennas)
