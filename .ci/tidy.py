@@ -12,11 +12,16 @@ GCC_ONLY = " -fcx-limited-range"
 # The path-sensitive analyser spends minutes in pybind11's and GNU Radio's templates.
 # And a unity build includes sources.
 CXX_CHECKS = "--checks=-clang-analyzer-*,-bugprone-suspicious-include"
+# The limit of the analyser's own shallow mode on the steps for each function. Its default of
+# 225,000 takes three times as long.
+C_OPTIONS = [
+    f"--extra-arg={word}" for word in ("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=75000")
+]
 CONFIG = f"--config-file={Path(__file__).resolve().parents[1] / '.clang-tidy'}"
 
 
 def tidy(folder: Path, source: str) -> bool:
-    extra = [CXX_CHECKS] if not source.endswith(".c") else []
+    extra = C_OPTIONS if source.endswith(".c") else [CXX_CHECKS]
     run = subprocess.run(
         ["clang-tidy", "--quiet", CONFIG, "-p", str(folder), *extra, source],
         capture_output=True,

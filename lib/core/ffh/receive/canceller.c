@@ -184,8 +184,9 @@ static bool excise_sweep(aj_ffh_canceller* self, const aj_complex** out) {
 
 /* A pulse must be clearly shorter than a hop. A longer one is left to the detector's weights. */
 static void blank_pulses(aj_ffh_canceller* self, const aj_complex** out) {
-    for (size_t antenna = 0; antenna < self->without_bands.streams; ++antenna) {
-        aj_complex* copy = memcpy(self->work[antenna], out[antenna], self->step * sizeof *copy);
+    for (size_t antenna = 0; antenna < self->antennas; ++antenna) {
+        aj_complex* copy = self->work[antenna];
+        aj_samples()->scale(copy, out[antenna], 1, self->step);
         if (!aj_blank_short_pulses(out[antenna], self->step, self->hop_length * 2 / 3, copy))
             continue;
         out[antenna] = copy;
