@@ -18,6 +18,7 @@ def test_the_peers_decode_what_we_decode():
         assert sum(row["frames"] for row in theirs) >= 12
 
 
+@pytest.mark.slow
 def test_chains_flowgraphs_and_latency_are_measured():
     rows = points("bench --effort 0.01 --only chains --only flowgraphs --only latency")
     assert {"ofdm_rx", "two threads", "ber ofdm, relay"} < {row["by"] for row in rows}

@@ -39,10 +39,9 @@ def test_a_signal_ends_all_three_nodes_in_the_middle_of_a_file(tmp_path, start, 
     assert_recording_is_whole(tmp_path / "heard")
 
 
+@pytest.mark.slow
 @needs("type")
-@pytest.mark.parametrize(
-    "node", [slow("tx --in /dev/zero"), slow("relay"), "rx --record heard --out copy"]
-)
+@pytest.mark.parametrize("node", ["tx --in /dev/zero", "relay", "rx --record heard --out copy"])
 def test_a_radio_that_stops_answering_ends_the_run(tmp_path, start, node):
     ended = start(f"{node} --json {on_air('a', 'model=b210,dead_after=1')}")
     assert ended.end(status=1) and "the radio has stopped answering" in ended.said
@@ -95,6 +94,7 @@ def test_a_closed_pipe_ends_a_transmitter(start):
     assert "Broken pipe" in source.said and "frames_sent" in source.said
 
 
+@pytest.mark.slow
 def test_a_signal_ends_a_node_whose_reader_has_stopped_reading(start, endless):
     destination = start(f"{STREAM_RECEIVER} --out -", stdin=endless)
     destination.await_status(r"delivered \d{4}")

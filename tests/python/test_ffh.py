@@ -163,6 +163,7 @@ def test_a_hop_plan_wider_than_the_sample_rate_is_refused():
         antijam.ffh_waveform(hop_rate_hz=2e5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line, closed, opened", [("ffh --ebnj 10 --symbols 20000", 4.4, 5.8), ("turbo", -0.6, 1.2)]
 )

@@ -54,6 +54,7 @@ def pings_answered(folder, examples, canceller, limits, datagrams_before=0):
     return int(answered[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("canceller, limits", [(1, "-c 5 -w 200"), (0, "-c 5 -W 2")])
 def test_ping_crosses_the_jammer_only_with_the_canceller(
     tmp_path, compiled_examples, canceller, limits

@@ -159,7 +159,8 @@ def test_an_odd_decimation_is_warned_of_with_a_better_rate(tmp_path, rate, is_od
     assert ("1250000 does not" in said) == is_odd
 
 
-@pytest.mark.parametrize("model", [slow("x310"), "n310"])
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["x310", "n310"])
 def test_the_demo_runs_on_other_models(tmp_path, model):
     content = make_file(tmp_path, 20000)
     command(f"demo --radio virtual --model {model} --in original --out copy", cwd=tmp_path)

@@ -64,6 +64,7 @@ def test_stress_measures_the_bursts_without_a_dc_offset_and_its_tone_jams(tmp_pa
     assert on["fer"] == 0 and off["fer"] > 0.5
 
 
+@pytest.mark.slow
 @needs("type")
 def test_timed_bursts_cross_a_relay_whose_radio_has_another_rate(tmp_path, start):
     content = make_file(tmp_path, 1200)

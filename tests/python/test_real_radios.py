@@ -227,8 +227,9 @@ def test_overflows_are_counted_and_only_true_times_are_believed(tmp_path, model,
     assert (counters["overflows"], counters["samples_lost"]) == (2, lost)
 
 
+@pytest.mark.slow
 @needs("driver")
-@pytest.mark.parametrize("model", ["hackrf", slow("pluto")])
+@pytest.mark.parametrize("model", ["hackrf", "pluto"])
 def test_an_underflow_of_a_soapy_radio_fails_tx(tmp_path, start, model):
     """The virtual HackRF reports it, and the virtual Pluto does not."""
     make_file(tmp_path, 60 * 600)

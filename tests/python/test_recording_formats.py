@@ -213,6 +213,7 @@ def test_a_replay_knows_the_gaps_that_a_recording_notes():
     assert points("relay --in a --out answer")["samples_lost"] == 10**9 - 7000
 
 
+@pytest.mark.slow
 @needs("type")
 def test_a_replay_counts_what_the_live_run_did(tmp_path, start):
     make_file(tmp_path, 6000)

@@ -75,6 +75,7 @@ def test_stored_counts_are_used_and_not_computed_again(tmp_path):
     assert len(lab.read_results(out)) == 2
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, one_thread):
     import json
 

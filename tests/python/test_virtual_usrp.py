@@ -96,6 +96,7 @@ def bench(tmp_path):
         process.wait()
 
 
+@pytest.mark.slow
 def test_a_device_time_of_1e9_seconds_and_numbers_that_wrap(bench):
     destination, relay = bench.listen(device="time=1e9"), bench.start(
         "relay", device="time=1000000000.7"

@@ -70,6 +70,7 @@ def test_a_bad_code_is_refused(probabilities, codebooks, weights, words):
         antijam.vlc_code(probabilities, codebooks, weights)
 
 
+@pytest.mark.slow
 def test_a_design_for_another_source_decodes_where_it_says(tmp_path):
     (tmp_path / "shares.csv").write_text("p\r\n0,5\r\n0,25\r\n0,125\r\n0,125\r\n", "utf-16")
     scenario = "--ebn0 7.5 --m 8 --hops 2 --ebnj 12"
