@@ -11,7 +11,7 @@ import shutil
 import numpy as np
 import pytest
 from gnuradio import antijam
-from gnuradio.antijam import lab
+from gnuradio.antijam import arrays, lab  # noqa: F401 (released names lie in both)
 from gnuradio.antijam.lab.results_file import read_results
 from gnuradio.antijam.radio.file_blocks import Player
 from gnuradio.antijam.radio.recordings import open_recording
