@@ -6,7 +6,8 @@ static const double BUSY_SHARE = 0.3;
 static const double SHARE_STEP = 0.125;
 
 /* After so many false detections a search block is tested. If switching gains this many nats more
- * than its other methods did, the search switches for SWITCHING_SAMPLES. */
+ * than its other methods did, the search switches for SWITCHING_SAMPLES. The next block must gain
+ * too, since a single change, such as a jammer's onset, also looks like two stations. */
 enum { FALSE_DETECTIONS = 4, SWITCHING_SAMPLES = 1 << 17 };
 static const double WORTH_SWITCHING = 0.3;
 
@@ -18,22 +19,39 @@ void aj_note_switching(aj_band_activity* activity, bool was_needed, int64_t time
         activity->busy_until = time + BUSY_SAMPLES;
 }
 
+/* The false detections have usually spent the budget. So the test is free of it, and the second one
+ * first gives the other methods the work that they were denied. */
+static bool gains_by_switching(aj_window_canceller* canceller, bool confirms) {
+    const double limit = canceller->allowance.limit;
+    canceller->allowance.limit = INFINITY;
+    if (confirms) {
+        aj_cancel_window(canceller, canceller->input, canceller->count, canceller->margin);
+        aj_cancel_fully(canceller, NULL);
+    }
+    const double needed = canceller->method.prediction_gain + (confirms ? 0 : WORTH_SWITCHING);
+    const bool gains = aj_learn_stations(canceller) == AJ_STATIONS_IN_TURN &&
+                       canceller->bank.single_gain + canceller->bank.gain > needed;
+    canceller->allowance.limit = limit;
+    return gains;
+}
+
 void aj_look_for_turns(aj_band_activity* activity, aj_stages* stages, int64_t time) {
     aj_window_canceller* canceller = &stages->canceller;
     if (aj_search_switches(activity, time))
         activity->false_detections = 0;
-    if (activity->false_detections < FALSE_DETECTIONS || !canceller->method.lags ||
-        !stages->switching.taps)
+    const bool confirms = activity->second_test_at != 0;
+    if (confirms ? time < activity->second_test_at : activity->false_detections < FALSE_DETECTIONS)
+        return;
+    activity->second_test_at = 0;
+    if (!canceller->method.lags || canceller->method.loop || !stages->switching.taps)
         return;
     activity->false_detections = 0;
-    /* The false detections have usually spent the budget. */
-    const double limit = canceller->allowance.limit;
-    canceller->allowance.limit = INFINITY;
-    if (aj_learn_stations(canceller) == AJ_STATIONS_IN_TURN &&
-        canceller->bank.single_gain + canceller->bank.gain >
-            canceller->method.prediction_gain + WORTH_SWITCHING)
+    if (!gains_by_switching(canceller, confirms))
+        return;
+    if (confirms)
         activity->search_switches_until = time + SWITCHING_SAMPLES;
-    canceller->allowance.limit = limit;
+    else
+        activity->second_test_at = time + (int64_t)canceller->count;
 }
 
 bool aj_search_switches(const aj_band_activity* activity, int64_t time) {

@@ -15,13 +15,15 @@ typedef struct {
     double switched_share; /* of the recent headers and payloads, as a running mean */
     int64_t busy_until;
     unsigned false_detections; /* the caller counts them */
+    int64_t second_test_at;    /* 0 unless a search block has just gained by switching */
     int64_t search_switches_until;
     aj_known_stations stations;
 } aj_band_activity;
 
 void aj_note_switching(aj_band_activity* activity, bool was_needed, int64_t time);
 
-/* Call it when the stages have just cancelled a search block. */
+/* Call it when the stages have cancelled a search block, and that has been used. It may overwrite
+ * the canceller's filter and output. */
 void aj_look_for_turns(aj_band_activity* activity, aj_stages* stages, int64_t time);
 
 static inline bool aj_is_band_busy(const aj_band_activity* activity, int64_t time) {

@@ -99,12 +99,13 @@ void aj_mcs_search_block(aj_mcs_search* search, const aj_history* input, int64_t
             watch_for_loop(search, canceller);
             aj_cancel_for_search(stages, &search->filter,
                                  aj_search_switches(activity, ring->end) ? AJ_REMEDY_SWITCHING : 0);
-            aj_look_for_turns(activity, stages, ring->end);
         } else {
             aj_cancel_nothing(canceller);
         }
         note_level(search, canceller);
         keep_output(search, canceller);
+        if (cancels)
+            aj_look_for_turns(activity, stages, ring->end);
     }
     for (size_t antenna = 0; antenna < ring->streams; ++antenna)
         memset(aj_ring_next(ring, antenna), 0, silent * sizeof(aj_complex));
