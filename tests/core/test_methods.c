@@ -26,6 +26,7 @@ typedef struct {
     int taps;            /* 0 for 2 */
     unsigned others_off; /* methods that are left out of both runs */
     double noise_db;     /* above an SNR of 17 dB */
+    size_t jump_period;  /* samples between sudden changes of the jammer's path; 0 for none */
 } scene;
 
 typedef aj_complex streams[STATIONS][ROOM];
@@ -66,6 +67,8 @@ static void make_air(const scene* air, uint64_t seed) {
     path.seed = seed;
     path.tx_antennas = config.outputs;
     pass(path, jamming, jammed);
+    for (size_t n = 0; air->jump_period && n < SAMPLES; ++n)
+        jammed[0][n] *= n / air->jump_period % 2 ? -1 : 1;
     path.seed += 100;
     path.tx_antennas = air->receiver == FFH ? 1 : 2;
     path.cfo_hz = 3e3;
@@ -235,7 +238,15 @@ TEST(format_3_combs_out_a_lasting_loop) {
     assert_true(found.with > 0.2 && found.without == 0);
 }
 
-RUN_TESTS(cmocka_unit_test(format_3_combs_out_a_lasting_loop),
+TEST(an_imitator_whose_path_jumps_is_not_taken_for_stations_in_turn) {
+    const scene air = {AJ_REMEDY_SWITCHING, AJ_JAMMER_IMITATOR, 20, 2, AJ_BPSK,
+                       .noise_db = 12,      .jump_period = 9000};
+    const shares found = measure(&air, 3);
+    assert_true(found.with > 0.5 && found.with > found.without - 0.05);
+}
+
+RUN_TESTS(cmocka_unit_test(an_imitator_whose_path_jumps_is_not_taken_for_stations_in_turn),
+          cmocka_unit_test(format_3_combs_out_a_lasting_loop),
           cmocka_unit_test(each_method_saves_frames_that_the_others_cannot),
           cmocka_unit_test(the_hopping_receiver_blanks_pulses_that_hit_every_hop),
           cmocka_unit_test(the_canceller_that_looks_ahead_has_the_receivers_methods),
