@@ -9,6 +9,7 @@ from gnuradio.antijam.cli.jamming import own_preamble
 from gnuradio.antijam.lab.results_file import read_results
 from gnuradio.antijam.radio.link_settings import LinkSettings
 
+import test_mcs_blocks
 from support import ROOT, command, db, jam, points, power, propagate, random_packets, receive
 from support import run_block, slow, transmit
 from test_field_models import gaussian, through_radio
@@ -184,3 +185,31 @@ def test_the_search_learns_that_stations_take_turns_from_few_bursts():
         heard += propagate(stations, taps=3, seed=seed + 10)[:, : heard.shape[1]]
         lost += len(packets) - len(receive(heard, code, waveform)[0])
     assert lost < 0.15 * 3 * len(packets)
+
+
+def under_moving_jammer(seed, share_of_stations):
+    """Whether each frame of format 3 was read by switching, and the share that was lost. Stations
+    take the jammer's place at the start."""
+    link, packets = antijam.mcs_link(17, sample_rate=5e6), random_packets(360, 500)
+    padded = np.pad(test_mcs_blocks.sent(link, packets), ((0, 0), (20000, 1000)))
+    heard = propagate(padded, taps=2, noise_power=0.01, seed=seed)
+    count, path = heard.shape[1], dict(taps=2, sample_rate=5e6, seed=seed + 10)
+    jammer = propagate(jam(count, power_db=25, seed=seed), "doppler", doppler_hz=30, **path)
+    if first := int(count * share_of_stations):
+        stations = jam(first, kind="turns", outputs=3, period=850, power_db=15, seed=seed)
+        jammer[:, :first] = propagate(stations, **path)[:, :first]
+    got, stats, _ = test_mcs_blocks.heard(heard + jammer[:, :count], link)
+    switched = np.array(["switching" in each.get("remedies", "") for each in stats])
+    return switched, 1 - len(got) / len(packets)
+
+
+@pytest.mark.parametrize("seed", [0, slow(1), slow(2)])
+def test_a_moving_jammer_does_not_pass_for_stations_in_turn(seed):
+    switched, lost = under_moving_jammer(seed, 0)
+    assert not switched.any() and lost == 0
+
+
+@pytest.mark.parametrize("seed", [0, slow(1), slow(2)])
+def test_switching_ends_when_stations_give_way_to_a_moving_jammer(seed):
+    switched, lost = under_moving_jammer(seed, 0.2)
+    assert switched[:60].mean() > 0.5 and not switched[-180:].any() and lost < 0.3

@@ -275,6 +275,7 @@ typedef struct {
     double contrast;
     aj_cached_filter filter;
     bool by_preamble;
+    bool is_one_jammer;
 } payload_trials;
 
 static void keep_trial(aj_stages* self, payload_trials* best) {
@@ -336,9 +337,16 @@ static void try_payload(aj_stages* self, payload_trials* best) {
 /* True if its result is kept. */
 static bool try_switching(aj_stages* self, payload_trials* best) {
     const aj_header_lock* lock = best->lock;
-    return lock->cancels && !lock->is_weak && best->capacity < AMPLE_CAPACITY &&
-           (self->has_met_pulses || lock->needed_switching || lock->is_busy) &&
-           learn_stations(self) == AJ_STATIONS_IN_TURN &&
+    if (!lock->cancels || lock->is_weak || best->capacity >= AMPLE_CAPACITY ||
+        !(self->has_met_pulses || lock->needed_switching || lock->is_busy) ||
+        learn_stations(self) != AJ_STATIONS_IN_TURN)
+        return false;
+    /* The bank also gains on a path that moves, by steps. A moving null then gains more. */
+    const aj_filter_bank* bank = &self->canceller.bank;
+    const aj_method single = best->filter.method;
+    best->is_one_jammer = single.motion && !bank->is_following &&
+                          single.prediction_gain > bank->single_gain + bank->gain;
+    return !best->is_one_jammer &&
            estimate_by_switching(self, lock->alignment, &best->burst->header, false) &&
            judge_estimate(self, best);
 }
@@ -462,17 +470,18 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
     const size_t own_period = stages->canceller.loop_period;
     aj_known_stations* own_stations = stages->canceller.stations;
     stages->canceller.loop_period = lock->loop_period;
-    stages->canceller.stations = lock->is_busy ? &cached->stations : NULL;
+    stages->canceller.stations = lock->expects_stations ? &cached->stations : NULL;
     payload_trials best = {lock, burst, burst->start, .capacity = -1, .cfo = lock->alignment.cfo};
     *aj_allowance_of(stages) = lock->allowance;
     /* Hooks need the estimates of a single filter. */
-    const bool switches_first = lock->is_busy && !aj_has_hooks(&stages->settings.hooks);
+    const bool switches_first = lock->expects_stations && !aj_has_hooks(&stages->settings.hooks);
     if (switches_first && try_switching(stages, &best)) {
         burst->reused_remedy = cached->by_switching = true;
     } else {
         try_single_filters(stages, &best, cached);
         cached->by_switching = !switches_first && try_switching(stages, &best);
     }
+    cached->is_one_jammer = best.is_one_jammer;
     if (!burst->reused_remedy)
         confirm_jammer(stages, samples, &best);
     stages->canceller.loop_period = own_period;

@@ -22,9 +22,10 @@ typedef struct {
     bool cancels;
     bool needed_canceller;
     bool needed_switching;
-    bool is_busy;       /* stations have been taking turns, so switching is tried first */
-    bool was_clear;     /* no jamming was seen */
-    size_t loop_period; /* as in the canceller */
+    bool is_busy;          /* stations have been taking turns */
+    bool expects_stations; /* so the payload tries switching first */
+    bool was_clear;        /* no jamming was seen */
+    size_t loop_period;    /* as in the canceller */
     aj_iq_state iq;
     aj_allowance allowance; /* for the payload; `used` starts at the header's work */
     /* For the iterative receiver. The soft symbols may be NULL. */
@@ -53,7 +54,7 @@ typedef struct {
     bool is_exact;   /* start and offset are predicted, so they are first tried without a search */
     bool is_hurried; /* only the likeliest method is tried */
     bool skips_switching;
-    bool is_busy;      /* as in aj_header_lock */
+    bool is_busy;      /* stations have been taking turns, so switching is tried first */
     bool is_predicted; /* the offset is that of the sender's last burst */
 } aj_header_request;
 
@@ -78,9 +79,10 @@ typedef struct {
     bool by_preamble;           /* the filter was learnt from the preamble alone */
     bool by_two_sides;          /* its moving null gained by being two-sided */
     bool by_switching;          /* the latest burst gained by it */
+    bool is_one_jammer;         /* its seeming stations were one jammer that moves */
     bool beat_jammer;           /* the latest burst was usable, under a stronger jammer */
     aj_allowance spent;         /* on the latest burst, for the caller to settle */
-    aj_known_stations stations; /* the caller sets them if the lock says that the band is busy */
+    aj_known_stations stations; /* the caller sets them if the lock expects them */
 } aj_payload_filter;
 
 /* Reads a payload after a good header. `burst` comes with its header and symbol count, and its

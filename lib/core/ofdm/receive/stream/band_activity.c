@@ -4,6 +4,7 @@
 enum { BUSY_SAMPLES = 1 << 19 };
 static const double BUSY_SHARE = 0.3;
 static const double SHARE_STEP = 0.125;
+enum { SAMPLES_BETWEEN_TRIALS = 1 << 18 };
 
 /* After so many false detections a search block is tested. If switching gains this many nats more
  * than its other methods did, the search switches for SWITCHING_SAMPLES. The next block must gain
@@ -17,6 +18,19 @@ void aj_note_switching(aj_band_activity* activity, bool was_needed, int64_t time
         activity->busy_until = 0;
     else if (was_needed && activity->switched_share > BUSY_SHARE)
         activity->busy_until = time + BUSY_SAMPLES;
+}
+
+void aj_note_payload(aj_band_activity* activity, const aj_payload_filter* used, int64_t time) {
+    if (used->is_one_jammer)
+        activity->switched_share = 0;
+    aj_note_switching(activity, used->by_switching, time);
+}
+
+bool aj_take_single_filter_trial(aj_band_activity* activity, int64_t time) {
+    if (time < activity->single_filter_trial_at)
+        return false;
+    activity->single_filter_trial_at = time + SAMPLES_BETWEEN_TRIALS;
+    return true;
 }
 
 /* The false detections have usually spent the budget. So the test is free of it, and the second one

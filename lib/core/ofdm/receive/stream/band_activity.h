@@ -3,17 +3,19 @@
  *   - False detections pile up, and a search block gains by switching. The search then switches.
  *   - Many bursts gain by switching. The band is then busy, and headers and payloads switch first.
  *
- * A moving jammer also makes a few bursts gain by switching, but there a moving null does better.
+ * A bank of filters also gains under a moving jammer, but a moving null gains more. A payload that
+ * shows this ends the busy time.
  */
 #ifndef AJ_OFDM_RECEIVE_STREAM_BAND_ACTIVITY_H
 #define AJ_OFDM_RECEIVE_STREAM_BAND_ACTIVITY_H
 
-#include "ofdm/receive/stages/stages.h"
+#include "ofdm/receive/retries.h"
 
 /* Start it zeroed. */
 typedef struct {
     double switched_share; /* of the recent headers and payloads, as a running mean */
     int64_t busy_until;
+    int64_t single_filter_trial_at;
     unsigned false_detections; /* the caller counts them */
     int64_t second_test_at;    /* 0 unless a search block has just gained by switching */
     int64_t search_switches_until;
@@ -21,6 +23,11 @@ typedef struct {
 } aj_band_activity;
 
 void aj_note_switching(aj_band_activity* activity, bool was_needed, int64_t time);
+void aj_note_payload(aj_band_activity* activity, const aj_payload_filter* used, int64_t time);
+
+/* True now and then. This payload of a busy band then tries single filters first, since the
+ * stations may have given way to a jammer that moves. */
+bool aj_take_single_filter_trial(aj_band_activity* activity, int64_t time);
 
 /* Call it when the stages have cancelled a search block, and that has been used. It may overwrite
  * the canceller's filter and output. */

@@ -282,13 +282,15 @@ static bool read_shallow(aj_mcs_reader* self, aj_known_burst* known, aj_burst_qu
     known->lock.iq = aj_iq_state_at(&self->balancer, known->start);
     known->lock.allowance = *aj_allowance_of(&self->stages);
     aj_ofdm_burst burst = {.symbol_count = self->burst_map.sizes.payload_rows * AJ_ROW_CELLS};
-    if (known->lock.is_busy)
+    known->lock.expects_stations =
+        known->lock.is_busy && !aj_take_single_filter_trial(&self->activity, known->start);
+    if (known->lock.expects_stations)
         self->payload_filter.stations = self->activity.stations;
     aj_receive_payload(&self->stages, samples, &known->lock, &self->payload_filter, &burst);
     *quality = burst.quality;
     if (known->lock.needed_switching)
         aj_note_switching(&self->activity, true, known->end);
-    aj_note_switching(&self->activity, self->payload_filter.by_switching, known->end);
+    aj_note_payload(&self->activity, &self->payload_filter, known->end);
     const bool is_clear = !isfinite(quality->js_db) && quality->snr_db > STRONG_SIGNAL_DB;
     self->clear_until = is_clear ? known->end + CLEAR_SAMPLES : 0;
     self->clear_power = mean_power(self, known->end - AJ_SEARCH_BLOCK, AJ_SEARCH_BLOCK);

@@ -50,7 +50,7 @@ void aj_stream_charge_false_search(aj_ofdm_demodulator* stream) {
 
 void aj_stream_settle_payload(aj_ofdm_demodulator* stream, aj_payload_filter* cached) {
     if (cached->spent.used > 0)
-        aj_note_switching(&stream->activity, cached->by_switching, stream->position);
+        aj_note_payload(&stream->activity, cached, stream->position);
     cached->by_switching = false;
     stream->work += cached->spent.used;
     cached->spent.used *= cached->beat_jammer && is_link_jammed(stream) ? WON_BURST_SHARE : 1;
@@ -174,7 +174,9 @@ void aj_stream_read_payload(aj_ofdm_demodulator* stream, int64_t start) {
     aj_payload_filter* cached =
         &stream->payload_filters[stream->payloads++ % AJ_MAX_QUEUED_PAYLOADS];
     aj_stream_settle_payload(stream, cached);
-    if (stream->lock.is_busy)
+    stream->lock.expects_stations =
+        stream->lock.is_busy && !aj_take_single_filter_trial(&stream->activity, start);
+    if (stream->lock.expects_stations)
         cached->stations = stream->activity.stations;
     stream->work_at_payload[stream->counters.bursts++ % AJ_MAX_QUEUED_PAYLOADS] = stream->work;
     /* Refund the header's work. It is charged with the payload's, once their outcome is known. */
