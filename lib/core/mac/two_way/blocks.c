@@ -138,8 +138,10 @@ static void note_serial(aj_neighbour* sender, uint8_t serial, bool is_worth_keep
     sender->serials_heard =
         (uint8_t)((step < 8 ? sender->serials_heard << step : 0) | is_worth_keeping);
     sender->serial = serial;
-    for (int missed = 1; missed < step && step < 8; ++missed)
-        aj_rate_control_miss(&sender->rates);
+    /* What was lost before a call went by older advice, and tells nothing of the present one. */
+    if (step > 1 && step < 8 && !sender->has_called)
+        aj_rate_control_miss(&sender->rates, step - 1);
+    sender->has_called = false;
 }
 
 int aj_hear_blocks(aj_mac* mac, aj_role sender, aj_role stream, const aj_mcs_event* burst,

@@ -291,6 +291,14 @@ static void finish(aj_mac* mac, job* self) {
     mac->counters.samples_sent += (uint64_t)(end - mac->air);
 }
 
+/* Another burst of data needs only its own scheme, even if control alone would go deeper. */
+static bool has_room_for_more(const job* self) {
+    aj_advice advice = self->advice;
+    advice.control_mcs = (uint8_t)aj_later(advice.control_mcs, advice.mcs);
+    return self->budget - length_of(&self->header) >=
+           aj_air_time(&advice, self->header.control - 1, 1) * 3 / 2;
+}
+
 const aj_mac_burst* aj_compose(aj_mac* mac, aj_slot* slot) {
     if (!slot->has_begun)
         begin_slot(mac, slot);
@@ -304,9 +312,7 @@ const aj_mac_burst* aj_compose(aj_mac* mac, aj_slot* slot) {
     if (has_burst) {
         if (self.header.blocks) {
             load_blocks(mac, &self);
-            if (aj_backlog(mac, aj_other_end(self.destination)))
-                is_last = self.budget - length_of(&self.header) <
-                          aj_air_time(&self.advice, self.header.control - 1, 1) * 3 / 2;
+            is_last = !aj_backlog(mac, aj_other_end(self.destination)) || !has_room_for_more(&self);
         }
         self.draft.control.ends_slot = is_last && !slot->turn_at;
         finish(mac, &self);

@@ -88,6 +88,7 @@ static int hear_accepted(aj_mac* mac, aj_role sender, const aj_mcs_event* burst,
     note_neighbour(mac, sender, burst, control);
     aj_session_hear(mac, sender, control);
     const aj_rate_sample sample = sample_of(mac, sender, burst, envelope);
+    other->has_called |= sample.follows_silence;
     const int decoded = hear_streams(mac, sender, burst, control, &sample);
     aj_rate_control_update(&other->rates, &sample);
     aj_rate_control_plan_repeats(&other->rates, aj_least_share(mac, sender));

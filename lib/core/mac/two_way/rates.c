@@ -278,7 +278,7 @@ void aj_rate_control_plan_repeats(aj_rate_control* self, double share) {
     }
 }
 
-void aj_rate_control_miss(aj_rate_control* self) {
+void aj_rate_control_miss(aj_rate_control* self, int bursts) {
     const int mcs =
         self->advice.mcs > self->advice.control_mcs ? self->advice.mcs : self->advice.control_mcs;
     const float level = (float)control_threshold_db(aj_mcs_of(mcs)) - 1;
@@ -287,7 +287,8 @@ void aj_rate_control_miss(aj_rate_control* self) {
         self->mean_db - level > fmin(2 + 2 * sqrt(self->variance), 7))
         return;
     const aj_channel_quality channel = {{level, level, level, level}, level, self->mean.doppler};
-    aj_rate_control_update(self, &(aj_rate_sample){channel, .schemes = self->schemes});
+    while (bursts--)
+        aj_rate_control_update(self, &(aj_rate_sample){channel, .schemes = self->schemes});
 }
 
 void aj_rate_control_learn(aj_rate_control* self, const aj_rate_sample* sample, int mcs,

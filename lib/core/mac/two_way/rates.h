@@ -75,8 +75,8 @@ double aj_information_share(int mcs, double margin_db);
 /* Sets the advice for repeats, if so much of each failed block has come. */
 void aj_rate_control_plan_repeats(aj_rate_control* control, double share);
 
-/* Notes a burst that was not heard. Without this, the averages would know only the good times. */
-void aj_rate_control_miss(aj_rate_control* control);
+/* Notes bursts that were not heard. Without this, the averages would know only the good times. */
+void aj_rate_control_miss(aj_rate_control* control, int bursts);
 
 /* Feeds the outer loop with the fate of blocks that came from this sender for the first time. */
 void aj_rate_control_learn(aj_rate_control* control, const aj_rate_sample* sample, int mcs,

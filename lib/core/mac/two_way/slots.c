@@ -40,7 +40,7 @@ bool aj_slots_has(const aj_mac* mac, aj_role owner) {
 
 void aj_note_turn(aj_neighbour* neighbour, bool was_heard) {
     if (!was_heard && neighbour->misses < AJ_MAX_MISSES && ++neighbour->misses <= 2)
-        aj_rate_control_miss(&neighbour->rates);
+        aj_rate_control_miss(&neighbour->rates, 1);
     neighbour->loss += 0.125 * (!was_heard - neighbour->loss);
 }
 

@@ -52,6 +52,7 @@ typedef struct {
     double loss;         /* the share of its slots that are missed */
     aj_rate_control rates;
     uint8_t serial, serials_heard; /* as in aj_ack */
+    bool has_called;               /* or answered a call, since its latest data */
 
     /* What it said last, itself or through the relay. */
     uint16_t session_tag;
