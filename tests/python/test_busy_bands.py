@@ -212,4 +212,4 @@ def test_a_moving_jammer_does_not_pass_for_stations_in_turn(seed):
 @pytest.mark.parametrize("seed", [0, slow(1), slow(2)])
 def test_switching_ends_when_stations_give_way_to_a_moving_jammer(seed):
     switched, lost = under_moving_jammer(seed, 0.2)
-    assert switched[:60].mean() > 0.5 and not switched[-180:].any() and lost < 0.3
+    assert switched[:60].mean() > 0.5 and not switched[-220:].any() and lost < 0.15

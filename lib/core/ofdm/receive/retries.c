@@ -337,13 +337,17 @@ static void try_payload(aj_stages* self, payload_trials* best) {
 /* True if its result is kept. */
 static bool try_switching(aj_stages* self, payload_trials* best) {
     const aj_header_lock* lock = best->lock;
-    if (!lock->cancels || lock->is_weak || best->capacity >= AMPLE_CAPACITY ||
+    const aj_method single = best->filter.method;
+    if (best->capacity >= AMPLE_CAPACITY) {
+        best->is_one_jammer = single.motion > 0;
+        return false;
+    }
+    if (!lock->cancels || lock->is_weak ||
         !(self->has_met_pulses || lock->needed_switching || lock->is_busy) ||
         learn_stations(self) != AJ_STATIONS_IN_TURN)
         return false;
     /* The bank also gains on a path that moves, by steps. A moving null then gains more. */
     const aj_filter_bank* bank = &self->canceller.bank;
-    const aj_method single = best->filter.method;
     best->is_one_jammer = single.motion && !bank->is_following &&
                           single.prediction_gain > bank->single_gain + bank->gain;
     return !best->is_one_jammer &&

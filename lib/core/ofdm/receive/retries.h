@@ -79,7 +79,7 @@ typedef struct {
     bool by_preamble;           /* the filter was learnt from the preamble alone */
     bool by_two_sides;          /* its moving null gained by being two-sided */
     bool by_switching;          /* the latest burst gained by it */
-    bool is_one_jammer;         /* its seeming stations were one jammer that moves */
+    bool is_one_jammer;         /* a moving null served it better than switching could */
     bool beat_jammer;           /* the latest burst was usable, under a stronger jammer */
     aj_allowance spent;         /* on the latest burst, for the caller to settle */
     aj_known_stations stations; /* the caller sets them if the lock expects them */
