@@ -38,6 +38,23 @@ TEST(each_direction_goes_down_the_ladder_and_comes_back) {
     }
 }
 
+/* The fast bursts that a jammer's onset takes must not count against the slow scheme after it. */
+TEST(a_fading_link_keeps_its_rate_after_every_onset_of_a_jammer) {
+    for (int seed = 1; seed <= 30; ++seed) {
+        air* medium = make_air((uint64_t)seed, 22, false, false, 1);
+        medium->doppler_hz = 10;
+        switch_all_on(medium);
+        flow flows[2] = {{.size = 100}};
+        run(medium, flows, 0.3);
+        set_paths(medium, -10, -10);
+        run(medium, flows, 0.7);
+        const double share = run(medium, flows, 2) / best_rate(-10);
+        if (share < 0.5)
+            fail_msg("%.2f of the best rate with seed %d", share, seed);
+        free_air(medium);
+    }
+}
+
 TEST(a_slow_host_costs_delay_but_little_goodput) {
     static const double latencies_s[][2] = {{0, 0}, {0.03, 0.03}, {0.002, 0.1}, {0.1, 0.002}};
     for (size_t i = 0; i < 2 * AJ_COUNT(latencies_s); ++i) {
@@ -194,7 +211,8 @@ TEST(a_keyed_relay_forwards_no_recording) {
     free_air(medium);
 }
 
-RUN_TESTS(cmocka_unit_test(each_direction_goes_down_the_ladder_and_comes_back),
+RUN_TESTS(cmocka_unit_test(a_fading_link_keeps_its_rate_after_every_onset_of_a_jammer),
+          cmocka_unit_test(each_direction_goes_down_the_ladder_and_comes_back),
           cmocka_unit_test(a_slow_host_costs_delay_but_little_goodput),
           cmocka_unit_test(an_idle_link_is_nearly_silent_and_wakes_at_once),
           cmocka_unit_test(power_goes_down_only_while_the_top_scheme_has_sinr_to_spare),
