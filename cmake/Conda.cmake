@@ -5,7 +5,8 @@ if(DEFINED ENV{CONDA_PREFIX} AND EXISTS "$ENV{CONDA_PREFIX}/lib/cmake/gnuradio")
         set_property(CACHE CMAKE_INSTALL_PREFIX PROPERTY VALUE "$ENV{CONDA_PREFIX}")
     endif()
 endif()
-# Some systems call it lib64, where nothing of conda's looks.
-if(EXISTS "${CMAKE_INSTALL_PREFIX}/conda-meta")
+# Some systems call it lib64, where nothing of conda's looks. A folder that was given, as conda's
+# builders do, is left alone: CMake would make it relative to the working folder, not the prefix.
+if(EXISTS "${CMAKE_INSTALL_PREFIX}/conda-meta" AND NOT DEFINED CMAKE_INSTALL_LIBDIR)
     set(CMAKE_INSTALL_LIBDIR lib CACHE PATH "Where the libraries go")
 endif()

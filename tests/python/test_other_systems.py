@@ -97,6 +97,15 @@ def test_in_conda_it_names_the_packages_that_the_command_lacks(tmp_path):
     assert run.returncode == 1 and run.stderr.endswith("install -c conda-forge isa-l python\n")
 
 
+@pytest.mark.parametrize("given", [[], ["-DCMAKE_INSTALL_LIBDIR=lib"]], ids=["by hand", "recipe"])
+def test_in_conda_the_libraries_go_under_the_prefix(tmp_path, given):
+    prefix, build = tmp_path / "env", tmp_path / "build"
+    (prefix / "conda-meta").mkdir(parents=True)
+    words = ["cmake", "-S", ROOT, "-B", build, "-G", "Ninja", "-DANTIJAM_BLOCKS=OFF", *given]
+    subprocess.run([*words, f"-DCMAKE_INSTALL_PREFIX={prefix}"], cwd=tmp_path, check=True)
+    assert "\nCMAKE_INSTALL_LIBDIR:PATH=lib\n" in (build / "CMakeCache.txt").read_text()
+
+
 def test_a_build_folder_serves_one_system(tmp_path):
     run = run_in_mock_conda(tmp_path, [], ANTIJAM_BUILD_DIR=str(BUILD))
     assert run.returncode == 2 and f"not for {tmp_path}" in run.stderr
