@@ -1,4 +1,5 @@
-/* Runs the stages in order, and holds every retry. A stream needs three things done:
+/* Runs the stages in order, and holds every retry. A stream needs three things done, and each has
+ * its file in retries/:
  *
  *   search:   cancel > detect
  *   header:   cancel > synchronise > estimate channel and noise > read the header

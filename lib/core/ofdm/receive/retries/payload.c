@@ -1,5 +1,4 @@
-#include "ofdm/receive/retries.h"
-
+#include "ofdm/receive/retries/steps.h"
 #include "ofdm/receive/stages/jammer_canceller.h"
 #include "ofdm/receive/stages/quality.h"
 
@@ -33,30 +32,8 @@ static const double WORTH_TWO_SIDES = 1.15;
 static const double DISTRUST = 2;
 static const double MIN_TRUST = 0.3;
 
-/* Where switching gains this many nats, no single filter is tried for a header. */
-static const double CLEAR_TURNS = 1.5;
-
-/* The preamble leaves the frequency uncertain enough to rotate the header's end. These offsets are
- * tried, in standard errors. */
-static const double CFO_TRIALS[] = {0, 1.5, -1.5, 3, -3};
-
 /* A burst with less capacity is of no use to a decoder, even with a relay's. */
 static const double MIN_CAPACITY = 0.1;
-
-/* The J/S from which a jammer is believed. A payload sent with other settings looks like a weaker
- * one. */
-static const double MIN_JAMMER_DB = 3;
-
-/* In the units of base/budget.h: READING_WORK is for synchronising and estimating, per sample and
- * antenna, and HEADER_WORK is for decoding one header. */
-static const double READING_WORK = 6;
-static const double HEADER_WORK = 6000;
-static const double SWITCHING_WORK = 60000;
-
-static void count_reading(aj_stages* self, size_t pairs) {
-    aj_allowance_of(self)->used +=
-        READING_WORK * (double)(2 * pairs * self->layout.symbol_length * self->settings.antennas);
-}
 
 static void swap_trial_and_best(aj_stages* self) {
     const aj_equalized spare = self->best;
@@ -64,206 +41,15 @@ static void swap_trial_and_best(aj_stages* self) {
     self->trial = spare;
 }
 
-static aj_detection detect(aj_stages* self, aj_detector* detector,
-                           const aj_complex* const* samples) {
-    const aj_detection detection = aj_detector_search(detector, samples);
-    aj_allowance_of(self)->used += aj_detector_work(detector);
-    return detection;
-}
-
-static aj_station_count learn_stations(aj_stages* self) {
-    return self->switching.taps ? aj_learn_stations(&self->canceller) : AJ_NO_STATIONS;
-}
-
-void aj_cancel_for_search(aj_stages* stages, aj_cached_filter* cached, unsigned extra_methods) {
-    if (extra_methods & AJ_REMEDY_SWITCHING && learn_stations(stages) != AJ_NO_STATIONS)
-        aj_cancel_by_bank(&stages->canceller);
-    else
-        aj_cancel_fully(&stages->canceller, cached);
-}
-
-aj_detection aj_receive_preamble(aj_stages* stages, aj_detector* detector,
-                                 const aj_complex* const* samples, aj_cached_filter* cached,
-                                 aj_outlook outlook, unsigned extra_methods) {
-    aj_window_canceller* canceller = &stages->canceller;
-    const aj_complex* const* output = (const aj_complex* const*)canceller->output;
-    aj_cancel_window(canceller, samples, detector->block, 0);
-    const bool tries_as_it_is =
-        outlook == AJ_JUST_CLEAR || (outlook == AJ_WAS_CLEAR && aj_window_has_onset(canceller));
-    const aj_detection as_it_is =
-        tries_as_it_is ? detect(stages, detector, samples) : (aj_detection){0};
-    const bool may_be_loop = cached && as_it_is.is_overrun && extra_methods & AJ_REMEDY_COMB_FILTER;
-    if (as_it_is.found && !may_be_loop)
-        return as_it_is;
-    if (cached)
-        aj_cancel_for_search(stages, cached, extra_methods);
-    else
-        aj_cancel_nothing(canceller);
-    const aj_detection detection = detect(stages, detector, output);
-    if (!cached || !(extra_methods & AJ_REMEDY_COMB_FILTER) || !aj_detector_sees_loop(detector) ||
-        !aj_learn_loop(canceller))
-        return detection;
-    *cached = (aj_cached_filter){0};
-    aj_cancel_fully(canceller, cached);
-    return detect(stages, detector, output);
-}
-
-/* `deviation` is the standard error of the frequency offset. */
-static aj_header_verdict try_offsets(aj_stages* self, double deviation, bool cancels,
-                                     aj_header* header) {
-    aj_estimate_channel_and_noise(self, cancels);
-    /* Each pair of a keyed header lies next to one of the preamble, and is not rotated. */
-    const size_t trials = self->layout.is_keyed || deviation == 0 ? 1 : AJ_COUNT(CFO_TRIALS);
-    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
-    for (size_t trial = 0; trial < trials && verdict == AJ_HEADER_DAMAGED; ++trial) {
-        if (trial) {
-            if (!aj_allows_more(aj_allowance_of(self)))
-                break;
-            aj_synchronizer_retune(&self->synchronizer,
-                                   deviation * (CFO_TRIALS[trial] - CFO_TRIALS[trial - 1]));
-            aj_channel_estimator_fit(self->channel.estimator, &self->synchronizer);
-        }
-        if (!aj_read_header(self, header, &verdict))
-            break;
-        aj_allowance_of(self)->used += HEADER_WORK;
-    }
-    return verdict;
-}
-
-static aj_header_verdict try_header(aj_stages* self, aj_header_request request, aj_header* header,
-                                    aj_header_lock* lock) {
-    const bool cancels = request.cached != NULL;
-    const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, cancels);
-    *lock = (aj_header_lock){
-        .cancels = cancels, .needed_canceller = true, .loop_period = self->canceller.loop_period};
-    count_reading(self, self->layout.front_pairs << self->layout.is_keyed);
-    double deviation = 0;
-    if (request.is_exact)
-        lock->alignment = aj_synchronize_as_predicted(&self->synchronizer, clean, request.cfo);
-    else
-        deviation = aj_synchronize_preamble(&self->synchronizer, clean, request.cfo);
-    const aj_header_verdict verdict = try_offsets(self, deviation, cancels, header);
-    if (!request.is_exact)
-        lock->alignment = self->synchronizer.alignment;
-    return verdict;
-}
-
-static aj_header_verdict try_header_unfiltered(aj_stages* self, aj_header_request request,
-                                               aj_header* header, aj_header_lock* lock) {
-    aj_cancel_nothing(&self->canceller);
-    const aj_header_verdict verdict = try_header(self, request, header, lock);
-    lock->needed_canceller = verdict == AJ_HEADER_DAMAGED;
-    lock->was_clear = !lock->needed_canceller && aj_is_clear(self);
-    return verdict;
-}
-
-static bool estimate_by_switching(aj_stages* self, aj_alignment alignment, const aj_header* header,
-                                  bool is_quick) {
-    const size_t rounds = is_quick ? 1 : 3;
-    count_reading(self,
-                  rounds * (header ? self->synchronizer.map.pairs : self->layout.front_pairs));
-    aj_allowance_of(self)->used += SWITCHING_WORK * (double)rounds / 3;
-    return aj_estimate_by_switching(self, alignment, header, is_quick);
-}
-
-static aj_header_verdict try_header_switched(aj_stages* self, aj_header_request request,
-                                             aj_header* header, aj_header_lock* lock) {
-    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
-    const aj_station_count stations = learn_stations(self);
-    if (stations == AJ_ONE_STATION) {
-        aj_cancel_by_bank(&self->canceller);
-        return try_header(self, request, header, lock);
-    }
-    const aj_alignment expected = {.cfo = request.cfo};
-    if (stations == AJ_STATIONS_IN_TURN && request.is_predicted &&
-        estimate_by_switching(self, expected, NULL, true))
-        aj_read_header(self, header, &verdict);
-    if (stations == AJ_STATIONS_IN_TURN && verdict == AJ_HEADER_DAMAGED &&
-        estimate_by_switching(self, expected, NULL, false))
-        aj_read_header(self, header, &verdict);
-    *lock = (aj_header_lock){self->synchronizer.alignment, .cancels = true,
-                             .needed_canceller = true, .needed_switching = true};
-    return verdict;
-}
-
-/* Reads the header with only the method that is likeliest to work. */
-static aj_header_verdict try_header_once(aj_stages* self, aj_header_request request,
-                                         aj_header* header, aj_header_lock* lock) {
-    if (!request.cached)
-        return try_header_unfiltered(self, request, header, lock);
-    aj_cached_filter usual = *request.cached;
-    if (!aj_cancel_as_cached(&self->canceller, &usual) && !aj_cancel_more(&self->canceller))
-        aj_cancel_nothing(&self->canceller);
-    aj_allowance_of(self)->limit = 0;
-    const aj_header_verdict verdict = try_header(self, request, header, lock);
-    lock->needed_canceller = self->canceller.method.lags > 0;
-    return verdict;
-}
-
-aj_header_verdict aj_receive_header(aj_stages* stages, aj_header_request request, aj_header* header,
-                                    aj_header_lock* lock) {
-    aj_window_canceller* canceller = &stages->canceller;
-    aj_stages_open(stages, request.samples, request.symbol_count);
-    if (request.is_exact && try_header_unfiltered(stages, request, header, lock) == AJ_HEADER_GOOD)
-        return AJ_HEADER_GOOD;
-    request.is_exact = false;
-    if (request.is_hurried || !aj_allows_more(aj_allowance_of(stages)))
-        return try_header_once(stages, request, header, lock);
-    aj_header_verdict verdict = AJ_HEADER_DAMAGED;
-    if (request.cached && request.is_busy) {
-        canceller->bank.gain = 0;
-        verdict = try_header_switched(stages, request, header, lock);
-        if (verdict != AJ_HEADER_DAMAGED || canceller->bank.gain > CLEAR_TURNS)
-            return verdict;
-    }
-    if (request.cached && aj_cancel_as_cached(canceller, request.cached)) {
-        if ((verdict = try_header(stages, request, header, lock)) != AJ_HEADER_DAMAGED)
-            return verdict;
-        aj_stages_open(stages, request.samples, request.symbol_count);
-    }
-    verdict = try_header_unfiltered(stages, request, header, lock);
-    while (verdict == AJ_HEADER_DAMAGED && request.cached && aj_cancel_more(canceller))
-        verdict = try_header(stages, request, header, lock);
-    if (request.cached && verdict == AJ_HEADER_GOOD)
-        *request.cached = aj_cache_filter(canceller);
-    /* Only uneven noise shows that stations may be taking turns. */
-    if (request.cached && verdict == AJ_HEADER_DAMAGED && stages->has_met_pulses &&
-        !request.skips_switching && !request.is_busy)
-        verdict = try_header_switched(stages, request, header, lock);
-    return verdict;
-}
-
-static aj_clean_burst clean_spread(const aj_spread_burst* burst) {
-    return (aj_clean_burst){.may_have_pulses = true, .spread = burst};
-}
-
-aj_header_verdict aj_receive_spread_header(aj_stages* stages, const aj_spread_burst* front,
-                                           double cfo, aj_header_lock* lock) {
-    count_reading(stages, 2 * stages->layout.front_pairs * stages->layout.repeats);
-    const double deviation =
-        aj_synchronize_preamble(&stages->synchronizer, clean_spread(front), cfo);
-    const aj_header_verdict verdict = try_offsets(stages, deviation, true, NULL);
-    *lock = (aj_header_lock){.alignment = stages->synchronizer.alignment};
-    return verdict;
-}
-
 void aj_receive_spread_payload(aj_stages* stages, const aj_spread_burst* burst,
                                const aj_header_lock* lock) {
     const aj_burst_map* map = &stages->synchronizer.map;
-    count_reading(stages, 2 * map->pairs * stages->layout.repeats);
-    aj_synchronize_burst(&stages->synchronizer, clean_spread(burst), lock->alignment,
+    aj_count_reading(stages, 2 * map->pairs * stages->layout.repeats);
+    aj_synchronize_burst(&stages->synchronizer, aj_clean_spread(burst), lock->alignment,
                          &(aj_header){0});
     aj_estimate_channel_and_noise(stages, true);
     aj_equalize_payload(stages, map->payload_pairs);
     swap_trial_and_best(stages);
-}
-
-bool aj_was_header_jammed(aj_stages* stages, aj_header_request request) {
-    aj_header header;
-    aj_header_lock lock;
-    request.is_exact = false;
-    return aj_measure_quality(stages).js_db > MIN_JAMMER_DB &&
-           try_header_unfiltered(stages, request, &header, &lock) == AJ_HEADER_DAMAGED;
 }
 
 typedef struct {
@@ -322,7 +108,7 @@ static void try_payload(aj_stages* self, payload_trials* best) {
     const aj_header_lock* lock = best->lock;
     const size_t pairs = aj_payload_pairs(layout, best->burst->symbol_count);
     const aj_clean_burst clean = aj_clean_output(&self->canceller, layout, lock->cancels);
-    count_reading(self, aj_total_pairs(layout, pairs) << lock->is_weak);
+    aj_count_reading(self, aj_total_pairs(layout, pairs) << lock->is_weak);
     double contrast = 0;
     if (lock->is_weak)
         contrast = aj_synchronize_weak_burst(&self->synchronizer, clean, lock->alignment,
@@ -344,14 +130,14 @@ static bool try_switching(aj_stages* self, payload_trials* best) {
     }
     if (!lock->cancels || lock->is_weak ||
         !(self->has_met_pulses || lock->needed_switching || lock->is_busy) ||
-        learn_stations(self) != AJ_STATIONS_IN_TURN)
+        aj_stations_to_switch(self) != AJ_STATIONS_IN_TURN)
         return false;
     /* The bank also gains on a path that moves, by steps. A moving null then gains more. */
     const aj_filter_bank* bank = &self->canceller.bank;
     best->is_one_jammer = single.motion && !bank->is_following &&
                           single.prediction_gain > bank->single_gain + bank->gain;
     return !best->is_one_jammer &&
-           estimate_by_switching(self, lock->alignment, &best->burst->header, false) &&
+           aj_counted_switching_estimate(self, lock->alignment, &best->burst->header, false) &&
            judge_estimate(self, best);
 }
 
@@ -433,7 +219,7 @@ static void confirm_jammer(aj_stages* self, const aj_complex* const* samples,
         aj_payload_is_louder(self))
         return;
     aj_stages_open(self, samples, 0);
-    count_reading(self, self->layout.front_pairs);
+    aj_count_reading(self, self->layout.front_pairs);
     aj_cancel_nothing(&self->canceller);
     const aj_clean_burst clean = aj_clean_output(&self->canceller, &self->layout, false);
     aj_synchronize_burst(&self->synchronizer, clean, best->lock->alignment, &best->burst->header);
@@ -494,6 +280,6 @@ double aj_receive_payload(aj_stages* stages, const aj_complex* const* samples,
         aj_call_detector(&stages->hooked, stages->settings.waveform.modulation,
                          stages->settings.algorithm, burst);
     cached->spent = *aj_allowance_of(stages);
-    cached->beat_jammer = best.capacity > MIN_CAPACITY && burst->quality.js_db > MIN_JAMMER_DB;
+    cached->beat_jammer = best.capacity > MIN_CAPACITY && burst->quality.js_db > AJ_MIN_JAMMER_DB;
     return best.contrast;
 }
